@@ -1,0 +1,37 @@
+"""Repair occlusions in motion capture.
+
+The names exported here are the public API, described in docs/api.md. Submodules are internal.
+
+    >>> import unocclude
+    >>> take = unocclude.demo_take()
+    >>> result = unocclude.fill(take, method="spline")
+    >>> unocclude.commit(take, result.fills).gaps()
+    []
+"""
+
+from unocclude.demo import demo_take
+from unocclude.edits import commit, mark
+from unocclude.errors import UnoccludeError
+from unocclude.fills import Fill, FillResult, Unfilled
+from unocclude.formats import load, save
+from unocclude.gaps import Gap
+from unocclude.methods import fill
+from unocclude.take import Take, Track
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Fill",
+    "FillResult",
+    "Gap",
+    "Take",
+    "Track",
+    "Unfilled",
+    "UnoccludeError",
+    "commit",
+    "demo_take",
+    "fill",
+    "load",
+    "mark",
+    "save",
+]

@@ -1,0 +1,149 @@
+"""Reversible patches: the only way a take changes. An edit stores just the frames it touches."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from unocclude.arrays import Floats, Ints, frozen, present
+from unocclude.errors import UnoccludeError, counted
+from unocclude.fills import Fill
+from unocclude.gaps import Gap
+from unocclude.take import Status, Take, Track
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """All that a track holds on some frames."""
+
+    values: Floats
+    status: Ints
+    fills: tuple[Fill, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Patch:
+    """`before.fills` are the fills that touch the span, whole; `after.fills` take their place."""
+
+    span: Gap
+    before: Samples
+    after: Samples
+
+
+@dataclass(frozen=True, eq=False)
+class Edit:
+    label: str
+    patches: tuple[Patch, ...]
+
+    def apply(self, take: Take) -> Take:
+        """The take with this edit made. Untouched tracks are shared, not copied."""
+        by_track: dict[int, list[Patch]] = defaultdict(list)
+        for patch in self.patches:
+            by_track[take.index(patch.span.track)].append(patch)
+        tracks = list(take.tracks)
+        for index, patches in by_track.items():
+            tracks[index] = _patched(tracks[index], patches)
+        return replace(take, tracks=tuple(tracks))
+
+    def inverse(self) -> Edit:
+        return Edit(self.label, tuple(Patch(patch.span, patch.after, patch.before) for patch in reversed(self.patches)))
+
+
+def _patched(track: Track, patches: Sequence[Patch]) -> Track:
+    values, status = track.values.copy(), track.status.copy()
+    fills = {fill.gap: fill for fill in track.fills}
+    for patch in patches:
+        values[patch.span.frames], status[patch.span.frames] = patch.after.values, patch.after.status
+        for fill in patch.before.fills:
+            del fills[fill.gap]
+        fills.update((fill.gap, fill) for fill in patch.after.fills)
+    return replace(
+        track, values=frozen(values), status=frozen(status), fills=tuple(fills[gap] for gap in sorted(fills))
+    )
+
+
+def filling(take: Take, fills: Iterable[Fill]) -> Edit:
+    """The edit that commits these fills. They may cover only missing samples."""
+    patches: list[Patch] = []
+    for fill in sorted(fills, key=lambda fill: fill.gap):
+        gap = fill.gap
+        take.require(gap)
+        track, where = take[gap.track], f"the fill of {gap.track} from frame {gap.start}"
+        if track.seen[gap.frames].any() or (patches and patches[-1].span.overlaps(gap)):
+            raise UnoccludeError(f"{where} would replace samples that are not missing")
+        if fill.values.shape != (gap.length, len(track.axes)) or not np.isfinite(fill.values).all():
+            raise UnoccludeError(f"{where} does not have a number for each frame and channel")
+        filled = Samples(fill.values, np.full(gap.length, Status.FILLED, np.uint8), (fill,))
+        patches.append(Patch(gap, _nothing(track, gap), filled))
+    return Edit(_label("Fill", [patch.span for patch in patches]), tuple(patches))
+
+
+def clearing(take: Take, spans: Iterable[Gap], verb: str = "Mark") -> Edit:
+    """The edit that makes these frames missing: it marks measured samples as a gap, or reverts a fill."""
+    return _replacing(take, verb, [(span, _nothing(take[span.track], span)) for span in _merged(take, spans)])
+
+
+def restoring(take: Take, spans: Iterable[Gap]) -> Edit:
+    """The edit that brings back what the opened file holds on these frames."""
+    assert take.source is not None
+    originals = {track.name: track for track in take.source.tracks}
+    changes = [
+        (span, Samples(originals[span.track].values[span.frames], originals[span.track].status[span.frames]))
+        for span in _merged(take, spans)
+    ]
+    return _replacing(take, "Restore", changes)
+
+
+def holding(take: Take) -> Edit:
+    """The edit that holds the last pose through every gap, for programs that cannot read a missing value."""
+    return filling(take, (Fill(gap, take[gap.track].held[gap.frames], "hold") for gap in take.gaps()))
+
+
+def _replacing(take: Take, verb: str, changes: Sequence[tuple[Gap, Samples]]) -> Edit:
+    """Patches for sorted, disjoint spans. A fill that reaches outside a span keeps its outer parts."""
+    patches = []
+    records = {span.track: list(take[span.track].fills) for span, _ in changes}
+    for span, new in changes:
+        track = take[span.track]
+        values, status = track.values[span.frames].copy(), track.status[span.frames].copy()
+        if np.array_equal(status, new.status) and np.array_equal(values[present(values)], new.values[present(values)]):
+            continue
+        touched = tuple(fill for fill in records[span.track] if fill.gap.overlaps(span))
+        kept = [fill.cut(fill.gap.start, span.start) for fill in touched if fill.gap.start < span.start]
+        kept += [fill.cut(span.stop, fill.gap.stop) for fill in touched if fill.gap.stop > span.stop]
+        records[span.track] = [fill for fill in records[span.track] if fill not in touched] + kept
+        patches.append(Patch(span, Samples(values, status, touched), replace(new, fills=tuple(kept))))
+    return Edit(_label(verb, [patch.span for patch in patches]), tuple(patches))
+
+
+def _nothing(track: Track, span: Gap) -> Samples:
+    values = np.broadcast_to(np.nan, (span.length, len(track.axes)))
+    return Samples(values, np.broadcast_to(np.uint8(Status.MISSING), span.length))
+
+
+def _merged(take: Take, spans: Iterable[Gap]) -> list[Gap]:
+    merged: list[Gap] = []
+    for span in sorted(spans):
+        take.require(span)
+        if merged and merged[-1].overlaps(span):
+            merged[-1] = merged[-1]._replace(stop=max(merged[-1].stop, span.stop))
+        else:
+            merged.append(span)
+    return merged
+
+
+def _label(verb: str, spans: Sequence[Gap]) -> str:
+    return f"{verb} {spans[0].track if len(spans) == 1 else counted(len(spans), 'gap')}"
+
+
+def commit(take: Take, fills: Iterable[Fill]) -> Take:
+    """A take with these fills in their gaps. The given take is unchanged."""
+    return filling(take, fills).apply(take)
+
+
+def mark(take: Take, gaps: Iterable[Gap]) -> Take:
+    """A take in which these frames are missing, whether they were measured or filled. The given take is unchanged."""
+    return clearing(take, gaps).apply(take)

@@ -1,0 +1,28 @@
+"""The errors we raise. Their text is written for the user."""
+
+from os import PathLike
+
+
+class UnoccludeError(Exception):
+    """Something the user can understand and act on."""
+
+
+class FormatError(UnoccludeError):
+    """Bytes that cannot be read, or a take that cannot be written. Loading and saving add the file's name."""
+
+
+class FileError(UnoccludeError):
+    """A file, and what is wrong with it."""
+
+    def __init__(self, path: str | PathLike[str], cause: str | Exception) -> None:
+        text = cause.strerror if isinstance(cause, OSError) and cause.strerror else str(cause)
+        super().__init__(f"{path}: {text}")
+
+
+class Cancelled(Exception):
+    """The user stopped the work."""
+
+
+def counted(number: int, noun: str) -> str:
+    """'1 gap', '1,200 gaps'."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

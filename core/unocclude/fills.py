@@ -1,0 +1,51 @@
+"""What a method proposes. None of it changes a take until it is committed."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from unocclude.arrays import Floats
+from unocclude.gaps import Gap
+
+
+@dataclass(frozen=True, eq=False)
+class Fill:
+    """Values (frames, channels) for one gap, and how they were made.
+
+    `errors` is each frame's expected distance or angle from the truth, where the method estimates it.
+    """
+
+    gap: Gap
+    values: Floats = field(repr=False)
+    method: str = ""
+    options: Mapping[str, object] = field(default_factory=dict)
+    note: str = ""
+    errors: Floats | None = field(default=None, repr=False)
+
+    @property
+    def expected_error(self) -> float | None:
+        """The expected mean error over the gap, in the take's units or in degrees."""
+        return None if self.errors is None else float(self.errors.mean())
+
+    def cut(self, start: int, stop: int) -> Fill:
+        """The part of this fill on these frames of the take."""
+        rows = slice(start - self.gap.start, stop - self.gap.start)
+        errors = None if self.errors is None else self.errors[rows]
+        return replace(self, gap=Gap(self.gap.track, start, stop), values=self.values[rows], errors=errors)
+
+
+@dataclass(frozen=True)
+class Unfilled:
+    """A gap that stays open, and why."""
+
+    gap: Gap
+    reason: str
+
+
+@dataclass(frozen=True)
+class FillResult:
+    """Every gap that was asked for is in exactly one of the two."""
+
+    fills: tuple[Fill, ...] = ()
+    unfilled: tuple[Unfilled, ...] = ()

@@ -1,0 +1,150 @@
+"""TRC: Motion Analysis' table of markers. Read loosely; written strictly, as OpenSim wants it."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from unocclude.arrays import Floats
+from unocclude.errors import FormatError, counted
+from unocclude.formats.base import (
+    Encoded,
+    Format,
+    as_cloud,
+    changes,
+    marker_take,
+    marker_tracks,
+    off_origin,
+    require_size,
+)
+from unocclude.formats.table import BLANKS, Table, cells, filled_rows, loose_number, spelled_rows
+from unocclude.formats.text import Text, is_ended
+from unocclude.progress import Progress
+from unocclude.take import Take
+
+_NAMES_ROW = re.compile(r"""\s*"?frame ?#?"?(?: *([\t,;|]) *| +)"?time""", re.I)
+_KEYS = "DataRate CameraRate NumFrames NumMarkers Units OrigDataRate OrigDataStartFrame OrigNumFrames"
+
+
+@dataclass(frozen=True)
+class _Layout:
+    text: Text
+    table: Table
+    labels: list[str]
+    header: dict[str, str]  # by lower-case key
+    warnings: list[str]
+
+    @classmethod
+    def of(cls, data: bytes) -> _Layout:
+        text = Text.decode(data)
+        lines, warnings = text.lines, text.warnings
+        found = next(((row, match) for row, line in enumerate(lines[:200]) if (match := _NAMES_ROW.match(line))), None)
+        if found is None:
+            raise FormatError("it is not a TRC file: no row begins with 'Frame#' and 'Time'")
+        names_row, separator = found[0], found[1][1] or BLANKS
+        header = _header([cells(lines[row], separator) for row in filled_rows(lines, 0, names_row)])
+        rows = filled_rows(lines, names_row + 1)
+        if rows and re.search(r"(?i)x\s*\d*\W+y", lines[rows[0]]):
+            del rows[0]
+        table = _whole_rows(Table(lines, rows, separator), loose_number(header.get("numframes", "")), warnings)
+
+        named = cells(lines[names_row], separator)[2:]
+        labels = named[::3] if not any(named[1::3] + named[2::3]) else [name for name in named if name]
+        labels += [""] * _unnamed(table, len(labels), warnings)
+        require_size(len(table.rows), len(labels), 3 * len(labels))
+        return cls(text, table, labels, header, warnings)
+
+
+def _header(rows: list[list[str]]) -> dict[str, str]:
+    for keys, values in zip(rows, rows[1:], strict=False):
+        if "datarate" in (key.lower() for key in keys):
+            return {key.lower(): value for key, value in zip(keys, values, strict=False)}
+    return {}
+
+
+def _whole_rows(table: Table, declared: float, warnings: list[str]) -> Table:
+    """Rows may end early, so a last row counts as cut off only if it lacks its line end and something else is amiss."""
+    rows = table.rows
+    if rows and not is_ended(table.lines[rows[-1]]):
+        *others, last = (table.lines[row].count(table.separator) for row in rows[-50:])
+        if len(rows) < declared or (len(set(others)) == 1 and last < others[0] - 1):
+            warnings.append(f"The file seems cut off in line {rows[-1] + 1}, which is left out.")
+            table = replace(table, rows=rows[:-1])
+    if not math.isnan(declared) and declared != len(table.rows):
+        warnings.append(f"The header declares {declared:,.0f} frames, but there are {len(table.rows):,}.")
+    return table
+
+
+def _unnamed(table: Table, named: int, warnings: list[str]) -> int:
+    """How many markers follow the named ones, as Cortex appends them. Rows whose markers would shift are refused."""
+    most, separator = named, table.separator
+    for frame, row in enumerate(table.rows):
+        line = table.lines[row].rstrip(separator + " \r\n")
+        found = len(table.cells(frame)) - 2 if separator == BLANKS or '"' in line else line.count(separator) - 1
+        if (found > 3 * named and found % 3) or (separator == BLANKS and found != 3 * named):
+            raise FormatError(f"line {row + 1} has {found} coordinates, but {named} markers need {3 * named}")
+        most = max(most, found // 3)
+    if most > named:
+        warnings.append(f"Its rows hold {counted(most - named, 'marker')} without a name, shown as *{named + 1} onward.")
+    return most - named
+
+
+def read(data: bytes, progress: Progress) -> Take:
+    layout = _Layout.of(data)
+    table, warnings, count = layout.table, layout.warnings, len(layout.labels)
+    values = table.numbers(range(2 + 3 * count), progress.part(0, 0.9))
+    numbers, times = values[:, 0], values[:, 1]
+    if (np.diff(numbers) != 1).any():
+        frame = int(np.flatnonzero(np.diff(numbers) != 1)[0]) + 1
+        warnings.append(f"Frame numbers skip or repeat at line {table.rows[frame] + 1}; rows are taken as consecutive.")
+    tracks = marker_tracks(layout.labels, values[:, 2:].reshape(len(values), count, 3), warnings, progress.part(0.9, 1))
+    first = int(numbers[0]) if abs(numbers[0]) < 2**30 else 1
+    return marker_take(tracks, _rate(layout, times), layout.header.get("units", ""), first, warnings)
+
+
+def _rate(layout: _Layout, times: Floats) -> float:
+    rate = loose_number(layout.header.get("datarate", ""))
+    if 1e-6 < rate < 1e6:
+        return rate
+    span = float(times[-1]) - float(times[0])
+    if not 1e-6 * len(times) < span < 1e6 * (len(times) - 1):
+        raise FormatError("neither its DataRate nor its Time column gives a frame rate")
+    rate = float(f"{(len(times) - 1) / span:.4g}")
+    layout.warnings.append(f"It states no DataRate; {rate:g} Hz taken from the Time column.")
+    return rate
+
+
+def patch(take: Take, progress: Progress) -> Encoded:
+    assert take.source is not None
+    layout = _Layout.of(take.source.data)
+    step = 10.0**-layout.table.digits
+    changed = (
+        (frames, range(2 + 3 * index, 5 + 3 * index), off_origin(values, step)) for index, frames, values in changes(take)
+    )
+    return Encoded(layout.text.encode(layout.table.patched(changed, "", progress)))
+
+
+def write(take: Take, progress: Progress) -> Encoded:
+    cloud = as_cloud(take, "TRC")
+    frames, count, _ = cloud.points.shape
+    digits, rate = 8 if cloud.units == "m" else 5, f"{take.rate:.9g}"
+    names = ['"' + name.replace('"', '""') + '"' if name.startswith('"') else name for name in cloud.names]
+    head = [
+        ["PathFileType", "4", "(X/Y/Z)", "".join(filter(str.isprintable, take.name)) + ".trc"],
+        _KEYS.split(),
+        [rate, rate, str(frames), str(count), cloud.units, rate, str(take.first_frame), str(frames)],
+        ["Frame#", "Time", *(cell for name in names for cell in (name, "", ""))],
+        ["", "", *(f"{axis}{number}" for number in range(1, count + 1) for axis in "XYZ")],
+        [],
+    ]
+    steps = np.arange(frames)
+    points = off_origin(cloud.points, 10.0**-digits).reshape(frames, -1)
+    rows = np.column_stack([steps + take.first_frame, steps / take.rate, points])
+    body = spelled_rows(rows, ["%d", "%.6f"] + [f"%.{digits}f"] * 3 * count, "\t", "", progress)
+    return Encoded("".join(["\t".join(row) + "\n" for row in head] + body).encode(), cloud.notes)
+
+
+FORMAT = Format("trc", "TRC markers", (".trc",), read, patch, write)

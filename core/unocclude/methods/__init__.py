@@ -1,0 +1,37 @@
+"""The fill methods. A new one is a module with a `METHOD`, and its name in `METHODS`."""
+
+from collections.abc import Iterable, Mapping
+
+from unocclude.errors import UnoccludeError
+from unocclude.fills import FillResult
+from unocclude.gaps import Gap
+from unocclude.methods import dynammo, linear, pattern, rigid, spline
+from unocclude.methods.base import Method
+from unocclude.methods.runner import run_method
+from unocclude.progress import Progress
+from unocclude.take import Take
+
+METHODS: dict[str, Method] = {
+    module.METHOD.name: module.METHOD for module in (linear, spline, pattern, rigid, dynammo)
+}
+DEFAULT_METHOD = "dynammo"
+
+
+def method_named(name: str) -> Method:
+    if name not in METHODS:
+        raise UnoccludeError(f"there is no method {name!r}; choose from {', '.join(METHODS)}")
+    return METHODS[name]
+
+
+def fill(
+    take: Take,
+    gaps: Iterable[Gap] | None = None,
+    *,
+    method: str = DEFAULT_METHOD,
+    options: Mapping[str, object] | None = None,
+) -> FillResult:
+    """Propose values for these gaps, or for all. The take is unchanged until the fills are committed.
+
+    A gap that the method cannot fill comes back in `unfilled`, with the reason.
+    """
+    return run_method(method_named(method), take, gaps, options or {}, Progress())

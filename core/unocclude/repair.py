@@ -1,0 +1,64 @@
+"""A whole take repaired in one go, and the report on it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from unocclude.edits import commit, holding
+from unocclude.errors import counted
+from unocclude.fills import FillResult
+from unocclude.formats import format_of, write_file
+from unocclude.gaps import Gap
+from unocclude.methods.base import Method
+from unocclude.methods.runner import run_method
+from unocclude.progress import Progress
+from unocclude.take import Take
+
+
+@dataclass(frozen=True)
+class Repair:
+    take: Take  # as it was read
+    output: Path
+    result: FillResult
+    notes: list[str]
+
+    def report(self) -> dict[str, object]:
+        source = self.take.source
+        return {
+            "input": str(source.path) if source and source.path else self.take.name,
+            "output": str(self.output),
+            "fills": [
+                {**span(fill.gap), "method": fill.method, "expected_error": fill.expected_error, "note": fill.note}
+                for fill in self.result.fills
+            ],
+            "unfilled": [{**span(left.gap), "reason": left.reason} for left in self.result.unfilled],
+            "warnings": [*self.take.warnings, *self.notes],
+        }
+
+
+def span(gap: Gap) -> dict[str, object]:
+    return gap._asdict()
+
+
+def needs_every_sample(take: Take, path: Path) -> bool:
+    """Whether saving here would put gaps into a format that has no word for them."""
+    return format_of(path).name == "bvh" and take.skeleton is not None and bool(take.gaps())
+
+
+def repair(
+    take: Take,
+    output: Path,
+    method: Method,
+    options: Mapping[str, object],
+    progress: Progress,
+    *,
+    overwrite_source: bool = False,
+) -> Repair:
+    """Fill every gap and save. In BVH, the gaps that stay open hold the last pose."""
+    result = run_method(method, take, None, options, progress.part(0, 0.9))
+    repaired, notes = commit(take, result.fills), []
+    if needs_every_sample(repaired, output):
+        notes.append(f"The last pose is held through {counted(len(repaired.gaps()), 'unfilled gap')}.")
+        repaired = holding(repaired).apply(repaired)
+    notes += write_file(repaired, output, progress.part(0.9, 1), overwrite_source=overwrite_source)
+    return Repair(take, output, result, notes)
