@@ -48,6 +48,11 @@ class Edit:
             tracks[index] = _patched(tracks[index], patches)
         return replace(take, tracks=tuple(tracks))
 
+    @property
+    def only_fills_gaps(self) -> bool:
+        """Whether every sample that was there before is still there."""
+        return not any(present(patch.before.values).any() for patch in self.patches)
+
     def inverse(self) -> Edit:
         return Edit(self.label, tuple(Patch(patch.span, patch.after, patch.before) for patch in reversed(self.patches)))
 

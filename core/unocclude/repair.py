@@ -8,7 +8,6 @@ from unocclude.edits import commit, holding
 from unocclude.errors import counted
 from unocclude.fills import FillResult
 from unocclude.formats import format_of, write_file
-from unocclude.gaps import Gap
 from unocclude.methods.base import Method
 from unocclude.methods.runner import run_method
 from unocclude.progress import Progress
@@ -28,16 +27,12 @@ class Repair:
             "input": str(source.path) if source and source.path else self.take.name,
             "output": str(self.output),
             "fills": [
-                {**span(fill.gap), "method": fill.method, "expected_error": fill.expected_error, "note": fill.note}
+                {**fill.gap._asdict(), "method": fill.method, "expected_error": fill.expected_error, "note": fill.note}
                 for fill in self.result.fills
             ],
-            "unfilled": [{**span(left.gap), "reason": left.reason} for left in self.result.unfilled],
+            "unfilled": [{**left.gap._asdict(), "reason": left.reason} for left in self.result.unfilled],
             "warnings": [*self.take.warnings, *self.notes],
         }
-
-
-def span(gap: Gap) -> dict[str, object]:
-    return gap._asdict()
 
 
 def needs_every_sample(take: Take, path: Path) -> bool:

@@ -53,7 +53,7 @@ class Track:
         values = np.array(values, dtype=np.float64, order="C")
         missing = ~np.isfinite(values).all(1)
         values[missing] = np.nan
-        return cls(name, kind, axes, frozen(values), frozen(missing.astype(np.uint8)))
+        return cls(name, kind, axes, frozen(values), frozen(np.asarray(missing, np.uint8)))
 
     @cached_property
     def seen(self) -> Mask:

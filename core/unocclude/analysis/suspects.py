@@ -47,7 +47,9 @@ def _of_track(take: Take, track: Track) -> Iterator[Suspect]:
     for start, stop in runs((steps == 0) & ~zero[1:]):
         entering, leaving = _abrupt(steps, start, stop + 1, look)
         if stop - start >= max(2, _HOLD_SECONDS * take.rate) and _is_hold(entering, leaving, least, take.rate):
-            yield Suspect("frozen", Gap(track.name, first + start + 1, first + stop + 1), "holds its value while moving")
+            yield Suspect(
+                "frozen", Gap(track.name, first + start + 1, first + stop + 1), "holds its value while moving"
+            )
 
 
 _Side = tuple[float, float] | None

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -59,7 +60,7 @@ class _Layout:
 
 
 def _header(rows: list[list[str]]) -> dict[str, str]:
-    for keys, values in zip(rows, rows[1:], strict=False):
+    for keys, values in pairwise(rows):
         if "datarate" in (key.lower() for key in keys):
             return {key.lower(): value for key, value in zip(keys, values, strict=False)}
     return {}
@@ -88,7 +89,9 @@ def _unnamed(table: Table, named: int, warnings: list[str]) -> int:
             raise FormatError(f"line {row + 1} has {found} coordinates, but {named} markers need {3 * named}")
         most = max(most, found // 3)
     if most > named:
-        warnings.append(f"Its rows hold {counted(most - named, 'marker')} without a name, shown as *{named + 1} onward.")
+        warnings.append(
+            f"Its rows hold {counted(most - named, 'marker')} without a name, shown as *{named + 1} onward."
+        )
     return most - named
 
 
@@ -122,7 +125,8 @@ def patch(take: Take, progress: Progress) -> Encoded:
     layout = _Layout.of(take.source.data)
     step = 10.0**-layout.table.digits
     changed = (
-        (frames, range(2 + 3 * index, 5 + 3 * index), off_origin(values, step)) for index, frames, values in changes(take)
+        (frames, range(2 + 3 * index, 5 + 3 * index), off_origin(values, step))
+        for index, frames, values in changes(take)
     )
     return Encoded(layout.text.encode(layout.table.patched(changed, "", progress)))
 

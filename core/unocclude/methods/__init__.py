@@ -11,9 +11,7 @@ from unocclude.methods.runner import run_method
 from unocclude.progress import Progress
 from unocclude.take import Take
 
-METHODS: dict[str, Method] = {
-    module.METHOD.name: module.METHOD for module in (linear, spline, pattern, rigid, dynammo)
-}
+METHODS: dict[str, Method] = {module.METHOD.name: module.METHOD for module in (linear, spline, pattern, rigid, dynammo)}
 DEFAULT_METHOD = "dynammo"
 
 

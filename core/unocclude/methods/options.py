@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from unocclude.errors import UnoccludeError
 
@@ -63,7 +63,7 @@ class Option:
 def option(default: _Value, label: str, help: str, **limits: Any) -> _Value:
     """Declare a field of an options dataclass. `limits` are the other fields of `Option`."""
     declared = Option(default, label, help, **limits)
-    return cast(_Value, dataclasses.field(default=default, metadata={"option": declared}))
+    return dataclasses.field(default=default, metadata={"option": declared})
 
 
 def declared(options: type) -> dict[str, Option]:

@@ -35,11 +35,13 @@ class System:
     def guess(cls, complete: Floats, hidden: int, least_noise: float = _FLOOR) -> System:
         """A start for EM from (frames, series) without NaN: principal components, and the velocities of the first."""
         left, singular, right = np.linalg.svd(complete, full_matrices=False)
-        rank = max(1, int((singular > 1e-5 * singular[0]).sum()))
+        rank = max(1, int((singular > 1e-4 * singular[0]).sum()))
         shapes = min(rank, hidden - hidden // 3)
         scores = left[:, :shapes]
-        states = np.hstack([scores, np.gradient(scores[:, : hidden - shapes], axis=0)])
-        states = states / np.maximum(np.sqrt((states**2).mean(0)), 1e-12)
+        velocities = np.gradient(scores[:, : hidden - shapes], axis=0)
+        velocities /= np.maximum(np.linalg.norm(velocities, axis=0), 1e-12)
+        basis, strength, _ = np.linalg.svd(np.hstack([scores, velocities]), full_matrices=False)
+        states = basis[:, strength > 0.03] * np.sqrt(len(complete))  # a velocity may repeat another component
         size = states.shape[1]
         projection = np.linalg.lstsq(states, complete, rcond=1e-6)[0].T
         transition = np.linalg.lstsq(states[:-1], states[1:], rcond=1e-6)[0].T
@@ -96,7 +98,9 @@ def maximise(chain: Chain, data: Floats, least_noise: float = _FLOOR) -> System:
     )
 
 
-def learn(system: System, data: Floats, iterations: int, least_noise: float, progress: Progress) -> tuple[System, Chain]:
+def learn(
+    system: System, data: Floats, iterations: int, least_noise: float, progress: Progress
+) -> tuple[System, Chain]:
     """Algorithm 1: EM from `system`, until the likelihood settles or the iterations are spent."""
     chain, likelihood = smooth(system, data)
     for _ in progress.each(range(iterations)):

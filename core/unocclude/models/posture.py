@@ -29,7 +29,7 @@ def up_axis(points: Floats) -> str:
     tall = np.median(np.nanmax(frames, axis=1) - np.nanmin(frames, axis=1), axis=0) / size
     travel = np.std(mean_present(frames, axis=1), axis=0) / size
     lowest = np.quantile(frames[present(frames)], 0.1, axis=0) / size
-    score = np.minimum(tall, 1.0) - np.minimum(travel, 1.0) - 5 * np.clip(-lowest, 0, 0.3) - [0.45, 0, 0]  # X is rare
+    score = np.minimum(tall, 1.0) - np.minimum(travel, 1.0) - 5 * np.clip(-lowest, 0, 0.3) - [0.3, 0.1, 0]  # Z is usual
     return "XYZ"[int(score.argmax())]
 
 

@@ -53,7 +53,8 @@ def multiply(first: Floats, second: Floats) -> Floats:
 
 
 def inverse(turns: Floats) -> Floats:
-    return turns * np.array([-1.0, -1.0, -1.0, 1.0])
+    conjugates: Floats = turns * [-1.0, -1.0, -1.0, 1.0]
+    return conjugates
 
 
 def matrices(turns: Floats) -> Floats:

@@ -36,7 +36,9 @@ class Layout:
         parameters = _parameters(data)
         processor, warnings = parameters.processor, []
         if parameters.damage is not None:
-            warnings.append(f"Its parameters are damaged from byte {parameters.damage:,}; the rest of them are ignored.")
+            warnings.append(
+                f"Its parameters are damaged from byte {parameters.damage:,}; the rest of them are ignored."
+            )
         blocks = (processor.unsigned(data, 16), int(parameters.number("POINT:DATA_START") or 0))
         start = next((BLOCK * (block - 1) for block in blocks if block > 1 and BLOCK * (block - 1) < len(data)), None)
         if start is None:

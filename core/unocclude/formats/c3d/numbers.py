@@ -31,7 +31,7 @@ class Processor(IntEnum):
             if self is not Processor.DEC:
                 return bits.view(np.float32).astype(np.float64)
             # A DEC float is an IEEE one with its halves exchanged and four times the value.
-            bits = (bits << 16) | (bits >> 16)
+            bits = ((bits << 16) | (bits >> 16)).astype(np.uint32)
             return np.where(bits & 0x7F800000, bits.view(np.float32).astype(np.float64) / 4, 0.0)
 
     def float_at(self, data: bytes, offset: int) -> float:

@@ -107,8 +107,12 @@ def encode_parameters(groups: Mapping[str, Mapping[str, Value]]) -> bytes:
     for number, (group, entries) in enumerate(groups.items(), 1):
         records.append(_record(group, -number, b""))
         for name, value in entries.items():
-            parts = [value[at : at + 255] for at in range(0, len(value) or 1, 255)] if isinstance(value, list) else [value]
-            records += (_record(f"{name}{at if at > 1 else ''}", number, _typed(part)) for at, part in enumerate(parts, 1))
+            parts = (
+                [value[at : at + 255] for at in range(0, len(value) or 1, 255)] if isinstance(value, list) else [value]
+            )
+            records += (
+                _record(f"{name}{at if at > 1 else ''}", number, _typed(part)) for at, part in enumerate(parts, 1)
+            )
     body = b"".join(records) + b"\0\0"
     blocks = math.ceil((len(body) + 4) / BLOCK)
     if blocks > 255:

@@ -22,7 +22,9 @@ def patch(take: Take, progress: Progress) -> Encoded:
     data, layout, changed = bytearray(take.source.data), Layout.of(take.source.data), list(changes(take))
     notes: tuple[str, ...] = ()
     if not layout.floating and any((abs(values) > 32767 * layout.scale).any() for _, _, values in changed):
-        notes = (f"A fill lies beyond this file's integer range of ±{32767 * layout.scale:.0f}, so it now holds floats.",)
+        notes = (
+            f"A fill lies beyond this file's integer range of ±{32767 * layout.scale:.0f}, so it now holds floats.",
+        )
         data, layout = _as_floats(data, layout)
     words, markers = layout.words(data), layout.markers
     for index, frames, values in progress.each(changed):

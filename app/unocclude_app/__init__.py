@@ -1,0 +1,1 @@
+"""The editor and the command line. No algorithm lives here."""

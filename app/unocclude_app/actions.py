@@ -1,0 +1,177 @@
+"""Every command of the editor: its name, keys and icon, and when it can be used."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QWidget
+
+from unocclude_app import marking, theme
+from unocclude_app.document import Document
+from unocclude_app.entries import State
+from unocclude_app.files import Files
+from unocclude_app.filling import Filling
+from unocclude_app.jobs import Jobs
+from unocclude_app.origins import Demo
+from unocclude_app.widgets import tip
+
+Condition = tuple[Callable[[], object], str]  # a test, and what to say while it fails
+
+
+class Actions(QObject):
+    def __init__(self, window: QWidget, document: Document, filling: Filling, files: Files, jobs: Jobs) -> None:
+        super().__init__(window)
+        self._window, self._document = window, document
+        self._declared: dict[QAction, tuple[str, Condition]] = {}
+        self._declare_files(files)
+        self._declare_edits(document)
+        self._declare_repair(document, filling)
+        self._declare_time(document)
+        for signal in (document.opened, document.take_changed, document.selection_changed, document.previews_changed):
+            signal.connect(self.refresh)
+        jobs.changed.connect(self.refresh)
+        document.history.indexChanged.connect(self.refresh, Qt.ConnectionType.QueuedConnection)
+        self.refresh()
+
+    def add(
+        self,
+        text: str,
+        run: Callable[[], object],
+        keys: str = "",
+        help: str = "",
+        icon: str = "",
+        when: Condition | None = None,
+    ) -> QAction:
+        """`keys` are separated by spaces. Without `when`, the action needs an open take."""
+        action = QAction(text, self._window)
+        action.setShortcuts([QKeySequence(key) for key in keys.split()])
+        if icon:
+            action.setIcon(theme.icon(icon))
+        action.triggered.connect(lambda: run())
+        self._window.addAction(action)
+        key = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        described = (help or action.iconText()) + (f" ({key})" if key else "")
+        self._declared[action] = (described, when or (lambda: self._document.is_open, "Open a take first."))
+        return action
+
+    def toggle(self, text: str, run: Callable[[bool], object], keys: str, help: str, icon: str, *, on: bool) -> QAction:
+        action = self.add(text, lambda: None, keys, help, icon)
+        action.setCheckable(True)
+        action.setChecked(on)
+        action.setIconVisibleInMenu(False)
+        action.toggled.connect(run)
+        return action
+
+    def refresh(self) -> None:
+        for action, (help, (test, otherwise)) in self._declared.items():
+            action.setEnabled(bool(test()))
+            action.setToolTip(tip(help if action.isEnabled() else f"{help}\n{otherwise}"))
+
+    def _declare_files(self, files: Files) -> None:
+        always: Condition = (lambda: True, "")
+        self.open = self.add("&Open…", files.choose_and_open, "Ctrl+O", "Open a take", "open", always)
+        self.demo = self.add("Demo &skeleton", lambda: files.open(Demo.SKELETON), when=always)
+        self.demo_markers = self.add("Demo &markers", lambda: files.open(Demo.MARKERS), when=always)
+        self.export = self.add("&Export…", files.choose_and_export, "Ctrl+E", "Write the repaired take", "export")
+        self.quit = self.add("&Quit", self._window.close, "Ctrl+Q", when=always)
+
+    def _declare_edits(self, document: Document) -> None:
+        history, add = document.history, self.add
+        self.undo = add("&Undo", lambda: self._travel(-1), "Ctrl+Z", "", "undo", (history.canUndo, "Nothing to undo."))
+        self.redo = add(
+            "&Redo", lambda: self._travel(1), "Ctrl+Shift+Z Ctrl+Y", "", "redo", (history.canRedo, "Nothing to redo.")
+        )
+        self.select_all = add(
+            "Select &all gaps",
+            lambda: document.select(g for g, e in document.entries.items() if e.needs_work),
+            "Ctrl+A",
+        )
+        self.select_none = add("Select &none", document.select, "Ctrl+Shift+A")
+        self.mark = add(
+            "&Mark as gap",
+            lambda: marking.mark_selection(document, self._window),
+            "M",
+            "Make a gap of the dragged range or the selected suspects, or of frames that you type in",
+            "mark",
+        )
+        self.mark_suspects = add(
+            "Turn &suspects into gaps",
+            lambda: marking.mark_suspects(document),
+            "Shift+M",
+            "Make a gap of every stretch in which a moving joint holds its value or drops to zero",
+            when=(lambda: marking.suspected(document), "Nothing is suspected."),
+        )
+        self.revert = add(
+            "Re&vert fill",
+            lambda: marking.revert_fills(document),
+            "Del Backspace",
+            "Open the selected fills again; other edits stay",
+            when=(lambda: document.selected(State.FILLED), "Select a committed fill first."),
+        )
+        self.restore = add(
+            "Restore m&easured",
+            lambda: marking.restore_measured(document),
+            help="Bring back the samples that the file had here",
+            when=(lambda: document.is_open and marking.restorable(document), "Select a gap that you marked."),
+        )
+
+    def _declare_repair(self, document: Document, filling: Filling) -> None:
+        add = self.add
+        waiting: Condition = (lambda: any(entry.needs_work for entry in document.entries.values()), "No gaps are left.")
+        self.next = add("&Next gap", lambda: document.select_next(1), "Z", "", "next", waiting)
+        self.previous = add("Pre&vious gap", lambda: document.select_next(-1), "Shift+Z", "", "previous", waiting)
+        self.preview = add(
+            "&Preview", filling.preview, "P", "Show the fill", when=(lambda: filling.targets, "Select a gap first.")
+        )
+        self.commit = add(
+            "&Commit",
+            filling.commit,
+            "Return Enter",
+            "Keep the selected gaps' fills and go to the next gap",
+            when=(lambda: filling.ready or (filling.working and filling.targets), "Preview a fill first."),
+        )
+        self.discard = add(
+            "&Discard",
+            filling.discard,
+            "Esc",
+            "Drop the preview",
+            when=(lambda: document.previews or filling.working, "Nothing is previewed."),
+        )
+        self.fill_all = add(
+            "Fill &all",
+            filling.fill_all,
+            "Ctrl+Return Ctrl+Enter",
+            "Preview a fill for every gap",
+            when=(
+                lambda: any(entry.state is State.MISSING for entry in document.entries.values()),
+                "No gaps are left.",
+            ),
+        )
+
+    def _declare_time(self, document: Document) -> None:
+        timeline, add = document.timeline, self.add
+        self.play = add("&Play or pause", lambda: timeline.play(not timeline.playing), "Space", icon="play")
+        timeline.playing_changed.connect(lambda playing: self.play.setIcon(theme.icon("pause" if playing else "play")))
+        self.loop = self.toggle(
+            "&Loop",
+            lambda on: setattr(timeline, "looping", on),
+            "L",
+            "Repeat the selection, or the take",
+            "loop",
+            on=True,
+        )
+        self.steps = [
+            add("Next frame", lambda: timeline.step(1), "Right"),
+            add("Previous frame", lambda: timeline.step(-1), "Left"),
+            add("Ten frames on", lambda: timeline.step(10), "Shift+Right"),
+            add("Ten frames back", lambda: timeline.step(-10), "Shift+Left"),
+            add("First frame", lambda: timeline.step(-timeline.frames), "Home"),
+            add("Last frame", lambda: timeline.step(timeline.frames), "End"),
+        ]
+        self.frame = add("&Frame selection", document.frame_selection, "F", icon="frame")
+        self.show_all = add("Show &whole take", timeline.show_all, "A", icon="fit")
+
+    def _travel(self, way: int) -> None:
+        history = self._document.history
+        self._document.told.emit(f"Undid: {history.undoText()}" if way < 0 else f"Redid: {history.redoText()}")
+        history.setIndex(history.index() + way)

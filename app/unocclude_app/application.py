@@ -1,0 +1,35 @@
+"""Starting Qt and the window."""
+
+import signal
+import sys
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+from threadpoolctl import threadpool_limits
+
+from unocclude_app.origins import Origin
+from unocclude_app.theme import apply_theme
+from unocclude_app.window import Window
+
+
+def prepare(application: QApplication) -> None:
+    application.setOrganizationName("Unocclude")
+    application.setApplicationName("Unocclude")
+    application.setDesktopFileName("unocclude")
+    apply_theme(application)
+    sys.setswitchinterval(2e-4)  # so that a worker busy in Python soon lets the window paint
+    threadpool_limits(1)  # our matrices are small, and BLAS threads would spin on the core that paints
+
+
+def run_editor(first: Origin | None) -> int:
+    application = QApplication(sys.argv[:1])
+    prepare(application)
+    window = Window()
+    window.show()
+    if first:
+        window.files.open(first)
+    signal.signal(signal.SIGINT, lambda *_: window.close())
+    heartbeat = QTimer(window, interval=300)  # Python hears Ctrl+C only while it runs
+    heartbeat.timeout.connect(lambda: None)
+    heartbeat.start()
+    return application.exec()

@@ -1,0 +1,22 @@
+"""Open the editor."""
+
+import argparse
+
+from unocclude.errors import UnoccludeError
+from unocclude_app.cli.arguments import declare_input, origin
+from unocclude_app.display import display_problem
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    declare_input(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    first = origin(arguments) if arguments.file or arguments.demo else None
+    if problem := display_problem():
+        raise UnoccludeError(problem)
+    try:
+        from unocclude_app.application import run_editor
+    except ImportError as error:
+        raise UnoccludeError(f"Qt cannot be loaded: {error}. Install that library, or reinstall PySide6") from error
+    return run_editor(first)

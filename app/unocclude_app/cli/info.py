@@ -1,0 +1,52 @@
+"""Describe a take and list its gaps."""
+
+import argparse
+
+from unocclude.analysis.suspects import find_suspects
+from unocclude.errors import counted
+from unocclude.progress import Progress
+from unocclude_app.cli.arguments import declare_input, declare_json, origin
+from unocclude_app.cli.terminal import print_json, print_table, say
+from unocclude_app.origins import file_name, open_take
+from unocclude_app.wording import frame_range, summary
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    declare_input(parser)
+    declare_json(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    take = open_take(origin(arguments), Progress())
+    gaps, suspects = take.gaps(), find_suspects(take, Progress())
+    if arguments.json:
+        print_json(
+            {
+                "frames": take.frames,
+                "rate": take.rate,
+                "units": take.units,
+                "up": take.up,
+                "first_frame": take.first_frame,
+                "tracks": [track.name for track in take.tracks],
+                "gaps": [gap._asdict() for gap in gaps],
+                "suspected_gaps": [{**suspect.gap._asdict(), "kind": suspect.kind} for suspect in suspects],
+                "warnings": take.warnings,
+            }
+        )
+        return 0
+    share = sum(gap.length for gap in gaps) / (take.frames * len(take.tracks))
+    say(f"{file_name(origin(arguments))}: {summary(take)}")
+    say(f"{counted(len(gaps), 'gap')}, {share:.1%} of all samples")
+    rows = []
+    for track in take.tracks:
+        if track.gaps:
+            longest = frame_range(take, max(track.gaps, key=lambda gap: gap.length))
+            missing = sum(gap.length for gap in track.gaps)
+            rows.append((track.name, str(len(track.gaps)), str(missing), longest if track.seen.any() else "never seen"))
+    if rows:
+        print_table(("Track", "Gaps", "Frames missing", "Longest"), rows, numeric=(1, 2, 3))
+    for suspect in suspects:
+        say(f"Suspected gap: {suspect.gap.track} {frame_range(take, suspect.gap)} {suspect.reason}")
+    for warning in take.warnings:
+        say(f"Note: {warning}")
+    return 0

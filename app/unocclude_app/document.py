@@ -1,0 +1,155 @@
+"""The open take and all that the views share. Views watch it and ask it for changes; only the GUI thread touches it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from unocclude.analysis.overview import Overview
+from unocclude.analysis.suspects import Suspect, find_suspects
+from unocclude.edits import Edit
+from unocclude.gaps import Gap
+from unocclude.progress import Progress
+from unocclude.take import Take
+from unocclude_app.entries import Entry, State, entries_of
+from unocclude_app.previews import Preview
+from unocclude_app.timeline import Timeline
+
+
+@dataclass(frozen=True)
+class Opened:
+    """A take with what the views need to show it, prepared off the GUI thread."""
+
+    take: Take
+    title: str
+    overview: Overview
+    suspects: Sequence[Suspect]
+
+    @classmethod
+    def of(cls, take: Take, title: str, progress: Progress) -> Opened:
+        return cls(take, title, Overview.of(take), find_suspects(take, progress))
+
+
+@dataclass(frozen=True)
+class Selection:
+    gaps: tuple[Gap, ...] = ()  # of entries
+    track: str = ""  # the one that the curves and the trail show
+    region: tuple[Gap, ...] = ()  # a dragged range of frames on some tracks, whatever they hold
+
+
+class Document(QObject):
+    opened = Signal()
+    take_changed = Signal()
+    selection_changed = Signal()
+    previews_changed = Signal()
+    framed = Signal()  # views should bring the selection into sight
+    told = Signal(str)  # a line for the user
+
+    take: Take
+    overview: Overview
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.title = ""
+        self.timeline, self.history = Timeline(self), QUndoStack(self)
+        self.entries: dict[Gap, Entry] = {}
+        self.selection = Selection()
+        self.previews: tuple[Preview, ...] = ()  # the first is the one that Commit takes
+        self.basis = 0  # counts the changes after which earlier previews no longer hold
+        self._suspects: Sequence[Suspect] = ()
+
+    @property
+    def is_open(self) -> bool:
+        return bool(self.title)
+
+    def open(self, opened: Opened) -> None:
+        self.take, self.title, self.overview, self._suspects = (
+            opened.take,
+            opened.title,
+            opened.overview,
+            opened.suspects,
+        )
+        self.entries, self.previews = entries_of(self.take, self._suspects), ()
+        self.basis += 1
+        first = min(self.entries.values(), key=lambda entry: (not entry.needs_work, entry.gap.start), default=None)
+        self.selection = Selection(track=first.gap.track if first else self.take.tracks[0].name)
+        self.timeline.reset(self.take.frames, self.take.rate)
+        self.timeline.playhead = int(self.take.has_calibration_frame)
+        self.history.clear()
+        self.opened.emit()
+
+    def push(self, edit: Edit) -> None:
+        if edit.patches:
+            self.history.push(_Step(self, edit))
+            self.told.emit(edit.label)
+
+    def apply(self, edit: Edit) -> None:
+        """For the undo stack alone; all others `push`."""
+        self.take = edit.apply(self.take)
+        self.entries = entries_of(self.take, self._suspects)
+        self.basis += not edit.only_fills_gaps
+        self.selection = replace(self.selection, gaps=tuple(gap for gap in self.selection.gaps if gap in self.entries))
+        self.take_changed.emit()
+
+    def selected(self, *states: State) -> list[Entry]:
+        entries = (self.entries[gap] for gap in self.selection.gaps)
+        return [entry for entry in entries if not states or entry.state in states]
+
+    def select(self, gaps: Iterable[Gap] = (), *, track: str = "", region: Iterable[Gap] = ()) -> None:
+        """Without `track`, the curves keep theirs if it is among the gaps', or else take the first gap's."""
+        chosen = tuple(gap for gap in dict.fromkeys(gaps) if gap in self.entries)
+        if not track:
+            stays = not chosen or any(gap.track == self.selection.track for gap in chosen)
+            track = self.selection.track if stays else chosen[0].track
+        self.selection = Selection(chosen, track, tuple(region))
+        self.timeline.stretch = self._selected_frames(0.4)
+        self.selection_changed.emit()
+
+    def select_next(self, way: int) -> bool:
+        """Go to the next (1) or previous (-1) gap that needs work, in order of time and round the end."""
+        waiting = sorted((entry.gap.start, entry.row, entry.gap) for entry in self.entries.values() if entry.needs_work)
+        if not waiting:
+            return False
+        last = self.entries[self.selection.gaps[-1]] if self.selection.gaps else None
+        here = (last.gap.start, last.row) if last else (self.timeline.playhead - self.take.has_calibration_frame, -1)
+        ahead = [place for place in waiting[::way] if (place[:2] > here if way > 0 else place[:2] < here)]
+        self.select([(ahead or waiting[::way])[0][2]])
+        self.frame_selection()
+        return True
+
+    def frame_selection(self) -> None:
+        """Bring the selection, or else the whole take, into sight in every view."""
+        inner, outer = self._selected_frames(0), self._selected_frames(0.6)
+        if inner and outer:
+            margin = 0.5 * (inner[1] - inner[0])
+            self.timeline.show(min(outer[0], inner[0] - margin), max(outer[1], inner[1] + margin))
+            self.timeline.seek((inner[0] + inner[1]) // 2)
+        else:
+            self.timeline.show_all()
+        self.framed.emit()
+
+    def show_previews(self, previews: Iterable[Preview]) -> None:
+        self.previews = tuple(previews)
+        self.previews_changed.emit()
+
+    def _selected_frames(self, margin_seconds: float) -> tuple[int, int] | None:
+        spans, margin = self.selection.gaps or self.selection.region, round(margin_seconds * self.take.rate)
+        if not spans:
+            return None
+        start, stop = min(span.start for span in spans), max(span.stop for span in spans)
+        return max(0, start - margin), min(self.take.frames, stop + margin)
+
+
+class _Step(QUndoCommand):
+    def __init__(self, document: Document, edit: Edit) -> None:
+        super().__init__(edit.label)
+        self._document, self.edit = document, edit
+
+    def redo(self) -> None:
+        self._document.apply(self.edit)
+
+    def undo(self) -> None:
+        self._document.apply(self.edit.inverse())

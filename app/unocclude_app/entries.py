@@ -1,0 +1,52 @@
+"""The stretches that a user can select: gaps, suspected gaps and committed fills."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from enum import StrEnum
+from typing import NamedTuple
+
+from unocclude.analysis.suspects import Suspect
+from unocclude.fills import Fill
+from unocclude.gaps import Gap
+from unocclude.take import Status, Take
+
+
+class State(StrEnum):
+    MISSING = "missing"
+    SUSPECT = "suspected"
+    FILLED = "filled"
+    ABSENT = "absent"  # of a track that is never seen, or is only a fragment: missing, but no work to do
+
+
+class Entry(NamedTuple):
+    gap: Gap
+    row: int  # the track's index
+    state: State
+    fill: Fill | None = None
+    suspect: Suspect | None = None
+
+    @property
+    def is_open(self) -> bool:
+        return self.state in (State.MISSING, State.ABSENT)
+
+    @property
+    def needs_work(self) -> bool:
+        return self.state in (State.MISSING, State.SUSPECT)
+
+
+def entries_of(take: Take, suspects: Iterable[Suspect]) -> dict[Gap, Entry]:
+    """By track. A suspect whose samples have since been marked or filled is left out."""
+    suspected = defaultdict(list)
+    for suspect in suspects:
+        suspected[suspect.gap.track].append(suspect)
+    entries = []
+    for row, track in enumerate(take.tracks):
+        state = State.ABSENT if track.is_fragment or not track.seen.any() else State.MISSING
+        entries += [Entry(gap, row, state) for gap in track.gaps]
+        entries += [Entry(fill.gap, row, State.FILLED, fill) for fill in track.fills]
+        entries += [
+            Entry(suspect.gap, row, State.SUSPECT, suspect=suspect)
+            for suspect in suspected[track.name]
+            if (track.status[suspect.gap.frames] == Status.MEASURED).all()
+        ]
+    return {entry.gap: entry for entry in entries}

@@ -1,0 +1,105 @@
+"""Work in threads. A job gets a snapshot and a `Progress`; its result is handed over on the GUI thread, or dropped."""
+
+from __future__ import annotations
+
+import logging
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from unocclude.errors import Cancelled, UnoccludeError
+from unocclude.progress import Progress
+
+_Result = TypeVar("_Result")
+_log = logging.getLogger(__name__)
+
+
+@dataclass(eq=False)
+class Job:
+    lane: str
+    title: str  # such as "Opening walk.c3d"; empty for work that the user did not ask for
+    done: Callable[[Any], object]
+    fraction: float = 0.0
+    progress: Progress = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.progress = Progress(lambda fraction: setattr(self, "fraction", fraction))
+
+
+class Jobs(QObject):
+    """At most one job is wanted in each lane: starting another cancels it."""
+
+    changed = Signal()
+    failed = Signal(str)
+    cancelled = Signal()  # by the user
+    _ended = Signal(object, object, object)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._wanted: dict[str, Job] = {}
+        self._threads: dict[Job, threading.Thread] = {}
+        self._ended.connect(self._hand_over, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def shown(self) -> list[Job]:
+        return [job for job in self._wanted.values() if job.title]
+
+    @property
+    def idle(self) -> bool:
+        return not self._threads
+
+    def busy(self, lane: str) -> bool:
+        return lane in self._wanted
+
+    def start(
+        self, lane: str, title: str, work: Callable[[Progress], _Result], done: Callable[[_Result], object]
+    ) -> None:
+        if lane in self._wanted:
+            self._wanted[lane].progress.cancel()
+        job = self._wanted[lane] = Job(lane, title, done)
+        self._threads[job] = threading.Thread(target=self._run, args=(job, work), name=f"unocclude {lane}")
+        self._threads[job].start()
+        self.changed.emit()
+
+    def cancel(self, lane: str) -> None:
+        if job := self._wanted.pop(lane, None):
+            job.progress.cancel()
+            self.changed.emit()
+
+    def cancel_shown(self) -> None:
+        for job in self.shown:
+            self.cancel(job.lane)
+        self.cancelled.emit()
+
+    def shut_down(self) -> None:
+        for lane in list(self._wanted):
+            self.cancel(lane)
+        for thread in self._threads.values():
+            thread.join()
+
+    def _run(self, job: Job, work: Callable[[Progress], object]) -> None:
+        result, problem = None, None
+        try:
+            result = work(job.progress)
+        except Cancelled:
+            pass
+        except UnoccludeError as error:
+            problem = str(error)
+        except Exception as error:  # a fault of ours, or no memory: either way the user's work must go on
+            _log.exception("%s failed", job.title or job.lane)
+            problem = f"{job.title or 'A background task'} failed, and nothing was changed.\n\n{error!r}"
+        self._ended.emit(job, result, problem)
+
+    def _hand_over(self, job: Job, result: object, problem: str | None) -> None:
+        self._threads.pop(job).join()
+        if self._wanted.get(job.lane) is not job:
+            return
+        del self._wanted[job.lane]
+        if problem is None:
+            job.done(result)
+        else:
+            self.failed.emit(problem)
+        self.changed.emit()

@@ -1,0 +1,51 @@
+"""Edits that need no method: marking gaps, reverting fills, restoring what was measured."""
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QWidget
+
+from unocclude.edits import clearing, restoring
+from unocclude.gaps import Gap
+from unocclude_app import dialogs
+from unocclude_app.document import Document
+from unocclude_app.entries import State
+
+
+def mark_selection(document: Document, parent: QWidget) -> None:
+    """The dragged range, or else the selected suspects; with neither, ask for a range."""
+    spans = document.selection.region or [entry.gap for entry in document.selected(State.SUSPECT)]
+    if spans:
+        _mark(document, spans)
+    else:
+        guess = Gap(document.selection.track, document.timeline.playhead, document.timeline.playhead + 1)
+        dialogs.choose_range(parent, "Mark as a gap", document.take, guess, lambda span: _mark(document, [span]))
+
+
+def suspected(document: Document) -> list[Gap]:
+    return [gap for gap, entry in document.entries.items() if entry.state is State.SUSPECT]
+
+
+def mark_suspects(document: Document) -> None:
+    _mark(document, suspected(document))
+
+
+def revert_fills(document: Document) -> None:
+    spans = [entry.gap for entry in document.selected(State.FILLED)]
+    document.push(clearing(document.take, spans, "Revert"))
+    document.select(track=document.selection.track)  # selecting the gap would cover it with a new preview
+
+
+def restorable(document: Document) -> list[Gap]:
+    """The selected gaps and fills in which the opened file had samples."""
+    source = document.take.source
+    entries = document.selected(State.MISSING, State.ABSENT, State.FILLED) if source else []
+    return [entry.gap for entry in entries if source and source.tracks[entry.row].seen[entry.gap.frames].any()]
+
+
+def restore_measured(document: Document) -> None:
+    document.push(restoring(document.take, restorable(document)))
+
+
+def _mark(document: Document, spans: Sequence[Gap]) -> None:
+    document.push(clearing(document.take, spans))
+    document.select(gap for span in spans for gap in document.take[span.track].gaps if gap.overlaps(span))

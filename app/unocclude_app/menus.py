@@ -1,0 +1,72 @@
+"""The menu bar and the tool bar."""
+
+from collections.abc import Iterable
+from functools import partial
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar
+
+from unocclude import __version__
+from unocclude_app import dialogs
+from unocclude_app.actions import Actions
+from unocclude_app.files import Files
+from unocclude_app.widgets import menu_text
+from unocclude_app.workspace import Workspace
+
+_MOUSE = """Heatmap and curves
+    Click selects a gap, a drag selects many, Ctrl adds
+    Wheel zooms, right or middle drag pans, the ruler scrubs
+    Wheel over the names scrolls the rows, Ctrl+wheel sizes them
+
+3D view
+    Drag orbits, right or middle drag pans, wheel zooms, click selects"""
+
+
+def build_menus(window: QMainWindow, actions: Actions, files: Files, workspace: Workspace) -> None:
+    bar, a = window.menuBar(), actions
+    recent = QMenu("Open &recent", window)
+    recent.aboutToShow.connect(lambda: _list_recent(recent, files))
+    docks = [dock.toggleViewAction() for dock in workspace.docks]
+    _fill(bar.addMenu("&File"), [a.open, recent, a.demo, a.demo_markers, None, a.export, None, a.quit])
+    _fill(
+        bar.addMenu("&Edit"),
+        [a.undo, a.redo, None, a.select_all, a.select_none, None, a.mark, a.mark_suspects, a.revert, a.restore],
+    )
+    _fill(bar.addMenu("&Repair"), [a.next, a.previous, None, a.preview, a.commit, a.discard, None, a.fill_all])
+    _fill(bar.addMenu("&Playback"), [a.play, a.loop, None, *a.steps])
+    _fill(bar.addMenu("&View"), [a.frame, a.show_all, *workspace.view_actions, None, *docks, workspace.reset_layout])
+    help_menu = bar.addMenu("&Help")
+    help_menu.addAction("&Keys and mouse", QKeySequence("F1"), lambda: dialogs.tell(window, _keys(a), problem=False))
+    about = f"Unocclude {__version__}\nRepairs occlusions in motion capture."
+    help_menu.addAction("&About", lambda: dialogs.tell(window, about, problem=False))
+
+    tools = QToolBar("Tools", movable=False, iconSize=QSize(16, 16))
+    tools.setObjectName("Tools")
+    tools.toggleViewAction().setVisible(False)
+    tools.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    _fill(tools, [a.open, a.export, None, a.undo, a.redo, None, a.previous, a.next, a.mark, None, a.frame, a.show_all])
+    tools.addAction(workspace.follow)
+    workspace.addToolBar(tools)
+
+
+def _fill(target: QMenu | QToolBar, items: Iterable[QAction | QMenu | None]) -> None:
+    for item in items:
+        if item is None:
+            target.addSeparator()
+        else:
+            target.addAction(item.menuAction() if isinstance(item, QMenu) else item)
+
+
+def _list_recent(menu: QMenu, files: Files) -> None:
+    menu.clear()
+    for path in files.recent:
+        menu.addAction(menu_text(str(path)), partial(files.open, path))
+    if menu.isEmpty():
+        menu.addAction("No recent files").setEnabled(False)
+
+
+def _keys(a: Actions) -> str:
+    shown = (a.next, a.previous, a.commit, a.discard, a.fill_all, a.mark, a.revert, a.play, a.loop, a.frame, a.show_all)
+    lines = [f"    {action.shortcut().toString()}:  {action.iconText()}" for action in shown]
+    return "\n".join(["Keys", *lines[:2], "    1 to 9:  Pick a method", *lines[2:], "    Arrows:  Step", "", _MOUSE])

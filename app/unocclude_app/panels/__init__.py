@@ -1,0 +1,1 @@
+"""Lists, forms and bars around the views."""

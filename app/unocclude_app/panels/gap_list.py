@@ -1,0 +1,94 @@
+"""The list of gaps, suspects and fills."""
+
+from collections import Counter
+
+import numpy as np
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt
+from PySide6.QtWidgets import QComboBox, QHeaderView, QLineEdit, QTableView, QWidget
+
+from unocclude.arrays import runs
+from unocclude_app.actions import Actions
+from unocclude_app.document import Document
+from unocclude_app.entries import State
+from unocclude_app.panels.gap_table import COLUMNS, FILTERS, GapTable
+from unocclude_app.widgets import ActionButton, column, label, named, row
+
+_WIDEST = {"Start": "000000", "Frames": "Frames", "Status": "dynammo"}
+
+
+class GapList(QWidget):
+    def __init__(self, document: Document, actions: Actions) -> None:
+        super().__init__()
+        self._document, self._syncing = document, False
+        self.model, self.table = GapTable(document), QTableView(showGrid=False, wordWrap=False)
+        self.search = named(QLineEdit(placeholderText="Filter by track", clearButtonEnabled=True), "Filter")
+        self.kind = named(QComboBox(), "Show")
+        self.kind.addItems(list(FILTERS))
+        self.counts = label(role="dim", wrap=True)
+        self.mark_suspects = ActionButton(actions.mark_suspects, optional=True)
+        self._set_up_table()
+        self.table.addActions([actions.frame, actions.mark, actions.revert, actions.restore])
+        footer = column(self.mark_suspects, self.counts, margins=(6, 3), spacing=3)
+        self.setLayout(column(row(self.search, self.kind, margins=(6, 3)), self.table, footer, spacing=0))
+
+        self.search.textChanged.connect(self._refresh)
+        self.kind.currentTextChanged.connect(self._refresh)
+        self.model.modelReset.connect(self._show_selection)
+        self.table.selectionModel().selectionChanged.connect(self._pass_selection)
+        document.opened.connect(self.search.clear)
+        document.opened.connect(self._refresh)
+        document.take_changed.connect(self._refresh)
+        document.previews_changed.connect(self.table.viewport().update)
+        document.selection_changed.connect(self._show_selection)
+
+    def _set_up_table(self) -> None:
+        table, header, metrics = self.table, self.table.horizontalHeader(), self.fontMetrics()
+        table.setTabKeyNavigation(False)
+        table.setModel(self.model)
+        table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        table.setSelectionMode(QTableView.SelectionMode.ExtendedSelection)
+        table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        table.verticalHeader().hide()
+        table.verticalHeader().setMinimumSectionSize(1)
+        table.verticalHeader().setDefaultSectionSize(metrics.height() + 4)
+        header.setHighlightSections(False)
+        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        for name, widest in _WIDEST.items():
+            header.resizeSection(COLUMNS.index(name), metrics.horizontalAdvance(widest) + 12)
+        header.setSortIndicator(1, Qt.SortOrder.AscendingOrder)
+        table.setSortingEnabled(True)
+
+    def _refresh(self) -> None:
+        self.model.text, self.model.kind = self.search.text(), self.kind.currentText()
+        self.model.refresh()
+        counts = Counter(entry.state for entry in self._document.entries.values())
+        parts = [f"{counts[state]:,} {state}" for state in State if counts[state]]
+        self.counts.setText(", ".join(parts) or "No gaps found. To make one, drag over a track and press M.")
+
+    def _show_selection(self) -> None:
+        if self._syncing:
+            return
+        chosen, model, selection = set(self._document.selection.gaps), self.model, QItemSelection()
+        stretches = runs(np.array([entry.gap in chosen for entry in model.rows], bool))
+        for start, stop in stretches:
+            selection.select(model.index(start, 0), model.index(stop - 1, len(COLUMNS) - 1))
+        self._syncing = True
+        flags = QItemSelectionModel.SelectionFlag
+        self.table.selectionModel().select(selection, flags.ClearAndSelect)
+        if stretches:
+            self.table.selectionModel().setCurrentIndex(model.index(stretches[0][0], 0), flags.NoUpdate)
+            self.table.scrollTo(model.index(stretches[0][0], 0))
+        self._syncing = False
+
+    def _pass_selection(self) -> None:
+        if self._syncing:
+            return
+        selection = self.table.selectionModel().selection()
+        ranges = map(selection.at, range(selection.count()))
+        gaps = [entry.gap for part in ranges for entry in self.model.rows[part.top() : part.bottom() + 1]]
+        self._syncing = True
+        self._document.select(gaps)
+        self._syncing = False
+        if len(gaps) == 1:
+            self._document.frame_selection()

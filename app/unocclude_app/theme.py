@@ -1,0 +1,49 @@
+"""Colours and icons. Status colours come from Okabe and Ito's set, which colour-blind eyes can tell apart."""
+
+from string import Template
+
+from PySide6.QtGui import QColor, QIcon, QPalette
+from PySide6.QtWidgets import QApplication
+
+from unocclude_app.entries import State
+from unocclude_resources import FOLDER
+
+BASE, PANEL, RAISED, LINE = "#171a1f", "#21252c", "#2c323b", "#3b434f"
+TEXT, DIM, FAINT = "#d5dbe3", "#97a1af", "#626c7a"
+ACCENT, CHOSEN, PLAYHEAD = "#56b4e9", "#2b4a66", "#ffffff"
+
+MEASURED, PREVIEW = "#343e4c", "#35d0a5"
+STATES = {State.MISSING: "#f06a2c", State.SUSPECT: "#f0e442", State.FILLED: "#56b4e9", State.ABSENT: "#5c4038"}
+
+
+def icon(name: str) -> QIcon:
+    return QIcon(str(FOLDER / "icons" / f"{name}.svg"))
+
+
+def tinted(colour: str, alpha: float) -> QColor:
+    result = QColor(colour)
+    result.setAlphaF(alpha)
+    return result
+
+
+def apply_theme(application: QApplication) -> None:
+    role, palette = QPalette.ColorRole, QPalette(QColor(RAISED), QColor(PANEL))
+    texts = (role.WindowText, role.Text, role.ButtonText, role.ToolTipText)
+    for each, colour in {
+        **dict.fromkeys(texts, TEXT),
+        role.Base: BASE,
+        role.AlternateBase: PANEL,
+        role.Highlight: CHOSEN,
+        role.HighlightedText: "#ffffff",
+        role.PlaceholderText: FAINT,
+        role.Link: ACCENT,
+    }.items():
+        palette.setColor(each, QColor(colour))
+    for each in texts:
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(FAINT))
+    names = {"base": BASE, "panel": PANEL, "raised": RAISED, "line": LINE, "text": TEXT, "dim": DIM, "faint": FAINT}
+    names |= {"accent": ACCENT, "chosen": CHOSEN, "icons": (FOLDER / "icons").as_posix()}
+    application.setStyle("Fusion")
+    application.setPalette(palette)
+    application.setStyleSheet(Template((FOLDER / "theme.qss").read_text()).substitute(names))
+    application.setWindowIcon(icon("unocclude"))

@@ -1,0 +1,208 @@
+"""One plot for each channel of the selected track."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QResizeEvent
+from PySide6.QtWidgets import QWidget
+
+from unocclude.arrays import Floats, Mask, present
+from unocclude.gaps import Gap
+from unocclude.take import Kind, Status
+from unocclude_app import theme
+from unocclude_app.document import Document
+from unocclude_app.entries import State
+from unocclude_app.previews import Preview
+from unocclude_app.views.time_axis import GUTTER, MARGIN, TimeAxis
+from unocclude_app.widgets import ElidedLabel, column
+
+_MOST_CHANNELS = 3
+_AXIS_WIDTH = 60
+_MOST_THICK_POINTS = 1500  # wide, smooth pens are many times slower
+
+
+class Curves(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document, self._stale = document, True
+        self.caption, self.canvas = ElidedLabel(), _Canvas(document)
+        self.canvas.prepare = self._draw
+        self.setLayout(column(self.canvas))
+        self.setMinimumHeight(70)
+        self.plots = [_Plot(self.canvas) for _ in range(_MOST_CHANNELS)]
+        for signal in (document.opened, document.take_changed, document.selection_changed, document.previews_changed):
+            signal.connect(self._outdate)
+        document.timeline.view_changed.connect(self._outdate)
+        document.timeline.playhead_moved.connect(self.canvas.move_playhead)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._outdate()
+
+    def _outdate(self) -> None:
+        """Several changes often come together, so the curves are rebuilt only when next painted."""
+        if self._document.is_open:
+            track = self._document.take[self._document.selection.track]
+            unit = {Kind.ROTATION: "rotation in degrees"}.get(track.kind, self._document.take.unit_of(track.name))
+            self.caption.setText(f"{track.name}, {unit}" if unit else track.name)
+            self._stale = True
+            self.canvas.viewport().update()
+
+    def _draw(self) -> None:
+        if not (self._stale and self._document.is_open):
+            return
+        self._stale = False
+        document, (first, last) = self._document, self._document.timeline.view
+        track = document.take[document.selection.track]
+        span = Gap(track.name, max(0, int(first) - 1), min(document.take.frames, math.ceil(last) + 1))
+        values, status = track.values[span.frames], track.status[span.frames]
+        lines = [
+            _Line(_only(values, status == Status.MEASURED), theme.TEXT),
+            _Line(_only(values, _widened(status >= Status.FILLED)), theme.STATES[State.FILLED], 2, dashed=True),
+            *(
+                self._previewed(preview, span, 2 if preview is document.previews[0] else 1)
+                for preview in document.previews[::-1]
+            ),
+        ]
+        height = self.canvas.height() / len(track.axes)
+        for channel, plot in enumerate(self.plots):
+            plot.set_visible(channel < len(track.axes))
+            if channel < len(track.axes):
+                plot.place(QRectF(GUTTER, channel * height + 1, self.canvas.axis.width, height - 2))
+                plot.draw(lines, channel, span.start, (first, last))
+
+    def _previewed(self, preview: Preview, span: Gap, width: int) -> "_Line":
+        track = self._document.take[span.track]
+        values = preview.values(track, span.start, span.stop)
+        return _Line(_only(values, _widened(present(values) & ~track.seen[span.frames])), preview.colour, width)
+
+
+class _Line:
+    def __init__(self, values: Floats, colour: str, width: int = 1, *, dashed: bool = False) -> None:
+        self.values, self.colour, self.width, self.dashed = values, colour, width, dashed
+
+
+class _Plot:
+    def __init__(self, canvas: "_Canvas") -> None:
+        self.box = pg.ViewBox(enableMouse=False, enableMenu=False, defaultPadding=0)
+        self.box.disableAutoRange()
+        self.axis = pg.AxisItem("left", linkView=self.box, pen=theme.LINE, textPen=theme.DIM, maxTickLength=3)
+        self.axis.setStyle(tickFont=canvas.small_font, hideOverlappingLabels=True)
+        self.axis.setWidth(_AXIS_WIDTH)
+        self.curves: list[pg.PlotCurveItem] = []
+        canvas.scene().addItem(self.box)
+        canvas.scene().addItem(self.axis)
+
+    def set_visible(self, visible: bool) -> None:
+        self.box.setVisible(visible)
+        self.axis.setVisible(visible)
+
+    def place(self, where: QRectF) -> None:
+        self.box.setGeometry(where)
+        self.axis.setGeometry(QRectF(where.left() - _AXIS_WIDTH, where.top(), _AXIS_WIDTH, where.height()))
+
+    def draw(self, lines: Sequence[_Line], channel: int, start: int, view: tuple[float, float]) -> None:
+        while len(self.curves) < len(lines):
+            self.curves.append(pg.PlotCurveItem())
+            self.box.addItem(self.curves[-1])
+        low, high = math.inf, -math.inf
+        for curve in self.curves[len(lines) :]:
+            curve.clear()
+        for curve, line in zip(self.curves, lines, strict=False):
+            x, y = _peaks(line.values[:, channel], start, int(self.box.width()))
+            count = int(np.isfinite(y).sum())
+            if not count:
+                curve.clear()
+                continue
+            low, high, few = min(low, float(np.nanmin(y))), max(high, float(np.nanmax(y))), count < _MOST_THICK_POINTS
+            pen = pg.mkPen(line.colour, width=line.width if few else 1, dash=[3, 2] if line.dashed else None)
+            curve.setData(x, y, pen=pen, connect="finite", antialias=few)
+        low, high = (low, high) if low <= high else (-1.0, 1.0)
+        margin = 0.12 * (high - low) or 1.0
+        self.box.setRange(xRange=view, yRange=(low - margin, high + margin), padding=0)
+        self.axis.setTicks([_ticks(low - margin / 2, high + margin / 2, self.box.height())])
+
+
+class _Canvas(pg.GraphicsView):  # type: ignore[misc]
+    """Shades the gaps behind the plots, and draws the playhead over them."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(background=None)
+        self._document, self._playhead_x = document, 0
+        self.prepare: Callable[[], None] = lambda: None
+        self.small_font = self.font()
+        self.small_font.setPointSizeF(0.8 * self.font().pointSizeF())
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setCacheMode(self.CacheModeFlag.CacheNone)
+        self.axis = TimeAxis(self.viewport(), document, lambda top, bottom: [document.selection.track])
+
+    def move_playhead(self) -> None:
+        for x in (self._playhead_x, round(self.axis.x_of(self._document.timeline.playhead + 0.5))):
+            self.viewport().update(min(max(x, -9), self.width()) - 2, 0, 5, self.height())
+
+    def paintEvent(self, event: object) -> None:
+        self.prepare()
+        super().paintEvent(event)
+
+    def drawBackground(self, painter: QPainter, rect: QRectF) -> None:
+        painter.fillRect(rect, QColor(theme.BASE))
+        document = self._document
+        if not document.is_open:
+            return
+        name, chosen = document.selection.track, set(document.selection.gaps)
+        first, last = self.axis.frame_at(rect.left() - 2), self.axis.frame_at(rect.right() + 2)
+        for gap, entry in document.entries.items():
+            if gap.track == name and gap.stop >= first and gap.start <= last:
+                strength = (0.2 if gap in chosen else 0.12) * (0.6 if entry.fill else 1)
+                self._shade(painter, gap.start, gap.stop, theme.tinted(theme.STATES[entry.state], strength))
+        spans = [(span.start, span.stop) for span in document.selection.region if span.track == name]
+        for start, stop in [self.axis.frames_of(self.axis.drag)] if self.axis.drag else spans:
+            self._shade(painter, start, stop, theme.tinted(theme.TEXT, 0.1))
+        axes = document.take[name].axes
+        for channel, axis in enumerate(axes):
+            top, height = channel * self.height() / len(axes), self.height() / len(axes)
+            painter.setPen(QColor(theme.DIM))
+            painter.drawText(QRectF(12, top, 40, height), Qt.AlignmentFlag.AlignVCenter, axis)
+            painter.setPen(QColor(theme.RAISED))
+            painter.drawLine(QLineF(0, top, self.width(), top))
+
+    def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
+        self._playhead_x = round(self.axis.x_of(self._document.timeline.playhead + 0.5))
+        if GUTTER <= self._playhead_x <= self.width() - MARGIN:
+            painter.setPen(QColor(theme.PLAYHEAD))
+            painter.drawLine(self._playhead_x, 0, self._playhead_x, self.height())
+
+    def _shade(self, painter: QPainter, start: int, stop: int, colour: QColor) -> None:
+        left, right = max(GUTTER, self.axis.x_of(start)), min(GUTTER + self.axis.width, self.axis.x_of(stop))
+        if right > left:
+            painter.fillRect(QRectF(left, 0, max(2.0, right - left), self.height()), colour)
+
+
+def _only(values: Floats, where: Mask) -> Floats:
+    return np.where(where[:, None], values, np.nan)
+
+
+def _widened(flags: Mask) -> Mask:
+    """One frame more on either side, so that a fill's line reaches the samples that it joins."""
+    padded = np.pad(flags, 1)
+    return padded[:-2] | flags | padded[2:]
+
+
+def _peaks(values: Floats, start: int, pixels: int) -> tuple[Floats, Floats]:
+    """The points to draw: all of them, or where there are many to a pixel, each pixel's lowest and highest."""
+    step = len(values) // max(1, pixels)
+    if step < 3:
+        return start + 0.5 + np.arange(len(values)), values
+    edges = np.arange(0, len(values), step)
+    extremes = np.stack([np.fmin.reduceat(values, edges), np.fmax.reduceat(values, edges)], axis=1)
+    return np.repeat(start + edges + step / 2, 2), extremes.ravel()
+
+
+def _ticks(low: float, high: float, pixels: float) -> list[tuple[float, str]]:
+    """Round values within the range, as many as have room."""
+    least = (high - low) / max(3.2, pixels / 24)
+    power = math.floor(math.log10(least))
+    step = next(n * 10.0**power for n in (1, 2, 2.5, 4, 5, 10) if n * 10.0**power >= least)
+    return [(n * step, f"{n * step + 0.0:.7g}") for n in range(math.ceil(low / step), math.floor(high / step) + 1)]

@@ -1,0 +1,5 @@
+"""Tracks by frames, coloured by status."""
+
+from unocclude_app.views.heatmap.widget import Heatmap
+
+__all__ = ["Heatmap"]

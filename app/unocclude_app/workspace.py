@@ -1,0 +1,79 @@
+"""The 3D view and the docks around it."""
+
+from PySide6.QtCore import QByteArray, QSettings, Qt
+from PySide6.QtWidgets import QMainWindow, QUndoView, QWidget
+
+from unocclude_app.actions import Actions
+from unocclude_app.document import Document
+from unocclude_app.filling import Filling
+from unocclude_app.panels.banner import Banner
+from unocclude_app.panels.gap_list import GapList
+from unocclude_app.panels.method_panel import MethodPanel
+from unocclude_app.views.curves import Curves
+from unocclude_app.views.heatmap import Heatmap
+from unocclude_app.views.legend import legend
+from unocclude_app.views.viewport import Viewport
+from unocclude_app.widgets import Dock, column, tool_button
+
+_LAYOUT_VERSION = 1
+
+
+class Workspace(QMainWindow):
+    def __init__(self, document: Document, filling: Filling, actions: Actions) -> None:
+        super().__init__()
+        self.setWindowFlags(Qt.WindowType.Widget)
+        self.viewport, self.heatmap, self.curves = Viewport(document), Heatmap(document), Curves(document)
+        self.gap_list, self.method_panel = GapList(document, actions), MethodPanel(document, filling, actions)
+        self.banner = Banner()
+        centre = QWidget()
+        centre.setLayout(column(self.banner, self.viewport, spacing=0))
+        self.setCentralWidget(centre)
+
+        self.follow = actions.toggle(
+            "F&ollow", self.viewport.set_following, "C", "The camera follows the performer", "follow", on=True
+        )
+        tall_rows = actions.toggle(
+            "&Tall rows", self.heatmap.set_tall_rows, "T", "Give every track room for its name", "rows", on=False
+        )
+        self.view_actions = [self.follow, tall_rows]
+        self.reset_layout = actions.add("&Reset layout", self._arrange)
+        history = QUndoView(document.history)
+        history.setEmptyLabel("As opened")
+        self.docks = [
+            Dock("Gaps", self.gap_list),
+            Dock("Method", self.method_panel),
+            Dock("Curves", self.curves, self.curves.caption),
+            Dock("Heatmap", self.heatmap, None, legend(), tool_button(tall_rows)),
+            Dock("History", history),
+        ]
+        self._arranged = False
+
+    def appear(self) -> None:
+        """Lay out the docks when first shown: as they were left, or else by default."""
+        if not self._arranged:
+            self._arranged = True
+            self._arrange()
+            stored = QSettings().value("layout")
+            if isinstance(stored, QByteArray):
+                self.restoreState(stored, _LAYOUT_VERSION)
+
+    def remember(self) -> None:
+        if self._arranged:
+            QSettings().setValue("layout", self.saveState(_LAYOUT_VERSION))
+
+    def _arrange(self) -> None:
+        area, (gaps, method, curves, heatmap, history) = Qt.DockWidgetArea, self.docks
+        self.setCorner(Qt.Corner.BottomRightCorner, area.RightDockWidgetArea)
+        for dock in self.docks:
+            dock.setFloating(False)
+            self.removeDockWidget(dock)
+        self.addDockWidget(area.LeftDockWidgetArea, gaps)
+        self.addDockWidget(area.RightDockWidgetArea, method)
+        self.addDockWidget(area.RightDockWidgetArea, history)
+        self.addDockWidget(area.BottomDockWidgetArea, curves)
+        self.splitDockWidget(curves, heatmap, Qt.Orientation.Vertical)
+        for dock in self.docks:
+            dock.setVisible(dock is not history)
+        em, height = self.fontMetrics().horizontalAdvance("n"), self.window().height()
+        self.resizeDocks([gaps, method], [43 * em, 43 * em], Qt.Orientation.Horizontal)
+        self.resizeDocks([curves, heatmap], [int(0.22 * height), int(0.24 * height)], Qt.Orientation.Vertical)

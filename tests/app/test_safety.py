@@ -1,0 +1,109 @@
+"""Failures, cancelling and closing never cost the user anything."""
+
+import threading
+from dataclasses import replace
+
+import pytest
+from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication
+
+import unocclude
+from tests.app.conftest import GAPS
+from tests.app.driver import LEFT, PLAIN
+from unocclude.methods import METHODS
+
+
+@pytest.fixture
+def gate(editor, monkeypatch):
+    """Makes the chosen method wait, in its worker, until the gate is set."""
+    opened, method = threading.Event(), METHODS["linear"]
+
+    def run(take, gaps, options, progress):
+        assert threading.current_thread() is not threading.main_thread()
+        while not opened.wait(0.005):
+            progress.report(0.5)
+        return method.run(take, gaps, options, progress)
+
+    monkeypatch.setitem(METHODS, "linear", replace(method, run=run))
+    editor.window.filling.choose("linear")
+    return opened
+
+
+def test_cancel_stops_the_worker(editor, gate, qtbot):
+    editor.press("Z", wait=False)
+    qtbot.waitUntil(editor.window.transport.cancel.isVisible)
+    editor.click(editor.window.transport.cancel)
+    assert not editor.preview
+    assert not editor.window.transport.cancel.isVisible()
+
+
+def test_closing_during_a_job_is_clean(editor, gate):
+    editor.press("Z", wait=False)
+    assert editor.window.close()
+    assert not [thread for thread in threading.enumerate() if thread.name.startswith("unocclude")]
+
+
+def test_a_stale_result_is_dropped(editor, gate):
+    editor.press("Z", "Z", wait=False)
+    gate.set()
+    editor.settle()
+    assert list(editor.preview) == [GAPS[1]]
+
+
+def test_a_failing_method_shows_a_message_and_changes_nothing(editor, monkeypatch):
+    monkeypatch.setitem(METHODS, "linear", replace(METHODS["linear"], run=lambda *_: 1 / 0))
+    before = editor.take
+    editor.window.filling.choose("linear")
+    editor.press("Z")
+    assert "nothing was changed" in editor.answer("OK")
+    assert editor.take is before
+    assert not editor.preview
+
+
+def test_an_unreadable_file_leaves_the_open_take(editor, tmp_path):
+    (tmp_path / "bad.c3d").write_bytes(b"not motion")
+    before = editor.take
+    editor.open(tmp_path / "bad.c3d")
+    assert "bad.c3d: it is not a C3D file" in editor.answer("OK")
+    assert editor.take is before
+
+
+def test_unsaved_work_is_asked_about(editor, tmp_path):
+    editor.press("Z", "Return", "Ctrl+Q")
+    editor.answer("Cancel")
+    assert editor.window.isVisible()
+    editor.press("Ctrl+Q")
+    editor.answer("Export")
+    editor.type_path(tmp_path / "kept.trc")
+    assert not editor.window.isVisible()
+    assert GAPS[0] not in unocclude.load(tmp_path / "kept.trc").gaps()
+
+
+def test_exporting_over_the_source_is_asked_first(editor, source, qtbot):
+    before, asked = source.read_bytes(), []
+    editor.press("Z", "Return", "Ctrl+E")
+    QTimer.singleShot(50, lambda: asked.append(editor.answer("No")))
+    editor.type_path(source)
+    assert "already exists" in asked[0]
+    assert source.read_bytes() == before
+
+
+def test_a_dropped_file_opens_and_is_offered_next_time(launch, source):
+    editor, data = launch(), QMimeData()
+    data.setUrls([QUrl.fromLocalFile(str(source))])
+    for kind in (QDragEnterEvent, QDropEvent):
+        QApplication.sendEvent(editor.window, kind(QPointF(99, 99), Qt.DropAction.CopyAction, data, LEFT, PLAIN))
+    editor.settle()
+    assert editor.document.title == "walk.trc"
+    assert launch().window.files.recent == [source]
+
+
+def test_the_start_screen_opens_the_demo_and_docks_are_remembered(launch):
+    for gaps_shown in (True, False):
+        editor = launch()
+        editor.click(editor.window.start_screen.demo)
+        assert editor.take.skeleton
+        assert editor.space.gap_list.isVisible() == gaps_shown
+        editor.space.docks[0].close()
+        editor.window.close()

@@ -1,0 +1,23 @@
+"""Settings for all tests: a Qt platform that works here, and repeatable property tests."""
+
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+from threadpoolctl import threadpool_limits
+
+from unocclude_app.display import display_problem, library_problem
+
+settings.register_profile(
+    "quick", max_examples=40, deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+threadpool_limits(1)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_configure(config):
+    if problem := library_problem():
+        raise pytest.UsageError(problem)
+    if display_problem():
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"

@@ -1,0 +1,75 @@
+"""Takes with a known truth."""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+import unocclude
+from unocclude.demo import complete_demo
+from unocclude.formats import FORMATS, decode, encode
+from unocclude.progress import Progress
+from unocclude.take import Kind, Take, Track
+
+DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+def shared(name):
+    """A public take from beside the checkout; the test is skipped where there is none."""
+    if not (DATA / name).exists():
+        pytest.skip("needs the public takes in ../shared/data")
+    return DATA / name
+
+
+@cache
+def walker(markers=True):
+    return complete_demo(markers=markers)
+
+
+def marker_take(points, rate=100.0, units="mm", names=None, **more):
+    names = names or [f"M{index}" for index in range(points.shape[1])]
+    axes = "XYZ"[: points.shape[2]]
+    tracks = tuple(Track.measured(name, Kind.MARKER, axes, points[:, index]) for index, name in enumerate(names))
+    return Take(tracks, rate, units, **more)
+
+
+def tumbling_body(frames=200, markers=6, seed=0):
+    """(frames, markers, 3) on one rigid body that spins and travels."""
+    rng, time = np.random.default_rng(seed), np.linspace(0, 2, frames)[:, None]
+    turns = Rotation.from_rotvec(2 * np.sin(time * [1.3, 2.1, 0.7])).as_matrix()
+    return rng.uniform(-100, 100, (markers, 3)) @ turns + (500 * np.cos(time * [1, 2, 3]) + 900)[:, None]
+
+
+def read(format_name, data):
+    return decode(FORMATS[format_name], data if isinstance(data, bytes) else data.encode(), Progress(), name="take")
+
+
+def written(format_name, take):
+    return encode(FORMATS[format_name], take, Progress()).data
+
+
+def repaired(take, method="linear", **options):
+    return unocclude.commit(take, unocclude.fill(take, method=method, options=options).fills)
+
+
+def errors(take, truth, gap):
+    """Distance or angle from the truth on each frame of a gap, by scipy."""
+    ours, true = take[gap.track], truth[gap.track]
+    if ours.kind is not Kind.ROTATION:
+        return np.linalg.norm(ours.values[gap.frames] - true.values[gap.frames], axis=1)
+    first, second = (Rotation.from_euler(ours.axes, np.array(t.values[gap.frames]), degrees=True) for t in (ours, true))
+    return np.degrees((first.inv() * second).magnitude())
+
+
+def mean_error(truth, gaps, method, **options):
+    take = repaired(unocclude.mark(truth, gaps), method, **options)
+    return np.concatenate([errors(take, truth, gap) for gap in gaps]).mean()
+
+
+def same_samples(first, second):
+    pairs = zip(first.tracks, second.tracks, strict=True)
+    return all(
+        np.array_equal(a.values, b.values, equal_nan=True) and np.array_equal(a.status, b.status) for a, b in pairs
+    )
