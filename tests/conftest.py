@@ -4,15 +4,15 @@ import os
 
 import pytest
 from hypothesis import HealthCheck, settings
-from threadpoolctl import threadpool_limits
 
+from unocclude_app.cores import use_one_blas_thread
 from unocclude_app.display import display_problem, library_problem
 
 settings.register_profile(
     "quick", max_examples=40, deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("quick")
-threadpool_limits(1)
+use_one_blas_thread()
 
 
 @pytest.hookimpl(tryfirst=True)

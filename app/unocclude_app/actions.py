@@ -6,6 +6,7 @@ from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QWidget
 
+from unocclude.methods.options import declared
 from unocclude_app import marking, theme
 from unocclude_app.document import Document
 from unocclude_app.entries import State
@@ -26,8 +27,9 @@ class Actions(QObject):
         self._declare_files(files)
         self._declare_edits(document)
         self._declare_repair(document, filling)
+        self._declare_comparison(filling)
         self._declare_time(document)
-        for signal in (document.opened, document.take_changed, document.selection_changed, document.previews_changed):
+        for signal in (document.opened, document.take_changed, filling.changed):
             signal.connect(self.refresh)
         jobs.changed.connect(self.refresh)
         document.history.indexChanged.connect(self.refresh, Qt.ConnectionType.QueuedConnection)
@@ -146,6 +148,47 @@ class Actions(QObject):
                 lambda: any(entry.state is State.MISSING for entry in document.entries.values()),
                 "No gaps are left.",
             ),
+        )
+
+    def _declare_comparison(self, filling: Filling) -> None:
+        add = self.add
+        self.commit_sure = add(
+            "Commit &under",
+            filling.commit_sure,
+            "U",
+            "Commit every previewed fill whose expected error is within the limit, then visit the rest, worst first",
+            when=(lambda: filling.sure, "No previewed fill is within the limit. Use Fill all with Auto first."),
+        )
+        self.compare = add(
+            "Co&mpare",
+            lambda: filling.tick(filling.candidates, not filling.comparing),
+            "K",
+            "Tick all methods, or none",
+        )
+        self.compare.setCheckable(True)
+        filling.changed.connect(lambda: self.compare.setChecked(filling.comparing))
+        self.add_variant = add(
+            "Add variant",
+            filling.add_variant,
+            help="Compare this method with itself under other options",
+            when=(lambda: declared(filling.chosen.choice.method.options), "This method has no options."),
+        )
+        self.remove_variant = add(
+            "Remove", filling.remove_variant, when=(lambda: filling.chosen.is_variant, "Choose a variant first.")
+        )
+        self.commit_best = add(
+            "&Best for each gap",
+            filling.commit_best,
+            "B",
+            "For each selected gap, commit the compared fill with the least trial error",
+            when=(lambda: filling.is_ranked, "Select gaps, tick methods, and wait for their trials."),
+        )
+        self.test = add(
+            "&Test on good data",
+            filling.test_on_good_data,
+            "G",
+            "Hide the dragged range from the methods, and see each against the truth",
+            when=(lambda: not filling.testing and filling.testable, "Drag over measured frames first."),
         )
 
     def _declare_time(self, document: Document) -> None:

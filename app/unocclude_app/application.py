@@ -5,8 +5,8 @@ import sys
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
-from threadpoolctl import threadpool_limits
 
+from unocclude_app.cores import use_one_blas_thread
 from unocclude_app.origins import Origin
 from unocclude_app.theme import apply_theme
 from unocclude_app.window import Window
@@ -18,7 +18,7 @@ def prepare(application: QApplication) -> None:
     application.setDesktopFileName("unocclude")
     apply_theme(application)
     sys.setswitchinterval(2e-4)  # so that a worker busy in Python soon lets the window paint
-    threadpool_limits(1)  # our matrices are small, and BLAS threads would spin on the core that paints
+    use_one_blas_thread()
 
 
 def run_editor(first: Origin | None) -> int:

@@ -1,17 +1,27 @@
-"""Entries and the selection, in words."""
+"""Entries and the selection, in words and colours."""
 
 from collections import Counter
 
 from unocclude.errors import counted
 from unocclude.fills import Fill, Unfilled
 from unocclude.methods import METHODS
+from unocclude.take import Take
+from unocclude_app import theme
 from unocclude_app.document import Document
 from unocclude_app.entries import Entry, State
-from unocclude_app.wording import frame_range
+from unocclude_app.wording import amount, frame_range
 
 
 def is_previewed(document: Document, entry: Entry) -> bool:
-    return bool(document.previews) and entry.gap in document.previews[0].fills
+    return entry.is_open and document.fill_of(entry) is not None
+
+
+def colour_of(document: Document, entry: Entry) -> str:
+    colour, doubt = (
+        theme.PREVIEW if is_previewed(document, entry) else theme.STATES[entry.state],
+        document.doubt_of(entry),
+    )
+    return theme.shaded(colour, round(min(doubt, 1), 1)) if doubt else colour
 
 
 def describe(document: Document, entry: Entry) -> str:
@@ -21,11 +31,11 @@ def describe(document: Document, entry: Entry) -> str:
     if entry.suspect:
         return f"{head}\nSuspected: {entry.suspect.reason}. M makes it a gap."
     if entry.fill:
-        return f"{head}\nFilled by {_made(entry.fill)}"
+        return f"{head}\nFilled by {_made(take, entry.fill)}"
     if isinstance(outcome, Unfilled):
         return f"{head}\nStays open: {outcome.reason}"
     if outcome:
-        return f"{head}\nPreview of {_made(outcome)}"
+        return f"{head}\nPreview of {_made(take, outcome)}"
     return f"{head}\n" + (
         "Missing" if entry.state is State.MISSING else "Absent: never seen, or an unlabelled fragment"
     )
@@ -48,6 +58,7 @@ def describe_selection(document: Document) -> str:
     return "\n".join([head, *(f"{number:,} open: {reason}" for reason, number in reasons.most_common(3))])
 
 
-def _made(fill: Fill) -> str:
+def _made(take: Take, fill: Fill) -> str:
     title = METHODS[fill.method].title if fill.method in METHODS else fill.method
-    return f"{title}: {fill.note}" if fill.note else title
+    error = amount(fill.expected_error, take.unit_of(fill.gap.track))
+    return title + f": {fill.note}" * bool(fill.note) + f"\nExpected error {error}" * (fill.errors is not None)

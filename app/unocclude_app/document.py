@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -9,8 +10,10 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from unocclude.analysis.overview import Overview
+from unocclude.analysis.quality import doubt
 from unocclude.analysis.suspects import Suspect, find_suspects
 from unocclude.edits import Edit
+from unocclude.fills import Fill
 from unocclude.gaps import Gap
 from unocclude.progress import Progress
 from unocclude.take import Take
@@ -46,6 +49,7 @@ class Document(QObject):
     selection_changed = Signal()
     previews_changed = Signal()
     framed = Signal()  # views should bring the selection into sight
+    order_changed = Signal()
     told = Signal(str)  # a line for the user
 
     take: Take
@@ -58,6 +62,7 @@ class Document(QObject):
         self.entries: dict[Gap, Entry] = {}
         self.selection = Selection()
         self.previews: tuple[Preview, ...] = ()  # the first is the one that Commit takes
+        self.worst_first = False  # the order in which gaps are visited; otherwise by time
         self.basis = 0  # counts the changes after which earlier previews no longer hold
         self._suspects: Sequence[Suspect] = ()
 
@@ -79,6 +84,7 @@ class Document(QObject):
         self.timeline.reset(self.take.frames, self.take.rate)
         self.timeline.playhead = int(self.take.has_calibration_frame)
         self.history.clear()
+        self.set_worst_first(False)
         self.opened.emit()
 
     def push(self, edit: Edit) -> None:
@@ -108,15 +114,32 @@ class Document(QObject):
         self.timeline.stretch = self._selected_frames(0.4)
         self.selection_changed.emit()
 
+    def fill_of(self, entry: Entry) -> Fill | None:
+        """The committed fill, or else the one that Commit would take."""
+        return entry.fill or (self.previews[0].fills.get(entry.gap) if self.previews and entry.is_open else None)
+
+    def doubt_of(self, entry: Entry) -> float | None:
+        fill = self.fill_of(entry)
+        return doubt(self.take, fill) if fill else None
+
+    def set_worst_first(self, worst_first: bool) -> None:
+        if worst_first != self.worst_first:
+            self.worst_first = worst_first
+            self.order_changed.emit()
+
     def select_next(self, way: int) -> bool:
-        """Go to the next (1) or previous (-1) gap that needs work, in order of time and round the end."""
-        waiting = sorted((entry.gap.start, entry.row, entry.gap) for entry in self.entries.values() if entry.needs_work)
+        """Go to the next (1) or previous (-1) gap that needs work, and round the end."""
+
+        def place(entry: Entry) -> tuple[float, int, int]:
+            return -(self.doubt_of(entry) or 0) if self.worst_first else 0, entry.gap.start, entry.row
+
+        waiting = sorted((entry for entry in self.entries.values() if entry.needs_work), key=place)[::way]
         if not waiting:
             return False
-        last = self.entries[self.selection.gaps[-1]] if self.selection.gaps else None
-        here = (last.gap.start, last.row) if last else (self.timeline.playhead - self.take.has_calibration_frame, -1)
-        ahead = [place for place in waiting[::way] if (place[:2] > here if way > 0 else place[:2] < here)]
-        self.select([(ahead or waiting[::way])[0][2]])
+        here = (-math.inf if self.worst_first else 0, self.timeline.playhead - self.take.has_calibration_frame, -1)
+        here = place(self.entries[self.selection.gaps[-1]]) if self.selection.gaps else here
+        ahead = (entry for entry in waiting if (place(entry) > here if way > 0 else place(entry) < here))
+        self.select([next(ahead, waiting[0]).gap])
         self.frame_selection()
         return True
 

@@ -41,7 +41,7 @@ def entries_of(take: Take, suspects: Iterable[Suspect]) -> dict[Gap, Entry]:
         suspected[suspect.gap.track].append(suspect)
     entries = []
     for row, track in enumerate(take.tracks):
-        state = State.ABSENT if track.is_fragment or not track.seen.any() else State.MISSING
+        state = State.ABSENT if track.is_absent else State.MISSING
         entries += [Entry(gap, row, state) for gap in track.gaps]
         entries += [Entry(fill.gap, row, State.FILLED, fill) for fill in track.fills]
         entries += [

@@ -33,7 +33,7 @@ class Jobs(QObject):
     """At most one job is wanted in each lane: starting another cancels it."""
 
     changed = Signal()
-    failed = Signal(str)
+    failed = Signal(str, str)  # the message, and the lane
     cancelled = Signal()  # by the user
     _ended = Signal(object, object, object)
 
@@ -101,5 +101,5 @@ class Jobs(QObject):
         if problem is None:
             job.done(result)
         else:
-            self.failed.emit(problem)
+            self.failed.emit(problem, job.lane)
         self.changed.emit()

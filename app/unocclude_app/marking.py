@@ -48,4 +48,4 @@ def restore_measured(document: Document) -> None:
 
 def _mark(document: Document, spans: Sequence[Gap]) -> None:
     document.push(clearing(document.take, spans))
-    document.select(gap for span in spans for gap in document.take[span.track].gaps if gap.overlaps(span))
+    document.select(gap for span in spans for gap in document.take[span.track].gaps_within(span.start, span.stop))

@@ -33,7 +33,25 @@ def build_menus(window: QMainWindow, actions: Actions, files: Files, workspace: 
         bar.addMenu("&Edit"),
         [a.undo, a.redo, None, a.select_all, a.select_none, None, a.mark, a.mark_suspects, a.revert, a.restore],
     )
-    _fill(bar.addMenu("&Repair"), [a.next, a.previous, None, a.preview, a.commit, a.discard, None, a.fill_all])
+    _fill(
+        bar.addMenu("&Repair"),
+        [
+            a.next,
+            a.previous,
+            None,
+            a.preview,
+            a.commit,
+            a.discard,
+            None,
+            a.fill_all,
+            a.commit_sure,
+            None,
+            a.compare,
+            a.add_variant,
+            a.commit_best,
+            a.test,
+        ],
+    )
     _fill(bar.addMenu("&Playback"), [a.play, a.loop, None, *a.steps])
     _fill(bar.addMenu("&View"), [a.frame, a.show_all, *workspace.view_actions, None, *docks, workspace.reset_layout])
     help_menu = bar.addMenu("&Help")
@@ -67,6 +85,22 @@ def _list_recent(menu: QMenu, files: Files) -> None:
 
 
 def _keys(a: Actions) -> str:
-    shown = (a.next, a.previous, a.commit, a.discard, a.fill_all, a.mark, a.revert, a.play, a.loop, a.frame, a.show_all)
+    shown = (
+        a.next,
+        a.previous,
+        a.commit,
+        a.discard,
+        a.fill_all,
+        a.commit_sure,
+        a.compare,
+        a.commit_best,
+        a.test,
+        a.mark,
+        a.revert,
+        a.play,
+        a.loop,
+        a.frame,
+        a.show_all,
+    )
     lines = [f"    {action.shortcut().toString()}:  {action.iconText()}" for action in shown]
     return "\n".join(["Keys", *lines[:2], "    1 to 9:  Pick a method", *lines[2:], "    Arrows:  Step", "", _MOUSE])

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from unocclude.arrays import Floats
-from unocclude.fills import Fill, FillResult, Unfilled
+from unocclude.arrays import Floats, Mask
+from unocclude.fills import Fill, Unfilled
 from unocclude.gaps import Gap
 from unocclude.take import Track
 
@@ -23,12 +23,9 @@ class Preview:
     colour: str
     outcomes: Mapping[Gap, Fill | Unfilled]
 
-    def plus(self, result: FillResult) -> Preview:
-        new: Iterable[Fill | Unfilled] = (*result.fills, *result.unfilled)
-        return Preview(self.title, self.colour, {**self.outcomes, **{outcome.gap: outcome for outcome in new}})
-
     def where(self, keep: Callable[[Fill | Unfilled], bool]) -> Preview:
-        return Preview(self.title, self.colour, {gap: made for gap, made in self.outcomes.items() if keep(made)})
+        kept = {gap: made for gap, made in self.outcomes.items() if keep(made)}
+        return self if len(kept) == len(self.outcomes) else Preview(self.title, self.colour, kept)
 
     @cached_property
     def fills(self) -> dict[Gap, Fill]:
@@ -52,3 +49,10 @@ class Preview:
         for fill in self.within(Gap(track.name, start, stop)):
             values[fill.gap.start - start : fill.gap.stop - start] = fill.values
         return values
+
+    def covers(self, span: Gap) -> Mask:
+        """Which of the span's frames it has values for."""
+        flags = np.zeros(span.length, bool)
+        for fill in self.within(span):
+            flags[fill.gap.shifted(-span.start).frames] = True
+        return flags

@@ -1,5 +1,6 @@
 """Colours and icons. Status colours come from Okabe and Ito's set, which colour-blind eyes can tell apart."""
 
+from functools import cache
 from string import Template
 
 from PySide6.QtGui import QColor, QIcon, QPalette
@@ -14,6 +15,30 @@ ACCENT, CHOSEN, PLAYHEAD = "#56b4e9", "#2b4a66", "#ffffff"
 
 MEASURED, PREVIEW = "#343e4c", "#35d0a5"
 STATES = {State.MISSING: "#f06a2c", State.SUSPECT: "#f0e442", State.FILLED: "#56b4e9", State.ABSENT: "#5c4038"}
+DOUBTFUL = "#ffd9f2"  # what a fill's colour fades to as its expected error grows
+CANDIDATES = (
+    PREVIEW,
+    "#f28fc0",
+    "#e6b35c",
+    "#a48bff",
+    "#b5e04a",
+    "#ff6b7a",
+    "#5fe3f0",
+    "#d98bf5",
+    "#c9c39a",
+    "#7d9dff",
+    "#ffa98a",
+)
+
+
+@cache
+def shaded(colour: str, doubt: float | None) -> str:
+    """Lighter the more doubtful, which shows to every eye. Round `doubt` first."""
+    share = min(1.0, doubt or 0.0)
+    sure, unsure = QColor(colour), QColor(DOUBTFUL)
+    channels = ((sure.red(), unsure.red()), (sure.green(), unsure.green()), (sure.blue(), unsure.blue()))
+    red, green, blue = (round(low + share * (high - low)) for low, high in channels)
+    return QColor(red, green, blue).name()
 
 
 def icon(name: str) -> QIcon:

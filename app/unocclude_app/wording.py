@@ -2,6 +2,7 @@
 
 import math
 
+from unocclude.analysis.comparison import Standing
 from unocclude.errors import counted
 from unocclude.gaps import Gap
 from unocclude.take import Take
@@ -27,3 +28,17 @@ def summary(take: Take) -> str:
         f"{counted(take.frames, 'frame')} at {take.rate:.5g} Hz ({seconds:.1f} s)",
     ]
     return ", ".join([*parts, *([take.units] if take.units else []), f"{take.up} up"])
+
+
+def standing_cells(standing: Standing, gaps: int) -> list[str]:
+    """Error, stretch, seam and time. Of a method that left some of the `gaps` open, the error is in brackets."""
+    if not standing.filled:
+        return ["open", "", "", ""]
+    score = standing.score
+    error = amount(score.error, standing.unit)
+    return [
+        error if standing.filled == gaps else f"({amount(score.error)})",
+        amount(score.stretch),
+        "–" if score.roughness is None else f"{score.roughness:.{int(score.roughness < 10)}f}×",
+        f"{standing.seconds:.{2 if standing.seconds < 10 else 0}f} s",
+    ]

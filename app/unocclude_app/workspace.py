@@ -23,7 +23,16 @@ class Workspace(QMainWindow):
         super().__init__()
         self.setWindowFlags(Qt.WindowType.Widget)
         self.viewport, self.heatmap, self.curves = Viewport(document), Heatmap(document), Curves(document)
-        self.gap_list, self.method_panel = GapList(document, actions), MethodPanel(document, filling, actions)
+        split = actions.toggle(
+            "&Split view",
+            self.viewport.set_split,
+            "S",
+            "A 3D view for each compared method, instead of ghosts",
+            "",
+            on=False,
+        )
+        self.gap_list = GapList(document, actions)
+        self.method_panel = MethodPanel(document, filling, actions, tool_button(split))
         self.banner = Banner()
         centre = QWidget()
         centre.setLayout(column(self.banner, self.viewport, spacing=0))
@@ -35,7 +44,7 @@ class Workspace(QMainWindow):
         tall_rows = actions.toggle(
             "&Tall rows", self.heatmap.set_tall_rows, "T", "Give every track room for its name", "rows", on=False
         )
-        self.view_actions = [self.follow, tall_rows]
+        self.view_actions = [self.follow, split, tall_rows]
         self.reset_layout = actions.add("&Reset layout", self._arrange)
         history = QUndoView(document.history)
         history.setEmptyLabel("As opened")
@@ -75,5 +84,5 @@ class Workspace(QMainWindow):
         for dock in self.docks:
             dock.setVisible(dock is not history)
         em, height = self.fontMetrics().horizontalAdvance("n"), self.window().height()
-        self.resizeDocks([gaps, method], [43 * em, 43 * em], Qt.Orientation.Horizontal)
+        self.resizeDocks([gaps, method], [45 * em, 45 * em], Qt.Orientation.Horizontal)
         self.resizeDocks([curves, heatmap], [int(0.22 * height), int(0.24 * height)], Qt.Orientation.Vertical)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from unocclude.arrays import Floats
 from unocclude.gaps import Gap
@@ -23,7 +24,7 @@ class Fill:
     note: str = ""
     errors: Floats | None = field(default=None, repr=False)
 
-    @property
+    @cached_property
     def expected_error(self) -> float | None:
         """The expected mean error over the gap, in the take's units or in degrees."""
         return None if self.errors is None else float(self.errors.mean())
@@ -41,6 +42,7 @@ class Unfilled:
 
     gap: Gap
     reason: str
+    expected_error: float | None = None  # of a fill that was turned down for it
 
 
 @dataclass(frozen=True)

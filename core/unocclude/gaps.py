@@ -18,5 +18,8 @@ class Gap(NamedTuple):
     def length(self) -> int:
         return self.stop - self.start
 
+    def shifted(self, frames: int) -> "Gap":
+        return Gap(self.track, self.start + frames, self.stop + frames)
+
     def overlaps(self, other: "Gap") -> bool:
         return self.track == other.track and self.start < other.stop and other.start < self.stop

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from unocclude.analysis.limits import Limit
 from unocclude.edits import commit, holding
 from unocclude.errors import counted
 from unocclude.fills import FillResult
@@ -30,7 +31,10 @@ class Repair:
                 {**fill.gap._asdict(), "method": fill.method, "expected_error": fill.expected_error, "note": fill.note}
                 for fill in self.result.fills
             ],
-            "unfilled": [{**left.gap._asdict(), "reason": left.reason} for left in self.result.unfilled],
+            "unfilled": [
+                {**left.gap._asdict(), "reason": left.reason, "expected_error": left.expected_error}
+                for left in self.result.unfilled
+            ],
             "warnings": [*self.take.warnings, *self.notes],
         }
 
@@ -47,10 +51,12 @@ def repair(
     options: Mapping[str, object],
     progress: Progress,
     *,
+    limit: Limit | None = None,
     overwrite_source: bool = False,
 ) -> Repair:
     """Fill every gap and save. In BVH, the gaps that stay open hold the last pose."""
     result = run_method(method, take, None, options, progress.part(0, 0.9))
+    result = limit.apply(take, result) if limit else result
     repaired, notes = commit(take, result.fills), []
     if needs_every_sample(repaired, output):
         notes.append(f"The last pose is held through {counted(len(repaired.gaps()), 'unfilled gap')}.")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum, StrEnum
@@ -63,10 +64,29 @@ class Track:
     def gaps(self) -> tuple[Gap, ...]:
         return tuple(Gap(self.name, start, stop) for start, stop in runs(~self.seen))
 
-    @property
+    def fill_at(self, frame: int) -> Fill | None:
+        at = bisect_right(self.fills, frame, key=lambda fill: fill.gap.stop)
+        return self.fills[at] if at < len(self.fills) and self.fills[at].gap.start <= frame else None
+
+    def gaps_within(self, start: int, stop: int) -> tuple[Gap, ...]:
+        """The gaps that touch these frames."""
+        first = bisect_right(self.gaps, start, key=lambda gap: gap.stop)
+        return self.gaps[first : bisect_left(self.gaps, stop, key=lambda gap: gap.start)]
+
+    @cached_property
     def is_fragment(self) -> bool:
         """An unlabelled marker that is mostly absent: a stray reflection, or a piece of another marker's path."""
         return self.name.rpartition(":")[2].startswith(("*", "Unlabel")) and bool(self.seen.mean() < 0.5)
+
+    @cached_property
+    def is_absent(self) -> bool:
+        """Never seen, or only a fragment: its gaps are no work to do."""
+        return self.is_fragment or not self.seen.any()
+
+    @cached_property
+    def spread(self) -> float:
+        """The deviation of its measured values."""
+        return float(self.values[self.seen].std()) if self.seen.any() else 0.0
 
     @cached_property
     def held(self) -> Floats:
@@ -160,9 +180,15 @@ class Take:
         return starts_with_jump([self.tracks[index].values[: round(self.rate) + 10] for index in turning])
 
     def window(self, start: int, stop: int) -> Take:
-        """These frames alone, with no source and no record of fills."""
+        """These frames alone, with no source."""
+
+        def moved(track: Track) -> tuple[Fill, ...]:
+            touching = (fill for fill in track.fills if fill.gap.stop > start and fill.gap.start < stop)
+            parts = (fill.cut(max(start, fill.gap.start), min(stop, fill.gap.stop)) for fill in touching)
+            return tuple(replace(part, gap=part.gap.shifted(-start)) for part in parts)
+
         tracks = tuple(
-            replace(track, values=track.values[start:stop], status=track.status[start:stop], fills=())
+            replace(track, values=track.values[start:stop], status=track.status[start:stop], fills=moved(track))
             for track in self.tracks
         )
         return replace(self, tracks=tracks, first_frame=self.first_frame + start, source=None)

@@ -46,6 +46,29 @@ def test_repair_holds_the_pose_through_open_gaps_in_bvh_and_says_so(tmp_path, ca
     assert b"nan" not in (tmp_path / "out.bvh").read_bytes()
 
 
+def test_max_error_leaves_the_doubtful_gaps_open(source, tmp_path, capsys):
+    errors = sorted(fill.expected_error for fill in unocclude.fill(unocclude.load(source)).fills)
+    assert (
+        run("repair", source, "-o", tmp_path / "out.trc", "--max-error", f"{sum(errors[1:3]) / 20:f}cm", "--json") == 0
+    )
+    (take,) = json.loads(capsys.readouterr().out)["takes"]
+    assert [left["expected_error"] for left in take["unfilled"]] == pytest.approx(errors[:1:-1])
+    assert len(unocclude.load(tmp_path / "out.trc").gaps()) == 2
+
+
+def test_compare_ranks_the_methods(source, capsys):
+    assert (
+        run("compare", source, "--method", "linear", "--method", "pattern donor=LSHN", "--method", "auto", "--json")
+        == 0
+    )
+    rows = json.loads(capsys.readouterr().out)["methods"]
+    assert rows[0]["method"] == "auto"
+    assert [row["error"] for row in rows] == sorted(row["error"] for row in rows)
+    assert {"donor": ["LSHN"]} in [row["options"] for row in rows]
+    assert run("compare", source, "--method", "spline") == 0
+    assert "Seam roughness" in capsys.readouterr().out
+
+
 def test_a_broken_file_in_a_folder_costs_only_itself(source, tmp_path, capsys):
     source.with_name("bad.bvh").write_text("nothing")
     assert run("repair", source.parent, "-o", tmp_path / "out", "--method", "linear") == 1

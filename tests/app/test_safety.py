@@ -11,11 +11,12 @@ from PySide6.QtWidgets import QApplication
 import unocclude
 from tests.app.conftest import GAPS
 from tests.app.driver import LEFT, PLAIN
+from unocclude.analysis.comparison import Choice
 from unocclude.methods import METHODS
 
 
 @pytest.fixture
-def gate(editor, monkeypatch):
+def gate(editor):
     """Makes the chosen method wait, in its worker, until the gate is set."""
     opened, method = threading.Event(), METHODS["linear"]
 
@@ -25,8 +26,7 @@ def gate(editor, monkeypatch):
             progress.report(0.5)
         return method.run(take, gaps, options, progress)
 
-    monkeypatch.setitem(METHODS, "linear", replace(method, run=run))
-    editor.window.filling.choose("linear")
+    editor.window.filling.chosen.reset(Choice(replace(method, run=run)))
     return opened
 
 
@@ -51,10 +51,9 @@ def test_a_stale_result_is_dropped(editor, gate):
     assert list(editor.preview) == [GAPS[1]]
 
 
-def test_a_failing_method_shows_a_message_and_changes_nothing(editor, monkeypatch):
-    monkeypatch.setitem(METHODS, "linear", replace(METHODS["linear"], run=lambda *_: 1 / 0))
+def test_a_failing_method_shows_a_message_and_changes_nothing(editor):
+    editor.window.filling.chosen.reset(Choice(replace(METHODS["linear"], run=lambda *_: 1 / 0)))
     before = editor.take
-    editor.window.filling.choose("linear")
     editor.press("Z")
     assert "nothing was changed" in editor.answer("OK")
     assert editor.take is before

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 
 from unocclude import __version__
 from unocclude.errors import UnoccludeError
-from unocclude_app.cli import convert, editor, info, methods, repair
+from unocclude_app.cli import compare, convert, editor, info, methods, repair
 from unocclude_app.cli.terminal import Parser, complain
+from unocclude_app.cores import use_one_blas_thread
 
-_COMMANDS = {"info": info, "repair": repair, "convert": convert, "methods": methods}
+_COMMANDS = {"info": info, "repair": repair, "convert": convert, "compare": compare, "methods": methods}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -21,6 +22,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     else:
         command, parser = editor, _main_parser()
     command.declare(parser)
+    use_one_blas_thread()
     try:
         return int(command.run(parser.parse_intermixed_args(words)))
     except UnoccludeError as error:

@@ -5,6 +5,8 @@ import json
 from collections import Counter
 from pathlib import Path
 
+from unocclude.analysis.limits import Limit
+from unocclude.analysis.quality import doubt
 from unocclude.errors import FileError, UnoccludeError, counted
 from unocclude.formats import SUFFIXES, format_of
 from unocclude.formats.atomic import write_atomically
@@ -14,6 +16,7 @@ from unocclude.repair import Repair, repair
 from unocclude_app.cli.arguments import declare_input, declare_json, declare_overwrite, option_values
 from unocclude_app.cli.terminal import complain, print_json, progress_bar, say
 from unocclude_app.origins import Origin, file_name, open_take
+from unocclude_app.wording import amount, frame_range
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -22,6 +25,12 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", metavar="OUT", type=Path, required=True, help="the file to write; for several, a folder")
     add("--method", choices=METHODS, default=DEFAULT_METHOD, help="default: %(default)s")
     add("--option", metavar="NAME=VALUE", action="append", default=[], help="see `unocclude methods`; may be repeated")
+    add(
+        "--max-error",
+        metavar="N",
+        action="append",
+        help="leave gaps open whose expected error is over N, in the file's units or degrees; or 5mm, 2deg, or both",
+    )
     add("--report", metavar="R", type=Path, help="write every fill and every gap left open to this JSON file")
     declare_overwrite(parser)
     declare_json(parser)
@@ -37,8 +46,15 @@ def run(arguments: argparse.Namespace) -> int:
         try:
             with progress_bar(file_name(origin)) as progress:
                 take = open_take(origin, progress.part(0, 0.05))
+                limit = Limit.parse(arguments.max_error, take) if arguments.max_error else None
                 done = repair(
-                    take, output, method, options, progress.part(0.05, 1), overwrite_source=arguments.overwrite_source
+                    take,
+                    output,
+                    method,
+                    options,
+                    progress.part(0.05, 1),
+                    limit=limit,
+                    overwrite_source=arguments.overwrite_source,
                 )
         except UnoccludeError as error:
             complain(str(error))
@@ -92,6 +108,11 @@ def _describe(done: Repair) -> None:
         f"Wrote {done.output}: filled {counted(len(fills), 'gap')}"
         + (f", {len(unfilled):,} left open" * bool(unfilled))
     )
+    take = done.take
+    if estimated := [fill for fill in fills if fill.errors is not None]:
+        worst = max(estimated, key=lambda fill: doubt(take, fill) or 0)
+        error = amount(worst.expected_error, take.unit_of(worst.gap.track))
+        say(f"  Least sure: {worst.gap.track} {frame_range(take, worst.gap)}, expected to be {error} off")
     for reason, number in Counter(left.reason for left in unfilled).most_common():
         say(f"  {number:,} open: {reason}")
     for note in (*done.take.warnings, *done.notes):

@@ -13,7 +13,7 @@ from unocclude_app.entries import State
 from unocclude_app.panels.gap_table import COLUMNS, FILTERS, GapTable
 from unocclude_app.widgets import ActionButton, column, label, named, row
 
-_WIDEST = {"Start": "000000", "Frames": "Frames", "Status": "dynammo"}
+_WIDEST = {"Start": "00000", "Size": "0000", "Error": "0.000", "Status": "dynammo"}
 
 
 class GapList(QWidget):
@@ -38,7 +38,8 @@ class GapList(QWidget):
         document.opened.connect(self.search.clear)
         document.opened.connect(self._refresh)
         document.take_changed.connect(self._refresh)
-        document.previews_changed.connect(self.table.viewport().update)
+        document.previews_changed.connect(self._show_previews)
+        document.order_changed.connect(self._show_order)
         document.selection_changed.connect(self._show_selection)
 
     def _set_up_table(self) -> None:
@@ -55,7 +56,7 @@ class GapList(QWidget):
         header.setHighlightSections(False)
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         for name, widest in _WIDEST.items():
-            header.resizeSection(COLUMNS.index(name), metrics.horizontalAdvance(widest) + 12)
+            header.resizeSection(COLUMNS.index(name), metrics.horizontalAdvance(widest) + 8)
         header.setSortIndicator(1, Qt.SortOrder.AscendingOrder)
         table.setSortingEnabled(True)
 
@@ -65,6 +66,22 @@ class GapList(QWidget):
         counts = Counter(entry.state for entry in self._document.entries.values())
         parts = [f"{counts[state]:,} {state}" for state in State if counts[state]]
         self.counts.setText(", ".join(parts) or "No gaps found. To make one, drag over a track and press M.")
+
+    def _show_previews(self) -> None:
+        if self.model.follows_previews and not self._syncing:
+            self.model.refresh()
+        self.table.viewport().update()
+
+    def _show_order(self) -> None:
+        """Worst first goes with the list of what is left to do."""
+        header, error = self.table.horizontalHeader(), COLUMNS.index("Error")
+        shown = header.sortIndicatorSection() == error and header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
+        if self._document.worst_first and not shown:
+            self.kind.setCurrentText("To do")
+            self.table.sortByColumn(error, Qt.SortOrder.DescendingOrder)
+        elif shown and not self._document.worst_first:
+            self.kind.setCurrentText("All")
+            self.table.sortByColumn(COLUMNS.index("Start"), Qt.SortOrder.AscendingOrder)
 
     def _show_selection(self) -> None:
         if self._syncing:

@@ -1,71 +1,97 @@
-"""Choosing a method and its options, and what to do with its preview."""
+"""Choosing and comparing methods, their options, and what to do with the preview."""
 
 from functools import partial
 
 from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QListWidget, QScrollArea, QWidget
+from PySide6.QtWidgets import QDoubleSpinBox, QScrollArea, QWidget
 
-from unocclude.methods import METHODS
+from unocclude.analysis.limits import Limit
+from unocclude.take import Kind
 from unocclude_app.actions import Actions
+from unocclude_app.candidates import Candidate
 from unocclude_app.descriptions import describe_selection
 from unocclude_app.document import Document
 from unocclude_app.filling import Filling
+from unocclude_app.panels.method_table import MethodTable
 from unocclude_app.panels.options_form import OptionsForm
-from unocclude_app.widgets import ActionButton, column, label, named, row, tip
+from unocclude_app.widgets import ActionButton, column, label, named, row, tool_button
 
 
 class MethodPanel(QWidget):
-    def __init__(self, document: Document, filling: Filling, actions: Actions) -> None:
+    def __init__(self, document: Document, filling: Filling, actions: Actions, split: QWidget) -> None:
         super().__init__()
-        self._document, self._filling, self._shown = document, filling, ""
-        self.methods = named(QListWidget(), "Methods")
-        for number, method in enumerate(METHODS.values(), 1):
-            self.methods.addItem(f"{number}   {method.title}")
-            self.methods.item(number - 1).setToolTip(tip(method.summary))
-            actions.add(method.title, partial(filling.choose, method.name), str(number))
-        self.methods.setFixedHeight(self.methods.sizeHintForRow(0) * len(METHODS) + 4)
-        self.methods.currentRowChanged.connect(lambda at: filling.choose(list(METHODS)[at]))
+        self._document, self._filling = document, filling
+        self._shown: Candidate | None = None
+        self.methods = MethodTable(filling)
+        for number in range(1, 10):
+            actions.add(f"Method {number}", partial(self._pick, number), str(number))
         self._summary, self.outcome = label(role="dim", wrap=True), label(wrap=True)
         self._options = QScrollArea(widgetResizable=True)
+        self._options.setMinimumHeight(30)
         self.commit = ActionButton(actions.commit, primary=True)
         self.preview, self.discard = ActionButton(actions.preview), ActionButton(actions.discard)
-        self.fill_all = ActionButton(actions.fill_all)
-        self.revert = ActionButton(actions.revert, optional=True)
+        self.fill_all, self.commit_sure = ActionButton(actions.fill_all), ActionButton(actions.commit_sure)
+        self.revert, self.test, self.best = (
+            ActionButton(action, optional=True) for action in (actions.revert, actions.test, actions.commit_best)
+        )
+        self.compare, self.add_variant = tool_button(actions.compare), tool_button(actions.add_variant)
+        self._remove_variant = tool_button(actions.remove_variant)
+        self.length = named(QDoubleSpinBox(), "Limit of expected distance")
+        self.degrees = named(QDoubleSpinBox(decimals=1, maximum=180, suffix="°"), "Limit of expected angle")
+        for box in (self.length, self.degrees):
+            box.setKeyboardTracking(True)
+            box.valueChanged.connect(lambda: filling.set_limit(Limit(self.length.value(), self.degrees.value())))
         self.setLayout(
             column(
                 self.methods,
+                row(self.compare, split, None, self.add_variant, self._remove_variant, spacing=2),
                 self._summary,
                 self._options,
                 self.outcome,
                 self.revert,
+                self.test,
+                self.best,
                 row(self.preview, self.commit, self.discard),
                 self.fill_all,
+                row(self.commit_sure, self.length, self.degrees),
                 margins=(8, 6),
+                spacing=5,
             )
         )
-        filling.method_changed.connect(self._show_method)
-        document.opened.connect(self._show_options)
-        for signal in (document.opened, document.take_changed, document.selection_changed, document.previews_changed):
-            signal.connect(self._show_outcome)
+        filling.changed.connect(self._refresh)
+        document.opened.connect(self._show_limit)
 
-    def _show_method(self) -> None:
-        method = self._filling.method
-        with QSignalBlocker(self.methods):
-            self.methods.setCurrentRow(list(METHODS).index(method.name))
-        self._summary.setText(method.summary)
-        if method.name != self._shown:
-            self._show_options()
+    def _pick(self, number: int) -> None:
+        for candidate in self._filling.candidates:
+            if candidate.number == number:
+                self._filling.choose(candidate)
 
-    def _show_options(self) -> None:
-        filling, self._shown = self._filling, self._filling.method.name
-        self.form = OptionsForm(filling.method.options, filling.options, self._donors)
-        self.form.edited.connect(lambda values: filling.choose(filling.method.name, values))
-        self._options.setWidget(self.form)
+    def _refresh(self) -> None:
+        filling, chosen = self._filling, self._filling.chosen
+        if chosen is not self._shown:
+            self._shown = chosen
+            self._summary.setText(chosen.choice.method.summary)
+            self.form = OptionsForm(chosen.choice.method.options, chosen.choice.options, self._donors)
+            self.form.edited.connect(partial(filling.choose, chosen))
+            self._options.setWidget(self.form)
+            self._remove_variant.setVisible(chosen.is_variant)
+        test = "Testing on good data: the methods do not see the measured curve. Esc ends the test."
+        self.outcome.setText(test if filling.testing else describe_selection(self._document))
 
     def _donors(self) -> list[str]:
         take = self._document.take
         own = take[self._document.selection.track]
         return [track.name for track in take.tracks if track.kind is own.kind and track.seen.any()]
 
-    def _show_outcome(self) -> None:
-        self.outcome.setText(describe_selection(self._document))
+    def _show_limit(self) -> None:
+        take, limit = self._document.take, self._filling.limit
+        kinds = {track.kind for track in take.tracks}
+        with QSignalBlocker(self.length), QSignalBlocker(self.degrees):
+            self.length.setDecimals(max(1, len(f"{limit.length:f}".rstrip("0").partition(".")[2]) + (limit.length < 1)))
+            self.length.setRange(0, 100 * limit.length)
+            self.length.setSingleStep(limit.length / 5)
+            self.length.setSuffix(f" {take.units}".rstrip())
+            self.length.setValue(limit.length)
+            self.degrees.setValue(limit.degrees)
+        self.length.setVisible(kinds != {Kind.ROTATION})
+        self.degrees.setVisible(Kind.ROTATION in kinds)

@@ -9,19 +9,19 @@ from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from unocclude.arrays import Floats, Mask, present
+from unocclude.arrays import Floats, Mask
+from unocclude.fills import Fill
 from unocclude.gaps import Gap
 from unocclude.take import Kind, Status
 from unocclude_app import theme
 from unocclude_app.document import Document
 from unocclude_app.entries import State
 from unocclude_app.previews import Preview
+from unocclude_app.views.channel_plot import Band, ChannelPlot, Line
 from unocclude_app.views.time_axis import GUTTER, MARGIN, TimeAxis
 from unocclude_app.widgets import ElidedLabel, column
 
 _MOST_CHANNELS = 3
-_AXIS_WIDTH = 60
-_MOST_THICK_POINTS = 1500  # wide, smooth pens are many times slower
 
 
 class Curves(QWidget):
@@ -32,7 +32,7 @@ class Curves(QWidget):
         self.canvas.prepare = self._draw
         self.setLayout(column(self.canvas))
         self.setMinimumHeight(70)
-        self.plots = [_Plot(self.canvas) for _ in range(_MOST_CHANNELS)]
+        self.plots = [ChannelPlot(self.canvas.scene(), self.canvas.small_font) for _ in range(_MOST_CHANNELS)]
         for signal in (document.opened, document.take_changed, document.selection_changed, document.previews_changed):
             signal.connect(self._outdate)
         document.timeline.view_changed.connect(self._outdate)
@@ -59,70 +59,37 @@ class Curves(QWidget):
         span = Gap(track.name, max(0, int(first) - 1), min(document.take.frames, math.ceil(last) + 1))
         values, status = track.values[span.frames], track.status[span.frames]
         lines = [
-            _Line(_only(values, status == Status.MEASURED), theme.TEXT),
-            _Line(_only(values, _widened(status >= Status.FILLED)), theme.STATES[State.FILLED], 2, dashed=True),
+            Line(_only(values, status == Status.MEASURED), theme.TEXT),
+            Line(_only(values, _widened(status >= Status.FILLED)), theme.STATES[State.FILLED], 2, dashed=True),
             *(
                 self._previewed(preview, span, 2 if preview is document.previews[0] else 1)
                 for preview in document.previews[::-1]
             ),
         ]
+        bands = [self._band(span, track.fills, theme.STATES[State.FILLED])]
+        bands += [self._band(span, preview.within(span), preview.colour) for preview in document.previews[:1]]
         height = self.canvas.height() / len(track.axes)
         for channel, plot in enumerate(self.plots):
             plot.set_visible(channel < len(track.axes))
             if channel < len(track.axes):
                 plot.place(QRectF(GUTTER, channel * height + 1, self.canvas.axis.width, height - 2))
-                plot.draw(lines, channel, span.start, (first, last))
+                plot.draw(lines, bands, channel, span.start, (first, last))
 
-    def _previewed(self, preview: Preview, span: Gap, width: int) -> "_Line":
+    def _band(self, span: Gap, fills: Sequence[Fill], colour: str) -> Band:
+        """Each fill with its expected error above and below."""
+        middle = np.full((span.length, len(self._document.take[span.track].axes)), np.nan)
+        errors = np.full((span.length, 1), np.nan)
+        for fill in fills:
+            if fill.errors is not None and fill.gap.overlaps(span):
+                part = fill.cut(max(span.start, fill.gap.start), min(span.stop, fill.gap.stop))
+                rows = part.gap.shifted(-span.start).frames
+                middle[rows], errors[rows, 0] = part.values, part.errors
+        return Band(middle - errors, middle + errors, colour)
+
+    def _previewed(self, preview: Preview, span: Gap, width: int) -> Line:
         track = self._document.take[span.track]
         values = preview.values(track, span.start, span.stop)
-        return _Line(_only(values, _widened(present(values) & ~track.seen[span.frames])), preview.colour, width)
-
-
-class _Line:
-    def __init__(self, values: Floats, colour: str, width: int = 1, *, dashed: bool = False) -> None:
-        self.values, self.colour, self.width, self.dashed = values, colour, width, dashed
-
-
-class _Plot:
-    def __init__(self, canvas: "_Canvas") -> None:
-        self.box = pg.ViewBox(enableMouse=False, enableMenu=False, defaultPadding=0)
-        self.box.disableAutoRange()
-        self.axis = pg.AxisItem("left", linkView=self.box, pen=theme.LINE, textPen=theme.DIM, maxTickLength=3)
-        self.axis.setStyle(tickFont=canvas.small_font, hideOverlappingLabels=True)
-        self.axis.setWidth(_AXIS_WIDTH)
-        self.curves: list[pg.PlotCurveItem] = []
-        canvas.scene().addItem(self.box)
-        canvas.scene().addItem(self.axis)
-
-    def set_visible(self, visible: bool) -> None:
-        self.box.setVisible(visible)
-        self.axis.setVisible(visible)
-
-    def place(self, where: QRectF) -> None:
-        self.box.setGeometry(where)
-        self.axis.setGeometry(QRectF(where.left() - _AXIS_WIDTH, where.top(), _AXIS_WIDTH, where.height()))
-
-    def draw(self, lines: Sequence[_Line], channel: int, start: int, view: tuple[float, float]) -> None:
-        while len(self.curves) < len(lines):
-            self.curves.append(pg.PlotCurveItem())
-            self.box.addItem(self.curves[-1])
-        low, high = math.inf, -math.inf
-        for curve in self.curves[len(lines) :]:
-            curve.clear()
-        for curve, line in zip(self.curves, lines, strict=False):
-            x, y = _peaks(line.values[:, channel], start, int(self.box.width()))
-            count = int(np.isfinite(y).sum())
-            if not count:
-                curve.clear()
-                continue
-            low, high, few = min(low, float(np.nanmin(y))), max(high, float(np.nanmax(y))), count < _MOST_THICK_POINTS
-            pen = pg.mkPen(line.colour, width=line.width if few else 1, dash=[3, 2] if line.dashed else None)
-            curve.setData(x, y, pen=pen, connect="finite", antialias=few)
-        low, high = (low, high) if low <= high else (-1.0, 1.0)
-        margin = 0.12 * (high - low) or 1.0
-        self.box.setRange(xRange=view, yRange=(low - margin, high + margin), padding=0)
-        self.axis.setTicks([_ticks(low - margin / 2, high + margin / 2, self.box.height())])
+        return Line(_only(values, _widened(preview.covers(span))), preview.colour, width)
 
 
 class _Canvas(pg.GraphicsView):  # type: ignore[misc]
@@ -188,21 +155,3 @@ def _widened(flags: Mask) -> Mask:
     """One frame more on either side, so that a fill's line reaches the samples that it joins."""
     padded = np.pad(flags, 1)
     return padded[:-2] | flags | padded[2:]
-
-
-def _peaks(values: Floats, start: int, pixels: int) -> tuple[Floats, Floats]:
-    """The points to draw: all of them, or where there are many to a pixel, each pixel's lowest and highest."""
-    step = len(values) // max(1, pixels)
-    if step < 3:
-        return start + 0.5 + np.arange(len(values)), values
-    edges = np.arange(0, len(values), step)
-    extremes = np.stack([np.fmin.reduceat(values, edges), np.fmax.reduceat(values, edges)], axis=1)
-    return np.repeat(start + edges + step / 2, 2), extremes.ravel()
-
-
-def _ticks(low: float, high: float, pixels: float) -> list[tuple[float, str]]:
-    """Round values within the range, as many as have room."""
-    least = (high - low) / max(3.2, pixels / 24)
-    power = math.floor(math.log10(least))
-    step = next(n * 10.0**power for n in (1, 2, 2.5, 4, 5, 10) if n * 10.0**power >= least)
-    return [(n * step, f"{n * step + 0.0:.7g}") for n in range(math.ceil(low / step), math.floor(high / step) + 1)]

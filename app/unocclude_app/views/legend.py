@@ -12,6 +12,7 @@ _MEANINGS = (
     ("Suspected", theme.STATES[State.SUSPECT], "Present, but looks like a gap"),
     ("Preview", theme.PREVIEW, "A proposed fill, not yet committed"),
     ("Filled", theme.STATES[State.FILLED], "A committed fill; also dashed"),
+    ("Doubtful", theme.DOUBTFUL, "Previews and fills grow paler with their expected error"),
     ("Absent", theme.STATES[State.ABSENT], "A track that is never seen, or an unlabelled fragment"),
 )
 

@@ -1,18 +1,21 @@
 """The fill methods. A new one is a module with a `METHOD`, and its name in `METHODS`."""
 
 from collections.abc import Iterable, Mapping
+from importlib import import_module
 
 from unocclude.errors import UnoccludeError
 from unocclude.fills import FillResult
 from unocclude.gaps import Gap
-from unocclude.methods import dynammo, linear, pattern, rigid, spline
+from unocclude.methods import auto, dynammo, linear, pattern, rigid, spline
 from unocclude.methods.base import Method
 from unocclude.methods.runner import run_method
 from unocclude.progress import Progress
 from unocclude.take import Take
 
-METHODS: dict[str, Method] = {module.METHOD.name: module.METHOD for module in (linear, spline, pattern, rigid, dynammo)}
-DEFAULT_METHOD = "dynammo"
+METHODS: dict[str, Method] = {
+    module.METHOD.name: module.METHOD for module in (auto, linear, spline, pattern, rigid, dynammo)
+}
+DEFAULT_METHOD = "auto"
 
 
 def method_named(name: str) -> Method:
@@ -33,3 +36,9 @@ def fill(
     A gap that the method cannot fill comes back in `unfilled`, with the reason.
     """
     return run_method(method_named(method), take, gaps, options or {}, Progress())
+
+
+def warm_up() -> None:
+    """Import now what the methods would import on first use, so that the first fill is neither late nor mistimed."""
+    for module in ("scipy.linalg", "scipy.spatial.transform", "scipy.interpolate"):
+        import_module(module)

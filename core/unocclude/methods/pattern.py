@@ -34,7 +34,7 @@ def follow(take: Take, gap: Gap, options: Options) -> Outcome:
     window, inside = around(take, gap, 0)
     model, measured = _following(track, donor, edge, window), encode(track, window)
     if turns_freely(track):
-        measured = measured * np.sign((model * measured).sum(1, keepdims=True))
+        measured = rotations.aligned(measured, model)
     return Fill(gap, decode(track, gap, stitched(model, measured, inside, take.rate)), note=f"follows {donor.name}")
 
 

@@ -1,6 +1,5 @@
 """The rules that hold for every method, kept in one place around `Method.run`."""
 
-from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
@@ -57,11 +56,10 @@ def run_method(
 
 def _hole_around(take: Take, gap: Gap) -> Gap:
     take.require(gap)
-    holes = take[gap.track].gaps
-    at = bisect_right(holes, gap.start, key=lambda hole: hole.start) - 1
-    if at < 0 or holes[at].stop < gap.stop:
+    holes = take[gap.track].gaps_within(gap.start, gap.stop)
+    if not holes or holes[0].start > gap.start or holes[0].stop < gap.stop:
         raise UnoccludeError(f"{gap.track} is not missing on all of frames {gap.start} to {gap.stop}; mark them first")
-    return holes[at]
+    return holes[0]
 
 
 def _plainly(method: Method, take: Take, gaps: Sequence[Gap], options: object, progress: Progress) -> Iterable[Outcome]:

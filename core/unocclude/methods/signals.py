@@ -27,6 +27,13 @@ def encode(track: Track, frames: Frames = slice(None)) -> Floats:
     return half
 
 
+def distance(track: Track, first: Floats, second: Floats) -> Floats:
+    """Between two sets of this track's values, in the take's units or in degrees."""
+    if track.kind is not Kind.ROTATION:
+        return length(first - second)
+    return rotations.angle_between(*(rotations.quaternions(values, track.axes) for values in (first, second)))
+
+
 def decode(track: Track, gap: Gap, vectors: Floats) -> Floats:
     """A gap's values from vectors like those of `encode`. Angles continue from the neighbouring sample's."""
     if track.kind is not Kind.ROTATION:

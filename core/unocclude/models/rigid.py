@@ -64,3 +64,30 @@ def bodies(points: Floats, size: float) -> list[list[int]]:
     for parent, node in spanning_tree(np.where((wobble < 0.03 * size) & (mean < 0.6 * size), wobble, np.inf)):
         label[node] = label[parent]
     return [np.flatnonzero(label == value).tolist() for value in np.unique(label)]
+
+
+def moving_frame(points: Floats, weights: Floats, reference: Floats) -> tuple[Floats, Floats] | None:
+    """An origin (frames, d) and axes (frames, d, d, as columns) that move with `points` (frames, n, d).
+
+    The axes follow the principal directions of `reference` (n, d). For a rigid body that is Kabsch's answer, at a
+    tenth of the cost. None if the points are too near to a line to tell how they turn.
+    """
+    weights, size = weights / weights.sum(), points.shape[2]
+    root = np.sqrt(weights)[:, None]
+    mix, extents, _ = np.linalg.svd((reference - weights @ reference) * root, full_matrices=False)
+    if len(points[0]) < size or extents[size - 2] <= 0.03 * extents[0]:
+        return None
+    directions = (mix[:, :2] * root).T @ points  # the mixing weights sum to zero, so the origin drops out
+    first = _unit(directions[:, 0])
+    if size == 2:
+        return weights @ points, np.stack([first, first[:, ::-1] * [-1, 1]], axis=2)
+    third = _unit(_cross(first, directions[:, 1]))
+    return weights @ points, np.stack([first, _cross(third, first), third], axis=2)
+
+
+def _unit(vectors: Floats) -> Floats:
+    return vectors / np.maximum(length(vectors), 1e-300)[:, None]
+
+
+def _cross(first: Floats, second: Floats) -> Floats:
+    return first[:, [1, 2, 0]] * second[:, [2, 0, 1]] - first[:, [2, 0, 1]] * second[:, [1, 2, 0]]

@@ -84,6 +84,11 @@ def slerp(first: Floats, last: Floats, shares: Floats) -> Floats:
     return multiply(first, exp(shares[:, None] * log(multiply(inverse(first), last))))
 
 
+def aligned(turns: Floats, reference: Floats) -> Floats:
+    """The same rotations, each with the sign that lies nearer the reference."""
+    return np.where((turns * reference).sum(-1, keepdims=True) < 0, -turns, turns)
+
+
 def continuous(turns: Floats) -> Floats:
     """The same rotations, each with the sign that lies nearer the last present one."""
     result, seen = turns.copy(), present(turns)

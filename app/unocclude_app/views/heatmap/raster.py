@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QImage
 
 from unocclude.arrays import Ints, Mask
 from unocclude_app import theme
-from unocclude_app.descriptions import is_previewed
+from unocclude_app.descriptions import colour_of, is_previewed
 from unocclude_app.document import Document
 from unocclude_app.entries import State
 
@@ -38,7 +38,7 @@ class Bars:
         table = []
         for entry in document.entries.values():
             previewed = is_previewed(document, entry)
-            colour = _pixel(theme.PREVIEW if previewed else theme.STATES[entry.state])
+            colour = _pixel(colour_of(document, entry))
             layer = 2 * _LAYERS.index(entry.state) - previewed
             table.append((layer, entry.row, entry.gap.start, entry.gap.stop, colour, entry.state is State.FILLED))
         columns = np.array(sorted(table), np.int64).reshape(-1, 6).T

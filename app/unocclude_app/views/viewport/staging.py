@@ -1,13 +1,13 @@
 """From the document to a scene: the body at the playhead, ghosts of previewed fills, and the selected track's trail."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from unocclude.analysis.overview import in_space
-from unocclude.arrays import Floats, Ints, Mask, present
+from unocclude.arrays import Floats, Ints, Mask, length, present
 from unocclude.gaps import Gap
-from unocclude.take import Kind, Status
+from unocclude.take import Kind, Status, Track
 from unocclude_app import theme
 from unocclude_app.document import Document
 from unocclude_app.entries import State
@@ -17,6 +17,7 @@ from unocclude_app.views.viewport.camera import Camera
 from unocclude_app.views.viewport.scene import Scene, rgba, shapes
 
 _BODY, _STICK, _TRAIL_SECONDS = "#c3ccd9", "#7f8da1", 0.5
+_HALO = 4  # times the expected error, which at true size would hide behind the marker
 _UPRIGHT = {"X": [[0, -1, 0], [1, 0, 0], [0, 0, 1]], "Y": np.eye(3), "Z": [[1, 0, 0], [0, 0, 1], [0, -1, 0]]}
 
 
@@ -69,13 +70,16 @@ class Stage:
         spots = points[self._bones[:, 0]] * (1 - share) + points[self._bones[:, 1]] * share
         return spots.reshape(-1, 3), np.tile(self._bones[:, 0], len(share))
 
-    def scene(self, camera: Camera, previews: Sequence[Preview]) -> Scene:
+    def scene(self, camera: Camera, previews: Sequence[Preview], width: int, height: int) -> Scene:
         frame = self._document.timeline.playhead
         result = Scene(ground=[scene.floor(camera.target)])
         if not self.tracks:
             return result
         add = self._add_skeleton if self._document.take.skeleton else self._add_markers
         add(result, frame, camera, previews)
+        for place, radius, colour in self._halos(frame, next(iter(previews), None)):
+            pixels = radius * float(camera.pixels_per_unit(camera.project(place, width, height)[1], width, height))
+            result.overlay.insert(0, shapes(place[None, None], rgba(colour, 0.28), 2 * min(6 + pixels, 22)))
         if (point := self.point_of(self._document.selection.track)) is not None:
             self._add_trail(result, point, frame, previews)
         return result
@@ -87,7 +91,7 @@ class Stage:
         result.solid.append(shapes(points[:, None], self._colours(frame), 7))
         for preview in previews[::-1]:
             ghost = self.points(frame, preview)
-            new = present(ghost) & ~present(points)
+            new = present(ghost) & (ghost != points).any(1)
             result.solid.append(shapes(ghost[self._sticks[new[self._sticks].any(1)]], rgba(preview.colour, 0.6), 1.6))
             result.overlay.append(shapes(ghost[new, None], rgba(preview.colour, 0.85), 9))
 
@@ -107,14 +111,37 @@ class Stage:
             moved |= long & (ghost != points).any(1)[self._bones[:, 0]]
             result.overlay.append(solid(ghost, ghost_turns, moved, rgba(preview.colour, 0.7)))
 
+    def _halos(self, frame: int, preview: Preview | None) -> Iterator[tuple[Floats, float, str]]:
+        """Around each fill at this frame: its place, a radius that shows its expected error, and its colour."""
+        take, places = self._document.take, None
+        for index, point in self._point_of.items():
+            track = take.tracks[index]
+            if track.status[frame] == Status.MEASURED:
+                continue
+            previewed = preview.within(Gap(track.name, frame, frame + 1)) if preview else []
+            fill = next(iter(previewed), None) or track.fill_at(frame)
+            if fill and fill.errors is not None:
+                places = self.points(frame, preview) if places is None else places
+                end, error = self._moved_by(track, point), float(fill.errors[frame - fill.gap.start])
+                lever = float(length(places[end] - places[point]))
+                radius = np.radians(error) * lever if track.kind is Kind.ROTATION else error / self._size
+                yield (
+                    places[end],
+                    _HALO * radius,
+                    preview.colour if preview and previewed else theme.STATES[State.FILLED],
+                )
+
+    def _moved_by(self, track: Track, point: int) -> int:
+        """A marker's own point; for a joint's rotation, the bone's far end."""
+        ends = self._bones[self._bones[:, 0] == point, 1]
+        return int(ends[-1]) if len(ends) and track.kind is Kind.ROTATION else point
+
     def _add_trail(self, result: Scene, point: int, frame: int, previews: Sequence[Preview]) -> None:
-        """Of a marker; for a joint's rotation, of the bone's far end, which is what the rotation moves."""
         take = self._document.take
         track, reach = take[self._document.selection.track], min(240, round(_TRAIL_SECONDS * take.rate))
         span = Gap(track.name, max(int(take.has_calibration_frame), frame - reach), min(take.frames, frame + reach + 1))
         span = span._replace(start=min(span.start, frame))
-        ends = self._bones[self._bones[:, 0] == point, 1]
-        end = int(ends[-1]) if len(ends) and track.kind is Kind.ROTATION else point
+        end = self._moved_by(track, point)
         status, ring = track.status[span.frames], None
         fade = 1 - 0.85 * abs(np.arange(span.start, span.stop - 1) - frame) / (reach + 1)
         for preview in (None, *previews[::-1]):
@@ -126,8 +153,8 @@ class Stage:
                 )
             seen = present(preview.values(track, span.start, span.stop)) if preview else status != Status.MISSING
             ring = path[frame - span.start] if seen[frame - span.start] or (take.skeleton and ring is None) else ring
-            worst = np.maximum(status[:-1] == Status.MISSING, status[1:] == Status.MISSING)
-            drawn = seen[:-1] & seen[1:] & (worst if preview else True)
+            own = preview.covers(span) if preview else seen
+            drawn = seen[:-1] & seen[1:] & (own[:-1] | own[1:])
             colours = np.tile(rgba(preview.colour if preview else theme.TEXT), (len(fade), 1))
             filled = (status[:-1] >= Status.FILLED) | (status[1:] >= Status.FILLED)
             if not preview:
@@ -136,7 +163,7 @@ class Stage:
             colours[:, 3] = fade
             result.overlay.append(shapes(np.stack([path[:-1], path[1:]], axis=1)[drawn], colours[drawn], 1.6))
         if ring is not None:
-            result.overlay.insert(0, shapes(ring[None, None], rgba(theme.PLAYHEAD, 0.35), 17))
+            result.overlay.insert(0, shapes(ring[None, None], rgba(theme.PLAYHEAD, 0.45), 13))
 
     def _posed(self, start: int, stop: int, preview: Preview | None) -> tuple[Floats, Floats]:
         """(frames, points and tips, 3) on the stage, and a skeleton's joint axes. Its gaps hold the last pose."""
@@ -145,9 +172,9 @@ class Stage:
         def values(index: int) -> Floats:
             track = take.tracks[index]
             rows = track.values[start:stop]
+            rows = preview.values(track, start, stop) if preview else rows
             if track.seen[start:stop].all():
                 return rows
-            rows = preview.values(track, start, stop) if preview else rows
             return np.where(np.isnan(rows), track.held[start:stop], rows) if take.skeleton else rows
 
         if not take.skeleton:

@@ -6,6 +6,8 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QWheelEven
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from unocclude.arrays import Floats, length
+from unocclude.errors import counted
+from unocclude.gaps import Gap
 from unocclude_app import theme
 from unocclude_app.document import Document
 from unocclude_app.entries import State
@@ -13,6 +15,7 @@ from unocclude_app.previews import Preview
 from unocclude_app.views.viewport.camera import Camera
 from unocclude_app.views.viewport.renderers import BestRenderer
 from unocclude_app.views.viewport.staging import Stage
+from unocclude_app.wording import amount
 
 _PICK_PIXELS = 12
 
@@ -22,7 +25,7 @@ class Viewport(QWidget):
         super().__init__(focusPolicy=Qt.FocusPolicy.StrongFocus, accessibleName="3D view")
         self._document, self.camera, self.renderer = document, Camera(), BestRenderer()
         self.stage: Stage | None = None
-        self._following = True
+        self._following, self._split = True, False
         self._anchor: Floats = np.zeros(3)
         self._pressed, self._last = QPointF(), QPointF()
         self.setMinimumSize(200, 120)
@@ -38,6 +41,26 @@ class Viewport(QWidget):
     def set_following(self, following: bool) -> None:
         self._following = following
         self._follow()
+
+    def set_split(self, split: bool) -> None:
+        self._split = split
+        self.update()
+
+    def panes(self) -> list[tuple[QRect, tuple[Preview, ...]]]:
+        """One view with every ghost; or, split, one for each method in the grid that shows the body largest."""
+        previews = self._document.previews
+        if not self._split or len(previews) < 2:
+            return [(self.rect(), previews)]
+        count = len(previews)
+        columns = max(
+            range(1, count + 1), key=lambda n: min(1.3 * (self.width() // n), self.height() // -(-count // n))
+        )
+        width, height = self.width() // columns, self.height() // -(-count // columns)
+        ordered = sorted(previews, key=lambda preview: (theme.CANDIDATES.index(preview.colour), preview.title))
+        return [
+            (QRect(at % columns * width, at // columns * height, width - 1, height - 1), (preview,))
+            for at, preview in enumerate(ordered)
+        ]
 
     def release(self) -> None:
         self.renderer.release()
@@ -76,25 +99,39 @@ class Viewport(QWidget):
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if self.stage:
-            with QPainter(self) as painter:
-                scene = self.stage.scene(self.camera, self._document.previews)
-                self.renderer.draw(painter, self.rect(), scene, self.camera)
-                self._paint_words(painter, self.rect().adjusted(8, 6, -8, -6))
+        if not self.stage:
+            return
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme.LINE))
+            for area, previews in (panes := self.panes()):
+                scene = self.stage.scene(self.camera, previews, area.width(), area.height())
+                self.renderer.draw(painter, area, scene, self.camera)
+                inner = area.adjusted(8, 5, -8, -5)
+                if len(panes) > 1:
+                    _write(painter, inner, previews[0].title, previews[0].colour)
+                    if previews[0] is self._preview:
+                        painter.drawRect(area.adjusted(0, 0, -1, -1))
+                else:
+                    _write(painter, inner, self._caption(), theme.TEXT)
+                    _write(painter, inner, self._missing(), theme.STATES[State.MISSING], Qt.AlignmentFlag.AlignBottom)
 
-    def _paint_words(self, painter: QPainter, area: QRect) -> None:
-        document, frame, align = self._document, self._document.timeline.playhead, Qt.AlignmentFlag
-        painter.setPen(QColor(theme.TEXT))
-        painter.drawText(area, align.AlignTop, document.selection.track)
-        missing = [
-            track.name
-            for track in document.take.tracks
-            if not track.seen[frame] and track.seen.any() and not track.is_fragment
-        ]
-        if missing:
-            text = "Missing: " + ", ".join(missing) if len(missing) < 4 else f"{len(missing)} tracks missing"
-            painter.setPen(QColor(theme.STATES[State.MISSING]))
-            painter.drawText(area, align.AlignBottom, text)
+    def _caption(self) -> str:
+        """The selected track, with the expected error of its fill at this frame."""
+        take, frame = self._document.take, self._document.timeline.playhead
+        track = take[self._document.selection.track]
+        previewed = self._preview.within(Gap(track.name, frame, frame + 1)) if self._preview else []
+        fill = next(iter(previewed), None) or track.fill_at(frame)
+        if fill is None or fill.errors is None:
+            return track.name
+        return f"{track.name}  ± {amount(float(fill.errors[frame - fill.gap.start]), take.unit_of(track.name))}"
+
+    def _missing(self) -> str:
+        frame = self._document.timeline.playhead
+        names = [track.name for track in self._document.take.tracks if not track.seen[frame] and not track.is_absent]
+        listed = ", ".join(names)
+        return (
+            "" if not names else f"Missing: {listed}" if len(listed) < 30 else f"{counted(len(names), 'track')} missing"
+        )
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pressed = self._last = event.position()
@@ -109,7 +146,9 @@ class Viewport(QWidget):
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton and (event.position() - self._pressed).manhattanLength() < 4:
-            self._pick(event.position(), self.rect())
+            for area, _ in self.panes():
+                if area.contains(event.position().toPoint()):
+                    self._pick(event.position(), area)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self.camera.zoom(event.angleDelta().y() / 120)
@@ -130,3 +169,10 @@ class Viewport(QWidget):
             document.select(
                 [gap for gap in document.entries if gap.track == name and gap.start <= frame < gap.stop], track=name
             )
+
+
+def _write(
+    painter: QPainter, area: QRect, text: str, colour: str, where: Qt.AlignmentFlag = Qt.AlignmentFlag.AlignTop
+) -> None:
+    painter.setPen(QColor(colour))
+    painter.drawText(area, where, painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, area.width()))

@@ -1,0 +1,1 @@
+"""Speed and accuracy, each beside its target. Run `python -m benchmarks --help`."""

@@ -1,0 +1,29 @@
+"""Print every benchmark beside its target, or those named. Exits with 1 if a target is missed."""
+
+import argparse
+import importlib
+import sys
+from pathlib import Path
+
+from unocclude_app.cores import use_one_blas_thread
+
+BENCHMARKS = ("preview", "cancel")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
+    parser.add_argument("--data", type=Path, default=Path("../shared/data"), help="public takes; default: %(default)s")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(BENCHMARKS):
+        parser.error(f"no benchmark named {unknown.pop()}")
+    use_one_blas_thread()
+    missed = False
+    for name in arguments.names or BENCHMARKS:
+        for figure in importlib.import_module(f"benchmarks.{name}").run(arguments.data):
+            print(figure, flush=True)
+            missed |= not figure.met
+    return int(missed)
+
+
+sys.exit(main())

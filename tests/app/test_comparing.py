@@ -1,0 +1,105 @@
+"""Expected errors and comparisons, in the window."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QPoint
+
+from tests.app.conftest import GAPS
+from tests.app.test_repair_loop import key_of
+from tests.app.test_views import coloured
+from unocclude import Gap
+from unocclude.methods import METHODS
+
+
+def tick(editor, *names):
+    table = editor.space.method_panel.methods
+    for name in names:
+        row = [candidate.choice.method.name for candidate in table.rows].index(name)
+        table.scrollTo(table.model().index(row, 0))
+        editor.click(table.viewport(), QPoint(10, table.rowViewportPosition(row) + 8))
+
+
+def ranking(editor):
+    return [
+        each.choice.title for each in editor.space.method_panel.methods.rows if each in editor.window.filling.active
+    ]
+
+
+def test_ticked_methods_are_ranked_drawn_in_their_colours_and_a_row_is_committed(editor):
+    editor.press("Z")
+    tick(editor, "linear", "rigid")
+    assert ranking(editor)[-1] == "Linear"
+    assert all(coloured(editor.space.curves.canvas, each.colour, 60).any() for each in editor.document.previews)
+    editor.press("S")
+    panes = editor.space.viewport.panes()
+    assert [previews[0].title for _, previews in panes] == ["Auto", "Linear", "Rigid body"]
+    for area, (preview,) in panes:
+        assert coloured(editor.space.viewport, preview.colour)[
+            area.top() + 25 : area.bottom(), area.left() : area.right()
+        ].any()
+    editor.click_row(editor.space.method_panel.methods, 2)
+    editor.press("Return")
+    assert editor.take["LKNE"].fills[0].method == "linear"
+
+
+def test_best_for_each_gap_commits_the_least_trial_error(editor):
+    editor.press(key_of("linear"), "Ctrl+A")
+    tick(editor, "spline", "rigid")
+    active = editor.window.filling.active
+    best = {gap: min(active, key=lambda each, gap=gap: each.scores[gap].error).choice.method.name for gap in GAPS}
+    editor.click(editor.space.method_panel.best)
+    assert {fill.gap: fill.method for track in editor.take.tracks for fill in track.fills} == best
+    assert len(set(best.values())) > 1
+
+
+def test_one_method_is_compared_with_itself_under_other_options(editor):
+    editor.press("Z", key_of("dynammo"))
+    editor.click(editor.space.method_panel.add_variant)
+    editor.space.method_panel.form.fields["hidden"].setValue(2)
+    editor.settle()
+    assert ranking(editor) == ["DynaMMo", "DynaMMo hidden=2"]
+
+
+def test_a_test_on_good_data_edits_nothing(editor):
+    before = editor.take
+    tick(editor, "linear")
+    editor.drag(editor.space.heatmap, editor.spot(Gap("LANK", 120, 121)), editor.spot(Gap("LANK", 159, 160)))
+    editor.press("G")
+    assert list(editor.preview) == [Gap("LANK", 120, 160)]
+    assert ranking(editor) == ["Auto", "Linear"]
+    editor.press("Return", "U", "B", "Esc")
+    assert editor.take is before
+    assert not editor.preview
+
+
+def test_commit_under_a_limit_leaves_the_doubtful_worst_first(editor):
+    editor.press("Ctrl+Return")
+    expected = sorted((fill.expected_error, gap) for gap, fill in editor.preview.items())
+    editor.space.method_panel.length.setDecimals(4)
+    editor.space.method_panel.length.setValue((expected[1][0] + expected[2][0]) / 2)
+    editor.click(editor.space.method_panel.commit_sure)
+    worst, second = expected[3][1], expected[2][1]
+    assert set(editor.take.gaps()) == {worst, second}
+    assert [entry.gap for entry in editor.space.gap_list.model.rows] == [worst, second]
+    assert editor.document.selection.gaps == (worst,)
+    editor.press("Return")
+    assert editor.document.selection.gaps == (second,)
+
+
+def test_the_expected_error_shows_in_every_view(editor):
+    editor.press("Z")
+    views = (editor.space.heatmap, editor.space.curves, editor.space.viewport, editor.space.gap_list)
+    before = [view.grab().toImage() for view in views]
+    (preview,), fill = editor.document.previews, editor.preview[GAPS[0]]
+    editor.document.show_previews([replace(preview, outcomes={fill.gap: replace(fill, errors=fill.errors + 30)})])
+    assert all(view.grab().toImage() != image for view, image in zip(views, before, strict=True))
+
+
+def test_one_failing_method_does_not_hold_up_the_others(editor):
+    broken = editor.window.filling.candidates[1]
+    broken.reset(replace(broken.choice, method=replace(METHODS["linear"], run=lambda *_: 1 / 0)))
+    tick(editor, "linear", "spline", "rigid")
+    editor.press("Z")
+    editor.answer("OK")
+    assert ranking(editor)[-1] == "Linear"
+    assert editor.window.filling.is_ranked

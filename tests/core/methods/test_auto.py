@@ -1,0 +1,96 @@
+import numpy as np
+import pytest
+from scipy.spatial.distance import cdist
+
+import unocclude
+from tests.support import errors, marker_take, mean_error, walker
+from unocclude import Gap
+from unocclude.models import gp
+from unocclude.take import Kind, Track
+
+
+def best_peer(truth, gaps, peers=("linear", "spline")):
+    return min(mean_error(truth, gaps, peer) for peer in peers)
+
+
+def test_the_regression_equals_the_dense_formula():
+    rng = np.random.default_rng(0)
+    features, times, targets = rng.normal(0, 0.5, (50, 4)), np.arange(50) / 50, rng.normal(size=(40, 3))
+    reach, lags = np.sqrt(3) * cdist(features, features) / 2, np.sqrt(3) * abs(times[:, None] - times) / 0.2
+    kernel = (
+        1 + features @ features.T + (1 + reach) * np.exp(-reach) + 0.1 * (1 + lags) * np.exp(-lags) + 1e-3 * np.eye(50)
+    )
+    gain = kernel[40:, :40] @ np.linalg.inv(kernel[:40, :40])
+    known, wanted = gp.Samples(features[:40], times[:40]), gp.Samples(features[40:], times[40:])
+    fit = gp.regress(known, targets, wanted, gp.Grid([0.1], [0.2], [0.01]), (0, 0, 0), tune=True, prior_scale=0)
+    assert np.allclose(fit.mean, targets.mean(0) + gain @ (targets - targets.mean(0)))
+    deviation = np.sqrt(np.diag(kernel[40:, 40:] - gain @ kernel[:40, 40:]))
+    assert np.allclose(fit.error / fit.error[0], deviation / deviation[0])
+
+
+@pytest.mark.parametrize(
+    "gaps",
+    [
+        [Gap("LKNE", 200, 260)],
+        [Gap(name, 300, 360) for name in ("RWRA", "RWRB", "RFIN", "RFRM")],
+        [Gap("LANK", 0, 60), Gap("RELB", 1380, 1440)],
+        [Gap("LELB", 300, 1000)],
+    ],
+    ids=["one marker", "a limb", "the ends", "six seconds"],
+)
+def test_markers_are_filled_closer_than_by_any_peer(gaps):
+    assert mean_error(walker(), gaps, "auto") < 0.8 * best_peer(walker(), gaps, ("linear", "spline", "rigid"))
+
+
+@pytest.mark.parametrize("markers", [True, False])
+def test_blackouts(markers):
+    truth = walker(markers)
+    gaps = [Gap(track.name, 250, 285) for track in truth.tracks]
+    assert mean_error(truth, gaps, "auto") < 0.6 * best_peer(truth, gaps)
+
+
+@pytest.mark.parametrize("name", ["LeftLeg", "RightArm", "Hips", "Hips position"])
+def test_joints_and_the_roots_travel(name):
+    gaps = [Gap(name, 200, 290), Gap(name, 420, 510)]
+    assert mean_error(walker(False), gaps, "auto") < 0.5 * best_peer(walker(False), gaps)
+
+
+def test_donors_come_from_the_right_performer():
+    points, names = walker().points()[:600], [track.name for track in walker().tracks]
+    both = marker_take(
+        np.hstack([points, points[::-1] + 300]), 120, names=[f"{who}:{n}" for who in "AB" for n in names]
+    )
+    (fill,) = unocclude.fill(unocclude.mark(both, [Gap("B:LKNE", 280, 340)])).fills
+    assert fill.note.startswith("from B:L")
+    assert "A:" not in fill.note
+
+
+def test_2d_points():
+    flat, gaps = marker_take(walker().points()[:600, :, :2], 120), [Gap("M16", 200, 260), Gap("M9", 400, 460)]
+    assert mean_error(flat, gaps, "auto") < 0.3 * best_peer(flat, gaps)
+
+
+def test_scalar_series_of_any_rate_and_scale():
+    rng = np.random.default_rng(0)
+    columns = np.sin(np.arange(800)[:, None] * [0.05, 0.083, 0.13]) @ rng.normal(size=(3, 8)) * np.logspace(-3, 4, 8)
+    tracks = tuple(Track.measured(f"S{n}", Kind.SERIES, "V", column[:, None]) for n, column in enumerate(columns.T))
+    series, gaps = unocclude.Take(tracks, 1 / 300), [Gap("S2", 300, 380)]
+    assert mean_error(series, gaps, "auto") < 0.05 * best_peer(series, gaps)
+
+
+def test_expected_errors_rank_the_gaps_and_match_the_truth():
+    take = unocclude.demo_take(markers=True)
+    fills = unocclude.fill(take).fills
+    filled = unocclude.commit(take, fills)
+    true = np.array([errors(filled, walker(), fill.gap).mean() for fill in fills])
+    expected = np.array([fill.expected_error for fill in fills])
+    assert all(fill.errors.shape == (fill.gap.length,) for fill in fills)
+    assert np.corrcoef(np.log(true), np.log(expected))[0, 1] > 0.6
+    assert (abs(np.log2(true / expected)) < 1).mean() > 0.65
+
+
+def test_a_marker_seen_only_briefly_is_not_claimed_to_be_sure():
+    truth, gap = walker().window(0, 300), Gap("LFIN", 3, 300)
+    take = unocclude.mark(truth, [gap])
+    (fill,) = unocclude.fill(take).fills
+    assert fill.expected_error > 0.2 * errors(unocclude.commit(take, [fill]), truth, gap).mean()
