@@ -9,10 +9,10 @@ import numpy as np
 import unocclude
 from benchmarks.common import Figure, long_take, occlusions
 from unocclude.errors import Cancelled
-from unocclude.formats import read_file, write_file
 from unocclude.methods import METHODS, warm_up
 from unocclude.methods.runner import run_method
 from unocclude.progress import Progress
+from unocclude.storage import read_file, write_file
 
 
 def longest_silence(work, seconds=4.0):

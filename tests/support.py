@@ -11,6 +11,7 @@ import unocclude
 from unocclude.demo import complete_demo
 from unocclude.formats import FORMATS, decode, encode
 from unocclude.progress import Progress
+from unocclude.reading import Reading
 from unocclude.take import Kind, Take, Track
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
@@ -42,8 +43,14 @@ def tumbling_body(frames=200, markers=6, seed=0):
     return rng.uniform(-100, 100, (markers, 3)) @ turns + (500 * np.cos(time * [1, 2, 3]) + 900)[:, None]
 
 
-def read(format_name, data):
-    return decode(FORMATS[format_name], data if isinstance(data, bytes) else data.encode(), Progress(), name="take")
+def read(format_name, data, **reading):
+    return decode(
+        FORMATS[format_name],
+        data if isinstance(data, bytes) else data.encode(),
+        Progress(),
+        name="take",
+        reading=Reading(**reading),
+    )
 
 
 def written(format_name, take):

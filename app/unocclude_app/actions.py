@@ -74,6 +74,12 @@ class Actions(QObject):
         self.open = self.add("&Open…", files.choose_and_open, "Ctrl+O", "Open a take", "open", always)
         self.demo = self.add("Demo &skeleton", lambda: files.open(Demo.SKELETON), when=always)
         self.demo_markers = self.add("Demo &markers", lambda: files.open(Demo.MARKERS), when=always)
+        self.save = self.add(
+            "&Save project", files.save, "Ctrl+S", "Keep the take with all its edits, to go on later", "save"
+        )
+        self.save_as = self.add("Save project &as…", files.choose_and_save, "Ctrl+Shift+S")
+        self.settings = self.add("&Take settings…", files.edit_settings, "Ctrl+I", "Correct the rate, units or up axis")
+        self.save.setIconText("Save")
         self.export = self.add("&Export…", files.choose_and_export, "Ctrl+E", "Write the repaired take", "export")
         self.quit = self.add("&Quit", self._window.close, "Ctrl+Q", when=always)
 

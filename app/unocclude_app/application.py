@@ -6,7 +6,9 @@ import sys
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
+from unocclude.reading import Reading
 from unocclude_app.cores import use_one_blas_thread
+from unocclude_app.faults import Faults
 from unocclude_app.origins import Origin
 from unocclude_app.theme import apply_theme
 from unocclude_app.window import Window
@@ -21,13 +23,13 @@ def prepare(application: QApplication) -> None:
     use_one_blas_thread()
 
 
-def run_editor(first: Origin | None) -> int:
+def run_editor(first: Origin | None, reading: Reading) -> int:
     application = QApplication(sys.argv[:1])
     prepare(application)
     window = Window()
     window.show()
-    if first:
-        window.files.open(first)
+    Faults(window)
+    window.files.offer_recovery((lambda: window.files.open(first, reading)) if first else None)
     signal.signal(signal.SIGINT, lambda *_: window.close())
     heartbeat = QTimer(window, interval=300)  # Python hears Ctrl+C only while it runs
     heartbeat.timeout.connect(lambda: None)

@@ -34,13 +34,17 @@ def tell(parent: QWidget, text: str, *, problem: bool = True) -> None:
     box.open()
 
 
-def ask(parent: QWidget, text: str, answers: Mapping[str, Then], *, cancel: str = "Cancel") -> None:
-    """A button for each answer, the first the default, and one that does nothing."""
+def ask(
+    parent: QWidget, text: str, answers: Mapping[str, Then], cancel: str = "Cancel", declined: Then = lambda: None
+) -> None:
+    """A button for each answer, the first the default, and one to decline."""
     box = _box(parent, QMessageBox.Icon.Question, text)
     buttons = {box.addButton(title, QMessageBox.ButtonRole.AcceptRole): then for title, then in answers.items()}
     box.setEscapeButton(box.addButton(cancel, QMessageBox.ButtonRole.RejectRole))
     box.setDefaultButton(next(iter(buttons)))
-    box.finished.connect(lambda: [then() for button, then in buttons.items() if button is box.clickedButton()])
+    box.finished.connect(
+        lambda: next((then for button, then in buttons.items() if button is box.clickedButton()), declined)()
+    )
     box.open()
 
 

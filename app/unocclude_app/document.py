@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
@@ -14,8 +15,11 @@ from unocclude.analysis.quality import doubt
 from unocclude.analysis.suspects import Suspect, find_suspects
 from unocclude.edits import Edit
 from unocclude.fills import Fill
+from unocclude.formats import restated
 from unocclude.gaps import Gap
 from unocclude.progress import Progress
+from unocclude.project import Project
+from unocclude.reading import Reading
 from unocclude.take import Take
 from unocclude_app.entries import Entry, State, entries_of
 from unocclude_app.previews import Preview
@@ -26,14 +30,14 @@ from unocclude_app.timeline import Timeline
 class Opened:
     """A take with what the views need to show it, prepared off the GUI thread."""
 
-    take: Take
+    project: Project
     title: str
     overview: Overview
     suspects: Sequence[Suspect]
 
     @classmethod
-    def of(cls, take: Take, title: str, progress: Progress) -> Opened:
-        return cls(take, title, Overview.of(take), find_suspects(take, progress))
+    def of(cls, project: Project, title: str, progress: Progress) -> Opened:
+        return cls(project, title, Overview.of(project.take), find_suspects(project.take, progress))
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,8 @@ class Document(QObject):
     selection_changed = Signal()
     previews_changed = Signal()
     framed = Signal()  # views should bring the selection into sight
+    restated = Signal()  # its rate, units or up axis
+    work_changed = Signal()  # anything that a project holds, or whether it is saved
     order_changed = Signal()
     told = Signal(str)  # a line for the user
 
@@ -63,6 +69,8 @@ class Document(QObject):
         self.selection = Selection()
         self.previews: tuple[Preview, ...] = ()  # the first is the one that Commit takes
         self.worst_first = False  # the order in which gaps are visited; otherwise by time
+        self.marks: Mapping[str, Any] = {}
+        self.openings = self.revision = 0  # count the takes opened, and every change to the work
         self.basis = 0  # counts the changes after which earlier previews no longer hold
         self._suspects: Sequence[Suspect] = ()
 
@@ -72,7 +80,7 @@ class Document(QObject):
 
     def open(self, opened: Opened) -> None:
         self.take, self.title, self.overview, self._suspects = (
-            opened.take,
+            opened.project.take,
             opened.title,
             opened.overview,
             opened.suspects,
@@ -83,9 +91,39 @@ class Document(QObject):
         self.selection = Selection(track=first.gap.track if first else self.take.tracks[0].name)
         self.timeline.reset(self.take.frames, self.take.rate)
         self.timeline.playhead = int(self.take.has_calibration_frame)
+        self.marks = opened.project.marks
+        self.openings, self.revision = self.openings + 1, self.revision + 1
         self.history.clear()
+        for edit in opened.project.edits:
+            self.history.push(_Step(self, edit, done=True))
+        self.history.setClean()
         self.set_worst_first(False)
         self.opened.emit()
+
+    @property
+    def project(self) -> Project:
+        steps = (self.history.command(index) for index in range(self.history.index()))
+        return Project(self.take, tuple(step.edit for step in steps if isinstance(step, _Step)), self.marks)
+
+    def mark_saved(self) -> None:
+        self.history.setClean()
+        self.work_changed.emit()
+
+    def restate(self, reading: Reading) -> None:
+        self.history.push(_Restatement(self, restated(self.take, reading)))
+
+    def relabel(self, like: Take) -> None:
+        """For the undo stack alone."""
+        self.take = replace(like, tracks=self.take.tracks)
+        self.timeline.rate = like.rate
+        self.basis += 1
+        self._announce()
+        self.restated.emit()
+
+    def _announce(self) -> None:
+        self.revision += 1
+        self.take_changed.emit()
+        self.work_changed.emit()
 
     def push(self, edit: Edit) -> None:
         if edit.patches:
@@ -98,7 +136,7 @@ class Document(QObject):
         self.entries = entries_of(self.take, self._suspects)
         self.basis += not edit.only_fills_gaps
         self.selection = replace(self.selection, gaps=tuple(gap for gap in self.selection.gaps if gap in self.entries))
-        self.take_changed.emit()
+        self._announce()
 
     def selected(self, *states: State) -> list[Entry]:
         entries = (self.entries[gap] for gap in self.selection.gaps)
@@ -167,12 +205,28 @@ class Document(QObject):
 
 
 class _Step(QUndoCommand):
-    def __init__(self, document: Document, edit: Edit) -> None:
+    """An edit that is `done` came with the project, so pushing it changes nothing."""
+
+    def __init__(self, document: Document, edit: Edit, *, done: bool = False) -> None:
         super().__init__(edit.label)
-        self._document, self.edit = document, edit
+        self._document, self.edit, self._done = document, edit, done
 
     def redo(self) -> None:
-        self._document.apply(self.edit)
+        if not self._done:
+            self._document.apply(self.edit)
+        self._done = False
 
     def undo(self) -> None:
         self._document.apply(self.edit.inverse())
+
+
+class _Restatement(QUndoCommand):
+    def __init__(self, document: Document, new: Take) -> None:
+        super().__init__("Change take settings")
+        self._document, self._old, self._new = document, replace(document.take, tracks=()), replace(new, tracks=())
+
+    def redo(self) -> None:
+        self._document.relabel(self._new)
+
+    def undo(self) -> None:
+        self._document.relabel(self._old)

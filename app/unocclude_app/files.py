@@ -1,50 +1,113 @@
-"""Opening and exporting, with the questions that go with them."""
+"""Opening, saving and exporting, with the questions that go with them."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtWidgets import QWidget
 
+from unocclude import project
 from unocclude.edits import holding
-from unocclude.errors import UnoccludeError, counted
-from unocclude.formats import FORMATS, SUFFIXES, format_of, write_file
+from unocclude.errors import FileError, FormatError, UnoccludeError, counted
+from unocclude.formats import FORMATS, decode
 from unocclude.progress import Progress
+from unocclude.project import Project
+from unocclude.reading import Reading
 from unocclude.repair import needs_every_sample
+from unocclude.storage import ALL_SUFFIXES, is_project, require_known, write_file, write_project
 from unocclude_app import dialogs
+from unocclude_app.autosave import Autosave, Slot, abandoned
 from unocclude_app.dialogs import Then
 from unocclude_app.document import Document, Opened
 from unocclude_app.jobs import Jobs
-from unocclude_app.origins import Origin, file_name, open_take
+from unocclude_app.origins import Origin, file_name, open_project
+from unocclude_app.take_settings import ask_settings
 
 _MOST_RECENT = 8
+_PROJECTS = {"Unocclude project": (project.SUFFIX,)}
 
 
 class Files(QObject):
-    recent_changed = Signal()
     noted = Signal(list)  # what the user should know about the file just read or written
 
     def __init__(self, document: Document, jobs: Jobs, window: QWidget) -> None:
         super().__init__(window)
         self._document, self._jobs, self._window = document, jobs, window
+        self.autosave = Autosave(document, jobs)
+        self.autosave.failed.connect(self.noted)
+        self.project_path: Path | None = None
 
     @property
     def recent(self) -> list[Path]:
         return [Path(line) for line in str(QSettings().value("recent", "")).splitlines()]
 
-    def choose_and_open(self) -> None:
-        kinds = {"Takes": tuple(SUFFIXES)} | {entry.title: entry.suffixes for entry in FORMATS.values()}
-        dialogs.choose_file(self._window, "Open a take", self._folder(), kinds, self.open)
+    @property
+    def folder(self) -> Path:
+        source = self._document.take.source if self._document.is_open else None
+        places = [self.project_path, source.path if source else None, *self.recent]
+        return next((place.parent for place in places if place and place.parent.is_dir()), Path.cwd())
 
-    def open(self, origin: Origin) -> None:
-        self.when_work_is_safe(lambda: self._load(origin))
+    def choose_and_open(self) -> None:
+        kinds = {"Takes and projects": ALL_SUFFIXES} | {entry.title: entry.suffixes for entry in FORMATS.values()}
+        dialogs.choose_file(self._window, "Open", self.folder, kinds | _PROJECTS, self.open)
+
+    def open(self, origin: Origin, reading: Reading | None = None, then: Then | None = None) -> None:
+        def opened() -> None:
+            if isinstance(origin, Path):
+                self.project_path = origin if is_project(origin) else None
+                self._remember(origin)
+            if then:
+                then()
+
+        self.when_work_is_safe(
+            lambda: self._load(file_name(origin), lambda at: open_project(origin, at, reading), opened)
+        )
+
+    def offer_recovery(self, otherwise: Then | None = None) -> None:
+        """Of the work of an editor that died. `otherwise` is done if there is none, or it is not taken up."""
+        slot = abandoned()
+        if slot is None:
+            if otherwise:
+                otherwise()
+            return
+
+        def discard() -> None:
+            slot.remove()
+            self.offer_recovery(otherwise)
+
+        def later() -> None:
+            slot.lock.unlock()
+            if otherwise:
+                otherwise()
+
+        text = f"Unocclude ended without saving the work on {slot.title} (last change {slot.time:%Y-%m-%d %H:%M})."
+        dialogs.ask(self._window, text, {"Recover": lambda: self._recover(slot), "Discard it": discard}, "Later", later)
+
+    def edit_settings(self) -> None:
+        ask_settings(self._window, self._document.take, self._apply_settings)
 
     def when_work_is_safe(self, then: Then) -> None:
-        """Go on at once if nothing would be lost, or else once the user has exported or given up the changes."""
+        """Go on at once if nothing would be lost, or else once the user has kept or given up the changes."""
         if self._document.history.isClean():
             then()
+            return
+        answers: dict[str, Then] = {"Save project": lambda: self.save(then)}
+        if not self.project_path:
+            answers["Export…"] = lambda: self.choose_and_export(then)
+        dialogs.ask(self._window, f"{self._document.title} has unsaved changes.", answers | {"Discard changes": then})
+
+    def save(self, then: Then | None = None) -> None:
+        if self.project_path:
+            self._save(self.project_path, then)
         else:
-            answers: dict[str, Then] = {"Export…": lambda: self.choose_and_export(then), "Discard changes": then}
-            dialogs.ask(self._window, f"{self._document.title} has changes that are not exported.", answers)
+            self.choose_and_save(then)
+
+    def choose_and_save(self, then: Then | None = None) -> None:
+        start = self.project_path or self.folder / f"{self._document.take.name}{project.SUFFIX}"
+        dialogs.choose_file(
+            self._window, "Save project", start, _PROJECTS, lambda path: self._save(path, then), saving=True
+        )
 
     def choose_and_export(self, then: Then | None = None) -> None:
         take = self._document.take
@@ -53,7 +116,7 @@ class Files(QObject):
             own,
             *(entry for entry in FORMATS.values() if entry is not own and (take.skeleton or entry.name != "bvh")),
         ]
-        start = self._folder() / f"{take.name}_repaired{own.suffixes[0]}"
+        start = self.folder / f"{take.name}_repaired{own.suffixes[0]}"
         kinds = {entry.title: entry.suffixes for entry in offered}
         dialogs.choose_file(self._window, "Export", start, kinds, lambda path: self.export(path, then), saving=True)
 
@@ -61,68 +124,121 @@ class Files(QObject):
         """To a path that the user has confirmed, even if it is the source's."""
         take = self._document.take
         try:
-            format_of(path)
+            require_known(path)
         except UnoccludeError as error:
             dialogs.tell(self._window, str(error))
             return
-        if not needs_every_sample(take, path):
-            self._write(path, then, hold=False)
-            return
-        dialogs.ask(
-            self._window,
-            f"This take still has {counted(len(take.gaps()), 'gap')}, and BVH has no word for missing.\n\n"
-            "Holding the last pose gives a file that every program reads. NaN keeps the gaps for Unocclude, "
-            "but most other programs refuse it.",
-            {
-                "Hold last pose": lambda: self._write(path, then, hold=True),
-                "Write NaN": lambda: self._write(path, then, hold=False),
-            },
-        )
+        if is_project(path):
+            self._save(path, then)
+        elif not needs_every_sample(take, path):
+            self._export(path, then, hold=False)
+        else:
+            dialogs.ask(
+                self._window,
+                f"This take still has {counted(len(take.gaps()), 'gap')}, and BVH has no word for missing.\n\n"
+                "Holding the last pose gives a file that every program reads. NaN keeps the gaps for Unocclude, "
+                "but most other programs refuse it.",
+                {
+                    "Hold last pose": lambda: self._export(path, then, hold=True),
+                    "Write NaN": lambda: self._export(path, then, hold=False),
+                },
+            )
 
-    def _load(self, origin: Origin) -> None:
-        document, name = self._document, file_name(origin)
-        before = document.take if document.is_open else None
-
-        def work(progress: Progress) -> Opened:
-            return Opened.of(open_take(origin, progress.part(0, 0.9)), name, progress.part(0.9, 1))
+    def _load(self, title: str, read: Callable[[Progress], Project], then: Then) -> None:
+        document, revision = self._document, self._document.revision
 
         def show(opened: Opened) -> None:
+            self.project_path = None
             document.open(opened)
-            self.noted.emit(list(opened.take.warnings))
-            if isinstance(origin, Path):
-                self._remember(origin)
+            self.noted.emit(list(document.take.warnings))
+            then()
 
         def arrive(opened: Opened) -> None:
-            if before is None or document.take is before:
+            if document.revision == revision:
                 show(opened)
             else:  # the old take was edited while the new one loaded
                 self.when_work_is_safe(lambda: show(opened))
 
-        self._jobs.start("open", f"Opening {name}", work, arrive)
+        self._jobs.start(
+            "open", f"Opening {title}", lambda at: Opened.of(read(at.part(0, 0.9)), title, at.part(0.9, 1)), arrive
+        )
 
-    def _write(self, path: Path, then: Then | None, *, hold: bool) -> None:
-        document, take = self._document, self._document.take
+    def _recover(self, slot: Slot) -> None:
+        def recovered() -> None:
+            self.autosave.adopt(slot)
+            self._document.history.resetClean()
+            self._document.told.emit("Recovered. Save the project to keep it.")
 
-        def work(progress: Progress) -> list[str]:
+        self._load(slot.title, slot.read, recovered)
+
+    def _apply_settings(self, reading: Reading) -> None:
+        """Rate, units and up axis only relabel the take. The others decide what its samples are, so it is read anew."""
+        take, title, source = self._document.take, self._document.title, self._document.take.source
+        if source is None or replace(reading, rate=None, units=None, up=None) == replace(
+            source.reading, rate=None, units=None, up=None
+        ):
+            self._document.restate(reading)
+            return
+
+        def read(progress: Progress) -> Project:
+            try:
+                return Project(
+                    decode(
+                        FORMATS[source.format], source.data, progress, name=take.name, path=source.path, reading=reading
+                    )
+                )
+            except FormatError as error:
+                raise FileError(title, error) from error
+
+        self.when_work_is_safe(lambda: self._load(title, read, lambda: None))
+
+    def _save(self, path: Path, then: Then | None) -> None:
+        if not is_project(path):
+            dialogs.tell(self._window, f"{path}: a project's name must end in {project.SUFFIX}")
+            return
+        work, opening = self._document.project, self._document.openings
+
+        def write(progress: Progress) -> list[str]:
+            write_project(work, path, progress)
+            return []
+
+        def adopt() -> bool:
+            if self._document.openings == opening:
+                self.project_path = path
+            return True
+
+        self._write(path, "Saving", "Saved", write, adopt, then)
+
+    def _export(self, path: Path, then: Then | None, *, hold: bool) -> None:
+        take = self._document.take
+
+        def write(progress: Progress) -> list[str]:
             return write_file(holding(take).apply(take) if hold else take, path, progress, overwrite_source=True)
 
+        self._write(path, "Exporting", "Exported", write, lambda: not self.project_path, then)
+
+    def _write(
+        self,
+        path: Path,
+        doing: str,
+        did: str,
+        write: Callable[[Progress], list[str]],
+        keeps_work: Callable[[], bool],
+        then: Then | None,
+    ) -> None:
+        document, revision = self._document, self._document.revision
+
         def done(notes: list[str]) -> None:
-            if document.take is take:
-                document.history.setClean()
+            if keeps_work() and document.revision == revision:
+                document.mark_saved()
             self._remember(path)
-            document.told.emit(f"Exported {path}")
+            document.told.emit(f"{did} {path}")
             self.noted.emit(notes)
             if then:
                 self.when_work_is_safe(then)
 
-        self._jobs.start(f"write {path}", f"Exporting {path.name}", work, done)
-
-    def _folder(self) -> Path:
-        source = self._document.take.source if self._document.is_open else None
-        places = [source.path] if source and source.path else self.recent
-        return places[0].parent if places else Path.cwd()
+        self._jobs.start(f"write {path}", f"{doing} {path.name}", write, done)
 
     def _remember(self, path: Path) -> None:
         paths = list(dict.fromkeys([path.absolute(), *self.recent]))[:_MOST_RECENT]
         QSettings().setValue("recent", "\n".join(map(str, paths)))
-        self.recent_changed.emit()

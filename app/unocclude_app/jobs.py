@@ -40,6 +40,7 @@ class Jobs(QObject):
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self._wanted: dict[str, Job] = {}
+        self.closed = False
         self._threads: dict[Job, threading.Thread] = {}
         self._ended.connect(self._hand_over, Qt.ConnectionType.QueuedConnection)
 
@@ -57,6 +58,8 @@ class Jobs(QObject):
     def start(
         self, lane: str, title: str, work: Callable[[Progress], _Result], done: Callable[[_Result], object]
     ) -> None:
+        if self.closed:
+            return
         if lane in self._wanted:
             self._wanted[lane].progress.cancel()
         job = self._wanted[lane] = Job(lane, title, done)
@@ -75,6 +78,7 @@ class Jobs(QObject):
         self.cancelled.emit()
 
     def shut_down(self) -> None:
+        self.closed = True
         for lane in list(self._wanted):
             self.cancel(lane)
         for thread in self._threads.values():

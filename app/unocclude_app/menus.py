@@ -28,7 +28,10 @@ def build_menus(window: QMainWindow, actions: Actions, files: Files, workspace: 
     recent = QMenu("Open &recent", window)
     recent.aboutToShow.connect(lambda: _list_recent(recent, files))
     docks = [dock.toggleViewAction() for dock in workspace.docks]
-    _fill(bar.addMenu("&File"), [a.open, recent, a.demo, a.demo_markers, None, a.export, None, a.quit])
+    _fill(
+        bar.addMenu("&File"),
+        [a.open, recent, a.demo, a.demo_markers, None, a.save, a.save_as, a.export, None, a.settings, None, a.quit],
+    )
     _fill(
         bar.addMenu("&Edit"),
         [a.undo, a.redo, None, a.select_all, a.select_none, None, a.mark, a.mark_suspects, a.revert, a.restore],
@@ -63,7 +66,10 @@ def build_menus(window: QMainWindow, actions: Actions, files: Files, workspace: 
     tools.setObjectName("Tools")
     tools.toggleViewAction().setVisible(False)
     tools.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-    _fill(tools, [a.open, a.export, None, a.undo, a.redo, None, a.previous, a.next, a.mark, None, a.frame, a.show_all])
+    _fill(
+        tools,
+        [a.open, a.save, a.export, None, a.undo, a.redo, None, a.previous, a.next, a.mark, None, a.frame, a.show_all],
+    )
     tools.addAction(workspace.follow)
     workspace.addToolBar(tools)
 

@@ -4,9 +4,11 @@ from enum import Enum
 from pathlib import Path
 
 from unocclude.demo import demo_take
-from unocclude.formats import read_file
+from unocclude.formats import restated
 from unocclude.progress import Progress
-from unocclude.take import Take
+from unocclude.project import Project
+from unocclude.reading import Reading
+from unocclude.storage import read_project
 
 
 class Demo(Enum):
@@ -21,5 +23,7 @@ def file_name(origin: Origin) -> str:
     return origin.value if isinstance(origin, Demo) else origin.name
 
 
-def open_take(origin: Origin, progress: Progress) -> Take:
-    return demo_take(markers=origin is Demo.MARKERS) if isinstance(origin, Demo) else read_file(origin, progress)
+def open_project(origin: Origin, progress: Progress, reading: Reading | None = None) -> Project:
+    if isinstance(origin, Path):
+        return read_project(origin, progress, reading)
+    return Project(restated(demo_take(markers=origin is Demo.MARKERS), reading or Reading()))

@@ -56,7 +56,7 @@ class Window(QMainWindow):
             typing: QObject | None = self.focusWidget()
             if isinstance(typing, QLineEdit | QAbstractSpinBox):
                 if event.type() == QEvent.Type.KeyPress:
-                    self.workspace.viewport.setFocus()
+                    self.workspace.heatmap.setFocus()
                 event.accept()
                 return True
         return super().event(event)
@@ -76,6 +76,7 @@ class Window(QMainWindow):
             return
         self.document.timeline.play(False)
         self.jobs.shut_down()
+        self.files.autosave.close()
         self.workspace.remember()
         self.workspace.viewport.release()
         QSettings().setValue("geometry", self.saveGeometry())
@@ -90,7 +91,7 @@ class Window(QMainWindow):
         self.setWindowTitle(f"{self.document.title.replace('[*]', '[*][*]')}[*] – Unocclude")
         self._pages.setCurrentWidget(self.workspace)
         self.workspace.appear()
-        self.workspace.viewport.setFocus()
+        self.workspace.heatmap.setFocus()
 
     def _show_clean(self, clean: bool) -> None:
         self.setWindowModified(not clean)

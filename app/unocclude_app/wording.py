@@ -5,7 +5,7 @@ import math
 from unocclude.analysis.comparison import Standing
 from unocclude.errors import counted
 from unocclude.gaps import Gap
-from unocclude.take import Take
+from unocclude.take import Kind, Take
 
 
 def frame_range(take: Take, gap: Gap) -> str:
@@ -22,12 +22,18 @@ def amount(value: float | None, unit: str = "") -> str:
 
 
 def summary(take: Take) -> str:
+    def assumed(name: str) -> str:
+        return " (assumed)" * (name in take.assumed)
+
     seconds = take.frames / take.rate
     parts = [
         counted(len(take.tracks), "track"),
-        f"{counted(take.frames, 'frame')} at {take.rate:.5g} Hz ({seconds:.1f} s)",
+        f"{counted(take.frames, 'frame')} at {take.rate:.5g} Hz{assumed('rate')}",
+        f"{seconds:.1f} s",
     ]
-    return ", ".join([*parts, *([take.units] if take.units else []), f"{take.up} up"])
+    if any(track.kind is not Kind.SERIES for track in take.tracks):
+        parts += [(take.units or "unknown units") + assumed("units") * bool(take.units), f"{take.up} up{assumed('up')}"]
+    return ", ".join(parts)
 
 
 def standing_cells(standing: Standing, gaps: int) -> list[str]:

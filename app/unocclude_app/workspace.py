@@ -3,6 +3,7 @@
 from PySide6.QtCore import QByteArray, QSettings, Qt
 from PySide6.QtWidgets import QMainWindow, QUndoView, QWidget
 
+from unocclude.take import Kind
 from unocclude_app.actions import Actions
 from unocclude_app.document import Document
 from unocclude_app.filling import Filling
@@ -33,9 +34,9 @@ class Workspace(QMainWindow):
         )
         self.gap_list = GapList(document, actions)
         self.method_panel = MethodPanel(document, filling, actions, tool_button(split))
-        self.banner = Banner()
-        centre = QWidget()
-        centre.setLayout(column(self.banner, self.viewport, spacing=0))
+        self.banner = Banner(actions.settings)
+        centre, self._centre, self._document = QWidget(), column(self.banner, self.viewport, spacing=0), document
+        centre.setLayout(self._centre)
         self.setCentralWidget(centre)
 
         self.follow = actions.toggle(
@@ -65,9 +66,26 @@ class Workspace(QMainWindow):
             stored = QSettings().value("layout")
             if isinstance(stored, QByteArray):
                 self.restoreState(stored, _LAYOUT_VERSION)
+        self._show_space(any(track.kind is not Kind.SERIES for track in self._document.take.tracks))
+
+    def _show_space(self, spatial: bool) -> None:
+        """Scalar series have no place in space, so their curves take the 3D view's."""
+        dock = self.docks[2]
+        if spatial == self.viewport.isHidden():
+            self.viewport.setVisible(spatial)
+            if spatial:
+                dock.setWidget(self.curves)
+            else:
+                self._centre.addWidget(self.curves, 1)
+            self.curves.show()
+            beside = Qt.DockWidgetArea.BottomDockWidgetArea if spatial else Qt.DockWidgetArea.LeftDockWidgetArea
+            self.setCorner(Qt.Corner.BottomLeftCorner, beside)  # keeps the heatmap in line with the curves
+            dock.setVisible(spatial)
+            dock.toggleViewAction().setEnabled(spatial)
 
     def remember(self) -> None:
         if self._arranged:
+            self._show_space(True)
             QSettings().setValue("layout", self.saveState(_LAYOUT_VERSION))
 
     def _arrange(self) -> None:
@@ -82,7 +100,7 @@ class Workspace(QMainWindow):
         self.addDockWidget(area.BottomDockWidgetArea, curves)
         self.splitDockWidget(curves, heatmap, Qt.Orientation.Vertical)
         for dock in self.docks:
-            dock.setVisible(dock is not history)
+            dock.setVisible(dock is not history and dock.toggleViewAction().isEnabled())
         em, height = self.fontMetrics().horizontalAdvance("n"), self.window().height()
         self.resizeDocks([gaps, method], [45 * em, 45 * em], Qt.Orientation.Horizontal)
         self.resizeDocks([curves, heatmap], [int(0.22 * height), int(0.24 * height)], Qt.Orientation.Vertical)

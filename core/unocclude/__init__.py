@@ -13,9 +13,9 @@ from unocclude.demo import demo_take
 from unocclude.edits import commit, mark
 from unocclude.errors import UnoccludeError
 from unocclude.fills import Fill, FillResult, Unfilled
-from unocclude.formats import load, save
 from unocclude.gaps import Gap
 from unocclude.methods import fill
+from unocclude.storage import load, save
 from unocclude.take import Take, Track
 
 __version__ = "0.1.0"

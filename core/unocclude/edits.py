@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from unocclude.arrays import Floats, Ints, frozen, present
+from unocclude.arrays import Floats, Ints, frozen, present, runs
 from unocclude.errors import UnoccludeError, counted
 from unocclude.fills import Fill
 from unocclude.gaps import Gap
@@ -88,7 +88,7 @@ def filling(take: Take, fills: Iterable[Fill]) -> Edit:
 
 def clearing(take: Take, spans: Iterable[Gap], verb: str = "Mark") -> Edit:
     """The edit that makes these frames missing: it marks measured samples as a gap, or reverts a fill."""
-    return _replacing(take, verb, [(span, _nothing(take[span.track], span)) for span in _merged(take, spans)])
+    return _changing(take, verb, [(span, _nothing(take[span.track], span)) for span in _merged(take, spans)])
 
 
 def restoring(take: Take, spans: Iterable[Gap]) -> Edit:
@@ -99,7 +99,7 @@ def restoring(take: Take, spans: Iterable[Gap]) -> Edit:
         (span, Samples(originals[span.track].values[span.frames], originals[span.track].status[span.frames]))
         for span in _merged(take, spans)
     ]
-    return _replacing(take, "Restore", changes)
+    return _changing(take, "Restore", changes)
 
 
 def holding(take: Take) -> Edit:
@@ -107,21 +107,49 @@ def holding(take: Take) -> Edit:
     return filling(take, (Fill(gap, take[gap.track].held[gap.frames], "hold") for gap in take.gaps()))
 
 
-def _replacing(take: Take, verb: str, changes: Sequence[tuple[Gap, Samples]]) -> Edit:
-    """Patches for sorted, disjoint spans. A fill that reaches outside a span keeps its outer parts."""
+def difference(old: Take, new: Take) -> Edit:
+    """The edit that leads from one take to another with the same tracks and frames."""
+    changes = []
+    for before, after in zip(old.tracks, new.tracks, strict=True):
+        differs = (before.status != after.status) | ((before.values != after.values).any(1) & after.seen)
+        spans = (Gap(after.name, start, stop) for start, stop in runs(differs))
+        changes += [(span, samples(after, span)) for span in spans]
+    return replacing(old, "Earlier edits", changes)
+
+
+def samples(track: Track, span: Gap) -> Samples:
+    """A copy of what a track holds on these frames."""
+    touching = (fill for fill in track.fills if fill.gap.overlaps(span))
+    fills = tuple(fill.cut(max(span.start, fill.gap.start), min(span.stop, fill.gap.stop)) for fill in touching)
+    return Samples(track.values[span.frames].copy(), track.status[span.frames].copy(), fills)
+
+
+def replacing(take: Take, label: str, changes: Sequence[tuple[Gap, Samples]]) -> Edit:
+    """The edit that puts these samples on disjoint spans. A fill that reaches outside a span keeps its outer parts."""
     patches = []
     records = {span.track: list(take[span.track].fills) for span, _ in changes}
     for span, new in changes:
         track = take[span.track]
-        values, status = track.values[span.frames].copy(), track.status[span.frames].copy()
-        if np.array_equal(status, new.status) and np.array_equal(values[present(values)], new.values[present(values)]):
-            continue
         touched = tuple(fill for fill in records[span.track] if fill.gap.overlaps(span))
         kept = [fill.cut(fill.gap.start, span.start) for fill in touched if fill.gap.start < span.start]
         kept += [fill.cut(span.stop, fill.gap.stop) for fill in touched if fill.gap.stop > span.stop]
-        records[span.track] = [fill for fill in records[span.track] if fill not in touched] + kept
-        patches.append(Patch(span, Samples(values, status, touched), replace(new, fills=tuple(kept))))
-    return Edit(_label(verb, [patch.span for patch in patches]), tuple(patches))
+        if touched:
+            records[span.track] = [fill for fill in records[span.track] if fill not in touched] + kept
+        before = Samples(track.values[span.frames].copy(), track.status[span.frames].copy(), touched)
+        patches.append(Patch(span, before, replace(new, fills=(*new.fills, *kept))))
+    return Edit(label, tuple(patches))
+
+
+def _changing(take: Take, verb: str, changes: Sequence[tuple[Gap, Samples]]) -> Edit:
+    """Those of the changes that change anything."""
+
+    def differs(span: Gap, new: Samples) -> bool:
+        track = take[span.track]
+        same_values = np.array_equal(track.values[span.frames], new.values, equal_nan=True)
+        return not (same_values and np.array_equal(track.status[span.frames], new.status))
+
+    real = [(span, new) for span, new in changes if differs(span, new)]
+    return replacing(take, _label(verb, [span for span, _ in real]), real)
 
 
 def _nothing(track: Track, span: Gap) -> Samples:

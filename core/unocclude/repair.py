@@ -8,10 +8,10 @@ from unocclude.analysis.limits import Limit
 from unocclude.edits import commit, holding
 from unocclude.errors import counted
 from unocclude.fills import FillResult
-from unocclude.formats import format_of, write_file
 from unocclude.methods.base import Method
 from unocclude.methods.runner import run_method
 from unocclude.progress import Progress
+from unocclude.storage import write_file
 from unocclude.take import Take
 
 
@@ -41,7 +41,7 @@ class Repair:
 
 def needs_every_sample(take: Take, path: Path) -> bool:
     """Whether saving here would put gaps into a format that has no word for them."""
-    return format_of(path).name == "bvh" and take.skeleton is not None and bool(take.gaps())
+    return path.suffix.lower() == ".bvh" and take.skeleton is not None and bool(take.gaps())
 
 
 def repair(

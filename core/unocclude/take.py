@@ -16,7 +16,10 @@ from unocclude.errors import UnoccludeError
 from unocclude.fills import Fill
 from unocclude.gaps import Gap
 from unocclude.models.posture import body_size, starts_with_jump
+from unocclude.reading import Reading
 from unocclude.skeleton import Skeleton
+
+LARGEST = 1e18  # beyond this a value is some program's word for missing, such as 3.4e38
 
 
 class Kind(StrEnum):
@@ -50,9 +53,9 @@ class Track:
 
     @classmethod
     def measured(cls, name: str, kind: Kind, axes: str, values: Floats) -> Track:
-        """A track as recorded. A sample with any channel that is not a finite number is missing."""
+        """A track as recorded. A sample with any channel that is NaN, infinite or absurdly large is missing."""
         values = np.array(values, dtype=np.float64, order="C")
-        missing = ~np.isfinite(values).all(1)
+        missing = ~(abs(values) < LARGEST).all(1)
         values[missing] = np.nan
         return cls(name, kind, axes, frozen(values), frozen(np.asarray(missing, np.uint8)))
 
@@ -102,6 +105,7 @@ class Source:
     data: bytes = field(repr=False)
     tracks: tuple[Track, ...] = field(repr=False)
     path: Path | None = None
+    reading: Reading = field(default_factory=Reading)
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +125,7 @@ class Take:
     skeleton: Skeleton | None = field(default=None, repr=False)
     source: Source | None = field(default=None, repr=False)
     warnings: tuple[str, ...] = ()
+    assumed: tuple[str, ...] = ()  # the fields of `Reading` that the file leaves open
 
     @property
     def frames(self) -> int:

@@ -8,6 +8,7 @@ import unocclude
 from tests.app.driver import Driver
 from tests.support import walker
 from unocclude import Gap
+from unocclude_app import autosave
 from unocclude_app.application import prepare
 from unocclude_app.window import Window
 
@@ -23,9 +24,10 @@ def application(qapp):
 
 
 @pytest.fixture
-def launch(application, qtbot, tmp_path):
+def launch(application, qtbot, tmp_path, monkeypatch):
     """Starts editors with fresh settings. None may leave a thread behind."""
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "settings"))
+    monkeypatch.setattr(autosave, "data_folder", lambda: tmp_path / "data" / "Unocclude" / "Unocclude")
     drivers = []
 
     def start():

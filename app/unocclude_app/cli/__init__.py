@@ -28,6 +28,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except UnoccludeError as error:
         complain(str(error))
         return 1
+    except MemoryError:
+        complain("there is not enough memory for this take")
+        return 1
     except KeyboardInterrupt:
         complain("interrupted")
         return 130

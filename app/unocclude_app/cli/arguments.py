@@ -2,10 +2,15 @@
 
 import argparse
 from collections.abc import Sequence
+from dataclasses import fields
 from pathlib import Path
 
 from unocclude.errors import UnoccludeError
-from unocclude_app.origins import Demo, Origin
+from unocclude.progress import Progress
+from unocclude.reading import COLUMNS, EMPTY_ROWS, UNITS, UP_AXES, USUAL_LIKELIHOOD, Reading
+from unocclude.storage import protect
+from unocclude.take import Take
+from unocclude_app.origins import Demo, Origin, open_project
 
 
 def declare_input(parser: argparse.ArgumentParser, *, several: bool = False) -> None:
@@ -14,6 +19,31 @@ def declare_input(parser: argparse.ArgumentParser, *, several: bool = False) -> 
     demos = parser.add_mutually_exclusive_group()
     for flag, demo, form in (("--demo", Demo.SKELETON, "a skeleton"), ("--demo-markers", Demo.MARKERS, "markers")):
         demos.add_argument(flag, dest="demo", action="store_const", const=demo, help=f"the built-in take, as {form}")
+    add = parser.add_argument_group("what the file leaves open, or has wrong").add_argument
+    add("--rate", type=float, metavar="HZ", help="frames a second")
+    add("--units", choices=UNITS, help="what its lengths are in")
+    add("--up", type=str.upper, choices=UP_AXES, metavar="AXIS", help="X, Y or Z; write a negative one as --up=-Z")
+    add(
+        "--likelihood",
+        type=float,
+        metavar="P",
+        help=f"DeepLabCut points under it are missing; default {USUAL_LIKELIHOOD}",
+    )
+    add("--columns", choices=COLUMNS, help="what the columns of a table without a header are")
+    add("--empty-rows", choices=EMPTY_ROWS, help="skip them, or take them as frames on which all is missing")
+
+
+def reading(arguments: argparse.Namespace) -> Reading:
+    return Reading(*(getattr(arguments, field.name) for field in fields(Reading)))
+
+
+def input_take(arguments: argparse.Namespace, progress: Progress) -> Take:
+    return open_project(origin(arguments), progress, reading(arguments)).take
+
+
+def protect_input(arguments: argparse.Namespace, source: Origin, output: Path) -> None:
+    if isinstance(source, Path) and not arguments.overwrite_source:
+        protect(source, output)
 
 
 def declare_json(parser: argparse.ArgumentParser) -> None:

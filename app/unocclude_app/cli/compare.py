@@ -9,9 +9,9 @@ from unocclude.analysis.trials import practice_gaps
 from unocclude.errors import FileError, counted
 from unocclude.methods import METHODS, method_named, warm_up
 from unocclude.methods.options import parsed
-from unocclude_app.cli.arguments import declare_input, declare_json, option_values, origin
+from unocclude_app.cli.arguments import declare_input, declare_json, input_take, option_values, origin
 from unocclude_app.cli.terminal import print_json, print_table, progress_bar, say
-from unocclude_app.origins import file_name, open_take
+from unocclude_app.origins import file_name
 from unocclude_app.wording import standing_cells
 
 
@@ -26,7 +26,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     choices = [_choice(words) for words in arguments.method or METHODS]
     with progress_bar("Comparing") as progress:
-        take = open_take(origin(arguments), progress.part(0, 0.02))
+        take = input_take(arguments, progress.part(0, 0.02))
         gaps = [gap for track in take.tracks if not track.is_absent for gap in track.gaps]
         bench = Bench(take, gaps) if gaps else Bench(take, practice_gaps(take), hide=True)
         if not bench.gaps:

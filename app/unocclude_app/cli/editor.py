@@ -3,7 +3,7 @@
 import argparse
 
 from unocclude.errors import UnoccludeError
-from unocclude_app.cli.arguments import declare_input, origin
+from unocclude_app.cli.arguments import declare_input, origin, reading
 from unocclude_app.display import display_problem
 
 
@@ -19,4 +19,4 @@ def run(arguments: argparse.Namespace) -> int:
         from unocclude_app.application import run_editor
     except ImportError as error:
         raise UnoccludeError(f"Qt cannot be loaded: {error}. Install that library, or reinstall PySide6") from error
-    return run_editor(first)
+    return run_editor(first, reading(arguments))

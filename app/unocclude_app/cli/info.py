@@ -5,9 +5,9 @@ import argparse
 from unocclude.analysis.suspects import find_suspects
 from unocclude.errors import counted
 from unocclude.progress import Progress
-from unocclude_app.cli.arguments import declare_input, declare_json, origin
+from unocclude_app.cli.arguments import declare_input, declare_json, input_take, origin
 from unocclude_app.cli.terminal import print_json, print_table, say
-from unocclude_app.origins import file_name, open_take
+from unocclude_app.origins import file_name
 from unocclude_app.wording import frame_range, summary
 
 
@@ -17,7 +17,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    take = open_take(origin(arguments), Progress())
+    take = input_take(arguments, Progress())
     gaps, suspects = take.gaps(), find_suspects(take, Progress())
     if arguments.json:
         print_json(
@@ -30,6 +30,7 @@ def run(arguments: argparse.Namespace) -> int:
                 "tracks": [track.name for track in take.tracks],
                 "gaps": [gap._asdict() for gap in gaps],
                 "suspected_gaps": [{**suspect.gap._asdict(), "kind": suspect.kind} for suspect in suspects],
+                "assumed": take.assumed,
                 "warnings": take.warnings,
             }
         )

@@ -8,14 +8,21 @@ from pathlib import Path
 from unocclude.analysis.limits import Limit
 from unocclude.analysis.quality import doubt
 from unocclude.errors import FileError, UnoccludeError, counted
-from unocclude.formats import SUFFIXES, format_of
 from unocclude.formats.atomic import write_atomically
 from unocclude.methods import DEFAULT_METHOD, METHODS
 from unocclude.methods.options import parsed
 from unocclude.repair import Repair, repair
-from unocclude_app.cli.arguments import declare_input, declare_json, declare_overwrite, option_values
+from unocclude.storage import ALL_SUFFIXES, require_known
+from unocclude_app.cli.arguments import (
+    declare_input,
+    declare_json,
+    declare_overwrite,
+    option_values,
+    protect_input,
+    reading,
+)
 from unocclude_app.cli.terminal import complain, print_json, progress_bar, say
-from unocclude_app.origins import Origin, file_name, open_take
+from unocclude_app.origins import Origin, file_name, open_project
 from unocclude_app.wording import amount, frame_range
 
 
@@ -39,13 +46,14 @@ def declare(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     method = METHODS[arguments.method]
     options = parsed(method.name, method.options, option_values(arguments.option))
-    if arguments.report and arguments.report.suffix.lower() in SUFFIXES:
+    if arguments.report and arguments.report.suffix.lower() in ALL_SUFFIXES:
         raise FileError(arguments.report, "a report is JSON, and must not take the place of a take")
     reports, failures = [], []
     for origin, output in _plan(arguments):
         try:
+            protect_input(arguments, origin, output)
             with progress_bar(file_name(origin)) as progress:
-                take = open_take(origin, progress.part(0, 0.05))
+                take = open_project(origin, progress.part(0, 0.05), reading(arguments)).take
                 limit = Limit.parse(arguments.max_error, take) if arguments.max_error else None
                 done = repair(
                     take,
@@ -78,9 +86,9 @@ def _plan(arguments: argparse.Namespace) -> list[tuple[Origin, Path]]:
         raise UnoccludeError("give a FILE or --demo")
     output: Path = arguments.output
     if len(given) == 1 and not output.is_dir() and not (isinstance(given[0], Path) and given[0].is_dir()):
-        format_of(output)
+        require_known(output)
         return [(given[0], output)]
-    if output.suffix.lower() in SUFFIXES and not output.is_dir():
+    if output.suffix.lower() in ALL_SUFFIXES and not output.is_dir():
         raise FileError(output, "with several takes, the output is a folder")
     origins = [found for origin in given for found in _takes_in(origin)]
     name, uses = Counter(file_name(origin).lower() for origin in origins).most_common(1)[0]
@@ -96,7 +104,7 @@ def _plan(arguments: argparse.Namespace) -> list[tuple[Origin, Path]]:
 def _takes_in(origin: Origin) -> list[Origin]:
     if not (isinstance(origin, Path) and origin.is_dir()):
         return [origin]
-    found = sorted(path for path in origin.glob("[!.]*") if path.suffix.lower() in SUFFIXES and path.is_file())
+    found = sorted(path for path in origin.glob("[!.]*") if path.suffix.lower() in ALL_SUFFIXES and path.is_file())
     if not found:
         raise FileError(origin, "the folder holds no takes")
     return list(found)

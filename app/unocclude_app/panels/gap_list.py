@@ -6,14 +6,14 @@ import numpy as np
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt
 from PySide6.QtWidgets import QComboBox, QHeaderView, QLineEdit, QTableView, QWidget
 
+from unocclude.analysis.limits import Limit
 from unocclude.arrays import runs
 from unocclude_app.actions import Actions
 from unocclude_app.document import Document
 from unocclude_app.entries import State
 from unocclude_app.panels.gap_table import COLUMNS, FILTERS, GapTable
 from unocclude_app.widgets import ActionButton, column, label, named, row
-
-_WIDEST = {"Start": "00000", "Size": "0000", "Error": "0.000", "Status": "dynammo"}
+from unocclude_app.wording import amount
 
 
 class GapList(QWidget):
@@ -36,6 +36,7 @@ class GapList(QWidget):
         self.model.modelReset.connect(self._show_selection)
         self.table.selectionModel().selectionChanged.connect(self._pass_selection)
         document.opened.connect(self.search.clear)
+        document.opened.connect(self._size_columns)
         document.opened.connect(self._refresh)
         document.take_changed.connect(self._refresh)
         document.previews_changed.connect(self._show_previews)
@@ -43,7 +44,7 @@ class GapList(QWidget):
         document.selection_changed.connect(self._show_selection)
 
     def _set_up_table(self) -> None:
-        table, header, metrics = self.table, self.table.horizontalHeader(), self.fontMetrics()
+        table, header = self.table, self.table.horizontalHeader()
         table.setTabKeyNavigation(False)
         table.setModel(self.model)
         table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
@@ -52,13 +53,20 @@ class GapList(QWidget):
         table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         table.verticalHeader().hide()
         table.verticalHeader().setMinimumSectionSize(1)
-        table.verticalHeader().setDefaultSectionSize(metrics.height() + 4)
+        table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
         header.setHighlightSections(False)
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        for name, widest in _WIDEST.items():
-            header.resizeSection(COLUMNS.index(name), metrics.horizontalAdvance(widest) + 8)
         header.setSortIndicator(1, Qt.SortOrder.AscendingOrder)
         table.setSortingEnabled(True)
+
+    def _size_columns(self) -> None:
+        take = self._document.take
+        last, small = str(take.first_frame + take.frames), amount(Limit.usual(take).length / 10)
+        widest = {"Start": f"{last:0>5}", "Size": f"{take.frames:04}", "Error": f"{small:0<5}", "Status": "dynammo"}
+        for name, text in widest.items():
+            self.table.horizontalHeader().resizeSection(
+                COLUMNS.index(name), self.fontMetrics().horizontalAdvance(text) + 8
+            )
 
     def _refresh(self) -> None:
         self.model.text, self.model.kind = self.search.text(), self.kind.currentText()

@@ -60,6 +60,7 @@ class MethodPanel(QWidget):
         )
         filling.changed.connect(self._refresh)
         document.opened.connect(self._show_limit)
+        document.restated.connect(self._show_limit)
 
     def _pick(self, number: int) -> None:
         for candidate in self._filling.candidates:

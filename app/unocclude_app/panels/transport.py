@@ -49,6 +49,7 @@ class Transport(QStatusBar):
         jobs.changed.connect(self._watch_jobs)
         jobs.cancelled.connect(lambda: self.message.setText("Cancelled"))
         document.opened.connect(self._show_take)
+        document.restated.connect(self._show_take)
         document.told.connect(self.message.setText)
         document.timeline.playhead_moved.connect(self._show_playhead)
 

@@ -131,7 +131,9 @@ class _Canvas(pg.GraphicsView):  # type: ignore[misc]
         for channel, axis in enumerate(axes):
             top, height = channel * self.height() / len(axes), self.height() / len(axes)
             painter.setPen(QColor(theme.DIM))
-            painter.drawText(QRectF(12, top, 40, height), Qt.AlignmentFlag.AlignVCenter, axis)
+            painter.drawText(
+                QRectF(12, top, 40, height), Qt.AlignmentFlag.AlignVCenter, axis if len(axes) > 1 or axis != "V" else ""
+            )
             painter.setPen(QColor(theme.RAISED))
             painter.drawLine(QLineF(0, top, self.width(), top))
 

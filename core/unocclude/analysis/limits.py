@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from unocclude.errors import UnoccludeError
 from unocclude.fills import Fill, FillResult, Unfilled
-from unocclude.formats.base import MILLIMETRES
+from unocclude.reading import MILLIMETRES
 from unocclude.take import Kind, Take
 
 
@@ -36,7 +36,7 @@ class Limit:
                 raise UnoccludeError(f"a limit is a number, optionally with mm, cm, m, in or deg, not {word!r}")
             value, unit = float(match[1]), match[2]
             if unit in MILLIMETRES:
-                if not take.units:
+                if take.units not in MILLIMETRES:
                     raise UnoccludeError(f"{take.name} has no known unit of length to convert {word} to")
                 limits["length"] = value * MILLIMETRES[unit] / MILLIMETRES[take.units]
             else:

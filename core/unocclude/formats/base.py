@@ -9,10 +9,10 @@ from unocclude.arrays import Floats, Ints, present, spaced
 from unocclude.errors import FormatError, counted
 from unocclude.models.posture import body_size, up_axis
 from unocclude.progress import Progress
-from unocclude.take import Kind, Take, Track, unique_names
+from unocclude.reading import UNITS, Reading
+from unocclude.take import LARGEST, Kind, Take, Track, unique_names
 
-MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
-_SPELLED = {"millimeter": "mm", "centimeter": "cm", "meter": "m", "inch": "in", "inche": "in"}
+_SPELLED = {"millimeter": "mm", "centimeter": "cm", "meter": "m", "inch": "in", "inche": "in", "pixel": "px"}
 
 MOST_BYTES = 4 * 2**30
 MOST_TRACKS = 10_000
@@ -35,10 +35,11 @@ class Format:
     name: str
     title: str
     suffixes: tuple[str, ...]
-    read: Callable[[bytes, Progress], Take]
+    read: Callable[[bytes, Reading, Progress], Take]
     patch: Callable[[Take, Progress], Encoded]
     write: Callable[[Take, Progress], Encoded]
     extras: str = ""  # what such files may hold that a take does not
+    caveats: Callable[[Take], Sequence[str]] = lambda take: ()  # notes on any file of it, patched or new
 
 
 def require_size(frames: int, tracks: int, channels: int) -> None:
@@ -81,7 +82,7 @@ def marker_tracks(labels: Sequence[str], points: Floats, warnings: list[str], pr
 
 
 def partly_missing(values: Floats) -> int:
-    finite = np.isfinite(values)
+    finite = abs(values) < LARGEST
     return 0 if finite.all() else int((finite.any(1) & ~finite.all(1)).sum())
 
 
@@ -91,20 +92,27 @@ def warn_of_partial(count: int, warnings: list[str]) -> None:
 
 
 def marker_take(
-    tracks: tuple[Track, ...], rate: float, units: str, first_frame: int, warnings: list[str], up: str = ""
+    tracks: tuple[Track, ...],
+    rate: float,
+    units: str,
+    first_frame: int,
+    warnings: list[str],
+    reading: Reading,
+    up: str = "",
 ) -> Take:
     """A take of markers. Units that the file does not state, and the up axis, are judged from the points."""
     frames = spaced(len(tracks[0].values), 100)
     points = np.stack([track.values[frames] for track in tracks if track.kind is Kind.MARKER], axis=1)
     spelled = units.strip().lower().replace("metre", "meter")
-    known = spelled if spelled in MILLIMETRES else _SPELLED.get(spelled.removesuffix("s"), "")
-    if not known and points.shape[2] == 3:
+    known = spelled if spelled in UNITS else _SPELLED.get(spelled.removesuffix("s"), "")
+    solid, assumed = points.shape[2] == 3, ("units",) * (not known) + ("up",) * (not up)
+    if not known and solid and not reading.units:
         size = body_size(points)
         known = "m" if size < 12 else "cm" if size < 250 else "mm"
         stated = f"Its unit {units.strip()[:20]!r} is not known" if spelled else "It states no units"
         warnings.append(f"{stated}; {known} assumed from the size of the motion.")
-    up = up or (up_axis(points) if points.shape[2] == 3 else "Y")
-    return Take(tracks, rate, known, up, first_frame, warnings=tuple(warnings))
+    up = up or (up_axis(points) if solid else "Y")
+    return Take(tracks, rate, known, up, first_frame, warnings=tuple(warnings), assumed=assumed)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from unocclude.formats.bvh_hierarchy import Hierarchy, parse_hierarchy
 from unocclude.formats.table import BLANKS, Table, filled_rows, loose_number, spelled_rows
 from unocclude.formats.text import Text, is_ended
 from unocclude.progress import Progress
+from unocclude.reading import Reading
 from unocclude.skeleton import Channels, Joint, Skeleton, Vector
 from unocclude.take import Kind, Take, Track, unique_names
 
@@ -80,7 +81,7 @@ def _frames(table: Table, hierarchy: Hierarchy, declared: float, progress: Progr
     return Table(regrouped, list(range(rows[0], rows[0] + len(pieces))), BLANKS)
 
 
-def read(data: bytes, progress: Progress) -> Take:
+def read(data: bytes, reading: Reading, progress: Progress) -> Take:
     layout = _Layout.of(data, progress.part(0, 0.2))
     nodes, warnings = layout.hierarchy.nodes, layout.warnings
     values = layout.table.numbers(range(layout.hierarchy.width), progress.part(0.2, 1))
@@ -102,7 +103,7 @@ def read(data: bytes, progress: Progress) -> Take:
         warnings.append("Its scale channels are kept in the file, but not shown or applied.")
     take = Take(tuple(tracks), layout.rate, skeleton=Skeleton(tuple(joints)), warnings=tuple(warnings))
     units = next((unit for unit, (least, most) in _HUMAN_HEIGHTS.items() if least < take.size < most), "")
-    return replace(take, units=units, up=_up_axis(take))
+    return replace(take, units=units, up=_up_axis(take), assumed=("units", "up"))
 
 
 def _up_axis(take: Take) -> str:
@@ -118,7 +119,7 @@ def patch(take: Take, progress: Progress) -> Encoded:
     layout = _Layout.of(take.source.data, progress.part(0, 0.3))
     columns = layout.columns
     changed = ((frames, columns[index], values) for index, frames, values in changes(take))
-    return Encoded(layout.text.encode(layout.table.patched(changed, "nan", progress.part(0.3, 1))), _notes(take))
+    return Encoded(layout.text.encode(layout.table.patched(changed, "nan", progress.part(0.3, 1))))
 
 
 def write(take: Take, progress: Progress) -> Encoded:
@@ -148,7 +149,7 @@ def write(take: Take, progress: Progress) -> Encoded:
     lines.append(f"MOTION\nFrames: {take.frames}\nFrame Time: {1 / take.rate:.9f}\n")
     values = np.hstack([take.tracks[index].values for index in order]).round(5) + 0.0
     lines += spelled_rows(values, ["%.5f"] * values.shape[1], " ", "nan", progress)
-    return Encoded("".join(lines).encode(), _notes(take))
+    return Encoded("".join(lines).encode())
 
 
 def _offset(vector: Vector) -> str:
@@ -160,4 +161,4 @@ def _notes(take: Take) -> tuple[str, ...]:
     return (f"{counted(count, 'gap')} left as 'nan', which most other programs cannot read.",) if count else ()
 
 
-FORMAT = Format("bvh", "BVH skeleton", (".bvh",), read, patch, write)
+FORMAT = Format("bvh", "BVH skeleton", (".bvh",), read, patch, write, caveats=_notes)

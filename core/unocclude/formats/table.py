@@ -6,13 +6,14 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from unocclude.arrays import Floats, Ints, spaced
 from unocclude.errors import FormatError
+from unocclude.formats.text import is_ended
 from unocclude.progress import Progress
 
 BLANKS = " "  # as a separator: any run of white space
@@ -44,6 +45,10 @@ def cells(line: str, separator: str) -> list[str]:
     return found
 
 
+def quoted(text: str, separator: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if separator in text or '"' in text else text
+
+
 def _unquoted(cell: str) -> str:
     cell = cell.strip()
     return cell[1:-1].replace('""', '"').strip() if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
@@ -53,7 +58,7 @@ def number(cell: str, decimal: str = ".") -> float:
     """A cell's value; NaN for each way that programs write "missing". Raises ValueError for other text."""
     cell = _unquoted(cell).replace("−", "-")
     try:
-        if "_" in cell or (decimal == "," and "." in cell and "," in cell):
+        if "_" in cell or (decimal == "," and "." in cell):
             raise ValueError(cell)
         return float(cell.replace(decimal, "."))
     except ValueError:
@@ -65,7 +70,7 @@ def number(cell: str, decimal: str = ".") -> float:
 def loose_number(cell: str) -> float:
     """A header's number, with either decimal sign; NaN if it is none."""
     try:
-        value = number(cell, ",")
+        value = number(cell.replace(",", "."))
     except ValueError:
         return math.nan
     return value if math.isfinite(value) else math.nan
@@ -100,6 +105,11 @@ class Table:
         """The file's precision: the decimals of nearly all its numbers fit in this many."""
         lengths = [len(match[1]) for cell in self._sample if (match := _FRACTION.search(cell))]
         return min(int(np.quantile(lengths, 0.95, method="higher")), 17) if lengths else 3
+
+    @cached_property
+    def _scientific(self) -> bool:
+        """Numbers written with exponents keep their digits however small they are, and so must a fill."""
+        return any(re.search(r"\de-\d", cell, re.I) for cell in self._sample)
 
     def numbers(self, columns: Sequence[int], progress: Progress) -> Floats:
         """(frames, columns). Empty cells, and those past the end of a short row, are NaN."""
@@ -143,7 +153,7 @@ class Table:
         by_frame: dict[int, list[tuple[int, str]]] = defaultdict(list)
         for frames, columns, values in changes:
             progress.check()
-            for frame, row in zip(frames.tolist(), values.round(self.digits).tolist(), strict=True):
+            for frame, row in zip(frames.tolist(), values.tolist(), strict=True):
                 by_frame[frame] += zip(columns, (self._spelled(value, missing) for value in row), strict=True)
         lines = list(self.lines)
         for frame in progress.each(list(by_frame)):
@@ -153,7 +163,9 @@ class Table:
     def _spelled(self, value: float, missing: str) -> str:
         if math.isnan(value):
             return missing
-        text = f"{value + 0.0:.{self.digits}f}".replace(".", self.decimal)
+        tiny = self._scientific and 0 < abs(value) < 1e-4
+        text = f"{value:.{self.digits}e}" if tiny else f"{round(value, self.digits) + 0.0:.{self.digits}f}"
+        text = text.replace(".", self.decimal)
         return f'"{text}"' if self.decimal == self.separator else text
 
     def _with_cells(self, line: str, new: list[tuple[int, str]], missing: str) -> str:
@@ -170,6 +182,55 @@ class Table:
         for column, text in new:
             parts[column] = text
         return self.separator.join(parts) + line[len(body) :]
+
+
+def whole_rows(table: Table, declared: float, warnings: list[str]) -> Table:
+    """Without a last row that was cut off."""
+    if table.rows and not is_ended(table.lines[table.rows[-1]]) and _is_cut(table, declared):
+        warnings.append(f"The file seems cut off in line {table.rows[-1] + 1}, which is left out.")
+        table = replace(table, rows=table.rows[:-1])
+    if not math.isnan(declared) and declared != len(table.rows):
+        warnings.append(f"The header declares {declared:,.0f} frames, but there are {len(table.rows):,}.")
+    return table
+
+
+def _is_cut(table: Table, declared: float) -> bool:
+    """Rows may end early, and a file without a line end, so the last row is judged by those before it."""
+    *others, last = (raw_cells(table.lines[row], table.separator) for row in table.rows[-50:])
+    if not others:
+        return declared > 1
+    if len({len(row) for row in others}) == 1 and len(last) < len(others[0]):
+        return len(table.cells(-1)) < max(len(table.cells(-back)) for back in range(2, len(others) + 2))
+    decimals = [
+        len(match[1]) if (match := _FRACTION.search(row[-1])) else 0 for row in (*others, last) if row[-1].strip()
+    ]
+    if len(decimals) > 5 and len(set(decimals[:-1])) == 1 and last[-1].strip() and len(last) == len(others[-1]):
+        return decimals[-1] < decimals[0]
+    return len(table.rows) < declared
+
+
+def first_frame(table: Table, numbers: Floats, warnings: list[str]) -> int:
+    """From the column of frame numbers, which should count up by one."""
+    numbers = np.where(abs(numbers) < 2**30, numbers, np.nan)
+    if len(odd := np.flatnonzero(np.diff(numbers) != 1)):
+        line = table.rows[odd[0] + 1] + 1
+        warnings.append(f"Frame numbers skip or repeat at line {line}; the rows are taken as consecutive frames.")
+    return 1 if np.isnan(numbers[0]) else int(numbers[0])
+
+
+def rate_from_times(times: Floats, warnings: list[str]) -> float | None:
+    """The mean rate, rounded where the times' own rounding allows it."""
+    known = np.flatnonzero(abs(times) < 1e15)
+    times, rows = times[known], np.diff(known)
+    if len(known) < 2 or not 1e-6 < (step := (times[-1] - times[0]) / rows.sum()) < 1e6:
+        return None
+    jitter = float(abs(np.diff(times) - step * rows).max())
+    if jitter > 0.6 * step:
+        warnings.append("Its times are not evenly spaced; the rows are taken as evenly spaced frames.")
+    rate, slack = float(1 / step), 1e-8 + 2 * min(jitter, step) / (times[-1] - times[0])
+    return next(
+        (near for digits in range(2, 9) if abs((near := float(f"{rate:.{digits}g}")) / rate - 1) <= slack), rate
+    )
 
 
 def spelled_rows(values: Floats, formats: Sequence[str], separator: str, missing: str, progress: Progress) -> list[str]:

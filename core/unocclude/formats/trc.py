@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from unocclude.arrays import Floats
 from unocclude.errors import FormatError, counted
 from unocclude.formats.base import (
     Encoded,
@@ -21,9 +19,21 @@ from unocclude.formats.base import (
     off_origin,
     require_size,
 )
-from unocclude.formats.table import BLANKS, Table, cells, filled_rows, loose_number, spelled_rows
-from unocclude.formats.text import Text, is_ended
+from unocclude.formats.table import (
+    BLANKS,
+    Table,
+    cells,
+    filled_rows,
+    first_frame,
+    loose_number,
+    quoted,
+    rate_from_times,
+    spelled_rows,
+    whole_rows,
+)
+from unocclude.formats.text import Text
 from unocclude.progress import Progress
+from unocclude.reading import Reading
 from unocclude.take import Take
 
 _NAMES_ROW = re.compile(r"""\s*"?frame ?#?"?(?: *([\t,;|]) *| +)"?time""", re.I)
@@ -50,7 +60,7 @@ class _Layout:
         rows = filled_rows(lines, names_row + 1)
         if rows and re.search(r"(?i)x\s*\d*\W+y", lines[rows[0]]):
             del rows[0]
-        table = _whole_rows(Table(lines, rows, separator), loose_number(header.get("numframes", "")), warnings)
+        table = whole_rows(Table(lines, rows, separator), loose_number(header.get("numframes", "")), warnings)
 
         named = cells(lines[names_row], separator)[2:]
         labels = named[::3] if not any(named[1::3] + named[2::3]) else [name for name in named if name]
@@ -64,19 +74,6 @@ def _header(rows: list[list[str]]) -> dict[str, str]:
         if "datarate" in (key.lower() for key in keys):
             return {key.lower(): value for key, value in zip(keys, values, strict=False)}
     return {}
-
-
-def _whole_rows(table: Table, declared: float, warnings: list[str]) -> Table:
-    """Rows may end early, so a last row counts as cut off only if it lacks its line end and something else is amiss."""
-    rows = table.rows
-    if rows and not is_ended(table.lines[rows[-1]]):
-        *others, last = (table.lines[row].count(table.separator) for row in rows[-50:])
-        if len(rows) < declared or (len(set(others)) == 1 and last < others[0] - 1):
-            warnings.append(f"The file seems cut off in line {rows[-1] + 1}, which is left out.")
-            table = replace(table, rows=rows[:-1])
-    if not math.isnan(declared) and declared != len(table.rows):
-        warnings.append(f"The header declares {declared:,.0f} frames, but there are {len(table.rows):,}.")
-    return table
 
 
 def _unnamed(table: Table, named: int, warnings: list[str]) -> int:
@@ -95,29 +92,19 @@ def _unnamed(table: Table, named: int, warnings: list[str]) -> int:
     return most - named
 
 
-def read(data: bytes, progress: Progress) -> Take:
+def read(data: bytes, reading: Reading, progress: Progress) -> Take:
     layout = _Layout.of(data)
     table, warnings, count = layout.table, layout.warnings, len(layout.labels)
     values = table.numbers(range(2 + 3 * count), progress.part(0, 0.9))
-    numbers, times = values[:, 0], values[:, 1]
-    if (np.diff(numbers) != 1).any():
-        frame = int(np.flatnonzero(np.diff(numbers) != 1)[0]) + 1
-        warnings.append(f"Frame numbers skip or repeat at line {table.rows[frame] + 1}; rows are taken as consecutive.")
+    first = first_frame(table, values[:, 0], warnings)
     tracks = marker_tracks(layout.labels, values[:, 2:].reshape(len(values), count, 3), warnings, progress.part(0.9, 1))
-    first = int(numbers[0]) if abs(numbers[0]) < 2**30 else 1
-    return marker_take(tracks, _rate(layout, times), layout.header.get("units", ""), first, warnings)
-
-
-def _rate(layout: _Layout, times: Floats) -> float:
     rate = loose_number(layout.header.get("datarate", ""))
-    if 1e-6 < rate < 1e6:
-        return rate
-    span = float(times[-1]) - float(times[0])
-    if not 1e-6 * len(times) < span < 1e6 * (len(times) - 1):
-        raise FormatError("neither its DataRate nor its Time column gives a frame rate")
-    rate = float(f"{(len(times) - 1) / span:.4g}")
-    layout.warnings.append(f"It states no DataRate; {rate:g} Hz taken from the Time column.")
-    return rate
+    if not 1e-6 < rate < 1e6:
+        rate = reading.rate or rate_from_times(values[:, 1], warnings) or 0
+        if not rate:
+            raise FormatError("neither its DataRate nor its Time column gives a frame rate; state one with --rate")
+        warnings += [f"It states no DataRate; {rate:g} Hz taken from the Time column."] * (not reading.rate)
+    return marker_take(tracks, rate, layout.header.get("units", ""), first, warnings, reading)
 
 
 def patch(take: Take, progress: Progress) -> Encoded:
@@ -135,7 +122,7 @@ def write(take: Take, progress: Progress) -> Encoded:
     cloud = as_cloud(take, "TRC")
     frames, count, _ = cloud.points.shape
     digits, rate = 8 if cloud.units == "m" else 5, f"{take.rate:.9g}"
-    names = ['"' + name.replace('"', '""') + '"' if name.startswith('"') else name for name in cloud.names]
+    names = [quoted(name, "\t") for name in cloud.names]
     head = [
         ["PathFileType", "4", "(X/Y/Z)", "".join(filter(str.isprintable, take.name)) + ".trc"],
         _KEYS.split(),

@@ -44,3 +44,11 @@ def starts_with_jump(tracks: Sequence[Floats]) -> bool:
             jumps.append(length(values[later[0]] - values[0]) / later[0] > 6 * pace or not values[0].any())
     lively = np.array(jumps)[np.array(paces) > np.median(paces)] if paces else np.zeros(0)
     return len(lively) >= 2 and bool(lively.mean() > 0.5)
+
+
+def upright(up: str) -> Floats:
+    """The rotation that turns this axis, such as "Z" or "-Y", into +Y."""
+    turns = {"X": [[0, -1, 0], [1, 0, 0], [0, 0, 1]], "Y": np.eye(3), "Z": [[1, 0, 0], [0, 0, 1], [0, -1, 0]]}
+    flip = np.diag([1.0, -1.0, -1.0] if up[0] == "-" else [1.0, 1.0, 1.0])
+    turn: Floats = flip @ np.array(turns[up[-1]], float)
+    return turn

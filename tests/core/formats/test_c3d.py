@@ -62,6 +62,42 @@ def test_ezc3d_reads_a_new_file(tmp_path):
     assert ezc3d.c3d(str(tmp_path / "new.c3d"))["parameters"]["POINT"]["LABELS"]["value"][-1] == "Zoë:toe"
 
 
+@pytest.mark.parametrize(("frames", "markers", "first"), [(3, 600, 1), (70_000, 2, 1), (65_535, 1, 1), (9, 2, 100_000)])
+def test_many_points_and_many_frames_round_trip(frames, markers, first, tmp_path):
+    points = np.random.default_rng(0).normal(0, 500, (frames, markers, 3)).astype(np.float32)
+    take = unocclude.mark(marker_take(points, first_frame=first), [Gap(f"M{markers - 1}", frames - 2, frames - 1)])
+    back = read("c3d", written("c3d", take))
+    assert ([t.name for t in back.tracks], back.first_frame, back.warnings) == (
+        [t.name for t in take.tracks],
+        first,
+        (),
+    )
+    assert np.array_equal(back.points(), take.points(), equal_nan=True)
+    assert read("c3d", written("c3d", repaired(back))).gaps() == []
+    if first == 1:  # the c3d package misreads frame numbers that start beyond 16 bits
+        assert np.array_equal(by_c3d(back.source.data)[0][:-2, :, :3], points[:-2])
+
+
+def test_a_cut_file_opens_as_far_as_it_is_whole():
+    take = read("c3d", sample(84, True, frames=200)[: 1024 + 64 * 30 + 9])
+    assert take.frames == 30
+    assert "cut off" in take.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "conflicting/MotionMonitorC3D.c3d",
+        "conflicting/c3dorg_evart.c3d",
+        "formats/dynamic.C3D",
+        "formats/kyowadengyo.c3d",
+    ],
+)
+def test_files_with_conflicting_counts_read_as_smooth_motion(name):
+    take = unocclude.load(shared(name))
+    assert 0 < np.nanquantile(np.linalg.norm(np.diff(take.points(), 2, axis=0), axis=2), 0.9) < 0.01 * take.size
+
+
 def test_a_real_take_reads_as_in_ezc3d():
     path = shared("gappy/ktk_walkingOptiTrack.c3d")
     assert np.allclose(unocclude.load(path).points(), by_ezc3d(path), atol=1e-3, equal_nan=True)

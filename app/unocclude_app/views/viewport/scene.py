@@ -63,3 +63,9 @@ def floor(centre: Floats, step: float = 0.3, reach: int = 9) -> Shapes:
     colours = np.tile(rgba("#77859a"), (len(lines), 1))
     colours[:, 3] = 0.5 * (1 - length((lines.mean(1) - centre)[:, ::2]) / (reach * step))
     return shapes(lines[colours[:, 3] > 0.02], colours[colours[:, 3] > 0.02])
+
+
+def backdrop(centre: Floats) -> Shapes:
+    """The same grid stood up in the plane of 2D points."""
+    grid = floor(centre[[0, 2, 1]])
+    return grid._replace(corners=grid.corners[..., [0, 2, 1]])

@@ -7,6 +7,7 @@ import numpy as np
 from unocclude.analysis.overview import in_space
 from unocclude.arrays import Floats, Ints, Mask, length, present
 from unocclude.gaps import Gap
+from unocclude.models.posture import upright
 from unocclude.take import Kind, Status, Track
 from unocclude_app import theme
 from unocclude_app.document import Document
@@ -18,7 +19,6 @@ from unocclude_app.views.viewport.scene import Scene, rgba, shapes
 
 _BODY, _STICK, _TRAIL_SECONDS = "#c3ccd9", "#7f8da1", 0.5
 _HALO = 4  # times the expected error, which at true size would hide behind the marker
-_UPRIGHT = {"X": [[0, -1, 0], [1, 0, 0], [0, 0, 1]], "Y": np.eye(3), "Z": [[1, 0, 0], [0, 0, 1], [0, -1, 0]]}
 
 
 class Stage:
@@ -27,7 +27,8 @@ class Stage:
     def __init__(self, document: Document) -> None:
         self._document = document
         take, overview = document.take, document.overview
-        self._turn = np.array(_UPRIGHT[take.up[-1]], float) * ([[1], [-1], [-1]] if take.up[0] == "-" else 1)
+        self._turn = upright(take.up)
+        self.flat = any(track.kind is Kind.MARKER and len(track.axes) == 2 for track in take.tracks)
         self._size, self._floor = overview.size, overview.floor(self._turn[1])
         self.radius = overview.radius / overview.size
         self._sticks = np.array(overview.sticks, int).reshape(-1, 2)
@@ -72,7 +73,7 @@ class Stage:
 
     def scene(self, camera: Camera, previews: Sequence[Preview], width: int, height: int) -> Scene:
         frame = self._document.timeline.playhead
-        result = Scene(ground=[scene.floor(camera.target)])
+        result = Scene(ground=[scene.backdrop(camera.target) if self.flat else scene.floor(camera.target)])
         if not self.tracks:
             return result
         add = self._add_skeleton if self._document.take.skeleton else self._add_markers
@@ -86,7 +87,8 @@ class Stage:
 
     def _add_markers(self, result: Scene, frame: int, camera: Camera, previews: Sequence[Preview]) -> None:
         points = self.points(frame)
-        result.ground.append(shapes(points[self._sticks] * [1, 0, 1], rgba("#000000", 0.3), 3))
+        if not self.flat:
+            result.ground.append(shapes(points[self._sticks] * [1, 0, 1], rgba("#000000", 0.3), 3))
         result.solid.append(shapes(points[self._sticks], rgba(_STICK), 1.6))
         result.solid.append(shapes(points[:, None], self._colours(frame), 7))
         for preview in previews[::-1]:

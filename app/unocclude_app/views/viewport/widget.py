@@ -33,6 +33,7 @@ class Viewport(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         document.opened.connect(self._start)
         document.take_changed.connect(self._restage)
+        document.restated.connect(self._start)
         document.framed.connect(self._frame)
         document.selection_changed.connect(self.update)
         document.previews_changed.connect(self.update)
@@ -70,8 +71,8 @@ class Viewport(QWidget):
         return next(iter(self._document.previews), None)
 
     def _start(self) -> None:
-        self.camera = Camera()
         self._restage()
+        self.camera = Camera(azimuth=0, elevation=0) if self.stage and self.stage.flat else Camera()
         self._frame()
 
     def _restage(self) -> None:
@@ -138,7 +139,8 @@ class Viewport(QWidget):
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         moved, self._last = event.position() - self._last, event.position()
-        if event.buttons() & Qt.MouseButton.LeftButton and not event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+        turning = event.buttons() & Qt.MouseButton.LeftButton and not (self.stage and self.stage.flat)
+        if turning and not event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
             self.camera.orbit(moved.x(), moved.y())
         else:
             self.camera.pan(moved.x(), moved.y(), self.height())

@@ -7,12 +7,13 @@ from unocclude.errors import FormatError
 from unocclude.formats.base import marker_take, marker_tracks
 from unocclude.formats.c3d.layout import Layout
 from unocclude.progress import Progress
+from unocclude.reading import Reading
 from unocclude.take import Take
 
 _WORDS_AT_ONCE = 400_000
 
 
-def read(data: bytes, progress: Progress) -> Take:
+def read(data: bytes, reading: Reading, progress: Progress) -> Take:
     layout = Layout.of(data)
     markers, labels, parameters = layout.markers, layout.labels, layout.parameters
     if not markers:
@@ -22,7 +23,7 @@ def read(data: bytes, progress: Progress) -> Take:
     units = "".join(parameters.texts("POINT:UNITS")[:1])
     up = "".join(parameters.texts("UNOCCLUDE:UP")[:1]).removeprefix("+")
     up = up if up.removeprefix("-") in ("X", "Y", "Z") else ""
-    return marker_take(tracks, layout.rate, units, layout.first_frame, layout.warnings, up)
+    return marker_take(tracks, layout.rate, units, layout.first_frame, layout.warnings, reading, up)
 
 
 def _points(layout: Layout, data: bytes, markers: list[int], progress: Progress) -> Floats:

@@ -62,7 +62,7 @@ def write(take: Take, progress: Progress) -> Encoded:
     frames, count, _ = cloud.points.shape
     labels = [name.encode()[:_LABEL_BYTES].decode(errors="ignore") for name in cloud.names]
     notes = cloud.notes + ((f"Names are cut to {_LABEL_BYTES} bytes.",) if labels != cloud.names else ())
-    first = max(1, take.first_frame)
+    first = take.first_frame if 0 < take.first_frame < 2**30 else 1
     last = first + frames - 1
     scale = -float(np.nanmax(abs(cloud.points), initial=1.0)) / 32000
 

@@ -11,6 +11,7 @@ from unocclude.take import Kind
 _CANDIDATES, _DONORS, _FRAME_DONORS, _MOVING_DONORS = 20, 8, 4, 6
 _POOL, _TRAINING = 800, 130
 _GRID = gp.Grid((1e-4, 1e-3, 0.01, 0.1, 1), (0.06, 0.25), (0.001, 0.01))
+_LOOSEST = 0.12  # of the size: a marker whose distance varies more, such as one on the set, tells nothing
 _MILLIMETRE = 1 / 1700  # of the performer's size
 
 
@@ -86,7 +87,7 @@ class Markers:
             mean, wobble = distances_to(take.tracks[track].values[frames], points, least=min(3, len(frames)))
             wobble = wobble + 0.2 * mean / np.maximum(present(points).sum(0), 1)  # a brief look proves little
             order = np.argsort(wobble + 0.02 * mean)
-            order = order[np.isfinite(mean[order]) & (others[order] != track)]
+            order = order[(wobble[order] < _LOOSEST * take.size) & (others[order] != track)]
             self._ranked[track] = others[order], mean[order], wobble[order]
         return self._ranked[track]
 

@@ -1,0 +1,163 @@
+"""A copy of the unsaved work, kept on disk after every edit, and found again after a crash.
+
+Each editor locks a folder of its own. The source is written there once; after that only the edits are.
+"""
+
+from __future__ import annotations
+
+import logging
+import shutil
+import uuid
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from PySide6.QtCore import QLockFile, QObject, QStandardPaths, Qt, Signal
+
+from unocclude.errors import FileError, FormatError, UnoccludeError
+from unocclude.formats.atomic import write_atomically
+from unocclude.progress import Progress
+from unocclude.project import Project, pack, unpack
+from unocclude.storage import read_bytes
+from unocclude_app.document import Document
+from unocclude_app.jobs import Jobs
+
+_LANE, _SOURCE, _EDITS, _TITLE = "autosave", "source", "edits", "title"
+_log = logging.getLogger(__name__)
+
+
+def data_folder() -> Path:
+    return Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation))
+
+
+@dataclass
+class Slot:
+    """A folder for one take's autosave, and the lock that says that an editor is using it."""
+
+    folder: Path
+    lock: QLockFile
+
+    @classmethod
+    def claim(cls, folder: Path) -> Slot | None:
+        lock = QLockFile(str(folder / "lock"))
+        lock.setStaleLockTime(0)  # stale only once its process has died, however long that lives
+        return cls(folder, lock) if lock.tryLock(0) else None
+
+    @property
+    def title(self) -> str:
+        return (self.folder / _TITLE).read_text("utf-8", "replace")
+
+    @property
+    def time(self) -> datetime:
+        return datetime.fromtimestamp((self.folder / _EDITS).stat().st_mtime)
+
+    def write(self, project: Project, title: str, progress: Progress) -> None:
+        assert project.take.source is not None
+        if not (self.folder / _SOURCE).exists():
+            write_atomically(self.folder / _TITLE, title.encode("utf-8", "replace"))
+            write_atomically(self.folder / _SOURCE, project.take.source.data, progress)
+        write_atomically(self.folder / _EDITS, pack(project, progress, with_source=False), progress)
+
+    def read(self, progress: Progress) -> Project:
+        try:
+            return unpack(read_bytes(self.folder / _EDITS), progress, source=read_bytes(self.folder / _SOURCE))
+        except FormatError as error:
+            raise FileError(self.folder, error) from error
+
+    def remove(self) -> None:
+        self.lock.unlock()
+        shutil.rmtree(self.folder, ignore_errors=True)
+
+
+def abandoned() -> Slot | None:
+    """The latest autosave whose editor has died, now claimed by this one."""
+    written = [path for path in (data_folder() / "autosave").glob(f"*/{_EDITS}") if path.with_name(_TITLE).exists()]
+    slots = (Slot.claim(path.parent) for path in sorted(written, key=_age))
+    return next(filter(None, slots), None)
+
+
+def _age(path: Path) -> float:
+    try:
+        return -path.stat().st_mtime
+    except OSError:  # its editor has just removed it
+        return 0.0
+
+
+class Autosave(QObject):
+    failed = Signal(list)
+
+    def __init__(self, document: Document, jobs: Jobs) -> None:
+        super().__init__(document)
+        self._document, self._jobs = document, jobs
+        self._slot: Slot | None = None
+        self._retired: list[Slot] = []
+        self._outdated = self._warned = False
+        document.opened.connect(self._retire)
+        document.work_changed.connect(self._note_change, Qt.ConnectionType.QueuedConnection)
+
+    def adopt(self, slot: Slot) -> None:
+        """Go on in a recovered folder, so that the work is never without a copy."""
+        self._slot = slot
+
+    def close(self) -> None:
+        """After a clean exit, and once no job runs any more."""
+        self._outdated = False
+        self._retire()
+        self._tidy()
+
+    def _retire(self) -> None:
+        self._retired += [self._slot] if self._slot else []
+        self._slot = None
+        if not self._jobs.busy(_LANE):
+            self._tidy()
+
+    def _tidy(self) -> None:
+        while self._retired:
+            self._retired.pop().remove()
+
+    def _note_change(self) -> None:
+        self._outdated = True
+        self._write()
+
+    def _write(self) -> None:
+        """One write at a time, and none is cancelled, so that a quick hand cannot starve them."""
+        if self._jobs.busy(_LANE) or self._jobs.closed or not self._outdated:
+            return
+        self._outdated = False
+        if self._document.history.isClean():
+            self._retire()
+        elif slot := self._slot or self._new_slot():
+            self._slot, project, title = slot, self._document.project, self._document.title
+            self._jobs.start(_LANE, "", lambda progress: _attempt(slot, project, title, progress), self._written)
+
+    def _new_slot(self) -> Slot | None:
+        folder = data_folder() / "autosave" / uuid.uuid4().hex
+        try:
+            folder.mkdir(parents=True)
+        except OSError as error:
+            self._warn(str(FileError(folder.parent, error)))
+            return None
+        if (slot := Slot.claim(folder)) is None:
+            self._warn(f"{folder} cannot be locked")
+        return slot
+
+    def _written(self, problem: str | None) -> None:
+        self._tidy()
+        if problem:
+            self._warn(problem)
+        self._warned = bool(problem)
+        self._write()
+
+    def _warn(self, problem: str) -> None:
+        if not self._warned:
+            _log.warning("Autosave failed: %s", problem)
+            self.failed.emit([f"Autosave failed, so save your work yourself. {problem}"])
+        self._warned = True
+
+
+def _attempt(slot: Slot, project: Project, title: str, progress: Progress) -> str | None:
+    try:
+        slot.write(project, title, progress)
+    except UnoccludeError as error:
+        return str(error)
+    return None
