@@ -14,22 +14,25 @@ from unocclude_app.files import Files
 from unocclude_app.filling import Filling
 from unocclude_app.jobs import Jobs
 from unocclude_app.origins import Demo
+from unocclude_app.proposals import Proposals
 from unocclude_app.widgets import tip
 
 Condition = tuple[Callable[[], object], str]  # a test, and what to say while it fails
 
 
 class Actions(QObject):
-    def __init__(self, window: QWidget, document: Document, filling: Filling, files: Files, jobs: Jobs) -> None:
+    def __init__(
+        self, window: QWidget, document: Document, filling: Filling, proposals: Proposals, files: Files, jobs: Jobs
+    ) -> None:
         super().__init__(window)
         self._window, self._document = window, document
         self._declared: dict[QAction, tuple[str, Condition]] = {}
         self._declare_files(files)
         self._declare_edits(document)
-        self._declare_repair(document, filling)
+        self._declare_repair(document, filling, proposals)
         self._declare_comparison(filling)
         self._declare_time(document)
-        for signal in (document.opened, document.take_changed, filling.changed):
+        for signal in (document.opened, document.take_changed, document.previews_changed, filling.changed):
             signal.connect(self.refresh)
         jobs.changed.connect(self.refresh)
         document.history.indexChanged.connect(self.refresh, Qt.ConnectionType.QueuedConnection)
@@ -123,7 +126,7 @@ class Actions(QObject):
             when=(lambda: document.is_open and marking.restorable(document), "Select a gap that you marked."),
         )
 
-    def _declare_repair(self, document: Document, filling: Filling) -> None:
+    def _declare_repair(self, document: Document, filling: Filling, proposals: Proposals) -> None:
         add = self.add
         waiting: Condition = (lambda: any(entry.needs_work for entry in document.entries.values()), "No gaps are left.")
         self.next = add("&Next gap", lambda: document.select_next(1), "Z", "", "next", waiting)
@@ -133,17 +136,25 @@ class Actions(QObject):
         )
         self.commit = add(
             "&Commit",
-            filling.commit,
+            lambda: (proposals if proposals.pending else filling).commit(),
             "Return Enter",
             "Keep the selected gaps' fills and go to the next gap",
-            when=(lambda: filling.ready or (filling.working and filling.targets), "Preview a fill first."),
+            when=(
+                lambda: proposals.pending or filling.ready or (filling.working and filling.targets),
+                "Preview a fill first.",
+            ),
         )
         self.discard = add(
             "&Discard",
-            filling.discard,
+            lambda: (proposals if proposals.pending else filling).discard(),
             "Esc",
             "Drop the preview",
-            when=(lambda: document.previews or filling.working, "Nothing is previewed."),
+            when=(lambda: document.previews or filling.working or proposals.pending, "Nothing is previewed."),
+        )
+        self.denoise = add(
+            "Denoise with &ST2C",
+            lambda: marking.denoise(document, filling, proposals),
+            help="Preview ST2C's values in place of the measured ones, in the dragged range or else the whole take",
         )
         self.fill_all = add(
             "Fill &all",

@@ -32,6 +32,8 @@ def describe(document: Document, entry: Entry) -> str:
         return f"{head}\nSuspected: {entry.suspect.reason}. M makes it a gap."
     if entry.fill:
         return f"{head}\nFilled by {_made(take, entry.fill)}"
+    if entry.state is State.EDITED:
+        return f"{head}\nEdited. Edit > Restore measured brings back the file's samples."
     if isinstance(outcome, Unfilled):
         return f"{head}\nStays open: {outcome.reason}"
     if outcome:
@@ -43,6 +45,9 @@ def describe(document: Document, entry: Entry) -> str:
 
 def describe_selection(document: Document) -> str:
     entries, region = document.selected(), document.selection.region
+    if document.proposal:
+        before = describe(document, entries[0]) + "\n" if len(entries) == 1 and entries[0].suspect else ""
+        return f"{before}Preview: {document.proposal.label}"
     if len(entries) == 1:
         return describe(document, entries[0])
     if not entries and region:

@@ -23,6 +23,7 @@ from unocclude.reading import Reading
 from unocclude.take import Take
 from unocclude_app.entries import Entry, State, entries_of
 from unocclude_app.previews import Preview
+from unocclude_app.theme import PREVIEW
 from unocclude_app.timeline import Timeline
 
 
@@ -68,6 +69,8 @@ class Document(QObject):
         self.entries: dict[Gap, Entry] = {}
         self.selection = Selection()
         self.previews: tuple[Preview, ...] = ()  # the first is the one that Commit takes
+        self.proposal: Edit | None = None  # while there is one, it is shown in place of the methods' fills
+        self._of_methods: tuple[Preview, ...] = ()
         self.worst_first = False  # the order in which gaps are visited; otherwise by time
         self.marks: Mapping[str, Any] = {}
         self.openings = self.revision = 0  # count the takes opened, and every change to the work
@@ -86,6 +89,7 @@ class Document(QObject):
             opened.suspects,
         )
         self.entries, self.previews = entries_of(self.take, self._suspects), ()
+        self.proposal, self._of_methods = None, ()
         self.basis += 1
         first = min(self.entries.values(), key=lambda entry: (not entry.needs_work, entry.gap.start), default=None)
         self.selection = Selection(track=first.gap.track if first else self.take.tracks[0].name)
@@ -165,7 +169,7 @@ class Document(QObject):
             self.worst_first = worst_first
             self.order_changed.emit()
 
-    def select_next(self, way: int) -> bool:
+    def select_next(self, way: int, after: Entry | None = None) -> bool:
         """Go to the next (1) or previous (-1) gap that needs work, and round the end."""
 
         def place(entry: Entry) -> tuple[float, int, int]:
@@ -175,7 +179,8 @@ class Document(QObject):
         if not waiting:
             return False
         here = (-math.inf if self.worst_first else 0, self.timeline.playhead - self.take.has_calibration_frame, -1)
-        here = place(self.entries[self.selection.gaps[-1]]) if self.selection.gaps else here
+        after = self.entries[self.selection.gaps[-1]] if self.selection.gaps else after
+        here = place(after) if after else here
         ahead = (entry for entry in waiting if (place(entry) > here if way > 0 else place(entry) < here))
         self.select([next(ahead, waiting[0]).gap])
         self.frame_selection()
@@ -193,8 +198,15 @@ class Document(QObject):
         self.framed.emit()
 
     def show_previews(self, previews: Iterable[Preview]) -> None:
-        self.previews = tuple(previews)
-        self.previews_changed.emit()
+        self._of_methods = tuple(previews)
+        if self.proposal is None:
+            self.previews = self._of_methods
+            self.previews_changed.emit()
+
+    def propose(self, edit: Edit | None) -> None:
+        if edit is not self.proposal:
+            self.proposal, self.previews = edit, (Preview.of_edit(edit, PREVIEW),) if edit else self._of_methods
+            self.previews_changed.emit()
 
     def _selected_frames(self, margin_seconds: float) -> tuple[int, int] | None:
         spans, margin = self.selection.gaps or self.selection.region, round(margin_seconds * self.take.rate)

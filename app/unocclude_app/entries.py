@@ -15,6 +15,7 @@ class State(StrEnum):
     MISSING = "missing"
     SUSPECT = "suspected"
     FILLED = "filled"
+    EDITED = "edited"
     ABSENT = "absent"  # of a track that is never seen, or is only a fragment: missing, but no work to do
 
 
@@ -44,6 +45,7 @@ def entries_of(take: Take, suspects: Iterable[Suspect]) -> dict[Gap, Entry]:
         state = State.ABSENT if track.is_absent else State.MISSING
         entries += [Entry(gap, row, state) for gap in track.gaps]
         entries += [Entry(fill.gap, row, State.FILLED, fill) for fill in track.fills]
+        entries += [Entry(span, row, State.EDITED) for span in track.edited]
         entries += [
             Entry(suspect.gap, row, State.SUSPECT, suspect=suspect)
             for suspect in suspected[track.name]

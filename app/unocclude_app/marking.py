@@ -1,14 +1,18 @@
 """Edits that need no method: marking gaps, reverting fills, restoring what was measured."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
 from unocclude.edits import clearing, restoring
 from unocclude.gaps import Gap
+from unocclude.methods import st2c
 from unocclude_app import dialogs
 from unocclude_app.document import Document
 from unocclude_app.entries import State
+from unocclude_app.filling import Filling
+from unocclude_app.proposals import Proposals
 
 
 def mark_selection(document: Document, parent: QWidget) -> None:
@@ -38,7 +42,7 @@ def revert_fills(document: Document) -> None:
 def restorable(document: Document) -> list[Gap]:
     """The selected gaps and fills in which the opened file had samples."""
     source = document.take.source
-    entries = document.selected(State.MISSING, State.ABSENT, State.FILLED) if source else []
+    entries = document.selected(State.MISSING, State.ABSENT, State.FILLED, State.EDITED) if source else []
     return [entry.gap for entry in entries if source and source.tracks[entry.row].seen[entry.gap.frames].any()]
 
 
@@ -49,3 +53,14 @@ def restore_measured(document: Document) -> None:
 def _mark(document: Document, spans: Sequence[Gap]) -> None:
     document.push(clearing(document.take, spans))
     document.select(gap for span in spans for gap in document.take[span.track].gaps_within(span.start, span.stop))
+
+
+def denoise(document: Document, filling: Filling, proposals: Proposals) -> None:
+    """With the options of ST2C's row in the method panel."""
+    take = document.take
+    spans = document.selection.region or [Gap(track.name, 0, take.frames) for track in take.tracks]
+    choice = next(each.choice for each in (filling.chosen, *filling.candidates) if each.choice.method is st2c.METHOD)
+    options: dict[str, Any] = dict(choice.options)
+    proposals.propose(
+        "Denoising", lambda take, progress: st2c.denoising(take, spans, st2c.Options(**options), progress)
+    )

@@ -48,6 +48,7 @@ def build_menus(window: QMainWindow, actions: Actions, files: Files, workspace: 
             None,
             a.fill_all,
             a.commit_sure,
+            a.denoise,
             None,
             a.compare,
             a.add_variant,

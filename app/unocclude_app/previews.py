@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from unocclude.arrays import Floats, Mask
+from unocclude.edits import Edit
 from unocclude.fills import Fill, Unfilled
 from unocclude.gaps import Gap
 from unocclude.take import Track
@@ -22,6 +23,15 @@ class Preview:
     title: str
     colour: str
     outcomes: Mapping[Gap, Fill | Unfilled]
+
+    @classmethod
+    def of_edit(cls, edit: Edit, colour: str) -> Preview:
+        """The samples that it would write. Where it writes one fill, that is shown with its error."""
+        made = {}
+        for patch in edit.patches:
+            whole = (fill for fill in patch.after.fills if fill.gap == patch.span)
+            made[patch.span] = next(whole, Fill(patch.span, patch.after.values))
+        return cls(edit.label, colour, made)
 
     def where(self, keep: Callable[[Fill | Unfilled], bool]) -> Preview:
         kept = {gap: made for gap, made in self.outcomes.items() if keep(made)}

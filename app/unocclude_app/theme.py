@@ -14,7 +14,13 @@ TEXT, DIM, FAINT = "#d5dbe3", "#97a1af", "#626c7a"
 ACCENT, CHOSEN, PLAYHEAD = "#56b4e9", "#2b4a66", "#ffffff"
 
 MEASURED, PREVIEW = "#343e4c", "#35d0a5"
-STATES = {State.MISSING: "#f06a2c", State.SUSPECT: "#f0e442", State.FILLED: "#56b4e9", State.ABSENT: "#5c4038"}
+STATES = {
+    State.MISSING: "#f06a2c",
+    State.SUSPECT: "#f0e442",
+    State.FILLED: "#56b4e9",
+    State.ABSENT: "#5c4038",
+    State.EDITED: "#a86f9b",
+}
 DOUBTFUL = "#ffd9f2"  # what a fill's colour fades to as its expected error grows
 CANDIDATES = (
     PREVIEW,

@@ -15,6 +15,7 @@ from unocclude_app.jobs import Jobs
 from unocclude_app.menus import build_menus
 from unocclude_app.panels.start_screen import StartScreen
 from unocclude_app.panels.transport import Transport
+from unocclude_app.proposals import Proposals
 from unocclude_app.workspace import Workspace
 
 _ENDS_TYPING = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape)
@@ -25,7 +26,8 @@ class Window(QMainWindow):
         super().__init__()
         self.document, self.jobs = Document(self), Jobs(self)
         self.filling, self.files = Filling(self.document, self.jobs), Files(self.document, self.jobs, self)
-        self.commands = Actions(self, self.document, self.filling, self.files, self.jobs)
+        self.proposals = Proposals(self.document, self.jobs)
+        self.commands = Actions(self, self.document, self.filling, self.proposals, self.files, self.jobs)
         self.start_screen = StartScreen(self.commands, self.files)
         self.workspace = Workspace(self.document, self.filling, self.commands)
         self.transport = Transport(self.document, self.jobs, self.commands)

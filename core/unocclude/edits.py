@@ -81,7 +81,7 @@ def filling(take: Take, fills: Iterable[Fill]) -> Edit:
             raise UnoccludeError(f"{where} would replace samples that are not missing")
         if fill.values.shape != (gap.length, len(track.axes)) or not np.isfinite(fill.values).all():
             raise UnoccludeError(f"{where} does not have a number for each frame and channel")
-        filled = Samples(fill.values, np.full(gap.length, Status.FILLED, np.uint8), (fill,))
+        filled = Samples(fill.values, np.full(gap.length, Status.FILLED, np.uint8), (replace(fill, hypotheses=None),))
         patches.append(Patch(gap, _nothing(track, gap), filled))
     return Edit(_label("Fill", [patch.span for patch in patches]), tuple(patches))
 
@@ -105,6 +105,18 @@ def restoring(take: Take, spans: Iterable[Gap]) -> Edit:
 def holding(take: Take) -> Edit:
     """The edit that holds the last pose through every gap, for programs that cannot read a missing value."""
     return filling(take, (Fill(gap, take[gap.track].held[gap.frames], "hold") for gap in take.gaps()))
+
+
+def reshaping(take: Take, verb: str, changes: Iterable[tuple[Gap, Floats]]) -> Edit:
+    """The edit that gives measured samples new values, on disjoint spans. Gaps and fills stay as they are."""
+    new = []
+    for span, values in changes:
+        status = take[span.track].status[span.frames]
+        for start, stop in runs((status == Status.MEASURED) | (status == Status.EDITED)):
+            edited = Samples(values[start:stop], np.full(stop - start, Status.EDITED, np.uint8))
+            new.append((Gap(span.track, span.start + start, span.start + stop), edited))
+    tracks = list(dict.fromkeys(span.track for span, _ in new))
+    return replacing(take, f"{verb} {tracks[0] if len(tracks) == 1 else counted(len(tracks), 'track')}", new)
 
 
 def difference(old: Take, new: Take) -> Edit:

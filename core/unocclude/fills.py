@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from unocclude.arrays import Floats
+from unocclude.arrays import Floats, Frames
 from unocclude.gaps import Gap
 
 
@@ -23,6 +23,7 @@ class Fill:
     options: Mapping[str, object] = field(default_factory=dict)
     note: str = ""
     errors: Floats | None = field(default=None, repr=False)
+    hypotheses: Floats | None = field(default=None, repr=False)  # (alternatives, frames, channels)
 
     @cached_property
     def expected_error(self) -> float | None:
@@ -32,8 +33,12 @@ class Fill:
     def cut(self, start: int, stop: int) -> Fill:
         """The part of this fill on these frames of the take."""
         rows = slice(start - self.gap.start, stop - self.gap.start)
+        return replace(self.resampled(rows), gap=Gap(self.gap.track, start, stop))
+
+    def resampled(self, rows: Frames) -> Fill:
         errors = None if self.errors is None else self.errors[rows]
-        return replace(self, gap=Gap(self.gap.track, start, stop), values=self.values[rows], errors=errors)
+        hypotheses = None if self.hypotheses is None else self.hypotheses[:, rows]
+        return replace(self, values=self.values[rows], errors=errors, hypotheses=hypotheses)
 
 
 @dataclass(frozen=True)

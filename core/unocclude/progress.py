@@ -19,6 +19,7 @@ class Progress:
         self._listener = listener
         self._stop = threading.Event()
         self._start, self._share = 0.0, 1.0
+        self._words = [""]  # shared with the parts
 
     def cancel(self) -> None:
         """Make the work raise `Cancelled` at its next report. Safe from any thread."""
@@ -36,6 +37,14 @@ class Progress:
         self.check()
         if self._listener:
             self._listener(self._start + self._share * fraction)
+
+    def tell(self, words: str) -> None:
+        """Say how the work is going, such as how far it has converged."""
+        self._words[0] = words
+
+    @property
+    def words(self) -> str:
+        return self._words[0]
 
     def part(self, start: float, stop: float) -> Progress:
         """The progress of a step that covers these fractions of the whole."""

@@ -3,11 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from unocclude.analysis.limits import Limit
 from unocclude.edits import commit, holding
 from unocclude.errors import counted
 from unocclude.fills import FillResult
+from unocclude.gaps import Gap
+from unocclude.methods import st2c
 from unocclude.methods.base import Method
 from unocclude.methods.runner import run_method
 from unocclude.progress import Progress
@@ -52,12 +55,18 @@ def repair(
     progress: Progress,
     *,
     limit: Limit | None = None,
+    denoise: bool = False,
     overwrite_source: bool = False,
 ) -> Repair:
     """Fill every gap and save. In BVH, the gaps that stay open hold the last pose."""
     result = run_method(method, take, None, options, progress.part(0, 0.9))
     result = limit.apply(take, result) if limit else result
     repaired, notes = commit(take, result.fills), []
+    if denoise:
+        spans = [Gap(track.name, 0, take.frames) for track in take.tracks]
+        settings: dict[str, Any] = dict(options) if method is st2c.METHOD else {}
+        repaired = st2c.denoising(repaired, spans, st2c.Options(**settings), progress.part(0.9, 0.9)).apply(repaired)
+        notes.append("Measured samples were denoised with ST2C.")
     if needs_every_sample(repaired, output):
         notes.append(f"The last pose is held through {counted(len(repaired.gaps()), 'unfilled gap')}.")
         repaired = holding(repaired).apply(repaired)

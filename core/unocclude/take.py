@@ -67,6 +67,10 @@ class Track:
     def gaps(self) -> tuple[Gap, ...]:
         return tuple(Gap(self.name, start, stop) for start, stop in runs(~self.seen))
 
+    @cached_property
+    def edited(self) -> tuple[Gap, ...]:
+        return tuple(Gap(self.name, start, stop) for start, stop in runs(self.status == Status.EDITED))
+
     def fill_at(self, frame: int) -> Fill | None:
         at = bisect_right(self.fills, frame, key=lambda fill: fill.gap.stop)
         return self.fills[at] if at < len(self.fills) and self.fills[at].gap.start <= frame else None

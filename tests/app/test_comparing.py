@@ -103,3 +103,23 @@ def test_one_failing_method_does_not_hold_up_the_others(editor):
     editor.answer("OK")
     assert ranking(editor)[-1] == "Linear"
     assert editor.window.filling.is_ranked
+
+
+def test_primitives_show_their_hypotheses_as_a_density(editor):
+    editor.press("Z", key_of("primitives"))
+    editor.space.curves.grab()
+    assert [len(plot.densities) for plot in editor.space.curves.plots] == [1, 1, 1]
+    editor.press("Return", "Esc")
+    assert editor.take["LKNE"].fills[0].hypotheses is None
+
+
+def test_denoising_is_previewed_and_changes_nothing_unasked(editor):
+    before = editor.take
+    editor.drag(editor.space.heatmap, editor.spot(Gap("LANK", 120, 121)), editor.spot(Gap("LANK", 159, 160)))
+    for key in ("Esc", "Return"):
+        assert editor.take is before
+        editor.window.commands.denoise.trigger()
+        editor.settle()
+        assert list(editor.preview) == [Gap("LANK", 120, 160)]
+        editor.press(key)
+    assert editor.take["LANK"].edited == (Gap("LANK", 120, 160),)

@@ -38,6 +38,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
         action="append",
         help="leave gaps open whose expected error is over N, in the file's units or degrees; or 5mm, 2deg, or both",
     )
+    add("--denoise", action="store_true", help="also replace the measured samples by ST2C's")
     add("--report", metavar="R", type=Path, help="write every fill and every gap left open to this JSON file")
     declare_overwrite(parser)
     declare_json(parser)
@@ -62,6 +63,7 @@ def run(arguments: argparse.Namespace) -> int:
                     options,
                     progress.part(0.05, 1),
                     limit=limit,
+                    denoise=arguments.denoise,
                     overwrite_source=arguments.overwrite_source,
                 )
         except UnoccludeError as error:

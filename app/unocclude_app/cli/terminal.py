@@ -63,4 +63,7 @@ def progress_bar(title: str) -> Iterator[Progress]:
     columns = (progress.TextColumn("{task.description}", markup=False), *progress.Progress.get_default_columns()[1:])
     with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as bar:
         task = bar.add_task(plain(title), total=1)
-        yield Progress(lambda fraction: bar.update(task, completed=fraction))
+        shown: Progress = Progress(
+            lambda done: bar.update(task, completed=done, description=plain(f"{title} {shown.words}"))
+        )
+        yield shown

@@ -22,6 +22,7 @@ FILTERS: dict[str, Callable[[Entry], bool]] = {
     "To do": lambda entry: entry.needs_work,
     "Suspected": lambda entry: entry.state is State.SUSPECT,
     "Filled": lambda entry: entry.state is State.FILLED,
+    "Edited": lambda entry: entry.state is State.EDITED,
     "Absent": lambda entry: entry.state is State.ABSENT,
 }
 

@@ -59,6 +59,7 @@ class MethodPanel(QWidget):
             )
         )
         filling.changed.connect(self._refresh)
+        document.previews_changed.connect(self._refresh)
         document.opened.connect(self._show_limit)
         document.restated.connect(self._show_limit)
 

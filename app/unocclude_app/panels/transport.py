@@ -78,6 +78,10 @@ class Transport(QStatusBar):
 
     def _show_progress(self) -> None:
         if shown := self._jobs.shown:
-            self._doing.setText(shown[0].title + (f" and {len(shown) - 1} more" if len(shown) > 1 else ""))
+            self._doing.setText(
+                shown[0].title
+                + f": {shown[0].progress.words}" * bool(shown[0].progress.words)
+                + (f" and {len(shown) - 1} more" if len(shown) > 1 else "")
+            )
             self._bar.setValue(round(1000 * sum(job.fraction for job in shown) / len(shown)))
             self._progress.show()

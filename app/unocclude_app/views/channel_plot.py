@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QFont, QPainterPath
+from PySide6.QtGui import QColor, QFont, QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem, QGraphicsScene
 
-from unocclude.arrays import Floats, runs
+from unocclude.arrays import Floats, runs, spaced
 from unocclude_app import theme
 
-_AXIS_WIDTH = 60
+_AXIS_WIDTH, _DENSITY_ROWS = 60, 64
 _MOST_THICK_POINTS = 1500  # wide, smooth pens are many times slower
 
 
@@ -31,6 +31,12 @@ class Band(NamedTuple):
     colour: str
 
 
+class Hypotheses(NamedTuple):
+    curves: Floats  # (alternatives, frames, channels)
+    start: int
+    colour: str
+
+
 class ChannelPlot:
     def __init__(self, scene: QGraphicsScene, font: QFont) -> None:
         self.box = pg.ViewBox(enableMouse=False, enableMenu=False, defaultPadding=0)
@@ -39,6 +45,7 @@ class ChannelPlot:
         self.axis.setStyle(tickFont=font, hideOverlappingLabels=True)
         self.axis.setWidth(_AXIS_WIDTH)
         self.curves: list[pg.PlotCurveItem] = []
+        self.densities: list[pg.ImageItem] = []
         self.bands = [QGraphicsPathItem() for _ in range(2)]
         for band in self.bands:
             band.setPen(Qt.PenStyle.NoPen)
@@ -79,6 +86,22 @@ class ChannelPlot:
         margin = 0.12 * (high - low) or 1.0
         self.box.setRange(xRange=view, yRange=(low - margin, high + margin), padding=0)
         self.axis.setTicks([_ticks(low - margin / 2, high + margin / 2, self.box.height())])
+
+    def draw_hypotheses(self, groups: Sequence[Hypotheses], channel: int) -> None:
+        """As a density behind the lines. Call it after `draw`, which sets the range."""
+        while self.densities:
+            self.box.removeItem(self.densities.pop())
+        low, high = self.box.viewRange()[1]
+        for curves, start, colour in groups:
+            rows = (curves[:, spaced(curves.shape[1], 400), channel] - low) / (high - low) * _DENSITY_ROWS
+            density = np.exp(-0.5 * (rows[..., None] - 0.5 - np.arange(_DENSITY_ROWS)) ** 2).mean(0)
+            shade = QColor(colour)
+            pixels = np.empty((*density.shape, 4), np.uint8)
+            pixels[..., :3], pixels[..., 3] = (shade.red(), shade.green(), shade.blue()), 200 * np.sqrt(density)
+            item = pg.ImageItem(pixels, axisOrder="col-major", rect=QRectF(start, low, curves.shape[1], high - low))
+            item.setZValue(-1)
+            self.box.addItem(item)
+            self.densities.append(item)
 
 
 def _outline(band: Band, channel: int, start: int, pixels: int) -> QPainterPath:

@@ -17,7 +17,7 @@ from unocclude_app import theme
 from unocclude_app.document import Document
 from unocclude_app.entries import State
 from unocclude_app.previews import Preview
-from unocclude_app.views.channel_plot import Band, ChannelPlot, Line
+from unocclude_app.views.channel_plot import Band, ChannelPlot, Hypotheses, Line
 from unocclude_app.views.time_axis import GUTTER, MARGIN, TimeAxis
 from unocclude_app.widgets import ElidedLabel, column
 
@@ -60,7 +60,8 @@ class Curves(QWidget):
         values, status = track.values[span.frames], track.status[span.frames]
         lines = [
             Line(_only(values, status == Status.MEASURED), theme.TEXT),
-            Line(_only(values, _widened(status >= Status.FILLED)), theme.STATES[State.FILLED], 2, dashed=True),
+            Line(_only(values, _widened(status == Status.EDITED)), theme.STATES[State.EDITED]),
+            Line(_only(values, _widened(status == Status.FILLED)), theme.STATES[State.FILLED], 2, dashed=True),
             *(
                 self._previewed(preview, span, 2 if preview is document.previews[0] else 1)
                 for preview in document.previews[::-1]
@@ -68,12 +69,19 @@ class Curves(QWidget):
         ]
         bands = [self._band(span, track.fills, theme.STATES[State.FILLED])]
         bands += [self._band(span, preview.within(span), preview.colour) for preview in document.previews[:1]]
+        guesses = [
+            Hypotheses(fill.hypotheses, fill.gap.start, preview.colour)
+            for preview in document.previews
+            for fill in preview.within(span)
+            if fill.hypotheses is not None
+        ]
         height = self.canvas.height() / len(track.axes)
         for channel, plot in enumerate(self.plots):
             plot.set_visible(channel < len(track.axes))
             if channel < len(track.axes):
                 plot.place(QRectF(GUTTER, channel * height + 1, self.canvas.axis.width, height - 2))
                 plot.draw(lines, bands, channel, span.start, (first, last))
+                plot.draw_hypotheses(guesses, channel)
 
     def _band(self, span: Gap, fills: Sequence[Fill], colour: str) -> Band:
         """Each fill with its expected error above and below."""

@@ -6,14 +6,15 @@ from importlib import import_module
 from unocclude.errors import UnoccludeError
 from unocclude.fills import FillResult
 from unocclude.gaps import Gap
-from unocclude.methods import auto, dynammo, linear, pattern, rigid, spline
+from unocclude.methods import auto, bfmc, dynammo, linear, lrmc, msvd, pattern, primitives, rigid, spline, st2c
 from unocclude.methods.base import Method
 from unocclude.methods.runner import run_method
 from unocclude.progress import Progress
 from unocclude.take import Take
 
 METHODS: dict[str, Method] = {
-    module.METHOD.name: module.METHOD for module in (auto, linear, spline, pattern, rigid, dynammo)
+    module.METHOD.name: module.METHOD
+    for module in (auto, linear, spline, pattern, rigid, dynammo, st2c, primitives, msvd, lrmc, bfmc)
 }
 DEFAULT_METHOD = "auto"
 
@@ -40,5 +41,5 @@ def fill(
 
 def warm_up() -> None:
     """Import now what the methods would import on first use, so that the first fill is neither late nor mistimed."""
-    for module in ("scipy.linalg", "scipy.spatial.transform", "scipy.interpolate"):
+    for module in ("scipy.linalg", "scipy.spatial.transform", "scipy.interpolate", "scipy.fft"):
         import_module(module)

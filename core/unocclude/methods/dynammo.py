@@ -3,25 +3,40 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from unocclude.arrays import Floats
+from unocclude.fills import Fill, Unfilled
 from unocclude.gaps import Gap
 from unocclude.methods.base import Method, Outcome
-from unocclude.methods.ensemble import fill_by_model
+from unocclude.methods.bones import keep_lengths
+from unocclude.methods.ensemble import ModelOptions, Reconstruction, fill_by_model
+from unocclude.methods.matrix import Matrix
+from unocclude.methods.msvd import first_guess, start_option
 from unocclude.methods.options import option
-from unocclude.models.lds import System, learn
-from unocclude.models.lowrank import soft_impute
+from unocclude.models.lds import NOISES, Noise, System, learn
+from unocclude.models.lowrank import rank_for_energy
 from unocclude.progress import Progress
 from unocclude.take import Take
 
+_MOST_FRAMES, _MOST_HIDDEN = 1500, 60
+
 
 @dataclass(frozen=True)
-class Options:
+class _Own:
     hidden: int = option(
-        36, "Hidden variables", "More follow finer motion and take longer. The paper uses 15.", least=1, most=60
+        36,
+        "Hidden variables",
+        "More follow finer motion and take longer. The paper uses 15. With 0, the energy decides.",
+        most=_MOST_HIDDEN,
     )
-    iterations: int = option(5, "Iterations", "The most rounds of learning.", least=1, most=500)
-    context: float = option(
-        3.0, "Context", "How much motion on either side of a gap is learnt from.", least=0.1, most=600, unit="s"
+    energy: float = option(
+        99.9,
+        "Energy",
+        "The share that the hidden variables must hold, if their number is 0.",
+        least=50,
+        most=100,
+        unit="%",
+    )
+    noise: str = option(
+        "spherical", "Noise", "One variance for all channels, one each, or a covariance.", choices=NOISES
     )
     least_noise: float = option(
         0.1,
@@ -29,16 +44,33 @@ class Options:
         "The noise is kept above this share of the motion, which stops overfitting. The paper has no such floor.",
         most=1,
     )
-    raw: bool = option(False, "Raw output", "The model's own values, as in the paper. They may jump at a gap's edges.")
+    iterations: int = option(5, "Iterations", "The most rounds of learning.", least=1, most=500)
+    start: str = start_option()
+    keep_bones: bool = option(False, "Keep bone lengths", "Filled markers keep their distance to rigid neighbours.")
+
+
+@dataclass(frozen=True)
+class Options(ModelOptions, _Own):
+    pass
 
 
 def run(take: Take, gaps: Sequence[Gap], options: Options, progress: Progress) -> Iterator[Outcome]:
-    def model(data: Floats, progress: Progress) -> Floats:
-        start = System.guess(soft_impute(data, progress.part(0, 0.3)), options.hidden, options.least_noise**2)
-        system, states = learn(start, data, options.iterations, options.least_noise**2, progress.part(0.3, 1))
-        return states.mean @ system.projection.T  # (15)
+    def model(matrix: Matrix, progress: Progress) -> Reconstruction:
+        guess, noise = (
+            first_guess(matrix.data, options.start, progress.part(0, 0.3)),
+            Noise(options.noise, options.least_noise**2),
+        )
+        # Half as many again for velocities, without which dynamics of the first order cannot coast.
+        hidden = options.hidden or min(_MOST_HIDDEN, (3 * rank_for_energy(guess, options.energy / 100) + 1) // 2)
+        system, states = learn(
+            System.guess(guess, hidden, noise), matrix.data, options.iterations, noise, progress.part(0.3, 1)
+        )
+        return Reconstruction(states.mean @ system.projection.T, system.deviations(states))  # (15)
 
-    return fill_by_model(take, gaps, model, progress, context=options.context, raw=options.raw)
+    outcomes = list(fill_by_model(take, gaps, model, options, progress.part(0, 0.97), _MOST_FRAMES))
+    fills = [outcome for outcome in outcomes if isinstance(outcome, Fill)]
+    yield from (outcome for outcome in outcomes if isinstance(outcome, Unfilled))
+    yield from keep_lengths(take, fills, progress.part(0.97, 1)) if options.keep_bones else fills
 
 
 METHOD = Method(

@@ -1,30 +1,45 @@
-"""Many tracks as one matrix for a statistical model: a performer at a time, a window at a time, travel removed."""
+"""Filling with a model of many tracks at once: a performer at a time, and a window at a time."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.arrays import Floats, Ints, bridged, mean_present, spaced
+from unocclude.arrays import Floats, spaced
 from unocclude.fills import Fill, Unfilled
 from unocclude.gaps import Gap
-from unocclude.methods.base import Outcome
+from unocclude.methods.base import Outcome, edges
+from unocclude.methods.matrix import Matrix, performers
+from unocclude.methods.options import option
 from unocclude.methods.signals import decode, encode
-from unocclude.models.body_frame import BodyFrame
-from unocclude.models.rigid import bodies, distances_to
+from unocclude.models.rigid import distances_to
 from unocclude.models.seams import stitched
-from unocclude.models.smoothing import smoothed
+from unocclude.models.smoothing import curved_bridge, smoothed
 from unocclude.progress import Progress
 from unocclude.take import Kind, Take
 
-# From (frames, series), centred, of about unit size and with NaN, to its reconstruction on every frame.
-Model = Callable[[Floats, Progress], Floats]
+_MOST_MARKERS, _LEAST_SAMPLES = 64, 4
+_JITTER_SECONDS = 0.012  # a model passes the noise of all other tracks on to the fill
+TOO_FEW = "too few measured samples near the gap to learn from"
 
-_MOST_FRAMES = 2400  # a longer window is thinned, which bounds memory and the time between two chances to cancel
-_MOST_MARKERS = 64
-_LEAST_SAMPLES = 4
+
+class Reconstruction(NamedTuple):
+    values: Floats  # like the matrix's data, on every frame
+    deviations: Floats | None = None
+
+
+Model = Callable[[Matrix, Progress], Reconstruction]
+
+
+@dataclass(frozen=True)
+class ModelOptions:
+    context: float = option(
+        3.0, "Context", "How much motion on either side of a gap is learnt from.", least=0.1, most=600, unit="s"
+    )
+    raw: bool = option(False, "Raw output", "The model's own values, as in the paper. They may jump at a gap's edges.")
 
 
 @dataclass(frozen=True)
@@ -34,39 +49,77 @@ class Window:
     stop: int
     gaps: list[Gap]
 
+    def matrix(self, take: Take, most_frames: int) -> Matrix | None:
+        """A longer window is thinned, which bounds memory and the time between two chances to cancel."""
+        frames, wanted = self.start + spaced(self.stop - self.start, most_frames), {gap.track for gap in self.gaps}
+        tracks = []
+        for index in self.tracks:
+            track = take.tracks[index]
+            seen = track.values[frames][track.seen[frames]]
+            if len(seen) >= _LEAST_SAMPLES and (track.name in wanted or np.ptp(seen, axis=0).any()):
+                tracks.append(index)
+        return Matrix(take, tracks, frames) if tracks else None
+
+    def values(self, take: Take, gap: Gap, path: Floats, *, raw: bool) -> Floats:
+        """A gap's values from a path over the window. Unless `raw`, they meet the gap's edges."""
+        track, inside = take[gap.track], gap.shifted(-self.start).frames
+        measured = encode(track, slice(self.start, self.stop))
+        calm = path if raw else smoothed(path, _JITTER_SECONDS * take.rate)
+        return decode(track, gap, path[inside] if raw else stitched(calm, measured, inside, take.rate))
+
 
 def fill_by_model(
-    take: Take, gaps: Sequence[Gap], model: Model, progress: Progress, *, context: float, raw: bool
+    take: Take, gaps: Sequence[Gap], model: Model, options: ModelOptions, progress: Progress, most_frames: int
 ) -> Iterator[Outcome]:
-    """Fit the model around the gaps, with `context` seconds on either side. Unless `raw`, fills meet their edges."""
-    for window, part in progress.split(_windows(take, gaps, max(8, round(context * take.rate)), progress)):
-        frames = window.start + spaced(window.stop - window.start, _MOST_FRAMES)
-        tracks = [index for index in window.tracks if take.tracks[index].seen[frames].sum() >= _LEAST_SAMPLES]
-        wanted = {take.index(gap.track) for gap in window.gaps}
-        paths = _reconstruct(take, tracks, frames, model, part) if wanted.intersection(tracks) else {}
+    for window, part in progress.split(windows(take, gaps, options.context, progress)):
+        matrix = window.matrix(take, most_frames)
+        made = None if matrix is None else reconstruct(model, matrix, part)
         for gap in window.gaps:
-            if take.index(gap.track) not in paths:
-                yield Unfilled(gap, "too few measured samples near the gap to learn from")
+            index = take.index(gap.track)
+            if matrix is None or made is None or index not in matrix.columns:
+                yield Unfilled(gap, TOO_FEW)
                 continue
-            track, inside = take[gap.track], slice(gap.start - window.start, gap.stop - window.start)
-            every = np.arange(window.start, window.stop)
-            path = np.stack([np.interp(every, frames, column) for column in paths[take.index(gap.track)].T], axis=1)
-            measured = encode(track, slice(window.start, window.stop))
-            yield Fill(gap, decode(track, gap, path[inside] if raw else stitched(path, measured, inside, take.rate)))
+            values = window.values(
+                take, gap, matrix.path(index, made.values[:, matrix.columns[index]]), raw=options.raw
+            )
+            errors = None
+            if made.deviations is not None:
+                errors = matrix.distance(index, made.deviations[:, matrix.columns[index]])[
+                    gap.shifted(-window.start).frames
+                ]
+                errors = abs(errors) * (1 if options.raw else _pinned(take, gap))
+            yield Fill(gap, values, errors=errors)
 
 
-def performers(take: Take) -> list[list[int]]:
-    """Indices of the tracks that one model should see together."""
-    markers = take.of_kind(Kind.MARKER)
-    groups = bodies(take.block(markers, spaced(take.frames, 100)), take.size) if markers else []
-    joints = sorted(take.of_kind(Kind.ROTATION) + take.of_kind(Kind.POSITION))
-    others = [group for group in (joints, take.of_kind(Kind.SERIES)) if group]
-    return [[markers[index] for index in group] for group in groups] + others
+def reconstruct(model: Model, matrix: Matrix, progress: Progress) -> Reconstruction:
+    return model(matrix, progress) if matrix.moves else Reconstruction(np.zeros(matrix.data.shape))
 
 
-def _windows(take: Take, gaps: Sequence[Gap], margin: int, progress: Progress) -> list[Window]:
+def timeless(complete: Callable[[Floats, int, Progress], Floats]) -> Model:
+    """The model for a completion (data, width, progress) that ignores the order of frames.
+
+    It can know nothing of a black-out, so there its result is bridged by a curve.
+    """
+
+    def model(matrix: Matrix, progress: Progress) -> Reconstruction:
+        lit, values = ~np.isnan(matrix.data).all(1), np.full(matrix.data.shape, np.nan)
+        values[lit] = complete(matrix.data[lit], matrix.width, progress)
+        return Reconstruction(curved_bridge(values, 2, round(0.3 * matrix.rate)))
+
+    return model
+
+
+def _pinned(take: Take, gap: Gap) -> Floats:
+    """The share of a model's error that is left once it has been made to meet the edges."""
+    frames = np.arange(gap.start, gap.stop)
+    away = np.min([abs(frames - edge) for edge in edges(take, gap)], axis=0)
+    share: Floats = 1 - np.exp(-away / max(3, 0.15 * take.rate))
+    return share
+
+
+def windows(take: Take, gaps: Sequence[Gap], context: float, progress: Progress) -> list[Window]:
     """Gaps that lie close together share a window, so the frames modelled grow in step with the take."""
-    windows = []
+    found, margin = [], max(8, round(context * (take.rate if take.rate >= 12 else 120)))
     for tracks in performers(take):
         names = {take.tracks[index].name for index in tracks}
         batches: list[list[Gap]] = []
@@ -79,8 +132,8 @@ def _windows(take: Take, gaps: Sequence[Gap], margin: int, progress: Progress) -
             progress.check()
             reach = max(margin, *(gap.length for gap in batch))
             start, stop = max(0, batch[0].start - reach), min(take.frames, max(gap.stop for gap in batch) + reach)
-            windows.append(Window(_nearest(take, tracks, batch), start, stop, batch))
-    return windows
+            found.append(Window(_nearest(take, tracks, batch), start, stop, batch))
+    return found
 
 
 def _nearest(take: Take, tracks: list[int], gaps: list[Gap]) -> list[int]:
@@ -92,38 +145,3 @@ def _nearest(take: Take, tracks: list[int], gaps: list[Gap]) -> list[int]:
     distance = np.min([distances_to(points[:, index], points)[0] for index in own], axis=0)
     distance[own] = -1
     return [tracks[index] for index in np.sort(np.argsort(distance)[: max(_MOST_MARKERS, len(own))])]
-
-
-def _reconstruct(take: Take, tracks: list[int], frames: Ints, model: Model, progress: Progress) -> dict[int, Floats]:
-    """The model's path for each track on these frames, as `encode` would give it."""
-    rate = take.rate * len(frames) / (frames[-1] - frames[0] + 1)
-    if take.tracks[tracks[0]].kind is Kind.MARKER:
-        points = take.block(tracks, frames)
-        body = BodyFrame.of(points, "XYZ".index(take.up[-1]), rate)
-        local = _standardised(model, body.enter(points).reshape(len(frames), -1), progress)
-        return dict(zip(tracks, body.leave(local.reshape(points.shape)).swapaxes(0, 1), strict=True))
-
-    whole = slice(frames[0], frames[-1] + 1)
-    signals = [encode(take.tracks[index], whole)[frames - frames[0]] for index in tracks]
-    roots = take.skeleton.roots if take.skeleton else set()
-    trends, scales = [], []
-    for index, signal in zip(tracks, signals, strict=True):
-        trends.append(smoothed(bridged(signal), 0.5 * rate) if index in roots else np.zeros_like(signal))
-        spread = float(np.nanstd(signal)) or 1.0
-        scale = {Kind.ROTATION: 1.0, Kind.POSITION: take.size}.get(take.tracks[index].kind, spread)
-        scales.append(np.full(signal.shape[1], scale))
-    trend, scale_row = np.hstack(trends), np.concatenate(scales)
-    result = _standardised(model, (np.hstack(signals) - trend) / scale_row, progress) * scale_row + trend
-    return dict(zip(tracks, np.split(result, np.cumsum([len(row) for row in scales[:-1]], dtype=int), 1), strict=True))
-
-
-def _standardised(model: Model, data: Floats, progress: Progress) -> Floats:
-    """Run the model on the series that move, centred and scaled together; the others stay as they are."""
-    mean = mean_present(data)
-    spread = np.sqrt(mean_present((data - mean) ** 2))
-    moving = spread > max(1e-6 * spread.max(), 1e-12 * abs(mean).max())
-    result = np.tile(mean, (len(data), 1))
-    if moving.any():
-        scale = np.sqrt((spread[moving] ** 2).mean())
-        result[:, moving] += scale * model((data - mean)[:, moving] / scale, progress)
-    return result

@@ -82,6 +82,5 @@ def _without_first_frame(
         gap = moved[outcome.gap]
         if isinstance(outcome, Fill):
             rows = np.maximum(0, np.arange(outcome.gap.length - gap.length, outcome.gap.length))
-            errors = None if outcome.errors is None else outcome.errors[rows]
-            outcome = replace(outcome, values=outcome.values[rows], errors=errors)
+            outcome = outcome.resampled(rows)
         yield replace(outcome, gap=gap)

@@ -6,10 +6,12 @@ a wrapped angle or a gimbal lock. A hinge with fewer than three angles becomes t
 
 import numpy as np
 
-from unocclude.arrays import Floats, Frames, length, present
+from unocclude.arrays import Floats, Frames, length, present, runs
 from unocclude.gaps import Gap
 from unocclude.models import rotations
-from unocclude.take import Kind, Track
+from unocclude.take import Kind, Take, Track
+
+_BLEND_SECONDS = 0.1
 
 
 def turns_freely(track: Track) -> bool:
@@ -42,3 +44,24 @@ def decode(track: Track, gap: Gap, vectors: Floats) -> Floats:
     if turns_freely(track):
         return rotations.euler_path(vectors[::way] / length(vectors[::way])[:, None], track.axes, anchor)[::way]
     return np.unwrap(np.vstack([anchor, np.degrees(2 * vectors[::way])]), period=360, axis=0)[1:][::way]
+
+
+def blend_in(take: Take, span: Gap, vectors: Floats) -> Floats:
+    """A span's values from new vectors, faded in from the old ones at each edge that has a neighbour."""
+    track, frames = take[span.track], np.arange(span.start, span.stop)
+    old, ramp = encode(track, span.frames), max(1.0, min(_BLEND_SECONDS * take.rate, span.length / 3))
+    share = np.ones(span.length)
+    for edge in (span.start - 1, span.stop):
+        if int(take.has_calibration_frame) <= edge < take.frames and track.seen[edge]:
+            share = np.minimum(share, abs(frames - edge) / (ramp + 1))
+    share = (share**2 * (3 - 2 * share))[:, None]
+    mixed = share * (rotations.aligned(vectors, old) if turns_freely(track) else vectors) + (1 - share) * old
+    if track.kind is not Kind.ROTATION:
+        return mixed
+    values = track.values[span.frames].copy()
+    for start, stop in runs(present(mixed)):
+        if turns_freely(track):
+            values[start:stop] = rotations.euler_path(mixed[start:stop], track.axes, values[start])
+        else:
+            values[start:stop] += (np.degrees(2 * (mixed - old)[start:stop]) + 180) % 360 - 180
+    return values

@@ -28,24 +28,27 @@ def solve_chain(diagonal: Floats, below: Floats, target: Floats) -> Chain:
         diagonal = np.concatenate([diagonal, np.eye(size)[None]])
         below = np.concatenate([below, np.zeros((1, size, size))])
         target = np.concatenate([target, np.zeros((1, size))])
-    own = np.linalg.inv(diagonal[1::2])
-    to_left, to_right = below[0::2], below[1::2].mT
-    left, right, free = own @ to_left, own @ to_right, own @ target[1::2, :, None]
+    own, left, right = np.linalg.inv(diagonal[1::2]), slice(size), slice(size, 2 * size)
+    links = np.concatenate([below[0::2], below[1::2].mT, target[1::2, :, None]], axis=2)  # to left, to right, target
+    solved = own @ links
+    passed = np.ascontiguousarray(links[..., :-1].mT) @ solved
 
     kept, kept_target = diagonal[::2].copy(), target[::2].copy()
-    kept[:-1] -= to_left.mT @ left
-    kept[1:] -= to_right.mT @ right
-    kept_target[:-1] -= (to_left.mT @ free)[..., 0]
-    kept_target[1:] -= (to_right.mT @ free)[..., 0]
-    even = _solve_kept(kept, -to_right.mT @ left, kept_target, padded=count % 2 == 0)
+    kept[:-1] -= passed[:, left, left]
+    kept[1:] -= passed[:, right, right]
+    kept_target[:-1] -= passed[:, left, -1]
+    kept_target[1:] -= passed[:, right, -1]
+    even = _solve_kept(kept, -passed[:, right, left], kept_target, padded=count % 2 == 0)
 
-    with_left = -left @ even.covariance[:-1] - right @ even.lagged
-    with_right = -left @ even.lagged.mT - right @ even.covariance[1:]
+    pair, gains = np.empty((len(own), 2 * size, 2 * size)), -solved[..., :-1]  # of an odd node's two neighbours
+    pair[:, left, left], pair[:, right, right] = even.covariance[:-1], even.covariance[1:]
+    pair[:, right, left], pair[:, left, right] = even.lagged, even.lagged.mT
+    with_pair = gains @ pair
     mean, covariance, lagged = np.empty(target.shape), np.empty(diagonal.shape), np.empty(below.shape)
     mean[::2], covariance[::2] = even.mean, even.covariance
-    mean[1::2] = (free - left @ even.mean[:-1, :, None] - right @ even.mean[1:, :, None])[..., 0]
-    covariance[1::2] = own - with_left @ left.mT - with_right @ right.mT
-    lagged[0::2], lagged[1::2] = with_left, with_right.mT
+    mean[1::2] = solved[..., -1] + (gains @ np.hstack([even.mean[:-1], even.mean[1:]])[..., None])[..., 0]
+    covariance[1::2] = own + with_pair @ np.ascontiguousarray(gains.mT)
+    lagged[0::2], lagged[1::2] = with_pair[..., left], with_pair[..., right].mT
     log_determinant = even.log_determinant + float(np.linalg.slogdet(diagonal[1::2])[1].sum())
     return Chain(mean[:count], covariance[:count], lagged[: count - 1], log_determinant)
 

@@ -105,7 +105,7 @@ def test_part_of_a_gap_gets_that_part_of_the_whole_fill():
     ("settings", "cause"),
     [
         ({"method": "magic"}, "no method 'magic'"),
-        ({"method": "dynammo", "options": {"hidden": 0}}, "whole number from 1 to"),
+        ({"method": "dynammo", "options": {"hidden": -1}}, "whole number from 0 to"),
         ({"method": "dynammo", "options": {"hidden": 2.5}}, "whole number"),
         ({"method": "dynammo", "options": {"raw": "perhaps"}}, "yes or no"),
         ({"method": "linear", "options": {"donor": "M1"}}, "no option 'donor'"),

@@ -15,7 +15,7 @@ from unocclude_app.document import Document
 from unocclude_app.entries import State
 
 _LEAST_PIXELS = 2
-_LAYERS = (State.ABSENT, State.FILLED, State.SUSPECT, State.MISSING)  # later ones cover earlier ones
+_LAYERS = (State.ABSENT, State.EDITED, State.FILLED, State.SUSPECT, State.MISSING)  # later ones cover earlier ones
 
 
 @cache

@@ -158,7 +158,7 @@ class Stage:
             own = preview.covers(span) if preview else seen
             drawn = seen[:-1] & seen[1:] & (own[:-1] | own[1:])
             colours = np.tile(rgba(preview.colour if preview else theme.TEXT), (len(fade), 1))
-            filled = (status[:-1] >= Status.FILLED) | (status[1:] >= Status.FILLED)
+            filled = (status[:-1] == Status.FILLED) | (status[1:] == Status.FILLED)
             if not preview:
                 colours[filled] = rgba(theme.STATES[State.FILLED])
                 drawn &= ~filled | (np.arange(span.start, span.stop - 1) // max(1, reach // 24) % 2 == 0)
@@ -195,6 +195,8 @@ class Stage:
                 colours.append(theme.STATES[State.MISSING])
             elif suspected.intersection(own):
                 colours.append(theme.STATES[State.SUSPECT])
+            elif Status.EDITED in statuses:
+                colours.append(theme.STATES[State.EDITED])
             else:
                 colours.append(theme.STATES[State.FILLED] if Status.FILLED in statuses else _BODY)
         return np.array([rgba(colour) for colour in colours])

@@ -1,0 +1,1 @@
+"""The papers' experiments, on public takes: python -m benchmarks.papers FOLDER"""

@@ -1,0 +1,20 @@
+"""Reproduce the papers' experiments: print their figures, and draw their plots."""
+
+import argparse
+import importlib
+from pathlib import Path
+
+from unocclude_app.cores import use_one_blas_thread
+
+EXPERIMENTS = ("dynammo", "st2c", "nmf")
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks.papers", description=__doc__)
+parser.add_argument("data", type=Path, help="a folder with subject16/, complete/ and series/")
+parser.add_argument("--plots", type=Path, default=Path("docs/images"), help="default: %(default)s")
+parser.add_argument("--only", choices=EXPERIMENTS, action="append")
+arguments = parser.parse_args()
+use_one_blas_thread()
+arguments.plots.mkdir(parents=True, exist_ok=True)
+for name in arguments.only or EXPERIMENTS:
+    figure = importlib.import_module(f"benchmarks.papers.{name}").run(arguments.data)
+    figure.savefig(arguments.plots / f"paper-{name}.png", dpi=80)
