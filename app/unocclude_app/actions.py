@@ -32,7 +32,13 @@ class Actions(QObject):
         self._declare_repair(document, filling, proposals)
         self._declare_comparison(filling)
         self._declare_time(document)
-        for signal in (document.opened, document.take_changed, document.previews_changed, filling.changed):
+        for signal in (
+            document.opened,
+            document.take_changed,
+            document.previews_changed,
+            document.marks_changed,
+            filling.changed,
+        ):
             signal.connect(self.refresh)
         jobs.changed.connect(self.refresh)
         document.history.indexChanged.connect(self.refresh, Qt.ConnectionType.QueuedConnection)
@@ -146,10 +152,13 @@ class Actions(QObject):
         )
         self.discard = add(
             "&Discard",
-            lambda: (proposals if proposals.pending else filling).discard(),
+            lambda: _discard(document, filling, proposals),
             "Esc",
             "Drop the preview",
-            when=(lambda: document.previews or filling.working or proposals.pending, "Nothing is previewed."),
+            when=(
+                lambda: document.previews or filling.working or proposals.pending or document.highlights,
+                "Nothing is previewed.",
+            ),
         )
         self.denoise = add(
             "Denoise with &ST2C",
@@ -235,3 +244,10 @@ class Actions(QObject):
         history = self._document.history
         self._document.told.emit(f"Undid: {history.undoText()}" if way < 0 else f"Redid: {history.redoText()}")
         history.setIndex(history.index() + way)
+
+
+def _discard(document: Document, filling: Filling, proposals: Proposals) -> None:
+    (proposals if proposals.pending else filling).discard()
+    document.highlight(())
+    if document.just_extended:
+        document.history.undo()

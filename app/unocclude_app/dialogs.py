@@ -104,3 +104,11 @@ def choose_range(parent: QWidget, title: str, take: Take, guess: Gap, then: Call
         then(Gap(track.currentText(), start, end + 1))
 
     form_dialog(parent, title, {"Track": track, "First frame": first, "Last frame": last}, done)
+
+
+def choose_folder(parent: QWidget, title: str, start: Path, then: Callable[[Path], object]) -> None:
+    dialog = QFileDialog(parent, title, str(start))
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
+    dialog.accepted.connect(lambda: then(Path(dialog.selectedFiles()[0])))
+    dialog.open()

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from unocclude.analysis.groups import Groups
 from unocclude.analysis.overview import Overview
 from unocclude.analysis.quality import doubt
+from unocclude.analysis.segments import Segment
 from unocclude.analysis.suspects import Suspect, find_suspects
 from unocclude.edits import Edit
 from unocclude.fills import Fill
@@ -56,6 +58,8 @@ class Document(QObject):
     framed = Signal()  # views should bring the selection into sight
     restated = Signal()  # its rate, units or up axis
     work_changed = Signal()  # anything that a project holds, or whether it is saved
+    marks_changed = Signal()  # or the highlights
+    regrouped = Signal()
     order_changed = Signal()
     told = Signal(str)  # a line for the user
 
@@ -73,6 +77,7 @@ class Document(QObject):
         self._of_methods: tuple[Preview, ...] = ()
         self.worst_first = False  # the order in which gaps are visited; otherwise by time
         self.marks: Mapping[str, Any] = {}
+        self.highlights: Sequence[Segment] = ()
         self.openings = self.revision = 0  # count the takes opened, and every change to the work
         self.basis = 0  # counts the changes after which earlier previews no longer hold
         self._suspects: Sequence[Suspect] = ()
@@ -95,7 +100,7 @@ class Document(QObject):
         self.selection = Selection(track=first.gap.track if first else self.take.tracks[0].name)
         self.timeline.reset(self.take.frames, self.take.rate)
         self.timeline.playhead = int(self.take.has_calibration_frame)
-        self.marks = opened.project.marks
+        self.marks, self.highlights = opened.project.marks, ()
         self.openings, self.revision = self.openings + 1, self.revision + 1
         self.history.clear()
         for edit in opened.project.edits:
@@ -109,15 +114,50 @@ class Document(QObject):
         steps = (self.history.command(index) for index in range(self.history.index()))
         return Project(self.take, tuple(step.edit for step in steps if isinstance(step, _Step)), self.marks)
 
+    @property
+    def segments(self) -> list[Segment]:
+        return [Segment(*entry) for entry in self.marks.get("segments", ())]
+
+    @property
+    def selected_segment(self) -> Segment | None:
+        frames = [span[1:] for span in self.selection.region[:1]]
+        return next((segment for segment in self.segments if segment[:2] in frames), None)
+
+    def label_segments(self, why: str, segments: Sequence[Segment]) -> None:
+        self.highlights = ()
+        self.change_marks(why, segments=[list(segment) for segment in segments])
+
+    def change_marks(self, why: str, **changed: object) -> None:
+        self.history.push(_Switch(why, self._set_marks, self.marks, {**self.marks, **changed}))
+
+    def _set_marks(self, marks: Mapping[str, Any]) -> None:
+        self.marks, self.revision = marks, self.revision + 1
+        self.marks_changed.emit()
+        self.work_changed.emit()
+
+    def highlight(self, stretches: Sequence[Segment]) -> None:
+        self.highlights = stretches
+        self.marks_changed.emit()
+
+    def regroup(self, groups: Groups) -> None:
+        self.overview = replace(self.overview, groups=groups)
+        self.regrouped.emit()
+
+    @property
+    def just_extended(self) -> bool:
+        """Whether the last thing done was to add frames for a forecast."""
+        last = self.history.command(self.history.index() - 1)
+        return isinstance(last, _Step) and last.edit.growth > 0
+
     def mark_saved(self) -> None:
         self.history.setClean()
         self.work_changed.emit()
 
     def restate(self, reading: Reading) -> None:
-        self.history.push(_Restatement(self, restated(self.take, reading)))
+        old, new = (replace(take, tracks=()) for take in (self.take, restated(self.take, reading)))
+        self.history.push(_Switch("Change take settings", self._relabel, old, new))
 
-    def relabel(self, like: Take) -> None:
-        """For the undo stack alone."""
+    def _relabel(self, like: Take) -> None:
         self.take = replace(like, tracks=self.take.tracks)
         self.timeline.rate = like.rate
         self.basis += 1
@@ -130,7 +170,7 @@ class Document(QObject):
         self.work_changed.emit()
 
     def push(self, edit: Edit) -> None:
-        if edit.patches:
+        if edit.patches or edit.growth:
             self.history.push(_Step(self, edit))
             self.told.emit(edit.label)
 
@@ -139,6 +179,9 @@ class Document(QObject):
         self.take = edit.apply(self.take)
         self.entries = entries_of(self.take, self._suspects)
         self.basis += not edit.only_fills_gaps
+        if edit.growth:
+            self.selection = Selection(track=self.selection.track)
+            self.timeline.resize(self.take.frames)
         self.selection = replace(self.selection, gaps=tuple(gap for gap in self.selection.gaps if gap in self.entries))
         self._announce()
 
@@ -232,13 +275,15 @@ class _Step(QUndoCommand):
         self._document.apply(self.edit.inverse())
 
 
-class _Restatement(QUndoCommand):
-    def __init__(self, document: Document, new: Take) -> None:
-        super().__init__("Change take settings")
-        self._document, self._old, self._new = document, replace(document.take, tracks=()), replace(new, tracks=())
+class _Switch(QUndoCommand):
+    """From one value to another, by this setter."""
+
+    def __init__(self, label: str, setter: Callable[[Any], None], old: object, new: object) -> None:
+        super().__init__(label)
+        self._setter, self._old, self._new = setter, old, new
 
     def redo(self) -> None:
-        self._document.relabel(self._new)
+        self._setter(self._new)
 
     def undo(self) -> None:
-        self._document.relabel(self._old)
+        self._setter(self._old)

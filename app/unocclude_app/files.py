@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 from unocclude import project
 from unocclude.edits import holding
 from unocclude.errors import FileError, FormatError, UnoccludeError, counted
-from unocclude.formats import FORMATS, decode
+from unocclude.formats import FORMATS, decode, exportable, usual_format
 from unocclude.progress import Progress
 from unocclude.project import Project
 from unocclude.reading import Reading
@@ -111,13 +111,8 @@ class Files(QObject):
 
     def choose_and_export(self, then: Then | None = None) -> None:
         take = self._document.take
-        own = FORMATS[take.source.format] if take.source else FORMATS["trc"]
-        offered = [
-            own,
-            *(entry for entry in FORMATS.values() if entry is not own and (take.skeleton or entry.name != "bvh")),
-        ]
-        start = self.folder / f"{take.name}_repaired{own.suffixes[0]}"
-        kinds = {entry.title: entry.suffixes for entry in offered}
+        start = self.folder / f"{take.name}_repaired{usual_format(take).suffixes[0]}"
+        kinds = {entry.title: entry.suffixes for entry in exportable(take)}
         dialogs.choose_file(self._window, "Export", start, kinds, lambda path: self.export(path, then), saving=True)
 
     def export(self, path: Path, then: Then | None = None) -> None:

@@ -116,6 +116,12 @@ class Filling(QObject):
         self.candidates.append(Candidate(self.candidates[-1].number + 1, self.chosen.choice, ticked=True))
         self.choose(self.candidates[-1])
 
+    def offer(self, choice: Choice) -> None:
+        """Choose this, in a row of its own if none has it."""
+        if all(each.choice != choice for each in self.candidates):
+            self.candidates.append(Candidate(self.candidates[-1].number + 1, choice))
+        self.choose(next(each for each in self.candidates if each.choice == choice))
+
     def remove_variant(self) -> None:
         self._jobs.cancel(self.chosen.lane)
         self.candidates.remove(self.chosen)

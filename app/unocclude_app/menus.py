@@ -56,6 +56,8 @@ def build_menus(window: QMainWindow, actions: Actions, files: Files, workspace: 
             a.test,
         ],
     )
+    analyses = [action for analysis in workspace.analyses for action in (*analysis.menu, None)]
+    _fill(bar.addMenu("&Analyse"), [*analyses, workspace.forecast])
     _fill(bar.addMenu("&Playback"), [a.play, a.loop, None, *a.steps])
     _fill(bar.addMenu("&View"), [a.frame, a.show_all, *workspace.view_actions, None, *docks, workspace.reset_layout])
     help_menu = bar.addMenu("&Help")

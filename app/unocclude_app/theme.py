@@ -78,3 +78,9 @@ def apply_theme(application: QApplication) -> None:
     application.setPalette(palette)
     application.setStyleSheet(Template((FOLDER / "theme.qss").read_text()).substitute(names))
     application.setWindowIcon(icon("unocclude"))
+
+
+def group_colour(number: int) -> str:
+    """Of a performer or an action. Pale, so that none is taken for a status."""
+    pale = ("#c3ccd9", "#e3c3a0", "#c5b0ea", "#b4d39c", "#e8aeb8", "#9fd3d0", "#d8d29a", "#a9b9ee")
+    return pale[number % len(pale)]

@@ -25,6 +25,11 @@ class Timeline(QObject):
         self.play(False)
         self.frames, self.rate, self.playhead, self.stretch, self.view = frames, rate, 0, None, (0.0, float(frames))
 
+    def resize(self, frames: int) -> None:
+        self.frames, self.stretch, self.playhead = frames, None, min(self.playhead, frames - 1)
+        self._position = self.playhead
+        self.show(*self.view)
+
     def seek(self, frame: float) -> None:
         self._position = min(max(frame, 0), self.frames - 1)
         self._show_position()

@@ -101,9 +101,9 @@ def tool_button(action: QAction) -> QToolButton:
 class ActionButton(QPushButton):
     """A push button that stands for an action. An `optional` one shows only while the action can be used."""
 
-    def __init__(self, action: QAction, *, primary: bool = False, optional: bool = False) -> None:
+    def __init__(self, action: QAction, *, primary: bool = False, optional: bool = False, text: str = "") -> None:
         super().__init__()
-        self._action, self._optional = action, optional
+        self._action, self._optional, self._text = action, optional, text
         self.setProperty("primary", primary)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.clicked.connect(action.trigger)
@@ -111,7 +111,7 @@ class ActionButton(QPushButton):
         self._follow()
 
     def _follow(self) -> None:
-        self.setText(self._action.iconText())
+        self.setText(self._text or self._action.iconText())
         self.setToolTip(self._action.toolTip())
         self.setEnabled(self._action.isEnabled())
         if self._optional and (self.parent() or not self._action.isEnabled()):

@@ -29,7 +29,7 @@ class Window(QMainWindow):
         self.proposals = Proposals(self.document, self.jobs)
         self.commands = Actions(self, self.document, self.filling, self.proposals, self.files, self.jobs)
         self.start_screen = StartScreen(self.commands, self.files)
-        self.workspace = Workspace(self.document, self.filling, self.commands)
+        self.workspace = Workspace(self.document, self.filling, self.commands, self.files, self.jobs)
         self.transport = Transport(self.document, self.jobs, self.commands)
         self._pages, self._may_close = QStackedWidget(), False
         self._pages.addWidget(self.start_screen)

@@ -1,18 +1,27 @@
 """The 3D view and the docks around it."""
 
 from PySide6.QtCore import QByteArray, QSettings, Qt
-from PySide6.QtWidgets import QMainWindow, QUndoView, QWidget
+from PySide6.QtWidgets import QMainWindow, QTabWidget, QUndoView, QWidget
 
 from unocclude.take import Kind
 from unocclude_app.actions import Actions
+from unocclude_app.analyse.compression import Compression
+from unocclude_app.analyse.forecast import ask_forecast
+from unocclude_app.analyse.performers import Performers
+from unocclude_app.analyse.primitives import Primitives
+from unocclude_app.analyse.recognition import Recognition
+from unocclude_app.analyse.segments import Segments
 from unocclude_app.document import Document
+from unocclude_app.files import Files
 from unocclude_app.filling import Filling
+from unocclude_app.jobs import Jobs
 from unocclude_app.panels.banner import Banner
 from unocclude_app.panels.gap_list import GapList
 from unocclude_app.panels.method_panel import MethodPanel
 from unocclude_app.views.curves import Curves
 from unocclude_app.views.heatmap import Heatmap
 from unocclude_app.views.legend import legend
+from unocclude_app.views.strip import Strip
 from unocclude_app.views.viewport import Viewport
 from unocclude_app.widgets import Dock, column, tool_button
 
@@ -20,7 +29,7 @@ _LAYOUT_VERSION = 1
 
 
 class Workspace(QMainWindow):
-    def __init__(self, document: Document, filling: Filling, actions: Actions) -> None:
+    def __init__(self, document: Document, filling: Filling, actions: Actions, files: Files, jobs: Jobs) -> None:
         super().__init__()
         self.setWindowFlags(Qt.WindowType.Widget)
         self.viewport, self.heatmap, self.curves = Viewport(document), Heatmap(document), Curves(document)
@@ -47,16 +56,27 @@ class Workspace(QMainWindow):
         )
         self.view_actions = [self.follow, split, tall_rows]
         self.reset_layout = actions.add("&Reset layout", self._arrange)
+        self.analyses = [
+            kind(document, jobs, actions, files)
+            for kind in (Performers, Segments, Recognition, Primitives, Compression)
+        ]
+        self.forecast = actions.add("&Forecast…", lambda: ask_forecast(self, document, filling), help="Extend the take")
+        self.strip, timeline = Strip(document), QWidget()
+        self.strip.addActions([*self.analyses[1].menu[1:], *self.analyses[2].menu[1:]])
+        self.strip.double_clicked.connect(self.analyses[1].menu[1].trigger)
+        timeline.setLayout(column(self.strip, self.heatmap, spacing=0))
         history = QUndoView(document.history)
         history.setEmptyLabel("As opened")
         self.docks = [
             Dock("Gaps", self.gap_list),
             Dock("Method", self.method_panel),
             Dock("Curves", self.curves, self.curves.caption),
-            Dock("Heatmap", self.heatmap, None, legend(), tool_button(tall_rows)),
+            Dock("Heatmap", timeline, None, legend(), tool_button(tall_rows)),
             Dock("History", history),
+            *(Dock(analysis.title, analysis) for analysis in self.analyses),
         ]
         self._arranged = False
+        document.selection_changed.connect(self._raise_methods)
 
     def appear(self) -> None:
         """Lay out the docks when first shown: as they were left, or else by default."""
@@ -67,6 +87,10 @@ class Workspace(QMainWindow):
             if isinstance(stored, QByteArray):
                 self.restoreState(stored, _LAYOUT_VERSION)
         self._show_space(any(track.kind is not Kind.SERIES for track in self._document.take.tracks))
+
+    def _raise_methods(self) -> None:
+        if self._document.selection.gaps:
+            self.docks[1].raise_()
 
     def _show_space(self, spatial: bool) -> None:
         """Scalar series have no place in space, so their curves take the 3D view's."""
@@ -89,18 +113,20 @@ class Workspace(QMainWindow):
             QSettings().setValue("layout", self.saveState(_LAYOUT_VERSION))
 
     def _arrange(self) -> None:
-        area, (gaps, method, curves, heatmap, history) = Qt.DockWidgetArea, self.docks
+        area, (gaps, method, curves, heatmap, *closed) = Qt.DockWidgetArea, self.docks
+        self.setTabPosition(area.RightDockWidgetArea, QTabWidget.TabPosition.North)
         self.setCorner(Qt.Corner.BottomRightCorner, area.RightDockWidgetArea)
         for dock in self.docks:
             dock.setFloating(False)
             self.removeDockWidget(dock)
         self.addDockWidget(area.LeftDockWidgetArea, gaps)
         self.addDockWidget(area.RightDockWidgetArea, method)
-        self.addDockWidget(area.RightDockWidgetArea, history)
+        for dock in closed:
+            self.tabifyDockWidget(method, dock)
         self.addDockWidget(area.BottomDockWidgetArea, curves)
         self.splitDockWidget(curves, heatmap, Qt.Orientation.Vertical)
         for dock in self.docks:
-            dock.setVisible(dock is not history and dock.toggleViewAction().isEnabled())
+            dock.setVisible(dock not in closed and dock.toggleViewAction().isEnabled())
         em, height = self.fontMetrics().horizontalAdvance("n"), self.window().height()
         self.resizeDocks([gaps, method], [45 * em, 45 * em], Qt.Orientation.Horizontal)
         self.resizeDocks([curves, heatmap], [int(0.22 * height), int(0.24 * height)], Qt.Orientation.Vertical)

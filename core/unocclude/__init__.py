@@ -9,6 +9,8 @@ The names exported here are the public API, described in docs/api.md. Submodules
     []
 """
 
+from unocclude.analysis.segments import Segment
+from unocclude.api import compress, forecast, group, primitives, recognize, segment, similar
 from unocclude.demo import demo_take
 from unocclude.edits import commit, mark
 from unocclude.errors import UnoccludeError
@@ -24,14 +26,22 @@ __all__ = [
     "Fill",
     "FillResult",
     "Gap",
+    "Segment",
     "Take",
     "Track",
     "Unfilled",
     "UnoccludeError",
     "commit",
+    "compress",
     "demo_take",
     "fill",
+    "forecast",
+    "group",
     "load",
     "mark",
+    "primitives",
+    "recognize",
     "save",
+    "segment",
+    "similar",
 ]

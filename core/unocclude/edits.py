@@ -37,9 +37,12 @@ class Patch:
 class Edit:
     label: str
     patches: tuple[Patch, ...]
+    growth: int = 0  # missing frames added at the end; an edit that has any has no patches
 
     def apply(self, take: Take) -> Take:
         """The take with this edit made. Untouched tracks are shared, not copied."""
+        if self.growth:
+            return replace(take, tracks=tuple(_resized(track, take.frames + self.growth) for track in take.tracks))
         by_track: dict[int, list[Patch]] = defaultdict(list)
         for patch in self.patches:
             by_track[take.index(patch.span.track)].append(patch)
@@ -51,10 +54,14 @@ class Edit:
     @property
     def only_fills_gaps(self) -> bool:
         """Whether every sample that was there before is still there."""
-        return not any(present(patch.before.values).any() for patch in self.patches)
+        return not self.growth and not any(present(patch.before.values).any() for patch in self.patches)
 
     def inverse(self) -> Edit:
-        return Edit(self.label, tuple(Patch(patch.span, patch.after, patch.before) for patch in reversed(self.patches)))
+        return Edit(
+            self.label,
+            tuple(Patch(patch.span, patch.after, patch.before) for patch in reversed(self.patches)),
+            -self.growth,
+        )
 
 
 def _patched(track: Track, patches: Sequence[Patch]) -> Track:
@@ -68,6 +75,20 @@ def _patched(track: Track, patches: Sequence[Patch]) -> Track:
     return replace(
         track, values=frozen(values), status=frozen(status), fills=tuple(fills[gap] for gap in sorted(fills))
     )
+
+
+def _resized(track: Track, frames: int) -> Track:
+    more = max(0, frames - len(track.values))
+    values = np.pad(track.values[:frames], ((0, more), (0, 0)), constant_values=np.nan)
+    status = np.pad(track.status[:frames], (0, more), constant_values=Status.MISSING)
+    return replace(track, values=frozen(values), status=frozen(status))
+
+
+def extending(take: Take, frames: int) -> Edit:
+    """The edit that adds missing frames at the end, for a forecast to fill."""
+    if not 0 < frames <= max(10_000, take.frames):
+        raise UnoccludeError(f"{take.name} can be extended by 1 to {max(10_000, take.frames):,} frames, not {frames:,}")
+    return Edit(f"Add {counted(frames, 'frame')}", (), frames)
 
 
 def filling(take: Take, fills: Iterable[Fill]) -> Edit:
@@ -94,7 +115,7 @@ def clearing(take: Take, spans: Iterable[Gap], verb: str = "Mark") -> Edit:
 def restoring(take: Take, spans: Iterable[Gap]) -> Edit:
     """The edit that brings back what the opened file holds on these frames."""
     assert take.source is not None
-    originals = {track.name: track for track in take.source.tracks}
+    originals = {track.name: _resized(track, take.frames) for track in take.source.tracks}
     changes = [
         (span, Samples(originals[span.track].values[span.frames], originals[span.track].status[span.frames]))
         for span in _merged(take, spans)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import io
 import json
 import zipfile
-import zlib
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
@@ -14,11 +13,11 @@ from typing import Any
 import numpy as np
 
 from unocclude.arrays import Floats, frozen, present
-from unocclude.edits import Edit, Samples, difference, replacing
-from unocclude.errors import FormatError, UnoccludeError
+from unocclude.edits import Edit, Samples, difference, extending, replacing
+from unocclude.errors import FormatError
 from unocclude.fills import Fill
 from unocclude.formats import FORMATS, decode
-from unocclude.formats.base import MOST_BYTES
+from unocclude.formats.archive import opened_archive
 from unocclude.gaps import Gap
 from unocclude.progress import Progress
 from unocclude.reading import Reading
@@ -26,7 +25,7 @@ from unocclude.take import Status, Take
 
 SUFFIX, VERSION = ".unocclude", 1
 _MANIFEST, _SOURCE, _NUMBERS = "project.json", "source", "numbers"
-_MOST_EXPANSION = 2000  # deflate itself cannot pack tighter than about 1032 to 1
+_KIND = "unocclude project"
 
 
 @dataclass(frozen=True)
@@ -42,15 +41,17 @@ class Project:
         """For a take whose history is unknown: one edit leads from its source to it."""
         if take.source is None:
             raise FormatError("a project holds a take's source file, and this take has none")
-        edit = difference(replace(take, tracks=take.source.tracks), take)
-        return cls(take, (edit,) if edit.patches else ())
+        start, more = replace(take, tracks=take.source.tracks), take.frames - len(take.source.tracks[0].values)
+        edits = [extending(start, more)] if more else []
+        edits.append(difference(edits[0].apply(start) if more else start, take))
+        return cls(take, tuple(edit for edit in edits if edit.patches or edit.growth))
 
 
 def pack(project: Project, progress: Progress, *, with_source: bool = True) -> bytes:
     take, source, numbers = project.take, project.take.source, _Numbers()
     assert source is not None
     manifest = {
-        "format": "unocclude project",
+        "format": _KIND,
         "version": VERSION,
         "name": take.name,
         "source": {
@@ -76,43 +77,9 @@ def pack(project: Project, progress: Progress, *, with_source: bool = True) -> b
 
 def unpack(data: bytes, progress: Progress, *, source: bytes | None = None) -> Project:
     """`source` stands in for the member that `pack` left out."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if any(entry.file_size > min(MOST_BYTES, _MOST_EXPANSION * len(data)) for entry in archive.infolist()):
-                raise FormatError("it claims to hold far more than its size allows")
-            manifest = json.loads(archive.read(_MANIFEST))
-            require_version(manifest, "unocclude project", VERSION)
-            numbers = np.frombuffer(archive.read(_NUMBERS), "<f8")
-            return _project(manifest, archive.read(_SOURCE) if source is None else source, numbers, progress)
-    except UnoccludeError as error:
-        raise FormatError(str(error)) from error
-    except DAMAGE as error:
-        raise FormatError(f"it is damaged, or no project file: {error}") from error
-
-
-# What reading an archive raises when its bytes, or the shape of its JSON, are not as written.
-DAMAGE = (
-    zipfile.BadZipFile,
-    zlib.error,
-    OSError,
-    EOFError,
-    RuntimeError,
-    LookupError,
-    TypeError,
-    ValueError,
-    AttributeError,
-    OverflowError,
-)
-
-
-def require_version(manifest: Mapping[str, Any], kind: str, newest: int) -> None:
-    if manifest["format"] != kind:
-        raise FormatError(f"it is no {kind}")
-    if manifest["version"] > newest:
-        raise FormatError(
-            f"it was saved by a newer Unocclude (format version {manifest['version']}; this one reads up to {newest}). "
-            "Update Unocclude to open it"
-        )
+    with opened_archive(data, _MANIFEST, _KIND, VERSION) as (manifest, archive):
+        numbers = np.frombuffer(archive.read(_NUMBERS), "<f8")
+        return _project(manifest, archive.read(_SOURCE) if source is None else source, numbers, progress)
 
 
 class _Numbers:
@@ -142,7 +109,7 @@ def _edit_entry(edit: Edit, numbers: _Numbers) -> dict[str, object]:
                 "fills": [_fill_entry(fill, numbers) for fill in inside],
             }
         )
-    return {"label": edit.label, "patches": patches}
+    return {"label": edit.label, "patches": patches} | ({"growth": edit.growth} if edit.growth else {})
 
 
 def _fill_entry(fill: Fill, numbers: _Numbers) -> dict[str, object]:
@@ -165,8 +132,9 @@ def _project(manifest: Mapping[str, Any], data: bytes, numbers: Floats, progress
         raise FormatError("its source does not have the tracks and frames that its edits were made on")
     edits = []
     for entry in progress.part(0.7, 1).each(manifest["edits"]):
+        changes = [_change(take, patch, numbers) for patch in entry["patches"]]
         edits.append(
-            replacing(take, str(entry["label"]), [_change(take, patch, numbers) for patch in entry["patches"]])
+            extending(take, entry["growth"]) if "growth" in entry else replacing(take, str(entry["label"]), changes)
         )
         take = edits[-1].apply(take)
     return Project(take, tuple(edits), dict(manifest["marks"]))

@@ -139,6 +139,10 @@ class Take:
         """Every stretch of missing samples, by track and then by time."""
         return [gap for track in self.tracks for gap in track.gaps]
 
+    def tail(self, frames: int) -> list[Gap]:
+        """The last frames of every track."""
+        return [Gap(track.name, self.frames - frames, self.frames) for track in self.tracks]
+
     def __getitem__(self, name: str) -> Track:
         return self.tracks[self.index(name)]
 

@@ -31,5 +31,6 @@ def test_the_public_names_and_their_example():
     assert set(unocclude.__all__) == {
         *("Fill", "FillResult", "Gap", "Take", "Track", "Unfilled", "UnoccludeError"),
         *("commit", "demo_take", "fill", "load", "mark", "save"),
+        *("Segment", "compress", "forecast", "group", "primitives", "recognize", "segment", "similar"),
     }
     assert doctest.testmod(unocclude) == (0, 4)

@@ -7,11 +7,25 @@ from collections.abc import Sequence
 
 from unocclude import __version__
 from unocclude.errors import UnoccludeError
-from unocclude_app.cli import compare, convert, editor, info, methods, repair
+from unocclude_app.cli import (
+    compare,
+    compress,
+    convert,
+    editor,
+    forecast,
+    group,
+    info,
+    methods,
+    primitives,
+    recognize,
+    repair,
+    segment,
+)
 from unocclude_app.cli.terminal import Parser, complain
 from unocclude_app.cores import use_one_blas_thread
 
-_COMMANDS = {"info": info, "repair": repair, "convert": convert, "compare": compare, "methods": methods}
+_MODULES = (info, repair, convert, compare, group, segment, recognize, primitives, forecast, compress, methods)
+_COMMANDS = {module.__name__.rpartition(".")[2]: module for module in _MODULES}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -40,7 +54,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _main_parser() -> Parser:
-    commands = "\n".join(f"  {name:10}{module.__doc__}" for name, module in _COMMANDS.items())
+    commands = "\n".join(f"  {name:12}{module.__doc__}" for name, module in _COMMANDS.items())
     parser = Parser(
         prog="unocclude",
         description="Repair occlusions in motion capture. Without a command, opens the editor.",

@@ -14,7 +14,7 @@ from unocclude_app.cli.arguments import (
     origin,
     protect_input,
 )
-from unocclude_app.cli.terminal import print_json, progress_bar, say
+from unocclude_app.cli.terminal import print_written, progress_bar
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -35,10 +35,5 @@ def run(arguments: argparse.Namespace) -> int:
         protect_input(arguments, origin(arguments), output)
         turned = converted(take, units=arguments.to_units, up=arguments.to_up)
         notes = write_file(turned, output, progress.part(0.5, 1), overwrite_source=arguments.overwrite_source)
-    if arguments.json:
-        print_json({"output": str(output), "warnings": [*take.warnings, *notes]})
-        return 0
-    say(f"Wrote {output}")
-    for note in (*take.warnings, *notes):
-        say(f"Note: {note}")
+    print_written(output, [*take.warnings, *notes], {}, as_json=arguments.json)
     return 0

@@ -3,8 +3,9 @@
 import argparse
 import json
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, NoReturn
 
 from unocclude.progress import Progress
@@ -67,3 +68,12 @@ def progress_bar(title: str) -> Iterator[Progress]:
             lambda done: bar.update(task, completed=done, description=plain(f"{title} {shown.words}"))
         )
         yield shown
+
+
+def print_written(output: Path, notes: Sequence[str], figures: Mapping[str, object], *, as_json: bool) -> None:
+    if as_json:
+        print_json({"output": str(output), **figures, "warnings": notes})
+        return
+    say(f"Wrote {output}")
+    for note in notes:
+        say(f"Note: {note}")

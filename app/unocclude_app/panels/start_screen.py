@@ -19,7 +19,7 @@ class StartScreen(QWidget):
         buttons = (self.open, self.demo, ActionButton(actions.demo_markers))
         for button in buttons:
             button.setMinimumSize(140, 36)
-        formats = ", ".join(name.upper() for name in FORMATS)
+        formats = ", ".join(name.upper() for name in FORMATS if name != "unoz")
         layout = column(None, spacing=10)
         for widget in (logo, label("Unocclude", "title"), label("Repair occlusions in motion capture", "dim")):
             layout.addWidget(widget, alignment=Qt.AlignmentFlag.AlignHCenter)

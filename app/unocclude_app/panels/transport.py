@@ -50,6 +50,7 @@ class Transport(QStatusBar):
         jobs.cancelled.connect(lambda: self.message.setText("Cancelled"))
         document.opened.connect(self._show_take)
         document.restated.connect(self._show_take)
+        document.take_changed.connect(self._show_length)
         document.told.connect(self.message.setText)
         document.timeline.playhead_moved.connect(self._show_playhead)
 
@@ -57,11 +58,14 @@ class Transport(QStatusBar):
         return self._document.take.first_frame + self._document.timeline.playhead
 
     def _show_take(self) -> None:
+        self.message.setText(summary(self._document.take))
+        self._playback.show()
+        self._show_length()
+
+    def _show_length(self) -> None:
         take = self._document.take
         with QSignalBlocker(self.frame):
             self.frame.setRange(take.first_frame, take.first_frame + take.frames - 1)
-        self.message.setText(summary(take))
-        self._playback.show()
         self._show_playhead()
 
     def _show_playhead(self) -> None:

@@ -22,26 +22,10 @@ class Drag:
     last: QPointF
 
 
-class TimeAxis(QObject):
-    """Wheel zooms, right or middle drag pans, a click selects a gap, a left drag selects all that it touches.
-
-    `tracks_between` gives the tracks from one height to another. Above `ruler` pixels the mouse scrubs.
-    """
-
-    def __init__(
-        self,
-        widget: QWidget,
-        document: Document,
-        tracks_between: Callable[[float, float], Sequence[str]],
-        ruler: int = 0,
-    ) -> None:
+class TimeScale(QObject):
+    def __init__(self, widget: QWidget, document: Document) -> None:
         super().__init__(widget)
-        self._widget, self._document, self._tracks_between, self._ruler = widget, document, tracks_between, ruler
-        self._pressed: QPointF | None = None
-        self.drag: Drag | None = None
-        self.dragged: Callable[[], object] = widget.update
-        self.panned_vertically: Callable[[float], object] = lambda pixels: None
-        widget.installEventFilter(self)
+        self._widget, self._document = widget, document
 
     @property
     def width(self) -> int:
@@ -58,6 +42,28 @@ class TimeAxis(QObject):
 
     def frame_at(self, x: float) -> float:
         return self._document.timeline.view[0] + (min(max(x, GUTTER), GUTTER + self.width) - GUTTER) / self.scale
+
+
+class TimeAxis(TimeScale):
+    """Wheel zooms, right or middle drag pans, a click selects a gap, a left drag selects all that it touches.
+
+    `tracks_between` gives the tracks from one height to another. Above `ruler` pixels the mouse scrubs.
+    """
+
+    def __init__(
+        self,
+        widget: QWidget,
+        document: Document,
+        tracks_between: Callable[[float, float], Sequence[str]],
+        ruler: int = 0,
+    ) -> None:
+        super().__init__(widget, document)
+        self._tracks_between, self._ruler = tracks_between, ruler
+        self._pressed: QPointF | None = None
+        self.drag: Drag | None = None
+        self.dragged: Callable[[], object] = widget.update
+        self.panned_vertically: Callable[[float], object] = lambda pixels: None
+        widget.installEventFilter(self)
 
     def entry_at(self, point: QPointF) -> Entry | None:
         """The entry under the point, or else the nearest that is only a few pixels off."""

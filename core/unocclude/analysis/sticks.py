@@ -3,6 +3,7 @@
 import numpy as np
 
 from unocclude.arrays import spaced
+from unocclude.methods.performers import performers
 from unocclude.models.rigid import pairwise_distances, spanning_tree
 from unocclude.take import Kind, Take
 
@@ -19,8 +20,9 @@ def infer_sticks(take: Take) -> list[tuple[int, int]]:
     mean, wobble = pairwise_distances(take.block(markers, frames), least=min(len(frames), 3))
     size = take.size
     cost = np.where((wobble < 0.02 * size + 0.06 * mean) & (mean < 0.5 * size + 1e-9), wobble + 0.04 * mean, np.inf)
-    subjects = np.array([take.tracks[index].name.rpartition(":")[0] for index in markers])
-    cost[(subjects[:, None] != subjects) & (mean > 0.2 * size)] = np.inf
+    owner = {index: number for number, group in enumerate(performers(take)) for index in group}
+    owners = np.array([owner[index] for index in markers])
+    cost[(owners[:, None] != owners) & (mean > 0.15 * size)] = np.inf
     sticks = {(min(pair), max(pair)) for pair in spanning_tree(cost)}
     count = np.bincount(np.array(list(sticks), int).ravel(), minlength=len(markers))
     firsts, seconds = np.nonzero(np.triu((wobble < 0.03 * mean) & (mean < 0.2 * size), 1))

@@ -3,14 +3,15 @@
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from unocclude.formats import bvh, c3d, sheets, trc
+from unocclude.formats import bvh, c3d, compressed, sheets, trc
 from unocclude.formats.base import Encoded, Format, changes
 from unocclude.progress import Progress
 from unocclude.reading import Reading
 from unocclude.take import Source, Take
 
 FORMATS: dict[str, Format] = {
-    entry.name: entry for entry in (bvh.FORMAT, c3d.FORMAT, trc.FORMAT, sheets.CSV, sheets.TSV, sheets.TXT)
+    entry.name: entry
+    for entry in (bvh.FORMAT, c3d.FORMAT, trc.FORMAT, sheets.CSV, sheets.TSV, sheets.TXT, compressed.FORMAT)
 }
 SUFFIXES: dict[str, Format] = {suffix: entry for entry in FORMATS.values() for suffix in entry.suffixes}
 _FACTS = ("rate", "units", "up")
@@ -30,6 +31,22 @@ def decode(
     return restated(replace(take, name=name, source=Source(entry.name, data, take.tracks, path, reading)), reading)
 
 
+def usual_format(take: Take) -> Format:
+    """The one to offer first: the source's, where that can be written."""
+    if take.source and take.source.format != compressed.FORMAT.name:
+        return FORMATS[take.source.format]
+    return bvh.FORMAT if take.skeleton else trc.FORMAT if len(take.tracks[0].axes) == 3 else sheets.CSV
+
+
+def exportable(take: Take) -> list[Format]:
+    others = (
+        entry
+        for entry in FORMATS.values()
+        if entry is not compressed.FORMAT and (take.skeleton or entry is not bvh.FORMAT)
+    )
+    return list(dict.fromkeys([usual_format(take), *others]))
+
+
 def restated(take: Take, reading: Reading) -> Take:
     """The same samples, with the rate, units and up axis that the user gives."""
     facts = {name: value for name, value in asdict(reading).items() if name in _FACTS and value is not None}
@@ -39,7 +56,7 @@ def restated(take: Take, reading: Reading) -> Take:
 
 def encode(entry: Format, take: Take, progress: Progress) -> Encoded:
     source = take.source
-    if source and source.format == entry.name:
+    if source and source.format == entry.name and take.frames == len(source.tracks[0].values):
         encoded = entry.patch(take, progress) if any(changes(take)) else Encoded(source.data)
         stated = source.reading.rate or source.reading.units
         notes = ["The file keeps its own header; the rate or units that you set are not written."] if stated else []

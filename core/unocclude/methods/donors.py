@@ -5,14 +5,15 @@ import numpy as np
 from unocclude.arrays import Ints, spaced
 from unocclude.fills import Unfilled
 from unocclude.gaps import Gap
+from unocclude.methods.performers import companions
 from unocclude.take import Take
 
 
 def available(take: Take, gap: Gap, named: tuple[str, ...]) -> list[int] | Unfilled:
-    """The named tracks, or without names all tracks, that are like the gap's and are seen on it and at its edges."""
+    """The named tracks, or else the same performer's, that are like the gap's and are seen on it and at its edges."""
     target, span = take[gap.track], slice(max(0, gap.start - 1), gap.stop + 1)
     usable = []
-    for index in map(take.index, named) if named else range(len(take.tracks)):
+    for index in map(take.index, named) if named else companions(take, take.index(gap.track)):
         track = take.tracks[index]
         alike = track.kind is target.kind and len(track.axes) == len(target.axes)
         if alike and track.seen[span].all():

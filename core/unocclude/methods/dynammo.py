@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from unocclude.fills import Fill, Unfilled
 from unocclude.gaps import Gap
 from unocclude.methods.base import Method, Outcome
@@ -17,6 +19,8 @@ from unocclude.progress import Progress
 from unocclude.take import Take
 
 _MOST_FRAMES, _MOST_HIDDEN = 1500, 60
+# With nothing measured to hold it, a large model drifts off. A few, well-learnt variables keep the rhythm.
+FORECASTING = {"hidden": 8, "iterations": 20, "least_noise": 0.3}
 
 
 @dataclass(frozen=True)
@@ -60,11 +64,13 @@ def run(take: Take, gaps: Sequence[Gap], options: Options, progress: Progress) -
             first_guess(matrix.data, options.start, progress.part(0, 0.3)),
             Noise(options.noise, options.least_noise**2),
         )
+        lit = int(np.flatnonzero(~np.isnan(matrix.data).all(1))[-1]) + 1  # what follows is a forecast
+        guess = guess[:lit]
         # Half as many again for velocities, without which dynamics of the first order cannot coast.
         hidden = options.hidden or min(_MOST_HIDDEN, (3 * rank_for_energy(guess, options.energy / 100) + 1) // 2)
-        system, states = learn(
-            System.guess(guess, hidden, noise), matrix.data, options.iterations, noise, progress.part(0.3, 1)
-        )
+        start = System.guess(guess, hidden, noise)
+        system, states = learn(start, matrix.data[:lit], options.iterations, noise, progress.part(0.3, 1))
+        states = system.damped().forecast(states, len(matrix.data) - lit)
         return Reconstruction(states.mean @ system.projection.T, system.deviations(states))  # (15)
 
     outcomes = list(fill_by_model(take, gaps, model, options, progress.part(0, 0.97), _MOST_FRAMES))

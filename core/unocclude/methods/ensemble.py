@@ -12,8 +12,9 @@ from unocclude.arrays import Floats, spaced
 from unocclude.fills import Fill, Unfilled
 from unocclude.gaps import Gap
 from unocclude.methods.base import Outcome, edges
-from unocclude.methods.matrix import Matrix, performers
+from unocclude.methods.matrix import Matrix
 from unocclude.methods.options import option
+from unocclude.methods.performers import performers
 from unocclude.methods.signals import decode, encode
 from unocclude.models.rigid import distances_to
 from unocclude.models.seams import stitched
@@ -131,7 +132,10 @@ def windows(take: Take, gaps: Sequence[Gap], context: float, progress: Progress)
         for batch in batches:
             progress.check()
             reach = max(margin, *(gap.length for gap in batch))
-            start, stop = max(0, batch[0].start - reach), min(take.frames, max(gap.stop for gap in batch) + reach)
+            start, stop = (
+                max(0, batch[0].start - reach * (2 if batch[0].stop == take.frames else 1)),
+                min(take.frames, max(gap.stop for gap in batch) + reach),
+            )
             found.append(Window(_nearest(take, tracks, batch), start, stop, batch))
     return found
 

@@ -2,21 +2,11 @@
 
 import numpy as np
 
-from unocclude.arrays import Floats, Ints, bridged, length, mean_present, spaced
+from unocclude.arrays import Floats, Ints, bridged, length, mean_present
 from unocclude.methods.signals import encode
 from unocclude.models.body_frame import BodyFrame
-from unocclude.models.rigid import bodies
-from unocclude.models.smoothing import smoothed
+from unocclude.models.smoothing import coasting, smoothed
 from unocclude.take import Kind, Take
-
-
-def performers(take: Take) -> list[list[int]]:
-    """Indices of the tracks that one model should see together."""
-    markers = take.of_kind(Kind.MARKER)
-    groups = bodies(take.block(markers, spaced(take.frames, 100)), take.size) if markers else []
-    joints = sorted(take.of_kind(Kind.ROTATION) + take.of_kind(Kind.POSITION))
-    others = [group for group in (joints, take.of_kind(Kind.SERIES)) if group]
-    return [[markers[index] for index in group] for group in groups] + others
 
 
 class Matrix:
@@ -39,7 +29,11 @@ class Matrix:
         roots = take.skeleton.roots if take.skeleton else set()
         self._trends, self._scales, parts = {}, {}, []
         for index, signal in zip(tracks, signals, strict=True):
-            trend = smoothed(bridged(signal), 0.5 * self.rate) if index in roots else np.zeros((1, 1))
+            trend = (
+                smoothed(bridged(coasting(signal, round(0.3 * self.rate))), 0.5 * self.rate)
+                if index in roots
+                else np.zeros((1, 1))
+            )
             self._trends[index] = trend + mean_present(signal - trend)
             own = {Kind.POSITION: take.size, Kind.SERIES: float(np.nanstd(signal)) or 1.0}
             self._scales[index] = own.get(take.tracks[index].kind, 1.0)

@@ -10,8 +10,8 @@ from unocclude.edits import Edit, reshaping
 from unocclude.gaps import Gap
 from unocclude.methods.base import Method, Outcome
 from unocclude.methods.ensemble import Model, ModelOptions, Window, fill_by_model, reconstruct, timeless
-from unocclude.methods.matrix import performers
 from unocclude.methods.options import option
+from unocclude.methods.performers import performers
 from unocclude.methods.signals import blend_in, encode
 from unocclude.models import rotations
 from unocclude.models.st2c import st2c

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from unocclude.arrays import Floats, mean_present, present
-from unocclude.models.smoothing import curved_bridge, smoothed
+from unocclude.models.smoothing import coasting, curved_bridge, smoothed
 
 _SMOOTH_SECONDS = 0.1
 
@@ -58,7 +58,10 @@ class BodyFrame:
 
 
 def _steady(path: Floats, rate: float) -> Floats:
-    return smoothed(curved_bridge(path, max(1, round(0.03 * rate)), round(0.5 * rate)), _SMOOTH_SECONDS * rate)
+    return smoothed(
+        curved_bridge(coasting(path, round(0.3 * rate)), max(1, round(0.03 * rate)), round(0.5 * rate)),
+        _SMOOTH_SECONDS * rate,
+    )
 
 
 def _turned(points: Floats, angle: Floats, ground: list[int]) -> Floats:

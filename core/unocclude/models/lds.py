@@ -12,7 +12,7 @@ same model, so the likelihood of the measured values cannot fall.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -80,12 +80,23 @@ class System:
         )
         return np.sqrt(np.maximum(spread, 0) + (self.noise if self.noise.ndim == 1 else self.noise.diagonal()))
 
-    def continued(self, state: Floats, steps: int) -> Floats:
-        """The hidden states (steps, hidden) that follow this one when nothing is measured (section 5.1)."""
-        states = np.empty((steps, len(state)))
-        for step in range(steps):
-            state = states[step] = self.transition @ state
-        return states
+    def damped(self) -> System:
+        """With every mode that would grow held steady instead."""
+        rates, modes = np.linalg.eig(self.transition)
+        if abs(rates).max() <= 1:
+            return self
+        return replace(self, transition=((modes * (rates / np.maximum(abs(rates), 1))) @ np.linalg.pinv(modes)).real)
+
+    def forecast(self, states: Chain, steps: int) -> Chain:
+        """The states, followed by those of this many steps on which nothing is measured (section 5.1)."""
+        means, covariances = [states.mean[-1]], [states.covariance[-1]]
+        for _ in range(steps):
+            means.append(self.transition @ means[-1])
+            covariances.append(self.transition @ covariances[-1] @ self.transition.T + self.transition_noise)
+        return states._replace(
+            mean=np.concatenate([states.mean[:-1], means]),
+            covariance=np.concatenate([states.covariance[:-1], covariances]),
+        )
 
 
 def smooth(system: System, data: Floats) -> tuple[Chain, float]:

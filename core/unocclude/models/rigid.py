@@ -58,11 +58,16 @@ def spanning_tree(cost: Floats) -> list[tuple[int, int]]:
 
 
 def bodies(points: Floats, size: float) -> list[list[int]]:
-    """Indices of the points in (frames, points, d), grouped where chains of steady distances link them."""
+    """Indices of the points in (frames, points, d), grouped where chains of short, steady distances link them.
+
+    A looser link is enough for a small group to join a much larger one, as a limb with few markers must.
+    """
     mean, wobble = pairwise_distances(points)
-    label = np.arange(points.shape[1])
-    for parent, node in spanning_tree(np.where((wobble < 0.03 * size) & (mean < 0.6 * size), wobble, np.inf)):
-        label[node] = label[parent]
+    cost, label = (wobble + 0.03 * mean) / size, np.arange(points.shape[1])
+    for first, second in sorted(spanning_tree(cost), key=lambda edge: cost[edge]):
+        small, large = sorted((label == label[end]).sum() for end in (first, second))
+        if cost[first, second] < (0.06 if 3 * small <= large or small < 3 else 0.028):
+            label[label == label[second]] = label[first]
     return [np.flatnonzero(label == value).tolist() for value in np.unique(label)]
 
 

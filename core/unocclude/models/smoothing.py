@@ -32,3 +32,15 @@ def curved_bridge(values: Floats, reach: int, longest: int) -> Floats:
             share = np.arange(1, steps)[:, None] / steps
             result[start:stop] += min(steps, longest) * share * (1 - share) * ((1 - share) * leaving - share * arriving)
     return result
+
+
+def coasting(values: Floats, reach: int) -> Floats:
+    """Missing rows at the end of (frames, channels) continued at the mean velocity of the `reach` frames before."""
+    known = np.flatnonzero(present(values))
+    if len(known) < 2:
+        return values
+    first, last, result = known[max(0, len(known) - 1 - max(1, reach))], known[-1], values.copy()
+    result[last:] = values[last] + np.arange(len(values) - last)[:, None] * (values[last] - values[first]) / (
+        last - first
+    )
+    return result

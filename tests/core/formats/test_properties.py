@@ -21,7 +21,7 @@ from unocclude.take import unique_names
 names = st.lists(st.text(min_size=1, max_size=12), min_size=1, max_size=4).map(unique_names)
 
 
-@pytest.mark.parametrize("name", [name for name in FORMATS if name != "bvh"])
+@pytest.mark.parametrize("name", [name for name in FORMATS if name not in ("bvh", "unoz")])
 @given(names, st.integers(2, 9), st.sampled_from([29.97, 60, 120]), st.sampled_from(["mm", "m"]), st.integers(0, 999))
 def test_markers_round_trip(name, labels, frames, rate, units, seed):
     rng = np.random.default_rng(seed)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -34,13 +35,15 @@ class Bars:
     dashed: Mask
 
     @classmethod
-    def of(cls, document: Document) -> Bars:
+    def of(cls, document: Document, row_of_track: Sequence[int]) -> Bars:
         table = []
         for entry in document.entries.values():
             previewed = is_previewed(document, entry)
             colour = _pixel(colour_of(document, entry))
             layer = 2 * _LAYERS.index(entry.state) - previewed
-            table.append((layer, entry.row, entry.gap.start, entry.gap.stop, colour, entry.state is State.FILLED))
+            table.append(
+                (layer, row_of_track[entry.row], entry.gap.start, entry.gap.stop, colour, entry.state is State.FILLED)
+            )
         columns = np.array(sorted(table), np.int64).reshape(-1, 6).T
         return cls(columns[1], columns[2], columns[3], columns[4], columns[5] > 0)
 

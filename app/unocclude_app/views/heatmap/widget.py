@@ -1,6 +1,7 @@
 """The heatmap: a ruler, the tracks' names, their bars, the selection and the playhead."""
 
 import math
+from functools import reduce
 
 from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPaintEvent, QPen, QPixmap, QResizeEvent, QWheelEvent
@@ -27,6 +28,8 @@ class Heatmap(QWidget):
         super().__init__(focusPolicy=Qt.FocusPolicy.ClickFocus)
         self._document, self._wanted_height = document, _THINNEST
         self._bars: Bars | None = None
+        self._order: list[int] = []  # the track in each row
+        self._rank: list[int] = []  # the row of each track
         self._picture: QPixmap | None = None
         font = self.font()
         font.setPointSizeF(0.88 * font.pointSizeF())
@@ -37,7 +40,9 @@ class Heatmap(QWidget):
         self._scroll.valueChanged.connect(self._redraw)
         self.axis = TimeAxis(self, document, self._tracks_between, RULER)
         self.axis.panned_vertically = lambda pixels: self._scroll.setValue(self._scroll.value() + round(pixels))
-        for signal in (document.opened, document.take_changed, document.previews_changed):
+        for signal in (document.opened, document.regrouped):
+            signal.connect(self._regroup)
+        for signal in (document.take_changed, document.previews_changed):
             signal.connect(self._rebuild)
         for signal in (document.selection_changed, document.timeline.view_changed):
             signal.connect(self._redraw)
@@ -50,7 +55,7 @@ class Heatmap(QWidget):
 
     def rectangle(self, span: Gap) -> QRectF:
         """Where these frames of a track are drawn."""
-        left, top = self.axis.x_of(span.start), self._top_of(self._document.take.index(span.track))
+        left, top = self.axis.x_of(span.start), self._top_of(self._row_of(span.track))
         return QRectF(left, top, max(2.0, span.length * self.axis.scale), self._row_height)
 
     @property
@@ -69,7 +74,7 @@ class Heatmap(QWidget):
         return range(max(0, first), min(self._count, last + 1))
 
     def _tracks_between(self, top: float, bottom: float) -> list[str]:
-        return [self._document.take.tracks[row].name for row in self._rows_between(top, bottom)]
+        return [self._document.take.tracks[self._order[row]].name for row in self._rows_between(top, bottom)]
 
     def _size_rows(self, height: float) -> None:
         self._wanted_height = min(_TALLEST, max(_THINNEST, height))
@@ -81,9 +86,19 @@ class Heatmap(QWidget):
         self._redraw()
 
     def _reveal_track(self) -> None:
-        top = self._top_of(self._document.take.index(self._document.selection.track))
+        top = self._top_of(self._row_of(self._document.selection.track))
         if not RULER - self._row_height < top < self.height() - self._row_height / 2:
             self._scroll.setValue(round(self._scroll.value() + top - (self.height() + RULER) / 2))
+
+    def _row_of(self, track: str) -> int:
+        return self._rank[self._document.take.index(track)]
+
+    def _regroup(self) -> None:
+        """Rows go performer by performer, and strays last."""
+        grouped = (track for group in self._document.overview.groups.members for track in group)
+        self._order = list(dict.fromkeys([*grouped, *range(self._count)]))
+        self._rank = sorted(range(self._count), key=self._order.__getitem__)
+        self._rebuild()
 
     def _rebuild(self) -> None:
         self._bars = None
@@ -147,6 +162,7 @@ class Heatmap(QWidget):
             self._paint_ruler(painter)
             painter.setClipRect(0, RULER, self.width(), self.height())
             self._paint_names(painter, rows)
+            self._paint_groups(painter)
             painter.setClipRect(GUTTER, RULER, self.axis.width, self.height())
             self._paint_bars(painter, rows, ratio)
             self._paint_selection(painter)
@@ -164,10 +180,11 @@ class Heatmap(QWidget):
             painter.drawText(QRectF(x - 40, 0, 80, RULER - 4), Qt.AlignmentFlag.AlignCenter, str(number))
 
     def _paint_names(self, painter: QPainter, rows: range) -> None:
-        tracks, current, metrics = self._document.take.tracks, self._document.selection.track, self.fontMetrics()
+        tracks = [self._document.take.tracks[track] for track in self._order]
+        current, metrics = self._document.selection.track, self.fontMetrics()
         first, last = self._document.timeline.view
         in_view = (entry for gap, entry in self._document.entries.items() if gap.stop > first and gap.start < last)
-        broken = {entry.row for entry in in_view if entry.state is not State.ABSENT}
+        broken = {self._rank[entry.row] for entry in in_view if entry.state is not State.ABSENT}
         room, taken = metrics.ascent(), list[float]()
         for row in sorted(rows, key=lambda row: (tracks[row].name != current, row not in broken)):
             middle = self._top_of(row + 0.5)
@@ -185,8 +202,14 @@ class Heatmap(QWidget):
             if self._row_height < room:
                 painter.drawLine(QLineF(GUTTER - 7, y, GUTTER - 1, middle))
 
+    def _paint_groups(self, painter: QPainter) -> None:
+        groups = self._document.overview.groups.members
+        for number, group in enumerate(groups if len(groups) > 1 else ()):
+            bar = QRectF(2, self._top_of(self._rank[group[0]]), 4, len(group) * self._row_height - 1)
+            painter.fillRect(bar, QColor(theme.group_colour(number)))
+
     def _paint_bars(self, painter: QPainter, rows: range, ratio: float) -> None:
-        self._bars = self._bars or Bars.of(self._document)
+        self._bars = self._bars or Bars.of(self._document, self._rank)
         image = self._bars.image(rows, self._document.timeline.view, round(self.axis.width * ratio), ratio)
         painter.drawImage(
             QRectF(GUTTER, self._top_of(rows.start), self.axis.width, len(rows) * self._row_height), image
@@ -203,7 +226,7 @@ class Heatmap(QWidget):
         if region := selection.region:
             painter.setPen(QPen(QColor(theme.DIM), 1, Qt.PenStyle.DashLine))
             painter.setBrush(theme.tinted(theme.TEXT, 0.12))
-            painter.drawRect((self.rectangle(region[0]) | self.rectangle(region[-1])) & limits)
+            painter.drawRect(reduce(QRectF.united, map(self.rectangle, region)) & limits)
         shown = [gap for gap in selection.gaps if gap.stop > first and gap.start < last][:_MOST_OUTLINES]
         painter.setPen(QPen(theme.tinted(theme.PLAYHEAD, 1 if len(shown) < 12 else 0.45), 1))
         painter.setBrush(Qt.BrushStyle.NoBrush)

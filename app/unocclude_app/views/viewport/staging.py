@@ -17,7 +17,7 @@ from unocclude_app.views.viewport import scene
 from unocclude_app.views.viewport.camera import Camera
 from unocclude_app.views.viewport.scene import Scene, rgba, shapes
 
-_BODY, _STICK, _TRAIL_SECONDS = "#c3ccd9", "#7f8da1", 0.5
+_TRAIL_SECONDS = 0.5
 _HALO = 4  # times the expected error, which at true size would hide behind the marker
 
 
@@ -47,6 +47,9 @@ class Stage:
         links = [(joint.parent, index) for index, joint in enumerate(joints) if joint.parent >= 0]
         links += [(index, len(joints) + number) for number, index in enumerate(self._tip_joints)]
         self._bones = np.array(links, int).reshape(-1, 2)
+        owners = {track: number for number, group in enumerate(overview.groups.members) for track in group}
+        self._own_colours = [theme.group_colour(owners.get(own[0], 0) if own else 0) for own in self.tracks]
+        self._stick_colours = np.array([rgba(self._own_colours[end], 0.62) for end, _ in self._sticks]).reshape(-1, 4)
         self._suspects = [entry for entry in document.entries.values() if entry.suspect]
 
     def placed(self, points: Floats) -> Floats:
@@ -89,7 +92,7 @@ class Stage:
         points = self.points(frame)
         if not self.flat:
             result.ground.append(shapes(points[self._sticks] * [1, 0, 1], rgba("#000000", 0.3), 3))
-        result.solid.append(shapes(points[self._sticks], rgba(_STICK), 1.6))
+        result.solid.append(shapes(points[self._sticks], self._stick_colours, 1.6))
         result.solid.append(shapes(points[:, None], self._colours(frame), 7))
         for preview in previews[::-1]:
             ghost = self.points(frame, preview)
@@ -189,7 +192,7 @@ class Stage:
         tracks = self._document.take.tracks
         suspected = {entry.row for entry in self._suspects if entry.gap.start <= frame < entry.gap.stop}
         colours = []
-        for own in self.tracks:
+        for own, plain in zip(self.tracks, self._own_colours, strict=True):
             statuses = {int(tracks[index].status[frame]) for index in own}
             if Status.MISSING in statuses:
                 colours.append(theme.STATES[State.MISSING])
@@ -198,5 +201,5 @@ class Stage:
             elif Status.EDITED in statuses:
                 colours.append(theme.STATES[State.EDITED])
             else:
-                colours.append(theme.STATES[State.FILLED] if Status.FILLED in statuses else _BODY)
+                colours.append(theme.STATES[State.FILLED] if Status.FILLED in statuses else plain)
         return np.array([rgba(colour) for colour in colours])

@@ -33,6 +33,7 @@ class Viewport(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         document.opened.connect(self._start)
         document.take_changed.connect(self._restage)
+        document.regrouped.connect(self._restage)
         document.restated.connect(self._start)
         document.framed.connect(self._frame)
         document.selection_changed.connect(self.update)

@@ -4,9 +4,9 @@ import numpy as np
 
 from unocclude.arrays import Floats, Ints, present, spaced
 from unocclude.methods.auto.board import Board, Estimate, Piece
+from unocclude.methods.performers import companions
 from unocclude.models import gp
 from unocclude.models.rigid import distances_to, moving_frame
-from unocclude.take import Kind
 
 _CANDIDATES, _DONORS, _FRAME_DONORS, _MOVING_DONORS = 20, 8, 4, 6
 _POOL, _TRAINING = 800, 130
@@ -81,7 +81,7 @@ class Markers:
         """Other markers, with the mean and the deviation of their distance over the whole take."""
         if track not in self._ranked:
             take = self._take
-            seen, others = np.flatnonzero(take.tracks[track].seen), np.array(take.of_kind(Kind.MARKER))
+            seen, others = np.flatnonzero(take.tracks[track].seen), np.array(companions(take, track))
             frames = seen[spaced(len(seen), 150)]
             points = take.block(others, frames)
             mean, wobble = distances_to(take.tracks[track].values[frames], points, least=min(3, len(frames)))

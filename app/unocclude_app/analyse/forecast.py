@@ -1,0 +1,26 @@
+"""Extending the take. The new frames are a gap like any other, and DynaMMo is chosen to fill it."""
+
+from PySide6.QtWidgets import QSpinBox, QWidget
+
+from unocclude.analysis.comparison import Choice
+from unocclude.edits import extending
+from unocclude.methods.dynammo import FORECASTING, METHOD
+from unocclude_app import dialogs
+from unocclude_app.document import Document
+from unocclude_app.filling import Filling
+
+
+def ask_forecast(parent: QWidget, document: Document, filling: Filling) -> None:
+    frames = QSpinBox(maximum=10_000, minimum=1, value=max(1, round(document.take.rate / 2)), suffix=" frames")
+
+    def extend() -> None:
+        before = document.take.frames
+        document.select()
+        filling.offer(Choice(METHOD, FORECASTING))
+        document.push(extending(document.take, frames.value()))
+        document.select(gap for gap, entry in document.entries.items() if gap.stop > before and entry.needs_work)
+        document.timeline.show(before - 3 * frames.value(), document.take.frames)
+        document.timeline.seek(before)
+        document.told.emit("Commit keeps the forecast. Discard takes the new frames away again.")
+
+    dialogs.form_dialog(parent, "Forecast", {"Extend the take by": frames}, extend)

@@ -1,0 +1,26 @@
+"""Label a take from a folder of examples."""
+
+import argparse
+from pathlib import Path
+
+from unocclude.api import RECOGNISERS, labelled
+from unocclude.library import read_library
+from unocclude_app.cli.arguments import declare_input, declare_json, input_take
+from unocclude_app.cli.segment import print_segments
+from unocclude_app.cli.terminal import progress_bar
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    declare_input(parser)
+    parser.add_argument("--library", metavar="DIR", type=Path, required=True, help="a folder of takes for each label")
+    parser.add_argument("--method", choices=RECOGNISERS, default=RECOGNISERS[0], help="default: %(default)s")
+    declare_json(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    with progress_bar("Recognising") as progress:
+        take = input_take(arguments, progress.part(0, 0.1))
+        examples = read_library(arguments.library, progress.part(0.1, 0.3))
+        segments = labelled(take, examples, arguments.method, progress.part(0.3, 1))
+    print_segments(take, segments, as_json=arguments.json)
+    return 0

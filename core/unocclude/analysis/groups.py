@@ -1,0 +1,59 @@
+"""Performers and props, by steady distances or by ST2C's spatial affinity."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from unocclude.arrays import Floats, mean_present, spaced
+from unocclude.errors import UnoccludeError
+from unocclude.methods.performers import performers, subject
+from unocclude.models.clustering import spectral_clusters, subspace_affinity
+from unocclude.models.rigid import pairwise_distances
+from unocclude.models.st2c import st2c
+from unocclude.progress import Progress
+from unocclude.take import Kind, Take
+
+GROUPINGS = ("steadiness", "st2c")
+_LEAST_PERFORMER = 12
+
+
+@dataclass(frozen=True)
+class Groups:
+    members: list[list[int]]  # indices of tracks. Those in none are strays
+    names: list[str]
+    affinity: Floats | None = None  # between the members, in their order
+
+
+def plain_groups(take: Take) -> Groups:
+    return _named(take, performers(take))
+
+
+def find_groups(take: Take, method: str, progress: Progress) -> Groups:
+    markers = [index for index in take.of_kind(Kind.MARKER) if not take.tracks[index].is_absent]
+    if method == "steadiness":
+        groups = plain_groups(take)
+        shown = [index for group in groups.members for index in group if index in markers][:400]
+        if not shown:
+            return groups
+        mean, wobble = pairwise_distances(take.block(shown, spaced(take.frames, 100)))
+        return Groups(groups.members, groups.names, np.exp(-(wobble + 0.03 * mean) / (0.05 * take.size)))
+    if not 2 <= len(markers) <= 400:
+        raise UnoccludeError(f"ST2C groups from 2 to 400 markers, and {take.name} has {len(markers)}")
+    points = take.block(markers, spaced(take.frames, 120))
+    affinity = subspace_affinity(st2c(points - mean_present(points.reshape(-1, points.shape[2])), progress).spatial)
+    labels = spectral_clusters(affinity, 6)
+    groups = _named(take, sorted([markers[at] for at in np.flatnonzero(labels == label)] for label in set(labels)))
+    order = [markers.index(index) for group in groups.members for index in group]
+    return Groups(groups.members, groups.names, affinity[np.ix_(order, order)])
+
+
+def _named(take: Take, found: list[list[int]]) -> Groups:
+    members = [group for group in found if len(group) > 1 or not take.tracks[group[0]].is_absent]
+    names: list[str] = []
+    for group in members:
+        prefixes, kind = {subject(take.tracks[index].name) for index in group} - {""}, take.tracks[group[0]].kind
+        name = "Series" if kind is Kind.SERIES else "Performer" if len(group) >= _LEAST_PERFORMER else "Prop"
+        name = prefixes.pop() if len(prefixes) == 1 else name
+        repeats = sum(other == name or other.startswith(f"{name} ") for other in names)
+        names.append(f"{name} {repeats + 1}" if repeats else name)
+    return Groups(members, names)

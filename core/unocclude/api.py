@@ -1,0 +1,92 @@
+"""The public forms of the analyses: plain arguments in, plain values out."""
+
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+
+from unocclude.analysis import compression
+from unocclude.analysis.groups import GROUPINGS, find_groups
+from unocclude.analysis.primitives import classify, learn_gallery
+from unocclude.analysis.recognition import Example, find_similar, recognise
+from unocclude.analysis.segments import SEGMENTERS, Segment, find_segments
+from unocclude.arrays import Floats
+from unocclude.edits import commit, extending
+from unocclude.errors import FileError, UnoccludeError
+from unocclude.formats.atomic import write_atomically
+from unocclude.formats.compressed import SUFFIX
+from unocclude.library import read_library
+from unocclude.methods import fill
+from unocclude.methods.dynammo import FORECASTING
+from unocclude.progress import Progress
+from unocclude.take import Take
+
+RECOGNISERS = ("svd", "primitives")
+
+
+def _require(method: str, choices: Iterable[str]) -> None:
+    if method not in choices:
+        raise UnoccludeError(f"there is no method {method!r}; choose from {', '.join(choices)}")
+
+
+def group(take: Take, *, method: str = "steadiness") -> list[list[str]]:
+    """The names of the tracks of each performer or prop."""
+    _require(method, GROUPINGS)
+    return [[take.tracks[index].name for index in members] for members in find_groups(take, method, Progress()).members]
+
+
+def segment(take: Take, *, method: str = "changes") -> list[Segment]:
+    """The take cut into actions. Like actions share a label."""
+    _require(method, SEGMENTERS)
+    return find_segments(take, method, Progress()).segments
+
+
+def recognize(take: Take, library: str | PathLike[str], *, method: str = "svd") -> list[Segment]:
+    """Stretches labelled from a folder that has a subfolder of example takes for each label."""
+    _require(method, RECOGNISERS)
+    return labelled(take, read_library(Path(library), Progress()), method, Progress())
+
+
+def labelled(take: Take, examples: list[Example], method: str, progress: Progress) -> list[Segment]:
+    if method == "svd":
+        return recognise(take, examples, progress)
+    return classify(
+        take, find_segments(take, "changes", progress.part(0, 0.2)).segments, examples, progress.part(0.2, 1)
+    )
+
+
+def similar(take: Take, start: int, stop: int) -> list[Segment]:
+    """Other stretches of the take that are like these frames."""
+    return find_similar(take, start, stop, Progress())
+
+
+def primitives(take: Take, track: str, *, channel: int = 0) -> tuple[Floats, list[list[int]]]:
+    """Of a channel's last half minute: its primitives (primitives, value, time), and the frames where each acts."""
+    if not 0 <= channel < len(take[track].axes):
+        raise UnoccludeError(f"{track} has no channel {channel}")
+    gallery = learn_gallery(take, track, channel, take.frames, Progress())
+    return gallery.primitives, gallery.active_frames
+
+
+def forecast(take: Take, frames: int, *, options: Mapping[str, object] | None = None) -> Take:
+    """A take that goes on for this many frames more, by DynaMMo. Tracks not seen near its end stay missing."""
+    longer = extending(take, frames).apply(take)
+    return commit(
+        longer, fill(longer, longer.tail(frames), method="dynammo", options={**FORECASTING, **(options or {})}).fills
+    )
+
+
+def compress(
+    take: Take, path: str | PathLike[str], *, scheme: str = "optimal", hidden: int = 32, every: int = 4
+) -> float:
+    """Write a lossy `.unoz` file, which `load` opens, and return its root mean square error."""
+    return write_compressed(take, compression.Setting(scheme, hidden, every), Path(path), Progress()).error
+
+
+def write_compressed(
+    take: Take, setting: compression.Setting, path: Path, progress: Progress
+) -> compression.Compressed:
+    if path.suffix.lower() != SUFFIX:
+        raise FileError(path, f"a compressed take's name must end in {SUFFIX}")
+    result = compression.compress(take, setting, progress)
+    write_atomically(path, result.data)
+    return result

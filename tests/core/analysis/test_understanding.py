@@ -1,0 +1,132 @@
+"""Groups, actions, recognition and forecasts."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import unocclude
+from tests.support import errors, marker_take, shared, tumbling_body, walker
+from unocclude import Gap, Take, Track, UnoccludeError
+from unocclude.library import add_example
+from unocclude.models.similarity import Pattern, Recogniser
+from unocclude.progress import Progress
+from unocclude.take import Kind
+
+
+def two_and_a_prop(names=None):
+    walk = walker().points()[:600:2]
+    points = np.hstack([walk, walk[::-1] + [900, 0, 0], tumbling_body(300, 4) + [0, 0, 1500]])
+    points[np.random.default_rng(0).random(points.shape[:2]) < 0.3] = np.nan
+    return marker_take(points, 60, names=names), len(walk[0])
+
+
+def test_the_number_of_groups_is_found():
+    take, count = two_and_a_prop()
+    names = [track.name for track in take.tracks]
+    assert unocclude.group(take) == [names[:count], names[count : 2 * count], names[2 * count :]]
+
+
+def test_st2c_parts_two_rigid_bodies():
+    take = marker_take(np.hstack([tumbling_body(120, 8), tumbling_body(120, 8, seed=1)[::-1, :, ::-1]]))
+    assert unocclude.group(take, method="st2c") == [[f"M{n}" for n in range(8)], [f"M{n}" for n in range(8, 16)]]
+
+
+def test_prefixes_decide_even_between_bodies_that_move_as_one():
+    take = marker_take(tumbling_body(50, 9), names=[*(f"{who}:{n}" for who in "AB" for n in range(4)), "B:4"])
+    assert [len(group) for group in unocclude.group(take)] == [4, 5]
+
+
+@pytest.mark.parametrize("markers", [False, True])
+def test_the_demos_wave_is_an_action_of_its_own_despite_the_gaps(markers):
+    walk, wave, _ = unocclude.segment(unocclude.demo_take(markers=markers))
+    assert (walk.start, walk.stop) == (0, wave.start)
+    assert abs(wave.start - 720) < 90 > abs(wave.stop - 1090)
+    assert walk.label != wave.label
+
+
+def test_st2c_also_cuts_at_the_wave():
+    assert min(abs(segment.stop - 740) for segment in unocclude.segment(walker(False), method="st2c")) < 120
+
+
+def test_dynammo_finds_the_change_from_period_64_to_128():
+    wave = np.sin(2 * np.pi * np.r_[np.arange(512) / 64, np.arange(512) / 128])[:, None]
+    take = Take((Track.measured("wave", Kind.SERIES, "V", wave),), 30)
+    assert [pytest.approx(512, abs=12), 1024] == [segment.stop for segment in unocclude.segment(take, method="dynammo")]
+
+
+def test_a_reversed_motion_is_told_from_the_original_and_rows_may_come_one_by_one():
+    time = np.linspace(0, 1, 60)[:, None]
+    reach, circle = (
+        np.hstack([3 * time, time**2, 1 + 0 * time]),
+        np.hstack([np.sin(6 * time), 4 + np.cos(6 * time), time]),
+    )
+    patterns = [Pattern(reach, "out"), Pattern(reach[::-1], "back"), Pattern(circle, "circle")]
+    assert patterns[0].similarity(patterns[1]) == pytest.approx(1)
+    stream = np.vstack([reach[::-1], circle, reach])
+    recogniser = Recogniser(patterns, 2, 20)
+    matches = [match for row in stream for match in recogniser.feed(row[None])]
+    assert [match[:3] for match in matches + recogniser.finish()] == [
+        (0, 60, "back"),
+        (60, 120, "circle"),
+        (120, 180, "out"),
+    ]
+    assert recogniser.pruned > 0 < recogniser.compared
+    assert [match.label for match in recogniser.cover(stream, Progress())] == ["back", "circle", "out"]
+
+
+@pytest.mark.parametrize("markers", [False, True])
+@pytest.mark.parametrize("method", ["svd", "primitives"])
+def test_a_take_is_labelled_from_clips_added_to_a_library(markers, method, tmp_path):
+    for label, start, stop in (
+        ("walk", 0, 620),
+        ("walk", 130, 700),
+        ("wave/hello", 720, 1090),
+        ("wave/hello", 700, 1060),
+    ):
+        add_example(walker(markers), start, stop, tmp_path, label, Progress())
+    found = unocclude.recognize(unocclude.demo_take(markers=markers), tmp_path, method=method)
+    assert [next(s.label for s in found if s.start <= frame < s.stop) for frame in (300, 900)] == ["walk", "wave_hello"]
+
+
+def test_examples_of_another_body_are_refused(tmp_path):
+    add_example(walker(True), 0, 200, tmp_path, "walk", Progress())
+    with pytest.raises(UnoccludeError, match="other joints or markers"):
+        unocclude.recognize(walker(False), tmp_path)
+
+
+def test_similar_finds_the_other_strides_in_step():
+    found = unocclude.similar(walker(False), 10, 142)
+    assert len(found) >= 2
+    assert all(abs((segment.start - 10 + 66) % 132 - 66) < 20 for segment in found if segment.stop < 650)
+    assert not [segment for segment in found if 760 < segment.start < 950]
+
+
+def test_primitives_recur_with_the_stride():
+    shapes, frames = unocclude.primitives(walker(False).window(0, 620), "LeftLeg", channel=1)
+    assert shapes.shape[0] == len(frames)
+    assert any(np.isclose(np.subtract.outer(own, own), 132, atol=8).any() for own in frames)
+
+
+@pytest.mark.parametrize(("markers", "name"), [(True, "LANK"), (False, "LeftLeg"), (False, "Hips position")])
+def test_a_forecast_walks_on(markers, name, tmp_path):
+    truth, span = walker(markers), Gap(name, 480, 540)
+    ahead = unocclude.forecast(truth.window(0, 480), 60)
+    still = replace(
+        truth,
+        tracks=tuple(Track.measured(t.name, t.kind, t.axes, np.tile(t.values[479], (540, 1))) for t in truth.tracks),
+    )
+    assert (ahead.frames, ahead.gaps()) == (540, [])
+    assert errors(ahead, truth, span).mean() < 0.5 * errors(still, truth, span).mean()
+
+
+def test_a_forecast_is_saved_in_its_sources_format_and_in_a_project(tmp_path):
+    longer = unocclude.forecast(unocclude.demo_take(markers=True), 5)
+    for name in ("a.c3d", "a.unocclude"):
+        unocclude.save(longer, tmp_path / name)
+        assert np.allclose(unocclude.load(tmp_path / name).points(), longer.points(), atol=1e-3, equal_nan=True)
+
+
+def test_published_cuts_are_found():
+    cuts = [segment.stop for segment in unocclude.segment(unocclude.load(shared("actions/86_01.bvh")))]
+    assert cuts == pytest.approx([550, 1150, 1980, 2500, 3200, 4065, 4579], abs=120)
