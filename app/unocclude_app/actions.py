@@ -7,7 +7,8 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QWidget
 
 from unocclude.methods.options import declared
-from unocclude_app import marking, theme
+from unocclude_app import handwork, marking, theme
+from unocclude_app.checking import Checking
 from unocclude_app.document import Document
 from unocclude_app.entries import State
 from unocclude_app.files import Files
@@ -22,7 +23,14 @@ Condition = tuple[Callable[[], object], str]  # a test, and what to say while it
 
 class Actions(QObject):
     def __init__(
-        self, window: QWidget, document: Document, filling: Filling, proposals: Proposals, files: Files, jobs: Jobs
+        self,
+        window: QWidget,
+        document: Document,
+        filling: Filling,
+        proposals: Proposals,
+        checking: Checking,
+        files: Files,
+        jobs: Jobs,
     ) -> None:
         super().__init__(window)
         self._window, self._document = window, document
@@ -31,10 +39,11 @@ class Actions(QObject):
         self._declare_edits(document)
         self._declare_repair(document, filling, proposals)
         self._declare_comparison(filling)
+        self._declare_mending(document, checking, proposals, jobs)
         self._declare_time(document)
         for signal in (
             document.opened,
-            document.take_changed,
+            document.entries_changed,
             document.previews_changed,
             document.marks_changed,
             filling.changed,
@@ -115,7 +124,7 @@ class Actions(QObject):
             "Turn &suspects into gaps",
             lambda: marking.mark_suspects(document),
             "Shift+M",
-            "Make a gap of every stretch in which a moving joint holds its value or drops to zero",
+            "Make a gap of every suspected spike, hold or drop to zero, to fill as you like",
             when=(lambda: marking.suspected(document), "Nothing is suspected."),
         )
         self.revert = add(
@@ -138,7 +147,11 @@ class Actions(QObject):
         self.next = add("&Next gap", lambda: document.select_next(1), "Z", "", "next", waiting)
         self.previous = add("Pre&vious gap", lambda: document.select_next(-1), "Shift+Z", "", "previous", waiting)
         self.preview = add(
-            "&Preview", filling.preview, "P", "Show the fill", when=(lambda: filling.targets, "Select a gap first.")
+            "&Preview",
+            lambda: document.select(document.selection.gaps, region=document.selection.region),
+            "P",
+            "Show the fill, or the remedy",
+            when=(lambda: document.selected(State.MISSING, State.ABSENT, State.SUSPECT), "Select a gap first."),
         )
         self.commit = add(
             "&Commit",
@@ -162,7 +175,7 @@ class Actions(QObject):
         )
         self.denoise = add(
             "Denoise with &ST2C",
-            lambda: marking.denoise(document, filling, proposals),
+            lambda: handwork.denoise(document, filling, proposals),
             help="Preview ST2C's values in place of the measured ones, in the dragged range or else the whole take",
         )
         self.fill_all = add(
@@ -215,6 +228,47 @@ class Actions(QObject):
             "G",
             "Hide the dragged range from the methods, and see each against the truth",
             when=(lambda: not filling.testing and filling.testable, "Drag over measured frames first."),
+        )
+
+    def _declare_mending(self, document: Document, checking: Checking, proposals: Proposals, jobs: Jobs) -> None:
+        add, window = self.add, self._window
+        self.check = add(
+            "Chec&k for suspects…", lambda: checking.ask_sensitivity(window), help="Look again, at any sensitivity"
+        )
+        self.fix_all = add(
+            "Fi&x all",
+            checking.fix_all,
+            "Shift+X",
+            "Preview the remedy for every suspect",
+            when=(lambda: checking.fixable, "Nothing is suspected."),
+        )
+        self.dismiss = add(
+            "D&ismiss",
+            checking.dismiss,
+            "X",
+            "These samples are right; go on",
+            when=(lambda: checking.selected, "Select a suspect first."),
+        )
+        self.swap = add(
+            "S&wap tracks…",
+            lambda: handwork.swap(window, document, proposals),
+            "W",
+            "Exchange two tracks over the dragged range",
+            when=(lambda: document.selection.region, "Drag over frames first."),
+        )
+        self.give = add(
+            "&Give fragment…",
+            lambda: handwork.give_fragment(window, document, proposals, jobs),
+            help="Give the selected track's piece at the playhead to the marker whose gap it fits",
+            when=(
+                lambda: document.is_open and document.take[document.selection.track].kind == "marker",
+                "Select a marker first.",
+            ),
+        )
+        self.smooth = add(
+            "Smoo&th…",
+            lambda: handwork.smooth(window, document, proposals),
+            help="Filter the dragged range, or the whole take",
         )
 
     def _declare_time(self, document: Document) -> None:

@@ -29,7 +29,7 @@ def describe(document: Document, entry: Entry) -> str:
     head = f"{gap.track}, {frame_range(take, gap)} ({counted(gap.length, 'frame')}, {gap.length / take.rate:.2f} s)"
     outcome = document.previews[0].outcomes.get(gap) if document.previews else None
     if entry.suspect:
-        return f"{head}\nSuspected: {entry.suspect.reason}. M makes it a gap."
+        return f"{head}\nSuspected: {entry.suspect.reason}"
     if entry.fill:
         return f"{head}\nFilled by {_made(take, entry.fill)}"
     if entry.state is State.EDITED:

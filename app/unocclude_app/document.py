@@ -14,12 +14,11 @@ from unocclude.analysis.groups import Groups
 from unocclude.analysis.overview import Overview
 from unocclude.analysis.quality import doubt
 from unocclude.analysis.segments import Segment
-from unocclude.analysis.suspects import Suspect, find_suspects
+from unocclude.analysis.suspects import Suspect
 from unocclude.edits import Edit
 from unocclude.fills import Fill
 from unocclude.formats import restated
 from unocclude.gaps import Gap
-from unocclude.progress import Progress
 from unocclude.project import Project
 from unocclude.reading import Reading
 from unocclude.take import Take
@@ -36,11 +35,10 @@ class Opened:
     project: Project
     title: str
     overview: Overview
-    suspects: Sequence[Suspect]
 
     @classmethod
-    def of(cls, project: Project, title: str, progress: Progress) -> Opened:
-        return cls(project, title, Overview.of(project.take), find_suspects(project.take, progress))
+    def of(cls, project: Project, title: str) -> Opened:
+        return cls(project, title, Overview.of(project.take))
 
 
 @dataclass(frozen=True)
@@ -60,6 +58,8 @@ class Document(QObject):
     work_changed = Signal()  # anything that a project holds, or whether it is saved
     marks_changed = Signal()  # or the highlights
     regrouped = Signal()
+    entries_changed = Signal()  # with the take, or by suspects being found or dismissed
+    pin_asked = Signal(object, int, int, float)  # a gap, a frame, a channel and a value
     order_changed = Signal()
     told = Signal(str)  # a line for the user
 
@@ -91,7 +91,7 @@ class Document(QObject):
             opened.project.take,
             opened.title,
             opened.overview,
-            opened.suspects,
+            (),
         )
         self.entries, self.previews = entries_of(self.take, self._suspects), ()
         self.proposal, self._of_methods = None, ()
@@ -132,6 +132,7 @@ class Document(QObject):
 
     def _set_marks(self, marks: Mapping[str, Any]) -> None:
         self.marks, self.revision = marks, self.revision + 1
+        self.suspect(self._suspects)
         self.marks_changed.emit()
         self.work_changed.emit()
 
@@ -167,6 +168,7 @@ class Document(QObject):
     def _announce(self) -> None:
         self.revision += 1
         self.take_changed.emit()
+        self.entries_changed.emit()
         self.work_changed.emit()
 
     def push(self, edit: Edit) -> None:
@@ -177,13 +179,24 @@ class Document(QObject):
     def apply(self, edit: Edit) -> None:
         """For the undo stack alone; all others `push`."""
         self.take = edit.apply(self.take)
-        self.entries = entries_of(self.take, self._suspects)
         self.basis += not edit.only_fills_gaps
         if edit.growth:
             self.selection = Selection(track=self.selection.track)
             self.timeline.resize(self.take.frames)
-        self.selection = replace(self.selection, gaps=tuple(gap for gap in self.selection.gaps if gap in self.entries))
+        self._list_entries()
         self._announce()
+
+    def suspect(self, suspects: Sequence[Suspect]) -> None:
+        self._suspects = suspects
+        self._list_entries()
+        self.entries_changed.emit()
+
+    def _list_entries(self) -> None:
+        dismissed = {tuple(entry) for entry in self.marks.get("dismissed", ())}
+        self.entries = entries_of(
+            self.take, (each for each in self._suspects if (each.kind, *each.gap) not in dismissed)
+        )
+        self.selection = replace(self.selection, gaps=tuple(gap for gap in self.selection.gaps if gap in self.entries))
 
     def selected(self, *states: State) -> list[Entry]:
         entries = (self.entries[gap] for gap in self.selection.gaps)

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from enum import StrEnum
 from typing import NamedTuple
 
+import numpy as np
+
 from unocclude.analysis.suspects import Suspect
 from unocclude.fills import Fill
 from unocclude.gaps import Gap
@@ -36,19 +38,31 @@ class Entry(NamedTuple):
 
 
 def entries_of(take: Take, suspects: Iterable[Suspect]) -> dict[Gap, Entry]:
-    """By track. A suspect whose samples have since been marked or filled is left out."""
+    """By track. A suspect whose samples have since been cut out, filled or put right is left out."""
     suspected = defaultdict(list)
-    for suspect in suspects:
-        suspected[suspect.gap.track].append(suspect)
+    for suspect in filter(lambda suspect: _stands(take, suspect), suspects):
+        for span in suspect.spans:
+            suspected[span.track].append((span, suspect))
     entries = []
     for row, track in enumerate(take.tracks):
         state = State.ABSENT if track.is_absent else State.MISSING
         entries += [Entry(gap, row, state) for gap in track.gaps]
         entries += [Entry(fill.gap, row, State.FILLED, fill) for fill in track.fills]
         entries += [Entry(span, row, State.EDITED) for span in track.edited]
-        entries += [
-            Entry(suspect.gap, row, State.SUSPECT, suspect=suspect)
-            for suspect in suspected[track.name]
-            if (track.status[suspect.gap.frames] == Status.MEASURED).all()
-        ]
-    return {entry.gap: entry for entry in entries}
+        entries += [Entry(span, row, State.SUSPECT, suspect=suspect) for span, suspect in suspected[track.name]]
+    return {entry.gap: entry for entry in entries if entry.state is State.SUSPECT} | {
+        entry.gap: entry for entry in entries if entry.state is not State.SUSPECT
+    }
+
+
+def _stands(take: Take, suspect: Suspect) -> bool:
+    statuses = np.concatenate([take[span.track].status[span.frames] for span in suspect.spans])
+    if suspect.gap.stop > take.frames or (
+        suspect.kind in ("swap", "wrap", "calibration") and Status.EDITED in statuses
+    ):
+        return False
+    if suspect.kind == "wrap":  # unwrapping may have moved the frames before it instead
+        return bool(
+            abs(np.diff(take[suspect.gap.track].values[suspect.gap.start - 1 : suspect.gap.stop], axis=0)).max() > 300
+        )
+    return bool(suspect.partner) or bool(np.isin(statuses, (Status.MEASURED, Status.EDITED)).all())

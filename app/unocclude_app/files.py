@@ -154,9 +154,7 @@ class Files(QObject):
             else:  # the old take was edited while the new one loaded
                 self.when_work_is_safe(lambda: show(opened))
 
-        self._jobs.start(
-            "open", f"Opening {title}", lambda at: Opened.of(read(at.part(0, 0.9)), title, at.part(0.9, 1)), arrive
-        )
+        self._jobs.start("open", f"Opening {title}", lambda at: Opened.of(read(at), title), arrive)
 
     def _recover(self, slot: Slot) -> None:
         def recovered() -> None:

@@ -13,6 +13,7 @@ from unocclude.errors import counted
 from unocclude.fills import Fill, FillResult
 from unocclude.gaps import Gap
 from unocclude.methods import warm_up
+from unocclude.methods.by_hand import pinned
 from unocclude_app import theme
 from unocclude_app.candidates import Candidate, standard_candidates
 from unocclude_app.document import Document
@@ -44,6 +45,7 @@ class Filling(QObject):
         document.opened.connect(self._start_afresh)
         document.take_changed.connect(self._drop_stale)
         document.selection_changed.connect(self.preview)
+        document.pin_asked.connect(self._pin)
         jobs.cancelled.connect(self._stop)
         jobs.failed.connect(self._carry_on)
 
@@ -183,6 +185,13 @@ class Filling(QObject):
         for candidate in self.candidates:
             candidate.reset(candidate.choice)
         self._publish()
+
+    def _pin(self, gap: Gap, frame: int, channel: int, value: float) -> None:
+        if fill := self.chosen.preview.fills.get(gap):
+            self.chosen.add(
+                FillResult((pinned(self._document.take, fill, frame, channel, value),)), self.chosen.seconds[gap]
+            )
+            self._publish()
 
     def _commit(self, fills: Sequence[Fill]) -> None:
         self._document.push(filling(self._document.take, fills))

@@ -1,18 +1,15 @@
 """Edits that need no method: marking gaps, reverting fills, restoring what was measured."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
+from unocclude.analysis.suspects import Suspect
 from unocclude.edits import clearing, restoring
 from unocclude.gaps import Gap
-from unocclude.methods import st2c
 from unocclude_app import dialogs
 from unocclude_app.document import Document
 from unocclude_app.entries import State
-from unocclude_app.filling import Filling
-from unocclude_app.proposals import Proposals
 
 
 def mark_selection(document: Document, parent: QWidget) -> None:
@@ -25,8 +22,12 @@ def mark_selection(document: Document, parent: QWidget) -> None:
         dialogs.choose_range(parent, "Mark as a gap", document.take, guess, lambda span: _mark(document, [span]))
 
 
+def is_gap_like(suspect: Suspect) -> bool:
+    return suspect.kind not in ("swap", "wrap", "calibration")
+
+
 def suspected(document: Document) -> list[Gap]:
-    return [gap for gap, entry in document.entries.items() if entry.state is State.SUSPECT]
+    return [gap for gap, entry in document.entries.items() if entry.suspect and is_gap_like(entry.suspect)]
 
 
 def mark_suspects(document: Document) -> None:
@@ -53,14 +54,3 @@ def restore_measured(document: Document) -> None:
 def _mark(document: Document, spans: Sequence[Gap]) -> None:
     document.push(clearing(document.take, spans))
     document.select(gap for span in spans for gap in document.take[span.track].gaps_within(span.start, span.stop))
-
-
-def denoise(document: Document, filling: Filling, proposals: Proposals) -> None:
-    """With the options of ST2C's row in the method panel."""
-    take = document.take
-    spans = document.selection.region or [Gap(track.name, 0, take.frames) for track in take.tracks]
-    choice = next(each.choice for each in (filling.chosen, *filling.candidates) if each.choice.method is st2c.METHOD)
-    options: dict[str, Any] = dict(choice.options)
-    proposals.propose(
-        "Denoising", lambda take, progress: st2c.denoising(take, spans, st2c.Options(**options), progress)
-    )

@@ -34,7 +34,7 @@ def build_menus(window: QMainWindow, actions: Actions, files: Files, workspace: 
     )
     _fill(
         bar.addMenu("&Edit"),
-        [a.undo, a.redo, None, a.select_all, a.select_none, None, a.mark, a.mark_suspects, a.revert, a.restore],
+        [a.undo, a.redo, None, a.select_all, a.select_none, None, a.mark, a.revert, a.restore],
     )
     _fill(
         bar.addMenu("&Repair"),
@@ -48,13 +48,16 @@ def build_menus(window: QMainWindow, actions: Actions, files: Files, workspace: 
             None,
             a.fill_all,
             a.commit_sure,
-            a.denoise,
             None,
             a.compare,
             a.add_variant,
             a.commit_best,
             a.test,
         ],
+    )
+    _fill(
+        bar.addMenu("&Clean"),
+        [a.check, a.fix_all, a.dismiss, a.mark_suspects, None, a.swap, a.give, a.smooth, a.denoise],
     )
     analyses = [action for analysis in workspace.analyses for action in (*analysis.menu, None)]
     _fill(bar.addMenu("&Analyse"), [*analyses, workspace.forecast])

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QAbstractSpinBox, QLineEdit, QMainWindow, QStacked
 
 from unocclude_app import dialogs
 from unocclude_app.actions import Actions
+from unocclude_app.checking import Checking
 from unocclude_app.document import Document
 from unocclude_app.files import Files
 from unocclude_app.filling import Filling
@@ -27,7 +28,8 @@ class Window(QMainWindow):
         self.document, self.jobs = Document(self), Jobs(self)
         self.filling, self.files = Filling(self.document, self.jobs), Files(self.document, self.jobs, self)
         self.proposals = Proposals(self.document, self.jobs)
-        self.commands = Actions(self, self.document, self.filling, self.proposals, self.files, self.jobs)
+        self.checking = Checking(self.document, self.jobs, self.proposals)
+        self.commands = Actions(self, self.document, self.filling, self.proposals, self.checking, self.files, self.jobs)
         self.start_screen = StartScreen(self.commands, self.files)
         self.workspace = Workspace(self.document, self.filling, self.commands, self.files, self.jobs)
         self.transport = Transport(self.document, self.jobs, self.commands)

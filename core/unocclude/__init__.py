@@ -10,7 +10,8 @@ The names exported here are the public API, described in docs/api.md. Submodules
 """
 
 from unocclude.analysis.segments import Segment
-from unocclude.api import compress, forecast, group, primitives, recognize, segment, similar
+from unocclude.analysis.suspects import Suspect
+from unocclude.api import check, compress, fix, forecast, group, primitives, recognize, segment, similar
 from unocclude.demo import demo_take
 from unocclude.edits import commit, mark
 from unocclude.errors import UnoccludeError
@@ -27,14 +28,17 @@ __all__ = [
     "FillResult",
     "Gap",
     "Segment",
+    "Suspect",
     "Take",
     "Track",
     "Unfilled",
     "UnoccludeError",
+    "check",
     "commit",
     "compress",
     "demo_take",
     "fill",
+    "fix",
     "forecast",
     "group",
     "load",

@@ -8,7 +8,9 @@ from unocclude.analysis import compression
 from unocclude.analysis.groups import GROUPINGS, find_groups
 from unocclude.analysis.primitives import classify, learn_gallery
 from unocclude.analysis.recognition import Example, find_similar, recognise
+from unocclude.analysis.remedies import faults, mending
 from unocclude.analysis.segments import SEGMENTERS, Segment, find_segments
+from unocclude.analysis.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
 from unocclude.arrays import Floats
 from unocclude.edits import commit, extending
 from unocclude.errors import FileError, UnoccludeError
@@ -26,6 +28,16 @@ RECOGNISERS = ("svd", "primitives")
 def _require(method: str, choices: Iterable[str]) -> None:
     if method not in choices:
         raise UnoccludeError(f"there is no method {method!r}; choose from {', '.join(choices)}")
+
+
+def check(take: Take, *, sensitivity: float = USUAL_SENSITIVITY) -> list[Suspect]:
+    """Samples that are present but look wrong, in order of time."""
+    return find_suspects(take, Progress(), sensitivity)
+
+
+def fix(take: Take, suspects: Iterable[Suspect]) -> Take:
+    """A take in which these are mended. A calibration pose among them is left as it is."""
+    return mending(take, faults(list(suspects)), Progress()).apply(take)
 
 
 def group(take: Take, *, method: str = "steadiness") -> list[list[str]]:

@@ -140,14 +140,35 @@ def reshaping(take: Take, verb: str, changes: Iterable[tuple[Gap, Floats]]) -> E
     return replacing(take, f"{verb} {tracks[0] if len(tracks) == 1 else counted(len(tracks), 'track')}", new)
 
 
-def difference(old: Take, new: Take) -> Edit:
+def swapping(take: Take, pairs: Sequence[tuple[Gap, str]]) -> Edit:
+    """The edit that exchanges each span with the same frames of another track. Spans must not overlap."""
+    changes = []
+    for span, other in pairs:
+        take.require(span)
+        if other == span.track or (take[other].kind, take[other].axes) != (
+            take[span.track].kind,
+            take[span.track].axes,
+        ):
+            raise UnoccludeError(f"{span.track} can be swapped only with another track of its kind")
+        for source, target in ((span.track, other), (other, span.track)):
+            moved = samples(take[source], span._replace(track=source))
+            moved.status[moved.status == Status.MEASURED] = Status.EDITED
+            fills = tuple(replace(fill, gap=fill.gap._replace(track=target)) for fill in moved.fills)
+            changes.append((span._replace(track=target), replace(moved, fills=fills)))
+    label = f"{pairs[0][0].track} and {pairs[0][1]}" if len(pairs) == 1 else counted(len(pairs), "pair")
+    return replacing(take, f"Swap {label}", changes)
+
+
+def difference(old: Take, new: Take, label: str = "Earlier edits") -> Edit:
     """The edit that leads from one take to another with the same tracks and frames."""
     changes = []
     for before, after in zip(old.tracks, new.tracks, strict=True):
+        if before is after:
+            continue
         differs = (before.status != after.status) | ((before.values != after.values).any(1) & after.seen)
         spans = (Gap(after.name, start, stop) for start, stop in runs(differs))
         changes += [(span, samples(after, span)) for span in spans]
-    return replacing(old, "Earlier edits", changes)
+    return replacing(old, label, changes)
 
 
 def samples(track: Track, span: Gap) -> Samples:

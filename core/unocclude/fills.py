@@ -23,6 +23,7 @@ class Fill:
     options: Mapping[str, object] = field(default_factory=dict)
     note: str = ""
     errors: Floats | None = field(default=None, repr=False)
+    pins: tuple[tuple[int, int], ...] = ()  # the frames and channels that the user has set by hand
     hypotheses: Floats | None = field(default=None, repr=False)  # (alternatives, frames, channels)
 
     @cached_property

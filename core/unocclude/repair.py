@@ -1,17 +1,18 @@
 """A whole take repaired in one go, and the report on it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from unocclude.analysis.limits import Limit
+from unocclude.analysis.remedies import cut_out, faults
+from unocclude.analysis.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
 from unocclude.edits import commit, holding
 from unocclude.errors import counted
 from unocclude.fills import FillResult
 from unocclude.gaps import Gap
-from unocclude.methods import st2c
-from unocclude.methods.base import Method
+from unocclude.methods import DEFAULT_METHOD, METHODS, st2c
 from unocclude.methods.runner import run_method
 from unocclude.progress import Progress
 from unocclude.storage import write_file
@@ -19,10 +20,24 @@ from unocclude.take import Take
 
 
 @dataclass(frozen=True)
+class Recipe:
+    """What to do to a take."""
+
+    method: str = DEFAULT_METHOD
+    options: Mapping[str, object] = field(default_factory=dict)
+    max_error: Sequence[str] = ()
+    fix_suspects: bool = False
+    sensitivity: float = USUAL_SENSITIVITY
+    denoise: bool = False
+    overwrite_source: bool = False
+
+
+@dataclass(frozen=True)
 class Repair:
     take: Take  # as it was read
     output: Path
     result: FillResult
+    fixed: list[Suspect]
     notes: list[str]
 
     def report(self) -> dict[str, object]:
@@ -38,6 +53,7 @@ class Repair:
                 {**left.gap._asdict(), "reason": left.reason, "expected_error": left.expected_error}
                 for left in self.result.unfilled
             ],
+            "fixed": [suspect.as_json() for suspect in self.fixed],
             "warnings": [*self.take.warnings, *self.notes],
         }
 
@@ -47,28 +63,22 @@ def needs_every_sample(take: Take, path: Path) -> bool:
     return path.suffix.lower() == ".bvh" and take.skeleton is not None and bool(take.gaps())
 
 
-def repair(
-    take: Take,
-    output: Path,
-    method: Method,
-    options: Mapping[str, object],
-    progress: Progress,
-    *,
-    limit: Limit | None = None,
-    denoise: bool = False,
-    overwrite_source: bool = False,
-) -> Repair:
+def repair(take: Take, output: Path, recipe: Recipe, progress: Progress) -> Repair:
     """Fill every gap and save. In BVH, the gaps that stay open hold the last pose."""
-    result = run_method(method, take, None, options, progress.part(0, 0.9))
-    result = limit.apply(take, result) if limit else result
-    repaired, notes = commit(take, result.fills), []
-    if denoise:
+    repaired, fixed, notes = take, [], []
+    if recipe.fix_suspects:
+        fixed = faults(find_suspects(take, progress.part(0, 0.1), recipe.sensitivity))
+        repaired = cut_out(take, fixed)[0]
+    result = run_method(METHODS[recipe.method], repaired, None, recipe.options, progress.part(0.1, 0.9))
+    result = Limit.parse(recipe.max_error, take).apply(take, result) if recipe.max_error else result
+    repaired = commit(repaired, result.fills)
+    if recipe.denoise:
         spans = [Gap(track.name, 0, take.frames) for track in take.tracks]
-        settings: dict[str, Any] = dict(options) if method is st2c.METHOD else {}
+        settings: dict[str, Any] = dict(recipe.options) if recipe.method == "st2c" else {}
         repaired = st2c.denoising(repaired, spans, st2c.Options(**settings), progress.part(0.9, 0.9)).apply(repaired)
         notes.append("Measured samples were denoised with ST2C.")
     if needs_every_sample(repaired, output):
         notes.append(f"The last pose is held through {counted(len(repaired.gaps()), 'unfilled gap')}.")
         repaired = holding(repaired).apply(repaired)
-    notes += write_file(repaired, output, progress.part(0.9, 1), overwrite_source=overwrite_source)
-    return Repair(take, output, result, notes)
+    notes += write_file(repaired, output, progress.part(0.9, 1), overwrite_source=recipe.overwrite_source)
+    return Repair(take, output, result, fixed, notes)

@@ -124,6 +124,7 @@ def test_a_compression_is_picked_on_the_plot_saved_and_opened(editor, tmp_path):
     ("words", "key", "count"),
     [
         ("group", "groups", 1),
+        ("check", "suspects", 0),
         ("segment", "segments", 1),
         ("primitives --track LANK --axis y", "primitives", 6),
         ("forecast --frames 9 -o a.trc", "warnings", 1),

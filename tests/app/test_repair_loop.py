@@ -144,7 +144,8 @@ def test_the_path_works_on_real_takes(name, launch, tmp_path):
     if editor.take.skeleton:
         editor.drag(editor.space.heatmap, editor.spot(Gap("LeftLeg", 100, 101)), editor.spot(Gap("LeftLeg", 140, 141)))
         editor.press("M")
-    editor.press("Z")
+    else:
+        editor.click_gap(next(gap for gap in editor.take.gaps() if not editor.take[gap.track].is_absent))
     (gap,) = editor.preview
     values = editor.preview[gap].values
     editor.press("Return")

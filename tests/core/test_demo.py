@@ -31,6 +31,7 @@ def test_the_public_names_and_their_example():
     assert set(unocclude.__all__) == {
         *("Fill", "FillResult", "Gap", "Take", "Track", "Unfilled", "UnoccludeError"),
         *("commit", "demo_take", "fill", "load", "mark", "save"),
+        *("Suspect", "check", "fix"),
         *("Segment", "compress", "forecast", "group", "primitives", "recognize", "segment", "similar"),
     }
     assert doctest.testmod(unocclude) == (0, 4)

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from unocclude import __version__
 from unocclude.errors import UnoccludeError
 from unocclude_app.cli import (
+    check,
     compare,
     compress,
     convert,
@@ -24,7 +25,7 @@ from unocclude_app.cli import (
 from unocclude_app.cli.terminal import Parser, complain
 from unocclude_app.cores import use_one_blas_thread
 
-_MODULES = (info, repair, convert, compare, group, segment, recognize, primitives, forecast, compress, methods)
+_MODULES = (info, repair, convert, compare, check, group, segment, recognize, primitives, forecast, compress, methods)
 _COMMANDS = {module.__name__.rpartition(".")[2]: module for module in _MODULES}
 
 

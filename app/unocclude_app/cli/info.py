@@ -2,7 +2,6 @@
 
 import argparse
 
-from unocclude.analysis.suspects import find_suspects
 from unocclude.errors import counted
 from unocclude.progress import Progress
 from unocclude_app.cli.arguments import declare_input, declare_json, input_take, origin
@@ -18,7 +17,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     take = input_take(arguments, Progress())
-    gaps, suspects = take.gaps(), find_suspects(take, Progress())
+    gaps = take.gaps()
     if arguments.json:
         print_json(
             {
@@ -29,7 +28,6 @@ def run(arguments: argparse.Namespace) -> int:
                 "first_frame": take.first_frame,
                 "tracks": [track.name for track in take.tracks],
                 "gaps": [gap._asdict() for gap in gaps],
-                "suspected_gaps": [{**suspect.gap._asdict(), "kind": suspect.kind} for suspect in suspects],
                 "assumed": take.assumed,
                 "warnings": take.warnings,
             }
@@ -46,8 +44,6 @@ def run(arguments: argparse.Namespace) -> int:
             rows.append((track.name, str(len(track.gaps)), str(missing), longest if track.seen.any() else "never seen"))
     if rows:
         print_table(("Track", "Gaps", "Frames missing", "Longest"), rows, numeric=(1, 2, 3))
-    for suspect in suspects:
-        say(f"Suspected gap: {suspect.gap.track} {frame_range(take, suspect.gap)} {suspect.reason}")
     for warning in take.warnings:
         say(f"Note: {warning}")
     return 0

@@ -5,13 +5,12 @@ import json
 from collections import Counter
 from pathlib import Path
 
-from unocclude.analysis.limits import Limit
 from unocclude.analysis.quality import doubt
 from unocclude.errors import FileError, UnoccludeError, counted
 from unocclude.formats.atomic import write_atomically
 from unocclude.methods import DEFAULT_METHOD, METHODS
 from unocclude.methods.options import parsed
-from unocclude.repair import Repair, repair
+from unocclude.repair import Recipe, Repair, repair
 from unocclude.storage import ALL_SUFFIXES, require_known
 from unocclude_app.cli.arguments import (
     declare_input,
@@ -21,6 +20,7 @@ from unocclude_app.cli.arguments import (
     protect_input,
     reading,
 )
+from unocclude_app.cli.check import declare_sensitivity
 from unocclude_app.cli.terminal import complain, print_json, progress_bar, say
 from unocclude_app.origins import Origin, file_name, open_project
 from unocclude_app.wording import amount, frame_range
@@ -38,6 +38,8 @@ def declare(parser: argparse.ArgumentParser) -> None:
         action="append",
         help="leave gaps open whose expected error is over N, in the file's units or degrees; or 5mm, 2deg, or both",
     )
+    add("--fix-suspects", action="store_true", help="first mend all that `unocclude check` finds")
+    declare_sensitivity(parser)
     add("--denoise", action="store_true", help="also replace the measured samples by ST2C's")
     add("--report", metavar="R", type=Path, help="write every fill and every gap left open to this JSON file")
     declare_overwrite(parser)
@@ -47,6 +49,10 @@ def declare(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     method = METHODS[arguments.method]
     options = parsed(method.name, method.options, option_values(arguments.option))
+    a = arguments
+    recipe = Recipe(
+        method.name, options, a.max_error or (), a.fix_suspects, a.sensitivity, a.denoise, a.overwrite_source
+    )
     if arguments.report and arguments.report.suffix.lower() in ALL_SUFFIXES:
         raise FileError(arguments.report, "a report is JSON, and must not take the place of a take")
     reports, failures = [], []
@@ -55,17 +61,7 @@ def run(arguments: argparse.Namespace) -> int:
             protect_input(arguments, origin, output)
             with progress_bar(file_name(origin)) as progress:
                 take = open_project(origin, progress.part(0, 0.05), reading(arguments)).take
-                limit = Limit.parse(arguments.max_error, take) if arguments.max_error else None
-                done = repair(
-                    take,
-                    output,
-                    method,
-                    options,
-                    progress.part(0.05, 1),
-                    limit=limit,
-                    denoise=arguments.denoise,
-                    overwrite_source=arguments.overwrite_source,
-                )
+                done = repair(take, output, recipe, progress.part(0.05, 1))
         except UnoccludeError as error:
             complain(str(error))
             failures.append({"input": str(origin), "error": str(error)})
@@ -118,6 +114,8 @@ def _describe(done: Repair) -> None:
         f"Wrote {done.output}: filled {counted(len(fills), 'gap')}"
         + (f", {len(unfilled):,} left open" * bool(unfilled))
     )
+    if done.fixed:
+        say(f"  Mended {counted(len(done.fixed), 'suspect')}")
     take = done.take
     if estimated := [fill for fill in fills if fill.errors is not None]:
         worst = max(estimated, key=lambda fill: doubt(take, fill) or 0)

@@ -25,10 +25,11 @@ class GapList(QWidget):
         self.kind = named(QComboBox(), "Show")
         self.kind.addItems(list(FILTERS))
         self.counts = label(role="dim", wrap=True)
-        self.mark_suspects = ActionButton(actions.mark_suspects, optional=True)
+        self.mark_suspects = ActionButton(actions.mark_suspects, optional=True, text="Suspects to gaps")
+        self.fix_all = ActionButton(actions.fix_all, optional=True)
         self._set_up_table()
-        self.table.addActions([actions.frame, actions.mark, actions.revert, actions.restore])
-        footer = column(self.mark_suspects, self.counts, margins=(6, 3), spacing=3)
+        self.table.addActions([actions.frame, actions.mark, actions.dismiss, actions.revert, actions.restore])
+        footer = column(row(self.fix_all, self.mark_suspects), self.counts, margins=(6, 3), spacing=3)
         self.setLayout(column(row(self.search, self.kind, margins=(6, 3)), self.table, footer, spacing=0))
 
         self.search.textChanged.connect(self._refresh)
@@ -38,7 +39,7 @@ class GapList(QWidget):
         document.opened.connect(self.search.clear)
         document.opened.connect(self._size_columns)
         document.opened.connect(self._refresh)
-        document.take_changed.connect(self._refresh)
+        document.entries_changed.connect(self._refresh)
         document.previews_changed.connect(self._show_previews)
         document.order_changed.connect(self._show_order)
         document.selection_changed.connect(self._show_selection)
@@ -73,7 +74,7 @@ class GapList(QWidget):
         self.model.refresh()
         counts = Counter(entry.state for entry in self._document.entries.values())
         parts = [f"{counts[state]:,} {state}" for state in State if counts[state]]
-        self.counts.setText(", ".join(parts) or "No gaps found. To make one, drag over a track and press M.")
+        self.counts.setText(", ".join(parts) or "No gaps. Drag over a track and press M to make one.")
 
     def _show_previews(self) -> None:
         if self.model.follows_previews and not self._syncing:

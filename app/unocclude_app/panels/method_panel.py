@@ -34,6 +34,7 @@ class MethodPanel(QWidget):
         self.revert, self.test, self.best = (
             ActionButton(action, optional=True) for action in (actions.revert, actions.test, actions.commit_best)
         )
+        self.dismiss = ActionButton(actions.dismiss, optional=True)
         self.compare, self.add_variant = tool_button(actions.compare), tool_button(actions.add_variant)
         self._remove_variant = tool_button(actions.remove_variant)
         self.length = named(QDoubleSpinBox(), "Limit of expected distance")
@@ -48,6 +49,7 @@ class MethodPanel(QWidget):
                 self._summary,
                 self._options,
                 self.outcome,
+                self.dismiss,
                 self.revert,
                 self.test,
                 self.best,
@@ -59,6 +61,7 @@ class MethodPanel(QWidget):
             )
         )
         filling.changed.connect(self._refresh)
+        document.entries_changed.connect(self._refresh)
         document.previews_changed.connect(self._refresh)
         document.opened.connect(self._show_limit)
         document.restated.connect(self._show_limit)

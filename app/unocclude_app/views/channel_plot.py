@@ -45,6 +45,10 @@ class ChannelPlot:
         self.axis.setStyle(tickFont=font, hideOverlappingLabels=True)
         self.axis.setWidth(_AXIS_WIDTH)
         self.curves: list[pg.PlotCurveItem] = []
+        self.held = False  # while a key is dragged, the range must not move under it
+        self.keys = pg.ScatterPlotItem(size=8, symbol="d", pen=theme.BASE, brush=theme.PLAYHEAD)
+        self.keys.setZValue(1)
+        self.box.addItem(self.keys)
         self.densities: list[pg.ImageItem] = []
         self.bands = [QGraphicsPathItem() for _ in range(2)]
         for band in self.bands:
@@ -82,6 +86,8 @@ class ChannelPlot:
         for item, band in zip_longest(self.bands, bands):
             item.setPath(_outline(band, channel, start, int(self.box.width())) if band else QPainterPath())
             item.setBrush(theme.tinted(band.colour if band else theme.BASE, 0.28))
+        if self.held:
+            return
         low, high = (low, high) if low <= high else (-1.0, 1.0)
         margin = 0.12 * (high - low) or 1.0
         self.box.setRange(xRange=view, yRange=(low - margin, high + margin), padding=0)

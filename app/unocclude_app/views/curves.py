@@ -18,6 +18,7 @@ from unocclude_app.document import Document
 from unocclude_app.entries import State
 from unocclude_app.previews import Preview
 from unocclude_app.views.channel_plot import Band, ChannelPlot, Hypotheses, Line
+from unocclude_app.views.pinning import Pinning
 from unocclude_app.views.time_axis import GUTTER, MARGIN, TimeAxis
 from unocclude_app.widgets import ElidedLabel, column
 
@@ -33,7 +34,13 @@ class Curves(QWidget):
         self.setLayout(column(self.canvas))
         self.setMinimumHeight(70)
         self.plots = [ChannelPlot(self.canvas.scene(), self.canvas.small_font) for _ in range(_MOST_CHANNELS)]
-        for signal in (document.opened, document.take_changed, document.selection_changed, document.previews_changed):
+        Pinning(self.canvas.viewport(), document, self.canvas.axis, self.plots)
+        for signal in (
+            document.opened,
+            document.entries_changed,
+            document.selection_changed,
+            document.previews_changed,
+        ):
             signal.connect(self._outdate)
         document.timeline.view_changed.connect(self._outdate)
         document.timeline.playhead_moved.connect(self.canvas.move_playhead)
@@ -69,6 +76,12 @@ class Curves(QWidget):
         ]
         bands = [self._band(span, track.fills, theme.STATES[State.FILLED])]
         bands += [self._band(span, preview.within(span), preview.colour) for preview in document.previews[:1]]
+        keyed = [
+            fill
+            for preview in document.previews[:1]
+            for fill in preview.fills.values()
+            if fill.pins and fill.gap.overlaps(span)
+        ]
         guesses = [
             Hypotheses(fill.hypotheses, fill.gap.start, preview.colour)
             for preview in document.previews
@@ -82,6 +95,14 @@ class Curves(QWidget):
                 plot.place(QRectF(GUTTER, channel * height + 1, self.canvas.axis.width, height - 2))
                 plot.draw(lines, bands, channel, span.start, (first, last))
                 plot.draw_hypotheses(guesses, channel)
+                plot.keys.setData(
+                    pos=[
+                        (at + 0.5, fill.values[at - fill.gap.start, own])
+                        for fill in keyed
+                        for at, own in fill.pins
+                        if own == channel
+                    ]
+                )
 
     def _band(self, span: Gap, fills: Sequence[Fill], colour: str) -> Band:
         """Each fill with its expected error above and below."""

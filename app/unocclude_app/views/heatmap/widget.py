@@ -42,7 +42,7 @@ class Heatmap(QWidget):
         self.axis.panned_vertically = lambda pixels: self._scroll.setValue(self._scroll.value() + round(pixels))
         for signal in (document.opened, document.regrouped):
             signal.connect(self._regroup)
-        for signal in (document.take_changed, document.previews_changed):
+        for signal in (document.entries_changed, document.previews_changed):
             signal.connect(self._rebuild)
         for signal in (document.selection_changed, document.timeline.view_changed):
             signal.connect(self._redraw)

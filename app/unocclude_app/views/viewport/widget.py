@@ -32,7 +32,7 @@ class Viewport(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         document.opened.connect(self._start)
-        document.take_changed.connect(self._restage)
+        document.entries_changed.connect(self._restage)
         document.regrouped.connect(self._restage)
         document.restated.connect(self._start)
         document.framed.connect(self._frame)

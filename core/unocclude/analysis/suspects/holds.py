@@ -1,43 +1,50 @@
-"""Samples that are present but look like gaps. BVH has no word for missing, so exporters hold a pose or write zeros."""
+"""Tracks that stand still when they should not. Trackers that lose sight hold the last value, or write zeros."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
+from unocclude.analysis.suspects.base import Suspect
 from unocclude.arrays import Floats, length, runs
 from unocclude.gaps import Gap
 from unocclude.methods.signals import encode
-from unocclude.progress import Progress
 from unocclude.take import Kind, Status, Take, Track
 
 _LOOK_SECONDS = 0.05  # how far beside a still stretch the track's pace is judged
 _JUMP = 2.0  # a step this many times the pace beside it is a jump
 _HOLD_SECONDS = 0.02  # shorter repeats are a converter's doubled frames
+_CHANCE = 1e-6
 
 
-@dataclass(frozen=True)
-class Suspect:
-    kind: str  # "frozen" or "zeroed"
-    gap: Gap
-    reason: str
+def holds(take: Take, track: Track, strictness: float) -> Iterator[Suspect]:
+    """Tracks that rest, or never move, have none."""
+    if track.kind is Kind.MARKER:
+        return _of_marker(take, track, strictness)
+    return iter(()) if track.kind is Kind.SERIES else _of_joint(take, track, strictness)
 
 
-def find_suspects(take: Take, progress: Progress) -> list[Suspect]:
-    """Stretches in which a moving joint holds its value or drops to zero. Joints that rest or never move have none."""
-    joints = [track for track in take.tracks if track.kind in (Kind.ROTATION, Kind.POSITION)]
-    return [suspect for track in progress.each(joints) for suspect in _of_track(take, track)]
+def _of_marker(take: Take, track: Track, strictness: float) -> Iterator[Suspect]:
+    """A measured marker always trembles, so a long run of equal samples is no chance, unless its numbers are coarse."""
+    steps, reach = length(np.diff(track.values, axis=0)), max(10, round(0.5 * take.rate))
+    still = steps == 0
+    for start, stop in runs(still):
+        if stop - start >= max(2, _HOLD_SECONDS * take.rate) and track.status[start + 1] != Status.FILLED:
+            beside = np.r_[steps[max(0, start - reach) : start], steps[stop : stop + reach]]
+            moving, edges = beside[beside > 0], np.r_[steps[max(0, start - 1) : start], steps[stop : stop + 1]]
+            by_chance = (((beside == 0).sum() + 1) / ((beside >= 0).sum() + 2)) ** (stop - start)
+            if len(moving) >= 4 and by_chance < _CHANCE**strictness and (edges > 3 * moving.min()).any():
+                yield Suspect("frozen", Gap(track.name, start + 1, stop + 1), "stands exactly still")
 
 
-def _of_track(take: Take, track: Track) -> Iterator[Suspect]:
+def _of_joint(take: Take, track: Track, strictness: float) -> Iterator[Suspect]:
     first = int(take.has_calibration_frame)
-    values = np.where(track.status[:, None] == Status.MEASURED, track.values, np.nan)[first:]
+    values = np.where(track.status[:, None] != Status.FILLED, track.values, np.nan)[first:]
     steps = np.where(np.isnan(np.diff(values[:, 0])), np.nan, length(np.diff(encode(track)[first:], axis=0)))
     moving = steps[steps > 0]
     if len(moving) < 4:
         return
     # About half a degree: smaller jumps are rounding, and would not show.
-    least = max(3 * float(moving.min()), 0.004 * (1.0 if track.kind is Kind.ROTATION else take.size))
+    least = max(3 * float(moving.min()), 0.004 * strictness * (1.0 if track.kind is Kind.ROTATION else take.size))
     look = max(3, round(_LOOK_SECONDS * take.rate))
     zero = (values == 0).all(1)
     for start, stop in runs(zero):

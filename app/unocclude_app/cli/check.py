@@ -1,0 +1,39 @@
+"""List samples that are present but look wrong."""
+
+import argparse
+
+from unocclude.analysis.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
+from unocclude.errors import counted
+from unocclude_app.cli.arguments import declare_input, declare_json, input_take
+from unocclude_app.cli.terminal import print_json, print_table, progress_bar, say
+from unocclude_app.wording import frame_range
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    declare_input(parser)
+    declare_sensitivity(parser)
+    declare_json(parser)
+
+
+def declare_sensitivity(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--sensitivity",
+        metavar="S",
+        type=float,
+        default=USUAL_SENSITIVITY,
+        help="for suspects, from 0 to 1; default: %(default)s",
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    with progress_bar("Checking") as progress:
+        take = input_take(arguments, progress.part(0, 0.2))
+        suspects = find_suspects(take, progress.part(0.2, 1), arguments.sensitivity)
+    if arguments.json:
+        print_json({"suspects": list(map(Suspect.as_json, suspects))})
+        return 0
+    say(counted(len(suspects), "suspect"))
+    if suspects:
+        rows = ((each.kind, ", ".join(each.tracks), frame_range(take, each.gap), each.reason) for each in suspects)
+        print_table(("Kind", "Tracks", "Frames", "Reason"), rows, numeric=(2,))
+    return 0

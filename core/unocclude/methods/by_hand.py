@@ -1,0 +1,49 @@
+"""Changes that the user directs: smoothing a range, and pinning a fill."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from unocclude.arrays import frozen, present, runs
+from unocclude.edits import Edit, reshaping
+from unocclude.errors import UnoccludeError
+from unocclude.fills import Fill
+from unocclude.gaps import Gap
+from unocclude.methods.base import around, edges
+from unocclude.methods.signals import blend_in, encode
+from unocclude.progress import Progress
+from unocclude.take import Take
+
+_BY_HAND = "pinned by hand"
+
+
+def smoothing(take: Take, spans: Sequence[Gap], cutoff: float, progress: Progress) -> Edit:
+    """A second-order Butterworth low-pass, run forwards and backwards, that fades in at each span's edges."""
+    from scipy.signal import butter, sosfiltfilt
+
+    if not 0 < cutoff < take.rate / 2:
+        raise UnoccludeError(f"the cut-off must lie between 0 and {take.rate / 2:g} Hz, not {cutoff:g}")
+    sections, first, changes = butter(2, cutoff, fs=take.rate, output="sos"), int(take.has_calibration_frame), []
+    for span in progress.each([span._replace(start=max(first, span.start)) for span in spans if span.stop > first]):
+        window = around(take, span, 3 / cutoff)[0]
+        window = slice(max(first, window.start), window.stop)
+        vectors = encode(take[span.track], window).copy()
+        for start, stop in runs(present(vectors)):
+            reach = min(stop - start - 1, round(3 * take.rate / cutoff))
+            vectors[start:stop] = sosfiltfilt(sections, vectors[start:stop], axis=0, padlen=reach)
+        changes.append((span, blend_in(take, span, vectors[span.shifted(-window.start).frames])))
+    return reshaping(take, "Smooth", changes)
+
+
+def pinned(take: Take, fill: Fill, frame: int, channel: int, value: float) -> Fill:
+    """The fill bent through this key, as little as it can be, without leaving its edges or its other keys."""
+    from scipy.interpolate import CubicSpline
+
+    gap, sides = fill.gap, edges(take, fill.gap)
+    knots = sorted({frame, *sides, *(at for at, own in fill.pins if own == channel)})
+    lift = [(value - fill.values[frame - gap.start, channel]) * (knot == frame) for knot in knots]
+    frames, values = np.clip(np.arange(gap.start, gap.stop), knots[0], knots[-1]), fill.values.copy()
+    values[:, channel] += CubicSpline(knots, lift, bc_type="clamped")(frames)
+    note = fill.note if fill.pins else ", ".join(filter(None, (fill.note, _BY_HAND)))
+    return replace(fill, values=frozen(values), note=note, pins=tuple(dict.fromkeys((*fill.pins, (frame, channel)))))

@@ -1,0 +1,133 @@
+"""Each remedy, and each edit by hand, with real events, and back to the original bytes."""
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, QPointF
+from PySide6.QtWidgets import QComboBox
+
+import unocclude
+from tests.app.conftest import GAPS
+from tests.app.test_cli import run
+from tests.app.test_views import coloured
+from tests.core.analysis.test_suspects import damaged_markers, damaged_skeleton
+from tests.support import marker_take, walker
+from unocclude import Gap
+from unocclude_app import theme
+from unocclude_app.entries import State
+
+
+def opened(launch, take, path):
+    unocclude.save(take, path)
+    editor = launch()
+    editor.open(path)
+    return editor
+
+
+def suspected(editor):
+    return [entry.suspect.kind for entry in editor.document.entries.values() if entry.suspect]
+
+
+def assert_undoes_to(editor, path):
+    while editor.document.history.canUndo():
+        editor.press("Ctrl+Z")
+    editor.export(path.with_stem("undone"))
+    if editor.dialogs():
+        editor.answer("Write NaN")
+    assert path.with_stem("undone").read_bytes() == path.read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("damaged", "name", "steps"),
+    [
+        (damaged_markers, "a.c3d", ["Cut and refill", "Cut and refill", "Swap back", "Trim the edge"]),
+        (damaged_skeleton, "a.bvh", [*["Cut and refill"] * 4, "Unwrap"]),
+    ],
+)
+def test_z_visits_each_suspect_and_enter_mends_it(damaged, name, steps, launch, tmp_path):
+    editor = opened(launch, damaged(), tmp_path / name)
+    count = len(suspected(editor))
+    editor.press("Z")
+    for step in steps:
+        before = editor.take
+        assert "Suspected: " in editor.space.method_panel.outcome.text()
+        assert editor.document.proposal.label.startswith(step)
+        editor.press("Return")
+        assert editor.take is not before
+    assert len(suspected(editor)) == (2 if name == "a.c3d" else 0)
+    assert_undoes_to(editor, tmp_path / name)
+    assert len(suspected(editor)) == count
+
+
+def test_suspects_show_in_the_views_and_fix_all_is_one_previewed_step(launch, tmp_path):
+    editor = opened(launch, damaged_markers(), tmp_path / "a.trc")
+    editor.document.timeline.seek(220)
+    assert all(
+        coloured(view, theme.STATES[State.SUSPECT]).any() for view in (editor.space.heatmap, editor.space.viewport)
+    )
+    editor.click(editor.space.gap_list.fix_all)
+    assert not editor.window.isWindowModified()
+    editor.press("Return")
+    assert (suspected(editor), editor.document.history.count()) == ([], 1)
+    assert np.nanmax(abs(editor.take.points() - walker().points()[:600])) < 3
+    assert_undoes_to(editor, tmp_path / "a.trc")
+
+
+def test_a_dismissed_suspect_stays_dismissed_in_the_project(launch, tmp_path):
+    editor = opened(launch, damaged_markers(), tmp_path / "a.c3d")
+    editor.press("Z", "X", "Ctrl+S")
+    editor.type_path(tmp_path / "a.unocclude")
+    editor.open(tmp_path / "a.unocclude")
+    assert "frozen" in suspected(editor)
+    assert "spike" not in suspected(editor)
+
+
+def test_two_tracks_are_swapped_and_a_range_smoothed_by_hand(editor, source):
+    before = editor.take
+    editor.drag(editor.space.heatmap, editor.spot(Gap("C7", 30, 31)), editor.spot(Gap("T10", 49, 50)))
+    editor.press("W")
+    editor.answer("OK")
+    editor.press("Return")
+    assert np.array_equal(editor.take["C7"].values[30:50], before["T10"].values[30:50])
+    editor.drag(editor.space.heatmap, editor.spot(Gap("LANK", 120, 121)), editor.spot(Gap("LANK", 199, 200)))
+    editor.window.commands.smooth.trigger()
+    editor.answer("OK")
+    editor.press("Return")
+    assert editor.take["LANK"].edited == (Gap("LANK", 120, 200),)
+    assert_undoes_to(editor, source)
+
+
+def test_a_fragment_goes_to_the_marker_whose_gap_it_fits(launch, tmp_path):
+    truth, names = walker().points()[:300], [track.name for track in walker().tracks]
+    points = np.hstack([truth, np.full((300, 1, 3), np.nan)])
+    points[105:135, -1] = truth[105:135, names.index("RWRA")]
+    points[100:140, [names.index(name) for name in ("LKNE", "RWRB", "RWRA")]] = np.nan
+    editor = opened(launch, marker_take(points, 120, names=[*names, "*39"]), tmp_path / "a.c3d")
+    editor.click(editor.space.heatmap, QPoint(20, editor.spot(Gap("*39", 120, 121)).y()))
+    editor.window.commands.give.trigger()
+    assert editor.dialog().findChild(QComboBox).currentText().startswith("RWRA")
+    editor.answer("OK")
+    editor.press("Return")
+    assert editor.take["RWRA"].gaps == (Gap("RWRA", 100, 105), Gap("RWRA", 135, 140))
+    assert not editor.take["*39"].seen.any()
+    assert_undoes_to(editor, tmp_path / "a.c3d")
+
+
+def test_dragging_the_previewed_curve_pins_the_fill(editor, source):
+    editor.press("Z")
+    editor.space.curves.grab()
+    old, box = editor.preview[GAPS[0]].values, editor.space.curves.plots[1].box
+    grip = box.mapViewToScene(QPointF(80.5, old[20, 1])).toPoint()
+    wanted = box.mapSceneToView(QPointF(grip + QPoint(0, 14))).y()
+    editor.drag(editor.space.curves.canvas.viewport(), grip, grip + QPoint(0, 14))
+    editor.press("Return")
+    moved = editor.take["LKNE"].values[GAPS[0].frames] - old
+    assert moved[20, 1] == pytest.approx(wanted - old[20, 1], rel=0.05)
+    assert 0 < moved[2, 1] / moved[20, 1] < moved[12, 1] / moved[20, 1] < 1
+    assert_undoes_to(editor, source)
+
+
+def test_repair_changes_measured_samples_only_when_asked(tmp_path):
+    unocclude.save(damaged_markers(), tmp_path / "a.trc")
+    for flags, most in (([], 1000), (["--fix-suspects"], 3)):
+        assert run("repair", tmp_path / "a.trc", "-o", tmp_path / "b.trc", *flags) == 0
+        assert most / 30 < abs(unocclude.load(tmp_path / "b.trc").points() - walker().points()[:600]).max() < most
