@@ -7,7 +7,7 @@ from pathlib import Path
 
 from unocclude_app.cores import use_one_blas_thread
 
-BENCHMARKS = ("preview", "cancel", "solvers", "check")
+BENCHMARKS = ("preview", "cancel", "solvers", "check", "solve")
 
 
 def main() -> int:

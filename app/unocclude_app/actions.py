@@ -7,6 +7,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QWidget
 
 from unocclude.methods.options import declared
+from unocclude.solve import has_markers
 from unocclude_app import handwork, marking, theme
 from unocclude_app.checking import Checking
 from unocclude_app.document import Document
@@ -16,6 +17,7 @@ from unocclude_app.filling import Filling
 from unocclude_app.jobs import Jobs
 from unocclude_app.origins import Demo
 from unocclude_app.proposals import Proposals
+from unocclude_app.solving import Solving
 from unocclude_app.widgets import tip
 
 Condition = tuple[Callable[[], object], str]  # a test, and what to say while it fails
@@ -46,6 +48,7 @@ class Actions(QObject):
             document.entries_changed,
             document.previews_changed,
             document.marks_changed,
+            document.solved,
             filling.changed,
         ):
             signal.connect(self.refresh)
@@ -270,6 +273,23 @@ class Actions(QObject):
             lambda: handwork.smooth(window, document, proposals),
             help="Filter the dragged range, or the whole take",
         )
+
+    def declare_skeleton(self, solving: Solving, files: Files) -> None:
+        document, add = self._document, self.add
+        markers: Condition = (lambda: document.is_open and has_markers(document.take), "Open a marker take first.")
+        self.solve = add("&Solve skeleton", solving.solve, "Ctrl+K", "Fit a skeleton inside the markers", when=markers)
+        self.mapping = add(
+            "Marker &mapping…", solving.edit_mapping, help="Say which part wears which marker", when=markers
+        )
+        self.export_bvh = add(
+            "Export &BVH…",
+            files.choose_and_export_bvh,
+            "Ctrl+Shift+E",
+            "Solve, and write a skeleton for each performer",
+            when=markers,
+        )
+        self.solved: Condition = (lambda: document.solution, "Solve the skeleton first.")
+        self.hide_skeleton = add("&Hide skeleton", lambda: document.show_solution(None), when=self.solved)
 
     def _declare_time(self, document: Document) -> None:
         timeline, add = document.timeline, self.add

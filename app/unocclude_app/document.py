@@ -21,6 +21,7 @@ from unocclude.formats import restated
 from unocclude.gaps import Gap
 from unocclude.project import Project
 from unocclude.reading import Reading
+from unocclude.solve import Solution
 from unocclude.take import Take
 from unocclude_app.entries import Entry, State, entries_of
 from unocclude_app.previews import Preview
@@ -58,6 +59,7 @@ class Document(QObject):
     work_changed = Signal()  # anything that a project holds, or whether it is saved
     marks_changed = Signal()  # or the highlights
     regrouped = Signal()
+    solved = Signal()  # or the solution was dropped
     entries_changed = Signal()  # with the take, or by suspects being found or dismissed
     pin_asked = Signal(object, int, int, float)  # a gap, a frame, a channel and a value
     order_changed = Signal()
@@ -78,6 +80,7 @@ class Document(QObject):
         self.worst_first = False  # the order in which gaps are visited; otherwise by time
         self.marks: Mapping[str, Any] = {}
         self.highlights: Sequence[Segment] = ()
+        self.solution: Solution | None = None  # of this take, or of an earlier state of it
         self.openings = self.revision = 0  # count the takes opened, and every change to the work
         self.basis = 0  # counts the changes after which earlier previews no longer hold
         self._suspects: Sequence[Suspect] = ()
@@ -95,6 +98,7 @@ class Document(QObject):
         )
         self.entries, self.previews = entries_of(self.take, self._suspects), ()
         self.proposal, self._of_methods = None, ()
+        self.show_solution(None)
         self.basis += 1
         first = min(self.entries.values(), key=lambda entry: (not entry.needs_work, entry.gap.start), default=None)
         self.selection = Selection(track=first.gap.track if first else self.take.tracks[0].name)
@@ -144,6 +148,11 @@ class Document(QObject):
         self.overview = replace(self.overview, groups=groups)
         self.regrouped.emit()
 
+    def show_solution(self, solution: Solution | None) -> None:
+        if solution is not self.solution:
+            self.solution = solution
+            self.solved.emit()
+
     @property
     def just_extended(self) -> bool:
         """Whether the last thing done was to add frames for a forecast."""
@@ -161,6 +170,7 @@ class Document(QObject):
     def _relabel(self, like: Take) -> None:
         self.take = replace(like, tracks=self.take.tracks)
         self.timeline.rate = like.rate
+        self.show_solution(None)
         self.basis += 1
         self._announce()
         self.restated.emit()
@@ -181,6 +191,7 @@ class Document(QObject):
         self.take = edit.apply(self.take)
         self.basis += not edit.only_fills_gaps
         if edit.growth:
+            self.show_solution(None)
             self.selection = Selection(track=self.selection.track)
             self.timeline.resize(self.take.frames)
         self._list_entries()

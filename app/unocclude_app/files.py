@@ -15,13 +15,24 @@ from unocclude.progress import Progress
 from unocclude.project import Project
 from unocclude.reading import Reading
 from unocclude.repair import needs_every_sample
-from unocclude.storage import ALL_SUFFIXES, is_project, require_known, write_file, write_project
+from unocclude.solve import Solution
+from unocclude.storage import (
+    ALL_SUFFIXES,
+    is_project,
+    needs_solving,
+    require_known,
+    skeleton_paths,
+    write_file,
+    write_project,
+    write_skeletons,
+)
 from unocclude_app import dialogs
 from unocclude_app.autosave import Autosave, Slot, abandoned
 from unocclude_app.dialogs import Then
 from unocclude_app.document import Document, Opened
 from unocclude_app.jobs import Jobs
 from unocclude_app.origins import Origin, file_name, open_project
+from unocclude_app.solving import Solving
 from unocclude_app.take_settings import ask_settings
 
 _MOST_RECENT = 8
@@ -31,9 +42,9 @@ _PROJECTS = {"Unocclude project": (project.SUFFIX,)}
 class Files(QObject):
     noted = Signal(list)  # what the user should know about the file just read or written
 
-    def __init__(self, document: Document, jobs: Jobs, window: QWidget) -> None:
+    def __init__(self, document: Document, jobs: Jobs, solving: Solving, window: QWidget) -> None:
         super().__init__(window)
-        self._document, self._jobs, self._window = document, jobs, window
+        self._document, self._jobs, self._solving, self._window = document, jobs, solving, window
         self.autosave = Autosave(document, jobs)
         self.autosave.failed.connect(self.noted)
         self.project_path: Path | None = None
@@ -115,6 +126,10 @@ class Files(QObject):
         kinds = {entry.title: entry.suffixes for entry in exportable(take)}
         dialogs.choose_file(self._window, "Export", start, kinds, lambda path: self.export(path, then), saving=True)
 
+    def choose_and_export_bvh(self) -> None:
+        start, kinds = self.folder / f"{self._document.take.name}.bvh", {FORMATS["bvh"].title: (".bvh",)}
+        dialogs.choose_file(self._window, "Export BVH", start, kinds, self.export, saving=True)
+
     def export(self, path: Path, then: Then | None = None) -> None:
         """To a path that the user has confirmed, even if it is the source's."""
         take = self._document.take
@@ -125,6 +140,8 @@ class Files(QObject):
             return
         if is_project(path):
             self._save(path, then)
+        elif needs_solving(take, path):
+            self._solving.when_solved(lambda solution: self._export_skeletons(solution, path, then))
         elif not needs_every_sample(take, path):
             self._export(path, then, hold=False)
         else:
@@ -209,6 +226,21 @@ class Files(QObject):
             return write_file(holding(take).apply(take) if hold else take, path, progress, overwrite_source=True)
 
         self._write(path, "Exporting", "Exported", write, lambda: not self.project_path, then)
+
+    def _export_skeletons(self, solution: Solution, path: Path, then: Then | None) -> None:
+        """The markers are not in these files, so their repairs still count as unsaved."""
+        skeletons = {body.name: body.take for body in solution.bodies}
+
+        def write(progress: Progress) -> list[str]:
+            return solution.notes + write_skeletons(skeletons, path, progress)
+
+        def go_on() -> None:
+            self._write(path, "Exporting", "Exported", write, lambda: False, then)
+
+        if taken := [other.name for other in skeleton_paths(list(skeletons), path)[1:] if other.exists()]:
+            dialogs.ask(self._window, f"Each performer gets a file. Replace {', '.join(taken)}?", {"Replace": go_on})
+        else:
+            go_on()
 
     def _write(
         self,

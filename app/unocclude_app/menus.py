@@ -30,7 +30,21 @@ def build_menus(window: QMainWindow, actions: Actions, files: Files, workspace: 
     docks = [dock.toggleViewAction() for dock in workspace.docks]
     _fill(
         bar.addMenu("&File"),
-        [a.open, recent, a.demo, a.demo_markers, None, a.save, a.save_as, a.export, None, a.settings, None, a.quit],
+        [
+            a.open,
+            recent,
+            a.demo,
+            a.demo_markers,
+            None,
+            a.save,
+            a.save_as,
+            a.export,
+            a.export_bvh,
+            None,
+            a.settings,
+            None,
+            a.quit,
+        ],
     )
     _fill(
         bar.addMenu("&Edit"),
@@ -61,6 +75,7 @@ def build_menus(window: QMainWindow, actions: Actions, files: Files, workspace: 
     )
     analyses = [action for analysis in workspace.analyses for action in (*analysis.menu, None)]
     _fill(bar.addMenu("&Analyse"), [*analyses, workspace.forecast])
+    _fill(bar.addMenu("&Skeleton"), [a.solve, a.mapping, None, workspace.slips, a.hide_skeleton, None, a.export_bvh])
     _fill(bar.addMenu("&Playback"), [a.play, a.loop, None, *a.steps])
     _fill(bar.addMenu("&View"), [a.frame, a.show_all, *workspace.view_actions, None, *docks, workspace.reset_layout])
     help_menu = bar.addMenu("&Help")

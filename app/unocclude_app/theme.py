@@ -14,6 +14,8 @@ TEXT, DIM, FAINT = "#d5dbe3", "#97a1af", "#626c7a"
 ACCENT, CHOSEN, PLAYHEAD = "#56b4e9", "#2b4a66", "#ffffff"
 
 MEASURED, PREVIEW = "#343e4c", "#35d0a5"
+SLIPS = {0: "#26303f", 10: "#35608f", 25: "#f2d16b", 50: "#ffffff"}  # by millimetres from the bone
+BONE = "#b9b2a3"
 STATES = {
     State.MISSING: "#f06a2c",
     State.SUSPECT: "#f0e442",

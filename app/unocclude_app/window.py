@@ -17,6 +17,7 @@ from unocclude_app.menus import build_menus
 from unocclude_app.panels.start_screen import StartScreen
 from unocclude_app.panels.transport import Transport
 from unocclude_app.proposals import Proposals
+from unocclude_app.solving import Solving
 from unocclude_app.workspace import Workspace
 
 _ENDS_TYPING = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape)
@@ -26,10 +27,12 @@ class Window(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.document, self.jobs = Document(self), Jobs(self)
-        self.filling, self.files = Filling(self.document, self.jobs), Files(self.document, self.jobs, self)
+        self.filling, self.solving = Filling(self.document, self.jobs), Solving(self.document, self.jobs, self)
+        self.files = Files(self.document, self.jobs, self.solving, self)
         self.proposals = Proposals(self.document, self.jobs)
         self.checking = Checking(self.document, self.jobs, self.proposals)
         self.commands = Actions(self, self.document, self.filling, self.proposals, self.checking, self.files, self.jobs)
+        self.commands.declare_skeleton(self.solving, self.files)
         self.start_screen = StartScreen(self.commands, self.files)
         self.workspace = Workspace(self.document, self.filling, self.commands, self.files, self.jobs)
         self.transport = Transport(self.document, self.jobs, self.commands)
@@ -45,6 +48,7 @@ class Window(QMainWindow):
         self.document.history.cleanChanged.connect(self._show_clean)
         self.jobs.failed.connect(self._show_problem)
         self.files.noted.connect(self.workspace.banner.show_notes)
+        self.solving.noted.connect(self.workspace.banner.show_notes)
         self.setAcceptDrops(True)
         self.setWindowTitle("Unocclude[*]")
         geometry = QSettings().value("geometry")

@@ -54,6 +54,16 @@ class Workspace(QMainWindow):
         tall_rows = actions.toggle(
             "&Tall rows", self.heatmap.set_tall_rows, "T", "Give every track room for its name", "rows", on=False
         )
+        self.slips = actions.add(
+            "Sli&p in heatmap",
+            lambda: None,
+            "D",
+            "Show each marker's distance from its spot on the bone",
+            when=actions.solved,
+        )
+        self.slips.setCheckable(True)
+        self.slips.toggled.connect(self.heatmap.show_slips)
+        document.solved.connect(lambda: self.slips.setChecked(document.solution is not None))
         self.view_actions = [self.follow, split, tall_rows]
         self.reset_layout = actions.add("&Reset layout", self._arrange)
         self.analyses = [
@@ -71,7 +81,7 @@ class Workspace(QMainWindow):
             Dock("Gaps", self.gap_list),
             Dock("Method", self.method_panel),
             Dock("Curves", self.curves, self.curves.caption),
-            Dock("Heatmap", timeline, None, legend(), tool_button(tall_rows)),
+            Dock("Heatmap", timeline, None, legend(self.slips), tool_button(tall_rows)),
             Dock("History", history),
             *(Dock(analysis.title, analysis) for analysis in self.analyses),
         ]

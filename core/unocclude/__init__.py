@@ -11,7 +11,7 @@ The names exported here are the public API, described in docs/api.md. Submodules
 
 from unocclude.analysis.segments import Segment
 from unocclude.analysis.suspects import Suspect
-from unocclude.api import check, compress, fix, forecast, group, primitives, recognize, segment, similar
+from unocclude.api import check, compress, fix, forecast, group, primitives, recognize, segment, similar, skeletons
 from unocclude.demo import demo_take
 from unocclude.edits import commit, mark
 from unocclude.errors import UnoccludeError
@@ -48,4 +48,5 @@ __all__ = [
     "save",
     "segment",
     "similar",
+    "skeletons",
 ]

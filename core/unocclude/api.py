@@ -20,6 +20,8 @@ from unocclude.library import read_library
 from unocclude.methods import fill
 from unocclude.methods.dynammo import FORECASTING
 from unocclude.progress import Progress
+from unocclude.solve import solve
+from unocclude.solve.mapping import checked
 from unocclude.take import Take
 
 RECOGNISERS = ("svd", "primitives")
@@ -85,6 +87,11 @@ def forecast(take: Take, frames: int, *, options: Mapping[str, object] | None = 
     return commit(
         longer, fill(longer, longer.tail(frames), method="dynammo", options={**FORECASTING, **(options or {})}).fills
     )
+
+
+def skeletons(take: Take, *, mapping: Mapping[str, str] | None = None) -> list[Take]:
+    """A skeleton take for each performer in a marker take. `mapping` gives markers a body part, or "none"."""
+    return [body.take for body in solve(take, checked(mapping or {}), Progress()).bodies]
 
 
 def compress(

@@ -1,5 +1,7 @@
 """Reading and writing files: takes in any format, and projects."""
 
+import re
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
@@ -13,6 +15,7 @@ from unocclude.formats.base import MOST_BYTES, Format
 from unocclude.progress import Progress
 from unocclude.project import Project
 from unocclude.reading import Reading
+from unocclude.solve import has_markers, solve
 from unocclude.take import Take
 
 ALL_SUFFIXES = (*SUFFIXES, project.SUFFIX)
@@ -36,7 +39,7 @@ def save(take: Take, path: str | PathLike[str], *, overwrite_source: bool = Fals
     """Write a take, in the format that the extension names, and return notes on what that format cannot carry.
 
     In the format that the take was read from, only changed samples differ from the source file. The write is
-    atomic. The source file itself is replaced only with `overwrite_source`.
+    atomic. The source file itself is replaced only with `overwrite_source`. Markers saved as BVH are solved first.
     """
     return write_file(take, Path(path), Progress(), overwrite_source=overwrite_source)
 
@@ -93,11 +96,33 @@ def write_file(take: Take, path: Path, progress: Progress, *, overwrite_source: 
         if entry is None:
             write_project(Project.of(take), path, progress)
             return []
+        if needs_solving(take, path):
+            solution = solve(take, {}, progress.part(0, 0.9))
+            skeletons = {body.name: body.take for body in solution.bodies}
+            return solution.notes + write_skeletons(skeletons, path, progress.part(0.9, 1))
         encoded = encode(entry, take, progress.part(0, 0.9))
     except FormatError as error:
         raise FileError(path, error) from error
     write_atomically(path, encoded.data, progress.part(0.9, 1))
     return list(encoded.notes)
+
+
+def needs_solving(take: Take, path: Path) -> bool:
+    return path.suffix.lower() == ".bvh" and has_markers(take)
+
+
+def skeleton_paths(performers: list[str], path: Path) -> list[Path]:
+    """`path` for the first performer, and beside it one named after each of the others."""
+    names = (f"{number}-{re.sub(r'[^A-Za-z0-9]+', '_', name)}" for number, name in enumerate(performers[1:], 2))
+    return [path, *(path.with_suffix(f".{name}{path.suffix}") for name in names)]
+
+
+def write_skeletons(skeletons: Mapping[str, Take], path: Path, progress: Progress) -> list[str]:
+    """By performer."""
+    files = list(zip(skeletons, skeleton_paths(list(skeletons), path), strict=True))
+    for (name, own), part in progress.split(files):
+        write_file(skeletons[name], own, part)
+    return [f"{name} is in {own.name}." for name, own in files if len(files) > 1]
 
 
 def write_project(work: Project, path: Path, progress: Progress) -> None:

@@ -32,6 +32,6 @@ def test_the_public_names_and_their_example():
         *("Fill", "FillResult", "Gap", "Take", "Track", "Unfilled", "UnoccludeError"),
         *("commit", "demo_take", "fill", "load", "mark", "save"),
         *("Suspect", "check", "fix"),
-        *("Segment", "compress", "forecast", "group", "primitives", "recognize", "segment", "similar"),
+        *("Segment", "compress", "forecast", "group", "primitives", "recognize", "segment", "similar", "skeletons"),
     }
     assert doctest.testmod(unocclude) == (0, 4)

@@ -1,6 +1,9 @@
 """What the status colours mean."""
 
-from PySide6.QtWidgets import QHBoxLayout
+from collections.abc import Sequence
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from unocclude_app import theme
 from unocclude_app.entries import State
@@ -18,11 +21,22 @@ _MEANINGS = (
 )
 
 
-def legend() -> QHBoxLayout:
-    layout = row(spacing=9)
-    for name, colour, meaning in _MEANINGS:
+def legend(slips: QAction) -> QHBoxLayout:
+    """Of the statuses, or while `slips` is checked, of that layer."""
+    ramp = [(f"{far:g} mm", colour, "From the marker's spot on its bone") for far, colour in theme.SLIPS.items()]
+    statuses, distances = _keys(_MEANINGS), _keys([*ramp, _MEANINGS[1]])
+    slips.toggled.connect(statuses.setHidden)
+    slips.toggled.connect(distances.setVisible)
+    distances.hide()
+    return row(statuses, distances)
+
+
+def _keys(meanings: Sequence[tuple[str, str, str]]) -> QWidget:
+    keys, layout = QWidget(), row(spacing=9)
+    for name, colour, meaning in meanings:
         patch, caption = label(), label(name, "dim")
         patch.setPixmap(swatch(colour))
         caption.setToolTip(tip(meaning))
         layout.addLayout(row(patch, caption, spacing=4))
-    return layout
+    keys.setLayout(layout)
+    return keys

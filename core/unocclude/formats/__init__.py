@@ -39,11 +39,8 @@ def usual_format(take: Take) -> Format:
 
 
 def exportable(take: Take) -> list[Format]:
-    others = (
-        entry
-        for entry in FORMATS.values()
-        if entry is not compressed.FORMAT and (take.skeleton or entry is not bvh.FORMAT)
-    )
+    spatial = any(len(track.axes) == 3 for track in take.tracks)
+    others = (e for e in FORMATS.values() if e is not compressed.FORMAT and (spatial or e is not bvh.FORMAT))
     return list(dict.fromkeys([usual_format(take), *others]))
 
 

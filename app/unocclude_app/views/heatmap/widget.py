@@ -13,6 +13,7 @@ from unocclude_app.descriptions import describe
 from unocclude_app.document import Document
 from unocclude_app.entries import State
 from unocclude_app.views.heatmap.raster import Bars
+from unocclude_app.views.heatmap.slips import Slips
 from unocclude_app.views.time_axis import GUTTER, MARGIN, TimeAxis
 from unocclude_app.widgets import tip
 
@@ -28,6 +29,7 @@ class Heatmap(QWidget):
         super().__init__(focusPolicy=Qt.FocusPolicy.ClickFocus)
         self._document, self._wanted_height = document, _THINNEST
         self._bars: Bars | None = None
+        self._slips: Slips | None = None
         self._order: list[int] = []  # the track in each row
         self._rank: list[int] = []  # the row of each track
         self._picture: QPixmap | None = None
@@ -42,7 +44,7 @@ class Heatmap(QWidget):
         self.axis.panned_vertically = lambda pixels: self._scroll.setValue(self._scroll.value() + round(pixels))
         for signal in (document.opened, document.regrouped):
             signal.connect(self._regroup)
-        for signal in (document.entries_changed, document.previews_changed):
+        for signal in (document.entries_changed, document.previews_changed, document.solved):
             signal.connect(self._rebuild)
         for signal in (document.selection_changed, document.timeline.view_changed):
             signal.connect(self._redraw)
@@ -52,6 +54,10 @@ class Heatmap(QWidget):
     def set_tall_rows(self, tall: bool) -> None:
         self._size_rows(self.fontMetrics().height() if tall else _THINNEST)
         self._reveal_track()
+
+    def show_slips(self, shown: bool) -> None:
+        self._slips = Slips(self._document) if shown else None
+        self._redraw()
 
     def rectangle(self, span: Gap) -> QRectF:
         """Where these frames of a track are drawn."""
@@ -131,7 +137,8 @@ class Heatmap(QWidget):
         if not names or point.x() < GUTTER:
             return "".join(names)
         entry, frame = self.axis.entry_at(point), min(take.frames - 1, int(self.axis.frame_at(point.x())))
-        return describe(self._document, entry) if entry else f"{names[0]}, {take.first_frame + frame}\nMeasured"
+        words = describe(self._document, entry) if entry else f"{names[0]}, {take.first_frame + frame}\nMeasured"
+        return words + (self._slips.words(names[0], frame) if self._slips else "")
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if not self._document.is_open:
@@ -210,7 +217,11 @@ class Heatmap(QWidget):
 
     def _paint_bars(self, painter: QPainter, rows: range, ratio: float) -> None:
         self._bars = self._bars or Bars.of(self._document, self._rank)
-        image = self._bars.image(rows, self._document.timeline.view, round(self.axis.width * ratio), ratio)
+        view, width = self._document.timeline.view, round(self.axis.width * ratio)
+        if self._slips:
+            image = self._slips.image(self._order[rows.start : rows.stop], view, width)
+        else:
+            image = self._bars.image(rows, view, width, ratio)
         painter.drawImage(
             QRectF(GUTTER, self._top_of(rows.start), self.axis.width, len(rows) * self._row_height), image
         )

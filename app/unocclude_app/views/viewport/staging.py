@@ -92,7 +92,11 @@ class Stage:
         points = self.points(frame)
         if not self.flat:
             result.ground.append(shapes(points[self._sticks] * [1, 0, 1], rgba("#000000", 0.3), 3))
-        result.solid.append(shapes(points[self._sticks], self._stick_colours, 1.6))
+        solution = self._document.solution
+        for heads, tails, turns in (body.bones(frame) for body in (solution.bodies if solution else ())):
+            solved = self.placed(heads), self.placed(tails), self._turn @ turns
+            result.solid.append(scene.bones(*solved, rgba(theme.BONE), camera.axes))
+        result.solid.append(shapes(points[self._sticks], self._stick_colours * [1, 1, 1, 0.3 if solution else 1], 1.6))
         result.solid.append(shapes(points[:, None], self._colours(frame), 7))
         for preview in previews[::-1]:
             ghost = self.points(frame, preview)

@@ -37,6 +37,7 @@ class Viewport(QWidget):
         document.restated.connect(self._start)
         document.framed.connect(self._frame)
         document.selection_changed.connect(self.update)
+        document.solved.connect(self.update)
         document.previews_changed.connect(self.update)
         document.timeline.playhead_moved.connect(self._follow)
 

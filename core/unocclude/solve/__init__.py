@@ -1,0 +1,93 @@
+"""From markers to skeletons. docs/solving.md tells how."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from unocclude.analysis.groups import plain_groups
+from unocclude.arrays import Floats, length
+from unocclude.edits import commit
+from unocclude.errors import FormatError, counted
+from unocclude.methods import METHODS
+from unocclude.methods.performers import subject
+from unocclude.methods.runner import run_method
+from unocclude.progress import Progress
+from unocclude.solve.body import Body, solve_body
+from unocclude.solve.mapping import UNUSED, Site, sites_of
+from unocclude.take import Kind, Take, Track
+
+_LEAST_MARKERS, _LEAST_PARTS = 5, 2
+
+
+@dataclass(frozen=True)
+class Solution:
+    source: Take
+    bodies: list[Body]
+    notes: list[str]
+
+    def slips(self, track: Track) -> Floats | None:
+        """A marker's distance from its spot on the bone, on every frame. The track may have been edited since."""
+        for body in self.bodies:
+            if track.name in body.parts:
+                return length(track.values - body.places[:, list(body.parts).index(track.name)]).astype(np.float32)
+        return None
+
+    @property
+    def mean_slip(self) -> float:
+        slips = (self.slips(track) for track in self.source.tracks)
+        return float(np.mean([np.nanmean(each) for each in slips if each is not None]))
+
+
+def has_markers(take: Take) -> bool:
+    return not take.skeleton and any(track.kind is Kind.MARKER and len(track.axes) == 3 for track in take.tracks)
+
+
+def solve(take: Take, corrections: Mapping[str, str], progress: Progress) -> Solution:
+    """A skeleton for each performer. `corrections` map markers' keys to parts. Open gaps are filled by Auto first."""
+    if not has_markers(take):
+        raise FormatError("a skeleton is solved from 3D markers, and this take has none")
+    found, notes = _performers(take, corrections)
+    if not found:
+        examples = ", ".join(track.name for track in take.tracks[:3])
+        raise FormatError(
+            f"its markers ({examples}, …) are not named like any known set for a body. If they are one, give at least "
+            f"{_LEAST_MARKERS} of them a body part: in the editor under Skeleton > Marker mapping, or with --mapping"
+        )
+    gaps = [gap for _, sites, _ in found for marker in sites for gap in take[marker].gaps]
+    filled = commit(take, run_method(METHODS["auto"], take, gaps, {}, progress.part(0, 0.3 * bool(gaps))).fills)
+    bodies = [solve_body(filled, *own, part) for own, part in progress.part(0.3 * bool(gaps), 1).split(found)]
+    for body, (_, sites, others) in zip(bodies, found, strict=True):
+        if unused := len(sites) + len(others) - len(body.parts):
+            notes.append(f"{counted(unused, 'marker')} of {body.name} left out, moving with no bone.")
+    return Solution(take, bodies, notes)
+
+
+def _performers(
+    take: Take, corrections: Mapping[str, str]
+) -> tuple[list[tuple[str, dict[str, Site], list[str]]], list[str]]:
+    """Each body's name, its markers with known parts, and its others; and notes on the groups that are no body."""
+    groups, found, notes = plain_groups(take), [], []
+    merged: list[tuple[str, dict[str, Site], list[str]]] = []
+    for name, members in sorted(zip(groups.names, groups.members, strict=True), key=lambda pair: -len(pair[1])):
+        markers = [
+            track.name
+            for track in map(take.tracks.__getitem__, members)
+            if track.kind is Kind.MARKER and not track.is_absent
+        ]
+        sites = sites_of(markers, corrections)
+        others = [marker for marker in markers if marker not in sites]
+        sites = {marker: site for marker, site in sites.items() if site.part != UNUSED}
+        # A limb with few markers can look like a group of its own. It wears sites that its body lacks.
+        owners = (own for own in merged if sites and own[1] and not set(own[1].values()) & set(sites.values()))
+        if owner := next((own for own in owners if subject(next(iter(own[1]))) == subject(markers[0])), None):
+            owner[1].update(sites)
+            owner[2].extend(others)
+        else:
+            merged.append((name, sites, others))
+    for name, sites, others in merged:
+        if len(sites) >= _LEAST_MARKERS and len({site.part for site in sites.values()}) >= _LEAST_PARTS:
+            found.append((name, sites, others))
+        elif sites or others:
+            notes.append(f"{name} ({counted(len(sites) + len(others), 'marker')}) is no body, and is left out.")
+    return found, notes

@@ -1,0 +1,47 @@
+import numpy as np
+
+import unocclude
+from tests.support import marker_take, tumbling_body
+from unocclude.solve.mapping import read_corrections
+from unocclude_app.cli import main
+from unocclude_app.solving import mapping_file
+
+
+def test_solve_shows_the_skeleton_and_the_slip_of_a_bad_fill(editor, tmp_path):
+    before = editor.space.viewport.grab().toImage()
+    editor.press("Ctrl+K")
+    assert editor.space.viewport.grab().toImage() != before
+    editor.press("Z", "2", "Return")
+    gap = editor.take["LKNE"].fills[0].gap
+    picture, spot = editor.space.heatmap.grab().toImage(), editor.spot(gap)
+    aside = editor.spot(unocclude.Gap("LKNE", 20, 21))
+    assert picture.pixelColor(spot.x() + 9, spot.y()).lightness() > picture.pixelColor(aside).lightness() + 40
+    editor.press("Ctrl+Shift+E")
+    editor.type_path(tmp_path / "walk.bvh")
+    assert unocclude.load(tmp_path / "walk.bvh").frames == editor.take.frames
+    assert editor.document.solution.source is editor.take
+    assert editor.window.isWindowModified()
+
+
+def test_a_corrected_mapping_is_used_and_kept(editor, launch, source, tmp_path):
+    editor.window.commands.mapping.trigger()
+    dialog = editor.dialog()
+    editor.click_row(dialog.markers, editor.take.index("T10"))
+    editor.click(dialog.figure, dialog.figure.along("Spine", 0.4).toPoint())
+    editor.answer("Save and solve")
+    assert read_corrections(mapping_file()) == {"t10": "Spine"}
+    again = launch()
+    again.open(source)
+    again.press("Ctrl+K")
+    assert again.document.solution.bodies[0].parts["T10"] == "Spine"
+    assert main(["convert", str(source), str(tmp_path / "out.bvh"), "--mapping", str(mapping_file())]) == 0
+    ours = again.document.solution.bodies[0].take["Spine"].values
+    assert np.allclose(unocclude.load(tmp_path / "out.bvh")["Spine"].values, ours, atol=0.01)
+
+
+def test_markers_that_are_no_body(launch, tmp_path):
+    unocclude.save(marker_take(tumbling_body()), tmp_path / "box.trc")
+    editor = launch()
+    editor.open(tmp_path / "box.trc")
+    editor.press("Ctrl+K")
+    assert "box.trc: its markers" in editor.answer("OK")
