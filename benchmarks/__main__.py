@@ -2,12 +2,13 @@
 
 import argparse
 import importlib
+import subprocess
 import sys
 from pathlib import Path
 
 from unocclude_app.cores import use_one_blas_thread
 
-BENCHMARKS = ("preview", "cancel", "solvers", "check", "solve")
+BENCHMARKS = ("preview", "cancel", "solvers", "check", "solve", "batch", "start", "long_take")
 
 
 def main() -> int:
@@ -18,11 +19,13 @@ def main() -> int:
     if unknown := set(arguments.names) - set(BENCHMARKS):
         parser.error(f"no benchmark named {unknown.pop()}")
     use_one_blas_thread()
+    if len(names := arguments.names or BENCHMARKS) > 1:  # a process each, so that none pays for another's memory
+        command = [sys.executable, "-m", "benchmarks", "--data", arguments.data]
+        return max(abs(subprocess.run([*command, name]).returncode) for name in names)
     missed = False
-    for name in arguments.names or BENCHMARKS:
-        for figure in importlib.import_module(f"benchmarks.{name}").run(arguments.data):
-            print(figure, flush=True)
-            missed |= not figure.met
+    for figure in importlib.import_module(f"benchmarks.{names[0]}").run(arguments.data):
+        print(figure, flush=True)
+        missed |= not figure.met
     return int(missed)
 
 

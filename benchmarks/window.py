@@ -42,6 +42,7 @@ def wait_until(condition: Callable[[], object]) -> None:
     poll.start()
     if not condition():
         loop.exec()
+    poll.stop()
 
 
 def response(window: Window, act: Callable[[], object], done: Callable[[], object] = lambda: True) -> float:

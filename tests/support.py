@@ -1,5 +1,6 @@
 """Takes with a known truth."""
 
+import os
 from functools import cache
 from pathlib import Path
 
@@ -80,3 +81,12 @@ def same_samples(first, second):
     return all(
         np.array_equal(a.values, b.values, equal_nan=True) and np.array_equal(a.status, b.status) for a, b in pairs
     )
+
+
+def stand_in_work(item, progress):
+    """For worker processes, which must be able to import it."""
+    if item == "die":
+        os._exit(1)
+    while item == "spin":
+        progress.report(0.5)
+    return 2 * item

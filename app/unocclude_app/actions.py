@@ -21,6 +21,7 @@ from unocclude_app.solving import Solving
 from unocclude_app.widgets import tip
 
 Condition = tuple[Callable[[], object], str]  # a test, and what to say while it fails
+_ALWAYS: Condition = (lambda: True, "")
 
 
 class Actions(QObject):
@@ -37,6 +38,7 @@ class Actions(QObject):
         super().__init__(window)
         self._window, self._document = window, document
         self._declared: dict[QAction, tuple[str, Condition]] = {}
+        self._usable: dict[QAction, bool] = {}
         self._declare_files(files)
         self._declare_edits(document)
         self._declare_repair(document, filling, proposals)
@@ -87,14 +89,15 @@ class Actions(QObject):
 
     def refresh(self) -> None:
         for action, (help, (test, otherwise)) in self._declared.items():
-            action.setEnabled(bool(test()))
-            action.setToolTip(tip(help if action.isEnabled() else f"{help}\n{otherwise}"))
+            if (usable := bool(test())) != self._usable.get(action):
+                self._usable[action] = usable
+                action.setEnabled(usable)
+                action.setToolTip(tip(help if usable else f"{help}\n{otherwise}"))
 
     def _declare_files(self, files: Files) -> None:
-        always: Condition = (lambda: True, "")
-        self.open = self.add("&Open…", files.choose_and_open, "Ctrl+O", "Open a take", "open", always)
-        self.demo = self.add("Demo &skeleton", lambda: files.open(Demo.SKELETON), when=always)
-        self.demo_markers = self.add("Demo &markers", lambda: files.open(Demo.MARKERS), when=always)
+        self.open = self.add("&Open…", files.choose_and_open, "Ctrl+O", "Open a take", "open", _ALWAYS)
+        self.demo = self.add("Demo &skeleton", lambda: files.open(Demo.SKELETON), when=_ALWAYS)
+        self.demo_markers = self.add("Demo &markers", lambda: files.open(Demo.MARKERS), when=_ALWAYS)
         self.save = self.add(
             "&Save project", files.save, "Ctrl+S", "Keep the take with all its edits, to go on later", "save"
         )
@@ -102,7 +105,7 @@ class Actions(QObject):
         self.settings = self.add("&Take settings…", files.edit_settings, "Ctrl+I", "Correct the rate, units or up axis")
         self.save.setIconText("Save")
         self.export = self.add("&Export…", files.choose_and_export, "Ctrl+E", "Write the repaired take", "export")
-        self.quit = self.add("&Quit", self._window.close, "Ctrl+Q", when=always)
+        self.quit = self.add("&Quit", self._window.close, "Ctrl+Q", when=_ALWAYS)
 
     def _declare_edits(self, document: Document) -> None:
         history, add = document.history, self.add
@@ -146,7 +149,7 @@ class Actions(QObject):
 
     def _declare_repair(self, document: Document, filling: Filling, proposals: Proposals) -> None:
         add = self.add
-        waiting: Condition = (lambda: any(entry.needs_work for entry in document.entries.values()), "No gaps are left.")
+        waiting: Condition = (lambda: document.entries.need_work, "No gaps are left.")
         self.next = add("&Next gap", lambda: document.select_next(1), "Z", "", "next", waiting)
         self.previous = add("Pre&vious gap", lambda: document.select_next(-1), "Shift+Z", "", "previous", waiting)
         self.preview = add(
@@ -187,7 +190,7 @@ class Actions(QObject):
             "Ctrl+Return Ctrl+Enter",
             "Preview a fill for every gap",
             when=(
-                lambda: any(entry.state is State.MISSING for entry in document.entries.values()),
+                lambda: document.entries.counts[State.MISSING],
                 "No gaps are left.",
             ),
         )
@@ -199,7 +202,10 @@ class Actions(QObject):
             filling.commit_sure,
             "U",
             "Commit every previewed fill whose expected error is within the limit, then visit the rest, worst first",
-            when=(lambda: filling.sure, "No previewed fill is within the limit. Use Fill all with Auto first."),
+            when=(
+                lambda: next(filling.sure(), None),
+                "No previewed fill is within the limit. Use Fill all with Auto first.",
+            ),
         )
         self.compare = add(
             "Co&mpare",
@@ -273,6 +279,9 @@ class Actions(QObject):
             lambda: handwork.smooth(window, document, proposals),
             help="Filter the dragged range, or the whole take",
         )
+
+    def declare_batch(self, show: Callable[[], None]) -> None:
+        self.batch = self.add("Bat&ch…", show, "Ctrl+B", "Repair a whole folder of takes", when=_ALWAYS)
 
     def declare_skeleton(self, solving: Solving, files: Files) -> None:
         document, add = self._document, self.add

@@ -19,7 +19,7 @@ def prepare(application: QApplication) -> None:
     application.setApplicationName("Unocclude")
     application.setDesktopFileName("unocclude")
     apply_theme(application)
-    sys.setswitchinterval(2e-4)  # so that a worker busy in Python soon lets the window paint
+    sys.setswitchinterval(1e-4)  # so that a worker busy in Python soon lets the window paint
     use_one_blas_thread()
 
 

@@ -103,17 +103,24 @@ class Autosave(QObject):
         """After a clean exit, and once no job runs any more."""
         self._outdated = False
         self._retire()
-        self._tidy()
+        for slot in self._retired:
+            slot.remove()
 
     def _retire(self) -> None:
         self._retired += [self._slot] if self._slot else []
         self._slot = None
-        if not self._jobs.busy(_LANE):
-            self._tidy()
+        self._tidy()
 
     def _tidy(self) -> None:
-        while self._retired:
-            self._retired.pop().remove()
+        """In a job, since deleting a large source takes a while."""
+        if self._retired and not self._jobs.busy(_LANE):
+            slot = self._retired[0]
+            self._jobs.start(_LANE, "", lambda _: slot.remove(), self._tidied)
+
+    def _tidied(self, nothing: None) -> None:
+        del self._retired[0]
+        self._tidy()
+        self._write()
 
     def _note_change(self) -> None:
         self._outdated = True

@@ -26,11 +26,11 @@ class Checking(QObject):
 
     @property
     def selected(self) -> list[Suspect]:
-        return list(dict.fromkeys(entry.suspect for entry in self._document.selected() if entry.suspect))
+        return list(dict.fromkeys(entry.suspect for entry in self._document.selected(State.SUSPECT) if entry.suspect))
 
     @property
     def fixable(self) -> list[Suspect]:
-        return faults(list(dict.fromkeys(entry.suspect for entry in self._document.entries.values() if entry.suspect)))
+        return faults(list(dict.fromkeys(entry.suspect for entry in self._document.entries.suspected if entry.suspect)))
 
     def preview(self) -> None:
         """Unless gaps are selected too: then their fills are what is previewed."""
@@ -38,8 +38,7 @@ class Checking(QObject):
             self._propose(self.selected)
 
     def fix_all(self) -> None:
-        suspects = self.fixable
-        self._document.select(span for suspect in suspects for span in suspect.spans)
+        self._document.select(span for suspect in self.fixable for span in suspect.spans)
         self._document.timeline.show_all()
 
     def dismiss(self) -> None:

@@ -6,10 +6,10 @@ from unocclude.errors import counted
 from unocclude.fills import Fill, Unfilled
 from unocclude.methods import METHODS
 from unocclude.take import Take
+from unocclude.wording import amount, frame_range
 from unocclude_app import theme
 from unocclude_app.document import Document
 from unocclude_app.entries import Entry, State
-from unocclude_app.wording import amount, frame_range
 
 
 def is_previewed(document: Document, entry: Entry) -> bool:
@@ -54,8 +54,7 @@ def describe_selection(document: Document) -> str:
         where = region[0].track if len(region) == 1 else counted(len(region), "track")
         return f"{where}, {frame_range(document.take, region[0])}\nM marks this range as a gap."
     if not entries:
-        waiting = any(entry.needs_work for entry in document.entries.values())
-        return "Click a gap, or press Z for the next one." if waiting else "No gaps to repair."
+        return "Click a gap, or press Z for the next one." if document.entries.need_work else "No gaps to repair."
     outcomes = document.previews[0].outcomes if document.previews else {}
     found = [outcomes[entry.gap] for entry in entries if entry.gap in outcomes]
     reasons = Counter(outcome.reason for outcome in found if isinstance(outcome, Unfilled))

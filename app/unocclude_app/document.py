@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
@@ -23,7 +25,7 @@ from unocclude.project import Project
 from unocclude.reading import Reading
 from unocclude.solve import Solution
 from unocclude.take import Take
-from unocclude_app.entries import Entry, State, entries_of
+from unocclude_app.entries import Entries, Entry, State
 from unocclude_app.previews import Preview
 from unocclude_app.theme import PREVIEW
 from unocclude_app.timeline import Timeline
@@ -47,6 +49,10 @@ class Selection:
     gaps: tuple[Gap, ...] = ()  # of entries
     track: str = ""  # the one that the curves and the trail show
     region: tuple[Gap, ...] = ()  # a dragged range of frames on some tracks, whatever they hold
+
+    @cached_property
+    def chosen(self) -> frozenset[Gap]:
+        return frozenset(self.gaps)
 
 
 class Document(QObject):
@@ -72,7 +78,7 @@ class Document(QObject):
         super().__init__(parent)
         self.title = ""
         self.timeline, self.history = Timeline(self), QUndoStack(self)
-        self.entries: dict[Gap, Entry] = {}
+        self.entries = Entries()
         self.selection = Selection()
         self.previews: tuple[Preview, ...] = ()  # the first is the one that Commit takes
         self.proposal: Edit | None = None  # while there is one, it is shown in place of the methods' fills
@@ -83,6 +89,8 @@ class Document(QObject):
         self.solution: Solution | None = None  # of this take, or of an earlier state of it
         self.openings = self.revision = 0  # count the takes opened, and every change to the work
         self.basis = 0  # counts the changes after which earlier previews no longer hold
+        self._answered: Selection | None = None
+        self._answers: dict[tuple[State, ...], list[Entry]] = {}
         self._suspects: Sequence[Suspect] = ()
 
     @property
@@ -96,14 +104,14 @@ class Document(QObject):
             opened.overview,
             (),
         )
-        self.entries, self.previews = entries_of(self.take, self._suspects), ()
+        self.entries, self.previews = Entries(self.take), ()
         self.proposal, self._of_methods = None, ()
         self.show_solution(None)
         self.basis += 1
         first = min(self.entries.values(), key=lambda entry: (not entry.needs_work, entry.gap.start), default=None)
         self.selection = Selection(track=first.gap.track if first else self.take.tracks[0].name)
         self.timeline.reset(self.take.frames, self.take.rate)
-        self.timeline.playhead = int(self.take.has_calibration_frame)
+        self.timeline.playhead = self.overview.first
         self.marks, self.highlights = opened.project.marks, ()
         self.openings, self.revision = self.openings + 1, self.revision + 1
         self.history.clear()
@@ -204,14 +212,17 @@ class Document(QObject):
 
     def _list_entries(self) -> None:
         dismissed = {tuple(entry) for entry in self.marks.get("dismissed", ())}
-        self.entries = entries_of(
-            self.take, (each for each in self._suspects if (each.kind, *each.gap) not in dismissed)
-        )
+        standing = (each for each in self._suspects if (each.kind, *each.gap) not in dismissed)
+        self.entries = Entries(self.take, standing, self.entries)
         self.selection = replace(self.selection, gaps=tuple(gap for gap in self.selection.gaps if gap in self.entries))
 
     def selected(self, *states: State) -> list[Entry]:
-        entries = (self.entries[gap] for gap in self.selection.gaps)
-        return [entry for entry in entries if not states or entry.state in states]
+        """Views ask often, and there may be thousands, so the answers are kept until the selection changes."""
+        if self._answered is not self.selection:
+            self._answered, self._answers = self.selection, {(): [self.entries[gap] for gap in self.selection.gaps]}
+        if states not in self._answers:
+            self._answers[states] = [entry for entry in self._answers[()] if entry.state in states]
+        return self._answers[states]
 
     def select(self, gaps: Iterable[Gap] = (), *, track: str = "", region: Iterable[Gap] = ()) -> None:
         """Without `track`, the curves keep theirs if it is among the gaps', or else take the first gap's."""
@@ -229,7 +240,7 @@ class Document(QObject):
 
     def doubt_of(self, entry: Entry) -> float | None:
         fill = self.fill_of(entry)
-        return doubt(self.take, fill) if fill else None
+        return doubt(self.take, fill, self.overview.size) if fill else None
 
     def set_worst_first(self, worst_first: bool) -> None:
         if worst_first != self.worst_first:
@@ -242,14 +253,16 @@ class Document(QObject):
         def place(entry: Entry) -> tuple[float, int, int]:
             return -(self.doubt_of(entry) or 0) if self.worst_first else 0, entry.gap.start, entry.row
 
-        waiting = sorted((entry for entry in self.entries.values() if entry.needs_work), key=place)[::way]
-        if not waiting:
+        if not self.entries.need_work:
             return False
-        here = (-math.inf if self.worst_first else 0, self.timeline.playhead - self.take.has_calibration_frame, -1)
+        order = self.entries.by_time
+        if self.worst_first:
+            order = sorted((entry for entry in order if entry.needs_work), key=place)
+        here = (-math.inf if self.worst_first else 0, self.timeline.playhead - self.overview.first, -1)
         after = self.entries[self.selection.gaps[-1]] if self.selection.gaps else after
         here = place(after) if after else here
-        ahead = (entry for entry in waiting if (place(entry) > here if way > 0 else place(entry) < here))
-        self.select([next(ahead, waiting[0]).gap])
+        at = (bisect_right if way > 0 else bisect_left)(order, here, key=place)
+        self.select([next(entry.gap for entry in (order[at:] + order[:at])[::way] if entry.needs_work)])
         self.frame_selection()
         return True
 

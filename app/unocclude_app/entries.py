@@ -1,16 +1,20 @@
 """The stretches that a user can select: gaps, suspected gaps and committed fills."""
 
-from collections import defaultdict
+from __future__ import annotations
+
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from enum import StrEnum
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from unocclude.analysis.suspects import Suspect
+from unocclude.arrays import Ints
 from unocclude.fills import Fill
 from unocclude.gaps import Gap
-from unocclude.take import Status, Take
+from unocclude.take import Status, Take, Track
 
 
 class State(StrEnum):
@@ -37,22 +41,59 @@ class Entry(NamedTuple):
         return self.state in (State.MISSING, State.SUSPECT)
 
 
-def entries_of(take: Take, suspects: Iterable[Suspect]) -> dict[Gap, Entry]:
-    """By track. A suspect whose samples have since been cut out, filled or put right is left out."""
-    suspected = defaultdict(list)
-    for suspect in filter(lambda suspect: _stands(take, suspect), suspects):
-        for span in suspect.spans:
-            suspected[span.track].append((span, suspect))
-    entries = []
-    for row, track in enumerate(take.tracks):
+class Row:
+    """One track's entries."""
+
+    def __init__(self, number: int, track: Track, suspected: list[tuple[Gap, Suspect]]) -> None:
+        self.track, self.suspected = track, suspected
         state = State.ABSENT if track.is_absent else State.MISSING
-        entries += [Entry(gap, row, state) for gap in track.gaps]
-        entries += [Entry(fill.gap, row, State.FILLED, fill) for fill in track.fills]
-        entries += [Entry(span, row, State.EDITED) for span in track.edited]
-        entries += [Entry(span, row, State.SUSPECT, suspect=suspect) for span, suspect in suspected[track.name]]
-    return {entry.gap: entry for entry in entries if entry.state is State.SUSPECT} | {
-        entry.gap: entry for entry in entries if entry.state is not State.SUSPECT
-    }
+        entries = [Entry(span, number, State.SUSPECT, suspect=suspect) for span, suspect in suspected]
+        entries += [Entry(gap, number, state) for gap in track.gaps]
+        entries += [Entry(fill.gap, number, State.FILLED, fill) for fill in track.fills]
+        entries += [Entry(span, number, State.EDITED) for span in track.edited]
+        self.entries = {entry.gap: entry for entry in entries}
+        self.counts = Counter(entry.state for entry in self.entries.values())
+        self.spans: Ints = np.array([gap[1:] for gap in self.entries], int).reshape(-1, 2)
+
+    def within(self, start: float, stop: float) -> list[Entry]:
+        listed = list(self.entries.values())
+        return [listed[at] for at in np.flatnonzero((self.spans[:, 1] > start) & (self.spans[:, 0] < stop))]
+
+
+class Entries(dict[Gap, Entry]):
+    """Those of one state of a take; never changed. Rows that an edit left alone are shared with the `last` ones.
+
+    A suspect whose samples have since been cut out, filled or put right is left out.
+    """
+
+    def __init__(self, take: Take | None = None, suspects: Iterable[Suspect] = (), last: Entries | None = None) -> None:
+        self.rows: list[Row] = []
+        self.counts: Counter[State] = Counter()
+        suspected = defaultdict(list)
+        for suspect in filter(lambda suspect: take and _stands(take, suspect), suspects):
+            for span in suspect.spans:
+                suspected[span.track].append((span, suspect))
+        for number, track in enumerate(take.tracks if take else ()):
+            row = last.rows[number] if last is not None else None
+            if not (row and row.track is track and row.suspected == suspected[track.name]):
+                row = Row(number, track, suspected[track.name])
+            self.rows.append(row)
+            self.update(row.entries)
+            self.counts.update(row.counts)
+
+    @property
+    def need_work(self) -> bool:
+        return bool(self.counts[State.MISSING] or self.counts[State.SUSPECT])
+
+    @cached_property
+    def by_time(self) -> list[Entry]:
+        listed, starts = list(self.values()), np.concatenate([[], *(row.spans[:, 0] for row in self.rows)])
+        return [listed[at] for at in starts.argsort(kind="stable").tolist()]
+
+    @cached_property
+    def suspected(self) -> list[Entry]:
+        entries = (row.entries[span] for row in self.rows for span in dict(row.suspected))
+        return [entry for entry in entries if entry.suspect]
 
 
 def _stands(take: Take, suspect: Suspect) -> bool:

@@ -72,7 +72,7 @@ class Files(QObject):
                 then()
 
         self.when_work_is_safe(
-            lambda: self._load(file_name(origin), lambda at: open_project(origin, at, reading), opened)
+            lambda: self.load(file_name(origin), lambda at: open_project(origin, at, reading), opened)
         )
 
     def offer_recovery(self, otherwise: Then | None = None) -> None:
@@ -156,7 +156,7 @@ class Files(QObject):
                 },
             )
 
-    def _load(self, title: str, read: Callable[[Progress], Project], then: Then) -> None:
+    def load(self, title: str, read: Callable[[Progress], Project], then: Then) -> None:
         document, revision = self._document, self._document.revision
 
         def show(opened: Opened) -> None:
@@ -179,7 +179,7 @@ class Files(QObject):
             self._document.history.resetClean()
             self._document.told.emit("Recovered. Save the project to keep it.")
 
-        self._load(slot.title, slot.read, recovered)
+        self.load(slot.title, slot.read, recovered)
 
     def _apply_settings(self, reading: Reading) -> None:
         """Rate, units and up axis only relabel the take. The others decide what its samples are, so it is read anew."""
@@ -200,7 +200,7 @@ class Files(QObject):
             except FormatError as error:
                 raise FileError(title, error) from error
 
-        self.when_work_is_safe(lambda: self._load(title, read, lambda: None))
+        self.when_work_is_safe(lambda: self.load(title, read, lambda: None))
 
     def _save(self, path: Path, then: Then | None) -> None:
         if not is_project(path):

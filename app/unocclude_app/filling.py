@@ -1,6 +1,6 @@
 """The repair loop: choose a method or tick several, preview them in workers, then commit or discard."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
@@ -18,7 +18,7 @@ from unocclude_app import theme
 from unocclude_app.candidates import Candidate, standard_candidates
 from unocclude_app.document import Document
 from unocclude_app.entries import State
-from unocclude_app.jobs import Jobs
+from unocclude_app.jobs import Jobs, spare_from_collection
 
 _AT_ONCE = 2
 
@@ -46,7 +46,7 @@ class Filling(QObject):
         document.take_changed.connect(self._drop_stale)
         document.selection_changed.connect(self.preview)
         document.pin_asked.connect(self._pin)
-        jobs.cancelled.connect(self._stop)
+        jobs.cancelled.connect(self._give_up)
         jobs.failed.connect(self._carry_on)
 
     @property
@@ -64,7 +64,7 @@ class Filling(QObject):
 
     @property
     def targets(self) -> list[Gap]:
-        return [entry.gap for entry in self._document.selected() if entry.is_open]
+        return [entry.gap for entry in self._document.selected(State.MISSING, State.ABSENT)]
 
     @property
     def ready(self) -> list[Fill]:
@@ -72,11 +72,10 @@ class Filling(QObject):
         fills = {} if self.testing else self.chosen.preview.fills
         return [fills[gap] for gap in self._document.selection.gaps if gap in fills]
 
-    @property
-    def sure(self) -> list[Fill]:
+    def sure(self) -> Iterator[Fill]:
         """All previewed fills within the limit, selected or not."""
         fills = () if self.testing else self.chosen.preview.fills.values()
-        return [fill for fill in fills if self.limit.allows(self._document.take, fill)]
+        return (fill for fill in fills if self.limit.allows(self._document.take, fill))
 
     @property
     def testable(self) -> list[Gap]:
@@ -168,7 +167,7 @@ class Filling(QObject):
 
     def commit_sure(self) -> None:
         """Leave only the doubtful gaps, and go to the worst."""
-        document, fills = self._document, self.sure
+        document, fills = self._document, list(self.sure())
         document.push(filling(document.take, fills))
         self._held.update(self.chosen.preview.fills)
         document.set_worst_first(True)
@@ -269,6 +268,11 @@ class Filling(QObject):
         for candidate in self.candidates:
             self._jobs.cancel(candidate.lane)
 
+    def _give_up(self) -> None:
+        """A cancelled Fill all must not start again with the next click."""
+        self._held &= set(self.chosen.preview.outcomes)
+        self._stop()
+
     def _carry_on(self, problem: str, lane: str) -> None:
         """A method that failed is not run again on these gaps, and does not hold up the others."""
         for candidate in self.candidates:
@@ -282,7 +286,7 @@ class Filling(QObject):
         self._basis, number = self._document.basis, self.chosen.number
         self.candidates = standard_candidates()  # options may name the last take's tracks
         self.chosen = self.candidates[number - 1 if number <= len(self.candidates) else 0]
-        self._jobs.start("warm up", "", lambda progress: warm_up(), lambda nothing: None)
+        self._jobs.start("warm up", "", lambda progress: warm_up(), lambda nothing: spare_from_collection())
         self.limit = Limit.usual(self._document.take)
         self.discard()
 
@@ -292,8 +296,12 @@ class Filling(QObject):
         if self._basis != self._document.basis or self.testing:
             self._basis = self._document.basis
             self.discard()
-        still_open = {gap for gap, entry in self._document.entries.items() if entry.is_open}
-        self._held &= still_open
+        entries = self._document.entries
+
+        def is_open(gap: Gap) -> bool:
+            return gap in entries and entries[gap].is_open
+
+        self._held = set(filter(is_open, self._held))
         for candidate in self.candidates:
-            candidate.keep(lambda outcome: isinstance(outcome, Fill) and outcome.gap in still_open)
+            candidate.keep(lambda outcome: isinstance(outcome, Fill) and is_open(outcome.gap))
         self._publish()

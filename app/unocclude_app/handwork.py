@@ -10,12 +10,12 @@ from unocclude.gaps import Gap
 from unocclude.methods import st2c
 from unocclude.methods.by_hand import smoothing
 from unocclude.progress import Progress
+from unocclude.wording import amount, frame_range
 from unocclude_app import dialogs
 from unocclude_app.document import Document
 from unocclude_app.filling import Filling
 from unocclude_app.jobs import Jobs
 from unocclude_app.proposals import Proposals
-from unocclude_app.wording import amount, frame_range
 
 
 def _range_or_all(document: Document) -> list[Gap]:

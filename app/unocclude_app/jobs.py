@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
+import gc
 import logging
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from unocclude.errors import Cancelled, UnoccludeError
 from unocclude.progress import Progress
 
 _Result = TypeVar("_Result")
 _log = logging.getLogger(__name__)
+
+
+def spare_from_collection() -> None:
+    """Once the libraries are loaded: searching them for garbage would stall the window for a tenth of a second."""
+    if not gc.get_freeze_count():
+        gc.freeze()
 
 
 @dataclass(eq=False)
@@ -30,7 +37,10 @@ class Job:
 
 
 class Jobs(QObject):
-    """At most one job is wanted in each lane: starting another cancels it."""
+    """At most one job is wanted in each lane: starting another cancels it.
+
+    While any runs, garbage is collected from a timer: a worker that collected a Qt object would crash the editor.
+    """
 
     changed = Signal()
     failed = Signal(str, str)  # the message, and the lane
@@ -43,6 +53,10 @@ class Jobs(QObject):
         self.closed = False
         self._threads: dict[Job, threading.Thread] = {}
         self._ended.connect(self._hand_over, Qt.ConnectionType.QueuedConnection)
+        self._starter = QTimer(self, interval=0, singleShot=True)  # so that the window answers before work competes
+        self._starter.timeout.connect(self._launch)
+        self._collector = QTimer(self, interval=200)
+        self._collector.timeout.connect(lambda: gc.collect(1))
 
     @property
     def shown(self) -> list[Job]:
@@ -64,7 +78,10 @@ class Jobs(QObject):
             self._wanted[lane].progress.cancel()
         job = self._wanted[lane] = Job(lane, title, done)
         self._threads[job] = threading.Thread(target=self._run, args=(job, work), name=f"unocclude {lane}")
-        self._threads[job].start()
+        if not self._collector.isActive():
+            gc.disable()
+            self._collector.start()
+        self._starter.start()
         self.changed.emit()
 
     def cancel(self, lane: str) -> None:
@@ -81,12 +98,21 @@ class Jobs(QObject):
         self.closed = True
         for lane in list(self._wanted):
             self.cancel(lane)
+        self._launch()
         for thread in self._threads.values():
             thread.join()
+        self._collector.stop()
+        gc.enable()
+
+    def _launch(self) -> None:
+        for thread in self._threads.values():
+            if thread.ident is None:
+                thread.start()
 
     def _run(self, job: Job, work: Callable[[Progress], object]) -> None:
         result, problem = None, None
         try:
+            job.progress.check()
             result = work(job.progress)
         except Cancelled:
             pass
@@ -99,6 +125,9 @@ class Jobs(QObject):
 
     def _hand_over(self, job: Job, result: object, problem: str | None) -> None:
         self._threads.pop(job).join()
+        if self.idle:
+            self._collector.stop()
+            gc.enable()
         if self._wanted.get(job.lane) is not job:
             return
         del self._wanted[job.lane]

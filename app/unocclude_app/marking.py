@@ -27,7 +27,7 @@ def is_gap_like(suspect: Suspect) -> bool:
 
 
 def suspected(document: Document) -> list[Gap]:
-    return [gap for gap, entry in document.entries.items() if entry.suspect and is_gap_like(entry.suspect)]
+    return [entry.gap for entry in document.entries.suspected if entry.suspect and is_gap_like(entry.suspect)]
 
 
 def mark_suspects(document: Document) -> None:
@@ -44,7 +44,9 @@ def restorable(document: Document) -> list[Gap]:
     """The selected gaps and fills in which the opened file had samples."""
     source = document.take.source
     entries = document.selected(State.MISSING, State.ABSENT, State.FILLED, State.EDITED) if source else []
-    return [entry.gap for entry in entries if source and source.tracks[entry.row].seen[entry.gap.frames].any()]
+    recorded = [set(track.gaps) for track in source.tracks] if source and len(entries) > 100 else None
+    marked = (entry for entry in entries if not (recorded and entry.gap in recorded[entry.row]))
+    return [entry.gap for entry in marked if source and source.tracks[entry.row].seen[entry.gap.frames].any()]
 
 
 def restore_measured(document: Document) -> None:

@@ -11,16 +11,9 @@ from unocclude import __version__
 from unocclude_app import dialogs
 from unocclude_app.actions import Actions
 from unocclude_app.files import Files
+from unocclude_app.shortcut_sheet import show_shortcuts
 from unocclude_app.widgets import menu_text
 from unocclude_app.workspace import Workspace
-
-_MOUSE = """Heatmap and curves
-    Click selects a gap, a drag selects many, Ctrl adds
-    Wheel zooms, right or middle drag pans, the ruler scrubs
-    Wheel over the names scrolls the rows, Ctrl+wheel sizes them
-
-3D view
-    Drag orbits, right or middle drag pans, wheel zooms, click selects"""
 
 
 def build_menus(window: QMainWindow, actions: Actions, files: Files, workspace: Workspace) -> None:
@@ -41,6 +34,7 @@ def build_menus(window: QMainWindow, actions: Actions, files: Files, workspace: 
             a.export,
             a.export_bvh,
             None,
+            a.batch,
             a.settings,
             None,
             a.quit,
@@ -79,7 +73,7 @@ def build_menus(window: QMainWindow, actions: Actions, files: Files, workspace: 
     _fill(bar.addMenu("&Playback"), [a.play, a.loop, None, *a.steps])
     _fill(bar.addMenu("&View"), [a.frame, a.show_all, *workspace.view_actions, None, *docks, workspace.reset_layout])
     help_menu = bar.addMenu("&Help")
-    help_menu.addAction("&Keys and mouse", QKeySequence("F1"), lambda: dialogs.tell(window, _keys(a), problem=False))
+    help_menu.addAction("&Keys and mouse", QKeySequence("F1"), lambda: show_shortcuts(window))
     about = f"Unocclude {__version__}\nRepairs occlusions in motion capture."
     help_menu.addAction("&About", lambda: dialogs.tell(window, about, problem=False))
 
@@ -96,6 +90,8 @@ def build_menus(window: QMainWindow, actions: Actions, files: Files, workspace: 
 
 
 def _fill(target: QMenu | QToolBar, items: Iterable[QAction | QMenu | None]) -> None:
+    if isinstance(target, QMenu):
+        target.setToolTipsVisible(True)  # they say why an action is disabled
     for item in items:
         if item is None:
             target.addSeparator()
@@ -109,25 +105,3 @@ def _list_recent(menu: QMenu, files: Files) -> None:
         menu.addAction(menu_text(str(path)), partial(files.open, path))
     if menu.isEmpty():
         menu.addAction("No recent files").setEnabled(False)
-
-
-def _keys(a: Actions) -> str:
-    shown = (
-        a.next,
-        a.previous,
-        a.commit,
-        a.discard,
-        a.fill_all,
-        a.commit_sure,
-        a.compare,
-        a.commit_best,
-        a.test,
-        a.mark,
-        a.revert,
-        a.play,
-        a.loop,
-        a.frame,
-        a.show_all,
-    )
-    lines = [f"    {action.shortcut().toString()}:  {action.iconText()}" for action in shown]
-    return "\n".join(["Keys", *lines[:2], "    1 to 9:  Pick a method", *lines[2:], "    Arrows:  Step", "", _MOUSE])

@@ -42,7 +42,7 @@ class Preview:
         return {gap: outcome for gap, outcome in self.outcomes.items() if isinstance(outcome, Fill)}
 
     @cached_property
-    def _by_track(self) -> dict[str, list[Fill]]:
+    def by_track(self) -> dict[str, list[Fill]]:
         found = defaultdict(list)
         for gap, fill in self.fills.items():
             found[gap.track].append(fill)
@@ -50,7 +50,7 @@ class Preview:
 
     def within(self, span: Gap) -> list[Fill]:
         """The parts of the fills that lie in this span."""
-        touching = (fill for fill in self._by_track.get(span.track, ()) if fill.gap.overlaps(span))
+        touching = (fill for fill in self.by_track.get(span.track, ()) if fill.gap.overlaps(span))
         return [fill.cut(max(span.start, fill.gap.start), min(span.stop, fill.gap.stop)) for fill in touching]
 
     def values(self, track: Track, start: int, stop: int) -> Floats:

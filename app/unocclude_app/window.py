@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QAbstractSpinBox, QLineEdit, QMainWindow, QStacked
 
 from unocclude_app import dialogs
 from unocclude_app.actions import Actions
+from unocclude_app.batch_dialog import BatchDialog
 from unocclude_app.checking import Checking
 from unocclude_app.document import Document
 from unocclude_app.files import Files
@@ -33,6 +34,8 @@ class Window(QMainWindow):
         self.checking = Checking(self.document, self.jobs, self.proposals)
         self.commands = Actions(self, self.document, self.filling, self.proposals, self.checking, self.files, self.jobs)
         self.commands.declare_skeleton(self.solving, self.files)
+        self.batch: BatchDialog | None = None
+        self.commands.declare_batch(self._show_batch)
         self.start_screen = StartScreen(self.commands, self.files)
         self.workspace = Workspace(self.document, self.filling, self.commands, self.files, self.jobs)
         self.transport = Transport(self.document, self.jobs, self.commands)
@@ -100,6 +103,11 @@ class Window(QMainWindow):
         self._pages.setCurrentWidget(self.workspace)
         self.workspace.appear()
         self.workspace.heatmap.setFocus()
+
+    def _show_batch(self) -> None:
+        self.batch = self.batch or BatchDialog(self, self.document, self.files, self.jobs)
+        self.batch.show()
+        self.batch.activateWindow()
 
     def _show_clean(self, clean: bool) -> None:
         self.setWindowModified(not clean)

@@ -20,8 +20,7 @@ from unocclude.gaps import Gap
 from unocclude.methods import fill
 from unocclude.storage import load, save
 from unocclude.take import Take, Track
-
-__version__ = "0.1.0"
+from unocclude.version import __version__
 
 __all__ = [
     "Fill",

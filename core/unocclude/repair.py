@@ -35,6 +35,7 @@ class Recipe:
 @dataclass(frozen=True)
 class Repair:
     take: Take  # as it was read
+    repaired: Take  # with the gaps that stay open still open
     output: Path
     result: FillResult
     fixed: list[Suspect]
@@ -63,9 +64,8 @@ def needs_every_sample(take: Take, path: Path) -> bool:
     return path.suffix.lower() == ".bvh" and take.skeleton is not None and bool(take.gaps())
 
 
-def repair(take: Take, output: Path, recipe: Recipe, progress: Progress) -> Repair:
-    """Fill every gap and save. In BVH, the gaps that stay open hold the last pose."""
-    repaired, fixed, notes = take, [], []
+def mended(take: Take, recipe: Recipe, progress: Progress) -> tuple[Take, FillResult, list[Suspect]]:
+    repaired, fixed = take, []
     if recipe.fix_suspects:
         fixed = faults(find_suspects(take, progress.part(0, 0.1), recipe.sensitivity))
         repaired = cut_out(take, fixed)[0]
@@ -75,10 +75,16 @@ def repair(take: Take, output: Path, recipe: Recipe, progress: Progress) -> Repa
     if recipe.denoise:
         spans = [Gap(track.name, 0, take.frames) for track in take.tracks]
         settings: dict[str, Any] = dict(recipe.options) if recipe.method == "st2c" else {}
-        repaired = st2c.denoising(repaired, spans, st2c.Options(**settings), progress.part(0.9, 0.9)).apply(repaired)
-        notes.append("Measured samples were denoised with ST2C.")
+        repaired = st2c.denoising(repaired, spans, st2c.Options(**settings), progress.part(0.9, 1)).apply(repaired)
+    return repaired, result, fixed
+
+
+def repair(take: Take, output: Path, recipe: Recipe, progress: Progress) -> Repair:
+    """Fill every gap and save. In BVH, the gaps that stay open hold the last pose."""
+    repaired, result, fixed = mended(take, recipe, progress.part(0, 0.9))
+    written, notes = repaired, ["Measured samples were denoised with ST2C."] * recipe.denoise
     if needs_every_sample(repaired, output):
         notes.append(f"The last pose is held through {counted(len(repaired.gaps()), 'unfilled gap')}.")
-        repaired = holding(repaired).apply(repaired)
-    notes += write_file(repaired, output, progress.part(0.9, 1), overwrite_source=recipe.overwrite_source)
-    return Repair(take, output, result, fixed, notes)
+        written = holding(repaired).apply(repaired)
+    notes += write_file(written, output, progress.part(0.9, 1), overwrite_source=recipe.overwrite_source)
+    return Repair(take, repaired, output, result, fixed, notes)

@@ -6,7 +6,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum, StrEnum
-from functools import cached_property
+from functools import cached_property, reduce
 from pathlib import Path
 
 import numpy as np
@@ -55,7 +55,7 @@ class Track:
     def measured(cls, name: str, kind: Kind, axes: str, values: Floats) -> Track:
         """A track as recorded. A sample with any channel that is NaN, infinite or absurdly large is missing."""
         values = np.array(values, dtype=np.float64, order="C")
-        missing = ~(abs(values) < LARGEST).all(1)
+        missing = ~reduce(np.logical_and, (abs(values) < LARGEST).T)
         values[missing] = np.nan
         return cls(name, kind, axes, frozen(values), frozen(np.asarray(missing, np.uint8)))
 

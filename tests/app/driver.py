@@ -44,12 +44,13 @@ class Driver:
         if wait:
             self.settle()
 
-    def drag(self, widget, start, stop, button=LEFT, modifiers=PLAIN):
+    def drag(self, widget, start, stop, button=LEFT, modifiers=PLAIN, wait=True):
         QTest.mousePress(widget, button, modifiers, start)
         for point in ((start + stop) / 2, stop):
             QTest.mouseMove(widget, point)
         QTest.mouseRelease(widget, button, modifiers, stop)
-        self.settle()
+        if wait:
+            self.settle()
 
     def wheel(self, widget, point, notches, modifiers=PLAIN):
         turn, where = QPoint(0, 120 * notches), QPointF(point)

@@ -73,7 +73,7 @@ def test_a_broken_file_in_a_folder_costs_only_itself(source, tmp_path, capsys):
     source.with_name("bad.bvh").write_text("nothing")
     assert run("repair", source.parent, "-o", tmp_path / "out", "--method", "linear") == 1
     assert "bad.bvh" in capsys.readouterr().err
-    assert [path.name for path in (tmp_path / "out").iterdir()] == ["walk.trc"]
+    assert sorted(path.name for path in (tmp_path / "out").glob("[!.]*")) == ["unocclude-report.html", "walk.trc"]
 
 
 def test_convert_copies_an_untouched_take_byte_for_byte(source, tmp_path):

@@ -10,11 +10,11 @@ from unocclude.analysis.compression import Compressed, Point, trade_offs
 from unocclude.api import write_compressed
 from unocclude.formats.compressed import FORMAT, SUFFIX
 from unocclude.models.compression import SCHEMES
+from unocclude.wording import amount
 from unocclude_app import dialogs, theme
 from unocclude_app.analyse.base import Analysis
 from unocclude_app.analyse.pictures import plot
 from unocclude_app.widgets import ActionButton, column, label, named, row
-from unocclude_app.wording import amount
 
 
 class Compression(Analysis):

@@ -4,9 +4,9 @@ import argparse
 
 from unocclude.analysis.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
 from unocclude.errors import counted
+from unocclude.wording import frame_range
 from unocclude_app.cli.arguments import declare_input, declare_json, input_take
 from unocclude_app.cli.terminal import print_json, print_table, progress_bar, say
-from unocclude_app.wording import frame_range
 
 
 def declare(parser: argparse.ArgumentParser) -> None:

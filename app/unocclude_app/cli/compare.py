@@ -9,10 +9,10 @@ from unocclude.analysis.trials import practice_gaps
 from unocclude.errors import FileError, counted
 from unocclude.methods import METHODS, method_named, warm_up
 from unocclude.methods.options import parsed
+from unocclude.wording import standing_cells
 from unocclude_app.cli.arguments import declare_input, declare_json, input_take, option_values, origin
 from unocclude_app.cli.terminal import print_json, print_table, progress_bar, say
 from unocclude_app.origins import file_name
-from unocclude_app.wording import standing_cells
 
 
 def declare(parser: argparse.ArgumentParser) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 from unocclude.analysis.compression import Setting, trade_offs
 from unocclude.api import write_compressed
 from unocclude.models.compression import SCHEMES
+from unocclude.wording import amount
 from unocclude_app.cli.arguments import (
     declare_input,
     declare_json,
@@ -15,7 +16,6 @@ from unocclude_app.cli.arguments import (
     protect_input,
 )
 from unocclude_app.cli.terminal import print_json, print_table, print_written, progress_bar
-from unocclude_app.wording import amount
 
 
 def declare(parser: argparse.ArgumentParser) -> None:

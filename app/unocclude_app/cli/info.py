@@ -4,10 +4,10 @@ import argparse
 
 from unocclude.errors import counted
 from unocclude.progress import Progress
+from unocclude.wording import frame_range, summary
 from unocclude_app.cli.arguments import declare_input, declare_json, input_take, origin
 from unocclude_app.cli.terminal import print_json, print_table, say
 from unocclude_app.origins import file_name
-from unocclude_app.wording import frame_range, summary
 
 
 def declare(parser: argparse.ArgumentParser) -> None:

@@ -5,25 +5,20 @@ import json
 from collections import Counter
 from pathlib import Path
 
-from unocclude.analysis.quality import doubt
+from unocclude.batch import Task, outputs_in, run_batch, takes_in
+from unocclude.batch.report import USUAL_NAME, write_report
+from unocclude.batch.summary import Summary
 from unocclude.errors import FileError, UnoccludeError, counted
 from unocclude.formats.atomic import write_atomically
 from unocclude.methods import DEFAULT_METHOD, METHODS
 from unocclude.methods.options import parsed
-from unocclude.repair import Recipe, Repair, repair
+from unocclude.progress import Progress
+from unocclude.repair import Recipe
 from unocclude.storage import ALL_SUFFIXES, require_known
-from unocclude_app.cli.arguments import (
-    declare_input,
-    declare_json,
-    declare_overwrite,
-    option_values,
-    protect_input,
-    reading,
-)
+from unocclude_app.cli.arguments import declare_input, declare_json, declare_overwrite, option_values, reading
 from unocclude_app.cli.check import declare_sensitivity
 from unocclude_app.cli.terminal import complain, print_json, progress_bar, say
 from unocclude_app.origins import Origin, file_name, open_project
-from unocclude_app.wording import amount, frame_range
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -41,7 +36,9 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--fix-suspects", action="store_true", help="first mend all that `unocclude check` finds")
     declare_sensitivity(parser)
     add("--denoise", action="store_true", help="also replace the measured samples by ST2C's")
-    add("--report", metavar="R", type=Path, help="write every fill and every gap left open to this JSON file")
+    add("--report", metavar="R", type=Path, help="write every fill and open gap to this JSON file, or a page to R.html")
+    add("--jobs", metavar="N", type=int, default=1, help="repair this many takes at once; default: %(default)s")
+    add("--skip-done", action="store_true", help="keep what an earlier run made of the same takes with the same flags")
     declare_overwrite(parser)
     declare_json(parser)
 
@@ -53,75 +50,64 @@ def run(arguments: argparse.Namespace) -> int:
     recipe = Recipe(
         method.name, options, a.max_error or (), a.fix_suspects, a.sensitivity, a.denoise, a.overwrite_source
     )
-    if arguments.report and arguments.report.suffix.lower() in ALL_SUFFIXES:
-        raise FileError(arguments.report, "a report is JSON, and must not take the place of a take")
-    reports, failures = [], []
-    for origin, output in _plan(arguments):
-        try:
-            protect_input(arguments, origin, output)
-            with progress_bar(file_name(origin)) as progress:
-                take = open_project(origin, progress.part(0, 0.05), reading(arguments)).take
-                done = repair(take, output, recipe, progress.part(0.05, 1))
-        except UnoccludeError as error:
-            complain(str(error))
-            failures.append({"input": str(origin), "error": str(error)})
-            continue
-        reports.append(done.report())
-        if not arguments.json:
-            _describe(done)
-    answer = {"takes": reports, "failed": failures}
-    if arguments.report:
-        write_atomically(arguments.report, json.dumps(answer, allow_nan=False).encode() + b"\n")
-    if arguments.json:
+    if a.report and a.report.suffix.lower() in ALL_SUFFIXES:
+        raise FileError(a.report, "a report is JSON or HTML, and must not take the place of a take")
+    if a.jobs < 1:
+        raise UnoccludeError("--jobs must be 1 or more")
+    origins, outputs = _plan(arguments)
+    sources = (each if isinstance(each, Path) else open_project(each, Progress()).take for each in origins)
+    shoot = len(origins) > 1 or any(path.is_dir() for path in a.file)
+    tasks = [
+        Task(*pair, recipe, reading(a), shoot or a.skip_done, a.skip_done)
+        for pair in zip(sources, outputs, strict=True)
+    ]
+
+    def tell(summary: Summary) -> None:
+        if summary.error:
+            complain(summary.error)
+        elif not a.json:
+            _describe(summary)
+
+    with progress_bar("Repairing" if shoot else file_name(origins[0])) as progress:
+        summaries = run_batch(tasks, a.jobs if len(tasks) > 1 else 0, progress, tell)
+    failures = [{"input": each.source, "error": each.error} for each in summaries if each.error]
+    answer = {"takes": [each.report for each in summaries if not each.error], "failed": failures}
+    as_page = a.report and a.report.suffix.lower() in (".html", ".htm")
+    if a.report and not as_page:
+        write_atomically(a.report, json.dumps(answer, allow_nan=False).encode() + b"\n")
+    if as_page or (shoot and len(failures) < len(tasks)):
+        write_report(summaries, page := a.report if as_page else a.output / USUAL_NAME)
+        if not a.json:
+            say(f"Repaired {len(tasks) - len(failures):,} of {counted(len(tasks), 'take')}. Report: {page}")
+    if a.json:
         print_json(answer)
     return 1 if failures else 0
 
 
-def _plan(arguments: argparse.Namespace) -> list[tuple[Origin, Path]]:
-    """Each input with its output."""
-    given: list[Origin] = arguments.file + ([arguments.demo] if arguments.demo else [])
-    if not given:
-        raise UnoccludeError("give a FILE or --demo")
+def _plan(arguments: argparse.Namespace) -> tuple[list[Origin], list[Path]]:
+    """The inputs, and their outputs."""
     output: Path = arguments.output
-    if len(given) == 1 and not output.is_dir() and not (isinstance(given[0], Path) and given[0].is_dir()):
+    origins: list[Origin] = [take for path in arguments.file for take in (takes_in(path) if path.is_dir() else [path])]
+    origins += [arguments.demo] if arguments.demo else []
+    if not origins:
+        raise UnoccludeError("give a FILE or --demo")
+    if len(origins) == 1 and not any(path.is_dir() for path in (output, *arguments.file)):
         require_known(output)
-        return [(given[0], output)]
+        return origins, [output]
     if output.suffix.lower() in ALL_SUFFIXES and not output.is_dir():
         raise FileError(output, "with several takes, the output is a folder")
-    origins = [found for origin in given for found in _takes_in(origin)]
-    name, uses = Counter(file_name(origin).lower() for origin in origins).most_common(1)[0]
-    if uses > 1:
-        raise FileError(output / name, f"{uses} inputs have this name, and would overwrite each other")
-    try:
-        output.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise FileError(output, error) from error
-    return [(origin, output / file_name(origin)) for origin in origins]
+    return origins, outputs_in(output, [file_name(origin) for origin in origins])
 
 
-def _takes_in(origin: Origin) -> list[Origin]:
-    if not (isinstance(origin, Path) and origin.is_dir()):
-        return [origin]
-    found = sorted(path for path in origin.glob("[!.]*") if path.suffix.lower() in ALL_SUFFIXES and path.is_file())
-    if not found:
-        raise FileError(origin, "the folder holds no takes")
-    return list(found)
-
-
-def _describe(done: Repair) -> None:
-    fills, unfilled = done.result.fills, done.result.unfilled
-    say(
-        f"Wrote {done.output}: filled {counted(len(fills), 'gap')}"
-        + (f", {len(unfilled):,} left open" * bool(unfilled))
-    )
-    if done.fixed:
-        say(f"  Mended {counted(len(done.fixed), 'suspect')}")
-    take = done.take
-    if estimated := [fill for fill in fills if fill.errors is not None]:
-        worst = max(estimated, key=lambda fill: doubt(take, fill) or 0)
-        error = amount(worst.expected_error, take.unit_of(worst.gap.track))
-        say(f"  Least sure: {worst.gap.track} {frame_range(take, worst.gap)}, expected to be {error} off")
-    for reason, number in Counter(left.reason for left in unfilled).most_common():
+def _describe(summary: Summary) -> None:
+    fills, unfilled, fixed = (summary.report[key] for key in ("fills", "unfilled", "fixed"))
+    left = f", {len(unfilled):,} left open" * bool(unfilled)
+    say(f"{'Kept' if summary.skipped else 'Wrote'} {summary.output}: filled {counted(len(fills), 'gap')}{left}")
+    if fixed:
+        say(f"  Mended {counted(len(fixed), 'suspect')}")
+    if doubtful := summary.doubtful[summary.left_open :]:
+        say("  {:,} doubtful; least sure: {} {}, {}".format(len(doubtful), doubtful[0][0], *doubtful[0][3:]))
+    for reason, number in Counter(gap["reason"] for gap in unfilled).most_common():
         say(f"  {number:,} open: {reason}")
-    for note in (*done.take.warnings, *done.notes):
+    for note in summary.report["warnings"]:
         say(f"  Note: {note}")

@@ -1,19 +1,15 @@
 """The list of gaps, suspects and fills."""
 
-from collections import Counter
-
-import numpy as np
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt
 from PySide6.QtWidgets import QComboBox, QHeaderView, QLineEdit, QTableView, QWidget
 
 from unocclude.analysis.limits import Limit
-from unocclude.arrays import runs
+from unocclude.wording import amount
 from unocclude_app.actions import Actions
 from unocclude_app.document import Document
 from unocclude_app.entries import State
 from unocclude_app.panels.gap_table import COLUMNS, FILTERS, GapTable
 from unocclude_app.widgets import ActionButton, column, label, named, row
-from unocclude_app.wording import amount
 
 
 class GapList(QWidget):
@@ -55,7 +51,7 @@ class GapList(QWidget):
         table.verticalHeader().hide()
         table.verticalHeader().setMinimumSectionSize(1)
         table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
-        header.setHighlightSections(False)
+        header.setSelectionModel(QItemSelectionModel(self.model, header))  # or painting it visits every selected row
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         header.setSortIndicator(1, Qt.SortOrder.AscendingOrder)
         table.setSortingEnabled(True)
@@ -72,7 +68,7 @@ class GapList(QWidget):
     def _refresh(self) -> None:
         self.model.text, self.model.kind = self.search.text(), self.kind.currentText()
         self.model.refresh()
-        counts = Counter(entry.state for entry in self._document.entries.values())
+        counts = self._document.entries.counts
         parts = [f"{counts[state]:,} {state}" for state in State if counts[state]]
         self.counts.setText(", ".join(parts) or "No gaps. Drag over a track and press M to make one.")
 
@@ -95,8 +91,8 @@ class GapList(QWidget):
     def _show_selection(self) -> None:
         if self._syncing:
             return
-        chosen, model, selection = set(self._document.selection.gaps), self.model, QItemSelection()
-        stretches = runs(np.array([entry.gap in chosen for entry in model.rows], bool))
+        model, selection = self.model, QItemSelection()
+        stretches = model.stretches(self._document.selection.chosen)
         for start, stop in stretches:
             selection.select(model.index(start, 0), model.index(stop - 1, len(COLUMNS) - 1))
         self._syncing = True

@@ -1,29 +1,29 @@
 """The rows of the gap list, filtered and sorted."""
 
-from collections.abc import Callable
 from functools import cache
+from operator import itemgetter
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
+from unocclude.arrays import runs
+from unocclude.gaps import Gap
+from unocclude.wording import amount
 from unocclude_app.descriptions import colour_of, describe, is_previewed
 from unocclude_app.document import Document
 from unocclude_app.entries import Entry, State
 from unocclude_app.widgets import swatch, tip
-from unocclude_app.wording import amount
 
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _Role = Qt.ItemDataRole
 COLUMNS = ("Track", "Start", "Size", "Error", "Status")
 _MEANINGS = {"Size": "In frames", "Error": "The expected distance from the truth, in the take's units or in degrees"}
-FILTERS: dict[str, Callable[[Entry], bool]] = {
-    "All": lambda entry: entry.state is not State.ABSENT,
-    "To do": lambda entry: entry.needs_work,
-    "Suspected": lambda entry: entry.state is State.SUSPECT,
-    "Filled": lambda entry: entry.state is State.FILLED,
-    "Edited": lambda entry: entry.state is State.EDITED,
-    "Absent": lambda entry: entry.state is State.ABSENT,
+FILTERS = {
+    "All": set(State) - {State.ABSENT},
+    "To do": {State.MISSING, State.SUSPECT},
+    **{state.capitalize(): {state} for state in (State.SUSPECT, State.FILLED, State.EDITED, State.ABSENT)},
 }
 
 
@@ -37,15 +37,22 @@ class GapTable(QAbstractTableModel):
         self._swatch = cache(swatch)
 
     def refresh(self) -> None:
-        wanted, text = FILTERS[self.kind], self.text.casefold()
-        rows = [
-            entry for entry in self._document.entries.values() if wanted(entry) and text in entry.gap.track.casefold()
-        ]
-        rows.sort(key=lambda entry: (entry.gap.start, entry.row))
-        rows.sort(key=lambda entry: self._value(entry, self._column), reverse=self._descending)
+        entries, states, text = self._document.entries, FILTERS[self.kind], self.text.casefold()
+        named = [text in row.track.name.casefold() for row in entries.rows]
+        if all(named) and states.issuperset(entries.counts):
+            rows = list(entries.by_time)
+        else:
+            rows = [entry for entry in entries.by_time if entry.state in states and named[entry.row]]
+        if COLUMNS[self._column] != "Start" or self._descending:
+            rows.sort(key=lambda entry: self._value(entry, self._column), reverse=self._descending)
         self.beginResetModel()
         self.rows = rows
         self.endResetModel()
+
+    def stretches(self, gaps: frozenset[Gap]) -> list[tuple[int, int]]:
+        """The runs of rows that show these gaps."""
+        shown = map(gaps.__contains__, map(itemgetter(0), self.rows))  # no loop in Python: there may be thousands
+        return runs(np.fromiter(shown, bool)) if gaps else []
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self._column, self._descending = column, order == Qt.SortOrder.DescendingOrder

@@ -4,11 +4,11 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QColor, QMouseEvent
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
+from unocclude.wording import standing_cells
 from unocclude_app import theme
 from unocclude_app.candidates import Candidate
 from unocclude_app.filling import Filling
 from unocclude_app.widgets import tip
-from unocclude_app.wording import standing_cells
 
 _COLUMNS = {
     "Method": "Click to choose; tick to compare",

@@ -16,7 +16,7 @@ class StartScreen(QWidget):
         logo = label()
         logo.setPixmap(theme.icon("unocclude").pixmap(88))
         self.open, self.demo = ActionButton(actions.open, primary=True), ActionButton(actions.demo)
-        buttons = (self.open, self.demo, ActionButton(actions.demo_markers))
+        buttons = (self.open, self.demo, ActionButton(actions.demo_markers), ActionButton(actions.batch))
         for button in buttons:
             button.setMinimumSize(140, 36)
         formats = ", ".join(name.upper() for name in FORMATS if name != "unoz")

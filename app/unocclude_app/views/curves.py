@@ -147,12 +147,11 @@ class _Canvas(pg.GraphicsView):  # type: ignore[misc]
         document = self._document
         if not document.is_open:
             return
-        name, chosen = document.selection.track, set(document.selection.gaps)
+        name, chosen = document.selection.track, document.selection.chosen
         first, last = self.axis.frame_at(rect.left() - 2), self.axis.frame_at(rect.right() + 2)
-        for gap, entry in document.entries.items():
-            if gap.track == name and gap.stop >= first and gap.start <= last:
-                strength = (0.2 if gap in chosen else 0.12) * (0.6 if entry.fill else 1)
-                self._shade(painter, gap.start, gap.stop, theme.tinted(theme.STATES[entry.state], strength))
+        for entry in document.entries.rows[document.take.index(name)].within(first, last):
+            strength = (0.2 if entry.gap in chosen else 0.12) * (0.6 if entry.fill else 1)
+            self._shade(painter, entry.gap.start, entry.gap.stop, theme.tinted(theme.STATES[entry.state], strength))
         spans = [(span.start, span.stop) for span in document.selection.region if span.track == name]
         for start, stop in [self.axis.frames_of(self.axis.drag)] if self.axis.drag else spans:
             self._shade(painter, start, stop, theme.tinted(theme.TEXT, 0.1))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -74,7 +75,7 @@ def marker_tracks(labels: Sequence[str], points: Floats, warnings: list[str], pr
     tracks, partial = [], 0
     for index, name in enumerate(progress.each(unique_names(labels))):
         values = np.array(points[:, index], dtype=np.float64)
-        values[~values.any(1)] = np.nan
+        values[reduce(np.logical_and, (values == 0).T)] = np.nan
         partial += partly_missing(values)
         tracks.append(Track.measured(name, Kind.MARKER, "XYZ"[: values.shape[1]], values))
     warn_of_partial(partial, warnings)
@@ -82,8 +83,8 @@ def marker_tracks(labels: Sequence[str], points: Floats, warnings: list[str], pr
 
 
 def partly_missing(values: Floats) -> int:
-    finite = abs(values) < LARGEST
-    return 0 if finite.all() else int((finite.any(1) & ~finite.all(1)).sum())
+    finite = (abs(values) < LARGEST).T  # numpy reduces slowly along a short last axis
+    return int((reduce(np.logical_or, finite) & ~reduce(np.logical_and, finite)).sum())
 
 
 def warn_of_partial(count: int, warnings: list[str]) -> None:

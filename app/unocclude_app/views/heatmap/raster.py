@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 from PySide6.QtGui import QColor, QImage
 
-from unocclude.arrays import Ints, Mask
+from unocclude.arrays import Ints
+from unocclude.fills import Fill
 from unocclude_app import theme
 from unocclude_app.descriptions import colour_of, is_previewed
 from unocclude_app.document import Document
-from unocclude_app.entries import State
+from unocclude_app.entries import Row, State
 
 _LEAST_PIXELS = 2
 _LAYERS = (State.ABSENT, State.EDITED, State.FILLED, State.SUSPECT, State.MISSING)  # later ones cover earlier ones
@@ -24,28 +24,35 @@ def _pixel(colour: str) -> int:
     return QColor(colour).rgb()
 
 
-@dataclass(frozen=True)
 class Bars:
-    """The entries as arrays, in the order of drawing."""
+    """The entries as arrays, in the order of drawing. Only the rows that changed are coloured anew."""
 
-    rows: Ints
-    starts: Ints
-    stops: Ints
-    colours: Ints
-    dashed: Mask
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self._tables: dict[int, tuple[tuple[Row, list[Fill]], Ints]] = {}
 
-    @classmethod
-    def of(cls, document: Document, row_of_track: Sequence[int]) -> Bars:
+    def update(self, row_of_track: Sequence[int]) -> None:
+        document, tables = self._document, {}
+        for number, row in enumerate(document.entries.rows):
+            key = row, document.previews[0].by_track.get(row.track.name, []) if document.previews else []
+            known = self._tables.get(number)
+            tables[number] = known if known and known[0] == key else (key, self._table(row))
+        self._tables, table = tables, np.concatenate([own for _, own in tables.values()])
+        _, tracks, self.starts, self.stops, self.colours, self.dashed = table[table[:, 0].argsort(kind="stable")].T
+        self.rows = np.array(row_of_track)[tracks]
+
+    def _table(self, row: Row) -> Ints:
         table = []
-        for entry in document.entries.values():
-            previewed = is_previewed(document, entry)
-            colour = _pixel(colour_of(document, entry))
-            layer = 2 * _LAYERS.index(entry.state) - previewed
-            table.append(
-                (layer, row_of_track[entry.row], entry.gap.start, entry.gap.stop, colour, entry.state is State.FILLED)
-            )
-        columns = np.array(sorted(table), np.int64).reshape(-1, 6).T
-        return cls(columns[1], columns[2], columns[3], columns[4], columns[5] > 0)
+        for entry in row.entries.values():
+            layer = 2 * _LAYERS.index(entry.state) - is_previewed(self._document, entry)
+            colour = _pixel(colour_of(self._document, entry))
+            table.append((layer, entry.row, entry.gap.start, entry.gap.stop, colour, entry.state is State.FILLED))
+        return np.array(table, np.int64).reshape(-1, 6)
+
+    def rows_within(self, first: float, last: float) -> set[int]:
+        """Those that have an entry to show on these frames."""
+        shown = (self.stops > first) & (self.starts < last) & (self.colours != _pixel(theme.STATES[State.ABSENT]))
+        return set(np.unique(self.rows[shown]).tolist())
 
     def image(self, rows: range, view: tuple[float, float], width: int, ratio: float) -> QImage:
         """One line of `width` device pixels for each of these rows."""
@@ -56,7 +63,7 @@ class Bars:
         bar = np.repeat(np.arange(len(left)), right - left)
         along = np.arange(len(bar)) - (np.cumsum(right - left) - (right - left))[bar]
         colours = self.colours[shown][bar].astype(np.uint32)
-        dark = self.dashed[shown][bar] & (along % round(6 * ratio) >= 4 * ratio)
+        dark = (self.dashed[shown][bar] > 0) & (along % round(6 * ratio) >= 4 * ratio)
         colours[dark] = 0xFF000000 | ((colours[dark] >> 1) & 0x7F7F7F)
         pixels = np.full((len(rows), width), _pixel(theme.MEASURED), np.uint32)
         pixels[self.rows[shown][bar] - rows.start, left[bar] + along] = colours

@@ -11,7 +11,6 @@ from unocclude.gaps import Gap
 from unocclude_app import theme
 from unocclude_app.descriptions import describe
 from unocclude_app.document import Document
-from unocclude_app.entries import State
 from unocclude_app.views.heatmap.raster import Bars
 from unocclude_app.views.heatmap.slips import Slips
 from unocclude_app.views.time_axis import GUTTER, MARGIN, TimeAxis
@@ -19,7 +18,7 @@ from unocclude_app.widgets import tip
 
 RULER = 18
 _THINNEST, _TALLEST = 2.0, 26.0
-_MOST_OUTLINES = 1500
+_MOST_OUTLINES = 500
 
 
 class Heatmap(QWidget):
@@ -28,7 +27,7 @@ class Heatmap(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__(focusPolicy=Qt.FocusPolicy.ClickFocus)
         self._document, self._wanted_height = document, _THINNEST
-        self._bars: Bars | None = None
+        self._bars, self._outdated = Bars(document), True
         self._slips: Slips | None = None
         self._order: list[int] = []  # the track in each row
         self._rank: list[int] = []  # the row of each track
@@ -107,7 +106,7 @@ class Heatmap(QWidget):
         self._rebuild()
 
     def _rebuild(self) -> None:
-        self._bars = None
+        self._outdated = True
         self._size_rows(self._wanted_height)
 
     def _redraw(self) -> None:
@@ -159,6 +158,9 @@ class Heatmap(QWidget):
             painter.drawPolygon([QPointF(x - 4, RULER - 6), QPointF(x + 4, RULER - 6), QPointF(x, RULER - 1)])
 
     def _still_picture(self) -> QPixmap:
+        if self._outdated:
+            self._outdated = False
+            self._bars.update(self._rank)
         ratio = self.devicePixelRatioF()
         picture = QPixmap(self.size() * ratio)
         picture.setDevicePixelRatio(ratio)
@@ -189,9 +191,7 @@ class Heatmap(QWidget):
     def _paint_names(self, painter: QPainter, rows: range) -> None:
         tracks = [self._document.take.tracks[track] for track in self._order]
         current, metrics = self._document.selection.track, self.fontMetrics()
-        first, last = self._document.timeline.view
-        in_view = (entry for gap, entry in self._document.entries.items() if gap.stop > first and gap.start < last)
-        broken = {self._rank[entry.row] for entry in in_view if entry.state is not State.ABSENT}
+        broken = self._bars.rows_within(*self._document.timeline.view)
         room, taken = metrics.ascent(), list[float]()
         for row in sorted(rows, key=lambda row: (tracks[row].name != current, row not in broken)):
             middle = self._top_of(row + 0.5)
@@ -216,7 +216,6 @@ class Heatmap(QWidget):
             painter.fillRect(bar, QColor(theme.group_colour(number)))
 
     def _paint_bars(self, painter: QPainter, rows: range, ratio: float) -> None:
-        self._bars = self._bars or Bars.of(self._document, self._rank)
         view, width = self._document.timeline.view, round(self.axis.width * ratio)
         if self._slips:
             image = self._slips.image(self._order[rows.start : rows.stop], view, width)
@@ -238,7 +237,8 @@ class Heatmap(QWidget):
             painter.setPen(QPen(QColor(theme.DIM), 1, Qt.PenStyle.DashLine))
             painter.setBrush(theme.tinted(theme.TEXT, 0.12))
             painter.drawRect(reduce(QRectF.united, map(self.rectangle, region)) & limits)
-        shown = [gap for gap in selection.gaps if gap.stop > first and gap.start < last][:_MOST_OUTLINES]
+        shown = [gap for gap in selection.gaps if gap.stop > first and gap.start < last]
+        shown = shown if len(shown) <= _MOST_OUTLINES else []  # or they would hide the bars
         painter.setPen(QPen(theme.tinted(theme.PLAYHEAD, 1 if len(shown) < 12 else 0.45), 1))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawRects([self.rectangle(gap).adjusted(-1, -1, 0, 0) & limits for gap in shown])

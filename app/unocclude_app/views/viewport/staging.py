@@ -50,7 +50,7 @@ class Stage:
         owners = {track: number for number, group in enumerate(overview.groups.members) for track in group}
         self._own_colours = [theme.group_colour(owners.get(own[0], 0) if own else 0) for own in self.tracks]
         self._stick_colours = np.array([rgba(self._own_colours[end], 0.62) for end, _ in self._sticks]).reshape(-1, 4)
-        self._suspects = [entry for entry in document.entries.values() if entry.suspect]
+        self._suspects = document.entries.suspected
 
     def placed(self, points: Floats) -> Floats:
         placed: Floats = (in_space(points) @ self._turn.T - [0, self._floor, 0]) / self._size
@@ -148,7 +148,7 @@ class Stage:
     def _add_trail(self, result: Scene, point: int, frame: int, previews: Sequence[Preview]) -> None:
         take = self._document.take
         track, reach = take[self._document.selection.track], min(240, round(_TRAIL_SECONDS * take.rate))
-        span = Gap(track.name, max(int(take.has_calibration_frame), frame - reach), min(take.frames, frame + reach + 1))
+        span = Gap(track.name, max(self._document.overview.first, frame - reach), min(take.frames, frame + reach + 1))
         span = span._replace(start=min(span.start, frame))
         end = self._moved_by(track, point)
         status, ring = track.status[span.frames], None

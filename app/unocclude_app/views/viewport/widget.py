@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from unocclude.arrays import Floats, length
 from unocclude.errors import counted
 from unocclude.gaps import Gap
+from unocclude.wording import amount
 from unocclude_app import theme
 from unocclude_app.document import Document
 from unocclude_app.entries import State
@@ -15,7 +16,6 @@ from unocclude_app.previews import Preview
 from unocclude_app.views.viewport.camera import Camera
 from unocclude_app.views.viewport.renderers import BestRenderer
 from unocclude_app.views.viewport.staging import Stage
-from unocclude_app.wording import amount
 
 _PICK_PIXELS = 12
 

@@ -1,0 +1,54 @@
+"""Hundreds of random actions, most of them while jobs still run."""
+
+import logging
+import random
+
+import pytest
+from PySide6.QtCore import QPoint
+from PySide6.QtWidgets import QAbstractButton, QApplication
+
+KEYS = "Z Z Z Shift+Z Return Return Return Esc Ctrl+Z Ctrl+Y"
+KEYS += " 1 2 3 4 5 6 K U B G P Del M X S D F A Space Ctrl+A Ctrl+Return"
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_random_use_breaks_nothing_and_undoes_to_the_source(seed, editor, source, tmp_path, caplog):
+    rng, window, heatmap = random.Random(seed), editor.window, editor.space.heatmap
+    edits = []
+    editor.document.take_changed.connect(lambda: edits.append(not window.jobs.idle))
+
+    def somewhere():
+        return QPoint(rng.randrange(heatmap.width()), rng.randrange(heatmap.height()))
+
+    def drag():
+        start = somewhere()
+        editor.drag(heatmap, start, start + QPoint(rng.randrange(8, 90), rng.randrange(6)), wait=False)
+
+    actions = {
+        lambda: editor.press(rng.choice(KEYS.split()), wait=False): 70,
+        lambda: editor.click(heatmap, somewhere(), wait=False): 6,
+        drag: 8,
+        lambda: editor.wheel(heatmap, somewhere(), rng.choice((-2, 2))): 3,
+        window.jobs.cancel_shown: 4,
+        lambda: editor.press("Ctrl+K", wait=False): 1,
+        lambda: window.files.open(source): 1,
+        lambda: editor.qtbot.wait(80): 7,
+    }
+    for act in rng.choices(list(actions), list(actions.values()), k=400):
+        act()
+        QApplication.processEvents()
+        for dialog in editor.dialogs():
+            discard = [button for button in dialog.findChildren(QAbstractButton) if "Discard" in button.text()]
+            discard[0].click() if discard else dialog.reject()
+    window.jobs.cancel_shown()
+    editor.settle()
+    assert len(edits) > 5
+    assert any(edits)
+
+    while editor.document.history.canUndo():
+        editor.press("Ctrl+Z", wait=False)
+    editor.export(tmp_path / "undone.trc")
+    assert (tmp_path / "undone.trc").read_bytes() == source.read_bytes()
+    editor.press("Ctrl+K", "Z", wait=False)
+    window.close_now()
+    assert not [record for record in caplog.records if record.levelno >= logging.ERROR]
