@@ -40,6 +40,26 @@ def main(window: Window) -> None:
     shoot(window, "editor")
 
 
+def tutorial(window: Window) -> None:
+    commands, document = window.commands, window.document
+    document.history.setClean()
+    window.files.open(Demo.MARKERS)
+    settle(window)
+    commands.next.trigger()
+    shoot(window, "tutorial-preview")
+    commands.compare.trigger()
+    shoot(window, "tutorial-compare")
+    commands.compare.trigger()
+    commands.fill_all.trigger()
+    settle(window)
+    commands.commit_sure.trigger()
+    shoot(window, "tutorial-doubtful")
+    for action in (commands.select_all, commands.commit, commands.solve, commands.show_all):
+        action.trigger()
+        settle(window)
+    shoot(window, "tutorial-skeleton")
+
+
 if __name__ == "__main__":
     application = QApplication([])
     prepare(application)
@@ -49,7 +69,8 @@ if __name__ == "__main__":
         QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, scratch)
         editor = Window()
         editor.setWindowState(Qt.WindowState.WindowNoState)
-        editor.resize(1440, 860)
+        editor.resize(1366, 768)
         editor.show()
         main(editor)
+        tutorial(editor)
         editor.close_now()

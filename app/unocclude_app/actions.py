@@ -96,7 +96,7 @@ class Actions(QObject):
 
     def _declare_files(self, files: Files) -> None:
         self.open = self.add("&Open…", files.choose_and_open, "Ctrl+O", "Open a take", "open", _ALWAYS)
-        self.demo = self.add("Demo &skeleton", lambda: files.open(Demo.SKELETON), when=_ALWAYS)
+        self.demo = self.add("&Demo skeleton", lambda: files.open(Demo.SKELETON), when=_ALWAYS)
         self.demo_markers = self.add("Demo &markers", lambda: files.open(Demo.MARKERS), when=_ALWAYS)
         self.save = self.add(
             "&Save project", files.save, "Ctrl+S", "Keep the take with all its edits, to go on later", "save"
@@ -180,7 +180,7 @@ class Actions(QObject):
             ),
         )
         self.denoise = add(
-            "Denoise with &ST2C",
+            "&Denoise with ST2C",
             lambda: handwork.denoise(document, filling, proposals),
             help="Preview ST2C's values in place of the measured ones, in the dragged range or else the whole take",
         )

@@ -8,6 +8,7 @@ from __future__ import annotations
 import logging
 import shutil
 import uuid
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -38,10 +39,13 @@ class Slot:
     lock: QLockFile
 
     @classmethod
-    def claim(cls, folder: Path) -> Slot | None:
+    def at(cls, folder: Path) -> Slot:
         lock = QLockFile(str(folder / "lock"))
         lock.setStaleLockTime(0)  # stale only once its process has died, however long that lives
-        return cls(folder, lock) if lock.tryLock(0) else None
+        return cls(folder, lock)
+
+    def claim(self) -> bool:
+        return self.lock.isLocked() or self.lock.tryLock(0)
 
     @property
     def title(self) -> str:
@@ -53,6 +57,12 @@ class Slot:
 
     def write(self, project: Project, title: str, progress: Progress) -> None:
         assert project.take.source is not None
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise FileError(self.folder.parent, error) from error
+        if not self.claim():
+            raise FileError(self.folder, "it cannot be locked")
         if not (self.folder / _SOURCE).exists():
             write_atomically(self.folder / _TITLE, title.encode("utf-8", "replace"))
             write_atomically(self.folder / _SOURCE, project.take.source.data, progress)
@@ -64,6 +74,11 @@ class Slot:
         except FormatError as error:
             raise FileError(self.folder, error) from error
 
+    def empty(self) -> None:
+        """Nothing is left to recover. The source stays for the next edit, since it may be large."""
+        with suppress(OSError):
+            (self.folder / _EDITS).unlink()
+
     def remove(self) -> None:
         self.lock.unlock()
         shutil.rmtree(self.folder, ignore_errors=True)
@@ -71,15 +86,18 @@ class Slot:
 
 def abandoned() -> Slot | None:
     """The latest autosave whose editor has died, now claimed by this one."""
-    written = [path for path in (data_folder() / "autosave").glob(f"*/{_EDITS}") if path.with_name(_TITLE).exists()]
-    slots = (Slot.claim(path.parent) for path in sorted(written, key=_age))
-    return next(filter(None, slots), None)
+    for title in sorted((data_folder() / "autosave").glob(f"*/{_TITLE}"), key=lambda at: _age(at.with_name(_EDITS))):
+        if (slot := Slot.at(title.parent)).claim():
+            if title.with_name(_EDITS).exists():
+                return slot
+            slot.remove()
+    return None
 
 
 def _age(path: Path) -> float:
     try:
         return -path.stat().st_mtime
-    except OSError:  # its editor has just removed it
+    except OSError:  # it holds no work
         return 0.0
 
 
@@ -131,22 +149,12 @@ class Autosave(QObject):
         if self._jobs.busy(_LANE) or self._jobs.closed or not self._outdated:
             return
         self._outdated = False
-        if self._document.history.isClean():
-            self._retire()
-        elif slot := self._slot or self._new_slot():
-            self._slot, project, title = slot, self._document.project, self._document.title
+        if not self._document.history.isClean():
+            slot = self._slot = self._slot or Slot.at(data_folder() / "autosave" / uuid.uuid4().hex)
+            project, title = self._document.project, self._document.title
             self._jobs.start(_LANE, "", lambda progress: _attempt(slot, project, title, progress), self._written)
-
-    def _new_slot(self) -> Slot | None:
-        folder = data_folder() / "autosave" / uuid.uuid4().hex
-        try:
-            folder.mkdir(parents=True)
-        except OSError as error:
-            self._warn(str(FileError(folder.parent, error)))
-            return None
-        if (slot := Slot.claim(folder)) is None:
-            self._warn(f"{folder} cannot be locked")
-        return slot
+        elif used := self._slot:
+            self._jobs.start(_LANE, "", lambda _: used.empty(), self._written)
 
     def _written(self, problem: str | None) -> None:
         self._tidy()

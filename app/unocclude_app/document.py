@@ -57,6 +57,7 @@ class Selection:
 
 class Document(QObject):
     opened = Signal()
+    take_changing = Signal()  # work on the old take can stop, and leave the processor to the views
     take_changed = Signal()
     selection_changed = Signal()
     previews_changed = Signal()
@@ -196,6 +197,7 @@ class Document(QObject):
 
     def apply(self, edit: Edit) -> None:
         """For the undo stack alone; all others `push`."""
+        self.take_changing.emit()
         self.take = edit.apply(self.take)
         self.basis += not edit.only_fills_gaps
         if edit.growth:

@@ -68,7 +68,6 @@ class Entries(dict[Gap, Entry]):
 
     def __init__(self, take: Take | None = None, suspects: Iterable[Suspect] = (), last: Entries | None = None) -> None:
         self.rows: list[Row] = []
-        self.counts: Counter[State] = Counter()
         suspected = defaultdict(list)
         for suspect in filter(lambda suspect: take and _stands(take, suspect), suspects):
             for span in suspect.spans:
@@ -79,7 +78,9 @@ class Entries(dict[Gap, Entry]):
                 row = Row(number, track, suspected[track.name])
             self.rows.append(row)
             self.update(row.entries)
-            self.counts.update(row.counts)
+        self.counts = Counter(
+            {state: n for state in State if (n := sum(row.counts.get(state, 0) for row in self.rows))}
+        )
 
     @property
     def need_work(self) -> bool:

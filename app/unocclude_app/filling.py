@@ -43,6 +43,7 @@ class Filling(QObject):
         self._running: dict[str, set[Gap]] = {}
         self._basis, self._commit_when_ready = document.basis, False
         document.opened.connect(self._start_afresh)
+        document.take_changing.connect(self._stop)
         document.take_changed.connect(self._drop_stale)
         document.selection_changed.connect(self.preview)
         document.pin_asked.connect(self._pin)
@@ -296,6 +297,7 @@ class Filling(QObject):
         if self._basis != self._document.basis or self.testing:
             self._basis = self._document.basis
             self.discard()
+            return
         entries = self._document.entries
 
         def is_open(gap: Gap) -> bool:

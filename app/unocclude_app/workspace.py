@@ -47,6 +47,8 @@ class Workspace(QMainWindow):
         centre, self._centre, self._document = QWidget(), column(self.banner, self.viewport, spacing=0), document
         centre.setLayout(self._centre)
         self.setCentralWidget(centre)
+        self.viewport.setAccessibleName("3D view")
+        self.heatmap.setAccessibleName("Heatmap")
 
         self.follow = actions.toggle(
             "F&ollow", self.viewport.set_following, "C", "The camera follows the performer", "follow", on=True

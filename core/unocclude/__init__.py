@@ -20,7 +20,7 @@ from unocclude.gaps import Gap
 from unocclude.methods import fill
 from unocclude.storage import load, save
 from unocclude.take import Take, Track
-from unocclude.version import __version__
+from unocclude.version import __version__ as __version__
 
 __all__ = [
     "Fill",

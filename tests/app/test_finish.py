@@ -23,7 +23,7 @@ def test_no_key_has_two_meanings(editor):
     assert [key for key, uses in keys.items() if uses > 1] == []
     for menu in editor.window.menuBar().findChildren(QMenu):
         letters = [action.text().partition("&")[2][:1].lower() for action in menu.actions() if "&" in action.text()]
-        assert len(letters) == len(set(letters)), (menu.title(), letters)
+        assert len(letters) == len(set(letters)), [action.text() for action in menu.actions()]
 
 
 def test_the_sheet_lists_every_key(editor):

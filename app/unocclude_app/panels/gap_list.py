@@ -16,7 +16,7 @@ class GapList(QWidget):
     def __init__(self, document: Document, actions: Actions) -> None:
         super().__init__()
         self._document, self._syncing = document, False
-        self.model, self.table = GapTable(document), QTableView(showGrid=False, wordWrap=False)
+        self.model, self.table = GapTable(document), named(QTableView(showGrid=False, wordWrap=False), "Gaps")
         self.search = named(QLineEdit(placeholderText="Filter by track", clearButtonEnabled=True), "Filter")
         self.kind = named(QComboBox(), "Show")
         self.kind.addItems(list(FILTERS))

@@ -1,7 +1,7 @@
 """The rows of the gap list, filtered and sorted."""
 
+from bisect import bisect_left, bisect_right
 from functools import cache
-from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -43,7 +43,7 @@ class GapTable(QAbstractTableModel):
             rows = list(entries.by_time)
         else:
             rows = [entry for entry in entries.by_time if entry.state in states and named[entry.row]]
-        if COLUMNS[self._column] != "Start" or self._descending:
+        if not self._in_time_order:
             rows.sort(key=lambda entry: self._value(entry, self._column), reverse=self._descending)
         self.beginResetModel()
         self.rows = rows
@@ -51,8 +51,18 @@ class GapTable(QAbstractTableModel):
 
     def stretches(self, gaps: frozenset[Gap]) -> list[tuple[int, int]]:
         """The runs of rows that show these gaps."""
-        shown = map(gaps.__contains__, map(itemgetter(0), self.rows))  # no loop in Python: there may be thousands
-        return runs(np.fromiter(shown, bool)) if gaps else []
+        first, last = 0, len(self.rows) if gaps else 0
+        if self._in_time_order and len(gaps) == 1:
+            (gap,) = gaps
+            first, last = (
+                find(self.rows, gap.start, key=lambda e: e.gap.start) for find in (bisect_left, bisect_right)
+            )
+        shown = np.array([entry.gap in gaps for entry in self.rows[first:last]], bool)
+        return [(first + start, first + stop) for start, stop in runs(shown)]
+
+    @property
+    def _in_time_order(self) -> bool:
+        return COLUMNS[self._column] == "Start" and not self._descending
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self._column, self._descending = column, order == Qt.SortOrder.DescendingOrder

@@ -26,6 +26,7 @@ class MethodTable(QTableWidget):
         super().__init__(0, len(_COLUMNS))
         self._filling = filling
         self.rows: list[Candidate] = []
+        self._shown: object = None
         self.setAccessibleName("Methods")
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setShowGrid(False)
@@ -75,6 +76,10 @@ class MethodTable(QTableWidget):
             self.rows = list(standings)
         if active and all(standings[candidate] for candidate in active):
             self.rows = sorted(standings, key=lambda each: done.rank if (done := standings[each]) else (1, 0.0))
+        state = [(each, each.choice, each.ticked) for each in self.rows], filling.chosen
+        if not active and state == self._shown:
+            return
+        self._shown = None if active else state
         with QSignalBlocker(self):
             self.setRowCount(len(self.rows))
             for row, candidate in enumerate(self.rows):
