@@ -1,13 +1,10 @@
-"""Remake the pictures in docs/images from the real window: xvfb-run python docs/screenshots.py"""
+"""Remake the pictures in docs/images from the real window: xvfb-run python -m docs.screenshots"""
 
-import tempfile
 from pathlib import Path
 
-from PySide6.QtCore import QSettings, QStandardPaths, Qt
-from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from unocclude_app.application import prepare
+from benchmarks.window import editor, wait_until
 from unocclude_app.origins import Demo
 from unocclude_app.window import Window
 
@@ -15,9 +12,9 @@ IMAGES = Path(__file__).parent / "images"
 
 
 def settle(window: Window) -> None:
-    QTest.qWait(100)
-    while not window.jobs.idle:
-        QTest.qWait(100)
+    for _ in range(2):  # one job may queue another
+        QApplication.processEvents()
+        wait_until(lambda: window.jobs.idle)
 
 
 def shoot(window: Window, name: str) -> None:
@@ -52,6 +49,7 @@ def tutorial(window: Window) -> None:
     commands.compare.trigger()
     commands.fill_all.trigger()
     settle(window)
+    window.workspace.method_panel.length.setValue(1)
     commands.commit_sure.trigger()
     shoot(window, "tutorial-doubtful")
     for action in (commands.select_all, commands.commit, commands.solve, commands.show_all):
@@ -61,16 +59,6 @@ def tutorial(window: Window) -> None:
 
 
 if __name__ == "__main__":
-    application = QApplication([])
-    prepare(application)
-    QStandardPaths.setTestModeEnabled(True)
-    with tempfile.TemporaryDirectory() as scratch:
-        QSettings.setDefaultFormat(QSettings.Format.IniFormat)
-        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, scratch)
-        editor = Window()
-        editor.setWindowState(Qt.WindowState.WindowNoState)
-        editor.resize(1366, 768)
-        editor.show()
-        main(editor)
-        tutorial(editor)
-        editor.close_now()
+    with editor() as (shown, _):
+        main(shown)
+        tutorial(shown)

@@ -17,7 +17,7 @@ _COLUMNS = {
     "Seam": "The acceleration at the gap's edges over the usual one. Up to about 2× does not show",
     "Time": "Processor time of the fill",
 }
-_WIDEST = ("000 mm", "Stretch", "Seam", "0.00 s")
+_WIDEST = ("0.00 mm", "Stretch", "Seam", "0.00 s")
 _MOST_ROWS = 12
 
 

@@ -26,7 +26,7 @@ def write_report(summaries: Sequence[Summary], path: Path) -> None:
     page = [
         f'<!doctype html><html lang="en"><meta charset="utf-8"><title>Unocclude report</title><style>{_STYLE}</style>',
         f"<h1>{counted(len(summaries), 'take')}: {doubtful:,} to look at, {failed:,} failed</h1>",
-        '<p class="dim">Worst first. A fill is doubtful if it is expected to be over about 5 mm or 2° off.</p>',
+        '<p class="dim">Worst first. Doubtful: expected to be off by over 2°, or about 5 mm on a person.</p>',
         f'<p class="dim">Tracks run down and time runs across. {legend}</p>',
         *map(_section, sorted(summaries, key=lambda each: each.rank)),
     ]

@@ -72,7 +72,7 @@ class Summary:
     def verdict(self) -> str:
         counts = {"filled": len(self.report.get("fills", ())), "doubtful": len(self.doubtful) - self.left_open}
         parts = [f"{count:,} {what}" for what, count in (counts | {"open": self.left_open}).items() if count]
-        return self.error or ", ".join(parts) or "No gaps"
+        return self.error.removeprefix(f"{self.source}: ") or ", ".join(parts) or "No gaps"
 
 
 def _heatmap(take: Take, doubtful: Collection[Gap]) -> str:
