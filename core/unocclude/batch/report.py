@@ -14,7 +14,7 @@ _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; background: #171a1f; color: #d5dbe3; margin: 2em auto; max-width: 1010px }
 section { background: #21252c; border-radius: 6px; padding: 12px 16px; margin: 12px 0 }
 h2 { font-size: 1.1em; margin: 0 } p { margin: 4px 0 }
-figure { margin: 6px 0; flex: 1 } div { display: flex; gap: 16px }
+figure { margin: 6px 0; flex: 1 } div { display: flex } figure + figure { margin-left: 16px }
 img { width: 100%; height: 120px; image-rendering: pixelated } td { padding-right: 1.5em; min-width: 9em }
 figcaption, summary, .dim { color: #97a1af } .failed { color: #f06a2c }
 """
