@@ -59,7 +59,12 @@ class GapList(QWidget):
     def _size_columns(self) -> None:
         take = self._document.take
         last, small = str(take.first_frame + take.frames), amount(Limit.usual(take).length / 10)
-        widest = {"Start": f"{last:0>5}", "Size": f"{take.frames:04}", "Error": f"{small:0<5}", "Status": "calibration"}
+        widest = {
+            "Start": f"{last:0>5}",
+            "Size": f"{take.frames:04}",
+            "Error": f"{small:0<5}°",
+            "Status": "calibration",
+        }
         for name, text in widest.items():
             self.table.horizontalHeader().resizeSection(
                 COLUMNS.index(name), self.fontMetrics().horizontalAdvance(text) + 8
