@@ -92,11 +92,13 @@ def fill_all(window):
     began = time.perf_counter()
     window.commands.fill_all.trigger()
     wait_until(lambda: window.jobs.idle)
+    seconds, times = time.perf_counter() - began, frame_times(window, 2)
+    yield Figure("Playback with every gap previewed", 1000 / times.mean(), "fps", at_least=30)
     window.commands.commit.trigger()
     wait_until(lambda: window.jobs.idle)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
     fills = sum(len(track.fills) for track in window.document.take.tracks)
-    detail = f"{fills:,} fills in {time.perf_counter() - began:.0f} s"
+    detail = f"{fills:,} fills in {seconds:.0f} s"
     yield Figure("Peak memory with Fill all", peak, "GB", 1.5, detail=detail)
     window.commands.undo.trigger()
 

@@ -1,7 +1,9 @@
 """From a new process to a painted empty window, against the bare import of pyqtgraph.opengl."""
 
+import os
 import subprocess
 import sys
+import tempfile
 
 from benchmarks.common import Figure, timed
 
@@ -19,8 +21,10 @@ os._exit(0)
 
 
 def run(data):
-    ours, bare = (
-        timed(lambda code=code: subprocess.run([sys.executable, "-c", code], check=True), 5)
-        for code in (_START, "import os, pyqtgraph.opengl; os._exit(0)")
-    )
+    with tempfile.TemporaryDirectory() as cache:  # bytecode, as an installed package has it
+        names = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": cache}
+        ours, bare = (
+            timed(lambda code=code: subprocess.run([sys.executable, "-c", code], check=True, env=names), 6)
+            for code in (_START, "import os, pyqtgraph.opengl; os._exit(0)")
+        )
     yield Figure("Empty start, over importing pyqtgraph.opengl", ours / bare, "x", 1.5, detail=f"{ours:.2f} s")

@@ -41,9 +41,10 @@ class Candidate:
         self.choice, self.preview, self.scores, self.seconds = choice, Preview(choice.title, self.colour, {}), {}, {}
 
     def keep(self, wanted: Callable[[Fill | Unfilled], bool]) -> None:
-        self.preview = self.preview.where(wanted)
-        self.scores = {gap: score for gap, score in self.scores.items() if gap in self.preview.outcomes}
-        self.seconds = {gap: seconds for gap, seconds in self.seconds.items() if gap in self.preview.outcomes}
+        before, self.preview = self.preview, self.preview.where(wanted)
+        for gap in before.outcomes.keys() - self.preview.outcomes.keys():
+            self.scores.pop(gap, None)
+            self.seconds.pop(gap, None)
 
     def add(self, result: FillResult, seconds: float) -> None:
         made: list[Fill | Unfilled] = [*result.fills, *result.unfilled]

@@ -1,7 +1,6 @@
 """The repair loop: choose a method or tick several, preview them in workers, then commit or discard."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
 
@@ -14,7 +13,6 @@ from unocclude.fills import Fill, FillResult
 from unocclude.gaps import Gap
 from unocclude.methods import warm_up
 from unocclude.methods.by_hand import pinned
-from unocclude_app import theme
 from unocclude_app.candidates import Candidate, standard_candidates
 from unocclude_app.document import Document
 from unocclude_app.entries import State
@@ -206,17 +204,18 @@ class Filling(QObject):
         self._bench, active = bench, self.active
         wanted = self._held.union(bench.gaps)
         for candidate in self.candidates:
-            candidate.keep(lambda outcome: outcome.gap in wanted)
-            running, first = self._running.get(candidate.lane, set()), self._needed(candidate)
-            if candidate not in active or not (running <= wanted and running.issuperset(first)):
+            if not wanted.issuperset(candidate.preview.outcomes):
+                candidate.keep(lambda outcome: outcome.gap in wanted)
+            running = self._running.get(candidate.lane, set())
+            if candidate not in active or not (running <= wanted and running.issuperset(self._needed(candidate))):
                 self._jobs.cancel(candidate.lane)
         self._advance()
 
     def _needed(self, candidate: Candidate) -> list[Gap]:
         assert self._bench is not None
-        return candidate.unfilled_of(
-            sorted(self._held.union(self._bench.gaps)) if candidate is self.chosen else self._bench.gaps
-        )
+        if candidate is not self.chosen:
+            return candidate.unfilled_of(self._bench.gaps)
+        return sorted(self._held.union(self._bench.gaps).difference(candidate.preview.outcomes))
 
     def _advance(self) -> None:
         """Start what is missing: fills before trials, and the chosen candidate before the others."""
@@ -260,7 +259,7 @@ class Filling(QObject):
     def _publish(self) -> None:
         previews = [candidate.preview for candidate in self.active]
         if not self.comparing:
-            previews = [replace(previews[0], colour=theme.PREVIEW)]
+            previews = [previews[0].alone]
         self._document.show_previews(previews if any(preview.outcomes for preview in previews) else [])
         self.changed.emit()
 

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from unocclude.edits import Edit
 from unocclude.fills import Fill, Unfilled
 from unocclude.gaps import Gap
 from unocclude.take import Track
+from unocclude_app import theme
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,11 @@ class Preview:
         return self if len(kept) == len(self.outcomes) else Preview(self.title, self.colour, kept)
 
     @cached_property
+    def alone(self) -> Preview:
+        """In the colour of a preview that is compared with no other."""
+        return Preview(self.title, theme.PREVIEW, self.outcomes)
+
+    @cached_property
     def fills(self) -> dict[Gap, Fill]:
         return {gap: outcome for gap, outcome in self.outcomes.items() if isinstance(outcome, Fill)}
 
@@ -46,11 +54,15 @@ class Preview:
         found = defaultdict(list)
         for gap, fill in self.fills.items():
             found[gap.track].append(fill)
+        for own in found.values():
+            own.sort(key=attrgetter("gap.start"))
         return found
 
     def within(self, span: Gap) -> list[Fill]:
         """The parts of the fills that lie in this span."""
-        touching = (fill for fill in self.by_track.get(span.track, ()) if fill.gap.overlaps(span))
+        own = self.by_track.get(span.track, [])
+        first = bisect_right(own, span.start, key=attrgetter("gap.stop"))
+        touching = own[first : bisect_left(own, span.stop, key=attrgetter("gap.start"))]
         return [fill.cut(max(span.start, fill.gap.start), min(span.stop, fill.gap.stop)) for fill in touching]
 
     def values(self, track: Track, start: int, stop: int) -> Floats:

@@ -125,7 +125,7 @@ class Stage:
         take, places = self._document.take, None
         for index, point in self._point_of.items():
             track = take.tracks[index]
-            if track.status[frame] == Status.MEASURED:
+            if track.status.item(frame) == Status.MEASURED:
                 continue
             previewed = preview.within(Gap(track.name, frame, frame + 1)) if preview else []
             fill = next(iter(previewed), None) or track.fill_at(frame)
@@ -180,11 +180,10 @@ class Stage:
 
         def values(index: int) -> Floats:
             track = take.tracks[index]
-            rows = track.values[start:stop]
-            rows = preview.values(track, start, stop) if preview else rows
-            if track.seen[start:stop].all():
+            rows = preview.values(track, start, stop) if preview else track.values[start:stop]
+            if not take.skeleton or track.seen[start:stop].all():
                 return rows
-            return np.where(np.isnan(rows), track.held[start:stop], rows) if take.skeleton else rows
+            return np.where(np.isnan(rows), track.held[start:stop], rows)
 
         if not take.skeleton:
             return self.placed(np.stack([values(index) for (index,) in self.tracks], axis=1)), np.empty(0)
@@ -197,7 +196,7 @@ class Stage:
         suspected = {entry.row for entry in self._suspects if entry.gap.start <= frame < entry.gap.stop}
         colours = []
         for own, plain in zip(self.tracks, self._own_colours, strict=True):
-            statuses = {int(tracks[index].status[frame]) for index in own}
+            statuses = {tracks[index].status.item(frame) for index in own}
             if Status.MISSING in statuses:
                 colours.append(theme.STATES[State.MISSING])
             elif suspected.intersection(own):
