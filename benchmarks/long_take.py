@@ -81,7 +81,7 @@ def during_jobs(window):
         window.jobs.cancel_shown()
         wait_until(lambda: window.jobs.idle)
         window.commands.discard.trigger()
-        window.document.select()
+        response(window, window.document.select)  # painted now, so that the next job does not pay for it
     window.filling.choose(window.filling.candidates[0])
     worst, pooled = max(times, key=lambda name: times[name].max(initial=0)), np.concatenate(list(times.values()))
     detail = f"longest {pooled.max():.0f} ms, in {worst}"
