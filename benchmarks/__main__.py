@@ -8,7 +8,7 @@ from pathlib import Path
 
 from unocclude_app.cores import use_one_blas_thread
 
-BENCHMARKS = ("preview", "cancel", "solvers", "check", "solve", "batch", "start", "long_take")
+BENCHMARKS = ("reading", "preview", "cancel", "solvers", "check", "solve", "batch", "start", "long_take")
 
 
 def main() -> int:

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QLayout,
     QPushButton,
     QSizePolicy,
+    QTableView,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -58,6 +59,17 @@ def swatch(colour: str | QColor) -> QPixmap:
     pixmap = QPixmap(9, 9)
     pixmap.fill(QColor(colour))
     return pixmap
+
+
+def make_compact(table: QTableView) -> None:
+    """Thin rows that are selected whole, with no grid. Tab leaves the table."""
+    table.setShowGrid(False)
+    table.setWordWrap(False)
+    table.setTabKeyNavigation(False)
+    table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+    table.verticalHeader().hide()
+    table.verticalHeader().setMinimumSectionSize(1)
+    table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 4)
 
 
 def row(*items: QWidget | QLayout | None, margins: tuple[int, int] = (0, 0), spacing: int = 6) -> QHBoxLayout:

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from unocclude_app.cores import use_one_blas_thread
 
-EXPERIMENTS = ("dynammo", "st2c", "nmf")
+EXPERIMENTS = ("dynammo", "st2c", "nmf", "analyses")
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks.papers", description=__doc__)
-parser.add_argument("data", type=Path, help="a folder with subject16/, complete/ and series/")
+parser.add_argument("data", type=Path, help="a folder with subject16/, complete/, pair/ and series/")
 parser.add_argument("--plots", type=Path, default=Path("docs/images"), help="default: %(default)s")
 parser.add_argument("--only", choices=EXPERIMENTS, action="append")
 arguments = parser.parse_args()

@@ -9,14 +9,14 @@ from unocclude_app.actions import Actions
 from unocclude_app.document import Document
 from unocclude_app.entries import State
 from unocclude_app.panels.gap_table import COLUMNS, FILTERS, GapTable
-from unocclude_app.widgets import ActionButton, column, label, named, row
+from unocclude_app.widgets import ActionButton, column, label, make_compact, named, row
 
 
 class GapList(QWidget):
     def __init__(self, document: Document, actions: Actions) -> None:
         super().__init__()
         self._document, self._syncing = document, False
-        self.model, self.table = GapTable(document), named(QTableView(showGrid=False, wordWrap=False), "Gaps")
+        self.model, self.table = GapTable(document), named(QTableView(), "Gaps")
         self.search = named(QLineEdit(placeholderText="Filter by track", clearButtonEnabled=True), "Filter")
         self.kind = named(QComboBox(), "Show")
         self.kind.addItems(list(FILTERS))
@@ -42,15 +42,11 @@ class GapList(QWidget):
 
     def _set_up_table(self) -> None:
         table, header = self.table, self.table.horizontalHeader()
-        table.setTabKeyNavigation(False)
+        make_compact(table)
         table.setModel(self.model)
-        table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         table.setSelectionMode(QTableView.SelectionMode.ExtendedSelection)
         table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        table.verticalHeader().hide()
-        table.verticalHeader().setMinimumSectionSize(1)
-        table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
         header.setSelectionModel(QItemSelectionModel(self.model, header))  # or painting it visits every selected row
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         header.setSortIndicator(1, Qt.SortOrder.AscendingOrder)

@@ -8,7 +8,7 @@ from unocclude.wording import standing_cells
 from unocclude_app import theme
 from unocclude_app.candidates import Candidate
 from unocclude_app.filling import Filling
-from unocclude_app.widgets import tip
+from unocclude_app.widgets import make_compact, tip
 
 _COLUMNS = {
     "Method": "Click to choose; tick to compare",
@@ -29,15 +29,9 @@ class MethodTable(QTableWidget):
         self._shown: object = None
         self.setAccessibleName("Methods")
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.setShowGrid(False)
-        self.setWordWrap(False)
-        self.setTabKeyNavigation(False)
+        make_compact(self)
         self.setEditTriggers(self.EditTrigger.NoEditTriggers)
-        self.setSelectionBehavior(self.SelectionBehavior.SelectRows)
         self.setSelectionMode(self.SelectionMode.SingleSelection)
-        self.verticalHeader().hide()
-        self.verticalHeader().setMinimumSectionSize(1)
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
         header = self.horizontalHeader()
         header.setSectionsClickable(False)
         header.setHighlightSections(False)

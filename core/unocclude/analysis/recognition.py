@@ -72,12 +72,17 @@ def _projected(known: Sequence[Floats], others: Floats) -> tuple[list[Floats], F
     return own, other
 
 
-def recognise(take: Take, examples: Sequence[Example], progress: Progress) -> list[Segment]:
+def prepared(take: Take, examples: Sequence[Example]) -> tuple[Poses, Floats, Recogniser]:
+    """The take's poses, their rows of attributes, and a recogniser for those."""
     poses, library = shared_poses(take, examples)
     known, rows = _projected([attributes(each.hurried(pace)) for each in library for pace in _PACES], attributes(poses))
     labels = (example.label for example in examples for _ in _PACES)
     patterns = [Pattern(own, label) for own, label in zip(known, labels, strict=True)]
-    recogniser = Recogniser(patterns, 4, round(_SHORTEST_SECONDS * poses.rate), _TOLERANCES)
+    return poses, rows, Recogniser(patterns, 4, round(_SHORTEST_SECONDS * poses.rate), _TOLERANCES)
+
+
+def recognise(take: Take, examples: Sequence[Example], progress: Progress) -> list[Segment]:
+    poses, rows, recogniser = prepared(take, examples)
     segments: list[Segment] = []
     for start, stop, label, similarity in recogniser.cover(rows, progress):
         new = Segment(poses.frame_of(start, take), poses.frame_of(stop, take), label, similarity)
