@@ -70,7 +70,7 @@ def _timing(lines: list[str], motion_row: int) -> tuple[float, float, int]:
 def _frames(table: Table, hierarchy: Hierarchy, declared: float, progress: Progress) -> Table:
     """One row for each frame. Where frames wrap over lines and their total is as declared, they are regrouped."""
     width, lines, rows = hierarchy.width, table.lines, table.rows
-    counts = [len(lines[row].split()) for row in progress.each(rows)]
+    counts = [len(lines[row].split()) for at in progress.each(range(0, len(rows), 500)) for row in rows[at : at + 500]]
     odd = next((at for at, count in enumerate(counts) if count > width or (count < width and at < len(rows) - 1)), None)
     if odd is None or not width:
         return table

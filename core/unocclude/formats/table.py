@@ -13,6 +13,7 @@ import numpy as np
 
 from unocclude.arrays import Floats, Ints, spaced
 from unocclude.errors import FormatError
+from unocclude.formats.decimals import plain_decimals
 from unocclude.formats.text import is_ended
 from unocclude.progress import Progress
 
@@ -132,6 +133,8 @@ class Table:
         if separator != BLANKS:
             hole = f"{separator}nan{separator}"
             text = text.replace(2 * separator, hole).replace(2 * separator, hole).replace(separator + "\n", hole + "\n")
+        elif (plain := plain_decimals(text)) is not None and plain.shape[1] > max(columns):
+            return plain[:, columns]
         delimiter = None if separator == BLANKS else separator
         values = np.loadtxt(text.split("\n")[:-1], delimiter=delimiter, usecols=columns, comments=None, ndmin=2)
         return values.reshape(len(rows), len(columns))
