@@ -1,0 +1,63 @@
+import os
+import sys
+import time
+
+import pytest
+
+from unocclude import cores
+from unocclude.cores import in_parallel, using_cores
+from unocclude.errors import Cancelled
+from unocclude.progress import Progress
+
+forking = pytest.mark.skipif(sys.platform != "linux", reason="copies are forked on Linux only")
+ITEMS = range(40)
+
+
+@pytest.fixture(autouse=True)
+def three_cores(monkeypatch):
+    monkeypatch.setattr(cores, "core_count", lambda: 3)
+
+
+def slowly(item):
+    time.sleep(0.01)
+    return item * item, os.getpid()
+
+
+@pytest.mark.parametrize("forks", [pytest.param(True, marks=forking), False])
+def test_results_come_in_order(forks, monkeypatch):
+    monkeypatch.setattr(cores, "_FORKS", forks)
+    squares, processes = zip(*in_parallel(slowly, ITEMS, Progress()), strict=True)
+    assert list(squares) == [item * item for item in ITEMS]
+    assert (len(set(processes)) > 1) == forks
+
+
+def test_one_core_means_this_process_alone():
+    with using_cores(1):
+        assert {process for _, process in in_parallel(slowly, ITEMS, Progress())} == {os.getpid()}
+
+
+@forking
+@pytest.mark.parametrize("mishap", [lambda: os._exit(1), lambda: time.sleep(600), lambda: 1 / 0])
+def test_a_copy_that_dies_hangs_or_fails_costs_nothing_and_is_ended(mishap, tmp_path):
+    ours = os.getpid()
+
+    def work(item):
+        if os.getpid() != ours:
+            (tmp_path / str(os.getpid())).touch()
+            mishap()
+        return slowly(item)[0]
+
+    assert in_parallel(work, ITEMS, Progress()) == [item * item for item in ITEMS]
+    for path in tmp_path.iterdir():
+        with pytest.raises(ProcessLookupError):
+            os.kill(int(path.name), 0)
+
+
+@pytest.mark.parametrize("forks", [pytest.param(True, marks=forking), False])
+def test_errors_and_cancelling_reach_the_caller(forks, monkeypatch):
+    monkeypatch.setattr(cores, "_FORKS", forks)
+    with pytest.raises(ZeroDivisionError):
+        in_parallel(lambda item: 1 / (item - 39), ITEMS, Progress())
+    progress = Progress(lambda done: progress.cancel())
+    with pytest.raises(Cancelled):
+        in_parallel(slowly, ITEMS, progress)
