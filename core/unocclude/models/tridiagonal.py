@@ -60,3 +60,47 @@ def _solve_kept(diagonal: Floats, below: Floats, target: Floats, *, padded: bool
     chain = solve_chain(diagonal[:-1], below[:-1], target[:-1])
     mean, covariance, lagged = (np.concatenate([part, np.zeros((1, *part.shape[1:]))]) for part in chain[:3])
     return Chain(mean, covariance, lagged, chain.log_determinant)
+
+
+def solve_pentadiagonal(bands: Floats, targets: Floats) -> Floats:
+    """Solve a positive definite system with J[t, t + k] = `bands`[k, t] for k up to 2, and `targets` (T, channels).
+
+    The same reduction, on pairs of rows. scipy's banded solver is quicker, but importing it takes longer than all
+    the solving that a take of a minute needs.
+    """
+    count = len(targets)
+    if count % 2:
+        bands = np.column_stack([bands, [1, 0, 0]])
+        targets = np.vstack([targets, 0 * targets[0]])
+    main, first, second = bands
+    diagonal = np.stack([main[0::2], first[0::2], first[0::2], main[1::2]], axis=1).reshape(-1, 2, 2)
+    below = np.stack([second[0::2], first[1::2], 0 * main[0::2], second[1::2]], axis=1).reshape(-1, 2, 2)
+    return _solve_pairs(diagonal, below, targets.reshape(len(diagonal), 2, -1)).reshape(len(targets), -1)[:count]
+
+
+def _solve_pairs(diagonal: Floats, below: Floats, targets: Floats) -> Floats:
+    """Blocks are 2 by 2. `below` is as long as `diagonal`, and its last block is zero."""
+    count = len(diagonal)
+    if count == 1:
+        return np.linalg.solve(diagonal, targets)
+    odd = diagonal[1::2]
+    determinant = odd[:, 0, 0] * odd[:, 1, 1] - odd[:, 0, 1] * odd[:, 1, 0]
+    inverse = odd[:, ::-1, ::-1].mT * [[1, -1], [-1, 1]] / determinant[:, None, None]
+    links = np.concatenate([below[0:-1:2], below[1::2].mT, targets[1::2]], axis=2)  # to left, to right, targets
+    solved = inverse @ links
+    passed = np.ascontiguousarray(links[..., :4].mT) @ solved
+
+    kept, kept_targets = diagonal[::2].copy(), targets[::2].copy()
+    lefts, rights = len(odd), len(kept) - 1
+    kept[:lefts] -= passed[:, :2, :2]
+    kept[1:] -= passed[:rights, 2:, 2:4]
+    kept_targets[:lefts] -= passed[:, :2, 4:]
+    kept_targets[1:] -= passed[:rights, 2:, 4:]
+    kept_below = np.zeros(kept.shape)
+    kept_below[:rights] = -passed[:rights, 2:, :2]
+
+    result = np.empty(targets.shape)
+    result[::2] = even = _solve_pairs(kept, kept_below, kept_targets)
+    result[1::2] = solved[..., 4:] - solved[..., :2] @ even[:lefts]
+    result[1:-1:2] -= solved[:rights, :, 2:4] @ even[1:]
+    return result
