@@ -33,7 +33,9 @@ def present(values: Floats) -> Mask:
 
 def spaced(count: int, most: int) -> Ints:
     """At most `most` evenly spaced indices into `count` items."""
-    return np.linspace(0, count - 1, min(count, most)).round().astype(np.intp)
+    chosen = min(count, most)
+    indices: Ints = np.rint(np.arange(chosen) * ((count - 1) / max(1, chosen - 1))).astype(np.intp)
+    return indices
 
 
 def length(vectors: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """The errors we raise. Their text is written for the user."""
 
+from collections.abc import Sequence
 from os import PathLike
 
 
@@ -26,3 +27,8 @@ class Cancelled(Exception):
 def counted(number: int, noun: str) -> str:
     """'1 gap', '1,200 gaps'."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(names: Sequence[str], most: int) -> str:
+    """'A, B, C and 2 more'."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

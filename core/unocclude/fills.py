@@ -31,6 +31,11 @@ class Fill:
         """The expected mean error over the gap, in the take's units or in degrees."""
         return None if self.errors is None else float(self.errors.mean())
 
+    @cached_property
+    def peak_error(self) -> float | None:
+        """The largest expected error of any of its frames."""
+        return None if self.errors is None else float(self.errors.max())
+
     def cut(self, start: int, stop: int) -> Fill:
         """The part of this fill on these frames of the take."""
         rows = slice(start - self.gap.start, stop - self.gap.start)
@@ -49,6 +54,7 @@ class Unfilled:
     gap: Gap
     reason: str
     expected_error: float | None = None  # of a fill that was turned down for it
+    peak_error: float | None = None
 
 
 @dataclass(frozen=True)

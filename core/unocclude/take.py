@@ -64,6 +64,11 @@ class Track:
         return frozen(present(self.values))
 
     @cached_property
+    def captured(self) -> Mask:
+        """The samples that come from the cameras, edited or not: those that are seen, less the fills."""
+        return frozen(self.seen & (self.status != Status.FILLED)) if self.fills else self.seen
+
+    @cached_property
     def gaps(self) -> tuple[Gap, ...]:
         return tuple(Gap(self.name, start, stop) for start, stop in runs(~self.seen))
 
@@ -80,10 +85,14 @@ class Track:
         first = bisect_right(self.gaps, start, key=lambda gap: gap.stop)
         return self.gaps[first : bisect_left(self.gaps, stop, key=lambda gap: gap.start)]
 
+    @property
+    def is_labelled(self) -> bool:
+        return not self.name.rpartition(":")[2].startswith(("*", "Unlabel"))
+
     @cached_property
     def is_fragment(self) -> bool:
         """An unlabelled marker that is mostly absent: a stray reflection, or a piece of another marker's path."""
-        return self.name.rpartition(":")[2].startswith(("*", "Unlabel")) and bool(self.seen.mean() < 0.5)
+        return not self.is_labelled and bool(self.seen.mean() < 0.5)
 
     @cached_property
     def is_absent(self) -> bool:
@@ -94,6 +103,11 @@ class Track:
     def spread(self) -> float:
         """The deviation of its measured values."""
         return float(self.values[self.seen].std()) if self.seen.any() else 0.0
+
+    @cached_property
+    def moves(self) -> bool:
+        """Whether any two of its samples differ."""
+        return bool(np.ptp(self.held, axis=0).any())
 
     @cached_property
     def held(self) -> Floats:
@@ -158,6 +172,10 @@ class Take:
 
     def of_kind(self, kind: Kind) -> list[int]:
         return [index for index, track in enumerate(self.tracks) if track.kind is kind]
+
+    @property
+    def has_3d_markers(self) -> bool:
+        return not self.skeleton and any(track.kind is Kind.MARKER and len(track.axes) == 3 for track in self.tracks)
 
     def unit_of(self, name: str) -> str:
         return {Kind.ROTATION: "°", Kind.SERIES: ""}.get(self[name].kind, self.units)
