@@ -1,11 +1,13 @@
 """Takes with a known truth."""
 
 import os
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.interpolate import CubicSpline
 from scipy.spatial.transform import Rotation
 
 import unocclude
@@ -28,6 +30,16 @@ def shared(name):
 @cache
 def walker(markers=True):
     return complete_demo(markers=markers)
+
+
+def walker_at(rate, frames, markers=True):
+    """The start of the walk at another rate, with a little noise on its markers. It has at most these frames."""
+    take = walker(markers)
+    times = np.arange(min(frames, int(11 * rate))) / rate
+    noise = np.random.default_rng(0).normal(0, 0.1 * markers, (len(take.tracks), len(times), 3))
+    paths = (CubicSpline(np.arange(take.frames) / take.rate, track.values)(times) for track in take.tracks)
+    tracks = [Track.measured(t.name, t.kind, t.axes, p + n) for t, p, n in zip(take.tracks, paths, noise, strict=True)]
+    return replace(take, tracks=tuple(tracks), rate=rate, source=None)
 
 
 def marker_take(points, rate=100.0, units="mm", names=None, **more):

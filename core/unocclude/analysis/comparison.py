@@ -15,8 +15,8 @@ from unocclude.analysis.trials import Trial, plan_trials, trial_errors, true_err
 from unocclude.edits import commit, mark
 from unocclude.fills import Fill, FillResult
 from unocclude.gaps import Gap
-from unocclude.methods.auto.solver import Solver
 from unocclude.methods.base import Method
+from unocclude.methods.closest import closest
 from unocclude.methods.runner import run_method
 from unocclude.progress import Progress
 from unocclude.take import Take
@@ -68,11 +68,11 @@ class Bench:
             errors = {fill.gap: true_error(self._truth, fill) for fill in fills if self._truth}
         else:
             errors = trial_errors(self.take, self._trials(progress.part(0, 0.1)), choice.fill, progress.part(0.1, 0.95))
-        filled, solver = commit(self.take, fills), Solver(self.take)
+        filled = commit(self.take, fills)
         return {
             fill.gap: Score(
                 errors.get(fill.gap),
-                bone_stretch(filled, fill, solver.neighbours(filled.index(fill.gap.track))),
+                bone_stretch(filled, fill, closest(self.take, filled.index(fill.gap.track))),
                 seam_roughness(filled, fill),
             )
             for fill in progress.part(0.95, 1).each(fills)

@@ -6,7 +6,7 @@ import numpy as np
 
 from unocclude.arrays import Floats, mean_present, spaced
 from unocclude.errors import UnoccludeError
-from unocclude.methods.performers import performers, subject
+from unocclude.methods.performers import LEAST_PERFORMER, performers, subject
 from unocclude.models.clustering import spectral_clusters, subspace_affinity
 from unocclude.models.rigid import pairwise_distances
 from unocclude.models.st2c import st2c
@@ -14,7 +14,6 @@ from unocclude.progress import Progress
 from unocclude.take import Kind, Take
 
 GROUPINGS = ("steadiness", "st2c")
-_LEAST_PERFORMER = 12
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,7 @@ def _named(take: Take, found: list[list[int]]) -> Groups:
     names: list[str] = []
     for group in members:
         prefixes, kind = {subject(take.tracks[index].name) for index in group} - {""}, take.tracks[group[0]].kind
-        name = "Series" if kind is Kind.SERIES else "Performer" if len(group) >= _LEAST_PERFORMER else "Prop"
+        name = "Series" if kind is Kind.SERIES else "Performer" if len(group) >= LEAST_PERFORMER else "Prop"
         name = prefixes.pop() if len(prefixes) == 1 else name
         repeats = sum(other == name or other.startswith(f"{name} ") for other in names)
         names.append(f"{name} {repeats + 1}" if repeats else name)

@@ -10,7 +10,7 @@ from unocclude.analysis.segments import Segment
 from unocclude.arrays import Floats, Ints
 from unocclude.errors import UnoccludeError
 from unocclude.methods.matrix import Matrix
-from unocclude.methods.performers import companions
+from unocclude.methods.performers import performers
 from unocclude.methods.primitives import COLUMNS_A_SECOND, HEIGHT, ROWS, WIDTH
 from unocclude.models.nmf import Factorisation, Penalties, first_primitives
 from unocclude.models.trajectory_grid import Scale, paths
@@ -58,9 +58,9 @@ def learn_gallery(take: Take, name: str, channel: int, around: int, progress: Pr
     if (~np.isnan(values)).sum() < 20:
         raise UnoccludeError(f"{name} has too few measured samples to learn primitives from")
     if take[name].kind is Kind.MARKER:
-        matrix = Matrix(
-            take, [other for other in companions(take, index) if take.tracks[other].seen[frames].any()], frames
-        )
+        body = next(group for group in performers(take) if index in group)
+        body = body if len(body) >= 4 else take.of_kind(Kind.MARKER)
+        matrix = Matrix(take, [other for other in body if take.tracks[other].seen[frames].any()], frames)
         values = matrix.data[:, matrix.columns[index]][:, channel]
     scale = Scale.of(values, ROWS)
     image = scale.image(values)[None]

@@ -10,7 +10,7 @@ import numpy as np
 from unocclude.analysis.features import Poses
 from unocclude.arrays import Floats, Ints, bridged, mean_present, spaced
 from unocclude.models.clustering import change_points, kernel_embedding, spectral_clusters, subspace_affinity
-from unocclude.models.gp import standardised
+from unocclude.models.features import standardised
 from unocclude.models.lds import Noise, System, learn
 from unocclude.models.smoothing import smoothed
 from unocclude.models.st2c import st2c

@@ -12,9 +12,11 @@ from unocclude.arrays import Floats, Ints, length, runs, spaced
 from unocclude.edits import mark
 from unocclude.fills import Fill, FillResult
 from unocclude.gaps import Gap
-from unocclude.methods.auto.solver import Solver
+from unocclude.methods.auto.draft import Draft
+from unocclude.methods.closest import closest
 from unocclude.methods.signals import distance, turns_freely
-from unocclude.models import gp, rotations
+from unocclude.models import rotations
+from unocclude.models.features import distances, standardised
 from unocclude.progress import Progress
 from unocclude.take import Kind, Status, Take
 
@@ -42,10 +44,11 @@ def plan_trials(take: Take, gaps: Sequence[Gap], progress: Progress) -> list[lis
     events: dict[tuple[int, int], list[Gap]] = defaultdict(list)
     for gap in gaps:
         events[gap.start, gap.stop].append(gap)
-    solver, repeats = Solver(take), max(1, min(3, 12 // max(1, len(events))))
+    draft = Draft(take)
+    repeats = max(1, min(3, 12 // max(1, len(events))))
     rounds: list[list[Trial]] = []
     for event in progress.each(sorted(events.values(), key=lambda event: event[0].start)):
-        for trial in _trials(solver, event, repeats):
+        for trial in _trials(draft, event, repeats):
             free = next((group for group in rounds if not any(map(trial.disturbs, group))), None)
             if free is None:
                 rounds.append(free := [])
@@ -89,15 +92,15 @@ def practice_gaps(take: Take, count: int = 24, seconds: float = 0.4) -> list[Gap
     )
 
 
-def _trials(solver: Solver, event: list[Gap], repeats: int) -> Iterator[Trial]:
-    take, (_, start, stop) = solver.board.take, event[0]
+def _trials(draft: Draft, event: list[Gap], repeats: int) -> Iterator[Trial]:
+    take, (_, start, stop) = draft.take, event[0]
     own = [take.index(gap.track) for gap in event]
-    near = list(dict.fromkeys(other for track in own for other in [track, *solver.neighbours(track)[:_NEIGHBOURS]]))
+    near = list(dict.fromkeys(other for track in own for other in [track, *closest(take, track)[:_NEIGHBOURS]]))
     if 2 * sum(not track.seen[(start + stop) // 2] for track in take.tracks) > len(take.tracks):
         near = list(dict.fromkeys(near + list(range(len(take.tracks)))))  # a black-out
-    places, frames = _places(solver, own, near, start, stop)
+    places, frames = _places(draft, own, near, start, stop)
     if not len(places) and len(event) > 1:
-        yield from (trial for gap in event for trial in _trials(solver, [gap], repeats))
+        yield from (trial for gap in event for trial in _trials(draft, [gap], repeats))
     for _ in range(repeats):
         if not len(places):
             return
@@ -114,9 +117,9 @@ def _trials(solver: Solver, event: list[Gap], repeats: int) -> Iterator[Trial]:
         places = places[abs(places - place) > frames]
 
 
-def _places(solver: Solver, own: list[int], near: list[int], start: int, stop: int) -> tuple[Ints, int]:
+def _places(draft: Draft, own: list[int], near: list[int], start: int, stop: int) -> tuple[Ints, int]:
     """Where a trial could start, likeliest first; and its length, which is the gap's if that fits anywhere."""
-    take, first = solver.board.take, int(solver.board.take.has_calibration_frame)
+    take, first = draft.take, int(draft.take.has_calibration_frame)
     measured = np.all([take.tracks[track].status == Status.MEASURED for track in own], axis=0)
     measured[:first] = False
     stretches = runs(measured)
@@ -131,23 +134,23 @@ def _places(solver: Solver, own: list[int], near: list[int], start: int, stop: i
         return np.zeros(0, int), 0
     places = np.concatenate([np.arange(begin + _MARGIN, end - _MARGIN - frames + 1) for begin, end in stretches])
     places = places[spaced(len(places), _PLACES)]
-    features = _motion(solver, near[:5], np.r_[start, places], frames)
+    features = _motion(draft, near[:5], np.r_[start, places], frames)
     holes = np.mean([~take.tracks[other].seen[places + frames // 2] for other in near[:5]], axis=0)
-    return places[np.argsort(gp.distances(features[:1], features[1:])[0] + 3 * holes)], frames
+    return places[np.argsort(distances(features[:1], features[1:])[0] + 3 * holes)], frames
 
 
-def _motion(solver: Solver, tracks: list[int], starts: Ints, frames: int) -> Floats:
+def _motion(draft: Draft, tracks: list[int], starts: Ints, frames: int) -> Floats:
     """For each place: how fast these tracks move at its edges and across it, and their pose there."""
-    board, step = solver.board, solver.board.ticks(0.03)
+    step = draft.ticks(0.03)
     probes = np.add.outer(starts, [-1 - step, -1, frames // 2, frames, frames + step]).ravel()
-    paths = [board.gather([track], probes).reshape(len(starts), 5, -1) for track in tracks]
+    paths = [draft.gather([track], probes).reshape(len(starts), 5, -1) for track in tracks]
     paces, poses = [], []
     for track, path in zip(tracks, paths, strict=True):
-        path = rotations.aligned(path, path[0, 1]) if turns_freely(board.take.tracks[track]) else path
+        path = rotations.aligned(path, path[0, 1]) if turns_freely(draft.take.tracks[track]) else path
         pace = length(np.diff(path, axis=1)) / [step, frames / 2 + 1, frames / 2 + 1, step]
         pose = (
-            length(path - paths[0]) if board.take.tracks[track].kind is Kind.MARKER else path.reshape(len(starts), -1)
+            length(path - paths[0]) if draft.take.tracks[track].kind is Kind.MARKER else path.reshape(len(starts), -1)
         )
         paces.append(pace[:, ~np.isnan(pace[0])])
         poses.append(pose[:, ~np.isnan(pose[0])])
-    return np.hstack([gp.standardised(np.hstack(paces)), 0.7 * gp.standardised(np.hstack(poses))])
+    return np.hstack([standardised(np.hstack(paces)), 0.7 * standardised(np.hstack(poses))])

@@ -1,5 +1,6 @@
 """The fill methods. A new one is a module with a `METHOD`, and its name in `METHODS`."""
 
+import math
 from collections.abc import Iterable, Mapping
 from importlib import import_module
 
@@ -8,7 +9,8 @@ from unocclude.fills import FillResult
 from unocclude.gaps import Gap
 from unocclude.methods import auto, bfmc, dynammo, linear, lrmc, msvd, pattern, primitives, rigid, spline, st2c
 from unocclude.methods.base import Method
-from unocclude.methods.runner import run_method
+from unocclude.methods.runner import run_in_scope, run_method
+from unocclude.methods.scope import Scope
 from unocclude.progress import Progress
 from unocclude.take import Take
 
@@ -31,11 +33,19 @@ def fill(
     *,
     method: str = DEFAULT_METHOD,
     options: Mapping[str, object] | None = None,
+    max_gap: float | None = None,
+    everywhere: bool = False,
 ) -> FillResult:
     """Propose values for these gaps, or for all. The take is unchanged until the fills are committed.
 
-    A gap that the method cannot fill comes back in `unfilled`, with the reason.
+    A gap that the method cannot fill comes back in `unfilled`, with the reason. So do, when no gaps are given, those
+    of over `max_gap` seconds, and unless `everywhere` the frames on which the performer is out of view.
     """
+    if gaps is None:
+        scope = Scope(everywhere, math.inf if max_gap is None else max_gap)
+        return run_in_scope(method_named(method), take, scope, options or {}, Progress())
+    if max_gap is not None:
+        raise UnoccludeError("max_gap chooses among all gaps; give either it or the gaps")
     return run_method(method_named(method), take, gaps, options or {}, Progress())
 
 

@@ -25,6 +25,9 @@ class Method:
 
     `run` is handed only whole gaps, on tracks of its `kinds` that are seen somewhere, in a take with no calibration
     frame. It reports progress several times a second, which is also how it is cancelled.
+
+    A method that `takes_parts` is handed just the frames that were asked for, and always the whole take. It is then
+    its own business to keep a body whole where that is out of view.
     """
 
     name: str
@@ -33,6 +36,7 @@ class Method:
     run: Run[Any]
     options: type = NoOptions
     kinds: frozenset[Kind] = frozenset(Kind)
+    takes_parts: bool = False
 
 
 def gap_by_gap(fill_one: Callable[[Take, Gap, _Options], Outcome]) -> Run[_Options]:

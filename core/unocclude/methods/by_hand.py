@@ -37,13 +37,18 @@ def smoothing(take: Take, spans: Sequence[Gap], cutoff: float, progress: Progres
 
 
 def pinned(take: Take, fill: Fill, frame: int, channel: int, value: float) -> Fill:
-    """The fill bent through this key, as little as it can be, without leaving its edges or its other keys."""
+    """The fill bent through this key, as little as it can be, without leaving its edges or its other keys.
+
+    The path is then the user's, so the method's expected error no longer holds for it.
+    """
     from scipy.interpolate import CubicSpline
 
-    gap, sides = fill.gap, edges(take, fill.gap)
+    gap = fill.gap
+    sides = edges(take, gap)
     knots = sorted({frame, *sides, *(at for at, own in fill.pins if own == channel)})
     lift = [(value - fill.values[frame - gap.start, channel]) * (knot == frame) for knot in knots]
     frames, values = np.clip(np.arange(gap.start, gap.stop), knots[0], knots[-1]), fill.values.copy()
     values[:, channel] += CubicSpline(knots, lift, bc_type="clamped")(frames)
     note = fill.note if fill.pins else ", ".join(filter(None, (fill.note, _BY_HAND)))
-    return replace(fill, values=frozen(values), note=note, pins=tuple(dict.fromkeys((*fill.pins, (frame, channel)))))
+    pins = tuple(dict.fromkeys((*fill.pins, (frame, channel))))
+    return replace(fill, values=frozen(values), note=note, errors=None, pins=pins)

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from unocclude.arrays import Floats
 from unocclude.fills import Fill, Unfilled
 from unocclude.gaps import Gap
 from unocclude.methods.base import Method, Outcome
 from unocclude.methods.bones import keep_lengths
-from unocclude.methods.ensemble import ModelOptions, Reconstruction, fill_by_model
+from unocclude.methods.ensemble import ModelOptions, fill_by_model
 from unocclude.methods.matrix import Matrix
 from unocclude.methods.msvd import first_guess, start_option
 from unocclude.methods.options import option
@@ -59,7 +60,7 @@ class Options(ModelOptions, _Own):
 
 
 def run(take: Take, gaps: Sequence[Gap], options: Options, progress: Progress) -> Iterator[Outcome]:
-    def model(matrix: Matrix, progress: Progress) -> Reconstruction:
+    def model(matrix: Matrix, progress: Progress) -> Floats:
         guess, noise = (
             first_guess(matrix.data, options.start, progress.part(0, 0.3)),
             Noise(options.noise, options.least_noise**2),
@@ -71,7 +72,7 @@ def run(take: Take, gaps: Sequence[Gap], options: Options, progress: Progress) -
         start = System.guess(guess, hidden, noise)
         system, states = learn(start, matrix.data[:lit], options.iterations, noise, progress.part(0.3, 1))
         states = system.damped().forecast(states, len(matrix.data) - lit)
-        return Reconstruction(states.mean @ system.projection.T, system.deviations(states))  # (15)
+        return states.mean @ system.projection.T  # (15)
 
     outcomes = list(fill_by_model(take, gaps, model, options, progress.part(0, 0.97), _MOST_FRAMES))
     fills = [outcome for outcome in outcomes if isinstance(outcome, Fill)]

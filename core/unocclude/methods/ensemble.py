@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from unocclude.arrays import Floats, spaced
 from unocclude.fills import Fill, Unfilled
 from unocclude.gaps import Gap
-from unocclude.methods.base import Outcome, edges
+from unocclude.methods.base import Outcome
 from unocclude.methods.matrix import Matrix
 from unocclude.methods.options import option
 from unocclude.methods.performers import performers
@@ -27,12 +26,7 @@ _JITTER_SECONDS = 0.012  # a model passes the noise of all other tracks on to th
 TOO_FEW = "too few measured samples near the gap to learn from"
 
 
-class Reconstruction(NamedTuple):
-    values: Floats  # like the matrix's data, on every frame
-    deviations: Floats | None = None
-
-
-Model = Callable[[Matrix, Progress], Reconstruction]
+Model = Callable[[Matrix, Progress], Floats]  # returns values like the matrix's data, on every frame
 
 
 @dataclass(frozen=True)
@@ -80,20 +74,12 @@ def fill_by_model(
             if matrix is None or made is None or index not in matrix.columns:
                 yield Unfilled(gap, TOO_FEW)
                 continue
-            values = window.values(
-                take, gap, matrix.path(index, made.values[:, matrix.columns[index]]), raw=options.raw
-            )
-            errors = None
-            if made.deviations is not None:
-                errors = matrix.distance(index, made.deviations[:, matrix.columns[index]])[
-                    gap.shifted(-window.start).frames
-                ]
-                errors = abs(errors) * (1 if options.raw else _pinned(take, gap))
-            yield Fill(gap, values, errors=errors)
+            path = matrix.path(index, made[:, matrix.columns[index]])
+            yield Fill(gap, window.values(take, gap, path, raw=options.raw))
 
 
-def reconstruct(model: Model, matrix: Matrix, progress: Progress) -> Reconstruction:
-    return model(matrix, progress) if matrix.moves else Reconstruction(np.zeros(matrix.data.shape))
+def reconstruct(model: Model, matrix: Matrix, progress: Progress) -> Floats:
+    return model(matrix, progress) if matrix.moves else np.zeros(matrix.data.shape)
 
 
 def timeless(complete: Callable[[Floats, int, Progress], Floats]) -> Model:
@@ -102,25 +88,17 @@ def timeless(complete: Callable[[Floats, int, Progress], Floats]) -> Model:
     It can know nothing of a black-out, so there its result is bridged by a curve.
     """
 
-    def model(matrix: Matrix, progress: Progress) -> Reconstruction:
+    def model(matrix: Matrix, progress: Progress) -> Floats:
         lit, values = ~np.isnan(matrix.data).all(1), np.full(matrix.data.shape, np.nan)
         values[lit] = complete(matrix.data[lit], matrix.width, progress)
-        return Reconstruction(curved_bridge(values, 2, round(0.3 * matrix.rate)))
+        return curved_bridge(values, 2, round(0.3 * matrix.rate))
 
     return model
 
 
-def _pinned(take: Take, gap: Gap) -> Floats:
-    """The share of a model's error that is left once it has been made to meet the edges."""
-    frames = np.arange(gap.start, gap.stop)
-    away = np.min([abs(frames - edge) for edge in edges(take, gap)], axis=0)
-    share: Floats = 1 - np.exp(-away / max(3, 0.15 * take.rate))
-    return share
-
-
 def windows(take: Take, gaps: Sequence[Gap], context: float, progress: Progress) -> list[Window]:
     """Gaps that lie close together share a window, so the frames modelled grow in step with the take."""
-    found, margin = [], max(8, round(context * (take.rate if take.rate >= 12 else 120)))
+    found, margin = [], max(8, round(context * (take.rate if take.rate >= 10 else 120)))
     for tracks in performers(take):
         names = {take.tracks[index].name for index in tracks}
         batches: list[list[Gap]] = []

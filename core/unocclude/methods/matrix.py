@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unocclude.arrays import Floats, Ints, bridged, length, mean_present
+from unocclude.arrays import Floats, Ints, bridged, mean_present
 from unocclude.methods.signals import encode
 from unocclude.models.body_frame import BodyFrame
 from unocclude.models.smoothing import coasting, smoothed
@@ -50,11 +50,6 @@ class Matrix:
         """From a track's columns to vectors like those of `encode`, on every frame from the first to the last."""
         vectors = values * self._scale * self._scales[track] + self._trends[track]
         return self._on_every_frame(self._body.leave(vectors[:, None])[:, 0] if self._body else vectors)
-
-    def distance(self, track: int, deviations: Floats) -> Floats:
-        """From deviations in a track's columns to a distance or an angle, on every frame."""
-        unit = np.degrees(2) if self._take.tracks[track].kind is Kind.ROTATION else 1.0
-        return self._on_every_frame(unit * self._scale * self._scales[track] * length(deviations)[:, None])[:, 0]
 
     def _on_every_frame(self, values: Floats) -> Floats:
         every = np.arange(self.frames[0], self.frames[-1] + 1)

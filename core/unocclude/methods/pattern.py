@@ -1,41 +1,51 @@
-"""Follow one donor: the gap's track keeps its offset from it, blended from one edge to the other."""
+"""Follow a donor: the gap's track keeps its offset from it. Where the donor is lost, another takes over."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from unocclude.arrays import Floats, Frames, mean_present
+from unocclude.errors import listed
 from unocclude.fills import Fill, Unfilled
 from unocclude.gaps import Gap
-from unocclude.methods.base import Method, Outcome, around, edges, gap_by_gap
-from unocclude.methods.donors import available, nearby_frames
+from unocclude.methods.base import Method, Outcome, around, gap_by_gap
+from unocclude.methods.donors import LONGEST_LAPSE, companions, named_donors, nearby_frames, nearest_to_edges, relay
 from unocclude.methods.options import option
 from unocclude.methods.signals import decode, encode, turns_freely
 from unocclude.models import rotations
-from unocclude.models.seams import stitched
 from unocclude.take import Take, Track
 
 
 @dataclass(frozen=True)
 class Options:
     donor: tuple[str, ...] = option(
-        (), "Donor", "The track to follow. Left empty, the one that moves most alike beside the gap.", most=1
+        (), "Donor", "The track to follow. Where it is not seen, or left empty, the one that moves most alike.", most=1
     )
 
 
 def follow(take: Take, gap: Gap, options: Options) -> Outcome:
-    donors = available(take, gap, options.donor)
-    if isinstance(donors, Unfilled):
-        return donors
-    if not donors:
-        return Unfilled(gap, "no donor is seen throughout the gap")
-    track, edge, nearby = take[gap.track], edges(take, gap)[0], nearby_frames(take, gap, 0.5)
-    donor = min((take.tracks[index] for index in donors), key=lambda donor: _misfit(track, donor, edge, nearby))
+    track, named = take[gap.track], named_donors(take, gap, options.donor)
+    if options.donor and not named and options.donor != (gap.track,):
+        return Unfilled(gap, f"donor {options.donor[0]} is another kind of track")
     window, inside = around(take, gap, 0)
-    model, measured = _following(track, donor, edge, window), encode(track, window)
-    if turns_freely(track):
-        measured = rotations.aligned(measured, model)
-    return Fill(gap, decode(track, gap, stitched(model, measured, inside, take.rate)), note=f"follows {donor.name}")
+    nearby = nearby_frames(take, gap, 0.5)
+    donors = [take.tracks[index] for index in dict.fromkeys([*named, *companions(take, gap)])]
+    donors = [donor for donor in donors if donor.seen[nearby].any() and donor.seen[gap.frames].any()]
+    anchors = [nearest_to_edges(nearby[donor.seen[nearby]], gap) for donor in donors]
+    prices = np.array([_misfit(track, donor, own[0], nearby) for donor, own in zip(donors, anchors, strict=True)])
+    prices += 1e-6 * prices.max(initial=0) + 1e-50
+    if donors and donors[0].name in options.donor:
+        prices[0] = 1e-3 * prices.min()
+
+    def path_of(number: int) -> Floats:
+        return _following(track, donors[number], anchors[number][0], window)
+
+    visible = np.array([donor.seen[window] for donor in donors], bool).reshape(len(donors), window.stop - window.start)
+    made = relay(prices, visible, path_of, encode(track, window), inside, take.rate)
+    if made is None:
+        return Unfilled(gap, f"no donor is seen for over {LONGEST_LAPSE:g} s, or not at all")
+    followed = listed([donors[number].name for number in made.used], 3)
+    return Fill(gap, decode(track, gap, made.values), note=f"follows {followed}")
 
 
 def _following(track: Track, donor: Track, edge: int, frames: Frames) -> Floats:
@@ -49,10 +59,11 @@ def _following(track: Track, donor: Track, edge: int, frames: Frames) -> Floats:
 
 
 def _misfit(track: Track, donor: Track, edge: int, frames: Frames) -> float:
-    """How badly following this donor predicts frames where the track is seen."""
+    """How badly following this donor predicts frames where the track is seen. A brief look proves little."""
     model, measured = _following(track, donor, edge, frames), encode(track, frames)
     miss = rotations.angle_between(model, measured) ** 2 if turns_freely(track) else ((model - measured) ** 2).sum(1)
-    return float(mean_present(miss)) if np.isnan(miss).mean() < 0.5 else np.inf
+    seen = ~np.isnan(miss)
+    return float(np.sqrt(mean_present(miss)) / seen.mean() ** 2 + 1e3 * (seen.sum() < min(3, len(seen))) * track.spread)
 
 
 METHOD = Method(

@@ -5,9 +5,11 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from unocclude.arrays import spaced
-from unocclude.models.rigid import bodies
+from unocclude.methods.spacing import spacing
+from unocclude.models.rigid import linked_groups
 from unocclude.take import Kind, Take
+
+LEAST_PERFORMER = 12  # tracks; a group with fewer is a prop or a cluster
 
 _found: WeakKeyDictionary[Take, list[list[int]]] = WeakKeyDictionary()
 
@@ -20,12 +22,6 @@ def performers(take: Take) -> list[list[int]]:
     return _found[take]
 
 
-def companions(take: Take, track: int) -> list[int]:
-    """The tracks of the same performer; or all of its kind, if those are too few to go by."""
-    own = next(group for group in performers(take) if track in group)
-    return own if len(own) >= 4 else take.of_kind(take.tracks[track].kind)
-
-
 def subject(name: str) -> str:
     prefix = name.rpartition(":")[0]
     return "" if prefix.lower().startswith("unlabel") else prefix
@@ -36,8 +32,8 @@ def _of_markers(take: Take) -> list[list[int]]:
     markers = take.of_kind(Kind.MARKER)
     if not markers:
         return []
-    points = take.block(markers, spaced(take.frames, 200 if len(markers) <= 130 else 40))
-    moving = [[markers[index] for index in body] for body in bodies(points, take.size)]
+    pairs = spacing(take)
+    moving = [[markers[row] for row in group] for group in linked_groups(pairs.mean, pairs.deviation, take.size)]
     subjects = {index: subject(take.tracks[index].name) for index in markers}
     if len(set(subjects.values()) - {""}) < 2:
         return moving

@@ -73,7 +73,7 @@ def denoising(take: Take, spans: Sequence[Gap], options: Options, progress: Prog
     weights = {index: np.full((take.frames, 1), 1e-9) for index in wanted}
     for window, part in progress.split(windows):
         if window.stop - window.start > 8 and (matrix := window.matrix(take, _DENOISED_FRAMES)):
-            made, frames = reconstruct(_model(options), matrix, part).values, slice(window.start, window.stop)
+            made, frames = reconstruct(_model(options), matrix, part), slice(window.start, window.stop)
             fade = np.hanning(window.stop - window.start + 2)[1:-1, None]
             for index in wanted.keys() & matrix.columns.keys():
                 path = matrix.path(index, made[:, matrix.columns[index]])

@@ -3,7 +3,8 @@
 import numpy as np
 
 from unocclude.arrays import Floats, length
-from unocclude.models.gp import distances, matern
+from unocclude.models.features import distances
+from unocclude.models.gp import matern
 
 _NEIGHBOURS = 120
 

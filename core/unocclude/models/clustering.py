@@ -3,7 +3,7 @@
 import numpy as np
 
 from unocclude.arrays import Floats, Ints, spaced
-from unocclude.models.gp import distances
+from unocclude.models.features import distances
 from unocclude.progress import Progress
 
 

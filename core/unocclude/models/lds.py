@@ -72,14 +72,6 @@ class System:
             states[0], np.eye(size), transition, transition_noise, projection, np.full(len(projection), variance)
         )
 
-    def deviations(self, states: Chain) -> Floats:
-        """The posterior deviation (frames, series) of a value that was not measured."""
-        spread = (
-            states.covariance.reshape(len(states.mean), -1)
-            @ _outer(self.projection).reshape(len(self.projection), -1).T
-        )
-        return np.sqrt(np.maximum(spread, 0) + (self.noise if self.noise.ndim == 1 else self.noise.diagonal()))
-
     def damped(self) -> System:
         """With every mode that would grow held steady instead."""
         rates, modes = np.linalg.eig(self.transition)

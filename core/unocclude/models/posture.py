@@ -13,7 +13,8 @@ def body_size(points: Floats) -> float:
     for frame in points:
         seen = frame[present(frame)][:400]
         if len(seen) > 1:
-            spans.append(np.quantile(length(seen[:, None] - seen), 0.95))
+            apart = np.sort(length(seen[:, None] - seen), axis=None)
+            spans.append(np.interp(0.95 * (len(apart) - 1), np.arange(len(apart)), apart))  # np.quantile, but sooner
     return 1.2 * float(np.median(spans)) if spans and np.median(spans) > 0 else 1.0
 
 

@@ -57,42 +57,14 @@ def spanning_tree(cost: Floats) -> list[tuple[int, int]]:
     return edges
 
 
-def bodies(points: Floats, size: float) -> list[list[int]]:
-    """Indices of the points in (frames, points, d), grouped where chains of short, steady distances link them.
+def linked_groups(mean: Floats, wobble: Floats, size: float) -> list[list[int]]:
+    """Indices of points, grouped where chains of short, steady distances link them. See `pairwise_distances`.
 
     A looser link is enough for a small group to join a much larger one, as a limb with few markers must.
     """
-    mean, wobble = pairwise_distances(points)
-    cost, label = (wobble + 0.03 * mean) / size, np.arange(points.shape[1])
+    cost, label = (wobble + 0.03 * mean) / size, np.arange(len(mean))
     for first, second in sorted(spanning_tree(cost), key=lambda edge: cost[edge]):
         small, large = sorted((label == label[end]).sum() for end in (first, second))
         if cost[first, second] < (0.06 if 3 * small <= large or small < 3 else 0.028):
             label[label == label[second]] = label[first]
     return [np.flatnonzero(label == value).tolist() for value in np.unique(label)]
-
-
-def moving_frame(points: Floats, weights: Floats, reference: Floats) -> tuple[Floats, Floats] | None:
-    """An origin (frames, d) and axes (frames, d, d, as columns) that move with `points` (frames, n, d).
-
-    The axes follow the principal directions of `reference` (n, d). For a rigid body that is Kabsch's answer, at a
-    tenth of the cost. None if the points are too near to a line to tell how they turn.
-    """
-    weights, size = weights / weights.sum(), points.shape[2]
-    root = np.sqrt(weights)[:, None]
-    mix, extents, _ = np.linalg.svd((reference - weights @ reference) * root, full_matrices=False)
-    if len(points[0]) < size or extents[size - 2] <= 0.03 * extents[0]:
-        return None
-    directions = (mix[:, :2] * root).T @ points  # the mixing weights sum to zero, so the origin drops out
-    first = _unit(directions[:, 0])
-    if size == 2:
-        return weights @ points, np.stack([first, first[:, ::-1] * [-1, 1]], axis=2)
-    third = _unit(_cross(first, directions[:, 1]))
-    return weights @ points, np.stack([first, _cross(third, first), third], axis=2)
-
-
-def _unit(vectors: Floats) -> Floats:
-    return vectors / np.maximum(length(vectors), 1e-300)[:, None]
-
-
-def _cross(first: Floats, second: Floats) -> Floats:
-    return first[:, [1, 2, 0]] * second[:, [2, 0, 1]] - first[:, [2, 0, 1]] * second[:, [1, 2, 0]]

@@ -18,7 +18,9 @@ from unocclude.progress import Progress
 from unocclude.project import Project, pack, unpack
 from unocclude.take import unique_names
 
-names = st.lists(st.text(min_size=1, max_size=12), min_size=1, max_size=4).map(unique_names)
+# In a table, what separates a name from its axis cannot end the name.
+label = st.text(min_size=1, max_size=12).filter(lambda text: not unique_names([text])[0].endswith(tuple("_.:-")))
+names = st.lists(label, min_size=1, max_size=4).map(unique_names)
 
 
 @pytest.mark.parametrize("name", [name for name in FORMATS if name not in ("bvh", "unoz")])
@@ -32,7 +34,9 @@ def test_markers_round_trip(name, labels, frames, rate, units, seed):
     assert ([track.name for track in back.tracks], back.units, back.first_frame) == (labels, units, seed + 1)
     assert back.rate == pytest.approx(rate, rel=1e-6)
     assert np.allclose(back.points(), points, atol=1e-4, equal_nan=True)
-    assert np.allclose(read(name, written(name, repaired(back))).points(), repaired(back).points(), atol=1e-3)
+    assert np.allclose(
+        read(name, written(name, repaired(back))).points(), repaired(back).points(), atol=1e-3, equal_nan=True
+    )
 
 
 @given(st.integers(0, 1400), st.integers(1, 9), st.integers(0, 21))

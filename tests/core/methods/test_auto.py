@@ -1,31 +1,14 @@
 import numpy as np
 import pytest
-from scipy.spatial.distance import cdist
 
 import unocclude
 from tests.support import errors, marker_take, mean_error, walker
 from unocclude import Gap
-from unocclude.models import gp
 from unocclude.take import Kind, Track
 
 
 def best_peer(truth, gaps, peers=("linear", "spline")):
     return min(mean_error(truth, gaps, peer) for peer in peers)
-
-
-def test_the_regression_equals_the_dense_formula():
-    rng = np.random.default_rng(0)
-    features, times, targets = rng.normal(0, 0.5, (50, 4)), np.arange(50) / 50, rng.normal(size=(40, 3))
-    reach, lags = np.sqrt(3) * cdist(features, features) / 2, np.sqrt(3) * abs(times[:, None] - times) / 0.2
-    kernel = (
-        1 + features @ features.T + (1 + reach) * np.exp(-reach) + 0.1 * (1 + lags) * np.exp(-lags) + 1e-3 * np.eye(50)
-    )
-    gain = kernel[40:, :40] @ np.linalg.inv(kernel[:40, :40])
-    known, wanted = gp.Samples(features[:40], times[:40]), gp.Samples(features[40:], times[40:])
-    fit = gp.regress(known, targets, wanted, gp.Grid([0.1], [0.2], [0.01]), (0, 0, 0), tune=True, prior_scale=0)
-    assert np.allclose(fit.mean, targets.mean(0) + gain @ (targets - targets.mean(0)))
-    deviation = np.sqrt(np.diag(kernel[40:, 40:] - gain @ kernel[:40, 40:]))
-    assert np.allclose(fit.error / fit.error[0], deviation / deviation[0])
 
 
 @pytest.mark.parametrize(

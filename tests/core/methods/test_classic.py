@@ -48,9 +48,35 @@ def test_rigid_says_why_it_cannot():
     def reason(take, **options):
         return unocclude.fill(take, take.gaps()[:1], method="rigid", options=options).unfilled[0].reason
 
-    take = unocclude.mark(marker_take(tumbling_body()), [GAP, Gap("M1", 100, 105)])
-    assert "M1 is missing" in reason(take, donors="M1,M2,M3")
+    take = unocclude.mark(marker_take(tumbling_body(markers=4)), [GAP, Gap("M1", 85, 115)])
+    assert "not seen together" in reason(take)
     assert "three donors" in reason(take, donors="M2,M3")
     line = tumbling_body()[:, :1] + np.arange(4)[:, None] * [10, 0, 0]
     assert "one line" in reason(unocclude.mark(marker_take(line), [GAP]))
     assert "does not apply" in reason(unocclude.demo_take())
+
+
+@pytest.mark.parametrize("donors", ["", "M1,M2,M3"])
+def test_rigid_changes_donors_along_a_gap(donors):
+    truth = marker_take(tumbling_body())
+    lost = [Gap("M1", 70, 90), Gap("M2", 85, 105), Gap("M3", 100, 130), Gap("M4", 110, 111), Gap("M5", 95, 97)]
+    take = unocclude.mark(truth, [GAP, *lost])
+    (fill,) = unocclude.fill(take, [GAP], method="rigid", options={"donors": donors}).fills
+    assert np.allclose(fill.values, truth["M0"].values[GAP.frames], atol=1e-4)
+
+
+def test_rigid_bridges_a_moment_without_donors():
+    truth = marker_take(tumbling_body(markers=4))
+    take = unocclude.mark(truth, [GAP, Gap("M1", 100, 104)])
+    (fill,) = unocclude.fill(take, [GAP], method="rigid").fills
+    assert np.allclose(fill.values, truth["M0"].values[GAP.frames], atol=1)
+
+
+@pytest.mark.parametrize("donor", ["", "M4"])
+def test_pattern_changes_donors_along_a_gap(donor):
+    points = tumbling_body()
+    points[:, 4], points[:, 5] = points[:, 0] + [30, 0, 5], points[:, 0] - [10, 20, 5]
+    take = unocclude.mark(marker_take(points), [GAP, Gap("M4", 100, 150), Gap("M5", 60, 95)])
+    (fill,) = unocclude.fill(take, [GAP], method="pattern", options={"donor": donor}).fills
+    assert np.allclose(fill.values, points[GAP.frames, 0], atol=1e-3)
+    assert "M4" in fill.note and "M5" in fill.note

@@ -41,10 +41,10 @@ def test_every_noise_form_and_the_energy_rule_fill_well(options):
     assert mean_error(truth, gaps, "dynammo", **options) < 0.2 * mean_error(truth, gaps, "linear")
 
 
-def test_the_expected_error_is_largest_inside_and_convergence_is_told():
+def test_dynammo_claims_no_error_and_tells_its_convergence():
     take, progress = unocclude.mark(walker().window(0, 400), [Gap("RKNE", 180, 250)]), Progress()
     (fill,) = run_method(METHODS["dynammo"], take, None, {}, progress).fills
-    assert 0 < 3 * max(fill.errors[0], fill.errors[-1]) < fill.errors[35]
+    assert fill.expected_error is None
     assert "log-likelihood" in progress.words
 
 

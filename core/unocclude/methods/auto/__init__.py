@@ -1,29 +1,64 @@
 """Auto: regression on the take itself, with an expected error for every frame. docs/methods.md tells how it works."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from unocclude.arrays import frozen
+from unocclude.errors import listed
 from unocclude.fills import Fill
 from unocclude.gaps import Gap
-from unocclude.methods.auto.solver import Solver
+from unocclude.methods.auto.channels import fill_channels
+from unocclude.methods.auto.draft import Draft
+from unocclude.methods.auto.markers import fill_markers
+from unocclude.methods.auto.work import stretches_for, without_strays
 from unocclude.methods.base import Method, NoOptions
+from unocclude.methods.bodies import bodies
+from unocclude.methods.signals import decode
 from unocclude.progress import Progress
-from unocclude.take import Take
+from unocclude.take import Kind, Take
+
+_NAMED_DONORS = 3
 
 
 def run(take: Take, gaps: Sequence[Gap], options: NoOptions, progress: Progress) -> Iterator[Fill]:
-    """Shortest gaps first, in two passes: the second may lean on the first's estimates of the donors."""
-    solver = Solver(take)
-    wanted = dict.fromkeys(piece for gap in gaps for piece in solver.board.pieces(gap))
-    pieces = set(wanted)
-    for piece in wanted:
-        progress.check()
-        pieces.update(solver.helpers(piece))
-    first = sorted(pieces, key=lambda piece: (piece.hole.length, piece.start, piece.track))
-    for piece in progress.each(first + [piece for piece in first if piece in wanted]):
-        solver.improve(piece)
+    by_track = defaultdict(list)
     for gap in gaps:
-        progress.check()
-        yield solver.fill(gap)
+        by_track[take.index(gap.track)].append(gap)
+    done, total = 0, len(gaps)
+    for members in bodies(take).members:
+        if own := [gap for track in members for gap in by_track.get(track, ())]:
+            draft = Draft(without_strays(take, members, own, progress))
+            fill_body(draft, members, own, progress.part(done / total, (done + len(own)) / total))
+            done += len(own)
+            for gap in own:
+                progress.check()
+                yield _fill(draft, gap)
 
 
-METHOD = Method("auto", "Auto", "Learns from the rest of the take, and says how far off it may be. Start here.", run)
+def fill_body(draft: Draft, members: list[int], gaps: Sequence[Gap], progress: Progress) -> None:
+    """Estimate these gaps of one body in the draft."""
+    fill = fill_markers if draft.take.tracks[members[0]].kind is Kind.MARKER else fill_channels
+    fill(draft, members, stretches_for(draft, members, gaps), progress)
+
+
+def _fill(draft: Draft, gap: Gap) -> Fill:
+    take = draft.take
+    index = take.index(gap.track)
+    sources = draft.sources(gap)
+    donors = list(dict.fromkeys(take.tracks[donor].name for source in sources for donor in source.donors))
+    hole = take[gap.track].gaps_within(gap.start, gap.stop)[0]
+    return Fill(
+        gap,
+        decode(take[gap.track], hole, draft.values(index)[gap.frames]).copy(),
+        note=f"from {listed(donors, _NAMED_DONORS)}" if sources[0].donors else sources[0].note,
+        errors=frozen(draft.errors(index)[gap.frames].astype(float) * draft.error_unit(index)),
+    )
+
+
+METHOD = Method(
+    "auto",
+    "Auto",
+    "Learns from the rest of the take, and says how far off it may be. Start here.",
+    run,
+    takes_parts=True,
+)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from unocclude.arrays import Floats, length
-from unocclude.methods.auto.board import Board, Piece
+from unocclude.methods.auto.draft import Draft, Stretch
 from unocclude.methods.base import edges
 from unocclude.methods.signals import turns_freely
 from unocclude.models import rotations
@@ -12,10 +12,10 @@ from unocclude.models import rotations
 class Chart:
     """Rotations become half their rotation vectors about the pose between the gap's edges. Others stay as they are."""
 
-    def __init__(self, board: Board, piece: Piece) -> None:
+    def __init__(self, draft: Draft, stretch: Stretch) -> None:
         self._centre: Floats | None = None
-        if turns_freely(board.take.tracks[piece.track]):
-            sides = board.vectors(piece.track)[edges(board.take, piece.hole)]
+        if turns_freely(draft.take.tracks[stretch.track]):
+            sides = draft.values(stretch.track)[edges(draft.take, stretch.hole)]
             middle = rotations.aligned(sides, sides[0]).sum(0)
             self._centre = middle / length(middle)
 

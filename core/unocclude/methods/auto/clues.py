@@ -3,58 +3,37 @@
 import numpy as np
 
 from unocclude.arrays import Floats, Ints
-from unocclude.methods.auto.board import Board
+from unocclude.methods.auto.draft import Draft
+from unocclude.methods.closest import chain
 from unocclude.methods.signals import turns_freely
 from unocclude.models import rotations
 from unocclude.skeleton import Joint
-from unocclude.take import Take
 
 _CONTACT = 0.015  # of the performer's size: a joint this far above the lowest counts a third as planted
 
 
-def _chain(take: Take, joint: int) -> list[int]:
-    """From the root down to this joint."""
-    assert take.skeleton is not None
-    chain = [joint]
-    while (parent := take.skeleton.joints[chain[-1]].parent) >= 0:
-        chain.append(parent)
-    return chain[::-1]
-
-
-def relatives(take: Take, track: int) -> list[int]:
-    """A skeleton's tracks, those fewest bones away from this one first. Empty for other takes."""
-    if take.skeleton is None:
-        return []
-    joints = take.skeleton.joints
-    apart = dict(zip(_chain(take, take.skeleton.joint_of(track))[::-1], range(len(joints)), strict=False))
-    for index, joint in enumerate(joints):
-        apart.setdefault(index, apart.get(joint.parent, len(joints)) + 1)
-    nearest = (joints[index] for index in sorted(apart, key=lambda index: apart[index]))
-    return [by.track for joint in nearest for by in (joint.rotation, joint.position) if by]
-
-
-def _turns(board: Board, joint: Joint, frames: Ints | slice) -> Floats:
+def _turns(draft: Draft, joint: Joint, frames: Ints | slice) -> Floats:
     """A joint's own rotation as estimated so far, and its last pose where there is no estimate."""
     if joint.rotation is None:
         return np.array([0.0, 0, 0, 1])
-    track, vectors = board.take.tracks[joint.rotation.track], board.vectors(joint.rotation.track)[frames]
+    track, vectors = draft.take.tracks[joint.rotation.track], draft.values(joint.rotation.track)[frames]
     turns = vectors.copy() if turns_freely(track) else rotations.quaternions(np.degrees(2 * vectors), track.axes)
     if (missing := np.isnan(turns[:, 0])).any():
         turns[missing] = rotations.quaternions(track.held[frames][missing], track.axes)
     return turns
 
 
-def world_clues(board: Board, track: int, frames: Ints) -> list[Floats]:
+def world_clues(draft: Draft, track: int, frames: Ints) -> list[Floats]:
     """Signals (frames, channels) on how this joint's parent and the root lie and move in the world."""
-    take = board.take
+    take = draft.take
     if take.skeleton is None:
         return []
-    above = [take.skeleton.joints[index] for index in _chain(take, take.skeleton.joint_of(track))[:-1]]
+    above = [take.skeleton.joints[index] for index in chain(take, take.skeleton.joint_of(track))[:-1]]
     if not above or above[0].rotation is None:
         return []
-    root = parent = _turns(board, above[0], frames)
+    root = parent = _turns(draft, above[0], frames)
     for joint in above[1:]:
-        parent = rotations.multiply(parent, _turns(board, joint, frames))
+        parent = rotations.multiply(parent, _turns(draft, joint, frames))
     up, root_axes = "XYZ".index(take.up[-1]), rotations.matrices(root)
     clues = [
         rotations.matrices(parent)[:, up],
@@ -63,25 +42,25 @@ def world_clues(board: Board, track: int, frames: Ints) -> list[Floats]:
         rotations.multiply(rotations.inverse(root), parent),
     ]
     if (travel := above[0].position) and travel.axes == "XYZ":
-        before, here, after = (board.gather([travel.track], frames + way)[:, 0] / take.size for way in (-1, 0, 1))
+        before, here, after = (draft.gather([travel.track], frames + way)[:, 0] / take.size for way in (-1, 0, 1))
         clues += [((after - before)[:, None] @ root_axes)[:, 0], here[:, up : up + 1]]
     return clues
 
 
-def footwork(board: Board, track: int, frames: slice) -> Floats | None:
+def footwork(draft: Draft, track: int, frames: slice) -> Floats | None:
     """The path that a root would take if its lowest joints never slid, from the rotations alone."""
-    take = board.take
+    take = draft.take
     if take.skeleton is None or track not in take.skeleton.roots or turns_freely(take.tracks[track]):
         return None
     root, joints = take.skeleton.joint_of(track), take.skeleton.joints
     if (travel := joints[root].position) is None or travel.track != track or travel.axes != "XYZ":
         return None
     count = len(take.tracks[track].values[frames])
-    places, turns = {root: np.zeros((count, 3))}, {root: _turns(board, joints[root], frames)}
+    places, turns = {root: np.zeros((count, 3))}, {root: _turns(draft, joints[root], frames)}
     for index, joint in enumerate(joints):
         if joint.parent in places:
             places[index] = places[joint.parent] + rotations.matrices(turns[joint.parent]) @ np.array(joint.offset)
-            turns[index] = rotations.multiply(turns[joint.parent], _turns(board, joint, frames))
+            turns[index] = rotations.multiply(turns[joint.parent], _turns(draft, joint, frames))
     points = np.stack(list(places.values()), axis=1)
     height = points[..., "XYZ".index(take.up[-1])] * (-1 if take.up[0] == "-" else 1)
     planted = np.exp((height.min(1, keepdims=True) - height) / (_CONTACT * take.size))

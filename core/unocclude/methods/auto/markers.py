@@ -1,139 +1,193 @@
-"""A marker from its neighbours: regression on where they are, in a frame that moves with the steadiest of them."""
+"""One body's markers: blinks first, then rounds of regression, each of which ends with the body made whole.
+
+The first round has only measured donors. Later ones can lean on the estimates so far as well.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
-from unocclude.arrays import Floats, Ints, present, spaced
-from unocclude.methods.auto.board import Board, Estimate, Piece
-from unocclude.methods.performers import companions
-from unocclude.models import gp
-from unocclude.models.rigid import distances_to, moving_frame
+from unocclude.arrays import Floats, length
+from unocclude.cores import in_parallel
+from unocclude.methods.auto.brief import estimate_brief, is_blink, is_brief
+from unocclude.methods.auto.carried import estimate_carried
+from unocclude.methods.auto.donors import Body, Choice, plan
+from unocclude.methods.auto.draft import Draft, Stretch
+from unocclude.methods.auto.edges import estimate_from_edges
+from unocclude.methods.auto.estimates import Consensus, Estimate, agree
+from unocclude.methods.auto.regression import regress
+from unocclude.methods.auto.unseen import estimate_unseen
+from unocclude.methods.auto.work import Work
+from unocclude.methods.spacing import spacing
+from unocclude.methods.whole import Free, Partners, corrections
+from unocclude.models.merging import steadied
+from unocclude.progress import Progress
 
-_CANDIDATES, _DONORS, _FRAME_DONORS, _MOVING_DONORS = 20, 8, 4, 6
-_POOL, _TRAINING = 800, 130
-_GRID = gp.Grid((1e-4, 1e-3, 0.01, 0.1, 1), (0.06, 0.25), (0.001, 0.01))
-_LOOSEST = 0.12  # of the size: a marker whose distance varies more, such as one on the set, tells nothing
-_MILLIMETRE = 1 / 1700  # of the performer's size
+_Item = TypeVar("_Item")
 
+_BATCH = 12  # regressions at once; more no longer fit in the processor's cache
+_WITNESSES = 40  # markers that an estimate's distances are held against
+_FEW_FRAMES = 60  # a regression that has learnt from fewer is held against them too
 
-class Markers:
-    def __init__(self, board: Board) -> None:
-        self._board, self._take = board, board.take
-        self._ranked: dict[int, tuple[Ints, Floats, Floats]] = {}
-
-    def neighbours(self, track: int) -> list[int]:
-        """The markers that keep the steadiest distance from this one, best first."""
-        neighbours: list[int] = self._candidates(track)[0].tolist()
-        return neighbours
-
-    def is_loose(self, piece: Piece, estimate: Estimate) -> bool:
-        """Whether the gap's own edges may know better: it is very short, or few donors are close and measured."""
-        if piece.hole.length <= self._board.ticks(0.04):
-            return True
-        candidates, mean, wobble = self._candidates(piece.track)
-        steady = set(candidates[wobble + 0.02 * mean < 50 * _MILLIMETRE * self._take.size].tolist())
-        seen = [
-            self._take.tracks[donor].seen[piece.start : piece.stop].all() for donor in steady & set(estimate.donors)
-        ]
-        return sum(seen) < 2
-
-    def estimate(self, piece: Piece, earlier: Estimate | None) -> Estimate | None:
-        """None if there are no donors, or if the best are those that `earlier` had."""
-        board, millimetre = self._board, _MILLIMETRE * self._take.size
-        donors, cost, frames, distance = self._choose(piece)
-        if not donors:
-            return None
-        if earlier is None and board.doubt(donors, piece).all():  # nothing measured to go by: wait for the second pass
-            return None
-        if earlier and set(earlier.donors[:_FRAME_DONORS]) == set(donors[:_FRAME_DONORS]):
-            return None
-        count, near = piece.stop - piece.start, int(np.isin(frames, board.beside(piece)).sum())
-        frames = np.r_[piece.frames, frames]
-        points = board.gather(donors, frames)
-        weights = 1 / (cost + 2 * millimetre) ** 2
-        origin, axes = _frame(points, np.maximum(weights, 0.05 * weights.max()), count // 2)
-        pose = gp.standardised((points - origin[:, None]) @ axes / (cost + 10 * millimetre)[:, None])
-
-        known = np.r_[count : count + near, count + near + gp.nearest(pose[count + near :], pose[:count], _TRAINING)]
-        known = known[np.argsort(frames[known])]
-        rows = np.r_[:count, known]
-        features = np.hstack([pose[rows], self._dynamics(donors, frames[rows], points[rows], axes[rows])])
-        targets = ((board.vectors(piece.track)[frames[known]] - origin[known])[:, None] @ axes[known])[:, 0]
-        times = frames[rows] / board.rate
-        fit = gp.regress(
-            gp.Samples(features[count:], times[count:]),
-            targets,
-            gp.Samples(features[:count], times[:count]),
-            _GRID,
-            board.settings.get(piece) or board.settings.get(piece.track) or _GRID.middle,
-            tune=piece not in board.settings,
-            prior_scale=0.2 * distance,
-        )
-        board.settings[piece] = board.settings[piece.track] = fit.setting
-        inherited = (weights / weights.sum()) @ np.stack(
-            [board.errors(d)[piece.start : piece.stop] for d in donors]
-        ) ** 2
-        vectors = origin[:count] + (axes[:count] @ fit.mean[..., None])[..., 0]
-        slack = cost[:_FRAME_DONORS].mean()  # held-out error is too hopeful with loose donors, and too wary with tight
-        error = fit.error * (0.75 + 0.85 * slack / (slack + 30 * millimetre))
-        return Estimate(vectors, np.sqrt(error**2 + inherited), tuple(donors))
-
-    def _candidates(self, track: int) -> tuple[Ints, Floats, Floats]:
-        """Other markers, with the mean and the deviation of their distance over the whole take."""
-        if track not in self._ranked:
-            take = self._take
-            seen, others = np.flatnonzero(take.tracks[track].seen), np.array(companions(take, track))
-            frames = seen[spaced(len(seen), 150)]
-            points = take.block(others, frames)
-            mean, wobble = distances_to(take.tracks[track].values[frames], points, least=min(3, len(frames)))
-            wobble = wobble + 0.2 * mean / np.maximum(present(points).sum(0), 1)  # a brief look proves little
-            order = np.argsort(wobble + 0.02 * mean)
-            order = order[(wobble[order] < _LOOSEST * take.size) & (others[order] != track)]
-            self._ranked[track] = others[order], mean[order], wobble[order]
-        return self._ranked[track]
-
-    def _choose(self, piece: Piece) -> tuple[list[int], Floats, Ints, float]:
-        """Donors with their costs, best first; frames where all are there, those beside the gap first; a distance."""
-        board, (candidates, mean, wobble) = self._board, self._candidates(piece.track)
-        doubt = np.full(len(candidates), np.inf)
-        for start in range(0, len(candidates), _CANDIDATES):
-            doubt[start : start + _CANDIDATES] = board.doubt(candidates[start : start + _CANDIDATES], piece)
-            if np.isfinite(doubt).sum() >= _DONORS:
-                break
-        usable = np.flatnonzero(np.isfinite(doubt))
-        if not len(usable):
-            return [], doubt, usable, 0.0
-        candidates, mean, wobble, doubt = candidates[usable], mean[usable], wobble[usable], doubt[usable]
-        second = board.ticks(1)
-        around = slice(max(0, piece.start - second), piece.stop + second, board.ticks(1 / 24))
-        lately = distances_to(self._take.tracks[piece.track].values[around], self._take.block(candidates, around), 5)[1]
-        cost = 0.7 * wobble + 0.3 * np.where(np.isfinite(lately), lately, wobble) + 0.02 * mean + doubt
-
-        beside = board.beside(piece)
-        frames = np.r_[beside, np.setdiff1d(board.pool(piece, _POOL), beside, assume_unique=True)]
-        chosen: list[int] = []
-        for index in np.argsort(cost):
-            there = np.isfinite(board.errors(candidates[index])[frames])
-            if there.sum() >= max(1, min(60, 0.6 * len(frames))):
-                frames = frames[there]
-                chosen.append(index)
-            if len(chosen) == _DONORS:
-                break
-        return candidates[chosen].tolist(), cost[chosen], frames, float(mean[chosen].min(initial=np.inf))
-
-    def _dynamics(self, donors: list[int], frames: Ints, points: Floats, axes: Floats) -> Floats:
-        """The donors' accelerations and velocity. Skin and cloth lag behind the bone, and noise shows in them too."""
-        board, parts = self._board, []
-        for seconds in (2 / 120, 5 / 120):
-            step = board.ticks(seconds)
-            before, after = (board.gather(donors[:_MOVING_DONORS], frames + way * step) for way in (-1, 1))
-            parts.append(0.15 * gp.standardised((before + after - 2 * points[:, :_MOVING_DONORS]) @ axes))
-        return np.hstack([*parts, 0.1 * gp.standardised((after - before) @ axes)])
+# As shares of the size, tuned like the numbers of `regression`.
+_TIGHT = 0.03  # a marker with two donors this steady needs no other opinion
+_AGAIN = 0.01  # a stretch that may still be further off gets a third round
+_SHAKY = 0.01  # a path that may be further off is smoothed
+_USUAL_ACCELERATION = 30  # a second squared
 
 
-def _frame(points: Floats, weights: Floats, reference: int) -> tuple[Floats, Floats]:
-    """From the best few donors, or from more if those lie on a line; with no turning if all do."""
-    for count in range(min(_FRAME_DONORS, len(weights)), len(weights) + 1):
-        if frame := moving_frame(points[:, :count], weights[:count], points[reference, :count]):
-            return frame
-    size = points.shape[2]
-    return (weights / weights.sum()) @ points, np.broadcast_to(np.eye(size), (len(points), size, size))
+def fill_markers(draft: Draft, members: list[int], work: Work, progress: Progress) -> None:
+    body = Body(draft, spacing(draft.take).among(members))
+    partners = Partners(body.pairs, body.size)
+    blinks = [stretch for stretch in work.stretches if is_blink(draft, stretch)]
+    for blink, estimate in estimate_brief(draft, blinks, progress.part(0, 0.05)):
+        draft.write(blink, estimate.values, estimate.errors, [estimate.source])
+    if others := [stretch for stretch in work.stretches if not is_blink(draft, stretch)]:
+        _Rounds(body, partners, others).run(progress.part(0.05, 0.97))
+    for ((start, stop), stretches), part in progress.part(0.97, 1).split(list(work.unseen.items())):
+        for stretch, estimate in zip(stretches, list(estimate_unseen(body, start, stop, stretches)), strict=True):
+            draft.write(stretch, estimate.values, estimate.errors, [estimate.source])
+        if stretches:
+            _make_whole(body, partners, stretches, part)
+
+
+class _Rounds:
+    def __init__(self, body: Body, partners: Partners, stretches: list[Stretch]) -> None:
+        self._body, self._draft, self._partners, self._stretches = body, body.draft, partners, stretches
+        self._estimates: dict[Stretch, list[Estimate]] = {stretch: [] for stretch in stretches}
+        self._choices: dict[Stretch, list[Choice]] = defaultdict(list)
+        self._agreed: dict[Stretch, Consensus] = {}
+
+    def run(self, progress: Progress) -> None:
+        self._regress(self._stretches, progress.part(0, 0.4))
+        self._ask_the_edges(progress.part(0.4, 0.5))
+        self._settle(self._stretches, progress.part(0.5, 0.55))
+        changed = self._regress(self._stretches, progress.part(0.55, 0.85))
+        moves = self._settle(changed, progress.part(0.85, 0.9))
+        doubtful = [stretch for stretch in changed if self._agreed[stretch].errors.max() > _AGAIN * self._body.size]
+        if changed := self._regress(doubtful, progress.part(0.9, 0.96)):
+            moves = self._settle(changed, progress.part(0.96, 0.99))
+        for stretch, move in zip(progress.part(0.99, 1).each(self._stretches), moves, strict=True):
+            self._calibrate(stretch, move)
+
+    def _regress(self, stretches: Sequence[Stretch], progress: Progress) -> list[Stretch]:
+        """Add every regression that offers something new, and return the stretches that got one."""
+
+        def regressed(pieces: Sequence[tuple[Stretch, Stretch]]) -> list[tuple[Stretch, Choice, Estimate]]:
+            jobs = [(whole, new) for whole, piece in pieces for new in plan(self._body, piece, self._choices[whole])]
+            jobs.sort(key=lambda job: job[1].stretch.length)
+            estimates = []
+            for batch in _batches([new for _, new in jobs]):
+                progress.check()
+                estimates += regress(self._body, batch)
+            return [
+                (whole, new.choice, self._checked(whole, estimate) if len(new.frames) < _FEW_FRAMES else estimate)
+                for (whole, new), estimate in zip(jobs, estimates, strict=True)
+            ]
+
+        pieces = [(stretch, piece) for stretch in stretches for piece in self._draft.pieces(stretch)]
+        pieces.sort(key=lambda pair: pair[1].length)  # so that a batch needs little padding
+        results = [each for batch in in_parallel(regressed, _batches(pieces), progress) for each in batch]
+        for stretch, choice, estimate in results:
+            self._estimates[stretch].append(estimate)
+            self._choices[stretch].append(choice)
+        return list(dict.fromkeys(stretch for stretch, _, _ in results))
+
+    def _ask_the_edges(self, progress: Progress) -> None:
+        """A gap's own edges get a say where it is brief, or its donors are loose."""
+        body, draft = self._body, self._draft
+
+        def opinions(stretch: Stretch) -> list[Estimate]:
+            neighbours = [body.tracks[row] for row in body.candidates[body.row_of[stretch.track]]]
+            found = [estimate_from_edges(draft, stretch, neighbours)]
+            if not _cover(self._choices[stretch], stretch):
+                found += filter(None, [estimate_carried(body, stretch, self._estimates[stretch])])
+            return [self._checked(stretch, estimate) for estimate in found]
+
+        def is_loose(stretch: Stretch) -> bool:
+            return not _cover([each for each in self._choices[stretch] if each.slack < _TIGHT * body.size], stretch)
+
+        brief = [stretch for stretch in self._stretches if is_brief(draft, stretch)]
+        for stretch, estimate in estimate_brief(draft, brief, progress.part(0, 0.2)):
+            self._estimates[stretch].append(estimate)
+        loose = [stretch for stretch in self._stretches if not is_brief(draft, stretch) and is_loose(stretch)]
+        for stretch, found in zip(loose, in_parallel(opinions, loose, progress.part(0.2, 1)), strict=True):
+            self._estimates[stretch] += found
+
+    def _checked(self, stretch: Stretch, estimate: Estimate) -> Estimate:
+        """An estimate is at least as far off as it leaves the marker's distances to the others.
+
+        A marker that was only ever seen at rest cannot tell that from its own past.
+        """
+        body, frames = self._body, slice(estimate.start, estimate.start + len(estimate.errors))
+        marker = body.row_of[stretch.track]
+        others = body.candidates[marker][:_WITNESSES]
+        shortest, longest = body.pairs.shortest[marker, others, None], body.pairs.longest[marker, others, None]
+        apart = length(body.points[others, frames] - estimate.values)
+        beyond = np.maximum(shortest - apart, apart - longest) - (longest - shortest) - 2 * body.errors[others, frames]
+        return replace(estimate, errors=np.maximum(estimate.errors, np.fmax.reduce(beyond, axis=0, initial=0)))
+
+    def _settle(self, changed: Sequence[Stretch], progress: Progress) -> list[Floats]:
+        """Write what the estimates agree on into the draft, make the body whole, and return the moves that took."""
+
+        def agreed(stretches: Sequence[Stretch]) -> dict[Stretch, Consensus]:
+            found = agree(self._draft, {stretch: self._estimates[stretch] for stretch in stretches})
+            return found | _steadied(self._body, found)
+
+        for found in in_parallel(agreed, _batches(changed, 4 * _BATCH), progress.part(0, 0.5)):
+            self._agreed |= found
+        for stretch, consensus in self._agreed.items():
+            self._draft.write(stretch, consensus.values, consensus.errors, consensus.sources)
+        return _make_whole(self._body, self._partners, self._stretches, progress.part(0.5, 1))
+
+    def _calibrate(self, stretch: Stretch, move: Floats) -> None:
+        """The last word on the error, which also counts the estimates' dispute and how far the body pulled them."""
+        consensus, size, frames = self._agreed[stretch], self._body.size, slice(stretch.start, stretch.stop)
+        errors = consensus.errors + 1e-9 * size
+        signs = {
+            "error": errors / size,
+            "dispute": 1 + consensus.dispute / errors,
+            "voices": consensus.voices,
+            "pull": 1 + length(move).sum() / errors.sum(),
+        }
+        values = self._draft.values(stretch.track)[frames]
+        self._draft.errors(stretch.track)[frames] = self._draft.expected_error("marker", stretch, values, size, signs)
+
+
+def _batches(items: Sequence[_Item], most: int = _BATCH) -> list[Sequence[_Item]]:
+    """Of about equal size."""
+    count = -(-len(items) // most)
+    return [items[len(items) * number // count : len(items) * (number + 1) // count] for number in range(count)]
+
+
+def _cover(choices: Sequence[Choice], stretch: Stretch) -> bool:
+    """Whether these choices of donors reach over all of the stretch."""
+    reached = stretch.start
+    for choice in sorted(choices, key=lambda choice: choice.start):
+        reached = max(reached, choice.stop) if choice.start <= reached else reached
+    return reached >= stretch.stop
+
+
+def _steadied(body: Body, agreed: dict[Stretch, Consensus]) -> dict[Stretch, Consensus]:
+    """The doubtful stretches, smoothed within their errors. Far from its donors, a marker magnifies their jitter."""
+    shaky = {
+        stretch: each
+        for stretch, each in agreed.items()
+        if each.errors.max() > _SHAKY * body.size and any(source.donors for source in each.sources)
+    }
+    usual = _USUAL_ACCELERATION * body.size / body.draft.rate**2
+    paths = steadied([(each.values, each.errors / usual) for each in shaky.values()])
+    return {stretch: replace(each, values=path) for (stretch, each), path in zip(shaky.items(), paths, strict=True)}
+
+
+def _make_whole(body: Body, partners: Partners, stretches: list[Stretch], progress: Progress) -> list[Floats]:
+    """Move these stretches in the draft, and return the moves."""
+    rows = [body.row_of[stretch.track] for stretch in stretches]
+    free = [Free(row, s.start, body.errors[row, s.start : s.stop]) for row, s in zip(rows, stretches, strict=True)]
+    moves = corrections(body.points, body.errors, free, partners, body.draft.rate, progress)
+    for row, stretch, move in zip(rows, stretches, moves, strict=True):
+        body.points[row, stretch.start : stretch.stop] += move
+    return moves
