@@ -7,11 +7,10 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QWidget
 
 from unocclude.methods.options import declared
-from unocclude.solve import has_markers
 from unocclude_app import handwork, marking, theme
 from unocclude_app.checking import Checking
 from unocclude_app.document import Document
-from unocclude_app.entries import State
+from unocclude_app.entries import OPEN, State
 from unocclude_app.files import Files
 from unocclude_app.filling import Filling
 from unocclude_app.jobs import Jobs
@@ -157,7 +156,7 @@ class Actions(QObject):
             lambda: document.select(document.selection.gaps, region=document.selection.region),
             "P",
             "Show the fill, or the remedy",
-            when=(lambda: document.selected(State.MISSING, State.ABSENT, State.SUSPECT), "Select a gap first."),
+            when=(lambda: document.selected(*OPEN, State.SUSPECT), "Select a gap first."),
         )
         self.commit = add(
             "&Commit",
@@ -188,7 +187,7 @@ class Actions(QObject):
             "Fill &all",
             filling.fill_all,
             "Ctrl+Return Ctrl+Enter",
-            "Preview a fill for every gap",
+            "Preview a fill for every gap, except where the performer is out of view",
             when=(
                 lambda: document.entries.counts[State.MISSING],
                 "No gaps are left.",
@@ -201,7 +200,8 @@ class Actions(QObject):
             "Commit &under",
             filling.commit_sure,
             "U",
-            "Commit every previewed fill whose expected error is within the limit, then visit the rest, worst first",
+            "Commit every previewed fill whose expected error is within the limit, and whose peak is not far over it. "
+            "Then visit the rest, worst first",
             when=(
                 lambda: next(filling.sure(), None),
                 "No previewed fill is within the limit. Use Fill all with Auto first.",
@@ -285,7 +285,7 @@ class Actions(QObject):
 
     def declare_skeleton(self, solving: Solving, files: Files) -> None:
         document, add = self._document, self.add
-        markers: Condition = (lambda: document.is_open and has_markers(document.take), "Open a marker take first.")
+        markers: Condition = (lambda: document.is_open and document.take.has_3d_markers, "Open a marker take first.")
         self.solve = add("&Solve skeleton", solving.solve, "Ctrl+K", "Fit a skeleton inside the markers", when=markers)
         self.mapping = add(
             "Marker &mapping…", solving.edit_mapping, help="Say which part wears which marker", when=markers

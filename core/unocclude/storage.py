@@ -15,7 +15,6 @@ from unocclude.formats.base import MOST_BYTES, Format
 from unocclude.progress import Progress
 from unocclude.project import Project
 from unocclude.reading import Reading
-from unocclude.solve import has_markers, solve
 from unocclude.take import Take
 
 ALL_SUFFIXES = (*SUFFIXES, project.SUFFIX)
@@ -97,6 +96,8 @@ def write_file(take: Take, path: Path, progress: Progress, *, overwrite_source: 
             write_project(Project.of(take), path, progress)
             return []
         if needs_solving(take, path):
+            from unocclude.solve import solve  # late, since most saves need none of it
+
             solution = solve(take, {}, progress.part(0, 0.9))
             skeletons = {body.name: body.take for body in solution.bodies}
             return solution.notes + write_skeletons(skeletons, path, progress.part(0.9, 1))
@@ -108,7 +109,7 @@ def write_file(take: Take, path: Path, progress: Progress, *, overwrite_source: 
 
 
 def needs_solving(take: Take, path: Path) -> bool:
-    return path.suffix.lower() == ".bvh" and has_markers(take)
+    return path.suffix.lower() == ".bvh" and take.has_3d_markers
 
 
 def skeleton_paths(performers: list[str], path: Path) -> list[Path]:

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from unocclude.analysis.groups import plain_groups
-from unocclude.arrays import Floats, length
+from unocclude.arrays import Floats, length, runs
 from unocclude.edits import commit
-from unocclude.errors import FormatError, counted
+from unocclude.errors import FormatError, counted, listed
+from unocclude.gaps import Gap
 from unocclude.methods import METHODS
+from unocclude.methods.bodies import out_of_view
 from unocclude.methods.performers import subject
 from unocclude.methods.runner import run_method
 from unocclude.progress import Progress
@@ -39,13 +41,9 @@ class Solution:
         return float(np.mean([np.nanmean(each) for each in slips if each is not None]))
 
 
-def has_markers(take: Take) -> bool:
-    return not take.skeleton and any(track.kind is Kind.MARKER and len(track.axes) == 3 for track in take.tracks)
-
-
 def solve(take: Take, corrections: Mapping[str, str], progress: Progress) -> Solution:
-    """A skeleton for each performer. `corrections` map markers' keys to parts. Open gaps are filled by Auto first."""
-    if not has_markers(take):
+    """A skeleton for each performer. `corrections` map markers' keys to parts. Auto first fills the gaps in view."""
+    if not take.has_3d_markers:
         raise FormatError("a skeleton is solved from 3D markers, and this take has none")
     found, notes = _performers(take, corrections)
     if not found:
@@ -54,12 +52,25 @@ def solve(take: Take, corrections: Mapping[str, str], progress: Progress) -> Sol
             f"its markers ({examples}, …) are not named like any known set for a body. If they are one, give at least "
             f"{_LEAST_MARKERS} of them a body part: in the editor under Skeleton > Marker mapping, or with --mapping"
         )
-    gaps = [gap for _, sites, _ in found for marker in sites for gap in take[marker].gaps]
+    away = {name: out_of_view(take, [take.index(marker) for marker in sites]) for name, sites, _ in found}
+    gaps = [
+        Gap(marker, start, stop)
+        for name, sites, _ in found
+        for marker in sites
+        for start, stop in runs(~take[marker].seen & ~away[name])
+    ]
     filled = commit(take, run_method(METHODS["auto"], take, gaps, {}, progress.part(0, 0.3 * bool(gaps))).fills)
-    bodies = [solve_body(filled, *own, part) for own, part in progress.part(0.3 * bool(gaps), 1).split(found)]
+    bodies = [
+        solve_body(filled, *own, away[own[0]], part) for own, part in progress.part(0.3 * bool(gaps), 1).split(found)
+    ]
     for body, (_, sites, others) in zip(bodies, found, strict=True):
         if unused := len(sites) + len(others) - len(body.parts):
             notes.append(f"{counted(unused, 'marker')} of {body.name} left out, moving with no bone.")
+        if stretches := runs(away[body.name]):
+            ranges = [f"{take.first_frame + start}–{take.first_frame + stop - 1}" for start, stop in stretches]
+            notes.append(
+                f"{body.name} is out of view on frames {listed(ranges, 4)}, and holds the nearest solved pose."
+            )
     return Solution(take, bodies, notes)
 
 

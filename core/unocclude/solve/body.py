@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from unocclude.arrays import Floats, Ints, bridged, length, spaced
+from unocclude.arrays import Floats, Ints, Mask, bridged, length, spaced
 from unocclude.errors import FormatError
 from unocclude.models import rotations
 from unocclude.models.posture import upright
@@ -22,6 +22,7 @@ from unocclude.solve.tracking import calmed, every_frame, first_poses, mended
 from unocclude.take import Kind, Status, Take, Track
 
 _KEYS_A_SECOND, _CALIBRATION_FRAMES = 20, 60
+_PAUSE_SECONDS = 0.2
 _MOST_SLIP, _WORST_FIT = 30.0, 45.0  # mm: of an unknown marker on a bone, and of the markers of a body
 
 
@@ -51,44 +52,66 @@ def millimetres(take: Take) -> float:
     return MILLIMETRES.get(take.units) or 1700 / take.size
 
 
-def solve_body(take: Take, name: str, sites: Mapping[str, Site], others: list[str], progress: Progress) -> Body:
-    """`others` are markers with no known part: each joins the bone that carries it, if one does."""
+def solve_body(
+    take: Take, name: str, sites: Mapping[str, Site], others: list[str], away: Mask, progress: Progress
+) -> Body:
+    """`others` are markers with no known part: each joins the bone that carries it, if one does.
+
+    On the frames where it is `away`, it holds the nearest solved pose.
+    """
     names, scale = list(sites), millimetres(take)
-    targets = _targets(take, names)
+    frames, nearest = _frames_to_solve(away, take.rate)
+    targets = _targets(take, names).at(frames)
     placed = np.array([site.place is not None for site in sites.values()], float)
     prior = _template(sites)
-    size = stature(prior, targets.points[spaced(take.frames, 100)], placed)
+    size = stature(prior, targets.points[spaced(len(frames), 100)], placed)
     prior = replace(prior, offsets=size * prior.offsets, spots=size * prior.spots)
 
     some = _varied(targets)
     pose = first_poses(prior, targets.at(some), progress.part(0, 0.05))
     rig, pose = calibrated(prior, prior, placed, pose, targets.at(some), 6, progress.part(0.05, 0.15))
-    keys = spaced(take.frames, max(2, round(_KEYS_A_SECOND * take.frames / take.rate)))
+    keys = spaced(len(frames), max(2, round(_KEYS_A_SECOND * len(frames) / take.rate)))
     keyed = mended(
         rig, first_poses(rig, targets.at(keys), progress.part(0.15, 0.35)), targets.at(keys), progress.part(0.35, 0.45)
     )
 
     chosen = _varied(targets.at(keys))
-    if joined := _joining(rig, keyed[chosen], _targets(take, others).at(keys[chosen]), others):
+    if joined := _joining(rig, keyed[chosen], _targets(take, others).at(frames[keys[chosen]]), others):
         wearers, spots = map(np.array, zip(*joined.values(), strict=True))
         rig, prior = (
             replace(each, wearers=np.r_[each.wearers, wearers], spots=np.r_[each.spots, spots]) for each in (rig, prior)
         )
         names, placed = names + list(joined), np.r_[placed, np.zeros(len(joined))]
-        targets = _targets(take, names)
+        targets = _targets(take, names).at(frames)
     rig, _ = calibrated(rig, prior, placed, keyed[chosen], targets.at(keys[chosen]), 6, progress.part(0.45, 0.55))
     pose = every_frame(rig, keys, keyed, targets, take.rate, progress.part(0.55, 0.95))
     pose = calmed(rig, pose, targets, take.rate, progress.part(0.95, 0.97))
 
-    batches = (slice(start, start + 2000) for start in range(0, take.frames, 2000))
+    batches = (slice(start, start + 2000) for start in range(0, len(frames), 2000))
     places = np.concatenate([rig.posed(pose[at]).markers.astype(np.float32) for at in batches])
     slips = length(places - targets.points)
     if (typical := np.average(slips, weights=targets.weights)) > _WORST_FIT * size:
         raise FormatError(f"the markers of {name} do not move like a body: they stay {typical:.0f} mm off the best fit")
     parts = {marker: rig.names[joint] for marker, joint in zip(names, rig.wearers, strict=True)}
     back = upright(take.up) / scale
-    solved = _as_take(rig, pose, size, take, progress.part(0.97, 1))
-    return Body(name, solved, parts, places @ back.astype(np.float32), 10 * back)
+    solved = _as_take(rig, pose[nearest], size, take, progress.part(0.97, 1))
+    return Body(name, solved, parts, places[nearest] @ back.astype(np.float32), 10 * back)
+
+
+def _frames_to_solve(away: Mask, rate: float) -> tuple[Ints, Ints]:
+    """The frames in view; and for each frame of the take, the place in that list of the nearest one.
+
+    The frames on either side of an absence are repeated, so that smoothing does not reach across it.
+    """
+    seen = np.flatnonzero(~away)
+    repeats = np.ones(len(seen), int)
+    leaving = np.flatnonzero(np.diff(seen) > 1)
+    repeats[leaving] += round(_PAUSE_SECONDS * rate)
+    repeats[leaving + 1] += round(_PAUSE_SECONDS * rate)
+    places = np.cumsum(repeats) - 1
+    places[leaving] -= round(_PAUSE_SECONDS * rate)
+    nearest = np.rint(np.interp(np.arange(len(away)), seen, np.arange(len(seen)))).astype(int)
+    return np.repeat(seen, repeats), places[nearest]
 
 
 def _targets(take: Take, names: list[str]) -> Targets:
@@ -114,7 +137,7 @@ def _template(sites: Mapping[str, Site]) -> Rig:
 def _varied(targets: Targets) -> Ints:
     """Well-measured frames whose poses differ most, in order of time."""
     quality = targets.weights.mean(1)
-    frames = np.flatnonzero(quality >= np.median(quality))
+    frames = np.flatnonzero(quality >= 0.97 * np.median(quality))  # a good fill or two does not spoil a pose
     frames = frames[spaced(len(frames), 600)]
     points = targets.points[frames]
     shapes = length(points[:, :, None] - points[:, None, spaced(points.shape[1], 8)]).reshape(len(frames), -1)
