@@ -10,10 +10,11 @@ from unocclude.analysis.remedies import cut_out, faults
 from unocclude.analysis.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
 from unocclude.edits import commit, holding
 from unocclude.errors import counted
-from unocclude.fills import FillResult
+from unocclude.fills import Fill, FillResult, Unfilled
 from unocclude.gaps import Gap
 from unocclude.methods import DEFAULT_METHOD, METHODS, st2c
-from unocclude.methods.runner import run_method
+from unocclude.methods.runner import run_in_scope, run_method
+from unocclude.methods.scope import FRAGMENT, GHOST, Scope
 from unocclude.progress import Progress
 from unocclude.storage import write_file
 from unocclude.take import Take
@@ -30,6 +31,7 @@ class Recipe:
     sensitivity: float = USUAL_SENSITIVITY
     denoise: bool = False
     overwrite_source: bool = False
+    scope: Scope = field(default_factory=Scope)
 
 
 @dataclass(frozen=True)
@@ -47,16 +49,19 @@ class Repair:
             "input": str(source.path) if source and source.path else self.take.name,
             "output": str(self.output),
             "fills": [
-                {**fill.gap._asdict(), "method": fill.method, "expected_error": fill.expected_error, "note": fill.note}
+                {**fill.gap._asdict(), "method": fill.method, **_errors(fill), "note": fill.note}
                 for fill in self.result.fills
             ],
             "unfilled": [
-                {**left.gap._asdict(), "reason": left.reason, "expected_error": left.expected_error}
-                for left in self.result.unfilled
+                {**left.gap._asdict(), "reason": left.reason, **_errors(left)} for left in self.result.unfilled
             ],
             "fixed": [suspect.as_json() for suspect in self.fixed],
             "warnings": [*self.take.warnings, *self.notes],
         }
+
+
+def _errors(outcome: Fill | Unfilled) -> dict[str, float | None]:
+    return {"expected_error": outcome.expected_error, "peak_error": outcome.peak_error}
 
 
 def needs_every_sample(take: Take, path: Path) -> bool:
@@ -69,7 +74,14 @@ def mended(take: Take, recipe: Recipe, progress: Progress) -> tuple[Take, FillRe
     if recipe.fix_suspects:
         fixed = faults(find_suspects(take, progress.part(0, 0.1), recipe.sensitivity))
         repaired = cut_out(take, fixed)[0]
-    result = run_method(METHODS[recipe.method], repaired, None, recipe.options, progress.part(0.1, 0.9))
+    method = METHODS[recipe.method]
+    result = run_in_scope(method, repaired, recipe.scope, recipe.options, progress.part(0.1, 0.88))
+    # What was cut out of a fragment or a ghost is put back, though its other gaps stay open.
+    strays = (left.gap for left in result.unfilled if left.reason in (FRAGMENT, GHOST))
+    if cut := {gap for gap in strays if take[gap.track].seen[gap.frames].all()}:
+        more = run_method(method, repaired, sorted(cut), recipe.options, progress.part(0.88, 0.9))
+        others = tuple(left for left in result.unfilled if left.gap not in cut)
+        result = FillResult(result.fills + more.fills, others + more.unfilled)
     result = Limit.parse(recipe.max_error, take).apply(take, result) if recipe.max_error else result
     repaired = commit(repaired, result.fills)
     if recipe.denoise:

@@ -9,6 +9,7 @@ from unocclude.analysis.trials import practice_gaps
 from unocclude.errors import FileError, counted
 from unocclude.methods import METHODS, method_named, warm_up
 from unocclude.methods.options import parsed
+from unocclude.methods.scope import Scope
 from unocclude.wording import standing_cells
 from unocclude_app.cli.arguments import declare_input, declare_json, input_take, option_values, origin
 from unocclude_app.cli.terminal import print_json, print_table, progress_bar, say
@@ -27,7 +28,7 @@ def run(arguments: argparse.Namespace) -> int:
     choices = [_choice(words) for words in arguments.method or METHODS]
     with progress_bar("Comparing") as progress:
         take = input_take(arguments, progress.part(0, 0.02))
-        gaps = [gap for track in take.tracks if not track.is_absent for gap in track.gaps]
+        gaps = Scope().divide(take)[0]
         bench = Bench(take, gaps) if gaps else Bench(take, practice_gaps(take), hide=True)
         if not bench.gaps:
             raise FileError(file_name(origin(arguments)), "it has no gaps, and too little motion to hide any")

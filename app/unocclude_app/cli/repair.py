@@ -1,17 +1,20 @@
-"""Fill every gap and write the result."""
+"""Fill the gaps and write the result."""
 
 import argparse
 import json
+import math
 from collections import Counter
 from pathlib import Path
 
 from unocclude.batch import Task, outputs_in, run_batch, takes_in
 from unocclude.batch.report import USUAL_NAME, write_report
 from unocclude.batch.summary import Summary
+from unocclude.cores import core_count, using_cores
 from unocclude.errors import FileError, UnoccludeError, counted
 from unocclude.formats.atomic import write_atomically
 from unocclude.methods import DEFAULT_METHOD, METHODS
 from unocclude.methods.options import parsed
+from unocclude.methods.scope import OUT_OF_VIEW, Scope
 from unocclude.progress import Progress
 from unocclude.repair import Recipe
 from unocclude.storage import ALL_SUFFIXES, require_known
@@ -31,13 +34,16 @@ def declare(parser: argparse.ArgumentParser) -> None:
         "--max-error",
         metavar="N",
         action="append",
-        help="leave gaps open whose expected error is over N, in the file's units or degrees; or 5mm, 2deg, or both",
+        help="leave gaps open whose expected error is over N, or far over it on their worst frame; "
+        "in the file's units or degrees, or as 5mm, 2deg, or both",
     )
+    add("--max-gap", metavar="SECONDS", type=float, default=math.inf, help="leave longer gaps open")
+    add("--everywhere", action="store_true", help="also fill where the performer is out of view")
     add("--fix-suspects", action="store_true", help="first mend all that `unocclude check` finds")
     declare_sensitivity(parser)
     add("--denoise", action="store_true", help="also replace the measured samples by ST2C's")
     add("--report", metavar="R", type=Path, help="write every fill and open gap to this JSON file, or a page to R.html")
-    add("--jobs", metavar="N", type=int, default=1, help="repair this many takes at once; default: %(default)s")
+    add("--jobs", metavar="N", type=int, help="cores to use; default: all for one take, and 1 for several")
     add("--skip-done", action="store_true", help="keep what an earlier run made of the same takes with the same flags")
     declare_overwrite(parser)
     declare_json(parser)
@@ -48,11 +54,18 @@ def run(arguments: argparse.Namespace) -> int:
     options = parsed(method.name, method.options, option_values(arguments.option))
     a = arguments
     recipe = Recipe(
-        method.name, options, a.max_error or (), a.fix_suspects, a.sensitivity, a.denoise, a.overwrite_source
+        method.name,
+        options,
+        a.max_error or (),
+        a.fix_suspects,
+        a.sensitivity,
+        a.denoise,
+        a.overwrite_source,
+        Scope(a.everywhere, a.max_gap),
     )
     if a.report and a.report.suffix.lower() in ALL_SUFFIXES:
         raise FileError(a.report, "a report is JSON or HTML, and must not take the place of a take")
-    if a.jobs < 1:
+    if a.jobs is not None and a.jobs < 1:
         raise UnoccludeError("--jobs must be 1 or more")
     origins, outputs = _plan(arguments)
     sources = (each if isinstance(each, Path) else open_project(each, Progress()).take for each in origins)
@@ -68,8 +81,8 @@ def run(arguments: argparse.Namespace) -> int:
         elif not a.json:
             _describe(summary)
 
-    with progress_bar("Repairing" if shoot else file_name(origins[0])) as progress:
-        summaries = run_batch(tasks, a.jobs if len(tasks) > 1 else 0, progress, tell)
+    with progress_bar("Repairing" if shoot else file_name(origins[0])) as progress, using_cores(a.jobs or core_count()):
+        summaries = run_batch(tasks, (a.jobs or 1) if len(tasks) > 1 else 0, progress, tell)
     failures = [{"input": each.source, "error": each.error} for each in summaries if each.error]
     answer = {"takes": [each.report for each in summaries if not each.error], "failed": failures}
     as_page = a.report and a.report.suffix.lower() in (".html", ".htm")
@@ -108,6 +121,6 @@ def _describe(summary: Summary) -> None:
     if doubtful := summary.doubtful[summary.left_open :]:
         say("  {:,} doubtful; least sure: {} {}, {}".format(len(doubtful), doubtful[0][0], *doubtful[0][3:]))
     for reason, number in Counter(gap["reason"] for gap in unfilled).most_common():
-        say(f"  {number:,} open: {reason}")
+        say(f"  {number:,} open: {reason}" + " (--everywhere fills there too)" * (reason == OUT_OF_VIEW))
     for note in summary.report["warnings"]:
         say(f"  Note: {note}")

@@ -12,6 +12,8 @@ from unocclude.fills import Fill, FillResult, Unfilled
 from unocclude.reading import MILLIMETRES
 from unocclude.take import Kind, Take
 
+PEAK_ALLOWANCE = 2  # times the limit; docs/figures.md gives what it lets through
+
 
 @dataclass(frozen=True)
 class Limit:
@@ -43,19 +45,22 @@ class Limit:
                 limits |= dict.fromkeys(["degrees"] if unit else limits, value)
         return cls(**limits)
 
+    def objection(self, take: Take, fill: Fill) -> str:
+        """Why this fill is not accepted, or nothing. A fill that gives no estimate never is."""
+        limit = self.degrees if take[fill.gap.track].kind is Kind.ROTATION else self.length
+        if fill.expected_error is None or fill.peak_error is None:
+            return "it has no expected error"
+        if fill.expected_error > limit:
+            return "its expected error is over the limit"
+        return "its worst frame is expected far over the limit" if fill.peak_error > PEAK_ALLOWANCE * limit else ""
+
     def allows(self, take: Take, fill: Fill) -> bool:
-        """A fill that gives no estimate is never allowed."""
-        error = fill.expected_error
-        return error is not None and error <= (
-            self.degrees if take[fill.gap.track].kind is Kind.ROTATION else self.length
-        )
+        return not self.objection(take, fill)
 
     def apply(self, take: Take, result: FillResult) -> FillResult:
         """With the doubtful fills moved to the unfilled, worst first."""
         kept = tuple(fill for fill in result.fills if self.allows(take, fill))
-        doubtful = sorted(
-            (fill for fill in result.fills if not self.allows(take, fill)), key=lambda f: -(f.expected_error or 0)
-        )
-        reasons = {True: "its expected error is over the limit", False: "its method gives no expected error"}
-        left = (Unfilled(fill.gap, reasons[fill.errors is not None], fill.expected_error) for fill in doubtful)
+        doubtful = [fill for fill in result.fills if not self.allows(take, fill)]
+        doubtful.sort(key=lambda fill: -(fill.peak_error or 0))
+        left = (Unfilled(f.gap, self.objection(take, f), f.expected_error, f.peak_error) for f in doubtful)
         return FillResult(kept, (*left, *result.unfilled))

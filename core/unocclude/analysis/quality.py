@@ -35,12 +35,12 @@ def seam_roughness(filled: Take, fill: Fill) -> float | None:
     return float(np.nanmax(seams) / usual) if usual > 0 and not np.isnan(seams).all() else None
 
 
-def doubt(take: Take, fill: Fill, size: float | None = None) -> float | None:
-    """The expected error on one scale for every kind of track: 0 is invisible, and 1 or more plainly wrong."""
-    track, error = take[fill.gap.track], fill.expected_error
+def doubt(take: Take, fill: Fill, size: float | None = None, *, peak: bool = True) -> float | None:
+    """The peak or mean expected error on one scale for all kinds of track: 0 is invisible, 1 plainly wrong."""
+    track, error = take[fill.gap.track], fill.peak_error if peak else fill.expected_error
     if error is None:
         return None
     if track.kind is Kind.ROTATION:
-        return error / 12
-    plain = track.spread if track.kind is Kind.SERIES else 0.02 * (size or take.size)
+        return error / 16
+    plain = track.spread if track.kind is Kind.SERIES else 0.025 * (size or take.size)
     return error / plain if plain else 0.0

@@ -6,10 +6,12 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from pathlib import Path
 
 from unocclude.batch.processes import in_processes
 from unocclude.batch.summary import Summary
+from unocclude.cores import using_cores
 from unocclude.errors import Cancelled, FileError, UnoccludeError
 from unocclude.formats import restated
 from unocclude.formats.atomic import write_atomically
@@ -59,12 +61,16 @@ def outputs_in(folder: Path, names: Sequence[str]) -> list[Path]:
 def run_batch(
     tasks: Sequence[Task], jobs: int, progress: Progress, finished: Callable[[Summary], object] = lambda _: None
 ) -> list[Summary]:
-    """In the order of the tasks. `finished` hears of each as it ends. With no `jobs`, they run in this process."""
+    """In the order of the tasks. `finished` hears of each as it ends.
+
+    `jobs` is the number of cores to use: that many takes are repaired at once, or with fewer takes, each on several.
+    With no `jobs`, they run in this process.
+    """
     found: dict[int, Summary] = {}
     order = sorted(range(len(tasks)), key=lambda at: -_size(tasks[at]))  # so that no long take is left for last
     queue = [tasks[at] for at in order]
     if jobs:
-        results = in_processes(_attempt, queue, jobs, progress)
+        results = in_processes(partial(_attempt_on, max(1, jobs // len(tasks))), queue, jobs, progress)
     else:
         results = enumerate(_attempt(task, part) for task, part in progress.split(queue))
     for at, summary in results:
@@ -79,6 +85,11 @@ def _size(task: Task) -> int:
     with suppress(OSError):
         return task.source.stat().st_size if isinstance(task.source, Path) else 0
     return 0
+
+
+def _attempt_on(cores: int, task: Task, progress: Progress) -> Summary:
+    with using_cores(cores):
+        return _attempt(task, progress)
 
 
 def _attempt(task: Task, progress: Progress) -> Summary:

@@ -14,13 +14,22 @@ import numpy as np
 
 from unocclude.analysis.limits import Limit
 from unocclude.analysis.quality import doubt
+from unocclude.fills import Unfilled
 from unocclude.gaps import Gap
+from unocclude.methods.scope import NO_WORK, OUT_OF_VIEW
 from unocclude.repair import Repair
 from unocclude.take import Status, Take
 from unocclude.wording import amount, frame_range
 
 # Where one pixel stands for several samples, the later colour shows.
-COLOURS = {"Measured": "343e4c", "Absent": "5c4038", "Filled": "56b4e9", "Doubtful": "ffd9f2", "Missing": "f06a2c"}
+COLOURS = {
+    "Measured": "343e4c",
+    "Out of view": "565172",
+    "Absent": "5c4038",
+    "Filled": "56b4e9",
+    "Doubtful": "ffd9f2",
+    "Missing": "f06a2c",
+}
 _WIDTH = 480
 
 
@@ -40,11 +49,12 @@ class Summary:
     @classmethod
     def of(cls, source: str, done: Repair) -> Summary:
         take, limit = done.take, Limit.usual(done.take)
-        left = [each for each in done.result.unfilled if not take[each.gap.track].is_absent]
+        no_work = [each for each in done.result.unfilled if each.reason in NO_WORK]
+        left = [each for each in done.result.unfilled if each.reason not in NO_WORK]
         fills = [fill for fill in done.result.fills if fill.errors is not None and not limit.allows(take, fill)]
         fills.sort(key=lambda fill: -(doubt(take, fill) or 0))
         verdicts = {each.gap: f"open: {each.reason}" for each in sorted(left, key=lambda each: -each.gap.length)}
-        verdicts |= {fill.gap: f"± {amount(fill.expected_error, take.unit_of(fill.gap.track))}" for fill in fills}
+        verdicts |= {fill.gap: f"± {amount(fill.peak_error, take.unit_of(fill.gap.track))} at worst" for fill in fills}
         return cls(
             source,
             str(done.output),
@@ -52,7 +62,7 @@ class Summary:
             doubtful=[[*gap, frame_range(take, gap), verdict] for gap, verdict in verdicts.items()],
             left_open=len(left),
             doubt=max((doubt(take, fill) or 0.0 for fill in fills or done.result.fills), default=0.0),
-            heatmaps=[_heatmap(take, ()), _heatmap(done.repaired, [fill.gap for fill in fills])],
+            heatmaps=[_heatmap(take, no_work, ()), _heatmap(done.repaired, no_work, [fill.gap for fill in fills])],
         )
 
     @property
@@ -75,12 +85,15 @@ class Summary:
         return self.error.removeprefix(f"{self.source}: ") or ", ".join(parts) or "No gaps"
 
 
-def _heatmap(take: Take, doubtful: Collection[Gap]) -> str:
+def _heatmap(take: Take, no_work: Collection[Unfilled], doubtful: Collection[Gap]) -> str:
     level = {name: number for number, name in enumerate(COLOURS)}
     cells = np.zeros((len(take.tracks), take.frames), np.uint8)
     for row, track in zip(cells, take.tracks, strict=True):
         row[track.status == Status.FILLED] = level["Filled"]
-        row[~track.seen] = level["Absent" if track.is_absent else "Missing"]
+        row[~track.seen] = level["Missing"]
+    for left in no_work:
+        bar = cells[take.index(left.gap.track), left.gap.frames]
+        bar[bar == level["Missing"]] = level["Out of view" if left.reason == OUT_OF_VIEW else "Absent"]
     for gap in doubtful:
         cells[take.index(gap.track), gap.frames] = level["Doubtful"]
     pixels = np.maximum.reduceat(cells, np.arange(_WIDTH) * take.frames // _WIDTH, axis=1)
