@@ -22,18 +22,20 @@ from PySide6.QtWidgets import (
 from unocclude.batch import Task, outputs_in, run_batch, takes_in
 from unocclude.batch.report import USUAL_NAME, write_report
 from unocclude.batch.summary import Summary
+from unocclude.cores import core_count
 from unocclude.errors import UnoccludeError, counted
 from unocclude.methods import METHODS
+from unocclude.methods.scope import Scope
 from unocclude.progress import Progress
 from unocclude.project import Project
 from unocclude.repair import Recipe, mended
 from unocclude.storage import read_file
 from unocclude_app import dialogs, theme
-from unocclude_app.cores import core_count
 from unocclude_app.document import Document
 from unocclude_app.entries import State
 from unocclude_app.files import Files
 from unocclude_app.jobs import Jobs
+from unocclude_app.panels.gap_limit import GapLimit
 from unocclude_app.widgets import column, label, named, row, tip
 
 _LANE = "batch"
@@ -53,13 +55,14 @@ class BatchDialog(QDialog):
         self._summaries: list[Summary] = []
         self.folder, self.output = named(QLineEdit(), "Takes"), named(QLineEdit(), "Write to")
         self.folder.setPlaceholderText("A folder of takes; they are not changed")
-        self.method, self.count = named(QComboBox(), "Method"), named(QSpinBox(), "Takes at once")
+        self.method, self.count = named(QComboBox(), "Method"), named(QSpinBox(), "Cores")
         for method in METHODS.values():
             self.method.addItem(method.title, method.name)
         self.count.setRange(1, core_count())
         self.count.setValue(min(4, core_count()))
         self.fix, self.skip = QCheckBox("Fix suspects first"), QCheckBox("Skip takes that are done")
         self.skip.setChecked(True)
+        self.max_gap = GapLimit()
         self.results, self._bar = named(QTreeWidget(), "Results"), QProgressBar(textVisible=False)
         self.results.setHeaderLabels(["Take", "Worst gap", "Result"])
         self.results.setRootIsDecorated(False)
@@ -73,7 +76,8 @@ class BatchDialog(QDialog):
         form = QFormLayout()
         form.addRow("Takes", self._browsable(self.folder))
         form.addRow("Write to", self._browsable(self.output))
-        form.addRow("Method", row(self.method, label("At once"), self.count, self.fix, self.skip, None, spacing=10))
+        form.addRow("Method", row(self.method, self.max_gap, self.fix, None, spacing=10))
+        form.addRow("Cores", row(self.count, self.skip, None, spacing=10))
         buttons = row(self.visit, self.report, None, self.cancel, self.start)
         self.setLayout(column(form, self.results, row(self._status, None, self._bar), buttons, margins=(10, 10)))
         self.resize(760, 480)
@@ -115,7 +119,9 @@ class BatchDialog(QDialog):
 
     def _start(self) -> None:
         folder = Path(self.output.text()).expanduser() if self.output.text() else self._usual_output
-        recipe = Recipe(self.method.currentData(), fix_suspects=self.fix.isChecked())
+        recipe = Recipe(
+            self.method.currentData(), fix_suspects=self.fix.isChecked(), scope=Scope(max_gap=self.max_gap.seconds)
+        )
         try:
             if not self.folder.text():
                 raise UnoccludeError("Choose a folder of takes first.")

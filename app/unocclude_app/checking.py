@@ -10,7 +10,7 @@ from unocclude.analysis.suspects import USUAL_SENSITIVITY, Suspect, find_suspect
 from unocclude.errors import counted
 from unocclude_app import dialogs
 from unocclude_app.document import Document
-from unocclude_app.entries import State
+from unocclude_app.entries import OPEN, State
 from unocclude_app.jobs import Jobs
 from unocclude_app.proposals import Proposals
 from unocclude_app.widgets import label, named, row
@@ -34,7 +34,7 @@ class Checking(QObject):
 
     def preview(self) -> None:
         """Unless gaps are selected too: then their fills are what is previewed."""
-        if self.selected and not self._document.selected(State.MISSING, State.ABSENT):
+        if self.selected and not self._document.selected(*OPEN):
             self._propose(self.selected)
 
     def fix_all(self) -> None:

@@ -10,7 +10,3 @@ def use_one_blas_thread() -> None:
     threadpool_limits(1)
     for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):  # for scipy's, loaded later
         os.environ[name] = "1"
-
-
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -38,9 +38,9 @@ def describe(document: Document, entry: Entry) -> str:
         return f"{head}\nStays open: {outcome.reason}"
     if outcome:
         return f"{head}\nPreview of {_made(take, outcome)}"
-    return f"{head}\n" + (
-        "Missing" if entry.state is State.MISSING else "Absent: never seen, or an unlabelled fragment"
-    )
+    if entry.state is State.OUT_OF_VIEW:
+        return f"{head}\nOut of view: Fill all leaves this open. Select it to fill it anyway."
+    return f"{head}\n" + (f"Absent: {entry.reason}" if entry.reason else "Missing")
 
 
 def describe_selection(document: Document) -> str:
@@ -54,7 +54,10 @@ def describe_selection(document: Document) -> str:
         where = region[0].track if len(region) == 1 else counted(len(region), "track")
         return f"{where}, {frame_range(document.take, region[0])}\nM marks this range as a gap."
     if not entries:
-        return "Click a gap, or press Z for the next one." if document.entries.need_work else "No gaps to repair."
+        if document.entries.need_work:
+            return "Click a gap, or press Z for the next one."
+        away = document.entries.counts[State.OUT_OF_VIEW]
+        return "No gaps to repair." + " Where the performer is out of view, the take stays empty." * bool(away)
     outcomes = document.previews[0].outcomes if document.previews else {}
     found = [outcomes[entry.gap] for entry in entries if entry.gap in outcomes]
     reasons = Counter(outcome.reason for outcome in found if isinstance(outcome, Unfilled))
@@ -64,5 +67,9 @@ def describe_selection(document: Document) -> str:
 
 def _made(take: Take, fill: Fill) -> str:
     title = METHODS[fill.method].title if fill.method in METHODS else fill.method
-    error = amount(fill.expected_error, take.unit_of(fill.gap.track))
-    return title + f": {fill.note}" * bool(fill.note) + f"\nExpected error {error}" * (fill.errors is not None)
+    error, peak = (amount(value, take.unit_of(fill.gap.track)) for value in (fill.expected_error, fill.peak_error))
+    return (
+        title
+        + f": {fill.note}" * bool(fill.note)
+        + f"\nExpected error {error}, peak {peak}" * (fill.errors is not None)
+    )

@@ -21,6 +21,7 @@ from unocclude.edits import Edit
 from unocclude.fills import Fill
 from unocclude.formats import restated
 from unocclude.gaps import Gap
+from unocclude.methods.bodies import bodies
 from unocclude.project import Project
 from unocclude.reading import Reading
 from unocclude.solve import Solution
@@ -105,14 +106,14 @@ class Document(QObject):
             opened.overview,
             (),
         )
-        self.entries, self.previews = Entries(self.take), ()
+        self.entries, self.previews = Entries.of(self.take, self.overview.bodies), ()
         self.proposal, self._of_methods = None, ()
         self.show_solution(None)
         self.basis += 1
         first = min(self.entries.values(), key=lambda entry: (not entry.needs_work, entry.gap.start), default=None)
         self.selection = Selection(track=first.gap.track if first else self.take.tracks[0].name)
         self.timeline.reset(self.take.frames, self.take.rate)
-        self.timeline.playhead = self.overview.first
+        self.timeline.playhead = max(self.overview.first, self.overview.entrance)
         self.marks, self.highlights = opened.project.marks, ()
         self.openings, self.revision = self.openings + 1, self.revision + 1
         self.history.clear()
@@ -200,12 +201,19 @@ class Document(QObject):
         self.take_changing.emit()
         self.take = edit.apply(self.take)
         self.basis += not edit.only_fills_gaps
+        if self._changes_a_stray(edit):
+            self.overview = replace(self.overview, bodies=bodies(self.take))
         if edit.growth:
             self.show_solution(None)
             self.selection = Selection(track=self.selection.track)
             self.timeline.resize(self.take.frames)
         self._list_entries()
         self._announce()
+
+    def _changes_a_stray(self, edit: Edit) -> bool:
+        """Whether it gives samples to a track that is on no body, or takes them from one. It may now be on one."""
+        strays = {self.take.tracks[body[0]].name for body in self.overview.bodies.members if len(body) == 1}
+        return not edit.only_fills_gaps and any(patch.span.track in strays for patch in edit.patches)
 
     def suspect(self, suspects: Sequence[Suspect]) -> None:
         self._suspects = suspects
@@ -215,7 +223,7 @@ class Document(QObject):
     def _list_entries(self) -> None:
         dismissed = {tuple(entry) for entry in self.marks.get("dismissed", ())}
         standing = (each for each in self._suspects if (each.kind, *each.gap) not in dismissed)
-        self.entries = Entries(self.take, standing, self.entries)
+        self.entries = Entries.of(self.take, self.overview.bodies, standing, self.entries)
         self.selection = replace(self.selection, gaps=tuple(gap for gap in self.selection.gaps if gap in self.entries))
 
     def selected(self, *states: State) -> list[Entry]:
@@ -240,9 +248,9 @@ class Document(QObject):
         """The committed fill, or else the one that Commit would take."""
         return entry.fill or (self.previews[0].fills.get(entry.gap) if self.previews and entry.is_open else None)
 
-    def doubt_of(self, entry: Entry) -> float | None:
+    def doubt_of(self, entry: Entry, *, peak: bool = True) -> float | None:
         fill = self.fill_of(entry)
-        return doubt(self.take, fill, self.overview.size) if fill else None
+        return doubt(self.take, fill, self.overview.size, peak=peak) if fill else None
 
     def set_worst_first(self, worst_first: bool) -> None:
         if worst_first != self.worst_first:
@@ -258,9 +266,10 @@ class Document(QObject):
         if not self.entries.need_work:
             return False
         order = self.entries.by_time
+        at_start = self.timeline.playhead in (self.overview.first, self.overview.entrance)
         if self.worst_first:
             order = sorted((entry for entry in order if entry.needs_work), key=place)
-        here = (-math.inf if self.worst_first else 0, self.timeline.playhead - self.overview.first, -1)
+        here = (-math.inf if self.worst_first else 0, 0 if at_start else self.timeline.playhead, -1)
         after = self.entries[self.selection.gaps[-1]] if self.selection.gaps else after
         here = place(after) if after else here
         at = (bisect_right if way > 0 else bisect_left)(order, here, key=place)

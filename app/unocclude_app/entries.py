@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from enum import StrEnum
@@ -14,6 +15,8 @@ from unocclude.analysis.suspects import Suspect
 from unocclude.arrays import Ints
 from unocclude.fills import Fill
 from unocclude.gaps import Gap
+from unocclude.methods.bodies import Bodies
+from unocclude.methods.scope import OUT_OF_VIEW, GapSorter
 from unocclude.take import Status, Take, Track
 
 
@@ -22,7 +25,13 @@ class State(StrEnum):
     SUSPECT = "suspected"
     FILLED = "filled"
     EDITED = "edited"
-    ABSENT = "absent"  # of a track that is never seen, or is only a fragment: missing, but no work to do
+    # These two are missing, but no work to do:
+    OUT_OF_VIEW = "out of view"
+    ABSENT = "absent"  # of a track that is never seen, or is only a fragment or a ghost
+
+
+OPEN = (State.MISSING, State.OUT_OF_VIEW, State.ABSENT)
+_STATE_OF_REASON = {"": State.MISSING, OUT_OF_VIEW: State.OUT_OF_VIEW}
 
 
 class Entry(NamedTuple):
@@ -31,10 +40,11 @@ class Entry(NamedTuple):
     state: State
     fill: Fill | None = None
     suspect: Suspect | None = None
+    reason: str = ""  # why it is no work to do
 
     @property
     def is_open(self) -> bool:
-        return self.state in (State.MISSING, State.ABSENT)
+        return self.state in OPEN
 
     @property
     def needs_work(self) -> bool:
@@ -44,16 +54,31 @@ class Entry(NamedTuple):
 class Row:
     """One track's entries."""
 
-    def __init__(self, number: int, track: Track, suspected: list[tuple[Gap, Suspect]]) -> None:
-        self.track, self.suspected = track, suspected
-        state = State.ABSENT if track.is_absent else State.MISSING
+    def __init__(self, number: int, track: Track, suspected: list[tuple[Gap, Suspect]], sorter: GapSorter) -> None:
+        self.track, self.suspected, self.context = track, suspected, sorter.context(number)
         entries = [Entry(span, number, State.SUSPECT, suspect=suspect) for span, suspect in suspected]
-        entries += [Entry(gap, number, state) for gap in track.gaps]
+        entries += [
+            Entry(gap, number, _STATE_OF_REASON.get(reason, State.ABSENT), reason=reason)
+            for gap, reason in sorter.parts(number)
+        ]
         entries += [Entry(fill.gap, number, State.FILLED, fill) for fill in track.fills]
         entries += [Entry(span, number, State.EDITED) for span in track.edited]
         self.entries = {entry.gap: entry for entry in entries}
         self.counts = Counter(entry.state for entry in self.entries.values())
         self.spans: Ints = np.array([gap[1:] for gap in self.entries], int).reshape(-1, 2)
+
+    @cached_property
+    def _no_work(self) -> list[Entry]:
+        return [entry for entry in self.entries.values() if entry.reason]
+
+    def state_of_missing(self, frame: int) -> State:
+        """Of a frame on which the track is not seen."""
+        at = bisect_right(self._no_work, frame, key=lambda entry: entry.gap.stop)
+        return (
+            self._no_work[at].state
+            if at < len(self._no_work) and self._no_work[at].gap.start <= frame
+            else State.MISSING
+        )
 
     def within(self, start: float, stop: float) -> list[Entry]:
         listed = list(self.entries.values())
@@ -66,21 +91,35 @@ class Entries(dict[Gap, Entry]):
     A suspect whose samples have since been cut out, filled or put right is left out.
     """
 
-    def __init__(self, take: Take | None = None, suspects: Iterable[Suspect] = (), last: Entries | None = None) -> None:
-        self.rows: list[Row] = []
-        suspected = defaultdict(list)
-        for suspect in filter(lambda suspect: take and _stands(take, suspect), suspects):
-            for span in suspect.spans:
-                suspected[span.track].append((span, suspect))
-        for number, track in enumerate(take.tracks if take else ()):
-            row = last.rows[number] if last is not None else None
-            if not (row and row.track is track and row.suspected == suspected[track.name]):
-                row = Row(number, track, suspected[track.name])
-            self.rows.append(row)
+    def __init__(self, rows: Iterable[Row] = ()) -> None:
+        self.rows = list(rows)
+        for row in self.rows:
             self.update(row.entries)
         self.counts = Counter(
             {state: n for state in State if (n := sum(row.counts.get(state, 0) for row in self.rows))}
         )
+
+    @classmethod
+    def of(cls, take: Take, bodies: Bodies, suspects: Iterable[Suspect] = (), last: Entries | None = None) -> Entries:
+        suspected = defaultdict(list)
+        for suspect in filter(lambda suspect: _stands(take, suspect), suspects):
+            for span in suspect.spans:
+                suspected[span.track].append((span, suspect))
+        rows, sorter = [], GapSorter(take, bodies)
+        for number, track in enumerate(take.tracks):
+            row = last.rows[number] if last is not None else None
+            if not (
+                row
+                and row.track is track
+                and (row.suspected, row.context) == (suspected[track.name], sorter.context(number))
+            ):
+                row = Row(number, track, suspected[track.name], sorter)
+            rows.append(row)
+        return cls(rows)
+
+    def overlapping(self, span: Gap, row: int) -> list[Gap]:
+        """The open entries of that row on these frames."""
+        return [entry.gap for entry in self.rows[row].within(span.start, span.stop) if entry.is_open]
 
     @property
     def need_work(self) -> bool:

@@ -13,9 +13,10 @@ from unocclude.fills import Fill, FillResult
 from unocclude.gaps import Gap
 from unocclude.methods import warm_up
 from unocclude.methods.by_hand import pinned
+from unocclude.methods.scope import Scope
 from unocclude_app.candidates import Candidate, standard_candidates
 from unocclude_app.document import Document
-from unocclude_app.entries import State
+from unocclude_app.entries import OPEN, State
 from unocclude_app.jobs import Jobs, spare_from_collection
 
 _AT_ONCE = 2
@@ -35,6 +36,7 @@ class Filling(QObject):
         self.candidates = standard_candidates()
         self.chosen = self.candidates[0]
         self.limit = Limit()
+        self.scope = Scope()  # of Fill all
         self.testing = False  # on good data: the previews then cover measured samples, and cannot be committed
         self._bench: Bench | None = None
         self._held: set[Gap] = set()
@@ -63,7 +65,7 @@ class Filling(QObject):
 
     @property
     def targets(self) -> list[Gap]:
-        return [entry.gap for entry in self._document.selected(State.MISSING, State.ABSENT)]
+        return [entry.gap for entry in self._document.selected(*OPEN)]
 
     @property
     def ready(self) -> list[Fill]:
@@ -131,6 +133,9 @@ class Filling(QObject):
         self.limit = limit
         self.changed.emit()
 
+    def set_max_gap(self, seconds: float) -> None:
+        self.scope = Scope(max_gap=seconds)
+
     def preview(self) -> None:
         if self.testing:
             self.discard()
@@ -148,12 +153,15 @@ class Filling(QObject):
         self._document.frame_selection()
 
     def fill_all(self) -> None:
-        gaps = [gap for gap, entry in self._document.entries.items() if entry.state is State.MISSING]
+        missing = [gap for gap, entry in self._document.entries.items() if entry.state is State.MISSING]
+        gaps = [gap for gap in missing if not self.scope.objection(self._document.take, gap)]
         if self.testing:
             self.discard()
         self._held = set(gaps)
         self._document.select(gaps)
         self._document.timeline.show_all()
+        if skipped := len(missing) - len(gaps):
+            self._document.told.emit(f"Left out {counted(skipped, 'gap')} of over {self.scope.max_gap:g} s")
 
     def commit(self) -> None:
         """Commit the selected gaps' previews, as soon as they are there, and go on to the next gap."""

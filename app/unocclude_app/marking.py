@@ -9,7 +9,7 @@ from unocclude.edits import clearing, restoring
 from unocclude.gaps import Gap
 from unocclude_app import dialogs
 from unocclude_app.document import Document
-from unocclude_app.entries import State
+from unocclude_app.entries import OPEN, State
 
 
 def mark_selection(document: Document, parent: QWidget) -> None:
@@ -43,7 +43,7 @@ def revert_fills(document: Document) -> None:
 def restorable(document: Document) -> list[Gap]:
     """The selected gaps and fills in which the opened file had samples."""
     source = document.take.source
-    entries = document.selected(State.MISSING, State.ABSENT, State.FILLED, State.EDITED) if source else []
+    entries = document.selected(*OPEN, State.FILLED, State.EDITED) if source else []
     recorded = [set(track.gaps) for track in source.tracks] if source and len(entries) > 100 else None
     marked = (entry for entry in entries if not (recorded and entry.gap in recorded[entry.row]))
     return [entry.gap for entry in marked if source and source.tracks[entry.row].seen[entry.gap.frames].any()]
@@ -55,4 +55,6 @@ def restore_measured(document: Document) -> None:
 
 def _mark(document: Document, spans: Sequence[Gap]) -> None:
     document.push(clearing(document.take, spans))
-    document.select(gap for span in spans for gap in document.take[span.track].gaps_within(span.start, span.stop))
+    document.select(
+        gap for span in spans for gap in document.entries.overlapping(span, document.take.index(span.track))
+    )

@@ -21,6 +21,7 @@ STATES = {
     State.SUSPECT: "#f0e442",
     State.FILLED: "#56b4e9",
     State.ABSENT: "#5c4038",
+    State.OUT_OF_VIEW: "#565172",
     State.EDITED: "#a86f9b",
 }
 DOUBTFUL = "#ffd9f2"  # what a fill's colour fades to as its expected error grows

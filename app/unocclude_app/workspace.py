@@ -140,5 +140,5 @@ class Workspace(QMainWindow):
         for dock in self.docks:
             dock.setVisible(dock not in closed and dock.toggleViewAction().isEnabled())
         em, height = self.fontMetrics().horizontalAdvance("n"), self.window().height()
-        self.resizeDocks([gaps, method], [45 * em, 45 * em], Qt.Orientation.Horizontal)
+        self.resizeDocks([gaps, method], [54 * em, 45 * em], Qt.Orientation.Horizontal)
         self.resizeDocks([curves, heatmap], [int(0.22 * height), int(0.24 * height)], Qt.Orientation.Vertical)

@@ -27,12 +27,12 @@ def ranking(editor):
 
 def test_ticked_methods_are_ranked_drawn_in_their_colours_and_a_row_is_committed(editor):
     editor.press("Z")
-    tick(editor, "linear", "rigid")
+    tick(editor, "linear", "spline")
     assert ranking(editor)[-1] == "Linear"
     assert all(coloured(editor.space.curves.canvas, each.colour, 60).any() for each in editor.document.previews)
     editor.press("S")
     panes = editor.space.viewport.panes()
-    assert [previews[0].title for _, previews in panes] == ["Auto", "Linear", "Rigid body"]
+    assert [previews[0].title for _, previews in panes] == ["Auto", "Linear", "Spline"]
     for area, (preview,) in panes:
         assert coloured(editor.space.viewport, preview.colour)[
             area.top() + 25 : area.bottom(), area.left() : area.right()
@@ -97,7 +97,7 @@ def test_the_expected_error_shows_in_every_view(editor):
 
 def test_one_failing_method_does_not_hold_up_the_others(editor):
     broken = editor.window.filling.candidates[1]
-    broken.reset(replace(broken.choice, method=replace(METHODS["linear"], run=lambda *_: 1 / 0)))
+    broken.reset(replace(broken.choice, method=replace(METHODS["linear"], run=lambda *_: bytearray(2**60))))
     tick(editor, "linear", "spline", "rigid")
     editor.press("Z")
     editor.answer("OK")

@@ -55,7 +55,7 @@ def test_a_failing_method_shows_a_message_and_changes_nothing(editor):
     editor.window.filling.chosen.reset(Choice(replace(METHODS["linear"], run=lambda *_: 1 / 0)))
     before = editor.take
     editor.press("Z")
-    assert "nothing was changed" in editor.answer("OK")
+    assert "Linear failed on this gap" in editor.space.method_panel.outcome.text()
     assert editor.take is before
     assert not editor.preview
 

@@ -7,6 +7,7 @@ from unocclude.edits import extending
 from unocclude.methods.dynammo import FORECASTING, METHOD
 from unocclude_app import dialogs
 from unocclude_app.document import Document
+from unocclude_app.entries import State
 from unocclude_app.filling import Filling
 
 
@@ -18,7 +19,8 @@ def ask_forecast(parent: QWidget, document: Document, filling: Filling) -> None:
         document.select()
         filling.offer(Choice(METHOD, FORECASTING))
         document.push(extending(document.take, frames.value()))
-        document.select(gap for gap, entry in document.entries.items() if gap.stop > before and entry.needs_work)
+        added = (entry for gap, entry in document.entries.items() if gap.stop > before)
+        document.select(entry.gap for entry in added if entry.state is not State.ABSENT)
         document.timeline.show(before - 3 * frames.value(), document.take.frames)
         document.timeline.seek(before)
         document.told.emit("Commit keeps the forecast. Discard takes the new frames away again.")

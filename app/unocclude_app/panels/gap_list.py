@@ -59,7 +59,8 @@ class GapList(QWidget):
             "Start": f"{last:0>5}",
             "Size": f"{take.frames:04}",
             "Error": f"{small:0<5}°",
-            "Status": "calibration",
+            "Peak": f"{small:0<5}°",
+            "Status": "out of view",
         }
         for name, text in widest.items():
             self.table.horizontalHeader().resizeSection(
@@ -80,7 +81,7 @@ class GapList(QWidget):
 
     def _show_order(self) -> None:
         """Worst first goes with the list of what is left to do."""
-        header, error = self.table.horizontalHeader(), COLUMNS.index("Error")
+        header, error = self.table.horizontalHeader(), COLUMNS.index("Peak")
         shown = header.sortIndicatorSection() == error and header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
         if self._document.worst_first and not shown:
             self.kind.setCurrentText("To do")

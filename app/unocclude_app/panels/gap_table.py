@@ -18,12 +18,17 @@ from unocclude_app.widgets import swatch, tip
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _Role = Qt.ItemDataRole
-COLUMNS = ("Track", "Start", "Size", "Error", "Status")
-_MEANINGS = {"Size": "In frames", "Error": "The expected distance from the truth, in the take's units or in degrees"}
-FILTERS = {
-    "All": set(State) - {State.ABSENT},
+COLUMNS = ("Track", "Start", "Size", "Error", "Peak", "Status")
+_ERRORS = ("Error", "Peak")
+_MEANINGS = {
+    "Size": "In frames",
+    "Error": "The expected mean distance from the truth, in the take's units or in degrees",
+    "Peak": "The expected error of its worst frame",
+}
+FILTERS: dict[str, set[State]] = {
+    "All": set(State) - {State.OUT_OF_VIEW, State.ABSENT},
     "To do": {State.MISSING, State.SUSPECT},
-    **{state.capitalize(): {state} for state in (State.SUSPECT, State.FILLED, State.EDITED, State.ABSENT)},
+    **{state.capitalize(): {state} for state in State if state is not State.MISSING},
 }
 
 
@@ -66,12 +71,12 @@ class GapTable(QAbstractTableModel):
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self._column, self._descending = column, order == Qt.SortOrder.DescendingOrder
-        self._document.set_worst_first(COLUMNS[column] == "Error" and self._descending)
+        self._document.set_worst_first(COLUMNS[column] == "Peak" and self._descending)
         self.refresh()
 
     @property
     def follows_previews(self) -> bool:
-        return COLUMNS[self._column] in ("Error", "Status")
+        return COLUMNS[self._column] in (*_ERRORS, "Status")
 
     def rowCount(self, parent: _Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.rows)
@@ -88,9 +93,11 @@ class GapTable(QAbstractTableModel):
 
     def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
         entry, column = self.rows[index.row()], index.column()
-        if role == _Role.DisplayRole and COLUMNS[column] == "Error":
+        if role == _Role.DisplayRole and COLUMNS[column] in _ERRORS:
             fill, unit = self._document.fill_of(entry), self._document.take.unit_of(entry.gap.track)
-            return amount(fill.expected_error, unit if unit == "°" else "") if fill and fill.errors is not None else ""
+            if fill is None or fill.errors is None:
+                return ""
+            return amount(fill.peak_error if COLUMNS[column] == "Peak" else fill.expected_error, "°" * (unit == "°"))
         if role == _Role.DisplayRole:
             return str(self._value(entry, column))
         if role == _Role.DecorationRole and column == 0:
@@ -107,8 +114,8 @@ class GapTable(QAbstractTableModel):
                 return self._document.take.first_frame + entry.gap.start
             case "Size":
                 return entry.gap.length
-            case "Error":
-                doubt = self._document.doubt_of(entry)
+            case "Error" | "Peak":
+                doubt = self._document.doubt_of(entry, peak=COLUMNS[column] == "Peak")
                 return -1 if doubt is None else doubt
         if entry.suspect:
             return entry.suspect.kind

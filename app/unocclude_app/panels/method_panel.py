@@ -12,6 +12,7 @@ from unocclude_app.candidates import Candidate
 from unocclude_app.descriptions import describe_selection
 from unocclude_app.document import Document
 from unocclude_app.filling import Filling
+from unocclude_app.panels.gap_limit import GapLimit
 from unocclude_app.panels.method_table import MethodTable
 from unocclude_app.panels.options_form import OptionsForm
 from unocclude_app.widgets import ActionButton, column, label, named, row, tool_button
@@ -42,6 +43,8 @@ class MethodPanel(QWidget):
         for box in (self.length, self.degrees):
             box.setKeyboardTracking(True)
             box.valueChanged.connect(lambda: filling.set_limit(Limit(self.length.value(), self.degrees.value())))
+        self.max_gap = GapLimit()
+        self.max_gap.valueChanged.connect(lambda: filling.set_max_gap(self.max_gap.seconds))
         self.setLayout(
             column(
                 self.methods,
@@ -54,7 +57,7 @@ class MethodPanel(QWidget):
                 self.test,
                 self.best,
                 row(self.preview, self.commit, self.discard),
-                self.fill_all,
+                row(self.fill_all, self.max_gap),
                 row(self.commit_sure, self.length, self.degrees),
                 margins=(8, 6),
                 spacing=5,

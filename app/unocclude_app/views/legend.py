@@ -17,7 +17,8 @@ _MEANINGS = (
     ("Filled", theme.STATES[State.FILLED], "A committed fill; also dashed"),
     ("Edited", theme.STATES[State.EDITED], "Measured, then changed on request"),
     ("Doubtful", theme.DOUBTFUL, "Previews and fills grow paler with their expected error"),
-    ("Absent", theme.STATES[State.ABSENT], "A track that is never seen, or an unlabelled fragment"),
+    ("Out of view", theme.STATES[State.OUT_OF_VIEW], "Nothing of the performer is seen. Filled only if you select it"),
+    ("Absent", theme.STATES[State.ABSENT], "A track that is never seen, a fragment or a ghost"),
 )
 
 

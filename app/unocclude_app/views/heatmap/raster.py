@@ -16,7 +16,8 @@ from unocclude_app.document import Document
 from unocclude_app.entries import Row, State
 
 _LEAST_PIXELS = 2
-_LAYERS = (State.ABSENT, State.EDITED, State.FILLED, State.SUSPECT, State.MISSING)  # later ones cover earlier ones
+_NO_WORK = (State.ABSENT, State.OUT_OF_VIEW)
+_LAYERS = (*_NO_WORK, State.EDITED, State.FILLED, State.SUSPECT, State.MISSING)  # later ones cover earlier ones
 
 
 @cache
@@ -51,7 +52,8 @@ class Bars:
 
     def rows_within(self, first: float, last: float) -> set[int]:
         """Those that have an entry to show on these frames."""
-        shown = (self.stops > first) & (self.starts < last) & (self.colours != _pixel(theme.STATES[State.ABSENT]))
+        no_work = np.isin(self.colours, [_pixel(theme.STATES[state]) for state in _NO_WORK])
+        shown = (self.stops > first) & (self.starts < last) & ~no_work
         return set(np.unique(self.rows[shown]).tolist())
 
     def image(self, rows: range, view: tuple[float, float], width: int, ratio: float) -> QImage:

@@ -116,7 +116,7 @@ class Viewport(QWidget):
                         painter.drawRect(area.adjusted(0, 0, -1, -1))
                 else:
                     _write(painter, inner, self._caption(), theme.TEXT)
-                    _write(painter, inner, self._missing(), theme.STATES[State.MISSING], Qt.AlignmentFlag.AlignBottom)
+                    _write(painter, inner, *self._missing(), Qt.AlignmentFlag.AlignBottom)
 
     def _caption(self) -> str:
         """The selected track, with the expected error of its fill at this frame."""
@@ -128,13 +128,21 @@ class Viewport(QWidget):
             return track.name
         return f"{track.name}  ± {amount(float(fill.errors[frame - fill.gap.start]), take.unit_of(track.name))}"
 
-    def _missing(self) -> str:
+    def _missing(self) -> tuple[str, str]:
+        """What is not seen at this frame, in words, and their colour."""
         frame = self._document.timeline.playhead
-        names = [track.name for track in self._document.take.tracks if not track.seen[frame] and not track.is_absent]
+        states = {
+            row.track.name: row.state_of_missing(frame)
+            for row in self._document.entries.rows
+            if not row.track.seen[frame]
+        }
+        names = [name for name, state in states.items() if state is State.MISSING]
+        if not names:
+            away = list(states.values()).count(State.OUT_OF_VIEW)
+            return f"{counted(away, 'track')} out of view" if away else "", theme.DIM
         listed = ", ".join(names)
-        return (
-            "" if not names else f"Missing: {listed}" if len(listed) < 30 else f"{counted(len(names), 'track')} missing"
-        )
+        words = f"Missing: {listed}" if len(listed) < 30 else f"{counted(len(names), 'track')} missing"
+        return words, theme.STATES[State.MISSING]
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pressed = self._last = event.position()
