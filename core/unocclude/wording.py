@@ -1,11 +1,14 @@
 """Numbers and stretches as people read them: with the file's own frame numbers, and both ends included."""
 
 import math
+from typing import TYPE_CHECKING
 
-from unocclude.analysis.comparison import Standing
 from unocclude.errors import counted
 from unocclude.gaps import Gap
 from unocclude.take import Kind, Take
+
+if TYPE_CHECKING:
+    from unocclude.analysis.comparison import Standing
 
 
 def frame_range(take: Take, gap: Gap) -> str:
@@ -36,7 +39,7 @@ def summary(take: Take) -> str:
     return ", ".join(parts)
 
 
-def standing_cells(standing: Standing, gaps: int) -> list[str]:
+def standing_cells(standing: "Standing", gaps: int) -> list[str]:
     """Error, stretch, seam and time. Of a method that left some of the `gaps` open, the error is in brackets."""
     if not standing.filled:
         return ["open", "", "", ""]

@@ -4,38 +4,28 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
+from types import ModuleType
 
 from unocclude import __version__
 from unocclude.errors import UnoccludeError
-from unocclude_app.cli import (
-    check,
-    compare,
-    compress,
-    convert,
-    editor,
-    forecast,
-    group,
-    info,
-    methods,
-    primitives,
-    recognize,
-    repair,
-    segment,
-)
 from unocclude_app.cli.terminal import Parser, complain
 from unocclude_app.cores import use_one_blas_thread
 
-_MODULES = (info, repair, convert, compare, check, group, segment, recognize, primitives, forecast, compress, methods)
-_COMMANDS = {module.__name__.rpartition(".")[2]: module for module in _MODULES}
+_COMMANDS = (
+    *("info", "repair", "convert", "compare", "check"),
+    *("group", "segment", "recognize", "primitives", "forecast", "compress", "methods"),
+)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     if words and words[0] in _COMMANDS:
         name = words.pop(0)
-        command, parser = _COMMANDS[name], Parser(prog=f"unocclude {name}", description=_COMMANDS[name].__doc__)
+        command = _module(name)
+        parser = Parser(prog=f"unocclude {name}", description=command.__doc__)
     else:
-        command, parser = editor, _main_parser()
+        command, parser = _module("editor"), _main_parser()
     command.declare(parser)
     use_one_blas_thread()
     try:
@@ -54,8 +44,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 141
 
 
+def _module(name: str) -> ModuleType:
+    """Only the command that is run is imported, so that it starts sooner."""
+    return import_module(f"unocclude_app.cli.{name}")
+
+
 def _main_parser() -> Parser:
-    commands = "\n".join(f"  {name:12}{module.__doc__}" for name, module in _COMMANDS.items())
+    commands = "\n".join(f"  {name:12}{_module(name).__doc__}" for name in _COMMANDS)
     parser = Parser(
         prog="unocclude",
         description="Repair occlusions in motion capture. Without a command, opens the editor.",

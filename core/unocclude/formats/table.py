@@ -156,20 +156,25 @@ class Table:
         by_frame: dict[int, list[tuple[int, str]]] = defaultdict(list)
         for frames, columns, values in changes:
             progress.check()
-            for frame, row in zip(frames.tolist(), values.tolist(), strict=True):
-                by_frame[frame] += zip(columns, (self._spelled(value, missing) for value in row), strict=True)
+            texts = iter(self._spelled(values.ravel(), missing))
+            for frame in frames.tolist():
+                by_frame[frame] += zip(columns, texts, strict=False)
         lines = list(self.lines)
         for frame in progress.each(list(by_frame)):
             lines[self.rows[frame]] = self._with_cells(lines[self.rows[frame]], by_frame[frame], missing)
         return lines
 
-    def _spelled(self, value: float, missing: str) -> str:
-        if math.isnan(value):
-            return missing
-        tiny = self._scientific and 0 < abs(value) < 1e-4
-        text = f"{value:.{self.digits}e}" if tiny else f"{round(value, self.digits) + 0.0:.{self.digits}f}"
-        text = text.replace(".", self.decimal)
-        return f'"{text}"' if self.decimal == self.separator else text
+    def _spelled(self, values: Floats, missing: str) -> list[str]:
+        text = "\n".join([f"{{:z.{self.digits}f}}"] * len(values)).format(*values.tolist())
+        texts = text.replace(".", self.decimal).split("\n")
+        if self._scientific:
+            for at in np.flatnonzero((abs(values) < 1e-4) & (values != 0)):
+                texts[at] = f"{values[at]:.{self.digits}e}".replace(".", self.decimal)
+        if self.decimal == self.separator:
+            texts = [f'"{text}"' for text in texts]
+        for at in np.flatnonzero(np.isnan(values)):
+            texts[at] = missing
+        return texts
 
     def _with_cells(self, line: str, new: list[tuple[int, str]], missing: str) -> str:
         body = line.rstrip("\r\n")
