@@ -1,0 +1,191 @@
+"""Auto on raw takes: a body stays whole, at any rate, and its errors can be trusted."""
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+import unocclude
+from tests.support import errors, marker_take, mean_error, repaired, tumbling_body, walker, walker_at
+from unocclude import Gap
+from unocclude.analysis.limits import Limit
+from unocclude.arrays import runs
+from unocclude.cores import using_cores
+from unocclude.fills import Fill
+from unocclude.methods.by_hand import pinned
+from unocclude.progress import Progress
+from unocclude.repair import Recipe, mended
+
+ARM = ("LUPA", "LELB", "LFRM", "LWRA", "LWRB", "LFIN")
+
+
+def stretch(take, truth):
+    """The most by which a distance that the truth keeps within 10 mm leaves its range."""
+    true, ours = (np.linalg.norm(each.points()[:, :, None] - each.points()[:, None], axis=-1) for each in (truth, take))
+    beyond = np.maximum(true.min(0) - ours, ours - true.max(0))
+    return np.nanmax(beyond[:, (np.ptp(true, axis=0) < 10) & (true.max(0) < 450)])
+
+
+@pytest.mark.parametrize("rate", [10, 60, 200, 240, 1000])
+@pytest.mark.parametrize(
+    "spans", [[(100, 101)], [(398, 399)], [(150, 249), (252, 400)]], ids=["one", "late", "flicker"]
+)
+def test_fills_at_any_rate(rate, spans):
+    truth = marker_take(tumbling_body(400, 4) + np.random.default_rng(0).normal(0, 0.1, (400, 4, 3)), rate)
+    assert mean_error(truth, [Gap("M1", *span) for span in spans], "auto") < 1
+
+
+@pytest.mark.parametrize("name", ["M2", "*9"])
+def test_mends_a_spike(name):
+    points = tumbling_body(300, 5)
+    spiky = points.copy()
+    spiky[100, 2] += 60
+    spiky[140:, 2] += np.nan if name == "*9" else 0  # a fragment, whose other gaps stay open
+    take = marker_take(spiky, 200, names=["M0", "M1", name, "M3", "M4"])
+    after, _, fixed = mended(take, Recipe(fix_suspects=True), Progress())
+    assert [suspect.gap for suspect in fixed] == [Gap(name, 100, 101)]
+    assert np.linalg.norm(after[name].values[100] - points[100, 2]) < 1
+
+
+def test_stays_on_the_body():
+    """A marker is lost while the performer stands; then the others leave one by one."""
+    body = np.random.default_rng(0).uniform(-300, 300, (8, 3))
+    time = np.maximum(0, np.arange(260) - 90)[:, None] / 60
+    points = body @ Rotation.from_rotvec(time * [0, 0.6, 0]).as_matrix() + (time * [0, 0, 1200])[:, None]
+    truth = marker_take(points + np.random.default_rng(1).normal(0, 0.2, points.shape), 60)
+    take = unocclude.mark(truth, [Gap("M0", 80, 260), *(Gap(f"M{n}", 220 + 2 * n, 260) for n in range(1, 8))])
+    after = repaired(take, "auto")
+    assert errors(after, truth, Gap("M0", 80, 222)).max() < 10
+    assert stretch(after, truth) < 20
+
+
+def test_leaves_a_ghost_alone():
+    """An unlabelled track rides on the body, and comes back somewhere else."""
+    points = walker().points()[:300, :12].copy()
+    points[180:280, 11] = np.nan
+    points[280:, 11] = points[0, 11] + [300, -200, 400]
+    take = marker_take(points, 120, names=[*(f"M{n}" for n in range(11)), "*12"])
+    (left,) = unocclude.fill(take).unfilled
+    assert "moves with no body" in left.reason
+    (fill,) = unocclude.fill(take, take.gaps()).fills
+    assert "M" not in fill.note
+
+
+def test_an_unlabelled_marker_that_rides_on_the_body_is_filled():
+    names = [f"*{n}" for n in range(6)]
+    assert mean_error(marker_take(tumbling_body(), names=names), [Gap("*2", 50, 90)], "auto") < 1
+
+
+@pytest.mark.parametrize("everywhere", [False, True])
+def test_accepts_no_guess(everywhere):
+    take = unocclude.mark(walker().window(0, 240), [Gap(track.name, 6, 234) for track in walker().tracks])
+    result = Limit(20).apply(take, unocclude.fill(take, everywhere=everywhere))
+    assert not result.fills
+
+
+def test_a_limit_refuses_a_fill_whose_worst_frame_is_far_over_it():
+    take, gap = unocclude.mark(marker_take(tumbling_body()), [Gap("M0", 50, 70)]), Gap("M0", 50, 70)
+    even, peaked = (Fill(gap, np.zeros((20, 3)), errors=np.r_[np.full(19, 3.0), peak]) for peak in (6, 30))
+    assert (peaked.expected_error < 5, peaked.peak_error) == (True, 30)
+    assert Limit(5).allows(take, even)
+    assert "worst frame" in Limit(5).objection(take, peaked)
+
+
+def test_a_pinned_fill_claims_no_error():
+    take = unocclude.mark(marker_take(tumbling_body()), [Gap("M0", 50, 70)])
+    (fill,) = unocclude.fill(take).fills
+    bent = pinned(take, fill, 60, 0, fill.values[10, 0] + 100)
+    assert Limit(5).allows(take, fill)
+    assert bent.expected_error is None and not Limit(5).allows(take, bent)
+
+
+@pytest.fixture(scope="module")
+def lost_arm():
+    """The arm leaves the view from the fingers inwards, for the one wave of the take."""
+    truth = walker().window(500, 1100)
+    return truth, unocclude.mark(truth, [Gap(name, 160 - 12 * n, 400 + 9 * n) for n, name in enumerate(ARM)])
+
+
+def test_a_lost_limb_keeps_its_lengths(lost_arm):
+    truth, take = lost_arm
+    assert stretch(repaired(take, "auto"), truth) < 20
+
+
+def test_so_it_does_when_each_gap_is_filled_by_itself(lost_arm):
+    truth, take = lost_arm
+    apart = unocclude.commit(take, [unocclude.fill(take, [gap]).fills[0] for gap in take.gaps()])
+    assert stretch(apart, truth) < 20
+    for gap in take.gaps()[::-1]:
+        take = unocclude.commit(take, unocclude.fill(take, [gap]).fills)
+    assert stretch(take, truth) < 20
+
+
+def test_a_lost_limb_is_not_claimed_to_be_sure(lost_arm):
+    truth, take = lost_arm
+    fills = unocclude.fill(take).fills
+    after = unocclude.commit(take, fills)
+    assert max(errors(after, truth, fill.gap).mean() / fill.expected_error for fill in fills) < 3
+
+
+@pytest.mark.parametrize("method", ["auto", "rigid", "pattern"])
+def test_a_fill_does_not_pop_where_its_donors_change(method):
+    truth, gap = walker().window(0, 500), Gap("LWRA", 100, 400)
+    others = [Gap("LWRB", 150, 230), Gap("LFIN", 200, 300), Gap("LFRM", 290, 360), Gap("LELB", 130, 133)]
+    take = unocclude.mark(truth, [gap, *others])
+    after = unocclude.commit(take, unocclude.fill(take, [gap], method=method).fills)
+    ours, true = (np.linalg.norm(np.diff(each["LWRA"].values, 2, axis=0), axis=1).max() for each in (after, truth))
+    assert ours < 2 * true
+
+
+def test_one_blink_does_not_cost_a_gap_its_best_donors():
+    truth, gap = walker().window(0, 500), Gap("LFHD", 100, 340)
+    blinks = [Gap(name, 150 + 40 * n, 152 + 40 * n) for n, name in enumerate(("RFHD", "LBHD", "RBHD"))]
+    take = unocclude.mark(truth, [gap, *blinks])
+    after = unocclude.commit(take, unocclude.fill(take, [gap]).fills)
+    assert errors(after, truth, gap).mean() < 1.3 * mean_error(truth, [gap], "auto")
+
+
+def test_flicker_is_filled_closer_than_by_a_line_or_a_spline():
+    truth = walker_at(360, 900)
+    hidden = np.random.default_rng(0).random((len(truth.tracks), 900)) < 0.04
+    gaps = [Gap(track.name, *span) for track, own in zip(truth.tracks, hidden, strict=True) for span in runs(own)]
+    assert mean_error(truth, gaps, "auto") < 0.95 * min(mean_error(truth, gaps, peer) for peer in ("linear", "spline"))
+
+
+@pytest.mark.parametrize("markers", [True, False])
+def test_the_result_is_the_same_on_any_number_of_cores(markers, monkeypatch):
+    monkeypatch.setattr("unocclude.cores.core_count", lambda: 4)
+    take, results = unocclude.demo_take(markers=markers), []
+    for cores in (1, 3):
+        with using_cores(cores):
+            results.append(np.concatenate([np.c_[fill.values, fill.errors] for fill in unocclude.fill(take).fills]))
+    assert np.array_equal(*results)
+
+
+def test_a_fill_does_not_follow_a_label_on_the_wrong_point():
+    """Its own label shows for a moment somewhere else, and so does a donor's."""
+    truth = walker().window(0, 400)
+    points, names = truth.points().copy(), [track.name for track in truth.tracks]
+    points[100:200, names.index("LFHD")] = np.nan
+    points[150, names.index("LFHD")] = truth["LSHO"].values[150]
+    points[120:124, names.index("RFHD")] += 400
+    after = repaired(marker_take(points, 120, names=names), "auto")
+    assert max(errors(after, truth, Gap("LFHD", *span)).max() for span in ((100, 150), (151, 200))) < 5
+
+
+def test_an_unlabelled_track_is_not_joined_to_another_point():
+    points = tumbling_body(400, 6)
+    points[395:, 0] += 3000
+    take = unocclude.mark(
+        marker_take(points, names=[f"*{n}" for n in range(6)]), [Gap("*0", 50, 60), Gap("*0", 380, 395)]
+    )
+    result = unocclude.fill(take)
+    assert [fill.gap for fill in result.fills] == [Gap("*0", 50, 60)]
+    assert "not the same point" in result.unfilled[0].reason
+
+
+def test_with_one_marker_in_view_the_body_goes_along_whole():
+    truth = walker().window(0, 500)
+    take = unocclude.mark(truth, [Gap(track.name, 380, 500) for track in truth.tracks if track.name != "C7"])
+    after = repaired(take, "auto")
+    assert stretch(after, truth) < 20
+    assert errors(after, truth, Gap("LFWT", 380, 500)).max() < 250
