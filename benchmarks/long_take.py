@@ -93,6 +93,8 @@ def fill_all(window):
     window.commands.fill_all.trigger()
     wait_until(lambda: window.jobs.idle)
     seconds, times = time.perf_counter() - began, frame_times(window, 2)
+    take = window.document.take
+    yield Figure("Fill all, over the speed of playing", take.frames / take.rate / seconds, "x", at_least=12)
     yield Figure("Playback with every gap previewed", 1000 / times.mean(), "fps", at_least=30)
     window.commands.commit.trigger()
     wait_until(lambda: window.jobs.idle)
