@@ -8,12 +8,17 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from unocclude.arrays import Floats, Ints, present, spaced
+from unocclude.arrays import Floats, Ints, Mask, present, spaced
 from unocclude.take import Kind, Take
 
 _MOST_FRAMES, _LEAST_FRAMES = 400, 40
 _MOST_DISTANCES = 1_500_000  # frames times pairs; more would delay the first preview
 _LEAST_SIGHTINGS = 12  # a marker with fewer in the even sample gets frames of its own
+_STAND_INS = 6
+_PLAY = 3  # a marker moves further than its distances show
+_MOSTLY = 0.9  # a marker that is seen on this share of the frames has been seen in motion
+_AT_REST = 0.3  # of how much its neighbours' distances vary
+_SAME_PLACE = 0.001  # of the size
 _QUANTILES = np.array([0.02, 0.16, 0.84, 0.98])
 
 _found: WeakKeyDictionary[Take, Spacing] = WeakKeyDictionary()
@@ -40,13 +45,36 @@ class Spacing:
         mean, deviation, usual_range, shortest, longest = tables
         return Spacing(tracks, self.sample[:, rows], mean, deviation, usual_range, shortest, longest, self.count[pairs])
 
+    def copies(self, size: float) -> Mask:
+        """Pairs that are one point under two names, and are lost together. Model outputs often repeat a marker."""
+        sightings = self.count.diagonal()
+        copies: Mask = (self.longest < _SAME_PLACE * size) & (self.count == np.maximum.outer(sightings, sightings))
+        return copies
+
+    @cached_property
+    def hidden_play(self) -> Floats:
+        """How much a distance probably varies beyond what was seen, for a marker that was seen only at rest.
+
+        At rest every pair looks rigid. Its nearest neighbours' distances over the whole take stand in for its own.
+        """
+        known = np.isfinite(self.deviation)
+        deviation, play = np.where(known, self.deviation, 0), np.zeros(self.deviation.shape)
+        liveliness = deviation.sum(1) / np.maximum(known.sum(1), 1)
+        sightings = self.count.diagonal()
+        for row in np.flatnonzero(sightings < _MOSTLY * sightings.max()):
+            nearest = [other for other in np.argsort(self.mean[row])[1 : 1 + _STAND_INS] if known[row, other]]
+            if nearest and (usual := np.median(liveliness[nearest])) > 0:
+                play[row] = max(0, 1 - liveliness[row] / (_AT_REST * usual)) * _PLAY * deviation[nearest].mean(0)
+        hidden: Floats = np.maximum(play, play.T)
+        return hidden
+
     @cached_property
     def looseness(self) -> Floats:
         """How far one marker is expected to stray from where the other puts it. Infinite from a marker to itself.
 
         Of two steady partners the nearer is better, and a brief look proves little.
         """
-        looseness: Floats = self.deviation + self.mean * (0.02 + 0.2 / np.maximum(self.count, 1))
+        looseness: Floats = self.deviation + self.hidden_play + self.mean * (0.02 + 0.2 / np.maximum(self.count, 1))
         np.fill_diagonal(looseness, np.inf)
         return looseness
 

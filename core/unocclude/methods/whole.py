@@ -48,9 +48,11 @@ class Partners:
     """For each marker of a body, the markers that it keeps its distance to, as tables (markers, partners)."""
 
     def __init__(self, pairs: Spacing, size: float) -> None:
-        self.size, looseness = size, pairs.looseness
+        self.size = size
+        repeats = np.tril(pairs.copies(size), -1).any(1)  # they would take the places of real partners
+        looseness = np.where(repeats, np.inf, pairs.looseness)
         ranks = np.argsort(np.argsort(looseness, axis=1, kind="stable"), axis=1).astype(float)
-        for first, second in spanning_tree(looseness):  # so that no cluster holds on only to itself
+        for first, second in spanning_tree(pairs.looseness):  # so that no cluster holds on only to itself
             for pair in ((first, second), (second, first)):
                 ranks[pair] = min(ranks[pair], _PARTNERS - 0.5)
         self.markers: Ints = np.argsort(ranks, axis=1, kind="stable")[:, :_MOST_PARTNERS]
@@ -63,7 +65,7 @@ class Partners:
         sightings = pairs.count.diagonal()
         unseen = 1 - pairs.count[chosen] / np.maximum(sightings.max(), 1)
         width = self.longest - self.shortest
-        self.give = _LEAST_GIVE * size + _GIVE * width + _UNPROVEN * mean * unseen**2
+        self.give = _LEAST_GIVE * size + _GIVE * (width + pairs.hidden_play[chosen]) + _UNPROVEN * mean * unseen**2
 
 
 def corrections(

@@ -16,7 +16,6 @@ POOL = 360  # frames that the training frames are chosen from
 # Tuned like the numbers of `regression`. Lengths are shares of the size.
 _CANDIDATES = 20  # the steadiest markers, which are enough unless most of them are missing too
 _LOOSEST = 0.2  # a marker whose distance varies more tells nothing
-_SAME_PLACE = 0.001
 _STEADY = 0.004  # no cut is made for donors that are steadier still
 _LOOSE = 0.009  # without two donors this steady, a second choice is tried
 _SPREAD = 1.5  # how strongly that choice shuns donors that repeat each other
@@ -71,9 +70,7 @@ class Body:
         self.looseness = pairs.looseness
         order = np.argsort(self.looseness, axis=1, kind="stable")
         useful = self.looseness - 0.02 * np.nan_to_num(pairs.mean) < _LOOSEST * self.size
-        # Files often repeat a marker under other names. A copy that is lost with it adds nothing.
-        sightings = pairs.count.diagonal()
-        copies = (pairs.longest < _SAME_PLACE * self.size) & (pairs.count == np.maximum.outer(sightings, sightings))
+        copies = pairs.copies(self.size)  # they add nothing
         useful &= ~copies & ~np.tril(copies, -1).any(1)
         self.candidates = [own[useful[row, own]] for row, own in enumerate(order)]
 
