@@ -35,6 +35,18 @@ def estimate_from_edges(draft: Draft, stretch: Stretch, neighbours: Sequence[int
     return replace(best, values=chart.restore(best.values))
 
 
+def estimate_beside(draft: Draft, stretch: Stretch, neighbours: Sequence[int]) -> Estimate | None:
+    """The same for a marker's offset from the nearest neighbour that is seen throughout the hole, if one is."""
+    hole, tracks = stretch.hole, draft.take.tracks
+    span = slice(max(0, hole.start - 1), hole.stop + 1)
+    guide = next((other for other in neighbours if tracks[other].seen[span].all()), None)
+    if guide is None:
+        return None
+    _, own, near = _surroundings(draft, stretch)
+    offset = _bridge(draft, stretch, own - tracks[guide].values[near], near.start, neighbours)
+    return replace(offset, values=offset.values + tracks[guide].values[stretch.start : stretch.stop], donors=(guide,))
+
+
 def plain_estimate(draft: Draft, stretch: Stretch) -> Estimate:
     """A gentle curve for a marker, with an error from how far it usually moves in such a time."""
     _, own, near = _surroundings(draft, stretch)

@@ -13,10 +13,10 @@ import numpy as np
 from unocclude.arrays import Floats, length
 from unocclude.cores import in_parallel
 from unocclude.methods.auto.brief import estimate_brief, is_blink, is_brief
-from unocclude.methods.auto.carried import estimate_carried
+from unocclude.methods.auto.carried import estimate_carried, with_drift
 from unocclude.methods.auto.donors import Body, Choice, plan
 from unocclude.methods.auto.draft import Draft, Stretch
-from unocclude.methods.auto.edges import estimate_from_edges
+from unocclude.methods.auto.edges import estimate_beside, estimate_from_edges
 from unocclude.methods.auto.estimates import Consensus, Estimate, agree
 from unocclude.methods.auto.regression import regress
 from unocclude.methods.auto.unseen import estimate_unseen
@@ -102,9 +102,11 @@ class _Rounds:
 
         def opinions(stretch: Stretch) -> list[Estimate]:
             neighbours = [body.tracks[row] for row in body.candidates[body.row_of[stretch.track]]]
-            found = [estimate_from_edges(draft, stretch, neighbours)]
-            if not _cover(self._choices[stretch], stretch):
-                found += filter(None, [estimate_carried(body, stretch, self._estimates[stretch])])
+            covered = _cover(self._choices[stretch], stretch)
+            own = None if covered else estimate_beside(draft, stretch, neighbours)
+            found = [own or estimate_from_edges(draft, stretch, neighbours)]
+            if not covered and (carried := estimate_carried(body, stretch, self._estimates[stretch])):
+                found = [with_drift(body, stretch, found[0]), carried]
             return [self._checked(stretch, estimate) for estimate in found]
 
         def is_loose(stretch: Stretch) -> bool:
