@@ -8,7 +8,7 @@ from unocclude.arrays import Ints, Mask, length
 from unocclude.methods.spacing import Spacing
 from unocclude.take import Take
 
-_PARTNERS, _WITNESSES = 8, 3  # of its steadiest partners, the best few that are seen are asked
+_PARTNERS, _WITNESSES = 24, 3  # of its partners, the steadiest few that are seen are asked
 _TOLERANCE = 0.03  # of the size: 50 mm on a person, beyond the usual range of a distance and as much again
 _BLIP_TOLERANCE, _BLIP_SECONDS = 0.01, 0.05  # a marker that shows for a moment between two gaps is trusted less
 
@@ -20,7 +20,8 @@ def off_body(take: Take, pairs: Spacing, track: int, frames: Ints) -> Mask:
     """
     row = pairs.markers.index(track)
     own = take.tracks[track].values.take(frames, axis=0)
-    tolerance = take.size * np.where(_is_blip(take, track, frames), _BLIP_TOLERANCE, _TOLERANCE)
+    blips = _is_blip(take, track, frames)
+    tolerance, ranges = take.size * np.where(blips, _BLIP_TOLERANCE, _TOLERANCE), np.where(blips, 0.75, 1.5)
     asked, against = np.zeros((2, len(frames)), int)
     waiting = np.flatnonzero(~np.isnan(own[:, 0]))
     for partner in np.argsort(pairs.looseness[row], kind="stable")[:_PARTNERS]:
@@ -31,7 +32,9 @@ def off_body(take: Take, pairs: Spacing, track: int, frames: Ints) -> Mask:
             take.tracks[pairs.markers[partner]].values.take(frames[waiting], axis=0) - own.take(waiting, axis=0)
         )
         asked[waiting] += ~np.isnan(apart)
-        against[waiting] += abs(apart - (shortest + longest) / 2) > 1.5 * (longest - shortest) + tolerance[waiting]
+        against[waiting] += (
+            abs(apart - (shortest + longest) / 2) > ranges[waiting] * (longest - shortest) + tolerance[waiting]
+        )
         undecided = 2 * np.maximum(against, asked - against)[waiting] <= _WITNESSES
         waiting = waiting[undecided]
     return 2 * against > asked

@@ -58,6 +58,15 @@ def test_stays_on_the_body():
     assert stretch(after, truth) < 20
 
 
+def test_a_marker_seen_only_at_rest_does_not_swing_with_the_arms():
+    points, names = walker().points()[np.r_[[0] * 100, :300]], [track.name for track in walker().tracks]
+    kept = [names.index(name) for name in ("STRN", "LSHO", "RSHO", "LELB", "RELB", "LFWT", "RFWT", "LBWT", "LFHD")]
+    truth = marker_take(points[:, kept] + np.random.default_rng(0).normal(0, 0.2, (400, 9, 3)), 120)
+    (fill,) = unocclude.fill(unocclude.mark(truth, [Gap("M0", 90, 400)])).fills
+    assert not {"M3", "M4"} & set(fill.note.replace(",", "").split())
+    assert np.linalg.norm(fill.values - truth["M0"].values[90:], axis=1).max() < 25
+
+
 def test_leaves_a_ghost_alone():
     """An unlabelled track rides on the body, and comes back somewhere else."""
     points = walker().points()[:300, :12].copy()
@@ -168,7 +177,10 @@ def test_a_fill_does_not_follow_a_label_on_the_wrong_point():
     points[100:200, names.index("LFHD")] = np.nan
     points[150, names.index("LFHD")] = truth["LSHO"].values[150]
     points[120:124, names.index("RFHD")] += 400
-    after = repaired(marker_take(points, 120, names=names), "auto")
+    take = marker_take(points, 120, names=names)
+    fills = unocclude.fill(take).fills
+    after = unocclude.commit(take, fills)
+    assert all("frame 150 is off the body" in fill.note and not Limit(20).allows(take, fill) for fill in fills)
     assert max(errors(after, truth, Gap("LFHD", *span)).max() for span in ((100, 150), (151, 200))) < 5
 
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from unocclude.arrays import frozen
+from unocclude.arrays import frozen, length
 from unocclude.errors import listed
 from unocclude.fills import Fill
 from unocclude.gaps import Gap
@@ -11,7 +11,7 @@ from unocclude.methods.auto.channels import fill_channels
 from unocclude.methods.auto.draft import Draft
 from unocclude.methods.auto.markers import fill_markers
 from unocclude.methods.auto.work import stretches_for, without_strays
-from unocclude.methods.base import Method, NoOptions
+from unocclude.methods.base import Method, NoOptions, edges
 from unocclude.methods.bodies import bodies
 from unocclude.methods.signals import decode
 from unocclude.progress import Progress
@@ -32,7 +32,7 @@ def run(take: Take, gaps: Sequence[Gap], options: NoOptions, progress: Progress)
             done += len(own)
             for gap in own:
                 progress.check()
-                yield _fill(draft, gap)
+                yield _fill(draft, take, gap)
 
 
 def fill_body(draft: Draft, members: list[int], gaps: Sequence[Gap], progress: Progress) -> None:
@@ -41,18 +41,20 @@ def fill_body(draft: Draft, members: list[int], gaps: Sequence[Gap], progress: P
     fill(draft, members, stretches_for(draft, members, gaps), progress)
 
 
-def _fill(draft: Draft, gap: Gap) -> Fill:
-    take = draft.take
-    index = take.index(gap.track)
-    sources = draft.sources(gap)
+def _fill(draft: Draft, take: Take, gap: Gap) -> Fill:
+    """`take` is the user's; the draft's lacks the stray samples."""
+    index, track, sources = take.index(gap.track), take[gap.track], draft.sources(gap)
     donors = list(dict.fromkeys(take.tracks[donor].name for source in sources for donor in source.donors))
-    hole = take[gap.track].gaps_within(gap.start, gap.stop)[0]
-    return Fill(
-        gap,
-        decode(take[gap.track], hole, draft.values(index)[gap.frames]).copy(),
-        note=f"from {listed(donors, _NAMED_DONORS)}" if sources[0].donors else sources[0].note,
-        errors=frozen(draft.errors(index)[gap.frames].astype(float) * draft.error_unit(index)),
-    )
+    note = f"from {listed(donors, _NAMED_DONORS)}" if sources[0].donors else sources[0].note
+    values = decode(track, track.gaps_within(gap.start, gap.stop)[0], draft.values(index)[gap.frames]).copy()
+    errors = draft.errors(index)[gap.frames].astype(float) * draft.error_unit(index)
+    for edge in edges(take, gap):
+        if track.seen[edge] and not draft.take.tracks[index].seen[edge]:
+            # The fill does not meet that sample. One of the two is wrong, and the user should see the jump.
+            row = 0 if edge < gap.start else -1
+            errors[row] = max(errors[row], float(length(values[row] - track.values[edge])))
+            note += f". The sample on frame {take.first_frame + edge} is off the body; mark it as a gap"
+    return Fill(gap, values, note=note, errors=frozen(errors))
 
 
 METHOD = Method(
