@@ -39,7 +39,7 @@ class Actions(QObject):
         self._declared: dict[QAction, tuple[str, Condition]] = {}
         self._usable: dict[QAction, bool] = {}
         self._declare_files(files)
-        self._declare_edits(document)
+        self._declare_edits(document, filling)
         self._declare_repair(document, filling, proposals)
         self._declare_comparison(filling)
         self._declare_mending(document, checking, proposals, jobs)
@@ -106,17 +106,13 @@ class Actions(QObject):
         self.export = self.add("&Export…", files.choose_and_export, "Ctrl+E", "Write the repaired take", "export")
         self.quit = self.add("&Quit", self._window.close, "Ctrl+Q", when=_ALWAYS)
 
-    def _declare_edits(self, document: Document) -> None:
+    def _declare_edits(self, document: Document, filling: Filling) -> None:
         history, add = document.history, self.add
         self.undo = add("&Undo", lambda: self._travel(-1), "Ctrl+Z", "", "undo", (history.canUndo, "Nothing to undo."))
         self.redo = add(
             "&Redo", lambda: self._travel(1), "Ctrl+Shift+Z Ctrl+Y", "", "redo", (history.canRedo, "Nothing to redo.")
         )
-        self.select_all = add(
-            "Select &all gaps",
-            lambda: document.select(g for g, e in document.entries.items() if e.needs_work),
-            "Ctrl+A",
-        )
+        self.select_all = add("Select &all gaps", filling.select_all, "Ctrl+A")
         self.select_none = add("Select &none", document.select, "Ctrl+Shift+A")
         self.mark = add(
             "&Mark as gap",

@@ -278,12 +278,16 @@ class Document(QObject):
         return True
 
     def frame_selection(self) -> None:
-        """Bring the selection, or else the whole take, into sight in every view."""
+        """Bring the selection, or else the whole take, into sight in every view. A fill shows its worst frame."""
         inner, outer = self._selected_frames(0), self._selected_frames(0.6)
         if inner and outer:
             margin = 0.5 * (inner[1] - inner[0])
             self.timeline.show(min(outer[0], inner[0] - margin), max(outer[1], inner[1] + margin))
-            self.timeline.seek((inner[0] + inner[1]) // 2)
+            fill = self.fill_of(self.selected()[0]) if len(self.selection.gaps) == 1 else None
+            if fill and fill.errors is not None:
+                self.timeline.seek(fill.gap.start + int(fill.errors.argmax()))
+            else:
+                self.timeline.seek((inner[0] + inner[1]) // 2)
         else:
             self.timeline.show_all()
         self.framed.emit()

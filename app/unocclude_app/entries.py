@@ -68,16 +68,14 @@ class Row:
         self.spans: Ints = np.array([gap[1:] for gap in self.entries], int).reshape(-1, 2)
 
     @cached_property
-    def _no_work(self) -> list[Entry]:
+    def no_work(self) -> list[Entry]:
         return [entry for entry in self.entries.values() if entry.reason]
 
     def state_of_missing(self, frame: int) -> State:
         """Of a frame on which the track is not seen."""
-        at = bisect_right(self._no_work, frame, key=lambda entry: entry.gap.stop)
+        at = bisect_right(self.no_work, frame, key=lambda entry: entry.gap.stop)
         return (
-            self._no_work[at].state
-            if at < len(self._no_work) and self._no_work[at].gap.start <= frame
-            else State.MISSING
+            self.no_work[at].state if at < len(self.no_work) and self.no_work[at].gap.start <= frame else State.MISSING
         )
 
     def within(self, start: float, stop: float) -> list[Entry]:

@@ -152,6 +152,12 @@ class Filling(QObject):
         self._use(Bench(self._document.take, self.testable, hide=True))
         self._document.frame_selection()
 
+    def select_all(self) -> None:
+        """All that needs work, less the gaps that are over the limit."""
+        take, entries = self._document.take, self._document.entries.values()
+        work = (entry for entry in entries if entry.needs_work)
+        self._document.select(e.gap for e in work if not (e.is_open and self.scope.objection(take, e.gap)))
+
     def fill_all(self) -> None:
         missing = [gap for gap, entry in self._document.entries.items() if entry.state is State.MISSING]
         gaps = [gap for gap in missing if not self.scope.objection(self._document.take, gap)]

@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 import unocclude
 from tests.support import walker
 from unocclude import Gap
+from unocclude.edits import clearing
 from unocclude_app import theme
 from unocclude_app.cli import main
 from unocclude_app.entries import State
@@ -45,8 +46,6 @@ def test_the_heatmap_shows_it_and_a_click_fills_it(editor):
 
 
 def test_marking_the_last_seen_marker_moves_the_edge_of_the_view(editor):
-    from unocclude.edits import clearing
-
     editor.document.push(clearing(editor.take, [Gap(track.name, 230, 240) for track in editor.take.tracks[1:]]))
     editor.document.push(clearing(editor.take, [Gap(editor.take.tracks[0].name, 230, 240)]))
     assert editor.document.entries[Gap("RKNE", 230, 400)].state is State.OUT_OF_VIEW
@@ -83,3 +82,20 @@ def test_the_command_line(source, capsys):
     assert {left["reason"] for left in plain["unfilled"]} == {"the performer is out of view"}
     assert all(fill["peak_error"] > fill["expected_error"] for fill in plain["fills"])
     assert (len(plain["fills"]), len(short["fills"]), len(everywhere["unfilled"])) == (3, 2, 0)
+
+
+def test_select_all_keeps_to_the_longest_gap_and_to_a_filtered_list(editor):
+    editor.space.method_panel.max_gap.setValue(0.5)
+    editor.press("Ctrl+A")
+    assert set(editor.document.selection.gaps) == {WORK[0], WORK[2]}
+    editor.space.gap_list.kind.setCurrentText("Out of view")
+    editor.focus()
+    editor.click_row(editor.space.gap_list.table, 0)
+    editor.press("Ctrl+A")
+    assert set(editor.document.selection.gaps) == set(editor.take.tail(160))
+
+
+def test_going_to_a_previewed_gap_shows_its_worst_frame(editor):
+    editor.press("Ctrl+Return", "Ctrl+Shift+A", "Z", "Z")
+    (gap,) = editor.document.selection.gaps
+    assert editor.document.timeline.playhead == gap.start + editor.preview[gap].errors.argmax()

@@ -1,6 +1,7 @@
 """The list of gaps, suspects and fills."""
 
-from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt
+from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QComboBox, QHeaderView, QLineEdit, QTableView, QWidget
 
 from unocclude.analysis.limits import Limit
@@ -39,6 +40,15 @@ class GapList(QWidget):
         document.previews_changed.connect(self._show_previews)
         document.order_changed.connect(self._show_order)
         document.selection_changed.connect(self._show_selection)
+
+    def event(self, event: QEvent) -> bool:
+        """While the list is filtered and has the focus, Ctrl+A is for the rows that it shows."""
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            filtered = self.search.text() or self.kind.currentText() not in ("All", "To do")
+            if filtered and event.matches(QKeySequence.StandardKey.SelectAll):
+                event.accept()
+                return True
+        return super().event(event)
 
     def _set_up_table(self) -> None:
         table, header = self.table, self.table.horizontalHeader()

@@ -10,7 +10,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from unocclude.arrays import runs
 from unocclude.gaps import Gap
 from unocclude.wording import amount
-from unocclude_app.descriptions import colour_of, describe, is_previewed
+from unocclude_app.descriptions import colour_of, describe
 from unocclude_app.document import Document
 from unocclude_app.entries import Entry, State
 from unocclude_app.widgets import swatch, tip
@@ -119,7 +119,10 @@ class GapTable(QAbstractTableModel):
                 return -1 if doubt is None else doubt
         if entry.suspect:
             return entry.suspect.kind
-        return entry.fill.method if entry.fill else "preview" if is_previewed(self._document, entry) else entry.state
+        if entry.fill:
+            return entry.fill.method
+        preview = self._document.fill_of(entry)
+        return entry.state if preview is None else "pinned" if preview.pins else "preview"
 
 
 def _alignment(column: int) -> Qt.AlignmentFlag:

@@ -40,4 +40,5 @@ def _keys(meanings: Sequence[tuple[str, str, str]]) -> QWidget:
         caption.setToolTip(tip(meaning))
         layout.addLayout(row(patch, caption, spacing=4))
     keys.setLayout(layout)
+    keys.setMinimumWidth(1)  # in a narrow dock it is cut short, and does not widen the window
     return keys

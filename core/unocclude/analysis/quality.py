@@ -39,7 +39,7 @@ def doubt(take: Take, fill: Fill, size: float | None = None, *, peak: bool = Tru
     """The peak or mean expected error on one scale for all kinds of track: 0 is invisible, 1 plainly wrong."""
     track, error = take[fill.gap.track], fill.peak_error if peak else fill.expected_error
     if error is None:
-        return None
+        return 1.0 if fill.pins else None  # nothing vouches for a pinned fill
     if track.kind is Kind.ROTATION:
         return error / 16
     plain = track.spread if track.kind is Kind.SERIES else 0.025 * (size or take.size)
