@@ -1,4 +1,4 @@
-"""A folder of eight takes, repaired by one process and by two."""
+"""A folder of eight one-minute takes, repaired by one process and by two."""
 
 import subprocess
 import sys
@@ -12,7 +12,7 @@ from benchmarks.common import Figure, long_take, occlusions, timed
 
 
 def run(data):
-    take = long_take(20)
+    take = long_take(60)
     with tempfile.TemporaryDirectory() as scratch:
         for seed in range(8):
             gaps = occlusions(take, 50, np.random.default_rng(seed), 0.05)

@@ -10,6 +10,7 @@ import unocclude
 from benchmarks.common import complete_markers, occlusions
 from unocclude import Gap
 from unocclude.analysis.trials import true_error
+from unocclude.cores import using_cores
 from unocclude.methods import METHODS, warm_up
 from unocclude_app.cores import use_one_blas_thread
 
@@ -39,7 +40,8 @@ def measure(takes, scene, method):
     for take in takes:
         gaps = scene(take, np.random.default_rng(1))
         blinded, began = unocclude.mark(take, gaps), time.process_time()
-        fills = unocclude.fill(blinded, method=method).fills
+        with using_cores(1):
+            fills = unocclude.fill(blinded, method=method).fills
         seconds += time.process_time() - began
         left.append(1 - len(fills) / len(gaps))
         if fills:

@@ -32,9 +32,8 @@ def off_body(take: Take, pairs: Spacing, track: int, frames: Ints) -> Mask:
             take.tracks[pairs.markers[partner]].values.take(frames[waiting], axis=0) - own.take(waiting, axis=0)
         )
         asked[waiting] += ~np.isnan(apart)
-        against[waiting] += (
-            abs(apart - (shortest + longest) / 2) > ranges[waiting] * (longest - shortest) + tolerance[waiting]
-        )
+        allowed = ranges[waiting] * (longest - shortest) + tolerance[waiting]
+        against[waiting] += abs(apart - (shortest + longest) / 2) > allowed
         undecided = 2 * np.maximum(against, asked - against)[waiting] <= _WITNESSES
         waiting = waiting[undecided]
     return 2 * against > asked

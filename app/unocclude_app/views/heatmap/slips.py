@@ -39,9 +39,8 @@ class Slips:
                 worst = np.maximum.reduceat(slips[: edges[-1] + 1], edges[:-1])
                 line[:] = self._ramp[np.where(np.isnan(worst), -1, np.minimum(worst, max(theme.SLIPS))).astype(int)]
             for entry in self._document.entries.rows[track].no_work:
-                line[(edges[:-1] >= entry.gap.start) & (edges[:-1] < entry.gap.stop)] = QColor(
-                    theme.STATES[entry.state]
-                ).rgb()
+                inside = (edges[:-1] >= entry.gap.start) & (edges[:-1] < entry.gap.stop)
+                line[inside] = QColor(theme.STATES[entry.state]).rgb()
         return QImage(pixels.data, width, len(tracks), QImage.Format.Format_RGB32).copy()
 
     def _of(self, track: Track) -> Floats | None:

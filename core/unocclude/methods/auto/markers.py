@@ -156,7 +156,9 @@ class _Rounds:
             "pull": 1 + length(move).sum() / errors.sum(),
         }
         values = self._draft.values(stretch.track)[frames]
-        self._draft.errors(stretch.track)[frames] = self._draft.expected_error("marker", stretch, values, size, signs)
+        expected = self._draft.expected_error("marker", stretch, values, size, signs)
+        # However wild its estimates were, a marker that is held to the body is off by less than the body's size.
+        self._draft.errors(stretch.track)[frames] = expected / np.hypot(1, expected / size)
 
 
 def _batches(items: Sequence[_Item], most: int = _BATCH) -> list[Sequence[_Item]]:
