@@ -8,14 +8,13 @@ import numpy as np
 import unocclude
 from benchmarks.common import occlusions
 from unocclude.analysis.trials import true_error
-from unocclude.batch import takes_in
 from unocclude_app.cores import use_one_blas_thread
 
 
 def main(folder):
     use_one_blas_thread()
     rng, ratios = np.random.default_rng(1), []
-    for take in map(unocclude.load, takes_in(Path(folder))):
+    for take in map(unocclude.load, sorted(Path(folder).glob("*.bvh"))):
         take = take.window(1, min(take.frames, round(15 * take.rate)))
         moving = [track for track in take.tracks[2:] if track.values.std(0).max() > 0.5]
         fills = unocclude.fill(unocclude.mark(take, occlusions(take, 0.42 * take.rate, rng, tracks=moving))).fills

@@ -22,7 +22,7 @@ _KNOTS_A_SECOND = 40
 _SMOOTH_SECONDS = 0.08  # over which a correction changes
 _EDGE_SECONDS = 0.03  # over which it fades towards a measured sample
 
-# Tuned on samples hidden in ten public takes. A hidden pose is often one in which a distance is new, so a firmer hand
+# Tuned on samples hidden in nine public takes. A hidden pose is often one in which a distance is new, so a firmer hand
 # or more partners made good fills worse. Lengths are shares of the size.
 _PARTNERS = 5
 _MOST_PARTNERS, _ADRIFT = 12, 0.05  # for a marker that may be further off than this

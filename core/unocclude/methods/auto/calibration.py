@@ -25,17 +25,17 @@ LAWS: dict[str, dict[str, float]] = {
     },
     "edges": {"factor": 1.27, "duration": 0.17, "one-sided": 0.21},
     "channel regression": {
-        "factor": 1.29,
-        "surprise": 0.82,
-        "miss": -0.31,
-        "surprise nearby": 0.32,
+        "factor": 1.27,
+        "surprise": 0.85,
+        "miss": -0.3,
+        "surprise nearby": 0.3,
         "novelty": 0.18,
-        "shaking": 0.49,
-        "inherited": 1.39,
-        "few": -0.24,
+        "shaking": 0.48,
+        "inherited": 1.48,
+        "few": -0.23,
     },
     "marker": {"factor": 0.692, "error": 0.97, "dispute": 0.55, "voices": -0.07, "pull": 1.11},
-    "channel": {"factor": 0.992, "dispute": 0.63, "voices": 0.3, "surest": 0.88},
+    "channel": {"factor": 1.13, "dispute": 0.62, "voices": 0.23, "surest": 0.92},
 }
 
 

@@ -15,7 +15,7 @@ from unocclude.methods.auto.estimates import Estimate
 from unocclude.models import gp
 from unocclude.models.moving_frames import frame_mixing, in_frame, moving_frames
 
-# These numbers gave the least error for their time on samples hidden in ten public takes (docs/figures.md).
+# These numbers gave the least error for their time on samples hidden in nine public takes, and on the gaps of raw ones.
 _TRAINING = 80  # frames
 _PROBES = 8  # poses along the gap that training frames should be like
 _FEATURE_LENGTH = 4.0
