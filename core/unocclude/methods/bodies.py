@@ -18,7 +18,7 @@ LONGEST_BLACKOUT = 1.0  # seconds; a body that is unseen for longer has left the
 
 # As shares of the take's size. On a person: 34 mm, 100 mm and a metre.
 _RIDING, _FASTENED, _REACH = 0.02, 0.06, 0.6
-_TRAILING = 0.15  # how loosely a tail or a 2D point may follow
+_TRAILING, _TRAILING_IN_2D = 0.15, 0.3  # how loosely a tail may follow; in a picture even rigid distances vary
 _HINGED = 0.08  # of their distance: how little two markers on either side of a joint vary
 _RIDING_PARTNERS = 3
 
@@ -93,8 +93,9 @@ def _with_attachments(take: Take, groups: list[list[int]]) -> list[list[int]]:
     is_performer = [len(group) >= LEAST_PERFORMER for group in of_markers]
     # One or two markers make no prop. If they never stray from a body, they are its loose ends.
     few = np.bincount(owner)[owner] < _RIDING_PARTNERS
+    loosest = _TRAILING if pairs.sample.shape[2] == 3 else _TRAILING_IN_2D
     often = 2 * pairs.count > np.minimum.outer(pairs.count.diagonal(), pairs.count.diagonal())
-    trailing = (few[:, None] | few) & often & (pairs.deviation < _TRAILING * take.size) & (pairs.longest < take.size)
+    trailing = (few[:, None] | few) & often & (pairs.deviation < loosest * take.size) & (pairs.longest < take.size)
     links = np.argwhere(((steady & (pairs.mean < _REACH * take.size)) | trailing) & (owner[:, None] < owner))
     for link in links[np.argsort(looseness[tuple(links.T)], kind="stable")]:
         first, second = owner[link]

@@ -29,7 +29,7 @@ def test_each_gap_is_filled_or_explained_and_measured_samples_stay(method, hidde
     for marker, start, count in hidden:
         points[start : start + count, marker] = np.nan
     take = marker_take(points, rate=20)
-    result = unocclude.fill(take, method=method)
+    result = unocclude.fill(take, method=method, everywhere=True)
     assert sorted(made.gap for made in (*result.fills, *result.unfilled)) == sorted(take.gaps())
     assert all(left.reason and "no stable answer" not in left.reason for left in result.unfilled)
     after = unocclude.commit(take, result.fills).points()

@@ -102,3 +102,9 @@ def test_a_skeleton_holds_its_nearest_pose_out_of_view(stop):
     assert np.allclose(ours[325:stop], ours[239 if stop == 480 else stop])
     in_view = np.r_[:240, stop:480]
     assert np.linalg.norm(ours - true, axis=2)[in_view].max() < 3  # centimetres
+
+
+@pytest.mark.parametrize("marker", range(5))
+def test_a_point_in_a_picture_is_in_view_while_its_body_is(marker):
+    take = marker_take(tumbling_body(40, 5)[..., :2], 20)
+    assert not unocclude.fill(unocclude.mark(take, [Gap(f"M{marker}", 12, 40)]), method="linear").unfilled

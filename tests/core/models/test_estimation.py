@@ -21,7 +21,7 @@ def matern(apart):
 
 def test_the_regression_equals_the_dense_formula_whatever_pads_it():
     rng = np.random.default_rng(0)
-    features, frames, targets = rng.normal(0, 0.5, (60, 4)), np.arange(60), rng.normal(size=(50, 3))
+    features, frames, targets = rng.normal(0, 0.5, (60, 4)), np.arange(60), np.sin(np.arange(150).reshape(3, 50).T / 9)
     on_time = 0.1 * matern(abs(frames[:, None] - frames) / 10)
     kernel = 1 + features @ features.T + matern(cdist(features, features) / 2) + on_time + 1e-3 * np.eye(60)
     gain = kernel[50:, :40] @ np.linalg.inv(kernel[:40, :40])
