@@ -43,7 +43,7 @@ def follow(take: Take, gap: Gap, options: Options) -> Outcome:
     visible = np.array([donor.seen[window] for donor in donors], bool).reshape(len(donors), window.stop - window.start)
     made = relay(prices, visible, path_of, encode(track, window), inside, take.rate)
     if made is None:
-        return Unfilled(gap, f"no donor is seen for over {LONGEST_LAPSE:g} s, or not at all")
+        return Unfilled(gap, f"no donor is seen, on all of the gap or for over {LONGEST_LAPSE:g} s")
     followed = listed([donors[number].name for number in made.used], 3)
     return Fill(gap, decode(track, gap, made.values), note=f"follows {followed}")
 

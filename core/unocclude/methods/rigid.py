@@ -17,6 +17,7 @@ from unocclude.take import Kind, Take
 
 _SHORTLIST = 7
 _LEAST_BREADTH = 0.02  # donors nearer to a line than this leave the turn about it to noise
+_TOO_FEW = f"fewer than three donors are seen, on all of the gap or for over {LONGEST_LAPSE:g} s"
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,9 @@ def carry(take: Take, gap: Gap, options: Options) -> Outcome:
         own = [np.flatnonzero(row) for row in np.unique(present(during[:, : len(named)]), axis=0) if row.sum() >= 3]
         favour = 1e-3 * prices[prices > 0].min(initial=1)
         choices, prices = own + choices, np.r_[[favour / len(each) ** 2 for each in own], prices + favour]
-    visible = np.array([present(during[:, choice]).all(1) for choice in choices]).reshape(len(choices), len(during))
+    if not choices:
+        return Unfilled(gap, _TOO_FEW)
+    visible = np.array([present(during[:, choice]).all(1) for choice in choices])
     anchors = [nearby[present(beside[:, choice]).all(1)] for choice in choices]
     visible[[not len(frames) for frames in anchors]] = False
     narrow = [_is_narrow(during[:, choice], seen) for choice, seen in zip(choices, visible, strict=True)]
@@ -54,7 +57,7 @@ def carry(take: Take, gap: Gap, options: Options) -> Outcome:
     if made is None:
         if (visible[narrow] & ~visible[np.logical_not(narrow)].any(0)).any():
             return Unfilled(gap, "the donors lie on one line")
-        return Unfilled(gap, f"three donors are not seen together for over {LONGEST_LAPSE:g} s, or not at all")
+        return Unfilled(gap, _TOO_FEW)
     used = dict.fromkeys(take.tracks[donor].name for number in made.used for donor in donors[choices[number]])
     return Fill(gap, made.values, note=f"from {listed(list(used), 6)}")
 

@@ -74,6 +74,8 @@ def is_true(take, left):
     """Whether the take bears out the reason."""
     track, reason = take[left.gap.track], left.reason
     others = np.array([other.seen[left.gap.frames] for other in take.tracks if other is not track])
+    if "failed" in reason:
+        return False
     if "never seen" in reason:
         return not track.seen.any()
     if "out of view" in reason:

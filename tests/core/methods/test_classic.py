@@ -49,7 +49,8 @@ def test_rigid_says_why_it_cannot():
         return unocclude.fill(take, take.gaps()[:1], method="rigid", options=options).unfilled[0].reason
 
     take = unocclude.mark(marker_take(tumbling_body(markers=4)), [GAP, Gap("M1", 85, 115)])
-    assert "not seen together" in reason(take)
+    assert "fewer than three" in reason(take)
+    assert "fewer than three" in reason(unocclude.mark(take, [Gap("M2", 0, 200)]))
     assert "three donors" in reason(take, donors="M2,M3")
     line = tumbling_body()[:, :1] + np.arange(4)[:, None] * [10, 0, 0]
     assert "one line" in reason(unocclude.mark(marker_take(line), [GAP]))
