@@ -21,8 +21,15 @@ class Driver:
         return self.document.previews[0].fills if self.document.previews else {}
 
     def settle(self):
-        self.qtbot.waitUntil(lambda: self.window.jobs.idle, timeout=60_000)
-        QApplication.processEvents()
+        """Until no job runs, even after the events that the last one left waiting, which may start an autosave."""
+
+        def stays_idle():
+            QApplication.processEvents()
+            was_idle = self.window.jobs.idle
+            QApplication.processEvents()
+            return was_idle and self.window.jobs.idle
+
+        self.qtbot.waitUntil(stays_idle, timeout=60_000)
 
     def focus(self):
         if not self.dialogs() and not self.window.isActiveWindow():
