@@ -25,7 +25,8 @@ _MEANINGS = (
 def legend(slips: QAction) -> QHBoxLayout:
     """Of the statuses, or while `slips` is checked, of that layer."""
     ramp = [(f"{far:g} mm", colour, "From the marker's spot on its bone") for far, colour in theme.SLIPS.items()]
-    statuses, distances = _keys(_MEANINGS), _keys([*ramp, _MEANINGS[1]])
+    unseen = [meaning for meaning in _MEANINGS if meaning[0] in ("Missing", "Out of view")]
+    statuses, distances = _keys(_MEANINGS), _keys([*ramp, *unseen])
     slips.toggled.connect(statuses.setHidden)
     slips.toggled.connect(distances.setVisible)
     distances.hide()
