@@ -20,7 +20,8 @@ LONGEST_BLACKOUT = 1.0  # seconds; a body that is unseen for longer has left the
 _RIDING, _FASTENED, _REACH = 0.02, 0.06, 0.6
 _TRAILING, _TRAILING_IN_2D = 0.15, 0.3  # how loosely a tail may follow; in a picture even rigid distances vary
 _HINGED = 0.08  # of their distance: how little two markers on either side of a joint vary
-_RIDING_PARTNERS = 3
+_RIDING_PARTNERS = 3  # as many as fix a point on a body
+_LEAST_PROP = 3  # markers; fewer cannot show how a thing turns
 
 _found: WeakKeyDictionary[Take, "Bodies"] = WeakKeyDictionary()
 
@@ -92,7 +93,7 @@ def _with_attachments(take: Take, groups: list[list[int]]) -> list[list[int]]:
         owner[np.searchsorted(markers, group)] = number
     is_performer = [len(group) >= LEAST_PERFORMER for group in of_markers]
     # One or two markers make no prop. If they never stray from a body, they are its loose ends.
-    few = np.bincount(owner)[owner] < _RIDING_PARTNERS
+    few = np.bincount(owner)[owner] < _LEAST_PROP
     loosest = _TRAILING if pairs.sample.shape[2] == 3 else _TRAILING_IN_2D
     often = 2 * pairs.count > np.minimum.outer(pairs.count.diagonal(), pairs.count.diagonal())
     trailing = (few[:, None] | few) & often & (pairs.deviation < loosest * take.size) & (pairs.longest < take.size)

@@ -14,7 +14,8 @@ from unocclude.take import Kind, Take
 _MOST_FRAMES, _LEAST_FRAMES = 400, 40
 _MOST_DISTANCES = 1_500_000  # frames times pairs; more would delay the first preview
 _LEAST_SIGHTINGS = 12  # a marker with fewer in the even sample gets frames of its own
-_STAND_INS = 6
+# For `hidden_play`. Chosen by hand, on a marker that is lost while its performer stands.
+_STAND_INS = 6  # nearest neighbours
 _PLAY = 3  # a marker moves further than its distances show
 _MOSTLY = 0.9  # a marker that is seen on this share of the frames has been seen in motion
 _AT_REST = 0.3  # of how much its neighbours' distances vary

@@ -8,6 +8,8 @@ from unocclude.arrays import Ints, Mask, length
 from unocclude.methods.spacing import Spacing
 from unocclude.take import Take
 
+# Chosen by hand, on the mislabelled samples of public raw takes.
+_BLIP_RANGES, _RANGES = 0.75, 1.5  # how far from its middle a distance may lie, in widths of its usual range
 _PARTNERS, _WITNESSES = 24, 3  # of its partners, the steadiest few that are seen are asked
 _TOLERANCE = 0.03  # of the size: 50 mm on a person, beyond the usual range of a distance and as much again
 _BLIP_TOLERANCE, _BLIP_SECONDS = 0.01, 0.05  # a marker that shows for a moment between two gaps is trusted less
@@ -21,7 +23,7 @@ def off_body(take: Take, pairs: Spacing, track: int, frames: Ints) -> Mask:
     row = pairs.markers.index(track)
     own = take.tracks[track].values.take(frames, axis=0)
     blips = _is_blip(take, track, frames)
-    tolerance, ranges = take.size * np.where(blips, _BLIP_TOLERANCE, _TOLERANCE), np.where(blips, 0.75, 1.5)
+    tolerance, ranges = take.size * np.where(blips, _BLIP_TOLERANCE, _TOLERANCE), np.where(blips, _BLIP_RANGES, _RANGES)
     asked, against = np.zeros((2, len(frames)), int)
     waiting = np.flatnonzero(~np.isnan(own[:, 0]))
     for partner in np.argsort(pairs.looseness[row], kind="stable")[:_PARTNERS]:

@@ -91,7 +91,8 @@ def _roughness(targets: Floats, used: Mask) -> Floats:
 def held_out(fit: Prediction, blocks: Ints) -> tuple[Floats, Floats]:
     """Each known sample's error when its block is predicted from the other blocks, and its deviation then.
 
-    All three are (problems, n). One inverse gives every block at once, as in leave-one-out cross-validation.
+    `blocks` and both results are (problems, n).
+    One inverse gives every block at once, as in leave-one-out cross-validation.
     """
     precision = fit.unroot.mT @ fit.unroot
     covariance = np.linalg.inv(np.where(blocks[:, :, None] == blocks[:, None], precision, 0))
