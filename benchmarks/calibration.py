@@ -17,16 +17,16 @@ from scipy.optimize import least_squares
 import unocclude
 from benchmarks import masks
 from benchmarks.common import complete_markers, occlusions
-from unocclude.arrays import spaced
-from unocclude.batch import takes_in
-from unocclude.cores import using_cores
-from unocclude.methods.auto import fill_body
-from unocclude.methods.auto.calibration import LAWS
-from unocclude.methods.auto.draft import Draft
-from unocclude.methods.bodies import bodies
-from unocclude.methods.signals import encode
-from unocclude.models import rotations
-from unocclude.progress import Progress
+from unocclude.data.vectors import encode
+from unocclude.filling.bodies import bodies
+from unocclude.filling.methods.auto import fill_body
+from unocclude.filling.methods.auto.calibration import LAWS
+from unocclude.filling.methods.auto.draft import Draft
+from unocclude.numerics import rotations
+from unocclude.numerics.arrays import spaced
+from unocclude.numerics.parallel import using_cores
+from unocclude.numerics.progress import Progress
+from unocclude.workflows.batch import takes_in
 from unocclude_app.cores import use_one_blas_thread
 
 SECONDS = 15  # of each take

@@ -8,11 +8,11 @@ import numpy as np
 
 import unocclude
 from benchmarks.common import Figure, long_take, occlusions
-from unocclude.errors import Cancelled
-from unocclude.methods import METHODS, warm_up
-from unocclude.methods.runner import run_method
-from unocclude.progress import Progress
-from unocclude.storage import read_file, write_file
+from unocclude.data.errors import Cancelled
+from unocclude.filling.methods import METHODS, warm_up
+from unocclude.filling.runner import run_method
+from unocclude.io.files import read_file, write_file
+from unocclude.numerics.progress import Progress
 
 
 def longest_silence(work, seconds=4.0):

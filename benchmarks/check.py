@@ -4,7 +4,7 @@ import numpy as np
 
 import unocclude
 from benchmarks.common import Figure, long_take, occlusions, timed
-from unocclude.methods import warm_up
+from unocclude.filling.methods import warm_up
 
 
 def run(data):

@@ -8,9 +8,9 @@ from functools import cache
 import numpy as np
 
 from unocclude import Gap, Take, Track
-from unocclude.arrays import runs
+from unocclude.data.take import Kind
 from unocclude.demo import complete_demo
-from unocclude.take import Kind
+from unocclude.numerics.arrays import runs
 
 SHARE = 0.1044  # of all samples are missing in the DynaMMo paper's handshake takes
 

@@ -7,7 +7,7 @@ import numpy as np
 
 import unocclude
 from benchmarks.common import occlusions
-from unocclude.analysis.trials import true_error
+from unocclude.evaluation.trials import true_error
 from unocclude_app.cores import use_one_blas_thread
 
 

@@ -14,8 +14,8 @@ import unocclude
 from benchmarks.common import Figure, long_take
 from benchmarks.window import editor, response, wait_until
 from unocclude import Gap
-from unocclude.edits import clearing
-from unocclude.methods import METHODS
+from unocclude.data.edits import clearing
+from unocclude.filling.methods import METHODS
 
 
 def write(path):

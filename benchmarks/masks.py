@@ -3,7 +3,7 @@
 import numpy as np
 
 from unocclude import Gap, Take
-from unocclude.arrays import runs
+from unocclude.numerics.arrays import runs
 
 
 def as_gaps(take: Take, hidden: np.ndarray) -> list[Gap]:

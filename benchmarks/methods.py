@@ -9,9 +9,9 @@ import numpy as np
 import unocclude
 from benchmarks.common import complete_markers, occlusions
 from unocclude import Gap
-from unocclude.analysis.trials import true_error
-from unocclude.cores import using_cores
-from unocclude.methods import METHODS, warm_up
+from unocclude.evaluation.trials import true_error
+from unocclude.filling.methods import METHODS, warm_up
+from unocclude.numerics.parallel import using_cores
 from unocclude_app.cores import use_one_blas_thread
 
 

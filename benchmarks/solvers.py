@@ -8,10 +8,10 @@ from pykalman import KalmanFilter
 import unocclude
 from benchmarks.common import Figure, long_take, occlusions, timed
 from tests.core.models.plain_st2c import plain_st2c
-from unocclude.methods import METHODS
-from unocclude.models.lds import Noise, System, maximise, smooth
-from unocclude.models.st2c import st2c
-from unocclude.progress import Progress
+from unocclude.filling.methods import METHODS
+from unocclude.numerics.lds import Noise, System, maximise, smooth
+from unocclude.numerics.progress import Progress
+from unocclude.numerics.st2c import st2c
 
 
 def em_iteration():

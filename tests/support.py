@@ -11,11 +11,11 @@ from scipy.interpolate import CubicSpline
 from scipy.spatial.transform import Rotation
 
 import unocclude
+from unocclude.data.reading import Reading
+from unocclude.data.take import Kind, Take, Track
 from unocclude.demo import complete_demo
-from unocclude.formats import FORMATS, decode, encode
-from unocclude.progress import Progress
-from unocclude.reading import Reading
-from unocclude.take import Kind, Take, Track
+from unocclude.io.formats import FORMATS, decode, encode
+from unocclude.numerics.progress import Progress
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 

@@ -6,7 +6,8 @@ from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QWidget
 
-from unocclude.methods.options import declared
+from unocclude.filling.options import declared
+from unocclude.workflows.origins import Demo
 from unocclude_app import handwork, marking, theme
 from unocclude_app.checking import Checking
 from unocclude_app.document import Document
@@ -14,7 +15,6 @@ from unocclude_app.entries import OPEN, State
 from unocclude_app.files import Files
 from unocclude_app.filling import Filling
 from unocclude_app.jobs import Jobs
-from unocclude_app.origins import Demo
 from unocclude_app.proposals import Proposals
 from unocclude_app.solving import Solving
 from unocclude_app.widgets import tip

@@ -6,10 +6,10 @@ import sys
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
-from unocclude.reading import Reading
+from unocclude.data.reading import Reading
+from unocclude.workflows.origins import Origin
 from unocclude_app.cores import use_one_blas_thread
 from unocclude_app.faults import Faults
-from unocclude_app.origins import Origin
 from unocclude_app.theme import apply_theme
 from unocclude_app.window import Window
 

@@ -15,11 +15,11 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QStandardPaths, Qt, Signal
 
-from unocclude.errors import FileError, FormatError, UnoccludeError
-from unocclude.formats.atomic import write_atomically
-from unocclude.progress import Progress
-from unocclude.project import Project, pack, unpack
-from unocclude.storage import read_bytes
+from unocclude.data.errors import FileError, FormatError, UnoccludeError
+from unocclude.io.atomic import write_atomically
+from unocclude.io.files import read_bytes
+from unocclude.io.project import Project, pack, unpack
+from unocclude.numerics.progress import Progress
 from unocclude_app.document import Document
 from unocclude_app.jobs import Jobs
 

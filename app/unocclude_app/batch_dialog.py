@@ -19,17 +19,17 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from unocclude.batch import Task, outputs_in, run_batch, takes_in
-from unocclude.batch.report import USUAL_NAME, write_report
-from unocclude.batch.summary import Summary
-from unocclude.cores import core_count
-from unocclude.errors import UnoccludeError, counted
-from unocclude.methods import METHODS
-from unocclude.methods.scope import Scope
-from unocclude.progress import Progress
-from unocclude.project import Project
-from unocclude.repair import Recipe, mended
-from unocclude.storage import read_file
+from unocclude.data.errors import UnoccludeError, counted
+from unocclude.filling.methods import METHODS
+from unocclude.filling.scope import Scope
+from unocclude.io.files import read_file
+from unocclude.io.project import Project
+from unocclude.numerics.parallel import core_count
+from unocclude.numerics.progress import Progress
+from unocclude.workflows.batch import Task, outputs_in, run_batch, takes_in
+from unocclude.workflows.batch.report import USUAL_NAME, write_report
+from unocclude.workflows.batch.summary import Summary
+from unocclude.workflows.repair import Recipe, mended
 from unocclude_app import dialogs, theme
 from unocclude_app.document import Document
 from unocclude_app.entries import State

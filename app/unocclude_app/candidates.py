@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
-from unocclude.analysis.comparison import Choice, Score
-from unocclude.fills import Fill, FillResult, Unfilled
-from unocclude.gaps import Gap
-from unocclude.methods import METHODS
+from unocclude.data.fills import Fill, FillResult, Unfilled
+from unocclude.data.gaps import Gap
+from unocclude.evaluation.comparison import Choice, Score
+from unocclude.filling.methods import METHODS
 from unocclude_app import theme
 from unocclude_app.previews import Preview
 

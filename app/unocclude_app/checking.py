@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QSlider, QWidget
 
-from unocclude.analysis.remedies import faults, mending
-from unocclude.analysis.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
-from unocclude.errors import counted
+from unocclude.cleaning.remedies import faults, mending
+from unocclude.cleaning.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
+from unocclude.data.errors import counted
 from unocclude_app import dialogs
 from unocclude_app.document import Document
 from unocclude_app.entries import OPEN, State

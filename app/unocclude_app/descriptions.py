@@ -2,11 +2,11 @@
 
 from collections import Counter
 
-from unocclude.errors import counted
-from unocclude.fills import Fill, Unfilled
-from unocclude.methods import METHODS
-from unocclude.take import Take
-from unocclude.wording import amount, frame_range
+from unocclude.data.errors import counted
+from unocclude.data.fills import Fill, Unfilled
+from unocclude.data.take import Take
+from unocclude.data.wording import amount, frame_range
+from unocclude.filling.methods import METHODS
 from unocclude_app import theme
 from unocclude_app.document import Document
 from unocclude_app.entries import Entry, State

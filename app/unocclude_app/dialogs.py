@@ -15,8 +15,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from unocclude.gaps import Gap
-from unocclude.take import Take
+from unocclude.data.gaps import Gap
+from unocclude.data.take import Take
 
 Then = Callable[[], object]
 

@@ -13,19 +13,19 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from unocclude.analysis.groups import Groups
-from unocclude.analysis.overview import Overview
-from unocclude.analysis.quality import doubt
 from unocclude.analysis.segments import Segment
-from unocclude.analysis.suspects import Suspect
-from unocclude.edits import Edit
-from unocclude.fills import Fill
-from unocclude.formats import restated
-from unocclude.gaps import Gap
-from unocclude.methods.bodies import bodies
-from unocclude.project import Project
-from unocclude.reading import Reading
-from unocclude.solve import Solution
-from unocclude.take import Take
+from unocclude.cleaning.suspects import Suspect
+from unocclude.data.edits import Edit
+from unocclude.data.fills import Fill
+from unocclude.data.gaps import Gap
+from unocclude.data.reading import Reading
+from unocclude.data.take import Take
+from unocclude.evaluation.quality import doubt
+from unocclude.filling.bodies import bodies
+from unocclude.io.formats import restated
+from unocclude.io.project import Project
+from unocclude.solving import Solution
+from unocclude.workflows.overview import Overview
 from unocclude_app.entries import Entries, Entry, State
 from unocclude_app.previews import Preview
 from unocclude_app.theme import PREVIEW

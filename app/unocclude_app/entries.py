@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.analysis.suspects import Suspect
-from unocclude.arrays import Ints
-from unocclude.fills import Fill
-from unocclude.gaps import Gap
-from unocclude.methods.bodies import Bodies
-from unocclude.methods.scope import OUT_OF_VIEW, GapSorter
-from unocclude.take import Status, Take, Track
+from unocclude.cleaning.suspects import Suspect
+from unocclude.data.fills import Fill
+from unocclude.data.gaps import Gap
+from unocclude.data.take import Status, Take, Track
+from unocclude.filling.bodies import Bodies
+from unocclude.filling.scope import OUT_OF_VIEW, GapSorter
+from unocclude.numerics.arrays import Ints
 
 
 class State(StrEnum):

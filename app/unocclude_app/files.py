@@ -7,16 +7,11 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtWidgets import QWidget
 
-from unocclude import project
-from unocclude.edits import holding
-from unocclude.errors import FileError, FormatError, UnoccludeError, counted
-from unocclude.formats import FORMATS, decode, exportable, usual_format
-from unocclude.progress import Progress
-from unocclude.project import Project
-from unocclude.reading import Reading
-from unocclude.repair import needs_every_sample
-from unocclude.solve import Solution
-from unocclude.storage import (
+from unocclude.data.edits import holding
+from unocclude.data.errors import FileError, FormatError, UnoccludeError, counted
+from unocclude.data.reading import Reading
+from unocclude.io import project
+from unocclude.io.files import (
     ALL_SUFFIXES,
     is_project,
     needs_solving,
@@ -26,12 +21,17 @@ from unocclude.storage import (
     write_project,
     write_skeletons,
 )
+from unocclude.io.formats import FORMATS, decode, exportable, usual_format
+from unocclude.io.project import Project
+from unocclude.numerics.progress import Progress
+from unocclude.solving import Solution
+from unocclude.workflows.origins import Origin, file_name, open_project
+from unocclude.workflows.repair import needs_every_sample
 from unocclude_app import dialogs
 from unocclude_app.autosave import Autosave, Slot, abandoned
 from unocclude_app.dialogs import Then
 from unocclude_app.document import Document, Opened
 from unocclude_app.jobs import Jobs
-from unocclude_app.origins import Origin, file_name, open_project
 from unocclude_app.solving import Solving
 from unocclude_app.take_settings import ask_settings
 

@@ -4,16 +4,16 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from PySide6.QtCore import QObject, Signal
 
-from unocclude.analysis.comparison import Bench, Choice, Score, Standing, best_for_each
-from unocclude.analysis.limits import Limit
-from unocclude.analysis.trials import measured_parts
-from unocclude.edits import filling
-from unocclude.errors import counted
-from unocclude.fills import Fill, FillResult
-from unocclude.gaps import Gap
-from unocclude.methods import warm_up
-from unocclude.methods.by_hand import pinned
-from unocclude.methods.scope import Scope
+from unocclude.cleaning.smoothing import pinned
+from unocclude.data.edits import filling
+from unocclude.data.errors import counted
+from unocclude.data.fills import Fill, FillResult
+from unocclude.data.gaps import Gap
+from unocclude.evaluation.comparison import Bench, Choice, Score, Standing, best_for_each
+from unocclude.evaluation.limits import Limit
+from unocclude.evaluation.trials import measured_parts
+from unocclude.filling.methods import warm_up
+from unocclude.filling.scope import Scope
 from unocclude_app.candidates import Candidate, standard_candidates
 from unocclude_app.document import Document
 from unocclude_app.entries import OPEN, State

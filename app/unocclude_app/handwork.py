@@ -4,13 +4,13 @@ from typing import Any
 
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QWidget
 
-from unocclude.analysis.fragments import Owner, likely_owners, piece_near
-from unocclude.edits import swapping
-from unocclude.gaps import Gap
-from unocclude.methods import st2c
-from unocclude.methods.by_hand import smoothing
-from unocclude.progress import Progress
-from unocclude.wording import amount, frame_range
+from unocclude.cleaning.fragments import Owner, likely_owners, piece_near
+from unocclude.cleaning.smoothing import smoothing
+from unocclude.data.edits import swapping
+from unocclude.data.gaps import Gap
+from unocclude.data.wording import amount, frame_range
+from unocclude.filling.methods import st2c
+from unocclude.numerics.progress import Progress
 from unocclude_app import dialogs
 from unocclude_app.document import Document
 from unocclude_app.filling import Filling

@@ -6,9 +6,9 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QTreeWidget, QTreeWidgetItem, QWidget
 
-from unocclude.solve.humanoid import PARTS
-from unocclude.solve.mapping import UNUSED, Site, key, sites_of
-from unocclude.take import Kind
+from unocclude.data.take import Kind
+from unocclude.solving.humanoid import PARTS
+from unocclude.solving.mapping import UNUSED, Site, key, sites_of
 from unocclude_app.document import Document
 from unocclude_app.views.figure import Figure
 from unocclude_app.widgets import column, label, named, row, tip

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QWidget
 
-from unocclude.analysis.suspects import Suspect
-from unocclude.edits import clearing, restoring
-from unocclude.gaps import Gap
+from unocclude.cleaning.suspects import Suspect
+from unocclude.data.edits import clearing, restoring
+from unocclude.data.gaps import Gap
 from unocclude_app import dialogs
 from unocclude_app.document import Document
 from unocclude_app.entries import OPEN, State

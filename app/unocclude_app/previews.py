@@ -11,11 +11,11 @@ from operator import attrgetter
 
 import numpy as np
 
-from unocclude.arrays import Floats, Mask
-from unocclude.edits import Edit
-from unocclude.fills import Fill, Unfilled
-from unocclude.gaps import Gap
-from unocclude.take import Track
+from unocclude.data.edits import Edit
+from unocclude.data.fills import Fill, Unfilled
+from unocclude.data.gaps import Gap
+from unocclude.data.take import Track
+from unocclude.numerics.arrays import Floats, Mask
 from unocclude_app import theme
 
 

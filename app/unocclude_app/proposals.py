@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject
 
-from unocclude.edits import Edit
-from unocclude.progress import Progress
-from unocclude.take import Take
+from unocclude.data.edits import Edit
+from unocclude.data.take import Take
+from unocclude.numerics.progress import Progress
 from unocclude_app.document import Document
 from unocclude_app.jobs import Jobs
 

@@ -6,12 +6,12 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from unocclude.errors import FileError, FormatError, UnoccludeError
-from unocclude.formats.atomic import write_atomically
-from unocclude.progress import Progress
-from unocclude.solve import Solution, solve
-from unocclude.solve.body import millimetres
-from unocclude.solve.mapping import encode_corrections, read_corrections
+from unocclude.data.errors import FileError, FormatError, UnoccludeError
+from unocclude.io.atomic import write_atomically
+from unocclude.numerics.progress import Progress
+from unocclude.solving import Solution, solve
+from unocclude.solving.body import millimetres
+from unocclude.solving.mapping import encode_corrections, read_corrections
 from unocclude_app import autosave, dialogs
 from unocclude_app.document import Document
 from unocclude_app.jobs import Jobs

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QWidget
 
-from unocclude.reading import UNITS, UP_AXES, USUAL_LIKELIHOOD, Reading
-from unocclude.take import Kind, Take
+from unocclude.data.reading import UNITS, UP_AXES, USUAL_LIKELIHOOD, Reading
+from unocclude.data.take import Kind, Take
 from unocclude_app import dialogs
 from unocclude_app.widgets import label, named
 

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QByteArray, QSettings, Qt
 from PySide6.QtWidgets import QMainWindow, QTabWidget, QUndoView, QWidget
 
-from unocclude.take import Kind
+from unocclude.data.take import Kind
 from unocclude_app.actions import Actions
 from unocclude_app.analyse.compression import Compression
 from unocclude_app.analyse.forecast import ask_forecast

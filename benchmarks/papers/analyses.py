@@ -15,8 +15,8 @@ from unocclude import Segment, Track
 from unocclude.analysis.compression import trade_offs
 from unocclude.analysis.primitives import classify
 from unocclude.analysis.recognition import Example, prepared
-from unocclude.models.compression import SCHEMES
-from unocclude.progress import Progress
+from unocclude.numerics.compression import SCHEMES
+from unocclude.numerics.progress import Progress
 
 FOLDS = 4
 

@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import unocclude
-from unocclude.models.nmf import Factorisation, Penalties, first_primitives
-from unocclude.models.trajectory_grid import Scale
-from unocclude.progress import Progress
+from unocclude.numerics.nmf import Factorisation, Penalties, first_primitives
+from unocclude.numerics.progress import Progress
+from unocclude.numerics.trajectory_grid import Scale
 
 PAST, HORIZON, ROWS = 40, 10, 50
 

@@ -5,10 +5,10 @@ from matplotlib.figure import Figure
 
 import unocclude
 from benchmarks.common import complete_markers
-from unocclude.arrays import spaced
-from unocclude.models.lowrank import bilinear_completion, singular_value_thresholding
-from unocclude.models.st2c import st2c
-from unocclude.progress import Progress
+from unocclude.numerics.arrays import spaced
+from unocclude.numerics.lowrank import bilinear_completion, singular_value_thresholding
+from unocclude.numerics.progress import Progress
+from unocclude.numerics.st2c import st2c
 
 FRAMES = 150
 ENTRANTS = {

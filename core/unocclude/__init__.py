@@ -12,20 +12,20 @@ The names exported here are the public API, described in docs/api.md. Submodules
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from unocclude.version import __version__ as __version__
+__version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from unocclude.analysis.segments import Segment
-    from unocclude.analysis.suspects import Suspect
     from unocclude.api import check, compress, fix, forecast, group, primitives, recognize, segment, similar, skeletons
+    from unocclude.cleaning.suspects import Suspect
+    from unocclude.data.edits import commit, mark
+    from unocclude.data.errors import UnoccludeError
+    from unocclude.data.fills import Fill, FillResult, Unfilled
+    from unocclude.data.gaps import Gap
+    from unocclude.data.take import Take, Track
     from unocclude.demo import demo_take
-    from unocclude.edits import commit, mark
-    from unocclude.errors import UnoccludeError
-    from unocclude.fills import Fill, FillResult, Unfilled
-    from unocclude.gaps import Gap
-    from unocclude.methods import fill
-    from unocclude.storage import load, save
-    from unocclude.take import Take, Track
+    from unocclude.filling.methods import fill
+    from unocclude.io.files import load, save
 
 __all__ = [
     "Fill",
@@ -57,21 +57,21 @@ __all__ = [
 
 # Each name is imported when it is first used, so that a command starts without the parts that it does not need.
 _HOMES = {
-    "Fill": "fills",
-    "FillResult": "fills",
-    "Gap": "gaps",
+    "Fill": "data.fills",
+    "FillResult": "data.fills",
+    "Gap": "data.gaps",
     "Segment": "analysis.segments",
-    "Suspect": "analysis.suspects",
-    "Take": "take",
-    "Track": "take",
-    "Unfilled": "fills",
-    "UnoccludeError": "errors",
-    "commit": "edits",
+    "Suspect": "cleaning.suspects",
+    "Take": "data.take",
+    "Track": "data.take",
+    "Unfilled": "data.fills",
+    "UnoccludeError": "data.errors",
+    "commit": "data.edits",
     "demo_take": "demo",
-    "fill": "methods",
-    "load": "storage",
-    "mark": "edits",
-    "save": "storage",
+    "fill": "filling.methods",
+    "load": "io.files",
+    "mark": "data.edits",
+    "save": "io.files",
 }
 
 

@@ -6,23 +6,23 @@ from pathlib import Path
 
 from unocclude.analysis import compression
 from unocclude.analysis.groups import GROUPINGS, find_groups
+from unocclude.analysis.library import read_library
 from unocclude.analysis.primitives import classify, learn_gallery
 from unocclude.analysis.recognition import Example, find_similar, recognise
-from unocclude.analysis.remedies import faults, mending
 from unocclude.analysis.segments import SEGMENTERS, Segment, find_segments
-from unocclude.analysis.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
-from unocclude.arrays import Floats
-from unocclude.edits import commit, extending
-from unocclude.errors import FileError, UnoccludeError
-from unocclude.formats.atomic import write_atomically
-from unocclude.formats.compressed import SUFFIX
-from unocclude.library import read_library
-from unocclude.methods import fill
-from unocclude.methods.dynammo import FORECASTING
-from unocclude.progress import Progress
-from unocclude.solve import solve
-from unocclude.solve.mapping import checked
-from unocclude.take import Take
+from unocclude.cleaning.remedies import faults, mending
+from unocclude.cleaning.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
+from unocclude.data.edits import commit, extending
+from unocclude.data.errors import FileError, UnoccludeError
+from unocclude.data.take import Take
+from unocclude.filling.methods import fill
+from unocclude.filling.methods.dynammo import FORECASTING
+from unocclude.io.atomic import write_atomically
+from unocclude.io.formats.compressed import SUFFIX
+from unocclude.numerics.arrays import Floats
+from unocclude.numerics.progress import Progress
+from unocclude.solving import solve
+from unocclude.solving.mapping import checked
 
 RECOGNISERS = ("svd", "primitives")
 

@@ -8,9 +8,9 @@ from PySide6.QtGui import QColor, QImage
 import unocclude
 from tests.support import stand_in_work, walker
 from unocclude import Gap
-from unocclude.batch.processes import in_processes
-from unocclude.errors import Cancelled
-from unocclude.progress import Progress
+from unocclude.data.errors import Cancelled
+from unocclude.numerics.progress import Progress
+from unocclude.workflows.batch.processes import in_processes
 from unocclude_app.cli import main
 
 ARM = [Gap(name, 40, 200) for name in ("RELB", "RFRM", "RWRA", "RWRB", "RFIN", "RUPA")]

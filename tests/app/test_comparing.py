@@ -8,7 +8,7 @@ from tests.app.conftest import GAPS
 from tests.app.test_repair_loop import key_of
 from tests.app.test_views import coloured
 from unocclude import Gap
-from unocclude.methods import METHODS
+from unocclude.filling.methods import METHODS
 
 
 def tick(editor, *names):

@@ -8,7 +8,7 @@ from PySide6.QtTest import QTest
 import unocclude
 from tests.support import walker
 from unocclude import Gap
-from unocclude.edits import clearing
+from unocclude.data.edits import clearing
 from unocclude_app import theme
 from unocclude_app.cli import main
 from unocclude_app.entries import State

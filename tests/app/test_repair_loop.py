@@ -12,7 +12,7 @@ from tests.app.driver import CTRL
 from tests.core.analysis.test_suspects import with_values
 from tests.support import errors, shared, walker
 from unocclude import Gap
-from unocclude.methods import METHODS
+from unocclude.filling.methods import METHODS
 from unocclude_app.entries import State
 
 

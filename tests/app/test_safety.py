@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QApplication
 import unocclude
 from tests.app.conftest import GAPS
 from tests.app.driver import LEFT, PLAIN
-from unocclude.analysis.comparison import Choice
-from unocclude.methods import METHODS
+from unocclude.evaluation.comparison import Choice
+from unocclude.filling.methods import METHODS
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@ import numpy as np
 
 import unocclude
 from tests.support import marker_take, tumbling_body
-from unocclude.solve.mapping import read_corrections
+from unocclude.solving.mapping import read_corrections
 from unocclude_app.cli import main
 from unocclude_app.solving import mapping_file
 

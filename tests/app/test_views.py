@@ -14,7 +14,7 @@ from tests.app.conftest import GAPS
 from tests.app.driver import CTRL
 from tests.support import marker_take
 from unocclude import Gap
-from unocclude.arrays import runs
+from unocclude.numerics.arrays import runs
 from unocclude_app import theme
 from unocclude_app.entries import State
 

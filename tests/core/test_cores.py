@@ -4,10 +4,10 @@ import time
 
 import pytest
 
-from unocclude import cores
-from unocclude.cores import in_parallel, using_cores
-from unocclude.errors import Cancelled
-from unocclude.progress import Progress
+from unocclude.data.errors import Cancelled
+from unocclude.numerics import parallel as cores
+from unocclude.numerics.parallel import in_parallel, using_cores
+from unocclude.numerics.progress import Progress
 
 forking = pytest.mark.skipif(sys.platform != "linux", reason="copies are forked on Linux only")
 ITEMS = range(40)

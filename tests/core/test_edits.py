@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 import unocclude
 from tests.support import marker_take, read, repaired, same_samples, tumbling_body, written
 from unocclude import Fill, Gap, UnoccludeError
-from unocclude.edits import clearing, filling, restoring
-from unocclude.take import Status, unique_names
+from unocclude.data.edits import clearing, filling, restoring
+from unocclude.data.take import Status, unique_names
 
 spans = st.builds(
     lambda n, a, b: Gap(f"M{n}", a, min(30, a + b)), st.integers(0, 2), st.integers(0, 29), st.integers(1, 12)

@@ -11,10 +11,10 @@ import pytest
 import unocclude
 from tests.support import marker_take, read, repaired, same_samples, tumbling_body, written
 from unocclude import Gap, UnoccludeError
-from unocclude.edits import clearing, filling
-from unocclude.progress import Progress
-from unocclude.project import Project, pack, unpack
-from unocclude.storage import read_project
+from unocclude.data.edits import clearing, filling
+from unocclude.io.files import read_project
+from unocclude.io.project import Project, pack, unpack
+from unocclude.numerics.progress import Progress
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 

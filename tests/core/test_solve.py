@@ -7,12 +7,12 @@ from scipy.spatial.transform import Rotation
 import unocclude
 from tests.support import marker_take, tumbling_body, walker
 from unocclude import Gap, UnoccludeError
-from unocclude.conversion import converted
+from unocclude.data.conversion import converted
+from unocclude.data.fills import Fill
 from unocclude.demo.body import MARKERS
-from unocclude.fills import Fill
-from unocclude.progress import Progress
-from unocclude.solve import solve
-from unocclude.solve.mapping import encode_corrections, read_corrections, sites_of
+from unocclude.numerics.progress import Progress
+from unocclude.solving import solve
+from unocclude.solving.mapping import encode_corrections, read_corrections, sites_of
 
 LIMBS = [side + part for side in ("Left", "Right") for part in ("UpLeg", "Leg", "Foot", "Arm", "ForeArm", "Hand")]
 FRAMES = (400, 1000)

@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QShowEvent
 from PySide6.QtWidgets import QComboBox, QWidget
 
-from unocclude.progress import Progress
-from unocclude.take import Take
+from unocclude.data.take import Take
+from unocclude.numerics.progress import Progress
 from unocclude_app.actions import Actions
 from unocclude_app.document import Document
 from unocclude_app.files import Files

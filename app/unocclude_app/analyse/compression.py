@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QComboBox
 
 from unocclude.analysis.compression import Compressed, Point, trade_offs
 from unocclude.api import write_compressed
-from unocclude.formats.compressed import FORMAT, SUFFIX
-from unocclude.models.compression import SCHEMES
-from unocclude.wording import amount
+from unocclude.data.wording import amount
+from unocclude.io.formats.compressed import FORMAT, SUFFIX
+from unocclude.numerics.compression import SCHEMES
 from unocclude_app import dialogs, theme
 from unocclude_app.analyse.base import Analysis
 from unocclude_app.analyse.pictures import plot

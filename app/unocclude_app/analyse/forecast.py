@@ -2,9 +2,9 @@
 
 from PySide6.QtWidgets import QSpinBox, QWidget
 
-from unocclude.analysis.comparison import Choice
-from unocclude.edits import extending
-from unocclude.methods.dynammo import FORECASTING, METHOD
+from unocclude.data.edits import extending
+from unocclude.evaluation.comparison import Choice
+from unocclude.filling.methods.dynammo import FORECASTING, METHOD
 from unocclude_app import dialogs
 from unocclude_app.document import Document
 from unocclude_app.entries import State

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from unocclude.analysis.groups import Groups, find_groups
-from unocclude.errors import counted
+from unocclude.data.errors import counted
 from unocclude_app import theme
 from unocclude_app.analyse.base import Analysis, chooser
 from unocclude_app.analyse.pictures import plot, show_affinity

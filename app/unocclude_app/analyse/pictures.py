@@ -4,7 +4,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtGui import QColor
 
-from unocclude.arrays import Floats
+from unocclude.numerics.arrays import Floats
 from unocclude_app import theme
 
 

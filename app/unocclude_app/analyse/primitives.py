@@ -6,7 +6,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QComboBox
 
 from unocclude.analysis.primitives import HORIZON, Gallery, learn_gallery
-from unocclude.arrays import Floats
+from unocclude.numerics.arrays import Floats
 from unocclude_app import theme
 from unocclude_app.analyse.base import Analysis
 from unocclude_app.analyse.pictures import picture, plot

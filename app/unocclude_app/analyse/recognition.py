@@ -6,13 +6,13 @@ from pathlib import Path
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QComboBox
 
+from unocclude.analysis.library import add_example, read_library
 from unocclude.analysis.recognition import find_similar
 from unocclude.analysis.segments import Segment
 from unocclude.api import labelled
-from unocclude.errors import counted
-from unocclude.library import add_example, read_library
-from unocclude.progress import Progress
-from unocclude.take import Take
+from unocclude.data.errors import counted
+from unocclude.data.take import Take
+from unocclude.numerics.progress import Progress
 from unocclude_app import dialogs
 from unocclude_app.analyse.base import Analysis, chooser
 from unocclude_app.widgets import ActionButton, column, label, row

@@ -5,10 +5,10 @@ from pathlib import Path
 import pyqtgraph as pg
 from PySide6.QtWidgets import QLineEdit
 
+from unocclude.analysis.library import file_safe, write_clip
 from unocclude.analysis.segments import SEGMENTERS, Segmentation, find_segments
-from unocclude.errors import counted
-from unocclude.formats import exportable
-from unocclude.library import file_safe, write_clip
+from unocclude.data.errors import counted
+from unocclude.io.formats import exportable
 from unocclude_app import dialogs, theme
 from unocclude_app.analyse.base import Analysis, chooser
 from unocclude_app.analyse.pictures import plot, show_affinity

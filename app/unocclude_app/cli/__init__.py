@@ -8,7 +8,7 @@ from importlib import import_module
 from types import ModuleType
 
 from unocclude import __version__
-from unocclude.errors import UnoccludeError
+from unocclude.data.errors import UnoccludeError
 from unocclude_app.cli.terminal import Parser, complain
 from unocclude_app.cores import use_one_blas_thread
 

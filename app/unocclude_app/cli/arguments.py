@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
 
-from unocclude.errors import UnoccludeError
-from unocclude.progress import Progress
-from unocclude.reading import COLUMNS, EMPTY_ROWS, UNITS, UP_AXES, USUAL_LIKELIHOOD, Reading
-from unocclude.storage import protect
-from unocclude.take import Take
-from unocclude_app.origins import Demo, Origin, open_project
+from unocclude.data.errors import UnoccludeError
+from unocclude.data.reading import COLUMNS, EMPTY_ROWS, UNITS, UP_AXES, USUAL_LIKELIHOOD, Reading
+from unocclude.data.take import Take
+from unocclude.io.files import protect
+from unocclude.numerics.progress import Progress
+from unocclude.workflows.origins import Demo, Origin, open_project
 
 
 def declare_input(parser: argparse.ArgumentParser, *, several: bool = False) -> None:

@@ -2,9 +2,9 @@
 
 import argparse
 
-from unocclude.analysis.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
-from unocclude.errors import counted
-from unocclude.wording import frame_range
+from unocclude.cleaning.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
+from unocclude.data.errors import counted
+from unocclude.data.wording import frame_range
 from unocclude_app.cli.arguments import declare_input, declare_json, input_take
 from unocclude_app.cli.terminal import print_json, print_table, progress_bar, say
 

@@ -4,16 +4,16 @@ import argparse
 import re
 from dataclasses import asdict
 
-from unocclude.analysis.comparison import Bench, Choice, Standing
-from unocclude.analysis.trials import practice_gaps
-from unocclude.errors import FileError, counted
-from unocclude.methods import METHODS, method_named, warm_up
-from unocclude.methods.options import parsed
-from unocclude.methods.scope import Scope
-from unocclude.wording import standing_cells
+from unocclude.data.errors import FileError, counted
+from unocclude.data.wording import standing_cells
+from unocclude.evaluation.comparison import Bench, Choice, Standing
+from unocclude.evaluation.trials import practice_gaps
+from unocclude.filling.methods import METHODS, method_named, warm_up
+from unocclude.filling.options import parsed
+from unocclude.filling.scope import Scope
+from unocclude.workflows.origins import file_name
 from unocclude_app.cli.arguments import declare_input, declare_json, input_take, option_values, origin
 from unocclude_app.cli.terminal import print_json, print_table, progress_bar, say
-from unocclude_app.origins import file_name
 
 
 def declare(parser: argparse.ArgumentParser) -> None:

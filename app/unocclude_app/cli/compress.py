@@ -5,8 +5,8 @@ from pathlib import Path
 
 from unocclude.analysis.compression import Setting, trade_offs
 from unocclude.api import write_compressed
-from unocclude.models.compression import SCHEMES
-from unocclude.wording import amount
+from unocclude.data.wording import amount
+from unocclude.numerics.compression import SCHEMES
 from unocclude_app.cli.arguments import (
     declare_input,
     declare_json,

@@ -4,12 +4,13 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-from unocclude.conversion import converted
-from unocclude.errors import FileError, FormatError
-from unocclude.reading import MILLIMETRES, UP_AXES
-from unocclude.solve import solve
-from unocclude.solve.mapping import read_corrections
-from unocclude.storage import needs_solving, write_file, write_skeletons
+from unocclude.data.conversion import converted
+from unocclude.data.errors import FileError, FormatError
+from unocclude.data.reading import MILLIMETRES, UP_AXES
+from unocclude.io.files import needs_solving, write_file, write_skeletons
+from unocclude.solving import solve
+from unocclude.solving.mapping import read_corrections
+from unocclude.workflows.origins import file_name
 from unocclude_app.cli.arguments import (
     declare_input,
     declare_json,
@@ -19,7 +20,6 @@ from unocclude_app.cli.arguments import (
     protect_input,
 )
 from unocclude_app.cli.terminal import print_written, progress_bar
-from unocclude_app.origins import file_name
 
 
 def declare(parser: argparse.ArgumentParser) -> None:

@@ -2,7 +2,7 @@
 
 import argparse
 
-from unocclude.errors import UnoccludeError
+from unocclude.data.errors import UnoccludeError
 from unocclude_app.cli.arguments import declare_input, origin, reading
 from unocclude_app.display import display_problem
 

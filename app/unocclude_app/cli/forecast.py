@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 
 from unocclude.api import forecast
-from unocclude.errors import counted
-from unocclude.storage import require_known, write_file
+from unocclude.data.errors import counted
+from unocclude.io.files import require_known, write_file
 from unocclude_app.cli.arguments import (
     declare_input,
     declare_json,

@@ -2,12 +2,12 @@
 
 import argparse
 
-from unocclude.errors import counted
-from unocclude.progress import Progress
-from unocclude.wording import frame_range, summary
+from unocclude.data.errors import counted
+from unocclude.data.wording import frame_range, summary
+from unocclude.numerics.progress import Progress
+from unocclude.workflows.origins import file_name
 from unocclude_app.cli.arguments import declare_input, declare_json, input_take, origin
 from unocclude_app.cli.terminal import print_json, print_table, say
-from unocclude_app.origins import file_name
 
 
 def declare(parser: argparse.ArgumentParser) -> None:

@@ -3,8 +3,8 @@
 import argparse
 from collections.abc import Iterator
 
-from unocclude.methods import METHODS
-from unocclude.methods.options import Option, declared
+from unocclude.filling.methods import METHODS
+from unocclude.filling.options import Option, declared
 from unocclude_app.cli.terminal import say
 
 

@@ -5,7 +5,7 @@ import argparse
 import numpy as np
 
 from unocclude.analysis.primitives import learn_gallery
-from unocclude.errors import UnoccludeError
+from unocclude.data.errors import UnoccludeError
 from unocclude_app.cli.arguments import declare_input, declare_json, input_take
 from unocclude_app.cli.terminal import print_json, progress_bar, say
 

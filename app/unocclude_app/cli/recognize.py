@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
+from unocclude.analysis.library import read_library
 from unocclude.api import RECOGNISERS, labelled
-from unocclude.library import read_library
 from unocclude_app.cli.arguments import declare_input, declare_json, input_take
 from unocclude_app.cli.segment import print_segments
 from unocclude_app.cli.terminal import progress_bar

@@ -6,22 +6,22 @@ import math
 from collections import Counter
 from pathlib import Path
 
-from unocclude.batch import Task, outputs_in, run_batch, takes_in
-from unocclude.batch.report import USUAL_NAME, write_report
-from unocclude.batch.summary import Summary
-from unocclude.cores import core_count, using_cores
-from unocclude.errors import FileError, UnoccludeError, counted
-from unocclude.formats.atomic import write_atomically
-from unocclude.methods import DEFAULT_METHOD, METHODS
-from unocclude.methods.options import parsed
-from unocclude.methods.scope import OUT_OF_VIEW, Scope
-from unocclude.progress import Progress
-from unocclude.repair import Recipe
-from unocclude.storage import ALL_SUFFIXES, require_known
+from unocclude.data.errors import FileError, UnoccludeError, counted
+from unocclude.filling.methods import DEFAULT_METHOD, METHODS
+from unocclude.filling.options import parsed
+from unocclude.filling.scope import OUT_OF_VIEW, Scope
+from unocclude.io.atomic import write_atomically
+from unocclude.io.files import ALL_SUFFIXES, require_known
+from unocclude.numerics.parallel import core_count, using_cores
+from unocclude.numerics.progress import Progress
+from unocclude.workflows.batch import Task, outputs_in, run_batch, takes_in
+from unocclude.workflows.batch.report import USUAL_NAME, write_report
+from unocclude.workflows.batch.summary import Summary
+from unocclude.workflows.origins import Origin, file_name, open_project
+from unocclude.workflows.repair import Recipe
 from unocclude_app.cli.arguments import declare_input, declare_json, declare_overwrite, option_values, reading
 from unocclude_app.cli.check import declare_sensitivity
 from unocclude_app.cli.terminal import complain, print_json, progress_bar, say
-from unocclude_app.origins import Origin, file_name, open_project
 
 
 def declare(parser: argparse.ArgumentParser) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from unocclude import Gap, Segment, Take
 from unocclude.analysis.segments import SEGMENTERS, find_segments
-from unocclude.wording import amount, frame_range
+from unocclude.data.wording import amount, frame_range
 from unocclude_app.cli.arguments import declare_input, declare_json, input_take
 from unocclude_app.cli.terminal import print_json, print_table, progress_bar
 

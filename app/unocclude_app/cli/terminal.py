@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NoReturn
 
-from unocclude.progress import Progress
+from unocclude.numerics.progress import Progress
 
 
 class Parser(argparse.ArgumentParser):

@@ -4,8 +4,8 @@ from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QComboBox, QHeaderView, QLineEdit, QTableView, QWidget
 
-from unocclude.analysis.limits import Limit
-from unocclude.wording import amount
+from unocclude.data.wording import amount
+from unocclude.evaluation.limits import Limit
 from unocclude_app.actions import Actions
 from unocclude_app.document import Document
 from unocclude_app.entries import State

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
-from unocclude.arrays import runs
-from unocclude.gaps import Gap
-from unocclude.wording import amount
+from unocclude.data.gaps import Gap
+from unocclude.data.wording import amount
+from unocclude.numerics.arrays import runs
 from unocclude_app.descriptions import colour_of, describe
 from unocclude_app.document import Document
 from unocclude_app.entries import Entry, State

@@ -5,8 +5,8 @@ from functools import partial
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QDoubleSpinBox, QScrollArea, QWidget
 
-from unocclude.analysis.limits import Limit
-from unocclude.take import Kind
+from unocclude.data.take import Kind
+from unocclude.evaluation.limits import Limit
 from unocclude_app.actions import Actions
 from unocclude_app.candidates import Candidate
 from unocclude_app.descriptions import describe_selection

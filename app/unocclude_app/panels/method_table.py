@@ -4,7 +4,7 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QColor, QMouseEvent
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
-from unocclude.wording import standing_cells
+from unocclude.data.wording import standing_cells
 from unocclude_app import theme
 from unocclude_app.candidates import Candidate
 from unocclude_app.filling import Filling

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from unocclude.methods.options import Option, declared
+from unocclude.filling.options import Option, declared
 from unocclude_app import dialogs
 from unocclude_app.widgets import label, menu_text, named, tip
 

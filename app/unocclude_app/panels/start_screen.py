@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from unocclude.formats import FORMATS
+from unocclude.io.formats import FORMATS
 from unocclude_app import theme
 from unocclude_app.actions import Actions
 from unocclude_app.files import Files

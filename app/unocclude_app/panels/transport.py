@@ -3,7 +3,7 @@
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QComboBox, QProgressBar, QPushButton, QSpinBox, QStatusBar, QWidget
 
-from unocclude.wording import summary
+from unocclude.data.wording import summary
 from unocclude_app.actions import Actions
 from unocclude_app.document import Document
 from unocclude_app.jobs import Jobs

@@ -11,7 +11,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem, QGraphicsScene
 
-from unocclude.arrays import Floats, runs, spaced
+from unocclude.numerics.arrays import Floats, runs, spaced
 from unocclude_app import theme
 
 _AXIS_WIDTH, _DENSITY_ROWS = 60, 64

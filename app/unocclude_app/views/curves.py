@@ -9,10 +9,10 @@ from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from unocclude.arrays import Floats, Mask
-from unocclude.fills import Fill
-from unocclude.gaps import Gap
-from unocclude.take import Kind, Status
+from unocclude.data.fills import Fill
+from unocclude.data.gaps import Gap
+from unocclude.data.take import Kind, Status
+from unocclude.numerics.arrays import Floats, Mask
 from unocclude_app import theme
 from unocclude_app.document import Document
 from unocclude_app.entries import State

@@ -7,9 +7,9 @@ from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
-from unocclude.arrays import Floats
-from unocclude.solve.humanoid import PARTS, ancestry, bone_end
-from unocclude.solve.mapping import Site
+from unocclude.numerics.arrays import Floats
+from unocclude.solving.humanoid import PARTS, ancestry, bone_end
+from unocclude.solving.mapping import Site
 from unocclude_app import theme
 
 _SPAN = 1950  # mm from edge to edge

@@ -5,7 +5,7 @@ from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from unocclude import Gap, Segment
-from unocclude.wording import frame_range
+from unocclude.data.wording import frame_range
 from unocclude_app import theme
 from unocclude_app.document import Document
 from unocclude_app.views.time_axis import GUTTER, TimeScale

@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QObject, QPointF, Qt
 from PySide6.QtGui import QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
-from unocclude.gaps import Gap
+from unocclude.data.gaps import Gap
 from unocclude_app.document import Document
 from unocclude_app.entries import Entry
 

@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.arrays import Floats, bridged, spaced
-from unocclude.errors import UnoccludeError
-from unocclude.formats import compressed
-from unocclude.formats.compressed import Block
-from unocclude.methods.signals import distance, encode
-from unocclude.models.compression import SCHEMES, Compressor
-from unocclude.progress import Progress
-from unocclude.reading import Reading
-from unocclude.take import Kind, Take
+from unocclude.data.errors import UnoccludeError
+from unocclude.data.reading import Reading
+from unocclude.data.take import Kind, Take
+from unocclude.data.vectors import distance, encode
+from unocclude.io.formats import compressed
+from unocclude.io.formats.compressed import Block
+from unocclude.numerics.arrays import Floats, bridged, spaced
+from unocclude.numerics.compression import SCHEMES, Compressor
+from unocclude.numerics.progress import Progress
 
 _BLOCK_FRAMES = 1000
 _HIDDEN, _EVERY = (4, 8, 16, 32), (2, 4, 8, 16, 32, 64)

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from unocclude.arrays import Floats, Ints, Mask, bridged, mean_present
-from unocclude.errors import UnoccludeError
-from unocclude.methods.performers import performers
-from unocclude.models.body_frame import BodyFrame
-from unocclude.models.posture import upright
-from unocclude.models.smoothing import smoothed
-from unocclude.take import Kind, Take
+from unocclude.data.errors import UnoccludeError
+from unocclude.data.take import Kind, Take
+from unocclude.filling.performers import performers
+from unocclude.numerics.arrays import Floats, Ints, Mask, bridged, mean_present
+from unocclude.numerics.body_frame import BodyFrame
+from unocclude.numerics.posture import upright
+from unocclude.numerics.smoothing import smoothed
 
 
 @dataclass(frozen=True)

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unocclude.arrays import Floats, mean_present, spaced
-from unocclude.errors import UnoccludeError
-from unocclude.methods.performers import LEAST_PERFORMER, performers, subject
-from unocclude.models.clustering import spectral_clusters, subspace_affinity
-from unocclude.models.rigid import pairwise_distances
-from unocclude.models.st2c import st2c
-from unocclude.progress import Progress
-from unocclude.take import Kind, Take
+from unocclude.data.errors import UnoccludeError
+from unocclude.data.take import Kind, Take
+from unocclude.filling.performers import LEAST_PERFORMER, performers, subject
+from unocclude.numerics.arrays import Floats, mean_present, spaced
+from unocclude.numerics.clustering import spectral_clusters, subspace_affinity
+from unocclude.numerics.progress import Progress
+from unocclude.numerics.rigid import pairwise_distances
+from unocclude.numerics.st2c import st2c
 
 GROUPINGS = ("steadiness", "st2c")
 

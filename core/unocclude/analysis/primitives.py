@@ -7,15 +7,15 @@ import numpy as np
 
 from unocclude.analysis.recognition import Example, shared_poses
 from unocclude.analysis.segments import Segment
-from unocclude.arrays import Floats, Ints
-from unocclude.errors import UnoccludeError
-from unocclude.methods.matrix import Matrix
-from unocclude.methods.performers import performers
-from unocclude.methods.primitives import COLUMNS_A_SECOND, HEIGHT, ROWS, WIDTH
-from unocclude.models.nmf import Factorisation, Penalties, first_primitives
-from unocclude.models.trajectory_grid import Scale, paths
-from unocclude.progress import Progress
-from unocclude.take import Kind, Take
+from unocclude.data.errors import UnoccludeError
+from unocclude.data.take import Kind, Take
+from unocclude.filling.matrix import Matrix
+from unocclude.filling.methods.primitives import COLUMNS_A_SECOND, HEIGHT, ROWS, WIDTH
+from unocclude.filling.performers import performers
+from unocclude.numerics.arrays import Floats, Ints
+from unocclude.numerics.nmf import Factorisation, Penalties, first_primitives
+from unocclude.numerics.progress import Progress
+from unocclude.numerics.trajectory_grid import Scale, paths
 
 _PENALTIES = Penalties(0.5, 1.0)
 _MOST_COLUMNS, _PAST, HORIZON = 900, 60, 12

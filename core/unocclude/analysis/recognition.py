@@ -7,12 +7,12 @@ import numpy as np
 
 from unocclude.analysis.features import Poses
 from unocclude.analysis.segments import Segment
-from unocclude.arrays import Floats, length
-from unocclude.errors import UnoccludeError
-from unocclude.models.similarity import Pattern, Recogniser
-from unocclude.models.smoothing import smoothed
-from unocclude.progress import Progress
-from unocclude.take import Take
+from unocclude.data.errors import UnoccludeError
+from unocclude.data.take import Take
+from unocclude.numerics.arrays import Floats, length
+from unocclude.numerics.progress import Progress
+from unocclude.numerics.similarity import Pattern, Recogniser
+from unocclude.numerics.smoothing import smoothed
 
 RATE = 30
 _COMPONENTS, _SHORTEST_SECONDS = 16, 1.1

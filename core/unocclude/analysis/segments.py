@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from unocclude.analysis.features import Poses
-from unocclude.arrays import Floats, Ints, bridged, mean_present, spaced
-from unocclude.models.clustering import change_points, kernel_embedding, spectral_clusters, subspace_affinity
-from unocclude.models.features import standardised
-from unocclude.models.lds import Noise, System, learn
-from unocclude.models.smoothing import smoothed
-from unocclude.models.st2c import st2c
-from unocclude.progress import Progress
-from unocclude.take import Take
+from unocclude.data.take import Take
+from unocclude.numerics.arrays import Floats, Ints, bridged, mean_present, spaced
+from unocclude.numerics.clustering import change_points, kernel_embedding, spectral_clusters, subspace_affinity
+from unocclude.numerics.features import standardised
+from unocclude.numerics.lds import Noise, System, learn
+from unocclude.numerics.progress import Progress
+from unocclude.numerics.smoothing import smoothed
+from unocclude.numerics.st2c import st2c
 
 SEGMENTERS = {
     "changes": "Where the mix of poses and speeds changes. The most accurate",

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from unocclude.arrays import spaced
-from unocclude.methods.performers import performers
-from unocclude.models.rigid import pairwise_distances, spanning_tree
-from unocclude.take import Kind, Take
+from unocclude.data.take import Kind, Take
+from unocclude.filling.performers import performers
+from unocclude.numerics.arrays import spaced
+from unocclude.numerics.rigid import pairwise_distances, spanning_tree
 
 _MOST_MARKERS = 600
 _MOST_STICKS_EACH = 4

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from unocclude.data.edits import mark
+from unocclude.data.gaps import Gap
+from unocclude.data.skeleton import Channels, Joint, Skeleton
+from unocclude.data.take import Kind, Take, Track
 from unocclude.demo import body, motion
-from unocclude.edits import mark
-from unocclude.formats import FORMATS, decode
-from unocclude.gaps import Gap
-from unocclude.progress import Progress
-from unocclude.skeleton import Channels, Joint, Skeleton
-from unocclude.take import Kind, Take, Track
+from unocclude.io.formats import FORMATS, decode
+from unocclude.numerics.progress import Progress
 
 _BLACKOUT = (10.4, 10.6)
 # (start in seconds, seconds): the joints and the markers that vanish at about that time

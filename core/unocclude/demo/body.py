@@ -1,6 +1,6 @@
 """The demo's performer: a skeleton in centimetres, Y up, facing +Z in a T-pose, and the markers it wears."""
 
-from unocclude.skeleton import Vector
+from unocclude.data.skeleton import Vector
 
 THIGH, SHIN, ANKLE_HEIGHT, HIP_WIDTH, FOOT = 43.0, 42.0, 8.0, 9.0, 14.0
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from unocclude.arrays import Floats, length
 from unocclude.demo.body import ANKLE_HEIGHT, FOOT, HIP_WIDTH, JOINTS, SHIN, THIGH
-from unocclude.models import rotations
-from unocclude.models.smoothing import smoothed
+from unocclude.numerics import rotations
+from unocclude.numerics.arrays import Floats, length
+from unocclude.numerics.smoothing import smoothed
 
 RATE, SECONDS, ORDER = 120.0, 12, "ZXY"
 _STRIDE_SECONDS, _STANCE, _SPEED = 1.1, 0.6, 105.0

@@ -4,11 +4,11 @@ import pytest
 import unocclude
 from tests.support import marker_take, mean_error, tumbling_body, walker
 from unocclude import Gap, UnoccludeError
-from unocclude.analysis.comparison import Bench, Choice, Score, Standing, best_for_each
-from unocclude.analysis.limits import Limit
-from unocclude.analysis.trials import plan_trials, trial_errors
-from unocclude.methods import METHODS
-from unocclude.progress import Progress
+from unocclude.evaluation.comparison import Bench, Choice, Score, Standing, best_for_each
+from unocclude.evaluation.limits import Limit
+from unocclude.evaluation.trials import plan_trials, trial_errors
+from unocclude.filling.methods import METHODS
+from unocclude.numerics.progress import Progress
 
 GAPS = [Gap("LKNE", 200, 250), Gap("RELB", 400, 440), Gap("LTOE", 0, 30)]
 

@@ -7,8 +7,8 @@ import pytest
 import unocclude
 from tests.support import errors, marker_take, tumbling_body, walker
 from unocclude import Gap, UnoccludeError
-from unocclude.models.compression import SCHEMES, Code, Compressor
-from unocclude.progress import Progress
+from unocclude.numerics.compression import SCHEMES, Code, Compressor
+from unocclude.numerics.progress import Progress
 
 
 def wiggles(frames, seed):

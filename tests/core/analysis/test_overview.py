@@ -4,8 +4,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from tests.support import walker
-from unocclude.analysis.overview import Overview
-from unocclude.models.posture import up_axis
+from unocclude.numerics.posture import up_axis
+from unocclude.workflows.overview import Overview
 
 
 def test_sticks_join_the_whole_body_but_not_one_limb_to_another():

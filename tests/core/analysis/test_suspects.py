@@ -8,10 +8,10 @@ from scipy.spatial.transform import Rotation
 import unocclude
 from tests.support import errors, marker_take, shared, walker
 from unocclude import Gap
-from unocclude.analysis.suspects import find_suspects
-from unocclude.methods.by_hand import pinned, smoothing
-from unocclude.progress import Progress
-from unocclude.take import Track
+from unocclude.cleaning.smoothing import pinned, smoothing
+from unocclude.cleaning.suspects import find_suspects
+from unocclude.data.take import Track
+from unocclude.numerics.progress import Progress
 
 
 def with_values(take, name, change):

@@ -8,10 +8,10 @@ import pytest
 import unocclude
 from tests.support import errors, marker_take, shared, tumbling_body, walker
 from unocclude import Gap, Take, Track, UnoccludeError
-from unocclude.library import add_example
-from unocclude.models.similarity import Pattern, Recogniser
-from unocclude.progress import Progress
-from unocclude.take import Kind
+from unocclude.analysis.library import add_example
+from unocclude.data.take import Kind
+from unocclude.numerics.progress import Progress
+from unocclude.numerics.similarity import Pattern, Recogniser
 
 
 def two_and_a_prop(names=None):

@@ -13,10 +13,10 @@ from tests.core.formats.c3d_samples import sample
 from tests.core.formats.test_sheets import EXPORTS
 from tests.support import marker_take, read, repaired, tumbling_body, walker, written
 from unocclude import Gap, UnoccludeError
-from unocclude.formats import FORMATS
-from unocclude.progress import Progress
-from unocclude.project import Project, pack, unpack
-from unocclude.take import unique_names
+from unocclude.data.take import unique_names
+from unocclude.io.formats import FORMATS
+from unocclude.io.project import Project, pack, unpack
+from unocclude.numerics.progress import Progress
 
 # In a table, what separates a name from its axis cannot end the name.
 label = st.text(min_size=1, max_size=12).filter(lambda text: not unique_names([text])[0].endswith(tuple("_.:-")))

@@ -6,7 +6,7 @@ import pytest
 import unocclude
 from tests.support import marker_take, tumbling_body, walker
 from unocclude import UnoccludeError
-from unocclude.conversion import converted
+from unocclude.data.conversion import converted
 
 
 @pytest.fixture

@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 import unocclude
 from tests.support import marker_take, walker_at
 from unocclude import Gap
-from unocclude.fills import Fill
-from unocclude.methods import METHODS
-from unocclude.methods.base import Method
-from unocclude.methods.runner import run_method
-from unocclude.progress import Progress
-from unocclude.take import Track
+from unocclude.data.fills import Fill
+from unocclude.data.take import Track
+from unocclude.filling.method import Method
+from unocclude.filling.methods import METHODS
+from unocclude.filling.runner import run_method
+from unocclude.numerics.progress import Progress
 
 
 def flicker(hidden, rng):

@@ -4,7 +4,7 @@ import pytest
 import unocclude
 from tests.support import errors, marker_take, mean_error, walker
 from unocclude import Gap
-from unocclude.take import Kind, Track
+from unocclude.data.take import Kind, Track
 
 
 def best_peer(truth, gaps, peers=("linear", "spline")):

@@ -6,9 +6,9 @@ import pytest
 import unocclude
 from tests.support import errors, mean_error, repaired, walker
 from unocclude import Gap, Track
-from unocclude.methods import METHODS, st2c
-from unocclude.methods.runner import run_method
-from unocclude.progress import Progress
+from unocclude.filling.methods import METHODS, st2c
+from unocclude.filling.runner import run_method
+from unocclude.numerics.progress import Progress
 
 
 @pytest.mark.parametrize(("markers", "names"), [(True, "RKNE RSHN RANK"), (False, "RightUpLeg RightLeg RightFoot")])

@@ -7,11 +7,11 @@ import unocclude
 from tests.core.methods.test_whole import stretch
 from tests.support import marker_take, tumbling_body, walker
 from unocclude import Gap, UnoccludeError
-from unocclude.methods import METHODS
-from unocclude.methods.scope import OUT_OF_VIEW, REPEATED
-from unocclude.progress import Progress
-from unocclude.solve import solve
-from unocclude.take import unique_names
+from unocclude.data.take import unique_names
+from unocclude.filling.methods import METHODS
+from unocclude.filling.scope import OUT_OF_VIEW, REPEATED
+from unocclude.numerics.progress import Progress
+from unocclude.solving import solve
 
 
 def leaving(start, stop, frames=600):

@@ -7,13 +7,13 @@ from scipy.spatial.transform import Rotation
 import unocclude
 from tests.support import errors, marker_take, mean_error, repaired, tumbling_body, walker, walker_at
 from unocclude import Gap
-from unocclude.analysis.limits import Limit
-from unocclude.arrays import runs
-from unocclude.cores import using_cores
-from unocclude.fills import Fill
-from unocclude.methods.by_hand import pinned
-from unocclude.progress import Progress
-from unocclude.repair import Recipe, mended
+from unocclude.cleaning.smoothing import pinned
+from unocclude.data.fills import Fill
+from unocclude.evaluation.limits import Limit
+from unocclude.numerics.arrays import runs
+from unocclude.numerics.parallel import using_cores
+from unocclude.numerics.progress import Progress
+from unocclude.workflows.repair import Recipe, mended
 
 ARM = ("LUPA", "LELB", "LFRM", "LWRA", "LWRB", "LFIN")
 
@@ -162,7 +162,7 @@ def test_flicker_is_filled_closer_than_by_a_line_or_a_spline():
 
 @pytest.mark.parametrize("markers", [True, False])
 def test_the_result_is_the_same_on_any_number_of_cores(markers, monkeypatch):
-    monkeypatch.setattr("unocclude.cores.core_count", lambda: 4)
+    monkeypatch.setattr("unocclude.numerics.parallel.core_count", lambda: 4)
     take, results = unocclude.demo_take(markers=markers), []
     for cores in (1, 3):
         with using_cores(cores):

@@ -3,10 +3,10 @@ import pytest
 
 from tests.core.models.plain_st2c import plain_st2c, svt
 from tests.support import tumbling_body
-from unocclude.arrays import bridged
-from unocclude.models import lowrank
-from unocclude.models.st2c import st2c
-from unocclude.progress import Progress
+from unocclude.numerics import lowrank
+from unocclude.numerics.arrays import bridged
+from unocclude.numerics.progress import Progress
+from unocclude.numerics.st2c import st2c
 
 
 def two_bodies(frames, size):

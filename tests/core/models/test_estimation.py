@@ -7,12 +7,12 @@ from scipy.optimize import least_squares
 from scipy.signal import lfilter
 from scipy.spatial.distance import cdist
 
-from unocclude.models import gp
-from unocclude.models.merging import Opinion, Problem, merged
-from unocclude.models.tethers import Tethers, tethered
-from unocclude.models.tridiagonal import solve_pentadiagonal
-from unocclude.models.wiener import interpolated
-from unocclude.progress import Progress
+from unocclude.numerics import gp
+from unocclude.numerics.merging import Opinion, Problem, merged
+from unocclude.numerics.progress import Progress
+from unocclude.numerics.tethers import Tethers, tethered
+from unocclude.numerics.tridiagonal import solve_pentadiagonal
+from unocclude.numerics.wiener import interpolated
 
 
 def matern(apart):

@@ -5,9 +5,9 @@ import pytest
 from scipy.linalg import block_diag
 from scipy.stats import multivariate_normal
 
-from unocclude.models.lds import NOISES, Noise, System, learn, maximise, smooth
-from unocclude.models.lowrank import soft_impute
-from unocclude.progress import Progress
+from unocclude.numerics.lds import NOISES, Noise, System, learn, maximise, smooth
+from unocclude.numerics.lowrank import soft_impute
+from unocclude.numerics.progress import Progress
 
 
 def random_system(rng, hidden=3, series=4):

@@ -1,8 +1,8 @@
 import numpy as np
 
-from unocclude.models.nmf import Factorisation, Penalties, first_primitives
-from unocclude.models.trajectory_grid import Scale, paths
-from unocclude.progress import Progress
+from unocclude.numerics.nmf import Factorisation, Penalties, first_primitives
+from unocclude.numerics.progress import Progress
+from unocclude.numerics.trajectory_grid import Scale, paths
 
 
 def sines(count, rng, columns=100):

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from unocclude.models import rotations
-from unocclude.models.rigid import kabsch
+from unocclude.numerics import rotations
+from unocclude.numerics.rigid import kabsch
 
 ORDERS = ["XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX", "ZXZ"]
 

@@ -8,8 +8,8 @@ from functools import cache
 import numpy as np
 from PySide6.QtGui import QColor, QImage
 
-from unocclude.arrays import Ints
-from unocclude.fills import Fill
+from unocclude.data.fills import Fill
+from unocclude.numerics.arrays import Ints
 from unocclude_app import theme
 from unocclude_app.descriptions import colour_of, is_previewed
 from unocclude_app.document import Document

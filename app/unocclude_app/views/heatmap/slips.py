@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from PySide6.QtGui import QColor, QImage
 
-from unocclude.arrays import Floats
-from unocclude.solve.body import millimetres
-from unocclude.take import Track
+from unocclude.data.take import Track
+from unocclude.numerics.arrays import Floats
+from unocclude.solving.body import millimetres
 from unocclude_app import theme
 from unocclude_app.document import Document
 from unocclude_app.entries import State

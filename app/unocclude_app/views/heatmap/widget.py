@@ -7,7 +7,7 @@ from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPaintEvent, QPen, QPixmap, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QScrollBar, QToolTip, QWidget
 
-from unocclude.gaps import Gap
+from unocclude.data.gaps import Gap
 from unocclude_app import theme
 from unocclude_app.descriptions import describe
 from unocclude_app.document import Document

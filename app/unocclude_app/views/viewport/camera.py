@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from unocclude.arrays import Floats
+from unocclude.numerics.arrays import Floats
 
 _FOCAL = 1 / math.tan(math.radians(16))
 

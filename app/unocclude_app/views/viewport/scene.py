@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from PySide6.QtGui import QColor
 
-from unocclude.arrays import Floats, frozen, length
+from unocclude.numerics.arrays import Floats, frozen, length
 
 BACKGROUND = "#1b1f26"
 _FACES = np.array([[0, 1, 2], [0, 2, 3], [0, 3, 4], [0, 4, 1], [5, 2, 1], [5, 3, 2], [5, 4, 3], [5, 1, 4]])

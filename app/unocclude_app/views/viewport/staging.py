@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from unocclude.analysis.overview import in_space
-from unocclude.arrays import Floats, Ints, Mask, length, present
-from unocclude.gaps import Gap
-from unocclude.models.posture import upright
-from unocclude.take import Kind, Status, Track
+from unocclude.data.gaps import Gap
+from unocclude.data.take import Kind, Status, Track
+from unocclude.numerics.arrays import Floats, Ints, Mask, length, present
+from unocclude.numerics.posture import upright
+from unocclude.workflows.overview import in_space
 from unocclude_app import theme
 from unocclude_app.document import Document
 from unocclude_app.entries import State

@@ -5,10 +5,10 @@ from PySide6.QtCore import QPointF, QRect, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from unocclude.arrays import Floats, length
-from unocclude.errors import counted
-from unocclude.gaps import Gap
-from unocclude.wording import amount
+from unocclude.data.errors import counted
+from unocclude.data.gaps import Gap
+from unocclude.data.wording import amount
+from unocclude.numerics.arrays import Floats, length
 from unocclude_app import theme
 from unocclude_app.document import Document
 from unocclude_app.entries import State

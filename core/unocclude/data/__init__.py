@@ -1,0 +1,1 @@
+"""Takes, tracks, gaps, fills and edits: what every other part speaks in."""

@@ -1,0 +1,34 @@
+"""What the user can tell of a file that the file itself leaves open."""
+
+import math
+from dataclasses import dataclass
+
+from unocclude.data.errors import UnoccludeError
+
+MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
+UNITS = (*MILLIMETRES, "px")
+UP_AXES = ("X", "Y", "Z", "-X", "-Y", "-Z")
+COLUMNS = ("series", "2d", "3d")
+EMPTY_ROWS = ("skip", "missing")
+USUAL_LIKELIHOOD = 0.6
+
+
+@dataclass(frozen=True)
+class Reading:
+    """None leaves the matter to the file, or else to a stated assumption."""
+
+    rate: float | None = None
+    units: str | None = None  # what the numbers are in; they are not converted
+    up: str | None = None
+    likelihood: float | None = None  # DeepLabCut: samples under it are missing
+    columns: str | None = None  # how the columns of a table without a header group into tracks
+    empty_rows: str | None = None  # in a table without frame numbers: layout, or frames on which all is missing
+
+    def __post_init__(self) -> None:
+        if self.rate is not None and not (math.isfinite(self.rate) and 1e-6 < self.rate < 1e6):
+            raise UnoccludeError(f"the rate must lie between 0.000001 and 1,000,000 Hz, not {self.rate}")
+        if self.likelihood is not None and not 0 <= self.likelihood <= 1:
+            raise UnoccludeError(f"the likelihood must lie between 0 and 1, not {self.likelihood}")
+        for name, choices in (("units", UNITS), ("up", UP_AXES), ("columns", COLUMNS), ("empty_rows", EMPTY_ROWS)):
+            if getattr(self, name) not in (None, *choices):
+                raise UnoccludeError(f"{name} must be one of {', '.join(choices)}, not {getattr(self, name)!r}")

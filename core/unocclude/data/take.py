@@ -1,0 +1,244 @@
+"""One recording. Takes and tracks are immutable, so a worker's snapshot costs nothing."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from enum import IntEnum, StrEnum
+from functools import cached_property, reduce
+from pathlib import Path
+
+import numpy as np
+
+from unocclude.data.errors import UnoccludeError
+from unocclude.data.fills import Fill
+from unocclude.data.gaps import Gap
+from unocclude.data.reading import Reading
+from unocclude.data.skeleton import Skeleton
+from unocclude.numerics.arrays import Floats, Frames, Ints, Mask, frozen, held, present, runs, spaced
+from unocclude.numerics.posture import body_size, starts_with_jump
+
+LARGEST = 1e18  # beyond this a value is some program's word for missing, such as 3.4e38
+
+
+class Kind(StrEnum):
+    MARKER = "marker"
+    ROTATION = "rotation"
+    POSITION = "position"
+    SERIES = "series"
+
+
+class Status(IntEnum):
+    MEASURED = 0
+    MISSING = 1
+    FILLED = 2
+    EDITED = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """What goes missing as a whole: a marker, a joint's rotation or position, or a scalar series.
+
+    `values` is (frames, channels), read-only, and NaN in every channel where a sample is missing. `axes` has one
+    letter for each channel; for a rotation it is the order of its intrinsic Euler angles, in degrees.
+    """
+
+    name: str
+    kind: Kind
+    axes: str
+    values: Floats = field(repr=False)
+    status: Ints = field(repr=False)
+    fills: tuple[Fill, ...] = field(default=(), repr=False)  # committed, in order of time
+
+    @classmethod
+    def measured(cls, name: str, kind: Kind, axes: str, values: Floats) -> Track:
+        """A track as recorded. A sample with any channel that is NaN, infinite or absurdly large is missing."""
+        values = np.array(values, dtype=np.float64, order="C")
+        missing = ~reduce(np.logical_and, (abs(values) < LARGEST).T)
+        values[missing] = np.nan
+        return cls(name, kind, axes, frozen(values), frozen(np.asarray(missing, np.uint8)))
+
+    @cached_property
+    def seen(self) -> Mask:
+        return frozen(present(self.values))
+
+    @cached_property
+    def captured(self) -> Mask:
+        """The samples that come from the cameras, edited or not: those that are seen, less the fills."""
+        return frozen(self.seen & (self.status != Status.FILLED)) if self.fills else self.seen
+
+    @cached_property
+    def gaps(self) -> tuple[Gap, ...]:
+        return tuple(Gap(self.name, start, stop) for start, stop in runs(~self.seen))
+
+    @cached_property
+    def edited(self) -> tuple[Gap, ...]:
+        return tuple(Gap(self.name, start, stop) for start, stop in runs(self.status == Status.EDITED))
+
+    def fill_at(self, frame: int) -> Fill | None:
+        at = bisect_right(self.fills, frame, key=lambda fill: fill.gap.stop)
+        return self.fills[at] if at < len(self.fills) and self.fills[at].gap.start <= frame else None
+
+    def gaps_within(self, start: int, stop: int) -> tuple[Gap, ...]:
+        """The gaps that touch these frames."""
+        first = bisect_right(self.gaps, start, key=lambda gap: gap.stop)
+        return self.gaps[first : bisect_left(self.gaps, stop, key=lambda gap: gap.start)]
+
+    @property
+    def is_labelled(self) -> bool:
+        return not self.name.rpartition(":")[2].startswith(("*", "Unlabel"))
+
+    @cached_property
+    def is_fragment(self) -> bool:
+        """An unlabelled marker that is mostly absent: a stray reflection, or a piece of another marker's path."""
+        return not self.is_labelled and bool(self.seen.mean() < 0.5)
+
+    @cached_property
+    def is_absent(self) -> bool:
+        """Never seen, or only a fragment: its gaps are no work to do."""
+        return self.is_fragment or not self.seen.any()
+
+    @cached_property
+    def spread(self) -> float:
+        """The deviation of its measured values."""
+        return float(self.values[self.seen].std()) if self.seen.any() else 0.0
+
+    @cached_property
+    def moves(self) -> bool:
+        """Whether any two of its samples differ."""
+        return bool(np.ptp(self.held, axis=0).any())
+
+    @cached_property
+    def held(self) -> Floats:
+        """The values with the last pose held through every gap; zero if never seen."""
+        return frozen(np.nan_to_num(held(self.values))) if self.gaps else self.values
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """The file a take came from. Saving to its format patches these bytes where tracks differ from these."""
+
+    format: str
+    data: bytes = field(repr=False)
+    tracks: tuple[Track, ...] = field(repr=False)
+    path: Path | None = None
+    reading: Reading = field(default_factory=Reading)
+
+
+@dataclass(frozen=True, eq=False)
+class Take:
+    """Tracks over frames. `take[name]` is a track.
+
+    `units` is the unit of length, or empty if unknown. `up` is an axis such as "Y" or "-Z". `first_frame` is the
+    number that the file gives to frame 0. `warnings` say what was odd or assumed when the file was read.
+    """
+
+    tracks: tuple[Track, ...] = field(repr=False)
+    rate: float
+    units: str = ""
+    up: str = "Y"
+    first_frame: int = 0
+    name: str = "take"
+    skeleton: Skeleton | None = field(default=None, repr=False)
+    source: Source | None = field(default=None, repr=False)
+    warnings: tuple[str, ...] = ()
+    assumed: tuple[str, ...] = ()  # the fields of `Reading` that the file leaves open
+
+    @property
+    def frames(self) -> int:
+        return len(self.tracks[0].values)
+
+    def gaps(self) -> list[Gap]:
+        """Every stretch of missing samples, by track and then by time."""
+        return [gap for track in self.tracks for gap in track.gaps]
+
+    def tail(self, frames: int) -> list[Gap]:
+        """The last frames of every track."""
+        return [Gap(track.name, self.frames - frames, self.frames) for track in self.tracks]
+
+    def __getitem__(self, name: str) -> Track:
+        return self.tracks[self.index(name)]
+
+    def index(self, name: str) -> int:
+        try:
+            return self._indices[name]
+        except KeyError:
+            raise UnoccludeError(f"{self.name} has no track named {name!r}") from None
+
+    @cached_property
+    def _indices(self) -> dict[str, int]:
+        return {track.name: index for index, track in enumerate(self.tracks)}
+
+    def of_kind(self, kind: Kind) -> list[int]:
+        return [index for index, track in enumerate(self.tracks) if track.kind is kind]
+
+    @property
+    def has_3d_markers(self) -> bool:
+        return not self.skeleton and any(track.kind is Kind.MARKER and len(track.axes) == 3 for track in self.tracks)
+
+    def unit_of(self, name: str) -> str:
+        return {Kind.ROTATION: "°", Kind.SERIES: ""}.get(self[name].kind, self.units)
+
+    def block(self, tracks: Iterable[int], frames: Frames = slice(None)) -> Floats:
+        """(frames, tracks, channels) of tracks with as many channels."""
+        return np.stack([self.tracks[index].values[frames] for index in tracks], axis=1)
+
+    def pose(self, frames: Frames = slice(None), *, hold: bool = False) -> tuple[Floats, Floats]:
+        """The skeleton's world positions and rotations. With `hold`, gaps keep the last pose instead of NaN."""
+        assert self.skeleton is not None
+        tracks = self.tracks
+        return self.skeleton.pose(
+            lambda index: (tracks[index].held if hold else tracks[index].values)[frames], len(tracks[0].status[frames])
+        )
+
+    def points(self, frames: Frames = slice(None)) -> Floats:
+        """(frames, points, 2 or 3): the joints of a skeleton, otherwise the markers, of which there may be none."""
+        if self.skeleton:
+            return self.pose(frames, hold=True)[0]
+        markers = self.of_kind(Kind.MARKER)
+        return self.block(markers, frames) if markers else np.empty((len(self.tracks[0].status[frames]), 0, 3))
+
+    @cached_property
+    def size(self) -> float:
+        """About the performer's height, in the take's units. Lengths in algorithms are shares of this."""
+        return body_size(self.points(spaced(self.frames, 60)))
+
+    @cached_property
+    def has_calibration_frame(self) -> bool:
+        """Whether frame 0 is a T-pose or the like, and no part of the motion."""
+        turning = self.of_kind(Kind.ROTATION) or self.of_kind(Kind.MARKER)
+        return starts_with_jump([self.tracks[index].values[: round(self.rate) + 10] for index in turning])
+
+    def window(self, start: int, stop: int) -> Take:
+        """These frames alone, with no source."""
+
+        def moved(track: Track) -> tuple[Fill, ...]:
+            touching = (fill for fill in track.fills if fill.gap.stop > start and fill.gap.start < stop)
+            parts = (fill.cut(max(start, fill.gap.start), min(stop, fill.gap.stop)) for fill in touching)
+            return tuple(replace(part, gap=part.gap.shifted(-start)) for part in parts)
+
+        tracks = tuple(
+            replace(track, values=track.values[start:stop], status=track.status[start:stop], fills=moved(track))
+            for track in self.tracks
+        )
+        return replace(self, tracks=tracks, first_frame=self.first_frame + start, source=None)
+
+    def require(self, gap: Gap) -> None:
+        """Raise unless the gap lies inside this take."""
+        self.index(gap.track)
+        if not 0 <= gap.start < gap.stop <= self.frames:
+            raise UnoccludeError(f"frames {gap.start} to {gap.stop} are not within the {self.frames} of {self.name}")
+
+
+def unique_names(labels: Sequence[str]) -> list[str]:
+    """Printable, distinct names: blanks become `*N`, as unlabelled markers are written, and repeats `name (2)`."""
+    names: dict[str, None] = {}
+    repeats: dict[str, int] = {}
+    for number, label in enumerate(labels, 1):
+        name = base = "".join(letter if letter.isprintable() else " " for letter in label).strip() or f"*{number}"
+        while name in names:
+            repeats[base] = repeats.get(base, 1) + 1
+            name = f"{base} ({repeats[base]})"
+        names[name] = None
+    return list(names)

@@ -1,0 +1,1 @@
+"""How good a fill is: trials, comparisons of methods, and limits on error."""

@@ -1,0 +1,1 @@
+"""What all fill methods share: the runner, options, windows, donors and performers."""

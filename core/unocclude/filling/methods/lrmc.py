@@ -1,0 +1,37 @@
+"""LRMC: low-rank matrix completion by singular value thresholding. A baseline of the ST2C paper."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from unocclude.data.gaps import Gap
+from unocclude.data.take import Take
+from unocclude.filling.method import Method, Outcome
+from unocclude.filling.options import option
+from unocclude.filling.windows import ModelOptions, fill_by_model, timeless
+from unocclude.numerics.lowrank import singular_value_thresholding
+from unocclude.numerics.progress import Progress
+
+
+@dataclass(frozen=True)
+class _Own:
+    threshold: float = option(5.0, "Threshold", "Higher comes nearer the least rank, more slowly.", least=0.1, most=100)
+    iterations: int = option(200, "Iterations", "The most steps.", least=1, most=5000)
+
+
+@dataclass(frozen=True)
+class Options(ModelOptions, _Own):
+    pass
+
+
+def run(take: Take, gaps: Sequence[Gap], options: Options, progress: Progress) -> Iterator[Outcome]:
+    model = timeless(lambda data, _, at: singular_value_thresholding(data, options.threshold, options.iterations, at))
+    return fill_by_model(take, gaps, model, options, progress, 600)
+
+
+METHOD = Method(
+    "lrmc",
+    "LRMC",
+    "The completion of least rank; blind to time. A baseline for ST2C, for scattered loss.",
+    run,
+    Options,
+)

@@ -1,0 +1,31 @@
+"""A cubic spline through the samples on both sides of a gap."""
+
+import numpy as np
+
+from unocclude.data.fills import Fill
+from unocclude.data.gaps import Gap
+from unocclude.data.take import Take
+from unocclude.data.vectors import decode, encode
+from unocclude.filling.method import Method, NoOptions, edges, gap_by_gap
+from unocclude.filling.methods.linear import straight
+
+_KNOTS = 16  # a knot's pull on the spline falls fourfold with every knot between, so further ones change nothing
+
+
+def curved(take: Take, gap: Gap, options: NoOptions) -> Fill:
+    from scipy.interpolate import CubicSpline
+
+    if len(edges(take, gap)) == 1:  # a cubic flies off where nothing holds its far end
+        return straight(take, gap, options)
+    track = take[gap.track]
+    before, after = np.flatnonzero(track.seen[: gap.start]), np.flatnonzero(track.seen[gap.stop :]) + gap.stop
+    knots = np.r_[before[-_KNOTS:], after[:_KNOTS]]
+    return Fill(gap, decode(track, gap, CubicSpline(knots, encode(track, knots))(np.arange(gap.start, gap.stop))))
+
+
+METHOD = Method(
+    "spline",
+    "Spline",
+    "A smooth curve that keeps the speed at both edges. For gaps under a quarter of a second; longer ones overshoot.",
+    gap_by_gap(curved),
+)

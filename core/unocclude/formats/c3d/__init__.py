@@ -1,7 +1,0 @@
-"""C3D: binary points and analog data, as specified at c3d.org."""
-
-from unocclude.formats.base import Format
-from unocclude.formats.c3d.reader import read
-from unocclude.formats.c3d.writer import patch, write
-
-FORMAT = Format("c3d", "C3D markers", (".c3d",), read, patch, write, "analog data, events, residuals and model outputs")

@@ -1,0 +1,41 @@
+"""Our own files: ZIP archives with a versioned JSON manifest."""
+
+import io
+import json
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from unocclude.data.errors import FormatError, UnoccludeError
+from unocclude.io.formats.base import MOST_BYTES
+
+_MOST_EXPANSION = 2000  # deflate itself cannot pack tighter than about 1032 to 1
+# What reading raises when the archive's bytes, or the shape of its JSON, are not as we wrote them.
+_DAMAGE = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError)
+_MISSHAPEN = (LookupError, TypeError, ValueError, AttributeError, OverflowError)
+
+
+@contextmanager
+def opened_archive(
+    data: bytes, manifest_name: str, kind: str, newest: int
+) -> Iterator[tuple[Mapping[str, Any], zipfile.ZipFile]]:
+    """Whatever goes wrong while it is open becomes a `FormatError`."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            if any(entry.file_size > min(MOST_BYTES, _MOST_EXPANSION * len(data)) for entry in archive.infolist()):
+                raise FormatError("it claims to hold far more than its size allows")
+            manifest = json.loads(archive.read(manifest_name))
+            if manifest["format"] != kind:
+                raise FormatError(f"it is no {kind}")
+            if manifest["version"] > newest:
+                raise FormatError(
+                    f"it was saved by a newer Unocclude (format version {manifest['version']}; this one reads up to "
+                    f"{newest}). Update Unocclude to open it"
+                )
+            yield manifest, archive
+    except UnoccludeError as error:
+        raise FormatError(str(error)) from error
+    except _DAMAGE + _MISSHAPEN as error:
+        raise FormatError(f"it is damaged, or no {kind}: {error}") from error

@@ -1,0 +1,44 @@
+"""The three ways that C3D files store numbers."""
+
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from unocclude.numerics.arrays import Floats
+
+
+class Processor(IntEnum):
+    INTEL = 84
+    DEC = 85
+    MIPS = 86
+
+    @property
+    def order(self) -> str:
+        return ">" if self is Processor.MIPS else "<"
+
+    def word(self, *, floating: bool) -> np.dtype[Any]:
+        """The type of one stored word. Floats are handled as their bits, so that copying never alters them."""
+        return np.dtype(self.order + ("u4" if floating else "i2"))
+
+    def unsigned(self, data: bytes, offset: int) -> int:
+        return int.from_bytes(data[offset : offset + 2], "big" if self is Processor.MIPS else "little")
+
+    def floats(self, words: NDArray[Any]) -> Floats:
+        bits = words.astype(np.uint32)
+        with np.errstate(invalid="ignore"):
+            if self is not Processor.DEC:
+                return bits.view(np.float32).astype(np.float64)
+            # A DEC float is an IEEE one with its halves exchanged and four times the value.
+            bits = ((bits << 16) | (bits >> 16)).astype(np.uint32)
+            return np.where(bits & 0x7F800000, bits.view(np.float32).astype(np.float64) / 4, 0.0)
+
+    def float_at(self, data: bytes, offset: int) -> float:
+        return float(self.floats(np.frombuffer(data, self.word(floating=True), 1, offset))[0])
+
+    def bits(self, values: ArrayLike) -> NDArray[Any]:
+        """The words that store these values as floats."""
+        dec = self is Processor.DEC
+        bits = ((np.asarray(values, np.float64) + 0.0) * (4 if dec else 1)).astype(np.float32).view(np.uint32)
+        return np.asarray((bits << 16) | (bits >> 16) if dec else bits).astype(self.word(floating=True))
