@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from unocclude_app.cores import use_one_blas_thread
+from unocclude_app.cli.blas import use_one_blas_thread
 
 BENCHMARKS = ("reading", "preview", "cancel", "solvers", "check", "solve", "batch", "start", "long_take")
 

@@ -27,7 +27,7 @@ from unocclude.numerics.arrays import spaced
 from unocclude.numerics.parallel import using_cores
 from unocclude.numerics.progress import Progress
 from unocclude.workflows.batch import takes_in
-from unocclude_app.cores import use_one_blas_thread
+from unocclude_app.cli.blas import use_one_blas_thread
 
 SECONDS = 15  # of each take
 STAGES = (("regression", "edges", "channel regression"), ("marker", "channel"))

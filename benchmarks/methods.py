@@ -12,7 +12,7 @@ from unocclude import Gap
 from unocclude.evaluation.trials import true_error
 from unocclude.filling.methods import METHODS, warm_up
 from unocclude.numerics.parallel import using_cores
-from unocclude_app.cores import use_one_blas_thread
+from unocclude_app.cli.blas import use_one_blas_thread
 
 
 def blackouts(take, rng):

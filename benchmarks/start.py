@@ -10,7 +10,7 @@ from benchmarks.common import Figure, timed
 _START = """
 import os
 import unocclude_app.cli
-from unocclude_app.application import QApplication, Window, prepare
+from unocclude_app.shell.application import QApplication, Window, prepare
 from PySide6.QtTest import QTest
 prepare(application := QApplication([]))
 (window := Window()).show()

@@ -10,9 +10,9 @@ from PySide6.QtCore import QEventLoop, QSettings, QStandardPaths, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from unocclude_app.application import prepare
-from unocclude_app.display import display_problem
-from unocclude_app.window import Window
+from unocclude_app.cli.display import display_problem
+from unocclude_app.shell.application import prepare
+from unocclude_app.shell.window import Window
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QApplication
 
 from benchmarks.window import editor, wait_until
 from unocclude.workflows.origins import Demo
-from unocclude_app.window import Window
+from unocclude_app.shell.window import Window
 
 IMAGES = Path(__file__).parent / "images"
 

@@ -5,8 +5,8 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
-from unocclude_app.cores import use_one_blas_thread
-from unocclude_app.display import display_problem, library_problem
+from unocclude_app.cli.blas import use_one_blas_thread
+from unocclude_app.cli.display import display_problem, library_problem
 
 settings.register_profile(
     "quick", max_examples=40, deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck)

@@ -4,7 +4,7 @@ import argparse
 import importlib
 from pathlib import Path
 
-from unocclude_app.cores import use_one_blas_thread
+from unocclude_app.cli.blas import use_one_blas_thread
 
 EXPERIMENTS = ("dynammo", "st2c", "nmf", "analyses")
 

@@ -8,9 +8,9 @@ import unocclude
 from tests.app.driver import Driver
 from tests.support import walker
 from unocclude import Gap
-from unocclude_app import autosave
-from unocclude_app.application import prepare
-from unocclude_app.window import Window
+from unocclude_app.controllers import autosave
+from unocclude_app.shell.application import prepare
+from unocclude_app.shell.window import Window
 
 GAPS = [Gap("LKNE", 60, 100), Gap("RELB", 150, 180), Gap("LFHD", 220, 221), Gap("LKNE", 240, 260)]
 

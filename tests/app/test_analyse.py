@@ -12,7 +12,7 @@ from tests.app.test_cli import run
 from tests.app.test_views import coloured
 from tests.core.analysis.test_understanding import two_and_a_prop
 from unocclude import Gap
-from unocclude_app import theme
+from unocclude_app.shell import theme
 
 
 @pytest.fixture

@@ -10,8 +10,7 @@ import unocclude
 from tests.app.conftest import GAPS
 from tests.support import walker
 from unocclude import Gap
-from unocclude_app import display
-from unocclude_app.cli import main
+from unocclude_app.cli import display, main
 from unocclude_app.cli.methods import reference
 
 

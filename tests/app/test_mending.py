@@ -12,8 +12,8 @@ from tests.app.test_views import coloured
 from tests.core.analysis.test_suspects import damaged_markers, damaged_skeleton
 from tests.support import marker_take, walker
 from unocclude import Gap
-from unocclude_app import theme
-from unocclude_app.entries import State
+from unocclude_app.shell import theme
+from unocclude_app.state.entries import State
 
 
 def opened(launch, take, path):

@@ -9,10 +9,10 @@ import unocclude
 from tests.support import walker
 from unocclude import Gap
 from unocclude.data.edits import clearing
-from unocclude_app import theme
 from unocclude_app.cli import main
-from unocclude_app.entries import State
 from unocclude_app.panels.gap_table import COLUMNS
+from unocclude_app.shell import theme
+from unocclude_app.state.entries import State
 
 WORK = [Gap("RELB", 30, 42), Gap("LKNE", 60, 160), Gap("C7", 210, 240)]
 

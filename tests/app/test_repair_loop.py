@@ -13,7 +13,7 @@ from tests.core.analysis.test_suspects import with_values
 from tests.support import errors, shared, walker
 from unocclude import Gap
 from unocclude.filling.methods import METHODS
-from unocclude_app.entries import State
+from unocclude_app.state.entries import State
 
 
 def key_of(method):

@@ -4,7 +4,7 @@ import unocclude
 from tests.support import marker_take, tumbling_body
 from unocclude.solving.mapping import read_corrections
 from unocclude_app.cli import main
-from unocclude_app.solving import mapping_file
+from unocclude_app.controllers.solving import mapping_file
 
 
 def test_solve_shows_the_skeleton_and_the_slip_of_a_bad_fill(editor, tmp_path):

@@ -15,8 +15,8 @@ from tests.app.driver import CTRL
 from tests.support import marker_take
 from unocclude import Gap
 from unocclude.numerics.arrays import runs
-from unocclude_app import theme
-from unocclude_app.entries import State
+from unocclude_app.shell import theme
+from unocclude_app.state.entries import State
 
 
 def pixels(widget):

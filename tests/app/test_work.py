@@ -14,8 +14,9 @@ import unocclude
 from tests.app.conftest import GAPS
 from tests.support import marker_take, same_samples, walker
 from unocclude import Gap
-from unocclude_app import autosave, faults
-from unocclude_app.entries import State
+from unocclude_app.controllers import autosave
+from unocclude_app.shell import crashes
+from unocclude_app.state.entries import State
 
 
 def save(editor, path):
@@ -50,8 +51,8 @@ CRASHING_EDITOR = """
 import sys, time
 from pathlib import Path
 from PySide6.QtWidgets import QApplication
-from unocclude_app import autosave
-from unocclude_app.window import Window
+from unocclude_app.controllers import autosave
+from unocclude_app.shell.window import Window
 application = QApplication([])
 autosave.data_folder = lambda: Path(sys.argv[2])
 window = Window()
@@ -115,10 +116,10 @@ def test_a_full_disk_is_reported_and_the_work_stays(editor, tmp_path, monkeypatc
 @pytest.mark.qt_no_exception_capture
 def test_an_unforeseen_error_is_shown_and_logged_and_the_work_survives(editor, monkeypatch):
     monkeypatch.setattr(sys, "excepthook", sys.excepthook)
-    monkeypatch.setattr(faults, "data_folder", autosave.data_folder)
+    monkeypatch.setattr(crashes, "data_folder", autosave.data_folder)
     monkeypatch.setattr(logging.root, "handlers", [])
     editor.press("Z", "Return")
-    log = faults.Faults(editor.window).log
+    log = crashes.Faults(editor.window).log
     QTimer.singleShot(0, lambda: 1 / 0)
     assert str(log) in editor.answer("OK")
     assert "ZeroDivisionError" in log.read_text()

@@ -5,7 +5,7 @@ import time
 import pytest
 
 from unocclude.data.errors import Cancelled
-from unocclude.numerics import parallel as cores
+from unocclude.numerics import parallel
 from unocclude.numerics.parallel import in_parallel, using_cores
 from unocclude.numerics.progress import Progress
 
@@ -15,7 +15,7 @@ ITEMS = range(40)
 
 @pytest.fixture(autouse=True)
 def three_cores(monkeypatch):
-    monkeypatch.setattr(cores, "core_count", lambda: 3)
+    monkeypatch.setattr(parallel, "core_count", lambda: 3)
 
 
 def slowly(item):
@@ -25,7 +25,7 @@ def slowly(item):
 
 @pytest.mark.parametrize("forks", [pytest.param(True, marks=forking), False])
 def test_results_come_in_order(forks, monkeypatch):
-    monkeypatch.setattr(cores, "_FORKS", forks)
+    monkeypatch.setattr(parallel, "_FORKS", forks)
     squares, processes = zip(*in_parallel(slowly, ITEMS, Progress()), strict=True)
     assert list(squares) == [item * item for item in ITEMS]
     assert (len(set(processes)) > 1) == forks
@@ -55,7 +55,7 @@ def test_a_copy_that_dies_hangs_or_fails_costs_nothing_and_is_ended(mishap, tmp_
 
 @pytest.mark.parametrize("forks", [pytest.param(True, marks=forking), False])
 def test_errors_and_cancelling_reach_the_caller(forks, monkeypatch):
-    monkeypatch.setattr(cores, "_FORKS", forks)
+    monkeypatch.setattr(parallel, "_FORKS", forks)
     with pytest.raises(ZeroDivisionError):
         in_parallel(lambda item: 1 / (item - 39), ITEMS, Progress())
     progress = Progress(lambda done: progress.cancel())

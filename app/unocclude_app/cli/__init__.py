@@ -9,8 +9,8 @@ from types import ModuleType
 
 from unocclude import __version__
 from unocclude.data.errors import UnoccludeError
+from unocclude_app.cli.blas import use_one_blas_thread
 from unocclude_app.cli.terminal import Parser, complain
-from unocclude_app.cores import use_one_blas_thread
 
 _COMMANDS = (
     *("info", "repair", "convert", "compare", "check"),

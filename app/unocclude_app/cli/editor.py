@@ -4,7 +4,7 @@ import argparse
 
 from unocclude.data.errors import UnoccludeError
 from unocclude_app.cli.arguments import declare_input, origin, reading
-from unocclude_app.display import display_problem
+from unocclude_app.cli.display import display_problem
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -16,7 +16,7 @@ def run(arguments: argparse.Namespace) -> int:
     if problem := display_problem():
         raise UnoccludeError(problem)
     try:
-        from unocclude_app.application import run_editor
+        from unocclude_app.shell.application import run_editor
     except ImportError as error:
         raise UnoccludeError(f"Qt cannot be loaded: {error}. Install that library, or reinstall PySide6") from error
     return run_editor(first, reading(arguments))

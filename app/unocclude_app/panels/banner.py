@@ -3,8 +3,8 @@
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
-from unocclude_app import theme
-from unocclude_app.widgets import label, row, tool_button
+from unocclude_app.shell import theme
+from unocclude_app.shell.widgets import label, row, tool_button
 
 
 class Banner(QFrame):

@@ -6,7 +6,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QDoubleSpinBox
 
-from unocclude_app.widgets import tip
+from unocclude_app.shell.widgets import tip
 
 
 class GapLimit(QDoubleSpinBox):

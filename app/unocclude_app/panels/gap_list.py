@@ -6,11 +6,11 @@ from PySide6.QtWidgets import QComboBox, QHeaderView, QLineEdit, QTableView, QWi
 
 from unocclude.data.wording import amount
 from unocclude.evaluation.limits import Limit
-from unocclude_app.actions import Actions
-from unocclude_app.document import Document
-from unocclude_app.entries import State
+from unocclude_app.controllers.actions import Actions
 from unocclude_app.panels.gap_table import COLUMNS, FILTERS, GapTable
-from unocclude_app.widgets import ActionButton, column, label, make_compact, named, row
+from unocclude_app.shell.widgets import ActionButton, column, label, make_compact, named, row
+from unocclude_app.state.document import Document
+from unocclude_app.state.entries import State
 
 
 class GapList(QWidget):

@@ -10,10 +10,10 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from unocclude.data.gaps import Gap
 from unocclude.data.wording import amount
 from unocclude.numerics.arrays import runs
-from unocclude_app.descriptions import colour_of, describe
-from unocclude_app.document import Document
-from unocclude_app.entries import Entry, State
-from unocclude_app.widgets import swatch, tip
+from unocclude_app.shell.widgets import swatch, tip
+from unocclude_app.state.document import Document
+from unocclude_app.state.entries import Entry, State
+from unocclude_app.views.descriptions import colour_of, describe
 
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()

@@ -7,15 +7,15 @@ from PySide6.QtWidgets import QDoubleSpinBox, QScrollArea, QWidget
 
 from unocclude.data.take import Kind
 from unocclude.evaluation.limits import Limit
-from unocclude_app.actions import Actions
-from unocclude_app.candidates import Candidate
-from unocclude_app.descriptions import describe_selection
-from unocclude_app.document import Document
-from unocclude_app.filling import Filling
+from unocclude_app.controllers.actions import Actions
+from unocclude_app.controllers.filling import Filling
 from unocclude_app.panels.gap_limit import GapLimit
 from unocclude_app.panels.method_table import MethodTable
 from unocclude_app.panels.options_form import OptionsForm
-from unocclude_app.widgets import ActionButton, column, label, named, row, tool_button
+from unocclude_app.shell.widgets import ActionButton, column, label, named, row, tool_button
+from unocclude_app.state.candidates import Candidate
+from unocclude_app.state.document import Document
+from unocclude_app.views.descriptions import describe_selection
 
 
 class MethodPanel(QWidget):

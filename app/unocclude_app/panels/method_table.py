@@ -5,10 +5,10 @@ from PySide6.QtGui import QColor, QMouseEvent
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from unocclude.data.wording import standing_cells
-from unocclude_app import theme
-from unocclude_app.candidates import Candidate
-from unocclude_app.filling import Filling
-from unocclude_app.widgets import make_compact, tip
+from unocclude_app.controllers.filling import Filling
+from unocclude_app.shell import theme
+from unocclude_app.shell.widgets import make_compact, tip
+from unocclude_app.state.candidates import Candidate
 
 _COLUMNS = {
     "Method": "Click to choose; tick to compare",

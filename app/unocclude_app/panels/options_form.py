@@ -17,8 +17,8 @@ from PySide6.QtWidgets import (
 )
 
 from unocclude.filling.options import Option, declared
-from unocclude_app import dialogs
-from unocclude_app.widgets import label, menu_text, named, tip
+from unocclude_app.dialogs import questions
+from unocclude_app.shell.widgets import label, menu_text, named, tip
 
 
 class OptionsForm(QWidget):
@@ -103,4 +103,4 @@ class TrackPicker(QPushButton):
 
         names.itemChanged.connect(keep_one)
         fields = {"": label(self._option.help, "dim", wrap=True), "Tracks": names}
-        return dialogs.form_dialog(self.window(), self._option.label, fields, done)
+        return questions.form_dialog(self.window(), self._option.label, fields, done)

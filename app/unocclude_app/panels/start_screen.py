@@ -4,10 +4,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from unocclude.io.formats import FORMATS
-from unocclude_app import theme
-from unocclude_app.actions import Actions
-from unocclude_app.files import Files
-from unocclude_app.widgets import ActionButton, column, label, menu_text, row, tip
+from unocclude_app.controllers.actions import Actions
+from unocclude_app.controllers.files import Files
+from unocclude_app.shell import theme
+from unocclude_app.shell.widgets import ActionButton, column, label, menu_text, row, tip
 
 
 class StartScreen(QWidget):

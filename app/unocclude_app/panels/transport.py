@@ -4,10 +4,10 @@ from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QComboBox, QProgressBar, QPushButton, QSpinBox, QStatusBar, QWidget
 
 from unocclude.data.wording import summary
-from unocclude_app.actions import Actions
-from unocclude_app.document import Document
-from unocclude_app.jobs import Jobs
-from unocclude_app.widgets import ElidedLabel, label, named, row, tool_button
+from unocclude_app.controllers.actions import Actions
+from unocclude_app.shell.widgets import ElidedLabel, label, named, row, tool_button
+from unocclude_app.state.document import Document
+from unocclude_app.state.jobs import Jobs
 
 _SPEEDS = {"0.1×": 0.1, "0.25×": 0.25, "0.5×": 0.5, "1×": 1.0, "2×": 2.0}
 

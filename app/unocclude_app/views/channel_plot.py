@@ -12,7 +12,7 @@ from PySide6.QtGui import QColor, QFont, QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem, QGraphicsScene
 
 from unocclude.numerics.arrays import Floats, runs, spaced
-from unocclude_app import theme
+from unocclude_app.shell import theme
 
 _AXIS_WIDTH, _DENSITY_ROWS = 60, 64
 _MOST_THICK_POINTS = 1500  # wide, smooth pens are many times slower

@@ -13,14 +13,14 @@ from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Status
 from unocclude.numerics.arrays import Floats, Mask
-from unocclude_app import theme
-from unocclude_app.document import Document
-from unocclude_app.entries import State
-from unocclude_app.previews import Preview
+from unocclude_app.shell import theme
+from unocclude_app.shell.widgets import ElidedLabel, column
+from unocclude_app.state.document import Document
+from unocclude_app.state.entries import State
+from unocclude_app.state.previews import Preview
 from unocclude_app.views.channel_plot import Band, ChannelPlot, Hypotheses, Line
 from unocclude_app.views.pinning import Pinning
 from unocclude_app.views.time_axis import GUTTER, MARGIN, TimeAxis
-from unocclude_app.widgets import ElidedLabel, column
 
 _MOST_CHANNELS = 3
 

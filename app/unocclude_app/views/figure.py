@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 from unocclude.numerics.arrays import Floats
 from unocclude.solving.humanoid import PARTS, ancestry, bone_end
 from unocclude.solving.mapping import Site
-from unocclude_app import theme
+from unocclude_app.shell import theme
 
 _SPAN = 1950  # mm from edge to edge
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
-from unocclude_app import theme
-from unocclude_app.entries import State
-from unocclude_app.widgets import label, row, swatch, tip
+from unocclude_app.shell import theme
+from unocclude_app.shell.widgets import label, row, swatch, tip
+from unocclude_app.state.entries import State
 
 _MEANINGS = (
     ("Measured", theme.MEASURED, "As recorded"),

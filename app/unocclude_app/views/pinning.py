@@ -7,7 +7,7 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QWidget
 
 from unocclude.data.gaps import Gap
-from unocclude_app.document import Document
+from unocclude_app.state.document import Document
 from unocclude_app.views.channel_plot import ChannelPlot
 from unocclude_app.views.time_axis import TimeScale
 

@@ -6,10 +6,10 @@ from PySide6.QtWidgets import QToolTip, QWidget
 
 from unocclude import Gap, Segment
 from unocclude.data.wording import frame_range
-from unocclude_app import theme
-from unocclude_app.document import Document
+from unocclude_app.shell import theme
+from unocclude_app.shell.widgets import tip
+from unocclude_app.state.document import Document
 from unocclude_app.views.time_axis import GUTTER, TimeScale
-from unocclude_app.widgets import tip
 
 
 class Strip(QWidget):

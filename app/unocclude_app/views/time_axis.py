@@ -9,8 +9,8 @@ from PySide6.QtGui import QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
 from unocclude.data.gaps import Gap
-from unocclude_app.document import Document
-from unocclude_app.entries import Entry
+from unocclude_app.state.document import Document
+from unocclude_app.state.entries import Entry
 
 GUTTER, MARGIN = 132, 12  # pixels left and right of the frames
 _SLOP = 4  # pixels by which a click may miss a gap, or move before it is a drag

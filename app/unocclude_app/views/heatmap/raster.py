@@ -10,10 +10,10 @@ from PySide6.QtGui import QColor, QImage
 
 from unocclude.data.fills import Fill
 from unocclude.numerics.arrays import Ints
-from unocclude_app import theme
-from unocclude_app.descriptions import colour_of, is_previewed
-from unocclude_app.document import Document
-from unocclude_app.entries import Row, State
+from unocclude_app.shell import theme
+from unocclude_app.state.document import Document
+from unocclude_app.state.entries import Row, State
+from unocclude_app.views.descriptions import colour_of, is_previewed
 
 _LEAST_PIXELS = 2
 _NO_WORK = (State.ABSENT, State.OUT_OF_VIEW)

@@ -8,9 +8,9 @@ from PySide6.QtGui import QColor, QImage
 from unocclude.data.take import Track
 from unocclude.numerics.arrays import Floats
 from unocclude.solving.body import millimetres
-from unocclude_app import theme
-from unocclude_app.document import Document
-from unocclude_app.entries import State
+from unocclude_app.shell import theme
+from unocclude_app.state.document import Document
+from unocclude_app.state.entries import State
 
 
 class Slips:

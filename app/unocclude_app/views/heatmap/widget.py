@@ -8,13 +8,13 @@ from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPaintEvent, QPen, QPixm
 from PySide6.QtWidgets import QScrollBar, QToolTip, QWidget
 
 from unocclude.data.gaps import Gap
-from unocclude_app import theme
-from unocclude_app.descriptions import describe
-from unocclude_app.document import Document
+from unocclude_app.shell import theme
+from unocclude_app.shell.widgets import tip
+from unocclude_app.state.document import Document
+from unocclude_app.views.descriptions import describe
 from unocclude_app.views.heatmap.raster import Bars
 from unocclude_app.views.heatmap.slips import Slips
 from unocclude_app.views.time_axis import GUTTER, MARGIN, TimeAxis
-from unocclude_app.widgets import tip
 
 RULER = 18
 _THINNEST, _TALLEST = 2.0, 26.0

@@ -9,10 +9,10 @@ from unocclude.data.take import Kind, Status, Track
 from unocclude.numerics.arrays import Floats, Ints, Mask, length, present
 from unocclude.numerics.posture import upright
 from unocclude.workflows.overview import in_space
-from unocclude_app import theme
-from unocclude_app.document import Document
-from unocclude_app.entries import State
-from unocclude_app.previews import Preview
+from unocclude_app.shell import theme
+from unocclude_app.state.document import Document
+from unocclude_app.state.entries import State
+from unocclude_app.state.previews import Preview
 from unocclude_app.views.viewport import scene
 from unocclude_app.views.viewport.camera import Camera
 from unocclude_app.views.viewport.scene import Scene, rgba, shapes

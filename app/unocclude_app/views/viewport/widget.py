@@ -9,10 +9,10 @@ from unocclude.data.errors import counted
 from unocclude.data.gaps import Gap
 from unocclude.data.wording import amount
 from unocclude.numerics.arrays import Floats, length
-from unocclude_app import theme
-from unocclude_app.document import Document
-from unocclude_app.entries import State
-from unocclude_app.previews import Preview
+from unocclude_app.shell import theme
+from unocclude_app.state.document import Document
+from unocclude_app.state.entries import State
+from unocclude_app.state.previews import Preview
 from unocclude_app.views.viewport.camera import Camera
 from unocclude_app.views.viewport.renderers import BestRenderer
 from unocclude_app.views.viewport.staging import Stage

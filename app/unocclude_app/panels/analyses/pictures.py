@@ -1,0 +1,40 @@
+"""Small plots that the analysis docks share."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtGui import QColor
+
+from unocclude.numerics.arrays import Floats
+from unocclude_app.shell import theme
+
+
+def plot(bottom: str = "", left: str = "") -> pg.PlotWidget:
+    """An axis without a title is hidden."""
+    widget = pg.PlotWidget(background=theme.BASE, enableMenu=False)
+    widget.setMouseEnabled(False, False)
+    widget.hideButtons()
+    widget.setMinimumHeight(70)
+    for side, title in (("bottom", bottom), ("left", left)):
+        axis = widget.getAxis(side)
+        axis.setPen(theme.LINE)
+        axis.setTextPen(theme.DIM)
+        axis.enableAutoSIPrefix(False)
+        axis.setLabel(title, color=theme.DIM)
+        widget.showAxis(side, bool(title))
+    return widget
+
+
+def picture(values: Floats, colour: str = theme.ACCENT) -> pg.ImageItem:
+    """(rows, columns) with the first row at the bottom, from transparent to this colour."""
+    shade, pixels = QColor(colour), np.empty((*values.shape, 4), np.uint8)
+    pixels[..., :3] = shade.red(), shade.green(), shade.blue()
+    pixels[..., 3] = 255 * np.clip(np.nan_to_num(values) / (np.nanquantile(values, 0.998) + 1e-30), 0, 1)
+    return pg.ImageItem(pixels, axisOrder="row-major")
+
+
+def show_affinity(widget: pg.PlotWidget, affinity: Floats | None) -> None:
+    widget.clear()
+    if affinity is not None:
+        widget.addItem(picture(affinity[::-1]))
+        widget.setAspectLocked(True)
+        widget.autoRange(padding=0.01)

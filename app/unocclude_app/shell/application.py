@@ -1,0 +1,37 @@
+"""Starting Qt and the window."""
+
+import signal
+import sys
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+from unocclude.data.reading import Reading
+from unocclude.workflows.origins import Origin
+from unocclude_app.cli.blas import use_one_blas_thread
+from unocclude_app.shell.crashes import Faults
+from unocclude_app.shell.theme import apply_theme
+from unocclude_app.shell.window import Window
+
+
+def prepare(application: QApplication) -> None:
+    application.setOrganizationName("Unocclude")
+    application.setApplicationName("Unocclude")
+    application.setDesktopFileName("unocclude")
+    apply_theme(application)
+    sys.setswitchinterval(1e-4)  # so that a worker busy in Python soon lets the window paint
+    use_one_blas_thread()
+
+
+def run_editor(first: Origin | None, reading: Reading) -> int:
+    application = QApplication(sys.argv[:1])
+    prepare(application)
+    window = Window()
+    window.show()
+    Faults(window)
+    window.files.offer_recovery((lambda: window.files.open(first, reading)) if first else None)
+    signal.signal(signal.SIGINT, lambda *_: window.close())
+    heartbeat = QTimer(window, interval=300)  # Python hears Ctrl+C only while it runs
+    heartbeat.timeout.connect(lambda: None)
+    heartbeat.start()
+    return application.exec()

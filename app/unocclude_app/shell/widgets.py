@@ -1,0 +1,165 @@
+"""Small widgets used throughout. Labels and tooltips show their text as it is, since it may come from a file."""
+
+import html
+from typing import TypeVar
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent, QPixmap
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractSpinBox,
+    QComboBox,
+    QDockWidget,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QSizePolicy,
+    QTableView,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from unocclude_app.shell import theme
+
+_Widget = TypeVar("_Widget", bound=QWidget)
+
+
+def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
+    result = QLabel(text)
+    result.setTextFormat(Qt.TextFormat.PlainText)
+    result.setProperty("role", role)
+    result.setWordWrap(wrap)
+    return result
+
+
+def named(widget: _Widget, name: str) -> _Widget:
+    """A control with a name for screen readers. Unless it is typed in, a click leaves the keys with the views."""
+    widget.setAccessibleName(name)
+    if isinstance(widget, QAbstractButton | QComboBox):
+        widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    if isinstance(widget, QAbstractSpinBox):
+        widget.setKeyboardTracking(False)
+    return widget
+
+
+def tip(text: str) -> str:
+    """Plain text for a tooltip, which would otherwise guess at markup."""
+    style = "pre" if max(map(len, text.splitlines()), default=0) < 70 else "pre-wrap"
+    return f"<p style='white-space:{style}'>{html.escape(text)}</p>" if text else ""
+
+
+def menu_text(text: str) -> str:
+    return text.replace("&", "&&")
+
+
+def swatch(colour: str | QColor) -> QPixmap:
+    pixmap = QPixmap(9, 9)
+    pixmap.fill(QColor(colour))
+    return pixmap
+
+
+def make_compact(table: QTableView) -> None:
+    """Thin rows that are selected whole, with no grid. Tab leaves the table."""
+    table.setShowGrid(False)
+    table.setWordWrap(False)
+    table.setTabKeyNavigation(False)
+    table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+    table.verticalHeader().hide()
+    table.verticalHeader().setMinimumSectionSize(1)
+    table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 4)
+
+
+def row(*items: QWidget | QLayout | None, margins: tuple[int, int] = (0, 0), spacing: int = 6) -> QHBoxLayout:
+    """Items side by side; None is stretching space."""
+    layout = QHBoxLayout()
+    _arrange(layout, items, margins, spacing)
+    return layout
+
+
+def column(*items: QWidget | QLayout | None, margins: tuple[int, int] = (0, 0), spacing: int = 6) -> QVBoxLayout:
+    layout = QVBoxLayout()
+    _arrange(layout, items, margins, spacing)
+    return layout
+
+
+def _arrange(
+    layout: QHBoxLayout | QVBoxLayout,
+    items: tuple[QWidget | QLayout | None, ...],
+    margins: tuple[int, int],
+    spacing: int,
+) -> None:
+    layout.setContentsMargins(*margins, *margins)
+    layout.setSpacing(spacing)
+    for item in items:
+        if item is None:
+            layout.addStretch()
+        elif isinstance(item, QLayout):
+            layout.addLayout(item)
+        else:
+            layout.addWidget(item)
+
+
+def tool_button(action: QAction) -> QToolButton:
+    button = QToolButton()
+    button.setDefaultAction(action)
+    button.setIconSize(QSize(16, 16))
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return button
+
+
+class ActionButton(QPushButton):
+    """A push button that stands for an action. An `optional` one shows only while the action can be used."""
+
+    def __init__(self, action: QAction, *, primary: bool = False, optional: bool = False, text: str = "") -> None:
+        super().__init__()
+        self._action, self._optional, self._text = action, optional, text
+        self.setProperty("primary", primary)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.clicked.connect(action.trigger)
+        action.changed.connect(self._follow)
+        self._follow()
+
+    def _follow(self) -> None:
+        self.setText(self._text or self._action.iconText())
+        self.setToolTip(self._action.toolTip())
+        self.setEnabled(self._action.isEnabled())
+        if self._optional and (self.parent() or not self._action.isEnabled()):
+            self.setVisible(self._action.isEnabled())
+
+
+class ElidedLabel(QLabel):
+    """One line that gives way instead of widening the window."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, text)
+
+
+class Dock(QDockWidget):
+    """A dock whose slim title bar also carries these widgets."""
+
+    def __init__(self, title: str, content: QWidget, *extras: QWidget | QLayout | None) -> None:
+        super().__init__(title)
+        self.setObjectName(title)
+        self.setWidget(content)
+        content.setAccessibleName(title)
+        close = QAction(theme.icon("close"), f"Close {title}; the View menu brings it back", self)
+        close.triggered.connect(self.close)
+        bar = _TitleBar()
+        bar.setObjectName("dock-title")
+        bar.setLayout(row(label(title, "heading"), *(extras or [None]), tool_button(close), margins=(6, 0), spacing=10))
+        self.setTitleBarWidget(bar)
+
+
+class _TitleBar(QFrame):
+    def sizeHint(self) -> QSize:
+        return QSize(100, self.fontMetrics().height() + 9)

@@ -1,0 +1,1 @@
+"""What the editor knows: the document, the selection, the timeline, previews and jobs. No widgets."""

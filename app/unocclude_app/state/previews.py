@@ -1,0 +1,80 @@
+"""Fills that are proposed but not committed."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from operator import attrgetter
+
+import numpy as np
+
+from unocclude.data.edits import Edit
+from unocclude.data.fills import Fill, Unfilled
+from unocclude.data.gaps import Gap
+from unocclude.data.take import Track
+from unocclude.numerics.arrays import Floats, Mask
+from unocclude_app.shell import theme
+
+
+@dataclass(frozen=True)
+class Preview:
+    """One method's outcome for each of some gaps, and the colour it is drawn in."""
+
+    title: str
+    colour: str
+    outcomes: Mapping[Gap, Fill | Unfilled]
+
+    @classmethod
+    def of_edit(cls, edit: Edit, colour: str) -> Preview:
+        """The samples that it would write. Where it writes one fill, that is shown with its error."""
+        made = {}
+        for patch in edit.patches:
+            whole = (fill for fill in patch.after.fills if fill.gap == patch.span)
+            made[patch.span] = next(whole, Fill(patch.span, patch.after.values))
+        return cls(edit.label, colour, made)
+
+    def where(self, keep: Callable[[Fill | Unfilled], bool]) -> Preview:
+        kept = {gap: made for gap, made in self.outcomes.items() if keep(made)}
+        return self if len(kept) == len(self.outcomes) else Preview(self.title, self.colour, kept)
+
+    @cached_property
+    def alone(self) -> Preview:
+        """In the colour of a preview that is compared with no other."""
+        return Preview(self.title, theme.PREVIEW, self.outcomes)
+
+    @cached_property
+    def fills(self) -> dict[Gap, Fill]:
+        return {gap: outcome for gap, outcome in self.outcomes.items() if isinstance(outcome, Fill)}
+
+    @cached_property
+    def by_track(self) -> dict[str, list[Fill]]:
+        found = defaultdict(list)
+        for gap, fill in self.fills.items():
+            found[gap.track].append(fill)
+        for own in found.values():
+            own.sort(key=attrgetter("gap.start"))
+        return found
+
+    def within(self, span: Gap) -> list[Fill]:
+        """The parts of the fills that lie in this span."""
+        own = self.by_track.get(span.track, [])
+        first = bisect_right(own, span.start, key=attrgetter("gap.stop"))
+        touching = own[first : bisect_left(own, span.stop, key=attrgetter("gap.start"))]
+        return [fill.cut(max(span.start, fill.gap.start), min(span.stop, fill.gap.stop)) for fill in touching]
+
+    def values(self, track: Track, start: int, stop: int) -> Floats:
+        """The track's values on these frames as they would be after a commit."""
+        values = np.array(track.values[start:stop])
+        for fill in self.within(Gap(track.name, start, stop)):
+            values[fill.gap.start - start : fill.gap.stop - start] = fill.values
+        return values
+
+    def covers(self, span: Gap) -> Mask:
+        """Which of the span's frames it has values for."""
+        flags = np.zeros(span.length, bool)
+        for fill in self.within(span):
+            flags[fill.gap.shifted(-span.start).frames] = True
+        return flags
