@@ -7,7 +7,7 @@ from pykalman import KalmanFilter
 
 import unocclude
 from benchmarks.common import Figure, long_take, occlusions, timed
-from tests.core.models.plain_st2c import plain_st2c
+from tests.core.numerics.plain_st2c import plain_st2c
 from unocclude.filling.methods import METHODS
 from unocclude.numerics.lds import Noise, System, maximise, smooth
 from unocclude.numerics.progress import Progress

@@ -126,5 +126,5 @@ def test_missing_libraries_are_named_with_their_packages(monkeypatch):
 
 
 def test_the_docs_list_the_methods_as_they_are():
-    page = (Path(__file__).parents[2] / "docs" / "methods.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "methods.md").read_text(encoding="utf-8")
     assert "\n".join(reference()) in page

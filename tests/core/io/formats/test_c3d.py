@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import unocclude
-from tests.core.formats.c3d_samples import POINTS, sample
+from tests.core.io.formats.c3d_samples import POINTS, sample
 from tests.support import marker_take, read, repaired, shared, tumbling_body, written
 from unocclude import Fill, Gap
 

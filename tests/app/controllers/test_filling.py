@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QListWidget, QSpinBox
 import unocclude
 from tests.app.conftest import GAPS
 from tests.app.driver import CTRL
-from tests.core.analysis.test_suspects import with_values
+from tests.core.cleaning.test_suspects import with_values
 from tests.support import errors, shared, walker
 from unocclude import Gap
 from unocclude.filling.methods import METHODS

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.core.models.plain_st2c import plain_st2c, svt
+from tests.core.numerics.plain_st2c import plain_st2c, svt
 from tests.support import tumbling_body
 from unocclude.numerics import lowrank
 from unocclude.numerics.arrays import bridged

@@ -5,8 +5,8 @@ from dataclasses import replace
 from PySide6.QtCore import QPoint
 
 from tests.app.conftest import GAPS
-from tests.app.test_repair_loop import key_of
-from tests.app.test_views import coloured
+from tests.app.controllers.test_filling import key_of
+from tests.app.views.test_views import coloured
 from unocclude import Gap
 from unocclude.filling.methods import METHODS
 

@@ -6,10 +6,10 @@ from PySide6.QtCore import QPoint, QPointF
 from PySide6.QtWidgets import QComboBox
 
 import unocclude
+from tests.app.cli.test_commands import run
 from tests.app.conftest import GAPS
-from tests.app.test_cli import run
-from tests.app.test_views import coloured
-from tests.core.analysis.test_suspects import damaged_markers, damaged_skeleton
+from tests.app.views.test_views import coloured
+from tests.core.cleaning.test_suspects import damaged_markers, damaged_skeleton
 from tests.support import marker_take, walker
 from unocclude import Gap
 from unocclude_app.shell import theme

@@ -8,9 +8,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QComboBox, QLineEdit
 
 import unocclude
-from tests.app.test_cli import run
-from tests.app.test_views import coloured
-from tests.core.analysis.test_understanding import two_and_a_prop
+from tests.app.cli.test_commands import run
+from tests.app.views.test_views import coloured
+from tests.core.analysis.test_analyses import two_and_a_prop
 from unocclude import Gap
 from unocclude_app.shell import theme
 

@@ -16,7 +16,7 @@ from unocclude.io.files import read_project
 from unocclude.io.project import Project, pack, unpack
 from unocclude.numerics.progress import Progress
 
-FIXTURES = Path(__file__).parents[1] / "fixtures"
+FIXTURES = Path(__file__).parents[2] / "fixtures"
 
 
 def worked():
