@@ -17,7 +17,7 @@ from scipy.optimize import least_squares
 import unocclude
 from benchmarks import masks
 from benchmarks.common import complete_markers, occlusions
-from unocclude.data.vectors import encode
+from unocclude.data.vectors import to_vectors
 from unocclude.filling.bodies import bodies
 from unocclude.filling.methods.auto import fill_body
 from unocclude.filling.methods.auto.calibration import LAWS
@@ -38,7 +38,7 @@ class Listener(Draft):
 
     def __init__(self, take, truth):
         super().__init__(take)
-        self.truth = [encode(track) for track in truth.tracks]
+        self.truth = [to_vectors(track) for track in truth.tracks]
         self.heard = defaultdict(list)
 
     def expected_errors(self, law, stretches, values, unit, signs):

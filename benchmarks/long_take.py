@@ -14,7 +14,7 @@ import unocclude
 from benchmarks.common import Figure, long_take
 from benchmarks.window import editor, response, wait_until
 from unocclude import Gap
-from unocclude.data.edits import clearing
+from unocclude.data.edits import clear_edit
 from unocclude.filling.methods import METHODS
 
 
@@ -114,7 +114,7 @@ def growth(window):
             gc.collect()
             before = tracemalloc.get_traced_memory()[0]
         start = 720 * (number // 100) + 700
-        document.push(clearing(document.take, [Gap(document.take.tracks[number % 100].name, start, start + 50)]))
+        document.push(clear_edit(document.take, [Gap(document.take.tracks[number % 100].name, start, start + 50)]))
     gc.collect()
     grown = tracemalloc.get_traced_memory()[0] - before
     tracemalloc.stop()

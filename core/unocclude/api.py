@@ -10,9 +10,9 @@ from unocclude.analysis.library import read_library
 from unocclude.analysis.primitives import classify, learn_gallery
 from unocclude.analysis.recognition import Example, find_similar, recognise
 from unocclude.analysis.segments import SEGMENTERS, Segment, find_segments
-from unocclude.cleaning.remedies import faults, mending
+from unocclude.cleaning.remedies import faults, mend_edit
 from unocclude.cleaning.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
-from unocclude.data.edits import commit, extending
+from unocclude.data.edits import commit, extend_edit
 from unocclude.data.errors import FileError, UnoccludeError
 from unocclude.data.take import Take
 from unocclude.filling.methods import fill
@@ -39,7 +39,7 @@ def check(take: Take, *, sensitivity: float = USUAL_SENSITIVITY) -> list[Suspect
 
 def fix(take: Take, suspects: Iterable[Suspect]) -> Take:
     """A take in which these are mended. A calibration pose among them is left as it is."""
-    return mending(take, faults(list(suspects)), Progress()).apply(take)
+    return mend_edit(take, faults(list(suspects)), Progress()).apply(take)
 
 
 def group(take: Take, *, method: str = "steadiness") -> list[list[str]]:
@@ -83,7 +83,7 @@ def primitives(take: Take, track: str, *, channel: int = 0) -> tuple[Floats, lis
 
 def forecast(take: Take, frames: int, *, options: Mapping[str, object] | None = None) -> Take:
     """A take that goes on for this many frames more, by DynaMMo. Tracks not seen near its end stay missing."""
-    longer = extending(take, frames).apply(take)
+    longer = extend_edit(take, frames).apply(take)
     return commit(
         longer, fill(longer, longer.tail(frames), method="dynammo", options={**FORECASTING, **(options or {})}).fills
     )
@@ -98,11 +98,11 @@ def compress(
     take: Take, path: str | PathLike[str], *, scheme: str = "optimal", hidden: int = 32, every: int = 4
 ) -> float:
     """Write a lossy `.unoz` file, which `load` opens, and return its root mean square error."""
-    return write_compressed(take, compression.Setting(scheme, hidden, every), Path(path), Progress()).error
+    return write_compressed(take, compression.CompressionSetting(scheme, hidden, every), Path(path), Progress()).error
 
 
 def write_compressed(
-    take: Take, setting: compression.Setting, path: Path, progress: Progress
+    take: Take, setting: compression.CompressionSetting, path: Path, progress: Progress
 ) -> compression.Compressed:
     if path.suffix.lower() != SUFFIX:
         raise FileError(path, f"a compressed take's name must end in {SUFFIX}")

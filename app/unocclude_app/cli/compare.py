@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 from unocclude.data.errors import FileError, counted
 from unocclude.data.wording import standing_cells
-from unocclude.evaluation.comparison import Bench, Choice, Standing
+from unocclude.evaluation.comparison import Comparison, MethodChoice, MethodScore
 from unocclude.evaluation.trials import practice_gaps
 from unocclude.filling.methods import METHODS, method_named, warm_up
 from unocclude.filling.options import parsed
@@ -29,7 +29,7 @@ def run(arguments: argparse.Namespace) -> int:
     with progress_bar("Comparing") as progress:
         take = input_take(arguments, progress.part(0, 0.02))
         gaps = Scope().divide(take)[0]
-        bench = Bench(take, gaps) if gaps else Bench(take, practice_gaps(take), hide=True)
+        bench = Comparison(take, gaps) if gaps else Comparison(take, practice_gaps(take), hide=True)
         if not bench.gaps:
             raise FileError(file_name(origin(arguments)), "it has no gaps, and too little motion to hide any")
         rows = []
@@ -37,7 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
         for choice, part in progress.part(0.02, 1).split(choices):
             result, seconds = bench.fill(choice, bench.gaps, part.part(0, 0.3))
             scores = bench.score(choice, result.fills, part.part(0.3, 1))
-            rows.append((choice, Standing.of(take, bench.gaps, scores, seconds)))
+            rows.append((choice, MethodScore.of(take, bench.gaps, scores, seconds)))
     rows.sort(key=lambda row: row[1].rank)
     if arguments.json:
         methods = [
@@ -55,8 +55,8 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _choice(words: str) -> Choice:
+def _choice(words: str) -> MethodChoice:
     name, *settings = re.split(r"\s+(?=[\w-]+=)", words.strip())
     method, given = method_named(name), option_values(settings)
     values = parsed(name, method.options, given)
-    return Choice(method, {option: values[option] for option in given})
+    return MethodChoice(method, {option: values[option] for option in given})

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from unocclude.analysis.compression import Setting, trade_offs
+from unocclude.analysis.compression import CompressionSetting, trade_offs
 from unocclude.api import write_compressed
 from unocclude.data.wording import amount
 from unocclude.numerics.compression import SCHEMES
@@ -20,7 +20,7 @@ from unocclude_app.cli.terminal import print_json, print_table, print_written, p
 
 def declare(parser: argparse.ArgumentParser) -> None:
     declare_input(parser)
-    add, usual = parser.add_argument, Setting()
+    add, usual = parser.add_argument, CompressionSetting()
     add("-o", "--output", metavar="OUT", type=Path, help="a .unoz file")
     add("--scheme", choices=SCHEMES, default=usual.scheme, help="default: %(default)s")
     add("--hidden", metavar="H", type=int, default=usual.hidden, help="hidden variables; default: %(default)s")
@@ -34,7 +34,7 @@ def run(arguments: argparse.Namespace) -> int:
         take = input_take(arguments, progress.part(0, 0.1))
         if arguments.output:
             protect_input(arguments, origin(arguments), arguments.output)
-            setting = Setting(arguments.scheme, arguments.hidden, arguments.every)
+            setting = CompressionSetting(arguments.scheme, arguments.hidden, arguments.every)
             done = write_compressed(take, setting, arguments.output, progress.part(0.1, 1))
         else:
             points, unit = trade_offs(take, progress.part(0.1, 1))

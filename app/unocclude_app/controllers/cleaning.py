@@ -5,8 +5,8 @@ from typing import Any
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QWidget
 
 from unocclude.cleaning.fragments import Owner, likely_owners, piece_near
-from unocclude.cleaning.smoothing import smoothing
-from unocclude.data.edits import swapping
+from unocclude.cleaning.smoothing import smooth_edit
+from unocclude.data.edits import swap_edit
 from unocclude.data.gaps import Gap
 from unocclude.data.wording import amount, frame_range
 from unocclude.filling.methods import st2c
@@ -34,7 +34,7 @@ def swap(parent: QWidget, document: Document, proposals: Proposals) -> None:
 
     def propose() -> None:
         first, second = (box.currentText() for box in boxes)
-        proposals.propose("Swapping", lambda take, _: swapping(take, [(span._replace(track=first), second)]))
+        proposals.propose("Swapping", lambda take, _: swap_edit(take, [(span._replace(track=first), second)]))
 
     questions.form_dialog(parent, f"Swap frames {frame_range(take, span)}", {"Of": boxes[0], "With": boxes[1]}, propose)
 
@@ -76,7 +76,7 @@ def smooth(parent: QWidget, document: Document, proposals: Proposals) -> None:
 
     def propose() -> None:
         hertz = cutoff.value()
-        proposals.propose("Smoothing", lambda take, progress: smoothing(take, spans, hertz, progress))
+        proposals.propose("Smoothing", lambda take, progress: smooth_edit(take, spans, hertz, progress))
 
     questions.form_dialog(parent, "Smooth", {"Keep motion slower than": cutoff}, propose)
 
@@ -87,5 +87,5 @@ def denoise(document: Document, filling: Filling, proposals: Proposals) -> None:
     spans = _range_or_all(document)
     options: dict[str, Any] = dict(choice.options)
     proposals.propose(
-        "Denoising", lambda take, progress: st2c.denoising(take, spans, st2c.Options(**options), progress)
+        "Denoising", lambda take, progress: st2c.denoise_edit(take, spans, st2c.Options(**options), progress)
     )

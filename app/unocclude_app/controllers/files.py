@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtWidgets import QWidget
 
-from unocclude.data.edits import holding
+from unocclude.data.edits import hold_edit
 from unocclude.data.errors import FileError, FormatError, UnoccludeError, counted
 from unocclude.data.reading import Reading
 from unocclude.io import project
@@ -225,7 +225,7 @@ class Files(QObject):
         take = self._document.take
 
         def write(progress: Progress) -> list[str]:
-            return write_file(holding(take).apply(take) if hold else take, path, progress, overwrite_source=True)
+            return write_file(hold_edit(take).apply(take) if hold else take, path, progress, overwrite_source=True)
 
         self._write(path, "Exporting", "Exported", write, lambda: not self.project_path, then)
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from PySide6.QtCore import QObject, Signal
 
 from unocclude.cleaning.smoothing import pinned
-from unocclude.data.edits import filling
+from unocclude.data.edits import fill_edit
 from unocclude.data.errors import counted
 from unocclude.data.fills import Fill, FillResult
 from unocclude.data.gaps import Gap
-from unocclude.evaluation.comparison import Bench, Choice, Score, Standing, best_for_each
+from unocclude.evaluation.comparison import Comparison, MethodChoice, MethodScore, Score, best_for_each
 from unocclude.evaluation.limits import Limit
 from unocclude.evaluation.trials import measured_parts
 from unocclude.filling.methods import warm_up
@@ -38,7 +38,7 @@ class Filling(QObject):
         self.limit = Limit()
         self.scope = Scope()  # of Fill all
         self.testing = False  # on good data: the previews then cover measured samples, and cannot be committed
-        self._bench: Bench | None = None
+        self._bench: Comparison | None = None
         self._held: set[Gap] = set()
         self._running: dict[str, set[Gap]] = {}
         self._basis, self._commit_when_ready = document.basis, False
@@ -91,18 +91,18 @@ class Filling(QObject):
         """Whether every compared method has its score, on gaps that can be committed."""
         return self.comparing and not self.testing and all(self.standing(each) for each in self.active)
 
-    def standing(self, candidate: Candidate) -> Standing | None:
+    def standing(self, candidate: Candidate) -> MethodScore | None:
         """Its row of the table, once it is complete."""
         gaps = self._bench.gaps if self._bench and self.comparing and candidate in self.active else []
         if not gaps or candidate.unfilled_of(gaps) or candidate.unscored_of(gaps):
             return None
-        return Standing.of(self._document.take, gaps, candidate.scores, sum(candidate.seconds[gap] for gap in gaps))
+        return MethodScore.of(self._document.take, gaps, candidate.scores, sum(candidate.seconds[gap] for gap in gaps))
 
     def choose(self, candidate: Candidate, options: Mapping[str, object] | None = None) -> None:
         self.chosen = candidate
         if options is not None:
             self._jobs.cancel(candidate.lane)
-            candidate.reset(Choice(candidate.choice.method, options))
+            candidate.reset(MethodChoice(candidate.choice.method, options))
         self._resume()
 
     def tick(self, candidates: Sequence[Candidate], ticked: bool) -> None:
@@ -118,7 +118,7 @@ class Filling(QObject):
         self.candidates.append(Candidate(self.candidates[-1].number + 1, self.chosen.choice, ticked=True))
         self.choose(self.candidates[-1])
 
-    def offer(self, choice: Choice) -> None:
+    def offer(self, choice: MethodChoice) -> None:
         """Choose this, in a row of its own if none has it."""
         if all(each.choice != choice for each in self.candidates):
             self.candidates.append(Candidate(self.candidates[-1].number + 1, choice))
@@ -140,7 +140,7 @@ class Filling(QObject):
         if self.testing:
             self.discard()
         self._commit_when_ready = False
-        self._use(Bench(self._document.take, self.targets))
+        self._use(Comparison(self._document.take, self.targets))
 
     def test_on_good_data(self) -> None:
         """Hide the dragged range from the methods, without editing the take."""
@@ -149,7 +149,7 @@ class Filling(QObject):
             for candidate in self.candidates:
                 candidate.ticked = True
         self.testing = True
-        self._use(Bench(self._document.take, self.testable, hide=True))
+        self._use(Comparison(self._document.take, self.testable, hide=True))
         self._document.frame_selection()
 
     def select_all(self) -> None:
@@ -181,7 +181,7 @@ class Filling(QObject):
     def commit_sure(self) -> None:
         """Leave only the doubtful gaps, and go to the worst."""
         document, fills = self._document, list(self.sure())
-        document.push(filling(document.take, fills))
+        document.push(fill_edit(document.take, fills))
         self._held.update(self.chosen.preview.fills)
         document.set_worst_first(True)
         document.select()
@@ -206,14 +206,14 @@ class Filling(QObject):
             self._publish()
 
     def _commit(self, fills: Sequence[Fill]) -> None:
-        self._document.push(filling(self._document.take, fills))
+        self._document.push(fill_edit(self._document.take, fills))
         if not self._document.select_next(1):
             self._document.told.emit("No gaps are left to repair. Export when you are ready.")
 
     def _resume(self) -> None:
-        self._use(self._bench or Bench(self._document.take, self.targets))
+        self._use(self._bench or Comparison(self._document.take, self.targets))
 
-    def _use(self, bench: Bench) -> None:
+    def _use(self, bench: Comparison) -> None:
         """Keep what this bench still needs, results and running jobs alike, and start on the rest."""
         self._bench, active = bench, self.active
         wanted = self._held.union(bench.gaps)
@@ -244,7 +244,7 @@ class Filling(QObject):
                 (self._fill if candidate in to_fill else self._score)(bench, candidate)
         self._publish()
 
-    def _fill(self, bench: Bench, candidate: Candidate) -> None:
+    def _fill(self, bench: Comparison, candidate: Candidate) -> None:
         choice, gaps = candidate.choice, self._needed(candidate)
 
         def arrive(made: tuple[FillResult, float]) -> None:
@@ -258,7 +258,7 @@ class Filling(QObject):
             candidate.lane, f"Filling with {choice.method.title}", lambda at: bench.fill(choice, gaps, at), arrive
         )
 
-    def _score(self, bench: Bench, candidate: Candidate) -> None:
+    def _score(self, bench: Comparison, candidate: Candidate) -> None:
         choice, fills = candidate.choice, candidate.unscored_of(bench.gaps)
 
         def arrive(scores: dict[Gap, Score]) -> None:

@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QSpinBox, QWidget
 
-from unocclude.data.edits import extending
-from unocclude.evaluation.comparison import Choice
+from unocclude.data.edits import extend_edit
+from unocclude.evaluation.comparison import MethodChoice
 from unocclude.filling.methods.dynammo import FORECASTING, METHOD
 from unocclude_app.controllers.filling import Filling
 from unocclude_app.dialogs import questions
@@ -17,8 +17,8 @@ def ask_forecast(parent: QWidget, document: Document, filling: Filling) -> None:
     def extend() -> None:
         before = document.take.frames
         document.select()
-        filling.offer(Choice(METHOD, FORECASTING))
-        document.push(extending(document.take, frames.value()))
+        filling.offer(MethodChoice(METHOD, FORECASTING))
+        document.push(extend_edit(document.take, frames.value()))
         added = (entry for gap, entry in document.entries.items() if gap.stop > before)
         document.select(entry.gap for entry in added if entry.state is not State.ABSENT)
         document.timeline.show(before - 3 * frames.value(), document.take.frames)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QWidget
 
 from unocclude.cleaning.suspects import Suspect
-from unocclude.data.edits import clearing, restoring
+from unocclude.data.edits import clear_edit, restore_edit
 from unocclude.data.gaps import Gap
 from unocclude_app.dialogs import questions
 from unocclude_app.state.document import Document
@@ -36,7 +36,7 @@ def mark_suspects(document: Document) -> None:
 
 def revert_fills(document: Document) -> None:
     spans = [entry.gap for entry in document.selected(State.FILLED)]
-    document.push(clearing(document.take, spans, "Revert"))
+    document.push(clear_edit(document.take, spans, "Revert"))
     document.select(track=document.selection.track)  # selecting the gap would cover it with a new preview
 
 
@@ -50,11 +50,11 @@ def restorable(document: Document) -> list[Gap]:
 
 
 def restore_measured(document: Document) -> None:
-    document.push(restoring(document.take, restorable(document)))
+    document.push(restore_edit(document.take, restorable(document)))
 
 
 def _mark(document: Document, spans: Sequence[Gap]) -> None:
-    document.push(clearing(document.take, spans))
+    document.push(clear_edit(document.take, spans))
     document.select(
         gap for span in spans for gap in document.entries.overlapping(span, document.take.index(span.track))
     )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QSlider, QWidget
 
-from unocclude.cleaning.remedies import faults, mending
+from unocclude.cleaning.remedies import faults, mend_edit
 from unocclude.cleaning.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
 from unocclude.data.errors import counted
 from unocclude_app.controllers.proposals import Proposals
@@ -63,7 +63,7 @@ class Checking(QObject):
         questions.form_dialog(parent, "Check for suspects", {"Sensitivity": field}, check)
 
     def _propose(self, suspects: Sequence[Suspect]) -> None:
-        self._proposals.propose("Mending", lambda take, progress: mending(take, suspects, progress), goes_on=True)
+        self._proposals.propose("Mending", lambda take, progress: mend_edit(take, suspects, progress), goes_on=True)
 
     def _check(self, title: str = "") -> None:
         document, take, sensitivity = self._document, self._document.take, self.sensitivity

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from unocclude.data.fills import Fill, FillResult, Unfilled
 from unocclude.data.gaps import Gap
-from unocclude.evaluation.comparison import Choice, Score
+from unocclude.evaluation.comparison import MethodChoice, Score
 from unocclude.filling.methods import METHODS
 from unocclude_app.shell import theme
 from unocclude_app.state.previews import Preview
@@ -16,7 +16,7 @@ from unocclude_app.state.previews import Preview
 @dataclass(eq=False)
 class Candidate:
     number: int  # its key, from 1
-    choice: Choice
+    choice: MethodChoice
     ticked: bool = False
     preview: Preview = field(init=False)
     scores: dict[Gap, Score] = field(default_factory=dict)
@@ -37,7 +37,7 @@ class Candidate:
     def lane(self) -> str:
         return f"fill {self.number}"
 
-    def reset(self, choice: Choice) -> None:
+    def reset(self, choice: MethodChoice) -> None:
         self.choice, self.preview, self.scores, self.seconds = choice, Preview(choice.title, self.colour, {}), {}, {}
 
     def keep(self, wanted: Callable[[Fill | Unfilled], bool]) -> None:
@@ -66,4 +66,4 @@ class Candidate:
 
 
 def standard_candidates() -> list[Candidate]:
-    return [Candidate(number, Choice(method)) for number, method in enumerate(METHODS.values(), 1)]
+    return [Candidate(number, MethodChoice(method)) for number, method in enumerate(METHODS.values(), 1)]

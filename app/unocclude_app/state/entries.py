@@ -16,7 +16,7 @@ from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Status, Take, Track
 from unocclude.filling.bodies import Bodies
-from unocclude.filling.scope import OUT_OF_VIEW, GapSorter
+from unocclude.filling.scope import OUT_OF_VIEW, GapTriage
 from unocclude.numerics.arrays import Ints
 
 
@@ -54,7 +54,7 @@ class Entry(NamedTuple):
 class Row:
     """One track's entries."""
 
-    def __init__(self, number: int, track: Track, suspected: list[tuple[Gap, Suspect]], sorter: GapSorter) -> None:
+    def __init__(self, number: int, track: Track, suspected: list[tuple[Gap, Suspect]], sorter: GapTriage) -> None:
         self.track, self.suspected, self.context = track, suspected, sorter.context(number)
         entries = [Entry(span, number, State.SUSPECT, suspect=suspect) for span, suspect in suspected]
         entries += [
@@ -103,7 +103,7 @@ class Entries(dict[Gap, Entry]):
         for suspect in filter(lambda suspect: _stands(take, suspect), suspects):
             for span in suspect.spans:
                 suspected[span.track].append((span, suspect))
-        rows, sorter = [], GapSorter(take, bodies)
+        rows, sorter = [], GapTriage(take, bodies)
         for number, track in enumerate(take.tracks):
             row = last.rows[number] if last is not None else None
             if not (

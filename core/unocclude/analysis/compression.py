@@ -10,7 +10,7 @@ import numpy as np
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.reading import Reading
 from unocclude.data.take import Kind, Take
-from unocclude.data.vectors import distance, encode
+from unocclude.data.vectors import distance, to_vectors
 from unocclude.io.formats import compressed
 from unocclude.io.formats.compressed import Block
 from unocclude.numerics.arrays import Floats, bridged, spaced
@@ -21,14 +21,14 @@ _BLOCK_FRAMES = 1000
 _HIDDEN, _EVERY = (4, 8, 16, 32), (2, 4, 8, 16, 32, 64)
 
 
-class Setting(NamedTuple):
+class CompressionSetting(NamedTuple):
     scheme: str = "optimal"
     hidden: int = 32
     every: int = 4  # frames to a stored state, on average
 
 
-class Point(NamedTuple):
-    setting: Setting
+class TradeOff(NamedTuple):
+    setting: CompressionSetting
     ratio: float  # numbers in the take over numbers stored, as the paper counts
     error: float  # root mean square distance or angle
 
@@ -52,7 +52,7 @@ class _Table:
     def __init__(self, take: Take) -> None:
         if take.frames < 8:
             raise UnoccludeError(f"{take.name} is too short to compress")
-        parts = [bridged(encode(track)) for track in take.tracks]
+        parts = [bridged(to_vectors(track)) for track in take.tracks]
         self.kind = Counter(track.kind for track in take.tracks).most_common(1)[0][0]
         scales, counted = [], []
         for track, part in zip(take.tracks, parts, strict=True):
@@ -78,27 +78,27 @@ class _Table:
         return float(((unit * miss * self.scale)[:, self._counted] ** 2).sum() / self._tracks)
 
 
-def trade_offs(take: Take, progress: Progress) -> tuple[list[Point], str]:
+def trade_offs(take: Take, progress: Progress) -> tuple[list[TradeOff], str]:
     """For each scheme, the settings that no other of it beats on both ratio and error; judged on two blocks."""
     table = _Table(take)
     blocks = [table.centred(table.blocks[index]) for index in spaced(len(table.blocks), 2)]
     frames, points = sum(map(len, blocks)), []
     for hidden, part in progress.split(_HIDDEN):
         compressors = [Compressor(block, hidden, part.part(0, 0)) for block in blocks]
-        for setting in part.each([Setting(scheme, hidden, every) for scheme in SCHEMES for every in _EVERY]):
+        for setting in part.each([CompressionSetting(scheme, hidden, every) for scheme in SCHEMES for every in _EVERY]):
             codes = [compressor.code(setting.scheme, setting.every) for compressor in compressors]
             squared = sum(table.squared_error(code.decode() - block) for code, block in zip(codes, blocks, strict=True))
             size = sum(code.size(setting.scheme) for code in codes)
-            points.append(Point(setting, frames * table.channels / size, float(np.sqrt(squared / frames))))
+            points.append(TradeOff(setting, frames * table.channels / size, float(np.sqrt(squared / frames))))
     return [point for point in sorted(points, key=lambda point: point.ratio) if not _beaten(point, points)], table.unit
 
 
-def _beaten(point: Point, others: Sequence[Point]) -> bool:
+def _beaten(point: TradeOff, others: Sequence[TradeOff]) -> bool:
     rivals = (other for other in others if other.setting.scheme == point.setting.scheme)
     return any(other.ratio >= point.ratio and other.error < point.error for other in rivals)
 
 
-def compress(take: Take, setting: Setting, progress: Progress) -> Compressed:
+def compress(take: Take, setting: CompressionSetting, progress: Progress) -> Compressed:
     """The errors are measured by opening the result again. Gaps stay gaps."""
     if setting.scheme not in SCHEMES or not 1 <= setting.hidden <= 100 or setting.every < 1:
         raise UnoccludeError(

@@ -5,7 +5,7 @@ from itertools import count
 from pathlib import Path
 
 from unocclude.analysis.recognition import Example
-from unocclude.data.edits import holding
+from unocclude.data.edits import hold_edit
 from unocclude.data.errors import FileError
 from unocclude.data.take import Take
 from unocclude.io.files import ALL_SUFFIXES, read_file, write_file
@@ -28,7 +28,7 @@ def write_clip(take: Take, start: int, stop: int, path: Path, progress: Progress
     """These frames as a file of their own. In BVH, gaps hold the last pose."""
     clip = take.window(start, stop)
     held = path.suffix.lower() == ".bvh" and clip.gaps()
-    notes = write_file(holding(clip).apply(clip) if held else clip, path, progress)
+    notes = write_file(hold_edit(clip).apply(clip) if held else clip, path, progress)
     return notes + ["The last pose is held through the clip's gaps."] * bool(held)
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.data.edits import Edit, mark, swapping
+from unocclude.data.edits import Edit, mark, swap_edit
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
@@ -20,7 +20,7 @@ class Owner(NamedTuple):
     spans: list[Gap]  # of the fragment, on which that marker is missing
 
     def edit(self, take: Take) -> Edit:
-        swap = swapping(take, [(span, self.track) for span in self.spans])
+        swap = swap_edit(take, [(span, self.track) for span in self.spans])
         return Edit(f"Give {self.spans[0].track} to {self.track}", swap.patches)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from unocclude.cleaning.suspects import Suspect
-from unocclude.data.edits import Edit, commit, difference, mark, reshaping, swapping
+from unocclude.data.edits import Edit, commit, difference_edit, mark, overwrite_edit, swap_edit
 from unocclude.data.errors import counted
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
@@ -28,22 +28,22 @@ def faults(suspects: Sequence[Suspect]) -> list[Suspect]:
 
 def cut_out(take: Take, suspects: Sequence[Suspect]) -> tuple[Take, list[Gap]]:
     """The take with swaps and wraps put right and all other suspects missing; and the spans to fill again."""
-    mended = swapping(take, [(each.gap, each.partner) for each in suspects if each.partner]).apply(take)
+    mended = swap_edit(take, [(each.gap, each.partner) for each in suspects if each.partner]).apply(take)
     if any(each.kind == "calibration" for each in suspects):
         firsts = [(Gap(track.name, 0, 1), track.held[1:2]) for track in mended.tracks]
-        mended = reshaping(mended, "", firsts).apply(mended)
+        mended = overwrite_edit(mended, "", firsts).apply(mended)
     mended = mark(mended, [each.gap for each in suspects if each.kind not in ("swap", "wrap", "calibration")])
     for name in dict.fromkeys(each.gap.track for each in suspects if each.kind == "wrap"):
         track, values = mended[name], mended[name].values.copy()
         values[track.seen] = np.unwrap(values[track.seen], period=360, axis=0)
         moved = [Gap(name, start, stop) for start, stop in runs(abs(values - track.values).max(1) > 1)]
-        mended = reshaping(mended, "", [(span, values[span.frames]) for span in moved]).apply(mended)
+        mended = overwrite_edit(mended, "", [(span, values[span.frames]) for span in moved]).apply(mended)
     return mended, [each.gap for each in suspects if each.kind not in _NAMES]
 
 
-def mending(take: Take, suspects: Sequence[Suspect], progress: Progress) -> Edit:
+def mend_edit(take: Take, suspects: Sequence[Suspect], progress: Progress) -> Edit:
     """One edit for all of them. What is cut out is filled again by Auto."""
     mended, cut = cut_out(take, suspects)
     mended = commit(mended, run_method(METHODS["auto"], mended, cut, {}, progress).fills)
     one = f"{remedy_name(suspects[0])}: {' and '.join(suspects[0].tracks)}" if suspects else ""
-    return difference(take, mended, one if len(suspects) == 1 else f"Fix {counted(len(suspects), 'suspect')}")
+    return difference_edit(take, mended, one if len(suspects) == 1 else f"Fix {counted(len(suspects), 'suspect')}")

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from unocclude.data.edits import Edit, reshaping
+from unocclude.data.edits import Edit, overwrite_edit
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
-from unocclude.data.vectors import blend_in, encode
+from unocclude.data.vectors import blend_in, to_vectors
 from unocclude.filling.method import around, edges
 from unocclude.numerics.arrays import frozen, present, runs
 from unocclude.numerics.progress import Progress
@@ -18,7 +18,7 @@ from unocclude.numerics.progress import Progress
 _BY_HAND = "pinned by hand"
 
 
-def smoothing(take: Take, spans: Sequence[Gap], cutoff: float, progress: Progress) -> Edit:
+def smooth_edit(take: Take, spans: Sequence[Gap], cutoff: float, progress: Progress) -> Edit:
     """A second-order Butterworth low-pass, run forwards and backwards, that fades in at each span's edges."""
     from scipy.signal import butter, sosfiltfilt
 
@@ -28,12 +28,12 @@ def smoothing(take: Take, spans: Sequence[Gap], cutoff: float, progress: Progres
     for span in progress.each([span._replace(start=max(first, span.start)) for span in spans if span.stop > first]):
         window = around(take, span, 3 / cutoff)[0]
         window = slice(max(first, window.start), window.stop)
-        vectors = encode(take[span.track], window).copy()
+        vectors = to_vectors(take[span.track], window).copy()
         for start, stop in runs(present(vectors)):
             reach = min(stop - start - 1, round(3 * take.rate / cutoff))
             vectors[start:stop] = sosfiltfilt(sections, vectors[start:stop], axis=0, padlen=reach)
         changes.append((span, blend_in(take, span, vectors[span.shifted(-window.start).frames])))
-    return reshaping(take, "Smooth", changes)
+    return overwrite_edit(take, "Smooth", changes)
 
 
 def pinned(take: Take, fill: Fill, frame: int, channel: int, value: float) -> Fill:

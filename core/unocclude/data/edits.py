@@ -84,14 +84,14 @@ def _resized(track: Track, frames: int) -> Track:
     return replace(track, values=frozen(values), status=frozen(status))
 
 
-def extending(take: Take, frames: int) -> Edit:
+def extend_edit(take: Take, frames: int) -> Edit:
     """The edit that adds missing frames at the end, for a forecast to fill."""
     if not 0 < frames <= max(10_000, take.frames):
         raise UnoccludeError(f"{take.name} can be extended by 1 to {max(10_000, take.frames):,} frames, not {frames:,}")
     return Edit(f"Add {counted(frames, 'frame')}", (), frames)
 
 
-def filling(take: Take, fills: Iterable[Fill]) -> Edit:
+def fill_edit(take: Take, fills: Iterable[Fill]) -> Edit:
     """The edit that commits these fills. They may cover only missing samples."""
     patches: list[Patch] = []
     for fill in sorted(fills, key=lambda fill: fill.gap):
@@ -107,12 +107,12 @@ def filling(take: Take, fills: Iterable[Fill]) -> Edit:
     return Edit(_label("Fill", [patch.span for patch in patches]), tuple(patches))
 
 
-def clearing(take: Take, spans: Iterable[Gap], verb: str = "Mark") -> Edit:
+def clear_edit(take: Take, spans: Iterable[Gap], verb: str = "Mark") -> Edit:
     """The edit that makes these frames missing: it marks measured samples as a gap, or reverts a fill."""
     return _changing(take, verb, [(span, _nothing(take[span.track], span)) for span in _merged(take, spans)])
 
 
-def restoring(take: Take, spans: Iterable[Gap]) -> Edit:
+def restore_edit(take: Take, spans: Iterable[Gap]) -> Edit:
     """The edit that brings back what the opened file holds on these frames."""
     assert take.source is not None
     originals = {track.name: _resized(track, take.frames) for track in take.source.tracks}
@@ -123,12 +123,12 @@ def restoring(take: Take, spans: Iterable[Gap]) -> Edit:
     return _changing(take, "Restore", changes)
 
 
-def holding(take: Take) -> Edit:
+def hold_edit(take: Take) -> Edit:
     """The edit that holds the last pose through every gap, for programs that cannot read a missing value."""
-    return filling(take, (Fill(gap, take[gap.track].held[gap.frames], "hold") for gap in take.gaps()))
+    return fill_edit(take, (Fill(gap, take[gap.track].held[gap.frames], "hold") for gap in take.gaps()))
 
 
-def reshaping(take: Take, verb: str, changes: Iterable[tuple[Gap, Floats]]) -> Edit:
+def overwrite_edit(take: Take, verb: str, changes: Iterable[tuple[Gap, Floats]]) -> Edit:
     """The edit that gives measured samples new values, on disjoint spans. Gaps and fills stay as they are."""
     new = []
     for span, values in changes:
@@ -137,10 +137,10 @@ def reshaping(take: Take, verb: str, changes: Iterable[tuple[Gap, Floats]]) -> E
             edited = Samples(values[start:stop], np.full(stop - start, Status.EDITED, np.uint8))
             new.append((Gap(span.track, span.start + start, span.start + stop), edited))
     tracks = list(dict.fromkeys(span.track for span, _ in new))
-    return replacing(take, f"{verb} {tracks[0] if len(tracks) == 1 else counted(len(tracks), 'track')}", new)
+    return replace_edit(take, f"{verb} {tracks[0] if len(tracks) == 1 else counted(len(tracks), 'track')}", new)
 
 
-def swapping(take: Take, pairs: Sequence[tuple[Gap, str]]) -> Edit:
+def swap_edit(take: Take, pairs: Sequence[tuple[Gap, str]]) -> Edit:
     """The edit that exchanges each span with the same frames of another track. Spans must not overlap."""
     changes = []
     for span, other in pairs:
@@ -156,10 +156,10 @@ def swapping(take: Take, pairs: Sequence[tuple[Gap, str]]) -> Edit:
             fills = tuple(replace(fill, gap=fill.gap._replace(track=target)) for fill in moved.fills)
             changes.append((span._replace(track=target), replace(moved, fills=fills)))
     label = f"{pairs[0][0].track} and {pairs[0][1]}" if len(pairs) == 1 else counted(len(pairs), "pair")
-    return replacing(take, f"Swap {label}", changes)
+    return replace_edit(take, f"Swap {label}", changes)
 
 
-def difference(old: Take, new: Take, label: str = "Earlier edits") -> Edit:
+def difference_edit(old: Take, new: Take, label: str = "Earlier edits") -> Edit:
     """The edit that leads from one take to another with the same tracks and frames."""
     changes = []
     for before, after in zip(old.tracks, new.tracks, strict=True):
@@ -168,7 +168,7 @@ def difference(old: Take, new: Take, label: str = "Earlier edits") -> Edit:
         differs = (before.status != after.status) | ((before.values != after.values).any(1) & after.seen)
         spans = (Gap(after.name, start, stop) for start, stop in runs(differs))
         changes += [(span, samples(after, span)) for span in spans]
-    return replacing(old, label, changes)
+    return replace_edit(old, label, changes)
 
 
 def samples(track: Track, span: Gap) -> Samples:
@@ -178,7 +178,7 @@ def samples(track: Track, span: Gap) -> Samples:
     return Samples(track.values[span.frames].copy(), track.status[span.frames].copy(), fills)
 
 
-def replacing(take: Take, label: str, changes: Sequence[tuple[Gap, Samples]]) -> Edit:
+def replace_edit(take: Take, label: str, changes: Sequence[tuple[Gap, Samples]]) -> Edit:
     """The edit that puts these samples on disjoint spans. A fill that reaches outside a span keeps its outer parts."""
     patches = []
     records = {span.track: list(take[span.track].fills) for span, _ in changes}
@@ -203,7 +203,7 @@ def _changing(take: Take, verb: str, changes: Sequence[tuple[Gap, Samples]]) -> 
         return not (same_values and np.array_equal(track.status[span.frames], new.status))
 
     real = [(span, new) for span, new in changes if differs(span, new)]
-    return replacing(take, _label(verb, [span for span, _ in real]), real)
+    return replace_edit(take, _label(verb, [span for span, _ in real]), real)
 
 
 def _nothing(track: Track, span: Gap) -> Samples:
@@ -228,9 +228,9 @@ def _label(verb: str, spans: Sequence[Gap]) -> str:
 
 def commit(take: Take, fills: Iterable[Fill]) -> Take:
     """A take with these fills in their gaps. The given take is unchanged."""
-    return filling(take, fills).apply(take)
+    return fill_edit(take, fills).apply(take)
 
 
 def mark(take: Take, gaps: Iterable[Gap]) -> Take:
     """A take in which these frames are missing, whether they were measured or filled. The given take is unchanged."""
-    return clearing(take, gaps).apply(take)
+    return clear_edit(take, gaps).apply(take)

@@ -12,7 +12,7 @@ Vector = tuple[float, float, float]
 
 
 @dataclass(frozen=True)
-class Channels:
+class JointTrack:
     """The track that drives a joint, by its index in the take, and the axis of each of its columns."""
 
     track: int
@@ -24,8 +24,8 @@ class Joint:
     name: str
     parent: int  # -1 for a root; always before its children
     offset: Vector
-    rotation: Channels | None = None
-    position: Channels | None = None  # replaces the offset along its axes
+    rotation: JointTrack | None = None
+    position: JointTrack | None = None  # replaces the offset along its axes
     tips: tuple[Vector, ...] = ()  # end sites
 
 

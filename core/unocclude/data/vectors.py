@@ -18,7 +18,7 @@ def turns_freely(track: Track) -> bool:
     return track.kind is Kind.ROTATION and len(track.axes) == 3
 
 
-def encode(track: Track, frames: Frames = slice(None)) -> Floats:
+def to_vectors(track: Track, frames: Frames = slice(None)) -> Floats:
     values = track.values[frames]
     if track.kind is not Kind.ROTATION:
         return values
@@ -36,7 +36,7 @@ def distance(track: Track, first: Floats, second: Floats) -> Floats:
     return rotations.angle_between(*(rotations.quaternions(values, track.axes) for values in (first, second)))
 
 
-def decode(track: Track, gap: Gap, vectors: Floats) -> Floats:
+def from_vectors(track: Track, gap: Gap, vectors: Floats) -> Floats:
     """A gap's values from vectors like those of `encode`. Angles continue from the neighbouring sample's."""
     if track.kind is not Kind.ROTATION:
         return vectors
@@ -49,7 +49,7 @@ def decode(track: Track, gap: Gap, vectors: Floats) -> Floats:
 def blend_in(take: Take, span: Gap, vectors: Floats) -> Floats:
     """A span's values from new vectors, faded in from the old ones at each edge that has a neighbour."""
     track, frames = take[span.track], np.arange(span.start, span.stop)
-    old, ramp = encode(track, span.frames), max(1.0, min(_BLEND_SECONDS * take.rate, span.length / 3))
+    old, ramp = to_vectors(track, span.frames), max(1.0, min(_BLEND_SECONDS * take.rate, span.length / 3))
     share = np.ones(span.length)
     for edge in (span.start - 1, span.stop):
         if int(take.has_calibration_frame) <= edge < take.frames and track.seen[edge]:

@@ -8,7 +8,7 @@ from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
 
 if TYPE_CHECKING:
-    from unocclude.evaluation.comparison import Standing
+    from unocclude.evaluation.comparison import MethodScore
 
 
 def frame_range(take: Take, gap: Gap) -> str:
@@ -39,7 +39,7 @@ def summary(take: Take) -> str:
     return ", ".join(parts)
 
 
-def standing_cells(standing: "Standing", gaps: int) -> list[str]:
+def standing_cells(standing: "MethodScore", gaps: int) -> list[str]:
     """Error, stretch, seam and time. Of a method that left some of the `gaps` open, the error is in brackets."""
     if not standing.filled:
         return ["open", "", "", ""]

@@ -7,7 +7,7 @@ import numpy as np
 
 from unocclude.data.edits import mark
 from unocclude.data.gaps import Gap
-from unocclude.data.skeleton import Channels, Joint, Skeleton
+from unocclude.data.skeleton import Joint, JointTrack, Skeleton
 from unocclude.data.take import Kind, Take, Track
 from unocclude.demo import body, motion
 from unocclude.io.formats import FORMATS, decode
@@ -48,7 +48,7 @@ def complete_demo(*, markers: bool = False) -> Take:
     tracks = [Track.measured("Hips position", Kind.POSITION, "XYZ", hips)]
     joints = []
     for name, (parent, offset) in body.JOINTS.items():
-        rotation, position = Channels(len(tracks), motion.ORDER), None if parent else Channels(0, "XYZ")
+        rotation, position = JointTrack(len(tracks), motion.ORDER), None if parent else JointTrack(0, "XYZ")
         tips = (body.TIPS[name],) if name in body.TIPS else ()
         joints.append(Joint(name, names.index(parent) if parent else -1, offset, rotation, position, tips))
         tracks.append(Track.measured(name, Kind.ROTATION, motion.ORDER, angles[name]))

@@ -23,7 +23,7 @@ from unocclude.numerics.progress import Progress
 
 
 @dataclass(frozen=True)
-class Choice:
+class MethodChoice:
     """A method with the options that differ from its defaults."""
 
     method: Method
@@ -49,7 +49,7 @@ class Score:
     roughness: float | None = None
 
 
-class Bench:
+class Comparison:
     """The gaps that methods are compared on. With `hide`, they are measured stretches, and errors are the true ones."""
 
     def __init__(self, take: Take, gaps: Sequence[Gap], *, hide: bool = False) -> None:
@@ -58,12 +58,12 @@ class Bench:
         self._rounds: list[list[Trial]] | None = None
         self._planning = threading.Lock()
 
-    def fill(self, choice: Choice, gaps: Sequence[Gap], progress: Progress) -> tuple[FillResult, float]:
+    def fill(self, choice: MethodChoice, gaps: Sequence[Gap], progress: Progress) -> tuple[FillResult, float]:
         """The fills, and the seconds of processor time that they took, which other threads do not inflate."""
         began = time.thread_time()
         return choice.fill(self.take, gaps, progress), time.thread_time() - began
 
-    def score(self, choice: Choice, fills: Sequence[Fill], progress: Progress) -> dict[Gap, Score]:
+    def score(self, choice: MethodChoice, fills: Sequence[Fill], progress: Progress) -> dict[Gap, Score]:
         if self._truth or not fills:
             errors = {fill.gap: true_error(self._truth, fill) for fill in fills if self._truth}
         else:
@@ -91,7 +91,7 @@ class Bench:
 
 
 @dataclass(frozen=True)
-class Standing:
+class MethodScore:
     """A row of the table."""
 
     score: Score
@@ -100,7 +100,7 @@ class Standing:
     seconds: float
 
     @classmethod
-    def of(cls, take: Take, gaps: Iterable[Gap], scores: Mapping[Gap, Score], seconds: float) -> Standing:
+    def of(cls, take: Take, gaps: Iterable[Gap], scores: Mapping[Gap, Score], seconds: float) -> MethodScore:
         """Means weighted by length. Degrees and lengths do not add, so errors count for the commoner unit alone."""
         gaps = list(gaps)
         unit = Counter(take.unit_of(gap.track) for gap in gaps).most_common(1)[0][0] if gaps else ""

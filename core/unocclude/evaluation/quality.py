@@ -6,7 +6,7 @@ import numpy as np
 
 from unocclude.data.fills import Fill
 from unocclude.data.take import Kind, Take
-from unocclude.data.vectors import encode
+from unocclude.data.vectors import to_vectors
 from unocclude.filling.method import around
 from unocclude.numerics.arrays import length, mean_present
 
@@ -27,7 +27,7 @@ def bone_stretch(filled: Take, fill: Fill, neighbours: Sequence[int]) -> float |
 def seam_roughness(filled: Take, fill: Fill) -> float | None:
     """The acceleration at the rougher seam over the track's usual one beside the gap. Up to about 2 does not show."""
     window, inside = around(filled, fill.gap, 0.25)
-    bends = np.pad(length(np.diff(encode(filled[fill.gap.track], window), 2, axis=0)), 1, constant_values=np.nan)
+    bends = np.pad(length(np.diff(to_vectors(filled[fill.gap.track], window), 2, axis=0)), 1, constant_values=np.nan)
     seams = bends[
         [frame for frame in (inside.start - 1, inside.start, inside.stop - 1, inside.stop) if 0 <= frame < len(bends)]
     ]

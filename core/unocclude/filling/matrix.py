@@ -3,7 +3,7 @@
 import numpy as np
 
 from unocclude.data.take import Kind, Take
-from unocclude.data.vectors import encode
+from unocclude.data.vectors import to_vectors
 from unocclude.numerics.arrays import Floats, Ints, bridged, mean_present
 from unocclude.numerics.body_frame import BodyFrame
 from unocclude.numerics.smoothing import coasting, smoothed
@@ -25,7 +25,7 @@ class Matrix:
             signals = list(self._body.enter(points).swapaxes(0, 1))
         else:
             whole = slice(frames[0], frames[-1] + 1)
-            signals = [encode(take.tracks[index], whole)[frames - frames[0]] for index in tracks]
+            signals = [to_vectors(take.tracks[index], whole)[frames - frames[0]] for index in tracks]
         roots = take.skeleton.roots if take.skeleton else set()
         self._trends, self._scales, parts = {}, {}, []
         for index, signal in zip(tracks, signals, strict=True):

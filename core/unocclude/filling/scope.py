@@ -45,7 +45,7 @@ class Scope:
         """The gaps to fill, and those that stay open. A gap that runs out of view is cut there."""
         if not any(track.gaps for track in take.tracks):
             return [], []
-        sorter = GapSorter(take, bodies(take), everywhere=self.everywhere)
+        sorter = GapTriage(take, bodies(take), everywhere=self.everywhere)
         wanted, left = [], []
         for index in range(len(take.tracks)):
             for gap, reason in sorter.parts(index):
@@ -61,7 +61,7 @@ class Scope:
         return f"longer than the limit of {self.max_gap:g} s" if gap.length > longest else ""
 
 
-class GapSorter:
+class GapTriage:
     """Tells a take's gaps that are work to do from those that are not."""
 
     def __init__(self, take: Take, found: Bodies, *, everywhere: bool = False) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from unocclude.data.fills import Fill, Unfilled
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
-from unocclude.data.vectors import decode, encode
+from unocclude.data.vectors import from_vectors, to_vectors
 from unocclude.filling.matrix import Matrix
 from unocclude.filling.method import Outcome
 from unocclude.filling.options import option
@@ -58,9 +58,9 @@ class Window:
     def values(self, take: Take, gap: Gap, path: Floats, *, raw: bool) -> Floats:
         """A gap's values from a path over the window. Unless `raw`, they meet the gap's edges."""
         track, inside = take[gap.track], gap.shifted(-self.start).frames
-        measured = encode(track, slice(self.start, self.stop))
+        measured = to_vectors(track, slice(self.start, self.stop))
         calm = path if raw else smoothed(path, _JITTER_SECONDS * take.rate)
-        return decode(track, gap, path[inside] if raw else stitched(calm, measured, inside, take.rate))
+        return from_vectors(track, gap, path[inside] if raw else stitched(calm, measured, inside, take.rate))
 
 
 def fill_by_model(
@@ -82,7 +82,7 @@ def reconstruct(model: Model, matrix: Matrix, progress: Progress) -> Floats:
     return model(matrix, progress) if matrix.moves else np.zeros(matrix.data.shape)
 
 
-def timeless(complete: Callable[[Floats, int, Progress], Floats]) -> Model:
+def ignoring_time(complete: Callable[[Floats, int, Progress], Floats]) -> Model:
     """The model for a completion (data, width, progress) that ignores the order of frames.
 
     It can know nothing of a black-out, so there its result is bridged by a curve.

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from unocclude.data.edits import Edit, Samples, difference, extending, replacing
+from unocclude.data.edits import Edit, Samples, difference_edit, extend_edit, replace_edit
 from unocclude.data.errors import FormatError
 from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
@@ -42,8 +42,8 @@ class Project:
         if take.source is None:
             raise FormatError("a project holds a take's source file, and this take has none")
         start, more = replace(take, tracks=take.source.tracks), take.frames - len(take.source.tracks[0].values)
-        edits = [extending(start, more)] if more else []
-        edits.append(difference(edits[0].apply(start) if more else start, take))
+        edits = [extend_edit(start, more)] if more else []
+        edits.append(difference_edit(edits[0].apply(start) if more else start, take))
         return cls(take, tuple(edit for edit in edits if edit.patches or edit.growth))
 
 
@@ -134,7 +134,9 @@ def _project(manifest: Mapping[str, Any], data: bytes, numbers: Floats, progress
     for entry in progress.part(0.7, 1).each(manifest["edits"]):
         changes = [_change(take, patch, numbers) for patch in entry["patches"]]
         edits.append(
-            extending(take, entry["growth"]) if "growth" in entry else replacing(take, str(entry["label"]), changes)
+            extend_edit(take, entry["growth"])
+            if "growth" in entry
+            else replace_edit(take, str(entry["label"]), changes)
         )
         take = edits[-1].apply(take)
     return Project(take, tuple(edits), dict(manifest["marks"]))

@@ -9,7 +9,7 @@ import numpy as np
 
 from unocclude.data.errors import FormatError
 from unocclude.data.reading import MILLIMETRES
-from unocclude.data.skeleton import Channels, Joint, Skeleton, Vector
+from unocclude.data.skeleton import Joint, JointTrack, Skeleton, Vector
 from unocclude.data.take import Kind, Status, Take, Track
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, Ints, Mask, bridged, length, spaced
@@ -173,7 +173,7 @@ def _as_take(rig: Rig, pose: Floats, size: float, source: Take, progress: Progre
         progress.report(joint / len(rig.names))
         order = PARTS[name].order
         tips = () if joint in rig.parents else (centimetres(size * np.array(bone_end(name))),)
-        offset, position = (centimetres(rig.offsets[joint]), None) if joint else ((0.0, 0.0, 0.0), Channels(0, "XYZ"))
-        joints.append(Joint(name, rig.parents[joint], offset, Channels(len(tracks), order), position, tips))
+        offset, position = (centimetres(rig.offsets[joint]), None) if joint else ((0.0, 0.0, 0.0), JointTrack(0, "XYZ"))
+        joints.append(Joint(name, rig.parents[joint], offset, JointTrack(len(tracks), order), position, tips))
         tracks.append(Track.measured(name, Kind.ROTATION, order, rotations.euler_path(turns, order, np.zeros(3))))
     return Take(tuple(tracks), source.rate, "cm", name=source.name, skeleton=Skeleton(tuple(joints)))

@@ -7,7 +7,7 @@ from typing import Any
 
 from unocclude.cleaning.remedies import cut_out, faults
 from unocclude.cleaning.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
-from unocclude.data.edits import commit, holding
+from unocclude.data.edits import commit, hold_edit
 from unocclude.data.errors import counted
 from unocclude.data.fills import Fill, FillResult, Unfilled
 from unocclude.data.gaps import Gap
@@ -87,7 +87,7 @@ def mended(take: Take, recipe: Recipe, progress: Progress) -> tuple[Take, FillRe
     if recipe.denoise:
         spans = [Gap(track.name, 0, take.frames) for track in take.tracks]
         settings: dict[str, Any] = dict(recipe.options) if recipe.method == "st2c" else {}
-        repaired = st2c.denoising(repaired, spans, st2c.Options(**settings), progress.part(0.9, 1)).apply(repaired)
+        repaired = st2c.denoise_edit(repaired, spans, st2c.Options(**settings), progress.part(0.9, 1)).apply(repaired)
     return repaired, result, fixed
 
 
@@ -97,6 +97,6 @@ def repair(take: Take, output: Path, recipe: Recipe, progress: Progress) -> Repa
     written, notes = repaired, ["Measured samples were denoised with ST2C."] * recipe.denoise
     if needs_every_sample(repaired, output):
         notes.append(f"The last pose is held through {counted(len(repaired.gaps()), 'unfilled gap')}.")
-        written = holding(repaired).apply(repaired)
+        written = hold_edit(repaired).apply(repaired)
     notes += write_file(written, output, progress.part(0.9, 1), overwrite_source=recipe.overwrite_source)
     return Repair(take, repaired, output, result, fixed, notes)

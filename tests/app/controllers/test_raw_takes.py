@@ -8,7 +8,7 @@ from PySide6.QtTest import QTest
 import unocclude
 from tests.support import walker
 from unocclude import Gap
-from unocclude.data.edits import clearing
+from unocclude.data.edits import clear_edit
 from unocclude_app.cli import main
 from unocclude_app.panels.gap_table import COLUMNS
 from unocclude_app.shell import theme
@@ -46,8 +46,8 @@ def test_the_heatmap_shows_it_and_a_click_fills_it(editor):
 
 
 def test_marking_the_last_seen_marker_moves_the_edge_of_the_view(editor):
-    editor.document.push(clearing(editor.take, [Gap(track.name, 230, 240) for track in editor.take.tracks[1:]]))
-    editor.document.push(clearing(editor.take, [Gap(editor.take.tracks[0].name, 230, 240)]))
+    editor.document.push(clear_edit(editor.take, [Gap(track.name, 230, 240) for track in editor.take.tracks[1:]]))
+    editor.document.push(clear_edit(editor.take, [Gap(editor.take.tracks[0].name, 230, 240)]))
     assert editor.document.entries[Gap("RKNE", 230, 400)].state is State.OUT_OF_VIEW
     editor.press("Ctrl+Z")
     assert editor.document.entries[Gap("RKNE", 230, 240)].state is State.MISSING

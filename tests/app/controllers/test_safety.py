@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication
 import unocclude
 from tests.app.conftest import GAPS
 from tests.app.driver import LEFT, PLAIN
-from unocclude.evaluation.comparison import Choice
+from unocclude.evaluation.comparison import MethodChoice
 from unocclude.filling.methods import METHODS
 
 
@@ -26,7 +26,7 @@ def gate(editor):
             progress.report(0.5)
         return method.run(take, gaps, options, progress)
 
-    editor.window.filling.chosen.reset(Choice(replace(method, run=run)))
+    editor.window.filling.chosen.reset(MethodChoice(replace(method, run=run)))
     return opened
 
 
@@ -52,7 +52,7 @@ def test_a_stale_result_is_dropped(editor, gate):
 
 
 def test_a_failing_method_shows_a_message_and_changes_nothing(editor):
-    editor.window.filling.chosen.reset(Choice(replace(METHODS["linear"], run=lambda *_: 1 / 0)))
+    editor.window.filling.chosen.reset(MethodChoice(replace(METHODS["linear"], run=lambda *_: 1 / 0)))
     before = editor.take
     editor.press("Z")
     assert "Linear failed on this gap" in editor.space.method_panel.outcome.text()

@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 import unocclude
 from tests.support import errors, marker_take, shared, walker
 from unocclude import Gap
-from unocclude.cleaning.smoothing import pinned, smoothing
+from unocclude.cleaning.smoothing import pinned, smooth_edit
 from unocclude.cleaning.suspects import find_suspects
 from unocclude.data.take import Track
 from unocclude.numerics.progress import Progress
@@ -105,7 +105,7 @@ def test_sensitivity_decides_about_a_small_spike():
 
 def test_smoothing_is_scipys_zero_phase_filter_and_blends_in():
     noisy = with_values(walker(), "C7", lambda v: v.__iadd__(np.random.default_rng(0).normal(0, 3, v.shape)))
-    old, new = noisy["C7"].values, smoothing(noisy, [Gap("C7", 300, 500)], 6, Progress()).apply(noisy)["C7"].values
+    old, new = noisy["C7"].values, smooth_edit(noisy, [Gap("C7", 300, 500)], 6, Progress()).apply(noisy)["C7"].values
     wanted = filtfilt(*butter(2, 6, fs=120), old, axis=0)
     assert np.allclose(new[315:485], wanted[315:485], atol=0.01)
     assert np.array_equal(np.delete(new, slice(300, 500), 0), np.delete(old, slice(300, 500), 0))

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 import unocclude
 from tests.support import marker_take, read, repaired, same_samples, tumbling_body, written
 from unocclude import Fill, Gap, UnoccludeError
-from unocclude.data.edits import clearing, filling, restoring
+from unocclude.data.edits import clear_edit, fill_edit
 from unocclude.data.take import Status, unique_names
 
 spans = st.builds(
@@ -20,7 +20,7 @@ def test_any_edits_undo_to_the_original_and_keep_fill_records_true(steps):
     history = []
     for action, chosen in steps:
         if action == "fill":
-            edit = filling(take, unocclude.fill(take, method="linear").fills)
+            edit = fill_edit(take, unocclude.fill(take, method="linear").fills)
         else:
             edit = (clearing if action == "mark" else restoring)(take, chosen)
         history.append((take, edit))
@@ -41,7 +41,7 @@ def test_any_edits_undo_to_the_original_and_keep_fill_records_true(steps):
 def test_one_fill_is_reverted_by_itself():
     gaps = [Gap("M0", 5, 9), Gap("M0", 20, 25)]
     take = repaired(unocclude.mark(marker_take(tumbling_body()), gaps))
-    take = clearing(take, gaps[:1], "Revert").apply(take)
+    take = clear_edit(take, gaps[:1], "Revert").apply(take)
     assert take.gaps() == gaps[:1]
     assert [fill.gap for fill in take["M0"].fills] == gaps[1:]
 

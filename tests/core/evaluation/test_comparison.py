@@ -4,7 +4,7 @@ import pytest
 import unocclude
 from tests.support import marker_take, mean_error, tumbling_body, walker
 from unocclude import Gap, UnoccludeError
-from unocclude.evaluation.comparison import Bench, Choice, Score, Standing, best_for_each
+from unocclude.evaluation.comparison import Comparison, MethodChoice, MethodScore, Score, best_for_each
 from unocclude.evaluation.limits import Limit
 from unocclude.evaluation.trials import plan_trials, trial_errors
 from unocclude.filling.methods import METHODS
@@ -14,20 +14,20 @@ GAPS = [Gap("LKNE", 200, 250), Gap("RELB", 400, 440), Gap("LTOE", 0, 30)]
 
 
 def scores(bench, method):
-    choice = Choice(METHODS[method])
+    choice = MethodChoice(METHODS[method])
     return bench.score(choice, bench.fill(choice, bench.gaps, Progress())[0].fills, Progress())
 
 
 @pytest.mark.parametrize("method", ["linear", "rigid"])
 def test_trial_error_predicts_the_true_error(method):
-    found = scores(Bench(unocclude.mark(walker(), GAPS), GAPS), method)
+    found = scores(Comparison(unocclude.mark(walker(), GAPS), GAPS), method)
     ratios = [found[gap].error / mean_error(walker(), [gap], method) for gap in GAPS[:2]]
     assert 0.5 < min(ratios) <= max(ratios) < 2
     assert found[GAPS[2]].error > 0
 
 
 def test_on_good_data_the_error_is_the_true_one():
-    found = scores(Bench(walker(), GAPS, hide=True), "spline")
+    found = scores(Comparison(walker(), GAPS, hide=True), "spline")
     assert [found[gap].error for gap in GAPS] == pytest.approx([mean_error(walker(), [gap], "spline") for gap in GAPS])
 
 
@@ -47,7 +47,7 @@ def test_a_trial_has_the_gaps_shape_and_shows_the_method_nothing_of_it():
 
 def test_stretch_and_seams_tell_a_straight_line_from_a_rigid_fill():
     gap = Gap("M0", 80, 120)
-    bench = Bench(unocclude.mark(marker_take(tumbling_body()), [gap]), [gap])
+    bench = Comparison(unocclude.mark(marker_take(tumbling_body()), [gap]), [gap])
     linear, rigid = (scores(bench, method)[gap] for method in ("linear", "rigid"))
     assert rigid.stretch < 1e-6 < 10 < linear.stretch
     assert rigid.roughness < 2 < 10 < linear.roughness
@@ -56,7 +56,7 @@ def test_stretch_and_seams_tell_a_straight_line_from_a_rigid_fill():
 def test_leaving_gaps_open_does_not_win_and_each_gap_gets_its_best():
     take = unocclude.mark(walker(), GAPS)
     thorough, choosy = dict.fromkeys(GAPS, Score(5.0)), {GAPS[0]: Score(1.0)}
-    assert Standing.of(take, GAPS, thorough, 0).rank < Standing.of(take, GAPS, choosy, 0).rank
+    assert MethodScore.of(take, GAPS, thorough, 0).rank < MethodScore.of(take, GAPS, choosy, 0).rank
     entrants = [(dict.fromkeys(GAPS, "thorough"), thorough), ({GAPS[0]: "choosy"}, choosy)]
     assert best_for_each(GAPS, entrants) == ["choosy", "thorough", "thorough"]
 

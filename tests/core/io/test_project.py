@@ -11,7 +11,7 @@ import pytest
 import unocclude
 from tests.support import marker_take, read, repaired, same_samples, tumbling_body, written
 from unocclude import Gap, UnoccludeError
-from unocclude.data.edits import clearing, filling
+from unocclude.data.edits import clear_edit, fill_edit
 from unocclude.io.files import read_project
 from unocclude.io.project import Project, pack, unpack
 from unocclude.numerics.progress import Progress
@@ -26,10 +26,10 @@ def worked():
         [],
     )
     for step in (
-        lambda take: clearing(take, [Gap("M1", 20, 30)]),
-        lambda take: filling(take, unocclude.fill(take, [Gap("M1", 20, 30)]).fills),
-        lambda take: filling(take, unocclude.fill(take, method="rigid", options={"donors": "M2,M3,M4"}).fills),
-        lambda take: clearing(take, [Gap("M1", 24, 26)], "Revert"),
+        lambda take: clear_edit(take, [Gap("M1", 20, 30)]),
+        lambda take: fill_edit(take, unocclude.fill(take, [Gap("M1", 20, 30)]).fills),
+        lambda take: fill_edit(take, unocclude.fill(take, method="rigid", options={"donors": "M2,M3,M4"}).fills),
+        lambda take: clear_edit(take, [Gap("M1", 24, 26)], "Revert"),
     ):
         edits.append(step(take))
         take = edits[-1].apply(take)

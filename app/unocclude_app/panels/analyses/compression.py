@@ -6,7 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtWidgets import QComboBox
 
-from unocclude.analysis.compression import Compressed, Point, trade_offs
+from unocclude.analysis.compression import Compressed, TradeOff, trade_offs
 from unocclude.api import write_compressed
 from unocclude.data.wording import amount
 from unocclude.io.formats.compressed import FORMAT, SUFFIX
@@ -22,7 +22,7 @@ class Compression(Analysis):
     title = "Compression"
 
     def declare(self) -> None:
-        self.points: list[Point] = []
+        self.points: list[TradeOff] = []
         self.measure = self.command("C&ompress…", self._measure, "See what each compression would lose")
         self.save = self.commands.add(
             "Save compressed…", self._save, when=(lambda: self.points, "Measure the take first.")
@@ -51,7 +51,7 @@ class Compression(Analysis):
     def _measure(self) -> None:
         self.work("Measuring compressions", trade_offs, lambda found: self._show(*found))
 
-    def _show(self, points: list[Point], unit: str) -> None:
+    def _show(self, points: list[TradeOff], unit: str) -> None:
         self.clear()
         self.points = points
         self.plot.getAxis("left").setLabel(f"error {unit}", color=theme.DIM)

@@ -6,7 +6,7 @@ from unocclude.cleaning.suspects.base import Suspect, visible
 from unocclude.cleaning.suspects.holds import holds
 from unocclude.cleaning.suspects.jumps import Jumps, excursions, wraps
 from unocclude.cleaning.suspects.signatures import Signatures, distorted_edges, swaps
-from unocclude.data.edits import mark, swapping
+from unocclude.data.edits import mark, swap_edit
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Status, Take
@@ -37,7 +37,7 @@ def find_suspects(take: Take, progress: Progress, sensitivity: float = USUAL_SEN
     if len(take.of_kind(Kind.MARKER)) >= 4:
         signatures = Signatures(take, progress.part(0.2, 0.3))
         found += swaps(signatures, jumps, strictness, progress.part(0.3, 0.5))
-        mended = swapping(take, [(swap.gap, swap.partner) for swap in found]).apply(take)
+        mended = swap_edit(take, [(swap.gap, swap.partner) for swap in found]).apply(take)
         for marker in progress.part(0.5, 0.6).each(range(len(signatures.markers))):
             doubtful += distorted_edges(signatures, mended, marker, strictness)
     for index, track in enumerate(progress.part(0.6, 0.8).each(mended.tracks)):

@@ -34,7 +34,7 @@ class Suspect:
 
 
 def visible(take: Take, track: Track) -> float:
-    """The smallest fault worth a word, between vectors of `signals.encode`: about 8 mm on a person, or 5 degrees."""
+    """The smallest fault worth a word, between vectors of `to_vectors`: about 8 mm on a person, or 5 degrees."""
     return {Kind.ROTATION: 0.045, Kind.SERIES: 0.1 * track.spread}.get(track.kind, 0.005 * take.size)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from unocclude.cleaning.suspects.base import Suspect
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Status, Take, Track
-from unocclude.data.vectors import encode
+from unocclude.data.vectors import to_vectors
 from unocclude.numerics.arrays import Floats, length, runs
 
 _LOOK_SECONDS = 0.05  # how far beside a still stretch the track's pace is judged
@@ -39,7 +39,7 @@ def _of_marker(take: Take, track: Track, strictness: float) -> Iterator[Suspect]
 def _of_joint(take: Take, track: Track, strictness: float) -> Iterator[Suspect]:
     first = int(take.has_calibration_frame)
     values = np.where(track.status[:, None] != Status.FILLED, track.values, np.nan)[first:]
-    steps = np.where(np.isnan(np.diff(values[:, 0])), np.nan, length(np.diff(encode(track)[first:], axis=0)))
+    steps = np.where(np.isnan(np.diff(values[:, 0])), np.nan, length(np.diff(to_vectors(track)[first:], axis=0)))
     moving = steps[steps > 0]
     if len(moving) < 4:
         return

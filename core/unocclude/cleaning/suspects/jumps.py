@@ -10,7 +10,7 @@ import numpy as np
 from unocclude.cleaning.suspects.base import Suspect, spelled, visible
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take, Track
-from unocclude.data.vectors import encode, turns_freely
+from unocclude.data.vectors import to_vectors, turns_freely
 from unocclude.numerics.arrays import Floats, Ints, length
 
 _AROUND, _ROUGHNESS_STEPS = 3, 24
@@ -30,7 +30,7 @@ class Jumps:
     @classmethod
     def of(cls, take: Take, track: Track, strictness: float) -> Jumps:
         first = int(take.has_calibration_frame)
-        steps, least = np.diff(encode(track)[first:], axis=0), strictness * visible(take, track)
+        steps, least = np.diff(to_vectors(track)[first:], axis=0), strictness * visible(take, track)
         changes = length(np.diff(steps, axis=0, prepend=np.nan, append=np.nan))
         at = np.flatnonzero(np.fmax(changes[:-1], changes[1:]) > 0.5 * least)
         padded = np.pad(steps, ((_AROUND, _AROUND), (0, 0)), constant_values=np.nan)
@@ -81,7 +81,7 @@ def wraps(track: Track) -> Iterator[Suspect]:
     if track.kind is Kind.ROTATION:
         leaps = np.flatnonzero(abs(np.diff(track.values, axis=0)).max(1) > 300)
         for frame in leaps.tolist():
-            if length(np.diff(encode(track, slice(frame, frame + 2)), axis=0))[0] < 0.3:
+            if length(np.diff(to_vectors(track, slice(frame, frame + 2)), axis=0))[0] < 0.3:
                 yield Suspect(
                     "wrap", Gap(track.name, frame + 1, frame + 2), "an angle leaps by 360°, which is no motion"
                 )

@@ -7,7 +7,7 @@ from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
 from unocclude.filling.method import Method, Outcome
 from unocclude.filling.options import option
-from unocclude.filling.windows import ModelOptions, fill_by_model, timeless
+from unocclude.filling.windows import ModelOptions, fill_by_model, ignoring_time
 from unocclude.numerics.lowrank import bilinear_completion
 from unocclude.numerics.progress import Progress
 
@@ -24,7 +24,7 @@ class Options(ModelOptions, _Own):
 
 
 def run(take: Take, gaps: Sequence[Gap], options: Options, progress: Progress) -> Iterator[Outcome]:
-    model = timeless(lambda data, _, at: bilinear_completion(data, options.penalty, options.rank, at))
+    model = ignoring_time(lambda data, _, at: bilinear_completion(data, options.penalty, options.rank, at))
     return fill_by_model(take, gaps, model, options, progress, 600)
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
-from unocclude.data.vectors import decode, encode, turns_freely
+from unocclude.data.vectors import from_vectors, to_vectors, turns_freely
 from unocclude.filling.method import Method, NoOptions, edges, gap_by_gap
 from unocclude.numerics.rotations import slerp
 from unocclude.numerics.seams import shares
@@ -15,9 +15,9 @@ def straight(take: Take, gap: Gap, options: NoOptions) -> Fill:
     track, sides = take[gap.track], edges(take, gap)
     if len(sides) == 1:
         return Fill(gap, np.tile(track.values[sides[0]], (gap.length, 1)), note="holds the nearest sample")
-    (first, last), share = encode(track, np.array(sides)), shares(gap.length)
+    (first, last), share = to_vectors(track, np.array(sides)), shares(gap.length)
     path = slerp(first, last, share) if turns_freely(track) else first + share[:, None] * (last - first)
-    return Fill(gap, decode(track, gap, path))
+    return Fill(gap, from_vectors(track, gap, path))
 
 
 METHOD = Method(

@@ -7,7 +7,7 @@ from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
 from unocclude.filling.method import Method, Outcome
 from unocclude.filling.options import option
-from unocclude.filling.windows import ModelOptions, fill_by_model, timeless
+from unocclude.filling.windows import ModelOptions, fill_by_model, ignoring_time
 from unocclude.numerics.arrays import Floats, bridged
 from unocclude.numerics.lowrank import missing_value_svd, soft_impute
 from unocclude.numerics.progress import Progress
@@ -39,7 +39,7 @@ def run(take: Take, gaps: Sequence[Gap], options: Options, progress: Progress) -
         guess = first_guess(data, options.start, progress.part(0, 0.6))
         return missing_value_svd(data, guess, options.rank, options.iterations, progress.part(0.6, 1))
 
-    return fill_by_model(take, gaps, timeless(complete), options, progress, 1500)
+    return fill_by_model(take, gaps, ignoring_time(complete), options, progress, 1500)
 
 
 METHOD = Method(

@@ -8,7 +8,7 @@ from unocclude.data.errors import listed
 from unocclude.data.fills import Fill, Unfilled
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take, Track
-from unocclude.data.vectors import decode, encode, turns_freely
+from unocclude.data.vectors import from_vectors, to_vectors, turns_freely
 from unocclude.filling.donors import LONGEST_LAPSE, companions, named_donors, nearby_frames, nearest_to_edges, relay
 from unocclude.filling.method import Method, Outcome, around, gap_by_gap
 from unocclude.filling.options import option
@@ -41,17 +41,17 @@ def follow(take: Take, gap: Gap, options: Options) -> Outcome:
         return _following(track, donors[number], anchors[number][0], window)
 
     visible = np.array([donor.seen[window] for donor in donors], bool).reshape(len(donors), window.stop - window.start)
-    made = relay(prices, visible, path_of, encode(track, window), inside, take.rate)
+    made = relay(prices, visible, path_of, to_vectors(track, window), inside, take.rate)
     if made is None:
         return Unfilled(gap, f"no donor is seen, on all of the gap or for over {LONGEST_LAPSE:g} s")
     followed = listed([donors[number].name for number in made.used], 3)
-    return Fill(gap, decode(track, gap, made.values), note=f"follows {followed}")
+    return Fill(gap, from_vectors(track, gap, made.values), note=f"follows {followed}")
 
 
 def _following(track: Track, donor: Track, edge: int, frames: Frames) -> Floats:
     """Where the track would be on these frames if it kept the offset from the donor that it has at `edge`."""
     frames = np.arange(frames.start, frames.stop) if isinstance(frames, slice) else frames
-    path, own = encode(donor, np.r_[frames, edge]), encode(track, np.r_[frames, edge])[-1]
+    path, own = to_vectors(donor, np.r_[frames, edge]), to_vectors(track, np.r_[frames, edge])[-1]
     if turns_freely(track):
         return rotations.multiply(path[:-1], rotations.multiply(rotations.inverse(path[-1]), own))
     offset: Floats = own - path[-1]
@@ -60,7 +60,7 @@ def _following(track: Track, donor: Track, edge: int, frames: Frames) -> Floats:
 
 def _misfit(track: Track, donor: Track, edge: int, frames: Frames) -> float:
     """How badly following this donor predicts frames where the track is seen. A brief look proves little."""
-    model, measured = _following(track, donor, edge, frames), encode(track, frames)
+    model, measured = _following(track, donor, edge, frames), to_vectors(track, frames)
     miss = rotations.angle_between(model, measured) ** 2 if turns_freely(track) else ((model - measured) ** 2).sum(1)
     seen = ~np.isnan(miss)
     return float(np.sqrt(mean_present(miss)) / seen.mean() ** 2 + 1e3 * (seen.sum() < min(3, len(seen))) * track.spread)

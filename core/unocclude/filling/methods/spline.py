@@ -5,7 +5,7 @@ import numpy as np
 from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
-from unocclude.data.vectors import decode, encode
+from unocclude.data.vectors import from_vectors, to_vectors
 from unocclude.filling.method import Method, NoOptions, edges, gap_by_gap
 from unocclude.filling.methods.linear import straight
 
@@ -20,7 +20,9 @@ def curved(take: Take, gap: Gap, options: NoOptions) -> Fill:
     track = take[gap.track]
     before, after = np.flatnonzero(track.seen[: gap.start]), np.flatnonzero(track.seen[gap.stop :]) + gap.stop
     knots = np.r_[before[-_KNOTS:], after[:_KNOTS]]
-    return Fill(gap, decode(track, gap, CubicSpline(knots, encode(track, knots))(np.arange(gap.start, gap.stop))))
+    return Fill(
+        gap, from_vectors(track, gap, CubicSpline(knots, to_vectors(track, knots))(np.arange(gap.start, gap.stop)))
+    )
 
 
 METHOD = Method(

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unocclude.data.edits import Edit, reshaping
+from unocclude.data.edits import Edit, overwrite_edit
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
-from unocclude.data.vectors import blend_in, encode
+from unocclude.data.vectors import blend_in, to_vectors
 from unocclude.filling.method import Method, Outcome
 from unocclude.filling.options import option
 from unocclude.filling.performers import performers
-from unocclude.filling.windows import Model, ModelOptions, Window, fill_by_model, reconstruct, timeless
+from unocclude.filling.windows import Model, ModelOptions, Window, fill_by_model, ignoring_time, reconstruct
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats
 from unocclude.numerics.progress import Progress
@@ -47,14 +47,14 @@ def _model(options: Options) -> Model:
         points = data.reshape(len(data), -1, width)
         return st2c(points, progress, phi=options.phi, gamma=options.gamma, lam=options.lam).points.reshape(data.shape)
 
-    return timeless(complete)
+    return ignoring_time(complete)
 
 
 def run(take: Take, gaps: Sequence[Gap], options: Options, progress: Progress) -> Iterator[Outcome]:
     return fill_by_model(take, gaps, _model(options), options, progress, options.frames)
 
 
-def denoising(take: Take, spans: Sequence[Gap], options: Options, progress: Progress) -> Edit:
+def denoise_edit(take: Take, spans: Sequence[Gap], options: Options, progress: Progress) -> Edit:
     """The edit that replaces the samples in these spans by the model's, in windows that fade into each other."""
     first = int(take.has_calibration_frame)
     start, stop = max(first, min(span.start for span in spans)), max(span.stop for span in spans)
@@ -68,7 +68,7 @@ def denoising(take: Take, spans: Sequence[Gap], options: Options, progress: Prog
         if wanted.keys() & set(tracks)
         for at in range(start - hop, stop, hop)
     ]
-    vectors = {index: encode(take.tracks[index]) for index in wanted}
+    vectors = {index: to_vectors(take.tracks[index]) for index in wanted}
     moves = {index: np.zeros(vector.shape) for index, vector in vectors.items()}
     weights = {index: np.full((take.frames, 1), 1e-9) for index in wanted}
     for window, part in progress.split(windows):
@@ -84,7 +84,7 @@ def denoising(take: Take, spans: Sequence[Gap], options: Options, progress: Prog
         (span, blend_in(take, span, (vectors[index] + moves[index] / weights[index])[span.frames]))
         for index, span in wanted.items()
     ]
-    return reshaping(take, "Denoise", changes)
+    return overwrite_edit(take, "Denoise", changes)
 
 
 METHOD = Method(

@@ -10,7 +10,7 @@ import numpy as np
 
 from unocclude.data.errors import FormatError, counted
 from unocclude.data.reading import Reading
-from unocclude.data.skeleton import Channels, Joint, Skeleton, Vector
+from unocclude.data.skeleton import Joint, JointTrack, Skeleton, Vector
 from unocclude.data.take import Kind, Take, Track, unique_names
 from unocclude.io.formats.base import Encoded, Format, changes, partly_missing, require_size, warn_of_partial
 from unocclude.io.formats.bvh_hierarchy import Hierarchy, parse_hierarchy
@@ -92,7 +92,7 @@ def read(data: bytes, reading: Reading, progress: Progress) -> Take:
     for node, name, position_name in zip(nodes, names, position_names, strict=True):
         driven = {}
         for kind, axes in sorted(node.axes.items()):
-            driven[kind] = Channels(len(tracks), axes)
+            driven[kind] = JointTrack(len(tracks), axes)
             track_name = name if kind == Kind.ROTATION else position_name
             tracks.append(Track.measured(track_name, Kind(kind), axes, values[:, node.columns[kind]]))
         joints.append(

@@ -13,7 +13,7 @@ import numpy as np
 
 from unocclude.data.errors import FormatError
 from unocclude.data.reading import Reading
-from unocclude.data.skeleton import Channels, Joint, Skeleton
+from unocclude.data.skeleton import Joint, JointTrack, Skeleton
 from unocclude.data.take import Kind, Take, Track, unique_names
 from unocclude.io.archive import opened_archive
 from unocclude.io.formats.base import Encoded, Format, require_size
@@ -123,7 +123,7 @@ def _take(manifest: Mapping[str, Any], numbers: Floats, progress: Progress) -> T
 
 
 def _joint(entry: Mapping[str, Any]) -> Joint:
-    rotation, position = (entry[key] and Channels(**entry[key]) for key in ("rotation", "position"))
+    rotation, position = (entry[key] and JointTrack(**entry[key]) for key in ("rotation", "position"))
     return Joint(
         entry["name"], entry["parent"], tuple(entry["offset"]), rotation, position, tuple(map(tuple, entry["tips"]))
     )

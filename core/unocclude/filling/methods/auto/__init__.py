@@ -7,7 +7,7 @@ from unocclude.data.errors import listed
 from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
-from unocclude.data.vectors import decode
+from unocclude.data.vectors import from_vectors
 from unocclude.filling.bodies import bodies
 from unocclude.filling.method import Method, NoOptions, edges
 from unocclude.filling.methods.auto.channels import fill_channels
@@ -46,7 +46,7 @@ def _fill(draft: Draft, take: Take, gap: Gap) -> Fill:
     index, track, sources = take.index(gap.track), take[gap.track], draft.sources(gap)
     donors = list(dict.fromkeys(take.tracks[donor].name for source in sources for donor in source.donors))
     note = f"from {listed(donors, _NAMED_DONORS)}" if sources[0].donors else sources[0].note
-    values = decode(track, track.gaps_within(gap.start, gap.stop)[0], draft.values(index)[gap.frames]).copy()
+    values = from_vectors(track, track.gaps_within(gap.start, gap.stop)[0], draft.values(index)[gap.frames]).copy()
     errors = draft.errors(index)[gap.frames].astype(float) * draft.error_unit(index)
     for edge in edges(take, gap):
         if track.seen[edge] and not draft.take.tracks[index].seen[edge]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
-from unocclude.data.vectors import encode
+from unocclude.data.vectors import to_vectors
 from unocclude.filling.methods.auto.calibration import Signs, expected
 from unocclude.numerics.arrays import Floats, Frames, Ints, spaced
 
@@ -50,7 +50,7 @@ class Source(NamedTuple):
 
 
 class Draft:
-    """Values are vectors like those of `signals.encode`. Errors are distances between such vectors."""
+    """Values are vectors like those of `to_vectors`. Errors are distances between such vectors."""
 
     def __init__(self, take: Take) -> None:
         self.take = take
@@ -68,7 +68,7 @@ class Draft:
 
     def values(self, track: int) -> Floats:
         if track not in self._values:
-            self._values[track] = encode(self.take.tracks[track])
+            self._values[track] = to_vectors(self.take.tracks[track])
         return self._values[track]
 
     def errors(self, track: int) -> Floats:

@@ -15,7 +15,7 @@ from unocclude.data.take import Kind, Take
 from unocclude.filling.bodies import bodies, out_of_view
 from unocclude.filling.closest import closest
 from unocclude.filling.methods.auto.draft import Draft, Stretch
-from unocclude.filling.scope import GapSorter
+from unocclude.filling.scope import GapTriage
 from unocclude.filling.spacing import spacing
 from unocclude.filling.strays import off_body
 from unocclude.numerics.arrays import Mask, runs
@@ -64,7 +64,7 @@ def stretches_for(draft: Draft, members: list[int], gaps: Sequence[Gap]) -> Work
         helpers = [other for other in closest(take, track) if other in members]
         for helper in (track, *helpers[: _HELPING_MARKERS if of_markers else _HELPING_OTHERS]):
             needed[helper] |= frames & ~dark
-    sorter = GapSorter(take, bodies(take), everywhere=True)
+    sorter = GapTriage(take, bodies(take), everywhere=True)
     for track, frames in needed.items():  # what is no work, such as a repeated label's other frames, is no help
         for gap, reason in sorter.parts(track):
             if reason and not (track in asked and asked[track][gap.frames].any()):

@@ -22,7 +22,7 @@ from unocclude.io.formats.base import (
 )
 from unocclude.io.formats.sheets.exporters import deeplabcut, motive, nexus, qualisys
 from unocclude.io.formats.sheets.plain import plain
-from unocclude.io.formats.sheets.sheet import Grid, Sheet
+from unocclude.io.formats.sheets.sheet import DelimitedText, Sheet
 from unocclude.io.formats.table import BLANKS, first_frame, quoted, rate_from_times, spelled_rows, whole_rows
 from unocclude.numerics.arrays import Floats, Ints, present
 from unocclude.numerics.progress import Progress
@@ -31,8 +31,8 @@ _ASSUMED_RATE = 100.0
 _VIDEO_RATE = 30.0
 
 
-def _layout(data: bytes, reading: Reading, progress: Progress) -> tuple[Grid, Sheet]:
-    grid = Grid.of(data)
+def _layout(data: bytes, reading: Reading, progress: Progress) -> tuple[DelimitedText, Sheet]:
+    grid = DelimitedText.of(data)
     sheet = motive(grid) or nexus(grid) or qualisys(grid) or deeplabcut(grid) or plain(grid, reading)
     sheet.warnings += grid.text.warnings
     sheet.table = table = whole_rows(sheet.table, sheet.declared_frames, sheet.warnings)

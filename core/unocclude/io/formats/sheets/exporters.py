@@ -7,7 +7,7 @@ from collections import defaultdict
 from unocclude.data.errors import FormatError, counted
 from unocclude.io.formats.sheets.sheet import (
     Columns,
-    Grid,
+    DelimitedText,
     Sheet,
     after,
     at,
@@ -21,7 +21,7 @@ from unocclude.io.formats.table import filled_rows, loose_number
 _MODEL_OUTPUT = ("deg", "n", "n.mm", "nmm", "w")
 
 
-def motive(grid: Grid) -> Sheet | None:
+def motive(grid: DelimitedText) -> Sheet | None:
     """One row of keys and values; rows of type, name and perhaps ID; the quantity; and Frame, Time, X, Y, Z."""
     if (first := grid.find("format version")) is None:
         return None
@@ -45,7 +45,7 @@ def motive(grid: Grid) -> Sheet | None:
     return sheet
 
 
-def nexus(grid: Grid) -> Sheet | None:
+def nexus(grid: DelimitedText) -> Sheet | None:
     """Sections, of which Trajectories has a rate, names, axes and units above its rows."""
     lines, titled = grid.text.lines, re.compile(r'\W*trajectories[\s",;|]*$', re.I)
     if grid.find("frame", "sub frame") is None:
@@ -66,7 +66,7 @@ def nexus(grid: Grid) -> Sheet | None:
     return Sheet(grid.table(rows[3] + 1, stop), tracks, len(axes), rate_in(rate[0], rows[0]), unit, frame_column=0)
 
 
-def qualisys(grid: Grid) -> Sheet | None:
+def qualisys(grid: DelimitedText) -> Sheet | None:
     """Lines of a key and its values; perhaps a row of column titles; then X, Y, Z (and a residual) for each marker."""
     if (named := grid.find("marker_names")) is None:
         return None
@@ -105,7 +105,7 @@ def qualisys(grid: Grid) -> Sheet | None:
     return sheet
 
 
-def deeplabcut(grid: Grid) -> Sheet | None:
+def deeplabcut(grid: DelimitedText) -> Sheet | None:
     """Rows of scorer, perhaps individuals, body parts, and x, y, likelihood."""
     parts, coords, who = grid.find("bodyparts"), grid.find("coords"), grid.find("individuals")
     if coords is None:

@@ -9,7 +9,7 @@ import numpy as np
 from unocclude.data.errors import FormatError, counted
 from unocclude.data.reading import Reading
 from unocclude.io.formats.base import require_size
-from unocclude.io.formats.sheets.sheet import Columns, Grid, Sheet, at, is_number, means_number, under_names
+from unocclude.io.formats.sheets.sheet import Columns, DelimitedText, Sheet, at, is_number, means_number, under_names
 from unocclude.io.formats.table import BLANKS, Table, raw_cells
 from unocclude.numerics.arrays import mean_present, spaced
 from unocclude.numerics.progress import Progress
@@ -28,7 +28,7 @@ _FRAME, _TIME = (
 )
 
 
-def plain(grid: Grid, reading: Reading) -> Sheet:
+def plain(grid: DelimitedText, reading: Reading) -> Sheet:
     first = _first_data(grid)
     table = grid.table(grid.head[first][0])
     sample = [table.cells(frame) for frame in spaced(len(table.rows), 60)]
@@ -63,7 +63,7 @@ def _is_text(column: list[str]) -> bool:
     return 2 * sum(not means_number(cell) for cell in filled) > len(filled)
 
 
-def _first_data(grid: Grid) -> int:
+def _first_data(grid: DelimitedText) -> int:
     """The first line with about as many numbers as those further down. A title may hold a number too."""
     counts = [sum(is_number(cell) for cell in found if cell not in ("", "-")) for _, found in grid.head]
     words = [sum(not means_number(cell) for cell in found) for _, found in grid.head]

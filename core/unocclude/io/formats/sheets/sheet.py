@@ -16,12 +16,12 @@ _HEAD_LINES = 200
 
 
 @dataclass(frozen=True)
-class Grid:
+class DelimitedText:
     text: Text
     separator: str
 
     @classmethod
-    def of(cls, data: bytes) -> Grid:
+    def of(cls, data: bytes) -> DelimitedText:
         """The separator is the one under which the most cells of the last lines are numbers."""
         text = Text.decode(data)
         rows = filled_rows(text.lines, max(0, len(text.lines) - _HEAD_LINES)) or filled_rows(text.lines, 0)
