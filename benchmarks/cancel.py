@@ -8,11 +8,10 @@ import numpy as np
 
 import unocclude
 from benchmarks.common import Figure, long_take, occlusions
-from unocclude.data.errors import Cancelled
 from unocclude.filling.methods import METHODS, warm_up
 from unocclude.filling.runner import run_method
 from unocclude.io.files import read_file, write_file
-from unocclude.numerics.progress import Progress
+from unocclude.numerics.progress import Cancelled, Progress
 
 
 def longest_silence(work, seconds=4.0):

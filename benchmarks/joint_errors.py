@@ -7,7 +7,7 @@ import numpy as np
 
 import unocclude
 from benchmarks.common import occlusions
-from unocclude.evaluation.trials import true_error
+from unocclude.data.vectors import true_error
 from unocclude_app.cli.blas import use_one_blas_thread
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import unocclude
 from benchmarks.common import complete_markers, occlusions
 from unocclude import Gap
-from unocclude.evaluation.trials import true_error
+from unocclude.data.vectors import true_error
 from unocclude.filling.methods import METHODS, warm_up
 from unocclude.numerics.parallel import using_cores
 from unocclude_app.cli.blas import use_one_blas_thread

@@ -5,26 +5,23 @@ from os import PathLike
 from pathlib import Path
 
 from unocclude.analysis import compression
+from unocclude.analysis.compression import write_compressed
 from unocclude.analysis.groups import GROUPINGS, find_groups
-from unocclude.analysis.library import read_library
-from unocclude.analysis.primitives import classify, learn_gallery
-from unocclude.analysis.recognition import Example, find_similar, recognise
+from unocclude.analysis.library import RECOGNISERS, label_from_examples, read_library
+from unocclude.analysis.primitives import learn_gallery
+from unocclude.analysis.recognition import find_similar
 from unocclude.analysis.segments import SEGMENTERS, Segment, find_segments
 from unocclude.cleaning.remedies import faults, mend_edit
 from unocclude.cleaning.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
 from unocclude.data.edits import commit, extend_edit
-from unocclude.data.errors import FileError, UnoccludeError
+from unocclude.data.errors import UnoccludeError
 from unocclude.data.take import Take
 from unocclude.filling.methods import fill
 from unocclude.filling.methods.dynammo import FORECASTING
-from unocclude.io.atomic import write_atomically
-from unocclude.io.formats.compressed import SUFFIX
 from unocclude.numerics.arrays import Floats
 from unocclude.numerics.progress import Progress
 from unocclude.solving import solve
 from unocclude.solving.mapping import checked
-
-RECOGNISERS = ("svd", "primitives")
 
 
 def _require(method: str, choices: Iterable[str]) -> None:
@@ -57,15 +54,7 @@ def segment(take: Take, *, method: str = "changes") -> list[Segment]:
 def recognize(take: Take, library: str | PathLike[str], *, method: str = "svd") -> list[Segment]:
     """Stretches labelled from a folder that has a subfolder of example takes for each label."""
     _require(method, RECOGNISERS)
-    return labelled(take, read_library(Path(library), Progress()), method, Progress())
-
-
-def labelled(take: Take, examples: list[Example], method: str, progress: Progress) -> list[Segment]:
-    if method == "svd":
-        return recognise(take, examples, progress)
-    return classify(
-        take, find_segments(take, "changes", progress.part(0, 0.2)).segments, examples, progress.part(0.2, 1)
-    )
+    return label_from_examples(take, read_library(Path(library), Progress()), method, Progress())
 
 
 def similar(take: Take, start: int, stop: int) -> list[Segment]:
@@ -99,13 +88,3 @@ def compress(
 ) -> float:
     """Write a lossy `.unoz` file, which `load` opens, and return its root mean square error."""
     return write_compressed(take, compression.CompressionSetting(scheme, hidden, every), Path(path), Progress()).error
-
-
-def write_compressed(
-    take: Take, setting: compression.CompressionSetting, path: Path, progress: Progress
-) -> compression.Compressed:
-    if path.suffix.lower() != SUFFIX:
-        raise FileError(path, f"a compressed take's name must end in {SUFFIX}")
-    result = compression.compress(take, setting, progress)
-    write_atomically(path, result.data)
-    return result

@@ -5,8 +5,7 @@ import re
 from dataclasses import asdict
 
 from unocclude.data.errors import FileError, counted
-from unocclude.data.wording import standing_cells
-from unocclude.evaluation.comparison import Comparison, MethodChoice, MethodScore
+from unocclude.evaluation.comparison import Comparison, MethodChoice, MethodScore, table_cells
 from unocclude.evaluation.trials import practice_gaps
 from unocclude.filling.methods import METHODS, method_named, warm_up
 from unocclude.filling.options import parsed
@@ -50,7 +49,7 @@ def run(arguments: argparse.Namespace) -> int:
     count = len(bench.gaps)
     say(f"On its {counted(count, 'gap')}:" if gaps else f"It has no gaps, so {count} measured stretches were hidden:")
     headings = ("Method", "Trial error" if gaps else "Error", "Bone stretch", "Seam roughness", "Time", "Filled")
-    cells = ([choice.title, *standing_cells(row, count), f"{row.filled} of {count}"] for choice, row in rows)
+    cells = ([choice.title, *table_cells(row, count), f"{row.filled} of {count}"] for choice, row in rows)
     print_table(headings, cells, numeric=range(1, 6))
     return 0
 

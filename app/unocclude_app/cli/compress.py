@@ -3,8 +3,7 @@
 import argparse
 from pathlib import Path
 
-from unocclude.analysis.compression import CompressionSetting, trade_offs
-from unocclude.api import write_compressed
+from unocclude.analysis.compression import CompressionSetting, trade_offs, write_compressed
 from unocclude.data.wording import amount
 from unocclude.numerics.compression import SCHEMES
 from unocclude_app.cli.arguments import (

@@ -4,6 +4,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QWidget
 
+from unocclude.cleaning.denoising import denoise_edit
 from unocclude.cleaning.fragments import Owner, likely_owners, piece_near
 from unocclude.cleaning.smoothing import smooth_edit
 from unocclude.data.edits import swap_edit
@@ -86,6 +87,4 @@ def denoise(document: Document, filling: Filling, proposals: Proposals) -> None:
     choice = next(each.choice for each in (filling.chosen, *filling.candidates) if each.choice.method is st2c.METHOD)
     spans = _range_or_all(document)
     options: dict[str, Any] = dict(choice.options)
-    proposals.propose(
-        "Denoising", lambda take, progress: st2c.denoise_edit(take, spans, st2c.Options(**options), progress)
-    )
+    proposals.propose("Denoising", lambda take, progress: denoise_edit(take, spans, st2c.Options(**options), progress))

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from PySide6.QtCore import QObject, Signal
 
-from unocclude.cleaning.smoothing import pinned
+from unocclude.cleaning.pins import pinned
 from unocclude.data.edits import fill_edit
 from unocclude.data.errors import counted
 from unocclude.data.fills import Fill, FillResult

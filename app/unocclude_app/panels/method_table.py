@@ -4,7 +4,7 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QColor, QMouseEvent
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
-from unocclude.data.wording import standing_cells
+from unocclude.evaluation.comparison import table_cells
 from unocclude_app.controllers.filling import Filling
 from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import make_compact, tip
@@ -84,7 +84,7 @@ class MethodTable(QTableWidget):
                 name.setForeground(QColor(candidate.colour if candidate in active else theme.TEXT))
                 self.setItem(row, 0, name)
                 waiting = ["…" if candidate in active and filling.working else "", "", "", ""]
-                cells = standing_cells(standing, filling.compared) if standing else waiting
+                cells = table_cells(standing, filling.compared) if standing else waiting
                 note = f"Fills {standing.filled} of {filling.compared}" if standing else ""
                 for column, text in enumerate(cells, 1):
                     self.setItem(row, column, _cell(text, column, note))

@@ -12,7 +12,6 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from unocclude.analysis.groups import Groups
 from unocclude.analysis.segments import Segment
 from unocclude.cleaning.suspects import Suspect
 from unocclude.data.edits import Edit
@@ -22,6 +21,7 @@ from unocclude.data.reading import Reading
 from unocclude.data.take import Take
 from unocclude.evaluation.quality import doubt
 from unocclude.filling.bodies import bodies
+from unocclude.filling.performers import Groups
 from unocclude.io.formats import restated
 from unocclude.io.project import Project
 from unocclude.solving import Solution

@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from unocclude.data.errors import Cancelled, UnoccludeError
-from unocclude.numerics.progress import Progress
+from unocclude.data.errors import UnoccludeError
+from unocclude.numerics.progress import Cancelled, Progress
 
 _Result = TypeVar("_Result")
 _log = logging.getLogger(__name__)

@@ -3,16 +3,18 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.data.errors import UnoccludeError
+from unocclude.data.errors import FileError, UnoccludeError
 from unocclude.data.reading import Reading
 from unocclude.data.take import Kind, Take
 from unocclude.data.vectors import distance, to_vectors
+from unocclude.io.atomic import write_atomically
 from unocclude.io.formats import compressed
-from unocclude.io.formats.compressed import Block
+from unocclude.io.formats.compressed import SUFFIX, Block
 from unocclude.numerics.arrays import Floats, bridged, spaced
 from unocclude.numerics.compression import SCHEMES, Compressor
 from unocclude.numerics.progress import Progress
@@ -119,3 +121,11 @@ def compress(take: Take, setting: CompressionSetting, progress: Progress) -> Com
 def _loss(error: float, worst: float, unit: str) -> str:
     unit = unit if unit in ("", "°") else f" {unit}"
     return f"{error:.3g}{unit} root mean square, {worst:.3g}{unit} at worst"
+
+
+def write_compressed(take: Take, setting: CompressionSetting, path: Path, progress: Progress) -> Compressed:
+    if path.suffix.lower() != SUFFIX:
+        raise FileError(path, f"a compressed take's name must end in {SUFFIX}")
+    result = compress(take, setting, progress)
+    write_atomically(path, result.data)
+    return result

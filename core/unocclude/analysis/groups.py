@@ -1,13 +1,11 @@
 """Performers and props, by steady distances or by ST2C's spatial affinity."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.take import Kind, Take
-from unocclude.filling.performers import LEAST_PERFORMER, performers, subject
-from unocclude.numerics.arrays import Floats, mean_present, spaced
+from unocclude.filling.performers import Groups, named_groups, performer_groups
+from unocclude.numerics.arrays import mean_present, spaced
 from unocclude.numerics.clustering import spectral_clusters, subspace_affinity
 from unocclude.numerics.progress import Progress
 from unocclude.numerics.rigid import pairwise_distances
@@ -16,21 +14,10 @@ from unocclude.numerics.st2c import st2c
 GROUPINGS = ("steadiness", "st2c")
 
 
-@dataclass(frozen=True)
-class Groups:
-    members: list[list[int]]  # indices of tracks. Those in none are strays
-    names: list[str]
-    affinity: Floats | None = None  # between the members, in their order
-
-
-def plain_groups(take: Take) -> Groups:
-    return _named(take, performers(take))
-
-
 def find_groups(take: Take, method: str, progress: Progress) -> Groups:
     markers = [index for index in take.of_kind(Kind.MARKER) if not take.tracks[index].is_absent]
     if method == "steadiness":
-        groups = plain_groups(take)
+        groups = performer_groups(take)
         shown = [index for group in groups.members for index in group if index in markers][:400]
         if not shown:
             return groups
@@ -41,18 +28,8 @@ def find_groups(take: Take, method: str, progress: Progress) -> Groups:
     points = take.block(markers, spaced(take.frames, 120))
     affinity = subspace_affinity(st2c(points - mean_present(points.reshape(-1, points.shape[2])), progress).spatial)
     labels = spectral_clusters(affinity, 6)
-    groups = _named(take, sorted([markers[at] for at in np.flatnonzero(labels == label)] for label in set(labels)))
+    groups = named_groups(
+        take, sorted([markers[at] for at in np.flatnonzero(labels == label)] for label in set(labels))
+    )
     order = [markers.index(index) for group in groups.members for index in group]
     return Groups(groups.members, groups.names, affinity[np.ix_(order, order)])
-
-
-def _named(take: Take, found: list[list[int]]) -> Groups:
-    members = [group for group in found if len(group) > 1 or not take.tracks[group[0]].is_absent]
-    names: list[str] = []
-    for group in members:
-        prefixes, kind = {subject(take.tracks[index].name) for index in group} - {""}, take.tracks[group[0]].kind
-        name = "Series" if kind is Kind.SERIES else "Performer" if len(group) >= LEAST_PERFORMER else "Prop"
-        name = prefixes.pop() if len(prefixes) == 1 else name
-        repeats = sum(other == name or other.startswith(f"{name} ") for other in names)
-        names.append(f"{name} {repeats + 1}" if repeats else name)
-    return Groups(members, names)

@@ -4,7 +4,9 @@ import re
 from itertools import count
 from pathlib import Path
 
-from unocclude.analysis.recognition import Example
+from unocclude.analysis.primitives import classify
+from unocclude.analysis.recognition import Example, recognise
+from unocclude.analysis.segments import Segment, find_segments
 from unocclude.data.edits import hold_edit
 from unocclude.data.errors import FileError
 from unocclude.data.take import Take
@@ -42,3 +44,14 @@ def add_example(take: Take, start: int, stop: int, folder: Path, label: str, pro
     path = next(name for name in names if not name.exists())
     write_clip(take, start, stop, path, progress)
     return path
+
+
+RECOGNISERS = ("svd", "primitives")
+
+
+def label_from_examples(take: Take, examples: list[Example], method: str, progress: Progress) -> list[Segment]:
+    if method == "svd":
+        return recognise(take, examples, progress)
+    return classify(
+        take, find_segments(take, "changes", progress.part(0, 0.2)).segments, examples, progress.part(0.2, 1)
+    )

@@ -20,10 +20,6 @@ class FileError(UnoccludeError):
         super().__init__(f"{path}: {text}")
 
 
-class Cancelled(Exception):
-    """The user stopped the work."""
-
-
 def counted(number: int, noun: str) -> str:
     """'1 gap', '1,200 gaps'."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

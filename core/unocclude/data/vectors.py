@@ -6,6 +6,7 @@ a wrapped angle or a gimbal lock. A hinge with fewer than three angles becomes t
 
 import numpy as np
 
+from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take, Track
 from unocclude.numerics import rotations
@@ -65,3 +66,8 @@ def blend_in(take: Take, span: Gap, vectors: Floats) -> Floats:
         else:
             values[start:stop] += (np.degrees(2 * (mixed - old)[start:stop]) + 180) % 360 - 180
     return values
+
+
+def true_error(truth: Take, fill: Fill) -> float:
+    track = truth[fill.gap.track]
+    return float(distance(track, fill.values, track.values[fill.gap.frames]).mean())

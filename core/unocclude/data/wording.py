@@ -1,14 +1,10 @@
 """Numbers and stretches as people read them: with the file's own frame numbers, and both ends included."""
 
 import math
-from typing import TYPE_CHECKING
 
 from unocclude.data.errors import counted
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
-
-if TYPE_CHECKING:
-    from unocclude.evaluation.comparison import MethodScore
 
 
 def frame_range(take: Take, gap: Gap) -> str:
@@ -37,17 +33,3 @@ def summary(take: Take) -> str:
     if any(track.kind is not Kind.SERIES for track in take.tracks):
         parts += [(take.units or "unknown units") + assumed("units") * bool(take.units), f"{take.up} up{assumed('up')}"]
     return ", ".join(parts)
-
-
-def standing_cells(standing: "MethodScore", gaps: int) -> list[str]:
-    """Error, stretch, seam and time. Of a method that left some of the `gaps` open, the error is in brackets."""
-    if not standing.filled:
-        return ["open", "", "", ""]
-    score = standing.score
-    error = amount(score.error, standing.unit)
-    return [
-        error if standing.filled == gaps else f"({amount(score.error)})",
-        amount(score.stretch),
-        "–" if score.roughness is None else f"{score.roughness:.{int(score.roughness < 10)}f}×",
-        f"{standing.seconds:.{2 if standing.seconds < 10 else 0}f} s",
-    ]

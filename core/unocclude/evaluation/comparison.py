@@ -14,8 +14,10 @@ from unocclude.data.edits import commit, mark
 from unocclude.data.fills import Fill, FillResult
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
+from unocclude.data.vectors import true_error
+from unocclude.data.wording import amount
 from unocclude.evaluation.quality import bone_stretch, seam_roughness
-from unocclude.evaluation.trials import Trial, plan_trials, trial_errors, true_error
+from unocclude.evaluation.trials import Trial, plan_trials, trial_errors
 from unocclude.filling.closest import closest
 from unocclude.filling.method import Method
 from unocclude.filling.runner import run_method
@@ -130,3 +132,17 @@ def best_for_each(
 
     offers = ([(error(gap, scores), fills[gap]) for fills, scores in entrants if gap in fills] for gap in gaps)
     return [min(offer, key=lambda pair: pair[0])[1] for offer in offers if offer]
+
+
+def table_cells(standing: MethodScore, gaps: int) -> list[str]:
+    """Error, stretch, seam and time. Of a method that left some of the `gaps` open, the error is in brackets."""
+    if not standing.filled:
+        return ["open", "", "", ""]
+    score = standing.score
+    error = amount(score.error, standing.unit)
+    return [
+        error if standing.filled == gaps else f"({amount(score.error)})",
+        amount(score.stretch),
+        "–" if score.roughness is None else f"{score.roughness:.{int(score.roughness < 10)}f}×",
+        f"{standing.seconds:.{2 if standing.seconds < 10 else 0}f} s",
+    ]

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from unocclude.data.edits import mark
-from unocclude.data.fills import Fill, FillResult
+from unocclude.data.fills import FillResult
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Status, Take
-from unocclude.data.vectors import distance, turns_freely
+from unocclude.data.vectors import true_error, turns_freely
 from unocclude.filling.closest import closest
 from unocclude.filling.methods.auto.draft import Draft
 from unocclude.numerics import rotations
@@ -65,11 +65,6 @@ def trial_errors(take: Take, rounds: Sequence[Sequence[Trial]], filler: Filler, 
         for fill in filler(blinded, list(real), part).fills:
             errors[real[fill.gap]].append(true_error(take, fill))
     return {gap: float(np.mean(found)) for gap, found in errors.items()}
-
-
-def true_error(truth: Take, fill: Fill) -> float:
-    track = truth[fill.gap.track]
-    return float(distance(track, fill.values, track.values[fill.gap.frames]).mean())
 
 
 def measured_parts(take: Take, spans: Sequence[Gap]) -> list[Gap]:

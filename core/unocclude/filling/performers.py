@@ -1,12 +1,14 @@
 """Who is who: the tracks of each performer or prop. Fills take their donors and their body frame from one."""
 
 from collections import defaultdict
+from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from unocclude.data.take import Kind, Take
 from unocclude.filling.spacing import spacing
+from unocclude.numerics.arrays import Floats
 from unocclude.numerics.rigid import linked_groups
 
 LEAST_PERFORMER = 12  # tracks; a group with fewer is a prop or a cluster
@@ -53,3 +55,26 @@ def _of_skeleton(take: Take) -> list[list[int]]:
         groups[roots[-1]] += [by.track for by in (joint.position, joint.rotation) if by]
     loose = [] if take.skeleton else take.of_kind(Kind.ROTATION) + take.of_kind(Kind.POSITION)
     return [sorted(group) for group in (*groups.values(), loose) if group]
+
+
+@dataclass(frozen=True)
+class Groups:
+    members: list[list[int]]  # indices of tracks. Those in none are strays
+    names: list[str]
+    affinity: Floats | None = None  # between the members, in their order
+
+
+def performer_groups(take: Take) -> Groups:
+    return named_groups(take, performers(take))
+
+
+def named_groups(take: Take, found: list[list[int]]) -> Groups:
+    members = [group for group in found if len(group) > 1 or not take.tracks[group[0]].is_absent]
+    names: list[str] = []
+    for group in members:
+        prefixes, kind = {subject(take.tracks[index].name) for index in group} - {""}, take.tracks[group[0]].kind
+        name = "Series" if kind is Kind.SERIES else "Performer" if len(group) >= LEAST_PERFORMER else "Prop"
+        name = prefixes.pop() if len(prefixes) == 1 else name
+        repeats = sum(other == name or other.startswith(f"{name} ") for other in names)
+        names.append(f"{name} {repeats + 1}" if repeats else name)
+    return Groups(members, names)

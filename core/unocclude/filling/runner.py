@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from unocclude.data.errors import Cancelled, UnoccludeError
+from unocclude.data.errors import UnoccludeError
 from unocclude.data.fills import Fill, FillResult, Unfilled
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
@@ -17,7 +17,7 @@ from unocclude.filling.options import parsed
 from unocclude.filling.scope import NEVER_SEEN, Scope
 from unocclude.filling.whole import kept_whole
 from unocclude.numerics.arrays import Mask, frozen, runs
-from unocclude.numerics.progress import Progress
+from unocclude.numerics.progress import Cancelled, Progress
 
 _log = logging.getLogger(__name__)
 

@@ -7,8 +7,6 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
-from unocclude.data.errors import Cancelled
-
 _Item = TypeVar("_Item")
 
 
@@ -62,3 +60,7 @@ class Progress:
         """Iterate, giving every item an equal part to report on."""
         for done, item in enumerate(self.each(items)):
             yield item, self.part(done / len(items), (done + 1) / len(items))
+
+
+class Cancelled(Exception):
+    """The user stopped the work."""

@@ -5,14 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unocclude.analysis.groups import plain_groups
 from unocclude.data.edits import commit
 from unocclude.data.errors import FormatError, counted, listed
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take, Track
 from unocclude.filling.bodies import out_of_view
 from unocclude.filling.methods import METHODS
-from unocclude.filling.performers import subject
+from unocclude.filling.performers import performer_groups, subject
 from unocclude.filling.runner import run_method
 from unocclude.numerics.arrays import Floats, length, runs
 from unocclude.numerics.progress import Progress
@@ -78,7 +77,7 @@ def _performers(
     take: Take, corrections: Mapping[str, str]
 ) -> tuple[list[tuple[str, dict[str, Site], list[str]]], list[str]]:
     """Each body's name, its markers with known parts, and its others; and notes on the groups that are no body."""
-    groups, found, notes = plain_groups(take), [], []
+    groups, found, notes = performer_groups(take), [], []
     merged: list[tuple[str, dict[str, Site], list[str]]] = []
     for name, members in sorted(zip(groups.names, groups.members, strict=True), key=lambda pair: -len(pair[1])):
         markers = [

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unocclude.analysis.groups import Groups, plain_groups
 from unocclude.analysis.sticks import infer_sticks
 from unocclude.data.take import Take
 from unocclude.filling.bodies import Bodies, bodies
+from unocclude.filling.performers import Groups, performer_groups
 from unocclude.numerics.arrays import Floats, Ints, bridged, mean_present, present, spaced
 from unocclude.numerics.smoothing import smoothed
 
@@ -33,7 +33,7 @@ class Overview:
         points = in_space(take.points(frames))
         sticks = [] if take.skeleton else infer_sticks(take)
         seen = present(points)
-        known = take.size, int(take.has_calibration_frame), plain_groups(take), bodies(take), sticks, frames
+        known = take.size, int(take.has_calibration_frame), performer_groups(take), bodies(take), sticks, frames
         if not seen.any():
             return cls(*known, np.zeros((len(frames), 3)), np.zeros((1, 3)), take.size / 2, 0)
         usual = seen.sum(1) >= 0.5 * np.median(seen.sum(1)[seen.any(1)])

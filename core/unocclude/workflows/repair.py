@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from unocclude.cleaning.denoising import denoise_edit
 from unocclude.cleaning.remedies import cut_out, faults
 from unocclude.cleaning.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
 from unocclude.data.edits import commit, hold_edit
@@ -87,7 +88,7 @@ def mended(take: Take, recipe: Recipe, progress: Progress) -> tuple[Take, FillRe
     if recipe.denoise:
         spans = [Gap(track.name, 0, take.frames) for track in take.tracks]
         settings: dict[str, Any] = dict(recipe.options) if recipe.method == "st2c" else {}
-        repaired = st2c.denoise_edit(repaired, spans, st2c.Options(**settings), progress.part(0.9, 1)).apply(repaired)
+        repaired = denoise_edit(repaired, spans, st2c.Options(**settings), progress.part(0.9, 1)).apply(repaired)
     return repaired, result, fixed
 
 

@@ -8,7 +8,8 @@ from scipy.spatial.transform import Rotation
 import unocclude
 from tests.support import errors, marker_take, shared, walker
 from unocclude import Gap
-from unocclude.cleaning.smoothing import pinned, smooth_edit
+from unocclude.cleaning.pins import pinned
+from unocclude.cleaning.smoothing import smooth_edit
 from unocclude.cleaning.suspects import find_suspects
 from unocclude.data.take import Track
 from unocclude.numerics.progress import Progress

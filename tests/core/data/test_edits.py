@@ -22,7 +22,7 @@ def test_any_edits_undo_to_the_original_and_keep_fill_records_true(steps):
         if action == "fill":
             edit = fill_edit(take, unocclude.fill(take, method="linear").fills)
         else:
-            edit = (clearing if action == "mark" else restoring)(take, chosen)
+            edit = (clear_edit if action == "mark" else restore_edit)(take, chosen)
         history.append((take, edit))
         take = edit.apply(take)
         for track in take.tracks:

@@ -10,11 +10,10 @@ from hypothesis import strategies as st
 import unocclude
 from tests.support import errors, marker_take, repaired, tumbling_body, walker
 from unocclude import Gap, UnoccludeError
-from unocclude.data.errors import Cancelled
 from unocclude.data.take import Kind, Track
 from unocclude.filling.methods import METHODS
 from unocclude.filling.runner import run_method
-from unocclude.numerics.progress import Progress
+from unocclude.numerics.progress import Cancelled, Progress
 
 every_method = pytest.mark.parametrize("method", METHODS)
 for_joints = pytest.mark.parametrize("method", [name for name in METHODS if Kind.ROTATION in METHODS[name].kinds])

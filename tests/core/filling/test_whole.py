@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 import unocclude
 from tests.support import errors, marker_take, mean_error, repaired, tumbling_body, walker, walker_at
 from unocclude import Gap
-from unocclude.cleaning.smoothing import pinned
+from unocclude.cleaning.pins import pinned
 from unocclude.data.fills import Fill
 from unocclude.evaluation.limits import Limit
 from unocclude.numerics.arrays import runs

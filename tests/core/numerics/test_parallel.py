@@ -4,10 +4,9 @@ import time
 
 import pytest
 
-from unocclude.data.errors import Cancelled
 from unocclude.numerics import parallel
 from unocclude.numerics.parallel import in_parallel, using_cores
-from unocclude.numerics.progress import Progress
+from unocclude.numerics.progress import Cancelled, Progress
 
 forking = pytest.mark.skipif(sys.platform != "linux", reason="copies are forked on Linux only")
 ITEMS = range(40)

@@ -6,8 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtWidgets import QComboBox
 
-from unocclude.analysis.compression import Compressed, TradeOff, trade_offs
-from unocclude.api import write_compressed
+from unocclude.analysis.compression import Compressed, TradeOff, trade_offs, write_compressed
 from unocclude.data.wording import amount
 from unocclude.io.formats.compressed import FORMAT, SUFFIX
 from unocclude.numerics.compression import SCHEMES

@@ -2,8 +2,9 @@
 
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
-from unocclude.analysis.groups import Groups, find_groups
+from unocclude.analysis.groups import find_groups
 from unocclude.data.errors import counted
+from unocclude.filling.performers import Groups
 from unocclude_app.panels.analyses.base import Analysis, chooser
 from unocclude_app.panels.analyses.pictures import plot, show_affinity
 from unocclude_app.shell import theme

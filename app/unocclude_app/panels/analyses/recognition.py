@@ -6,10 +6,9 @@ from pathlib import Path
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QComboBox
 
-from unocclude.analysis.library import add_example, read_library
+from unocclude.analysis.library import add_example, label_from_examples, read_library
 from unocclude.analysis.recognition import find_similar
 from unocclude.analysis.segments import Segment
-from unocclude.api import labelled
 from unocclude.data.errors import counted
 from unocclude.data.take import Take
 from unocclude.numerics.progress import Progress
@@ -80,7 +79,7 @@ class Recognition(Analysis):
         method = self.method.currentData()
 
         def work(take: Take, progress: Progress) -> list[Segment]:
-            return labelled(take, read_library(folder, progress.part(0, 0.3)), method, progress.part(0.3, 1))
+            return label_from_examples(take, read_library(folder, progress.part(0, 0.3)), method, progress.part(0.3, 1))
 
         self.work("Recognising", work, lambda segments: self.document.label_segments("Label from examples", segments))
 

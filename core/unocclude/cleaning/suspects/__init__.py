@@ -10,7 +10,7 @@ from unocclude.data.edits import mark, swap_edit
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Status, Take
-from unocclude.evaluation.trials import true_error
+from unocclude.data.vectors import true_error
 from unocclude.filling.methods import METHODS
 from unocclude.filling.runner import run_method
 from unocclude.numerics.progress import Progress

@@ -10,14 +10,14 @@ from functools import partial
 from pathlib import Path
 
 from unocclude import __version__
-from unocclude.data.errors import Cancelled, FileError, UnoccludeError
+from unocclude.data.errors import FileError, UnoccludeError
 from unocclude.data.reading import Reading
 from unocclude.data.take import Take
 from unocclude.io.atomic import write_atomically
 from unocclude.io.files import ALL_SUFFIXES, protect, read_bytes, read_file
 from unocclude.io.formats import restated
 from unocclude.numerics.parallel import using_cores
-from unocclude.numerics.progress import Progress
+from unocclude.numerics.progress import Cancelled, Progress
 from unocclude.workflows.batch.processes import in_processes
 from unocclude.workflows.batch.summary import Summary
 from unocclude.workflows.repair import Recipe, repair

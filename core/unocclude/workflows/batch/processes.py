@@ -8,8 +8,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from typing import Any, TypeVar
 
-from unocclude.data.errors import Cancelled
-from unocclude.numerics.progress import Progress
+from unocclude.numerics.progress import Cancelled, Progress
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")

@@ -6,6 +6,7 @@ import pytest
 import unocclude
 from tests.support import errors, mean_error, repaired, walker
 from unocclude import Gap, Track
+from unocclude.cleaning.denoising import denoise_edit
 from unocclude.filling.methods import METHODS, st2c
 from unocclude.filling.runner import run_method
 from unocclude.numerics.progress import Progress
@@ -68,6 +69,6 @@ def test_denoising_moves_measured_samples_toward_the_truth_and_leaves_gaps(marke
     tracks = (Track.measured(t.name, t.kind, t.axes, rng.normal(t.values, 25 if markers else 3)) for t in truth.tracks)
     name = truth.tracks[12].name
     noisy, span = unocclude.mark(replace(truth, tracks=tuple(tracks)), [Gap(name, 0, 9)]), Gap(name, 20, 200)
-    edit = st2c.denoise_edit(noisy, [span._replace(start=0)], st2c.Options(), Progress())
+    edit = denoise_edit(noisy, [span._replace(start=0)], st2c.Options(), Progress())
     assert errors(edit.apply(noisy), truth, span).mean() < 0.75 * errors(noisy, truth, span).mean()
     assert edit.apply(noisy).gaps() == noisy.gaps()
