@@ -273,7 +273,7 @@ class Filling(QObject):
     def _publish(self) -> None:
         previews = [candidate.preview for candidate in self.active]
         if not self.comparing:
-            previews = [previews[0].alone]
+            previews = [previews[0].uncompared]
         self._document.show_previews(previews if any(preview.outcomes for preview in previews) else [])
         self.changed.emit()
 

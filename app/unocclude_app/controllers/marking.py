@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QWidget
 
-from unocclude.cleaning.suspects import Suspect
 from unocclude.data.edits import clear_edit, restore_edit
 from unocclude.data.gaps import Gap
 from unocclude_app.dialogs import questions
@@ -22,12 +21,8 @@ def mark_selection(document: Document, parent: QWidget) -> None:
         questions.choose_range(parent, "Mark as a gap", document.take, guess, lambda span: _mark(document, [span]))
 
 
-def is_gap_like(suspect: Suspect) -> bool:
-    return suspect.kind not in ("swap", "wrap", "calibration")
-
-
 def suspected(document: Document) -> list[Gap]:
-    return [entry.gap for entry in document.entries.suspected if entry.suspect and is_gap_like(entry.suspect)]
+    return [entry.gap for entry in document.entries.suspected if entry.suspect and entry.suspect.is_cut_out]
 
 
 def mark_suspects(document: Document) -> None:

@@ -58,6 +58,7 @@ class Selection:
 
 class Document(QObject):
     opened = Signal()
+    restructured = Signal()  # on opening, and when an edit changes the tracks, the frames, the rate or the axes
     take_changing = Signal()  # work on the old take can stop, and leave the processor to the views
     take_changed = Signal()
     selection_changed = Signal()
@@ -122,6 +123,7 @@ class Document(QObject):
         self.history.setClean()
         self.set_worst_first(False)
         self.opened.emit()
+        self.restructured.emit()
 
     @property
     def project(self) -> Project:
@@ -184,6 +186,7 @@ class Document(QObject):
         self.basis += 1
         self._announce()
         self.restated.emit()
+        self.restructured.emit()
 
     def _announce(self) -> None:
         self.revision += 1

@@ -14,7 +14,7 @@ import numpy as np
 from unocclude.cleaning.suspects import Suspect
 from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
-from unocclude.data.take import Status, Take, Track
+from unocclude.data.take import Take, Track
 from unocclude.filling.bodies import Bodies
 from unocclude.filling.scope import OUT_OF_VIEW, GapTriage
 from unocclude.numerics.arrays import Ints
@@ -100,7 +100,7 @@ class Entries(dict[Gap, Entry]):
     @classmethod
     def of(cls, take: Take, bodies: Bodies, suspects: Iterable[Suspect] = (), last: Entries | None = None) -> Entries:
         suspected = defaultdict(list)
-        for suspect in filter(lambda suspect: _stands(take, suspect), suspects):
+        for suspect in filter(lambda suspect: suspect.still_holds(take), suspects):
             for span in suspect.spans:
                 suspected[span.track].append((span, suspect))
         rows, sorter = [], GapTriage(take, bodies)
@@ -132,16 +132,3 @@ class Entries(dict[Gap, Entry]):
     def suspected(self) -> list[Entry]:
         entries = (row.entries[span] for row in self.rows for span in dict(row.suspected))
         return [entry for entry in entries if entry.suspect]
-
-
-def _stands(take: Take, suspect: Suspect) -> bool:
-    statuses = np.concatenate([take[span.track].status[span.frames] for span in suspect.spans])
-    if suspect.gap.stop > take.frames or (
-        suspect.kind in ("swap", "wrap", "calibration") and Status.EDITED in statuses
-    ):
-        return False
-    if suspect.kind == "wrap":  # unwrapping may have moved the frames before it instead
-        return bool(
-            abs(np.diff(take[suspect.gap.track].values[suspect.gap.start - 1 : suspect.gap.stop], axis=0)).max() > 300
-        )
-    return bool(suspect.partner) or bool(np.isin(statuses, (Status.MEASURED, Status.EDITED)).all())

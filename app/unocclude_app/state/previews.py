@@ -41,7 +41,7 @@ class Preview:
         return self if len(kept) == len(self.outcomes) else Preview(self.title, self.colour, kept)
 
     @cached_property
-    def alone(self) -> Preview:
+    def uncompared(self) -> Preview:
         """In the colour of a preview that is compared with no other."""
         return Preview(self.title, theme.PREVIEW, self.outcomes)
 

@@ -36,7 +36,7 @@ class Curves(QWidget):
         self.plots = [ChannelPlot(self.canvas.scene(), self.canvas.small_font) for _ in range(_MOST_CHANNELS)]
         Pinning(self.canvas.viewport(), document, self.canvas.axis, self.plots)
         for signal in (
-            document.opened,
+            document.restructured,
             document.entries_changed,
             document.selection_changed,
             document.previews_changed,

@@ -20,7 +20,7 @@ class Strip(QWidget):
         self._document, self.axis = document, TimeScale(self, document)
         self.setFixedHeight(self.fontMetrics().height() + 6)
         self.hide()
-        for signal in (document.opened, document.marks_changed):
+        for signal in (document.restructured, document.marks_changed):
             signal.connect(self._refresh)
         for signal in (document.selection_changed, document.timeline.view_changed):
             signal.connect(self.update)

@@ -32,7 +32,7 @@ def cut_out(take: Take, suspects: Sequence[Suspect]) -> tuple[Take, list[Gap]]:
     if any(each.kind == "calibration" for each in suspects):
         firsts = [(Gap(track.name, 0, 1), track.held[1:2]) for track in mended.tracks]
         mended = overwrite_edit(mended, "", firsts).apply(mended)
-    mended = mark(mended, [each.gap for each in suspects if each.kind not in ("swap", "wrap", "calibration")])
+    mended = mark(mended, [each.gap for each in suspects if each.is_cut_out])
     for name in dict.fromkeys(each.gap.track for each in suspects if each.kind == "wrap"):
         track, values = mended[name], mended[name].values.copy()
         values[track.seen] = np.unwrap(values[track.seen], period=360, axis=0)

@@ -41,7 +41,7 @@ class Heatmap(QWidget):
         self._scroll.valueChanged.connect(self._redraw)
         self.axis = TimeAxis(self, document, self._tracks_between, RULER)
         self.axis.panned_vertically = lambda pixels: self._scroll.setValue(self._scroll.value() + round(pixels))
-        for signal in (document.opened, document.regrouped):
+        for signal in (document.restructured, document.regrouped):
             signal.connect(self._regroup)
         for signal in (document.entries_changed, document.previews_changed, document.solved):
             signal.connect(self._rebuild)

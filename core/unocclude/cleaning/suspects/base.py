@@ -2,8 +2,12 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from unocclude.data.gaps import Gap
-from unocclude.data.take import Kind, Take, Track
+from unocclude.data.take import Kind, Status, Take, Track
+
+_WRAP_DEGREES = 300  # a step this large is a wrap by 360 degrees, whatever the joint really turned in that frame
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,23 @@ class Suspect:
     @property
     def spans(self) -> list[Gap]:
         return [self.gap._replace(track=track) for track in self.tracks]
+
+    @property
+    def is_cut_out(self) -> bool:
+        """Whether its remedy makes a gap of it. The other kinds are put right by giving their samples new values."""
+        return self.kind not in ("swap", "wrap", "calibration")
+
+    def still_holds(self, take: Take) -> bool:
+        """Whether it is still there in this later state of its take: not cut out, filled or put right since."""
+        if self.gap.stop > take.frames:
+            return False
+        statuses = np.concatenate([take[span.track].status[span.frames] for span in self.spans])
+        if not self.is_cut_out and Status.EDITED in statuses:
+            return False
+        if self.kind == "wrap":  # unwrapping may have moved the frames before it instead
+            angles = take[self.gap.track].values[self.gap.start - 1 : self.gap.stop]
+            return bool(abs(np.diff(angles, axis=0)).max() > _WRAP_DEGREES)
+        return bool(self.partner) or bool(np.isin(statuses, (Status.MEASURED, Status.EDITED)).all())
 
     def as_json(self) -> dict[str, object]:
         return {
