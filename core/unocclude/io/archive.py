@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from unocclude.data.errors import FormatError, UnoccludeError
-from unocclude.io.formats.base import MOST_BYTES
+from unocclude.io.limits import MOST_BYTES
 
 _MOST_EXPANSION = 2000  # deflate itself cannot pack tighter than about 1032 to 1
 # What reading raises when the archive's bytes, or the shape of its JSON, are not as we wrote them.

@@ -13,7 +13,8 @@ from unocclude.data.take import Take
 from unocclude.io import project
 from unocclude.io.atomic import write_atomically
 from unocclude.io.formats import SUFFIXES, decode, encode, restated
-from unocclude.io.formats.base import MOST_BYTES, Format
+from unocclude.io.formats.base import Format
+from unocclude.io.limits import MOST_BYTES
 from unocclude.io.project import Project
 from unocclude.numerics.progress import Progress
 

@@ -15,11 +15,6 @@ from unocclude.numerics.progress import Progress
 
 _SPELLED = {"millimeter": "mm", "centimeter": "cm", "meter": "m", "inch": "in", "inche": "in", "pixel": "px"}
 
-MOST_BYTES = 4 * 2**30
-MOST_TRACKS = 10_000
-MOST_VALUES = 500_000_000
-MOST_DEPTH = 500
-
 
 @dataclass(frozen=True)
 class Encoded:
@@ -41,16 +36,6 @@ class Format:
     write: Callable[[Take, Progress], Encoded]
     extras: str = ""  # what such files may hold that a take does not
     caveats: Callable[[Take], Sequence[str]] = lambda take: ()  # notes on any file of it, patched or new
-
-
-def require_size(frames: int, tracks: int, channels: int) -> None:
-    """Refuse, before anything is allocated, what is empty or far beyond any real take."""
-    if not tracks or not frames:
-        raise FormatError(f"it holds no {'frames' if tracks else 'tracks'}")
-    if tracks > MOST_TRACKS:
-        raise FormatError(f"it has {tracks:,} tracks; the limit is {MOST_TRACKS:,}")
-    if frames * channels > MOST_VALUES:
-        raise FormatError(f"it has {frames * channels:,} values; the limit is {MOST_VALUES:,}")
 
 
 def changes(take: Take) -> Iterator[tuple[int, Ints, Floats]]:

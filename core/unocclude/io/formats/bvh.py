@@ -12,10 +12,11 @@ from unocclude.data.errors import FormatError, counted
 from unocclude.data.reading import Reading
 from unocclude.data.skeleton import Joint, JointTrack, Skeleton, Vector
 from unocclude.data.take import Kind, Take, Track, unique_names
-from unocclude.io.formats.base import Encoded, Format, changes, partly_missing, require_size, warn_of_partial
+from unocclude.io.formats.base import Encoded, Format, changes, partly_missing, warn_of_partial
 from unocclude.io.formats.bvh_hierarchy import Hierarchy, parse_hierarchy
 from unocclude.io.formats.table import BLANKS, Table, filled_rows, loose_number, spelled_rows
 from unocclude.io.formats.text import Text, is_ended
+from unocclude.io.limits import require_size
 from unocclude.numerics.arrays import spaced
 from unocclude.numerics.progress import Progress
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 from unocclude.data.errors import FormatError
 from unocclude.data.skeleton import Vector
-from unocclude.io.formats.base import MOST_DEPTH, MOST_TRACKS
 from unocclude.io.formats.table import loose_number
+from unocclude.io.limits import MOST_DEPTH, MOST_TRACKS
 
 _WORD = re.compile(r"[{}]|[^\s{}]+")
 _CHANNEL = re.compile(r"([xyz])(position|rotation)", re.I)

@@ -16,7 +16,8 @@ from unocclude.data.reading import Reading
 from unocclude.data.skeleton import Joint, JointTrack, Skeleton
 from unocclude.data.take import Kind, Take, Track, unique_names
 from unocclude.io.archive import opened_archive
-from unocclude.io.formats.base import Encoded, Format, require_size
+from unocclude.io.formats.base import Encoded, Format
+from unocclude.io.limits import require_size
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, length
 from unocclude.numerics.compression import Code

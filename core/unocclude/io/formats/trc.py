@@ -11,16 +11,7 @@ import numpy as np
 from unocclude.data.errors import FormatError, counted
 from unocclude.data.reading import Reading
 from unocclude.data.take import Take
-from unocclude.io.formats.base import (
-    Encoded,
-    Format,
-    as_cloud,
-    changes,
-    marker_take,
-    marker_tracks,
-    off_origin,
-    require_size,
-)
+from unocclude.io.formats.base import Encoded, Format, as_cloud, changes, marker_take, marker_tracks, off_origin
 from unocclude.io.formats.table import (
     BLANKS,
     Table,
@@ -34,6 +25,7 @@ from unocclude.io.formats.table import (
     whole_rows,
 )
 from unocclude.io.formats.text import Text
+from unocclude.io.limits import require_size
 from unocclude.numerics.progress import Progress
 
 _NAMES_ROW = re.compile(r"""\s*"?frame ?#?"?(?: *([\t,;|]) *| +)"?time""", re.I)

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unocclude.data.errors import FormatError
-from unocclude.io.formats.base import require_size
 from unocclude.io.formats.c3d.numbers import Processor
 from unocclude.io.formats.c3d.parameters import BLOCK, Parameters
+from unocclude.io.limits import require_size
 
 SCALE_BYTE = 12
 MOST_SHORT = 65535

@@ -10,20 +10,12 @@ import numpy as np
 from unocclude.data.errors import FormatError
 from unocclude.data.reading import USUAL_LIKELIHOOD, Reading
 from unocclude.data.take import Kind, Take, Track, unique_names
-from unocclude.io.formats.base import (
-    Encoded,
-    Format,
-    as_cloud,
-    changes,
-    marker_take,
-    marker_tracks,
-    off_origin,
-    require_size,
-)
+from unocclude.io.formats.base import Encoded, Format, as_cloud, changes, marker_take, marker_tracks, off_origin
 from unocclude.io.formats.sheets.exporters import deeplabcut, motive, nexus, qualisys
 from unocclude.io.formats.sheets.plain import plain
 from unocclude.io.formats.sheets.sheet import DelimitedText, Sheet
 from unocclude.io.formats.table import BLANKS, first_frame, quoted, rate_from_times, spelled_rows, whole_rows
+from unocclude.io.limits import require_size
 from unocclude.numerics.arrays import Floats, Ints, present
 from unocclude.numerics.progress import Progress
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from unocclude.data.errors import FormatError, counted
 from unocclude.data.reading import Reading
-from unocclude.io.formats.base import require_size
 from unocclude.io.formats.sheets.sheet import Columns, DelimitedText, Sheet, at, is_number, means_number, under_names
 from unocclude.io.formats.table import BLANKS, Table, raw_cells
+from unocclude.io.limits import require_size
 from unocclude.numerics.arrays import mean_present, spaced
 from unocclude.numerics.progress import Progress
 from unocclude.numerics.rigid import pairwise_distances

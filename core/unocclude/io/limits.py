@@ -1,0 +1,24 @@
+"""The largest files that are read. They lie far beyond any real take, and keep a damaged count from filling memory."""
+
+from unocclude.data.errors import FormatError
+
+MOST_BYTES = 4 * 2**30
+
+
+MOST_TRACKS = 10_000
+
+
+MOST_VALUES = 500_000_000
+
+
+MOST_DEPTH = 500
+
+
+def require_size(frames: int, tracks: int, channels: int) -> None:
+    """Refuse, before anything is allocated, what is empty or far beyond any real take."""
+    if not tracks or not frames:
+        raise FormatError(f"it holds no {'frames' if tracks else 'tracks'}")
+    if tracks > MOST_TRACKS:
+        raise FormatError(f"it has {tracks:,} tracks; the limit is {MOST_TRACKS:,}")
+    if frames * channels > MOST_VALUES:
+        raise FormatError(f"it has {frames * channels:,} values; the limit is {MOST_VALUES:,}")
