@@ -6,7 +6,7 @@ import numpy as np
 
 from unocclude.data.fills import Fill
 from unocclude.data.take import Take
-from unocclude.filling.method import edges
+from unocclude.filling.method import edge_frames
 from unocclude.numerics.arrays import frozen
 
 _BY_HAND = "pinned by hand"
@@ -20,7 +20,7 @@ def pinned(take: Take, fill: Fill, frame: int, channel: int, value: float) -> Fi
     from scipy.interpolate import CubicSpline
 
     gap = fill.gap
-    sides = edges(take, gap)
+    sides = edge_frames(take, gap)
     knots = sorted({frame, *sides, *(at for at, own in fill.pins if own == channel)})
     lift = [(value - fill.values[frame - gap.start, channel]) * (knot == frame) for knot in knots]
     frames, values = np.clip(np.arange(gap.start, gap.stop), knots[0], knots[-1]), fill.values.copy()

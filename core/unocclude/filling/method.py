@@ -55,6 +55,6 @@ def around(take: Take, gap: Gap, seconds: float) -> tuple[slice, slice]:
     return slice(start, stop), slice(gap.start - start, gap.stop - start)
 
 
-def edges(take: Take, gap: Gap) -> list[int]:
+def edge_frames(take: Take, gap: Gap) -> list[int]:
     """The frames just before and after a gap; only one of them at an end of the take."""
     return [frame for frame in (gap.start - 1, gap.stop) if 0 <= frame < take.frames]

@@ -10,7 +10,7 @@ from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
 from unocclude.filling.bodies import bodies
-from unocclude.filling.method import edges
+from unocclude.filling.method import edge_frames
 from unocclude.filling.spacing import Spacing, spacing
 from unocclude.numerics.arrays import Floats, Ints, length, present
 from unocclude.numerics.progress import Progress
@@ -172,6 +172,6 @@ def kept_whole(take: Take, fills: Sequence[Fill], progress: Progress) -> list[Fi
 def _drift(take: Take, gap: Gap) -> Floats:
     """How far off a guess may be: as far as a walk goes in the time since the marker was seen."""
     frames = np.arange(gap.start, gap.stop)
-    wait = np.min([abs(frames - edge) for edge in edges(take, gap)], axis=0) / take.rate
+    wait = np.min([abs(frames - edge) for edge in edge_frames(take, gap)], axis=0) / take.rate
     drift: Floats = take.size * np.minimum(wait, 0.5)
     return drift

@@ -6,13 +6,13 @@ from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
 from unocclude.data.vectors import from_vectors, to_vectors, turns_freely
-from unocclude.filling.method import Method, NoOptions, edges, gap_by_gap
+from unocclude.filling.method import Method, NoOptions, edge_frames, gap_by_gap
 from unocclude.numerics.rotations import slerp
 from unocclude.numerics.seams import shares
 
 
 def straight(take: Take, gap: Gap, options: NoOptions) -> Fill:
-    track, sides = take[gap.track], edges(take, gap)
+    track, sides = take[gap.track], edge_frames(take, gap)
     if len(sides) == 1:
         return Fill(gap, np.tile(track.values[sides[0]], (gap.length, 1)), note="holds the nearest sample")
     (first, last), share = to_vectors(track, np.array(sides)), shares(gap.length)

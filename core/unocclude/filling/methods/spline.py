@@ -6,7 +6,7 @@ from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
 from unocclude.data.vectors import from_vectors, to_vectors
-from unocclude.filling.method import Method, NoOptions, edges, gap_by_gap
+from unocclude.filling.method import Method, NoOptions, edge_frames, gap_by_gap
 from unocclude.filling.methods.linear import straight
 
 _KNOTS = 16  # a knot's pull on the spline falls fourfold with every knot between, so further ones change nothing
@@ -15,7 +15,7 @@ _KNOTS = 16  # a knot's pull on the spline falls fourfold with every knot betwee
 def curved(take: Take, gap: Gap, options: NoOptions) -> Fill:
     from scipy.interpolate import CubicSpline
 
-    if len(edges(take, gap)) == 1:  # a cubic flies off where nothing holds its far end
+    if len(edge_frames(take, gap)) == 1:  # a cubic flies off where nothing holds its far end
         return straight(take, gap, options)
     track = take[gap.track]
     before, after = np.flatnonzero(track.seen[: gap.start]), np.flatnonzero(track.seen[gap.stop :]) + gap.stop

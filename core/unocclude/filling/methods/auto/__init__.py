@@ -9,7 +9,7 @@ from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
 from unocclude.data.vectors import from_vectors
 from unocclude.filling.bodies import bodies
-from unocclude.filling.method import Method, NoOptions, edges
+from unocclude.filling.method import Method, NoOptions, edge_frames
 from unocclude.filling.methods.auto.channels import fill_channels
 from unocclude.filling.methods.auto.draft import Draft
 from unocclude.filling.methods.auto.markers import fill_markers
@@ -48,7 +48,7 @@ def _fill(draft: Draft, take: Take, gap: Gap) -> Fill:
     note = f"from {listed(donors, _NAMED_DONORS)}" if sources[0].donors else sources[0].note
     values = from_vectors(track, track.gaps_within(gap.start, gap.stop)[0], draft.values(index)[gap.frames]).copy()
     errors = draft.errors(index)[gap.frames].astype(float) * draft.error_unit(index)
-    for edge in edges(take, gap):
+    for edge in edge_frames(take, gap):
         if track.seen[edge] and not draft.take.tracks[index].seen[edge]:
             # The fill does not meet that sample. One of the two is wrong, and the user should see the jump.
             row = 0 if edge < gap.start else -1

@@ -3,7 +3,7 @@
 import numpy as np
 
 from unocclude.data.vectors import turns_freely
-from unocclude.filling.method import edges
+from unocclude.filling.method import edge_frames
 from unocclude.filling.methods.auto.draft import Draft, Stretch
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, length
@@ -15,7 +15,7 @@ class Chart:
     def __init__(self, draft: Draft, stretch: Stretch) -> None:
         self._centre: Floats | None = None
         if turns_freely(draft.take.tracks[stretch.track]):
-            sides = draft.values(stretch.track)[edges(draft.take, stretch.hole)]
+            sides = draft.values(stretch.track)[edge_frames(draft.take, stretch.hole)]
             middle = rotations.aligned(sides, sides[0]).sum(0)
             self._centre = middle / length(middle)
 

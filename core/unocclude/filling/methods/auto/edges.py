@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from unocclude.data.take import Kind
-from unocclude.filling.method import edges
+from unocclude.filling.method import edge_frames
 from unocclude.filling.methods.auto.chart import Chart
 from unocclude.filling.methods.auto.clues import footwork
 from unocclude.filling.methods.auto.draft import LONGEST_SECONDS, Draft, Stretch
@@ -81,7 +81,7 @@ def _bridge(draft: Draft, stretch: Stretch, own: Floats, first: int, neighbours:
     """`own` holds the track's flat values from frame `first` on."""
     hole, seen = stretch.hole, present(own)
     start, knots = hole.start - first, spaced(hole.length, _KNOTS)
-    sides = np.array(edges(draft.take, hole)) - hole.start
+    sides = np.array(edge_frames(draft.take, hole)) - hole.start
     if hole.length > draft.ticks(LONGEST_SECONDS) or not seen[start + sides].all():
         return _plain(draft, stretch, own, first)
     offsets = draft.beside(stretch) - hole.start
@@ -158,7 +158,7 @@ def _plain(draft: Draft, stretch: Stretch, own: Floats, first: int) -> Estimate:
     """With nothing to learn from: a gentle curve, as far off as the track usually bends, or moves, in such a time."""
     hole, frames = stretch.hole, stretch.frames
     path = curved_bridge(own, draft.ticks(0.02), draft.ticks(0.2))[frames - first]
-    waits = np.array([abs(frames - edge) for edge in edges(draft.take, hole)], float)
+    waits = np.array([abs(frames - edge) for edge in edge_frames(draft.take, hole)], float)
     wait, bridged = waits.prod(0) ** (1 / len(waits)), len(waits) == 2
     lags = np.unique(np.geomspace(1, max(2, len(own) // 3), 14).astype(int))
     steps = (own[lag:] - own[:-lag] for lag in lags)
