@@ -21,10 +21,28 @@ class FileError(UnoccludeError):
 
 
 def counted(number: int, noun: str) -> str:
-    """'1 gap', '1,200 gaps'."""
+    """The number with the noun, in the plural where that is due.
+
+    >>> counted(1, "gap"), counted(1200, "gap")
+    ('1 gap', '1,200 gaps')
+    """
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def listed(names: Sequence[str], most: int) -> str:
-    """'A, B, C and 2 more'."""
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+    """The first `most` names, and how many are left out.
+
+    >>> listed(["A", "B", "C"], 2)
+    'A, B and 1 more'
+    """
+    shown = ", ".join(names[:most])
+    return f"{shown} and {len(names) - most} more" if len(names) > most else shown
+
+
+def in_words(items: Sequence[str]) -> str:
+    """The items as a sentence lists them.
+
+    >>> in_words(["A", "B", "C"])
+    'A, B and C'
+    """
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))

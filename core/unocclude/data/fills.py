@@ -41,7 +41,12 @@ class Fill:
         rows = slice(start - self.gap.start, stop - self.gap.start)
         return replace(self.resampled(rows), gap=Gap(self.gap.track, start, stop))
 
+    def renamed(self, track: str) -> Fill:
+        """The same fill on the track with this name."""
+        return replace(self, gap=self.gap._replace(track=track))
+
     def resampled(self, rows: Frames) -> Fill:
+        """This fill with only these of its rows, which may repeat. The caller gives it the gap that fits them."""
         errors = None if self.errors is None else self.errors[rows]
         hypotheses = None if self.hypotheses is None else self.hypotheses[:, rows]
         return replace(self, values=self.values[rows], errors=errors, hypotheses=hypotheses)

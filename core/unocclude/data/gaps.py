@@ -1,5 +1,6 @@
 """A stretch of one track."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 
@@ -23,3 +24,18 @@ class Gap(NamedTuple):
 
     def overlaps(self, other: "Gap") -> bool:
         return self.track == other.track and self.start < other.stop and other.start < self.stop
+
+
+def merged(spans: Iterable[Gap]) -> list[Gap]:
+    """The spans by track and then by time, with those that overlap joined.
+
+    >>> merged([Gap("Hip", 5, 9), Gap("Hip", 0, 6)])
+    [Gap(track='Hip', start=0, stop=9)]
+    """
+    joined: list[Gap] = []
+    for span in sorted(spans):
+        if joined and joined[-1].overlaps(span):
+            joined[-1] = joined[-1]._replace(stop=max(joined[-1].stop, span.stop))
+        else:
+            joined.append(span)
+    return joined

@@ -1,7 +1,7 @@
 """What the user can tell of a file that the file itself leaves open."""
 
-import math
 from dataclasses import dataclass
+from typing import Any
 
 from unocclude.data.errors import UnoccludeError
 
@@ -10,7 +10,18 @@ UNITS = (*MILLIMETRES, "px")
 UP_AXES = ("X", "Y", "Z", "-X", "-Y", "-Z")
 COLUMNS = ("series", "2d", "3d")
 EMPTY_ROWS = ("skip", "missing")
-USUAL_LIKELIHOOD = 0.6
+USUAL_LIKELIHOOD = 0.6  # DeepLabCut's own default cut-off
+SETTINGS = ("rate", "units", "up")  # the fields of `Reading` that a take has too. They change no sample
+
+
+def is_rate(rate: float) -> bool:
+    """Whether a take can have this many frames a second. NaN is none."""
+    return 1e-6 < rate < 1e6
+
+
+def require_rate(rate: float) -> None:
+    if not is_rate(rate):
+        raise UnoccludeError(f"the rate must lie between 0.000001 and 1,000,000 Hz, not {rate}")
 
 
 @dataclass(frozen=True)
@@ -25,10 +36,15 @@ class Reading:
     empty_rows: str | None = None  # in a table without frame numbers: layout, or frames on which all is missing
 
     def __post_init__(self) -> None:
-        if self.rate is not None and not (math.isfinite(self.rate) and 1e-6 < self.rate < 1e6):
-            raise UnoccludeError(f"the rate must lie between 0.000001 and 1,000,000 Hz, not {self.rate}")
+        if self.rate is not None:
+            require_rate(self.rate)
         if self.likelihood is not None and not 0 <= self.likelihood <= 1:
             raise UnoccludeError(f"the likelihood must lie between 0 and 1, not {self.likelihood}")
         for name, choices in (("units", UNITS), ("up", UP_AXES), ("columns", COLUMNS), ("empty_rows", EMPTY_ROWS)):
             if getattr(self, name) not in (None, *choices):
                 raise UnoccludeError(f"{name} must be one of {', '.join(choices)}, not {getattr(self, name)!r}")
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Those of the rate, the units and the up axis that are stated, by name."""
+        return {name: getattr(self, name) for name in SETTINGS if getattr(self, name) is not None}

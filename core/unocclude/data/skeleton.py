@@ -1,7 +1,10 @@
 """A joint hierarchy, and where its joints are."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +12,7 @@ from unocclude.numerics.arrays import Floats
 from unocclude.numerics.rotations import euler_matrices
 
 Vector = tuple[float, float, float]
+POSITION_SUFFIX = " position"  # a joint's rotation track has the joint's name, and its position track adds this
 
 
 @dataclass(frozen=True)
@@ -28,38 +32,56 @@ class Joint:
     position: JointTrack | None = None  # replaces the offset along its axes
     tips: tuple[Vector, ...] = ()  # end sites
 
+    @property
+    def tracks(self) -> list[int]:
+        """The indices of the tracks that drive it."""
+        return [driver.track for driver in (self.rotation, self.position) if driver]
+
 
 @dataclass(frozen=True)
 class Skeleton:
     joints: tuple[Joint, ...]
+
+    @classmethod
+    def from_json(cls, entries: Sequence[Mapping[str, Any]]) -> Skeleton:
+        """The inverse of `as_json`."""
+        joints = []
+        for entry in entries:
+            rotation, position = (entry[key] and JointTrack(**entry[key]) for key in ("rotation", "position"))
+            tips = tuple(map(tuple, entry["tips"]))
+            joints.append(Joint(entry["name"], entry["parent"], tuple(entry["offset"]), rotation, position, tips))
+        return cls(tuple(joints))
+
+    def as_json(self) -> list[dict[str, Any]]:
+        """Its joints as projects and compressed takes store them, which fixes the names of their fields."""
+        return [asdict(joint) for joint in self.joints]
 
     def pose(self, values: Callable[[int], Floats], frames: int) -> tuple[Floats, Floats]:
         """World positions (frames, joints, 3) and rotations (frames, joints, 3, 3).
 
         `values` gives a track's samples by its index. What hangs from a missing sample is NaN.
         """
-        places, turns = np.empty((frames, len(self.joints), 3)), np.empty((frames, len(self.joints), 3, 3))
+        positions = np.empty((frames, len(self.joints), 3))
+        rotations = np.empty((frames, len(self.joints), 3, 3))
         for index, joint in enumerate(self.joints):
-            place = np.tile(joint.offset, (frames, 1)).astype(float)
+            position = np.tile(joint.offset, (frames, 1)).astype(float)
             if joint.position:
-                place[:, ["XYZ".index(axis) for axis in joint.position.axes]] = values(joint.position.track)
-            turn = euler_matrices(values(joint.rotation.track), joint.rotation.axes) if joint.rotation else np.eye(3)
+                position[:, ["XYZ".index(axis) for axis in joint.position.axes]] = values(joint.position.track)
+            rotation: Floats = np.eye(3)
+            if joint.rotation:
+                rotation = euler_matrices(values(joint.rotation.track), joint.rotation.axes)
             if joint.parent >= 0:
-                place = places[:, joint.parent] + (turns[:, joint.parent] @ place[..., None])[..., 0]
-                turn = turns[:, joint.parent] @ turn
-            places[:, index], turns[:, index] = place, turn
-        return places, turns
+                position = positions[:, joint.parent] + (rotations[:, joint.parent] @ position[..., None])[..., 0]
+                rotation = rotations[:, joint.parent] @ rotation
+            positions[:, index] = position
+            rotations[:, index] = rotation
+        return positions, rotations
 
     def joint_of(self, track: int) -> int:
         """The index of the joint that this track drives."""
-        return next(
-            index
-            for index, joint in enumerate(self.joints)
-            if any(channels and channels.track == track for channels in (joint.rotation, joint.position))
-        )
+        return next(index for index, joint in enumerate(self.joints) if track in joint.tracks)
 
     @property
     def roots(self) -> set[int]:
         """The tracks that carry the body's travel and heading."""
-        driven = (joint for joint in self.joints if joint.parent < 0)
-        return {channels.track for joint in driven for channels in (joint.rotation, joint.position) if channels}
+        return {track for joint in self.joints if joint.parent < 0 for track in joint.tracks}

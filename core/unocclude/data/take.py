@@ -8,18 +8,23 @@ from dataclasses import dataclass, field, replace
 from enum import IntEnum, StrEnum
 from functools import cached_property, reduce
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.data.derivation import Derivation
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
 from unocclude.data.reading import Reading
-from unocclude.data.skeleton import Skeleton
+from unocclude.data.skeleton import Skeleton, Vector
 from unocclude.numerics.arrays import Floats, Frames, Ints, Mask, frozen, held, present, runs, spaced
 from unocclude.numerics.posture import body_size, starts_with_jump
 
 LARGEST = 1e18  # beyond this a value is some program's word for missing, such as 3.4e38
+_FRAGMENT_SHARE = 0.5  # set by hand: an unlabelled track that is seen on less of the take than this is a fragment
+_FRAMES_FOR_SIZE = 60  # set by hand: enough poses for a steady median
+_FRAMES_FOR_PACE = 10  # beyond the first second, so that a take at a low rate still shows how fast it moves
 
 
 class Kind(StrEnum):
@@ -36,6 +41,16 @@ class Status(IntEnum):
     EDITED = 3
 
 
+class Mount(NamedTuple):
+    """Where a virtual marker rides: at `offset`, in the take's units, from the middle of its three carriers.
+
+    The offset's X runs from the first carrier to the second, Y across that line towards the third, and Z is X × Y.
+    """
+
+    carriers: tuple[str, str, str]
+    offset: Vector
+
+
 @dataclass(frozen=True, eq=False)
 class Track:
     """What goes missing as a whole: a marker, a joint's rotation or position, or a scalar series.
@@ -48,8 +63,10 @@ class Track:
     kind: Kind
     axes: str
     values: Floats = field(repr=False)
-    status: Ints = field(repr=False)
+    status: Ints = field(repr=False)  # (frames,) of `Status`
     fills: tuple[Fill, ...] = field(default=(), repr=False)  # committed, in order of time
+    origin: int | None = field(default=None, repr=False)  # its index among the source's tracks; None if it was added
+    mount: Mount | None = field(default=None, repr=False)  # of a virtual marker
 
     @classmethod
     def measured(cls, name: str, kind: Kind, axes: str, values: Floats) -> Track:
@@ -61,6 +78,7 @@ class Track:
 
     @cached_property
     def seen(self) -> Mask:
+        """(frames,): where it has a sample, whether measured or filled."""
         return frozen(present(self.values))
 
     @cached_property
@@ -77,13 +95,28 @@ class Track:
         return tuple(Gap(self.name, start, stop) for start, stop in runs(self.status == Status.EDITED))
 
     def fill_at(self, frame: int) -> Fill | None:
-        at = bisect_right(self.fills, frame, key=lambda fill: fill.gap.stop)
-        return self.fills[at] if at < len(self.fills) and self.fills[at].gap.start <= frame else None
+        """The committed fill that covers this frame."""
+        index = bisect_right(self.fills, frame, key=lambda fill: fill.gap.stop)
+        if index < len(self.fills) and self.fills[index].gap.start <= frame:
+            return self.fills[index]
+        return None
+
+    def fills_within(self, start: int, stop: int) -> tuple[Fill, ...]:
+        """The parts of the committed fills that lie on these frames."""
+        first = bisect_right(self.fills, start, key=lambda fill: fill.gap.stop)
+        last = bisect_left(self.fills, stop, key=lambda fill: fill.gap.start)
+        return tuple(fill.cut(max(start, fill.gap.start), min(stop, fill.gap.stop)) for fill in self.fills[first:last])
 
     def gaps_within(self, start: int, stop: int) -> tuple[Gap, ...]:
         """The gaps that touch these frames."""
         first = bisect_right(self.gaps, start, key=lambda gap: gap.stop)
-        return self.gaps[first : bisect_left(self.gaps, stop, key=lambda gap: gap.start)]
+        last = bisect_left(self.gaps, stop, key=lambda gap: gap.start)
+        return self.gaps[first:last]
+
+    def window(self, start: int, stop: int) -> Track:
+        """These frames alone. The arrays are shared, not copied."""
+        fills = tuple(replace(fill, gap=fill.gap.shifted(-start)) for fill in self.fills_within(start, stop))
+        return replace(self, values=self.values[start:stop], status=self.status[start:stop], fills=fills)
 
     @property
     def is_labelled(self) -> bool:
@@ -92,7 +125,7 @@ class Track:
     @cached_property
     def is_fragment(self) -> bool:
         """An unlabelled marker that is mostly absent: a stray reflection, or a piece of another marker's path."""
-        return not self.is_labelled and bool(self.seen.mean() < 0.5)
+        return not self.is_labelled and bool(self.seen.mean() < _FRAGMENT_SHARE)
 
     @cached_property
     def is_absent(self) -> bool:
@@ -117,13 +150,34 @@ class Track:
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """The file a take came from. Saving to its format patches these bytes where tracks differ from these."""
+    """The file that a take came from. Saving to its format changes these bytes only where the take has changed."""
 
     format: str
     data: bytes = field(repr=False)
-    tracks: tuple[Track, ...] = field(repr=False)
+    take: Take = field(repr=False)  # as it was read; it has no source itself
     path: Path | None = None
     reading: Reading = field(default_factory=Reading)
+    is_from_project: bool = False  # then another release may have read it, and differently from this one
+
+    @classmethod
+    def of(
+        cls,
+        format_name: str,
+        data: bytes,
+        take: Take,
+        path: Path | None,
+        reading: Reading,
+        *,
+        is_from_project: bool = False,
+    ) -> Source:
+        """For a take that was just read from these bytes. Each of its tracks is told its `origin`."""
+        tracks = tuple(replace(track, origin=index) for index, track in enumerate(take.tracks))
+        return cls(format_name, data, replace(take, tracks=tracks), path, reading, is_from_project)
+
+    @property
+    def opened(self) -> Take:
+        """The take as it was read, with this as its source."""
+        return replace(self.take, source=self)
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +185,8 @@ class Take:
     """Tracks over frames. `take[name]` is a track.
 
     `units` is the unit of length, or empty if unknown. `up` is an axis such as "Y" or "-Z". `first_frame` is the
-    number that the file gives to frame 0. `warnings` say what was odd or assumed when the file was read.
+    number that the file gives to frame 0, and `start_time` its time in seconds. `warnings` say what was odd or assumed
+    when the file was read.
     """
 
     tracks: tuple[Track, ...] = field(repr=False)
@@ -144,6 +199,8 @@ class Take:
     source: Source | None = field(default=None, repr=False)
     warnings: tuple[str, ...] = ()
     assumed: tuple[str, ...] = ()  # the fields of `Reading` that the file leaves open
+    start_time: float = 0.0
+    derivation: Derivation = field(default_factory=Derivation, repr=False)
 
     @property
     def frames(self) -> int:
@@ -177,7 +234,22 @@ class Take:
     def has_3d_markers(self) -> bool:
         return not self.skeleton and any(track.kind is Kind.MARKER and len(track.axes) == 3 for track in self.tracks)
 
+    @cached_property
+    def virtual_markers(self) -> dict[str, Mount]:
+        """By name."""
+        return {track.name: track.mount for track in self.tracks if track.mount}
+
+    @property
+    def has_source_structure(self) -> bool:
+        """Whether it still has the tracks, names, frames and axes that it was read with."""
+        if self.source is None:
+            return False
+        recorded = self.source.take
+        same_frames = self.derivation == Derivation() and self.frames == recorded.frames
+        return same_frames and self.skeleton == recorded.skeleton and _identities(self) == _identities(recorded)
+
     def unit_of(self, name: str) -> str:
+        """Of a track's values: the take's unit of length, "°", or nothing for a scalar series."""
         return {Kind.ROTATION: "°", Kind.SERIES: ""}.get(self[name].kind, self.units)
 
     def block(self, tracks: Iterable[int], frames: Frames = slice(None)) -> Floats:
@@ -185,12 +257,17 @@ class Take:
         return np.stack([self.tracks[index].values[frames] for index in tracks], axis=1)
 
     def pose(self, frames: Frames = slice(None), *, hold: bool = False) -> tuple[Floats, Floats]:
-        """The skeleton's world positions and rotations. With `hold`, gaps keep the last pose instead of NaN."""
+        """The joints' world positions (frames, joints, 3) and rotations (frames, joints, 3, 3).
+
+        With `hold`, gaps keep the last pose instead of NaN.
+        """
         assert self.skeleton is not None
-        tracks = self.tracks
-        return self.skeleton.pose(
-            lambda index: (tracks[index].held if hold else tracks[index].values)[frames], len(tracks[0].status[frames])
-        )
+
+        def values_of(index: int) -> Floats:
+            track = self.tracks[index]
+            return (track.held if hold else track.values)[frames]
+
+        return self.skeleton.pose(values_of, len(self.tracks[0].status[frames]))
 
     def points(self, frames: Frames = slice(None)) -> Floats:
         """(frames, points, 2 or 3): the joints of a skeleton, otherwise the markers, of which there may be none."""
@@ -202,27 +279,24 @@ class Take:
     @cached_property
     def size(self) -> float:
         """About the performer's height, in the take's units. Lengths in algorithms are shares of this."""
-        return body_size(self.points(spaced(self.frames, 60)))
+        return body_size(self.points(spaced(self.frames, _FRAMES_FOR_SIZE)))
 
     @cached_property
     def has_calibration_frame(self) -> bool:
         """Whether frame 0 is a T-pose or the like, and no part of the motion."""
-        turning = self.of_kind(Kind.ROTATION) or self.of_kind(Kind.MARKER)
-        return starts_with_jump([self.tracks[index].values[: round(self.rate) + 10] for index in turning])
+        moving = self.of_kind(Kind.ROTATION) or self.of_kind(Kind.MARKER)
+        opening = slice(round(self.rate) + _FRAMES_FOR_PACE)
+        return starts_with_jump([self.tracks[index].values[opening] for index in moving])
 
     def window(self, start: int, stop: int) -> Take:
-        """These frames alone, with no source."""
-
-        def moved(track: Track) -> tuple[Fill, ...]:
-            touching = (fill for fill in track.fills if fill.gap.stop > start and fill.gap.start < stop)
-            parts = (fill.cut(max(start, fill.gap.start), min(stop, fill.gap.stop)) for fill in touching)
-            return tuple(replace(part, gap=part.gap.shifted(-start)) for part in parts)
-
-        tracks = tuple(
-            replace(track, values=track.values[start:stop], status=track.status[start:stop], fills=moved(track))
-            for track in self.tracks
+        """These frames alone, with no source. `trim_edit` keeps the source."""
+        return replace(
+            self,
+            tracks=tuple(track.window(start, stop) for track in self.tracks),
+            first_frame=self.first_frame + start,
+            start_time=self.start_time + start / self.rate,
+            source=None,
         )
-        return replace(self, tracks=tracks, first_frame=self.first_frame + start, source=None)
 
     def require(self, gap: Gap) -> None:
         """Raise unless the gap lies inside this take."""
@@ -231,12 +305,22 @@ class Take:
             raise UnoccludeError(f"frames {gap.start} to {gap.stop} are not within the {self.frames} of {self.name}")
 
 
+def _identities(take: Take) -> list[tuple[str, int | None]]:
+    return [(track.name, track.origin) for track in take.tracks]
+
+
 def unique_names(labels: Sequence[str]) -> list[str]:
-    """Printable, distinct names: blanks become `*N`, as unlabelled markers are written, and repeats `name (2)`."""
+    """Printable, distinct names: blanks become `*N`, as unlabelled markers are written, and repeats `name (2)`.
+
+    >>> unique_names(["Hip", "", "Hip"])
+    ['Hip', '*2', 'Hip (2)']
+    """
     names: dict[str, None] = {}
     repeats: dict[str, int] = {}
     for number, label in enumerate(labels, 1):
-        name = base = "".join(letter if letter.isprintable() else " " for letter in label).strip() or f"*{number}"
+        printable = "".join(letter if letter.isprintable() else " " for letter in label)
+        base = printable.strip() or f"*{number}"
+        name = base
         while name in names:
             repeats[base] = repeats.get(base, 1) + 1
             name = f"{base} ({repeats[base]})"

@@ -12,51 +12,63 @@ from unocclude.data.take import Kind, Take, Track
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, Frames, length, present, runs
 
-_BLEND_SECONDS = 0.1
+_BLEND_SECONDS = 0.1  # set by hand: long enough that no kink shows where new values meet the old ones
 
 
 def turns_freely(track: Track) -> bool:
+    """Whether it is a rotation about three axes, whose vectors are quaternions."""
     return track.kind is Kind.ROTATION and len(track.axes) == 3
 
 
 def to_vectors(track: Track, frames: Frames = slice(None)) -> Floats:
+    """(frames, 4) for a rotation about three axes, otherwise (frames, channels). NaN where it is missing."""
     values = track.values[frames]
     if track.kind is not Kind.ROTATION:
         return values
     if turns_freely(track):
         return rotations.continuous(rotations.quaternions(values, track.axes))
-    half, seen = np.radians(values) / 2, present(values)
-    half[seen] = np.unwrap(half[seen], period=np.pi, axis=0)
-    return half
-
-
-def distance(track: Track, first: Floats, second: Floats) -> Floats:
-    """Between two sets of this track's values, in the take's units or in degrees."""
-    if track.kind is not Kind.ROTATION:
-        return length(first - second)
-    return rotations.angle_between(*(rotations.quaternions(values, track.axes) for values in (first, second)))
+    half_angles = np.radians(values) / 2
+    seen = present(values)
+    half_angles[seen] = np.unwrap(half_angles[seen], period=np.pi, axis=0)
+    return half_angles
 
 
 def from_vectors(track: Track, gap: Gap, vectors: Floats) -> Floats:
-    """A gap's values from vectors like those of `encode`. Angles continue from the neighbouring sample's."""
+    """A gap's values from vectors like those of `to_vectors`. Angles continue from the neighbouring sample's."""
     if track.kind is not Kind.ROTATION:
         return vectors
-    way, anchor = (1, track.values[gap.start - 1]) if gap.start else (-1, track.values[gap.stop])
+    if gap.start:
+        return angles_from(track, vectors, track.values[gap.start - 1])
+    return angles_from(track, vectors[::-1], track.values[gap.stop])[::-1]
+
+
+def angles_from(track: Track, vectors: Floats, anchor: Floats) -> Floats:
+    """A rotation track's angles (frames, channels) from its vectors, going on smoothly from the angles in `anchor`."""
     if turns_freely(track):
-        return rotations.euler_path(vectors[::way] / length(vectors[::way])[:, None], track.axes, anchor)[::way]
-    return np.unwrap(np.vstack([anchor, np.degrees(2 * vectors[::way])]), period=360, axis=0)[1:][::way]
+        return rotations.euler_path(vectors / length(vectors)[:, None], track.axes, anchor)
+    return np.unwrap(np.vstack([anchor, np.degrees(2 * vectors)]), period=360, axis=0)[1:]
+
+
+def distance(track: Track, first: Floats, second: Floats) -> Floats:
+    """(frames,) between two sets of this track's values, in the take's units or in degrees."""
+    if track.kind is not Kind.ROTATION:
+        return length(first - second)
+    return rotations.angle_between(rotations.quaternions(first, track.axes), rotations.quaternions(second, track.axes))
+
+
+def true_error(truth: Take, fill: Fill) -> float:
+    """The fill's mean distance from a take that has those samples, in the take's units or in degrees."""
+    track = truth[fill.gap.track]
+    return float(distance(track, fill.values, track.values[fill.gap.frames]).mean())
 
 
 def blend_in(take: Take, span: Gap, vectors: Floats) -> Floats:
     """A span's values from new vectors, faded in from the old ones at each edge that has a neighbour."""
-    track, frames = take[span.track], np.arange(span.start, span.stop)
-    old, ramp = to_vectors(track, span.frames), max(1.0, min(_BLEND_SECONDS * take.rate, span.length / 3))
-    share = np.ones(span.length)
-    for edge in (span.start - 1, span.stop):
-        if int(take.has_calibration_frame) <= edge < take.frames and track.seen[edge]:
-            share = np.minimum(share, abs(frames - edge) / (ramp + 1))
-    share = (share**2 * (3 - 2 * share))[:, None]
-    mixed = share * (rotations.aligned(vectors, old) if turns_freely(track) else vectors) + (1 - share) * old
+    track = take[span.track]
+    old = to_vectors(track, span.frames)
+    new = rotations.aligned(vectors, old) if turns_freely(track) else vectors
+    share = _share_of_new(take, span)[:, None]
+    mixed = share * new + (1 - share) * old
     if track.kind is not Kind.ROTATION:
         return mixed
     values = track.values[span.frames].copy()
@@ -64,10 +76,17 @@ def blend_in(take: Take, span: Gap, vectors: Floats) -> Floats:
         if turns_freely(track):
             values[start:stop] = rotations.euler_path(mixed[start:stop], track.axes, values[start])
         else:
-            values[start:stop] += (np.degrees(2 * (mixed - old)[start:stop]) + 180) % 360 - 180
+            change = np.degrees(2 * (mixed - old)[start:stop])
+            values[start:stop] += (change + 180) % 360 - 180
     return values
 
 
-def true_error(truth: Take, fill: Fill) -> float:
-    track = truth[fill.gap.track]
-    return float(distance(track, fill.values, track.values[fill.gap.frames]).mean())
+def _share_of_new(take: Take, span: Gap) -> Floats:
+    """(frames,) from 0 to 1, rising along a smooth step from each edge of the span that has a neighbour."""
+    frames = np.arange(span.start, span.stop)
+    ramp = max(1.0, min(_BLEND_SECONDS * take.rate, span.length / 3))
+    share = np.ones(span.length)
+    for edge in (span.start - 1, span.stop):
+        if int(take.has_calibration_frame) <= edge < take.frames and take[span.track].seen[edge]:
+            share = np.minimum(share, abs(frames - edge) / (ramp + 1))
+    return share**2 * (3 - 2 * share)

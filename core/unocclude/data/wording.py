@@ -8,28 +8,37 @@ from unocclude.data.take import Kind, Take
 
 
 def frame_range(take: Take, gap: Gap) -> str:
-    first, last = take.first_frame + gap.start, take.first_frame + gap.stop - 1
+    """Such as "101–130", or "101" for one frame."""
+    first = take.first_frame + gap.start
+    last = take.first_frame + gap.stop - 1
     return str(first) if first == last else f"{first}–{last}"
 
 
 def amount(value: float | None, unit: str = "") -> str:
-    """Two significant digits or more, never an exponent; a dash for what is unknown."""
+    """Two significant digits or more, never an exponent; a dash for what is unknown.
+
+    >>> amount(0.01234, "m"), amount(123.4, "°"), amount(None)
+    ('0.012 m', '123°', '–')
+    """
     if value is None or not math.isfinite(value):
         return "–"
-    digits = min(6, max(0, 1 - math.floor(math.log10(value)))) if value > 1e-6 else 0
-    return f"{value:.{digits}f}{'' if unit in ('', '°') else ' '}{unit}"
+    decimals = min(6, max(0, 1 - math.floor(math.log10(value)))) if value > 1e-6 else 0
+    space = "" if unit in ("", "°") else " "
+    return f"{value:.{decimals}f}{space}{unit}"
 
 
 def summary(take: Take) -> str:
-    def assumed(name: str) -> str:
-        return " (assumed)" * (name in take.assumed)
+    """One line with the take's size, rate, units and up axis."""
 
-    seconds = take.frames / take.rate
+    def assumed(name: str) -> str:
+        return " (assumed)" if name in take.assumed else ""
+
     parts = [
         counted(len(take.tracks), "track"),
         f"{counted(take.frames, 'frame')} at {take.rate:.5g} Hz{assumed('rate')}",
-        f"{seconds:.1f} s",
+        f"{take.frames / take.rate:.1f} s",
     ]
     if any(track.kind is not Kind.SERIES for track in take.tracks):
-        parts += [(take.units or "unknown units") + assumed("units") * bool(take.units), f"{take.up} up{assumed('up')}"]
+        parts.append(take.units + assumed("units") if take.units else "unknown units")
+        parts.append(f"{take.up} up{assumed('up')}")
     return ", ".join(parts)
