@@ -1,0 +1,164 @@
+"""Edits of a take's list of tracks: renaming, deleting and adding."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from unocclude.data.edits.edit import Edit
+from unocclude.data.edits.virtual import virtual_track
+from unocclude.data.errors import UnoccludeError, counted
+from unocclude.data.skeleton import POSITION_SUFFIX, Skeleton
+from unocclude.data.take import Kind, Mount, Take, Track
+
+
+def renamable_names(take: Take) -> list[str]:
+    """The joints of a skeleton, whose tracks are named after them; otherwise the tracks."""
+    if take.skeleton:
+        return [joint.name for joint in take.skeleton.joints]
+    return [track.name for track in take.tracks]
+
+
+def matching_names(names: Sequence[str], pattern: str) -> dict[str, tuple[str, ...]]:
+    """The names that fit a pattern, each with the texts that stand for its stars. A star is any text.
+
+    A pattern that is itself one of the names, as `*12` may be, fits only that.
+
+    >>> matching_names(["Ann:Head", "Ann:Hip", "Bob:Hip"], "Ann:*")
+    {'Ann:Head': ('Head',), 'Ann:Hip': ('Hip',)}
+    """
+    if pattern in names:
+        return {pattern: ()}
+    expression = re.compile("(.*)".join(map(re.escape, re.split(r"\*+", pattern))))
+    return {name: match.groups() for name in names if (match := expression.fullmatch(name))}
+
+
+def new_names(names: Sequence[str], pattern: str, replacement: str) -> dict[str, str]:
+    """From each name that fits the pattern to its replacement, whose stars stand for what the pattern's stars fitted.
+
+    >>> new_names(["L_Knee", "R_Knee"], "L_*", "Ann:Left*")
+    {'L_Knee': 'Ann:LeftKnee'}
+    """
+    renamed = {}
+    for name, texts in matching_names(names, pattern).items():
+        first, *pieces = replacement.split("*", len(texts))
+        renamed[name] = first + "".join(text + piece for text, piece in zip(texts, pieces, strict=False))
+    return renamed
+
+
+def rename_edit(take: Take, names: Mapping[str, str]) -> Edit:
+    """The edit that gives new names, by old name, to tracks; or in a skeleton, to joints and so to their tracks."""
+    known = renamable_names(take)
+    for old in names:
+        if old not in known:
+            raise UnoccludeError(f"{take.name} has no {'joint' if take.skeleton else 'track'} named {old!r}")
+    changed = {old: _checked_name(new) for old, new in names.items() if new.strip() != old}
+    if not changed:
+        return Edit("Rename")
+    label = f"Rename {counted(len(changed), 'joint' if take.skeleton else 'track')}"
+    if len(changed) == 1:
+        label = "Rename {} to {}".format(*next(iter(changed.items())))
+    _require_distinct(changed.get(name, name) for name in known)
+
+    skeleton = take.skeleton
+    track_names = changed
+    if skeleton:
+        track_names = _names_of_joint_tracks(take, skeleton, changed)
+        skeleton = Skeleton(
+            tuple(replace(joint, name=changed.get(joint.name, joint.name)) for joint in skeleton.joints)
+        )
+    tracks = tuple(_renamed(track, track_names) for track in take.tracks)
+    _require_distinct(track.name for track in tracks)
+    return Edit.of_structure(label, take, replace(take, tracks=tracks, skeleton=skeleton))
+
+
+def delete_edit(take: Take, names: Iterable[str]) -> Edit:
+    """The edit that removes these tracks. A virtual marker that rode on one keeps its path, as an ordinary marker."""
+    _require_no_skeleton(take, "deleted from")
+    deleted = {take[name].name for name in names}
+    if not deleted:
+        return Edit("Delete")
+    tracks = []
+    for track in take.tracks:
+        loses_a_carrier = track.mount and not deleted.isdisjoint(track.mount.carriers)
+        if track.name not in deleted:
+            tracks.append(replace(track, mount=None) if loses_a_carrier else track)
+    if not tracks:
+        raise UnoccludeError(f"{take.name} must keep at least one track")
+    subject = next(iter(deleted)) if len(deleted) == 1 else counted(len(deleted), "track")
+    return Edit.of_structure(f"Delete {subject}", take, replace(take, tracks=tuple(tracks)))
+
+
+def add_empty_edit(take: Take, name: str) -> Edit:
+    """The edit that adds a marker that is never seen; or to a take without markers, such a series."""
+    markers = take.of_kind(Kind.MARKER)
+    like = take.tracks[markers[0] if markers else 0]
+    nothing = np.full((take.frames, len(like.axes)), np.nan)
+    return _add_edit(take, Track.measured(_checked_name(name), like.kind, like.axes, nothing))
+
+
+def add_virtual_edit(take: Take, name: str, carriers: Sequence[str], offset: Sequence[float] = (0, 0, 0)) -> Edit:
+    """The edit that adds a marker that rides on three others. `Mount` says how the offset is measured."""
+    _require_no_skeleton(take, "added to")
+    if len(carriers) != 3 or len(set(carriers)) != 3:
+        raise UnoccludeError("a virtual marker rides on three different markers")
+    if len(offset) != 3 or not all(map(math.isfinite, offset)):
+        raise UnoccludeError("a virtual marker's offset is three numbers")
+    for carrier in carriers:
+        if take[carrier].kind is not Kind.MARKER or len(take[carrier].axes) != 3 or take[carrier].mount:
+            raise UnoccludeError(f"a virtual marker rides on real 3D markers, and {carrier} is none")
+    first, second, third = carriers
+    x, y, z = map(float, offset)
+    track = virtual_track(take, _checked_name(name), Mount((first, second, third), (x, y, z)))
+    if not track.seen.any():
+        raise UnoccludeError(f"{first}, {second} and {third} are never seen together, or only on one line")
+    return _add_edit(take, track)
+
+
+def _add_edit(take: Take, track: Track) -> Edit:
+    _require_no_skeleton(take, "added to")
+    tracks = (*take.tracks, track)
+    _require_distinct(each.name for each in tracks)
+    return Edit.of_structure(f"Add {track.name}", take, replace(take, tracks=tracks))
+
+
+def _names_of_joint_tracks(take: Take, skeleton: Skeleton, joint_names: Mapping[str, str]) -> dict[str, str]:
+    track_names = {}
+    for joint in skeleton.joints:
+        if joint.name in joint_names and joint.rotation:
+            track_names[take.tracks[joint.rotation.track].name] = joint_names[joint.name]
+        if joint.name in joint_names and joint.position:
+            track_names[take.tracks[joint.position.track].name] = joint_names[joint.name] + POSITION_SUFFIX
+    return track_names
+
+
+def _renamed(track: Track, names: Mapping[str, str]) -> Track:
+    if track.mount:
+        first, second, third = (names.get(carrier, carrier) for carrier in track.mount.carriers)
+        track = replace(track, mount=track.mount._replace(carriers=(first, second, third)))
+    if track.name not in names:
+        return track
+    name = names[track.name]
+    return replace(track, name=name, fills=tuple(fill.renamed(name) for fill in track.fills))
+
+
+def _checked_name(name: str) -> str:
+    if not name.strip():
+        raise UnoccludeError("a name must not be empty")
+    if not name.isprintable():
+        raise UnoccludeError(f"the name {name!r} holds a tab, a line break or the like")
+    return name.strip()
+
+
+def _require_distinct(names: Iterable[str]) -> None:
+    name, uses = Counter(names).most_common(1)[0]
+    if uses > 1:
+        raise UnoccludeError(f"{uses} tracks would be named {name!r}")
+
+
+def _require_no_skeleton(take: Take, what: str) -> None:
+    if take.skeleton:
+        raise UnoccludeError(f"{take.name} is a skeleton, whose joints need their tracks; none can be {what} it")
