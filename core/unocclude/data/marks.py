@@ -1,0 +1,83 @@
+"""The user's notes on a take that change no sample: in and out points, labelled actions and dismissed suspects.
+
+They are kept in the source's frames and track names, so they stay in place when the take is trimmed, resampled or
+renamed, and when that is undone. The methods take and give the frames and names of the take as it is.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from unocclude.data.gaps import Gap
+from unocclude.data.take import Take
+
+LabelledFrames = tuple[int, int, str, float | None]  # start, stop, label, and similarity to an example
+
+
+class SourceSegment(NamedTuple):
+    start: float
+    stop: float
+    label: str
+    similarity: float | None = None
+
+
+class Dismissal(NamedTuple):
+    kind: str
+    track: str
+    start: float
+    stop: float
+
+    @classmethod
+    def of(cls, take: Take, kind: str, gap: Gap) -> Dismissal:
+        origin = take[gap.track].origin
+        name = take.source.take.tracks[origin].name if take.source and origin is not None else gap.track
+        return cls(kind, name, _in_source(take, gap.start), _in_source(take, gap.stop))
+
+
+@dataclass(frozen=True)
+class Marks:
+    in_point: float | None = None  # the first frame to play and to export
+    out_point: float | None = None  # the first frame after those
+    segments: tuple[SourceSegment, ...] = ()
+    dismissed: tuple[Dismissal, ...] = ()
+
+    def frame_range(self, take: Take) -> tuple[int, int]:
+        """From the in point up to the frame after the out point. The whole take if they enclose none of it."""
+        start = 0 if self.in_point is None else _in_take(take, self.in_point)
+        stop = take.frames if self.out_point is None else _in_take(take, self.out_point)
+        return (start, stop) if start < stop else (0, take.frames)
+
+    def with_frame_range(self, take: Take, start: int, stop: int) -> Marks:
+        in_point = _in_source(take, start) if start > 0 else None
+        out_point = _in_source(take, stop) if stop < take.frames else None
+        return replace(self, in_point=in_point, out_point=out_point)
+
+    def segments_of(self, take: Take) -> list[LabelledFrames]:
+        """As far as they lie in the take."""
+        segments = []
+        for segment in self.segments:
+            start = _in_take(take, segment.start)
+            stop = _in_take(take, segment.stop)
+            if start < stop:
+                segments.append((start, stop, segment.label, segment.similarity))
+        return segments
+
+    def with_segments(self, take: Take, segments: Iterable[LabelledFrames]) -> Marks:
+        stored = (
+            SourceSegment(_in_source(take, start), _in_source(take, stop), label, similarity)
+            for start, stop, label, similarity in segments
+        )
+        return replace(self, segments=tuple(stored))
+
+    def with_dismissed(self, dismissals: Iterable[Dismissal]) -> Marks:
+        return replace(self, dismissed=(*self.dismissed, *dismissals))
+
+
+def _in_source(take: Take, frame: int) -> float:
+    return round(take.derivation.to_source(frame), 6)  # so that one frame, reached by two ways, compares equal
+
+
+def _in_take(take: Take, position: float) -> int:
+    return min(max(round(take.derivation.from_source(position)), 0), take.frames)
