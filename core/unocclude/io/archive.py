@@ -2,6 +2,7 @@
 
 import io
 import json
+import struct
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
@@ -14,7 +15,7 @@ from unocclude.io.limits import MOST_BYTES
 _MOST_EXPANSION = 2000  # deflate itself cannot pack tighter than about 1032 to 1
 # What reading raises when the archive's bytes, or the shape of its JSON, are not as we wrote them.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError)
-_MISSHAPEN = (LookupError, TypeError, ValueError, AttributeError, OverflowError)
+_MISSHAPEN = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, StopIteration, struct.error)
 
 
 @contextmanager

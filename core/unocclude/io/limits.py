@@ -12,6 +12,7 @@ MOST_VALUES = 500_000_000
 
 
 MOST_DEPTH = 500
+MOST_HEADER_LINES = 200  # that a reader searches for the line that tells its format
 
 
 def require_size(frames: int, tracks: int, channels: int) -> None:

@@ -1,24 +1,29 @@
 """Between bytes and takes. A new format is a module with a `FORMAT`, and its name in `FORMATS`."""
 
-from dataclasses import asdict, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from unocclude.data.reading import Reading
+import numpy as np
+
+from unocclude.data.edits.settings import with_settings
+from unocclude.data.errors import FormatError, in_words
+from unocclude.data.reading import SETTINGS, Reading
 from unocclude.data.take import Source, Take
 from unocclude.io.formats import bvh, c3d, compressed, sheets, trc
-from unocclude.io.formats.base import Encoded, Format, changes
+from unocclude.io.formats.changes import Changes
+from unocclude.io.formats.format import CannotPatch, Encoded, Format
 from unocclude.numerics.progress import Progress
 
 FORMATS: dict[str, Format] = {
-    entry.name: entry
-    for entry in (bvh.FORMAT, c3d.FORMAT, trc.FORMAT, sheets.CSV, sheets.TSV, sheets.TXT, compressed.FORMAT)
+    file_format.name: file_format
+    for file_format in (bvh.FORMAT, c3d.FORMAT, trc.FORMAT, sheets.CSV, sheets.TSV, sheets.TXT, compressed.FORMAT)
 }
-SUFFIXES: dict[str, Format] = {suffix: entry for entry in FORMATS.values() for suffix in entry.suffixes}
-_FACTS = ("rate", "units", "up")
+SUFFIXES: dict[str, Format] = {suffix: each for each in FORMATS.values() for suffix in each.suffixes}
 
 
 def decode(
-    entry: Format,
+    file_format: Format,
     data: bytes,
     progress: Progress,
     *,
@@ -26,41 +31,85 @@ def decode(
     path: Path | None = None,
     reading: Reading | None = None,
 ) -> Take:
+    """The take in these bytes, with them as its source. Raises `FormatError`."""
     reading = reading or Reading()
-    take = entry.read(data, reading, progress)
-    return restated(replace(take, name=name, source=Source(entry.name, data, take.tracks, path, reading)), reading)
+    take = with_settings(file_format.read(data, reading, progress), reading)
+    return Source.of(file_format.name, data, replace(take, name=name), path, reading).opened
+
+
+def encode(file_format: Format, take: Take, progress: Progress) -> Encoded:
+    """The take as a file. In its source's format, all that the take has not changed stays as it was."""
+    source = take.source
+    if source and source.format == file_format.name:
+        try:
+            encoded = _patched(file_format, Changes(take, source), progress)
+        except CannotPatch as reason:
+            encoded = _written_anew(file_format, take, progress)
+            loss = f"It is written in Unocclude's own layout, since {reason}."
+            encoded = replace(encoded, losses=(loss, *encoded.losses))
+    else:
+        encoded = _written_anew(file_format, take, progress)
+    return replace(encoded, notes=(*encoded.notes, *file_format.caveats(take)))
 
 
 def usual_format(take: Take) -> Format:
     """The one to offer first: the source's, where that can be written."""
     if take.source and take.source.format != compressed.FORMAT.name:
         return FORMATS[take.source.format]
-    return bvh.FORMAT if take.skeleton else trc.FORMAT if len(take.tracks[0].axes) == 3 else sheets.CSV
+    if take.skeleton:
+        return bvh.FORMAT
+    return trc.FORMAT if len(take.tracks[0].axes) == 3 else sheets.CSV
 
 
 def exportable(take: Take) -> list[Format]:
-    spatial = any(len(track.axes) == 3 for track in take.tracks)
-    others = (e for e in FORMATS.values() if e is not compressed.FORMAT and (spatial or e is not bvh.FORMAT))
+    """The formats that the take can be written in, the usual one first."""
+    is_3d = any(len(track.axes) == 3 for track in take.tracks)
+    unfit = [compressed.FORMAT] if is_3d else [compressed.FORMAT, bvh.FORMAT]
+    others = [file_format for file_format in FORMATS.values() if file_format not in unfit]
     return list(dict.fromkeys([usual_format(take), *others]))
 
 
-def restated(take: Take, reading: Reading) -> Take:
-    """The same samples, with the rate, units and up axis that the user gives."""
-    facts = {name: value for name, value in asdict(reading).items() if name in _FACTS and value is not None}
-    source = take.source and replace(take.source, reading=replace(take.source.reading, **facts))
-    return replace(take, **facts, source=source, assumed=tuple(name for name in take.assumed if name not in facts))
-
-
-def encode(entry: Format, take: Take, progress: Progress) -> Encoded:
-    source = take.source
-    if source and source.format == entry.name and take.frames == len(source.tracks[0].values):
-        encoded = entry.patch(take, progress) if any(changes(take)) else Encoded(source.data)
-        stated = source.reading.rate or source.reading.units
-        notes = ["The file keeps its own header; the rate or units that you set are not written."] if stated else []
+def _patched(file_format: Format, changes: Changes, progress: Progress) -> Encoded:
+    source = changes.source
+    if changes.is_empty:
+        encoded = Encoded(source.data)
+    elif source.is_from_project and not _still_reads_the_same(file_format, source, progress.part(0, 0.4)):
+        raise CannotPatch("this release reads the source file otherwise than the one that began the project")
     else:
-        encoded, extras = entry.write(take, progress), FORMATS[source.format].extras if source else ""
-        notes = [f"Any {extras} of the source are not carried over."] if extras else []
-        told = {"rate": f"{take.rate:g} Hz", "units": take.units, "up": f"{take.up} up"}
-        if guessed := [told[name] for name in _FACTS if name in take.assumed and told[name]]:
-            notes.append(f"Assumed, since the source does not say: {', '.join(guessed)}.")
-    return replace(encoded, notes=(*encoded.notes, *entry.caveats(take), *notes))
+        encoded = file_format.patch(changes, progress.part(0.4 if source.is_from_project else 0, 1))
+    return replace(encoded, notes=(*encoded.notes, *_unwritten_settings(changes)))
+
+
+def _still_reads_the_same(file_format: Format, source: Source, progress: Progress) -> bool:
+    """Whether today's reader finds the project's own samples in the file, so that a patch lands where it should."""
+    try:
+        today = file_format.read(source.data, source.reading, progress)
+    except FormatError:
+        return False
+    return len(today.tracks) == len(source.take.tracks) and all(
+        np.array_equal(new.values, old.values, equal_nan=True)
+        for new, old in zip(today.tracks, source.take.tracks, strict=True)
+    )
+
+
+def _unwritten_settings(changes: Changes) -> Sequence[str]:
+    """A note if the user has corrected the rate or the units, which a patched file's header does not take over."""
+    take = changes.take
+    source = changes.source
+    other_rate = source.reading.rate or take.rate != source.take.rate
+    other_units = source.reading.units or take.units != source.take.units
+    if (other_rate and not changes.derivation.is_resampled) or (other_units and changes.keeps_space):
+        return ["The file keeps its own header; the rate or units that you set are not written."]
+    return []
+
+
+def _written_anew(file_format: Format, take: Take, progress: Progress) -> Encoded:
+    encoded = file_format.write(take, progress)
+    notes = list(encoded.notes)
+    losses = list(encoded.losses)
+    if take.source and (extras := FORMATS[take.source.format].extras(take.source)):
+        losses.append(f"Of the source, {in_words(extras)} are not carried over.")
+    settings = {"rate": f"{take.rate:g} Hz", "units": take.units, "up": f"{take.up} up"}
+    if guessed := [settings[name] for name in SETTINGS if name in take.assumed and settings[name]]:
+        notes.append(f"Assumed, since the source does not say: {', '.join(guessed)}.")
+    return Encoded(encoded.data, tuple(notes), tuple(losses))

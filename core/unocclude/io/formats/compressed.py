@@ -6,24 +6,26 @@ import io
 import json
 import zipfile
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NoReturn
 
 import numpy as np
 
 from unocclude.data.errors import FormatError
 from unocclude.data.reading import Reading
-from unocclude.data.skeleton import Joint, JointTrack, Skeleton
+from unocclude.data.skeleton import Skeleton
 from unocclude.data.take import Kind, Take, Track, unique_names
 from unocclude.io.archive import opened_archive
-from unocclude.io.formats.base import Encoded, Format
+from unocclude.io.formats.format import Format
 from unocclude.io.limits import require_size
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, length
 from unocclude.numerics.compression import Code
 from unocclude.numerics.progress import Progress
 
-SUFFIX, VERSION, _KIND = ".unoz", 1, "unocclude compressed take"
+SUFFIX = ".unoz"
+VERSION = 1
+_KIND = "unocclude compressed take"
 
 
 @dataclass(frozen=True)
@@ -36,21 +38,18 @@ class Block:
 
 
 def pack(take: Take, blocks: Sequence[Block], loss: str) -> bytes:
-    numbers, entries = [], []
+    """The file's bytes. `loss` is the error in words, which is shown whenever the file is opened."""
+    arrays = []
+    block_entries = []
     for block in blocks:
         code = block.code
-        numbers += [
-            block.mean,
-            block.scale,
-            code.projection,
-            code.states,
-            *([] if code.transition is None else [code.transition]),
-        ]
-        steps = np.diff(code.ticks).tolist()
-        entries.append(
+        arrays += [block.mean, block.scale, code.projection, code.states]
+        if code.transition is not None:
+            arrays.append(code.transition)
+        block_entries.append(
             {
                 "frames": code.frames,
-                "steps": steps,
+                "steps": np.diff(code.ticks).tolist(),
                 "hidden": code.states.shape[1],
                 "dynamics": code.transition is not None,
             }
@@ -59,18 +58,15 @@ def pack(take: Take, blocks: Sequence[Block], loss: str) -> bytes:
         "format": _KIND,
         "version": VERSION,
         "loss": loss,
-        **{name: getattr(take, name) for name in ("rate", "units", "up", "first_frame")},
-        "tracks": [
-            {"name": track.name, "kind": track.kind, "axes": track.axes, "gaps": [gap[1:] for gap in track.gaps]}
-            for track in take.tracks
-        ],
-        "joints": take.skeleton and [asdict(joint) for joint in take.skeleton.joints],
-        "blocks": entries,
+        **{name: getattr(take, name) for name in ("rate", "units", "up", "first_frame", "start_time")},
+        "tracks": [_track_entry(track) for track in take.tracks],
+        "joints": take.skeleton and take.skeleton.as_json(),
+        "blocks": block_entries,
     }
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("take.json", json.dumps(manifest, separators=(",", ":")))
-        archive.writestr("numbers", b"".join(part.astype("<f4").tobytes() for part in numbers))
+        archive.writestr("numbers", b"".join(array.astype("<f4").tobytes() for array in arrays))
     return buffer.getvalue()
 
 
@@ -79,58 +75,69 @@ def read(data: bytes, reading: Reading, progress: Progress) -> Take:
         return _take(manifest, np.frombuffer(archive.read("numbers"), "<f4").astype(float), progress)
 
 
-def _take(manifest: Mapping[str, Any], numbers: Floats, progress: Progress) -> Take:
-    def taken(*shape: int) -> Floats:
-        nonlocal numbers
-        part, numbers = np.split(numbers, [int(np.prod(shape))])
-        return part.reshape(shape)
+def _track_entry(track: Track) -> dict[str, object]:
+    gaps = [(gap.start, gap.stop) for gap in track.gaps]
+    return {"name": track.name, "kind": track.kind, "axes": track.axes, "gaps": gaps}
 
-    entries, parts = manifest["tracks"], []
+
+def _take(manifest: Mapping[str, Any], numbers: Floats, progress: Progress) -> Take:
+    entries = manifest["tracks"]
     widths = [4 if (entry["kind"], len(entry["axes"])) == ("rotation", 3) else len(entry["axes"]) for entry in entries]
-    require_size(sum(abs(block["frames"]) for block in manifest["blocks"]), len(entries), series := sum(widths))
-    for block in progress.part(0, 0.5).each(manifest["blocks"]):
-        ticks, hidden = np.cumsum([0, *block["steps"]]), block["hidden"]
-        if min(block["steps"], default=1) < 1 or ticks[-1] >= block["frames"]:
-            raise ValueError("its ticks are out of order")
-        mean, scale, projection, states = taken(series), taken(series), taken(series, hidden), taken(len(ticks), hidden)
-        code = Code(block["frames"], ticks, states, projection, taken(hidden, hidden) if block["dynamics"] else None)
-        parts.append(code.decode() * scale + mean)
-    vectors: list[Floats] = list(np.split(np.vstack(parts), np.cumsum(widths)[:-1], axis=1))
-    tracks = []
+    require_size(sum(abs(block["frames"]) for block in manifest["blocks"]), len(entries), sum(widths))
+    series = _decoded_series(manifest["blocks"], numbers, sum(widths), progress.part(0, 0.5))
+    vectors = np.split(series, np.cumsum(widths)[:-1], axis=1)
     names = unique_names([entry["name"] for entry in entries])
-    for name, entry, values in progress.part(0.5, 1).each(list(zip(names, entries, vectors, strict=True))):
-        if entry["kind"] == Kind.ROTATION:
-            turning = values.shape[1] == 4
-            values = (
-                rotations.euler_path(values / length(values)[:, None], entry["axes"], np.zeros(3))
-                if turning
-                else np.degrees(2 * values)
-            )
-        for start, stop in entry["gaps"]:
-            values[start:stop] = np.nan
-        tracks.append(Track.measured(name, Kind(entry["kind"]), entry["axes"], values))
-    facts = Reading(rate=manifest["rate"], units=manifest["units"] or None, up=manifest["up"])
+    tracks = [
+        _track(names[index], entries[index], vectors[index]) for index in progress.part(0.5, 1).each(range(len(names)))
+    ]
+    settings = Reading(rate=float(manifest["rate"]), units=manifest["units"] or None, up=manifest["up"])  # checks them
     take = Take(
         tuple(tracks),
-        float(manifest["rate"]),
-        facts.units or "",
-        manifest["up"],
-        int(manifest["first_frame"]),
-        skeleton=manifest["joints"] and Skeleton(tuple(map(_joint, manifest["joints"]))),
+        **settings.settings,
+        first_frame=int(manifest["first_frame"]),
+        start_time=float(manifest.get("start_time", 0)),
+        skeleton=manifest["joints"] and Skeleton.from_json(manifest["joints"]),
         warnings=(f"This take was compressed with loss: {manifest['loss']}.",),
     )
     take.points(slice(1))  # fails here, not later, if the joints and tracks do not fit
     return take
 
 
-def _joint(entry: Mapping[str, Any]) -> Joint:
-    rotation, position = (entry[key] and JointTrack(**entry[key]) for key in ("rotation", "position"))
-    return Joint(
-        entry["name"], entry["parent"], tuple(entry["offset"]), rotation, position, tuple(map(tuple, entry["tips"]))
-    )
+def _decoded_series(blocks: Sequence[Mapping[str, Any]], numbers: Floats, series: int, progress: Progress) -> Floats:
+    """(frames, series): all tracks' vectors side by side."""
+
+    def next_array(*shape: int) -> Floats:
+        nonlocal numbers
+        array, numbers = np.split(numbers, [int(np.prod(shape))])
+        return array.reshape(shape)
+
+    decoded = []
+    for block in progress.each(blocks):
+        ticks = np.cumsum([0, *block["steps"]])
+        hidden = block["hidden"]
+        if min(block["steps"], default=1) < 1 or ticks[-1] >= block["frames"]:
+            raise ValueError("its ticks are out of order")
+        mean = next_array(series)
+        scale = next_array(series)
+        projection = next_array(series, hidden)
+        states = next_array(len(ticks), hidden)
+        transition = next_array(hidden, hidden) if block["dynamics"] else None
+        decoded.append(Code(block["frames"], ticks, states, projection, transition).decode() * scale + mean)
+    return np.vstack(decoded)
 
 
-def _refuse(take: Take, progress: Progress) -> Encoded:
+def _track(name: str, entry: Mapping[str, Any], vectors: Floats) -> Track:
+    values = vectors
+    if entry["kind"] == Kind.ROTATION and vectors.shape[1] == 4:
+        values = rotations.euler_path(vectors / length(vectors)[:, None], entry["axes"], np.zeros(3))
+    elif entry["kind"] == Kind.ROTATION:
+        values = np.degrees(2 * vectors)
+    for start, stop in entry["gaps"]:
+        values[start:stop] = np.nan
+    return Track.measured(name, Kind(entry["kind"]), entry["axes"], values)
+
+
+def _refuse(take_or_changes: object, progress: Progress) -> NoReturn:
     raise FormatError(
         "a compressed take is made by Analyse > Compress or `unocclude compress`; export to another format"
     )
