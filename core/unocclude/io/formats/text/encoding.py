@@ -7,6 +7,7 @@ import re
 from dataclasses import dataclass
 
 from unocclude.data.errors import FormatError
+from unocclude.io.formats.format import CannotPatch
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -16,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _LINE = re.compile(r"[^\r\n]*(?:\r+\n|\r|\n)|[^\r\n]+")
+_SNIFFED_BYTES = 400
 _PADDING = "\0\x1a"  # what a crashed writer, or DOS, leaves at the end
 
 
@@ -28,24 +30,32 @@ class Text:
 
     @classmethod
     def decode(cls, data: bytes) -> Text:
-        head, encoding = next((pair for pair in _MARKS if data.startswith(pair[0])), (b"", _unmarked(data[:400])))
+        """By its byte-order mark; without one as UTF-16 or UTF-8, and failing those as Windows-1252."""
+        head, encoding = _encoding(data)
         body = memoryview(data)[len(head) :]
         try:
             decoder = codecs.getincrementaldecoder(encoding)()
-            content, tail = decoder.decode(body), decoder.getstate()[0]
+            content = decoder.decode(body)
+            half_character = decoder.getstate()[0]
         except UnicodeDecodeError as error:
             if encoding != "utf-8":
                 raise FormatError(f"byte {len(head) + error.start:,} is not valid {encoding.upper()}") from None
-            encoding, tail = "cp1252", b""
+            encoding = "cp1252"
             content = str(body, encoding, "surrogateescape")
-        kept = content.rstrip(_PADDING)
-        if "\0" in kept:
-            raise FormatError(f"it is not a text file: line {kept.count(chr(10), 0, kept.index(chr(0))) + 1} is binary")
-        return cls(_split(kept), encoding, head, content[len(kept) :].encode(encoding) + tail)
+            half_character = b""
+        unpadded = content.rstrip(_PADDING)
+        if "\0" in unpadded:
+            line = unpadded.count("\n", 0, unpadded.index("\0")) + 1
+            raise FormatError(f"it is not a text file: line {line} is binary")
+        tail = content[len(unpadded) :].encode(encoding) + half_character
+        return cls(_split(unpadded), encoding, head, tail)
 
     def encode(self, lines: list[str]) -> bytes:
         """These lines in this file's encoding."""
-        return self.head + "".join(lines).encode(self.encoding, "surrogateescape") + self.tail
+        try:
+            return self.head + "".join(lines).encode(self.encoding, "surrogateescape") + self.tail
+        except UnicodeEncodeError as error:
+            raise CannotPatch(f"the source's encoding has no {error.object[error.start]!r}") from None
 
     @property
     def warnings(self) -> list[str]:
@@ -53,12 +63,17 @@ class Text:
         return ["It is not UTF-8, so its names are read as Windows-1252. Numbers are not affected."] if guessed else []
 
 
-def _unmarked(start: bytes) -> str:
-    """UTF-16 without a mark shows as a zero in every second byte."""
-    even, odd = start[0::2].count(0), start[1::2].count(0)
-    if max(even, odd) > len(start) / 3 > 8 * min(even, odd):
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return "utf-8"
+def _encoding(data: bytes) -> tuple[bytes, str]:
+    """The byte-order mark, if any, and the codec. UTF-16 without a mark shows as a zero in every second byte."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return mark, encoding
+    start = data[:_SNIFFED_BYTES]
+    even_zeros = start[0::2].count(0)
+    odd_zeros = start[1::2].count(0)
+    if max(even_zeros, odd_zeros) > len(start) / 3 > 8 * min(even_zeros, odd_zeros):
+        return b"", "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
+    return b"", "utf-8"
 
 
 def _split(content: str) -> list[str]:
