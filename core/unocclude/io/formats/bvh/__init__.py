@@ -1,0 +1,7 @@
+"""BVH: a joint hierarchy and a row of channel values for each frame."""
+
+from unocclude.io.formats.bvh.reader import extras, read
+from unocclude.io.formats.bvh.writer import caveats, patch, write
+from unocclude.io.formats.format import Format
+
+FORMAT = Format("bvh", "BVH skeleton", (".bvh",), read, patch, write, extras, caveats)

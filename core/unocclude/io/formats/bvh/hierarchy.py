@@ -1,0 +1,175 @@
+"""The HIERARCHY section of a BVH file."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from unocclude.data.errors import FormatError
+from unocclude.data.skeleton import Vector
+from unocclude.io.formats.text.cells import loose_number
+from unocclude.io.limits import MOST_DEPTH, MOST_HEADER_LINES, MOST_TRACKS
+
+_WORD = re.compile(r"[{}]|[^\s{}]+")
+_CHANNEL = re.compile(r"([xyz])(position|rotation|scale)", re.I)
+_MOST_CHANNELS = 9
+_LARGEST_OFFSET = 1e12
+
+
+class Word(NamedTuple):
+    """Some text of the file, and where it stands."""
+
+    text: str
+    row: int
+    start: int
+
+    @property
+    def stop(self) -> int:
+        return self.start + len(self.text)
+
+
+@dataclass
+class Node:
+    """A joint as the file declares it. `columns` and `axes` are keyed by "position" and "rotation"."""
+
+    label: Word
+    parent: int
+    offset: Vector = (0.0, 0.0, 0.0)
+    columns: dict[str, list[int]] = field(default_factory=dict)
+    axes: dict[str, str] = field(default_factory=dict)
+    tips: list[Vector] = field(default_factory=list)
+
+
+@dataclass
+class Hierarchy:
+    nodes: list[Node] = field(default_factory=list)
+    channels: list[Word] = field(default_factory=list)  # such as "Xrotation": one for each number of a frame
+    offsets: list[list[Word]] = field(default_factory=list)  # the three numbers of every OFFSET
+    motion_row: int = 0  # the line that says MOTION
+
+    @property
+    def width(self) -> int:
+        return len(self.channels)
+
+    @property
+    def has_scales(self) -> bool:
+        return any(channel.text.lower().endswith("scale") for channel in self.channels)
+
+    @property
+    def track_columns(self) -> list[list[int]]:
+        """The columns of each track: for each joint its position, if it has one, and then its rotation."""
+        return [node.columns[kind] for node in self.nodes for kind in sorted(node.axes)]
+
+
+def parse_hierarchy(lines: Sequence[str]) -> Hierarchy:
+    """Raises a `FormatError` that names the line."""
+    for row, line in enumerate(lines[:MOST_HEADER_LINES]):
+        if re.match(r"(?i)\s*HIERARCHY\b", line):
+            return _Parser(lines, row).parse()
+    raise FormatError("it is not a BVH file: it has no HIERARCHY")
+
+
+class _Parser:
+    def __init__(self, lines: Sequence[str], first_row: int) -> None:
+        self._lines = lines
+        self._row = first_row
+        self._column = 0  # where the last word ended
+        self._words = self._scan()
+        self._hierarchy = Hierarchy()
+
+    def parse(self) -> Hierarchy:
+        nodes = self._hierarchy.nodes
+        open_nodes: list[int] = []
+        self._next()  # HIERARCHY itself
+        while (word := self._next().text).upper() != "MOTION":
+            keyword = word.upper()
+            if keyword == "ROOT" or (keyword == "JOINT" and open_nodes):
+                nodes.append(Node(self._name(), open_nodes[-1] if open_nodes else -1))
+                open_nodes.append(len(nodes) - 1)
+                if len(open_nodes) > MOST_DEPTH or len(nodes) > MOST_TRACKS:
+                    raise self._error(f"over the limit of {MOST_TRACKS:,} joints, nested {MOST_DEPTH} deep")
+            elif not open_nodes:
+                raise self._error(f"expected ROOT or MOTION but found {word[:30]!r}")
+            elif keyword == "}":
+                open_nodes.pop()
+            elif keyword == "OFFSET":
+                nodes[open_nodes[-1]].offset = self._offset()
+            elif keyword == "CHANNELS":
+                self._channels(nodes[open_nodes[-1]])
+            elif keyword == "END":
+                nodes[open_nodes[-1]].tips += self._end_site()
+            else:
+                raise self._error(f"{word[:30]!r} is no BVH keyword")
+        if open_nodes:
+            raise self._error(f"joint {nodes[open_nodes[-1]].label.text[:30]!r} has no closing brace")
+        self._hierarchy.motion_row = self._row
+        return self._hierarchy
+
+    def _scan(self) -> Iterator[Word]:
+        for row in range(self._row, len(self._lines)):
+            self._row = row
+            self._column = 0
+            while match := _WORD.search(self._lines[row], self._column):
+                self._column = match.end()
+                yield Word(match[0], row, match.start())
+
+    def _next(self) -> Word:
+        word = next(self._words, None)
+        if word is None:
+            raise self._error("the file ends before its MOTION section")
+        return word
+
+    def _name(self) -> Word:
+        """The rest of the line up to a brace, spaces and all; then the brace, on whichever line it is."""
+        padded = self._lines[self._row][self._column :].partition("{")[0]
+        indent = len(padded) - len(padded.lstrip()) if padded.strip() else 0
+        name = Word(padded.strip(), self._row, self._column + indent)
+        self._column += len(padded)
+        if (brace := self._next().text) != "{":
+            raise self._error(f"expected '{{' but found {brace[:30]!r}")
+        return name
+
+    def _number(self) -> tuple[float, Word]:
+        word = self._next()
+        value = loose_number(word.text)
+        if math.isnan(value) or abs(value) > _LARGEST_OFFSET:
+            raise self._error(f"expected a number but found {word.text[:30]!r}")
+        return value, word
+
+    def _offset(self) -> Vector:
+        (x, y, z), words = zip(*(self._number() for _ in "XYZ"), strict=True)
+        self._hierarchy.offsets.append(list(words))
+        return x, y, z
+
+    def _end_site(self) -> list[Vector]:
+        self._name()
+        tips = []
+        while (word := self._next().text) != "}":
+            if word.upper() != "OFFSET":
+                raise self._error(f"an End Site holds only an OFFSET, not {word[:30]!r}")
+            tips.append(self._offset())
+        return tips[-1:]
+
+    def _channels(self, node: Node) -> None:
+        count, _ = self._number()
+        if count not in range(_MOST_CHANNELS + 1):
+            raise self._error(f"a joint cannot have {count:g} channels")
+        for _ in range(int(count)):
+            word = self._next()
+            match = _CHANNEL.fullmatch(word.text)
+            if not match:
+                raise self._error(f"{word.text[:30]!r} is no channel")
+            axis = match[1].upper()
+            kind = match[2].lower()
+            if kind != "scale":
+                axes = node.axes.get(kind, "")
+                repeats = axis in axes if kind == "position" else axes.endswith(axis)  # ZXZ is a valid Euler order
+                if len(axes) == 3 or repeats:
+                    raise self._error(f"joint {node.label.text[:30]!r} has {word.text} once too often")
+                node.axes[kind] = axes + axis
+                node.columns.setdefault(kind, []).append(self._hierarchy.width)
+            self._hierarchy.channels.append(word)
+
+    def _error(self, cause: str) -> FormatError:
+        return FormatError(f"line {self._row + 1}: {cause}")
