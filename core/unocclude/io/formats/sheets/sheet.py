@@ -1,74 +1,76 @@
-"""A delimited text file, and what one exporter's header says of its columns."""
+"""What an exporter's header says of a table's columns, and where it says so."""
 
 from __future__ import annotations
 
 import math
-import re
 from dataclasses import dataclass, field
-from functools import cached_property
+from typing import Literal, NamedTuple
 
 from unocclude.data.errors import FormatError
-from unocclude.io.formats.table import BLANKS, Table, cells, filled_rows, loose_number, number
-from unocclude.io.formats.text import Text
+from unocclude.data.reading import is_rate
+from unocclude.io.formats.sheets.delimited import Line
+from unocclude.io.formats.text.cells import cell_at, loose_number
+from unocclude.io.formats.text.table import Table
 
-_SEPARATORS = ("\t", ";", "|", ",", BLANKS)
-_HEAD_LINES = 200
+
+class Cell(NamedTuple):
+    row: int
+    column: int
 
 
-@dataclass(frozen=True)
-class DelimitedText:
-    text: Text
-    separator: str
+class NameCell(NamedTuple):
+    """A cell of the header that holds a track's name, or one side of its `Subject:Marker`, between other text."""
 
-    @classmethod
-    def of(cls, data: bytes) -> DelimitedText:
-        """The separator is the one under which the most cells of the last lines are numbers."""
-        text = Text.decode(data)
-        rows = filled_rows(text.lines, max(0, len(text.lines) - _HEAD_LINES)) or filled_rows(text.lines, 0)
-        sample = [text.lines[row][:5000] for row in rows[-20:]]
-
-        def fit(separator: str) -> tuple[bool, float]:
-            found = [cell for line in sample for cell in cells(line, separator) if cell]
-            share = sum(map(means_number, found)) / max(1, len(found))
-            splits = sum(
-                len(line.strip("\r\n").split(None if separator == BLANKS else separator)) > 1 for line in sample
-            )
-            return share > 0.3 and 2 * splits >= len(sample), 1.0 if separator in "\t;|" else share
-
-        return cls(text, max(_SEPARATORS, key=fit))
-
-    def cells(self, row: int) -> list[str]:
-        return cells(self.text.lines[row], self.separator)
-
-    @cached_property
-    def head(self) -> list[tuple[int, list[str]]]:
-        """The first lines that hold anything, each with its index."""
-        return [
-            (row, self.cells(row)) for row in filled_rows(self.text.lines, 0, min(len(self.text.lines), _HEAD_LINES))
-        ]
-
-    def find(self, *words: str) -> int | None:
-        """The place in `head` of the first line that begins with these cells, in any letter case."""
-        starts = ([cell.lower() for cell in found[: len(words)]] for _, found in self.head)
-        return next((at for at, start in enumerate(starts) if start == list(words)), None)
-
-    def table(self, start: int, stop: int | None = None) -> Table:
-        return Table(self.text.lines, filled_rows(self.text.lines, start, stop), self.separator)
+    row: int
+    column: int
+    before: str = ""
+    after: str = ""
+    side: Literal["", "subject", "marker"] = ""
 
 
 @dataclass(frozen=True)
-class Columns:
-    """Of one track: one for a scalar series, and two or three for a marker."""
-
+class TrackColumns:
     label: str
-    values: tuple[int, ...]
+    values: tuple[int, ...]  # one column for a scalar series, and two or three for a marker
+    names: tuple[NameCell, ...] = ()
     likelihood: int | None = None
+    residual: int | None = None
+
+    @property
+    def all(self) -> list[int]:
+        return sorted(column for column in (*self.values, self.likelihood, self.residual) if column is not None)
+
+
+@dataclass
+class Header:
+    """Where the header states what an edit may change. Rows are lines of the file."""
+
+    column_rows: list[int] = field(default_factory=list)  # with a cell above each column
+    id_rows: list[int] = field(default_factory=list)  # those of them that no two tracks may share a text in
+    names_list: int | None = None  # a row of a key, and then each track's name
+    other_lists: list[int] = field(default_factory=list)  # likewise, with something else about each track
+    frame_count: Cell | None = None
+    marker_count: Cell | None = None
+    rate: Cell | None = None
+    units: list[Cell] = field(default_factory=list)
+    unit_words: dict[str, str] | None = None  # if it does not write "mm" and the like: its words for those it knows
+
+
+@dataclass
+class Unshown:
+    """What a table holds beside its tracks. It passes through, and follows the tracks where it can."""
+
+    positions: list[tuple[int, ...]] = field(default_factory=list)  # columns of X, Y and Z
+    quaternions: list[tuple[int, ...]] = field(default_factory=list)  # columns of X, Y and Z; W needs no turning
+    lengths: list[int] = field(default_factory=list)  # such as errors
+    has_euler_angles: bool = False
+    sections: dict[str, range] = field(default_factory=dict)  # other tables of the file, by title, with their lines
 
 
 @dataclass
 class Sheet:
     table: Table
-    tracks: list[Columns]
+    tracks: list[TrackColumns]
     width: int  # cells that a row may have
     rate: float = math.nan
     units: str = ""
@@ -78,45 +80,34 @@ class Sheet:
     seconds_per_tick: float = 1.0  # of the time column
     declared_frames: float = math.nan
     missing: str = ""  # how a missing value is written
+    header: Header = field(default_factory=Header)
+    unshown: Unshown = field(default_factory=Unshown)
     assumed: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
-
-def is_number(cell: str) -> bool:
-    """Or one of the words for a missing one."""
-    try:
-        number(cell.replace(",", "."))
-    except ValueError:
-        return False
-    return True
+    @property
+    def other_columns(self) -> set[int]:
+        """Those that belong to no track and do not tell the time."""
+        of_tracks = {column for track in self.tracks for column in track.all}
+        return set(range(self.width)) - of_tracks - {self.frame_column, self.time_column}
 
 
-def means_number(cell: str) -> bool:
-    """Also a number that we refuse, such as "1,234.5", "(3)" or "12 mm". Those are reported, not taken for text."""
-    return is_number(cell) or bool(re.match(r"[(\-+−]?[.,]?\d", cell) and not re.search(r"\d[:/\-]\d", cell))
+def under_names(names: Line, axes: Line) -> list[TrackColumns]:
+    """Markers whose X, Y and perhaps Z stand side by side, with the name above the X, or above each."""
+    letters = axes.lower
+    markers = []
+    for first, letter in enumerate(letters):
+        if letter == "x" and cell_at(letters, first + 1) == "y":
+            columns = tuple(range(first, first + (3 if cell_at(letters, first + 2) == "z" else 2)))
+            label = cell_at(names.cells, first)
+            named = [column for column in columns if cell_at(names.cells, column) == label]
+            markers.append(TrackColumns(label, columns, tuple(NameCell(names.row, column) for column in named)))
+    return markers
 
 
-def at(row: list[str], column: int) -> str:
-    return row[column] if column < len(row) else ""
-
-
-def after(row: list[str], *keys: str) -> str:
-    """The cell that follows the first of these keys in a row of keys and values."""
-    lower = [cell.lower() for cell in row]
-    return next((at(row, lower.index(key) + 1) for key in keys if key in lower), "")
-
-
-def under_names(names: list[str], axes: list[str]) -> list[Columns]:
-    """Markers whose X, Y and perhaps Z stand side by side, with the name above the X."""
-    lower, found = [cell.lower() for cell in axes], []
-    for column, axis in enumerate(lower):
-        if axis == "x" and at(lower, column + 1) == "y":
-            count = 3 if at(lower, column + 2) == "z" else 2
-            found.append(Columns(at(names, column), tuple(range(column, column + count))))
-    return found
-
-
-def rate_in(cell: str, row: int) -> float:
-    if not 1e-6 < (rate := loose_number(cell)) < 1e6:
-        raise FormatError(f"line {row + 1}: {cell[:30]!r} is no frame rate")
+def rate_in(line: Line, column: int) -> float:
+    """Raises unless that cell holds a frame rate."""
+    cell = cell_at(line.cells, column)
+    if not is_rate(rate := loose_number(cell)):
+        raise FormatError(f"line {line.row + 1}: {cell[:30]!r} is no frame rate")
     return rate

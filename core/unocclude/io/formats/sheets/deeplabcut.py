@@ -1,0 +1,45 @@
+"""DeepLabCut's CSV: rows of scorer, perhaps individuals, body parts, and x, y, likelihood."""
+
+from collections import defaultdict
+
+from unocclude.data.errors import FormatError
+from unocclude.io.formats.sheets.delimited import DelimitedText, Line, is_number
+from unocclude.io.formats.sheets.sheet import Header, NameCell, Sheet, TrackColumns
+from unocclude.io.formats.text.cells import cell_at
+
+
+def deeplabcut(text: DelimitedText) -> Sheet | None:
+    """None for another exporter's file."""
+    scorer, individuals, parts, coords = (_line(text, key) for key in ("scorer", "individuals", "bodyparts", "coords"))
+    if coords is None:
+        return None
+    if parts is None:
+        raise FormatError("it has DeepLabCut's row 'coords', but not its row 'bodyparts'")
+    columns_by_point: dict[str, dict[str, int]] = defaultdict(dict)
+    for column, quantity in enumerate(coords.lower[1:], 1):
+        prefix = cell_at(individuals.cells, column) + ":" if individuals else ""
+        columns_by_point[prefix + cell_at(parts.cells, column)][quantity] = column
+
+    points = []
+    for label, columns in columns_by_point.items():
+        if "x" in columns and "y" in columns:
+            values = tuple(columns[axis] for axis in "xyz" if axis in columns)
+            names = [NameCell(parts.row, column, side="marker" if individuals else "") for column in columns.values()]
+            if individuals:
+                names += [NameCell(individuals.row, column, side="subject") for column in columns.values()]
+            points.append(TrackColumns(label, values, tuple(names), columns.get("likelihood")))
+
+    table = text.table(coords.row + 1)
+    header = Header(column_rows=[line.row for line in (scorer, individuals, parts, coords) if line])
+    sheet = Sheet(table, points, len(coords.cells), header=header)
+    if all(len(point.values) == 2 for point in points):  # in an image
+        sheet.units = "px"
+        sheet.up = "-Y"
+    if table.rows and is_number(table.cells(0)[0]):
+        sheet.frame_column = 0
+    return sheet
+
+
+def _line(text: DelimitedText, key: str) -> Line | None:
+    place = text.find(key)
+    return None if place is None else text.head[place]

@@ -1,0 +1,89 @@
+"""A text file of cells, before it is known what they mean."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from unocclude.io.formats.text.cells import BLANKS, cells, filled_rows, number
+from unocclude.io.formats.text.encoding import Text
+from unocclude.io.formats.text.table import Table
+from unocclude.io.limits import MOST_HEADER_LINES
+
+_SEPARATORS = ("\t", ";", "|", ",", BLANKS)
+_UNAMBIGUOUS_SEPARATORS = "\t;|"  # commas and blanks also occur inside cells
+_JUDGED_LINES = 20
+_JUDGED_CHARACTERS = 5000  # of each line
+_LEAST_NUMBERS = 0.3  # set by hand: the share of a table's cells that are numbers, even with columns of text
+
+
+class Line(NamedTuple):
+    row: int  # its index among the file's lines
+    cells: list[str]
+
+    @property
+    def lower(self) -> list[str]:
+        return [cell.lower() for cell in self.cells]
+
+
+@dataclass(frozen=True)
+class DelimitedText:
+    text: Text
+    separator: str
+
+    @classmethod
+    def of(cls, data: bytes) -> DelimitedText:
+        """The separator is the one under which the most cells of the last lines are numbers."""
+        text = Text.decode(data)
+        rows = filled_rows(text.lines, max(0, len(text.lines) - MOST_HEADER_LINES)) or filled_rows(text.lines, 0)
+        sample = [text.lines[row][:_JUDGED_CHARACTERS] for row in rows[-_JUDGED_LINES:]]
+        return cls(text, max(_SEPARATORS, key=lambda separator: _fit(separator, sample)))
+
+    def line(self, row: int) -> Line:
+        return Line(row, cells(self.text.lines[row], self.separator))
+
+    @cached_property
+    def head(self) -> list[Line]:
+        """The first lines that hold anything."""
+        lines = self.text.lines
+        return [self.line(row) for row in filled_rows(lines, 0, min(len(lines), MOST_HEADER_LINES))]
+
+    def find(self, *words: str) -> int | None:
+        """The place in `head` of the first line that begins with these cells, in any letter case."""
+        for place, line in enumerate(self.head):
+            if [cell.lower() for cell in line.cells[: len(words)]] == list(words):
+                return place
+        return None
+
+    def table(self, start: int, stop: int | None = None) -> Table:
+        """Of the lines from `start` up to `stop`."""
+        return Table(self.text.lines, filled_rows(self.text.lines, start, stop), self.separator)
+
+
+def _fit(separator: str, lines: list[str]) -> tuple[bool, float]:
+    """Whether the separator makes a table of these lines at all, and how well."""
+    texts = [cell for line in lines for cell in cells(line, separator) if cell]
+    share_of_numbers = sum(map(means_number, texts)) / max(1, len(texts))
+    split_lines = sum(len(line.strip("\r\n").split(None if separator == BLANKS else separator)) > 1 for line in lines)
+    makes_a_table = share_of_numbers > _LEAST_NUMBERS and 2 * split_lines >= len(lines)
+    return makes_a_table, 1.0 if separator in _UNAMBIGUOUS_SEPARATORS else share_of_numbers
+
+
+def is_number(cell: str) -> bool:
+    """Or one of the words for a missing one."""
+    try:
+        number(cell.replace(",", "."))
+    except ValueError:
+        return False
+    return True
+
+
+def means_number(cell: str) -> bool:
+    """Also a number that we refuse, such as "1,234.5", "(3)" or "12 mm". Those are reported, not taken for text."""
+    if is_number(cell):
+        return True
+    begins_like_one = re.match(r"[(\-+−]?[.,]?\d", cell)
+    is_date_or_time = re.search(r"\d[:/\-]\d", cell)
+    return bool(begins_like_one and not is_date_or_time)

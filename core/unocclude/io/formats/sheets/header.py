@@ -1,0 +1,95 @@
+"""Keeping a table's header true when its tracks, frames or units change."""
+
+import re
+from dataclasses import replace
+
+from unocclude.data.take import Track
+from unocclude.io.formats.changes import Changes
+from unocclude.io.formats.format import CannotPatch
+from unocclude.io.formats.sheets.sheet import Cell, Sheet, TrackColumns
+from unocclude.io.formats.sheets.titles import guarded
+from unocclude.io.formats.text.editing import TableEditor
+
+_UNIT_IN_CELL = re.compile(r"(?<=[(\[])[^()\[\]]*(?=[)\]]$)|^[^()\[\]]*$")  # between the last brackets, or all of it
+
+
+def patch_header(editor: TableEditor, sheet: Sheet, changes: Changes) -> list[TrackColumns]:
+    """Returns the columns that it has made for the added tracks, after all others."""
+    header = sheet.header
+    take = changes.take
+    added: list[TrackColumns] = []
+    for track in changes.added:
+        first_column = added[-1].all[-1] + 1 if added else sheet.width
+        added.append(_add_columns(editor, sheet, track, first_column))
+    for origin, name in changes.renamed.items():
+        _write_name(editor, sheet, origin, sheet.tracks[origin], name)
+    for number, (track, columns) in enumerate(zip(changes.added, added, strict=True), len(sheet.tracks)):
+        _write_name(editor, sheet, number, columns, track.name)
+        for row in header.other_lists:
+            editor.set_cell(row, 1 + number, editor.cell(row, number))
+    if changes.derivation.is_scaled:
+        _write_units(editor, sheet, added, take.units)
+
+    if header.frame_count and not changes.keeps_frames:
+        editor.set_cell(*header.frame_count, str(take.frames))
+    if header.marker_count and (changes.added or changes.deleted):
+        editor.set_cell(*header.marker_count, str(len(take.tracks)))
+    if changes.derivation.is_resampled:
+        if header.rate:
+            editor.set_cell(*header.rate, f"{take.rate:.9g}")
+        elif sheet.time_column is None:
+            raise CannotPatch("the source has no place for a frame rate")
+    if changes.deleted:
+        _drop_tracks(editor, sheet, changes.deleted)
+    return added
+
+
+def _add_columns(editor: TableEditor, sheet: Sheet, track: Track, first_column: int) -> TrackColumns:
+    """New columns, under a copy of the header of a track that is like this one."""
+    like = next((columns for columns in sheet.tracks[::-1] if len(columns.values) == len(track.axes)), None)
+    if like is None:
+        raise CannotPatch(f"the source has no track like {track.name}")
+    new_column = {old: first_column + offset for offset, old in enumerate(like.all)}
+    for row in sheet.header.column_rows:
+        for old, new in new_column.items():
+            editor.set_cell(row, new, "" if row in sheet.header.id_rows else editor.cell(row, old))
+    return replace(
+        like,
+        values=tuple(new_column[column] for column in like.values),
+        names=tuple(cell._replace(column=new_column[cell.column]) for cell in like.names if cell.column in new_column),
+        likelihood=None if like.likelihood is None else new_column[like.likelihood],
+        residual=None if like.residual is None else new_column[like.residual],
+    )
+
+
+def _write_name(editor: TableEditor, sheet: Sheet, number: int, columns: TrackColumns, name: str) -> None:
+    if sheet.header.names_list is not None:
+        editor.set_cell(sheet.header.names_list, 1 + number, name)
+    elif not columns.names:
+        raise CannotPatch("the source has no place for names")
+    subject, _, marker = name.partition(":")
+    for cell in columns.names:
+        text = cell.before + {"": name, "subject": subject, "marker": marker}[cell.side] + cell.after
+        editor.set_cell(cell.row, cell.column, guarded(text))
+
+
+def _write_units(editor: TableEditor, sheet: Sheet, added: list[TrackColumns], units: str) -> None:
+    header = sheet.header
+    if header.unit_words is not None and not header.units:
+        raise CannotPatch("the source has no place for a unit of length")
+    word = header.unit_words[units] if header.unit_words else units
+    unit_rows = {cell.row for cell in header.units} & set(header.column_rows)
+    copied = [Cell(row, column) for row in unit_rows for columns in added for column in columns.values]
+    for row, column in header.units + copied:
+        editor.set_cell(row, column, _UNIT_IN_CELL.sub(word, editor.cell(row, column), count=1))
+
+
+def _drop_tracks(editor: TableEditor, sheet: Sheet, origins: list[int]) -> None:
+    header = sheet.header
+    columns = {column for origin in origins for column in sheet.tracks[origin].all}
+    editor.drop_columns(columns)
+    for row in header.column_rows:
+        editor.drop_cells(row, columns)
+    for list_row in (header.names_list, *header.other_lists):
+        if list_row is not None:
+            editor.drop_cells(list_row, {1 + origin for origin in origins})
