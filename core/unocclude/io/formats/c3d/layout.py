@@ -2,82 +2,117 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from unocclude.data.errors import FormatError
+from unocclude.io.formats.c3d import header as fields
+from unocclude.io.formats.c3d.header import BLOCK, MAGIC, MOST_SHORT, Header
 from unocclude.io.formats.c3d.numbers import Processor
-from unocclude.io.formats.c3d.parameters import BLOCK, Parameters
+from unocclude.io.formats.c3d.parameters import Parameters
 from unocclude.io.limits import require_size
 
-SCALE_BYTE = 12
-MOST_SHORT = 65535
-_NOT_MARKERS = ("ANGLES", "FORCES", "MOMENTS", "POWERS", "SCALARS", "REACTIONS")
+LARGEST_FRAME_NUMBER = 2**30
+_MODEL_OUTPUT_GROUPS = ("ANGLES", "FORCES", "MOMENTS", "POWERS", "SCALARS", "REACTIONS")
+
+
+class _Counts(NamedTuple):
+    points: int
+    analog_words: int
+    frames: int
+
+    def size(self, word_bytes: int) -> int:
+        return self.frames * word_bytes * (4 * self.points + self.analog_words)
 
 
 @dataclass(frozen=True)
-class Layout:
+class C3dLayout:
+    header: Header
     parameters: Parameters
     start: int  # byte of the first frame
     frames: int
     points: int
-    analog: int  # words that follow the points in each frame
+    analog_words: int  # that follow the points in each frame
     scale: float  # negative in a file of floats
     rate: float
     first_frame: int
     warnings: list[str]
 
     @classmethod
-    def of(cls, data: bytes) -> Layout:
+    def of(cls, data: bytes) -> C3dLayout:
         parameters = _parameters(data)
-        processor, warnings = parameters.processor, []
-        if parameters.damage is not None:
-            warnings.append(
-                f"Its parameters are damaged from byte {parameters.damage:,}; the rest of them are ignored."
-            )
-        blocks = (processor.unsigned(data, 16), int(parameters.number("POINT:DATA_START") or 0))
+        header = Header(data, parameters.processor)
+        warnings = []
+        if damage := parameters.damage:
+            warnings.append(f"Its parameters are damaged from byte {damage:,}; the rest of them are ignored.")
+        blocks = (header.integer(fields.DATA_BLOCK), int(parameters.number("POINT:DATA_START") or 0))
         start = next((BLOCK * (block - 1) for block in blocks if block > 1 and BLOCK * (block - 1) < len(data)), None)
         if start is None:
             raise FormatError(f"it ends at byte {len(data):,}, before its first frame")
-        scale = _agreed("scale", parameters.number("POINT:SCALE"), processor.float_at(data, SCALE_BYTE), warnings)
-        rate = _agreed("frame rate", parameters.number("POINT:RATE"), processor.float_at(data, 20), warnings)
+        scale = _agreed("scale", header.real(fields.SCALE), parameters.number("POINT:SCALE"), warnings)
+        rate = _agreed("frame rate", header.real(fields.RATE), parameters.number("POINT:RATE"), warnings)
         if rate < 0:
-            raise FormatError(f"byte 20: its frame rate is {rate:g}")
-        first = _long(parameters, "TRIAL:ACTUAL_START_FIELD") or 0
-        first = first if MOST_SHORT <= first < 2**30 else processor.unsigned(data, 6)
-        size = (len(data) - start, 4 if scale < 0 else 2)
-        points, analog, frames = _counts(data, parameters, rate, size, warnings)
+            raise FormatError(f"byte {fields.RATE}: its frame rate is {rate:g}")
+        first_frame = _long(parameters, "TRIAL:ACTUAL_START_FIELD") or 0
+        if not MOST_SHORT <= first_frame < LARGEST_FRAME_NUMBER:
+            first_frame = header.integer(fields.FIRST_FRAME)
+        word_bytes = 4 if scale < 0 else 2
+        points, analog_words, frames = _counts(header, parameters, rate, len(data) - start, word_bytes, warnings)
         require_size(frames, points, 3 * points)
-        return cls(parameters, start, frames, points, analog, scale, float(f"{rate:.7g}"), first, warnings)
+        rate = float(f"{rate:.7g}")  # all the digits that the file's float has
+        return cls(header, parameters, start, frames, points, analog_words, scale, rate, first_frame, warnings)
 
     @property
     def floating(self) -> bool:
         return self.scale < 0
 
+    @property
+    def start_time(self) -> float:
+        """Of the first frame, in seconds. C3D's clock starts at frame 1."""
+        return max(0, self.first_frame - 1) / self.rate
+
+    @property
+    def analog_channels(self) -> int:
+        """By the parameters if they fit the size of a frame, or else by the header."""
+        used = int(self.parameters.number("ANALOG:USED") or 0)
+        samples = self.header.integer(fields.ANALOG_SAMPLES)
+        if not self.analog_words or (used and self.analog_words % used == 0):
+            return used if self.analog_words else 0
+        return self.analog_words // samples if samples and self.analog_words % samples == 0 else self.analog_words
+
     def words(self, data: bytes | bytearray) -> NDArray[Any]:
         """(frames, words): a view of the data section, writable if `data` is."""
-        word, width = self.parameters.processor.word(floating=self.floating), 4 * self.points + self.analog
+        word = self.parameters.processor.word(floating=self.floating)
+        width = 4 * self.points + self.analog_words
         return np.frombuffer(data, word, self.frames * width, self.start).reshape(self.frames, width)
 
     @property
     def labels(self) -> list[str]:
+        """One for each point."""
         return (self.parameters.texts("POINT:LABELS") + [""] * self.points)[: self.points]
 
     @property
-    def markers(self) -> list[int]:
-        """The points that are positions, not a model's angles, forces and the like."""
+    def model_output_labels(self) -> set[str]:
+        """Of the points that are a model's angles, forces and the like."""
         texts = self.parameters.texts
-        groups = {*_NOT_MARKERS, *(group.upper() for group in texts("POINT:TYPE_GROUPS")[::2])} - {"MODELED_MARKERS"}
-        derived = {label for group in groups for label in texts(f"POINT:{group}") if label}
-        return [point for point, label in enumerate(self.labels) if label not in derived]
+        declared = (group.upper() for group in texts("POINT:TYPE_GROUPS")[::2])
+        groups = {*_MODEL_OUTPUT_GROUPS, *declared} - {"MODELED_MARKERS"}
+        return {label for group in groups for label in texts(f"POINT:{group}") if label}
+
+    @property
+    def markers(self) -> list[int]:
+        """The points that are positions."""
+        model_outputs = self.model_output_labels
+        return [point for point, label in enumerate(self.labels) if label not in model_outputs]
 
 
 def _parameters(data: bytes) -> Parameters:
-    if len(data) < 2 or data[1] != 0x50 or data[0] < 2:
+    if len(data) < 2 or data[1] != MAGIC or data[0] < 2:
         raise FormatError("it is not a C3D file: its first two bytes are wrong")
     start = BLOCK * (data[0] - 1)
     if len(data) < start + 4:
@@ -85,18 +120,21 @@ def _parameters(data: bytes) -> Parameters:
     if data[start + 3] not in tuple(Processor):
         raise FormatError(f"byte {start + 3:,}: processor type {data[start + 3]} is none of Intel, DEC and MIPS")
     processor = Processor(data[start + 3])
-    first_frame = BLOCK * (processor.unsigned(data, 16) - 1)
-    return Parameters.parse(data, start, min(len(data), first_frame if first_frame > start else len(data)), processor)
+    data_start = BLOCK * (processor.unsigned(data, fields.DATA_BLOCK) - 1)
+    stop = min(len(data), data_start) if data_start > start else len(data)
+    return Parameters.parse(data, start, stop, processor)
 
 
-def _agreed(what: str, stated: float | None, header: float, warnings: list[str]) -> float:
+def _agreed(what: str, in_header: float, in_parameters: float | None, warnings: list[str]) -> float:
     """The header's value if it is usable, or else the parameter's."""
-    usable = [value for value in (header, stated) if value is not None and 1e-12 < abs(value) < 1e9]
+    usable = [value for value in (in_header, in_parameters) if value is not None and 1e-12 < abs(value) < 1e9]
     if not usable:
         raise FormatError(f"neither its header nor its parameters give a {what}")
-    if abs(usable[0] - usable[-1]) > 1e-4 * abs(usable[0]) and not (usable[0] < 0 and usable[-1] < 0):
-        warnings.append(f"Its header and parameters disagree on the {what}; {usable[0]:g} used, not {usable[-1]:g}.")
-    return usable[0]
+    chosen, other = usable[0], usable[-1]
+    both_mean_floats = chosen < 0 and other < 0
+    if abs(chosen - other) > 1e-4 * abs(chosen) and not both_mean_floats:
+        warnings.append(f"Its header and parameters disagree on the {what}; {chosen:g} used, not {other:g}.")
+    return chosen
 
 
 def _long(parameters: Parameters, key: str) -> int | None:
@@ -106,42 +144,49 @@ def _long(parameters: Parameters, key: str) -> int | None:
 
 
 def _counts(
-    data: bytes, parameters: Parameters, rate: float, size: tuple[int, int], warnings: list[str]
-) -> tuple[int, int, int]:
-    """Points, analog words and frames: the first reading that fills the file, or else the header's."""
-    available, word = size
-    points, analog, first, last, samples = (parameters.processor.unsigned(data, at) for at in (2, 4, 6, 8, 18))
+    header: Header, parameters: Parameters, rate: float, available: int, word_bytes: int, warnings: list[str]
+) -> _Counts:
+    """The first combination of the stated counts that fills the `available` bytes, or else the header's."""
+    points = header.integer(fields.POINTS)
+    analog_words = header.integer(fields.ANALOG_WORDS)
     channels = parameters.number("ANALOG:USED") or 0
-    per_frame = round((parameters.number("ANALOG:RATE") or 0) / rate)
-    trial = [_long(parameters, f"TRIAL:ACTUAL_{end}_FIELD") for end in ("START", "END")]
-    stated = [
-        parameters.number("POINT:LONG_FRAMES"),
-        None if trial[0] is None or trial[1] is None else trial[1] - trial[0] + 1,
-        parameters.number("POINT:FRAMES"),
-    ]
-    longer = _distinct([count for count in stated if count and count > MOST_SHORT - first])
-    frame_counts = _distinct([*(longer if last == MOST_SHORT else []), last - first + 1, *stated]) or [0]
-    readings = product(
+    sample_counts = [round((parameters.number("ANALOG:RATE") or 0) / rate), header.integer(fields.ANALOG_SAMPLES)]
+    frame_counts, is_capped = _frame_counts(header, parameters)
+    candidates = product(
         _distinct([points, parameters.number("POINT:USED")]) or [0],
-        dict.fromkeys([analog, *_distinct([channels * per_frame, channels * samples])]),
+        dict.fromkeys([analog_words, *_distinct(channels * samples for samples in sample_counts)]),
         frame_counts,
     )
-    for reading in readings:
-        if 0 <= available - reading[2] * word * (4 * reading[0] + reading[1]) < BLOCK:
-            if reading[:2] != (points, analog):
+    for counts in map(_Counts._make, candidates):
+        if 0 <= available - counts.size(word_bytes) < BLOCK:
+            if (counts.points, counts.analog_words) != (points, analog_words):
                 warnings.append(
-                    f"Its header declares {points} points and {analog} analog values a frame, "
-                    f"but the parameters and the file's size say {reading[0]} and {reading[1]}."
+                    f"Its header declares {points} points and {analog_words} analog values a frame, "
+                    f"but the parameters and the file's size say {counts.points} and {counts.analog_words}."
                 )
-            return reading
-    frames, whole = frame_counts[0], available // max(1, word * (4 * points + analog))
-    if whole < frames:
-        warnings.append(f"The file is cut off: it declares {frames:,} frames, and {whole:,} are whole.")
-    elif whole > frames and (not frames or (last == MOST_SHORT and not longer)):
-        warnings.append(f"It does not say how many frames it has; {whole:,} taken from the file's size.")
-        return points, analog, whole
-    return points, analog, min(frames, whole)
+            return counts
+    frames = frame_counts[0]
+    whole_frames = available // max(1, _Counts(points, analog_words, 1).size(word_bytes))
+    if whole_frames < frames:
+        warnings.append(f"The file is cut off: it declares {frames:,} frames, and {whole_frames:,} are whole.")
+        frames = whole_frames
+    elif whole_frames > frames and (not frames or is_capped):
+        warnings.append(f"It does not say how many frames it has; {whole_frames:,} taken from the file's size.")
+        frames = whole_frames
+    return _Counts(points, analog_words, frames)
 
 
-def _distinct(counts: list[Any]) -> list[int]:
+def _frame_counts(header: Header, parameters: Parameters) -> tuple[list[int], bool]:
+    """All that the file states, the likeliest first; and whether they only stop at what 16 bits can hold."""
+    first = header.integer(fields.FIRST_FRAME)
+    last = header.integer(fields.LAST_FRAME)
+    trial_start = _long(parameters, "TRIAL:ACTUAL_START_FIELD")
+    trial_end = _long(parameters, "TRIAL:ACTUAL_END_FIELD")
+    in_trial = None if trial_start is None or trial_end is None else trial_end - trial_start + 1
+    stated = _distinct([parameters.number("POINT:LONG_FRAMES"), in_trial, parameters.number("POINT:FRAMES")])
+    beyond_header = [count for count in stated if last == MOST_SHORT and count > MOST_SHORT - first]
+    return _distinct([*beyond_header, last - first + 1, *stated]) or [0], last == MOST_SHORT and not beyond_header
+
+
+def _distinct(counts: Iterable[float | None]) -> list[int]:
     return list(dict.fromkeys(int(count) for count in counts if count and count > 0))

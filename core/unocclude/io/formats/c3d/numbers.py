@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from unocclude.numerics.arrays import Floats
 
+_EXPONENT = 0x7F800000  # a DEC float without one is zero
+
 
 class Processor(IntEnum):
     INTEL = 84
@@ -16,6 +18,7 @@ class Processor(IntEnum):
 
     @property
     def order(self) -> str:
+        """Of bytes, as numpy and struct write it."""
         return ">" if self is Processor.MIPS else "<"
 
     def word(self, *, floating: bool) -> np.dtype[Any]:
@@ -26,19 +29,27 @@ class Processor(IntEnum):
         return int.from_bytes(data[offset : offset + 2], "big" if self is Processor.MIPS else "little")
 
     def floats(self, words: NDArray[Any]) -> Floats:
+        """The values of words that store floats."""
         bits = words.astype(np.uint32)
         with np.errstate(invalid="ignore"):
             if self is not Processor.DEC:
                 return bits.view(np.float32).astype(np.float64)
             # A DEC float is an IEEE one with its halves exchanged and four times the value.
-            bits = ((bits << 16) | (bits >> 16)).astype(np.uint32)
-            return np.where(bits & 0x7F800000, bits.view(np.float32).astype(np.float64) / 4, 0.0)
+            bits = _halves_exchanged(bits)
+            return np.where(bits & _EXPONENT, bits.view(np.float32).astype(np.float64) / 4, 0.0)
 
     def float_at(self, data: bytes, offset: int) -> float:
         return float(self.floats(np.frombuffer(data, self.word(floating=True), 1, offset))[0])
 
     def bits(self, values: ArrayLike) -> NDArray[Any]:
         """The words that store these values as floats."""
-        dec = self is Processor.DEC
-        bits = ((np.asarray(values, np.float64) + 0.0) * (4 if dec else 1)).astype(np.float32).view(np.uint32)
-        return np.asarray((bits << 16) | (bits >> 16) if dec else bits).astype(self.word(floating=True))
+        values = np.asarray(values, np.float64) + 0.0  # which turns -0 into 0: on a DEC, -0 is an error
+        if self is Processor.DEC:
+            bits = _halves_exchanged(np.asarray(4 * values, np.float32).view(np.uint32))
+        else:
+            bits = np.asarray(values, np.float32).view(np.uint32)
+        return bits.astype(self.word(floating=True))
+
+
+def _halves_exchanged(bits: NDArray[np.uint32]) -> NDArray[np.uint32]:
+    return np.asarray((bits << 16) | (bits >> 16), np.uint32)

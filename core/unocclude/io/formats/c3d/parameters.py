@@ -1,143 +1,209 @@
-"""The parameter section: groups of named, typed arrays."""
+"""The parameter section: groups of named, typed arrays. It can be changed, and keeps whatever it does not know."""
 
 from __future__ import annotations
 
 import math
 import struct
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import count
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from unocclude.data.errors import FormatError
+from unocclude.io.formats.c3d.header import BLOCK, MAGIC
 from unocclude.io.formats.c3d.numbers import Processor
+from unocclude.numerics.arrays import Floats
 
-BLOCK = 512
-_TEXT, _BYTE, _INTEGER, _FLOAT = -1, 1, 2, 4
-
-
-@dataclass(frozen=True)
-class Parameter:
-    type: int
-    shape: tuple[int, ...]
-    offset: int  # of its values in the file
-    raw: bytes
+TEXT, BYTE, INTEGER, FLOAT = -1, 1, 2, 4  # a parameter's type; its size in bytes is the absolute value
+_MOST_ITEMS = 255  # along one dimension
+_MOST_DIMENSIONS = 7
 
 
 @dataclass(frozen=True)
+class Record:
+    """A group, whose `group` number is negative, or a parameter of the group with that number."""
+
+    group: int
+    name: bytes
+    is_locked: bool = False
+    description: bytes = b""
+    type: int = TEXT
+    shape: tuple[int, ...] = ()  # the first dimension varies fastest
+    raw: bytes = b""
+    offset: int = 0  # of `raw` in the file that it was read from
+
+    @property
+    def word(self) -> str:
+        return self.name.decode("latin-1").strip("\0 ").upper()
+
+
 class Parameters:
     """By "GROUP:NAME". Any may be absent or of an unexpected type, and then reads as empty."""
 
-    entries: dict[str, Parameter]
-    processor: Processor
-    damage: int | None  # the byte from which the section could not be read
+    def __init__(self, processor: Processor, records: Sequence[Record] = (), damage: int | None = None) -> None:
+        """`damage` is the byte from which the section could not be read."""
+        self.processor = processor
+        self.damage = damage
+        self._records: list[Record | None] = list(records)  # None where one was removed
+        self._groups: dict[str, int] = {}
+        self._places: dict[str, int] = {}
+        group_names: dict[int, str] = {}
+        for record in records:
+            if record.group < 0:
+                group_names.setdefault(-record.group, record.word)
+                self._groups.setdefault(record.word, -record.group)
+        for place, record in enumerate(records):
+            if record.group in group_names:
+                self._places.setdefault(f"{group_names[record.group]}:{record.word}", place)
 
     @classmethod
     def parse(cls, data: bytes, start: int, stop: int, processor: Processor) -> Parameters:
-        groups: dict[int, str] = {}
-        found: dict[tuple[int, str], Parameter] = {}
-        at, damage = start + 4, None
-        while at + 2 <= stop and data[at] and data[at + 1]:
-            letters, group = struct.unpack_from("bb", data, at)
-            link = at + 2 + abs(letters)
-            name = data[at + 2 : link].decode("latin-1").strip("\0 ").upper()
-            if group < 0:
-                groups.setdefault(-group, name)
-            elif parameter := _parameter(data, link + 2, stop):
-                found.setdefault((group, name), parameter)
-            else:
-                damage = at
+        """The section that lies between these bytes."""
+        records: list[Record] = []
+        position = start + 4
+        while position + 2 <= stop and data[position] and data[position + 1]:
+            letters, group = struct.unpack_from("bb", data, position)
+            link = position + 2 + abs(letters)  # where the distance to the next record is stored
+            distance = processor.unsigned(data, link)
+            record: Record | None = Record(group, data[position + 2 : link], is_locked=letters < 0)
+            if record and group > 0:
+                record = _with_values(record, data, link + 2, stop)
+            if record is None:
+                return cls(processor, records, damage=position)
+            description = record.offset + len(record.raw) if group > 0 else link + 2
+            end = min(link + distance, stop) if distance else stop
+            text = data[description + 1 : end][: data[description]] if description < end else b""
+            records.append(replace(record, description=text))
+            if not distance:
                 break
-            step = processor.unsigned(data, link)
-            if not step:
-                break
-            at = link + step
-        return cls({f"{groups.get(group)}:{name}": entry for (group, name), entry in found.items()}, processor, damage)
+            position = link + distance
+        return cls(processor, records)
 
-    def numbers(self, key: str) -> list[float]:
-        """Integers are read as unsigned, which is what counts are."""
-        entry = self.entries.get(key)
-        if entry is None or entry.type == _TEXT:
+    def get(self, key: str) -> Record | None:
+        return self._records[self._places[key]] if key in self._places else None
+
+    def keys(self, group: str) -> list[str]:
+        return [key for key in self._places if key.startswith(f"{group}:")]
+
+    def numbers(self, key: str, *, signed: bool = False) -> list[float]:
+        """Integers are read as unsigned unless asked otherwise, since most are counts."""
+        record = self.get(key)
+        if record is None or record.type == TEXT:
             return []
-        values = np.frombuffer(entry.raw, f"{self.processor.order}u{entry.type}")
-        numbers = (self.processor.floats(values) if entry.type == _FLOAT else values).tolist()
+        kind = "i" if signed and record.type != FLOAT else "u"
+        words = np.frombuffer(record.raw, f"{self.processor.order}{kind}{record.type}")
+        numbers = (self.processor.floats(words) if record.type == FLOAT else words).tolist()
         return numbers if all(map(math.isfinite, numbers)) else []
 
     def number(self, key: str) -> float | None:
         return next(iter(self.numbers(key)), None)
 
+    def array(self, key: str) -> Floats:
+        """Signed, and with the file's dimensions reversed: CORNERS is (plates, corners, 3). Empty if it is absent."""
+        record = self.get(key)
+        numbers = np.array(self.numbers(key, signed=True), float)
+        return numbers.reshape(record.shape[::-1]) if record and numbers.size else numbers
+
     def texts(self, key: str) -> list[str]:
         """Including those continued in KEY2, KEY3 and so on."""
-        texts: list[str] = []
-        for part in count(1):
-            entry = self.entries.get(key if part == 1 else f"{key}{part}")
-            if entry is None or entry.type != _TEXT:
-                break
-            width = max(1, entry.shape[0] if entry.shape else 1)
-            texts += (_decoded(entry.raw[at : at + width]) for at in range(0, len(entry.raw), width))
+        return [decoded(raw) for raw in self.raw_texts(key)]
+
+    def raw_texts(self, key: str) -> list[bytes]:
+        texts: list[bytes] = []
+        for part in self._parts(key):
+            record = self.get(part)
+            assert record is not None
+            width = max(1, record.shape[0] if record.shape else 1)
+            texts += (record.raw[start : start + width] for start in range(0, len(record.raw), width))
         return texts
 
+    def set_integers(self, key: str, values: ArrayLike) -> None:
+        """Signed or unsigned, with the dimensions reversed as in `array`."""
+        words = np.asarray(values, np.int64).astype(f"{self.processor.order}u2")
+        self._set(key, INTEGER, words.shape[::-1], words.tobytes())
 
-def _parameter(data: bytes, at: int, stop: int) -> Parameter | None:
-    if at + 2 > stop:
+    def set_floats(self, key: str, values: ArrayLike) -> None:
+        self._set(key, FLOAT, np.shape(values)[::-1], self.processor.bits(values).tobytes())
+
+    def set_text(self, key: str, text: str) -> None:
+        self._set(key, TEXT, (len(text),), text.encode("ascii"))
+
+    def set_texts(self, key: str, texts: Sequence[bytes]) -> None:
+        """A list of over 255 continues in KEY2, KEY3 and so on."""
+        for part in list(self._parts(key))[1:]:
+            self._records[self._places.pop(part)] = None
+        texts = [text.partition(b"\0")[0].rstrip() for text in texts]
+        for number, start in enumerate(range(0, len(texts) or 1, _MOST_ITEMS), 1):
+            items = texts[start : start + _MOST_ITEMS]
+            width = max([1, *map(len, items)]) if items else 0
+            raw = b"".join(text.ljust(width) for text in items)
+            self._set(key if number == 1 else f"{key}{number}", TEXT, (width, len(items)), raw)
+
+    def keep_items(self, key: str, items: Sequence[int]) -> None:
+        """Keep only these along the parameter's last dimension, as far as it has them."""
+        record = self.get(key)
+        if record and record.shape:
+            size = len(record.raw) // max(1, record.shape[-1])
+            kept = [record.raw[size * item : size * (item + 1)] for item in items if item < record.shape[-1]]
+            self._set(key, record.type, (*record.shape[:-1], len(kept)), b"".join(kept))
+
+    def encode(self) -> bytes:
+        """The whole section, in whole blocks."""
+        body = b"".join(self._encoded(record) for record in self._records if record) + b"\0\0"
+        blocks = math.ceil((len(body) + 4) / BLOCK)
+        if blocks > _MOST_ITEMS:
+            raise FormatError("C3D has no room for this many labels")
+        return (bytes([1, MAGIC, blocks, self.processor]) + body).ljust(blocks * BLOCK, b"\0")
+
+    def _parts(self, key: str) -> Iterator[str]:
+        for number in count(1):
+            part = key if number == 1 else f"{key}{number}"
+            record = self.get(part)
+            if record is None or record.type != TEXT:
+                return
+            yield part
+
+    def _set(self, key: str, value_type: int, shape: tuple[int, ...], raw: bytes) -> None:
+        group, name = key.split(":", 1)
+        if group not in self._groups:
+            taken = {abs(record.group) for record in self._records if record}
+            self._groups[group] = next(number for number in count(1) if number not in taken)
+            self._records.append(Record(-self._groups[group], group.encode()))
+        if key not in self._places:
+            self._places[key] = len(self._records)
+            self._records.append(Record(self._groups[group], name.encode()))
+        record = self.get(key)
+        assert record is not None
+        self._records[self._places[key]] = replace(record, type=value_type, shape=shape, raw=raw)
+
+    def _encoded(self, record: Record) -> bytes:
+        body = bytes([len(record.description)]) + record.description
+        if record.group > 0:
+            body = struct.pack("bB", record.type, len(record.shape)) + bytes(record.shape) + record.raw + body
+        letters = -len(record.name) if record.is_locked else len(record.name)
+        distance = struct.pack(f"{self.processor.order}H", len(body) + 2)
+        return struct.pack("bb", letters, record.group) + record.name + distance + body
+
+
+def _with_values(record: Record, data: bytes, position: int, stop: int) -> Record | None:
+    """None if what lies there is no parameter's type, shape and values."""
+    if position + 2 > stop:
         return None
-    kind, dimensions = struct.unpack_from("bB", data, at)
-    offset = at + 2 + dimensions
-    shape = tuple(data[at + 2 : offset])
-    end = offset + abs(kind) * math.prod(shape)
-    valid = kind in (_TEXT, _BYTE, _INTEGER, _FLOAT) and dimensions <= 7 and end <= stop
-    return Parameter(kind, shape, offset, data[offset:end]) if valid else None
+    value_type, dimensions = struct.unpack_from("bB", data, position)
+    offset = position + 2 + dimensions
+    shape = tuple(data[position + 2 : offset])
+    end = offset + abs(value_type) * math.prod(shape)
+    if value_type not in (TEXT, BYTE, INTEGER, FLOAT) or dimensions > _MOST_DIMENSIONS or end > stop:
+        return None
+    return replace(record, type=value_type, shape=shape, raw=data[offset:end], offset=offset)
 
 
-def _decoded(raw: bytes) -> str:
+def decoded(raw: bytes) -> str:
+    """A stored text: UTF-8, or failing that Windows-1252."""
     raw = raw.partition(b"\0")[0]
     try:
         return raw.decode().strip()
     except UnicodeDecodeError:
         return raw.decode("cp1252", "replace").strip()
-
-
-Value = int | float | str | tuple[int, ...] | list[str]
-
-
-def encode_parameters(groups: Mapping[str, Mapping[str, Value]]) -> bytes:
-    """A whole section for an Intel file. Lists of over 255 texts continue in NAME2, NAME3 and so on."""
-    records = []
-    for number, (group, entries) in enumerate(groups.items(), 1):
-        records.append(_record(group, -number, b""))
-        for name, value in entries.items():
-            parts = (
-                [value[at : at + 255] for at in range(0, len(value) or 1, 255)] if isinstance(value, list) else [value]
-            )
-            records += (
-                _record(f"{name}{at if at > 1 else ''}", number, _typed(part)) for at, part in enumerate(parts, 1)
-            )
-    body = b"".join(records) + b"\0\0"
-    blocks = math.ceil((len(body) + 4) / BLOCK)
-    if blocks > 255:
-        raise FormatError("C3D has no room for this many labels")
-    return (bytes([1, 0x50, blocks, Processor.INTEL]) + body).ljust(blocks * BLOCK, b"\0")
-
-
-def _record(name: str, group: int, body: bytes) -> bytes:
-    return struct.pack("bb", len(name), group) + name.encode() + struct.pack("<H", len(body) + 3) + body + b"\0"
-
-
-def _typed(value: Value) -> bytes:
-    match value:
-        case int():
-            return struct.pack("<bBH", _INTEGER, 0, value)
-        case float():
-            return struct.pack("<bBf", _FLOAT, 0, value)
-        case tuple():
-            return struct.pack(f"<bBB{len(value)}H", _INTEGER, 1, len(value), *value)
-        case str():
-            return struct.pack("bBB", _TEXT, 1, len(value)) + value.encode("ascii")
-    return _text_table(value)
-
-
-def _text_table(texts: Sequence[str]) -> bytes:
-    encoded = [text.encode() for text in texts]
-    width = max(map(len, encoded), default=0)
-    return struct.pack("bBBB", _TEXT, 2, width, len(texts)) + b"".join(text.ljust(width) for text in encoded)

@@ -1,103 +1,118 @@
-"""Patching the points of a C3D file, and writing a new one."""
+"""Writing a new C3D file, and the parts of that which a rebuilt one needs too."""
 
-import struct
-from dataclasses import replace
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from unocclude.data.take import Take
-from unocclude.io.formats.base import Encoded, as_cloud, changes, off_origin
-from unocclude.io.formats.c3d.layout import MOST_SHORT, SCALE_BYTE, Layout
+from unocclude.io.formats.c3d import header as fields
+from unocclude.io.formats.c3d.header import BLOCK, MAGIC, MOST_SHORT, Header
+from unocclude.io.formats.c3d.layout import LARGEST_FRAME_NUMBER
 from unocclude.io.formats.c3d.numbers import Processor
-from unocclude.io.formats.c3d.parameters import BLOCK, Value, encode_parameters
+from unocclude.io.formats.c3d.parameters import Parameters
+from unocclude.io.formats.format import Encoded
+from unocclude.io.formats.markers import as_points, off_origin
 from unocclude.numerics.arrays import Floats, present
 from unocclude.numerics.progress import Progress
 
 _LABEL_BYTES = 120  # 255 such labels fit the longest record that every reader takes
-_TINY = 1e-9
-
-
-def patch(take: Take, progress: Progress) -> Encoded:
-    assert take.source is not None
-    data, layout, changed = bytearray(take.source.data), Layout.of(take.source.data), list(changes(take))
-    notes: tuple[str, ...] = ()
-    if not layout.floating and any((abs(values) > 32767 * layout.scale).any() for _, _, values in changed):
-        notes = (
-            f"A fill lies beyond this file's integer range of ±{32767 * layout.scale:.0f}, so it now holds floats.",
-        )
-        data, layout = _as_floats(data, layout)
-    words, markers = layout.words(data), layout.markers
-    for index, frames, values in progress.each(changed):
-        if layout.floating:
-            stored = layout.parameters.processor.bits(_with_fourth_word(off_origin(values, _TINY)))
-        else:
-            stored = _with_fourth_word(off_origin(values / layout.scale, 1.0)).round()
-        words[frames, 4 * markers[index] : 4 * markers[index] + 4] = stored
-    return Encoded(bytes(data), notes)
-
-
-def _with_fourth_word(points: Floats) -> Floats:
-    """The fourth word is 0 for a computed point and -1 for a missing one."""
-    return np.concatenate([np.nan_to_num(points), present(points)[..., None] - 1.0], axis=-1)
-
-
-def _as_floats(data: bytearray, layout: Layout) -> tuple[bytearray, Layout]:
-    """The same file with every word of its frames stored as a float."""
-    parameters, words = layout.parameters, layout.words(data)
-    values, analog = words.astype(np.float64), slice(4 * layout.points, None)
-    for axis in range(3):
-        values[:, axis : 4 * layout.points : 4] *= layout.scale
-    if [text.upper() for text in parameters.texts("ANALOG:FORMAT")] == ["UNSIGNED"]:
-        values[:, analog] %= 65536
-    result = data[: layout.start] + parameters.processor.bits(values).tobytes()
-    result += bytes(-len(result) % BLOCK)
-    stated = parameters.entries.get("POINT:SCALE")
-    for offset in [SCALE_BYTE] + ([stated.offset] if stated and stated.type == 4 and stated.raw else []):
-        result[offset : offset + 4] = parameters.processor.bits([-layout.scale]).tobytes()
-    return result, replace(layout, scale=-layout.scale)
+_INTEGER_REACH = 32000  # by convention, the scale of a file of floats is its largest coordinate over this
+_LEAST_FLOAT_STEP = 1e-9
+_FRAMES_AT_ONCE = 2000
 
 
 def write(take: Take, progress: Progress) -> Encoded:
-    cloud = as_cloud(take, "C3D")
-    frames, count, _ = cloud.points.shape
-    labels = [name.encode()[:_LABEL_BYTES].decode(errors="ignore") for name in cloud.names]
-    notes = cloud.notes + ((f"Names are cut to {_LABEL_BYTES} bytes.",) if labels != cloud.names else ())
-    first = take.first_frame if 0 < take.first_frame < 2**30 else 1
-    last = first + frames - 1
-    scale = -float(np.nanmax(abs(cloud.points), initial=1.0)) / 32000
+    markers = as_points(take, "C3D")
+    count = len(markers.names)
+    labels = [label_bytes(name) for name in markers.names]
+    scale = -float(np.nanmax(abs(markers.points), initial=1.0)) / _INTEGER_REACH
 
-    def section(data_block: int) -> bytes:
-        point: dict[str, Value] = {
-            "USED": count,
-            "FRAMES": frames if frames <= MOST_SHORT else float(frames),
-            "DATA_START": data_block,
-            "SCALE": scale,
-            "RATE": float(take.rate),
-            "UNITS": cloud.units,
-            "X_SCREEN": "+Y" if take.up.endswith("X") else "+X",
-            "Y_SCREEN": take.up.rjust(2, "+"),
-            "LABELS": labels,
-            "DESCRIPTIONS": [" "] * count,
-        }
-        if frames > MOST_SHORT:
-            point["LONG_FRAMES"] = float(frames)
-        trial = {"ACTUAL_START_FIELD": divmod(first, 65536)[::-1], "ACTUAL_END_FIELD": divmod(last, 65536)[::-1]}
-        return encode_parameters(
-            {
-                "POINT": point,
-                "ANALOG": {"USED": 0, "RATE": 0.0, "GEN_SCALE": 1.0, "LABELS": [], "DESCRIPTIONS": []},
-                "FORCE_PLATFORM": {"USED": 0},
-                "TRIAL": trial,
-                "UNOCCLUDE": {"UP": take.up.rjust(2, "+")},  # other writers' Y_SCREEN is too often wrong to be read
-            }
-        )
+    header = Header(bytes([2, MAGIC]), Processor.INTEL)
+    parameters = Parameters(Processor.INTEL)
+    state_points(header, parameters, count, scale)
+    state_rate(header, parameters, take.rate)
+    first_frame = take.first_frame if 0 < take.first_frame < LARGEST_FRAME_NUMBER else 1
+    parameters.set_integers("TRIAL:ACTUAL_START_FIELD", [0, 0])
+    state_frames(header, parameters, first_frame, take.frames)
+    parameters.set_text("POINT:UNITS", markers.units)
+    parameters.set_text("POINT:X_SCREEN", "+Y" if take.up.endswith("X") else "+X")
+    parameters.set_text("POINT:Y_SCREEN", take.up.rjust(2, "+"))
+    parameters.set_texts("POINT:LABELS", labels)
+    parameters.set_texts("POINT:DESCRIPTIONS", [b""] * count)
+    parameters.set_integers("ANALOG:USED", 0)
+    parameters.set_floats("ANALOG:RATE", 0.0)
+    parameters.set_floats("ANALOG:GEN_SCALE", 1.0)
+    parameters.set_texts("ANALOG:LABELS", [])
+    parameters.set_texts("ANALOG:DESCRIPTIONS", [])
+    parameters.set_integers("FORCE_PLATFORM:USED", 0)
+    state_up_axis(parameters, take.up)
 
-    data_block = 2 + len(section(0)) // BLOCK
-    numbered = (first, min(last, MOST_SHORT)) if first < MOST_SHORT else (1, min(frames, MOST_SHORT))
-    header = struct.pack("<BB5HfHHf", 2, 0x50, count, 0, *numbered, 0, scale, data_block, 0, take.rate)
-    parts = [header.ljust(BLOCK, b"\0"), section(data_block)]
-    for start in progress.each(range(0, frames, 2000)):
-        block = _with_fourth_word(off_origin(cloud.points[start : start + 2000], _TINY))
-        parts.append(Processor.INTEL.bits(block).tobytes())
-    parts.append(bytes(-sum(map(len, parts)) % BLOCK))
-    return Encoded(b"".join(parts), notes)
+    blocks = []
+    for start in progress.each(range(0, take.frames, _FRAMES_AT_ONCE)):
+        blocks.append(point_words(markers.points[start : start + _FRAMES_AT_ONCE], scale, Processor.INTEL).tobytes())
+    notes = (*markers.notes, *notes_on_labels(markers.names))
+    return Encoded(assembled(header, parameters, b"".join(blocks)), notes, markers.losses)
+
+
+def point_words(points: Floats, scale: float, processor: Processor) -> NDArray[Any]:
+    """(..., 4) words for (..., 3) points. The fourth is 0 for a computed point and -1 for a missing one."""
+    stored = off_origin(points, _LEAST_FLOAT_STEP) if scale < 0 else off_origin(points / scale, 1.0)
+    values = np.concatenate([np.nan_to_num(stored), present(points)[..., None] - 1.0], axis=-1)
+    return processor.bits(values) if scale < 0 else values.round().astype(processor.word(floating=False))
+
+
+def label_bytes(name: str) -> bytes:
+    return name.encode()[:_LABEL_BYTES].decode(errors="ignore").encode()
+
+
+def notes_on_labels(names: Sequence[str]) -> list[str]:
+    is_cut = any(len(name.encode()) > _LABEL_BYTES for name in names)
+    return [f"Names are cut to {_LABEL_BYTES} bytes."] if is_cut else []
+
+
+def state_points(header: Header, parameters: Parameters, count: int, scale: float) -> None:
+    header.set_integer(fields.POINTS, count)
+    header.set_real(fields.SCALE, scale)
+    parameters.set_integers("POINT:USED", count)
+    parameters.set_floats("POINT:SCALE", scale)
+
+
+def state_rate(header: Header, parameters: Parameters, rate: float) -> None:
+    header.set_real(fields.RATE, rate)
+    parameters.set_floats("POINT:RATE", rate)
+
+
+def state_frames(header: Header, parameters: Parameters, first: int, count: int) -> None:
+    """What 16 bits cannot hold goes into LONG_FRAMES and TRIAL, which is the form that the most readers take."""
+    last = first + count - 1
+    fits = first < MOST_SHORT
+    header.set_integer(fields.FIRST_FRAME, first if fits else 1)
+    header.set_integer(fields.LAST_FRAME, min(last if fits else count, MOST_SHORT))
+    parameters.set_integers("POINT:FRAMES", min(count, MOST_SHORT))
+    if count > MOST_SHORT or parameters.get("POINT:LONG_FRAMES"):
+        parameters.set_floats("POINT:LONG_FRAMES", count)
+    if last >= MOST_SHORT or parameters.get("TRIAL:ACTUAL_START_FIELD"):
+        parameters.set_integers("TRIAL:ACTUAL_START_FIELD", divmod(first, 65536)[::-1])
+        parameters.set_integers("TRIAL:ACTUAL_END_FIELD", divmod(last, 65536)[::-1])
+
+
+def state_up_axis(parameters: Parameters, up: str) -> None:
+    """In a parameter of our own, since other writers' Y_SCREEN is too often wrong to be read."""
+    parameters.set_text("UNOCCLUDE:UP", up.rjust(2, "+"))
+
+
+def assembled(header: Header, parameters: Parameters, frames: bytes, rotations: bytes = b"") -> bytes:
+    """The whole file: header, parameters, frames, and perhaps segments' rotations, each from the start of a block."""
+    parameters.set_integers("POINT:DATA_START", 0)  # for its size
+    if rotations:
+        parameters.set_integers("ROTATION:DATA_START", 0)
+    data_block = 2 + len(parameters.encode()) // BLOCK
+    frames += bytes(-len(frames) % BLOCK)
+    header.data[0] = 2  # the parameters' block
+    header.set_integer(fields.DATA_BLOCK, data_block)
+    parameters.set_integers("POINT:DATA_START", data_block)
+    if rotations:
+        parameters.set_integers("ROTATION:DATA_START", data_block + len(frames) // BLOCK)
+    return b"".join([header.data, parameters.encode(), frames, rotations, bytes(-len(rotations) % BLOCK)])

@@ -1,0 +1,62 @@
+"""A C3D file's analog data, kept in step with frames that were trimmed, added or resampled."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unocclude.io.formats.c3d.layout import C3dLayout
+from unocclude.io.formats.changes import Changes
+from unocclude.numerics.resampling import resampled
+
+_WHOLE = 1e-3  # samples: a count or a place this near a whole number is one
+
+
+def samples_a_frame(layout: C3dLayout, changes: Changes) -> int:
+    """Of each channel in the new file. C3D needs a whole number, and the analog rate is never lowered to get one."""
+    return math.ceil(_source_samples(layout) * changes.derivation.step - _WHOLE)
+
+
+def keeps_analog_samples(layout: C3dLayout, changes: Changes) -> bool:
+    """Whether the recorded samples can be stored as they are, at their own rate and times."""
+    samples = _source_samples(layout)
+    counts = (samples * changes.derivation.start, samples * changes.derivation.step)
+    return all(abs(count - round(count)) < _WHOLE for count in counts)
+
+
+def analog_words(data: bytes, layout: C3dLayout, changes: Changes) -> NDArray[Any]:
+    """(frames of the take, words). Frames that were added at the end read zero on every channel."""
+    channels = layout.analog_channels
+    recorded = layout.words(data)[:, 4 * layout.points :]
+    if not channels:
+        return np.empty((changes.take.frames, 0), recorded.dtype)
+    recorded = recorded.reshape(-1, channels)
+    processor = layout.parameters.processor
+    new_samples = samples_a_frame(layout, changes)
+    first = _source_samples(layout) * changes.derivation.start
+    steps = np.arange(len(changes.positions) * new_samples)
+    last = len(recorded) - 1  # a last frame that is longer than the source's reaches beyond it, and repeats it
+    if keeps_analog_samples(layout, changes):
+        words = recorded[np.minimum(round(first) + steps, last)]
+    else:
+        step = _source_samples(layout) * changes.derivation.step / new_samples
+        values = np.nan_to_num(processor.floats(recorded), posinf=0, neginf=0)
+        words = processor.bits(resampled(values, np.minimum(first + step * steps, last), step))
+    silence = np.tile(_zero_words(layout), (changes.added_frames * new_samples, 1))
+    return np.concatenate([words, silence], dtype=recorded.dtype).reshape(changes.take.frames, -1)
+
+
+def _source_samples(layout: C3dLayout) -> int:
+    return layout.analog_words // layout.analog_channels if layout.analog_channels else 0
+
+
+def _zero_words(layout: C3dLayout) -> NDArray[Any]:
+    """(channels,): what each channel stores when it measures zero."""
+    parameters = layout.parameters
+    is_unsigned = [text.upper() for text in parameters.texts("ANALOG:FORMAT")] == ["UNSIGNED"]
+    stated = parameters.numbers("ANALOG:OFFSET", signed=not is_unsigned)
+    offsets = np.array((stated + [0] * layout.analog_channels)[: layout.analog_channels])
+    if layout.floating:
+        return parameters.processor.bits(offsets)
+    return offsets.astype(np.int64).astype(parameters.processor.word(floating=False))

@@ -1,0 +1,45 @@
+"""A C3D file's events, such as heel strikes. They have times, which a trim does not change."""
+
+import math
+
+from unocclude.io.formats.c3d.layout import C3dLayout
+from unocclude.io.formats.changes import Changes
+
+_ONE_FOR_EACH_EVENT = ("TIMES", "LABELS", "CONTEXTS", "DESCRIPTIONS", "SUBJECTS", "ICON_IDS", "GENERIC_FLAGS")
+
+
+def cut_events(layout: C3dLayout, changes: Changes) -> int:
+    """Remove from the layout's header and parameters the events on frames that were cut off. Returns their number."""
+    earliest, latest = _kept_times(layout, changes)
+    in_header = layout.header.event_times
+    kept_in_header = [event for event, time in enumerate(in_header) if earliest <= time <= latest]
+    if len(kept_in_header) < len(in_header):
+        layout.header.keep_events(kept_in_header)
+
+    parameters = layout.parameters
+    stored = parameters.numbers("EVENT:TIMES")
+    times = [60 * minutes + seconds for minutes, seconds in zip(stored[::2], stored[1::2], strict=False)]
+    used = parameters.number("EVENT:USED")
+    times = times if used is None else times[: int(used)]
+    kept = [event for event, time in enumerate(times) if earliest <= time <= latest]
+    if len(kept) < len(times):
+        parameters.set_integers("EVENT:USED", len(kept))
+        for key in parameters.keys("EVENT"):
+            record = parameters.get(key)
+            assert record is not None
+            is_list = len(record.shape) > (1 if record.type < 0 or key == "EVENT:TIMES" else 0)
+            if is_list and (key.partition(":")[2] in _ONE_FOR_EACH_EVENT or record.shape[-1] == len(times)):
+                parameters.keep_items(key, kept)
+    return len(in_header) - len(kept_in_header) + len(times) - len(kept)
+
+
+def _kept_times(layout: C3dLayout, changes: Changes) -> tuple[float, float]:
+    """From half a frame before the take to half a frame after it. An end that was not trimmed keeps all events."""
+    derivation = changes.derivation
+    earliest = -math.inf
+    latest = math.inf
+    if derivation.start > 0:
+        earliest = layout.start_time + (derivation.start - derivation.step / 2) / layout.rate
+    if derivation.last is not None and derivation.last + derivation.step <= layout.frames - 1:
+        latest = layout.start_time + (derivation.last + 0.5) / layout.rate
+    return earliest, latest

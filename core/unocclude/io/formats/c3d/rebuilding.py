@@ -1,0 +1,226 @@
+"""A C3D file with other points, frames or axes, and with all else that it had."""
+
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unocclude.data.edits.space import turned_axis
+from unocclude.data.errors import FormatError, counted
+from unocclude.data.take import Track
+from unocclude.io.formats.c3d import header as fields
+from unocclude.io.formats.c3d.analog import analog_words, keeps_analog_samples, samples_a_frame
+from unocclude.io.formats.c3d.events import cut_events
+from unocclude.io.formats.c3d.force_plates import convert_plates, move_baseline
+from unocclude.io.formats.c3d.header import BLOCK, MOST_SHORT
+from unocclude.io.formats.c3d.layout import C3dLayout
+from unocclude.io.formats.c3d.parameters import decoded
+from unocclude.io.formats.c3d.reader import read_points
+from unocclude.io.formats.c3d.writer import (
+    assembled,
+    label_bytes,
+    notes_on_labels,
+    point_words,
+    state_frames,
+    state_points,
+    state_rate,
+    state_up_axis,
+)
+from unocclude.io.formats.changes import Changes
+from unocclude.io.formats.format import Encoded
+from unocclude.numerics.arrays import Floats, present
+from unocclude.numerics.progress import Progress
+from unocclude.numerics.resampling import resampled
+
+_ONE_FOR_EACH_POINT = ("POINT:DESCRIPTIONS", "POINT:LONG_NAMES", "POINT:UNITS")
+_LISTS_OF_MARKERS = ("POINT:MARKERS", "POINT:MODELED_MARKERS")
+_ROTATION_BYTES = 17 * 4  # a 4 by 4 matrix and its reliability, as floats
+
+
+def rebuilt(data: bytes, layout: C3dLayout, changes: Changes, progress: Progress) -> Encoded:
+    """The source's bytes with the take's changes. Uses up the layout, whose header and parameters it changes."""
+    return _Rebuilder(data, layout, changes).run(progress)
+
+
+class _Rebuilder:
+    def __init__(self, data: bytes, layout: C3dLayout, changes: Changes) -> None:
+        self._data = data
+        self._layout = layout
+        self._header = layout.header
+        self._parameters = layout.parameters
+        self._changes = changes
+        self._take = changes.take
+        markers = layout.markers
+        deleted = {markers[origin] for origin in changes.deleted}
+        self._points = [point for point in range(layout.points) if point not in deleted]  # of the source, that stay
+        self._tracks = {markers[origin]: track for origin, track in changes.kept.items()}  # by point
+        self._new_names = {markers[origin]: name for origin, name in changes.renamed.items()}
+        self._notes: list[str] = []
+        self._losses: list[str] = []
+
+    def run(self, progress: Progress) -> Encoded:
+        layout = self._layout
+        changes = self._changes
+        points = self._point_words(progress)
+        analog = analog_words(self._data, layout, changes)
+        frames = np.concatenate([points.reshape(len(points), -1), analog], axis=1, dtype=points.dtype)
+        rotations = self._rotations()
+
+        self._state_analog()
+        if not changes.keeps_tracks:
+            self._state_labels()
+        state_points(self._header, self._parameters, points.shape[1], layout.scale * changes.derivation.scale)
+        state_frames(self._header, self._parameters, self._take.first_frame, self._take.frames)
+        state_rate(self._header, self._parameters, self._rate)
+        if not changes.keeps_frames:
+            self._follow_frames()
+        if not changes.keeps_space:
+            self._follow_space()
+        self._header.set_integer(fields.LABEL_RANGE, 0)
+        if damage := self._parameters.damage:
+            self._losses.append(f"The damaged parameters from byte {damage:,} of the source are left out.")
+        data = assembled(self._header, self._parameters, frames.tobytes(), rotations)
+        return Encoded(data, tuple(self._notes), tuple(self._losses))
+
+    @property
+    def _rate(self) -> float:
+        return self._take.rate if self._changes.derivation.is_resampled else self._layout.rate
+
+    def _point_words(self, progress: Progress) -> NDArray[Any]:
+        """(frames, points, 4)."""
+        layout = self._layout
+        changes = self._changes
+        recorded = layout.words(self._data)[:, : 4 * layout.points].reshape(layout.frames, layout.points, 4)
+        words = np.empty((self._take.frames, len(self._points) + len(changes.added), 4), recorded.dtype)
+        words[:] = self._words_for(np.full((1, 3), np.nan))
+        count = len(changes.positions)
+        for column, point in enumerate(progress.each(self._points)):
+            words[:count, column] = recorded[changes.source_frames, point]
+            if point in self._tracks:
+                self._write_marker(words[:, column], self._tracks[point])
+            elif changes.derivation.is_resampled:
+                words[:count, column] = self._words_for(self._resampled_output(point), exactly=True)
+        for column, track in enumerate(changes.added, len(self._points)):
+            words[:, column] = self._words_for(track.values)
+        return words
+
+    def _write_marker(self, words: NDArray[Any], track: Track) -> None:
+        """Into its (frames, 4). A sample that is only converted keeps its residual and its cameras."""
+        frames = self._changes.frames_to_write(track)
+        words[frames, :3] = self._words_for(track.values[frames])[:, :3]
+        edited = self._changes.edited_frames(track)
+        words[edited] = self._words_for(track.values[edited])
+
+    def _words_for(self, points: Floats, *, exactly: bool = False) -> NDArray[Any]:
+        """With `exactly`, zeros stay zeros: of a model output they are values, and do not mean missing."""
+        words = point_words(points, self._layout.scale, self._parameters.processor)
+        if exactly:
+            words[(points == 0).all(1), 0] = 0
+        return words
+
+    def _resampled_output(self, point: int) -> Floats:
+        layout = self._layout
+        changes = self._changes
+        values = read_points(layout, self._data, [point], Progress())[:, 0].astype(float)
+        values[~np.isfinite(values).all(1)] = np.nan
+        continuous = values.copy()
+        if layout.labels[point] in self._parameters.texts("POINT:ANGLES"):
+            seen = present(values)
+            continuous[seen] = np.unwrap(values[seen], period=360, axis=0)
+        whole_turns = np.nan_to_num(continuous - values)[changes.source_frames]
+        result: Floats = resampled(continuous, changes.positions, changes.derivation.step) - whole_turns
+        return result if layout.floating else result.clip(-32767 * layout.scale, 32767 * layout.scale)
+
+    def _rotations(self) -> bytes:
+        """The segments' rotations that markerless systems store after the frames."""
+        layout = self._layout
+        changes = self._changes
+        parameters = self._parameters
+        segments = int(parameters.number("ROTATION:USED") or 0)
+        if not segments:
+            return b""
+        frame_bytes = segments * int(parameters.number("ROTATION:RATIO") or 1) * _ROTATION_BYTES
+        start = BLOCK * (int(parameters.number("ROTATION:DATA_START") or 0) - 1)
+        stored = self._data[max(0, start) :][: layout.frames * frame_bytes]
+        only_trimmed = changes.keeps_space and not changes.derivation.is_resampled and not changes.added_frames
+        is_addressable = self._take.frames * layout.words(self._data)[0].nbytes < MOST_SHORT * BLOCK * 0.9
+        if only_trimmed and is_addressable and start > layout.start and len(stored) == layout.frames * frame_bytes:
+            first = int(changes.source_frames[0])
+            return stored[first * frame_bytes : (first + self._take.frames) * frame_bytes]
+        parameters.set_integers("ROTATION:USED", 0)
+        self._losses.append(f"The source's rotations of {counted(segments, 'segment')} are left out.")
+        return b""
+
+    def _state_analog(self) -> None:
+        layout = self._layout
+        channels = layout.analog_channels
+        if not channels:
+            if self._changes.derivation.is_resampled and (rate := self._parameters.number("ANALOG:RATE")):
+                self._parameters.set_floats("ANALOG:RATE", rate / layout.rate * self._rate)
+            self._header.set_integer(fields.ANALOG_WORDS, 0)
+            return
+        samples = samples_a_frame(layout, self._changes)
+        if channels * samples > MOST_SHORT:
+            raise FormatError(f"at {self._rate:g} Hz a frame would hold more analog samples than C3D has room for")
+        if not keeps_analog_samples(layout, self._changes):
+            self._losses.append(
+                f"The analog data are interpolated to {samples * self._rate:g} Hz, "
+                "since C3D needs a whole number of their samples in each frame."
+            )
+        if self._changes.added_frames:
+            self._notes.append("The analog channels read zero on the frames that were added.")
+        self._header.set_integer(fields.ANALOG_WORDS, channels * samples)
+        self._header.set_integer(fields.ANALOG_SAMPLES, samples)
+        self._parameters.set_integers("ANALOG:USED", channels)
+        self._parameters.set_floats("ANALOG:RATE", samples * self._rate)
+
+    def _state_labels(self) -> None:
+        layout = self._layout
+        parameters = self._parameters
+        added = [track.name for track in self._changes.added]
+        names = [*self._new_names.values(), *added]
+        if clashes := layout.model_output_labels.intersection(names):
+            raise FormatError(f"{min(clashes)} is the name of a model output in this file, and cannot be a marker's")
+        self._notes += notes_on_labels(names)
+
+        old = (parameters.raw_texts("POINT:LABELS") + [b""] * layout.points)[: layout.points]
+        new = {point: old[point] for point in self._points}
+        new |= {point: label_bytes(name) for point, name in self._new_names.items()}
+        parameters.set_texts("POINT:LABELS", [*new.values(), *map(label_bytes, added)])
+        for key in _ONE_FOR_EACH_POINT:
+            texts = parameters.raw_texts(key)
+            if len(texts) > 1:
+                texts += [b""] * layout.points
+                for_added = [texts[0] if key == "POINT:UNITS" else b""] * len(added)
+                parameters.set_texts(key, [*(texts[point] for point in self._points), *for_added])
+        point_of = {decoded(label): point for point, label in enumerate(old)}
+        for key in _LISTS_OF_MARKERS:
+            if listed := parameters.texts(key):
+                points = [point_of[label] for label in listed if label in point_of]
+                parameters.set_texts(key, [new[point] for point in points if point in new])
+
+    def _follow_frames(self) -> None:
+        derivation = self._changes.derivation
+        if cut := cut_events(self._layout, self._changes):
+            self._notes.append(f"{counted(cut, 'event')} outside the remaining frames went with those frames.")
+        self._losses += move_baseline(self._parameters, derivation.start, derivation.step, self._take.frames)
+
+    def _follow_space(self) -> None:
+        parameters = self._parameters
+        derivation = self._changes.derivation
+        old_units = parameters.texts("POINT:UNITS")
+        if len(old_units) > 1:
+            units = [self._take.units if text == old_units[0] else text for text in old_units]
+            parameters.set_texts("POINT:UNITS", [text.encode() for text in units])
+        else:
+            parameters.set_text("POINT:UNITS", self._take.units)
+        if derivation.is_turned:
+            state_up_axis(parameters, self._take.up)
+            for key in ("POINT:X_SCREEN", "POINT:Y_SCREEN"):
+                if match := re.fullmatch(r"([+-]?)([XYZ])", "".join(parameters.texts(key)[:1]).upper()):
+                    axis, sign = turned_axis(match[2], derivation.turn_matrix)
+                    parameters.set_text(key, ("-" if (sign < 0) != (match[1] == "-") else "+") + axis)
+        self._losses += convert_plates(parameters, derivation.scale, derivation.turn_matrix)
+        if outputs := len(self._points) - len(self._tracks):
+            self._notes.append(f"Not being positions, {counted(outputs, 'model output')} stay in their units and axes.")
