@@ -1,24 +1,26 @@
-"""Reading and writing files: takes in any format, and projects."""
+"""Reading and writing files by their paths: takes in any format, and projects."""
 
-import re
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
+from unocclude.data.edits.frames import trim_edit
+from unocclude.data.edits.settings import settings_edit
 from unocclude.data.errors import FileError, FormatError
+from unocclude.data.gaps import Gap
+from unocclude.data.project import Project
 from unocclude.data.reading import Reading
 from unocclude.data.take import Take
-from unocclude.io import project
+from unocclude.data.wording import frame_range
+from unocclude.io import projects
 from unocclude.io.atomic import write_atomically
-from unocclude.io.formats import SUFFIXES, decode, encode, restated
-from unocclude.io.formats.base import Format
+from unocclude.io.formats import SUFFIXES, decode, encode
+from unocclude.io.formats.format import Encoded, Format
 from unocclude.io.limits import MOST_BYTES
-from unocclude.io.project import Project
 from unocclude.numerics.progress import Progress
 
-ALL_SUFFIXES = (*SUFFIXES, project.SUFFIX)
+ALL_SUFFIXES = (*SUFFIXES, projects.SUFFIX)
 
 
 def load(
@@ -31,21 +33,21 @@ def load(
     columns: str | None = None,
     empty_rows: str | None = None,
 ) -> Take:
-    """Read a take, in the format that its extension names. The options say what the file leaves open or has wrong."""
+    """Read a take, in the format that its extension names. The options say what the file leaves open or has wrong.
+
+    >>> import pathlib, tempfile, unocclude
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "hip.csv")
+    ...     _ = path.write_text("hip_x,hip_y,hip_z\\n1,2,3\\n,,\\n3,4,5\\n")
+    ...     take = unocclude.load(path, rate=120, units="cm", empty_rows="missing")
+    >>> take.rate, take.gaps()
+    (120, [Gap(track='hip', start=1, stop=2)])
+    """
     return read_file(Path(path), Progress(), Reading(rate, units, up, likelihood, columns, empty_rows))
 
 
-def save(take: Take, path: str | PathLike[str], *, overwrite_source: bool = False) -> list[str]:
-    """Write a take, in the format that the extension names, and return notes on what that format cannot carry.
-
-    In the format that the take was read from, only changed samples differ from the source file. The write is
-    atomic. The source file itself is replaced only with `overwrite_source`. Markers saved as BVH are solved first.
-    """
-    return write_file(take, Path(path), Progress(), overwrite_source=overwrite_source)
-
-
 def is_project(path: Path) -> bool:
-    return path.suffix.lower() == project.SUFFIX
+    return path.suffix.lower() == projects.SUFFIX
 
 
 def require_known(path: Path) -> None:
@@ -61,22 +63,32 @@ def format_of(path: Path) -> Format | None:
 
 
 def read_file(path: Path, progress: Progress, reading: Reading | None = None) -> Take:
-    return read_project(path, progress, reading).take
+    """Of a project, the take that the editor would export: with its edits, from its in point to its out point."""
+    project = read_project(path, progress, reading)
+    take = project.take
+    start, stop = project.marks.frame_range(take)
+    if stop - start == take.frames:
+        return take
+    warning = f"Only frames {frame_range(take, Gap('', start, stop))} are used: the project's in and out points."
+    return replace(trim_edit(take, start, stop).apply(take), warnings=(*take.warnings, warning))
 
 
 def read_project(path: Path, progress: Progress, reading: Reading | None = None) -> Project:
     """A plain take opens as a project without edits."""
-    data, entry, reading = read_bytes(path), format_of(path), reading or Reading()
+    data = read_bytes(path)
+    file_format = format_of(path)
+    reading = reading or Reading()
     try:
-        if entry:
-            return Project(decode(entry, data, progress, name=path.stem, path=path.absolute(), reading=reading))
-        opened = project.unpack(data, progress)
-        return replace(opened, take=restated(opened.take, reading))
+        if file_format:
+            return Project(decode(file_format, data, progress, name=path.stem, path=path.absolute(), reading=reading))
+        project = projects.unpack(data, progress)
     except FormatError as error:
         raise FileError(path, error) from error
+    return project.with_edit(settings_edit(project.take, reading))
 
 
 def read_bytes(path: Path) -> bytes:
+    """Raises a `FileError` for all that is no file of a sensible size."""
     try:
         size = path.stat().st_size
         if not path.is_file():
@@ -88,47 +100,27 @@ def read_bytes(path: Path) -> bytes:
         raise FileError(path, error) from error
 
 
-def write_file(take: Take, path: Path, progress: Progress, *, overwrite_source: bool = False) -> list[str]:
-    if not overwrite_source:
-        protect(take.source.path if take.source else None, path)
-    entry = format_of(path)
+def encode_file(take: Take, path: Path, progress: Progress) -> Encoded:
+    """The bytes that `path` would get, in the format that its extension names. Nothing is written."""
+    file_format = format_of(path)
     try:
-        if entry is None:
-            write_project(Project.of(take), path, progress)
-            return []
-        if needs_solving(take, path):
-            from unocclude.solving import solve  # late, since most saves need none of it
-
-            solution = solve(take, {}, progress.part(0, 0.9))
-            skeletons = {body.name: body.take for body in solution.bodies}
-            return solution.notes + write_skeletons(skeletons, path, progress.part(0.9, 1))
-        encoded = encode(entry, take, progress.part(0, 0.9))
+        if file_format is None:
+            return Encoded(projects.pack(Project.of(take), progress))
+        return encode(file_format, take, progress)
     except FormatError as error:
         raise FileError(path, error) from error
+
+
+def write_file(take: Take, path: Path, progress: Progress) -> list[str]:
+    """Write the take, but never over its source. Returns what the user should know about the file."""
+    protect(take.source.path if take.source else None, path)
+    encoded = encode_file(take, path, progress.part(0, 0.9))
     write_atomically(path, encoded.data, progress.part(0.9, 1))
-    return list(encoded.notes)
+    return [*encoded.losses, *encoded.notes]
 
 
-def needs_solving(take: Take, path: Path) -> bool:
-    return path.suffix.lower() == ".bvh" and take.has_3d_markers
-
-
-def skeleton_paths(performers: list[str], path: Path) -> list[Path]:
-    """`path` for the first performer, and beside it one named after each of the others."""
-    names = (f"{number}-{re.sub(r'[^A-Za-z0-9]+', '_', name)}" for number, name in enumerate(performers[1:], 2))
-    return [path, *(path.with_suffix(f".{name}{path.suffix}") for name in names)]
-
-
-def write_skeletons(skeletons: Mapping[str, Take], path: Path, progress: Progress) -> list[str]:
-    """By performer."""
-    files = list(zip(skeletons, skeleton_paths(list(skeletons), path), strict=True))
-    for (name, own), part in progress.split(files):
-        write_file(skeletons[name], own, part)
-    return [f"{name} is in {own.name}." for name, own in files if len(files) > 1]
-
-
-def write_project(work: Project, path: Path, progress: Progress) -> None:
-    write_atomically(path, project.pack(work, progress.part(0, 0.9)), progress.part(0.9, 1))
+def write_project(project: Project, path: Path, progress: Progress) -> None:
+    write_atomically(path, projects.pack(project, progress.part(0, 0.9)), progress.part(0.9, 1))
 
 
 def protect(source: Path | None, output: Path) -> None:
