@@ -16,7 +16,24 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from unocclude.analysis.segments import Segment
-    from unocclude.api import check, compress, fix, forecast, group, primitives, recognize, segment, similar, skeletons
+    from unocclude.api import (
+        add_marker,
+        check,
+        compress,
+        convert,
+        delete,
+        fix,
+        forecast,
+        group,
+        primitives,
+        recognize,
+        rename,
+        resample,
+        segment,
+        similar,
+        skeletons,
+        trim,
+    )
     from unocclude.cleaning.suspects import Suspect
     from unocclude.data.edits import commit, mark
     from unocclude.data.errors import UnoccludeError
@@ -25,7 +42,8 @@ if TYPE_CHECKING:
     from unocclude.data.take import Take, Track
     from unocclude.demo import demo_take
     from unocclude.filling.methods import fill
-    from unocclude.io.files import load, save
+    from unocclude.io.files import load
+    from unocclude.workflows.export import save
 
 __all__ = [
     "Fill",
@@ -37,9 +55,12 @@ __all__ = [
     "Track",
     "Unfilled",
     "UnoccludeError",
+    "add_marker",
     "check",
     "commit",
     "compress",
+    "convert",
+    "delete",
     "demo_take",
     "fill",
     "fix",
@@ -49,10 +70,13 @@ __all__ = [
     "mark",
     "primitives",
     "recognize",
+    "rename",
+    "resample",
     "save",
     "segment",
     "similar",
     "skeletons",
+    "trim",
 ]
 
 # Each name is imported when it is first used, so that a command starts without the parts that it does not need.
@@ -71,7 +95,7 @@ _HOMES = {
     "fill": "filling.methods",
     "load": "io.files",
     "mark": "data.edits",
-    "save": "io.files",
+    "save": "workflows.export",
 }
 
 

@@ -1,11 +1,10 @@
-"""The public forms of the analyses: plain arguments in, plain values out."""
+"""The public forms of edits and analyses: plain arguments in, plain values out. docs/api.md lists them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 
-from unocclude.analysis import compression
-from unocclude.analysis.compression import write_compressed
+from unocclude.analysis.compression import CompressionSetting, write_compressed
 from unocclude.analysis.groups import GROUPINGS, find_groups
 from unocclude.analysis.library import RECOGNISERS, label_from_examples, read_library
 from unocclude.analysis.primitives import learn_gallery
@@ -13,7 +12,9 @@ from unocclude.analysis.recognition import find_similar
 from unocclude.analysis.segments import SEGMENTERS, Segment, find_segments
 from unocclude.cleaning.remedies import faults, mend_edit
 from unocclude.cleaning.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
-from unocclude.data.edits import commit, extend_edit
+from unocclude.data.edits import commit
+from unocclude.data.edits.frames import extend_edit, resample_edit, trim_edit
+from unocclude.data.edits.space import convert_edit
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.take import Take
 from unocclude.filling.methods import fill
@@ -22,48 +23,167 @@ from unocclude.numerics.arrays import Floats
 from unocclude.numerics.progress import Progress
 from unocclude.solving import solve
 from unocclude.solving.mapping import checked
+from unocclude.workflows.convert import (
+    NewMarker,
+    add_marker_edit,
+    delete_by_patterns_edit,
+    rename_by_patterns_edit,
+    trim_to_view_edit,
+)
 
 
-def _require(method: str, choices: Iterable[str]) -> None:
-    if method not in choices:
-        raise UnoccludeError(f"there is no method {method!r}; choose from {', '.join(choices)}")
+def trim(take: Take, start: int | None = None, stop: int | None = None) -> Take:
+    """The take with only frames `start` up to `stop`, counted from 0. They keep their numbers and times.
+
+    With neither, the ends where nobody is in view are cut off.
+
+    >>> import unocclude
+    >>> take = unocclude.trim(unocclude.demo_take(markers=True), 100, 220)
+    >>> take.frames, take.first_frame
+    (120, 101)
+    """
+    if start is None and stop is None:
+        return trim_to_view_edit(take).apply(take)
+    return trim_edit(take, start or 0, take.frames if stop is None else stop).apply(take)
+
+
+def resample(take: Take, rate: float) -> Take:
+    """The take at this many frames a second. Motion too fast for them is filtered out first, and gaps stay gaps.
+
+    >>> import unocclude
+    >>> take = unocclude.demo_take()
+    >>> take.frames / unocclude.resample(take, take.rate / 4).frames
+    4.0
+    """
+    return resample_edit(take, rate, Progress()).apply(take)
+
+
+def convert(take: Take, *, units: str | None = None, up: str | None = None) -> Take:
+    """The take with every length in these units ("mm", "cm", "m" or "in"), and turned so that this axis is up.
+
+    >>> import unocclude
+    >>> take = unocclude.convert(unocclude.demo_take(markers=True), units="m", up="Z")
+    >>> round(float(take["LFHD"].values[0, 2]), 1)
+    1.7
+    """
+    return convert_edit(take, units=units, up=up).apply(take)
+
+
+def rename(take: Take, names: Mapping[str, str]) -> Take:
+    """The take with new names, by old name, for its tracks or a skeleton's joints. A star stands for any text.
+
+    >>> import unocclude
+    >>> take = unocclude.rename(unocclude.demo_take(markers=True), {"*": "Ann:*"})
+    >>> take["Ann:C7"].name
+    'Ann:C7'
+    """
+    return rename_by_patterns_edit(take, names).apply(take)
+
+
+def delete(take: Take, names: Iterable[str]) -> Take:
+    """The take without these tracks. A star stands for any text.
+
+    >>> import unocclude
+    >>> take = unocclude.demo_take(markers=True)
+    >>> len(take.tracks) - len(unocclude.delete(take, ["C7", "*HD"]).tracks)
+    5
+    """
+    return delete_by_patterns_edit(take, [names] if isinstance(names, str) else list(names)).apply(take)
+
+
+def add_marker(take: Take, name: str, *, on: Sequence[str] = (), offset: Sequence[float] = (0, 0, 0)) -> Take:
+    """The take with one more marker: never seen, or else virtual, riding `on` three others and following their edits.
+
+    `offset` is from their middle, in the take's units: along the line from the first to the second, across it towards
+    the third, and out of their plane.
+
+    >>> import unocclude
+    >>> take = unocclude.add_marker(unocclude.demo_take(markers=True), "Pelvis", on=["LFWT", "RFWT", "RBWT"])
+    >>> take.tracks[-1].name
+    'Pelvis'
+    """
+    return add_marker_edit(take, NewMarker(name, on, offset)).apply(take)
 
 
 def check(take: Take, *, sensitivity: float = USUAL_SENSITIVITY) -> list[Suspect]:
-    """Samples that are present but look wrong, in order of time."""
+    """Samples that are present but look wrong, in order of time. `sensitivity` runs from 0 to 1.
+
+    >>> import unocclude
+    >>> unocclude.check(unocclude.trim(unocclude.demo_take(), 0, 100))
+    []
+    """
     return find_suspects(take, Progress(), sensitivity)
 
 
 def fix(take: Take, suspects: Iterable[Suspect]) -> Take:
-    """A take in which these are mended. A calibration pose among them is left as it is."""
+    """A take in which these are mended. A calibration pose among them is left as it is.
+
+    >>> import unocclude
+    >>> take = unocclude.trim(unocclude.demo_take(), 0, 100)
+    >>> unocclude.check(unocclude.fix(take, unocclude.check(take)))
+    []
+    """
     return mend_edit(take, faults(list(suspects)), Progress()).apply(take)
 
 
 def group(take: Take, *, method: str = "steadiness") -> list[list[str]]:
-    """The names of the tracks of each performer or prop."""
+    """The names of the tracks of each performer or prop.
+
+    >>> import unocclude
+    >>> len(unocclude.group(unocclude.demo_take(markers=True)))
+    1
+    """
     _require(method, GROUPINGS)
-    return [[take.tracks[index].name for index in members] for members in find_groups(take, method, Progress()).members]
+    groups = find_groups(take, method, Progress())
+    return [[take.tracks[index].name for index in members] for members in groups.members]
 
 
 def segment(take: Take, *, method: str = "changes") -> list[Segment]:
-    """The take cut into actions. Like actions share a label."""
+    """The take cut into actions. Like actions share a label.
+
+    >>> import unocclude
+    >>> walk, wave, walk_on = unocclude.segment(unocclude.demo_take())
+    >>> walk.label == walk_on.label != wave.label
+    True
+    """
     _require(method, SEGMENTERS)
     return find_segments(take, method, Progress()).segments
 
 
 def recognize(take: Take, library: str | PathLike[str], *, method: str = "svd") -> list[Segment]:
-    """Stretches labelled from a folder that has a subfolder of example takes for each label."""
+    """Stretches labelled from a folder that has a subfolder of example takes for each label.
+
+    >>> import pathlib, tempfile, unocclude
+    >>> walk = unocclude.trim(unocclude.demo_take(markers=True), 0, 300)
+    >>> with tempfile.TemporaryDirectory() as library:
+    ...     pathlib.Path(library, "walk").mkdir()
+    ...     _ = unocclude.save(walk, pathlib.Path(library, "walk", "example.c3d"))
+    ...     unocclude.recognize(walk, library)[0].label
+    'walk'
+    """
     _require(method, RECOGNISERS)
     return label_from_examples(take, read_library(Path(library), Progress()), method, Progress())
 
 
 def similar(take: Take, start: int, stop: int) -> list[Segment]:
-    """Other stretches of the take that are like these frames."""
+    """Other stretches of the take that are like frames `start` up to `stop`.
+
+    >>> import unocclude
+    >>> strides = unocclude.similar(unocclude.demo_take(), 120, 240)
+    >>> len(strides) > 0
+    True
+    """
     return find_similar(take, start, stop, Progress())
 
 
 def primitives(take: Take, track: str, *, channel: int = 0) -> tuple[Floats, list[list[int]]]:
-    """Of a channel's last half minute: its primitives (primitives, value, time), and the frames where each acts."""
+    """Of a channel's last half minute: its primitives (primitives, value, time), and the frames where each acts.
+
+    >>> import unocclude
+    >>> images, frames = unocclude.primitives(unocclude.trim(unocclude.demo_take(), 0, 480), "LeftLeg", channel=1)
+    >>> len(images) == len(frames)
+    True
+    """
     if not 0 <= channel < len(take[track].axes):
         raise UnoccludeError(f"{track} has no channel {channel}")
     gallery = learn_gallery(take, track, channel, take.frames, Progress())
@@ -71,20 +191,42 @@ def primitives(take: Take, track: str, *, channel: int = 0) -> tuple[Floats, lis
 
 
 def forecast(take: Take, frames: int, *, options: Mapping[str, object] | None = None) -> Take:
-    """A take that goes on for this many frames more, by DynaMMo. Tracks not seen near its end stay missing."""
+    """A take that goes on for this many frames more, by DynaMMo. Tracks not seen near its end stay missing.
+
+    >>> import unocclude
+    >>> unocclude.forecast(unocclude.trim(unocclude.demo_take(), 0, 90), 10, options={"hidden": 6}).frames
+    100
+    """
     longer = extend_edit(take, frames).apply(take)
-    return commit(
-        longer, fill(longer, longer.tail(frames), method="dynammo", options={**FORECASTING, **(options or {})}).fills
-    )
+    result = fill(longer, longer.tail(frames), method="dynammo", options={**FORECASTING, **(options or {})})
+    return commit(longer, result.fills)
 
 
 def skeletons(take: Take, *, mapping: Mapping[str, str] | None = None) -> list[Take]:
-    """A skeleton take for each performer in a marker take. `mapping` gives markers a body part, or "none"."""
+    """A skeleton take for each performer in a marker take. `mapping` gives markers a body part, or "none".
+
+    >>> import unocclude
+    >>> (skeleton,) = unocclude.skeletons(unocclude.trim(unocclude.demo_take(markers=True), 0, 30))
+    >>> str(skeleton["Hips"].kind)
+    'rotation'
+    """
     return [body.take for body in solve(take, checked(mapping or {}), Progress()).bodies]
 
 
 def compress(
     take: Take, path: str | PathLike[str], *, scheme: str = "optimal", hidden: int = 32, every: int = 4
 ) -> float:
-    """Write a lossy `.unoz` file, which `load` opens, and return its root mean square error."""
-    return write_compressed(take, compression.CompressionSetting(scheme, hidden, every), Path(path), Progress()).error
+    """Write a lossy `.unoz` file, which `load` opens, and return its root mean square error in the take's units.
+
+    >>> import pathlib, tempfile, unocclude
+    >>> take = unocclude.trim(unocclude.demo_take(markers=True), 0, 90)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     unocclude.compress(take, pathlib.Path(folder, "walk.unoz"), hidden=12) < 10
+    True
+    """
+    return write_compressed(take, CompressionSetting(scheme, hidden, every), Path(path), Progress()).error
+
+
+def _require(method: str, choices: Iterable[str]) -> None:
+    if method not in choices:
+        raise UnoccludeError(f"there is no method {method!r}; choose from {', '.join(choices)}")

@@ -1,15 +1,14 @@
 """A whole take repaired in one go, and the report on it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from unocclude.cleaning.denoising import denoise_edit
 from unocclude.cleaning.remedies import cut_out, faults
 from unocclude.cleaning.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
-from unocclude.data.edits import commit, hold_edit
-from unocclude.data.errors import counted
+from unocclude.data.edits import commit
 from unocclude.data.fills import Fill, FillResult, Unfilled
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
@@ -17,8 +16,11 @@ from unocclude.evaluation.limits import Limit
 from unocclude.filling.methods import DEFAULT_METHOD, METHODS, st2c
 from unocclude.filling.runner import run_in_scope, run_method
 from unocclude.filling.scope import FRAGMENT, GHOST, Scope
-from unocclude.io.files import write_file
 from unocclude.numerics.progress import Progress
+from unocclude.workflows.convert import trim_to_view_edit, trimmed_note
+from unocclude.workflows.export import prepare_export
+
+WarnOfLoss = Callable[[Path, str], object]  # is given the output, and something that it will lack
 
 
 @dataclass(frozen=True)
@@ -33,11 +35,12 @@ class Recipe:
     denoise: bool = False
     overwrite_source: bool = False
     scope: Scope = field(default_factory=Scope)
+    trim: bool = False  # off the ends where nobody is in view
 
 
 @dataclass(frozen=True)
 class Repair:
-    take: Take  # as it was read
+    take: Take  # as it was read, or trimmed. Gaps count their frames from its first
     repaired: Take  # with the gaps that stay open still open
     output: Path
     result: FillResult
@@ -49,6 +52,7 @@ class Repair:
         return {
             "input": str(source.path) if source and source.path else self.take.name,
             "output": str(self.output),
+            "first_frame": self.take.first_frame,
             "fills": [
                 {**fill.gap._asdict(), "method": fill.method, **_errors(fill), "note": fill.note}
                 for fill in self.result.fills
@@ -65,39 +69,63 @@ def _errors(outcome: Fill | Unfilled) -> dict[str, float | None]:
     return {"expected_error": outcome.expected_error, "peak_error": outcome.peak_error}
 
 
-def needs_every_sample(take: Take, path: Path) -> bool:
-    """Whether saving here would put gaps into a format that has no word for them."""
-    return path.suffix.lower() == ".bvh" and take.skeleton is not None and bool(take.gaps())
+class Mended(NamedTuple):
+    start: Take  # what the result's gaps are gaps of: the given take, trimmed if the recipe says so
+    take: Take
+    result: FillResult
+    fixed: list[Suspect]
 
 
-def mended(take: Take, recipe: Recipe, progress: Progress) -> tuple[Take, FillResult, list[Suspect]]:
-    repaired, fixed = take, []
+def mended(take: Take, recipe: Recipe, progress: Progress) -> Mended:
+    """The recipe's steps in their order: trim, cut out suspects, fill, and denoise."""
+    if recipe.trim:
+        take = trim_to_view_edit(take).apply(take)
+    repaired = take
+    fixed = []
     if recipe.fix_suspects:
         fixed = faults(find_suspects(take, progress.part(0, 0.1), recipe.sensitivity))
-        repaired = cut_out(take, fixed)[0]
-    method = METHODS[recipe.method]
-    result = run_in_scope(method, repaired, recipe.scope, recipe.options, progress.part(0.1, 0.88))
-    # What was cut out of a fragment or a ghost is put back, though its other gaps stay open.
-    strays = (left.gap for left in result.unfilled if left.reason in (FRAGMENT, GHOST))
-    if cut := {gap for gap in strays if take[gap.track].seen[gap.frames].all()}:
-        more = run_method(method, repaired, sorted(cut), recipe.options, progress.part(0.88, 0.9))
-        others = tuple(left for left in result.unfilled if left.gap not in cut)
-        result = FillResult(result.fills + more.fills, others + more.unfilled)
-    result = Limit.parse(recipe.max_error, take).apply(take, result) if recipe.max_error else result
+        repaired, _ = cut_out(take, fixed)
+    result = _fills(take, repaired, recipe, progress.part(0.1, 0.9))
+    if recipe.max_error:
+        result = Limit.parse(recipe.max_error, take).apply(take, result)
     repaired = commit(repaired, result.fills)
+    # A virtual marker's gaps have closed with those of its carriers.
+    still_open = (left for left in result.unfilled if not repaired[left.gap.track].seen[left.gap.frames].all())
+    result = FillResult(result.fills, tuple(still_open) if take.virtual_markers else result.unfilled)
     if recipe.denoise:
-        spans = [Gap(track.name, 0, take.frames) for track in take.tracks]
-        settings: dict[str, Any] = dict(recipe.options) if recipe.method == "st2c" else {}
-        repaired = denoise_edit(repaired, spans, st2c.Options(**settings), progress.part(0.9, 1)).apply(repaired)
-    return repaired, result, fixed
+        everything = [Gap(track.name, 0, take.frames) for track in take.tracks]
+        options: dict[str, Any] = dict(recipe.options) if recipe.method == st2c.METHOD.name else {}
+        repaired = denoise_edit(repaired, everything, st2c.Options(**options), progress.part(0.9, 1)).apply(repaired)
+    return Mended(take, repaired, result, fixed)
 
 
-def repair(take: Take, output: Path, recipe: Recipe, progress: Progress) -> Repair:
-    """Fill every gap and save. In BVH, the gaps that stay open hold the last pose."""
-    repaired, result, fixed = mended(take, recipe, progress.part(0, 0.9))
-    written, notes = repaired, ["Measured samples were denoised with ST2C."] * recipe.denoise
-    if needs_every_sample(repaired, output):
-        notes.append(f"The last pose is held through {counted(len(repaired.gaps()), 'unfilled gap')}.")
-        written = hold_edit(repaired).apply(repaired)
-    notes += write_file(written, output, progress.part(0.9, 1), overwrite_source=recipe.overwrite_source)
-    return Repair(take, repaired, output, result, fixed, notes)
+def repair(take: Take, output: Path, recipe: Recipe, progress: Progress, warn: WarnOfLoss | None = None) -> Repair:
+    """Fill every gap and save. In BVH, the gaps that stay open hold the last pose.
+
+    `warn` hears of each thing that the file will lack, before it is written.
+    """
+    start, repaired, result, fixed = mended(take, recipe, progress.part(0, 0.9))
+    notes = [trimmed_note(start)] if start.frames < take.frames else []
+    if recipe.denoise:
+        notes.append("Measured samples were denoised with ST2C.")
+    export = prepare_export(
+        repaired, output, progress.part(0.9, 0.98), overwrite_source=recipe.overwrite_source, hold_gaps=True
+    )
+    if warn:
+        for loss in export.losses:
+            warn(output, loss)
+    export.write(progress.part(0.98, 1))
+    return Repair(start, repaired, output, result, fixed, notes + export.remarks)
+
+
+def _fills(recorded: Take, without_suspects: Take, recipe: Recipe, progress: Progress) -> FillResult:
+    """What was cut out of a fragment or a ghost is filled again, though its other gaps stay open."""
+    method = METHODS[recipe.method]
+    result = run_in_scope(method, without_suspects, recipe.scope, recipe.options, progress.part(0, 0.97))
+    of_strays = (left.gap for left in result.unfilled if left.reason in (FRAGMENT, GHOST))
+    cut = {gap for gap in of_strays if recorded[gap.track].seen[gap.frames].all()}
+    if not cut:
+        return result
+    refilled = run_method(method, without_suspects, sorted(cut), recipe.options, progress.part(0.97, 1))
+    others = tuple(left for left in result.unfilled if left.gap not in cut)
+    return FillResult(result.fills + refilled.fills, others + refilled.unfilled)

@@ -1,0 +1,105 @@
+"""Exporting a take, in two steps, so that the user can hear what the files will lack before any is written."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+
+from unocclude.data.edits import hold_edit
+from unocclude.data.errors import FileError, FormatError, counted
+from unocclude.data.take import Take
+from unocclude.io.atomic import write_atomically
+from unocclude.io.files import encode_file, protect
+from unocclude.numerics.progress import Progress
+
+
+@dataclass(frozen=True)
+class Export:
+    """Files that are ready to be written."""
+
+    files: Mapping[Path, bytes]
+    losses: tuple[str, ...] = ()  # what the take or its source has, and the files lack
+    notes: tuple[str, ...] = ()
+
+    @property
+    def remarks(self) -> list[str]:
+        return [*self.losses, *self.notes]
+
+    def with_notes(self, *notes: str) -> Export:
+        """These come before its own."""
+        return replace(self, notes=(*notes, *self.notes))
+
+    def write(self, progress: Progress) -> None:
+        for (path, data), file_progress in progress.split(list(self.files.items())):
+            write_atomically(path, data, file_progress)
+
+
+def save(take: Take, path: str | PathLike[str], *, overwrite_source: bool = False, dry_run: bool = False) -> list[str]:
+    """Write a take, in the format that the extension names, and return notes on what that format cannot carry.
+
+    In the format that the take was read from, all else that the file had stays. The write is atomic.
+    The source file itself is replaced only with `overwrite_source`. Markers saved as BVH are solved first.
+    With `dry_run`, the notes are the same and nothing is written.
+
+    >>> import unocclude
+    >>> unocclude.save(unocclude.demo_take(), "demo.trc", dry_run=True)[0]
+    "TRC holds the joints' positions, but not their rotations or hierarchy."
+    """
+    export = prepare_export(take, Path(path), Progress(), overwrite_source=overwrite_source)
+    if not dry_run:
+        export.write(Progress())
+    return export.remarks
+
+
+def prepare_export(
+    take: Take, path: Path, progress: Progress, *, overwrite_source: bool = False, hold_gaps: bool = False
+) -> Export:
+    """With `hold_gaps`, a format that has no word for missing gets the last pose through each gap."""
+    if not overwrite_source:
+        protect(take.source.path if take.source else None, path)
+    if needs_solving(take, path):
+        try:
+            skeletons, notes = solved_skeletons(take, {}, progress.part(0, 0.9))
+        except FormatError as error:
+            raise FileError(path, error) from error
+        return prepare_skeletons(skeletons, path, progress.part(0.9, 1)).with_notes(*notes)
+    notes = []
+    if hold_gaps and needs_every_sample(take, path):
+        notes.append(f"The last pose is held through {counted(len(take.gaps()), 'unfilled gap')}.")
+        take = hold_edit(take).apply(take)
+    encoded = encode_file(take, path, progress)
+    return Export({path: encoded.data}, encoded.losses, (*notes, *encoded.notes))
+
+
+def solved_skeletons(take: Take, mapping: Mapping[str, str], progress: Progress) -> tuple[dict[str, Take], list[str]]:
+    """A skeleton take for each performer, by name, and the solver's notes."""
+    from unocclude.solving import solve  # late, so that an export that needs no solver starts sooner
+
+    solution = solve(take, mapping, progress)
+    return {body.name: body.take for body in solution.bodies}, solution.notes
+
+
+def prepare_skeletons(skeletons: Mapping[str, Take], path: Path, progress: Progress) -> Export:
+    """A file for each performer: `path` for the first, and beside it one named after each of the others."""
+    files = {}
+    notes: list[str] = []
+    for number, (performer, own_progress) in enumerate(progress.split(list(skeletons)), 1):
+        tag = f"{number}-{re.sub(r'[^A-Za-z0-9]+', '_', performer)}"
+        own_path = path if number == 1 else path.with_suffix(f".{tag}{path.suffix}")
+        files[own_path] = encode_file(skeletons[performer], own_path, own_progress).data
+        if len(skeletons) > 1:
+            notes.append(f"{performer} is in {own_path.name}.")
+    return Export(files, notes=tuple(notes))
+
+
+def needs_solving(take: Take, path: Path) -> bool:
+    """Whether the format holds a skeleton, and the take has only markers."""
+    return path.suffix.lower() == ".bvh" and take.has_3d_markers
+
+
+def needs_every_sample(take: Take, path: Path) -> bool:
+    """Whether saving here would put gaps into a format that has no word for them."""
+    return path.suffix.lower() == ".bvh" and take.skeleton is not None and bool(take.gaps())
