@@ -12,9 +12,22 @@ from unocclude.data.errors import UnoccludeError
 from unocclude_app.cli.blas import use_one_blas_thread
 from unocclude_app.cli.terminal import Parser, complain
 
+# The exit codes that a shell gives for SIGINT and SIGPIPE.
+_INTERRUPTED = 130
+_BROKEN_PIPE = 141
 _COMMANDS = (
-    *("info", "repair", "convert", "compare", "check"),
-    *("group", "segment", "recognize", "primitives", "forecast", "compress", "methods"),
+    "info",
+    "repair",
+    "convert",
+    "compare",
+    "check",
+    "group",
+    "segment",
+    "recognize",
+    "primitives",
+    "forecast",
+    "compress",
+    "methods",
 )
 
 
@@ -25,7 +38,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         command = _module(name)
         parser = Parser(prog=f"unocclude {name}", description=command.__doc__)
     else:
-        command, parser = _module("editor"), _main_parser()
+        command = _module("editor")
+        parser = _main_parser()
     command.declare(parser)
     use_one_blas_thread()
     try:
@@ -38,10 +52,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
     except KeyboardInterrupt:
         complain("interrupted")
-        return 130
+        return _INTERRUPTED
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+        return _BROKEN_PIPE
 
 
 def _module(name: str) -> ModuleType:

@@ -10,7 +10,7 @@ from unocclude.data.reading import COLUMNS, EMPTY_ROWS, UNITS, UP_AXES, USUAL_LI
 from unocclude.data.take import Take
 from unocclude.io.files import protect
 from unocclude.numerics.progress import Progress
-from unocclude.workflows.origins import Demo, Origin, open_project
+from unocclude.workflows.origins import Demo, Origin, open_take
 
 
 def declare_input(parser: argparse.ArgumentParser, *, several: bool = False) -> None:
@@ -38,7 +38,7 @@ def reading(arguments: argparse.Namespace) -> Reading:
 
 
 def input_take(arguments: argparse.Namespace, progress: Progress) -> Take:
-    return open_project(origin(arguments), progress, reading(arguments)).take
+    return open_take(origin(arguments), progress, reading(arguments))
 
 
 def protect_input(arguments: argparse.Namespace, source: Origin, output: Path) -> None:
@@ -54,6 +54,12 @@ def declare_overwrite(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--overwrite-source", action="store_true", help="allow the output to replace its own input")
 
 
+def declare_output_safety(parser: argparse.ArgumentParser) -> None:
+    """For commands that end in `write_and_report`."""
+    declare_overwrite(parser)
+    parser.add_argument("--dry-run", action="store_true", help="say what the output would lack, and write nothing")
+
+
 def origin(arguments: argparse.Namespace) -> Origin:
     """The one take that the arguments name."""
     if bool(arguments.file) == bool(arguments.demo):
@@ -62,9 +68,12 @@ def origin(arguments: argparse.Namespace) -> Origin:
     return chosen
 
 
-def option_values(settings: Sequence[str]) -> dict[str, object]:
+def option_values(words: Sequence[str]) -> dict[str, object]:
     """From NAME=VALUE words."""
-    for setting in settings:
-        if "=" not in setting:
-            raise UnoccludeError(f"an option is written NAME=VALUE, not {setting!r}")
-    return {name.replace("-", "_"): value for name, _, value in (setting.partition("=") for setting in settings)}
+    values: dict[str, object] = {}
+    for word in words:
+        name, equals, value = word.partition("=")
+        if not equals:
+            raise UnoccludeError(f"an option is written NAME=VALUE, not {word!r}")
+        values[name.replace("-", "_")] = value
+    return values

@@ -1,53 +1,115 @@
-"""Write a take in the format that OUT's extension names. For BVH, markers are solved to a skeleton."""
+"""Write a take in the format that OUT's extension names, with other frames, tracks, units or axes if you wish."""
 
 import argparse
-from functools import partial
 from pathlib import Path
 
-from unocclude.data.conversion import converted
 from unocclude.data.errors import FileError, FormatError
 from unocclude.data.reading import MILLIMETRES, UP_AXES
-from unocclude.io.files import needs_solving, write_file, write_skeletons
-from unocclude.solving import solve
+from unocclude.io.files import require_known
 from unocclude.solving.mapping import read_corrections
+from unocclude.workflows.convert import Conversion, NewMarker, prepare_conversion
 from unocclude.workflows.origins import file_name
 from unocclude_app.cli.arguments import (
     declare_input,
     declare_json,
-    declare_overwrite,
+    declare_output_safety,
     input_take,
     origin,
     protect_input,
 )
-from unocclude_app.cli.terminal import print_written, progress_bar
+from unocclude_app.cli.terminal import progress_bar
+from unocclude_app.cli.writing import write_and_report
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
     declare_input(parser)
-    parser.add_argument("output", metavar="OUT", type=Path, help="the file to write")
-    parser.add_argument("--to-units", choices=MILLIMETRES, help="convert every length")
-    parser.add_argument(
-        "--to-up", type=str.upper, choices=UP_AXES, metavar="AXIS", help="turn the take so that this is up"
+    parser.add_argument("output", metavar="OUT", type=Path, help="the file to write; for BVH, markers are solved")
+    add = parser.add_argument_group("changes, made in this order; in a NAME, a star stands for any text").add_argument
+    add(
+        "--frames",
+        metavar="A:B",
+        type=_frames,
+        default=slice(None),
+        help="keep frames A up to but not including B, counted from 0; either may be left out",
     )
+    add("--trim", action="store_true", help="cut off the ends where nobody is in view")
+    add("--delete", metavar="NAME", action="append", default=[], help="delete these tracks; may be repeated")
+    add("--delete-strays", action="store_true", help="delete ghosts, and markers that are never seen")
+    add(
+        "--rename",
+        metavar="NAME=NEW",
+        type=_renaming,
+        action="append",
+        default=[],
+        help="such as 'LKNE=LeftKnee', or '*=Ann:*' to add a prefix; may be repeated",
+    )
+    add(
+        "--add-marker",
+        metavar="NAME[=A,B,C[,X,Y,Z]]",
+        type=_new_marker,
+        action="append",
+        default=[],
+        help="an empty track, or a virtual marker in the middle of A, B and C, moved by X, Y, Z; may be repeated",
+    )
+    add("--to-rate", metavar="HZ", type=float, help="resample, filtering out what is too fast for the new rate")
+    add("--to-units", choices=MILLIMETRES, help="convert every length")
+    add("--to-up", type=str.upper, choices=UP_AXES, metavar="AXIS", help="turn the take so that this is up")
     parser.add_argument("--mapping", metavar="M", type=Path, help="a JSON file of markers' body parts, for solving")
-    declare_overwrite(parser)
+    declare_output_safety(parser)
     declare_json(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    output, turned = arguments.output, partial(converted, units=arguments.to_units, up=arguments.to_up)
-    corrections = read_corrections(arguments.mapping) if arguments.mapping else {}
+    output: Path = arguments.output
+    conversion = Conversion(
+        frames=arguments.frames,
+        trim=arguments.trim,
+        delete=arguments.delete,
+        delete_strays=arguments.delete_strays,
+        rename=arguments.rename,
+        add=arguments.add_marker,
+        rate=arguments.to_rate,
+        units=arguments.to_units,
+        up=arguments.to_up,
+        mapping=read_corrections(arguments.mapping) if arguments.mapping else {},
+    )
+    require_known(output)
+    protect_input(arguments, origin(arguments), output)
     with progress_bar(output.name) as progress:
         take = input_take(arguments, progress.part(0, 0.2))
-        protect_input(arguments, origin(arguments), output)
-        if needs_solving(take, output):
-            try:
-                solution = solve(take, corrections, progress.part(0.2, 0.9))
-            except FormatError as error:
-                raise FileError(file_name(origin(arguments)), error) from error
-            skeletons = {body.name: turned(body.take) for body in solution.bodies}
-            notes = solution.notes + write_skeletons(skeletons, output, progress.part(0.9, 1))
-        else:
-            notes = write_file(turned(take), output, progress.part(0.2, 1), overwrite_source=arguments.overwrite_source)
-    print_written(output, [*take.warnings, *notes], {}, as_json=arguments.json)
+        try:
+            export = prepare_conversion(
+                take, conversion, output, progress.part(0.2, 1), overwrite_source=arguments.overwrite_source
+            )
+        except FormatError as error:
+            raise FileError(file_name(origin(arguments)), error) from error
+    write_and_report(export.with_notes(*take.warnings), arguments)
     return 0
+
+
+def _frames(text: str) -> slice:
+    start, colon, stop = text.partition(":")
+    if not colon or not all(bound.isdecimal() for bound in (start, stop) if bound):
+        raise argparse.ArgumentTypeError(f"frames are written A:B, such as 100:250, not {text!r}")
+    return slice(int(start) if start else None, int(stop) if stop else None)
+
+
+def _renaming(text: str) -> tuple[str, str]:
+    old, equals, new = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"a renaming is written NAME=NEW, not {text!r}")
+    return old, new
+
+
+def _new_marker(text: str) -> NewMarker:
+    name, equals, rest = text.partition("=")
+    if not equals:
+        return NewMarker(name)
+    words = [word.strip() for word in rest.split(",")]
+    problem = f"a virtual marker is written NAME=A,B,C or NAME=A,B,C,X,Y,Z, not {text!r}"
+    if len(words) not in (3, 6):
+        raise argparse.ArgumentTypeError(problem)
+    try:
+        return NewMarker(name, words[:3], [float(word) for word in words[3:]] or (0, 0, 0))
+    except ValueError:
+        raise argparse.ArgumentTypeError(problem) from None

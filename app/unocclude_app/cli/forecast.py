@@ -5,17 +5,19 @@ from pathlib import Path
 
 from unocclude.api import forecast
 from unocclude.data.errors import counted
-from unocclude.io.files import require_known, write_file
+from unocclude.io.files import require_known
+from unocclude.workflows.export import prepare_export
 from unocclude_app.cli.arguments import (
     declare_input,
     declare_json,
-    declare_overwrite,
+    declare_output_safety,
     input_take,
     option_values,
     origin,
     protect_input,
 )
-from unocclude_app.cli.terminal import print_written, progress_bar
+from unocclude_app.cli.terminal import progress_bar
+from unocclude_app.cli.writing import write_and_report
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -23,7 +25,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="OUT", type=Path, required=True)
     parser.add_argument("--frames", metavar="N", type=int, required=True, help="how many to add")
     parser.add_argument("--option", metavar="NAME=VALUE", action="append", default=[], help="of dynammo")
-    declare_overwrite(parser)
+    declare_output_safety(parser)
     declare_json(parser)
 
 
@@ -32,8 +34,8 @@ def run(arguments: argparse.Namespace) -> int:
     protect_input(arguments, origin(arguments), arguments.output)
     with progress_bar("Forecasting") as progress:
         take = forecast(input_take(arguments, progress), arguments.frames, options=option_values(arguments.option))
-        notes = write_file(take, arguments.output, progress, overwrite_source=arguments.overwrite_source)
+        export = prepare_export(take, arguments.output, progress, overwrite_source=arguments.overwrite_source)
     if unknown := sum(not track.seen[-1] for track in take.tracks):
-        notes.append(f"{counted(unknown, 'track')} not seen near the end could not be forecast.")
-    print_written(arguments.output, notes, {"frames": take.frames}, as_json=arguments.json)
+        export = export.with_notes(f"{counted(unknown, 'track')} not seen near the end could not be forecast.")
+    write_and_report(export, arguments, frames=take.frames)
     return 0

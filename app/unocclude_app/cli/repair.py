@@ -17,11 +17,12 @@ from unocclude.numerics.progress import Progress
 from unocclude.workflows.batch import Task, outputs_in, run_batch, takes_in
 from unocclude.workflows.batch.report import USUAL_NAME, write_report
 from unocclude.workflows.batch.summary import Summary
-from unocclude.workflows.origins import Origin, file_name, open_project
+from unocclude.workflows.origins import Origin, file_name, open_take
 from unocclude.workflows.repair import Recipe
 from unocclude_app.cli.arguments import declare_input, declare_json, declare_overwrite, option_values, reading
 from unocclude_app.cli.check import declare_sensitivity
 from unocclude_app.cli.terminal import complain, print_json, progress_bar, say
+from unocclude_app.cli.writing import warn_of_loss
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -39,6 +40,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     )
     add("--max-gap", metavar="SECONDS", type=float, default=math.inf, help="leave longer gaps open")
     add("--everywhere", action="store_true", help="also fill where the performer is out of view")
+    add("--trim", action="store_true", help="first cut off the ends where nobody is in view")
     add("--fix-suspects", action="store_true", help="first mend all that `unocclude check` finds")
     declare_sensitivity(parser)
     add("--denoise", action="store_true", help="also replace the measured samples by ST2C's")
@@ -50,51 +52,64 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    method = METHODS[arguments.method]
-    options = parsed(method.name, method.options, option_values(arguments.option))
-    a = arguments
-    recipe = Recipe(
-        method.name,
-        options,
-        a.max_error or (),
-        a.fix_suspects,
-        a.sensitivity,
-        a.denoise,
-        a.overwrite_source,
-        Scope(a.everywhere, a.max_gap),
-    )
-    if a.report and a.report.suffix.lower() in ALL_SUFFIXES:
-        raise FileError(a.report, "a report is JSON or HTML, and must not take the place of a take")
-    if a.jobs is not None and a.jobs < 1:
+    recipe = _recipe(arguments)
+    if arguments.report and arguments.report.suffix.lower() in ALL_SUFFIXES:
+        raise FileError(arguments.report, "a report is JSON or HTML, and must not take the place of a take")
+    if arguments.jobs is not None and arguments.jobs < 1:
         raise UnoccludeError("--jobs must be 1 or more")
     origins, outputs = _plan(arguments)
-    sources = (each if isinstance(each, Path) else open_project(each, Progress()).take for each in origins)
-    shoot = len(origins) > 1 or any(path.is_dir() for path in a.file)
-    tasks = [
-        Task(*pair, recipe, reading(a), shoot or a.skip_done, a.skip_done)
-        for pair in zip(sources, outputs, strict=True)
-    ]
+    is_shoot = len(origins) > 1 or any(path.is_dir() for path in arguments.file)
+    tasks = []
+    for origin, output in zip(origins, outputs, strict=True):
+        source = origin if isinstance(origin, Path) else open_take(origin, Progress())
+        write_record = is_shoot or arguments.skip_done
+        tasks.append(Task(source, output, recipe, reading(arguments), write_record, arguments.skip_done, warn_of_loss))
 
     def tell(summary: Summary) -> None:
         if summary.error:
             complain(summary.error)
-        elif not a.json:
+        elif not arguments.json:
             _describe(summary)
 
-    with progress_bar("Repairing" if shoot else file_name(origins[0])) as progress, using_cores(a.jobs or core_count()):
-        summaries = run_batch(tasks, (a.jobs or 1) if len(tasks) > 1 else 0, progress, tell)
-    failures = [{"input": each.source, "error": each.error} for each in summaries if each.error]
-    answer = {"takes": [each.report for each in summaries if not each.error], "failed": failures}
-    as_page = a.report and a.report.suffix.lower() in (".html", ".htm")
-    if a.report and not as_page:
-        write_atomically(a.report, json.dumps(answer, allow_nan=False).encode() + b"\n")
-    if as_page or (shoot and len(failures) < len(tasks)):
-        write_report(summaries, page := a.report if as_page else a.output / USUAL_NAME)
-        if not a.json:
-            say(f"Repaired {len(tasks) - len(failures):,} of {counted(len(tasks), 'take')}. Report: {page}")
-    if a.json:
+    title = "Repairing" if is_shoot else file_name(origins[0])
+    processes = (arguments.jobs or 1) if len(tasks) > 1 else 0
+    with progress_bar(title) as progress, using_cores(arguments.jobs or core_count()):
+        summaries = run_batch(tasks, processes, progress, tell)
+    _report(summaries, arguments, is_shoot)
+    return 1 if any(summary.error for summary in summaries) else 0
+
+
+def _recipe(arguments: argparse.Namespace) -> Recipe:
+    method = METHODS[arguments.method]
+    return Recipe(
+        method=method.name,
+        options=parsed(method.name, method.options, option_values(arguments.option)),
+        max_error=arguments.max_error or (),
+        fix_suspects=arguments.fix_suspects,
+        sensitivity=arguments.sensitivity,
+        denoise=arguments.denoise,
+        overwrite_source=arguments.overwrite_source,
+        scope=Scope(arguments.everywhere, arguments.max_gap),
+        trim=arguments.trim,
+    )
+
+
+def _report(summaries: list[Summary], arguments: argparse.Namespace, is_shoot: bool) -> None:
+    """Write the reports that are due, and print the JSON if it was asked for."""
+    reports = [summary.report for summary in summaries if not summary.error]
+    failures = [{"input": summary.source, "error": summary.error} for summary in summaries if summary.error]
+    answer = {"takes": reports, "failed": failures}
+    page = arguments.output / USUAL_NAME if is_shoot and reports else None
+    if arguments.report and arguments.report.suffix.lower() in (".html", ".htm"):
+        page = arguments.report
+    elif arguments.report:
+        write_atomically(arguments.report, json.dumps(answer, allow_nan=False).encode() + b"\n")
+    if page:
+        write_report(summaries, page)
+    if arguments.json:
         print_json(answer)
-    return 1 if failures else 0
+    elif page:
+        say(f"Repaired {len(reports):,} of {counted(len(summaries), 'take')}. Report: {page}")
 
 
 def _plan(arguments: argparse.Namespace) -> tuple[list[Origin], list[Path]]:
@@ -113,14 +128,17 @@ def _plan(arguments: argparse.Namespace) -> tuple[list[Origin], list[Path]]:
 
 
 def _describe(summary: Summary) -> None:
-    fills, unfilled, fixed = (summary.report[key] for key in ("fills", "unfilled", "fixed"))
-    left = f", {len(unfilled):,} left open" * bool(unfilled)
-    say(f"{'Kept' if summary.skipped else 'Wrote'} {summary.output}: filled {counted(len(fills), 'gap')}{left}")
-    if fixed:
-        say(f"  Mended {counted(len(fixed), 'suspect')}")
+    report = summary.report
+    unfilled = report["unfilled"]
+    line = f"{'Kept' if summary.skipped else 'Wrote'} {summary.output}: filled {counted(len(report['fills']), 'gap')}"
+    say(f"{line}, {len(unfilled):,} left open" if unfilled else line)
+    if report["fixed"]:
+        say(f"  Mended {counted(len(report['fixed']), 'suspect')}")
     if doubtful := summary.doubtful[summary.left_open :]:
-        say("  {:,} doubtful; least sure: {} {}, {}".format(len(doubtful), doubtful[0][0], *doubtful[0][3:]))
-    for reason, number in Counter(gap["reason"] for gap in unfilled).most_common():
-        say(f"  {number:,} open: {reason}" + " (--everywhere fills there too)" * (reason == OUT_OF_VIEW))
-    for note in summary.report["warnings"]:
+        worst = doubtful[0]
+        say(f"  {len(doubtful):,} doubtful; least sure: {worst.track} {worst.frame_range}, {worst.verdict}")
+    for reason, count in Counter(gap["reason"] for gap in unfilled).most_common():
+        hint = " (--everywhere fills there too)" if reason == OUT_OF_VIEW else ""
+        say(f"  {count:,} open: {reason}{hint}")
+    for note in report["warnings"]:
         say(f"  Note: {note}")
