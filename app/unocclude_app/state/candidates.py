@@ -9,8 +9,7 @@ from unocclude.data.fills import Fill, FillResult, Unfilled
 from unocclude.data.gaps import Gap
 from unocclude.evaluation.comparison import MethodChoice, Score
 from unocclude.filling.methods import METHODS
-from unocclude_app.shell import theme
-from unocclude_app.state.previews import Preview
+from unocclude_app.state.previews import COLOURS, Preview
 
 
 @dataclass(eq=False)
@@ -27,7 +26,7 @@ class Candidate:
 
     @property
     def colour(self) -> str:
-        return theme.CANDIDATES[(self.number - 1) % len(theme.CANDIDATES)]
+        return COLOURS[(self.number - 1) % len(COLOURS)]
 
     @property
     def is_variant(self) -> bool:
@@ -37,23 +36,37 @@ class Candidate:
     def lane(self) -> str:
         return f"fill {self.number}"
 
+    @property
+    def named_tracks(self) -> list[str]:
+        """Those that its options name, such as donors."""
+        return [name for value in self.choice.options.values() if isinstance(value, tuple) for name in value]
+
     def reset(self, choice: MethodChoice) -> None:
-        self.choice, self.preview, self.scores, self.seconds = choice, Preview(choice.title, self.colour, {}), {}, {}
+        """Forget all results, and go on with this method and these options."""
+        self.choice = choice
+        self.preview = Preview(choice.title, self.colour, {})
+        self.scores = {}
+        self.seconds = {}
 
     def keep(self, wanted: Callable[[Fill | Unfilled], bool]) -> None:
-        before, self.preview = self.preview, self.preview.where(wanted)
+        """Forget the other outcomes."""
+        before = self.preview
+        self.preview = before.where(wanted)
         for gap in before.outcomes.keys() - self.preview.outcomes.keys():
             self.scores.pop(gap, None)
             self.seconds.pop(gap, None)
 
     def add(self, result: FillResult, seconds: float) -> None:
-        made: list[Fill | Unfilled] = [*result.fills, *result.unfilled]
-        self.preview = replace(self.preview, outcomes={**self.preview.outcomes, **{each.gap: each for each in made}})
-        self.seconds |= {each.gap: seconds / len(made) for each in made}
+        """The time that it took is shared evenly among its gaps."""
+        outcomes: list[Fill | Unfilled] = [*result.fills, *result.unfilled]
+        by_gap = {outcome.gap: outcome for outcome in outcomes}
+        self.preview = replace(self.preview, outcomes={**self.preview.outcomes, **by_gap})
+        self.seconds |= {gap: seconds / len(by_gap) for gap in by_gap}
 
     def give_up(self, gaps: Iterable[Gap]) -> None:
         """After a failure: what is unfilled stays open, and what is unscored stays unknown."""
-        self.add(FillResult(unfilled=tuple(Unfilled(gap, "the method failed") for gap in self.unfilled_of(gaps))), 0)
+        failures = tuple(Unfilled(gap, "the method failed") for gap in self.unfilled_of(gaps))
+        self.add(FillResult(unfilled=failures), 0)
         self.scores |= {fill.gap: Score() for fill in self.unscored_of(gaps)}
 
     def unfilled_of(self, gaps: Iterable[Gap]) -> list[Gap]:

@@ -2,34 +2,35 @@
 
 from __future__ import annotations
 
-import math
-from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any
+from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QUndoCommand, QUndoStack
+from PySide6.QtGui import QUndoStack
 
 from unocclude.analysis.segments import Segment
 from unocclude.cleaning.suspects import Suspect
 from unocclude.data.edits import Edit
 from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
-from unocclude.data.reading import Reading
+from unocclude.data.marks import Dismissal, Marks
+from unocclude.data.project import Project
 from unocclude.data.take import Take
 from unocclude.evaluation.quality import doubt
 from unocclude.filling.bodies import bodies
 from unocclude.filling.performers import Groups
-from unocclude.io.formats import restated
-from unocclude.io.project import Project
 from unocclude.solving import Solution
 from unocclude.workflows.overview import Overview
-from unocclude_app.shell.theme import PREVIEW
 from unocclude_app.state.entries import Entries, Entry, State
+from unocclude_app.state.history import EditStep, MarksStep, done_edits
 from unocclude_app.state.previews import Preview
+from unocclude_app.state.recent import recent_files
+from unocclude_app.state.selection import Selection
 from unocclude_app.state.timeline import Timeline
+
+_LOOP_MARGIN_SECONDS = 0.4  # played before and after the selection
+_VIEW_MARGIN_SECONDS = 0.6  # shown before and after it, or half its length if that is more
 
 
 @dataclass(frozen=True)
@@ -45,26 +46,15 @@ class Opened:
         return cls(project, title, Overview.of(project.take))
 
 
-@dataclass(frozen=True)
-class Selection:
-    gaps: tuple[Gap, ...] = ()  # of entries
-    track: str = ""  # the one that the curves and the trail show
-    region: tuple[Gap, ...] = ()  # a dragged range of frames on some tracks, whatever they hold
-
-    @cached_property
-    def chosen(self) -> frozenset[Gap]:
-        return frozenset(self.gaps)
-
-
 class Document(QObject):
     opened = Signal()
+    restructuring = Signal()  # before `restructured`: work on the take's present tracks and frames is void
     restructured = Signal()  # on opening, and when an edit changes the tracks, the frames, the rate or the axes
     take_changing = Signal()  # work on the old take can stop, and leave the processor to the views
     take_changed = Signal()
     selection_changed = Signal()
     previews_changed = Signal()
     framed = Signal()  # views should bring the selection into sight
-    restated = Signal()  # its rate, units or up axis
     work_changed = Signal()  # anything that a project holds, or whether it is saved
     marks_changed = Signal()  # or the highlights
     regrouped = Signal()
@@ -72,7 +62,8 @@ class Document(QObject):
     entries_changed = Signal()  # with the take, or by suspects being found or dismissed
     pin_asked = Signal(object, int, int, float)  # a gap, a frame, a channel and a value
     order_changed = Signal()
-    told = Signal(str)  # a line for the user
+    told = Signal(str)  # a line for the user, in the status bar
+    noted = Signal(list)  # sentences about a file that was read or written, which stay until dismissed
 
     take: Take
     overview: Overview
@@ -80,77 +71,145 @@ class Document(QObject):
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.title = ""
-        self.timeline, self.history = Timeline(self), QUndoStack(self)
+        self.project_path: Path | None = None
+        self.timeline = Timeline(self)
+        self.history = QUndoStack(self)
         self.entries = Entries()
         self.selection = Selection()
         self.previews: tuple[Preview, ...] = ()  # the first is the one that Commit takes
         self.proposal: Edit | None = None  # while there is one, it is shown in place of the methods' fills
-        self._of_methods: tuple[Preview, ...] = ()
         self.worst_first = False  # the order in which gaps are visited; otherwise by time
-        self.marks: Mapping[str, Any] = {}
+        self.marks = Marks()
         self.highlights: Sequence[Segment] = ()
-        self.solution: Solution | None = None  # of this take, or of an earlier state of it
-        self.openings = self.revision = 0  # count the takes opened, and every change to the work
-        self.basis = 0  # counts the changes after which earlier previews no longer hold
-        self._answered: Selection | None = None
-        self._answers: dict[tuple[State, ...], list[Entry]] = {}
+        self.solution: Solution | None = None  # of this take, or of an earlier state of its samples
+        # These count, so that late results can tell what has happened meanwhile:
+        self.openings = 0  # takes opened
+        self.structures = 0  # those, and edits of structure
+        self.basis = 0  # all changes after which earlier previews no longer hold
+        self.revision = 0  # all changes to the work
+        self._previews_of_methods: tuple[Preview, ...] = ()
         self._suspects: Sequence[Suspect] = ()
+        self._cached_selection: Selection | None = None
+        self._selected_by_states: dict[tuple[State, ...], list[Entry]] = {}
 
     @property
     def is_open(self) -> bool:
         return bool(self.title)
 
+    @property
+    def project(self) -> Project:
+        return Project(self.take, done_edits(self.history), self.marks)
+
+    @property
+    def folder(self) -> Path:
+        """Where file dialogs start."""
+        source = self.take.source if self.is_open else None
+        paths = [self.project_path, source.path if source else None, *recent_files()]
+        return next((path.parent for path in paths if path and path.parent.is_dir()), Path.cwd())
+
+    # Opening and editing
+
     def open(self, opened: Opened) -> None:
-        self.take, self.title, self.overview, self._suspects = (
-            opened.project.take,
-            opened.title,
-            opened.overview,
-            (),
-        )
-        self.entries, self.previews = Entries.of(self.take, self.overview.bodies), ()
-        self.proposal, self._of_methods = None, ()
-        self.show_solution(None)
-        self.basis += 1
+        self.restructuring.emit()
+        self.title = opened.title
+        self.project_path = None
+        self.marks = opened.project.marks
+        self._start_structure(opened.project.take, opened.overview)
         first = min(self.entries.values(), key=lambda entry: (not entry.needs_work, entry.gap.start), default=None)
         self.selection = Selection(track=first.gap.track if first else self.take.tracks[0].name)
-        self.timeline.reset(self.take.frames, self.take.rate)
-        self.timeline.playhead = max(self.overview.first, self.overview.entrance)
-        self.marks, self.highlights = opened.project.marks, ()
-        self.openings, self.revision = self.openings + 1, self.revision + 1
+        self.timeline.playhead = max(self.overview.first, self.overview.entrance, self.timeline.frame_range[0])
+        self.openings += 1
+        self.revision += 1
         self.history.clear()
         for edit in opened.project.edits:
-            self.history.push(_Step(self, edit, done=True))
+            self.history.push(EditStep(edit, self._apply, is_done=True))
         self.history.setClean()
         self.set_worst_first(False)
         self.opened.emit()
         self.restructured.emit()
+        self.solved.emit()
 
-    @property
-    def project(self) -> Project:
-        steps = (self.history.command(index) for index in range(self.history.index()))
-        return Project(self.take, tuple(step.edit for step in steps if isinstance(step, _Step)), self.marks)
+    def push(self, edit: Edit, overview: Overview | None = None) -> None:
+        """Make an edit, as one step of the history. An edit of structure brings the new take's overview along."""
+        if not edit.is_empty:
+            self.history.push(EditStep(edit, self._apply, overview))
+            self.told.emit(edit.label)
+
+    def mark_saved(self) -> None:
+        self.history.setClean()
+        self.work_changed.emit()
+
+    def _apply(self, edit: Edit, overview: Overview | None) -> Overview | None:
+        self.take_changing.emit()
+        old_overview = self.overview if edit.restructuring else None
+        if edit.restructuring:
+            self._restructure(edit.apply(self.take), overview)
+        else:
+            self._patch(edit)
+        self.revision += 1
+        self.take_changed.emit()
+        self.entries_changed.emit()
+        self.work_changed.emit()
+        return old_overview
+
+    def _patch(self, edit: Edit) -> None:
+        self.take = edit.apply(self.take)
+        if not edit.only_fills_gaps:
+            self.basis += 1
+            strays = {self.take.tracks[body[0]].name for body in self.overview.bodies.members if len(body) == 1}
+            if any(patch.span.track in strays for patch in edit.patches):  # it may now be on a body
+                self.overview = replace(self.overview, bodies=bodies(self.take))
+        self._list_entries()
+
+    def _restructure(self, take: Take, overview: Overview | None) -> None:
+        """The playhead stays on its moment, and the curves on their track, as far as those are still there."""
+        self.restructuring.emit()
+        old = self.take
+        view = self.timeline.view
+        playhead = take.derivation.from_source(old.derivation.to_source(self.timeline.playhead))
+        self._start_structure(take, overview or Overview.of(take))
+        self.selection = Selection(track=_same_track(old, self.selection.track, take))
+        self.timeline.playhead = min(max(round(playhead), 0), take.frames - 1)
+        if (take.frames, take.first_frame) == (old.frames, old.first_frame):
+            self.timeline.view = view
+        self.restructured.emit()
+        self.solved.emit()
+
+    def _start_structure(self, take: Take, overview: Overview) -> None:
+        """Drop all that refers to the last take's tracks and frames. It emits nothing: the caller does, once done."""
+        self.take = take
+        self.overview = overview
+        self.entries = Entries.of(take, overview.bodies)
+        self.previews = ()
+        self.proposal = None
+        self.highlights = ()
+        self.solution = None
+        self._previews_of_methods = ()
+        self._suspects = ()
+        self.structures += 1
+        self.basis += 1
+        self.timeline.reset(take.frames, take.rate, self.marks.frame_range(take))
+
+    # Marks and findings
 
     @property
     def segments(self) -> list[Segment]:
-        return [Segment(*entry) for entry in self.marks.get("segments", ())]
+        return [Segment(*segment) for segment in self.marks.segments_of(self.take)] if self.is_open else []
 
     @property
     def selected_segment(self) -> Segment | None:
-        frames = [span[1:] for span in self.selection.region[:1]]
-        return next((segment for segment in self.segments if segment[:2] in frames), None)
+        if not self.selection.region:
+            return None
+        span = self.selection.region[0]
+        return next((each for each in self.segments if (each.start, each.stop) == (span.start, span.stop)), None)
 
     def label_segments(self, why: str, segments: Sequence[Segment]) -> None:
         self.highlights = ()
-        self.change_marks(why, segments=[list(segment) for segment in segments])
+        self.change_marks(why, self.marks.with_segments(self.take, segments))
 
-    def change_marks(self, why: str, **changed: object) -> None:
-        self.history.push(_Switch(why, self._set_marks, self.marks, {**self.marks, **changed}))
-
-    def _set_marks(self, marks: Mapping[str, Any]) -> None:
-        self.marks, self.revision = marks, self.revision + 1
-        self.suspect(self._suspects)
-        self.marks_changed.emit()
-        self.work_changed.emit()
+    def change_marks(self, why: str, marks: Marks) -> None:
+        """As one step of the history, with this label."""
+        self.history.push(MarksStep(why, self._set_marks, self.marks, marks))
 
     def highlight(self, stretches: Sequence[Segment]) -> None:
         self.highlights = stretches
@@ -165,77 +224,38 @@ class Document(QObject):
             self.solution = solution
             self.solved.emit()
 
-    @property
-    def just_extended(self) -> bool:
-        """Whether the last thing done was to add frames for a forecast."""
-        last = self.history.command(self.history.index() - 1)
-        return isinstance(last, _Step) and last.edit.growth > 0
-
-    def mark_saved(self) -> None:
-        self.history.setClean()
-        self.work_changed.emit()
-
-    def restate(self, reading: Reading) -> None:
-        old, new = (replace(take, tracks=()) for take in (self.take, restated(self.take, reading)))
-        self.history.push(_Switch("Change take settings", self._relabel, old, new))
-
-    def _relabel(self, like: Take) -> None:
-        self.take = replace(like, tracks=self.take.tracks)
-        self.timeline.rate = like.rate
-        self.show_solution(None)
-        self.basis += 1
-        self._announce()
-        self.restated.emit()
-        self.restructured.emit()
-
-    def _announce(self) -> None:
-        self.revision += 1
-        self.take_changed.emit()
-        self.entries_changed.emit()
-        self.work_changed.emit()
-
-    def push(self, edit: Edit) -> None:
-        if edit.patches or edit.growth:
-            self.history.push(_Step(self, edit))
-            self.told.emit(edit.label)
-
-    def apply(self, edit: Edit) -> None:
-        """For the undo stack alone; all others `push`."""
-        self.take_changing.emit()
-        self.take = edit.apply(self.take)
-        self.basis += not edit.only_fills_gaps
-        if self._changes_a_stray(edit):
-            self.overview = replace(self.overview, bodies=bodies(self.take))
-        if edit.growth:
-            self.show_solution(None)
-            self.selection = Selection(track=self.selection.track)
-            self.timeline.resize(self.take.frames)
-        self._list_entries()
-        self._announce()
-
-    def _changes_a_stray(self, edit: Edit) -> bool:
-        """Whether it gives samples to a track that is on no body, or takes them from one. It may now be on one."""
-        strays = {self.take.tracks[body[0]].name for body in self.overview.bodies.members if len(body) == 1}
-        return not edit.only_fills_gaps and any(patch.span.track in strays for patch in edit.patches)
-
-    def suspect(self, suspects: Sequence[Suspect]) -> None:
+    def show_suspects(self, suspects: Sequence[Suspect]) -> None:
         self._suspects = suspects
         self._list_entries()
         self.entries_changed.emit()
 
+    def _set_marks(self, marks: Marks) -> None:
+        self.marks = marks
+        self.revision += 1
+        self.timeline.set_frame_range(marks.frame_range(self.take))
+        self.show_suspects(self._suspects)
+        self.marks_changed.emit()
+        self.work_changed.emit()
+
     def _list_entries(self) -> None:
-        dismissed = {tuple(entry) for entry in self.marks.get("dismissed", ())}
-        standing = (each for each in self._suspects if (each.kind, *each.gap) not in dismissed)
-        self.entries = Entries.of(self.take, self.overview.bodies, standing, self.entries)
+        suspects = self._suspects
+        if dismissed := set(self.marks.dismissed):
+            suspects = [each for each in suspects if Dismissal.of(self.take, each.kind, each.gap) not in dismissed]
+        self.entries = Entries.of(self.take, self.overview.bodies, suspects, self.entries)
         self.selection = replace(self.selection, gaps=tuple(gap for gap in self.selection.gaps if gap in self.entries))
 
+    # The selection
+
     def selected(self, *states: State) -> list[Entry]:
-        """Views ask often, and there may be thousands, so the answers are kept until the selection changes."""
-        if self._answered is not self.selection:
-            self._answered, self._answers = self.selection, {(): [self.entries[gap] for gap in self.selection.gaps]}
-        if states not in self._answers:
-            self._answers[states] = [entry for entry in self._answers[()] if entry.state in states]
-        return self._answers[states]
+        """The selected entries in these states, or in any. There may be thousands, so the answers are cached."""
+        cache = self._selected_by_states
+        if self._cached_selection is not self.selection:
+            self._cached_selection = self.selection
+            cache.clear()
+            cache[()] = [self.entries[gap] for gap in self.selection.gaps]
+        if states not in cache:
+            cache[states] = [entry for entry in cache[()] if entry.state in states]
+        return cache[states]
 
     def select(self, gaps: Iterable[Gap] = (), *, track: str = "", region: Iterable[Gap] = ()) -> None:
         """Without `track`, the curves keep theirs if it is among the gaps', or else take the first gap's."""
@@ -244,101 +264,65 @@ class Document(QObject):
             stays = not chosen or any(gap.track == self.selection.track for gap in chosen)
             track = self.selection.track if stays else chosen[0].track
         self.selection = Selection(chosen, track, tuple(region))
-        self.timeline.stretch = self._selected_frames(0.4)
+        self.timeline.stretch = self._selected_frames(_LOOP_MARGIN_SECONDS)
         self.selection_changed.emit()
 
-    def fill_of(self, entry: Entry) -> Fill | None:
-        """The committed fill, or else the one that Commit would take."""
-        return entry.fill or (self.previews[0].fills.get(entry.gap) if self.previews and entry.is_open else None)
-
-    def doubt_of(self, entry: Entry, *, peak: bool = True) -> float | None:
-        fill = self.fill_of(entry)
-        return doubt(self.take, fill, self.overview.size, peak=peak) if fill else None
+    def frame_selection(self) -> None:
+        """Bring the selection, or else the whole take, into sight in every view. A fill shows its worst frame."""
+        selected = self._selected_frames(0)
+        with_margin = self._selected_frames(_VIEW_MARGIN_SECONDS)
+        if selected and with_margin:
+            start, stop = selected
+            earliest, latest = with_margin
+            half = (stop - start) / 2
+            self.timeline.show(min(earliest, start - half), max(latest, stop + half))
+            fill = self.fill_of(self.selected()[0]) if len(self.selection.gaps) == 1 else None
+            if fill and fill.errors is not None:
+                self.timeline.seek(fill.gap.start + int(fill.errors.argmax()))
+            else:
+                self.timeline.seek((start + stop) // 2)
+        else:
+            self.timeline.show_all()
+        self.framed.emit()
 
     def set_worst_first(self, worst_first: bool) -> None:
         if worst_first != self.worst_first:
             self.worst_first = worst_first
             self.order_changed.emit()
 
-    def select_next(self, way: int, after: Entry | None = None) -> bool:
-        """Go to the next (1) or previous (-1) gap that needs work, and round the end."""
+    def _selected_frames(self, margin_seconds: float) -> tuple[int, int] | None:
+        return self.selection.frames(round(margin_seconds * self.take.rate), self.take.frames)
 
-        def place(entry: Entry) -> tuple[float, int, int]:
-            return -(self.doubt_of(entry) or 0) if self.worst_first else 0, entry.gap.start, entry.row
+    # Previews
 
-        if not self.entries.need_work:
-            return False
-        order = self.entries.by_time
-        at_start = self.timeline.playhead in (self.overview.first, self.overview.entrance)
-        if self.worst_first:
-            order = sorted((entry for entry in order if entry.needs_work), key=place)
-        here = (-math.inf if self.worst_first else 0, 0 if at_start else self.timeline.playhead, -1)
-        after = self.entries[self.selection.gaps[-1]] if self.selection.gaps else after
-        here = place(after) if after else here
-        at = (bisect_right if way > 0 else bisect_left)(order, here, key=place)
-        self.select([next(entry.gap for entry in (order[at:] + order[:at])[::way] if entry.needs_work)])
-        self.frame_selection()
-        return True
+    def fill_of(self, entry: Entry) -> Fill | None:
+        """The committed fill, or else the one that Commit would take."""
+        if entry.is_open and self.previews:
+            return self.previews[0].fills.get(entry.gap)
+        return entry.fill
 
-    def frame_selection(self) -> None:
-        """Bring the selection, or else the whole take, into sight in every view. A fill shows its worst frame."""
-        inner, outer = self._selected_frames(0), self._selected_frames(0.6)
-        if inner and outer:
-            margin = 0.5 * (inner[1] - inner[0])
-            self.timeline.show(min(outer[0], inner[0] - margin), max(outer[1], inner[1] + margin))
-            fill = self.fill_of(self.selected()[0]) if len(self.selection.gaps) == 1 else None
-            if fill and fill.errors is not None:
-                self.timeline.seek(fill.gap.start + int(fill.errors.argmax()))
-            else:
-                self.timeline.seek((inner[0] + inner[1]) // 2)
-        else:
-            self.timeline.show_all()
-        self.framed.emit()
+    def doubt_of(self, entry: Entry, *, peak: bool = True) -> float | None:
+        fill = self.fill_of(entry)
+        return doubt(self.take, fill, self.overview.size, peak=peak) if fill else None
 
     def show_previews(self, previews: Iterable[Preview]) -> None:
-        self._of_methods = tuple(previews)
+        """Of the fill methods."""
+        self._previews_of_methods = tuple(previews)
         if self.proposal is None:
-            self.previews = self._of_methods
+            self.previews = self._previews_of_methods
             self.previews_changed.emit()
 
     def propose(self, edit: Edit | None) -> None:
+        """Show this edit in place of the methods' fills, or with None those again."""
         if edit is not self.proposal:
-            self.proposal, self.previews = edit, (Preview.of_edit(edit, PREVIEW),) if edit else self._of_methods
+            self.proposal = edit
+            self.previews = (Preview.of_edit(edit),) if edit else self._previews_of_methods
             self.previews_changed.emit()
 
-    def _selected_frames(self, margin_seconds: float) -> tuple[int, int] | None:
-        spans, margin = self.selection.gaps or self.selection.region, round(margin_seconds * self.take.rate)
-        if not spans:
-            return None
-        start, stop = min(span.start for span in spans), max(span.stop for span in spans)
-        return max(0, start - margin), min(self.take.frames, stop + margin)
 
-
-class _Step(QUndoCommand):
-    """An edit that is `done` came with the project, so pushing it changes nothing."""
-
-    def __init__(self, document: Document, edit: Edit, *, done: bool = False) -> None:
-        super().__init__(edit.label)
-        self._document, self.edit, self._done = document, edit, done
-
-    def redo(self) -> None:
-        if not self._done:
-            self._document.apply(self.edit)
-        self._done = False
-
-    def undo(self) -> None:
-        self._document.apply(self.edit.inverse())
-
-
-class _Switch(QUndoCommand):
-    """From one value to another, by this setter."""
-
-    def __init__(self, label: str, setter: Callable[[Any], None], old: object, new: object) -> None:
-        super().__init__(label)
-        self._setter, self._old, self._new = setter, old, new
-
-    def redo(self) -> None:
-        self._setter(self._new)
-
-    def undo(self) -> None:
-        self._setter(self._old)
+def _same_track(old: Take, name: str, new: Take) -> str:
+    """Its name in the new take. If it was deleted, that of the track which has moved up into its place."""
+    index = old.index(name)
+    if len(new.tracks) != len(old.tracks) and any(track.name == name for track in new.tracks):
+        return name
+    return new.tracks[min(index, len(new.tracks) - 1)].name

@@ -51,68 +51,73 @@ class Entry(NamedTuple):
         return self.state in (State.MISSING, State.SUSPECT)
 
 
-class Row:
+class TrackEntries:
     """One track's entries."""
 
-    def __init__(self, number: int, track: Track, suspected: list[tuple[Gap, Suspect]], sorter: GapTriage) -> None:
-        self.track, self.suspected, self.context = track, suspected, sorter.context(number)
-        entries = [Entry(span, number, State.SUSPECT, suspect=suspect) for span, suspect in suspected]
-        entries += [
-            Entry(gap, number, _STATE_OF_REASON.get(reason, State.ABSENT), reason=reason)
-            for gap, reason in sorter.parts(number)
-        ]
-        entries += [Entry(fill.gap, number, State.FILLED, fill) for fill in track.fills]
-        entries += [Entry(span, number, State.EDITED) for span in track.edited]
+    def __init__(self, index: int, track: Track, suspects: dict[Gap, Suspect], triage: GapTriage) -> None:
+        self._track = track
+        self._triage_context = triage.context(index)
+        self.suspects = suspects
+        entries = [Entry(span, index, State.SUSPECT, suspect=suspect) for span, suspect in suspects.items()]
+        for gap, reason in triage.parts(index):
+            entries.append(Entry(gap, index, _STATE_OF_REASON.get(reason, State.ABSENT), reason=reason))
+        entries += [Entry(fill.gap, index, State.FILLED, fill) for fill in track.fills]
+        entries += [Entry(span, index, State.EDITED) for span in track.edited]
         self.entries = {entry.gap: entry for entry in entries}
         self.counts = Counter(entry.state for entry in self.entries.values())
-        self.spans: Ints = np.array([gap[1:] for gap in self.entries], int).reshape(-1, 2)
+        self.spans: Ints = np.array([(gap.start, gap.stop) for gap in self.entries], int).reshape(-1, 2)
+
+    def still_holds(self, track: Track, suspects: dict[Gap, Suspect], triage_context: object) -> bool:
+        return track is self._track and suspects == self.suspects and triage_context == self._triage_context
 
     @cached_property
     def no_work(self) -> list[Entry]:
+        """The gaps that are no work to do, in order of time."""
         return [entry for entry in self.entries.values() if entry.reason]
 
     def state_of_missing(self, frame: int) -> State:
         """Of a frame on which the track is not seen."""
-        at = bisect_right(self.no_work, frame, key=lambda entry: entry.gap.stop)
-        return (
-            self.no_work[at].state if at < len(self.no_work) and self.no_work[at].gap.start <= frame else State.MISSING
-        )
+        index = bisect_right(self.no_work, frame, key=lambda entry: entry.gap.stop)
+        if index < len(self.no_work) and self.no_work[index].gap.start <= frame:
+            return self.no_work[index].state
+        return State.MISSING
 
     def within(self, start: float, stop: float) -> list[Entry]:
-        listed = list(self.entries.values())
-        return [listed[at] for at in np.flatnonzero((self.spans[:, 1] > start) & (self.spans[:, 0] < stop))]
+        """The entries that touch these frames."""
+        entries = list(self.entries.values())
+        starts, stops = self.spans.T
+        return [entries[index] for index in np.flatnonzero((stops > start) & (starts < stop))]
 
 
 class Entries(dict[Gap, Entry]):
-    """Those of one state of a take; never changed. Rows that an edit left alone are shared with the `last` ones.
+    """Those of one state of a take; never changed. `rows` has them track by track."""
 
-    A suspect whose samples have since been cut out, filled or put right is left out.
-    """
-
-    def __init__(self, rows: Iterable[Row] = ()) -> None:
+    def __init__(self, rows: Iterable[TrackEntries] = ()) -> None:
         self.rows = list(rows)
+        self.counts: Counter[State] = Counter()
         for row in self.rows:
             self.update(row.entries)
-        self.counts = Counter(
-            {state: n for state in State if (n := sum(row.counts.get(state, 0) for row in self.rows))}
-        )
+            self.counts.update(row.counts)
 
     @classmethod
     def of(cls, take: Take, bodies: Bodies, suspects: Iterable[Suspect] = (), last: Entries | None = None) -> Entries:
-        suspected = defaultdict(list)
-        for suspect in filter(lambda suspect: suspect.still_holds(take), suspects):
-            for span in suspect.spans:
-                suspected[span.track].append((span, suspect))
-        rows, sorter = [], GapTriage(take, bodies)
-        for number, track in enumerate(take.tracks):
-            row = last.rows[number] if last is not None else None
-            if not (
-                row
-                and row.track is track
-                and (row.suspected, row.context) == (suspected[track.name], sorter.context(number))
-            ):
-                row = Row(number, track, suspected[track.name], sorter)
-            rows.append(row)
+        """Tracks that have not changed since the `last` entries share their rows with those.
+
+        A suspect whose samples have since been cut out, filled or put right is left out.
+        """
+        suspects_by_track: dict[str, dict[Gap, Suspect]] = defaultdict(dict)
+        for suspect in suspects:
+            if suspect.still_holds(take):
+                for span in suspect.spans:
+                    suspects_by_track[span.track][span] = suspect
+        triage = GapTriage(take, bodies)
+        rows = []
+        for index, track in enumerate(take.tracks):
+            own_suspects = suspects_by_track[track.name]
+            if last is not None and last.rows[index].still_holds(track, own_suspects, triage.context(index)):
+                rows.append(last.rows[index])
+            else:
+                rows.append(TrackEntries(index, track, own_suspects, triage))
         return cls(rows)
 
     def overlapping(self, span: Gap, row: int) -> list[Gap]:
@@ -125,10 +130,11 @@ class Entries(dict[Gap, Entry]):
 
     @cached_property
     def by_time(self) -> list[Entry]:
-        listed, starts = list(self.values()), np.concatenate([[], *(row.spans[:, 0] for row in self.rows)])
-        return [listed[at] for at in starts.argsort(kind="stable").tolist()]
+        entries = list(self.values())
+        starts = np.concatenate([[], *(row.spans[:, 0] for row in self.rows)])
+        return [entries[index] for index in starts.argsort(kind="stable").tolist()]
 
     @cached_property
     def suspected(self) -> list[Entry]:
-        entries = (row.entries[span] for row in self.rows for span in dict(row.suspected))
+        entries = (row.entries[span] for row in self.rows for span in row.suspects)
         return [entry for entry in entries if entry.suspect]

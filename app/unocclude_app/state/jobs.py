@@ -15,6 +15,7 @@ from unocclude.data.errors import UnoccludeError
 from unocclude.numerics.progress import Cancelled, Progress
 
 _Result = TypeVar("_Result")
+_COLLECT_MS = 200
 _log = logging.getLogger(__name__)
 
 
@@ -29,6 +30,7 @@ class Job:
     lane: str
     title: str  # such as "Opening walk.c3d"; empty for work that the user did not ask for
     done: Callable[[Any], object]
+    outlives_take: bool
     fraction: float = 0.0
     progress: Progress = field(init=False)
 
@@ -55,7 +57,7 @@ class Jobs(QObject):
         self._ended.connect(self._hand_over, Qt.ConnectionType.QueuedConnection)
         self._starter = QTimer(self, interval=0, singleShot=True)  # so that the window answers before work competes
         self._starter.timeout.connect(self._launch)
-        self._collector = QTimer(self, interval=200)
+        self._collector = QTimer(self, interval=_COLLECT_MS)
         self._collector.timeout.connect(lambda: gc.collect(1))
 
     @property
@@ -70,13 +72,24 @@ class Jobs(QObject):
         return lane in self._wanted
 
     def start(
-        self, lane: str, title: str, work: Callable[[Progress], _Result], done: Callable[[_Result], object]
+        self,
+        lane: str,
+        title: str,
+        work: Callable[[Progress], _Result],
+        done: Callable[[_Result], object],
+        *,
+        outlives_take: bool = False,
     ) -> None:
+        """Run `work` in a thread, and then `done` with its result on the GUI thread.
+
+        Unless it `outlives_take`, as writing a file does, it is dropped when the take gets other tracks or frames.
+        """
         if self.closed:
             return
         if lane in self._wanted:
             self._wanted[lane].progress.cancel()
-        job = self._wanted[lane] = Job(lane, title, done)
+        job = Job(lane, title, done, outlives_take)
+        self._wanted[lane] = job
         self._threads[job] = threading.Thread(target=self._run, args=(job, work), name=f"unocclude {lane}")
         if not self._collector.isActive():
             gc.disable()
@@ -88,6 +101,11 @@ class Jobs(QObject):
         if job := self._wanted.pop(lane, None):
             job.progress.cancel()
             self.changed.emit()
+
+    def cancel_work_on_take(self) -> None:
+        for job in list(self._wanted.values()):
+            if not job.outlives_take:
+                self.cancel(job.lane)
 
     def cancel_shown(self) -> None:
         for job in self.shown:
@@ -110,7 +128,8 @@ class Jobs(QObject):
                 thread.start()
 
     def _run(self, job: Job, work: Callable[[Progress], object]) -> None:
-        result, problem = None, None
+        result = None
+        problem = None
         try:
             job.progress.check()
             result = work(job.progress)

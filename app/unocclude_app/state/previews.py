@@ -16,7 +16,21 @@ from unocclude.data.fills import Fill, Unfilled
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Track
 from unocclude.numerics.arrays import Floats, Mask
-from unocclude_app.shell import theme
+
+# A preview is known by its colour, in every view. The first is that of a preview that is compared with no other.
+COLOURS = (
+    "#35d0a5",
+    "#f28fc0",
+    "#e6b35c",
+    "#a48bff",
+    "#b5e04a",
+    "#ff6b7a",
+    "#5fe3f0",
+    "#d98bf5",
+    "#c9c39a",
+    "#7d9dff",
+    "#ffa98a",
+)
 
 
 @dataclass(frozen=True)
@@ -28,22 +42,22 @@ class Preview:
     outcomes: Mapping[Gap, Fill | Unfilled]
 
     @classmethod
-    def of_edit(cls, edit: Edit, colour: str) -> Preview:
+    def of_edit(cls, edit: Edit) -> Preview:
         """The samples that it would write. Where it writes one fill, that is shown with its error."""
-        made = {}
+        fills = {}
         for patch in edit.patches:
-            whole = (fill for fill in patch.after.fills if fill.gap == patch.span)
-            made[patch.span] = next(whole, Fill(patch.span, patch.after.values))
-        return cls(edit.label, colour, made)
+            covering = (fill for fill in patch.after.fills if fill.gap == patch.span)
+            fills[patch.span] = next(covering, Fill(patch.span, patch.after.values))
+        return cls(edit.label, COLOURS[0], fills)
 
     def where(self, keep: Callable[[Fill | Unfilled], bool]) -> Preview:
-        kept = {gap: made for gap, made in self.outcomes.items() if keep(made)}
+        kept = {gap: outcome for gap, outcome in self.outcomes.items() if keep(outcome)}
         return self if len(kept) == len(self.outcomes) else Preview(self.title, self.colour, kept)
 
     @cached_property
     def uncompared(self) -> Preview:
         """In the colour of a preview that is compared with no other."""
-        return Preview(self.title, theme.PREVIEW, self.outcomes)
+        return Preview(self.title, COLOURS[0], self.outcomes)
 
     @cached_property
     def fills(self) -> dict[Gap, Fill]:
@@ -51,19 +65,20 @@ class Preview:
 
     @cached_property
     def by_track(self) -> dict[str, list[Fill]]:
-        found = defaultdict(list)
+        """Each track's fills, in order of time."""
+        by_track = defaultdict(list)
         for gap, fill in self.fills.items():
-            found[gap.track].append(fill)
-        for own in found.values():
-            own.sort(key=attrgetter("gap.start"))
-        return found
+            by_track[gap.track].append(fill)
+        for fills in by_track.values():
+            fills.sort(key=attrgetter("gap.start"))
+        return by_track
 
     def within(self, span: Gap) -> list[Fill]:
         """The parts of the fills that lie in this span."""
-        own = self.by_track.get(span.track, [])
-        first = bisect_right(own, span.start, key=attrgetter("gap.stop"))
-        touching = own[first : bisect_left(own, span.stop, key=attrgetter("gap.start"))]
-        return [fill.cut(max(span.start, fill.gap.start), min(span.stop, fill.gap.stop)) for fill in touching]
+        fills = self.by_track.get(span.track, [])
+        first = bisect_right(fills, span.start, key=attrgetter("gap.stop"))
+        last = bisect_left(fills, span.stop, key=attrgetter("gap.start"))
+        return [fill.cut(max(span.start, fill.gap.start), min(span.stop, fill.gap.stop)) for fill in fills[first:last]]
 
     def values(self, track: Track, start: int, stop: int) -> Floats:
         """The track's values on these frames as they would be after a commit."""

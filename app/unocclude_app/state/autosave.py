@@ -1,0 +1,95 @@
+"""A copy of the unsaved work, kept on disk after every edit."""
+
+import logging
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt
+
+from unocclude.data.errors import UnoccludeError
+from unocclude.data.project import Project
+from unocclude.numerics.progress import Progress
+from unocclude_app.state.autosave_folder import AutosaveFolder
+from unocclude_app.state.document import Document
+from unocclude_app.state.jobs import Jobs
+
+_LANE = "autosave"
+_log = logging.getLogger(__name__)
+
+
+class Autosave(QObject):
+    """One job runs at a time, and none is cancelled, so that a quick hand cannot starve them."""
+
+    def __init__(self, document: Document, jobs: Jobs) -> None:
+        super().__init__(document)
+        self._document = document
+        self._jobs = jobs
+        self._folder: AutosaveFolder | None = None
+        self._retired: list[AutosaveFolder] = []  # of earlier takes, and not yet removed
+        self._is_outdated = False
+        self._has_warned = False
+        document.opened.connect(self._retire)
+        document.work_changed.connect(self._note_change, Qt.ConnectionType.QueuedConnection)
+
+    def adopt(self, folder: AutosaveFolder) -> None:
+        """Go on in a recovered folder, so that the work is never without a copy."""
+        self._folder = folder
+
+    def close(self) -> None:
+        """After a clean exit, and once no job runs any more."""
+        self._is_outdated = False
+        self._retire()
+        for folder in self._retired:
+            folder.remove()
+
+    def _retire(self) -> None:
+        if self._folder:
+            self._retired.append(self._folder)
+        self._folder = None
+        self._advance()
+
+    def _note_change(self) -> None:
+        self._is_outdated = True
+        self._advance()
+
+    def _advance(self) -> None:
+        if self._jobs.busy(_LANE) or self._jobs.closed:
+            return
+        if self._retired:  # in a job, since deleting a large source takes a while
+            oldest = self._retired[0]
+            self._start(lambda _: oldest.remove(), self._removed)
+        elif self._is_outdated:
+            self._is_outdated = False
+            self._write()
+
+    def _write(self) -> None:
+        if not self._document.history.isClean():
+            folder = self._folder = self._folder or AutosaveFolder()
+            project = self._document.project
+            title = self._document.title
+            self._start(lambda progress: _attempt(folder, project, title, progress), self._written)
+        elif used := self._folder:
+            self._start(lambda _: used.empty(), self._written)
+
+    def _start(self, work: Callable[[Progress], Any], done: Callable[[Any], object]) -> None:
+        self._jobs.start(_LANE, "", work, done, outlives_take=True)
+
+    def _removed(self, nothing: None) -> None:
+        del self._retired[0]
+        self._advance()
+
+    def _written(self, problem: str | None) -> None:
+        if problem and not self._has_warned:
+            _log.warning("Autosave failed: %s", problem)
+            self._document.noted.emit([f"Autosave failed, so save your work yourself. {problem}"])
+        self._has_warned = bool(problem)
+        self._advance()
+
+
+def _attempt(folder: AutosaveFolder, project: Project, title: str, progress: Progress) -> str | None:
+    """Returns what went wrong, if anything did."""
+    try:
+        folder.write(project, title, progress)
+    except UnoccludeError as error:
+        return str(error)
+    return None

@@ -1,0 +1,58 @@
+"""The steps of the undo history."""
+
+from collections.abc import Callable
+
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from unocclude.data.edits import Edit
+from unocclude.data.marks import Marks
+from unocclude.workflows.overview import Overview
+
+# Makes an edit. For an edit of structure it is given the new take's overview, if known, and returns the old take's.
+ApplyEdit = Callable[[Edit, Overview | None], Overview | None]
+
+
+class EditStep(QUndoCommand):
+    def __init__(
+        self, edit: Edit, apply: ApplyEdit, overview: Overview | None = None, *, is_done: bool = False
+    ) -> None:
+        """An edit that `is_done` came with the project, so pushing it changes nothing."""
+        super().__init__(edit.label)
+        self.edit = edit
+        self._apply = apply
+        self._is_done = is_done
+        self._other_overview = overview  # of the take that undoing or redoing leads to. It takes a while to compute
+
+    def redo(self) -> None:
+        if not self._is_done:
+            self._other_overview = self._apply(self.edit, self._other_overview)
+        self._is_done = False
+
+    def undo(self) -> None:
+        self._other_overview = self._apply(self.edit.inverse(), self._other_overview)
+
+
+class MarksStep(QUndoCommand):
+    def __init__(self, label: str, set_marks: Callable[[Marks], None], old: Marks, new: Marks) -> None:
+        super().__init__(label)
+        self._set_marks = set_marks
+        self._old = old
+        self._new = new
+
+    def redo(self) -> None:
+        self._set_marks(self._new)
+
+    def undo(self) -> None:
+        self._set_marks(self._old)
+
+
+def done_edits(history: QUndoStack) -> tuple[Edit, ...]:
+    """Those that are not undone, in their order."""
+    steps = (history.command(index) for index in range(history.index()))
+    return tuple(step.edit for step in steps if isinstance(step, EditStep))
+
+
+def last_edit(history: QUndoStack) -> Edit | None:
+    """If that is what Undo would undo."""
+    step = history.command(history.index() - 1)
+    return step.edit if isinstance(step, EditStep) else None

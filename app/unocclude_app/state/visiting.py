@@ -1,0 +1,44 @@
+"""Going from one gap or suspect that needs work to the next: by time, or worst first."""
+
+import math
+from bisect import bisect_left, bisect_right
+
+from unocclude_app.state.document import Document
+from unocclude_app.state.entries import Entry
+
+NEXT = 1
+PREVIOUS = -1
+
+
+def visit_next(document: Document, direction: int = NEXT, after: Entry | None = None) -> bool:
+    """Select and frame it, going round the take's end. False if none between the in and out points needs work.
+
+    It goes on from the selection; with none, from the entry `after`; and with neither, from the playhead.
+    """
+    if not document.entries.need_work:
+        return False
+
+    def place(entry: Entry) -> tuple[float, int, int]:
+        doubt = (document.doubt_of(entry) or 0) if document.worst_first else 0
+        return -doubt, entry.gap.start, entry.row
+
+    order = document.entries.by_time
+    if document.worst_first:
+        order = sorted((entry for entry in order if entry.needs_work), key=place)
+    if document.selection.gaps:
+        after = document.entries[document.selection.gaps[-1]]
+    here = place(after) if after else (-math.inf if document.worst_first else 0, _start_frame(document), -1)
+    index = (bisect_right if direction == NEXT else bisect_left)(order, here, key=place)
+    for entry in (order[index:] + order[:index])[::direction]:
+        if entry.needs_work and document.timeline.includes(entry.gap):
+            document.select([entry.gap])
+            document.frame_selection()
+            return True
+    return False
+
+
+def _start_frame(document: Document) -> int:
+    """The playhead; but while that is where the take opened, frame 0, so that no earlier gap is skipped."""
+    playhead = document.timeline.playhead
+    opening_frames = (document.overview.first, document.overview.entrance, document.timeline.frame_range[0])
+    return 0 if playhead in opening_frames else playhead
