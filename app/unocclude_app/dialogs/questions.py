@@ -1,4 +1,4 @@
-"""Questions to the user. None blocks: each takes what to do with the answer."""
+"""Messages, questions, file dialogs and forms. None blocks: each takes what to do with the answer."""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -8,28 +8,23 @@ from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
     QDialogButtonBox,
+    QDoubleSpinBox,
     QFileDialog,
     QFormLayout,
+    QLineEdit,
     QMessageBox,
-    QSpinBox,
     QWidget,
 )
 
-from unocclude.data.gaps import Gap
-from unocclude.data.take import Take
+from unocclude.data.errors import UnoccludeError
+from unocclude_app.shell import theme
+from unocclude_app.shell.widgets import label
 
 Then = Callable[[], object]
 
 
-def _box(parent: QWidget, icon: QMessageBox.Icon, text: str) -> QMessageBox:
-    box = QMessageBox(icon, "Unocclude", text, parent=parent)
-    box.setTextFormat(Qt.TextFormat.PlainText)
-    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    return box
-
-
 def tell(parent: QWidget, text: str, *, problem: bool = True) -> None:
-    box = _box(parent, QMessageBox.Icon.Warning if problem else QMessageBox.Icon.NoIcon, text)
+    box = _message_box(parent, QMessageBox.Icon.Warning if problem else QMessageBox.Icon.NoIcon, text)
     box.addButton(QMessageBox.StandardButton.Ok)
     box.open()
 
@@ -38,13 +33,16 @@ def ask(
     parent: QWidget, text: str, answers: Mapping[str, Then], cancel: str = "Cancel", declined: Then = lambda: None
 ) -> None:
     """A button for each answer, the first the default, and one to decline."""
-    box = _box(parent, QMessageBox.Icon.Question, text)
+    box = _message_box(parent, QMessageBox.Icon.Question, text)
     buttons = {box.addButton(title, QMessageBox.ButtonRole.AcceptRole): then for title, then in answers.items()}
     box.setEscapeButton(box.addButton(cancel, QMessageBox.ButtonRole.RejectRole))
     box.setDefaultButton(next(iter(buttons)))
-    box.finished.connect(
-        lambda: next((then for button, then in buttons.items() if button is box.clickedButton()), declined)()
-    )
+
+    def answer() -> None:
+        clicked = (then for button, then in buttons.items() if button is box.clickedButton())
+        next(clicked, declined)()
+
+    box.finished.connect(answer)
     box.open()
 
 
@@ -58,57 +56,101 @@ def choose_file(
     saving: bool = False,
 ) -> None:
     """`kinds` maps titles to extensions. When saving, the dialog asks before replacing a file."""
-    filters = {
-        f"{name} ({' '.join('*' + suffix for suffix in suffixes)})": suffixes for name, suffixes in kinds.items()
-    }
-    dialog = QFileDialog(parent, title, str(start.parent if saving else start))
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    dialog.setNameFilters(list(filters) if saving else [*filters, "All files (*)"])
+    suffixes_by_filter = {}
+    for kind, suffixes in kinds.items():
+        patterns = " ".join(f"*{suffix}" for suffix in suffixes)
+        suffixes_by_filter[f"{kind} ({patterns})"] = suffixes
+    dialog = _file_dialog(parent, title, start.parent if saving else start, then)
     if saving:
+        dialog.setNameFilters(list(suffixes_by_filter))
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix(start.suffix)
         dialog.selectFile(start.name)
-        dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(filters[chosen][0]))
+        dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(suffixes_by_filter[chosen][0]))
     else:
+        dialog.setNameFilters([*suffixes_by_filter, "All files (*)"])
         dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
-    dialog.accepted.connect(lambda: then(Path(dialog.selectedFiles()[0])))
     dialog.open()
 
 
-def form_dialog(parent: QWidget, title: str, fields: Mapping[str, QWidget], then: Then) -> QDialog:
+def choose_folder(parent: QWidget, title: str, start: Path, then: Callable[[Path], object]) -> None:
+    dialog = _file_dialog(parent, title, start, then)
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
+    dialog.open()
+
+
+def form_dialog(
+    parent: QWidget,
+    title: str,
+    fields: Mapping[str, QWidget],
+    then: Then,
+    *,
+    check: Callable[[], str] | None = None,
+    accept: str = "",
+) -> QDialog:
+    """A row for each field; one with a blank title spans the form. `accept` replaces the word OK.
+
+    `check` is called whenever a field changes, and its answer is shown. While it raises an `UnoccludeError`, that is
+    shown instead, and the form cannot be accepted.
+    """
     dialog = QDialog(parent)
     dialog.setWindowTitle(title)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     form = QFormLayout(dialog)
     for name, field in fields.items():
-        form.addRow(name, field) if name else form.addRow(field)
+        if name.strip():
+            field.setAccessibleName(field.accessibleName() or name)
+            form.addRow(name, field)
+        else:
+            form.addRow(field)
     buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+    accept_button = buttons.button(QDialogButtonBox.StandardButton.Ok)
+    if accept:
+        accept_button.setText(accept)
+    if check:
+        form.addRow(_verdict(dialog, check, accept_button))
+    form.addRow(buttons)
     buttons.accepted.connect(dialog.accept)
     buttons.rejected.connect(dialog.reject)
-    form.addRow(buttons)
     dialog.accepted.connect(then)
     dialog.open()
     return dialog
 
 
-def choose_range(parent: QWidget, title: str, take: Take, guess: Gap, then: Callable[[Gap], object]) -> None:
-    track, first, last = QComboBox(), QSpinBox(), QSpinBox()
-    track.addItems([each.name for each in take.tracks])
-    track.setCurrentText(guess.track)
-    for box, frame in ((first, guess.start), (last, guess.stop - 1)):
-        box.setRange(take.first_frame, take.first_frame + take.frames - 1)
-        box.setValue(take.first_frame + frame)
+def _verdict(dialog: QDialog, check: Callable[[], str], accept_button: QWidget) -> QWidget:
+    """A label that follows the dialog's fields."""
+    verdict = label()
+    verdict.setObjectName("verdict")
 
-    def done() -> None:
-        start, end = sorted(box.value() - take.first_frame for box in (first, last))
-        then(Gap(track.currentText(), start, end + 1))
+    def update() -> None:
+        try:
+            text = check()
+            accept_button.setEnabled(True)
+        except UnoccludeError as error:
+            text = f"{str(error)[:1].upper()}{str(error)[1:]}."
+            accept_button.setEnabled(False)
+        verdict.setText(text)
+        verdict.setStyleSheet(f"color: {theme.DIM if accept_button.isEnabled() else theme.WARNING}")
 
-    form_dialog(parent, title, {"Track": track, "First frame": first, "Last frame": last}, done)
+    for line in dialog.findChildren(QLineEdit):
+        line.textChanged.connect(update)
+    for box in dialog.findChildren(QComboBox):
+        box.currentTextChanged.connect(update)
+    for number in dialog.findChildren(QDoubleSpinBox):
+        number.valueChanged.connect(update)
+    update()
+    return verdict
 
 
-def choose_folder(parent: QWidget, title: str, start: Path, then: Callable[[Path], object]) -> None:
-    dialog = QFileDialog(parent, title, str(start))
+def _message_box(parent: QWidget, icon: QMessageBox.Icon, text: str) -> QMessageBox:
+    box = QMessageBox(icon, "Unocclude", text, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    return box
+
+
+def _file_dialog(parent: QWidget, title: str, folder: Path, then: Callable[[Path], object]) -> QFileDialog:
+    dialog = QFileDialog(parent, title, str(folder))
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    dialog.setFileMode(QFileDialog.FileMode.Directory)
     dialog.accepted.connect(lambda: then(Path(dialog.selectedFiles()[0])))
-    dialog.open()
+    return dialog

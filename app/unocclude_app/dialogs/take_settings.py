@@ -1,64 +1,114 @@
-"""The dialog that corrects what was assumed about a file."""
+"""Dialogs about a take's rate, units and up axis: correcting what was assumed, resampling, and converting."""
 
 from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QWidget
 
-from unocclude.data.reading import UNITS, UP_AXES, USUAL_LIKELIHOOD, Reading
+from unocclude.data.errors import UnoccludeError, counted
+from unocclude.data.reading import MILLIMETRES, SETTINGS, UNITS, UP_AXES, USUAL_LIKELIHOOD, Reading
 from unocclude.data.take import Kind, Take
-from unocclude_app.dialogs import questions
+from unocclude_app.dialogs.forms import combo_box
+from unocclude_app.dialogs.questions import form_dialog
 from unocclude_app.shell.widgets import label, named
 
 _COLUMNS = {"series": "Scalar series", "2d": "2D points", "3d": "3D points"}
 _EMPTY_ROWS = {"skip": "Layout, to be skipped", "missing": "Frames on which all is missing"}
+_USUAL_RATES = ("24", "25", "30", "50", "60", "100", "120", "240")
+
+
+class _Field(NamedTuple):
+    title: str
+    box: QComboBox | QDoubleSpinBox
+
+    @property
+    def value(self) -> Any:
+        return self.box.currentData() if isinstance(self.box, QComboBox) else self.box.value()
 
 
 def ask_settings(parent: QWidget, take: Take, then: Callable[[Reading], object]) -> None:
-    """`then` gets the take's reading with the user's changes, if there are any."""
-    reading = take.source.reading if take.source else Reading()
-    channels = {1: "series", 2: "2d", 3: "3d"}[len(take.tracks[0].axes)]
-    offered: dict[str, tuple[str, QComboBox | QDoubleSpinBox]] = {
-        "rate": ("Frame rate", _number(take.rate, 1e-5, 1e5, 5, " Hz"))
-    }
-    if any(track.kind is not Kind.SERIES for track in take.tracks):
-        units = {"": "Unknown"} if not take.units else {}
-        offered["units"] = "Lengths are in", _choice(units | dict(zip(UNITS, UNITS, strict=True)), take.units)
-        offered["up"] = "Up axis", _choice(dict(zip(UP_AXES, UP_AXES, strict=True)), take.up)
-    if "likelihood" in take.assumed:
-        least = USUAL_LIKELIHOOD if reading.likelihood is None else reading.likelihood
-        offered["likelihood"] = "Missing under a likelihood of", _number(least, 0, 1, 3, "")
-    if "columns" in take.assumed:
-        offered["columns"] = "Columns are", _choice(_COLUMNS, channels)
-    if "empty_rows" in take.assumed:
-        offered["empty_rows"] = "Empty rows are", _choice(_EMPTY_ROWS, reading.empty_rows or "skip")
-
-    def values() -> dict[str, object]:
-        return {
-            name: box.currentData() if isinstance(box, QComboBox) else box.value() for name, (_, box) in offered.items()
-        }
+    """`then` gets a reading that states just what the user has changed, if anything."""
+    fields = _settings_fields(take)
+    shown = {name: field.value for name, field in fields.items()}
 
     def done() -> None:
-        if changed := {name: value for name, value in values().items() if value != shown[name]}:
-            then(Reading(**{**vars(reading), **changed}))
+        if changed := {name: field.value for name, field in fields.items() if field.value != shown[name]}:
+            then(Reading(**changed))
 
-    shown = values()
-    fields: dict[str, QWidget] = {"": label("These say what the file's numbers mean. No number is converted.", "dim")}
-    fields |= {
-        title + " (assumed)" * (name in take.assumed and name in ("rate", "units", "up")): named(box, title)
-        for name, (title, box) in offered.items()
-    }
-    questions.form_dialog(parent, "Take settings", fields, done)
+    rows: dict[str, QWidget] = {"": label("These say what the file's numbers mean. No number is converted.", "dim")}
+    for name, field in fields.items():
+        is_assumed = name in take.assumed and name in SETTINGS
+        rows[f"{field.title} (assumed)" if is_assumed else field.title] = named(field.box, field.title)
+    form_dialog(parent, "Take settings", rows, done)
 
 
-def _number(value: float, least: float, most: float, decimals: int, suffix: str) -> QDoubleSpinBox:
-    box = QDoubleSpinBox(decimals=decimals, suffix=suffix)
+def ask_rate(parent: QWidget, take: Take, then: Callable[[float], object]) -> None:
+    """To resample to."""
+    box = QComboBox(editable=True)
+    box.addItems(_USUAL_RATES)
+    box.setCurrentText(f"{take.rate:.7g}")
+    if typing := box.lineEdit():
+        typing.selectAll()
+
+    def rate() -> float:
+        try:
+            return float(Reading(rate=float(box.currentText().replace(",", "."))).settings["rate"])
+        except ValueError:
+            raise UnoccludeError("a rate is a number of frames a second") from None
+
+    def check() -> str:
+        now = f"It has {counted(take.frames, 'frame')} at {take.rate:.7g} Hz"
+        if box.currentText() == f"{take.rate:.7g}":
+            return f"{now}."
+        filtering = "\nMotion too fast for the new rate is filtered out first." if rate() < take.rate else ""
+        return f"{now}, and will have about {round(take.frames * rate() / take.rate):,}.{filtering}"
+
+    form_dialog(parent, "Resample", {"Frames a second": box}, lambda: then(rate()), check=check, accept="Resample")
+
+
+def ask_conversion(parent: QWidget, take: Take, then: Callable[[str, str], object]) -> None:
+    """`then` gets the units and the up axis to convert to."""
+    has_known_units = take.units in MILLIMETRES
+    units = combo_box(MILLIMETRES if has_known_units else [take.units], take.units)
+    units.setEnabled(has_known_units)
+    up = combo_box(UP_AXES, take.up)
+    present = f"The take is in {take.units or 'unknown units'}, with {take.up} up."
+    hint = label(f"{present} Its numbers are converted.\nIf that is not what it is in, use Take settings first.", "dim")
+    fields = {"": hint, "Convert lengths to": units, "Turn it so that up is": up}
+    form_dialog(parent, "Convert", fields, lambda: then(units.currentText(), up.currentText()), accept="Convert")
+
+
+def _settings_fields(take: Take) -> dict[str, _Field]:
+    """By their names in `Reading`: those that apply to this take."""
+    reading = take.source.reading if take.source else Reading()
+    fields = {"rate": _Field("Frame rate", _number(take.rate, least=1e-5, most=1e5, decimals=5, step=1, suffix=" Hz"))}
+    if any(track.kind is not Kind.SERIES for track in take.tracks):
+        units = {unit: unit for unit in UNITS}
+        fields["units"] = _Field(
+            "Lengths are in", _choice(units if take.units else {"": "Unknown"} | units, take.units)
+        )
+        fields["up"] = _Field("Up axis", _choice({axis: axis for axis in UP_AXES}, take.up))
+    if "likelihood" in take.assumed:
+        likelihood = USUAL_LIKELIHOOD if reading.likelihood is None else reading.likelihood
+        box = _number(likelihood, least=0, most=1, decimals=3, step=0.05)
+        fields["likelihood"] = _Field("Missing under a likelihood of", box)
+    if "columns" in take.assumed:
+        grouping = list(_COLUMNS)[len(take.tracks[0].axes) - 1]
+        fields["columns"] = _Field("Columns are", _choice(_COLUMNS, grouping))
+    if "empty_rows" in take.assumed:
+        fields["empty_rows"] = _Field("Empty rows are", _choice(_EMPTY_ROWS, reading.empty_rows or "skip"))
+    return fields
+
+
+def _number(value: float, *, least: float, most: float, decimals: int, step: float, suffix: str = "") -> QDoubleSpinBox:
+    box = QDoubleSpinBox(decimals=decimals, suffix=suffix, singleStep=step)
     box.setRange(least, most)
-    box.setSingleStep(0.05 if most == 1 else 1)
     box.setValue(value)
     return box
 
 
 def _choice(titles: Mapping[str, str], current: str) -> QComboBox:
+    """Each item's data is its key in `titles`."""
     box = QComboBox()
     for value, title in titles.items():
         box.addItem(title, value)

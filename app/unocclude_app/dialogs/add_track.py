@@ -1,0 +1,73 @@
+"""Adding an empty track, or a virtual marker."""
+
+from collections.abc import Callable, Sequence
+from itertools import count
+
+from PySide6.QtWidgets import QDoubleSpinBox, QWidget
+
+from unocclude.data.edits.tracks import add_empty_edit, add_virtual_edit
+from unocclude.data.take import Kind, Take
+from unocclude.filling.closest import closest
+from unocclude_app.dialogs.forms import combo_box, text_field
+from unocclude_app.dialogs.questions import form_dialog
+from unocclude_app.shell.widgets import label, named, row
+
+_FARTHEST_OFFSET = 2  # sizes of the take
+_OFFSET_TITLES = ("From the first towards the second", "Across that, towards the third", "Out of their plane")
+
+
+def ask_empty_track(parent: QWidget, take: Take, then: Callable[[str], object]) -> None:
+    name = text_field(_unused_name(take, "Marker"))
+
+    def check() -> str:
+        add_empty_edit(take, name.text())
+        return "It has no samples until you give it a fragment or swap some in."
+
+    form_dialog(parent, "Add empty track", {"Name": name}, lambda: then(name.text()), check=check, accept="Add")
+
+
+def ask_virtual_marker(
+    parent: QWidget, take: Take, selected: Sequence[str], then: Callable[[str, list[str], list[float]], object]
+) -> None:
+    """`then` gets the name, the three carriers and the offset. The `selected` tracks are offered as carriers."""
+    real = [track.name for track in take.tracks if track.kind is Kind.MARKER and track.seen.any() and not track.mount]
+    name = text_field(_unused_name(take, "Virtual"))
+    suggested = _suggested_carriers(take, selected, real)
+    carriers = [named(combo_box(real, carrier), f"Carrier {number}") for number, carrier in enumerate(suggested, 1)]
+    offsets = [_offset_field(take) for _ in _OFFSET_TITLES]
+    carrier_row = QWidget()
+    carrier_row.setLayout(row(*carriers))
+
+    def answers() -> tuple[str, list[str], list[float]]:
+        return name.text(), [box.currentText() for box in carriers], [box.value() for box in offsets]
+
+    def check() -> str:
+        marker = add_virtual_edit(take, *answers()).apply(take).tracks[-1]
+        return f"All three are there on {marker.seen.mean():.0%} of the frames. It follows their fills."
+
+    fields: dict[str, QWidget] = {"Name": name, "Rides on": carrier_row}
+    fields[""] = label("It lies in the middle of the three, moved by:", "dim")
+    fields |= dict(zip(_OFFSET_TITLES, offsets, strict=True))
+    form_dialog(parent, "Add virtual marker", fields, lambda: then(*answers()), check=check, accept="Add")
+
+
+def _suggested_carriers(take: Take, selected: Sequence[str], real: list[str]) -> list[str]:
+    """Three names: the selected markers, and then those that move most like the first of them."""
+    chosen = [name for name in selected if name in real] or real[:1]
+    if not chosen:
+        return ["", "", ""]
+    neighbours = [take.tracks[index].name for index in closest(take, take.index(chosen[0]))]
+    ranked = [name for name in dict.fromkeys([*chosen, *neighbours, *real]) if name in real]
+    return (ranked + ranked[:1] * 2)[:3]
+
+
+def _offset_field(take: Take) -> QDoubleSpinBox:
+    field = QDoubleSpinBox(decimals=4 if take.units == "m" else 1, suffix=f" {take.units}".rstrip())
+    field.setRange(-_FARTHEST_OFFSET * take.size, _FARTHEST_OFFSET * take.size)
+    field.setSingleStep(0.01 if take.units == "m" else 1)
+    return field
+
+
+def _unused_name(take: Take, stem: str) -> str:
+    taken = {track.name for track in take.tracks}
+    return next(name for number in count(1) if (name := f"{stem}{number}") not in taken)

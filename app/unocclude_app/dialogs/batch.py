@@ -1,0 +1,219 @@
+"""The Batch dialog: repair a folder of takes, and visit the doubtful ones."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt, QTimer, QUrl, Signal
+from PySide6.QtGui import QColor, QDesktopServices
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QFormLayout,
+    QLayout,
+    QLineEdit,
+    QProgressBar,
+    QPushButton,
+    QSpinBox,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QWidget,
+)
+
+from unocclude.data.errors import UnoccludeError, counted
+from unocclude.filling.methods import METHODS
+from unocclude.filling.scope import Scope
+from unocclude.numerics.parallel import core_count
+from unocclude.numerics.progress import Progress
+from unocclude.workflows.batch import Task, outputs_in, run_batch, takes_in
+from unocclude.workflows.batch.report import USUAL_NAME, write_report
+from unocclude.workflows.batch.summary import Summary
+from unocclude.workflows.repair import Recipe
+from unocclude_app.dialogs import questions
+from unocclude_app.shell import theme
+from unocclude_app.shell.gap_limit import GapLimit
+from unocclude_app.shell.widgets import column, label, named, row, tip
+from unocclude_app.state.document import Document
+from unocclude_app.state.entries import State
+from unocclude_app.state.jobs import Jobs
+
+_LANE = "batch"
+_USUAL_CORES = 4
+_TAKE_COLUMN, _WORST_COLUMN, _RESULT_COLUMN = range(3)
+
+
+class BatchDialog(QDialog):
+    """Not modal: the editor stays usable, and a run goes on when the dialog is closed."""
+
+    visit_asked = Signal(object, object)  # a take's summary, and the recipe that it was repaired by
+    _finished = Signal(int, object)  # from the worker: the number of its run, and one take's summary
+
+    def __init__(self, parent: QWidget, document: Document, jobs: Jobs) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Batch")
+        self._document = document
+        self._jobs = jobs
+        self._runs = 0
+        self._tasks: list[Task] = []
+        self._summaries: list[Summary] = []  # in the order of the results' rows
+
+        form = self._form()
+        self.results = named(QTreeWidget(), "Results")
+        self.results.setHeaderLabels(["Take", "Worst gap", "Result"])
+        self.results.setRootIsDecorated(False)
+        self.results.itemActivated.connect(self._visit)
+        self.results.itemSelectionChanged.connect(self._refresh)
+        self._status = label("Choose a folder, and Start.", "dim")
+        self._bar = QProgressBar(textVisible=False)
+        status = row(self._status, None, self._bar)
+        self.setLayout(column(form, self.results, status, self._buttons(), margins=(10, 10)))
+        self.resize(760, 480)
+
+        self._timer = QTimer(self, interval=200)
+        self._timer.timeout.connect(self._refresh)
+        self._finished.connect(self._list, Qt.ConnectionType.QueuedConnection)
+        jobs.changed.connect(self._refresh)
+        self._refresh()
+
+    def _form(self) -> QLayout:
+        self.folder = named(QLineEdit(placeholderText="A folder of takes; they are not changed"), "Takes")
+        self.output = named(QLineEdit(), "Write to")
+        self.folder.textChanged.connect(lambda text: self.output.setPlaceholderText(text and str(self._usual_output)))
+        self.method = named(QComboBox(), "Method")
+        for method in METHODS.values():
+            self.method.addItem(method.title, method.name)
+        self.max_gap = GapLimit()
+        self.fix = QCheckBox("Fix suspects first")
+        self.trim = QCheckBox("Trim ends that are out of view")
+        self.cores = named(QSpinBox(), "Cores")
+        self.cores.setRange(1, core_count())
+        self.cores.setValue(min(_USUAL_CORES, core_count()))
+        self.skip = QCheckBox("Skip takes that are done")
+        self.skip.setChecked(True)
+
+        form = QFormLayout()
+        form.addRow("Takes", self._browsable(self.folder))
+        form.addRow("Write to", self._browsable(self.output))
+        form.addRow("Method", row(self.method, self.max_gap, self.fix, self.trim, None, spacing=10))
+        form.addRow("Cores", row(self.cores, self.skip, None, spacing=10))
+        return form
+
+    def _buttons(self) -> QLayout:
+        self.visit = QPushButton("Open at worst gap", autoDefault=False)
+        self.report = QPushButton("Show report", autoDefault=False)
+        self.cancel = QPushButton("Cancel", autoDefault=False)
+        self.start = QPushButton("Start", autoDefault=False)
+        self.start.setProperty("primary", True)
+        self.start.setDefault(True)
+        self.visit.clicked.connect(self._visit)
+        self.report.clicked.connect(lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._report_path))))
+        self.cancel.clicked.connect(lambda: self._jobs.cancel(_LANE))
+        self.start.clicked.connect(self._start)
+        return row(self.visit, self.report, None, self.cancel, self.start)
+
+    @property
+    def _usual_output(self) -> Path:
+        return Path(self.folder.text()).expanduser() / "repaired"
+
+    @property
+    def _report_path(self) -> Path:
+        return self._tasks[0].output.absolute().with_name(USUAL_NAME)
+
+    @property
+    def _chosen(self) -> Summary | None:
+        rows = [index.row() for index in self.results.selectedIndexes()]
+        return self._summaries[rows[0]] if rows and not self._summaries[rows[0]].error else None
+
+    def _browsable(self, field: QLineEdit) -> QLayout:
+        def browse() -> None:
+            start = Path(field.text()) if field.text() else self._document.folder
+            questions.choose_folder(self, field.accessibleName(), start, lambda path: field.setText(str(path)))
+
+        button = QPushButton("Browse…", autoDefault=False)
+        button.clicked.connect(browse)
+        return row(field, button)
+
+    def _start(self) -> None:
+        folder = Path(self.output.text()).expanduser() if self.output.text() else self._usual_output
+        recipe = Recipe(
+            self.method.currentData(),
+            fix_suspects=self.fix.isChecked(),
+            trim=self.trim.isChecked(),
+            scope=Scope(max_gap=self.max_gap.seconds),
+        )
+        try:
+            if not self.folder.text():
+                raise UnoccludeError("Choose a folder of takes first.")
+            sources = takes_in(Path(self.folder.text()).expanduser())
+            pairs = zip(sources, outputs_in(folder, [source.name for source in sources]), strict=True)
+        except UnoccludeError as error:
+            questions.tell(self, str(error))
+            return
+        tasks = [Task(*pair, recipe, recorded=True, skip_done=self.skip.isChecked()) for pair in pairs]
+        if there := sum(task.output.exists() for task in tasks):
+            text = f"{folder} already has {counted(there, 'take')} of these names."
+            answer = "Skip what is done, replace the rest" if self.skip.isChecked() else "Replace"
+            questions.ask(self, text, {answer: lambda: self._run(tasks)})
+        else:
+            self._run(tasks)
+
+    def _run(self, tasks: list[Task]) -> None:
+        self._tasks = tasks
+        self._summaries = []
+        self.results.clear()
+        self._runs += 1
+        run = self._runs
+        cores = self.cores.value()
+        report_path = self._report_path
+
+        def work(progress: Progress) -> None:
+            summaries = run_batch(tasks, cores, progress, lambda summary: self._finished.emit(run, summary))
+            write_report(summaries, report_path)
+
+        self._jobs.start(_LANE, "Repairing a folder", work, lambda _: None, outlives_take=True)
+
+    def _list(self, run: int, summary: Summary) -> None:
+        if run != self._runs:
+            return
+        self._summaries = sorted([*self._summaries, summary], key=lambda each: each.rank)
+        worst = ""
+        if summary.doubtful:
+            gap = summary.doubtful[0]
+            worst = f"{gap.track} {gap.frame_range}, {gap.verdict}"
+        verdict = f"{summary.verdict} (done before)" if summary.skipped else summary.verdict
+        item = QTreeWidgetItem([summary.name, worst, verdict])
+        item.setToolTip(_WORST_COLUMN, tip(worst))
+        item.setToolTip(_RESULT_COLUMN, tip(summary.verdict))
+        if summary.error:
+            item.setForeground(_RESULT_COLUMN, QColor(theme.STATES[State.MISSING]))
+        self.results.insertTopLevelItem(self._summaries.index(summary), item)
+        for fitted in (_TAKE_COLUMN, _WORST_COLUMN):
+            self.results.resizeColumnToContents(fitted)
+            self.results.setColumnWidth(fitted, min(self.results.columnWidth(fitted) + 12, self.results.width() // 3))
+        self._refresh()
+
+    def _refresh(self) -> None:
+        job = next((job for job in self._jobs.shown if job.lane == _LANE), None)
+        is_finished = bool(self._tasks) and len(self._summaries) == len(self._tasks)
+        if job:
+            self._timer.start()
+            self._bar.setValue(round(100 * job.fraction))
+        else:
+            self._timer.stop()
+        self._bar.setVisible(bool(job))
+        self.start.setEnabled(not job)
+        self.cancel.setEnabled(bool(job))
+        self.visit.setEnabled(bool(self._chosen))
+        self.report.setEnabled(is_finished and not job)
+        if self._tasks:
+            ending = "Finished" if is_finished else "Stopped"
+            self._show_status("Working" if job else ending)
+
+    def _show_status(self, state: str) -> None:
+        failed = sum(bool(summary.error) for summary in self._summaries)
+        text = f"{state}: {len(self._summaries) - failed:,} of {counted(len(self._tasks), 'take')} repaired"
+        self._status.setText(f"{text}, {failed:,} failed" if failed else text)
+
+    def _visit(self) -> None:
+        if summary := self._chosen:
+            self.hide()
+            self.visit_asked.emit(summary, self._tasks[0].recipe)

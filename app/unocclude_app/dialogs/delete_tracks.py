@@ -1,0 +1,83 @@
+"""Choosing tracks to delete."""
+
+from collections.abc import Collection
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QHeaderView, QPushButton, QTreeWidget, QTreeWidgetItem, QWidget
+
+from unocclude.cleaning.trimming import StrayTracks
+from unocclude.data.errors import counted
+from unocclude.data.take import Take
+from unocclude_app.shell.widgets import column, label, named, row, tip
+
+_SIZE = (480, 440)
+
+
+class DeleteDialog(QDialog):
+    """A list of all tracks to tick, and a button for each kind that is seldom worth keeping."""
+
+    def __init__(self, parent: QWidget, take: Take, selected: Collection[str], strays: StrayTracks) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Delete tracks")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        kinds = dict.fromkeys(strays.never_seen, "never seen")
+        kinds |= dict.fromkeys(strays.ghosts, "ghost")
+        kinds |= dict.fromkeys(strays.fragments, "unlabelled fragment")
+        kinds |= dict.fromkeys(take.virtual_markers, "virtual")
+        self._items: dict[str, QTreeWidgetItem] = {}
+        for track in take.tracks:
+            seen = f"{track.seen.mean():.0%}" if not 0 < track.seen.mean() < 0.01 else "under 1%"
+            self._items[track.name] = QTreeWidgetItem([track.name, seen, kinds.get(track.name, "")])
+
+        self.tracks = named(QTreeWidget(), "Tracks")
+        self.tracks.setHeaderLabels(["Track", "Seen", ""])
+        self.tracks.setRootIsDecorated(False)
+        self.tracks.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.tracks.addTopLevelItems(list(self._items.values()))
+        shortcuts = row(
+            label("Tick only", "dim"),
+            self._tick_button("Never seen", strays.never_seen, "Tracks without a single sample"),
+            self._tick_button("Ghosts", strays.ghosts, "Unlabelled points that move with no body"),
+            self._tick_button("Fragments", strays.fragments, "Unlabelled pieces. Some may be a marker's real path"),
+            self._tick_button("None", [], ""),
+            None,
+        )
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self._delete = buttons.addButton("Delete", QDialogButtonBox.ButtonRole.AcceptRole)
+        self._delete.setDefault(True)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self.setLayout(column(shortcuts, self.tracks, buttons, margins=(10, 10)))
+        self.resize(*_SIZE)
+
+        self._tick_only(selected)
+        self.tracks.itemChanged.connect(self._show_count)
+        self.tracks.setFocus()
+
+    @property
+    def ticked(self) -> list[str]:
+        return [name for name, item in self._items.items() if item.checkState(0) == Qt.CheckState.Checked]
+
+    def _tick_button(self, title: str, names: list[str], help: str) -> QPushButton:
+        button = QPushButton(f"{title} ({len(names):,})" if help else title, autoDefault=False)
+        button.setEnabled(bool(names) or not help)
+        button.setToolTip(tip(help))
+        button.clicked.connect(lambda: self._tick_only(names))
+        return button
+
+    def _tick_only(self, names: Collection[str]) -> None:
+        wanted = set(names)
+        self.tracks.blockSignals(True)
+        for name, item in self._items.items():
+            item.setCheckState(0, Qt.CheckState.Checked if name in wanted else Qt.CheckState.Unchecked)
+        self.tracks.blockSignals(False)
+        if names:
+            first = self._items[next(iter(names))]
+            self.tracks.setCurrentItem(first)
+            self.tracks.scrollToItem(first)
+        self._show_count()
+
+    def _show_count(self) -> None:
+        count = len(self.ticked)
+        self._delete.setText(f"Delete {counted(count, 'track')}")
+        self._delete.setEnabled(0 < count < len(self._items))
