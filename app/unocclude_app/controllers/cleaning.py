@@ -1,90 +1,126 @@
-"""Edits that the user directs: swapping, giving a fragment away, smoothing, denoising. Each is previewed first."""
+"""Edits that the user directs: swapping, giving a fragment away, smoothing and denoising. Each is previewed first."""
 
 from typing import Any
 
-from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QWidget
+from PySide6.QtWidgets import QComboBox, QDoubleSpinBox
 
 from unocclude.cleaning.denoising import denoise_edit
 from unocclude.cleaning.fragments import Owner, likely_owners, piece_near
 from unocclude.cleaning.smoothing import smooth_edit
 from unocclude.data.edits import swap_edit
 from unocclude.data.gaps import Gap
+from unocclude.data.take import Kind
 from unocclude.data.wording import amount, frame_range
 from unocclude.filling.methods import st2c
 from unocclude.numerics.progress import Progress
-from unocclude_app.controllers.filling import Filling
-from unocclude_app.controllers.proposals import Proposals
+from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.dialogs import questions
-from unocclude_app.state.document import Document
-from unocclude_app.state.jobs import Jobs
+from unocclude_app.dialogs.forms import combo_box
+from unocclude_app.shell.commands import Condition
+
+_USUAL_CUTOFF_HZ = 8  # within the 6 to 10 Hz that gait labs filter markers at
+_HIGHEST_CUTOFF_OF_RATE = 0.45  # just under the Nyquist frequency
 
 
-def _range_or_all(document: Document) -> list[Gap]:
-    return list(document.selection.region) or [
-        Gap(track.name, 0, document.take.frames) for track in document.take.tracks
-    ]
-
-
-def swap(parent: QWidget, document: Document, proposals: Proposals) -> None:
-    take, region = document.take, document.selection.region
-    span, boxes = region[0], (QComboBox(), QComboBox())
-    names = [track.name for track in take.tracks if track.kind is take[span.track].kind]
-    for box, name in zip(boxes, (span.track, region[-1].track), strict=True):
-        box.addItems(names)
-        box.setCurrentText(name)
-
-    def propose() -> None:
-        first, second = (box.currentText() for box in boxes)
-        proposals.propose("Swapping", lambda take, _: swap_edit(take, [(span._replace(track=first), second)]))
-
-    questions.form_dialog(parent, f"Swap frames {frame_range(take, span)}", {"Of": boxes[0], "With": boxes[1]}, propose)
-
-
-def give_fragment(parent: QWidget, document: Document, proposals: Proposals, jobs: Jobs) -> None:
-    take, name, frame = document.take, document.selection.track, document.timeline.playhead
-
-    def work(progress: Progress) -> tuple[Gap, list[Owner]]:
-        piece = piece_near(take, name, frame)
-        return piece, likely_owners(take, piece, progress)
-
-    def ask(found: tuple[Gap, list[Owner]]) -> None:
-        (piece, owners), box = found, QComboBox()
-        if document.take is not take:
-            return
-        if not owners:
-            questions.tell(parent, f"No marker is missing on frames {frame_range(take, piece)}.", problem=False)
-            return
-        box.addItems(
-            [f"{owner.track}  ({amount(owner.distance, take.units)} from where it is expected)" for owner in owners]
+class Cleaning(Controller):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        add = self.commands.add
+        self.swap_action = add(
+            "S&wap tracks…",
+            self.swap,
+            keys="W",
+            help="Exchange two tracks over the dragged range",
+            when=Condition(lambda: self.document.selection.region, "Drag over frames first."),
+        )
+        self.give_action = add(
+            "&Give fragment…",
+            self.give_fragment,
+            help="Give the selected track's piece at the playhead to the marker whose gap it fits",
+            when=Condition(self._marker_is_selected, "Select a marker first."),
+        )
+        self.smooth_action = add("Smoo&th…", self.smooth, help="Filter the dragged range, or the whole take")
+        self.denoise_action = add(
+            "&Denoise with ST2C",
+            self.denoise,
+            help="Preview ST2C's values in place of the measured ones, in the dragged range or else the whole take",
         )
 
+    def swap(self) -> None:
+        take = self.document.take
+        region = self.document.selection.region
+        span = region[0]
+        names = [track.name for track in take.tracks if track.kind is take[span.track].kind]
+        first = combo_box(names, span.track)
+        second = combo_box(names, region[-1].track)
+
         def propose() -> None:
-            owner = owners[box.currentIndex()]
+            pair = span._replace(track=first.currentText()), second.currentText()
+            self.proposals.propose("Swapping", lambda take, _: swap_edit(take, [pair]))
+
+        title = f"Swap frames {frame_range(take, span)}"
+        questions.form_dialog(self.window, title, {"Of": first, "With": second}, propose)
+
+    def give_fragment(self) -> None:
+        take = self.document.take
+        name = self.document.selection.track
+        frame = self.document.timeline.playhead
+
+        def match(progress: Progress) -> tuple[Gap, list[Owner]]:
+            piece = piece_near(take, name, frame)
+            return piece, likely_owners(take, piece, progress)
+
+        def arrive(result: tuple[Gap, list[Owner]]) -> None:
+            if self.document.take is take:
+                self._ask_owner(*result)
+
+        self.jobs.start("fragment", "Matching the fragment", match, arrive)
+
+    def smooth(self) -> None:
+        spans = self._range_or_all()
+        rate = self.document.take.rate
+        cutoff = QDoubleSpinBox(decimals=1, suffix=" Hz")
+        cutoff.setRange(0.1, max(0.1, _HIGHEST_CUTOFF_OF_RATE * rate))
+        cutoff.setValue(min(_USUAL_CUTOFF_HZ, rate / 4))
+
+        def propose() -> None:
+            hertz = cutoff.value()
+            self.proposals.propose("Smoothing", lambda take, progress: smooth_edit(take, spans, hertz, progress))
+
+        questions.form_dialog(self.window, "Smooth", {"Keep motion slower than": cutoff}, propose)
+
+    def denoise(self) -> None:
+        """With the options of ST2C's row in the method panel."""
+        candidates = (self.fill_previews.chosen, *self.fill_previews.candidates)
+        choice = next(candidate.choice for candidate in candidates if candidate.choice.method is st2c.METHOD)
+        values: dict[str, Any] = dict(choice.options)
+        options = st2c.Options(**values)
+        spans = self._range_or_all()
+        self.proposals.propose("Denoising", lambda take, progress: denoise_edit(take, spans, options, progress))
+
+    def _ask_owner(self, piece: Gap, owners: list[Owner]) -> None:
+        document = self.document
+        take = document.take
+        frames = frame_range(take, piece)
+        if not owners:
+            questions.tell(self.window, f"No marker is missing on frames {frames}.", problem=False)
+            return
+        choice = QComboBox()
+        for owner in owners:
+            choice.addItem(f"{owner.track}  ({amount(owner.distance, take.units)} from where it is expected)")
+
+        def propose() -> None:
+            owner = owners[choice.currentIndex()]
             document.select(track=owner.track, region=[piece._replace(track=owner.track)])
             document.frame_selection()
-            proposals.propose("Giving", lambda take, _: owner.edit(take))
+            self.proposals.propose("Giving", lambda take, _: owner.edit(take))
 
-        questions.form_dialog(parent, f"Give {name}, {frame_range(take, piece)}", {"To": box}, propose)
+        questions.form_dialog(self.window, f"Give {piece.track}, {frames}", {"To": choice}, propose)
 
-    jobs.start("fragment", "Matching the fragment", work, ask)
+    def _marker_is_selected(self) -> bool:
+        document = self.document
+        return document.is_open and document.take[document.selection.track].kind is Kind.MARKER
 
-
-def smooth(parent: QWidget, document: Document, proposals: Proposals) -> None:
-    spans, rate = _range_or_all(document), document.take.rate
-    cutoff = QDoubleSpinBox(
-        decimals=1, minimum=0.1, maximum=max(0.1, 0.45 * rate), value=min(8, rate / 4), suffix=" Hz"
-    )
-
-    def propose() -> None:
-        hertz = cutoff.value()
-        proposals.propose("Smoothing", lambda take, progress: smooth_edit(take, spans, hertz, progress))
-
-    questions.form_dialog(parent, "Smooth", {"Keep motion slower than": cutoff}, propose)
-
-
-def denoise(document: Document, filling: Filling, proposals: Proposals) -> None:
-    """With the options of ST2C's row in the method panel."""
-    choice = next(each.choice for each in (filling.chosen, *filling.candidates) if each.choice.method is st2c.METHOD)
-    spans = _range_or_all(document)
-    options: dict[str, Any] = dict(choice.options)
-    proposals.propose("Denoising", lambda take, progress: denoise_edit(take, spans, st2c.Options(**options), progress))
+    def _range_or_all(self) -> list[Gap]:
+        take = self.document.take
+        return list(self.document.selection.region) or [Gap(track.name, 0, take.frames) for track in take.tracks]

@@ -1,28 +1,49 @@
 """Extending the take. The new frames are a gap like any other, and DynaMMo is chosen to fill it."""
 
-from PySide6.QtWidgets import QSpinBox, QWidget
+from PySide6.QtWidgets import QSpinBox
 
-from unocclude.data.edits import extend_edit
+from unocclude.data.edits.frames import MOST_ADDED_FRAMES, extend_edit
 from unocclude.evaluation.comparison import MethodChoice
-from unocclude.filling.methods.dynammo import FORECASTING, METHOD
-from unocclude_app.controllers.filling import Filling
+from unocclude.filling.methods import dynammo
+from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.dialogs import questions
-from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State
+from unocclude_app.state.restructuring import restructure
+
+_USUAL_SECONDS = 0.5
+_SHOWN_BEFORE = 3  # times the forecast's length
 
 
-def ask_forecast(parent: QWidget, document: Document, filling: Filling) -> None:
-    frames = QSpinBox(maximum=10_000, minimum=1, value=max(1, round(document.take.rate / 2)), suffix=" frames")
+class Forecast(Controller):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.forecast_action = self.commands.add("&Forecast…", self.ask, help="Extend the take")
 
-    def extend() -> None:
-        before = document.take.frames
-        document.select()
-        filling.offer(MethodChoice(METHOD, FORECASTING))
-        document.push(extend_edit(document.take, frames.value()))
-        added = (entry for gap, entry in document.entries.items() if gap.stop > before)
+    def ask(self) -> None:
+        usual = max(1, round(_USUAL_SECONDS * self.document.take.rate))
+        frames = QSpinBox(minimum=1, maximum=MOST_ADDED_FRAMES, value=usual, suffix=" frames")
+        questions.form_dialog(
+            self.window, "Forecast", {"Extend the take by": frames}, lambda: self._extend(frames.value())
+        )
+
+    def _extend(self, frames: int) -> None:
+        restructure(
+            self.document,
+            self.jobs,
+            "Extending",
+            lambda take, _: extend_edit(take, frames),
+            lambda: self._preview(frames),
+        )
+
+    def _preview(self, frames: int) -> None:
+        document = self.document
+        previews = self.fill_previews
+        choice = MethodChoice(dynammo.METHOD, dynammo.FORECASTING)
+        existing = next((candidate for candidate in previews.candidates if candidate.choice == choice), None)
+        previews.choose(existing or previews.add_candidate(choice))
+        first = document.take.frames - frames
+        added = (entry for gap, entry in document.entries.items() if gap.stop > first)
         document.select(entry.gap for entry in added if entry.state is not State.ABSENT)
-        document.timeline.show(before - 3 * frames.value(), document.take.frames)
-        document.timeline.seek(before)
+        document.timeline.show(first - _SHOWN_BEFORE * frames, document.take.frames)
+        document.timeline.seek(first)
         document.told.emit("Commit keeps the forecast. Discard takes the new frames away again.")
-
-    questions.form_dialog(parent, "Forecast", {"Extend the take by": frames}, extend)

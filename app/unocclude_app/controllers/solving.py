@@ -3,82 +3,89 @@
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QWidget
-
 from unocclude.data.errors import FileError, FormatError, UnoccludeError
 from unocclude.io.atomic import write_atomically
 from unocclude.numerics.progress import Progress
 from unocclude.solving import Solution, solve
 from unocclude.solving.body import millimetres
 from unocclude.solving.mapping import encode_corrections, read_corrections
-from unocclude_app.controllers import autosave
+from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.dialogs import questions
 from unocclude_app.dialogs.marker_mapping import MappingDialog
-from unocclude_app.state.document import Document
-from unocclude_app.state.jobs import Jobs
-
-_LANE = "solve"
+from unocclude_app.shell.commands import Condition
+from unocclude_app.state import autosave_folder
 
 
 def mapping_file() -> Path:
-    return autosave.data_folder() / "marker-mapping.json"
+    return autosave_folder.data_folder() / "marker-mapping.json"
 
 
-def _saved() -> dict[str, str]:
+def saved_mapping() -> dict[str, str]:
     return read_corrections(mapping_file()) if mapping_file().exists() else {}
 
 
-class Solving(QObject):
-    noted = Signal(list)
+class Solving(Controller):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        document = self.document
+        add = self.commands.add
+        self.has_markers = Condition(
+            lambda: document.is_open and document.take.has_3d_markers, "Open a marker take first."
+        )
+        self.is_solved = Condition(lambda: document.solution, "Solve the skeleton first.")
+        self.solve_action = add(
+            "&Solve skeleton",
+            self.solve,
+            keys="Ctrl+K",
+            help="Fit a skeleton inside the markers",
+            when=self.has_markers,
+        )
+        self.mapping_action = add(
+            "Marker &mapping…", self.edit_mapping, help="Say which part wears which marker", when=self.has_markers
+        )
+        self.hide_action = add("&Hide skeleton", lambda: document.show_solution(None), when=self.is_solved)
 
-    def __init__(self, document: Document, jobs: Jobs, window: QWidget) -> None:
-        super().__init__(window)
-        self._document, self._jobs, self._window = document, jobs, window
-        document.opened.connect(lambda: jobs.cancel(_LANE))
-
-    def solve(self, then: Callable[[Solution], object] = lambda _: None) -> None:
-        document, take, title = self._document, self._document.take, self._document.title
+    def solve(self) -> None:
+        document = self.document
+        take = document.take
+        solve_take = self.solver()
 
         def work(progress: Progress) -> tuple[Solution, float]:
-            try:
-                solution = solve(take, _saved(), progress)
-            except FormatError as error:
-                raise FileError(title, error) from error
+            solution = solve_take(progress)
             return solution, solution.mean_slip * millimetres(take)
 
-        def done(result: tuple[Solution, float]) -> None:
+        def show(result: tuple[Solution, float]) -> None:
             solution, slip = result
-            if (take.frames, take.up) == (document.take.frames, document.take.up):
-                document.show_solution(solution)
+            document.show_solution(solution)
             document.told.emit(f"Solved: markers stay {slip:.1f} mm from their spots on average")
-            self.noted.emit(solution.notes)
-            then(solution)
+            document.noted.emit(solution.notes)
 
-        self._jobs.start(_LANE, "Solving", work, done)
+        self.jobs.start("solve", "Solving", work, show)
 
-    def when_solved(self, then: Callable[[Solution], object]) -> None:
-        solution = self._document.solution
-        if solution and solution.source is self._document.take:
-            then(solution)
-        else:
-            self.solve(then)
+    def solver(self) -> Callable[[Progress], Solution]:
+        """Work for a job: it solves the take as it is now."""
+        take = self.document.take
+        title = self.document.title
+
+        def work(progress: Progress) -> Solution:
+            try:
+                return solve(take, saved_mapping(), progress)
+            except FormatError as error:
+                raise FileError(title, error) from error
+
+        return work
 
     def edit_mapping(self) -> None:
-        try:
-            dialog = MappingDialog(self._window, self._document, _saved(), mapping_file())
-        except UnoccludeError as error:
-            questions.tell(self._window, str(error))
-            return
-        dialog.accepted.connect(lambda: self._keep(dialog.corrections))
+        dialog = MappingDialog(self.window, self.document, saved_mapping(), mapping_file())
+        dialog.accepted.connect(lambda: self._keep_mapping(dialog.corrections))
         dialog.open()
 
-    def _keep(self, corrections: Mapping[str, str]) -> None:
+    def _keep_mapping(self, corrections: Mapping[str, str]) -> None:
         try:
             mapping_file().parent.mkdir(parents=True, exist_ok=True)
             write_atomically(mapping_file(), encode_corrections(corrections))
         except (OSError, UnoccludeError) as error:
-            questions.tell(self._window, f"The mapping was not saved. {error}")
+            questions.tell(self.window, f"The mapping was not saved. {error}")
             return
-        self._document.show_solution(None)
+        self.document.show_solution(None)
         self.solve()

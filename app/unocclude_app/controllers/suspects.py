@@ -1,76 +1,90 @@
 """Suspects: found in the background, previewed with their remedy when selected, and dismissed on request."""
 
-from collections.abc import Sequence
-
-from PySide6.QtCore import QObject, Qt
-from PySide6.QtWidgets import QSlider, QWidget
+from collections.abc import Iterable
 
 from unocclude.cleaning.remedies import faults, mend_edit
 from unocclude.cleaning.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
 from unocclude.data.errors import counted
-from unocclude_app.controllers.proposals import Proposals
-from unocclude_app.dialogs import questions
-from unocclude_app.shell.widgets import label, named, row
-from unocclude_app.state.document import Document
-from unocclude_app.state.entries import OPEN, State
-from unocclude_app.state.jobs import Jobs
+from unocclude.data.marks import Dismissal
+from unocclude_app.controllers.controller import Context, Controller
+from unocclude_app.dialogs.forms import ask_sensitivity
+from unocclude_app.shell.commands import Condition
+from unocclude_app.state.entries import OPEN, Entry, State
+from unocclude_app.state.visiting import visit_next
 
 
-class Checking(QObject):
-    def __init__(self, document: Document, jobs: Jobs, proposals: Proposals) -> None:
-        super().__init__(document)
-        self._document, self._jobs, self._proposals = document, jobs, proposals
+class Suspects(Controller):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        add = self.commands.add
         self.sensitivity = USUAL_SENSITIVITY
-        document.opened.connect(self._check)
-        document.selection_changed.connect(self.preview)
+        self.check_action = add(
+            "Chec&k for suspects…",
+            lambda: ask_sensitivity(self.window, self.sensitivity, self._check_with),
+            help="Look again, at any sensitivity",
+        )
+        self.fix_all_action = add(
+            "Fi&x all",
+            self.fix_all,
+            keys="Shift+X",
+            help="Preview the remedy for every suspect",
+            when=Condition(lambda: self.fixable, "Nothing is suspected."),
+        )
+        self.dismiss_action = add(
+            "D&ismiss",
+            self.dismiss,
+            keys="X",
+            help="These samples are right; go on",
+            when=Condition(lambda: self.selected, "Select a suspect first."),
+        )
+        self.document.restructured.connect(self._check)
+        self.document.selection_changed.connect(self._preview_remedy)
 
     @property
     def selected(self) -> list[Suspect]:
-        return list(dict.fromkeys(entry.suspect for entry in self._document.selected(State.SUSPECT) if entry.suspect))
+        return _suspects_of(self.document.selected(State.SUSPECT))
 
     @property
     def fixable(self) -> list[Suspect]:
-        return faults(list(dict.fromkeys(entry.suspect for entry in self._document.entries.suspected if entry.suspect)))
-
-    def preview(self) -> None:
-        """Unless gaps are selected too: then their fills are what is previewed."""
-        if self.selected and not self._document.selected(*OPEN):
-            self._propose(self.selected)
+        return faults(_suspects_of(self.document.entries.suspected))
 
     def fix_all(self) -> None:
-        self._document.select(span for suspect in self.fixable for span in suspect.spans)
-        self._document.timeline.show_all()
+        self.document.select(span for suspect in self.fixable for span in suspect.spans)
+        self.document.timeline.show_all()
 
     def dismiss(self) -> None:
-        document, last = self._document, self._document.selected()[-1]
-        known = [*document.marks.get("dismissed", ()), *([each.kind, *each.gap] for each in self.selected)]
-        document.change_marks(f"Dismiss {counted(len(self.selected), 'suspect')}", dismissed=known)
+        document = self.document
+        last = document.selected()[-1]
+        dismissals = [Dismissal.of(document.take, suspect.kind, suspect.gap) for suspect in self.selected]
+        label = f"Dismiss {counted(len(dismissals), 'suspect')}"
+        document.change_marks(label, document.marks.with_dismissed(dismissals))
         document.select()
-        document.select_next(1, after=last)
+        visit_next(document, after=last)
 
-    def ask_sensitivity(self, parent: QWidget) -> None:
-        slider, field = named(QSlider(Qt.Orientation.Horizontal), "Sensitivity"), QWidget()
-        slider.setRange(0, 10)
-        slider.setPageStep(1)
-        slider.setValue(round(10 * self.sensitivity))
-        slider.setMinimumWidth(200)
-        field.setLayout(row(label("Only glaring", "dim"), slider, label("Subtle too", "dim")))
+    def _preview_remedy(self) -> None:
+        """Unless gaps are selected too: then their fills are what is previewed."""
+        suspects = self.selected
+        if suspects and not self.document.selected(*OPEN):
+            self.proposals.propose("Mending", lambda take, progress: mend_edit(take, suspects, progress), goes_on=True)
 
-        def check() -> None:
-            self.sensitivity = slider.value() / 10
-            self._check("Checking")
-
-        questions.form_dialog(parent, "Check for suspects", {"Sensitivity": field}, check)
-
-    def _propose(self, suspects: Sequence[Suspect]) -> None:
-        self._proposals.propose("Mending", lambda take, progress: mend_edit(take, suspects, progress), goes_on=True)
+    def _check_with(self, sensitivity: float) -> None:
+        self.sensitivity = sensitivity
+        self._check("Checking")
 
     def _check(self, title: str = "") -> None:
-        document, take, sensitivity = self._document, self._document.take, self.sensitivity
+        """Without a title, the user has not asked for it, and hears nothing of it."""
+        document = self.document
+        take = document.take
+        sensitivity = self.sensitivity
 
-        def found(suspects: list[Suspect]) -> None:
-            document.suspect(suspects)
+        def show(suspects: list[Suspect]) -> None:
+            document.show_suspects(suspects)
             if title:
                 document.told.emit(f"Found {counted(len(suspects), 'suspect')}")
 
-        self._jobs.start("check", title, lambda progress: find_suspects(take, progress, sensitivity), found)
+        self.jobs.start("check", title, lambda progress: find_suspects(take, progress, sensitivity), show)
+
+
+def _suspects_of(entries: Iterable[Entry]) -> list[Suspect]:
+    """Each once: a swap has an entry on both of its tracks."""
+    return list(dict.fromkeys(entry.suspect for entry in entries if entry.suspect))

@@ -1,23 +1,65 @@
-"""Notes about a file, above the 3D view until dismissed."""
+"""Lines above the 3D view, which stay until dismissed: notes about a file, and the offer to trim."""
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QFrame, QSizePolicy
+from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 
+from unocclude.data.errors import counted
+from unocclude.data.gaps import Gap
+from unocclude.data.take import Take
+from unocclude.data.wording import frame_range
+from unocclude_app.controllers.trimming import Trimming
 from unocclude_app.shell import theme
-from unocclude_app.shell.widgets import label, row, tool_button
+from unocclude_app.shell.widgets import ActionButton, label, row, tool_button
+from unocclude_app.state.document import Document
 
 
 class Banner(QFrame):
-    def __init__(self, settings: QAction) -> None:
+    def __init__(self, button: QWidget) -> None:
         super().__init__()
         self.setObjectName("banner")
         self.text = label(wrap=True)
         self.text.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        dismiss = QAction(theme.icon("close"), "Dismiss", self)
-        dismiss.triggered.connect(self.hide)
-        self.setLayout(row(self.text, tool_button(settings), tool_button(dismiss), margins=(8, 2)))
+        self.dismiss_action = QAction(theme.icon("close"), "Dismiss", self)
+        self.dismiss_action.triggered.connect(self.hide)
+        self.setLayout(row(self.text, button, tool_button(self.dismiss_action), margins=(8, 2)))
         self.hide()
 
     def show_notes(self, notes: list[str]) -> None:
         self.text.setText("\n".join(notes))
         self.setVisible(bool(notes))
+
+
+class TrimOffer(Banner):
+    """Shows while the take begins or ends out of view. Once dismissed, it stays away until another take is opened."""
+
+    def __init__(self, document: Document, trimming: Trimming) -> None:
+        button = ActionButton(trimming.trim_to_view_action)
+        super().__init__(button)
+        self.button = button
+        self._document = document
+        self._trimming = trimming
+        self._dismissed_for = 0  # the number of the opening
+        self.dismiss_action.triggered.connect(self._dismiss)
+        document.restructured.connect(self._refresh)
+
+    def _dismiss(self) -> None:
+        self._dismissed_for = self._document.openings
+
+    def _refresh(self) -> None:
+        document = self._document
+        in_view = self._trimming.frames_in_view()
+        if in_view is None or self._dismissed_for == document.openings or _was_extended(document.take):
+            self.hide()
+            return
+        start, stop = in_view
+        counts = {"first": start, "last": document.take.frames - stop}
+        ends = " and ".join(f"the {end} {counted(count, 'frame')}" for end, count in counts.items() if count)
+        self.show_notes([f"The performer is out of view on {ends}."])
+        self.button.set_text(f"Trim to {frame_range(document.take, Gap('', start, stop))}")
+
+
+def _was_extended(take: Take) -> bool:
+    """Frames that were added for a forecast are empty on purpose."""
+    return (
+        take.source is not None and len(take.derivation.positions(take.frames, take.source.take.frames)) < take.frames
+    )

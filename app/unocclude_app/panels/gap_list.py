@@ -6,26 +6,39 @@ from PySide6.QtWidgets import QComboBox, QHeaderView, QLineEdit, QTableView, QWi
 
 from unocclude.data.wording import amount
 from unocclude.evaluation.limits import Limit
-from unocclude_app.controllers.actions import Actions
 from unocclude_app.panels.gap_table import COLUMNS, FILTERS, GapTable
+from unocclude_app.shell.controllers import Controllers
 from unocclude_app.shell.widgets import ActionButton, column, label, make_compact, named, row
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State
 
 
 class GapList(QWidget):
-    def __init__(self, document: Document, actions: Actions) -> None:
+    def __init__(self, document: Document, controllers: Controllers) -> None:
         super().__init__()
-        self._document, self._syncing = document, False
-        self.model, self.table = GapTable(document), named(QTableView(), "Gaps")
+        self._document = document
+        self._syncing = False  # while the table's selection and the document's are being made the same
+        marking = controllers.marking
+        suspects = controllers.suspects
+        self.model = GapTable(document)
+        self.table = named(QTableView(), "Gaps")
         self.search = named(QLineEdit(placeholderText="Filter by track", clearButtonEnabled=True), "Filter")
         self.kind = named(QComboBox(), "Show")
         self.kind.addItems(list(FILTERS))
         self.counts = label(role="dim", wrap=True)
-        self.mark_suspects = ActionButton(actions.mark_suspects, optional=True, text="Suspects to gaps")
-        self.fix_all = ActionButton(actions.fix_all, optional=True)
+        self.mark_suspects = ActionButton(marking.mark_suspects_action, optional=True, text="Suspects to gaps")
+        self.fix_all = ActionButton(suspects.fix_all_action, optional=True)
         self._set_up_table()
-        self.table.addActions([actions.frame, actions.mark, actions.dismiss, actions.revert, actions.restore])
+        self.table.addActions(
+            [
+                controllers.navigation.frame_action,
+                marking.mark_action,
+                suspects.dismiss_action,
+                marking.revert_action,
+                marking.restore_action,
+                controllers.tracks.rename_action,
+            ]
+        )
         footer = column(row(self.fix_all, self.mark_suspects), self.counts, margins=(6, 3), spacing=3)
         self.setLayout(column(row(self.search, self.kind, margins=(6, 3)), self.table, footer, spacing=0))
 
@@ -34,8 +47,8 @@ class GapList(QWidget):
         self.model.modelReset.connect(self._show_selection)
         self.table.selectionModel().selectionChanged.connect(self._pass_selection)
         document.opened.connect(self.search.clear)
-        document.opened.connect(self._size_columns)
-        document.opened.connect(self._refresh)
+        document.restructured.connect(self._size_columns)
+        document.restructured.connect(self._refresh)
         document.entries_changed.connect(self._refresh)
         document.previews_changed.connect(self._show_previews)
         document.order_changed.connect(self._show_order)
@@ -51,7 +64,8 @@ class GapList(QWidget):
         return super().event(event)
 
     def _set_up_table(self) -> None:
-        table, header = self.table, self.table.horizontalHeader()
+        table = self.table
+        header = table.horizontalHeader()
         make_compact(table)
         table.setModel(self.model)
         table.setSelectionMode(QTableView.SelectionMode.ExtendedSelection)
@@ -59,17 +73,18 @@ class GapList(QWidget):
         table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         header.setSelectionModel(QItemSelectionModel(self.model, header))  # or painting it visits every selected row
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        header.setSortIndicator(1, Qt.SortOrder.AscendingOrder)
+        header.setSortIndicator(COLUMNS.index("Start"), Qt.SortOrder.AscendingOrder)
         table.setSortingEnabled(True)
 
     def _size_columns(self) -> None:
         take = self._document.take
-        last, small = str(take.first_frame + take.frames), amount(Limit.usual(take).length / 10)
+        last_frame = str(take.first_frame + take.frames)
+        small_error = amount(Limit.usual(take).length / 10)
         widest = {
-            "Start": f"{last:0>5}",
+            "Start": f"{last_frame:0>5}",
             "Size": f"{take.frames:04}",
-            "Error": f"{small:0<5}°",
-            "Peak": f"{small:0<5}°",
+            "Error": f"{small_error:0<5}°",
+            "Peak": f"{small_error:0<5}°",
             "Status": "out of view",
         }
         for name, text in widest.items():
@@ -78,7 +93,8 @@ class GapList(QWidget):
             )
 
     def _refresh(self) -> None:
-        self.model.text, self.model.kind = self.search.text(), self.kind.currentText()
+        self.model.text = self.search.text()
+        self.model.kind = self.kind.currentText()
         self.model.refresh()
         counts = self._document.entries.counts
         parts = [f"{counts[state]:,} {state}" for state in State if counts[state]]
@@ -91,11 +107,12 @@ class GapList(QWidget):
 
     def _show_order(self) -> None:
         """Worst first goes with the list of what is left to do."""
-        header, error = self.table.horizontalHeader(), COLUMNS.index("Peak")
-        shown = header.sortIndicatorSection() == error and header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
+        header = self.table.horizontalHeader()
+        peak = COLUMNS.index("Peak")
+        shown = header.sortIndicatorSection() == peak and header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
         if self._document.worst_first and not shown:
             self.kind.setCurrentText("To do")
-            self.table.sortByColumn(error, Qt.SortOrder.DescendingOrder)
+            self.table.sortByColumn(peak, Qt.SortOrder.DescendingOrder)
         elif shown and not self._document.worst_first:
             self.kind.setCurrentText("All")
             self.table.sortByColumn(COLUMNS.index("Start"), Qt.SortOrder.AscendingOrder)
@@ -103,7 +120,8 @@ class GapList(QWidget):
     def _show_selection(self) -> None:
         if self._syncing:
             return
-        model, selection = self.model, QItemSelection()
+        model = self.model
+        selection = QItemSelection()
         stretches = model.stretches(self._document.selection.chosen)
         for start, stop in stretches:
             selection.select(model.index(start, 0), model.index(stop - 1, len(COLUMNS) - 1))
@@ -111,8 +129,9 @@ class GapList(QWidget):
         flags = QItemSelectionModel.SelectionFlag
         self.table.selectionModel().select(selection, flags.ClearAndSelect)
         if stretches:
-            self.table.selectionModel().setCurrentIndex(model.index(stretches[0][0], 0), flags.NoUpdate)
-            self.table.scrollTo(model.index(stretches[0][0], 0))
+            first_row, _ = stretches[0]
+            self.table.selectionModel().setCurrentIndex(model.index(first_row, 0), flags.NoUpdate)
+            self.table.scrollTo(model.index(first_row, 0))
         self._syncing = False
 
     def _pass_selection(self) -> None:

@@ -1,36 +1,49 @@
 """What the window shows before a take is open."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QPushButton, QWidget
+from functools import partial
 
-from unocclude.io.formats import FORMATS
-from unocclude_app.controllers.actions import Actions
-from unocclude_app.controllers.files import Files
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLayout, QPushButton, QWidget
+
+from unocclude.io.formats import FORMATS, compressed
+from unocclude_app.controllers.batch import Batch
+from unocclude_app.controllers.opening import Opening
 from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import ActionButton, column, label, menu_text, row, tip
+from unocclude_app.state.recent import recent_files
+
+_LOGO_SIZE = 88
+_BUTTON_SIZE = (140, 36)
+_MOST_RECENT = 5
 
 
 class StartScreen(QWidget):
-    def __init__(self, actions: Actions, files: Files) -> None:
+    def __init__(self, opening: Opening, batch: Batch) -> None:
         super().__init__()
         logo = label()
-        logo.setPixmap(theme.icon("unocclude").pixmap(88))
-        self.open, self.demo = ActionButton(actions.open, primary=True), ActionButton(actions.demo)
-        buttons = (self.open, self.demo, ActionButton(actions.demo_markers), ActionButton(actions.batch))
+        logo.setPixmap(theme.icon("unocclude").pixmap(_LOGO_SIZE))
+        self.open = ActionButton(opening.open_action, primary=True)
+        self.demo = ActionButton(opening.demo_action)
+        buttons = (self.open, self.demo, ActionButton(opening.demo_markers_action), ActionButton(batch.batch_action))
         for button in buttons:
-            button.setMinimumSize(140, 36)
-        formats = ", ".join(name.upper() for name in FORMATS if name != "unoz")
+            button.setMinimumSize(*_BUTTON_SIZE)
+        formats = ", ".join(name.upper() for name in FORMATS if name != compressed.FORMAT.name)
+
         layout = column(None, spacing=10)
         for widget in (logo, label("Unocclude", "title"), label("Repair occlusions in motion capture", "dim")):
             layout.addWidget(widget, alignment=Qt.AlignmentFlag.AlignHCenter)
         layout.addLayout(row(None, *buttons, None, margins=(0, 12), spacing=10))
         layout.addLayout(row(None, label(f"or drop a file here: {formats}", "dim"), None))
-        recent = column(margins=(0, 16), spacing=0)
-        for path in files.recent[:5]:
-            link = QPushButton(menu_text(path.name), flat=True)
-            link.setToolTip(tip(str(path)))
-            link.clicked.connect(lambda _=False, path=path: files.open(path))
-            recent.addWidget(link)
-        layout.addLayout(row(None, recent, None))
+        layout.addLayout(row(None, _recent_links(opening), None))
         layout.addStretch()
         self.setLayout(layout)
+
+
+def _recent_links(opening: Opening) -> QLayout:
+    links = column(margins=(0, 16), spacing=0)
+    for path in recent_files()[:_MOST_RECENT]:
+        link = QPushButton(menu_text(path.name), flat=True)
+        link.setToolTip(tip(str(path)))
+        link.clicked.connect(partial(lambda path, *_: opening.open(path), path))
+        links.addWidget(link)
+    return links

@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QApplication
 from unocclude.data.reading import Reading
 from unocclude.workflows.origins import Origin
 from unocclude_app.cli.blas import use_one_blas_thread
-from unocclude_app.shell.crashes import Faults
+from unocclude_app.shell.crashes import CrashReporter
 from unocclude_app.shell.theme import apply_theme
-from unocclude_app.shell.window import Window
+from unocclude_app.shell.window import MainWindow
 
 
 def prepare(application: QApplication) -> None:
@@ -24,12 +24,14 @@ def prepare(application: QApplication) -> None:
 
 
 def run_editor(first: Origin | None, reading: Reading) -> int:
+    """Show the window, on this take if one is given, until it is closed. Returns the exit code."""
     application = QApplication(sys.argv[:1])
     prepare(application)
-    window = Window()
+    window = MainWindow()
     window.show()
-    Faults(window)
-    window.files.offer_recovery((lambda: window.files.open(first, reading)) if first else None)
+    CrashReporter(window)
+    opening = window.controllers.opening
+    opening.offer_recovery(lambda: opening.open(first, reading) if first else None)
     signal.signal(signal.SIGINT, lambda *_: window.close())
     heartbeat = QTimer(window, interval=300)  # Python hears Ctrl+C only while it runs
     heartbeat.timeout.connect(lambda: None)

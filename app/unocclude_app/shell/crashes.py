@@ -9,16 +9,17 @@ from types import TracebackType
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QWidget
 
-from unocclude_app.controllers.autosave import data_folder
 from unocclude_app.dialogs import questions
+from unocclude_app.state.autosave_folder import data_folder
 
 
-class Faults(QObject):
+class CrashReporter(QObject):
     _caught = Signal(str)
 
     def __init__(self, window: QWidget) -> None:
         super().__init__(window)
-        self._window, self._told = window, set[str]()
+        self._window = window
+        self._told: set[str] = set()
         self.log: Path | None = data_folder() / "unocclude.log"
         try:
             self.log.parent.mkdir(parents=True, exist_ok=True)

@@ -6,14 +6,25 @@ from string import Template
 from PySide6.QtGui import QColor, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
 
+from unocclude_app.state import previews
 from unocclude_app.state.entries import State
 from unocclude_resources import FOLDER
 
-BASE, PANEL, RAISED, LINE = "#171a1f", "#21252c", "#2c323b", "#3b434f"
-TEXT, DIM, FAINT = "#d5dbe3", "#97a1af", "#626c7a"
-ACCENT, CHOSEN, PLAYHEAD = "#56b4e9", "#2b4a66", "#ffffff"
+BASE = "#171a1f"  # behind views and fields
+PANEL = "#21252c"
+RAISED = "#2c323b"
+LINE = "#3b434f"
+TEXT = "#d5dbe3"
+DIM = "#97a1af"
+FAINT = "#626c7a"
+ACCENT = "#56b4e9"
+CHOSEN = "#2b4a66"
+PLAYHEAD = "#ffffff"
+WARNING = "#e6b35c"
 
-MEASURED, PREVIEW = "#343e4c", "#35d0a5"
+CANDIDATES = previews.COLOURS
+PREVIEW = CANDIDATES[0]
+MEASURED = "#343e4c"
 SLIPS = {0: "#26303f", 10: "#35608f", 25: "#f2d16b", 50: "#ffffff"}  # by millimetres from the bone
 BONE = "#b9b2a3"
 STATES = {
@@ -25,28 +36,22 @@ STATES = {
     State.EDITED: "#a86f9b",
 }
 DOUBTFUL = "#ffd9f2"  # what a fill's colour fades to as its expected error grows
-CANDIDATES = (
-    PREVIEW,
-    "#f28fc0",
-    "#e6b35c",
-    "#a48bff",
-    "#b5e04a",
-    "#ff6b7a",
-    "#5fe3f0",
-    "#d98bf5",
-    "#c9c39a",
-    "#7d9dff",
-    "#ffa98a",
-)
+_GROUPS = ("#c3ccd9", "#e3c3a0", "#c5b0ea", "#b4d39c", "#e8aeb8", "#9fd3d0", "#d8d29a", "#a9b9ee")
 
 
 @cache
 def shaded(colour: str, doubt: float | None) -> str:
     """Lighter the more doubtful, which shows to every eye. Round `doubt` first."""
     share = min(1.0, doubt or 0.0)
-    sure, unsure = QColor(colour), QColor(DOUBTFUL)
-    channels = ((sure.red(), unsure.red()), (sure.green(), unsure.green()), (sure.blue(), unsure.blue()))
-    red, green, blue = (round(low + share * (high - low)) for low, high in channels)
+    sure = QColor(colour)
+    unsure = QColor(DOUBTFUL)
+
+    def mixed(low: int, high: int) -> int:
+        return round(low + share * (high - low))
+
+    red = mixed(sure.red(), unsure.red())
+    green = mixed(sure.green(), unsure.green())
+    blue = mixed(sure.blue(), unsure.blue())
     return QColor(red, green, blue).name()
 
 
@@ -60,30 +65,34 @@ def tinted(colour: str, alpha: float) -> QColor:
     return result
 
 
+def group_colour(number: int) -> str:
+    """Of a performer or an action. Pale, so that none is taken for a status."""
+    return _GROUPS[number % len(_GROUPS)]
+
+
 def apply_theme(application: QApplication) -> None:
-    role, palette = QPalette.ColorRole, QPalette(QColor(RAISED), QColor(PANEL))
-    texts = (role.WindowText, role.Text, role.ButtonText, role.ToolTipText)
-    for each, colour in {
-        **dict.fromkeys(texts, TEXT),
-        role.Base: BASE,
-        role.AlternateBase: PANEL,
-        role.Highlight: CHOSEN,
-        role.HighlightedText: "#ffffff",
-        role.PlaceholderText: FAINT,
-        role.Link: ACCENT,
-    }.items():
-        palette.setColor(each, QColor(colour))
-    for each in texts:
-        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(FAINT))
     names = {"base": BASE, "panel": PANEL, "raised": RAISED, "line": LINE, "text": TEXT, "dim": DIM, "faint": FAINT}
     names |= {"accent": ACCENT, "chosen": CHOSEN, "icons": (FOLDER / "icons").as_posix()}
     application.setStyle("Fusion")
-    application.setPalette(palette)
+    application.setPalette(_palette())
     application.setStyleSheet(Template((FOLDER / "theme.qss").read_text()).substitute(names))
     application.setWindowIcon(icon("unocclude"))
 
 
-def group_colour(number: int) -> str:
-    """Of a performer or an action. Pale, so that none is taken for a status."""
-    pale = ("#c3ccd9", "#e3c3a0", "#c5b0ea", "#b4d39c", "#e8aeb8", "#9fd3d0", "#d8d29a", "#a9b9ee")
-    return pale[number % len(pale)]
+def _palette() -> QPalette:
+    roles = QPalette.ColorRole
+    palette = QPalette(QColor(RAISED), QColor(PANEL))
+    for role in (roles.WindowText, roles.Text, roles.ButtonText, roles.ToolTipText):
+        palette.setColor(role, QColor(TEXT))
+        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor(FAINT))
+    colours = {
+        roles.Base: BASE,
+        roles.AlternateBase: PANEL,
+        roles.Highlight: CHOSEN,
+        roles.HighlightedText: "#ffffff",
+        roles.PlaceholderText: FAINT,
+        roles.Link: ACCENT,
+    }
+    for role, colour in colours.items():
+        palette.setColor(role, QColor(colour))
+    return palette

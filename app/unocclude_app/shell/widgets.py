@@ -24,10 +24,12 @@ from PySide6.QtWidgets import (
 
 from unocclude_app.shell import theme
 
+_WRAP_FROM_LETTERS = 70
 _Widget = TypeVar("_Widget", bound=QWidget)
 
 
 def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
+    """`role` picks its look in theme.qss: "dim", "heading" or "title"."""
     result = QLabel(text)
     result.setTextFormat(Qt.TextFormat.PlainText)
     result.setProperty("role", role)
@@ -47,11 +49,13 @@ def named(widget: _Widget, name: str) -> _Widget:
 
 def tip(text: str) -> str:
     """Plain text for a tooltip, which would otherwise guess at markup."""
-    style = "pre" if max(map(len, text.splitlines()), default=0) < 70 else "pre-wrap"
+    longest_line = max(map(len, text.splitlines()), default=0)
+    style = "pre" if longest_line < _WRAP_FROM_LETTERS else "pre-wrap"
     return f"<p style='white-space:{style}'>{html.escape(text)}</p>" if text else ""
 
 
 def menu_text(text: str) -> str:
+    """Plain text for a menu or a button, which would take an ampersand for a mnemonic."""
     return text.replace("&", "&&")
 
 
@@ -115,11 +119,18 @@ class ActionButton(QPushButton):
 
     def __init__(self, action: QAction, *, primary: bool = False, optional: bool = False, text: str = "") -> None:
         super().__init__()
-        self._action, self._optional, self._text = action, optional, text
+        self._action = action
+        self._optional = optional
+        self._text = text
         self.setProperty("primary", primary)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.clicked.connect(action.trigger)
         action.changed.connect(self._follow)
+        self._follow()
+
+    def set_text(self, text: str) -> None:
+        """In place of the action's own."""
+        self._text = text
         self._follow()
 
     def _follow(self) -> None:

@@ -4,21 +4,18 @@ from PySide6.QtCore import QByteArray, QSettings, Qt
 from PySide6.QtWidgets import QMainWindow, QTabWidget, QUndoView, QWidget
 
 from unocclude.data.take import Kind
-from unocclude_app.controllers.actions import Actions
-from unocclude_app.controllers.files import Files
-from unocclude_app.controllers.filling import Filling
-from unocclude_app.controllers.forecast import ask_forecast
+from unocclude_app.controllers.controller import Context
 from unocclude_app.panels.analyses.compression import Compression
 from unocclude_app.panels.analyses.performers import Performers
 from unocclude_app.panels.analyses.primitives import Primitives
 from unocclude_app.panels.analyses.recognition import Recognition
 from unocclude_app.panels.analyses.segments import Segments
-from unocclude_app.panels.banner import Banner
+from unocclude_app.panels.banner import Banner, TrimOffer
 from unocclude_app.panels.gap_list import GapList
 from unocclude_app.panels.method_panel import MethodPanel
+from unocclude_app.shell.commands import Commands, Condition
+from unocclude_app.shell.controllers import Controllers
 from unocclude_app.shell.widgets import Dock, column, tool_button
-from unocclude_app.state.document import Document
-from unocclude_app.state.jobs import Jobs
 from unocclude_app.views.curves import Curves
 from unocclude_app.views.heatmap import Heatmap
 from unocclude_app.views.legend import legend
@@ -26,119 +23,163 @@ from unocclude_app.views.strip import Strip
 from unocclude_app.views.viewport import Viewport
 
 _LAYOUT_VERSION = 1
+_OPEN_AT_FIRST = ("Gaps", "Method", "Curves", "Heatmap")
+# The docks' usual sizes: widths in letters, and heights as shares of the window's.
+_GAPS_WIDTH = 54
+_METHOD_WIDTH = 45
+_CURVES_HEIGHT = 0.22
+_HEATMAP_HEIGHT = 0.24
 
 
 class Workspace(QMainWindow):
-    def __init__(self, document: Document, filling: Filling, actions: Actions, files: Files, jobs: Jobs) -> None:
+    def __init__(self, context: Context, controllers: Controllers) -> None:
         super().__init__()
         self.setWindowFlags(Qt.WindowType.Widget)
-        self.viewport, self.heatmap, self.curves = Viewport(document), Heatmap(document), Curves(document)
-        split = actions.toggle(
-            "&Split view",
-            self.viewport.set_split,
-            "S",
-            "A 3D view for each compared method, instead of ghosts",
-            "",
-            on=False,
-        )
-        self.gap_list = GapList(document, actions)
-        self.method_panel = MethodPanel(document, filling, actions, tool_button(split))
-        self.banner = Banner(actions.settings)
-        centre, self._centre, self._document = QWidget(), column(self.banner, self.viewport, spacing=0), document
-        centre.setLayout(self._centre)
-        self.setCentralWidget(centre)
+        self._document = document = context.document
+        self._is_arranged = False
+
+        self.viewport = Viewport(document)
+        self.heatmap = Heatmap(document)
+        self.curves = Curves(document)
+        self.strip = Strip(document)
         self.viewport.setAccessibleName("3D view")
         self.heatmap.setAccessibleName("Heatmap")
+        self._declare_view_actions(context.commands, controllers.solving.is_solved)
 
-        self.follow = actions.toggle(
-            "F&ollow", self.viewport.set_following, "C", "The camera follows the performer", "follow", on=True
+        self.banner = Banner(tool_button(controllers.take_settings.settings_action))
+        self.trim_offer = TrimOffer(document, controllers.trimming)
+        self.gap_list = GapList(document, controllers)
+        self.method_panel = MethodPanel(document, context.fill_previews, controllers, tool_button(self.split_action))
+        self.performers = Performers(context)
+        self.segments = Segments(context, controllers.exporting.export_clip_action)
+        self.recognition = Recognition(context)
+        self.primitives = Primitives(context)
+        self.compression = Compression(context)
+
+        self._centre = column(self.banner, self.trim_offer, self.viewport, spacing=0)
+        centre = QWidget()
+        centre.setLayout(self._centre)
+        self.setCentralWidget(centre)
+        self.docks = {dock.windowTitle(): dock for dock in self._make_docks()}
+
+        self.strip.addActions(
+            [
+                self.segments.rename_action,
+                controllers.exporting.export_clip_action,
+                self.recognition.add_example_action,
+                self.recognition.similar_action,
+            ]
         )
-        tall_rows = actions.toggle(
-            "&Tall rows", self.heatmap.set_tall_rows, "T", "Give every track room for its name", "rows", on=False
-        )
-        self.slips = actions.add(
-            "Sli&p in heatmap",
-            lambda: None,
-            "D",
-            "Show each marker's distance from its spot on the bone",
-            when=actions.solved,
-        )
-        self.slips.setCheckable(True)
-        self.slips.toggled.connect(self.heatmap.show_slips)
-        document.solved.connect(lambda: self.slips.setChecked(document.solution is not None))
-        self.view_actions = [self.follow, split, tall_rows]
-        self.reset_layout = actions.add("&Reset layout", self._arrange)
-        self.analyses = [
-            kind(document, jobs, actions, files)
-            for kind in (Performers, Segments, Recognition, Primitives, Compression)
-        ]
-        self.forecast = actions.add("&Forecast…", lambda: ask_forecast(self, document, filling), help="Extend the take")
-        self.strip, timeline = Strip(document), QWidget()
-        self.strip.addActions([*self.analyses[1].menu[1:], *self.analyses[2].menu[1:]])
-        self.strip.double_clicked.connect(self.analyses[1].menu[1].trigger)
-        timeline.setLayout(column(self.strip, self.heatmap, spacing=0))
-        history = QUndoView(document.history)
-        history.setEmptyLabel("As opened")
-        self.docks = [
-            Dock("Gaps", self.gap_list),
-            Dock("Method", self.method_panel),
-            Dock("Curves", self.curves, self.curves.caption),
-            Dock("Heatmap", timeline, None, legend(self.slips), tool_button(tall_rows)),
-            Dock("History", history),
-            *(Dock(analysis.title, analysis) for analysis in self.analyses),
-        ]
-        self._arranged = False
+        self.strip.rename_asked.connect(self.segments.rename_action.trigger)
+        document.noted.connect(self.banner.show_notes)
         document.selection_changed.connect(self._raise_methods)
+        document.solved.connect(lambda: self.slips_action.setChecked(document.solution is not None))
 
     def appear(self) -> None:
         """Lay out the docks when first shown: as they were left, or else by default."""
-        if not self._arranged:
-            self._arranged = True
+        if not self._is_arranged:
+            self._is_arranged = True
             self._arrange()
             stored = QSettings().value("layout")
             if isinstance(stored, QByteArray):
                 self.restoreState(stored, _LAYOUT_VERSION)
-        self._show_space(any(track.kind is not Kind.SERIES for track in self._document.take.tracks))
+        self._show_3d_view(any(track.kind is not Kind.SERIES for track in self._document.take.tracks))
+
+    def remember(self) -> None:
+        """Store the docks' layout for the next start."""
+        if self._is_arranged:
+            self._show_3d_view(True)
+            QSettings().setValue("layout", self.saveState(_LAYOUT_VERSION))
+
+    def _declare_view_actions(self, commands: Commands, is_solved: Condition) -> None:
+        self.follow_action = commands.toggle(
+            "F&ollow",
+            self.viewport.set_following,
+            on=True,
+            keys="C",
+            help="The camera follows the performer",
+            icon="follow",
+        )
+        self.split_action = commands.toggle(
+            "&Split view",
+            self.viewport.set_split,
+            on=False,
+            keys="S",
+            help="A 3D view for each compared method, instead of ghosts",
+        )
+        self.tall_rows_action = commands.toggle(
+            "&Tall rows",
+            self.heatmap.set_tall_rows,
+            on=False,
+            keys="T",
+            help="Give every track room for its name",
+            icon="rows",
+        )
+        self.slips_action = commands.toggle(
+            "Sli&p in heatmap",
+            self.heatmap.show_slips,
+            on=False,
+            keys="D",
+            help="Show each marker's distance from its spot on the bone",
+            when=is_solved,
+        )
+        self.reset_layout_action = commands.add("&Reset layout", self._arrange)
+
+    def _make_docks(self) -> list[Dock]:
+        strip_and_heatmap = QWidget()
+        strip_and_heatmap.setLayout(column(self.strip, self.heatmap, spacing=0))
+        history = QUndoView(self._document.history)
+        history.setEmptyLabel("As opened")
+        analyses = (self.performers, self.segments, self.recognition, self.primitives, self.compression)
+        return [
+            Dock("Gaps", self.gap_list),
+            Dock("Method", self.method_panel),
+            Dock("Curves", self.curves, self.curves.caption),
+            Dock("Heatmap", strip_and_heatmap, None, legend(self.slips_action), tool_button(self.tall_rows_action)),
+            Dock("History", history),
+            *(Dock(analysis.title, analysis) for analysis in analyses),
+        ]
 
     def _raise_methods(self) -> None:
         if self._document.selection.gaps:
-            self.docks[1].raise_()
+            self.docks["Method"].raise_()
 
-    def _show_space(self, spatial: bool) -> None:
+    def _show_3d_view(self, shown: bool) -> None:
         """Scalar series have no place in space, so their curves take the 3D view's."""
-        dock = self.docks[2]
-        if spatial == self.viewport.isHidden():
-            self.viewport.setVisible(spatial)
-            if spatial:
-                dock.setWidget(self.curves)
-            else:
-                self._centre.addWidget(self.curves, 1)
-            self.curves.show()
-            beside = Qt.DockWidgetArea.BottomDockWidgetArea if spatial else Qt.DockWidgetArea.LeftDockWidgetArea
-            self.setCorner(Qt.Corner.BottomLeftCorner, beside)  # keeps the heatmap in line with the curves
-            dock.setVisible(spatial)
-            dock.toggleViewAction().setEnabled(spatial)
-
-    def remember(self) -> None:
-        if self._arranged:
-            self._show_space(True)
-            QSettings().setValue("layout", self.saveState(_LAYOUT_VERSION))
+        if shown != self.viewport.isHidden():
+            return
+        dock = self.docks["Curves"]
+        self.viewport.setVisible(shown)
+        if shown:
+            dock.setWidget(self.curves)
+        else:
+            self._centre.addWidget(self.curves, 1)
+        self.curves.show()
+        corner_owner = Qt.DockWidgetArea.BottomDockWidgetArea if shown else Qt.DockWidgetArea.LeftDockWidgetArea
+        self.setCorner(Qt.Corner.BottomLeftCorner, corner_owner)  # keeps the heatmap in line with the curves
+        dock.setVisible(shown)
+        dock.toggleViewAction().setEnabled(shown)
 
     def _arrange(self) -> None:
-        area, (gaps, method, curves, heatmap, *closed) = Qt.DockWidgetArea, self.docks
+        area = Qt.DockWidgetArea
+        docks = self.docks
         self.setTabPosition(area.RightDockWidgetArea, QTabWidget.TabPosition.North)
         self.setCorner(Qt.Corner.BottomRightCorner, area.RightDockWidgetArea)
-        for dock in self.docks:
+        for dock in docks.values():
             dock.setFloating(False)
             self.removeDockWidget(dock)
-        self.addDockWidget(area.LeftDockWidgetArea, gaps)
-        self.addDockWidget(area.RightDockWidgetArea, method)
-        for dock in closed:
-            self.tabifyDockWidget(method, dock)
-        self.addDockWidget(area.BottomDockWidgetArea, curves)
-        self.splitDockWidget(curves, heatmap, Qt.Orientation.Vertical)
-        for dock in self.docks:
-            dock.setVisible(dock not in closed and dock.toggleViewAction().isEnabled())
-        em, height = self.fontMetrics().horizontalAdvance("n"), self.window().height()
-        self.resizeDocks([gaps, method], [54 * em, 45 * em], Qt.Orientation.Horizontal)
-        self.resizeDocks([curves, heatmap], [int(0.22 * height), int(0.24 * height)], Qt.Orientation.Vertical)
+        self.addDockWidget(area.LeftDockWidgetArea, docks["Gaps"])
+        self.addDockWidget(area.RightDockWidgetArea, docks["Method"])
+        for title, dock in docks.items():
+            if title not in _OPEN_AT_FIRST:
+                self.tabifyDockWidget(docks["Method"], dock)
+        self.addDockWidget(area.BottomDockWidgetArea, docks["Curves"])
+        self.splitDockWidget(docks["Curves"], docks["Heatmap"], Qt.Orientation.Vertical)
+        for title, dock in docks.items():
+            dock.setVisible(title in _OPEN_AT_FIRST and dock.toggleViewAction().isEnabled())
+
+        letter = self.fontMetrics().horizontalAdvance("n")
+        widths = [_GAPS_WIDTH * letter, _METHOD_WIDTH * letter]
+        heights = [int(share * self.window().height()) for share in (_CURVES_HEIGHT, _HEATMAP_HEIGHT)]
+        self.resizeDocks([docks["Gaps"], docks["Method"]], widths, Qt.Orientation.Horizontal)
+        self.resizeDocks([docks["Curves"], docks["Heatmap"]], heights, Qt.Orientation.Vertical)

@@ -1,5 +1,6 @@
-"""Choosing a compression by what it loses."""
+"""The dock for choosing a compression by what it loses."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -10,85 +11,102 @@ from unocclude.analysis.compression import Compressed, TradeOff, trade_offs, wri
 from unocclude.data.wording import amount
 from unocclude.io.formats.compressed import FORMAT, SUFFIX
 from unocclude.numerics.compression import SCHEMES
+from unocclude_app.controllers.controller import Context
 from unocclude_app.dialogs import questions
-from unocclude_app.panels.analyses.base import Analysis
-from unocclude_app.panels.analyses.pictures import plot
+from unocclude_app.panels.analyses.analysis_panel import AnalysisPanel
+from unocclude_app.panels.analyses.plots import plot
 from unocclude_app.shell import theme
+from unocclude_app.shell.commands import Condition
 from unocclude_app.shell.widgets import ActionButton, column, label, named, row
 
+_LEAST_ERROR = 1e-12  # so that none is 0 on a logarithmic axis
+_WARNING = "Compression is lossy: every sample changes. Keep the original. Click a point to choose."
 
-class Compression(Analysis):
+
+class Compression(AnalysisPanel):
     title = "Compression"
 
-    def declare(self) -> None:
-        self.points: list[TradeOff] = []
-        self.measure = self.command("C&ompress…", self._measure, "See what each compression would lose")
-        self.save = self.commands.add(
-            "Save compressed…", self._save, when=(lambda: self.points, "Measure the take first.")
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.trade_offs: list[TradeOff] = []
+        self.measure_action = self.add_action_that_shows_dock(
+            "C&ompress…", self._measure, "See what each compression would lose"
+        )
+        self.save_action = self.commands.add(
+            "Save compressed…", self._save, when=Condition(lambda: self.trade_offs, "Measure the take first.")
         )
 
     def build(self) -> None:
-        self.plot, self.choice = plot("ratio", "error"), named(QComboBox(), "Setting")
-        self.choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.plot = plot("ratio", "error")
         self.plot.setLogMode(True, True)
         self.plot.addLegend(offset=(4, 2), labelTextColor=theme.DIM, verticalSpacing=-6)
         self._ring = pg.ScatterPlotItem(size=15, pen=theme.PLAYHEAD, brush=None)
-        self.choice.currentIndexChanged.connect(self._show_choice)
-        warning = label(
-            "Compression is lossy: every sample changes. Keep the original. Click a point to choose.", "dim", wrap=True
-        )
-        measure = ActionButton(self.measure, text="Measure")
-        self.setLayout(
-            column(warning, self.plot, self.choice, row(measure, ActionButton(self.save, primary=True)), margins=(8, 6))
-        )
+        self.choice = named(QComboBox(), "Setting")
+        self.choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.choice.currentIndexChanged.connect(self._ring_choice)
+        buttons = row(ActionButton(self.measure_action, text="Measure"), ActionButton(self.save_action, primary=True))
+        self.setLayout(column(label(_WARNING, "dim", wrap=True), self.plot, self.choice, buttons, margins=(8, 6)))
 
     def clear(self) -> None:
-        self.points = []
+        self.trade_offs = []
         self.plot.clear()
         self.choice.clear()
+        self.commands.refresh()
 
     def _measure(self) -> None:
-        self.work("Measuring compressions", trade_offs, lambda found: self._show(*found))
+        self.analyse("Measuring compressions", trade_offs, lambda result: self._show(*result))
 
-    def _show(self, points: list[TradeOff], unit: str) -> None:
+    def _show(self, measured: list[TradeOff], unit: str) -> None:
         self.clear()
-        self.points = points
+        self.trade_offs = measured
+        errors = [trade_off.error + _LEAST_ERROR for trade_off in measured]
         self.plot.getAxis("left").setLabel(f"error {unit}", color=theme.DIM)
+        self.plot.getAxis("left").setTicks([_log_ticks(errors)])
+        self.plot.getAxis("bottom").setTicks([_log_ticks([trade_off.ratio for trade_off in measured])])
         for scheme, colour in zip(SCHEMES, theme.CANDIDATES, strict=False):
-            own = [index for index, point in enumerate(points) if point.setting.scheme == scheme]
-            ratios, errors = zip(*((points[index].ratio, points[index].error + 1e-12) for index in own), strict=True)
-            line = self.plot.plot(
-                ratios, errors, pen=colour, symbol="o", symbolSize=7, symbolBrush=colour, symbolPen=None, name=scheme
-            )
-            line.sigPointsClicked.connect(
-                lambda _, spots, *rest, own=own: self.choice.setCurrentIndex(own[spots[0].index()])
-            )
-        for side, values in (
-            ("bottom", [point.ratio for point in points]),
-            ("left", [point.error + 1e-12 for point in points]),
-        ):
-            powers = range(int(np.floor(np.log10(min(values)))), int(np.log10(max(values))) + 2)
-            self.plot.getAxis(side).setTicks(
-                [[(np.log10(n) + p, f"{n * 10.0**p:g}") for p in powers for n in (1, 2, 5)]]
-            )
+            self._plot_scheme(scheme, colour)
         self.plot.addItem(self._ring)
-        self.choice.addItems([f"{p.ratio:.0f} to 1, {amount(p.error, unit)} off ({p.setting.scheme})" for p in points])
-        self.choice.setCurrentIndex(int(np.argmin([point.error for point in points])))
+        for trade_off in measured:
+            error = amount(trade_off.error, unit)
+            self.choice.addItem(f"{trade_off.ratio:.0f} to 1, {error} off ({trade_off.setting.scheme})")
+        self.choice.setCurrentIndex(int(np.argmin(errors)))
 
-    def _show_choice(self, index: int) -> None:
+    def _plot_scheme(self, scheme: str, colour: str) -> None:
+        indices = [index for index, trade_off in enumerate(self.trade_offs) if trade_off.setting.scheme == scheme]
+        ratios = [self.trade_offs[index].ratio for index in indices]
+        errors = [self.trade_offs[index].error + _LEAST_ERROR for index in indices]
+        line = self.plot.plot(
+            ratios, errors, pen=colour, symbol="o", symbolSize=7, symbolBrush=colour, symbolPen=None, name=scheme
+        )
+        line.sigPointsClicked.connect(lambda _, spots, *rest: self.choice.setCurrentIndex(indices[spots[0].index()]))
+
+    def _ring_choice(self, index: int) -> None:
         if index >= 0:
-            self._ring.setData([np.log10(self.points[index].ratio)], [np.log10(self.points[index].error + 1e-12)])
+            chosen = self.trade_offs[index]
+            self._ring.setData([np.log10(chosen.ratio)], [np.log10(chosen.error + _LEAST_ERROR)])
 
     def _save(self) -> None:
-        take, setting = self.document.take, self.points[self.choice.currentIndex()].setting
+        take = self.document.take
+        setting = self.trade_offs[self.choice.currentIndex()].setting
 
         def write(path: Path) -> None:
             def done(result: Compressed) -> None:
-                self.files.noted.emit([f"Saved {path.name} at {result.ratio:.1f} to 1. It loses {result.loss}."])
+                self.document.noted.emit([f"Saved {path.name} at {result.ratio:.1f} to 1. It loses {result.loss}."])
 
-            self.jobs.start(f"write {path}", "Compressing", lambda at: write_compressed(take, setting, path, at), done)
+            self.jobs.start(
+                f"write {path}",
+                "Compressing",
+                lambda progress: write_compressed(take, setting, path, progress),
+                done,
+                outlives_take=True,
+            )
 
-        start = self.files.folder / f"{take.name}{SUFFIX}"
-        questions.choose_file(
-            self.window(), "Save compressed", start, {FORMAT.title: FORMAT.suffixes}, write, saving=True
-        )
+        start = self.document.folder / f"{take.name}{SUFFIX}"
+        kinds = {FORMAT.title: FORMAT.suffixes}
+        questions.choose_file(self.window(), "Save compressed", start, kinds, write, saving=True)
+
+
+def _log_ticks(values: Sequence[float]) -> list[tuple[float, str]]:
+    """Ticks at 1, 2 and 5 times the powers of ten around these values: each one's logarithm, and its text."""
+    powers = range(int(np.floor(np.log10(min(values)))), int(np.log10(max(values))) + 2)
+    return [(np.log10(factor) + power, f"{factor * 10.0**power:g}") for power in powers for factor in (1, 2, 5)]

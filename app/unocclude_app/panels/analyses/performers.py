@@ -1,34 +1,41 @@
-"""Who is who."""
+"""The dock that groups the markers by performer and prop."""
 
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from unocclude.analysis.groups import find_groups
 from unocclude.data.errors import counted
 from unocclude.filling.performers import Groups
-from unocclude_app.panels.analyses.base import Analysis, chooser
-from unocclude_app.panels.analyses.pictures import plot, show_affinity
+from unocclude_app.controllers.controller import Context
+from unocclude_app.panels.analyses.analysis_panel import AnalysisPanel, MethodItem, method_box
+from unocclude_app.panels.analyses.plots import plot, show_affinity
 from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import ActionButton, column, label, named, row, swatch
 
 _METHODS = {
-    "steadiness": ("Steady distances", "Markers that keep close to each other. Fills always use these groups"),
-    "st2c": ("ST2C", "The paper's spatial affinity. Slower, and less reliable"),
+    "steadiness": MethodItem(
+        "Steady distances", "Markers that keep close to each other. Fills always use these groups"
+    ),
+    "st2c": MethodItem("ST2C", "The paper's spatial affinity. Slower, and less reliable"),
 }
 
 
-class Performers(Analysis):
+class Performers(AnalysisPanel):
     title = "Performers"
 
-    def declare(self) -> None:
-        self.find_all = self.command("Find &performers", self._find, "Group the markers by performer and prop")
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.find_action = self.add_action_that_shows_dock(
+            "Find &performers", self._find, "Group the markers by performer and prop"
+        )
 
     def build(self) -> None:
-        self.method, self.names, self._affinity = chooser("Method", _METHODS), named(QListWidget(), "Groups"), plot()
+        self.method = method_box(_METHODS)
+        self.names = named(QListWidget(), "Groups")
         self.names.setMaximumHeight(110)
-        top = row(self.method, ActionButton(self.find_all))
-        self.setLayout(
-            column(top, self.names, label("Affinity between the markers", "dim"), self._affinity, margins=(8, 6))
-        )
+        self._affinity = plot()
+        top = row(self.method, ActionButton(self.find_action))
+        caption = label("Affinity between the markers", "dim")
+        self.setLayout(column(top, self.names, caption, self._affinity, margins=(8, 6)))
 
     def clear(self) -> None:
         self.names.clear()
@@ -36,13 +43,12 @@ class Performers(Analysis):
 
     def _find(self) -> None:
         method = self.method.currentData()
-        self.work("Grouping", lambda take, progress: find_groups(take, method, progress), self._show)
+        self.analyse("Grouping", lambda take, progress: find_groups(take, method, progress), self._show)
 
     def _show(self, groups: Groups) -> None:
         self.document.regroup(groups)
         self.names.clear()
         for number, (name, members) in enumerate(zip(groups.names, groups.members, strict=True)):
-            self.names.addItem(
-                QListWidgetItem(swatch(theme.group_colour(number)), f"{name}: {counted(len(members), 'track')}")
-            )
+            text = f"{name}: {counted(len(members), 'track')}"
+            self.names.addItem(QListWidgetItem(swatch(theme.group_colour(number)), text))
         show_affinity(self._affinity, groups.affinity)

@@ -1,4 +1,4 @@
-"""A gallery of one channel's primitives, when each is active, and what they predict from the playhead."""
+"""The dock with one channel's primitives, when each is active, and what they predict from the playhead."""
 
 import numpy as np
 import pyqtgraph as pg
@@ -7,100 +7,119 @@ from PySide6.QtWidgets import QComboBox
 
 from unocclude.analysis.primitives import HORIZON, Gallery, learn_gallery
 from unocclude.numerics.arrays import Floats
-from unocclude_app.panels.analyses.base import Analysis
-from unocclude_app.panels.analyses.pictures import picture, plot
+from unocclude_app.controllers.controller import Context
+from unocclude_app.panels.analyses.analysis_panel import AnalysisPanel
+from unocclude_app.panels.analyses.plots import picture, plot
 from unocclude_app.shell import theme
+from unocclude_app.shell.commands import Condition
 from unocclude_app.shell.widgets import ActionButton, column, label, named, row
 
+_SHAPE_SPACING = 1.1  # in widths of a shape
+_CURVE_HEIGHT = 3  # of the channel's own curve, in rows of activations
+_ACTIVATION_HEIGHT = 0.9  # of its row
+_STEPS_OF_HISTORY = 40  # shown before a prediction
+_OTHER_PATHS_OPACITY = 0.45
 
-class Primitives(Analysis):
+
+class Primitives(AnalysisPanel):
     title = "Primitives"
 
-    def declare(self) -> None:
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self.gallery: Gallery | None = None
-        self.learn = self.command("Learn p&rimitives", self._learn, "Find the shapes that the selected track repeats")
-        self.predict = self.commands.add(
-            "Predict from playhead", self._predict, when=(lambda: self.gallery, "Learn primitives first.")
+        self.learn_action = self.add_action_that_shows_dock(
+            "Learn p&rimitives", self._learn, "Find the shapes that the selected track repeats"
+        )
+        self.predict_action = self.commands.add(
+            "Predict from playhead", self._predict, when=Condition(lambda: self.gallery, "Learn primitives first.")
         )
 
     def build(self) -> None:
-        self.axis, self._caption = named(QComboBox(), "Channel"), label(role="dim", wrap=True)
-        self.shapes, self.times, self.ahead = plot(), plot("frame"), plot("frame")
+        self.channel = named(QComboBox(), "Channel")
+        self._caption = label(role="dim", wrap=True)
+        self.shapes = plot()
         self.shapes.setFixedHeight(70)
-        top = row(self.axis, ActionButton(self.learn))
+        self.activations = plot("frame")
+        self.prediction = plot("frame")
         self.setLayout(
-            column(top, self._caption, self.shapes, self.times, ActionButton(self.predict), self.ahead, margins=(8, 6))
+            column(
+                row(self.channel, ActionButton(self.learn_action)),
+                self._caption,
+                self.shapes,
+                self.activations,
+                ActionButton(self.predict_action),
+                self.prediction,
+                margins=(8, 6),
+            )
         )
-        self.document.selection_changed.connect(self._list_axes)
+        self.document.selection_changed.connect(self._list_channels)
         self.clear()
 
     def clear(self) -> None:
         self.gallery = None
-        for widget in (self.shapes, self.times, self.ahead):
+        for widget in (self.shapes, self.activations, self.prediction):
             widget.clear()
         self._caption.setText("Select a track and a channel.")
-        self._list_axes()
+        self._list_channels()
+        self.commands.refresh()
 
-    def _list_axes(self) -> None:
+    def _list_channels(self) -> None:
         axes = list(self.document.take[self.document.selection.track].axes)
-        if axes != [self.axis.itemText(index) for index in range(self.axis.count())]:
-            self.axis.clear()
-            self.axis.addItems(axes)
+        if axes != [self.channel.itemText(index) for index in range(self.channel.count())]:
+            self.channel.clear()
+            self.channel.addItems(axes)
 
     def _learn(self) -> None:
-        name, channel, frame = self.document.selection.track, self.axis.currentIndex(), self.document.timeline.playhead
-        caption = (
-            f"{name} {self.axis.currentText()}: each shape is one second, and is active at the marks of its colour."
-        )
-        self.work(
+        name = self.document.selection.track
+        channel = self.channel.currentIndex()
+        frame = self.document.timeline.playhead
+        subject = f"{name} {self.channel.currentText()}"
+        self.analyse(
             "Learning primitives",
-            lambda take, at: learn_gallery(take, name, channel, frame, at),
-            lambda g: self._show(g, caption),
+            lambda take, progress: learn_gallery(take, name, channel, frame, progress),
+            lambda gallery: self._show(gallery, subject),
         )
 
-    def _show(self, gallery: Gallery, caption: str) -> None:
+    def _show(self, gallery: Gallery, subject: str) -> None:
         self.clear()
-        self.gallery, first = gallery, self.document.take.first_frame
-        self._caption.setText(caption)
+        self.gallery = gallery
+        self._caption.setText(f"{subject}: each shape is one second, and is active at the marks of its colour.")
+        frames = self.document.take.first_frame + gallery.frames
         count = len(gallery.primitives)
-        self.times.plot(
-            first + gallery.frames,
-            count + 3 * gallery.scale.row(gallery.values) / gallery.scale.rows,
-            pen=theme.TEXT,
-            connect="finite",
-        )
-        for number, (shape, strength) in enumerate(zip(gallery.primitives, gallery.activations, strict=True)):
-            colour, image = theme.CANDIDATES[number], picture(shape, theme.CANDIDATES[number])
-            image.setRect(QRectF(1.1 * number, 0, 1, 1))
+        curve = gallery.scale.row(gallery.values) / gallery.scale.rows
+        self.activations.plot(frames, count + _CURVE_HEIGHT * curve, pen=theme.TEXT, connect="finite")
+        for number, (shape, activation) in enumerate(zip(gallery.primitives, gallery.activations, strict=True)):
+            colour = theme.CANDIDATES[number]
+            image = picture(shape, colour)
+            image.setRect(QRectF(_SHAPE_SPACING * number, 0, 1, 1))
             self.shapes.addItem(image)
-            self.times.plot(
-                first + gallery.frames, count - 1 - number + 0.9 * strength / gallery.activations.max(), pen=colour
-            )
+            heights = _ACTIVATION_HEIGHT * activation / gallery.activations.max()
+            self.activations.plot(frames, count - 1 - number + heights, pen=colour)
         self._predict()
 
     def _predict(self) -> None:
-        gallery, frame = self.gallery, self.document.timeline.playhead
+        gallery = self.gallery
+        frame = self.document.timeline.playhead
         assert gallery is not None
-        self.work(
+        self.analyse(
             "Predicting",
-            lambda take, progress: gallery.predict(frame, progress),
-            lambda made: self._show_ahead(gallery, *made),
+            lambda _, progress: gallery.predict(frame, progress),
+            lambda prediction: self._show_prediction(gallery, *prediction),
         )
 
-    def _show_ahead(self, gallery: Gallery, now: int, density: Floats, paths: Floats) -> None:
-        step, first = int(gallery.frames[1] - gallery.frames[0]), self.document.take.first_frame
-        frames, around = (
-            first + gallery.frames[0] + step * np.arange(now, now + HORIZON),
-            slice(max(0, now - 40), now + HORIZON),
-        )
-        self.ahead.clear()
+    def _show_prediction(self, gallery: Gallery, now: int, density: Floats, paths: Floats) -> None:
+        """`now` is the gallery's step from which the `paths` (paths, steps) go on. The likeliest is the first."""
+        frames = self.document.take.first_frame + gallery.frames
+        step = int(frames[1] - frames[0])
+        ahead = frames[0] + step * np.arange(now, now + HORIZON)
+        self.prediction.clear()
         image = picture(density, theme.CHOSEN)
-        image.setRect(
-            QRectF(frames[0] - step / 2, gallery.scale.low, step * HORIZON, gallery.scale.high - gallery.scale.low)
-        )
-        self.ahead.addItem(image)
-        self.ahead.plot(first + gallery.frames[around], gallery.values[around], pen=theme.TEXT, connect="finite")
-        for number, path in reversed(list(enumerate(paths))):
-            self.ahead.plot(
-                frames, path, pen=pg.mkPen(theme.tinted(theme.PREVIEW, 0.45 if number else 1), width=1 if number else 2)
-            )
+        scale = gallery.scale
+        image.setRect(QRectF(ahead[0] - step / 2, scale.low, step * HORIZON, scale.high - scale.low))
+        self.prediction.addItem(image)
+        around = slice(max(0, now - _STEPS_OF_HISTORY), now + HORIZON)
+        self.prediction.plot(frames[around], gallery.values[around], pen=theme.TEXT, connect="finite")
+        for path in paths[:0:-1]:
+            self.prediction.plot(ahead, path, pen=pg.mkPen(theme.tinted(theme.PREVIEW, _OTHER_PATHS_OPACITY)))
+        for path in paths[:1]:
+            self.prediction.plot(ahead, path, pen=pg.mkPen(theme.PREVIEW, width=2))

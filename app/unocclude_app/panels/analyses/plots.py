@@ -7,6 +7,8 @@ from PySide6.QtGui import QColor
 from unocclude.numerics.arrays import Floats
 from unocclude_app.shell import theme
 
+_OPAQUE_QUANTILE = 0.998  # so that a few outliers do not leave the rest of a picture faint
+
 
 def plot(bottom: str = "", left: str = "") -> pg.PlotWidget:
     """An axis without a title is hidden."""
@@ -26,9 +28,11 @@ def plot(bottom: str = "", left: str = "") -> pg.PlotWidget:
 
 def picture(values: Floats, colour: str = theme.ACCENT) -> pg.ImageItem:
     """(rows, columns) with the first row at the bottom, from transparent to this colour."""
-    shade, pixels = QColor(colour), np.empty((*values.shape, 4), np.uint8)
+    shade = QColor(colour)
+    opaque_from = np.nanquantile(values, _OPAQUE_QUANTILE) + 1e-30
+    pixels = np.empty((*values.shape, 4), np.uint8)
     pixels[..., :3] = shade.red(), shade.green(), shade.blue()
-    pixels[..., 3] = 255 * np.clip(np.nan_to_num(values) / (np.nanquantile(values, 0.998) + 1e-30), 0, 1)
+    pixels[..., 3] = 255 * np.clip(np.nan_to_num(values) / opaque_from, 0, 1)
     return pg.ImageItem(pixels, axisOrder="row-major")
 
 

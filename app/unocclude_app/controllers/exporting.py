@@ -1,0 +1,163 @@
+"""Exporting the take between its in and out points. What the file would lack is asked about before it is written."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from unocclude.analysis.library import file_safe
+from unocclude.data.edits.frames import trim_edit
+from unocclude.data.errors import UnoccludeError, counted
+from unocclude.data.gaps import Gap
+from unocclude.data.take import Take
+from unocclude.data.wording import frame_range
+from unocclude.io.files import is_project, require_known
+from unocclude.io.formats import FORMATS, exportable, usual_format
+from unocclude.numerics.progress import Progress
+from unocclude.workflows.export import Export, needs_every_sample, needs_solving, prepare_export, prepare_skeletons
+from unocclude_app.controllers.controller import Context, Controller
+from unocclude_app.controllers.saving import Saving
+from unocclude_app.controllers.solving import Solving
+from unocclude_app.dialogs import questions
+from unocclude_app.dialogs.questions import Then
+from unocclude_app.shell.commands import Condition
+from unocclude_app.state.recent import remember_file
+
+
+class Exporting(Controller):
+    """`then` is done once the files are written."""
+
+    def __init__(self, context: Context, saving: Saving, solving: Solving) -> None:
+        super().__init__(context)
+        self._saving = saving
+        self._solving = solving
+        add = self.commands.add
+        self.export_action = add(
+            "&Export…", self.choose_and_export, keys="Ctrl+E", help="Write the repaired take", icon="export"
+        )
+        self.export_bvh_action = add(
+            "Export &BVH…",
+            self.choose_and_export_bvh,
+            keys="Ctrl+Shift+E",
+            help="Solve, and write a skeleton for each performer",
+            when=solving.has_markers,
+        )
+        self.export_clip_action = add(
+            "Export &clip…",
+            self.choose_and_export_clip,
+            help="Write the selected frames as a take of their own",
+            when=Condition(lambda: self.document.selection.region, "Click an action, or drag over frames, first."),
+        )
+
+    def choose_and_export(self, then: Then | None = None) -> None:
+        take = self.document.take
+        frames = self.document.timeline.frame_range
+        title = "Export" + self._which_frames(frames)
+        self._choose(title, f"{take.name}_repaired", lambda path: self.export(path, then))
+
+    def choose_and_export_bvh(self) -> None:
+        document = self.document
+        title = "Export BVH" + self._which_frames(document.timeline.frame_range)
+        start = document.folder / f"{document.take.name}.bvh"
+        questions.choose_file(self.window, title, start, {FORMATS["bvh"].title: (".bvh",)}, self.export, saving=True)
+
+    def choose_and_export_clip(self) -> None:
+        document = self.document
+        span = document.selection.region[0]
+        segment = document.selected_segment
+        name = f"{document.take.name}_{file_safe(segment.label) if segment else 'clip'}"
+        self._choose("Export clip", name, lambda path: self.export(path, frames=(span.start, span.stop)))
+
+    def export(self, path: Path, then: Then | None = None, frames: tuple[int, int] | None = None) -> None:
+        """To a path that the user has confirmed, even if it is the source's. `frames` replace the in and out points."""
+        try:
+            require_known(path)
+        except UnoccludeError as error:
+            questions.tell(self.window, str(error))
+            return
+        if is_project(path) and frames is None:
+            self._saving.save_to(path, then)
+            return
+        frames = frames or self.document.timeline.frame_range
+        take = _trimmed(self.document.take, frames)
+        if needs_solving(take, path):
+            self._prepare(path, frames, self._skeletons(path, frames), then)
+            return
+
+        def prepare(*, hold_gaps: bool) -> None:
+            def work(progress: Progress) -> Export:
+                return prepare_export(take, path, progress, overwrite_source=True, hold_gaps=hold_gaps)
+
+            self._prepare(path, frames, work, then)
+
+        if not needs_every_sample(take, path):
+            prepare(hold_gaps=False)
+            return
+        questions.ask(
+            self.window,
+            f"This take still has {counted(len(take.gaps()), 'gap')}, and BVH has no word for missing.\n\n"
+            "Holding the last pose gives a file that every program reads. NaN keeps the gaps for Unocclude, "
+            "but most other programs refuse it.",
+            {"Hold last pose": lambda: prepare(hold_gaps=True), "Write NaN": lambda: prepare(hold_gaps=False)},
+        )
+
+    def _choose(self, title: str, stem: str, then: Callable[[Path], object]) -> None:
+        take = self.document.take
+        start = self.document.folder / f"{stem}{usual_format(take).suffixes[0]}"
+        kinds = {file_format.title: file_format.suffixes for file_format in exportable(take)}
+        questions.choose_file(self.window, title, start, kinds, then, saving=True)
+
+    def _skeletons(self, path: Path, frames: tuple[int, int]) -> Callable[[Progress], Export]:
+        """Work for a job. It solves the take, unless the skeleton that is shown is of the take as it is."""
+        shown = self.document.solution
+        current = shown if shown and shown.source is self.document.take else None
+        solve = self._solving.solver()
+
+        def work(progress: Progress) -> Export:
+            solution = current or solve(progress.part(0, 0.9))
+            skeletons = {body.name: _trimmed(body.take, frames) for body in solution.bodies}
+            return prepare_skeletons(skeletons, path, progress.part(0.9, 1)).with_notes(*solution.notes)
+
+        return work
+
+    def _prepare(
+        self, path: Path, frames: tuple[int, int], work: Callable[[Progress], Export], then: Then | None
+    ) -> None:
+        document = self.document
+        revision = document.revision
+        which_frames = self._which_frames(frames)
+        # Skeletons lack the markers' repairs, and a part of the take lacks those on its other frames.
+        holds_all_samples = not which_frames and not needs_solving(document.take, path)
+
+        def written(export: Export) -> None:
+            if holds_all_samples and not export.losses and not document.project_path and document.revision == revision:
+                document.mark_saved()
+            remember_file(path)
+            document.told.emit(f"Exported{which_frames} to {path}")
+            document.noted.emit(export.remarks)
+            if then:
+                then()
+
+        def write(export: Export) -> None:
+            self.jobs.start(lane, title, export.write, lambda _: written(export), outlives_take=True)
+
+        def confirm(export: Export) -> None:
+            concerns = list(export.losses)
+            if replaced := [other.name for other in export.files if other != path and other.exists()]:
+                concerns.append(f"Each performer gets a file, which replaces {', '.join(replaced)}.")
+            if concerns:
+                text = "\n\n".join([f"{path.name} is not written yet.", *concerns])
+                questions.ask(self.window, text, {"Export anyway": lambda: write(export)})
+            else:
+                write(export)
+
+        lane = f"write {path}"
+        title = f"Exporting {path.name}"
+        self.jobs.start(lane, title, work, confirm, outlives_take=True)
+
+    def _which_frames(self, frames: tuple[int, int]) -> str:
+        """Such as " frames 101–250"; nothing for the whole take."""
+        take = self.document.take
+        return "" if frames == (0, take.frames) else f" frames {frame_range(take, Gap('', *frames))}"
+
+
+def _trimmed(take: Take, frames: tuple[int, int]) -> Take:
+    return trim_edit(take, *frames).apply(take)

@@ -1,0 +1,24 @@
+"""Going from gap to gap, and bringing things into sight."""
+
+from unocclude_app.controllers.controller import Context, Controller
+from unocclude_app.shell.commands import Condition
+from unocclude_app.state.visiting import NEXT, PREVIOUS, visit_next
+
+
+class Navigation(Controller):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        document = self.document
+        add = self.commands.add
+        has_work = Condition(lambda: document.entries.need_work, "No gaps are left.")
+        self.next_action = add("&Next gap", lambda: self._visit(NEXT), keys="Z", icon="next", when=has_work)
+        self.previous_action = add(
+            "Pre&vious gap", lambda: self._visit(PREVIOUS), keys="Shift+Z", icon="previous", when=has_work
+        )
+        self.select_none_action = add("Select &none", document.select, keys="Ctrl+Shift+A")
+        self.frame_action = add("&Frame selection", document.frame_selection, keys="F", icon="frame")
+        self.show_all_action = add("Show &whole take", document.timeline.show_all, keys="A", icon="fit")
+
+    def _visit(self, direction: int) -> None:
+        if not visit_next(self.document, direction):
+            self.document.told.emit("No gaps are left between the in and out points.")

@@ -1,0 +1,113 @@
+"""Opening takes and projects, recovering autosaves, and asking first about work that would be lost."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from unocclude.data.project import Project
+from unocclude.data.reading import Reading
+from unocclude.io.files import ALL_SUFFIXES, is_project
+from unocclude.io.formats import FORMATS
+from unocclude.numerics.progress import Progress
+from unocclude.workflows.origins import Demo, Origin, file_name, open_project
+from unocclude_app.controllers.controller import Context, Controller
+from unocclude_app.controllers.exporting import Exporting
+from unocclude_app.controllers.saving import PROJECT_FILES, Saving
+from unocclude_app.dialogs import questions
+from unocclude_app.dialogs.questions import Then
+from unocclude_app.shell.commands import ALWAYS
+from unocclude_app.state.autosave_folder import AutosaveFolder, abandoned
+from unocclude_app.state.document import Opened
+from unocclude_app.state.recent import remember_file
+
+
+class Opening(Controller):
+    def __init__(self, context: Context, saving: Saving, exporting: Exporting) -> None:
+        super().__init__(context)
+        self._saving = saving
+        self._exporting = exporting
+        add = self.commands.add
+        self.open_action = add(
+            "&Open…", self.choose_and_open, keys="Ctrl+O", help="Open a take", icon="open", when=ALWAYS
+        )
+        self.demo_action = add("&Demo skeleton", lambda: self.open(Demo.SKELETON), when=ALWAYS)
+        self.demo_markers_action = add("Demo &markers", lambda: self.open(Demo.MARKERS), when=ALWAYS)
+        self.quit_action = add("&Quit", self.window.close, keys="Ctrl+Q", when=ALWAYS)
+
+    def choose_and_open(self) -> None:
+        kinds = {"Takes and projects": ALL_SUFFIXES}
+        kinds |= {file_format.title: file_format.suffixes for file_format in FORMATS.values()}
+        questions.choose_file(self.window, "Open", self.document.folder, kinds | PROJECT_FILES, self.open)
+
+    def open(self, origin: Origin, reading: Reading | None = None) -> None:
+        def opened() -> None:
+            if isinstance(origin, Path):
+                self.document.project_path = origin if is_project(origin) else None
+                remember_file(origin)
+
+        self.load(file_name(origin), lambda progress: open_project(origin, progress, reading), opened)
+
+    def load(self, title: str, read: Callable[[Progress], Project], then: Then = lambda: None) -> None:
+        """Once the open work is safe, run `read` in a worker and show its project."""
+        self.when_work_is_safe(lambda: self._load(title, read, then))
+
+    def when_work_is_safe(self, then: Then) -> None:
+        """Go on at once if nothing would be lost, or else once the user has kept or given up the changes."""
+        document = self.document
+        if document.history.isClean():
+            then()
+            return
+
+        def ask_again() -> None:
+            self.when_work_is_safe(then)
+
+        answers: dict[str, Then] = {"Save project": lambda: self._saving.save(ask_again)}
+        if not document.project_path:
+            answers["Export…"] = lambda: self._exporting.choose_and_export(ask_again)
+        answers["Discard changes"] = then
+        questions.ask(self.window, f"{document.title} has unsaved changes.", answers)
+
+    def offer_recovery(self, otherwise: Then = lambda: None) -> None:
+        """Of the work of an editor that died. `otherwise` is done if there is none, or it is not taken up."""
+        folder = abandoned()
+        if folder is None:
+            otherwise()
+            return
+
+        def discard() -> None:
+            folder.remove()
+            self.offer_recovery(otherwise)
+
+        def later() -> None:
+            folder.release()
+            otherwise()
+
+        text = f"Unocclude ended without saving the work on {folder.title} (last change {folder.time:%Y-%m-%d %H:%M})."
+        answers = {"Recover": lambda: self._recover(folder), "Discard it": discard}
+        questions.ask(self.window, text, answers, "Later", later)
+
+    def _load(self, title: str, read: Callable[[Progress], Project], then: Then) -> None:
+        document = self.document
+        revision = document.revision
+
+        def show(opened: Opened) -> None:
+            document.open(opened)
+            document.noted.emit(list(document.take.warnings))
+            then()
+
+        def arrive(opened: Opened) -> None:
+            if document.revision == revision:
+                show(opened)
+            else:  # the old take was edited while the new one loaded
+                self.when_work_is_safe(lambda: show(opened))
+
+        self.jobs.start(
+            "open", f"Opening {title}", lambda progress: Opened.of(read(progress), title), arrive, outlives_take=True
+        )
+
+    def _recover(self, folder: AutosaveFolder) -> None:
+        def recovered() -> None:
+            self._saving.autosave.adopt(folder)
+            self.document.history.resetClean()
+            self.document.told.emit("Recovered. Save the project to keep it.")
+
+        self.load(folder.title, folder.read, recovered)

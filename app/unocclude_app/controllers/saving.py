@@ -1,0 +1,70 @@
+"""Saving the work as a project, and autosaving it."""
+
+from pathlib import Path
+
+from unocclude.io import projects
+from unocclude.io.files import is_project, write_project
+from unocclude_app.controllers.controller import Context, Controller
+from unocclude_app.dialogs import questions
+from unocclude_app.dialogs.questions import Then
+from unocclude_app.state.autosave import Autosave
+from unocclude_app.state.recent import remember_file
+
+PROJECT_FILES = {"Unocclude project": (projects.SUFFIX,)}
+
+
+class Saving(Controller):
+    """`then` is done once the file is written."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.autosave = Autosave(self.document, self.jobs)
+        self.save_action = self.commands.add(
+            "&Save project",
+            self.save,
+            keys="Ctrl+S",
+            help="Keep the take with all its edits, to go on later",
+            icon="save",
+        )
+        self.save_action.setIconText("Save")
+        self.save_as_action = self.commands.add("Save project &as…", self.choose_and_save, keys="Ctrl+Shift+S")
+
+    def save(self, then: Then | None = None) -> None:
+        if self.document.project_path:
+            self.save_to(self.document.project_path, then)
+        else:
+            self.choose_and_save(then)
+
+    def choose_and_save(self, then: Then | None = None) -> None:
+        document = self.document
+        start = document.project_path or document.folder / f"{document.take.name}{projects.SUFFIX}"
+        questions.choose_file(
+            self.window, "Save project", start, PROJECT_FILES, lambda path: self.save_to(path, then), saving=True
+        )
+
+    def save_to(self, path: Path, then: Then | None = None) -> None:
+        if not is_project(path):
+            questions.tell(self.window, f"{path}: a project's name must end in {projects.SUFFIX}")
+            return
+        document = self.document
+        project = document.project
+        openings = document.openings
+        revision = document.revision
+
+        def saved(nothing: None) -> None:
+            if document.openings == openings:
+                document.project_path = path
+            if document.revision == revision:
+                document.mark_saved()
+            remember_file(path)
+            document.told.emit(f"Saved {path}")
+            if then:
+                then()
+
+        self.jobs.start(
+            f"write {path}",
+            f"Saving {path.name}",
+            lambda progress: write_project(project, path, progress),
+            saved,
+            outlives_take=True,
+        )

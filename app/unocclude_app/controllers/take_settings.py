@@ -1,0 +1,78 @@
+"""The take's rate, units and up axis: correcting what they are, or converting the take to others."""
+
+from dataclasses import replace
+
+from unocclude.data.edits.frames import resample_edit
+from unocclude.data.edits.settings import settings_edit
+from unocclude.data.edits.space import convert_edit
+from unocclude.data.errors import FileError, FormatError
+from unocclude.data.project import Project
+from unocclude.data.reading import SETTINGS, Reading
+from unocclude.data.take import Kind
+from unocclude.io.formats import FORMATS, decode
+from unocclude.numerics.progress import Progress
+from unocclude_app.controllers.controller import Context, Controller
+from unocclude_app.controllers.opening import Opening
+from unocclude_app.dialogs.take_settings import ask_conversion, ask_rate, ask_settings
+from unocclude_app.shell.commands import Condition
+from unocclude_app.state.restructuring import restructure
+
+
+class TakeSettings(Controller):
+    def __init__(self, context: Context, opening: Opening) -> None:
+        super().__init__(context)
+        self._opening = opening
+        document = self.document
+        add = self.commands.add
+        self.settings_action = add(
+            "Take &settings…",
+            lambda: ask_settings(self.window, document.take, self._correct),
+            keys="Ctrl+I",
+            help="Correct the rate, units or up axis",
+        )
+        self.resample_action = add(
+            "Resam&ple…",
+            lambda: ask_rate(self.window, document.take, self._resample),
+            help="Give the take another rate",
+        )
+        self.convert_action = add(
+            "Convert &units and up axis…",
+            lambda: ask_conversion(self.window, document.take, self._convert),
+            help="Scale the take to other units, or turn it so that another axis is up",
+            when=Condition(self._is_spatial, "Open a take of markers or joints first."),
+        )
+
+    def _is_spatial(self) -> bool:
+        return self.document.is_open and any(track.kind is not Kind.SERIES for track in self.document.take.tracks)
+
+    def _resample(self, rate: float) -> None:
+        restructure(self.document, self.jobs, "Resampling", lambda take, progress: resample_edit(take, rate, progress))
+
+    def _convert(self, units: str, up: str) -> None:
+        restructure(self.document, self.jobs, "Converting", lambda take, _: convert_edit(take, units=units, up=up))
+
+    def _correct(self, changed: Reading) -> None:
+        """Rate, units and up axis only relabel the take. The others decide what its samples are, so it is read anew."""
+        document = self.document
+        take = document.take
+        source = take.source
+        if source is None or changed == Reading(**changed.settings):
+            restructure(document, self.jobs, "Changing the settings", lambda take, _: settings_edit(take, changed))
+            return
+        stated = {name: value for name, value in vars(changed).items() if value is not None}
+        corrected = {
+            name: getattr(take, name) for name in SETTINGS if getattr(take, name) != getattr(source.take, name)
+        }
+        reading = replace(source.reading, **(corrected | stated if take.has_source_structure else stated))
+        title = document.title
+
+        def read(progress: Progress) -> Project:
+            try:
+                file_format = FORMATS[source.format]
+                return Project(
+                    decode(file_format, source.data, progress, name=take.name, path=source.path, reading=reading)
+                )
+            except FormatError as error:
+                raise FileError(title, error) from error
+
+        self._opening.load(title, read)

@@ -1,0 +1,41 @@
+"""All controllers of one editor. A new feature adds its own here, and its actions to `menus.py`."""
+
+from unocclude_app.controllers.batch import Batch
+from unocclude_app.controllers.cleaning import Cleaning
+from unocclude_app.controllers.comparing import Comparing
+from unocclude_app.controllers.controller import Context
+from unocclude_app.controllers.exporting import Exporting
+from unocclude_app.controllers.filling import Filling
+from unocclude_app.controllers.forecast import Forecast
+from unocclude_app.controllers.marking import Marking
+from unocclude_app.controllers.navigation import Navigation
+from unocclude_app.controllers.opening import Opening
+from unocclude_app.controllers.playback import Playback
+from unocclude_app.controllers.saving import Saving
+from unocclude_app.controllers.solving import Solving
+from unocclude_app.controllers.suspects import Suspects
+from unocclude_app.controllers.take_settings import TakeSettings
+from unocclude_app.controllers.tracks import Tracks
+from unocclude_app.controllers.trimming import Trimming
+from unocclude_app.controllers.undoing import Undoing
+
+
+class Controllers:
+    def __init__(self, context: Context) -> None:
+        self.saving = Saving(context)
+        self.solving = Solving(context)
+        self.exporting = Exporting(context, self.saving, self.solving)
+        self.opening = Opening(context, self.saving, self.exporting)
+        self.batch = Batch(context, self.opening)
+        self.take_settings = TakeSettings(context, self.opening)
+        self.undoing = Undoing(context)
+        self.navigation = Navigation(context)
+        self.playback = Playback(context)
+        self.trimming = Trimming(context)
+        self.tracks = Tracks(context)
+        self.marking = Marking(context)
+        self.filling = Filling(context)
+        self.comparing = Comparing(context, self.filling)
+        self.suspects = Suspects(context)
+        self.cleaning = Cleaning(context)
+        self.forecast = Forecast(context)
