@@ -1,1 +1,4 @@
-"""The mathematics, on plain arrays. Nothing here knows of takes."""
+"""Mathematics on plain arrays. Nothing here knows of takes.
+
+Unless a function says otherwise, time is the first axis and a missing value is NaN.
+"""

@@ -1,46 +1,74 @@
-"""Low-pass filtering along time."""
+"""Low-pass filtering along time, and simple smooth guesses for missing frames."""
 
 import numpy as np
 
 from unocclude.numerics.arrays import Floats, bridged, present, runs
 
+_KERNEL_DEVIATIONS = 3  # the Gaussian is cut off here, which keeps 99.7% of its weight
+
 
 def smoothed(values: Floats, width: float) -> Floats:
-    """A Gaussian filter with a deviation of `width` frames, under which straight lines stay straight to the ends."""
-    reach = min(int(3 * width), len(values) - 1)
-    if reach < 1:
+    """`values` (frames, ...) without NaN, through a Gaussian filter with a standard deviation of `width` frames.
+
+    The ends are continued by point reflection, so a straight line stays straight up to them.
+
+    >>> smoothed(np.array([0.0, 0, 0, 0, 10, 0, 0, 0, 0]), width=1)[2:7].round(1).tolist()
+    [0.5, 2.4, 4.0, 2.4, 0.5]
+    >>> smoothed(np.array([1.0, 2, 3, 4]), width=1).round(6).tolist()
+    [1.0, 2.0, 3.0, 4.0]
+    """
+    # scipy's `gaussian_filter1d` has no point reflection, and is no faster (0.6 ms either way for 7,200 frames by 3).
+    # Importing it took 0.29 s, which a repair of a marker take would pay.
+    radius = min(int(_KERNEL_DEVIATIONS * width), len(values) - 1)
+    if radius < 1:
         return values
-    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
-    columns = np.pad(values.reshape(len(values), -1), ((reach, reach), (0, 0)), "reflect", reflect_type="odd")
-    filtered = [np.convolve(column, kernel / kernel.sum(), "valid") for column in columns.T]
+    kernel = np.exp(-0.5 * (np.arange(-radius, radius + 1) / width) ** 2)
+    kernel /= kernel.sum()
+    columns = values.reshape(len(values), -1)
+    padded = np.pad(columns, ((radius, radius), (0, 0)), "reflect", reflect_type="odd")
+    filtered = [np.convolve(column, kernel, "valid") for column in padded.T]
     return np.stack(filtered, axis=1).reshape(values.shape)
 
 
 def curved_bridge(values: Floats, reach: int, longest: int) -> Floats:
-    """Missing rows of (frames, channels) filled by cubics that keep the velocity seen over `reach` frames at each edge.
+    """(frames, channels) with each gap filled by a cubic that keeps the velocity seen over `reach` frames at its edges.
 
-    Holes of over `longest` frames, where a cubic would overshoot, are nearly straight; the ends are held.
+    A gap of over `longest` frames, where a cubic would overshoot, bends no more than one of that length. Gaps at the
+    ends hold the nearest value.
+
+    >>> curved_bridge(np.array([[0.0], [1], [np.nan], [1], [0]]), reach=1, longest=10).ravel().tolist()
+    [0.0, 1.0, 1.5, 1.0, 0.0]
     """
     result = bridged(values)
     for start, stop in runs(~present(values)):
-        if start and stop < len(values):
-            first, last = max(0, start - 1 - reach), min(len(values) - 1, stop + reach)
-            steps = stop - start + 1
-            chord = (result[stop] - result[start - 1]) / steps
-            leaving = (result[start - 1] - result[first]) / max(1, start - 1 - first) - chord
-            arriving = (result[last] - result[stop]) / max(1, last - stop) - chord
-            share = np.arange(1, steps)[:, None] / steps
-            result[start:stop] += min(steps, longest) * share * (1 - share) * ((1 - share) * leaving - share * arriving)
+        if start == 0 or stop == len(values):
+            continue
+        before, after = start - 1, stop  # the measured frames at the gap's edges
+        earlier = max(0, before - reach)
+        later = min(len(values) - 1, after + reach)
+        steps = after - before
+        line_velocity = (result[after] - result[before]) / steps
+        # By how much the velocity at each edge exceeds that of the straight line.
+        excess_before = (result[before] - result[earlier]) / max(1, before - earlier) - line_velocity
+        excess_after = (result[later] - result[after]) / max(1, later - after) - line_velocity
+        share = np.arange(1, steps)[:, None] / steps
+        envelope = min(steps, longest) * share * (1 - share)
+        result[start:stop] += envelope * ((1 - share) * excess_before - share * excess_after)
     return result
 
 
 def coasting(values: Floats, reach: int) -> Floats:
-    """Missing rows at the end of (frames, channels) continued at the mean velocity of the `reach` frames before."""
-    known = np.flatnonzero(present(values))
-    if len(known) < 2:
+    """(frames, channels) with the missing rows at its end extrapolated at the mean velocity of the last `reach` steps.
+
+    >>> coasting(np.array([[0.0], [2], [np.nan], [np.nan]]), reach=1).ravel().tolist()
+    [0.0, 2.0, 4.0, 6.0]
+    """
+    known_frames = np.flatnonzero(present(values))
+    if len(known_frames) < 2:
         return values
-    first, last, result = known[max(0, len(known) - 1 - max(1, reach))], known[-1], values.copy()
-    result[last:] = values[last] + np.arange(len(values) - last)[:, None] * (values[last] - values[first]) / (
-        last - first
-    )
+    recent_frames = known_frames[-1 - max(1, reach) :]
+    first, last = recent_frames[0], recent_frames[-1]
+    elapsed = np.arange(len(values) - last)[:, None]
+    result = values.copy()
+    result[last:] = values[last] + elapsed * (values[last] - values[first]) / (last - first)
     return result

@@ -1,3 +1,5 @@
+"""Rotations and rigid fits, against scipy's."""
+
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
@@ -13,8 +15,8 @@ def test_euler_angles_agree_with_scipy(axes):
     angles = np.random.default_rng(0).uniform(-400, 400, (50, len(axes)))
     theirs = Rotation.from_euler(axes, angles, degrees=True)
     assert np.allclose(rotations.euler_matrices(angles, axes), theirs.as_matrix())
-    turns = rotations.quaternions(angles, axes)
-    assert np.allclose(rotations.log(turns), theirs.as_rotvec())
+    quaternions = rotations.quaternions(angles, axes)
+    assert np.allclose(rotations.log(quaternions), theirs.as_rotvec())
     assert np.allclose(rotations.matrices(rotations.exp(theirs.as_rotvec())), theirs.as_matrix())
 
 
@@ -27,8 +29,11 @@ def test_an_euler_path_follows_angles_past_their_usual_range(axes):
 
 def test_kabsch_agrees_with_scipy_on_noisy_weighted_points():
     rng = np.random.default_rng(0)
-    reference, moving, weights = rng.normal(size=(5, 3)), rng.normal(size=(20, 5, 3)), rng.uniform(0.1, 1, 5)
-    turns, _ = kabsch(reference, moving, weights)
-    for turn, frame in zip(turns, moving, strict=True):
-        centred = (points - np.average(points, 0, weights) for points in (frame, reference))
-        assert np.allclose(turn.T, Rotation.align_vectors(*centred, weights)[0].as_matrix())
+    reference = rng.normal(size=(5, 3))
+    moving = rng.normal(size=(20, 5, 3))
+    weights = rng.uniform(0.1, 1, 5)
+    matrices, _ = kabsch(reference, moving, weights)
+    centred_reference = reference - np.average(reference, 0, weights)
+    for matrix, frame in zip(matrices, moving, strict=True):
+        theirs, _ = Rotation.align_vectors(frame - np.average(frame, 0, weights), centred_reference, weights)
+        assert np.allclose(matrix.T, theirs.as_matrix())
