@@ -1,4 +1,4 @@
-"""The frame that travels and turns with a performer."""
+"""The frame of reference that travels and turns with a performer."""
 
 from __future__ import annotations
 
@@ -9,12 +9,27 @@ import numpy as np
 from unocclude.numerics.arrays import Floats, mean_present, present
 from unocclude.numerics.smoothing import coasting, curved_bridge, smoothed
 
-_SMOOTH_SECONDS = 0.1
+# All set by hand. `leave` undoes `enter` exactly, so they only decide how still the body stands in its frame.
+_FIT_ROUNDS = 3  # of fitting the frame to the mean pose, and the mean pose to the frame
+_VARIANCE_FLOOR = 0.5  # times the median variance, added to every point's, so that no single point decides the fit
+_LEAST_POINT_SHARE = 0.5  # of the fullest frame's points; frames with fewer are interpolated instead of fitted
+_END_VELOCITY_SECONDS = 0.3  # over which the velocity is measured that continues the path to the take's end
+_EDGE_VELOCITY_SECONDS = 0.03  # over which the velocity is measured at the edges of an interpolated stretch
+_LONGEST_CURVE_SECONDS = 0.5  # longer stretches are interpolated nearly straight
+_SMOOTHING_SECONDS = 0.1  # the standard deviation of the Gaussian filter on the path and the heading
 
 
 @dataclass(frozen=True)
 class BodyFrame:
-    """A smooth path and heading. Leaving it is exact, so it need only be roughly right."""
+    """A smooth path and heading, in which a performer stays in place and faces one way.
+
+    >>> travel = np.arange(20.0)[:, None, None] * [1, 0, 0]
+    >>> points = np.array([[1.0, 0, 0], [-1, 0, 0], [0, 3, 0]]) + travel
+    >>> body = BodyFrame.of(points, up=1, rate=30)
+    >>> local = body.enter(points)
+    >>> np.allclose(local, local[0]), np.allclose(body.leave(local), points)
+    (True, True)
+    """
 
     origin: Floats  # (frames, d)
     heading: Floats  # (frames,), radians
@@ -22,50 +37,75 @@ class BodyFrame:
 
     @classmethod
     def of(cls, points: Floats, up: int, rate: float) -> BodyFrame:
-        """From (frames, points, 2 or 3) with NaN. Points that keep their place on the body count most."""
-        ground = [axis for axis in range(3) if axis != up] if points.shape[2] == 3 else [0, 1]
+        """Fitted to `points` (frames, points, 2 or 3) with NaN, whose vertical axis is `up`, at `rate` Hz.
+
+        Points that keep their place on the body, such as those on the trunk, count most.
+        """
+        ground = [0, 1]
+        if points.shape[2] == 3:
+            ground = [axis for axis in range(3) if axis != up]
         seen = present(points)
-        best = int(seen.sum(1).argmax())
-        shape, trust = points[best] - mean_present(points[best]), np.ones(points.shape[1])
-        for _ in range(3):
-            frame = cls._fitted(points, shape, seen * present(shape) * trust, ground, rate)
-            local = frame.enter(points)
-            shape = mean_present(local)
-            spread = np.nan_to_num(mean_present(((local - shape) ** 2).sum(-1)))
-            trust = 1 / (spread + 0.5 * np.median(spread) + 1e-9 * np.nansum(shape**2) + 1e-100)
-        return frame
+        fullest_frame = points[int(seen.sum(1).argmax())]
+        pose = fullest_frame - mean_present(fullest_frame)
+        point_weights = np.ones(points.shape[1])
+        for _ in range(_FIT_ROUNDS):
+            body = cls._fit(points, pose, seen * present(pose) * point_weights, ground, rate)
+            local = body.enter(points)
+            pose = mean_present(local)
+            variance = np.nan_to_num(mean_present(((local - pose) ** 2).sum(-1)))
+            point_weights = 1 / (variance + _VARIANCE_FLOOR * np.median(variance) + 1e-9 * np.nansum(pose**2) + 1e-100)
+        return body
 
     @classmethod
-    def _fitted(cls, points: Floats, shape: Floats, weights: Floats, ground: list[int], rate: float) -> BodyFrame:
-        points, shape, total = np.nan_to_num(points), np.nan_to_num(shape), weights.sum(1, keepdims=True)
-        count = (weights > 0).sum(1)
-        usable = count >= 0.5 * count.max()
-        weights = weights / np.where(total > 0, total, 1)
-        middle, shape_middle = np.einsum("tp,tpd->td", weights, points), weights @ shape
-        now, then = ((vectors[..., ground] @ [1, 1j]) for vectors in (points, shape - shape_middle[:, None]))
+    def _fit(cls, points: Floats, pose: Floats, weights: Floats, ground: list[int], rate: float) -> BodyFrame:
+        """The shift and heading that best carry `pose` (points, d) onto each frame, by `weights` (frames, points)."""
+        points = np.nan_to_num(points)
+        pose = np.nan_to_num(pose)
+        point_count = (weights > 0).sum(1)
+        usable = point_count >= _LEAST_POINT_SHARE * point_count.max()
+        total_weight = weights.sum(1, keepdims=True)
+        weights = weights / np.where(total_weight > 0, total_weight, 1)
+        centroid = np.einsum("tp,tpd->td", weights, points)
+        pose_centroid = weights @ pose
+
+        flat_points = _on_ground(points, ground)
+        flat_pose = _on_ground(pose - pose_centroid[:, None], ground)
+        best_angle = np.angle((weights * flat_points * flat_pose.conj()).sum(1))
         heading = np.full(len(points), np.nan)
-        heading[usable] = np.unwrap(np.angle((weights * now * then.conj()).sum(1))[usable])
-        heading = _steady(heading[:, None], rate)[:, 0]
-        origin = middle - _turned(shape_middle[:, None], heading, ground)[:, 0]
+        heading[usable] = np.unwrap(best_angle[usable])
+        heading = _fill_and_smooth(heading[:, None], rate)[:, 0]
+
+        origin = centroid - _rotate_about_vertical(pose_centroid[:, None], heading, ground)[:, 0]
         origin[~usable] = np.nan
-        return cls(_steady(origin, rate), heading, ground)
+        return cls(_fill_and_smooth(origin, rate), heading, ground)
 
     def enter(self, points: Floats) -> Floats:
-        return _turned(points - self.origin[:, None], -self.heading, self.ground)
+        """(frames, points, d) from the world's coordinates into the body's."""
+        return _rotate_about_vertical(points - self.origin[:, None], -self.heading, self.ground)
 
     def leave(self, points: Floats) -> Floats:
-        return _turned(points, self.heading, self.ground) + self.origin[:, None]
+        """(frames, points, d) from the body's coordinates into the world's."""
+        return _rotate_about_vertical(points, self.heading, self.ground) + self.origin[:, None]
 
 
-def _steady(path: Floats, rate: float) -> Floats:
-    return smoothed(
-        curved_bridge(coasting(path, round(0.3 * rate)), max(1, round(0.03 * rate)), round(0.5 * rate)),
-        _SMOOTH_SECONDS * rate,
-    )
+def _fill_and_smooth(path: Floats, rate: float) -> Floats:
+    """(frames, channels) with its missing rows filled, and then low-pass filtered."""
+    extended = coasting(path, round(_END_VELOCITY_SECONDS * rate))
+    edge_frames = max(1, round(_EDGE_VELOCITY_SECONDS * rate))
+    complete = curved_bridge(extended, edge_frames, round(_LONGEST_CURVE_SECONDS * rate))
+    return smoothed(complete, _SMOOTHING_SECONDS * rate)
 
 
-def _turned(points: Floats, angle: Floats, ground: list[int]) -> Floats:
-    flat = (points[..., ground] @ [1, 1j]) * np.exp(1j * angle)[:, None]
-    result = points.copy()
-    result[..., ground[0]], result[..., ground[1]] = flat.real, flat.imag
-    return result
+def _on_ground(points: Floats, ground: list[int]) -> Floats:
+    """The horizontal coordinates of (..., d) as complex numbers, so that a product is a rotation."""
+    flat: Floats = points[..., ground] @ [1, 1j]
+    return flat
+
+
+def _rotate_about_vertical(points: Floats, angle: Floats, ground: list[int]) -> Floats:
+    """(frames, points, d), each frame rotated by its `angle` in radians."""
+    flat = _on_ground(points, ground) * np.exp(1j * angle)[:, None]
+    rotated = points.copy()
+    rotated[..., ground[0]] = flat.real
+    rotated[..., ground[1]] = flat.imag
+    return rotated
