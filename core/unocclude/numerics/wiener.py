@@ -1,57 +1,86 @@
-"""Wiener interpolation: the missing samples of a short window, from how windows of the same signal usually vary."""
+"""Wiener interpolation: the missing samples of a short window, from how windows of the same signal usually vary.
+
+A window is modelled as a straight line plus a Gaussian residual, whose covariance is learnt from complete examples.
+"""
 
 import numpy as np
 
 from unocclude.numerics.arrays import Floats, present
 
-_TREND = 1e4  # the variance allowed to a window's straight line: enough that the samples alone decide it
-_FEW = 3  # the power by which trust in a spline falls as examples outnumber a window's frames
-_ROUGH = 2  # an example that is over this many times as rough as usual holds a glitch, and counts less
+# All set by hand.
+_LINE_VARIANCE = 1e4  # allowed to a window's straight line: enough that the samples alone decide it
+_SPLINE_SHARE_POWER = 3  # the power by which the spline's share falls as examples outnumber a window's frames
+_SPLINE_NOISE = 0.1  # white noise in the spline's covariance, against 1 for a lag of one frame
+_GLITCH_ROUGHNESS = 2  # an example that is over this many times as rough as the median holds a glitch, and counts less
+_PRIOR_SAMPLES = 2  # in estimating a window's variance, the examples' usual one counts as this many samples
 
 
 def interpolated(windows: Floats, examples: Floats) -> tuple[Floats, Floats]:
-    """Windows (n, frames, axes) with their NaN replaced, and each sample's expected error (n, frames).
+    """`windows` (n, frames, axes) with their NaN replaced, and each sample's expected error (n, frames).
 
-    Every window has at least two samples. `examples` are complete windows of the same signal; there may be none.
+    Every window has at least two samples. `examples` (m, frames, axes) are complete windows of the same signal; there
+    may be none.
+
+    >>> window = np.array([[[1.0], [2], [np.nan], [4], [5]]])
+    >>> filled, _ = interpolated(window, examples=np.empty((0, 5, 1)))
+    >>> filled.ravel().round(3).tolist()
+    [1.0, 2.0, 3.0, 4.0, 5.0]
     """
     frames, axes = windows.shape[1:]
-    line = np.linalg.qr(np.vander(np.arange(frames) - frames // 2, 2))[0]
-    covariance, usual = _covariance(examples, line)
-    covariance += _TREND * line @ line.T
+    line_basis = np.linalg.qr(np.vander(np.arange(frames) - frames // 2, 2)).Q  # (frames, 2), orthonormal
+    covariance, usual_scale = _residual_covariance(examples, line_basis)
+    covariance += _LINE_VARIANCE * line_basis @ line_basis.T
 
     known = present(windows)[..., None]
     windows = np.where(known, windows, 0)
-    lines = line @ np.linalg.solve(line.T @ (known * line), line.T @ windows)
-    bends = (windows - lines) * known
-    cross = covariance * known
-    system = np.where(known & known.mT, covariance, np.eye(frames))
-    solved = np.linalg.solve(system, np.concatenate([bends, cross], axis=2))
-    variance = covariance.diagonal() - np.einsum("nkt,nkt->nt", cross, solved[..., axes:])
-    # A window that is livelier than the examples is less sure. The usual one counts as two more samples.
-    liveliness = (np.einsum("nkd,nkd->n", bends, solved[..., :axes]) + 2 * usual) / known.sum((1, 2))
-    return lines + cross.mT @ solved[..., :axes], np.sqrt(abs(variance * liveliness[:, None]))
+    lines = line_basis @ np.linalg.solve(line_basis.T @ (known * line_basis), line_basis.T @ windows)
+    residuals = (windows - lines) * known
+
+    # Condition on the known frames. The missing ones get rows of the identity, so that all windows have one size.
+    known_covariance = np.where(known & known.mT, covariance, np.eye(frames))
+    cross_covariance = covariance * known
+    solved = np.linalg.solve(known_covariance, np.concatenate([residuals, cross_covariance], axis=2))
+    coefficients = solved[..., :axes]
+    gains = solved[..., axes:]
+    filled = lines + cross_covariance.mT @ coefficients
+    variance = covariance.diagonal() - np.einsum("nkt,nkt->nt", cross_covariance, gains)
+
+    # A window whose residuals are larger than the examples' is less certain.
+    squared_mahalanobis = np.einsum("nkd,nkd->n", residuals, coefficients)
+    scale = (squared_mahalanobis + _PRIOR_SAMPLES * usual_scale) / known.sum((1, 2))
+    return filled, np.sqrt(abs(variance * scale[:, None]))
 
 
-def _covariance(examples: Floats, line: Floats) -> tuple[Floats, float]:
-    """Of the examples' bends about their straight lines, in units of a usual one; and that one's mean square.
+def _residual_covariance(examples: Floats, line_basis: Floats) -> tuple[Floats, float]:
+    """The covariance (frames, frames) of the examples' normalised residuals about their straight lines.
 
-    It is the same for every axis and for time run backwards. With few examples it tends to a cubic spline's.
+    It is the same for every axis and for time run backwards. With few examples it tends to a cubic spline's. Also
+    returns the factor that takes its variances to a median example's, summed over the axes.
     """
     count, frames, axes = examples.shape
-    off_line = np.eye(frames) - line @ line.T
-    bends = off_line @ examples
-    energy = np.einsum("ntd,ntd->n", bends, bends) / (frames * axes)
-    usual = float(np.median(energy)) if count else 0.0
-    bends /= np.sqrt(energy + usual + 1e-200)[:, None, None]  # calm and violent windows count alike
+    remove_line = np.eye(frames) - line_basis @ line_basis.T
+    residuals = remove_line @ examples
+    mean_square = np.einsum("ntd,ntd->n", residuals, residuals) / (frames * axes)
+    median_mean_square = float(np.median(mean_square)) if count else 0.0
+    # So that fast windows do not outweigh slow ones. This leaves a median example with a mean square of a half.
+    residuals /= np.sqrt(mean_square + median_mean_square + 1e-200)[:, None, None]
     if count:
-        rough = (np.diff(bends, 2, axis=1) ** 2).mean((1, 2))
-        bends /= np.sqrt(np.maximum(1, rough / (_ROUGH * np.median(rough) + 1e-200)))[:, None, None]
-    rows = bends.mT.reshape(-1, frames)
+        roughness = (np.diff(residuals, 2, axis=1) ** 2).mean((1, 2))
+        excess_roughness = np.maximum(1, roughness / (_GLITCH_ROUGHNESS * np.median(roughness) + 1e-200))
+        residuals /= np.sqrt(excess_roughness)[:, None, None]
+    rows = residuals.mT.reshape(-1, frames)
     learnt = rows.T @ rows / max(1, len(rows))
+    both_directions = (learnt + learnt[::-1, ::-1]) / 2
 
+    spline_share = (frames / (frames + count)) ** _SPLINE_SHARE_POWER
+    covariance = (1 - spline_share) * both_directions + spline_share * _spline_covariance(remove_line)
+    return covariance + 1e-10 * np.eye(frames), 2 * axes * median_mean_square
+
+
+def _spline_covariance(remove_line: Floats) -> Floats:
+    """The covariance under which the best interpolation is a cubic spline, scaled to a mean variance of a half."""
+    frames = len(remove_line)
     lags = abs(np.arange(frames) - np.arange(frames)[:, None])
-    spline = off_line @ (lags**3.0 + 0.1 * np.eye(frames)) @ off_line
-    spline *= 0.5 * frames / spline.trace()
-    doubt = (frames / (frames + count)) ** _FEW
-    covariance = (1 - doubt) * (learnt + learnt[::-1, ::-1]) / 2 + doubt * spline + 1e-10 * np.eye(frames)
-    return covariance, 2 * axes * usual
+    covariance: Floats = remove_line @ (lags**3.0 + _SPLINE_NOISE * np.eye(frames)) @ remove_line
+    covariance *= 0.5 * frames / covariance.trace()
+    return covariance
