@@ -1,129 +1,181 @@
-"""DynaMMo's compression (its section 5.2): keep the hidden state on some ticks, and let the dynamics run between."""
+"""DynaMMo's compression (its section 5.2): store the hidden state on some frames, and let the dynamics run between.
+
+As in the paper, a frame whose state is stored is called a tick.
+"""
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from unocclude.numerics.arrays import Floats, Ints
 from unocclude.numerics.lds import Noise, System, learn
 from unocclude.numerics.progress import Progress
 
 SCHEMES = ("optimal", "adaptive", "fixed", "svd")
-_LONGEST_RUN = 150  # ticks that one stored state may stand for
+
+# Both set by hand, to bound time and memory.
+_LONGEST_RUN = 150  # frames that one stored state may stand for
+_EM_ITERATIONS = 3
 
 
 @dataclass(frozen=True)
 class Code:
-    """With no `transition`, states are joined by straight lines: the SVD baseline."""
+    """Compressed series. With no `transition`, the states are joined by straight lines: the paper's SVD baseline.
+
+    >>> halving = Code(4, np.array([0, 3]), np.array([[8.0], [5.0]]), np.eye(1), transition=np.array([[0.5]]))
+    >>> halving.decode().ravel().tolist()
+    [8.0, 4.0, 2.0, 5.0]
+    """
 
     frames: int
-    ticks: Ints
-    states: Floats
-    projection: Floats
-    transition: Floats | None
+    ticks: Ints  # (ticks,), ascending from 0
+    states: Floats  # (ticks, hidden)
+    projection: Floats  # (series, hidden)
+    transition: Floats | None  # (hidden, hidden)
 
     def decode(self) -> Floats:
-        """Algorithm 2."""
-        if self.transition is None:
-            hidden: Floats = np.stack(
-                [np.interp(np.arange(self.frames), self.ticks, column) for column in self.states.T], axis=1
-            )
-            return hidden @ self.projection.T
-        hidden, lengths, states = (
-            np.empty((self.frames, self.states.shape[1])),
-            np.diff(self.ticks, append=self.frames),
-            self.states,
-        )
-        for lag in range(lengths.max()):
-            going = lengths > lag
-            hidden[self.ticks[going] + lag] = states[going]
-            states = np.where(going[:, None], states @ self.transition.T, 0)
-        return hidden @ self.projection.T
+        """The series (frames, series), by the paper's Algorithm 2."""
+        states = self._interpolate_states() if self.transition is None else self._propagate_states(self.transition)
+        return states @ self.projection.T
+
+    def _interpolate_states(self) -> Floats:
+        frames = np.arange(self.frames)
+        return np.stack([np.interp(frames, self.ticks, column) for column in self.states.T], axis=1)
+
+    def _propagate_states(self, transition: Floats) -> Floats:
+        """The state on every frame, (frames, hidden). All runs between ticks advance together."""
+        all_states = np.empty((self.frames, self.states.shape[1]))
+        run_lengths = np.diff(self.ticks, append=self.frames)
+        states = self.states
+        for lag in range(run_lengths.max()):
+            running = run_lengths > lag
+            all_states[self.ticks[running] + lag] = states[running]
+            states = np.where(running[:, None], states @ transition.T, 0)
+        return all_states
 
     def size(self, scheme: str) -> int:
-        """In numbers, as the paper counts them."""
-        count, hidden = self.states.shape
-        own = {"fixed": hidden**2 + 3, "svd": hidden + 1}.get(scheme, count + hidden**2 + 2)
-        return int(self.states.size + self.projection.size + own)
+        """How many numbers this takes to store under one of `SCHEMES`, as the paper counts them."""
+        tick_count, hidden = self.states.shape
+        if scheme == "svd":
+            overhead = hidden + 1
+        elif scheme == "fixed":
+            overhead = hidden**2 + 3
+        else:
+            overhead = tick_count + hidden**2 + 2
+        return int(self.states.size + self.projection.size + overhead)
 
 
 class Compressor:
-    """Of (frames, series), centred and without NaN, at one number of hidden variables."""
+    """Compresses `data` (frames, series), centred and without NaN, with `hidden` hidden variables.
+
+    The model is learnt once, and serves every scheme and ratio.
+
+    >>> time = np.arange(60) / 5
+    >>> circle = np.column_stack([np.sin(time), np.cos(time)])
+    >>> code = Compressor(circle, 2, Progress()).code("fixed", every=20)
+    >>> code.ticks.tolist(), np.allclose(code.decode(), circle, atol=0.01)
+    ([0, 20, 40], True)
+    """
 
     def __init__(self, data: Floats, hidden: int, progress: Progress) -> None:
-        self._data, self._hidden, self._progress = data, hidden, progress
+        self._data = data
+        self._hidden = hidden
+        self._progress = progress
 
     @cached_property
     def _model(self) -> tuple[System, Floats]:
-        system, states = learn(System.guess(self._data, self._hidden, Noise()), self._data, 3, Noise(), self._progress)
-        return system, states.mean
+        """The learnt system, and its state on every frame (frames, hidden)."""
+        first_guess = System.guess(self._data, self._hidden, Noise())
+        system, posterior = learn(first_guess, self._data, _EM_ITERATIONS, Noise(), self._progress)
+        return system, posterior.mean
 
     @cached_property
     def errors(self) -> Floats:
-        """[start, lag]: the squared error on tick start + lag, if the last stored state is that of `start`."""
-        (system, states), data = self._model, self._data
-        gram, pulled, energy = system.projection.T @ system.projection, data @ system.projection, (data**2).sum(1)
-        errors = np.full((len(data), min(_LONGEST_RUN, len(data))), np.inf)
+        """[tick, lag]: the squared error on frame tick + lag, if the last stored state is that of `tick`.
+
+        It is infinite beyond the last frame.
+        """
+        system, states = self._model
+        frames = len(self._data)
+        # |x - G z|² = |x|² + (z G'G - 2 x G) · z, which needs no product as wide as the series inside the loop.
+        squared_norms = (self._data**2).sum(1)
+        gram = system.projection.T @ system.projection
+        projected = self._data @ system.projection
+        errors = np.full((frames, min(_LONGEST_RUN, frames)), np.inf)
         for lag in range(errors.shape[1]):
             self._progress.check()
-            errors[: len(states), lag] = energy[lag:] + ((states @ gram - 2 * pulled[lag:]) * states).sum(1)
+            errors[: len(states), lag] = squared_norms[lag:] + ((states @ gram - 2 * projected[lag:]) * states).sum(1)
             states = states[:-1] @ system.transition.T
         return errors
 
     def code(self, scheme: str, every: int) -> Code:
-        """With one state for `every` ticks, on average."""
+        """The data compressed by one of `SCHEMES`, with one state for `every` frames on average."""
         frames = len(self._data)
         ticks: Ints = np.arange(0, frames, min(every, _LONGEST_RUN))
         if scheme == "svd":
-            axes, ticks = (
-                np.linalg.svd(self._data, full_matrices=False)[2][: self._hidden].T,
-                np.union1d(ticks, [frames - 1]),
-            )
-            return Code(frames, ticks, self._data[ticks] @ axes, axes, None)
-        if scheme != "fixed":
-            ticks = (optimal_ticks if scheme == "optimal" else adaptive_ticks)(self.errors, len(ticks), self._progress)
+            return self._svd_code(np.union1d(ticks, [frames - 1]))
+        if scheme == "optimal":
+            ticks = optimal_ticks(self.errors, len(ticks), self._progress)
+        elif scheme != "fixed":
+            ticks = adaptive_ticks(self.errors, len(ticks), self._progress)
         system, states = self._model
         return Code(frames, ticks, states[ticks], system.projection, system.transition)
 
+    def _svd_code(self, ticks: Ints) -> Code:
+        principal_axes = np.linalg.svd(self._data, full_matrices=False).Vh[: self._hidden].T
+        return Code(len(self._data), ticks, self._data[ticks] @ principal_axes, principal_axes, None)
+
 
 def adaptive_ticks(errors: Floats, count: int, progress: Progress) -> Ints:
-    """A new state wherever the error would pass a threshold: the lowest that needs at most `count` of them."""
+    """A tick wherever the error would pass a threshold: the lowest threshold that needs at most `count` ticks.
 
-    def ticks_at(threshold: float) -> list[int]:
-        runs = np.c_[errors[:, 1:] > threshold, np.ones(len(errors), bool)].argmax(1) + 1
-        ticks = [0]
-        while (following := ticks[-1] + int(runs[ticks[-1]])) < len(errors):
-            ticks.append(following)
-        return ticks
+    `errors` is `Compressor.errors`.
+    """
 
-    levels = np.unique(errors[np.isfinite(errors)])
-    low, high = 0, len(levels) - 1
-    while low < high:
+    def is_high_enough(threshold: float) -> bool:
         progress.check()
-        middle = (low + high) // 2
-        low, high = (low, middle) if len(ticks_at(levels[middle])) <= count else (middle + 1, high)
-    return np.array(ticks_at(levels[high]))
+        return len(_ticks_for_threshold(errors, threshold)) <= count
+
+    thresholds = np.unique(errors[np.isfinite(errors)])
+    lowest = bisect_left(thresholds, True, hi=len(thresholds) - 1, key=is_high_enough)
+    return np.array(_ticks_for_threshold(errors, thresholds[lowest]))
+
+
+def _ticks_for_threshold(errors: Floats, threshold: float) -> list[int]:
+    frames = len(errors)
+    ends_run = np.c_[errors[:, 1:] > threshold, np.ones(frames, bool)]
+    run_lengths = ends_run.argmax(1) + 1
+    ticks = []
+    tick = 0
+    while tick < frames:
+        ticks.append(tick)
+        tick += int(run_lengths[tick])
+    return ticks
 
 
 def optimal_ticks(errors: Floats, count: int, progress: Progress) -> Ints:
-    """The `count` ticks with the least total error, by dynamic programming."""
-    frames, longest = errors.shape
-    totals, best = (
-        errors.cumsum(1),
-        np.r_[np.full(frames, np.inf), 0.0, np.full(longest, np.inf)],
-    )  # from a tick to the end
-    choices = []
+    """The `count` ticks with the least total error, by dynamic programming. `errors` is `Compressor.errors`."""
+    frames, longest_run = errors.shape
+    run_errors = errors.cumsum(1)
+    # By frame: the least error from a tick there to the end, with as many ticks as there have been rounds.
+    error_to_end = np.r_[np.full(frames, np.inf), 0.0, np.full(longest_run, np.inf)]
+    best_lags_by_round = []
     for _ in range(count):
         progress.check()
-        costs = totals + np.lib.stride_tricks.sliding_window_view(best[1:], longest)[:frames]
-        choices.append(costs.argmin(1))
-        best[:frames] = costs[np.arange(frames), choices[-1]]
-    ticks, tick = [], 0
-    for choice in reversed(choices):
+        costs = run_errors + sliding_window_view(error_to_end[1:], longest_run)[:frames]
+        best_lags = costs.argmin(1)
+        error_to_end[:frames] = costs[np.arange(frames), best_lags]
+        best_lags_by_round.append(best_lags)
+
+    ticks = []
+    tick = 0
+    for best_lags in reversed(best_lags_by_round):
         if tick < frames:
             ticks.append(tick)
-            tick += int(choice[tick]) + 1
+            tick += int(best_lags[tick]) + 1
     return np.array(ticks)

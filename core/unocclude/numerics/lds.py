@@ -1,12 +1,18 @@
 """A linear dynamical system learnt from series with missing values.
 
 Li, McCann, Pollard and Faloutsos, "DynaMMo: Mining and Summarization of Coevolving Sequences with Missing Values",
-KDD 2009. Equation numbers are the paper's:
+KDD 2009. Equation numbers are the paper's. With hidden states z and measured series x:
 
     z[1] = z0 + N(0, Γ)        z[t + 1] = F z[t] + N(0, Λ)        x[t] = G z[t] + N(0, Σ)        (1 to 4)
 
 The paper imputes the missing x between iterations. Here they are marginalised out, which is the exact EM for the
 same model, so the likelihood of the measured values cannot fall.
+
+>>> wave = np.sin(np.arange(70) / 4)[:, None]
+>>> system, states = learn(System.guess(wave[:60], 4, Noise()), wave[:60], 5, Noise(), Progress())
+>>> continued = system.forecast(states, 10).mean @ system.projection.T
+>>> np.allclose(continued, wave, atol=0.1)
+True
 """
 
 from __future__ import annotations
@@ -18,70 +24,70 @@ from typing import NamedTuple
 import numpy as np
 
 from unocclude.numerics.arrays import Floats, Mask
+from unocclude.numerics.lds_start import principal_states
 from unocclude.numerics.progress import Progress
 from unocclude.numerics.tridiagonal import Chain, solve_chain
 
 NOISES = ("spherical", "diagonal", "full")
-_FLOOR = 1e-8  # least variance, for data scaled to about 1
+
+# All set by hand, for data scaled to about 1.
+_LEAST_VARIANCE = 1e-8  # of any noise, in any direction
+_FIRST_TRANSITION_VARIANCE = 1e-5  # added to the first guess of Λ, which would be singular for exact dynamics
+_CONVERGED_GAIN = 1e-4  # EM stops when an iteration adds less than this to the log-likelihood of each value
 
 
 class Noise(NamedTuple):
-    """The form of Σ, and the least variance that it may have."""
+    """The form of Σ, which is one of `NOISES`, and the least variance that it may have."""
 
     form: str = "spherical"
-    least: float = _FLOOR
+    least: float = _LEAST_VARIANCE
 
 
 @dataclass(frozen=True)
 class System:
-    start: Floats  # z0
-    start_noise: Floats  # Γ
-    transition: Floats  # F
-    transition_noise: Floats  # Λ
-    projection: Floats  # G
-    noise: Floats  # Σ, or just its diagonal
+    """The model's six parameters."""
+
+    start: Floats  # z0 (hidden,)
+    start_noise: Floats  # Γ (hidden, hidden)
+    transition: Floats  # F (hidden, hidden)
+    transition_noise: Floats  # Λ (hidden, hidden)
+    projection: Floats  # G (series, hidden)
+    noise: Floats  # Σ (series, series), or just its diagonal (series,)
 
     @classmethod
     def guess(cls, complete: Floats, hidden: int, noise: Noise) -> System:
-        """A start for EM from (frames, series) without NaN: principal components, and the velocities of the first.
+        """A start for EM, with at most `hidden` hidden variables, from `complete` (frames, series) without NaN.
 
-        Where there are too few series for that, such as a single one, their recent past stands in for more.
+        F and G are fitted by least squares to `principal_states`.
         """
-        lags = min(-(-hidden // (2 * complete.shape[1])), len(complete) // 4)
-        past = np.pad(complete, ((lags, 0), (0, 0)), "reflect", reflect_type="odd")
-        stacked = np.hstack([past[lags - lag : len(past) - lag] for lag in range(lags + (lags > 1))] or [complete])
-        left, singular, _ = np.linalg.svd(stacked, full_matrices=False)
-        rank = max(1, int((singular > 1e-4 * singular[0]).sum()))
-        shapes = min(rank, hidden - hidden // 3)
-        scores = left[:, :shapes]
-        velocities = np.gradient(scores[:, : hidden - shapes], axis=0)
-        velocities /= np.maximum(np.linalg.norm(velocities, axis=0), 1e-12)
-        states = scores
-        for column in (*velocities.T, *left.T[shapes:rank]):  # a velocity that repeats others gives way to a component
-            new = column - states @ (states.T @ column)
-            if states.shape[1] < hidden and np.linalg.norm(new) > 0.04:
-                states = np.column_stack([states, new / np.linalg.norm(new)])
-        states = states * np.sqrt(len(complete))
-        size = states.shape[1]
+        states = principal_states(complete, hidden)
+        identity = np.eye(states.shape[1])
         projection = np.linalg.lstsq(states, complete, rcond=1e-6)[0].T
         transition = np.linalg.lstsq(states[:-1], states[1:], rcond=1e-6)[0].T
-        surprise = states[1:] - states[:-1] @ transition.T
-        variance = max(((complete - states @ projection.T) ** 2).mean(), noise.least, _FLOOR)
-        transition_noise = surprise.T @ surprise / len(surprise) + 1e-5 * np.eye(size)
+        innovations = states[1:] - states[:-1] @ transition.T
+        residuals = complete - states @ projection.T
+        variance = max((residuals**2).mean(), noise.least, _LEAST_VARIANCE)
         return cls(
-            states[0], np.eye(size), transition, transition_noise, projection, np.full(len(projection), variance)
+            start=states[0],
+            start_noise=identity,
+            transition=transition,
+            transition_noise=innovations.T @ innovations / len(innovations) + _FIRST_TRANSITION_VARIANCE * identity,
+            projection=projection,
+            noise=np.full(len(projection), variance),
         )
 
     def damped(self) -> System:
-        """With every mode that would grow held steady instead."""
-        rates, modes = np.linalg.eig(self.transition)
-        if abs(rates).max() <= 1:
+        """The same system with F's eigenvalues limited to a magnitude of 1, so that a forecast cannot blow up."""
+        eigenvalues, modes = np.linalg.eig(self.transition)
+        if abs(eigenvalues).max() <= 1:
             return self
-        return replace(self, transition=((modes * (rates / np.maximum(abs(rates), 1))) @ np.linalg.pinv(modes)).real)
+        limited = eigenvalues / np.maximum(abs(eigenvalues), 1)
+        return replace(self, transition=((modes * limited) @ np.linalg.pinv(modes)).real)
 
     def forecast(self, states: Chain, steps: int) -> Chain:
-        """The states, followed by those of this many steps on which nothing is measured (section 5.1)."""
-        means, covariances = [states.mean[-1]], [states.covariance[-1]]
+        """The states' means and covariances, extended by `steps` frames on which nothing is measured (section 5.1)."""
+        means = [states.mean[-1]]
+        covariances = [states.covariance[-1]]
         for _ in range(steps):
             means.append(self.transition @ means[-1])
             covariances.append(self.transition @ covariances[-1] @ self.transition.T + self.transition_noise)
@@ -91,115 +97,168 @@ class System:
         )
 
 
-def smooth(system: System, data: Floats) -> tuple[Chain, float]:
-    """The E step: the posterior of the hidden states given `data` (frames, series; NaN is missing), and log P(data)."""
-    frames, size, transition = len(data), len(system.start), system.transition
-    start_precision, precision = np.linalg.inv(system.start_noise), np.linalg.inv(system.transition_noise)
-    diagonal, target, constant = (_evidence if system.noise.ndim == 1 else _correlated_evidence)(system, data)
-    diagonal[0] += start_precision
-    diagonal[1:] += precision
-    diagonal[:-1] += transition.T @ precision @ transition
-    target[0] += start_precision @ system.start
-    chain = solve_chain(diagonal, np.broadcast_to(-precision @ transition, (frames - 1, size, size)), target)
-
-    misfit = constant + system.start @ start_precision @ system.start - (target * chain.mean).sum()
-    volume = np.linalg.slogdet(system.start_noise)[1] + (frames - 1) * np.linalg.slogdet(system.transition_noise)[1]
-    return chain, float(-0.5 * (misfit + volume + chain.log_determinant))
-
-
-def _evidence(system: System, data: Floats) -> tuple[Floats, Floats, float]:
-    """In information form: G' Σ⁻¹ G and G' Σ⁻¹ x for each frame's measured part, and Σ of x' Σ⁻¹ x + log |2πΣ|."""
-    seen, values, size = ~np.isnan(data), np.nan_to_num(data), len(system.start)
-    weights = seen / system.noise
-    precision = (weights @ _outer(system.projection).reshape(-1, size * size)).reshape(-1, size, size)
-    weighted = weights * values
-    return (
-        precision,
-        weighted @ system.projection,
-        (weighted * values).sum() + seen.sum(0) @ np.log(2 * np.pi * system.noise),
-    )
-
-
-def _correlated_evidence(system: System, data: Floats) -> tuple[Floats, Floats, float]:
-    size, constant = len(system.start), 0.0
-    precision, target = np.empty((len(data), size, size)), np.empty((len(data), size))
-    for frames, seen in _patterns(data):
-        noise, rows, values = system.noise[np.ix_(seen, seen)], system.projection[seen], data[np.ix_(frames, seen)]
-        weights = np.linalg.inv(noise)
-        precision[frames], target[frames] = rows.T @ weights @ rows, values @ weights @ rows
-        constant += ((values @ weights) * values).sum() + len(values) * np.linalg.slogdet(2 * np.pi * noise)[1]
-    return precision, target, constant
-
-
-def _patterns(data: Floats) -> Iterator[tuple[Mask, Mask]]:
-    """Each set of series that is measured together, with the frames on which it is."""
-    seen = ~np.isnan(data)
-    _, first, which = np.unique(np.packbits(seen, axis=1), axis=0, return_index=True, return_inverse=True)
-    return ((which.ravel() == index, seen[frame]) for index, frame in enumerate(first))
-
-
-def maximise(system: System, chain: Chain, data: Floats, noise: Noise) -> System:
-    """The M step: all six parameters."""
-    mean = chain.mean
-    second = chain.covariance + _outer(mean)  # E[z z']
-    lagged = chain.lagged.sum(0) + mean[1:].T @ mean[:-1]  # sum of E[z(t) z(t - 1)']
-    total = second.sum(0)
-    transition = np.linalg.solve(total - second[-1], lagged.T).T  # (11)
-    transition_noise = (total - second[0] - transition @ lagged.T) / (len(data) - 1)  # (12)
-    if noise.form == "full":
-        projection, variance = _correlated_observation(system, mean, second, data)
-        variance = _floored(variance, noise.least)
-    else:
-        projection, variance = _observation(mean, second, data, pooled=noise.form == "spherical")
-        variance = np.maximum(variance, max(noise.least, _FLOOR))
-    start_noise = _floored(chain.covariance[0])  # (10)
-    return System(mean[0], start_noise, transition, _floored(transition_noise), projection, variance)  # (9)
-
-
-def _observation(mean: Floats, second: Floats, data: Floats, *, pooled: bool) -> tuple[Floats, Floats]:
-    """(13) and (14), each series over its measured frames."""
-    seen, values, size = (~np.isnan(data)).astype(float), np.nan_to_num(data), mean.shape[1]
-    gram = (seen.T @ second.reshape(len(data), -1)).reshape(-1, size, size) + 1e-9 * np.eye(size)
-    cross = values.T @ mean
-    projection = np.linalg.solve(gram, cross[..., None])[..., 0]
-    left, count = (values**2).sum(0) - (projection * cross).sum(1), seen.sum(0)
-    return projection, np.full(len(left), left.sum() / count.sum()) if pooled else left / np.maximum(count, 1)
-
-
-def _correlated_observation(system: System, mean: Floats, second: Floats, data: Floats) -> tuple[Floats, Floats]:
-    """(13) and (14) with a full Σ. Given z and the measured part, x is `slope` z + `known` + noise."""
-    series, size = system.projection.shape
-    noise = system.noise if system.noise.ndim == 2 else np.diag(system.noise)
-    cross, square = np.zeros((series, size)), np.zeros((series, series))
-    for frames, seen in _patterns(data):
-        gain = np.linalg.solve(noise[np.ix_(seen, seen)], noise[seen]).T
-        slope, known = system.projection - gain @ system.projection[seen], data[np.ix_(frames, seen)] @ gain.T
-        own = slope @ second[frames].sum(0) + known.T @ mean[frames]
-        cross += own
-        square += own @ slope.T + (mean[frames] @ slope.T + known).T @ known + len(known) * (noise - gain @ noise[seen])
-    projection = np.linalg.solve(second.sum(0), cross.T).T
-    return projection, (square - projection @ cross.T) / len(data)
-
-
 def learn(system: System, data: Floats, iterations: int, noise: Noise, progress: Progress) -> tuple[System, Chain]:
-    """Algorithm 1: EM from `system`, until the likelihood settles or the iterations are spent."""
+    """Algorithm 1: EM from `system`, until the likelihood settles or the iterations are spent.
+
+    `data` is (frames, series) with NaN. Returns the learnt system, and the posterior of the hidden states under it.
+    """
     chain, likelihood = smooth(system, data)
     for iteration in progress.each(range(1, iterations + 1)):
-        system, previous = maximise(system, chain, data, noise), likelihood
+        previous_likelihood = likelihood
+        system = maximise(system, chain, data, noise)
         progress.check()
         chain, likelihood = smooth(system, data)
-        gain = (likelihood - previous) / data.size
+        gain = (likelihood - previous_likelihood) / data.size
         progress.tell(f"iteration {iteration}, log-likelihood {likelihood / data.size:.3f} ({gain:+.4f})")
-        if gain < 1e-4:
+        if gain < _CONVERGED_GAIN:
             break
     return system, chain
 
 
-def _outer(rows: Floats) -> Floats:
+def smooth(system: System, data: Floats) -> tuple[Chain, float]:
+    """The E step: the posterior of the hidden states given `data` (frames, series) with NaN, and log P(data)."""
+    frames = len(data)
+    hidden = len(system.start)
+    if system.noise.ndim == 1:
+        precision, information, constant = _evidence_with_diagonal_noise(system, data)
+    else:
+        precision, information, constant = _evidence_with_full_noise(system, data)
+
+    # The prior on the first state and the dynamics add to what the measurements say.
+    start_precision = np.linalg.inv(system.start_noise)
+    transition_precision = np.linalg.inv(system.transition_noise)
+    precision[0] += start_precision
+    precision[1:] += transition_precision
+    precision[:-1] += system.transition.T @ transition_precision @ system.transition
+    information[0] += start_precision @ system.start
+    coupling = np.broadcast_to(-transition_precision @ system.transition, (frames - 1, hidden, hidden))
+    chain = solve_chain(precision, coupling, information)
+
+    misfit = constant + system.start @ start_precision @ system.start - (information * chain.mean).sum()
+    prior_volume = _log_determinant(system.start_noise) + (frames - 1) * _log_determinant(system.transition_noise)
+    return chain, float(-0.5 * (misfit + prior_volume + chain.log_determinant))
+
+
+class _Evidence(NamedTuple):
+    """What each frame's measured series say of its state, in information form."""
+
+    precision: Floats  # G' Σ⁻¹ G (frames, hidden, hidden)
+    information: Floats  # G' Σ⁻¹ x (frames, hidden)
+    constant: float  # x' Σ⁻¹ x + log |2πΣ|, summed over the frames
+
+
+def _evidence_with_diagonal_noise(system: System, data: Floats) -> _Evidence:
+    hidden = len(system.start)
+    seen = ~np.isnan(data)
+    values = np.nan_to_num(data)
+    weights = seen / system.noise
+    precision = weights @ _outer_products(system.projection).reshape(-1, hidden * hidden)
+    weighted_values = weights * values
+    return _Evidence(
+        precision=precision.reshape(-1, hidden, hidden),
+        information=weighted_values @ system.projection,
+        constant=(weighted_values * values).sum() + seen.sum(0) @ np.log(2 * np.pi * system.noise),
+    )
+
+
+def _evidence_with_full_noise(system: System, data: Floats) -> _Evidence:
+    hidden = len(system.start)
+    precision = np.empty((len(data), hidden, hidden))
+    information = np.empty((len(data), hidden))
+    constant = 0.0
+    for frames, seen in _frames_by_seen_series(data):
+        noise = system.noise[np.ix_(seen, seen)]
+        projection = system.projection[seen]
+        values = data[np.ix_(frames, seen)]
+        weights = np.linalg.inv(noise)
+        precision[frames] = projection.T @ weights @ projection
+        information[frames] = values @ weights @ projection
+        constant += ((values @ weights) * values).sum() + len(values) * _log_determinant(2 * np.pi * noise)
+    return _Evidence(precision, information, constant)
+
+
+def _frames_by_seen_series(data: Floats) -> Iterator[tuple[Mask, Mask]]:
+    """For each set of series that is measured together: a mask of the frames on which it is, and one of the series."""
+    seen = ~np.isnan(data)
+    packed = np.packbits(seen, axis=1)
+    _, first_frames, set_of_frame = np.unique(packed, axis=0, return_index=True, return_inverse=True)
+    for index, first_frame in enumerate(first_frames):
+        yield set_of_frame.ravel() == index, seen[first_frame]
+
+
+def maximise(system: System, chain: Chain, data: Floats, noise: Noise) -> System:
+    """The M step: all six parameters, from the posterior `chain` that `smooth` gave for `system` and `data`."""
+    mean = chain.mean
+    moments = chain.covariance + _outer_products(mean)  # E[z(t) z(t)']
+    moment_sum = moments.sum(0)
+    lagged_sum = chain.lagged.sum(0) + mean[1:].T @ mean[:-1]  # of E[z(t) z(t - 1)']
+    transition = np.linalg.solve(moment_sum - moments[-1], lagged_sum.T).T  # (11)
+    transition_noise = (moment_sum - moments[0] - transition @ lagged_sum.T) / (len(data) - 1)  # (12)
+    if noise.form == "full":
+        projection, variance = _fit_projection_with_full_noise(system, mean, moments, data)
+        variance = _floor_eigenvalues(variance, noise.least)
+    else:
+        projection, variance = _fit_projection(mean, moments, data, spherical=noise.form == "spherical")
+        variance = np.maximum(variance, max(noise.least, _LEAST_VARIANCE))
+    return System(
+        start=mean[0],  # (9)
+        start_noise=_floor_eigenvalues(chain.covariance[0]),  # (10)
+        transition=transition,
+        transition_noise=_floor_eigenvalues(transition_noise),
+        projection=projection,
+        noise=variance,
+    )
+
+
+def _fit_projection(mean: Floats, moments: Floats, data: Floats, *, spherical: bool) -> tuple[Floats, Floats]:
+    """G and the diagonal of Σ by (13) and (14), each series over its measured frames."""
+    hidden = mean.shape[1]
+    seen = (~np.isnan(data)).astype(float)
+    values = np.nan_to_num(data)
+    gram = (seen.T @ moments.reshape(len(data), -1)).reshape(-1, hidden, hidden) + 1e-9 * np.eye(hidden)
+    cross = values.T @ mean
+    projection = np.linalg.solve(gram, cross[..., None])[..., 0]
+    squared_residuals = (values**2).sum(0) - (projection * cross).sum(1)
+    seen_count = seen.sum(0)
+    if spherical:
+        return projection, np.full(len(projection), squared_residuals.sum() / seen_count.sum())
+    return projection, squared_residuals / np.maximum(seen_count, 1)
+
+
+def _fit_projection_with_full_noise(
+    system: System, mean: Floats, moments: Floats, data: Floats
+) -> tuple[Floats, Floats]:
+    """G and a full Σ by (13) and (14)."""
+    series, hidden = system.projection.shape
+    noise = system.noise if system.noise.ndim == 2 else np.diag(system.noise)
+    cross_sum = np.zeros((series, hidden))  # of E[x z']
+    square_sum = np.zeros((series, series))  # of E[x x']
+    for frames, seen in _frames_by_seen_series(data):
+        # Given z and the measured series, x = slope z + offset + N(0, conditional_noise).
+        gain = np.linalg.solve(noise[np.ix_(seen, seen)], noise[seen]).T
+        slope = system.projection - gain @ system.projection[seen]
+        offsets = data[np.ix_(frames, seen)] @ gain.T
+        conditional_noise = noise - gain @ noise[seen]
+
+        expected_values = mean[frames] @ slope.T + offsets
+        cross = slope @ moments[frames].sum(0) + offsets.T @ mean[frames]
+        cross_sum += cross
+        square_sum += cross @ slope.T + expected_values.T @ offsets + len(offsets) * conditional_noise
+    projection = np.linalg.solve(moments.sum(0), cross_sum.T).T
+    return projection, (square_sum - projection @ cross_sum.T) / len(data)
+
+
+def _outer_products(rows: Floats) -> Floats:
+    """(n, d, d): each of `rows` (n, d) times itself."""
     return rows[:, :, None] * rows[:, None, :]
 
 
-def _floored(covariance: Floats, least: float = _FLOOR) -> Floats:
+def _log_determinant(matrix: Floats) -> float:
+    return float(np.linalg.slogdet(matrix).logabsdet)
+
+
+def _floor_eigenvalues(covariance: Floats, least: float = _LEAST_VARIANCE) -> Floats:
+    """The covariance made symmetric, with a variance of at least `least` in every direction."""
     variances, axes = np.linalg.eigh((covariance + covariance.T) / 2)
-    result: Floats = (axes * np.maximum(variances, max(least, _FLOOR))) @ axes.T
-    return result
+    floored: Floats = (axes * np.maximum(variances, max(least, _LEAST_VARIANCE))) @ axes.T
+    return floored

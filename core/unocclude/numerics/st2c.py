@@ -1,8 +1,17 @@
 """ST2C: completion under a union of temporal and a union of spatial subspaces.
 
 Agudo, Lepetit and Moreno-Noguer, "Simultaneous Completion and Spatio-Temporal Grouping of Corrupted Motion Tracks".
-This is its Algorithm 1; the numbers are its lines, and the letters its matrices (`yh` is Ŷ). Thresholding goes through
-the smaller Gram matrix, line 6 through the smaller of two equal systems, and no inverse is formed.
+This is its Algorithm 1. Numbers in comments are its lines, or in brackets its equations, and the letters are its own:
+
+    y         the completed motion Y, with a column for each frame (dimensions * points, frames)
+    y_hat     the same as Ŷ, with a column for each point (frames * dimensions, points)
+    t, s      the temporal and spatial affinities, with Y ≈ Y T and Ŷ ≈ Ŷ S
+    e_t, e_s  what those leave unexplained
+    m, j, k   low-rank copies of y, t and s
+    l1 to l6  the Lagrange multipliers of the six constraints, and beta their penalty weight
+
+Thresholding goes through the smaller Gram matrix, lines 6 and 8 through the smaller of two equal systems, and no
+inverse is formed.
 """
 
 from typing import NamedTuple
@@ -13,14 +22,20 @@ from unocclude.numerics.arrays import Floats
 from unocclude.numerics.lowrank import shrink_singular_values
 from unocclude.numerics.progress import Progress
 
-_FIRST_BETA, _MOST_BETA, _MOST_ITERATIONS = 0.01, 1e12, 400  # the paper gives no first β; this one matches its count
+_FIRST_BETA = 0.01  # the paper gives none; from this one it takes about as many iterations as the paper reports
+_BETA_GROWTH = 1.1  # the paper's line 18
+_LARGEST_BETA = 1e12  # the paper's line 25
+_MOST_ITERATIONS = 400  # set by hand: about twice what the paper's ε needs
+_USUAL_ITERATIONS = 120  # only for reporting progress
 
 
 class Completion(NamedTuple):
+    """The completed motion, and the affinities that group its frames and its points."""
+
     points: Floats  # (frames, points, dimensions): completed and denoised
     temporal: Floats  # T (frames, frames)
     spatial: Floats  # S (points, points)
-    residuals: Floats  # (iterations, 6): lines 19 to 24
+    residuals: Floats  # (iterations, 6): the largest violation of each constraint, lines 19 to 24
 
 
 def st2c(
@@ -32,69 +47,85 @@ def st2c(
     lam: float = 0.03,
     epsilon: float = 1e-3,
 ) -> Completion:
-    """From (frames, points, dimensions) with NaN. The paper's ε is 1e-8; the result has settled long before."""
-    frames, count, size = points.shape
+    """Complete `points` (frames, points, dimensions), which are NaN where they are missing.
+
+    `phi` weighs the rank of both affinities, `gamma` that of the motion, and `lam` what is left unexplained; their
+    defaults are the paper's. It stops when every constraint holds to `epsilon`. The paper's is 1e-8, but the result has
+    settled long before.
+
+    >>> points = np.random.default_rng(0).normal(size=(6, 4, 3))
+    >>> points[2, 1] = np.nan
+    >>> completion = st2c(points, Progress())
+    >>> bool(np.isnan(completion.points).any()), completion.temporal.shape, completion.spatial.shape
+    (False, (6, 6), (4, 4))
+    """
+    frames, point_count, dimensions = points.shape
+
+    def columns_by_point(y: Floats) -> Floats:  # (1)
+        return y.reshape(dimensions, point_count, frames).transpose(2, 0, 1).reshape(frames * dimensions, point_count)
+
+    def columns_by_frame(y_hat: Floats) -> Floats:  # (2)
+        stacked = y_hat.reshape(frames, dimensions, point_count).transpose(1, 2, 0)
+        return stacked.reshape(dimensions * point_count, frames)
+
     scale = float(np.nanmax(abs(points))) or 1.0  # the paper's values lie in [-1, 1]
+    measured = points.transpose(2, 1, 0).reshape(dimensions * point_count, frames) / scale
+    seen = ~np.isnan(measured)
+    measured = np.nan_to_num(measured)
 
-    def by_point(y: Floats) -> Floats:  # (1)
-        return y.reshape(size, count, frames).transpose(2, 0, 1).reshape(frames * size, count)
-
-    def by_frame(yh: Floats) -> Floats:  # (2)
-        return yh.reshape(frames, size, count).transpose(1, 2, 0).reshape(size * count, frames)
-
-    measured = points.transpose(2, 1, 0).reshape(size * count, frames) / scale
-    seen, measured = ~np.isnan(measured), np.nan_to_num(measured)
-    y, yh, beta, residuals = measured, by_point(measured), _FIRST_BETA, []
-    et, l1, l4 = (np.zeros_like(y) for _ in range(3))
-    es, l2, l3 = (np.zeros_like(yh) for _ in range(3))
-    t: Floats
-    s: Floats
-    t, l5, s, l6 = (
-        np.zeros((frames, frames)),
-        np.zeros((frames, frames)),
-        np.zeros((count, count)),
-        np.zeros((count, count)),
-    )
+    y = measured
+    y_hat = columns_by_point(measured)
+    t: Floats = np.zeros((frames, frames))
+    s: Floats = np.zeros((point_count, point_count))
+    e_t = np.zeros_like(y)
+    e_s = np.zeros_like(y_hat)
+    multipliers = [np.zeros_like(constrained) for constrained in (y, y_hat, y_hat, y, t, s)]
+    l1, l2, l3, l4, l5, l6 = multipliers
+    beta = _FIRST_BETA
+    residuals = []
     for iteration in range(_MOST_ITERATIONS):
-        progress.report(min(1.0, iteration / 120))
+        progress.report(min(1.0, iteration / _USUAL_ITERATIONS))
         m = shrink_singular_values(y + l4 / beta, gamma / beta)  # 2
-        d = _balance(m - l4 / beta + by_frame(yh - l3 / beta), et - l1 / beta, t, 2)  # 3
+        d = _solve_motion(m - l4 / beta + columns_by_frame(y_hat - l3 / beta), e_t - l1 / beta, t, 2)  # 3
         y = np.where(seen, (2 * measured + beta * d) / (2 + beta), d)  # 4
         j = shrink_singular_values(t + l5 / beta, phi / beta)  # 5
-        t = _affinity(y, y - et + l1 / beta, j - l5 / beta)  # 6
+        t = _solve_affinity(y, y - e_t + l1 / beta, j - l5 / beta)  # 6
         k = shrink_singular_values(s + l6 / beta, phi / beta)  # 7
-        s = _affinity(yh, yh - es + l2 / beta, k - l6 / beta)  # 8
-        yh = _balance(l3 / beta + by_point(y), es - l2 / beta, s, 1)  # 9
-        off_t, off_s = y - y @ t, yh - yh @ s
-        et, es = (
-            _shrink_columns(off_t + l1 / beta, lam / beta),
-            _shrink_columns(off_s + l2 / beta, lam / beta),
-        )  # 10, 11
-        misses = (off_t - et, off_s - es, by_point(y) - yh, y - m, t - j, s - k)
-        for multiplier, miss in zip((l1, l2, l3, l4, l5, l6), misses, strict=True):
-            multiplier += beta * miss  # 12 to 17
-        beta = min(1.1 * beta, _MOST_BETA)  # 18
-        residuals.append([abs(miss).max() for miss in misses])
+        s = _solve_affinity(y_hat, y_hat - e_s + l2 / beta, k - l6 / beta)  # 8
+        y_hat = _solve_motion(l3 / beta + columns_by_point(y), e_s - l2 / beta, s, 1)  # 9
+        temporal_misfit = y - y @ t
+        spatial_misfit = y_hat - y_hat @ s
+        e_t = _shrink_columns(temporal_misfit + l1 / beta, lam / beta)  # 10
+        e_s = _shrink_columns(spatial_misfit + l2 / beta, lam / beta)  # 11
+
+        violations = (temporal_misfit - e_t, spatial_misfit - e_s, columns_by_point(y) - y_hat, y - m, t - j, s - k)
+        for multiplier, violation in zip(multipliers, violations, strict=True):
+            multiplier += beta * violation  # 12 to 17
+        beta = min(_BETA_GROWTH * beta, _LARGEST_BETA)  # 18
+        residuals.append([abs(violation).max() for violation in violations])
         if max(residuals[-1]) < epsilon:  # 19 to 24
             break
-    return Completion(scale * y.reshape(size, count, frames).transpose(2, 1, 0), t, s, np.array(residuals))
+    completed = scale * y.reshape(dimensions, point_count, frames).transpose(2, 1, 0)
+    return Completion(completed, t, s, np.array(residuals))
 
 
-def _balance(pull: Floats, noise: Floats, affinity: Floats, weight: float) -> Floats:
-    """(pull + noise (I - A')) ((I - A)(I - A') + weight I)⁻¹"""
-    rest = np.eye(len(affinity)) - affinity
-    return np.linalg.solve(rest @ rest.T + weight * np.eye(len(rest)), pull.T + rest @ noise.T).T
+def _solve_motion(prior: Floats, unexplained: Floats, affinity: Floats, weight: float) -> Floats:
+    """Lines 3 and 9: (prior + unexplained (I - A')) ((I - A)(I - A') + weight I)⁻¹, where A is the affinity."""
+    identity = np.eye(len(affinity))
+    complement = identity - affinity
+    return np.linalg.solve(complement @ complement.T + weight * identity, prior.T + complement @ unexplained.T).T
 
 
-def _affinity(data: Floats, target: Floats, prior: Floats) -> Floats:
-    """(X'X + I)⁻¹ (X' target + prior)"""
-    rows, columns = data.shape
+def _solve_affinity(motion: Floats, target: Floats, prior: Floats) -> Floats:
+    """Lines 6 and 8: (Y'Y + I)⁻¹ (Y' target + prior), where Y is the motion."""
+    rows, columns = motion.shape
     if rows >= columns:
-        return np.linalg.solve(data.T @ data + np.eye(columns), data.T @ target + prior)
-    return prior + data.T @ np.linalg.solve(data @ data.T + np.eye(rows), target - data @ prior)
+        return np.linalg.solve(motion.T @ motion + np.eye(columns), motion.T @ target + prior)
+    return prior + motion.T @ np.linalg.solve(motion @ motion.T + np.eye(rows), target - motion @ prior)
 
 
 def _shrink_columns(matrix: Floats, threshold: float) -> Floats:
-    """The minimiser under the l2,1 norm."""
-    shrunk: Floats = matrix * np.maximum(0, 1 - threshold / np.maximum(np.linalg.norm(matrix, axis=0), 1e-300))
+    """The matrix with `threshold` taken off each column's norm, down to zero: the proximal step of the l2,1 norm."""
+    norms = np.maximum(np.linalg.norm(matrix, axis=0), 1e-300)
+    shrunk: Floats = matrix * np.maximum(0, 1 - threshold / norms)
     return shrunk

@@ -1,47 +1,62 @@
-"""Algorithm 1 of the ST2C paper, line by line, with full SVDs and explicit inverses."""
+"""Algorithm 1 of the ST2C paper, line by line, with full SVDs and explicit inverses.
+
+The letters are the paper's, as listed in `unocclude.numerics.st2c`.
+"""
 
 import numpy as np
 from numpy.linalg import inv
 
 
-def svt(matrix, threshold):
-    left, singular, right = np.linalg.svd(matrix, full_matrices=False)
-    return (left * np.maximum(singular - threshold, 0)) @ right
+def shrink_by_svd(matrix, threshold):
+    left, singular_values, right = np.linalg.svd(matrix, full_matrices=False)
+    return (left * np.maximum(singular_values - threshold, 0)) @ right
 
 
-def l21(matrix, threshold):
+def shrink_columns(matrix, threshold):
     norms = np.linalg.norm(matrix, axis=0)
     return matrix * np.where(norms > threshold, 1 - threshold / np.maximum(norms, 1e-300), 0)
 
 
 def plain_st2c(points, epsilon=1e-8, phi=1.0, gamma=2.0, lam=0.03):
-    frames, count, size = points.shape
+    """The completed `points` (frames, points, dimensions), and the affinities T and S."""
+    frames, point_count, dimensions = points.shape
     scale = np.nanmax(abs(points))
 
     def hat(y):
-        return np.stack(np.split(y, size), axis=0).transpose(2, 0, 1).reshape(-1, count)
+        return np.stack(np.split(y, dimensions), axis=0).transpose(2, 0, 1).reshape(-1, point_count)
 
-    def unhat(yh):
-        return np.vstack([yh[axis::size].T for axis in range(size)])
+    def unhat(y_hat):
+        return np.vstack([y_hat[axis::dimensions].T for axis in range(dimensions)])
 
-    given = np.vstack([points[..., axis].T for axis in range(size)]) / scale
-    seen, given = ~np.isnan(given), np.nan_to_num(given)
-    y, yh, it, ins, beta = given, hat(given), np.eye(frames), np.eye(count), 0.01
-    et, l1, l4, es, l2, l3, t, l5, s, l6 = (0 * like for like in (y, y, y, yh, yh, yh, it, it, ins, ins))
+    measured = np.vstack([points[..., axis].T for axis in range(dimensions)]) / scale
+    seen = ~np.isnan(measured)
+    measured = np.nan_to_num(measured)
+    eye_t = np.eye(frames)
+    eye_s = np.eye(point_count)
+
+    y = measured
+    y_hat = hat(measured)
+    e_t = l1 = l4 = np.zeros_like(y)
+    e_s = l2 = l3 = np.zeros_like(y_hat)
+    t = l5 = np.zeros_like(eye_t)
+    s = l6 = np.zeros_like(eye_s)
+    beta = 0.01
     while True:
-        m = svt(y + l4 / beta, gamma / beta)
-        d = (m - l4 / beta + unhat(yh - l3 / beta) + (et - l1 / beta) @ (it - t.T)) @ inv(
-            (it - t) @ (it - t.T) + 2 * it
-        )
-        y = seen * (2 * given + beta * d) / (2 + beta) + ~seen * d
-        j = svt(t + l5 / beta, phi / beta)
-        t = inv(y.T @ y + it) @ (y.T @ (y - et) + j + (y.T @ l1 - l5) / beta)
-        k = svt(s + l6 / beta, phi / beta)
-        s = inv(yh.T @ yh + ins) @ (yh.T @ (yh - es) + k + (yh.T @ l2 - l6) / beta)
-        yh = ((es - l2 / beta) @ (ins - s.T) + l3 / beta + hat(y)) @ inv((ins - s) @ (ins - s.T) + ins)
-        et, es = l21(y - y @ t + l1 / beta, lam / beta), l21(yh - yh @ s + l2 / beta, lam / beta)
-        misses = (y - y @ t - et, yh - yh @ s - es, hat(y) - yh, y - m, t - j, s - k)
-        l1, l2, l3, l4, l5, l6 = (old + beta * miss for old, miss in zip((l1, l2, l3, l4, l5, l6), misses, strict=True))
+        m = shrink_by_svd(y + l4 / beta, gamma / beta)
+        d = m - l4 / beta + unhat(y_hat - l3 / beta) + (e_t - l1 / beta) @ (eye_t - t.T)
+        d = d @ inv((eye_t - t) @ (eye_t - t.T) + 2 * eye_t)
+        y = seen * (2 * measured + beta * d) / (2 + beta) + ~seen * d
+        j = shrink_by_svd(t + l5 / beta, phi / beta)
+        t = inv(y.T @ y + eye_t) @ (y.T @ (y - e_t) + j + (y.T @ l1 - l5) / beta)
+        k = shrink_by_svd(s + l6 / beta, phi / beta)
+        s = inv(y_hat.T @ y_hat + eye_s) @ (y_hat.T @ (y_hat - e_s) + k + (y_hat.T @ l2 - l6) / beta)
+        y_hat = ((e_s - l2 / beta) @ (eye_s - s.T) + l3 / beta + hat(y)) @ inv((eye_s - s) @ (eye_s - s.T) + eye_s)
+        e_t = shrink_columns(y - y @ t + l1 / beta, lam / beta)
+        e_s = shrink_columns(y_hat - y_hat @ s + l2 / beta, lam / beta)
+        violations = (y - y @ t - e_t, y_hat - y_hat @ s - e_s, hat(y) - y_hat, y - m, t - j, s - k)
+        pairs = zip((l1, l2, l3, l4, l5, l6), violations, strict=True)
+        l1, l2, l3, l4, l5, l6 = (multiplier + beta * violation for multiplier, violation in pairs)
         beta = min(1.1 * beta, 1e12)
-        if max(abs(miss).max() for miss in misses) < epsilon:
-            return scale * np.stack([part.T for part in np.split(y, size)], axis=2), t, s
+        if max(abs(violation).max() for violation in violations) < epsilon:
+            completed = np.stack([coordinate.T for coordinate in np.split(y, dimensions)], axis=2)
+            return scale * completed, t, s

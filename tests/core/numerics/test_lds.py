@@ -1,3 +1,5 @@
+"""The linear dynamical system: its smoother, its EM, and the first guess that it starts from."""
+
 from dataclasses import replace
 
 import numpy as np
@@ -15,36 +17,54 @@ def random_system(rng, hidden=3, series=4):
         root = rng.normal(size=(hidden, hidden))
         return root @ root.T + 0.1 * np.eye(hidden)
 
-    transition, projection = 0.5 * rng.normal(size=(hidden, hidden)), rng.normal(size=(series, hidden))
     return System(
-        rng.normal(size=hidden), covariance(), transition, covariance(), projection, rng.uniform(0.1, 1, series)
+        transition=0.5 * rng.normal(size=(hidden, hidden)),
+        projection=rng.normal(size=(series, hidden)),
+        start=rng.normal(size=hidden),
+        start_noise=covariance(),
+        transition_noise=covariance(),
+        noise=rng.uniform(0.1, 1, series),
     )
+
+
+def dense_prior(system, frames):
+    """The mean and covariance of all the frames' states, laid end to end."""
+    hidden = len(system.start)
+    propagation = np.zeros((frames, hidden, frames, hidden))  # from the noise on each frame to the later states
+    for later in range(frames):
+        for earlier in range(later + 1):
+            propagation[later, :, earlier] = np.linalg.matrix_power(system.transition, later - earlier)
+    propagation = propagation.reshape(frames * hidden, frames * hidden)
+    noise = block_diag(system.start_noise, *[system.transition_noise] * (frames - 1))
+    return propagation[:, :hidden] @ system.start, propagation @ noise @ propagation.T
 
 
 @pytest.mark.parametrize("frames", [2, 3, 4, 7, 8, 13])
 @pytest.mark.parametrize("correlated", [False, True])
 def test_the_smoother_equals_dense_gaussian_conditioning(frames, correlated):
     rng = np.random.default_rng(frames)
-    system, data = random_system(rng), rng.normal(size=(frames, 4))
+    system = random_system(rng)
+    data = rng.normal(size=(frames, 4))
     data[rng.random(data.shape) < 0.3] = data[frames // 2] = np.nan
-    noise = np.diag(system.noise) + 0.3 * correlated
-    system = replace(system, noise=noise) if correlated else system
-    powers = [np.linalg.matrix_power(system.transition, lag) for lag in range(frames)]
-    spread = np.block([[powers[t - s] if s <= t else 0 * powers[0] for s in range(frames)] for t in range(frames)])
-    prior_mean = spread[:, :3] @ system.start
-    prior = spread @ block_diag(system.start_noise, *[system.transition_noise] * (frames - 1)) @ spread.T
+    noise = np.diag(system.noise)
+    if correlated:
+        noise = noise + 0.3
+        system = replace(system, noise=noise)
+
+    prior_mean, prior = dense_prior(system, frames)
     seen = ~np.isnan(data.ravel())
-    view = np.kron(np.eye(frames), system.projection)[seen]
-    total = view @ prior @ view.T + np.kron(np.eye(frames), noise)[np.ix_(seen, seen)]
-    gain = prior @ view.T @ np.linalg.inv(total)
-    posterior = (prior - gain @ view @ prior).reshape(frames, 3, frames, 3)
+    measured = data.ravel()[seen]
+    projection = np.kron(np.eye(frames), system.projection)[seen]
+    data_covariance = projection @ prior @ projection.T + np.kron(np.eye(frames), noise)[np.ix_(seen, seen)]
+    gain = prior @ projection.T @ np.linalg.inv(data_covariance)
+    posterior = (prior - gain @ projection @ prior).reshape(frames, 3, frames, 3)
 
     chain, likelihood = smooth(system, data)
     steps = np.arange(frames)
-    assert np.allclose(chain.mean.ravel(), prior_mean + gain @ (data.ravel()[seen] - view @ prior_mean))
+    assert np.allclose(chain.mean.ravel(), prior_mean + gain @ (measured - projection @ prior_mean))
     assert np.allclose(chain.covariance, posterior[steps, :, steps])
     assert np.allclose(chain.lagged, posterior[steps[1:], :, steps[:-1]])
-    assert likelihood == pytest.approx(multivariate_normal(view @ prior_mean, total).logpdf(data.ravel()[seen]))
+    assert likelihood == pytest.approx(multivariate_normal(projection @ prior_mean, data_covariance).logpdf(measured))
 
 
 @pytest.mark.parametrize("form", NOISES)
@@ -52,7 +72,8 @@ def test_the_likelihood_never_falls(form):
     rng = np.random.default_rng(0)
     data = np.sin(np.arange(80)[:, None] * [0.1, 0.23]) @ rng.normal(size=(2, 4)) + rng.normal(0, 0.1, (80, 4))
     data[20:35, 1] = data[50:56] = np.nan
-    system, likelihoods = random_system(rng), []
+    system = random_system(rng)
+    likelihoods = []
     for _ in range(25):
         chain, likelihood = smooth(system, data)
         system = maximise(system, chain, data, Noise(form))
