@@ -1,4 +1,4 @@
-"""Groups from an affinity, and stretches from a sequence, each without being told how many."""
+"""Clusters from an affinity matrix, and segments from a sequence, each without being told how many."""
 
 import numpy as np
 
@@ -6,51 +6,98 @@ from unocclude.numerics.arrays import Floats, Ints, spaced
 from unocclude.numerics.features import distances
 from unocclude.numerics.progress import Progress
 
+# All set by hand.
+_KMEANS_RESTARTS = 5
+_AFFINITY_POWER = 4  # on the cosines: even, so that signs do not matter, and high, so that weak links fade
+_MOST_LANDMARKS = 400  # rows on which the kernel is evaluated exactly; time grows with their cube
+_MOST_COMPONENTS = 80  # of a kernel embedding
+
 
 def spectral_clusters(affinity: Floats, most: int, least: int = 1) -> Ints:
-    """Normalised spectral clustering. The number of clusters is where the eigenvalues fall furthest."""
+    """A cluster label for each row of a symmetric `affinity` (n, n), by normalised spectral clustering.
+
+    The number of clusters, from `least` to `most`, is where the eigenvalues fall furthest. scikit-learn's
+    `SpectralClustering` must be given that number and does not return the eigenvalues, so only its k-means is used.
+    """
     from sklearn.cluster import KMeans
 
-    scale = 1 / np.sqrt(affinity.sum(1) + 1e-12)
-    values, vectors = np.linalg.eigh(affinity * scale * scale[:, None])
-    drops = -np.diff(values[::-1][: most + 1])[least - 1 :]
-    count = least + int(drops.argmax()) if len(drops) else 1
-    places = vectors[:, -count:] / (np.linalg.norm(vectors[:, -count:], axis=1, keepdims=True) + 1e-12)
-    labels: Ints = KMeans(count, n_init=5, random_state=0).fit_predict(places)
+    inverse_root_degree = 1 / np.sqrt(affinity.sum(1) + 1e-12)
+    eigenvalues, eigenvectors = np.linalg.eigh(affinity * inverse_root_degree * inverse_root_degree[:, None])
+    largest_first = eigenvalues[::-1][: most + 1]
+    eigengaps = -np.diff(largest_first)[least - 1 :]
+    count = least + int(eigengaps.argmax()) if len(eigengaps) else 1
+    embedding = _unit_rows(eigenvectors[:, -count:])
+    labels: Ints = KMeans(count, n_init=_KMEANS_RESTARTS, random_state=0).fit_predict(embedding)
     return labels
 
 
 def subspace_affinity(coefficients: Floats) -> Floats:
-    """From a low-rank self-expression, as Liu et al. (2013) do: the angles between its principal coordinates."""
-    left, singular, _ = np.linalg.svd(coefficients)
-    rows = left * np.sqrt(singular)
-    rows /= np.linalg.norm(rows, axis=1, keepdims=True) + 1e-12
-    affinity: Floats = (rows @ rows.T) ** 4
+    """An affinity (n, n) from the `coefficients` (n, n) that express each item by the others.
+
+    As in Liu et al. (2013), it is a power of the cosines between the items' principal coordinates.
+
+    >>> two_subspaces = np.array([[0.5, 0.5, 0], [0.5, 0.5, 0], [0, 0, 1]])
+    >>> subspace_affinity(two_subspaces).round(3).tolist()
+    [[1.0, 1.0, 0.0], [1.0, 1.0, 0.0], [0.0, 0.0, 1.0]]
+    """
+    left_vectors, singular_values, _ = np.linalg.svd(coefficients)
+    coordinates = _unit_rows(left_vectors * np.sqrt(singular_values))
+    affinity: Floats = (coordinates @ coordinates.T) ** _AFFINITY_POWER
     return affinity
 
 
+def _unit_rows(matrix: Floats) -> Floats:
+    rows: Floats = matrix / (np.linalg.norm(matrix, axis=1, keepdims=True) + 1e-12)
+    return rows
+
+
 def kernel_embedding(features: Floats, width: float) -> Floats:
-    """Rows whose dot products are nearly a Gaussian kernel of `width` median distances (Nyström's method)."""
-    anchors = features[spaced(len(features), 400)]
-    among = distances(anchors, anchors)
-    reach = width * np.median(among) + 1e-12
-    values, vectors = np.linalg.eigh(np.exp(-((among / reach) ** 2)))
-    kept = slice(-min(80, int((values > 1e-6).sum())), None)
-    embedding: Floats = np.exp(-((distances(features, anchors) / reach) ** 2)) @ (
-        vectors[:, kept] / np.sqrt(values[kept])
-    )
+    """Rows (n, components) whose dot products are nearly a Gaussian kernel on `features` (n, d), by Nyström's method.
+
+    The kernel's `width` is in median distances between the rows. Unlike scikit-learn's `Nystroem`, this takes its
+    landmarks evenly along the sequence instead of at random, and keeps only the leading components.
+
+    >>> rows = kernel_embedding(np.array([[0.0], [1.0], [2.0]]), width=1)
+    >>> (rows @ rows[0]).round(2).tolist()
+    [1.0, 0.37, 0.02]
+    """
+    landmarks = features[spaced(len(features), _MOST_LANDMARKS)]
+    landmark_distances = distances(landmarks, landmarks)
+    bandwidth = width * np.median(landmark_distances) + 1e-12
+    eigenvalues, eigenvectors = np.linalg.eigh(np.exp(-((landmark_distances / bandwidth) ** 2)))
+    component_count = min(_MOST_COMPONENTS, int((eigenvalues > 1e-6).sum()))
+    whitening = eigenvectors[:, -component_count:] / np.sqrt(eigenvalues[-component_count:])
+    kernel = np.exp(-((distances(features, landmarks) / bandwidth) ** 2))
+    embedding: Floats = kernel @ whitening
     return embedding
 
 
 def change_points(rows: Floats, penalty: float, shortest: int, longest: int, progress: Progress) -> list[int]:
-    """The cuts that minimise the squared distance from each stretch's mean, plus `penalty` for each stretch."""
-    sums, count = np.vstack([0 * rows[0], rows.cumsum(0)]), len(rows)
-    best, came_from = np.r_[0.0, np.full(count, -np.inf)], np.zeros(count + 1, int)
+    """Where each segment of `rows` (n, d) after the first starts, by dynamic programming.
+
+    The cuts minimise the rows' squared distance from their segment's mean, plus `penalty` for each segment. A segment
+    has from `shortest` to `longest` rows.
+
+    >>> steps = np.repeat([0.0, 5.0, 1.0], 4)[:, None]
+    >>> change_points(steps, penalty=1, shortest=2, longest=12, progress=Progress())
+    [4, 8]
+    """
+    count = len(rows)
+    cumulative = np.vstack([0 * rows[0], rows.cumsum(0)])
+    # By `stop`: the best score of rows[:stop], and where its last segment starts. A segment scores |sum|² / length,
+    # which is what subtracting its mean takes off the sum of squares.
+    best_score = np.r_[0.0, np.full(count, -np.inf)]
+    last_start = np.zeros(count + 1, int)
     for stop in progress.each(range(min(shortest, count), count + 1)):
         starts = np.arange(max(0, stop - longest), max(0, stop - shortest) + 1)
-        gains = best[starts] + ((sums[stop] - sums[starts]) ** 2).sum(1) / (stop - starts) - penalty
-        best[stop], came_from[stop] = gains.max(), starts[gains.argmax()]
-    cuts = [int(came_from[count])]
-    while cuts[-1]:
-        cuts.append(int(came_from[cuts[-1]]))
-    return cuts[-2::-1]
+        segment_sums = cumulative[stop] - cumulative[starts]
+        scores = best_score[starts] + (segment_sums**2).sum(1) / (stop - starts) - penalty
+        best_score[stop] = scores.max()
+        last_start[stop] = starts[scores.argmax()]
+
+    cuts = []
+    cut = int(last_start[count])
+    while cut > 0:
+        cuts.append(cut)
+        cut = int(last_start[cut])
+    return cuts[::-1]

@@ -6,65 +6,127 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unocclude.numerics.arrays import Floats
+from unocclude.numerics.arrays import Floats, Ints
 
-_MARGIN = 0.12  # of the range, so that a path may go beyond what was seen
-_LINE = 0.8  # a line's deviation in rows. A soft line keeps the value between rows
-_STIFFNESS = 2.5  # the usual step of a path between columns, in rows
+# Drawing a curve. All set by hand.
+_MARGIN = 0.12  # of the values' range, added above and below, so that a path may go beyond what was seen
+_LINE_WIDTH = 0.8  # the standard deviation of a line's Gaussian profile, in rows. It keeps a value between two rows
+_FAINTEST_CELL = 0.01  # fainter cells are left blank
+
+# Reading a path. All set by hand.
+_STEP_DEVIATION = 2.5  # of a path's step from one column to the next, in rows
+_DENSITY_POWER = 2  # on the density, which favours its ridges
+_BLANK_LIKELIHOOD = 1e-4  # of a blank cell, against 1 for its column's brightest, so that a path can cross a blank
+_RIDGE_RADIUS = 2  # rows on either side of a path, over which its ridge's centre is found
 
 
 @dataclass(frozen=True)
-class Scale:
+class ValueAxis:
+    """An image's vertical axis, on which row 0 stands for the value `low`, and the last of its `rows` for `high`.
+
+    >>> axis = ValueAxis(low=0, high=100, rows=11)
+    >>> axis.row(np.array([25.0])).tolist(), axis.value(np.array([2.5])).tolist()
+    ([2.5], [25.0])
+    >>> axis.image(np.array([20.0, 70.0])).argmax(0).tolist()
+    [2, 7]
+    """
+
     low: float
     high: float
     rows: int
 
     @classmethod
-    def of(cls, values: Floats, rows: int) -> Scale:
+    def of(cls, values: Floats, rows: int) -> ValueAxis:
+        """An axis that holds all of `values`, with a margin. NaN is ignored."""
         low, high = float(np.nanmin(values)), float(np.nanmax(values))
         margin = _MARGIN * (high - low) or 1.0
         return cls(low - margin, high + margin, rows)
 
     def row(self, values: Floats) -> Floats:
+        """The fractional rows of these values."""
         return (values - self.low) / (self.high - self.low) * (self.rows - 1)
 
     def value(self, rows: Floats) -> Floats:
+        """The values of these fractional rows."""
         return self.low + rows / (self.rows - 1) * (self.high - self.low)
 
     def image(self, values: Floats) -> Floats:
-        """(rows, columns), blank where the value is NaN."""
-        image = np.nan_to_num(np.exp(-0.5 * ((np.arange(self.rows)[:, None] - self.row(values)) / _LINE) ** 2))
-        return np.where(image > 0.01, image, 0)
+        """The curve `values` (columns,) drawn as an image (rows, columns), blank where the value is NaN."""
+        rows_from_curve = np.arange(self.rows)[:, None] - self.row(values)
+        image = np.nan_to_num(np.exp(-0.5 * (rows_from_curve / _LINE_WIDTH) ** 2))
+        return np.where(image > _FAINTEST_CELL, image, 0)
+
+
+Scale = ValueAxis  # alias for the callers in other folders
 
 
 def paths(density: Floats, before: float, after: float, count: int, rng: np.random.Generator) -> Floats:
-    """Rows (1 + count, columns) through a density (rows, columns): the likeliest path, then random ones.
+    """Fractional rows (1 + count, columns) through `density` (rows, columns): the likeliest path, then random ones.
 
-    `before` and `after` are the rows in the columns on either side, or NaN.
+    A path is a Markov chain that prefers bright cells and small steps. `before` and `after` are its rows in the columns
+    on either side of the image, or NaN if they are not known.
+
+    >>> density = ValueAxis(0, 10, 11).image(np.array([3.0, 4.5, 6.0]))
+    >>> paths(density, np.nan, np.nan, 0, np.random.default_rng(0)).round(1).tolist()
+    [[3.0, 4.5, 6.0]]
     """
-    rows, columns = density.shape
-    grid = np.arange(rows)
-    weight = (density / (density.max(0) + 1e-30)) ** 2 + 1e-4
-    step = np.exp(-0.5 * ((grid[:, None] - grid) / _STIFFNESS) ** 2) + 1e-12
-    for column, row in ((0, before), (-1, after)):
-        if not np.isnan(row):
-            weight[:, column] *= np.exp(-0.5 * ((grid - row) / _STIFFNESS) ** 2) + 1e-12
+    all_rows = np.arange(len(density))
+    transition = _step_likelihood(all_rows[:, None] - all_rows)
+    cell_likelihood = (density / (density.max(0) + 1e-30)) ** _DENSITY_POWER + _BLANK_LIKELIHOOD
+    if not np.isnan(before):
+        cell_likelihood[:, 0] *= _step_likelihood(all_rows - before)
+    if not np.isnan(after):
+        cell_likelihood[:, -1] *= _step_likelihood(all_rows - after)
+    likeliest = _likeliest_path(cell_likelihood, transition)
+    sampled = _random_paths(cell_likelihood, transition, count, rng)
+    return _ridge_centres(density, np.vstack([likeliest, sampled]))
 
-    best, total = np.empty((columns, rows)), np.empty((columns, rows))  # of the way on from each cell
-    best[-1] = total[-1] = weight[:, -1]
-    for column in range(columns - 2, -1, -1):
-        best[column] = weight[:, column] * (step * best[column + 1]).max(1)
-        total[column] = weight[:, column] * (step @ total[column + 1])
-        best[column] /= best[column].max()
-        total[column] /= total[column].max()
-    chosen, moves = np.empty((1 + count, columns), int), np.ones((1 + count, rows))
+
+def _step_likelihood(row_steps: Floats | Ints) -> Floats:
+    likelihood: Floats = np.exp(-0.5 * (row_steps / _STEP_DEVIATION) ** 2) + 1e-12
+    return likelihood
+
+
+def _likeliest_path(cell_likelihood: Floats, transition: Floats) -> Ints:
+    """Rows (columns,), by the Viterbi algorithm. `cell_likelihood` is (rows, columns), `transition` (rows, rows)."""
+    rows, columns = cell_likelihood.shape
+    onward = np.empty((columns, rows))  # the relative likelihood of the best way from each cell to the last column
+    onward[-1] = cell_likelihood[:, -1]
+    for column in reversed(range(columns - 1)):
+        onward[column] = cell_likelihood[:, column] * (transition * onward[column + 1]).max(1)
+        onward[column] /= onward[column].max()
+
+    path = np.empty(columns, int)
+    arrival = np.ones(rows)  # the likelihood of stepping to each row from the path so far
     for column in range(columns):
-        chances = np.cumsum(moves[1:] * total[column], axis=1)
-        chosen[0, column] = (moves[0] * best[column]).argmax()
-        chosen[1:, column] = (chances < rng.random((count, 1)) * chances[:, -1:]).sum(1)
-        moves = step[chosen[:, column]]
+        path[column] = (arrival * onward[column]).argmax()
+        arrival = transition[path[column]]
+    return path
 
-    near = np.clip(chosen[..., None] + np.arange(-2, 3), 0, rows - 1)  # the ridge's centre lies between rows
-    mass = density[near, np.arange(columns)[:, None]] ** 2 + 1e-30
-    centres: Floats = (near * mass).sum(-1) / mass.sum(-1)
+
+def _random_paths(cell_likelihood: Floats, transition: Floats, count: int, rng: np.random.Generator) -> Ints:
+    """Rows (count, columns) of paths drawn by their likelihood: filtered backward, and then sampled forward."""
+    rows, columns = cell_likelihood.shape
+    onward = np.empty((columns, rows))  # the relative likelihood of all the ways from each cell to the last column
+    onward[-1] = cell_likelihood[:, -1]
+    for column in reversed(range(columns - 1)):
+        onward[column] = cell_likelihood[:, column] * (transition @ onward[column + 1])
+        onward[column] /= onward[column].max()
+
+    sampled = np.empty((count, columns), int)
+    arrival: Floats = np.ones((count, rows))
+    for column in range(columns):
+        cumulative = np.cumsum(arrival * onward[column], axis=1)
+        draws = rng.random((count, 1)) * cumulative[:, -1:]
+        sampled[:, column] = (cumulative < draws).sum(1)
+        arrival = transition[sampled[:, column]]
+    return sampled
+
+
+def _ridge_centres(density: Floats, path_rows: Ints) -> Floats:
+    """Whole rows (paths, columns), each refined to the centroid of the density around it."""
+    rows, columns = density.shape
+    nearby_rows = np.clip(path_rows[..., None] + np.arange(-_RIDGE_RADIUS, _RIDGE_RADIUS + 1), 0, rows - 1)
+    weights = density[nearby_rows, np.arange(columns)[:, None]] ** _DENSITY_POWER + 1e-30
+    centres: Floats = (nearby_rows * weights).sum(-1) / weights.sum(-1)
     return centres
