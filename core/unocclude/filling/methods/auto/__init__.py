@@ -10,10 +10,10 @@ from unocclude.data.take import Kind, Take
 from unocclude.data.vectors import from_vectors
 from unocclude.filling.bodies import bodies
 from unocclude.filling.method import Method, NoOptions, edge_frames
-from unocclude.filling.methods.auto.channels import fill_channels
 from unocclude.filling.methods.auto.draft import Draft
+from unocclude.filling.methods.auto.joints import fill_channels
 from unocclude.filling.methods.auto.markers import fill_markers
-from unocclude.filling.methods.auto.work import stretches_for, without_strays
+from unocclude.filling.methods.auto.stretch_selection import stretches_for, without_strays
 from unocclude.numerics.arrays import frozen, length
 from unocclude.numerics.progress import Progress
 

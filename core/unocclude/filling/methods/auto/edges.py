@@ -7,10 +7,10 @@ import numpy as np
 
 from unocclude.data.take import Kind
 from unocclude.filling.method import edge_frames
-from unocclude.filling.methods.auto.chart import Chart
-from unocclude.filling.methods.auto.clues import footwork
 from unocclude.filling.methods.auto.draft import LONGEST_SECONDS, Draft, Stretch
 from unocclude.filling.methods.auto.estimates import Estimate, agree
+from unocclude.filling.methods.auto.kinematics import footwork
+from unocclude.filling.methods.auto.tangent_space import Chart
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, Ints, Mask, length, mean_present, present, spaced
 from unocclude.numerics.bridging import expected_sizes, from_similar, ridge_bridge

@@ -10,15 +10,15 @@ from typing import TypeVar
 
 import numpy as np
 
-from unocclude.filling.methods.auto.brief import estimate_brief, is_blink, is_brief
-from unocclude.filling.methods.auto.carried import estimate_carried, with_drift
 from unocclude.filling.methods.auto.donors import Body, Choice, plan
 from unocclude.filling.methods.auto.draft import Draft, Stretch
 from unocclude.filling.methods.auto.edges import estimate_beside, estimate_from_edges
 from unocclude.filling.methods.auto.estimates import Consensus, Estimate, agree
-from unocclude.filling.methods.auto.regression import regress
-from unocclude.filling.methods.auto.unseen import estimate_unseen
-from unocclude.filling.methods.auto.work import Work
+from unocclude.filling.methods.auto.held_pose import estimate_carried, with_drift
+from unocclude.filling.methods.auto.marker_regression import regress
+from unocclude.filling.methods.auto.out_of_view import estimate_unseen
+from unocclude.filling.methods.auto.short_gaps import estimate_brief, is_blink, is_brief
+from unocclude.filling.methods.auto.stretch_selection import Work
 from unocclude.filling.spacing import spacing
 from unocclude.filling.whole import Free, Partners, corrections
 from unocclude.numerics.arrays import Floats, length

@@ -6,12 +6,12 @@ No joint or series pins another down as a rigid neighbour does, so a gap's own e
 from functools import partial
 
 from unocclude.filling.closest import closest
-from unocclude.filling.methods.auto.brief import estimate_brief, is_blink
-from unocclude.filling.methods.auto.channel_regression import regress_channel
 from unocclude.filling.methods.auto.draft import Draft, Stretch
 from unocclude.filling.methods.auto.edges import estimate_from_edges
 from unocclude.filling.methods.auto.estimates import Consensus, Estimate, agree
-from unocclude.filling.methods.auto.work import Work
+from unocclude.filling.methods.auto.joint_regression import regress_channel
+from unocclude.filling.methods.auto.short_gaps import estimate_brief, is_blink
+from unocclude.filling.methods.auto.stretch_selection import Work
 from unocclude.numerics.parallel import in_parallel
 from unocclude.numerics.progress import Progress
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from unocclude.data.take import Kind
 from unocclude.data.vectors import turns_freely
-from unocclude.filling.methods.auto.chart import Chart
-from unocclude.filling.methods.auto.clues import world_clues
 from unocclude.filling.methods.auto.draft import Draft, Stretch
 from unocclude.filling.methods.auto.estimates import Estimate
+from unocclude.filling.methods.auto.kinematics import world_clues
+from unocclude.filling.methods.auto.tangent_space import Chart
 from unocclude.numerics import gp, rotations
 from unocclude.numerics.arrays import Floats, Ints, length, mean_present, present, spaced
 from unocclude.numerics.features import distances, standardised
