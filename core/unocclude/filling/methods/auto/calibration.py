@@ -1,7 +1,12 @@
-"""From signs of difficulty to an expected error.
+"""The power laws that give Auto's expected errors.
 
-Each law is a product of powers. The powers are least-squares fits of the logarithm of the true error, on samples
-hidden in public takes. `python -m benchmarks.calibration FOLDER...` fits them again and prints this table.
+A law takes covariates, which are measures of how hard an estimate was, and gives
+
+    expected error = scale * factor * covariate_1 ** exponent_1 * covariate_2 ** exponent_2 * ...
+
+The scale and the covariates are computed in the module that uses the law. The factors and exponents are least-squares
+fits to the logarithm of the true error, on samples hidden in six marker takes and seven skeletons from CMU and Vicon.
+`python -m benchmarks.calibration FOLDER...` fits them again and prints the table. Refit after changing a covariate.
 """
 
 from collections.abc import Mapping
@@ -10,36 +15,66 @@ import numpy as np
 
 from unocclude.numerics.arrays import Floats
 
-Signs = Mapping[str, Floats | float]  # positive, without units, and broadcast against each other
+Covariates = Mapping[str, Floats | float]  # positive, and broadcast against each other
 
-# Fitted to six marker takes and seven skeletons, from CMU and Vicon. Each sign is made where its law is used.
+# Added to a regression's novelty, which is zero in a pose that it was trained on. Set by hand.
+NOVELTY_OFFSET = 0.05
+
 LAWS: dict[str, dict[str, float]] = {
-    "regression": {
+    # One regression of a marker on its donors. The scale is the body's size.
+    "marker regression": {
         "factor": 5.93,
-        "deviation": 0.91,
-        "inherited": 0.38,
-        "novelty": 0.34,
-        "best donor": 0.23,
-        "fifth donor": 0.08,
-        "wait": 0.27,
+        "deviation": 0.91,  # the regression's standard deviation
+        "donor error": 0.38,  # of donors that are estimates themselves
+        "novelty": 0.34,  # the distance to the nearest training pose
+        "best donor cost": 0.23,
+        "fifth donor cost": 0.08,
+        "time to sample": 0.27,  # to the marker's nearest one
     },
-    "edges": {"factor": 1.27, "duration": 0.17, "one-sided": 0.21},
-    "channel regression": {
+    # A marker's estimate from the edges of its gap. The scale is that estimate's cross-validated error.
+    "edges": {
         "factor": 1.27,
-        "surprise": 0.85,
-        "miss": -0.3,
-        "surprise nearby": 0.3,
-        "novelty": 0.18,
-        "shaking": 0.48,
-        "inherited": 1.48,
-        "few": -0.23,
+        "duration": 0.17,  # of the gap
+        "one-sided": 0.21,  # 2 at an end of the take, otherwise 1
     },
-    "marker": {"factor": 0.692, "error": 0.97, "dispute": 0.55, "voices": -0.07, "pull": 1.11},
-    "channel": {"factor": 1.13, "dispute": 0.62, "voices": 0.23, "surest": 0.92},
+    # One regression of a joint or a series on other tracks. The scale is the regression's standard deviation.
+    "joint regression": {
+        "factor": 1.27,
+        "held-out z-score": 0.85,  # cross-validated error over its predicted deviation, in similar poses
+        "held-out error": -0.3,  # the same error over the deviation in the gap
+        "nearby z-score": 0.3,  # leave-one-out error over its predicted deviation, around the gap
+        "novelty": 0.18,
+        "acceleration": 0.48,  # of the neighbours in the gap, over that on the training frames
+        "donor error": 1.48,
+        "sparsity": -0.23,  # how far apart the training values lie
+    },
+    # A marker's merged estimate. The scale is the body's size.
+    "merged marker": {
+        "factor": 0.692,
+        "error": 0.97,  # the weighted mean of the estimates' expected errors
+        "disagreement": 0.55,  # among the estimates
+        "estimate count": -0.07,
+        "correction": 1.11,  # how far the marker was moved to keep its distances to the others
+    },
+    # A joint's or a series' merged estimate. The scale is the weighted mean of the estimates' expected errors.
+    "merged joint": {
+        "factor": 1.13,
+        "disagreement": 0.62,
+        "estimate count": 0.23,
+        "least error": 0.92,  # of any one estimate
+    },
 }
 
 
-def expected(law: str, signs: Signs) -> Floats:
-    powers = LAWS[law]
-    result: Floats = powers["factor"] * np.exp(sum(powers[name] * np.log(sign) for name, sign in signs.items()))
-    return result
+def evaluate_law(law: str, covariates: Covariates) -> Floats:
+    """The expected error as a multiple of the law's scale, in the shape that the covariates broadcast to.
+
+    >>> two_sided = evaluate_law("edges", {"duration": 0.5, "one-sided": 1})
+    >>> one_sided = evaluate_law("edges", {"duration": 0.5, "one-sided": 2})
+    >>> bool(one_sided > two_sided)
+    True
+    """
+    coefficients = LAWS[law]
+    logarithm = sum(coefficients[name] * np.log(value) for name, value in covariates.items())
+    multiple: Floats = coefficients["factor"] * np.exp(logarithm)
+    return multiple

@@ -1,186 +1,159 @@
-"""Which markers a missing one is estimated from. A gap is cut where better ones come into view or leave it."""
+"""Planning a marker's regressions: which donors each one uses, on which frames, and what it may learn from."""
+
+from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.filling.methods.auto.draft import Draft, Stretch
-from unocclude.filling.spacing import Spacing
-from unocclude.numerics.arrays import Floats, Ints, Mask, spaced
+from unocclude.filling.methods.auto.donor_changes import CORE_DONORS, ranges_by_donors
+from unocclude.filling.methods.auto.draft import Stretch, TrainingPool
+from unocclude.filling.methods.auto.marker_set import MarkerSet
+from unocclude.numerics.arrays import Floats, Ints, Mask
 
-DONORS, CORE_DONORS = 7, 4  # the core ones set the frame that the marker is placed in
-POOL = 360  # frames that the training frames are chosen from
-
-# Tuned like the numbers of `regression`. Lengths are shares of the size.
-_CANDIDATES = 20  # the steadiest markers, which are enough unless most of them are missing too
-_LOOSEST = 0.2  # a marker whose distance varies more tells nothing
-_STEADY = 0.004  # no cut is made for donors that are steadier still
-_LOOSE = 0.009  # without two donors this steady, a second choice is tried
-_SPREAD = 1.5  # how strongly that choice shuns donors that repeat each other
-_MOST_CUTS = 24
-_CUT_SECONDS = 0.02  # a cut must win donors that are e times as steady for this long
-_OVERLAP_SECONDS = 0.15
-_UNTURNED_SECONDS = 0.5
-_LEAST_TRAINING = 60  # frames; a donor that would leave fewer is passed over
-_ALIKE = 0.7  # a choice repeats another that has its core donors, and this share of its frames and training frames
+# Tuned by hand on samples hidden in public marker takes.
+DONORS = 7  # of one regression
+_POOL_FRAMES = 360  # that the training frames are chosen from
+_FIRST_CANDIDATES = 20  # the steadiest markers, which are enough unless most of them are missing too
+_LOOSE_COST = 0.009  # of the body's size; without two donors that cost less, a diverse set is tried as well
+_DIVERSE_CANDIDATES = DONORS + 3  # that are ranked for that set, since some may leave too few training frames
+_REDUNDANCY_PENALTY = 1.5  # how strongly that set avoids donors that are rigid with each other
+_LITTLE_ROTATION_SECONDS = 0.5  # in a gap no longer than this the body turns little, so one donor is enough
+_ENOUGH_POOL_FRAMES = 60  # a donor is passed over if it would leave fewer frames in the pool than this,
+_LEAST_POOL_SHARE = 0.6  # and also less than this share of those that the better donors leave
+_REPEAT_SHARE = 0.7  # see `PlanSummary.repeats`
 
 
-class Choice(NamedTuple):
-    """What is remembered of a regression."""
+class PlanSummary(NamedTuple):
+    """What later rounds need to know about a regression."""
 
     start: int
     stop: int
-    core: frozenset[int]
-    slack: float  # the cost of the looser of its two best donors
-    training: int  # frames that it could choose from
+    core_donors: frozenset[int]
+    pair_cost: float  # the higher cost of its first two donors; infinite if it has only one
+    pool_size: int  # frames that it could learn from
 
-    def repeats(self, earlier: "Choice") -> bool:
-        shared = min(earlier.stop, self.stop) - max(earlier.start, self.start)
-        covered = shared >= _ALIKE * (self.stop - self.start) and earlier.training >= _ALIKE * self.training
-        return covered and self.core == earlier.core
+    def repeats(self, earlier: PlanSummary) -> bool:
+        """Whether the earlier one had the same core donors, most of these frames, and nearly as large a pool."""
+        shared_frames = min(earlier.stop, self.stop) - max(earlier.start, self.start)
+        return (
+            self.core_donors == earlier.core_donors
+            and shared_frames >= _REPEAT_SHARE * (self.stop - self.start)
+            and earlier.pool_size >= _REPEAT_SHARE * self.pool_size
+        )
 
 
-class Plan(NamedTuple):
-    """One regression. Markers are rows of the body."""
+class RegressionPlan(NamedTuple):
+    """One regression. Markers are rows of the `MarkerSet`."""
 
     stretch: Stretch
     marker: int
     donors: Ints  # best first
-    costs: Floats  # how far the marker is expected to stray from where each puts it
-    frames: Ints  # where the marker and all donors are known; the first `beside` of them lie beside the gap
-    beside: int
+    costs: Floats  # how far the marker is expected to stray from where each donor puts it
+    pool: TrainingPool  # frames on which the marker and all donors are known
 
     @property
-    def choice(self) -> Choice:
-        core = frozenset(self.donors[:CORE_DONORS].tolist())
-        slack = max(self.costs[:2].tolist()) if len(self.costs) >= 2 else np.inf
-        return Choice(self.stretch.start, self.stretch.stop, core, slack, len(self.frames))
+    def summary(self) -> PlanSummary:
+        core_donors = frozenset(self.donors[:CORE_DONORS].tolist())
+        pair_cost = max(self.costs[:2].tolist()) if len(self.costs) >= 2 else np.inf
+        return PlanSummary(self.stretch.start, self.stretch.stop, core_donors, pair_cost, len(self.pool.frames))
 
 
-class Body:
-    """One body's markers in the draft, as rows."""
-
-    def __init__(self, draft: Draft, pairs: Spacing) -> None:
-        self.draft, self.pairs, self.size = draft, pairs, draft.take.size
-        self.tracks = pairs.markers
-        self.row_of = {track: row for row, track in enumerate(self.tracks)}
-        self.points, self.errors = draft.stacked(self.tracks)
-        self.looseness = pairs.looseness
-        order = np.argsort(self.looseness, axis=1, kind="stable")
-        useful = self.looseness - 0.02 * np.nan_to_num(pairs.mean) < _LOOSEST * self.size
-        copies = pairs.copies(self.size)  # they add nothing
-        useful &= ~copies & ~np.tril(copies, -1).any(1)
-        self.candidates = [own[useful[row, own]] for row, own in enumerate(order)]
+class _RankedDonors(NamedTuple):
+    markers: Ints  # best first
+    costs: Floats
 
 
-def plan(body: Body, stretch: Stretch, earlier: Sequence[Choice]) -> list[Plan]:
-    """Regressions for those parts of a short stretch that have donors, unless they repeat an earlier one."""
-    marker = body.row_of[stretch.track]
-    # Donors must be known just beside the gap too, or the estimate could not be joined to it.
-    first, last = max(0, stretch.start - 1), stretch.stop + 1
-    candidates = body.candidates[marker][:_CANDIDATES]
-    doubt = body.errors[candidates, first:last]
-    if np.isfinite(doubt.sum(1)).sum() < DONORS:
-        candidates = body.candidates[marker]
-        doubt = body.errors[candidates, first:last]
+def plan_regressions(markers: MarkerSet, stretch: Stretch, earlier: Sequence[PlanSummary]) -> list[RegressionPlan]:
+    """Plans for those frames of a stretch that have donors, less the plans that repeat an earlier one.
+
+    The stretch is one of `Draft.pieces`.
+    """
+    marker = markers.row_of[stretch.track]
+    # Donors must be known just beside the stretch too, or the estimate could not be joined to the samples there.
+    with_edges = slice(max(0, stretch.start - 1), stretch.stop + 1)
+    candidates = markers.candidates[marker][:_FIRST_CANDIDATES]
+    errors = markers.errors[candidates, with_edges]
+    if np.isfinite(errors.sum(1)).sum() < DONORS:
+        candidates = markers.candidates[marker]
+        errors = markers.errors[candidates, with_edges]
     if not len(candidates):
         return []
-    costs, beside, pool = body.looseness[marker, candidates], body.draft.beside(stretch), body.draft.pool(stretch, POOL)
-    if len(beside):
-        pool = pool[beside.take(beside.searchsorted(pool), mode="clip") != pool]
-    frames = np.concatenate([beside, pool])
-    # Fewer donors than axes cannot show how the body turns. In a short gap it has not turned far.
-    fewest = body.points.shape[2] if stretch.hole.length > body.draft.ticks(_UNTURNED_SECONDS) else 1
-
-    def planned(part: Stretch, ranked: Ints, costs: Floats) -> list[Plan]:
-        chosen, usable = _trainable(body, ranked, frames)
-        if len(chosen) < fewest or part.length <= 0:
-            return []
-        return [Plan(part, marker, ranked[chosen], costs[chosen], frames[usable], int(usable[: len(beside)].sum()))]
+    looseness = markers.pairs.looseness[marker, candidates]
+    pool = markers.draft.training_pool(stretch, _POOL_FRAMES)
 
     plans = []
-    for start, stop in _cuts(doubt, costs, body):
-        part = stretch.part(first + start, first + stop)
-        own = costs + doubt[:, start:stop].sum(1) / (stop - start)
-        order = np.argsort(own, kind="stable")[: np.count_nonzero(own < np.inf)]
-        for best in planned(part, candidates[order], own[order]):
-            plans.append(best)
-            if len(order) > DONORS and best.choice.slack > _LOOSE * body.size:
-                plans += planned(part, *_from_all_over(body, marker, slice(first + start, first + stop)))
-    return [new for new in plans if not any(map(new.choice.repeats, earlier))]
+    for start, stop in ranges_by_donors(markers, looseness, errors):
+        frames = slice(with_edges.start + start, with_edges.start + stop)
+        piece = stretch.clipped(frames.start, frames.stop)
+        steadiest = _rank_by_cost(candidates, looseness + errors[:, start:stop].sum(1) / (stop - start))
+        plan = _plan(markers, piece, steadiest, pool)
+        if plan is None:
+            continue
+        plans.append(plan)
+        if len(steadiest.markers) > DONORS and plan.summary.pair_cost > _LOOSE_COST * markers.body_size:
+            diverse_plan = _plan(markers, piece, _rank_for_diversity(markers, marker, frames), pool)
+            if diverse_plan is not None:
+                plans.append(diverse_plan)
+    return [plan for plan in plans if not any(map(plan.summary.repeats, earlier))]
 
 
-def _from_all_over(body: Body, marker: int, frames: slice) -> tuple[Ints, Floats]:
-    """A second choice for a marker whose best donors are loose, with their costs: ones that repeat each other least."""
-    candidates = body.candidates[marker]
-    costs = body.looseness[marker, candidates] + body.errors[candidates, frames].mean(1)
-    candidates, costs = candidates[np.isfinite(costs)], costs[np.isfinite(costs)]
+def _rank_by_cost(candidates: Ints, costs: Floats) -> _RankedDonors:
+    """The candidates whose cost is finite, cheapest first."""
+    order = np.argsort(costs, kind="stable")[: np.count_nonzero(costs < np.inf)]
+    return _RankedDonors(candidates[order], costs[order])
+
+
+def _rank_for_diversity(markers: MarkerSet, marker: int, frames: slice) -> _RankedDonors:
+    """Donors from all over the body, taken greedily: each is cheap, and moves unlike those before it."""
+    looseness = markers.pairs.looseness
+    candidates = markers.candidates[marker]
+    costs = looseness[marker, candidates] + markers.errors[candidates, frames].mean(1)
+    known = np.isfinite(costs)
+    candidates = candidates[known]
+    costs = costs[known]
     chosen: list[int] = []
-    novelty = np.full(len(candidates), np.inf)  # each one's looseness from those already chosen
-    for _ in range(min(len(candidates), DONORS + 3)):
-        prices = costs * (1 + _SPREAD * costs / (novelty + 1e-9 * body.size))
-        prices[chosen] = np.inf
-        chosen.append(int(prices.argmin()))
-        novelty = np.minimum(novelty, body.looseness[candidates[chosen[-1]], candidates])
-    return candidates[chosen], costs[chosen]
+    looseness_from_chosen = np.full(len(candidates), np.inf)
+    for _ in range(min(len(candidates), _DIVERSE_CANDIDATES)):
+        penalised = costs * (1 + _REDUNDANCY_PENALTY * costs / (looseness_from_chosen + 1e-9 * markers.body_size))
+        penalised[chosen] = np.inf
+        best = int(penalised.argmin())
+        chosen.append(best)
+        looseness_from_chosen = np.minimum(looseness_from_chosen, looseness[candidates[best], candidates])
+    return _RankedDonors(candidates[chosen], costs[chosen])
 
 
-def _cuts(doubt: Floats, costs: Floats, body: Body) -> list[tuple[int, int]]:
-    """Ranges of the columns of `doubt` (candidates, frames), chosen so that each has the best donors it can.
-
-    A range costs its length times the logarithm of its core donors' cost, and a little more for being a range of
-    its own. Dynamic programming finds the cheapest set; each is then widened as far as its core donors allow.
-    """
-    frames = doubt.shape[1]
-    measured = doubt == 0
-    if measured[:CORE_DONORS].all():
-        return [(0, frames)]
-    rivals = int(np.searchsorted(np.cumsum(measured.all(1)), CORE_DONORS)) + 1
-    changes = np.flatnonzero((measured[:rivals, 1:] != measured[:rivals, :-1]).any(0)) + 1
-    if not len(changes):
-        return [(0, frames)]
-    bounds = np.concatenate([[0], changes[spaced(len(changes), _MOST_CUTS)], [frames]])
-    unknown = np.isinf(doubt)
-    sums = np.zeros((len(bounds), len(costs)))
-    sums[1:] = np.add.reduceat(np.where(unknown, 1e6 * body.size, doubt), bounds[:-1], axis=1, dtype=float).cumsum(1).T
-    lengths = bounds - bounds[:, None]
-    own = costs + (sums - sums[:, None]) / np.maximum(lengths, 1)[..., None]  # (starts, stops, candidates)
-    core = np.clip(np.sort(own, axis=2)[..., :CORE_DONORS], _STEADY * body.size, body.size)
-    prices = lengths * np.log(core).mean(2) + _CUT_SECONDS * body.draft.rate
-
-    cheapest, came_from = np.zeros(len(bounds)), [0]
-    for stop in range(1, len(bounds)):
-        offers = cheapest[:stop] + prices[:stop, stop]
-        came_from.append(int(offers.argmin()))
-        cheapest[stop] = offers[came_from[-1]]
-    chain = [len(bounds) - 1]
-    while chain[-1]:
-        chain.append(came_from[chain[-1]])
-
-    ranges, overlap = [], body.draft.ticks(_OVERLAP_SECONDS)
-    for first, last in pairwise(chain[::-1]):
-        start, stop = int(bounds[first]), int(bounds[last])
-        lost = np.logical_or.reduce(unknown[np.argsort(own[first, last], kind="stable")[:CORE_DONORS]])
-        start -= int(np.cumprod(~lost[:start][::-1][:overlap]).sum())
-        stop += int(np.cumprod(~lost[stop:][:overlap]).sum())
-        ranges.append((start, stop))
-    return ranges
+def _plan(markers: MarkerSet, stretch: Stretch, ranked: _RankedDonors, pool: TrainingPool) -> RegressionPlan | None:
+    """A regression on the best of the ranked donors. None if they are too few, or the stretch is empty."""
+    ranks, usable = _trainable_donors(markers, ranked.markers, pool.frames)
+    # Fewer donors than axes cannot show how the body turns.
+    may_turn = stretch.gap.length > markers.draft.ticks(_LITTLE_ROTATION_SECONDS)
+    fewest_donors = markers.points.shape[2] if may_turn else 1
+    if len(ranks) < fewest_donors or stretch.length <= 0:
+        return None
+    usable_pool = TrainingPool(pool.frames[usable], int(usable[: pool.beside_count].sum()))
+    marker = markers.row_of[stretch.track]
+    return RegressionPlan(stretch, marker, ranked.markers[ranks], ranked.costs[ranks], usable_pool)
 
 
-def _trainable(body: Body, ranked: Ints, frames: Ints) -> tuple[list[int], Mask]:
-    """The best of the ranked markers that leave enough of these frames to learn from, and which frames those are."""
-    usable = np.isfinite(body.errors.take(ranked[:DONORS, None] * body.errors.shape[1] + frames)).all(0)
-    if np.count_nonzero(usable) >= _LEAST_TRAINING:
+def _trainable_donors(markers: MarkerSet, ranked: Ints, frames: Ints) -> tuple[list[int], Mask]:
+    """The ranks of the best donors that leave enough of `frames` to learn from, and a mask of the frames left."""
+    flat_indices = ranked[:DONORS, None] * markers.errors.shape[1] + frames
+    usable = np.isfinite(markers.errors.take(flat_indices)).all(0)
+    if np.count_nonzero(usable) >= _ENOUGH_POOL_FRAMES:
         return list(range(min(len(ranked), DONORS))), usable
-    chosen: list[int] = []
-    usable, count = np.ones(len(frames), bool), len(frames)
-    for rank, marker in enumerate(ranked.tolist()):
-        left = usable & (body.errors[marker].take(frames) < np.inf)
-        if (fewer := int(np.count_nonzero(left))) >= max(1, min(_LEAST_TRAINING, 0.6 * count)):
-            usable, count = left, fewer
-            chosen.append(rank)
-            if len(chosen) == DONORS:
+
+    ranks: list[int] = []
+    usable = np.ones(len(frames), bool)
+    usable_count = len(frames)
+    for rank, donor in enumerate(ranked.tolist()):
+        with_donor = usable & (markers.errors[donor].take(frames) < np.inf)
+        count_with_donor = int(np.count_nonzero(with_donor))
+        if count_with_donor >= max(1, min(_ENOUGH_POOL_FRAMES, _LEAST_POOL_SHARE * usable_count)):
+            usable = with_donor
+            usable_count = count_with_donor
+            ranks.append(rank)
+            if len(ranks) == DONORS:
                 break
-    return chosen, usable
+    return ranks, usable

@@ -1,10 +1,11 @@
-"""Auto's work in progress: every track with the estimates made so far, and how far off each sample may be."""
+"""Auto's work in progress: every track with the estimates made so far, and the expected error of each sample."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -12,163 +13,218 @@ import numpy as np
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
 from unocclude.data.vectors import to_vectors
-from unocclude.filling.methods.auto.calibration import Signs, expected
+from unocclude.filling.methods.auto.calibration import Covariates, evaluate_law
 from unocclude.numerics.arrays import Floats, Frames, Ints, spaced
 
-LONGEST_SECONDS = 2.2  # of a stretch that one regression covers
-_OVERLAP_SECONDS = 0.25
-_BESIDE_SECONDS = np.array([1, 2, 3, 4, 6, 9, 13, 18, 25, 35]) / 120  # from a gap's edge
-_NEAR_SECONDS = 6
-_SLOWEST_MOTION = 10  # Hz
+# All set by hand.
+LONGEST_REGRESSION_SECONDS = 2.2  # the most that one regression covers
+_OVERLAP_SECONDS = 0.25  # between the pieces of a longer stretch
+_BESIDE_SECONDS = np.array([1, 2, 3, 4, 6, 9, 13, 18, 25, 35]) / 120  # from a gap's edge to the frames beside it
+_NEAR_SECONDS = 6  # in a long take, half of a training pool lies within this time of the stretch
+_LONG_TAKE_SPANS = 3  # a take is long if the track is seen for this many times `_NEAR_SECONDS`
+# A series slower than this, such as hourly readings, is treated as if it were motion captured at the nominal rate.
+_SLOWEST_MOTION_HZ = 10
+_NOMINAL_HZ = 120.0
 
 
 class Stretch(NamedTuple):
-    """Missing frames of a track that are estimated together: a whole gap, which is its `hole`, or a part of one."""
+    """Missing frames of a track that are estimated together: all of a gap, or some of it."""
 
     track: int
     start: int
     stop: int
-    hole: Gap
+    gap: Gap  # the whole gap that these frames lie in
 
     @property
     def frames(self) -> Ints:
         return np.arange(self.start, self.stop)
 
     @property
+    def span(self) -> slice:
+        """The same frames as a slice."""
+        return slice(self.start, self.stop)
+
+    @property
     def length(self) -> int:
         return self.stop - self.start
 
-    def part(self, start: int, stop: int) -> Stretch:
-        return Stretch(self.track, max(start, self.start), min(stop, self.stop), self.hole)
+    def clipped(self, start: int, stop: int) -> Stretch:
+        """Only its frames from `start` to `stop`."""
+        return Stretch(self.track, max(start, self.start), min(stop, self.stop), self.gap)
 
 
-class Source(NamedTuple):
-    """What an estimate was made from: donors, or else what the note says."""
+class Provenance(NamedTuple):
+    """What an estimate was made from."""
 
-    donors: tuple[int, ...]
-    note: str
+    donors: tuple[int, ...]  # tracks, best first
+    note: str  # shown to the user if there are no donors
+
+
+class TrainingPool(NamedTuple):
+    """The frames from which a regression chooses its training frames."""
+
+    frames: Ints
+    beside_count: int  # the first this many lie beside the gap, and are always chosen
 
 
 class Draft:
-    """Values are vectors like those of `to_vectors`. Errors are distances between such vectors."""
+    """A take's tracks as vectors like those of `to_vectors`, into which estimates are written.
+
+    Errors are distances between such vectors. Tracks are given by their index in the take.
+
+    >>> from unocclude.data.take import Track
+    >>> track = Track.measured("load", Kind.SERIES, "V", np.array([[1.0], [np.nan], [3.0]]))
+    >>> draft = Draft(Take((track,), rate=100))
+    >>> draft.errors(0).tolist()
+    [0.0, inf, 0.0]
+    >>> draft.ticks(0.25)
+    25
+    >>> draft.gather([0], np.array([-1, 2, 7])).ravel().tolist()
+    [1.0, 3.0, 3.0]
+    """
 
     def __init__(self, take: Take) -> None:
         self.take = take
-        # Slow series, such as hourly readings, are treated as if their samples were frames of motion.
-        self.rate = take.rate if take.rate >= _SLOWEST_MOTION else 120.0
-        self._steps = np.union1d([1], np.maximum(1, np.rint(_BESIDE_SECONDS * self.rate).astype(int)))
+        self.rate = take.rate if take.rate >= _SLOWEST_MOTION_HZ else _NOMINAL_HZ
+        beside_steps = np.rint(_BESIDE_SECONDS * self.rate).astype(int)
+        self._beside_steps = np.union1d([1], np.maximum(1, beside_steps))
         self._values: dict[int, Floats] = {}
         self._errors: dict[int, Floats] = {}
         self._seen_frames: dict[int, Ints] = {}
-        self._sources: dict[Gap, dict[Stretch, Sequence[Source]]] = defaultdict(dict)  # by hole
+        self._provenances: dict[Gap, dict[Stretch, Sequence[Provenance]]] = defaultdict(dict)
 
     def ticks(self, seconds: float) -> int:
-        """Frames in this time, and at least one."""
+        """The number of frames in this time, and at least one."""
         return max(1, round(seconds * self.rate))
 
     def values(self, track: int) -> Floats:
+        """(frames, channels), with NaN where there is neither a sample nor an estimate."""
         if track not in self._values:
             self._values[track] = to_vectors(self.take.tracks[track])
         return self._values[track]
 
     def errors(self, track: int) -> Floats:
-        """Zero where measured, and infinite where there is no estimate yet."""
+        """(frames,) expected errors: zero where measured, and infinite where there is no estimate yet."""
         if track not in self._errors:
-            own = self.take.tracks[track]
-            errors = self._errors[track] = np.where(own.seen, 0.0, np.inf)
-            for fill in own.fills:
+            errors = np.where(self.take.tracks[track].seen, 0.0, np.inf)
+            for fill in self.take.tracks[track].fills:
                 if fill.errors is not None:
                     errors[fill.gap.frames] = fill.errors / self.error_unit(track)
+            self._errors[track] = errors
         return self._errors[track]
 
-    def stacked(self, tracks: Sequence[int]) -> tuple[Floats, Floats]:
-        """Values (tracks, frames, channels) and errors (tracks, frames), which follow every later `write`."""
-        values = np.stack([self.values(track) for track in tracks])
-        errors = np.empty(values.shape[:2], np.float32)
-        for row, track in enumerate(tracks):
-            errors[row] = self.errors(track)
-            self._values[track], self._errors[track] = values[row], errors[row]
-        return values, errors
-
-    def write(self, stretch: Stretch, values: Floats, errors: Floats, sources: Sequence[Source]) -> None:
-        self._sources[stretch.hole][stretch] = sources
-        if not self.values(stretch.track).flags.writeable:
-            self._values[stretch.track] = self.values(stretch.track).copy()
-        self.values(stretch.track)[stretch.start : stretch.stop] = values
-        self.errors(stretch.track)[stretch.start : stretch.stop] = errors
-
-    def sources(self, gap: Gap) -> list[Source]:
-        """What these frames were estimated from, the most important first."""
-        written = self._sources[self.take[gap.track].gaps_within(gap.start, gap.stop)[0]]
-        shared = {stretch: min(stretch.stop, gap.stop) - max(stretch.start, gap.start) for stretch in written}
-        ranked = sorted((stretch for stretch in written if shared[stretch] > 0), key=lambda each: -shared[each])
-        return [source for stretch in ranked for source in written[stretch]]
-
-    def expected_errors(
-        self, law: str, stretches: Sequence[Stretch], values: Floats, unit: Floats | float, signs: Signs
-    ) -> Floats:
-        """(stretches, frames), by one of `calibration.LAWS`, for `values` (stretches, frames, channels).
-
-        The refitting of those laws listens in here.
-        """
-        return np.broadcast_to(unit * expected(law, signs), values.shape[:2])
-
-    def expected_error(self, law: str, stretch: Stretch, values: Floats, unit: Floats | float, signs: Signs) -> Floats:
-        """The same for one stretch."""
-        errors: Floats = self.expected_errors(law, [stretch], values[None], unit, signs)[0]
-        return errors
-
-    def wait(self, stretch: Stretch) -> Floats:
-        """Seconds from each of its frames to the nearest sample of its track."""
-        frames, hole = stretch.frames, stretch.hole
-        since = frames - hole.start + 1 if hole.start else np.inf
-        until = hole.stop - frames if hole.stop < self.take.frames else np.inf
-        wait: Floats = np.minimum(since, until) / self.rate
-        return wait
-
     def error_unit(self, track: int) -> float:
-        """From a distance between vectors to the user's unit: a quaternion moves half as far as its angle."""
+        """The user's units in a distance of 1 between vectors. A quaternion moves half as far as its angle."""
         return float(np.degrees(2)) if self.take.tracks[track].kind is Kind.ROTATION else 1.0
 
     def gather(self, tracks: Iterable[int], frames: Frames) -> Floats:
-        """(frames, tracks, channels). Indices beyond the take's ends stay at the ends."""
+        """Values (frames, tracks, channels). An index beyond an end of the take reads the frame at that end."""
         if isinstance(frames, slice):
             return np.stack([self.values(track)[frames] for track in tracks], axis=1)
         return np.stack([self.values(track).take(frames, 0, mode="clip") for track in tracks], axis=1)
 
-    def missing(self, track: int, start: int, stop: int) -> list[Stretch]:
-        """The parts of this track's gaps on these frames."""
-        holes = self.take.tracks[track].gaps_within(start, stop)
-        return [Stretch(track, max(start, hole.start), min(stop, hole.stop), hole) for hole in holes]
+    def stacked(self, tracks: Sequence[int]) -> tuple[Floats, Floats]:
+        """Values (tracks, frames, channels) and errors (tracks, frames), which share their memory with the draft."""
+        values = np.stack([self.values(track) for track in tracks])
+        errors = np.empty(values.shape[:2], np.float32)
+        for row, track in enumerate(tracks):
+            errors[row] = self.errors(track)
+            self._values[track] = values[row]
+            self._errors[track] = errors[row]
+        return values, errors
+
+    def write(self, stretch: Stretch, values: Floats, errors: Floats, provenances: Sequence[Provenance]) -> None:
+        """Store a stretch's values (frames, channels) and errors (frames,), in place of any earlier ones."""
+        self._provenances[stretch.gap][stretch] = provenances
+        if not self.values(stretch.track).flags.writeable:
+            self._values[stretch.track] = self.values(stretch.track).copy()
+        self.values(stretch.track)[stretch.span] = values
+        self.errors(stretch.track)[stretch.span] = errors
+
+    def provenances(self, gap: Gap) -> list[Provenance]:
+        """What these frames were estimated from, the most important first."""
+        whole_gap = self.take[gap.track].gaps_within(gap.start, gap.stop)[0]
+        by_stretch = self._provenances[whole_gap]
+
+        def overlap(stretch: Stretch) -> int:
+            return stretch.clipped(gap.start, gap.stop).length
+
+        overlapping = [stretch for stretch in by_stretch if overlap(stretch) > 0]
+        overlapping.sort(key=overlap, reverse=True)
+        return [provenance for stretch in overlapping for provenance in by_stretch[stretch]]
+
+    def expected_errors(
+        self, law: str, stretches: Sequence[Stretch], values: Floats, scale: Floats | float, covariates: Covariates
+    ) -> Floats:
+        """Errors (stretches, frames) by one of `calibration.LAWS`, for `values` (stretches, frames, channels).
+
+        benchmarks/calibration.py overrides this, to compare the stretches' values with the truth.
+        """
+        return np.broadcast_to(scale * evaluate_law(law, covariates), values.shape[:2])
+
+    def expected_error(
+        self, law: str, stretch: Stretch, values: Floats, scale: Floats | float, covariates: Covariates
+    ) -> Floats:
+        """`expected_errors` for one stretch: (frames,) for `values` (frames, channels)."""
+        errors: Floats = self.expected_errors(law, [stretch], values[None], scale, covariates)[0]
+        return errors
+
+    def seconds_to_sample(self, stretch: Stretch) -> Floats:
+        """(frames,): the time from each frame of the stretch to the nearest sample of its track."""
+        gap = stretch.gap
+        since_last = stretch.frames - gap.start + 1 if gap.start > 0 else np.inf
+        until_next = gap.stop - stretch.frames if gap.stop < self.take.frames else np.inf
+        seconds: Floats = np.minimum(since_last, until_next) / self.rate
+        return seconds
+
+    def stretches_within(self, track: int, start: int, stop: int) -> list[Stretch]:
+        """The track's gaps, clipped to these frames."""
+        gaps = self.take.tracks[track].gaps_within(start, stop)
+        return [Stretch(track, max(start, gap.start), min(stop, gap.stop), gap) for gap in gaps]
 
     def pieces(self, stretch: Stretch) -> list[Stretch]:
-        """A long stretch as overlapping ones that are short enough for a regression."""
-        count = -(-stretch.length // self.ticks(LONGEST_SECONDS))
-        overlap = self.ticks(_OVERLAP_SECONDS / 2)
+        """The stretch as overlapping pieces of equal length, each short enough for one regression."""
+        count = ceil(stretch.length / self.ticks(LONGEST_REGRESSION_SECONDS))
+        margin = self.ticks(_OVERLAP_SECONDS / 2)
         cuts = [stretch.start + stretch.length * number // count for number in range(count + 1)]
-        return [stretch.part(start - overlap, stop + overlap) for start, stop in pairwise(cuts)]
+        return [stretch.clipped(start - margin, stop + margin) for start, stop in pairwise(cuts)]
 
     def seen_frames(self, track: int) -> Ints:
+        """The frames on which the track has a sample, in order."""
         if track not in self._seen_frames:
             self._seen_frames[track] = np.flatnonzero(self.take.tracks[track].seen).astype(np.int32)
         return self._seen_frames[track]
 
-    def beside(self, stretch: Stretch) -> Ints:
-        """Frames on both sides of the hole where its track is seen, closely spaced at the edges."""
+    def frames_beside(self, stretch: Stretch) -> Ints:
+        """Frames on both sides of the gap where its track is seen, in order. They are densest at the gap's edges."""
         seen = self.seen_frames(stretch.track)
-        before = seen.searchsorted(np.int32(stretch.start))
-        ranks = np.concatenate([before - self._steps[::-1], before - 1 + self._steps])
+        samples_before = seen.searchsorted(np.int32(stretch.start))
+        ranks = np.concatenate([samples_before - self._beside_steps[::-1], samples_before - 1 + self._beside_steps])
         frames: Ints = seen[ranks[(ranks >= 0) & (ranks < len(seen))]].astype(np.intp)
         return frames
 
-    def pool(self, stretch: Stretch, count: int) -> Ints:
+    def training_pool(self, stretch: Stretch, count: int) -> TrainingPool:
+        """The frames beside the gap, and then at most `count` from all over the take."""
+        beside = self.frames_beside(stretch)
+        others = self._captured_sample(stretch, count)
+        if len(beside):
+            # The same as np.setdiff1d, but took 5 µs against its 26 for 360 frames. It runs for every regression.
+            others = others[beside.take(beside.searchsorted(others), mode="clip") != others]
+        return TrainingPool(np.concatenate([beside, others]), len(beside))
+
+    def _captured_sample(self, stretch: Stretch, count: int) -> Ints:
         """At most `count` frames where the track was captured, in order. In a long take, half are near the stretch."""
-        seen, reach = self.seen_frames(stretch.track), self.ticks(_NEAR_SECONDS)
-        ranks = spaced(len(seen), count)
-        if len(seen) > 3 * reach:
-            first = min(max(0, int(seen.searchsorted(np.int32(stretch.start))) - reach), len(seen) - 2 * reach)
-            far = spaced(len(seen) - 2 * reach, count // 2)
-            cut = far.searchsorted(first)
-            ranks = np.concatenate([far[:cut], first + spaced(2 * reach, count // 2), far[cut:] + 2 * reach])
+        seen = self.seen_frames(stretch.track)
+        reach = self.ticks(_NEAR_SECONDS)
+        if len(seen) <= _LONG_TAKE_SPANS * reach:
+            ranks = spaced(len(seen), count)
+        else:
+            samples_before = int(seen.searchsorted(np.int32(stretch.start)))
+            near_length = 2 * reach
+            near_start = min(max(0, samples_before - reach), len(seen) - near_length)
+            near = near_start + spaced(near_length, count // 2)
+            far = spaced(len(seen) - near_length, count // 2)
+            cut = far.searchsorted(near_start)
+            ranks = np.concatenate([far[:cut], near, far[cut:] + near_length])
         frames = seen[ranks].astype(np.intp)
         return frames[self.take.tracks[stretch.track].captured[frames]]

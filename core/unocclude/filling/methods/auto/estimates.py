@@ -1,4 +1,4 @@
-"""What one estimator says about a stretch, and how several are made into one."""
+"""One estimator's result for a stretch, and the merging of several by their expected errors."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -7,98 +7,125 @@ from dataclasses import dataclass
 import numpy as np
 
 from unocclude.data.take import Kind
-from unocclude.filling.methods.auto.draft import Draft, Source, Stretch
-from unocclude.numerics import rotations
+from unocclude.filling.methods.auto.draft import Draft, Provenance, Stretch
+from unocclude.numerics import merging, rotations
 from unocclude.numerics.arrays import Floats, length
-from unocclude.numerics.merging import Opinion, Problem, merged
 
-# Tuned like the numbers of `regression`.
-_POWER = 3.5  # of an estimate's weight in its error. Over 2, since the estimates share their evidence
-_CHANNEL_MEMORY = 0.05  # seconds
-_MARKER_ERRORS, _MARKER_MEMORIES = (0.003, 0.04), (0.025, 0.15)  # shares of the size, and the seconds that go with them
+# Tuned by hand on samples hidden in public takes.
+# An estimate's weight is its error to minus this power. Independent ones would have 2; these share their evidence.
+_WEIGHT_EXPONENT = 3.5
+_ERROR_FLOOR = 1e-3  # of the largest error; added to every error, so that no weight is infinite
+# The time over which an estimate's error changes. For a marker it is interpolated by the size of the error:
+# skin shakes quickly and by millimetres, while a limb strays slowly and far.
+_JOINT_CORRELATION_SECONDS = 0.05
+_MARKER_CORRELATION_SECONDS = (0.025, 0.15)
+_MARKER_CORRELATION_ERRORS = (0.003, 0.04)  # the errors that go with those times, as shares of the body's size
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """Values like those of the draft from frame `start` on, and each frame's expected error."""
+    """One estimator's result, from frame `start` on."""
 
     start: int
-    values: Floats
-    errors: Floats
-    donors: tuple[int, ...] = ()
+    values: Floats  # (frames, channels), like those of the draft
+    errors: Floats  # (frames,), expected
+    donors: tuple[int, ...] = ()  # tracks, best first
     note: str = ""  # how it was made, if it has no donors
 
     @property
-    def source(self) -> Source:
-        return Source(self.donors, self.note)
+    def provenance(self) -> Provenance:
+        return Provenance(self.donors, self.note)
+
+    def rows_from(self, first_frame: int) -> slice:
+        """Its rows in an array that begins on this frame."""
+        return slice(self.start - first_frame, self.start - first_frame + len(self.errors))
 
 
 @dataclass(frozen=True)
-class Consensus:
+class MergedEstimate:
+    """All of a stretch's estimates made into one. Every array has a row for each of its frames."""
+
     values: Floats
-    errors: Floats  # the estimates' own, averaged: they share their evidence, so together they are no surer
-    dispute: Floats  # how far the estimates lie from `values`
-    voices: Floats  # how many of them had a say, from 1 up
-    sources: list[Source]  # those that count most come first
+    errors: Floats  # the weighted mean of the estimates': they share their evidence, so together they are no surer
+    disagreement: Floats  # the estimates' mean distance from `values`
+    effective_count: Floats  # of the estimates, given their weights: 1 where one outweighs all others
+    provenances: list[Provenance]  # by falling weight
 
 
-def agree(draft: Draft, estimates: Mapping[Stretch, Sequence[Estimate]]) -> dict[Stretch, Consensus]:
-    """Each stretch is covered by its estimates. On each frame, the surest of them count most."""
-    agreed, alike = {}, defaultdict(list)
+def merge_estimates(draft: Draft, estimates: Mapping[Stretch, Sequence[Estimate]]) -> dict[Stretch, MergedEstimate]:
+    """Merge each stretch's estimates, which together must cover it. On each frame, the surest weigh most."""
+    merged = {}
+    by_channel_count = defaultdict(list)  # stretches with equally many channels are solved together
     for stretch, (first, *others) in estimates.items():
         if others:
-            alike[first.values.shape[1]].append(stretch)
+            by_channel_count[first.values.shape[1]].append(stretch)
         else:
-            one = np.ones(stretch.length)
-            agreed[stretch] = Consensus(first.values, first.errors, 0 * one, one, [first.source])
-    for stretches in alike.values():
-        problems = [
-            Problem(stretch.length, _opinions(stretch, estimates[stretch]), _memory(draft, stretch, estimates[stretch]))
-            for stretch in stretches
-        ]
-        for stretch, problem, path in zip(stretches, problems, merged(problems), strict=True):
-            agreed[stretch] = _consensus(path, problem.opinions, estimates[stretch])
-    return agreed
+            merged[stretch] = _from_single(first)
+    for stretches in by_channel_count.values():
+        problems = [_merging_problem(draft, stretch, estimates[stretch]) for stretch in stretches]
+        for stretch, problem, path in zip(stretches, problems, merging.merged(problems), strict=True):
+            merged[stretch] = _with_statistics(path, problem.opinions, estimates[stretch])
+    return merged
 
 
-def _memory(draft: Draft, stretch: Stretch, estimates: Sequence[Estimate]) -> float:
-    """Frames over which the error changes. Skin shakes quickly by millimetres; a limb strays slowly, and far."""
+def _from_single(estimate: Estimate) -> MergedEstimate:
+    return MergedEstimate(
+        estimate.values,
+        estimate.errors,
+        disagreement=np.zeros(len(estimate.errors)),
+        effective_count=np.ones(len(estimate.errors)),
+        provenances=[estimate.provenance],
+    )
+
+
+def _merging_problem(draft: Draft, stretch: Stretch, estimates: Sequence[Estimate]) -> merging.Problem:
+    """The estimates as paths with weights, on frames counted from the stretch's start."""
+    floor = _ERROR_FLOOR * max(float(estimate.errors.max()) for estimate in estimates) + 1e-100
+    weighted_paths = []
+    for estimate, path in zip(estimates, _comparable_paths(estimates), strict=True):
+        weights = (floor / (estimate.errors + floor)) ** _WEIGHT_EXPONENT
+        weighted_paths.append(merging.Opinion(estimate.start - stretch.start, path, weights))
+    return merging.Problem(stretch.length, weighted_paths, _correlation_seconds(draft, stretch, estimates) * draft.rate)
+
+
+def _comparable_paths(estimates: Sequence[Estimate]) -> list[Floats]:
+    """The estimates' values. Quaternions take the sign of the longest estimate, which covers the others."""
+    if estimates[0].values.shape[1] != 4:
+        return [estimate.values for estimate in estimates]
+    longest = max(estimates, key=lambda estimate: len(estimate.errors))
+    reference = rotations.continuous(longest.values)
+    return [rotations.aligned(estimate.values, reference[estimate.rows_from(longest.start)]) for estimate in estimates]
+
+
+def _correlation_seconds(draft: Draft, stretch: Stretch, estimates: Sequence[Estimate]) -> float:
+    """The time over which the estimates' errors change."""
     if draft.take.tracks[stretch.track].kind is not Kind.MARKER:
-        return _CHANNEL_MEMORY * draft.rate
-    least = np.full(stretch.length, np.inf)
+        return _JOINT_CORRELATION_SECONDS
+    least_errors = np.full(stretch.length, np.inf)
     for estimate in estimates:
-        rows = least[estimate.start - stretch.start :][: len(estimate.errors)]
-        np.minimum(rows, estimate.errors, out=rows)
-    return float(np.interp(least.max() / draft.take.size, _MARKER_ERRORS, _MARKER_MEMORIES)) * draft.rate
+        rows = estimate.rows_from(stretch.start)
+        least_errors[rows] = np.minimum(least_errors[rows], estimate.errors)
+    peak_error = least_errors.max() / draft.take.size
+    return float(np.interp(peak_error, _MARKER_CORRELATION_ERRORS, _MARKER_CORRELATION_SECONDS))
 
 
-def _opinions(stretch: Stretch, estimates: Sequence[Estimate]) -> list[Opinion]:
-    floor = 1e-3 * max(float(estimate.errors.max()) for estimate in estimates) + 1e-100
-    paths = [estimate.values for estimate in estimates]
-    if paths[0].shape[1] == 4:  # quaternions take the sign of the longest estimate, which covers the others
-        longest = max(estimates, key=lambda estimate: len(estimate.errors))
-        guide = rotations.continuous(longest.values)
-        paths = [
-            rotations.aligned(each.values, guide[each.start - longest.start :][: len(each.errors)])
-            for each in estimates
-        ]
-    return [
-        Opinion(estimate.start - stretch.start, path, (floor / (estimate.errors + floor)) ** _POWER)
-        for estimate, path in zip(estimates, paths, strict=True)
-    ]
-
-
-def _consensus(path: Floats, opinions: Sequence[Opinion], estimates: Sequence[Estimate]) -> Consensus:
-    weights, errors, apart = np.zeros((3, len(opinions), len(path)))
-    for number, ((start, values, own), estimate) in enumerate(zip(opinions, estimates, strict=True)):
-        rows = slice(start, start + len(own))
-        weights[number, rows], errors[number, rows], apart[number, rows] = (
-            own,
-            estimate.errors,
-            length(values - path[rows]),
-        )
+def _with_statistics(
+    path: Floats, weighted_paths: Sequence[merging.Opinion], estimates: Sequence[Estimate]
+) -> MergedEstimate:
+    """The merged path (frames, channels), with its error and how well the estimates agree with it."""
+    weights, errors, distances = np.zeros((3, len(estimates), len(path)))
+    for number, (start, values, path_weights) in enumerate(weighted_paths):
+        rows = slice(start, start + len(path_weights))
+        weights[number, rows] = path_weights
+        errors[number, rows] = estimates[number].errors
+        distances[number, rows] = length(values - path[rows])
     weights /= weights.sum(0)
-    sources = [estimates[number].source for number in np.argsort(-weights.sum(1), kind="stable").tolist()]
-    listened = np.sqrt(weights)  # a minority that disagrees is news too
-    dispute = (listened * apart).sum(0) / listened.sum(0)
-    return Consensus(path, (weights * errors).sum(0), dispute, 1 / (weights**2).sum(0), sources)
+    heaviest_first = np.argsort(-weights.sum(1), kind="stable").tolist()
+    flatter_weights = np.sqrt(weights)  # so that a minority which disagrees still raises the error
+    return MergedEstimate(
+        path,
+        errors=(weights * errors).sum(0),
+        disagreement=(flatter_weights * distances).sum(0) / flatter_weights.sum(0),
+        effective_count=1 / (weights**2).sum(0),
+        provenances=[estimates[number].provenance for number in heaviest_first],
+    )

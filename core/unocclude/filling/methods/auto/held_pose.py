@@ -1,63 +1,102 @@
-"""Where too little of a body is seen to tell how it turns: it keeps its pose, and travels with what is seen."""
+"""A marker where too little of its body is seen to tell how that turns.
+
+The marker keeps its place on the body, and travels with the markers that are seen: its guides.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from unocclude.filling.methods.auto.donors import Body
 from unocclude.filling.methods.auto.draft import Stretch
 from unocclude.filling.methods.auto.estimates import Estimate
+from unocclude.filling.methods.auto.marker_set import MarkerSet
 from unocclude.numerics.arrays import Floats, Ints, bridged, length, mean_present, present
 
-_GUIDES = 40  # the nearest markers, of which those that are seen lead the way
-_SWING_SECONDS = 0.3  # about half a step: by then a kept pose is as far off as the marker usually swings
-_DRIFT, _DRIFT_SECONDS = 0.05, 4  # sizes a second that add to that, since the body may turn; and for how long
+# All set by hand.
+_GUIDES = 40  # the steadiest markers, of which those that are seen give the travel
+_ANCHOR_ERROR_FACTOR = 2  # on the error of a known frame, where its position is borrowed for other frames
+# The swing: how far the marker usually moves about a guide, and so how far off a held pose comes to be.
+_SWING_SECONDS = 0.3  # until it is that far off; about half a step
+_SWING_WINDOW_SECONDS = 2  # on each side of the gap, in which the swing is measured
+_LEAST_SEEN_SHARE = 0.25  # of that window, on which both markers must be seen
+_SWING_FACTOR = 1.5  # times the marker's mean distance from its mean offset
+_DEFAULT_SWING = 0.1  # of the body's size, where it cannot be measured
+# The drift: error that grows with time, since the body may turn.
+_DRIFT_SPEED = 0.05  # body sizes a second
+_DRIFT_SECONDS = 4  # after which it grows no more
+
 _NOTE = "too little is seen; keeps its place on the body"
 
 
-def estimate_carried(body: Body, stretch: Stretch, others: Sequence[Estimate]) -> Estimate | None:
-    """From the gap's edges and the frames that `others` cover. None if no other marker shows where the body goes."""
-    marker, hole = body.row_of[stretch.track], stretch.hole
-    first, last = max(0, hole.start - 1), min(hole.stop + 1, body.draft.take.frames)
-    guides = body.candidates[marker][:_GUIDES]
-    steps = np.diff(body.points[guides, first:last], axis=1)
-    if np.isnan(steps[:, max(0, stretch.start - first - 1) : stretch.stop - first]).all():
+def estimate_held_pose(markers: MarkerSet, stretch: Stretch, regressions: Sequence[Estimate]) -> Estimate | None:
+    """The guides' mean travel, plus the marker's offset from it, interpolated between the frames where that is known.
+
+    It is known at the gap's edges and where the `regressions` reach. None if no guide is seen during the stretch.
+    """
+    marker = markers.row_of[stretch.track]
+    start, stop = max(0, stretch.gap.start - 1), min(stretch.gap.stop + 1, markers.draft.take.frames)
+    stretch_rows = slice(stretch.start - start, stretch.stop - start)
+    guides = markers.candidates[marker][:_GUIDES]
+    steps = np.diff(markers.points[guides, start:stop], axis=1)
+    if np.isnan(steps[:, max(0, stretch_rows.start - 1) : stretch_rows.stop]).all():
         return None
-    travel = np.cumsum(np.vstack([np.zeros(steps.shape[2]), bridged(mean_present(steps))]), axis=0)
+    mean_steps = bridged(mean_present(steps))
+    travel = np.cumsum(np.vstack([np.zeros(steps.shape[2]), mean_steps]), axis=0)
 
-    known, errors = body.points[marker, first:last].copy(), body.errors[marker, first:last].astype(float)
-    for estimate in others:
-        rows = np.arange(len(estimate.errors)) + estimate.start - first
-        better = estimate.errors < errors[rows]
-        known[rows[better]], errors[rows[better]] = estimate.values[better], estimate.errors[better]
-    own = slice(stretch.start - first, stretch.stop - first)
-    path = travel + bridged(known - travel)
-    return Estimate(stretch.start, path[own], _drifting(errors, _swing(body, stretch, guides), body)[own], note=_NOTE)
+    anchors = markers.points[marker, start:stop].copy()
+    anchor_errors = markers.errors[marker, start:stop].astype(float)
+    for estimate in regressions:
+        rows = estimate.rows_from(start)
+        better = estimate.errors < anchor_errors[rows]
+        anchors[rows][better] = estimate.values[better]
+        anchor_errors[rows][better] = estimate.errors[better]
+    path = travel + bridged(anchors - travel)
+    errors = _held_pose_errors(markers, anchor_errors, _swing(markers, stretch, guides))
+    return Estimate(stretch.start, path[stretch_rows], errors[stretch_rows], note=_NOTE)
 
 
-def with_drift(body: Body, stretch: Stretch, estimate: Estimate) -> Estimate:
-    """However regular the motion was, a body that is hardly seen may have turned or stopped since."""
-    drift = _DRIFT * body.size * np.minimum(body.draft.wait(stretch), _DRIFT_SECONDS)
+def with_drift(markers: MarkerSet, stretch: Stretch, estimate: Estimate) -> Estimate:
+    """The estimate with the drift added to its errors.
+
+    However regular its motion was, a body that is hardly seen may have turned or stopped since.
+    """
+    drift = _drift(markers, markers.draft.seconds_to_sample(stretch))
     return replace(estimate, errors=np.hypot(estimate.errors, drift))
 
 
-def _swing(body: Body, stretch: Stretch, guides: Ints) -> float:
-    """How far the marker moves about the best-seen guide, in the seconds on either side of the gap."""
-    guide = guides[present(body.points[guides, stretch.start : stretch.stop]).sum(1).argmax()]
-    reach, hole, swings = body.draft.ticks(2), stretch.hole, []
-    for side in (slice(max(0, hole.start - reach), hole.start), slice(hole.stop, hole.stop + reach)):
-        offsets = body.points[body.row_of[stretch.track], side] - body.points[guide, side]
-        if present(offsets).sum() > reach / 4:
-            swings.append(1.5 * float(mean_present(length(offsets - mean_present(offsets)))))
-    return max(swings, default=0.1 * body.size)
+def _drift(markers: MarkerSet, seconds: Floats) -> Floats:
+    return _DRIFT_SPEED * markers.body_size * np.minimum(seconds, _DRIFT_SECONDS)
 
 
-def _drifting(errors: Floats, swing: float, body: Body) -> Floats:
-    """Known frames' errors, doubled since they are borrowed; and between them, what the time since then adds."""
-    frames, known = np.arange(len(errors)), np.flatnonzero(np.isfinite(errors))
-    nearest = known[np.rint(np.interp(frames, known, np.arange(len(known)))).astype(int)]
-    wait = abs(frames - nearest) / body.draft.rate
-    added = swing * np.minimum(wait / _SWING_SECONDS, 1) + _DRIFT * body.size * np.minimum(wait, _DRIFT_SECONDS)
-    drifting: Floats = np.hypot(2 * np.interp(frames, known, errors[known]), added)
-    return drifting
+def _swing(markers: MarkerSet, stretch: Stretch, guides: Ints) -> float:
+    """How far the marker moves about the best-seen guide, on the livelier side of the gap."""
+    marker = markers.row_of[stretch.track]
+    frames_seen = present(markers.points[guides, stretch.span]).sum(1)
+    guide = guides[frames_seen.argmax()]
+    gap = stretch.gap
+    window = markers.draft.ticks(_SWING_WINDOW_SECONDS)
+    before = slice(max(0, gap.start - window), gap.start)
+    after = slice(gap.stop, gap.stop + window)
+    swings = []
+    for side in (before, after):
+        offsets = markers.points[marker, side] - markers.points[guide, side]
+        if present(offsets).sum() > _LEAST_SEEN_SHARE * window:
+            from_mean = length(offsets - mean_present(offsets))
+            swings.append(_SWING_FACTOR * float(mean_present(from_mean)))
+    return max(swings, default=_DEFAULT_SWING * markers.body_size)
+
+
+def _held_pose_errors(markers: MarkerSet, anchor_errors: Floats, swing: float) -> Floats:
+    """(frames,): the anchors' errors, plus swing and drift by the time to the nearest anchor.
+
+    `anchor_errors` (frames,) is infinite where the marker's position is not known.
+    """
+    rows = np.arange(len(anchor_errors))
+    anchor_rows = np.flatnonzero(np.isfinite(anchor_errors))
+    nearest_anchor = np.rint(np.interp(rows, anchor_rows, np.arange(len(anchor_rows)))).astype(int)
+    seconds = abs(rows - anchor_rows[nearest_anchor]) / markers.draft.rate
+    from_anchors = _ANCHOR_ERROR_FACTOR * np.interp(rows, anchor_rows, anchor_errors[anchor_rows])
+    from_time = swing * np.minimum(seconds / _SWING_SECONDS, 1) + _drift(markers, seconds)
+    errors: Floats = np.hypot(from_anchors, from_time)
+    return errors

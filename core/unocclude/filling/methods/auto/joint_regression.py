@@ -1,4 +1,7 @@
-"""A joint or a series from the others. Which of them matter is uncertain, so three choices are made."""
+"""A joint or a series from the other tracks, by Gaussian-process regression.
+
+Which tracks matter is uncertain, so donors are chosen by three rules, and each rule gives an estimate.
+"""
 
 from itertools import compress
 from typing import NamedTuple
@@ -7,154 +10,256 @@ import numpy as np
 
 from unocclude.data.take import Kind
 from unocclude.data.vectors import turns_freely
+from unocclude.filling.methods.auto.calibration import NOVELTY_OFFSET, Covariates
 from unocclude.filling.methods.auto.draft import Draft, Stretch
 from unocclude.filling.methods.auto.estimates import Estimate
-from unocclude.filling.methods.auto.kinematics import world_clues
-from unocclude.filling.methods.auto.tangent_space import Chart
+from unocclude.filling.methods.auto.kinematics import world_features
+from unocclude.filling.methods.auto.tangent_space import TangentSpace
 from unocclude.numerics import gp, rotations
 from unocclude.numerics.arrays import Floats, Ints, length, mean_present, present, spaced
 from unocclude.numerics.features import distances, standardised
 from unocclude.numerics.relevance import Predictors
 
-_POOL, _TRAINING, _MOST_TRACKS = 600, 144, 200
-_PROBES = 10
-_TIME_SECONDS = (0.06, 0.3)
-_START = (0.03, 0.1, 1e-4)
-_ROUNDS = 3
-_LENGTH = 2.0
 
-
-class _Choice(NamedTuple):
+class _DonorRule(NamedTuple):
     """A way of choosing donors."""
 
-    seconds: float  # over which changes are compared
-    most: int
-    complementary: bool  # whether one that repeats another counts little
+    change_seconds: float  # the time over which a candidate's changes are compared with the track's
+    most_donors: int
+    avoids_redundancy: bool  # whether a candidate that repeats a better one counts little
 
 
-_CHOICES = (_Choice(0.1, 4, False), _Choice(0.05, 10, True), _Choice(0.2, 20, False))
+# Every number below was set by hand.
+
+# Choosing donors.
+_DONOR_RULES = (
+    _DonorRule(change_seconds=0.1, most_donors=4, avoids_redundancy=False),
+    _DonorRule(change_seconds=0.05, most_donors=10, avoids_redundancy=True),
+    _DonorRule(change_seconds=0.2, most_donors=20, avoids_redundancy=False),
+)
+_MOST_CANDIDATES = 200  # tracks
+_SCORING_SECONDS = 2  # candidates are scored on this much motion on each side of the gap
+_SCORING_STEP_SECONDS = 1 / 60  # at this interval
+_CHANGE_WEIGHT = 0.7  # in a candidate's score, of how well it explains the track's changes
+_VALUE_WEIGHT = 0.3  # and of how well it explains the values themselves
+_SCORE_POLE = 1.05  # an explained share s scores s² / (this - s), which favours near-perfect donors steeply
+_HALF_TRUST_ERROR = 0.5  # a candidate whose expected error is this share of its spread counts half
+
+# Choosing training frames.
+_POOL_FRAMES = 600  # that they are chosen from
+_TRAINING_FRAMES = 144
+_LEAST_TRAINING_FRAMES = 4
+_ENOUGH_COMPLETE_FRAMES = 60  # with fewer on which all donors are known, frames that lack some are used too
+_PROBES = 10  # poses along the stretch that the training frames should resemble
+
+# The kernel; see `gp.Kernel`.
+_FEATURE_LENGTH = 2.0
+_TIME_LENGTHS_SECONDS = (0.06, 0.3)
+_INITIAL_WEIGHTS = (0.03, 0.1, 1e-4)  # of those two time kernels and of the noise
+_FITTING_ROUNDS = 3
+
+# The covariates of the "joint regression" law.
+_HELD_OUT_OFFSET = 0.01  # added to the cross-validated errors, which can be zero
+_LEAST_BLOCK_FRAMES = 6  # cross-validation holds out blocks as long as the stretch, and at least this long
+_NEARBY_SECONDS = 0.2  # a frame's weight as nearby falls by e over this time plus the stretch's length
+_ACCELERATION_NEIGHBOURS = 4  # tracks whose acceleration is measured
+_ACCELERATION_STEP_SECONDS = 0.04  # the step of its finite difference
+_ACCELERATION_OFFSET = 0.1  # added to an acceleration over its mean, before the logarithm
 
 
-def regress_channel(draft: Draft, piece: Stretch, neighbours: list[int], *, again: bool) -> list[Estimate]:
-    """One estimate for each choice of donors. There are none without donors, or `again` if all were measured."""
+def regress_joint(draft: Draft, stretch: Stretch, neighbours: list[int], *, is_repeat: bool) -> list[Estimate]:
+    """One estimate for each rule that finds donors among the `neighbours`, which are tracks, nearest first.
+
+    A repeat gives none if all candidates are measured, since it would give the same estimates as before.
+    """
     take = draft.take
     roots = take.skeleton.roots if take.skeleton else set()
-    if piece.track in roots and take.tracks[piece.track].kind is Kind.POSITION:
+    if stretch.track in roots and take.tracks[stretch.track].kind is Kind.POSITION:
         return []  # a pose says nothing of where the body is
-    tracks = [track for track in neighbours if track not in roots][:_MOST_TRACKS]
-    doubt = np.array([draft.errors(track)[max(0, piece.start - 1) : piece.stop + 1].mean() for track in tracks])
-    tracks, doubt = list(compress(tracks, np.isfinite(doubt))), doubt[np.isfinite(doubt)]
-    if not tracks or (again and not doubt.any()):
+    tracks = [track for track in neighbours if track not in roots][:_MOST_CANDIDATES]
+    with_edges = slice(max(0, stretch.start - 1), stretch.stop + 1)
+    errors = np.array([draft.errors(track)[with_edges].mean() for track in tracks])
+    known = np.isfinite(errors)
+    if not known.any() or (is_repeat and not errors[known].any()):
         return []
-
-    chart, beside, hole = Chart(draft, piece), draft.beside(piece), piece.hole
-    frames = np.r_[piece.frames, beside, np.setdiff1d(draft.pool(piece, _POOL), beside, assume_unique=True)]
-    step, reach = draft.ticks(1 / 60), draft.ticks(2)
-    before = np.arange(max(0, hole.start - reach), hole.start, step)
-    after = np.arange(hole.stop, min(take.frames, hole.stop + reach), step)
-    every = np.concatenate([frames, before, after])
-    table, own = _table(draft, piece, tracks, every), chart.flatten(draft.values(piece.track)[every])
-    own[~take.tracks[piece.track].seen[every]] = np.nan
-    spread = np.sqrt(np.nan_to_num(mean_present((table - mean_present(table)) ** 2)).sum(1))
-    doubt = np.r_[doubt, np.zeros(table.shape[1] - len(tracks))]
-    trust = (spread > 1e-9) * present(table[: piece.length]).all(0) / (1 + 4 * (doubt / (spread + 1e-12)) ** 2)
-
-    shaking = _shaking(draft, neighbours[:4], frames)
-    around = slice(len(frames), None)
-    by_level, estimates = Predictors(own[around], table[around]).explained(), []
-    for choice in _CHOICES:
-        lag = max(1, draft.ticks(choice.seconds) // step)
-        by_change = Predictors(_changes(own[around], len(before), lag), _changes(table[around], len(before), lag))
-        share = (0.7 * by_change.explained() + 0.3 * by_level) * trust
-        score = by_change.complementary(trust) if choice.complementary else share**2 / (1.05 - share)
-        chosen = [index for index in np.argsort(-score)[: choice.most] if score[index] > 0]
-        scaled = table[: len(frames), chosen] * (np.sqrt(score[chosen]) / spread[chosen])[:, None]
-        features = standardised(scaled) if chosen else None
-        if features is not None and (known := _training(piece, features, scaled, own, len(beside))).size:
-            fit = gp.regress(
-                gp.Samples(features[None, known], frames[None, known]),
-                own[None, known],
-                np.ones((1, len(known)), bool),
-                gp.Samples(features[None, : piece.length], frames[None, : piece.length]),
-                gp.Kernel(_LENGTH, [seconds * draft.rate for seconds in _TIME_SECONDS], _START, _ROUNDS),
-            )
-            values, deviation = chart.restore(fit.mean[0]), fit.deviation[0] + 1e-12
-            nearness = distances(features[known], features[: piece.length]).min(1)
-            signs = _held_out_signs(fit, frames[known], nearness, piece, draft.rate)
-            shaken = shaking[: piece.length].mean() - _likeness(nearness) @ shaking[known]
-            # The donors' own errors, as a share of their spread, carry over to that share of this track's.
-            inherited = np.sqrt(
-                np.average((doubt / (spread + 1e-12))[chosen] ** 2, weights=score[chosen]) * own[known].var(0).sum()
-            )
-            signs |= {
-                "novelty": fit.novelty[0] + 0.05,
-                "shaking": np.exp(shaken),
-                "inherited": np.hypot(1, inherited / deviation.mean()),
-                "few": np.hypot(1, length(np.ptp(own[known], axis=0)) / len(known) / deviation),
-            }
-            errors = draft.expected_error("channel regression", piece, values, deviation, signs)
-            donors = tuple(tracks[index] for index in chosen if index < len(tracks))
-            estimates.append(Estimate(piece.start, values, errors, donors, "from the body's pose"))
-    return estimates
+    regression = _JointRegression(draft, stretch, neighbours, list(compress(tracks, known)), errors[known])
+    estimates = [regression.estimate(rule) for rule in _DONOR_RULES]
+    return [estimate for estimate in estimates if estimate is not None]
 
 
-def _table(draft: Draft, piece: Stretch, tracks: list[int], frames: Ints) -> Floats:
-    """(frames, tracks and clues, channels), padded with zeros. Quaternions take the sign they have in the piece."""
-    columns = [draft.values(track)[frames] for track in tracks]
-    turning = [turns_freely(draft.take.tracks[track]) for track in tracks]
-    clues = world_clues(draft, piece.track, frames)
-    table = np.zeros((len(frames), len(columns) + len(clues), max(part.shape[1] for part in columns + clues)))
-    for index, part in enumerate(columns + clues):
-        table[:, index, : part.shape[1]] = part
-    quaternions = np.flatnonzero(turning + [clue.shape[1] == 4 for clue in clues])
-    table[:, quaternions] = rotations.aligned(table[:, quaternions], table[0, quaternions])
-    return table
+class _JointRegression:
+    """The data that one stretch's regressions share.
+
+    The candidates for donors are the `tracks`, whose mean expected errors on the stretch are `track_errors`, and then
+    the world features. Rows are the stretch's frames, then the training pool, then the frames on which candidates
+    are scored: those before the gap and those after it.
+    """
+
+    def __init__(
+        self, draft: Draft, stretch: Stretch, neighbours: list[int], tracks: list[int], track_errors: Floats
+    ) -> None:
+        self._draft = draft
+        self._stretch = stretch
+        self._tracks = tracks
+        self._space = TangentSpace(draft, stretch)
+        self._pool = draft.training_pool(stretch, _POOL_FRAMES)
+        self._frames = np.r_[stretch.frames, self._pool.frames]
+        self._log_accelerations = _log_accelerations(draft, neighbours[:_ACCELERATION_NEIGHBOURS], self._frames)
+
+        gap = stretch.gap
+        reach = draft.ticks(_SCORING_SECONDS)
+        self._scoring_step = draft.ticks(_SCORING_STEP_SECONDS)
+        before = np.arange(max(0, gap.start - reach), gap.start, self._scoring_step)
+        after = np.arange(gap.stop, min(draft.take.frames, gap.stop + reach), self._scoring_step)
+        self._scoring_rows = slice(len(self._frames), None)
+        self._rows_before_gap = len(before)
+        all_frames = np.concatenate([self._frames, before, after])
+
+        self._targets = self._space.to_tangent(draft.values(stretch.track)[all_frames])
+        self._targets[~draft.take.tracks[stretch.track].seen[all_frames]] = np.nan
+        self._candidates = _candidate_values(draft, stretch, tracks, all_frames)
+        variances = mean_present((self._candidates - mean_present(self._candidates)) ** 2)
+        self._spreads = np.sqrt(np.nan_to_num(variances).sum(1))
+        errors = np.r_[track_errors, np.zeros(len(self._spreads) - len(tracks))]
+        self._relative_errors = errors / (self._spreads + 1e-12)
+        usable = (self._spreads > 1e-9) * present(self._candidates[: stretch.length]).all(0)
+        self._trust = usable / (1 + (self._relative_errors / _HALF_TRUST_ERROR) ** 2)
+        by_value = Predictors(self._targets[self._scoring_rows], self._candidates[self._scoring_rows])
+        self._explained_values = by_value.explained()
+
+    def estimate(self, rule: _DonorRule) -> Estimate | None:
+        """The regression on the donors that this rule chooses. None without donors, or too few frames to learn from."""
+        scores = self._scores(rule)
+        donors = [donor for donor in np.argsort(-scores)[: rule.most_donors] if scores[donor] > 0]
+        if not donors:
+            return None
+        gains = np.sqrt(scores[donors]) / self._spreads[donors]
+        donor_values = self._candidates[: len(self._frames), donors] * gains[:, None]
+        features = standardised(donor_values)
+        training = self._training_rows(features, donor_values)
+        if training is None:
+            return None
+
+        prediction = self._predict(features, training)
+        values = self._space.from_tangent(prediction.mean[0])
+        deviation = prediction.deviation[0] + 1e-12
+        similarity = _similarity_weights(features[training], features[: self._stretch.length])
+        targets = self._targets[training]
+        # The donors' errors, as a share of their spread, carry over to that share of this track's.
+        donor_variance = np.average(self._relative_errors[donors] ** 2, weights=scores[donors])
+        donor_error = np.sqrt(donor_variance * targets.var(0).sum())
+        target_spacing = length(np.ptp(targets, axis=0)) / len(training)
+        covariates = {
+            **self._held_out_covariates(prediction, training, similarity),
+            "novelty": prediction.novelty[0] + NOVELTY_OFFSET,
+            "acceleration": self._acceleration_ratio(training, similarity),
+            "donor error": np.hypot(1, donor_error / deviation.mean()),
+            "sparsity": np.hypot(1, target_spacing / deviation),
+        }
+        errors = self._draft.expected_error("joint regression", self._stretch, values, deviation, covariates)
+        donor_tracks = tuple(self._tracks[donor] for donor in donors if donor < len(self._tracks))
+        return Estimate(self._stretch.start, values, errors, donor_tracks, "from the body's pose")
+
+    def _scores(self, rule: _DonorRule) -> Floats:
+        """(candidates,): how much each tells about the track around the gap. Zero for one that is of no use."""
+        lag = max(1, self._draft.ticks(rule.change_seconds) // self._scoring_step)
+        by_change = Predictors(self._changes(self._targets, lag), self._changes(self._candidates, lag))
+        if rule.avoids_redundancy:
+            return by_change.complementary(self._trust)
+        share = (_CHANGE_WEIGHT * by_change.explained() + _VALUE_WEIGHT * self._explained_values) * self._trust
+        scores: Floats = share**2 / (_SCORE_POLE - share)
+        return scores
+
+    def _changes(self, values: Floats, lag: int) -> Floats:
+        """Differences over `lag` of the scoring rows, on each side of the gap but never across it."""
+        sides = np.split(values[self._scoring_rows], [self._rows_before_gap])
+        return np.concatenate([side[lag:] - side[:-lag] for side in sides])
+
+    def _training_rows(self, features: Floats, donor_values: Floats) -> Ints | None:
+        """The rows beside the gap, and those whose features are nearest the stretch's. None if there are too few."""
+        stretch = self._stretch
+        usable = present(self._targets[: len(self._frames)])
+        complete = present(donor_values).all(1)
+        if complete.sum() >= stretch.length + _ENOUGH_COMPLETE_FRAMES:
+            usable = usable & complete
+        rows = np.flatnonzero(usable)
+        if len(rows) < _LEAST_TRAINING_FRAMES:
+            return None
+        is_beside = rows < stretch.length + self._pool.beside_count
+        probes = features[None, spaced(stretch.length, _PROBES)]
+        count = min(_TRAINING_FRAMES, len(rows))
+        nearest = gp.nearest(features[None, rows], np.ones((1, len(rows)), bool), is_beside[None], probes, count)[0]
+        return np.sort(rows[nearest])
+
+    def _predict(self, features: Floats, training: Ints) -> gp.Prediction:
+        """The prediction for the stretch's rows, as a batch of one."""
+        wanted = slice(self._stretch.length)
+        time_lengths = [seconds * self._draft.rate for seconds in _TIME_LENGTHS_SECONDS]
+        return gp.regress(
+            gp.Samples(features[None, training], self._frames[None, training]),
+            self._targets[None, training],
+            np.ones((1, len(training)), bool),
+            gp.Samples(features[None, wanted], self._frames[None, wanted]),
+            gp.Kernel(_FEATURE_LENGTH, time_lengths, _INITIAL_WEIGHTS, _FITTING_ROUNDS),
+        )
+
+    def _held_out_covariates(self, prediction: gp.Prediction, training: Ints, similarity: Floats) -> Covariates:
+        """How well the regression predicts training frames that it is not shown: in similar poses, and near the gap."""
+        stretch = self._stretch
+        frames = self._frames[training]
+        blocks = frames // max(stretch.length, _LEAST_BLOCK_FRAMES)
+        (block_errors,), (block_deviations,) = gp.held_out(prediction, blocks[None])
+        (frame_errors,), (frame_deviations,) = gp.held_out(prediction, frames[None])
+        block_z_scores = block_errors / (block_deviations + 1e-100)
+        frame_z_scores = frame_errors / (frame_deviations + 1e-100)
+        from_middle = abs(frames - (stretch.start + stretch.stop) / 2)
+        nearness = np.exp(-from_middle / (stretch.length + _NEARBY_SECONDS * self._draft.rate)) + 1e-9
+        return {
+            "held-out z-score": _HELD_OUT_OFFSET + similarity @ block_z_scores,
+            "held-out error": _HELD_OUT_OFFSET + similarity @ block_errors / (prediction.deviation.mean() + 1e-100),
+            "nearby z-score": _HELD_OUT_OFFSET + np.average(frame_z_scores, weights=nearness),
+        }
+
+    def _acceleration_ratio(self, training: Ints, similarity: Floats) -> float:
+        """The neighbours' acceleration on the stretch, over that on training frames with similar poses."""
+        on_stretch = self._log_accelerations[: self._stretch.length].mean()
+        in_training = similarity @ self._log_accelerations[training]
+        return float(np.exp(on_stretch - in_training))
 
 
-def _training(piece: Stretch, features: Floats, table: Floats, targets: Floats, beside: int) -> Ints:
-    """The rows to learn from; none if they are too few. Rows are the piece's frames, those beside it, then the pool."""
-    whole = present(table).all(1)
-    usable = np.flatnonzero(present(targets[: len(table)]) & (whole | (whole.sum() < piece.length + 60)))
-    if len(usable) < 4:
-        return usable[:0]
-    every, needed = np.ones((1, len(usable)), bool), usable[None] < piece.length + beside
-    probes = features[None, spaced(piece.length, _PROBES)]
-    return np.sort(usable[gp.nearest(features[None, usable], every, needed, probes, min(_TRAINING, len(usable)))[0]])
+def _candidate_values(draft: Draft, stretch: Stretch, tracks: list[int], frames: Ints) -> Floats:
+    """(frames, candidates, channels) of the tracks and then the world features, padded with zero channels.
+
+    Quaternions take the sign that they have on the first of the frames.
+    """
+    features = world_features(draft, stretch.track, frames)
+    candidates = [draft.values(track)[frames] for track in tracks] + features
+    channel_count = max(candidate.shape[1] for candidate in candidates)
+    values = np.zeros((len(frames), len(candidates), channel_count))
+    for index, candidate in enumerate(candidates):
+        values[:, index, : candidate.shape[1]] = candidate
+    is_quaternion = [turns_freely(draft.take.tracks[track]) for track in tracks]
+    is_quaternion += [feature.shape[1] == 4 for feature in features]
+    quaternions = np.flatnonzero(is_quaternion)
+    values[:, quaternions] = rotations.aligned(values[:, quaternions], values[0, quaternions])
+    return values
 
 
-def _likeness(nearness: Floats) -> Floats:
-    """Weights that sum to 1, and favour the training frames whose poses are nearest the gap's."""
-    weights: Floats = np.exp(-nearness / (np.median(nearness) + 1e-9))
+def _similarity_weights(training_features: Floats, stretch_features: Floats) -> Floats:
+    """(training frames,): weights that sum to 1, and favour the frames whose poses are nearest the stretch's."""
+    to_nearest = distances(training_features, stretch_features).min(1)
+    weights: Floats = np.exp(-to_nearest / (np.median(to_nearest) + 1e-9))
     weights /= weights.sum()
     return weights
 
 
-def _held_out_signs(
-    fit: gp.Prediction, frames: Ints, nearness: Floats, piece: Stretch, rate: float
-) -> dict[str, Floats | float]:
-    """How the regression does on training frames that it is not shown: in like poses, and around the gap."""
-    (misses,), (deviations,) = gp.held_out(fit, frames[None] // max(piece.length, 6))
-    (single_misses,), (single_deviations,) = gp.held_out(fit, frames[None])
-    alike = _likeness(nearness)
-    around = np.exp(-abs(frames - (piece.start + piece.stop) / 2) / (piece.length + 0.2 * rate)) + 1e-9
-    return {
-        "surprise": 0.01 + alike @ (misses / (deviations + 1e-100)),
-        "miss": 0.01 + alike @ misses / (fit.deviation.mean() + 1e-100),
-        "surprise nearby": 0.01 + np.average(single_misses / (single_deviations + 1e-100), weights=around),
-    }
-
-
-def _shaking(draft: Draft, tracks: list[int], frames: Ints) -> Floats:
-    """The logarithm of how hard these tracks accelerate on each frame, over how hard they usually do."""
-    step, levels = draft.ticks(0.04), []
+def _log_accelerations(draft: Draft, tracks: list[int], frames: Ints) -> Floats:
+    """(frames,): the logarithm of each track's acceleration over its mean acceleration, averaged over the tracks."""
+    step = draft.ticks(_ACCELERATION_STEP_SECONDS)
+    by_track = []
     for track in tracks:
-        before, here, after = (draft.values(track).take(frames + way * step, 0, mode="clip") for way in (-1, 0, 1))
-        bends = length(before + after - 2 * here)
-        levels.append(np.log(0.1 + bends / (mean_present(bends) + 1e-9)))
-    shaking: Floats = np.nan_to_num(mean_present(np.array(levels)))
-    return shaking
-
-
-def _changes(rows: Floats, cut: int, lag: int) -> Floats:
-    """Differences over `lag` rows, within each of the two sides that meet at `cut`."""
-    return np.concatenate([side[lag:] - side[:-lag] for side in (rows[:cut], rows[cut:])])
+        before, now, after = (draft.values(track).take(frames + lag, 0, mode="clip") for lag in (-step, 0, step))
+        accelerations = length(before + after - 2 * now)
+        by_track.append(np.log(_ACCELERATION_OFFSET + accelerations / (mean_present(accelerations) + 1e-9)))
+    average: Floats = np.nan_to_num(mean_present(np.array(by_track)))
+    return average

@@ -1,56 +1,74 @@
-"""A skeleton's joints, or scalar series: blinks first, then two rounds of regression on the other tracks.
+"""Filling a skeleton's joints: very short gaps first, then two rounds of regression on the other tracks.
 
-No joint or series pins another down as a rigid neighbour does, so a gap's own edges always have a say.
+Scalar series are filled in the same way. No joint or series determines another as a rigid neighbour determines a
+marker, so an estimate from the gap's edges is always among those merged.
 """
 
-from functools import partial
+from collections.abc import Mapping, Sequence
 
 from unocclude.filling.closest import closest
 from unocclude.filling.methods.auto.draft import Draft, Stretch
 from unocclude.filling.methods.auto.edges import estimate_from_edges
-from unocclude.filling.methods.auto.estimates import Consensus, Estimate, agree
-from unocclude.filling.methods.auto.joint_regression import regress_channel
-from unocclude.filling.methods.auto.short_gaps import estimate_brief, is_blink
-from unocclude.filling.methods.auto.stretch_selection import Work
+from unocclude.filling.methods.auto.estimates import Estimate, MergedEstimate, merge_estimates
+from unocclude.filling.methods.auto.joint_regression import regress_joint
+from unocclude.filling.methods.auto.short_gaps import fill_very_short_gaps
 from unocclude.numerics.parallel import in_parallel
 from unocclude.numerics.progress import Progress
 
+# Added to the covariates of the "merged joint" law, which can be zero. Set by hand.
+_DISAGREEMENT_OFFSET = 0.1
+_LEAST_ERROR_OFFSET = 1e-3
 
-def fill_channels(draft: Draft, members: list[int], work: Work, progress: Progress) -> None:
-    blinks = [stretch for stretch in work.stretches if is_blink(draft, stretch)]
-    for blink, estimate in estimate_brief(draft, blinks, progress.part(0, 0.05)):
-        draft.write(blink, estimate.values, estimate.errors, [estimate.source])
-    stretches = [stretch for stretch in work.stretches if not is_blink(draft, stretch)]
-    neighbours = {track: closest(draft.take, track) for track in {stretch.track for stretch in stretches}}
+
+def fill_joints(draft: Draft, stretches: Sequence[Stretch], progress: Progress) -> None:
+    """Estimate these stretches of joints or series, and write them into the draft."""
+    stretches = fill_very_short_gaps(draft, stretches, progress.part(0, 0.05))
+    tracks = {stretch.track for stretch in stretches}
+    neighbours = {track: closest(draft.take, track) for track in tracks}
 
     def from_edges(stretch: Stretch) -> list[Estimate]:
         return [estimate_from_edges(draft, stretch, neighbours[stretch.track])]
 
-    def regressed(again: bool, job: tuple[Stretch, Stretch]) -> list[Estimate]:
-        return regress_channel(draft, job[1], neighbours[job[1].track], again=again)
-
     estimates = dict(zip(stretches, in_parallel(from_edges, stretches, progress.part(0.05, 0.2)), strict=True))
-    pieces = [(stretch, piece) for stretch in stretches for piece in draft.pieces(stretch)]
-    agreed: dict[Stretch, Consensus] = {}
-    for again, part in progress.part(0.2, 1).split((False, True)):
-        results = in_parallel(partial(regressed, again), pieces, part.part(0, 0.95))
-        for (stretch, _), new in zip(pieces, results, strict=True):
-            estimates[stretch] += new
-        for stretch in part.part(0.95, 1).each(stretches):
-            consensus = agreed[stretch] = agree(draft, {stretch: estimates[stretch]})[stretch]
-            draft.write(stretch, consensus.values, consensus.errors, consensus.sources)
-    for stretch, consensus in agreed.items():
-        _calibrate(draft, stretch, consensus, estimates[stretch])
+    _regression_round(draft, estimates, neighbours, progress.part(0.2, 0.6), is_repeat=False)
+    merged = _regression_round(draft, estimates, neighbours, progress.part(0.6, 1), is_repeat=True)
+    for stretch in stretches:
+        _write_final_errors(draft, stretch, merged[stretch], estimates[stretch])
 
 
-def _calibrate(draft: Draft, stretch: Stretch, consensus: Consensus, estimates: list[Estimate]) -> None:
-    """The last word on the error, which also counts how far the estimates differ."""
-    errors = consensus.errors + 1e-12
-    claims = [estimate.errors.mean() / errors.mean() + 1e-3 for estimate in estimates]
-    signs = {
-        "dispute": 0.1 + consensus.dispute / errors,
-        "voices": consensus.voices.mean(),
-        "surest": min(claims),
+def _regression_round(
+    draft: Draft,
+    estimates: dict[Stretch, list[Estimate]],
+    neighbours: Mapping[int, list[int]],
+    progress: Progress,
+    *,
+    is_repeat: bool,
+) -> dict[Stretch, MergedEstimate]:
+    """Add regressions to each stretch's estimates, merge them, and write the result into the draft."""
+
+    def regress(job: tuple[Stretch, Stretch]) -> list[Estimate]:
+        _, piece = job
+        return regress_joint(draft, piece, neighbours[piece.track], is_repeat=is_repeat)
+
+    jobs = [(stretch, piece) for stretch in estimates for piece in draft.pieces(stretch)]
+    for (stretch, _), regressions in zip(jobs, in_parallel(regress, jobs, progress.part(0, 0.95)), strict=True):
+        estimates[stretch] += regressions
+    merged = {}
+    for stretch in progress.part(0.95, 1).each(list(estimates)):
+        result = merge_estimates(draft, {stretch: estimates[stretch]})[stretch]
+        draft.write(stretch, result.values, result.errors, result.provenances)
+        merged[stretch] = result
+    return merged
+
+
+def _write_final_errors(draft: Draft, stretch: Stretch, merged: MergedEstimate, estimates: list[Estimate]) -> None:
+    """Replace the stretch's errors in the draft by ones that also count how far its estimates disagree."""
+    errors = merged.errors + 1e-12
+    least_error = min(estimate.errors.mean() / errors.mean() for estimate in estimates)
+    covariates = {
+        "disagreement": _DISAGREEMENT_OFFSET + merged.disagreement / errors,
+        "estimate count": merged.effective_count.mean(),
+        "least error": _LEAST_ERROR_OFFSET + least_error,
     }
-    calibrated = draft.expected_error("channel", stretch, consensus.values, errors, signs)
-    draft.errors(stretch.track)[stretch.start : stretch.stop] = calibrated
+    final_errors = draft.expected_error("merged joint", stretch, merged.values, errors, covariates)
+    draft.errors(stretch.track)[stretch.span] = final_errors

@@ -1,4 +1,4 @@
-"""What a skeleton knows beyond its local angles. Heads stay level, and feet planted, in the world."""
+"""Forward kinematics on the draft. Local angles do not show that heads stay level, and feet planted, in the world."""
 
 import numpy as np
 
@@ -7,63 +7,91 @@ from unocclude.data.vectors import turns_freely
 from unocclude.filling.closest import chain
 from unocclude.filling.methods.auto.draft import Draft
 from unocclude.numerics import rotations
-from unocclude.numerics.arrays import Floats, Ints
+from unocclude.numerics.arrays import Floats, Frames, Ints
 
-_CONTACT = 0.015  # of the performer's size: a joint this far above the lowest counts a third as planted
-
-
-def _turns(draft: Draft, joint: Joint, frames: Ints | slice) -> Floats:
-    """A joint's own rotation as estimated so far, and its last pose where there is no estimate."""
-    if joint.rotation is None:
-        return np.array([0.0, 0, 0, 1])
-    track, vectors = draft.take.tracks[joint.rotation.track], draft.values(joint.rotation.track)[frames]
-    turns = vectors.copy() if turns_freely(track) else rotations.quaternions(np.degrees(2 * vectors), track.axes)
-    if (missing := np.isnan(turns[:, 0])).any():
-        turns[missing] = rotations.quaternions(track.held[frames][missing], track.axes)
-    return turns
+# A joint this far above the lowest has 1/e of its weight as a ground contact. A share of the body's size, set by hand.
+_CONTACT_HEIGHT = 0.015
 
 
-def world_clues(draft: Draft, track: int, frames: Ints) -> list[Floats]:
-    """Signals (frames, channels) on how this joint's parent and the root lie and move in the world."""
+def world_features(draft: Draft, track: int, frames: Ints) -> list[Floats]:
+    """Arrays (frames, channels) that say how a joint's parent and the root lie and move in the world.
+
+    Those with four channels are quaternions. There are none for a root, or in a take without a skeleton.
+    """
     take = draft.take
     if take.skeleton is None:
         return []
-    above = [take.skeleton.joints[index] for index in chain(take, take.skeleton.joint_of(track))[:-1]]
-    if not above or above[0].rotation is None:
+    ancestors = [take.skeleton.joints[index] for index in chain(take, take.skeleton.joint_of(track))[:-1]]
+    if not ancestors or ancestors[0].rotation is None:
         return []
-    root = parent = _turns(draft, above[0], frames)
-    for joint in above[1:]:
-        parent = rotations.multiply(parent, _turns(draft, joint, frames))
-    up, root_axes = "XYZ".index(take.up[-1]), rotations.matrices(root)
-    clues = [
-        rotations.matrices(parent)[:, up],
-        root_axes[:, up],
-        parent,
-        rotations.multiply(rotations.inverse(root), parent),
-    ]
-    if (travel := above[0].position) and travel.axes == "XYZ":
-        before, here, after = (draft.gather([travel.track], frames + way)[:, 0] / take.size for way in (-1, 0, 1))
-        clues += [((after - before)[:, None] @ root_axes)[:, 0], here[:, up : up + 1]]
-    return clues
+    root = ancestors[0]
+    root_rotation = _local_rotations(draft, root, frames)
+    parent_rotation = root_rotation
+    for joint in ancestors[1:]:
+        parent_rotation = rotations.multiply(parent_rotation, _local_rotations(draft, joint, frames))
+
+    up = "XYZ".index(take.up[-1])
+    root_axes = rotations.matrices(root_rotation)
+    parent_tilt = rotations.matrices(parent_rotation)[:, up]
+    root_tilt = root_axes[:, up]
+    parent_from_root = rotations.multiply(rotations.inverse(root_rotation), parent_rotation)
+    features = [parent_tilt, root_tilt, parent_rotation, parent_from_root]
+    if root.position and root.position.axes == "XYZ":
+        before, now, after = (draft.gather([root.position.track], frames + lag)[:, 0] / take.size for lag in (-1, 0, 1))
+        local_velocity = ((after - before)[:, None] @ root_axes)[:, 0]
+        height = now[:, up : up + 1]
+        features += [local_velocity, height]
+    return features
 
 
-def footwork(draft: Draft, track: int, frames: slice) -> Floats | None:
-    """The path that a root would take if its lowest joints never slid, from the rotations alone."""
+def root_path_from_contacts(draft: Draft, track: int, frames: slice) -> Floats | None:
+    """The path (frames, 3), from the origin, that a root would take if its lowest joints never slid.
+
+    It is computed from the rotations alone. None unless `track` is the position of a skeleton's root.
+    """
     take = draft.take
     if take.skeleton is None or track not in take.skeleton.roots or turns_freely(take.tracks[track]):
         return None
-    root, joints = take.skeleton.joint_of(track), take.skeleton.joints
-    if (travel := joints[root].position) is None or travel.track != track or travel.axes != "XYZ":
+    root = take.skeleton.joint_of(track)
+    position = take.skeleton.joints[root].position
+    if position is None or position.track != track or position.axes != "XYZ":
         return None
-    count = len(take.tracks[track].values[frames])
-    places, turns = {root: np.zeros((count, 3))}, {root: _turns(draft, joints[root], frames)}
+    points = _points_about_root(draft, root, frames)
+    up_sign = -1 if take.up[0] == "-" else 1
+    heights = points[..., "XYZ".index(take.up[-1])] * up_sign
+    contact = np.exp((heights.min(1, keepdims=True) - heights) / (_CONTACT_HEIGHT * take.size))
+    step_contact = contact[1:] + contact[:-1]
+    weights = step_contact / step_contact.sum(1, keepdims=True)
+    root_steps = -np.einsum("tj,tjd->td", weights, np.diff(points, axis=0))
+    return np.vstack([np.zeros(3), np.cumsum(root_steps, axis=0)])
+
+
+def _points_about_root(draft: Draft, root: int, frames: slice) -> Floats:
+    """(frames, joints, 3): the positions of a root and all joints below it, with the root held at the origin."""
+    assert draft.take.skeleton is not None
+    joints = draft.take.skeleton.joints
+    frame_count = len(range(draft.take.frames)[frames])
+    positions = {root: np.zeros((frame_count, 3))}
+    world_rotations = {root: _local_rotations(draft, joints[root], frames)}
     for index, joint in enumerate(joints):
-        if joint.parent in places:
-            places[index] = places[joint.parent] + rotations.matrices(turns[joint.parent]) @ np.array(joint.offset)
-            turns[index] = rotations.multiply(turns[joint.parent], _turns(draft, joint, frames))
-    points = np.stack(list(places.values()), axis=1)
-    height = points[..., "XYZ".index(take.up[-1])] * (-1 if take.up[0] == "-" else 1)
-    planted = np.exp((height.min(1, keepdims=True) - height) / (_CONTACT * take.size))
-    planted = planted[1:] + planted[:-1]
-    steps = -np.einsum("tj,tjd->td", planted / planted.sum(1, keepdims=True), np.diff(points, axis=0))
-    return np.vstack([np.zeros(3), np.cumsum(steps, axis=0)])
+        if joint.parent in positions:
+            parent_rotation = world_rotations[joint.parent]
+            positions[index] = positions[joint.parent] + rotations.matrices(parent_rotation) @ np.array(joint.offset)
+            world_rotations[index] = rotations.multiply(parent_rotation, _local_rotations(draft, joint, frames))
+    return np.stack(list(positions.values()), axis=1)
+
+
+def _local_rotations(draft: Draft, joint: Joint, frames: Frames) -> Floats:
+    """A joint's quaternions (frames, 4) as estimated so far, with its last pose held where there is no estimate.
+
+    A joint without a rotation track gives one identity quaternion (4,).
+    """
+    if joint.rotation is None:
+        return np.array([0.0, 0, 0, 1])
+    track = draft.take.tracks[joint.rotation.track]
+    vectors = draft.values(joint.rotation.track)[frames]
+    quaternions = vectors.copy() if turns_freely(track) else rotations.quaternions(np.degrees(2 * vectors), track.axes)
+    missing = np.isnan(quaternions[:, 0])
+    if missing.any():
+        quaternions[missing] = rotations.quaternions(track.held[frames][missing], track.axes)
+    return quaternions

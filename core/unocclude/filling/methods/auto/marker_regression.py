@@ -1,149 +1,268 @@
-"""A marker from its neighbours: regression on where they are, in a frame that moves with the steadiest of them.
+"""A marker from its donors, by Gaussian-process regression in a coordinate frame that moves with the best of them.
 
-Every array here holds a batch of regressions. Points are (regressions, axes, donors, frames).
+Regressions run in batches: the first axis of every array is the regression, and shorter rows are padded.
 """
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from unocclude.filling.methods.auto.donors import DONORS, Body, Plan
+from unocclude.filling.methods.auto.calibration import NOVELTY_OFFSET
+from unocclude.filling.methods.auto.donors import DONORS, RegressionPlan
 from unocclude.filling.methods.auto.estimates import Estimate
+from unocclude.filling.methods.auto.marker_set import MarkerSet
 from unocclude.numerics import gp
 from unocclude.numerics.arrays import Floats, Ints, Mask
 from unocclude.numerics.moving_frames import frame_mixing, in_frame, moving_frames
 
-# These numbers gave the least error for their time on samples hidden in nine public takes, and on the gaps of raw ones.
-_TRAINING = 80  # frames
-_PROBES = 8  # poses along the gap that training frames should be like
+# Tuned by hand for the least error in the least time, on samples hidden in nine public takes and on the gaps of raw
+# ones. First the training frames, and the kernel; see `gp.Kernel`.
+_TRAINING_FRAMES = 80
+_PROBES = 8  # poses along the stretch that the training frames should resemble
 _FEATURE_LENGTH = 4.0
-_TIME_SECONDS = (0.035, 0.35)
-_FIRST_WEIGHTS = (0.01, 0.03, 3e-4)  # of those two time parts and of the noise
-_ROUNDS = 1  # of fitting the weights
-_FRAME_DONORS, _MOVING_DONORS = 3, 5
-_LEAST_COST = 0.0006  # of the size: a millimetre on a person
+_TIME_LENGTHS_SECONDS = (0.035, 0.35)
+_INITIAL_WEIGHTS = (0.01, 0.03, 3e-4)  # of those two time kernels and of the noise
+_FITTING_ROUNDS = 1
+# The moving frame.
+_FRAME_DONORS = 3  # that define it, unless they lie on a line
+_LEAST_COST = 0.0006  # of the body's size, or a millimetre on a person; added to a cost before it is inverted
 _LEAST_FRAME_WEIGHT = 0.05  # of the best donor's
-_BEND_SECONDS, _TRAVEL_SECONDS = 1 / 60, 0.15
-# The features' weights, with the donors' pose as 1: their acceleration, velocity, and travel before and after.
-_MOTION_WEIGHTS = np.array([0.15, 0.1, 0.1, 0.1])
-_TILT_WEIGHT, _HEIGHT_WEIGHT = 0.15, 0.1
+# The features beyond the donors' pose, whose weight is 1.
+_MOTION_DONORS = 5  # whose motion is a feature
+_DERIVATIVE_SECONDS = 1 / 60  # the step of the finite differences for their acceleration and velocity
+_TRAVEL_SECONDS = 0.15  # over which their travel is measured
+_MOTION_WEIGHTS = np.array([0.15, 0.1, 0.1, 0.1])  # acceleration, velocity, travel before, travel after
+_TILT_WEIGHT = 0.15  # of the moving frame against the vertical
+_HEIGHT_WEIGHT = 0.1  # of the best donor
+
+# The covariates of the "marker regression" law. Set by hand.
+_DONOR_ERROR_SHARE = 0.5  # of the donors' expected error, which is added in quadrature to the regression's deviation
+_DEVIATION_OFFSET = 1e-6  # of the body's size
+_HIGHEST_COST = 0.2  # of the body's size; also stands for a donor that is lacking
+_COST_OFFSET = 1e-4  # of the body's size
+_TIME_OFFSET_SECONDS = 0.1  # added to the time to the marker's nearest sample
 
 
-def regress(body: Body, plans: Sequence[Plan]) -> list[Estimate]:
-    donors, real = _padded([plan.donors for plan in plans], DONORS)
-    costs = np.where(real, _padded([plan.costs for plan in plans], DONORS)[0], np.inf)
-    wanted, asked = _padded([plan.stretch.frames for plan in plans])
-    importance = 1 / (costs + _LEAST_COST * body.size)
-    weights = np.maximum(importance**2, _LEAST_FRAME_WEIGHT * importance[:, :1] ** 2) * real
-    middles = np.array([[(plan.stretch.start + plan.stretch.stop) // 2] for plan in plans])
-    mixing = frame_mixing(_gather(body, donors, middles)[..., 0].mT, weights, _FRAME_DONORS)
+class _Padded(NamedTuple):
+    """Rows of different lengths as one array."""
 
-    def posed(frames: Ints) -> tuple[Floats, Floats, Floats, Floats]:
-        """The donors' points; the moving frame's origin and axes; and their pose in it as (regressions, n, frames)."""
-        points = _gather(body, donors, frames)
-        origin, axes = moving_frames(points, mixing)
+    entries: NDArray[Any]  # (regressions, columns)
+    is_real: Mask  # false for the padding
+
+
+class _DonorPose(NamedTuple):
+    """The donors and their moving frame, on some frames of the take."""
+
+    points: Floats  # (regressions, world axes, donors, frames)
+    origin: Floats  # (regressions, world axes, frames)
+    axes: Floats  # (regressions, local axes, world axes, frames)
+    features: Floats  # (regressions, features, frames): the points in the moving frame, scaled by their inverse costs
+
+
+class _Standardisation(NamedTuple):
+    centre: Floats
+    spread: Floats
+
+
+class _DonorBatch:
+    """The donors of a batch of regressions. `rows`, `costs` and `weights` are (regressions, donors)."""
+
+    def __init__(self, markers: MarkerSet, plans: Sequence[RegressionPlan]) -> None:
+        self._markers = markers
+        self.rows, is_real = _padded([plan.donors for plan in plans], DONORS)
+        self.costs = np.where(is_real, _padded([plan.costs for plan in plans], DONORS).entries, np.inf)
+        self._inverse_costs = 1 / (self.costs + _LEAST_COST * markers.body_size)
+        least_weight = _LEAST_FRAME_WEIGHT * self._inverse_costs[:, :1] ** 2
+        self.weights = np.maximum(self._inverse_costs**2, least_weight) * is_real
+        middles = np.array([[(plan.stretch.start + plan.stretch.stop) // 2] for plan in plans])
+        middle_points = _gather(markers, self.rows, middles)[..., 0].mT
+        self._mixing = frame_mixing(middle_points, self.weights, _FRAME_DONORS)
+
+    def pose(self, frames: Ints) -> _DonorPose:
+        """On `frames` (regressions, frames)."""
+        points = _gather(self._markers, self.rows, frames)
+        origin, axes = moving_frames(points, self._mixing)
         offsets = points - origin[:, :, None]
-        offsets *= importance[:, None, :, None]
-        return points, origin, axes, in_frame(offsets, axes).reshape(len(plans), -1, frames.shape[1])
+        offsets *= self._inverse_costs[:, None, :, None]
+        features = in_frame(offsets, axes).reshape(len(frames), -1, frames.shape[1])
+        return _DonorPose(points, origin, axes, features)
 
-    # The training frames: those beside the gap, and those where the donors lie most as they do in it.
-    pool, usable = _padded([plan.frames for plan in plans], _TRAINING)
-    probes = np.take_along_axis(wanted, (asked.sum(1)[:, None] - 1) * np.arange(_PROBES) // (_PROBES - 1), axis=1)
-    poses = posed(np.hstack([probes, pool]))[3]
-    centre, spread = _standardise(poses, np.hstack([probes >= 0, usable]))
-    beside = np.arange(pool.shape[1]) < np.array([[plan.beside] for plan in plans])
-    rows = gp.nearest(poses[..., _PROBES:].mT, usable, beside, poses[..., :_PROBES].mT, _TRAINING)
-    rows = np.take_along_axis(rows, np.argsort(np.take_along_axis(pool, rows, 1), axis=1, kind="stable"), 1)
-    known, used = np.take_along_axis(pool, rows, 1), np.take_along_axis(usable, rows, 1)
+    def errors(self, frames: Ints) -> Floats:
+        """(regressions, frames): the weighted root mean square of the donors' expected errors."""
+        all_errors = self._markers.errors
+        donor_errors = all_errors.take(self.rows[:, :, None] * all_errors.shape[1] + frames[:, None])
+        shares = self.weights / self.weights.sum(1, keepdims=True)
+        errors: Floats = np.sqrt(np.einsum("bk,bkq->bq", shares, donor_errors**2))
+        return errors
 
-    frames = np.hstack([known, wanted])
-    points, origin, axes, poses = posed(frames)
-    context = _context(body, donors, frames, points, axes, np.hstack([used, asked]))
-    features = np.concatenate([(poses - centre) / spread, *context], axis=1).mT
-    own = _gather(body, np.array([[plan.marker] for plan in plans]), known) - origin[:, :, None, :_TRAINING]
-    fit = gp.regress(
-        gp.Samples(features[:, :_TRAINING], known),
-        in_frame(own, axes[..., :_TRAINING])[:, :, 0].mT,
-        used,
-        gp.Samples(features[:, _TRAINING:], wanted),
-        gp.Kernel(_FEATURE_LENGTH, [seconds * body.draft.rate for seconds in _TIME_SECONDS], _FIRST_WEIGHTS, _ROUNDS),
+
+def regress_markers(markers: MarkerSet, plans: Sequence[RegressionPlan]) -> list[Estimate]:
+    """One estimate for each plan."""
+    donors = _DonorBatch(markers, plans)
+    wanted = _padded([plan.stretch.frames for plan in plans])
+    training, standardisation = _choose_training_frames(donors, plans, wanted)
+    training_columns = slice(_TRAINING_FRAMES)
+    wanted_columns = slice(_TRAINING_FRAMES, None)
+    frames = np.hstack([training.entries, wanted.entries])
+    is_real = np.hstack([training.is_real, wanted.is_real])
+
+    pose = donors.pose(frames)
+    feature_groups = [
+        (pose.features - standardisation.centre) / standardisation.spread,
+        _motion_features(markers, donors, pose, frames, is_real),
+        *_gravity_features(markers, pose, is_real),
+    ]
+    features = np.concatenate(feature_groups, axis=1).mT
+    marker_points = _gather(markers, np.array([[plan.marker] for plan in plans]), training.entries)
+    offsets = marker_points - pose.origin[:, :, None, training_columns]
+    targets = in_frame(offsets, pose.axes[..., training_columns])[:, :, 0].mT
+    time_lengths = [seconds * markers.draft.rate for seconds in _TIME_LENGTHS_SECONDS]
+    prediction = gp.regress(
+        gp.Samples(features[:, training_columns], training.entries),
+        targets,
+        training.is_real,
+        gp.Samples(features[:, wanted_columns], wanted.entries),
+        gp.Kernel(_FEATURE_LENGTH, time_lengths, _INITIAL_WEIGHTS, _FITTING_ROUNDS),
     )
-    paths = np.einsum("bqa,bawq->bqw", fit.mean, axes[..., _TRAINING:]) + origin[..., _TRAINING:].mT
-    doubts = body.errors.take(donors[:, :, None] * body.errors.shape[1] + wanted[:, None])
-    inherited = np.sqrt(np.einsum("bk,bkq->bq", weights / weights.sum(1, keepdims=True), doubts**2))
-    return _estimates(body, plans, paths, fit, costs, inherited)
+    world_offsets = np.einsum("bqa,bawq->bqw", prediction.mean, pose.axes[..., wanted_columns])
+    paths = world_offsets + pose.origin[..., wanted_columns].mT
+    errors = _expected_errors(markers, plans, paths, prediction, donors.costs, donors.errors(wanted.entries))
 
-
-def _estimates(
-    body: Body, plans: Sequence[Plan], paths: Floats, fit: gp.Prediction, costs: Floats, inherited: Floats
-) -> list[Estimate]:
-    """`inherited` is the donors' own error on each frame."""
-    size = body.size
-    deviation = np.hypot(fit.deviation, inherited / 2) + 1e-6 * size
-    costs = np.minimum(costs / size, 0.2) + 1e-4
-    signs = {
-        "deviation": deviation / size,
-        "inherited": 1 + inherited / deviation,
-        "novelty": fit.novelty + 0.05,
-        "best donor": costs[:, :1],
-        "fifth donor": costs[:, 4:5],
-        "wait": _padded([body.draft.wait(plan.stretch) for plan in plans])[0] + 0.1,
-    }
-    errors = body.draft.expected_errors("regression", [plan.stretch for plan in plans], paths, size, signs)
-    # A few training frames are fitted exactly, and say nothing of how far the marker is off in other poses.
-    unlearnt = [[body.pairs.mean[plan.marker, plan.donors[0]] / len(plan.frames) ** 2] for plan in plans]
     estimates = []
-    for plan, path, own in zip(plans, paths, np.hypot(errors, unlearnt), strict=True):
-        tracks = tuple(body.tracks[donor] for donor in plan.donors.tolist())
-        estimates.append(Estimate(plan.stretch.start, path[: plan.stretch.length], own[: plan.stretch.length], tracks))
+    for plan, path, path_errors in zip(plans, paths, errors, strict=True):
+        unpadded = slice(plan.stretch.length)
+        donor_tracks = tuple(markers.tracks[donor] for donor in plan.donors.tolist())
+        estimates.append(Estimate(plan.stretch.start, path[unpadded], path_errors[unpadded], donor_tracks))
     return estimates
 
 
-def _context(body: Body, donors: Ints, frames: Ints, points: Floats, axes: Floats, counted: Mask) -> list[Floats]:
-    """Features beyond the pose. Skin and cloth lag behind the bone and sag, and a limb follows where the body goes."""
-    count, last = len(donors), body.points.shape[1] - 1
-    bend, travel = body.draft.ticks(_BEND_SECONDS), body.draft.ticks(_TRAVEL_SECONDS)
-    others = (frames[:, None] + np.array([[-bend], [bend], [-travel], [travel]])).clip(0, last)
-    moves = _gather(body, donors[:, :_MOVING_DONORS], others.reshape(count, -1))
-    moves = moves.reshape(*moves.shape[:3], 4, -1)
-    moves -= points[:, :, :_MOVING_DONORS, None]
-    before, after = moves[..., 0, :].copy(), moves[..., 1, :]
-    moves[..., 0, :] = (after + before) * ((frames >= bend) & (frames + bend <= last))[:, None, None]
-    after -= before
+def _choose_training_frames(
+    donors: _DonorBatch, plans: Sequence[RegressionPlan], wanted: _Padded
+) -> tuple[_Padded, _Standardisation]:
+    """The frames beside each gap, and those where the donors' pose is most like that on the `wanted` frames.
+
+    Returns them in order of time, with the standardisation of the pose features under which they were compared.
+    """
+    pool = _padded([plan.pool.frames for plan in plans], _TRAINING_FRAMES)
+    last_columns = wanted.is_real.sum(1)[:, None] - 1
+    probes = np.take_along_axis(wanted.entries, last_columns * np.arange(_PROBES) // (_PROBES - 1), axis=1)
+    features = donors.pose(np.hstack([probes, pool.entries])).features
+    standardisation = _standardise(features, np.hstack([np.ones(probes.shape, bool), pool.is_real]))
+    probe_features = features[..., :_PROBES].mT
+    pool_features = features[..., _PROBES:].mT
+    is_beside = np.arange(pool.entries.shape[1]) < np.array([[plan.pool.beside_count] for plan in plans])
+    columns = gp.nearest(pool_features, pool.is_real, is_beside, probe_features, _TRAINING_FRAMES)
+    by_time = np.argsort(np.take_along_axis(pool.entries, columns, 1), axis=1, kind="stable")
+    columns = np.take_along_axis(columns, by_time, 1)
+    training = _Padded(np.take_along_axis(pool.entries, columns, 1), np.take_along_axis(pool.is_real, columns, 1))
+    return training, standardisation
+
+
+def _motion_features(markers: MarkerSet, donors: _DonorBatch, pose: _DonorPose, frames: Ints, is_real: Mask) -> Floats:
+    """(regressions, features, frames): the best donors' acceleration, velocity and travel, in the moving frame.
+
+    They matter because skin and cloth lag behind the bone, and a limb follows where the body goes.
+    """
+    batch_size, frame_count = frames.shape
+    last_frame = markers.points.shape[1] - 1
+    step = markers.draft.ticks(_DERIVATIVE_SECONDS)
+    travel = markers.draft.ticks(_TRAVEL_SECONDS)
+    lags = np.array([[-step], [step], [-travel], [travel]])
+    lagged_frames = (frames[:, None] + lags).clip(0, last_frame)
+    moves = _gather(markers, donors.rows[:, :_MOTION_DONORS], lagged_frames.reshape(batch_size, -1))
+    moves = moves.reshape(*moves.shape[:3], len(lags), frame_count)
+    moves -= pose.points[:, :, :_MOTION_DONORS, None]
+
+    # The moves by one step back and forth give way to their sum and their difference.
+    back = moves[..., 0, :]
+    forth = moves[..., 1, :]
+    has_both_steps = (frames >= step) & (frames + step <= last_frame)
+    acceleration = (forth + back) * has_both_steps[:, None, None]
+    velocity = forth - back
+    moves[..., 0, :] = acceleration
+    moves[..., 1, :] = velocity
     moves[np.isnan(moves)] = 0
-    motion = np.einsum("bwkpf,bawf->bpakf", moves, axes).reshape(count, 4, -1, frames.shape[1])
-    _standardise(motion, counted[:, None], _MOTION_WEIGHTS[:, None, None])
-    parts = [motion.reshape(count, -1, frames.shape[1])]
-    if (up := "XYZ".index(body.draft.take.up[-1])) < points.shape[1]:
-        for part, weight in ((axes[:, :, up], _TILT_WEIGHT), (points[:, up, :1], _HEIGHT_WEIGHT)):
-            parts.append(part.copy())
-            _standardise(parts[-1], counted, weight)
-    return parts
+
+    features: Floats = np.einsum("bwkpf,bawf->bpakf", moves, pose.axes).reshape(batch_size, len(lags), -1, frame_count)
+    _standardise(features, is_real[:, None], _MOTION_WEIGHTS[:, None, None])
+    return features.reshape(batch_size, -1, frame_count)
 
 
-def _standardise(features: Floats, counted: Mask, weight: Floats | float = 1) -> tuple[Floats, Floats]:
-    """Give (..., n, frames) a root mean square norm of `weight` on the counted frames. Returns centre and spread."""
-    share = (counted / counted.sum(-1, keepdims=True))[..., None]
-    centre = features @ share
+def _gravity_features(markers: MarkerSet, pose: _DonorPose, is_real: Mask) -> list[Floats]:
+    """The moving frame's tilt and the best donor's height, each (regressions, features, frames): skin and cloth sag.
+
+    There are none for 2D points that lack the up axis.
+    """
+    up = "XYZ".index(markers.draft.take.up[-1])
+    if up >= markers.points.shape[2]:
+        return []
+    tilt = pose.axes[:, :, up].copy()
+    height = pose.points[:, up, :1].copy()
+    _standardise(tilt, is_real, _TILT_WEIGHT)
+    _standardise(height, is_real, _HEIGHT_WEIGHT)
+    return [tilt, height]
+
+
+def _expected_errors(
+    markers: MarkerSet,
+    plans: Sequence[RegressionPlan],
+    paths: Floats,
+    prediction: gp.Prediction,
+    costs: Floats,
+    donor_errors: Floats,
+) -> Floats:
+    """(regressions, frames), from the donors' `costs` (regressions, donors) and errors (regressions, frames)."""
+    draft = markers.draft
+    size = markers.body_size
+    stretches = [plan.stretch for plan in plans]
+    deviation = np.hypot(prediction.deviation, _DONOR_ERROR_SHARE * donor_errors) + _DEVIATION_OFFSET * size
+    relative_costs = np.minimum(costs / size, _HIGHEST_COST) + _COST_OFFSET
+    seconds_to_sample = _padded([draft.seconds_to_sample(stretch) for stretch in stretches]).entries
+    covariates = {
+        "deviation": deviation / size,
+        "donor error": 1 + donor_errors / deviation,
+        "novelty": prediction.novelty + NOVELTY_OFFSET,
+        "best donor cost": relative_costs[:, :1],
+        "fifth donor cost": relative_costs[:, 4:5],
+        "time to sample": seconds_to_sample + _TIME_OFFSET_SECONDS,
+    }
+    errors = draft.expected_errors("marker regression", stretches, paths, size, covariates)
+    # A few training frames are fitted exactly, and say nothing of other poses. So the distance to the best donor, over
+    # the square of their number, is added in quadrature. That form was chosen by hand.
+    floors = [[markers.pairs.mean[plan.marker, plan.donors[0]] / len(plan.pool.frames) ** 2] for plan in plans]
+    with_floors: Floats = np.hypot(errors, floors)
+    return with_floors
+
+
+def _standardise(features: Floats, is_real: Mask, weight: Floats | float = 1) -> _Standardisation:
+    """Centre (..., features, frames) in place, and scale them to a root mean square norm of `weight`.
+
+    Only the frames where `is_real` (..., frames) count toward the mean and the norm.
+    """
+    shares = (is_real / is_real.sum(-1, keepdims=True))[..., None]
+    centre = features @ shares
     features -= centre
-    spread = np.sqrt(np.einsum("...nf,...nf->...f", features, features)[..., None, :] @ share)
-    spread = np.where(spread > 1e-7 * abs(centre).max(-2, keepdims=True), spread, np.inf)  # rounding is no signal
+    spread = np.sqrt(np.einsum("...nf,...nf->...f", features, features)[..., None, :] @ shares)
+    exceeds_rounding = spread > 1e-7 * abs(centre).max(-2, keepdims=True)
+    spread = np.where(exceeds_rounding, spread, np.inf)
     features *= weight / spread
-    return centre, spread
+    return _Standardisation(centre, spread)
 
 
-def _padded(rows: Sequence[NDArray[Any]], least: int = 0) -> tuple[NDArray[Any], Mask]:
-    """Rows made equally long by repeating their last entries, and which entries are their own."""
+def _padded(rows: Sequence[NDArray[Any]], least_length: int = 0) -> _Padded:
+    """Rows made equally long by repeating their last entries."""
     lengths = np.array([len(row) for row in rows])
-    columns = np.arange(max(least, lengths.max()))
-    places = (np.cumsum(lengths) - lengths)[:, None] + np.minimum(columns, lengths[:, None] - 1)
-    return np.concatenate(rows)[places], columns < lengths[:, None]
+    starts = np.cumsum(lengths) - lengths
+    columns = np.arange(max(least_length, lengths.max()))
+    indices = starts[:, None] + np.minimum(columns, lengths[:, None] - 1)
+    return _Padded(np.concatenate(rows)[indices], columns < lengths[:, None])
 
 
-def _gather(body: Body, markers: Ints, frames: Ints) -> Floats:
-    """Points from (regressions, markers) and (regressions, frames)."""
-    _, count, size = body.points.shape
-    points = body.points.reshape(-1, size).take(markers[:, :, None] * count + frames[:, None], axis=0)
+def _gather(markers: MarkerSet, rows: Ints, frames: Ints) -> Floats:
+    """Points (regressions, axes, rows, frames), for `rows` (regressions, rows) and `frames` (regressions, frames)."""
+    _, frame_count, axis_count = markers.points.shape
+    flat_indices = rows[:, :, None] * frame_count + frames[:, None]
+    points = markers.points.reshape(-1, axis_count).take(flat_indices, axis=0)
     return np.ascontiguousarray(points.transpose(0, 3, 1, 2))

@@ -1,24 +1,27 @@
-"""One body's markers: blinks first, then rounds of regression, each of which ends with the body made whole.
+"""Filling one body's markers: very short gaps first, then rounds of regression, then the frames out of view.
 
-The first round has only measured donors. Later ones can lean on the estimates so far as well.
+The first round has only measured donors; later ones also use the estimates so far. Each round ends by moving the
+estimates until the distances between markers lie in their measured ranges.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TypeVar
+from math import ceil
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from unocclude.filling.methods.auto.donors import Body, Choice, plan
+from unocclude.filling.methods.auto.donors import PlanSummary, RegressionPlan, plan_regressions
 from unocclude.filling.methods.auto.draft import Draft, Stretch
-from unocclude.filling.methods.auto.edges import estimate_beside, estimate_from_edges
-from unocclude.filling.methods.auto.estimates import Consensus, Estimate, agree
-from unocclude.filling.methods.auto.held_pose import estimate_carried, with_drift
-from unocclude.filling.methods.auto.marker_regression import regress
-from unocclude.filling.methods.auto.out_of_view import estimate_unseen
-from unocclude.filling.methods.auto.short_gaps import estimate_brief, is_blink, is_brief
-from unocclude.filling.methods.auto.stretch_selection import Work
+from unocclude.filling.methods.auto.edges import estimate_from_edges, estimate_offset_from_edges
+from unocclude.filling.methods.auto.estimates import Estimate, MergedEstimate, merge_estimates
+from unocclude.filling.methods.auto.held_pose import estimate_held_pose, with_drift
+from unocclude.filling.methods.auto.marker_regression import regress_markers
+from unocclude.filling.methods.auto.marker_set import MarkerSet
+from unocclude.filling.methods.auto.out_of_view import estimate_out_of_view
+from unocclude.filling.methods.auto.short_gaps import estimate_short_gaps, fill_very_short_gaps, is_short
+from unocclude.filling.methods.auto.stretch_selection import SelectedStretches
 from unocclude.filling.spacing import spacing
 from unocclude.filling.whole import Free, Partners, corrections
 from unocclude.numerics.arrays import Floats, length
@@ -28,170 +31,233 @@ from unocclude.numerics.progress import Progress
 
 _Item = TypeVar("_Item")
 
-_BATCH = 12  # regressions at once; more no longer fit in the processor's cache
-_WITNESSES = 40  # markers that an estimate's distances are held against
-_FEW_FRAMES = 60  # a regression that has learnt from fewer is held against them too
+_REGRESSION_BATCH = 12  # regressions at once; more do not fit in the processor's cache
+_MERGING_BATCH = 48  # stretches at once
 
-# As shares of the size, tuned like the numbers of `regression`.
-_TIGHT = 0.03  # a marker with two donors this steady needs no other opinion
-_AGAIN = 0.01  # a stretch that may still be further off gets a third round
-_SHAKY = 0.01  # a path that may be further off is smoothed
-_USUAL_ACCELERATION = 30  # a second squared
+# Holding an estimate against the marker's distances to the others. Set by hand.
+_CHECKED_NEIGHBOURS = 40  # markers
+_NEIGHBOUR_ERROR_ALLOWANCE = 2  # times a neighbour's expected error, by which its distance may be off
+_SMALL_POOL_FRAMES = 60  # a regression is checked only if it had fewer to learn from
 
-
-def fill_markers(draft: Draft, members: list[int], work: Work, progress: Progress) -> None:
-    body = Body(draft, spacing(draft.take).among(members))
-    partners = Partners(body.pairs, body.size)
-    blinks = [stretch for stretch in work.stretches if is_blink(draft, stretch)]
-    for blink, estimate in estimate_brief(draft, blinks, progress.part(0, 0.05)):
-        draft.write(blink, estimate.values, estimate.errors, [estimate.source])
-    if others := [stretch for stretch in work.stretches if not is_blink(draft, stretch)]:
-        _Rounds(body, partners, others).run(progress.part(0.05, 0.97))
-    for ((start, stop), stretches), part in progress.part(0.97, 1).split(list(work.unseen.items())):
-        for stretch, estimate in zip(stretches, list(estimate_unseen(body, start, stop, stretches)), strict=True):
-            draft.write(stretch, estimate.values, estimate.errors, [estimate.source])
-        if stretches:
-            _make_whole(body, partners, stretches, part)
+# Shares of the body's size, tuned by hand on samples hidden in public marker takes.
+_STEADY_PAIR_COST = 0.03  # a marker with two donors that cost less needs no estimate from its edges
+_THIRD_ROUND_ERROR = 0.01  # a stretch whose peak error is larger gets a third round
+_SMOOTHING_ERROR = 0.01  # a stretch whose peak error is larger is smoothed
+_USUAL_ACCELERATION = 30  # per second squared; what that smoothing expects of a marker
 
 
-class _Rounds:
-    def __init__(self, body: Body, partners: Partners, stretches: list[Stretch]) -> None:
-        self._body, self._draft, self._partners, self._stretches = body, body.draft, partners, stretches
+def fill_markers(draft: Draft, body_tracks: list[int], stretches: SelectedStretches, progress: Progress) -> None:
+    """Estimate these stretches of one body's markers, and write them into the draft."""
+    markers = MarkerSet(draft, spacing(draft.take).among(body_tracks))
+    partners = Partners(markers.pairs, markers.body_size)
+    remaining = fill_very_short_gaps(draft, stretches.in_view, progress.part(0, 0.05))
+    if remaining:
+        _RegressionRounds(markers, partners, remaining).run(progress.part(0.05, 0.97))
+    for absence, absence_progress in progress.part(0.97, 1).split(stretches.absences):
+        for stretch, estimate in zip(absence.stretches, estimate_out_of_view(markers, absence), strict=True):
+            draft.write(stretch, estimate.values, estimate.errors, [estimate.provenance])
+        if absence.stretches:
+            _restore_distances(markers, partners, absence.stretches, absence_progress)
+
+
+class _Piece(NamedTuple):
+    """One of the `Draft.pieces` of the `whole` stretch."""
+
+    whole: Stretch
+    stretch: Stretch
+
+
+class _Job(NamedTuple):
+    """A regression to run, on some frames of the `whole` stretch."""
+
+    whole: Stretch
+    plan: RegressionPlan
+
+
+class _Regression(NamedTuple):
+    """A job's result."""
+
+    whole: Stretch
+    summary: PlanSummary
+    estimate: Estimate
+
+
+class _RegressionRounds:
+    """The estimates of one body's stretches, which grow in number from round to round."""
+
+    def __init__(self, markers: MarkerSet, partners: Partners, stretches: list[Stretch]) -> None:
+        self._markers = markers
+        self._draft = markers.draft
+        self._partners = partners
+        self._stretches = stretches
         self._estimates: dict[Stretch, list[Estimate]] = {stretch: [] for stretch in stretches}
-        self._choices: dict[Stretch, list[Choice]] = defaultdict(list)
-        self._agreed: dict[Stretch, Consensus] = {}
+        self._summaries: dict[Stretch, list[PlanSummary]] = defaultdict(list)
+        self._merged: dict[Stretch, MergedEstimate] = {}
 
     def run(self, progress: Progress) -> None:
-        self._regress(self._stretches, progress.part(0, 0.4))
-        self._ask_the_edges(progress.part(0.4, 0.5))
-        self._settle(self._stretches, progress.part(0.5, 0.55))
-        changed = self._regress(self._stretches, progress.part(0.55, 0.85))
-        moves = self._settle(changed, progress.part(0.85, 0.9))
-        doubtful = [stretch for stretch in changed if self._agreed[stretch].errors.max() > _AGAIN * self._body.size]
-        if changed := self._regress(doubtful, progress.part(0.9, 0.96)):
-            moves = self._settle(changed, progress.part(0.96, 0.99))
+        """Two rounds for all stretches, and a third for those that are still uncertain."""
+        self._add_regressions(self._stretches, progress.part(0, 0.4))
+        self._add_edge_estimates(progress.part(0.4, 0.5))
+        self._merge_into_draft(self._stretches, progress.part(0.5, 0.55))
+
+        changed = self._add_regressions(self._stretches, progress.part(0.55, 0.85))
+        moves = self._merge_into_draft(changed, progress.part(0.85, 0.9))
+
+        limit = _THIRD_ROUND_ERROR * self._markers.body_size
+        uncertain = [stretch for stretch in changed if self._merged[stretch].errors.max() > limit]
+        changed = self._add_regressions(uncertain, progress.part(0.9, 0.96))
+        if changed:
+            moves = self._merge_into_draft(changed, progress.part(0.96, 0.99))
+
         for stretch, move in zip(progress.part(0.99, 1).each(self._stretches), moves, strict=True):
-            self._calibrate(stretch, move)
+            self._write_final_errors(stretch, move)
 
-    def _regress(self, stretches: Sequence[Stretch], progress: Progress) -> list[Stretch]:
-        """Add every regression that offers something new, and return the stretches that got one."""
+    def _add_regressions(self, stretches: Sequence[Stretch], progress: Progress) -> list[Stretch]:
+        """Run every regression that does not repeat an earlier one, and return the stretches that got any."""
+        pieces = [_Piece(whole, stretch) for whole in stretches for stretch in self._draft.pieces(whole)]
+        pieces.sort(key=lambda piece: piece.stretch.length)  # so that a batch needs little padding
+        batches = _batches(pieces, _REGRESSION_BATCH)
+        changed = []
+        for regressions in in_parallel(lambda batch: self._regress(batch, progress), batches, progress):
+            for whole, summary, estimate in regressions:
+                self._estimates[whole].append(estimate)
+                self._summaries[whole].append(summary)
+                changed.append(whole)
+        return list(dict.fromkeys(changed))
 
-        def regressed(pieces: Sequence[tuple[Stretch, Stretch]]) -> list[tuple[Stretch, Choice, Estimate]]:
-            jobs = [(whole, new) for whole, piece in pieces for new in plan(self._body, piece, self._choices[whole])]
-            jobs.sort(key=lambda job: job[1].stretch.length)
-            estimates = []
-            for batch in _batches([new for _, new in jobs]):
-                progress.check()
-                estimates += regress(self._body, batch)
-            return [
-                (whole, new.choice, self._checked(whole, estimate) if len(new.frames) < _FEW_FRAMES else estimate)
-                for (whole, new), estimate in zip(jobs, estimates, strict=True)
-            ]
+    def _regress(self, pieces: Sequence[_Piece], progress: Progress) -> list[_Regression]:
+        """The new regressions for these pieces. It changes nothing, and so can run in parallel."""
+        jobs = []
+        for whole, stretch in pieces:
+            jobs += [_Job(whole, plan) for plan in plan_regressions(self._markers, stretch, self._summaries[whole])]
+        jobs.sort(key=lambda job: job.plan.stretch.length)
+        regressions = []
+        for batch in _batches(jobs, _REGRESSION_BATCH):
+            progress.check()
+            estimates = regress_markers(self._markers, [job.plan for job in batch])
+            for (whole, plan), estimate in zip(batch, estimates, strict=True):
+                if len(plan.pool.frames) < _SMALL_POOL_FRAMES:
+                    estimate = _checked_against_distances(self._markers, whole, estimate)
+                regressions.append(_Regression(whole, plan.summary, estimate))
+        return regressions
 
-        pieces = [(stretch, piece) for stretch in stretches for piece in self._draft.pieces(stretch)]
-        pieces.sort(key=lambda pair: pair[1].length)  # so that a batch needs little padding
-        results = [each for batch in in_parallel(regressed, _batches(pieces), progress) for each in batch]
-        for stretch, choice, estimate in results:
+    def _add_edge_estimates(self, progress: Progress) -> None:
+        """Add estimates from a gap's edges where the gap is short, or its donors are loose or lacking."""
+        short = [stretch for stretch in self._stretches if is_short(self._draft, stretch)]
+        for stretch, estimate in estimate_short_gaps(self._draft, short, progress.part(0, 0.2)):
             self._estimates[stretch].append(estimate)
-            self._choices[stretch].append(choice)
-        return list(dict.fromkeys(stretch for stretch, _, _ in results))
+        longer = [stretch for stretch in self._stretches if not is_short(self._draft, stretch)]
+        loose = [stretch for stretch in longer if not self._has_steady_donors(stretch)]
+        results = in_parallel(self._fallback_estimates, loose, progress.part(0.2, 1))
+        for stretch, estimates in zip(loose, results, strict=True):
+            self._estimates[stretch] += estimates
 
-    def _ask_the_edges(self, progress: Progress) -> None:
-        """A gap's own edges get a say where it is brief, or its donors are loose."""
-        body, draft = self._body, self._draft
+    def _has_steady_donors(self, stretch: Stretch) -> bool:
+        """Whether every frame has a regression with two steady donors."""
+        limit = _STEADY_PAIR_COST * self._markers.body_size
+        return _is_covered(stretch, [summary for summary in self._summaries[stretch] if summary.pair_cost < limit])
 
-        def opinions(stretch: Stretch) -> list[Estimate]:
-            neighbours = [body.tracks[row] for row in body.candidates[body.row_of[stretch.track]]]
-            covered = _cover(self._choices[stretch], stretch)
-            own = None if covered else estimate_beside(draft, stretch, neighbours)
-            found = [own or estimate_from_edges(draft, stretch, neighbours)]
-            if not covered and (carried := estimate_carried(body, stretch, self._estimates[stretch])):
-                found = [with_drift(body, stretch, found[0]), carried]
-            return [self._checked(stretch, estimate) for estimate in found]
+    def _fallback_estimates(self, stretch: Stretch) -> list[Estimate]:
+        """For a stretch without steady donors: one from its edges, and a held pose if some frames have no donors."""
+        markers = self._markers
+        neighbours = [markers.tracks[row] for row in markers.candidates[markers.row_of[stretch.track]]]
+        if _is_covered(stretch, self._summaries[stretch]):
+            estimates = [estimate_from_edges(self._draft, stretch, neighbours)]
+        else:
+            from_edges = estimate_offset_from_edges(self._draft, stretch, neighbours)
+            if from_edges is None:
+                from_edges = estimate_from_edges(self._draft, stretch, neighbours)
+            held_pose = estimate_held_pose(markers, stretch, self._estimates[stretch])
+            estimates = [from_edges] if held_pose is None else [with_drift(markers, stretch, from_edges), held_pose]
+        return [_checked_against_distances(markers, stretch, estimate) for estimate in estimates]
 
-        def is_loose(stretch: Stretch) -> bool:
-            return not _cover([each for each in self._choices[stretch] if each.slack < _TIGHT * body.size], stretch)
+    def _merge_into_draft(self, changed: Sequence[Stretch], progress: Progress) -> list[Floats]:
+        """Merge the changed stretches' estimates anew, write all stretches, and restore the body's distances.
 
-        brief = [stretch for stretch in self._stretches if is_brief(draft, stretch)]
-        for stretch, estimate in estimate_brief(draft, brief, progress.part(0, 0.2)):
-            self._estimates[stretch].append(estimate)
-        loose = [stretch for stretch in self._stretches if not is_brief(draft, stretch) and is_loose(stretch)]
-        for stretch, found in zip(loose, in_parallel(opinions, loose, progress.part(0.2, 1)), strict=True):
-            self._estimates[stretch] += found
-
-    def _checked(self, stretch: Stretch, estimate: Estimate) -> Estimate:
-        """An estimate is at least as far off as it leaves the marker's distances to the others.
-
-        A marker that was only ever seen at rest cannot tell that from its own past.
+        Returns how that moved each stretch, (frames, axes).
         """
-        body, frames = self._body, slice(estimate.start, estimate.start + len(estimate.errors))
-        marker = body.row_of[stretch.track]
-        others = body.candidates[marker][:_WITNESSES]
-        shortest, longest = body.pairs.shortest[marker, others, None], body.pairs.longest[marker, others, None]
-        apart = length(body.points[others, frames] - estimate.values)
-        beyond = np.maximum(shortest - apart, apart - longest) - (longest - shortest) - 2 * body.errors[others, frames]
-        return replace(estimate, errors=np.maximum(estimate.errors, np.fmax.reduce(beyond, axis=0, initial=0)))
 
-    def _settle(self, changed: Sequence[Stretch], progress: Progress) -> list[Floats]:
-        """Write what the estimates agree on into the draft, make the body whole, and return the moves that took."""
+        def merge(stretches: Sequence[Stretch]) -> dict[Stretch, MergedEstimate]:
+            merged = merge_estimates(self._draft, {stretch: self._estimates[stretch] for stretch in stretches})
+            return merged | _smooth_uncertain(self._markers, merged)
 
-        def agreed(stretches: Sequence[Stretch]) -> dict[Stretch, Consensus]:
-            found = agree(self._draft, {stretch: self._estimates[stretch] for stretch in stretches})
-            return found | _steadied(self._body, found)
+        for batch in in_parallel(merge, _batches(changed, _MERGING_BATCH), progress.part(0, 0.5)):
+            self._merged |= batch
+        for stretch, merged in self._merged.items():
+            self._draft.write(stretch, merged.values, merged.errors, merged.provenances)
+        return _restore_distances(self._markers, self._partners, self._stretches, progress.part(0.5, 1))
 
-        for found in in_parallel(agreed, _batches(changed, 4 * _BATCH), progress.part(0, 0.5)):
-            self._agreed |= found
-        for stretch, consensus in self._agreed.items():
-            self._draft.write(stretch, consensus.values, consensus.errors, consensus.sources)
-        return _make_whole(self._body, self._partners, self._stretches, progress.part(0.5, 1))
-
-    def _calibrate(self, stretch: Stretch, move: Floats) -> None:
-        """The last word on the error, which also counts the estimates' dispute and how far the body pulled them."""
-        consensus, size, frames = self._agreed[stretch], self._body.size, slice(stretch.start, stretch.stop)
-        errors = consensus.errors + 1e-9 * size
-        signs = {
+    def _write_final_errors(self, stretch: Stretch, move: Floats) -> None:
+        """Replace the stretch's errors in the draft by ones that also count disagreement, and how far it was moved."""
+        merged = self._merged[stretch]
+        size = self._markers.body_size
+        errors = merged.errors + 1e-9 * size
+        covariates = {
             "error": errors / size,
-            "dispute": 1 + consensus.dispute / errors,
-            "voices": consensus.voices,
-            "pull": 1 + length(move).sum() / errors.sum(),
+            "disagreement": 1 + merged.disagreement / errors,
+            "estimate count": merged.effective_count,
+            "correction": 1 + length(move).sum() / errors.sum(),
         }
-        values = self._draft.values(stretch.track)[frames]
-        expected = self._draft.expected_error("marker", stretch, values, size, signs)
+        values = self._draft.values(stretch.track)[stretch.span]
+        expected = self._draft.expected_error("merged marker", stretch, values, size, covariates)
         # However wild its estimates were, a marker that is held to the body is off by less than the body's size.
-        self._draft.errors(stretch.track)[frames] = expected / np.hypot(1, expected / size)
+        self._draft.errors(stretch.track)[stretch.span] = expected / np.hypot(1, expected / size)
 
 
-def _batches(items: Sequence[_Item], most: int = _BATCH) -> list[Sequence[_Item]]:
-    """Of about equal size."""
-    count = -(-len(items) // most)
+def _batches(items: Sequence[_Item], largest: int) -> list[Sequence[_Item]]:
+    """The items in as few batches as possible, all of about equal size."""
+    count = ceil(len(items) / largest)
     return [items[len(items) * number // count : len(items) * (number + 1) // count] for number in range(count)]
 
 
-def _cover(choices: Sequence[Choice], stretch: Stretch) -> bool:
-    """Whether these choices of donors reach over all of the stretch."""
-    reached = stretch.start
-    for choice in sorted(choices, key=lambda choice: choice.start):
-        reached = max(reached, choice.stop) if choice.start <= reached else reached
-    return reached >= stretch.stop
+def _is_covered(stretch: Stretch, regressions: Sequence[PlanSummary]) -> bool:
+    """Whether every frame of the stretch lies in one of these regressions."""
+    covered_until = stretch.start
+    for regression in sorted(regressions, key=lambda regression: regression.start):
+        if regression.start <= covered_until:
+            covered_until = max(covered_until, regression.stop)
+    return covered_until >= stretch.stop
 
 
-def _steadied(body: Body, agreed: dict[Stretch, Consensus]) -> dict[Stretch, Consensus]:
-    """The doubtful stretches, smoothed within their errors. Far from its donors, a marker magnifies their jitter."""
-    shaky = {
-        stretch: each
-        for stretch, each in agreed.items()
-        if each.errors.max() > _SHAKY * body.size and any(source.donors for source in each.sources)
-    }
-    usual = _USUAL_ACCELERATION * body.size / body.draft.rate**2
-    paths = steadied([(each.values, each.errors / usual) for each in shaky.values()])
-    return {stretch: replace(each, values=path) for (stretch, each), path in zip(shaky.items(), paths, strict=True)}
+def _checked_against_distances(markers: MarkerSet, stretch: Stretch, estimate: Estimate) -> Estimate:
+    """The estimate, with errors at least as large as its violations of the marker's distances to the others.
+
+    A marker that was only ever seen at rest cannot tell from its past how far off it is.
+    """
+    marker = markers.row_of[stretch.track]
+    neighbours = markers.candidates[marker][:_CHECKED_NEIGHBOURS]
+    frames = estimate.rows_from(0)
+    shortest = markers.pairs.shortest[marker, neighbours, None]
+    longest = markers.pairs.longest[marker, neighbours, None]
+    distances = length(markers.points[neighbours, frames] - estimate.values)
+    outside_range = np.maximum(shortest - distances, distances - longest)
+    range_width = longest - shortest
+    violations = outside_range - range_width - _NEIGHBOUR_ERROR_ALLOWANCE * markers.errors[neighbours, frames]
+    worst_violation = np.fmax.reduce(violations, axis=0, initial=0)
+    return replace(estimate, errors=np.maximum(estimate.errors, worst_violation))
 
 
-def _make_whole(body: Body, partners: Partners, stretches: list[Stretch], progress: Progress) -> list[Floats]:
-    """Move these stretches in the draft, and return the moves."""
-    rows = [body.row_of[stretch.track] for stretch in stretches]
-    free = [Free(row, s.start, body.errors[row, s.start : s.stop]) for row, s in zip(rows, stretches, strict=True)]
-    moves = corrections(body.points, body.errors, free, partners, body.draft.rate, progress)
-    for row, stretch, move in zip(rows, stretches, moves, strict=True):
-        body.points[row, stretch.start : stretch.stop] += move
+def _smooth_uncertain(markers: MarkerSet, merged: Mapping[Stretch, MergedEstimate]) -> dict[Stretch, MergedEstimate]:
+    """The uncertain stretches, smoothed within their errors. Far from its donors, a marker magnifies their jitter."""
+    uncertain = {}
+    for stretch, estimate in merged.items():
+        has_donors = any(provenance.donors for provenance in estimate.provenances)
+        if has_donors and estimate.errors.max() > _SMOOTHING_ERROR * markers.body_size:
+            uncertain[stretch] = estimate
+    usual_second_difference = _USUAL_ACCELERATION * markers.body_size / markers.draft.rate**2
+    paths = steadied([(estimate.values, estimate.errors / usual_second_difference) for estimate in uncertain.values()])
+    return {stretch: replace(uncertain[stretch], values=path) for stretch, path in zip(uncertain, paths, strict=True)}
+
+
+def _restore_distances(
+    markers: MarkerSet, partners: Partners, stretches: list[Stretch], progress: Progress
+) -> list[Floats]:
+    """Move these stretches in the draft until their distances to their partners hold. Returns the moves."""
+    movable = []
+    for stretch in stretches:
+        row = markers.row_of[stretch.track]
+        movable.append(Free(row, stretch.start, markers.errors[row, stretch.span]))
+    moves = corrections(markers.points, markers.errors, movable, partners, markers.draft.rate, progress)
+    for stretch, move in zip(stretches, moves, strict=True):
+        markers.points[markers.row_of[stretch.track], stretch.span] += move
     return moves

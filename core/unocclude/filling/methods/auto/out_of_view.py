@@ -1,60 +1,94 @@
-"""A body where it is out of view. Nothing is known there, so it only comes to rest, or glides to where it returns."""
+"""A body's markers while it is out of view.
 
-from collections.abc import Iterator, Sequence
+Nothing is known there. So at an end of the take the body comes to rest, and elsewhere it glides from the pose in
+which it left to the one in which it returns.
+"""
 
 import numpy as np
 
-from unocclude.filling.methods.auto.donors import Body
-from unocclude.filling.methods.auto.draft import Stretch
-from unocclude.filling.methods.auto.edges import plain_estimate
+from unocclude.filling.methods.auto.edges import estimate_plain_curve
 from unocclude.filling.methods.auto.estimates import Estimate
+from unocclude.filling.methods.auto.marker_set import MarkerSet
+from unocclude.filling.methods.auto.stretch_selection import Absence
 from unocclude.numerics.arrays import Floats, present
 from unocclude.numerics.rigid import kabsch
 from unocclude.numerics.seams import shares
 
-_COAST_SECONDS = 0.04  # long enough to leave no kink, and too short to bend the body
-_LEAST_DRIFT = 0.2  # sizes a second: however still a performer was when seen, one who has left the view has moved
+# All set by hand.
+_VELOCITY_SECONDS = 0.02  # over which a marker's velocity at the edge is measured
+_COAST_SECONDS = 0.04  # in which it falls by e: long enough to leave no kink, and too short to bend the body
+# The least error, in body sizes a second: however still a performer was, one who has left the view has moved.
+_DRIFT_SPEED = 0.2
+_DRIFT_SECONDS = 2  # after which it grows no more
 
 
-def estimate_unseen(body: Body, start: int, stop: int, stretches: Sequence[Stretch]) -> Iterator[Estimate]:
-    """For stretches within one absence. The draft has the poses just before and after it."""
-    sides = [(edge, way) for edge, way in ((start - 1, 1), (stop, -1)) if 0 <= edge < body.draft.take.frames]
-    poses = [body.points[:, edge] for edge, _ in sides]
-    if len(sides) == 2:
-        both = present(poses[0]) & present(poses[1])
-        centres = [pose[both].mean(0) for pose in poses]
-        later = shares(stop - start)[:, None]
-        later = later**2 * (3 - 2 * later)
-        turn = kabsch(poses[0][both], poses[1][None, both], np.ones(both.sum()))[0][0]
-        turns = _part_of(turn, later)
-    for stretch in stretches:
-        row = body.row_of[stretch.track]
-        paths = [_coasting(body, row, edge, way, stop - start) for edge, way in sides]
-        path, note = paths[0], "out of view; holds the nearest pose"
-        if len(sides) == 2:
-            shape = (1 - later) * (paths[0] - centres[0]) + later * (paths[1] - centres[1]) @ turn.T
-            path = (shape[:, None] @ turns)[:, 0] + (1 - later) * centres[0] + later * centres[1]
+def estimate_out_of_view(markers: MarkerSet, absence: Absence) -> list[Estimate]:
+    """One estimate for each of the absence's stretches. The draft must hold the poses just before and after it."""
+    draft = markers.draft
+    edges = [frame for frame in (absence.start - 1, absence.stop) if 0 <= frame < draft.take.frames]
+    glide = _Glide(markers, absence) if len(edges) == 2 else None
+    estimates = []
+    for stretch in absence.stretches:
+        marker = markers.row_of[stretch.track]
+        coasting_paths = [_coasting_path(markers, marker, edge, absence) for edge in edges]
+        if glide is None:
+            path = coasting_paths[0]
+            note = "out of view; holds the nearest pose"
+        else:
+            path = glide.blend(*coasting_paths)
             note = "out of view; glides between the nearest poses"
-        at_edges = max(body.errors[row, edge] for edge, _ in sides)
-        drift = _LEAST_DRIFT * body.size * np.minimum(body.draft.wait(stretch), 2)
-        errors = np.maximum(plain_estimate(body.draft, stretch).errors, np.maximum(drift, at_edges))
-        yield Estimate(stretch.start, path[stretch.start - start : stretch.stop - start], errors, note=note)
+        edge_error = max(markers.errors[marker, edge] for edge in edges)
+        drift = _DRIFT_SPEED * markers.body_size * np.minimum(draft.seconds_to_sample(stretch), _DRIFT_SECONDS)
+        errors = np.maximum(estimate_plain_curve(draft, stretch).errors, np.maximum(drift, edge_error))
+        rows = slice(stretch.start - absence.start, stretch.stop - absence.start)
+        estimates.append(Estimate(stretch.start, path[rows], errors, note=note))
+    return estimates
 
 
-def _coasting(body: Body, row: int, edge: int, way: int, frames: int) -> Floats:
-    """A marker's path from the edge into the absence, in order of time, as its speed dies away."""
-    behind = int(np.clip(edge - way * body.draft.ticks(0.02), 0, body.draft.take.frames - 1))
-    velocity = np.nan_to_num(body.points[row, edge] - body.points[row, behind]) / max(1, abs(edge - behind))
-    reach = _COAST_SECONDS * body.draft.rate
-    path: Floats = body.points[row, edge] + velocity * reach * (1 - np.exp(-np.arange(1, frames + 1) / reach))[:, None]
-    return path[::way]
+class _Glide:
+    """The rigid motion, eased in and out, that carries a body from its pose before an absence to the one after it."""
+
+    def __init__(self, markers: MarkerSet, absence: Absence) -> None:
+        before = markers.points[:, absence.start - 1]
+        after = markers.points[:, absence.stop]
+        in_both = present(before) & present(after)
+        self._centre_before = before[in_both].mean(0)
+        self._centre_after = after[in_both].mean(0)
+        elapsed = shares(absence.stop - absence.start)[:, None]
+        self._eased = elapsed**2 * (3 - 2 * elapsed)  # smoothstep
+        (self._whole_rotation,), _ = kabsch(before[in_both], after[None, in_both], np.ones(in_both.sum()))
+        self._rotations = _partial_rotations(self._whole_rotation, self._eased)
+
+    def blend(self, leaving: Floats, returning: Floats) -> Floats:
+        """A marker's path (frames, axes), from its paths as the body leaves and as it returns."""
+        eased = self._eased
+        leaving_offset = (1 - eased) * (leaving - self._centre_before)
+        returning_offset = eased * (returning - self._centre_after) @ self._whole_rotation.T
+        offset = ((leaving_offset + returning_offset)[:, None] @ self._rotations)[:, 0]
+        path: Floats = offset + (1 - eased) * self._centre_before + eased * self._centre_after
+        return path
 
 
-def _part_of(turn: Floats, parts: Floats) -> Floats:
-    """(frames, d, d): a rotation matrix in 2D or 3D, carried out to these shares (frames, 1)."""
+def _coasting_path(markers: MarkerSet, marker: int, edge: int, absence: Absence) -> Floats:
+    """(frames, axes) in order of time: a marker's path from one edge into the absence, as its speed dies away."""
+    draft = markers.draft
+    points = markers.points[marker]
+    direction = 1 if edge < absence.start else -1
+    outer_frame = int(np.clip(edge - direction * draft.ticks(_VELOCITY_SECONDS), 0, draft.take.frames - 1))
+    velocity = np.nan_to_num(points[edge] - points[outer_frame]) / max(1, abs(edge - outer_frame))
+    coast_frames = _COAST_SECONDS * draft.rate
+    frames_from_edge = np.arange(1, absence.stop - absence.start + 1)
+    share_travelled = 1 - np.exp(-frames_from_edge / coast_frames)
+    path: Floats = points[edge] + velocity * coast_frames * share_travelled[:, None]
+    return path[::direction]
+
+
+def _partial_rotations(rotation: Floats, fractions: Floats) -> Floats:
+    """Matrices (frames, d, d) that turn by `fractions` (frames, 1) of a `rotation` (d, d), in 2D or 3D."""
     from scipy.spatial.transform import Rotation
 
-    size, spatial = len(turn), np.eye(3)
-    spatial[:size, :size] = turn
-    turns: Floats = Rotation.from_rotvec(parts * Rotation.from_matrix(spatial).as_rotvec()).as_matrix()
-    return turns[:, :size, :size]
+    axis_count = len(rotation)
+    in_3d = np.eye(3)
+    in_3d[:axis_count, :axis_count] = rotation
+    matrices: Floats = Rotation.from_rotvec(fractions * Rotation.from_matrix(in_3d).as_rotvec()).as_matrix()
+    return matrices[:, :axis_count, :axis_count]

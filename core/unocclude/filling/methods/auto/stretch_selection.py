@@ -1,10 +1,10 @@
-"""What Auto estimates to answer a request: the gaps asked for, and their neighbours' gaps at the same time.
+"""Which missing frames Auto estimates: the gaps asked for, and their neighbours' gaps at the same time.
 
-So a gap that is previewed by itself gets the same help, and keeps the same distances, as it does in Fill all.
+So a gap that is previewed by itself has the same donors, and keeps the same distances, as it does in Fill all.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,88 +21,137 @@ from unocclude.filling.strays import off_body
 from unocclude.numerics.arrays import Mask, runs
 from unocclude.numerics.progress import Progress
 
-_HELPING_MARKERS, _HELPING_OTHERS = 12, 2
-_MARGIN_SECONDS = 0.3  # as far as the frames beside a gap reach
-_WHOLE_SECONDS = 1.0  # a gap up to this long is never estimated in part
-_FORESEEABLE_SECONDS = 0.3  # a take's last moments can be told from those before, like a black-out
+# All set by hand.
+_MARKER_NEIGHBOURS = 12  # whose gaps are estimated along with a marker's
+_JOINT_NEIGHBOURS = 2  # the same for a joint or a series
+_MARGIN_SECONDS = 0.3  # around a gap; as far as `Draft.frames_beside` reaches
+_STRAY_MARGIN_SECONDS = 2 * _MARGIN_SECONDS  # the neighbours' stretches have frames beside them too
+_MOST_STRAY_SHARE = 0.5  # of a marker's samples. If as many seem off the body, none is set aside
+_UNSPLIT_SECONDS = 1.0  # a gap up to this long is estimated whole or not at all
+_PREDICTABLE_SECONDS = 0.3  # a body that is out of view for no longer is estimated as in a black-out
+_MOST_KNOWN_SHARE = 0.5  # so is one that has more of its samples there, such as earlier fills
 
 
-class Work(NamedTuple):
-    stretches: list[Stretch]  # in order of track and time
-    unseen: dict[tuple[int, int], list[Stretch]]  # those where the body is out of view, by that absence
+class Absence(NamedTuple):
+    """Frames on which a body is out of view, and the stretches on them that were asked for."""
+
+    start: int
+    stop: int
+    stretches: list[Stretch]
 
 
-def without_strays(take: Take, members: list[int], gaps: Sequence[Gap], progress: Progress) -> Take:
+class SelectedStretches(NamedTuple):
+    in_view: list[Stretch]  # in order of track and time
+    absences: list[Absence]  # only a body of markers has any
+
+
+def without_strays(take: Take, body_tracks: list[int], gaps: Sequence[Gap], progress: Progress) -> Take:
     """The take as Auto sees it: around these gaps, samples that are plainly off the body are missing too."""
-    if take.tracks[members[0]].kind is not Kind.MARKER:
+    if take.tracks[body_tracks[0]].kind is not Kind.MARKER:
         return take
-    near, margin = np.zeros(take.frames, bool), round(2 * _MARGIN_SECONDS * take.rate)
-    for gap in gaps:
-        near[max(0, gap.start - margin) : gap.stop + margin] = True
-    frames, pairs, strays = np.flatnonzero(near), spacing(take).among(members), []
-    for index in members:
+    frames = np.flatnonzero(_frame_mask(take, gaps, round(_STRAY_MARGIN_SECONDS * take.rate)))
+    pairs = spacing(take).among(body_tracks)
+    strays = []
+    for index in body_tracks:
         progress.check()
-        track, off = take.tracks[index], np.zeros(take.frames, bool)
-        off[frames] = off_body(take, pairs, index, frames)
-        if off.any() and 2 * off.sum() < track.seen.sum():
-            strays += [Gap(track.name, start, stop) for start, stop in runs(off & track.captured)]
+        track = take.tracks[index]
+        is_stray = np.zeros(take.frames, bool)
+        is_stray[frames] = off_body(take, pairs, index, frames)
+        if 0 < is_stray.sum() < _MOST_STRAY_SHARE * track.seen.sum():
+            strays += [Gap(track.name, start, stop) for start, stop in runs(is_stray & track.captured)]
     return mark(take, strays) if strays else take
 
 
-def stretches_for(draft: Draft, members: list[int], gaps: Sequence[Gap]) -> Work:
-    take, margin = draft.take, draft.ticks(_MARGIN_SECONDS)
-    of_markers = take.tracks[members[0]].kind is Kind.MARKER
-    dark = _dark(draft, members) if of_markers else np.zeros(take.frames, bool)
-    asked: dict[int, Mask] = defaultdict(lambda: np.zeros(take.frames, bool))
-    near: dict[int, Mask] = defaultdict(lambda: np.zeros(take.frames, bool))
+def select_stretches(draft: Draft, body_tracks: list[int], gaps: Sequence[Gap]) -> SelectedStretches:
+    """The stretches to estimate in order to fill these gaps of one body."""
+    take = draft.take
+    gaps_by_track = defaultdict(list)
     for gap in gaps:
-        asked[take.index(gap.track)][gap.frames] = True
-        near[take.index(gap.track)][max(0, gap.start - margin) : gap.stop + margin] = True
+        gaps_by_track[take.index(gap.track)].append(gap)
+    requested = {track: _frame_mask(take, track_gaps) for track, track_gaps in gaps_by_track.items()}
+    absent = _absent_frames(draft, body_tracks)
+    absences = _absences(draft, absent, requested)
 
-    needed: dict[int, Mask] = defaultdict(lambda: np.zeros(take.frames, bool))
-    for track, frames in near.items():
-        helpers = [other for other in closest(take, track) if other in members]
-        for helper in (track, *helpers[: _HELPING_MARKERS if of_markers else _HELPING_OTHERS]):
-            needed[helper] |= frames & ~dark
-    sorter = GapTriage(take, bodies(take), everywhere=True)
-    for track, frames in needed.items():  # what is no work, such as a repeated label's other frames, is no help
-        for gap, reason in sorter.parts(track):
-            if reason and not (track in asked and asked[track][gap.frames].any()):
-                frames[gap.frames] = False
-    anyone = np.any(list(asked.values()), axis=0)
-    absences = [(start, stop) for start, stop in runs(dark) if anyone[start:stop].any()]
-    for start, stop in absences:  # the poses in which the body left and came back
-        for track in members:
-            needed[track][max(0, start - margin) : start] = needed[track][stop : stop + margin] = True
+    needed = _frames_around_gaps(draft, body_tracks, gaps_by_track, absent)
+    _drop_frames_left_open(take, needed, requested)
+    margin = draft.ticks(_MARGIN_SECONDS)
+    for absence in absences:  # these need the poses in which the body left and came back
+        for track in body_tracks:
+            needed[track][max(0, absence.start - margin) : absence.start] = True
+            needed[track][absence.stop : absence.stop + margin] = True
 
-    stretches = []
+    in_view = []
     for track in sorted(needed):
         if take.tracks[track].seen.any():
-            stretches += _stretches(draft, track, needed[track], dark)
-    unseen = {}
-    for start, stop in absences:
-        unseen[start, stop] = [
-            part
-            for track in sorted(asked)
-            if asked[track][start:stop].any()
-            for part in draft.missing(track, start, stop)
-        ]
-    return Work(stretches, unseen)
+            in_view += _stretches_in_view(draft, track, needed[track], absent)
+    return SelectedStretches(in_view, absences)
 
 
-def _stretches(draft: Draft, track: int, needed: Mask, dark: Mask) -> list[Stretch]:
-    missing = ~draft.take.tracks[track].seen
-    needed, short = needed & missing, draft.ticks(_WHOLE_SECONDS)
-    for start, stop in runs(needed):
-        for hole in draft.take.tracks[track].gaps_within(start, stop):
-            needed[hole.frames] |= hole.length <= short
-    return [part for start, stop in runs(needed & ~dark) for part in draft.missing(track, start, stop)]
+def _frame_mask(take: Take, gaps: Sequence[Gap], margin: int = 0) -> Mask:
+    """(frames,): true in these gaps, and for `margin` frames on both sides of each."""
+    mask = np.zeros(take.frames, bool)
+    for gap in gaps:
+        mask[max(0, gap.start - margin) : gap.stop + margin] = True
+    return mask
 
 
-def _dark(draft: Draft, members: list[int]) -> Mask:
-    """Frames where the body is out of view and there is nothing to go by, such as earlier fills of most of it."""
-    take, dark = draft.take, out_of_view(draft.take, members)
-    for start, stop in runs(dark):
-        seen = np.mean([take.tracks[track].seen[start:stop].mean() for track in members])
-        dark[start:stop] = stop - start > draft.ticks(_FORESEEABLE_SECONDS) and seen <= 0.5
-    return dark
+def _absent_frames(draft: Draft, body_tracks: list[int]) -> Mask:
+    """(frames,): where a body of markers is out of view, and there is nothing to estimate it from."""
+    take = draft.take
+    if take.tracks[body_tracks[0]].kind is not Kind.MARKER:
+        return np.zeros(take.frames, bool)
+    absent = out_of_view(take, body_tracks)
+    for start, stop in runs(absent):
+        known_share = np.mean([take.tracks[track].seen[start:stop].mean() for track in body_tracks])
+        absent[start:stop] = stop - start > draft.ticks(_PREDICTABLE_SECONDS) and known_share <= _MOST_KNOWN_SHARE
+    return absent
+
+
+def _absences(draft: Draft, absent: Mask, requested: Mapping[int, Mask]) -> list[Absence]:
+    """The runs of absent frames on which some track was asked for."""
+    absences = []
+    for start, stop in runs(absent):
+        tracks = [track for track in sorted(requested) if requested[track][start:stop].any()]
+        if tracks:
+            stretches = [stretch for track in tracks for stretch in draft.stretches_within(track, start, stop)]
+            absences.append(Absence(start, stop, stretches))
+    return absences
+
+
+def _frames_around_gaps(
+    draft: Draft, body_tracks: list[int], gaps_by_track: Mapping[int, Sequence[Gap]], absent: Mask
+) -> defaultdict[int, Mask]:
+    """For each track, the frames in view that lie in or near a requested gap, of itself or of a neighbour."""
+    take = draft.take
+    is_markers = take.tracks[body_tracks[0]].kind is Kind.MARKER
+    neighbour_count = _MARKER_NEIGHBOURS if is_markers else _JOINT_NEIGHBOURS
+    needed: defaultdict[int, Mask] = defaultdict(lambda: np.zeros(take.frames, bool))
+    for track, gaps in gaps_by_track.items():
+        frames = _frame_mask(take, gaps, draft.ticks(_MARGIN_SECONDS)) & ~absent
+        neighbours = [other for other in closest(take, track) if other in body_tracks]
+        for other in (track, *neighbours[:neighbour_count]):
+            needed[other] |= frames
+    return needed
+
+
+def _drop_frames_left_open(take: Take, needed: Mapping[int, Mask], requested: Mapping[int, Mask]) -> None:
+    """Clear from `needed` what Fill all leaves open, such as a repeated label's other frames, unless asked for."""
+    triage = GapTriage(take, bodies(take), everywhere=True)
+    for track, frames in needed.items():
+        for gap, reason in triage.parts(track):
+            if reason and not (track in requested and requested[track][gap.frames].any()):
+                frames[gap.frames] = False
+
+
+def _stretches_in_view(draft: Draft, track: int, needed: Mask, absent: Mask) -> list[Stretch]:
+    """The track's missing frames among the needed ones. A short gap that they touch is taken whole."""
+    selected = needed & ~draft.take.tracks[track].seen
+    longest_unsplit = draft.ticks(_UNSPLIT_SECONDS)
+    for start, stop in runs(selected):
+        for gap in draft.take.tracks[track].gaps_within(start, stop):
+            if gap.length <= longest_unsplit:
+                selected[gap.frames] = True
+    stretches = []
+    for start, stop in runs(selected & ~absent):
+        stretches += draft.stretches_within(track, start, stop)
+    return stretches

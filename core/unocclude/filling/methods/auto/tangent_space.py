@@ -1,4 +1,4 @@
-"""Flat coordinates for one track around one gap."""
+"""Euclidean coordinates for one track around one gap, so that rotations can be regressed like positions."""
 
 import numpy as np
 
@@ -8,23 +8,33 @@ from unocclude.filling.methods.auto.draft import Draft, Stretch
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, length
 
+_LARGEST_DEGREES = 150  # from the centre. Set by hand, short of 180°, where a rotation vector jumps
 
-class Chart:
-    """Rotations become half their rotation vectors about the pose between the gap's edges. Others stay as they are."""
+
+class TangentSpace:
+    """Quaternions become rotation vectors about the centre: the rotation halfway between the gap's edges.
+
+    The vectors are halved, so that their distances match those between quaternions. Other tracks stay as they are.
+    """
 
     def __init__(self, draft: Draft, stretch: Stretch) -> None:
         self._centre: Floats | None = None
         if turns_freely(draft.take.tracks[stretch.track]):
-            sides = draft.values(stretch.track)[edge_frames(draft.take, stretch.hole)]
-            middle = rotations.aligned(sides, sides[0]).sum(0)
-            self._centre = middle / length(middle)
+            at_edges = draft.values(stretch.track)[edge_frames(draft.take, stretch.gap)]
+            total = rotations.aligned(at_edges, at_edges[0]).sum(0)
+            self._centre = total / length(total)
 
-    def flatten(self, vectors: Floats) -> Floats:
-        """NaN for a rotation so far from the centre that the chart would tear."""
+    def to_tangent(self, vectors: Floats) -> Floats:
+        """Quaternions (frames, 4) as (frames, 3), with NaN for those too far from the centre."""
         if self._centre is None:
             return vectors
-        flat = rotations.log(rotations.multiply(rotations.inverse(self._centre), vectors)) / 2
-        return np.where(length(flat)[..., None] > np.radians(150) / 2, np.nan, flat)
+        relative = rotations.multiply(rotations.inverse(self._centre), vectors)
+        tangents = rotations.log(relative) / 2
+        too_far = length(tangents) > np.radians(_LARGEST_DEGREES) / 2
+        return np.where(too_far[..., None], np.nan, tangents)
 
-    def restore(self, flat: Floats) -> Floats:
-        return flat if self._centre is None else rotations.multiply(self._centre, rotations.exp(2 * flat))
+    def from_tangent(self, tangents: Floats) -> Floats:
+        """The inverse of `to_tangent`."""
+        if self._centre is None:
+            return tangents
+        return rotations.multiply(self._centre, rotations.exp(2 * tangents))

@@ -1,0 +1,91 @@
+"""Cutting a marker's stretch where better donors come into view or leave it.
+
+A donor's cost is how far the marker is expected to stray from where that donor puts it: the looseness of the pair,
+plus the donor's expected error.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from unocclude.filling.methods.auto.marker_set import MarkerSet
+from unocclude.numerics.arrays import Floats, Ints, Mask, spaced
+
+# Tuned by hand on samples hidden in public marker takes.
+CORE_DONORS = 4  # a choice of donors is judged by this many of its best
+_STEADY_COST = 0.004  # of the body's size; no cut is made to win donors that cost less still
+_MOST_CUTS = 24  # frames that are considered for a cut
+_CUT_PENALTY_SECONDS = 0.02  # a cut must win donors that are e times as steady for this long
+_OVERLAP_SECONDS = 0.15  # the most by which a range is widened at each end
+
+_UNKNOWN_ERROR = 1e6  # body sizes; stands in for an infinite error, so that running sums can be subtracted
+
+
+def ranges_by_donors(markers: MarkerSet, looseness: Floats, errors: Floats) -> list[tuple[int, int]]:
+    """Overlapping ranges (start, stop) of the columns of `errors`, chosen so that each has the best donors it can.
+
+    `looseness` (candidates,) and `errors` (candidates, frames) are those of a marker's candidates, steadiest first.
+    A range's price is its length times the mean logarithm of its core donors' costs, plus a penalty for the cut.
+    The cheapest ranges that cover all frames are taken, and each is widened as far as its core donors are known.
+    """
+    frame_count = errors.shape[1]
+    changes = _visibility_changes(errors == 0)
+    if not len(changes):
+        return [(0, frame_count)]
+    bounds = np.concatenate([[0], changes[spaced(len(changes), _MOST_CUTS)], [frame_count]])
+    lengths = bounds - bounds[:, None]  # (starts, stops)
+    costs = looseness + _error_sums(markers, errors, bounds) / np.maximum(lengths, 1)[..., None]
+    core_costs = np.sort(costs, axis=2)[..., :CORE_DONORS]
+    core_costs = np.clip(core_costs, _STEADY_COST * markers.body_size, markers.body_size)
+    prices = lengths * np.log(core_costs).mean(2) + _CUT_PENALTY_SECONDS * markers.draft.rate
+
+    overlap = markers.draft.ticks(_OVERLAP_SECONDS)
+    ranges = []
+    for first, last in pairwise(_cheapest_path(prices)):
+        start, stop = int(bounds[first]), int(bounds[last])
+        core_donors = np.argsort(costs[first, last], kind="stable")[:CORE_DONORS]
+        core_known = ~np.logical_or.reduce(np.isinf(errors[core_donors]))
+        start -= _leading_true_count(core_known[:start][::-1][:overlap])
+        stop += _leading_true_count(core_known[stop:][:overlap])
+        ranges.append((start, stop))
+    return ranges
+
+
+def _visibility_changes(measured: Mask) -> Ints:
+    """The columns of `measured` (candidates, frames) on which a possible core donor appears or vanishes."""
+    if measured[:CORE_DONORS].all():
+        return np.empty(0, int)
+    # Once enough candidates are measured throughout, no looser one can be a core donor.
+    contenders = int(np.searchsorted(np.cumsum(measured.all(1)), CORE_DONORS)) + 1
+    changed = measured[:contenders, 1:] != measured[:contenders, :-1]
+    return np.flatnonzero(changed.any(0)) + 1
+
+
+def _error_sums(markers: MarkerSet, errors: Floats, bounds: Ints) -> Floats:
+    """(starts, stops, candidates): the sum of each candidate's errors between every two of the `bounds`."""
+    finite_errors = np.where(np.isinf(errors), _UNKNOWN_ERROR * markers.body_size, errors)
+    running = np.zeros((len(bounds), len(errors)))
+    running[1:] = np.add.reduceat(finite_errors, bounds[:-1], axis=1, dtype=float).cumsum(1).T
+    return running - running[:, None]
+
+
+def _cheapest_path(prices: Floats) -> list[int]:
+    """The rising indices from the first to the last whose steps have the least total of `prices[from, to]`.
+
+    By dynamic programming. scipy.sparse.csgraph could do it, but importing that took 0.47 s.
+    """
+    totals = np.zeros(len(prices))
+    previous = [0]
+    for stop in range(1, len(prices)):
+        by_start = totals[:stop] + prices[:stop, stop]
+        best_start = int(by_start.argmin())
+        previous.append(best_start)
+        totals[stop] = by_start[best_start]
+    path = [len(prices) - 1]
+    while path[-1] > 0:
+        path.append(previous[path[-1]])
+    return path[::-1]
+
+
+def _leading_true_count(flags: Mask) -> int:
+    return int(np.cumprod(flags).sum())

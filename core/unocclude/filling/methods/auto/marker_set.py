@@ -1,0 +1,41 @@
+"""One body's markers as arrays, with each marker's candidates for donors."""
+
+import numpy as np
+
+from unocclude.filling.methods.auto.draft import Draft
+from unocclude.filling.spacing import Spacing
+from unocclude.numerics.arrays import Ints
+
+# A marker whose distance varies by more than this share of the body's size is no donor.
+# Tuned by hand on samples hidden in public marker takes.
+_LOOSEST_DONOR = 0.2
+# `Spacing.looseness` adds this share of a pair's distance, to prefer near donors. It does not count toward that limit.
+_DISTANCE_PENALTY = 0.02
+
+
+class MarkerSet:
+    """One body's markers in the draft. A marker is given by its row in these arrays, not by its track.
+
+    `points` (markers, frames, 2 or 3) and `errors` (markers, frames) share their memory with the draft.
+    `candidates` holds for each marker the others that may be its donors, steadiest first.
+    """
+
+    def __init__(self, draft: Draft, pairs: Spacing) -> None:
+        self.draft = draft
+        self.pairs = pairs
+        self.body_size = draft.take.size
+        self.tracks = pairs.markers
+        self.row_of = {track: row for row, track in enumerate(self.tracks)}
+        self.points, self.errors = draft.stacked(self.tracks)
+        self.candidates = _donor_candidates(pairs, self.body_size)
+
+
+def _donor_candidates(pairs: Spacing, body_size: float) -> list[Ints]:
+    variation = pairs.looseness - _DISTANCE_PENALTY * np.nan_to_num(pairs.mean)
+    useful = variation < _LOOSEST_DONOR * body_size
+    # One point under two names adds nothing: neither to itself, nor as a second donor to another marker.
+    copies = pairs.copies(body_size)
+    repeats_earlier_marker = np.tril(copies, -1).any(1)
+    useful &= ~copies & ~repeats_earlier_marker
+    steadiest_first = np.argsort(pairs.looseness, axis=1, kind="stable")
+    return [others[useful[marker, others]] for marker, others in enumerate(steadiest_first)]
