@@ -1,3 +1,5 @@
+"""Auto on the demo walker: its errors against the classic methods', and how well it predicts them."""
+
 import numpy as np
 import pytest
 
@@ -7,8 +9,8 @@ from unocclude import Gap
 from unocclude.data.take import Kind, Track
 
 
-def best_peer(truth, gaps, peers=("linear", "spline")):
-    return min(mean_error(truth, gaps, peer) for peer in peers)
+def least_baseline_error(truth, gaps, methods=("linear", "spline")):
+    return min(mean_error(truth, gaps, method) for method in methods)
 
 
 @pytest.mark.parametrize(
@@ -21,44 +23,50 @@ def best_peer(truth, gaps, peers=("linear", "spline")):
     ],
     ids=["one marker", "a limb", "the ends", "six seconds"],
 )
-def test_markers_are_filled_closer_than_by_any_peer(gaps):
-    assert mean_error(walker(), gaps, "auto") < 0.8 * best_peer(walker(), gaps, ("linear", "spline", "rigid"))
+def test_markers_are_filled_closer_than_by_any_baseline(gaps):
+    baseline_error = least_baseline_error(walker(), gaps, ("linear", "spline", "rigid"))
+    assert mean_error(walker(), gaps, "auto") < 0.8 * baseline_error
 
 
 @pytest.mark.parametrize("markers", [True, False])
 def test_blackouts(markers):
     truth = walker(markers)
     gaps = [Gap(track.name, 250, 285) for track in truth.tracks]
-    assert mean_error(truth, gaps, "auto") < 0.6 * best_peer(truth, gaps)
+    assert mean_error(truth, gaps, "auto") < 0.6 * least_baseline_error(truth, gaps)
 
 
 @pytest.mark.parametrize("name", ["LeftLeg", "RightArm", "Hips", "Hips position"])
 def test_joints_and_the_roots_travel(name):
+    truth = walker(markers=False)
     gaps = [Gap(name, 200, 290), Gap(name, 420, 510)]
-    assert mean_error(walker(False), gaps, "auto") < 0.5 * best_peer(walker(False), gaps)
+    assert mean_error(truth, gaps, "auto") < 0.5 * least_baseline_error(truth, gaps)
 
 
 def test_donors_come_from_the_right_performer():
-    points, names = walker().points()[:600], [track.name for track in walker().tracks]
-    both = marker_take(
-        np.hstack([points, points[::-1] + 300]), 120, names=[f"{who}:{n}" for who in "AB" for n in names]
-    )
+    first = walker().points()[:600]
+    second = first[::-1] + 300
+    names = [f"{performer}:{track.name}" for performer in "AB" for track in walker().tracks]
+    both = marker_take(np.hstack([first, second]), 120, names=names)
     (fill,) = unocclude.fill(unocclude.mark(both, [Gap("B:LKNE", 280, 340)])).fills
     assert fill.note.startswith("from B:L")
     assert "A:" not in fill.note
 
 
 def test_2d_points():
-    flat, gaps = marker_take(walker().points()[:600, :, :2], 120), [Gap("M16", 200, 260), Gap("M9", 400, 460)]
-    assert mean_error(flat, gaps, "auto") < 0.3 * best_peer(flat, gaps)
+    flat = marker_take(walker().points()[:600, :, :2], 120)
+    gaps = [Gap("M16", 200, 260), Gap("M9", 400, 460)]
+    assert mean_error(flat, gaps, "auto") < 0.3 * least_baseline_error(flat, gaps)
 
 
 def test_scalar_series_of_any_rate_and_scale():
     rng = np.random.default_rng(0)
-    columns = np.sin(np.arange(800)[:, None] * [0.05, 0.083, 0.13]) @ rng.normal(size=(3, 8)) * np.logspace(-3, 4, 8)
+    waves = np.sin(np.arange(800)[:, None] * [0.05, 0.083, 0.13])
+    scales = np.logspace(-3, 4, 8)
+    columns = waves @ rng.normal(size=(3, 8)) * scales
     tracks = tuple(Track.measured(f"S{n}", Kind.SERIES, "V", column[:, None]) for n, column in enumerate(columns.T))
-    series, gaps = unocclude.Take(tracks, 1 / 300), [Gap("S2", 300, 380)]
-    assert mean_error(series, gaps, "auto") < 0.05 * best_peer(series, gaps)
+    series = unocclude.Take(tracks, rate=1 / 300)
+    gaps = [Gap("S2", 300, 380)]
+    assert mean_error(series, gaps, "auto") < 0.05 * least_baseline_error(series, gaps)
 
 
 def test_expected_errors_rank_the_gaps_and_match_the_truth():
@@ -73,7 +81,8 @@ def test_expected_errors_rank_the_gaps_and_match_the_truth():
 
 
 def test_a_marker_seen_only_briefly_is_not_claimed_to_be_sure():
-    truth, gap = walker().window(0, 300), Gap("LFIN", 3, 300)
+    truth = walker().window(0, 300)
+    gap = Gap("LFIN", 3, 300)
     take = unocclude.mark(truth, [gap])
     (fill,) = unocclude.fill(take).fills
     assert fill.expected_error > 0.2 * errors(unocclude.commit(take, [fill]), truth, gap).mean()
