@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.analysis.features import Poses
+from unocclude.analysis.poses import Poses
 from unocclude.analysis.segments import Segment
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.take import Take

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.analysis.features import Poses
+from unocclude.analysis.poses import Poses
 from unocclude.data.take import Take
 from unocclude.numerics.arrays import Floats, Ints, bridged, mean_present, spaced
 from unocclude.numerics.clustering import change_points, kernel_embedding, spectral_clusters, subspace_affinity

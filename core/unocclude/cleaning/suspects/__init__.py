@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from unocclude.cleaning.suspects.base import Suspect, visible
 from unocclude.cleaning.suspects.holds import holds
 from unocclude.cleaning.suspects.jumps import Jumps, excursions, wraps
-from unocclude.cleaning.suspects.signatures import Signatures, distorted_edges, swaps
+from unocclude.cleaning.suspects.marker_distances import Signatures, distorted_edges, swaps
+from unocclude.cleaning.suspects.suspect import Suspect, visible
 from unocclude.data.edits import mark, swap_edit
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.gaps import Gap

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from unocclude.cleaning.suspects.base import Suspect
+from unocclude.cleaning.suspects.suspect import Suspect
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Status, Take, Track
 from unocclude.data.vectors import to_vectors

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unocclude.cleaning.suspects.base import Suspect, spelled, visible
+from unocclude.cleaning.suspects.suspect import Suspect, spelled, visible
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take, Track
 from unocclude.data.vectors import to_vectors, turns_freely

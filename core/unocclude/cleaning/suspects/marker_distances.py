@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from unocclude.cleaning.suspects.base import Suspect, spelled, visible
 from unocclude.cleaning.suspects.jumps import Jumps
+from unocclude.cleaning.suspects.suspect import Suspect, spelled, visible
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
 from unocclude.numerics.arrays import Floats, Ints, length, mean_present, spaced
