@@ -1,6 +1,10 @@
-"""Tracks that stand still when they should not. Trackers that lose sight hold the last value, or write zeros."""
+"""Detects tracks that stand still when they should not. A tracker that loses sight holds its value, or writes zeros.
+
+A step is the distance between consecutive samples: `steps[i]` leads from frame i to frame i + 1.
+"""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,74 +12,133 @@ from unocclude.cleaning.suspects.suspect import Suspect
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Status, Take, Track
 from unocclude.data.vectors import to_vectors
-from unocclude.numerics.arrays import Floats, length, runs
+from unocclude.numerics.arrays import Floats, length, present, runs
 
-_LOOK_SECONDS = 0.05  # how far beside a still stretch the track's pace is judged
-_JUMP = 2.0  # a step this many times the pace beside it is a jump
-_HOLD_SECONDS = 0.02  # shorter repeats are a converter's doubled frames
-_CHANCE = 1e-6
+# All numbers in this file are set by hand.
+_MIN_HOLD_SECONDS = 0.02  # shorter repeats are a converter's doubled frames
+_MIN_HOLD_STEPS = 2  # the same limit at low rates
+_MIN_MOVING_STEPS = 4  # with fewer steps that are not zero, a track is taken to rest
+_ROUNDING_FACTOR = 3  # steps of up to this many times the smallest one may be the rounding of the file's numbers
+
+# Markers.
+_MARKER_CONTEXT_SECONDS = 0.5  # how much motion is examined on either side of a still span
+_MIN_MARKER_CONTEXT_STEPS = 10  # the same at low rates
+_MAX_CHANCE = 1e-6  # a run of equal samples that is likelier than this is put down to rounding
+
+# Joints.
+_JOINT_CONTEXT_SECONDS = 0.05  # how much motion is examined on either side of a still span
+_MIN_JOINT_CONTEXT_STEPS = 3  # the same at low rates
+_MIN_JUMP = 0.004  # quaternion distance (about half a degree), or share of the performer's size
+_JUMP_FACTOR = 2.0  # a jump is over this many times the largest step beyond it
+_ABRUPT_STOP_SHARE = 0.4  # a stop is abrupt if its last step is over this share of the largest one before it,
+_ABRUPT_STOP_SPEED = 60  # and the joint moved by over this many of the smallest jumps a second
 
 
-def holds(take: Take, track: Track, strictness: float) -> Iterator[Suspect]:
-    """Tracks that rest, or never move, have none."""
+class _Boundary(NamedTuple):
+    """The motion at one end of a still span."""
+
+    step: float  # across the boundary
+    largest_step_beyond: float  # among the next few, away from the span
+
+    def is_jump(self, min_jump: float) -> bool:
+        """Whether the joint moves beyond the boundary, but much faster across it."""
+        return self.largest_step_beyond > 0 and self.step > max(min_jump, _JUMP_FACTOR * self.largest_step_beyond)
+
+
+def find_holds(take: Take, track: Track, strictness: float) -> Iterator[Suspect]:
+    """The track's frozen and zeroed spans. Scalar series have none, and nor do tracks that rest or never move."""
     if track.kind is Kind.MARKER:
-        return _of_marker(take, track, strictness)
-    return iter(()) if track.kind is Kind.SERIES else _of_joint(take, track, strictness)
+        yield from _marker_holds(take, track, strictness)
+    elif track.kind is not Kind.SERIES:
+        yield from _joint_holds(take, track, strictness)
 
 
-def _of_marker(take: Take, track: Track, strictness: float) -> Iterator[Suspect]:
-    """A measured marker always trembles, so a long run of equal samples is no chance, unless its numbers are coarse."""
-    steps, reach = length(np.diff(track.values, axis=0)), max(10, round(0.5 * take.rate))
-    still = steps == 0
-    for start, stop in runs(still):
-        if stop - start >= max(2, _HOLD_SECONDS * take.rate) and track.status[start + 1] != Status.FILLED:
-            beside = np.r_[steps[max(0, start - reach) : start], steps[stop : stop + reach]]
-            moving, edges = beside[beside > 0], np.r_[steps[max(0, start - 1) : start], steps[stop : stop + 1]]
-            by_chance = (((beside == 0).sum() + 1) / ((beside >= 0).sum() + 2)) ** (stop - start)
-            if len(moving) >= 4 and by_chance < _CHANCE**strictness and (edges > 3 * moving.min()).any():
-                yield Suspect("frozen", Gap(track.name, start + 1, stop + 1), "stands exactly still")
+def _is_long_enough(step_count: int, rate: float) -> bool:
+    return step_count >= max(_MIN_HOLD_STEPS, _MIN_HOLD_SECONDS * rate)
 
 
-def _of_joint(take: Take, track: Track, strictness: float) -> Iterator[Suspect]:
-    first = int(take.has_calibration_frame)
-    values = np.where(track.status[:, None] != Status.FILLED, track.values, np.nan)[first:]
-    steps = np.where(np.isnan(np.diff(values[:, 0])), np.nan, length(np.diff(to_vectors(track)[first:], axis=0)))
-    moving = steps[steps > 0]
-    if len(moving) < 4:
+def _marker_holds(take: Take, track: Track, strictness: float) -> Iterator[Suspect]:
+    """A measured marker always has noise, so a long run of equal samples is a fault, unless rounding explains it."""
+    steps = length(np.diff(track.values, axis=0))
+    context = max(_MIN_MARKER_CONTEXT_STEPS, round(_MARKER_CONTEXT_SECONDS * take.rate))
+    for start, stop in runs(steps == 0):
+        if not _is_long_enough(stop - start, take.rate) or track.status[start + 1] == Status.FILLED:
+            continue
+        nearby_steps = _steps_beside(steps, start, stop, context)
+        moving_steps = nearby_steps[nearby_steps > 0]
+        if len(moving_steps) < _MIN_MOVING_STEPS:
+            continue
+        is_unlikely = _chance_of_zero_step(nearby_steps) ** (stop - start) < _MAX_CHANCE**strictness
+        is_abrupt = (_steps_beside(steps, start, stop, 1) > _ROUNDING_FACTOR * moving_steps.min()).any()
+        if is_unlikely and is_abrupt:
+            yield Suspect("frozen", Gap(track.name, start + 1, stop + 1), "stands exactly still")
+
+
+def _steps_beside(steps: Floats, start: int, stop: int, count: int) -> Floats:
+    """Up to `count` steps on either side of `steps[start:stop]`."""
+    return np.concatenate([steps[max(0, start - count) : start], steps[stop : stop + count]])
+
+
+def _chance_of_zero_step(steps: Floats) -> float:
+    """Estimated from the steps that are not NaN, by Laplace's rule of succession."""
+    zero_count = (steps == 0).sum()
+    known_count = (~np.isnan(steps)).sum()
+    return float((zero_count + 1) / (known_count + 2))
+
+
+def _joint_holds(take: Take, track: Track, strictness: float) -> Iterator[Suspect]:
+    """A solved joint may rest exactly, so only a still span with an abrupt boundary is a fault."""
+    first_frame = int(take.has_calibration_frame)  # the arrays below start at this frame
+    values = np.where(track.status[:, None] != Status.FILLED, track.values, np.nan)[first_frame:]
+    is_captured = present(values)
+    steps = length(np.diff(to_vectors(track)[first_frame:], axis=0))
+    steps[~(is_captured[:-1] & is_captured[1:])] = np.nan
+    moving_steps = steps[steps > 0]
+    if len(moving_steps) < _MIN_MOVING_STEPS:
         return
-    # About half a degree: smaller jumps are rounding, and would not show.
-    least = max(3 * float(moving.min()), 0.004 * strictness * (1.0 if track.kind is Kind.ROTATION else take.size))
-    look = max(3, round(_LOOK_SECONDS * take.rate))
-    zero = (values == 0).all(1)
-    for start, stop in runs(zero):
-        sides = [side for side in _abrupt(steps, start, stop, look) if side]
-        if first + stop > 1 and sides and all(step > max(least, _JUMP * pace) and pace > 0 for step, pace in sides):
-            yield Suspect("zeroed", Gap(track.name, first + start, first + stop), "drops to zero while moving")
-    for start, stop in runs((steps == 0) & ~zero[1:]):
-        entering, leaving = _abrupt(steps, start, stop + 1, look)
-        if stop - start >= max(2, _HOLD_SECONDS * take.rate) and _is_hold(entering, leaving, least, take.rate):
-            yield Suspect(
-                "frozen", Gap(track.name, first + start + 1, first + stop + 1), "holds its value while moving"
-            )
+    scale = 1.0 if track.kind is Kind.ROTATION else take.size
+    min_jump = max(_ROUNDING_FACTOR * float(moving_steps.min()), _MIN_JUMP * strictness * scale)
+    context = max(_MIN_JOINT_CONTEXT_STEPS, round(_JOINT_CONTEXT_SECONDS * take.rate))
+
+    is_zero = (values == 0).all(axis=1)
+    for start, stop in runs(is_zero):
+        span = Gap(track.name, start, stop).shifted(first_frame)
+        if span.stop == 1:  # frame 0 alone may be a rest pose
+            continue
+        boundaries = [boundary for boundary in _boundaries(steps, start, stop, context) if boundary is not None]
+        if boundaries and all(boundary.is_jump(min_jump) for boundary in boundaries):
+            yield Suspect("zeroed", span, "drops to zero while moving")
+
+    for start, stop in runs((steps == 0) & ~is_zero[1:]):
+        if not _is_long_enough(stop - start, take.rate):
+            continue
+        before, after = _boundaries(steps, start, stop + 1, context)
+        if _is_lost_tracking(before, after, min_jump, take.rate):
+            span = Gap(track.name, start + 1, stop + 1).shifted(first_frame)
+            yield Suspect("frozen", span, "holds its value while moving")
 
 
-_Side = tuple[float, float] | None
+def _boundaries(steps: Floats, start: int, stop: int, context: int) -> tuple[_Boundary | None, _Boundary | None]:
+    """Before and after frames `start` to `stop`, judged on `context` steps beyond. None where samples are missing."""
+    steps_before = steps[max(0, start - context - 1) : start]
+    steps_after = steps[stop - 1 : stop + context]
+    return _boundary(steps_before[::-1]), _boundary(steps_after)
 
 
-def _abrupt(steps: Floats, start: int, stop: int, look: int) -> tuple[_Side, _Side]:
-    """For each side of frames `start` to `stop`: the step across the edge, and the largest step beyond it."""
-
-    def side(outward: Floats) -> _Side:
-        beyond = outward[1:][~np.isnan(outward[1:])]
-        return (float(outward[0]), float(beyond.max())) if len(beyond) and not np.isnan(outward[0]) else None
-
-    return side(steps[max(0, start - look - 1) : start][::-1]), side(steps[stop - 1 : stop + look])
+def _boundary(outward_steps: Floats) -> _Boundary | None:
+    beyond = outward_steps[1:]
+    if np.isnan(beyond).all() or np.isnan(outward_steps[0]):
+        return None
+    return _Boundary(float(outward_steps[0]), float(np.nanmax(beyond)))
 
 
-def _is_hold(entering: _Side, leaving: _Side, least: float, rate: float) -> bool:
-    """Lost tracking stops a joint dead, and it jumps to catch up. A joint at rest or at its limit moves off gently."""
-    if entering is None or entering[1] == 0:
+def _is_lost_tracking(before: _Boundary | None, after: _Boundary | None, min_jump: float, rate: float) -> bool:
+    """After lost tracking a joint jumps to catch up. A joint that was at rest or at its limit moves off gently."""
+    if before is None or before.largest_step_beyond == 0:
         return False
-    if leaving is None:  # held to the end: only a stop at full speed tells
-        return entering[0] > 0.4 * entering[1] and entering[1] * rate > 60 * least
-    return leaving[0] > max(least, _JUMP * leaving[1]) and leaving[1] > 0
+    if after is not None:
+        return after.is_jump(min_jump)
+    # Held until a gap or the take's end: the only evidence is a stop at full speed.
+    stops_abruptly = before.step > _ABRUPT_STOP_SHARE * before.largest_step_beyond
+    was_fast = before.largest_step_beyond * rate > _ABRUPT_STOP_SPEED * min_jump
+    return stops_abruptly and was_fast

@@ -1,18 +1,26 @@
-"""A stretch that is present but looks wrong."""
+"""What the detectors return: a span of samples that are present but look wrong."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.cleaning.suspects.thresholds import WRAP_DEGREES
 from unocclude.data.gaps import Gap
-from unocclude.data.take import Kind, Status, Take, Track
-
-_WRAP_DEGREES = 300  # a step this large is a wrap by 360 degrees, whatever the joint really turned in that frame
+from unocclude.data.take import Status, Take
 
 
 @dataclass(frozen=True)
 class Suspect:
-    """`kind` is spike, frozen, swap, edge, zeroed, pop, flip, wrap or calibration. A swap has a `partner` track."""
+    """The samples in `gap` look wrong, and `reason` tells the user why.
+
+    `kind` is spike, frozen, swap, edge, zeroed, pop, flip, wrap or calibration. Only a swap has a `partner`, the name
+    of the other track.
+
+    >>> swap = Suspect("swap", Gap("LWRA", 30, 50), "LWRA and LWRB have each other's labels", partner="LWRB")
+    >>> swap.spans
+    [Gap(track='LWRA', start=30, stop=50), Gap(track='LWRB', start=30, stop=50)]
+    """
 
     kind: str
     gap: Gap
@@ -25,24 +33,27 @@ class Suspect:
 
     @property
     def spans(self) -> list[Gap]:
+        """The suspect frames on each of `tracks`."""
         return [self.gap._replace(track=track) for track in self.tracks]
 
     @property
     def is_cut_out(self) -> bool:
-        """Whether its remedy makes a gap of it. The other kinds are put right by giving their samples new values."""
+        """Whether its remedy makes a gap of it. The other kinds are mended by giving their samples new values."""
         return self.kind not in ("swap", "wrap", "calibration")
 
     def still_holds(self, take: Take) -> bool:
-        """Whether it is still there in this later state of its take: not cut out, filled or put right since."""
+        """Whether it is still there in this later state of its take: not cut out, filled or mended since."""
         if self.gap.stop > take.frames:
             return False
         statuses = np.concatenate([take[span.track].status[span.frames] for span in self.spans])
         if not self.is_cut_out and Status.EDITED in statuses:
             return False
-        if self.kind == "wrap":  # unwrapping may have moved the frames before it instead
+        if self.kind == "wrap":  # unwrapping may have edited the frames before it instead
             angles = take[self.gap.track].values[self.gap.start - 1 : self.gap.stop]
-            return bool(abs(np.diff(angles, axis=0)).max() > _WRAP_DEGREES)
-        return bool(self.partner) or bool(np.isin(statuses, (Status.MEASURED, Status.EDITED)).all())
+            return bool(abs(np.diff(angles, axis=0)).max() > WRAP_DEGREES)
+        if self.partner:  # a swap may span gaps and fills
+            return True
+        return bool(np.isin(statuses, (Status.MEASURED, Status.EDITED)).all())
 
     def as_json(self) -> dict[str, object]:
         return {
@@ -54,11 +65,8 @@ class Suspect:
         }
 
 
-def visible(take: Take, track: Track) -> float:
-    """The smallest fault worth a word, between vectors of `to_vectors`: about 8 mm on a person, or 5 degrees."""
-    return {Kind.ROTATION: 0.045, Kind.SERIES: 0.1 * track.spread}.get(track.kind, 0.005 * take.size)
+class UnconfirmedSuspect(NamedTuple):
+    """A suspect that could also be real, abrupt motion."""
 
-
-def spelled(take: Take, track: Track, size: float) -> str:
-    """A distance between such vectors, in the user's unit."""
-    return f"{114.6 * size:.0f}°" if track.kind is Kind.ROTATION else f"{size:.3g} {take.unit_of(track.name)}".rstrip()
+    suspect: Suspect
+    severity: float  # the size of the fault divided by the threshold that it exceeded

@@ -1,0 +1,73 @@
+"""Tells faults from real, abrupt motion such as a heel strike.
+
+A borderline suspect is hidden and filled by Auto. It is kept only if Auto's prediction also disagrees with it.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from unocclude.cleaning.suspects.suspect import Suspect, UnconfirmedSuspect
+from unocclude.cleaning.suspects.thresholds import min_fault_size, to_user_unit
+from unocclude.data.edits import mark
+from unocclude.data.fills import Fill
+from unocclude.data.gaps import Gap
+from unocclude.data.take import Take
+from unocclude.data.vectors import true_error
+from unocclude.filling.methods import METHODS
+from unocclude.filling.runner import run_method
+from unocclude.numerics.progress import Progress
+
+# When a suspect is confirmed. Set by hand.
+_CERTAIN_SEVERITY = 3.0  # from this severity on, it is kept without a prediction
+_MIN_DISAGREEMENT = 0.5  # otherwise the prediction must differ by this share of the smallest fault worth reporting,
+_EXPECTED_ERROR_FACTOR = 3  # and by this many times its expected error
+
+# How many suspects Auto predicts. Set by hand, so that checking a take costs less than filling a tenth of it, which
+# benchmarks/check.py measures.
+_BASE_PREDICTIONS = 4  # in a take of any size
+_SAMPLES_PER_PREDICTION = 2000  # one more for so many samples
+_MAX_PREDICTIONS = 200
+
+
+def without_overlaps(unconfirmed: Sequence[UnconfirmedSuspect], certain: Sequence[Suspect]) -> list[UnconfirmedSuspect]:
+    """The `unconfirmed`, less those that overlap an earlier one of them, or a frozen or zeroed span in `certain`."""
+    spans_by_track: defaultdict[str, list[Gap]] = defaultdict(list)
+    for suspect in certain:
+        if suspect.kind in ("frozen", "zeroed"):
+            spans_by_track[suspect.gap.track].append(suspect.gap)
+    kept = []
+    for candidate in unconfirmed:
+        span = candidate.suspect.gap
+        if not any(span.overlaps(other) for other in spans_by_track[span.track]):
+            spans_by_track[span.track].append(span)
+            kept.append(candidate)
+    return kept
+
+
+def confirm(
+    take: Take, unconfirmed: Sequence[UnconfirmedSuspect], strictness: float, progress: Progress
+) -> list[Suspect]:
+    """The suspects that are severe, or that Auto's prediction disagrees with.
+
+    Where there are too many borderline ones to predict, the mildest are dropped.
+    """
+    confirmed = [suspect for suspect, severity in unconfirmed if severity >= _CERTAIN_SEVERITY]
+    borderline = [candidate for candidate in unconfirmed if candidate.severity < _CERTAIN_SEVERITY]
+    borderline.sort(key=lambda candidate: -candidate.severity)
+
+    sample_count = take.frames * len(take.tracks)
+    prediction_count = min(_MAX_PREDICTIONS, _BASE_PREDICTIONS + sample_count // _SAMPLES_PER_PREDICTION)
+    suspect_by_span = {suspect.gap: suspect for suspect, _ in borderline[:prediction_count]}
+    spans = list(suspect_by_span)
+    for prediction in run_method(METHODS["auto"], mark(take, spans), spans, {}, progress).fills:
+        if _disagrees(take, prediction, strictness):
+            confirmed.append(suspect_by_span[prediction.gap])
+    return confirmed
+
+
+def _disagrees(take: Take, prediction: Fill, strictness: float) -> bool:
+    """Whether the take's samples lie further from the prediction than its own uncertainty explains."""
+    track = take[prediction.gap.track]
+    min_difference = to_user_unit(track, _MIN_DISAGREEMENT * min_fault_size(take, track))
+    uncertainty = _EXPECTED_ERROR_FACTOR * (prediction.expected_error or 0)
+    return true_error(take, prediction) > strictness * max(min_difference, uncertainty)
