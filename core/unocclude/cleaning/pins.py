@@ -9,22 +9,31 @@ from unocclude.data.take import Take
 from unocclude.filling.method import edge_frames
 from unocclude.numerics.arrays import frozen
 
-_BY_HAND = "pinned by hand"
+_PINNED_NOTE = "pinned by hand"
 
 
 def pinned(take: Take, fill: Fill, frame: int, channel: int, value: float) -> Fill:
-    """The fill bent through this key, as little as it can be, without leaving its edges or its other keys.
+    """The fill, bent so that `channel` has `value` on this frame of the take.
 
-    The path is then the user's, so the method's expected error no longer holds for it.
+    A cubic spline is added, which is zero at the channel's other pins, and zero and flat at the gap's edges. The path
+    is then the user's, so the method's expected error is dropped.
     """
     from scipy.interpolate import CubicSpline
 
     gap = fill.gap
-    sides = edge_frames(take, gap)
-    knots = sorted({frame, *sides, *(at for at, own in fill.pins if own == channel)})
-    lift = [(value - fill.values[frame - gap.start, channel]) * (knot == frame) for knot in knots]
-    frames, values = np.clip(np.arange(gap.start, gap.stop), knots[0], knots[-1]), fill.values.copy()
-    values[:, channel] += CubicSpline(knots, lift, bc_type="clamped")(frames)
-    note = fill.note if fill.pins else ", ".join(filter(None, (fill.note, _BY_HAND)))
-    pins = tuple(dict.fromkeys((*fill.pins, (frame, channel))))
+    pinned_frames = [pin_frame for pin_frame, pin_channel in fill.pins if pin_channel == channel]
+    knots = sorted({frame, *pinned_frames, *edge_frames(take, gap)})
+    shift = value - fill.values[frame - gap.start, channel]
+    correction = CubicSpline(knots, [shift if knot == frame else 0.0 for knot in knots], bc_type="clamped")
+
+    # A gap at an end of the take has no edge there. Beyond the outermost knot, the correction stays constant.
+    frames = np.clip(np.arange(gap.start, gap.stop), knots[0], knots[-1])
+    values = fill.values.copy()
+    values[:, channel] += correction(frames)
+
+    note = fill.note
+    if not fill.pins:
+        note = f"{note}, {_PINNED_NOTE}" if note else _PINNED_NOTE
+    pin = (frame, channel)
+    pins = fill.pins if pin in fill.pins else (*fill.pins, pin)
     return replace(fill, values=frozen(values), note=note, errors=None, pins=pins)

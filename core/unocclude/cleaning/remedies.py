@@ -1,4 +1,4 @@
-"""The edit that mends a suspect."""
+"""The edits that mend suspects."""
 
 from collections.abc import Sequence
 
@@ -14,36 +14,69 @@ from unocclude.filling.runner import run_method
 from unocclude.numerics.arrays import runs
 from unocclude.numerics.progress import Progress
 
-_NAMES = {"swap": "Swap back", "edge": "Trim the edge", "wrap": "Unwrap", "calibration": "Replace by the next frame"}
-
-
-def remedy_name(suspect: Suspect) -> str:
-    return _NAMES.get(suspect.kind, "Cut and refill")
+# By kind of suspect. Every other kind is cut out and filled again.
+_REMEDIES_WITHOUT_REFILL = {
+    "swap": "Swap back",
+    "edge": "Trim the edge",
+    "wrap": "Unwrap",
+    "calibration": "Replace by the next frame",
+}
+_ROUNDING_DEGREES = 1  # unwrapping changes an angle by whole turns, so a smaller change than this is none
 
 
 def faults(suspects: Sequence[Suspect]) -> list[Suspect]:
-    """What Fix all mends. A calibration pose is there on purpose."""
+    """The suspects that Fix all mends: all but a calibration pose, which is there on purpose.
+
+    >>> suspects = [Suspect("calibration", Gap("Hips", 0, 1), ""), Suspect("pop", Gap("Head", 50, 52), "")]
+    >>> [suspect.kind for suspect in faults(suspects)]
+    ['pop']
+    """
     return [suspect for suspect in suspects if suspect.kind != "calibration"]
 
 
 def cut_out(take: Take, suspects: Sequence[Suspect]) -> tuple[Take, list[Gap]]:
-    """The take with swaps and wraps put right and all other suspects missing; and the spans to fill again."""
-    mended = swap_edit(take, [(each.gap, each.partner) for each in suspects if each.partner]).apply(take)
-    if any(each.kind == "calibration" for each in suspects):
-        firsts = [(Gap(track.name, 0, 1), track.held[1:2]) for track in mended.tracks]
-        mended = overwrite_edit(mended, "", firsts).apply(mended)
-    mended = mark(mended, [each.gap for each in suspects if each.is_cut_out])
-    for name in dict.fromkeys(each.gap.track for each in suspects if each.kind == "wrap"):
-        track, values = mended[name], mended[name].values.copy()
-        values[track.seen] = np.unwrap(values[track.seen], period=360, axis=0)
-        moved = [Gap(name, start, stop) for start, stop in runs(abs(values - track.values).max(1) > 1)]
-        mended = overwrite_edit(mended, "", [(span, values[span.frames]) for span in moved]).apply(mended)
-    return mended, [each.gap for each in suspects if each.kind not in _NAMES]
+    """Applies the remedies, up to the filling. Returns the take, and the gaps in it that are to be filled again.
+
+    Swaps, wraps and a calibration pose get new values. All other suspects become missing.
+    """
+    swaps = [(suspect.gap, suspect.partner) for suspect in suspects if suspect.partner]
+    mended = swap_edit(take, swaps).apply(take)
+    if any(suspect.kind == "calibration" for suspect in suspects):
+        mended = _replace_first_frame(mended)
+    mended = mark(mended, [suspect.gap for suspect in suspects if suspect.is_cut_out])
+    wrapped_tracks = dict.fromkeys(suspect.gap.track for suspect in suspects if suspect.kind == "wrap")
+    for name in wrapped_tracks:
+        mended = _unwrap(mended, name)
+    gaps_to_refill = [suspect.gap for suspect in suspects if suspect.kind not in _REMEDIES_WITHOUT_REFILL]
+    return mended, gaps_to_refill
 
 
 def mend_edit(take: Take, suspects: Sequence[Suspect], progress: Progress) -> Edit:
-    """One edit for all of them. What is cut out is filled again by Auto."""
-    mended, cut = cut_out(take, suspects)
-    mended = commit(mended, run_method(METHODS["auto"], mended, cut, {}, progress).fills)
-    one = f"{remedy_name(suspects[0])}: {' and '.join(suspects[0].tracks)}" if suspects else ""
-    return difference_edit(take, mended, one if len(suspects) == 1 else f"Fix {counted(len(suspects), 'suspect')}")
+    """One edit that mends all these suspects. Auto does the filling."""
+    mended, gaps_to_refill = cut_out(take, suspects)
+    fills = run_method(METHODS["auto"], mended, gaps_to_refill, {}, progress).fills
+    return difference_edit(take, commit(mended, fills), _edit_title(suspects))
+
+
+def _replace_first_frame(take: Take) -> Take:
+    """The take with frame 1's pose in frame 0."""
+    changes = [(Gap(track.name, 0, 1), track.held[1:2]) for track in take.tracks]
+    return overwrite_edit(take, "", changes).apply(take)
+
+
+def _unwrap(take: Take, name: str) -> Take:
+    """The take with this track's Euler angles made continuous. Only the frames that change count as edited."""
+    track = take[name]
+    angles = track.values.copy()
+    angles[track.seen] = np.unwrap(angles[track.seen], period=360, axis=0)
+    is_changed = abs(angles - track.values).max(axis=1) > _ROUNDING_DEGREES
+    changes = [(Gap(name, start, stop), angles[start:stop]) for start, stop in runs(is_changed)]
+    return overwrite_edit(take, "", changes).apply(take)
+
+
+def _edit_title(suspects: Sequence[Suspect]) -> str:
+    if len(suspects) != 1:
+        return f"Fix {counted(len(suspects), 'suspect')}"
+    (suspect,) = suspects
+    remedy = _REMEDIES_WITHOUT_REFILL.get(suspect.kind, "Cut and refill")
+    return f"{remedy}: {' and '.join(suspect.tracks)}"

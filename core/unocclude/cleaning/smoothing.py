@@ -1,4 +1,4 @@
-"""Changes that the user directs: smoothing a range, and pinning a fill."""
+"""Smooths the spans that the user selects with a low-pass filter."""
 
 from collections.abc import Sequence
 
@@ -11,20 +11,32 @@ from unocclude.filling.method import around
 from unocclude.numerics.arrays import present, runs
 from unocclude.numerics.progress import Progress
 
+_FILTER_ORDER = 2  # run both ways, this is the fourth-order zero-lag filter that is customary in biomechanics
+_SETTLING_PERIODS = 3  # periods of the cut-off that are filtered beyond a span, for transients to die. Set by hand
+
 
 def smooth_edit(take: Take, spans: Sequence[Gap], cutoff: float, progress: Progress) -> Edit:
-    """A second-order Butterworth low-pass, run forwards and backwards, that fades in at each span's edges."""
+    """The edit that filters these spans with a Butterworth low-pass at `cutoff` Hz, run forwards and backwards.
+
+    The change fades in at each span's edges. The samples between two gaps are filtered by themselves.
+    """
     from scipy.signal import butter, sosfiltfilt
 
     if not 0 < cutoff < take.rate / 2:
         raise UnoccludeError(f"the cut-off must lie between 0 and {take.rate / 2:g} Hz, not {cutoff:g}")
-    sections, first, changes = butter(2, cutoff, fs=take.rate, output="sos"), int(take.has_calibration_frame), []
-    for span in progress.each([span._replace(start=max(first, span.start)) for span in spans if span.stop > first]):
-        window = around(take, span, 3 / cutoff)[0]
-        window = slice(max(first, window.start), window.stop)
+    sections = butter(_FILTER_ORDER, cutoff, fs=take.rate, output="sos")
+    settling_frames = round(_SETTLING_PERIODS * take.rate / cutoff)
+    first_frame = int(take.has_calibration_frame)
+    spans = [span._replace(start=max(first_frame, span.start)) for span in spans if span.stop > first_frame]
+
+    changes = []
+    for span in progress.each(spans):
+        window, _ = around(take, span, _SETTLING_PERIODS / cutoff)
+        window = slice(max(first_frame, window.start), window.stop)
         vectors = to_vectors(take[span.track], window).copy()
         for start, stop in runs(present(vectors)):
-            reach = min(stop - start - 1, round(3 * take.rate / cutoff))
-            vectors[start:stop] = sosfiltfilt(sections, vectors[start:stop], axis=0, padlen=reach)
-        changes.append((span, blend_in(take, span, vectors[span.shifted(-window.start).frames])))
+            padding = min(stop - start - 1, settling_frames)
+            vectors[start:stop] = sosfiltfilt(sections, vectors[start:stop], axis=0, padlen=padding)
+        span_in_window = span.shifted(-window.start)
+        changes.append((span, blend_in(take, span, vectors[span_in_window.frames])))
     return overwrite_edit(take, "Smooth", changes)
