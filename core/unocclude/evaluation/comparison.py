@@ -1,11 +1,11 @@
-"""Methods side by side: each one's fills, scored gap by gap, and the table that ranks them."""
+"""Compares methods: scores each one's fills gap by gap, and sums the scores up as rows of a table."""
 
 from __future__ import annotations
 
 import threading
 import time
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -23,6 +23,8 @@ from unocclude.filling.method import Method
 from unocclude.filling.runner import run_method
 from unocclude.numerics.progress import Progress
 
+_CANCEL_POLL_SECONDS = 0.05  # how often a thread that waits for another's trial plan checks for Cancel
+
 
 @dataclass(frozen=True)
 class MethodChoice:
@@ -33,10 +35,12 @@ class MethodChoice:
 
     @property
     def title(self) -> str:
-        spelled = (",".join(value) if isinstance(value, tuple) else value for value in self.options.values())
-        return " ".join(
-            [self.method.title, *(f"{name}={value}" for name, value in zip(self.options, spelled, strict=True))]
-        )
+        """The method's title, followed by `name=value` for each option."""
+        words = [self.method.title]
+        for name, value in self.options.items():
+            text = ",".join(value) if isinstance(value, tuple) else value
+            words.append(f"{name}={text}")
+        return " ".join(words)
 
     def fill(self, take: Take, gaps: Sequence[Gap], progress: Progress) -> FillResult:
         return run_method(self.method, take, gaps, self.options, progress)
@@ -44,105 +48,161 @@ class MethodChoice:
 
 @dataclass(frozen=True)
 class Score:
-    """Of one fill, or the mean of several. None is unknown."""
+    """The figures of one fill, or their means over several. None is unknown."""
 
-    error: float | None = None
-    stretch: float | None = None
-    roughness: float | None = None
+    error: float | None = None  # the true or the trial error, in the take's units or in degrees
+    stretch: float | None = None  # see `bone_stretch`
+    roughness: float | None = None  # see `seam_roughness`
 
 
 class Comparison:
-    """The gaps that methods are compared on. With `hide`, they are measured stretches, and errors are the true ones."""
+    """A take and the gaps that methods are compared on. Several threads may use it at once.
+
+    Errors are estimated by trials. With `hide`, `gaps` are measured spans, which are hidden from the methods, and the
+    errors are the true ones.
+    """
 
     def __init__(self, take: Take, gaps: Sequence[Gap], *, hide: bool = False) -> None:
-        self.gaps, self._truth = list(gaps), take if hide else None
+        self.gaps = list(gaps)
         self.take = mark(take, gaps) if hide else take
-        self._rounds: list[list[Trial]] | None = None
-        self._planning = threading.Lock()
+        self._truth = take if hide else None
+        self._trial_rounds: list[list[Trial]] | None = None
+        self._planning_lock = threading.Lock()
 
     def fill(self, choice: MethodChoice, gaps: Sequence[Gap], progress: Progress) -> tuple[FillResult, float]:
         """The fills, and the seconds of processor time that they took, which other threads do not inflate."""
-        began = time.thread_time()
-        return choice.fill(self.take, gaps, progress), time.thread_time() - began
+        start_time = time.thread_time()
+        result = choice.fill(self.take, gaps, progress)
+        return result, time.thread_time() - start_time
 
     def score(self, choice: MethodChoice, fills: Sequence[Fill], progress: Progress) -> dict[Gap, Score]:
-        if self._truth or not fills:
-            errors = {fill.gap: true_error(self._truth, fill) for fill in fills if self._truth}
-        else:
-            errors = trial_errors(self.take, self._trials(progress.part(0, 0.1)), choice.fill, progress.part(0.1, 0.95))
+        """The scores of these fills, which `choice` made. It is run again on the trials."""
+        errors = self._errors(choice, fills, progress)
         filled = commit(self.take, fills)
-        return {
-            fill.gap: Score(
-                errors.get(fill.gap),
-                bone_stretch(filled, fill, closest(self.take, filled.index(fill.gap.track))),
-                seam_roughness(filled, fill),
+        scores = {}
+        for fill in progress.part(0.95, 1).each(fills):
+            neighbours = closest(self.take, filled.index(fill.gap.track))
+            scores[fill.gap] = Score(
+                error=errors.get(fill.gap),
+                stretch=bone_stretch(filled, fill, neighbours),
+                roughness=seam_roughness(filled, fill),
             )
-            for fill in progress.part(0.95, 1).each(fills)
-        }
+        return scores
 
-    def _trials(self, progress: Progress) -> list[list[Trial]]:
-        """Planned once, so that every method faces the same."""
-        while not self._planning.acquire(timeout=0.05):
+    def _errors(self, choice: MethodChoice, fills: Sequence[Fill], progress: Progress) -> dict[Gap, float]:
+        if not fills:
+            return {}
+        if self._truth is not None:
+            return {fill.gap: true_error(self._truth, fill) for fill in fills}
+        rounds = self._planned_trials(progress.part(0, 0.1))
+        return trial_errors(self.take, rounds, choice.fill, progress.part(0.1, 0.95))
+
+    def _planned_trials(self, progress: Progress) -> list[list[Trial]]:
+        """The rounds of trials. They are planned once, so that every method faces the same ones."""
+        while not self._planning_lock.acquire(timeout=_CANCEL_POLL_SECONDS):
             progress.check()
         try:
-            if self._rounds is None:
-                self._rounds = plan_trials(self.take, self.gaps, progress)
-            return self._rounds
+            if self._trial_rounds is None:
+                self._trial_rounds = plan_trials(self.take, self.gaps, progress)
+            return self._trial_rounds
         finally:
-            self._planning.release()
+            self._planning_lock.release()
 
 
 @dataclass(frozen=True)
 class MethodScore:
-    """A row of the table."""
+    """One method's results over all compared gaps: a row of the table."""
 
     score: Score
-    unit: str
-    filled: int
-    seconds: float
+    unit: str  # of the score's error
+    filled: int  # how many of the gaps it filled
+    seconds: float  # how long that took
 
     @classmethod
     def of(cls, take: Take, gaps: Iterable[Gap], scores: Mapping[Gap, Score], seconds: float) -> MethodScore:
-        """Means weighted by length. Degrees and lengths do not add, so errors count for the commoner unit alone."""
+        """The means of `scores`, weighted by each gap's length.
+
+        Degrees and lengths cannot be averaged together, so only the gaps with the commonest unit count.
+        """
         gaps = list(gaps)
-        unit = Counter(take.unit_of(gap.track) for gap in gaps).most_common(1)[0][0] if gaps else ""
-        scored = [gap for gap in gaps if gap in scores]
+        gap_count_by_unit = Counter(take.unit_of(gap.track) for gap in gaps)
+        unit = max(gap_count_by_unit, key=lambda unit: gap_count_by_unit[unit], default="")
+        filled_gaps = [gap for gap in gaps if gap in scores]
+        averaged_gaps = [gap for gap in filled_gaps if take.unit_of(gap.track) == unit]
 
-        def mean(name: str) -> float | None:
-            pairs = [(getattr(scores[gap], name), gap.length) for gap in scored if take.unit_of(gap.track) == unit]
-            known = np.array([pair for pair in pairs if pair[0] is not None])
-            return float(np.average(known[:, 0], weights=known[:, 1])) if len(known) else None
+        def weighted_mean(figure: Callable[[Score], float | None]) -> float | None:
+            values = []
+            weights = []
+            for gap in averaged_gaps:
+                value = figure(scores[gap])
+                if value is not None:
+                    values.append(value)
+                    weights.append(gap.length)
+            return float(np.average(values, weights=weights)) if values else None
 
-        return cls(Score(mean("error"), mean("stretch"), mean("roughness")), unit, len(scored), seconds)
+        mean_score = Score(
+            error=weighted_mean(lambda score: score.error),
+            stretch=weighted_mean(lambda score: score.stretch),
+            roughness=weighted_mean(lambda score: score.roughness),
+        )
+        return cls(mean_score, unit, len(filled_gaps), seconds)
 
     @property
     def rank(self) -> tuple[int, float]:
-        """Lower is better. A method that leaves the hard gaps open cannot win by that."""
-        return -self.filled, np.inf if self.score.error is None else self.score.error
+        """A sort key, best first: most gaps filled, then least error. So leaving the hard gaps open cannot win."""
+        return -self.filled, _error_or_infinity(self.score)
 
 
 def best_for_each(
     gaps: Iterable[Gap], entrants: Sequence[tuple[Mapping[Gap, Fill], Mapping[Gap, Score]]]
 ) -> list[Fill]:
-    """For each gap, the fill with the least trial error; with no trial, the first entrant's that has one."""
+    """For each gap that any method filled, the fill with the least error.
 
-    def error(gap: Gap, scores: Mapping[Gap, Score]) -> float:
-        found = scores.get(gap, Score()).error
-        return np.inf if found is None else found
+    `entrants` holds each method's fills and their scores. On a tie, or with no known error, the earlier method wins.
 
-    offers = ([(error(gap, scores), fills[gap]) for fills, scores in entrants if gap in fills] for gap in gaps)
-    return [min(offer, key=lambda pair: pair[0])[1] for offer in offers if offer]
+    >>> gap = Gap("LKNE", 10, 12)
+    >>> linear = {gap: Fill(gap, np.zeros((2, 3)), "linear")}, {gap: Score(error=8.0)}
+    >>> rigid = {gap: Fill(gap, np.ones((2, 3)), "rigid")}, {gap: Score(error=2.0)}
+    >>> [fill.method for fill in best_for_each([gap], [linear, rigid])]
+    ['rigid']
+    """
+    best_fills = []
+    for gap in gaps:
+        fills = []
+        errors = []
+        for method_fills, method_scores in entrants:
+            if gap in method_fills:
+                fills.append(method_fills[gap])
+                errors.append(_error_or_infinity(method_scores.get(gap, Score())))
+        if fills:
+            best_fills.append(fills[errors.index(min(errors))])
+    return best_fills
+
+
+def _error_or_infinity(score: Score) -> float:
+    return np.inf if score.error is None else score.error
 
 
 def table_cells(standing: MethodScore, gaps: int) -> list[str]:
-    """Error, stretch, seam and time. Of a method that left some of the `gaps` open, the error is in brackets."""
+    """The texts of a row: error, bone stretch, seam roughness and time.
+
+    `gaps` is how many were compared. If the method left some of them open, its error is in brackets.
+
+    >>> row = MethodScore(Score(error=3.14, stretch=0.5, roughness=1.26), unit="mm", filled=4, seconds=0.2)
+    >>> table_cells(row, gaps=4)
+    ['3.1 mm', '0.50', '1.3×', '0.20 s']
+    >>> table_cells(row, gaps=5)[0]
+    '(3.1)'
+    """
     if not standing.filled:
         return ["open", "", "", ""]
     score = standing.score
-    error = amount(score.error, standing.unit)
-    return [
-        error if standing.filled == gaps else f"({amount(score.error)})",
-        amount(score.stretch),
-        "–" if score.roughness is None else f"{score.roughness:.{int(score.roughness < 10)}f}×",
-        f"{standing.seconds:.{2 if standing.seconds < 10 else 0}f} s",
-    ]
+    error = amount(score.error, standing.unit) if standing.filled == gaps else f"({amount(score.error)})"
+    roughness = "–" if score.roughness is None else f"{_short_number(score.roughness, decimals=1)}×"
+    seconds = f"{_short_number(standing.seconds, decimals=2)} s"
+    return [error, amount(score.stretch), roughness, seconds]
+
+
+def _short_number(value: float, decimals: int) -> str:
+    """With these decimals below 10, and with none from there on."""
+    return f"{value:.{decimals}f}" if value < 10 else f"{value:.0f}"

@@ -1,9 +1,13 @@
-"""Trial error: hide a gap of the same shape where the truth is known and the motion is alike, fill it, and measure."""
+"""Trials, which estimate a method's error on a gap whose truth is unknown.
+
+A trial hides a gap of the same shape where the track was measured and the motion is alike. The method fills it, and the
+fill is compared with the hidden samples.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,141 +15,168 @@ import numpy as np
 from unocclude.data.edits import mark
 from unocclude.data.fills import FillResult
 from unocclude.data.gaps import Gap
-from unocclude.data.take import Kind, Status, Take
-from unocclude.data.vectors import true_error, turns_freely
+from unocclude.data.take import Status, Take
+from unocclude.data.vectors import true_error
+from unocclude.evaluation.trial_placement import MARGIN_FRAMES, place_trial
 from unocclude.filling.closest import closest
 from unocclude.filling.methods.auto.draft import Draft
-from unocclude.numerics import rotations
-from unocclude.numerics.arrays import Floats, Ints, length, runs, spaced
-from unocclude.numerics.features import distances, standardised
+from unocclude.numerics.arrays import runs
 from unocclude.numerics.progress import Progress
 
 Filler = Callable[[Take, Sequence[Gap], Progress], FillResult]
 
-_PLACES, _NEIGHBOURS, _MARGIN = 500, 8, 4
+# Trials. Set by hand.
+_NEIGHBOUR_COUNT = 8  # the closest tracks, whose gaps a trial copies along with the gap itself
+_BLACKOUT_SHARE = 0.5  # with more of the take's tracks missing than this, it copies the gaps of all tracks
+_MAX_REPEATS = 3  # the most trials for one gap
+_TRIAL_BUDGET = 12  # trials are repeated only as far as their total stays within this
+
+# Practice gaps. Set by hand.
+_MIN_PRACTICE_TAKE_FRAMES = 9  # a shorter take gets none
+_MAX_PRACTICE_SHARE = 0.25  # of the take's length, for one gap
+_PRACTICE_FRAMES_BEFORE = 3  # frames that stay visible at the take's start
+_PRACTICE_FRAMES_AFTER = 2  # and at its end
 
 
 @dataclass(frozen=True)
 class Trial:
-    stands_for: dict[Gap, Gap]  # from each hidden span that is scored to the real gap
-    hidden: list[Gap]  # those, and the neighbours that are missing with them
-    needs: set[str]  # tracks that no other trial may hide at the same time
+    """Measured spans to hide on frames `start` to `stop`, in place of real gaps that all have the same frames."""
+
+    real_gaps: dict[Gap, Gap]  # from each hidden span that is scored to the real gap that it stands for
+    hidden: list[Gap]  # those spans, and copies of the neighbours' gaps
+    needed_tracks: set[str]  # which no other trial may hide at the same time
     start: int
     stop: int
 
-    def disturbs(self, other: Trial) -> bool:
-        near = self.start < other.stop + _MARGIN and other.start < self.stop + _MARGIN
-        pairs = ((self, other), (other, self))
-        return near and any(span.track in second.needs for first, second in pairs for span in first.hidden)
+    def conflicts_with(self, other: Trial) -> bool:
+        """Whether either trial hides samples that the other needs."""
+        is_near = self.start < other.stop + MARGIN_FRAMES and other.start < self.stop + MARGIN_FRAMES
+        return is_near and (self._hides_any(other.needed_tracks) or other._hides_any(self.needed_tracks))
+
+    def _hides_any(self, tracks: set[str]) -> bool:
+        return any(span.track in tracks for span in self.hidden)
 
 
 def plan_trials(take: Take, gaps: Sequence[Gap], progress: Progress) -> list[list[Trial]]:
-    """Rounds of trials that can be hidden together. Gaps on the same frames share one; a few gaps get three each."""
-    events: dict[tuple[int, int], list[Gap]] = defaultdict(list)
-    for gap in gaps:
-        events[gap.start, gap.stop].append(gap)
+    """Trials for these gaps, in rounds. The trials of one round can be hidden and filled together.
+
+    Gaps on the same frames share a trial. If there are few gaps, each gets up to three.
+    """
+    gaps_by_frames: dict[tuple[int, int], list[Gap]] = defaultdict(list)
+    for gap in sorted(gaps, key=lambda gap: gap.start):
+        gaps_by_frames[gap.start, gap.stop].append(gap)
+    affordable_repeats = _TRIAL_BUDGET // max(1, len(gaps_by_frames))
+    repeats = max(1, min(_MAX_REPEATS, affordable_repeats))
     draft = Draft(take)
-    repeats = max(1, min(3, 12 // max(1, len(events))))
     rounds: list[list[Trial]] = []
-    for event in progress.each(sorted(events.values(), key=lambda event: event[0].start)):
-        for trial in _trials(draft, event, repeats):
-            free = next((group for group in rounds if not any(map(trial.disturbs, group))), None)
-            if free is None:
-                rounds.append(free := [])
-            free.append(trial)
+    for simultaneous_gaps in progress.each(list(gaps_by_frames.values())):
+        for trial in _trials_for(draft, simultaneous_gaps, repeats):
+            _add_to_first_free_round(rounds, trial)
     return rounds
 
 
 def trial_errors(take: Take, rounds: Sequence[Sequence[Trial]], filler: Filler, progress: Progress) -> dict[Gap, float]:
-    """By real gap. Those with nowhere to try, or whose trials the method left open, are absent."""
-    errors = defaultdict(list)
-    for trials, part in progress.split(rounds):
-        real = {span: gap for trial in trials for span, gap in trial.stands_for.items()}
-        blinded = mark(take, (span for trial in trials for span in trial.hidden))
-        for fill in filler(blinded, list(real), part).fills:
-            errors[real[fill.gap]].append(true_error(take, fill))
-    return {gap: float(np.mean(found)) for gap, found in errors.items()}
+    """For each real gap, the mean error of `filler` on its trials, in the take's units or in degrees.
+
+    A gap is absent if it has no trial, or if `filler` left all of its trials open.
+    """
+    errors_by_gap = defaultdict(list)
+    for trials, round_progress in progress.split(rounds):
+        real_gaps: dict[Gap, Gap] = {}
+        hidden_spans: list[Gap] = []
+        for trial in trials:
+            real_gaps |= trial.real_gaps
+            hidden_spans += trial.hidden
+        for fill in filler(mark(take, hidden_spans), list(real_gaps), round_progress).fills:
+            errors_by_gap[real_gaps[fill.gap]].append(true_error(take, fill))
+    return {gap: float(np.mean(errors)) for gap, errors in errors_by_gap.items()}
 
 
 def measured_parts(take: Take, spans: Sequence[Gap]) -> list[Gap]:
-    """Where in these spans the truth is known."""
-    return [
-        Gap(span.track, span.start + start, span.start + stop)
-        for span in spans
-        for start, stop in runs(take[span.track].status[span.frames] == Status.MEASURED)
-    ]
+    """The parts of these spans whose samples are measured: not missing, filled or edited.
+
+    >>> from unocclude.data.take import Kind, Track
+    >>> values = np.array([[1.0], [2.0], [np.nan], [4.0], [5.0]])
+    >>> take = Take((Track.measured("force", Kind.SERIES, "V", values),), rate=100)
+    >>> measured_parts(take, [Gap("force", 1, 5)])
+    [Gap(track='force', start=1, stop=2), Gap(track='force', start=3, stop=5)]
+    """
+    measured_spans = []
+    for span in spans:
+        is_measured = take[span.track].status[span.frames] == Status.MEASURED
+        measured_spans += [Gap(span.track, start, stop).shifted(span.start) for start, stop in runs(is_measured)]
+    return measured_spans
 
 
 def practice_gaps(take: Take, count: int = 24, seconds: float = 0.4) -> list[Gap]:
-    """Measured stretches of moving tracks, spread over the take: something to hide where it has no gaps."""
-    moving = [track for track in take.tracks if np.ptp(track.held[1:], axis=0).any()] if take.frames > 8 else []
-    frames, rng = max(1, min(round(seconds * take.rate), take.frames // 4)), np.random.default_rng(0)
-    order = rng.permutation(len(moving))[:count]
-    starts = np.linspace(3, take.frames - frames - 2, len(order)).astype(int).tolist()
-    return measured_parts(
-        take, [Gap(moving[at].name, start, start + frames) for at, start in zip(order, starts, strict=True)]
-    )
+    """Measured spans to hide, so that methods can be compared on a take that has no gaps.
+
+    Up to `count` moving tracks, chosen at random with a fixed seed, get a span of `seconds` each, spread over the take.
+    """
+    if take.frames < _MIN_PRACTICE_TAKE_FRAMES:
+        return []
+    # Frame 0 is left out, since it may be a calibration pose.
+    moving_tracks = [track for track in take.tracks if np.ptp(track.held[1:], axis=0).any()]
+    shuffled = np.random.default_rng(0).permutation(len(moving_tracks))
+    names = [moving_tracks[index].name for index in shuffled[:count]]
+
+    gap_length = max(1, min(round(seconds * take.rate), int(_MAX_PRACTICE_SHARE * take.frames)))
+    last_start = take.frames - gap_length - _PRACTICE_FRAMES_AFTER
+    starts = np.linspace(_PRACTICE_FRAMES_BEFORE, last_start, len(names)).astype(int).tolist()
+    spans = [Gap(name, start, start + gap_length) for name, start in zip(names, starts, strict=True)]
+    return measured_parts(take, spans)
 
 
-def _trials(draft: Draft, event: list[Gap], repeats: int) -> Iterator[Trial]:
-    take, (_, start, stop) = draft.take, event[0]
-    own = [take.index(gap.track) for gap in event]
-    near = list(dict.fromkeys(other for track in own for other in [track, *closest(take, track)[:_NEIGHBOURS]]))
-    if 2 * sum(not track.seen[(start + stop) // 2] for track in take.tracks) > len(take.tracks):
-        near = list(dict.fromkeys(near + list(range(len(take.tracks)))))  # a black-out
-    places, frames = _places(draft, own, near, start, stop)
-    if not len(places) and len(event) > 1:
-        yield from (trial for gap in event for trial in _trials(draft, [gap], repeats))
-    for _ in range(repeats):
-        if not len(places):
+def _add_to_first_free_round(rounds: list[list[Trial]], trial: Trial) -> None:
+    for trials in rounds:
+        if not any(trial.conflicts_with(other) for other in trials):
+            trials.append(trial)
             return
-        place = int(places[0])
-        scored = {Gap(gap.track, place, place + frames): gap for gap in event}
-        with_them = (
-            hole for other in near if other not in own for hole in take.tracks[other].gaps_within(start, start + frames)
-        )
-        moved = [
-            Gap(hole.track, max(hole.start, start), min(hole.stop, start + frames)).shifted(place - start)
-            for hole in with_them
-        ]
-        yield Trial(scored, [*scored, *moved], {take.tracks[other].name for other in near}, place, place + frames)
-        places = places[abs(places - place) > frames]
+    rounds.append([trial])
 
 
-def _places(draft: Draft, own: list[int], near: list[int], start: int, stop: int) -> tuple[Ints, int]:
-    """Where a trial could start, likeliest first; and its length, which is the gap's if that fits anywhere."""
-    take, first = draft.take, int(draft.take.has_calibration_frame)
-    measured = np.all([take.tracks[track].status == Status.MEASURED for track in own], axis=0)
-    measured[:first] = False
-    stretches = runs(measured)
-    if not stretches:
-        return np.zeros(0, int), 0
-    if start <= first or stop == take.frames:  # it has one edge: so has the measured stretch next to it, once hidden
-        begin, end = stretches[0] if start <= first else stretches[-1]
-        frames = min(stop - start, (end - begin) * 2 // 3)
-        return np.array([begin if start <= first else end - frames] if frames else [], int), frames
-    frames = min(stop - start, max(end - begin for begin, end in stretches) - 2 * _MARGIN)
-    if frames < max(1, (stop - start) // 4):
-        return np.zeros(0, int), 0
-    places = np.concatenate([np.arange(begin + _MARGIN, end - _MARGIN - frames + 1) for begin, end in stretches])
-    places = places[spaced(len(places), _PLACES)]
-    features = _motion(draft, near[:5], np.r_[start, places], frames)
-    holes = np.mean([~take.tracks[other].seen[places + frames // 2] for other in near[:5]], axis=0)
-    return places[np.argsort(distances(features[:1], features[1:])[0] + 3 * holes)], frames
+def _trials_for(draft: Draft, gaps: Sequence[Gap], repeats: int) -> Iterator[Trial]:
+    """Up to `repeats` trials, apart in time, for gaps that all have the same frames."""
+    take = draft.take
+    start, stop = gaps[0].start, gaps[0].stop
+    gap_tracks = [take.index(gap.track) for gap in gaps]
+    related_tracks = _related_tracks(take, gap_tracks, (start + stop) // 2)
+    free_starts, trial_length = place_trial(draft, gap_tracks, related_tracks, start, stop)
+    if not len(free_starts):
+        if len(gaps) > 1:  # the tracks are nowhere measured together for long enough, but each alone may be
+            for gap in gaps:
+                yield from _trials_for(draft, [gap], repeats)
+        return
+
+    neighbours = [index for index in related_tracks if index not in gap_tracks]
+    neighbour_gaps = _gaps_on_frames(take, neighbours, start, start + trial_length)
+    needed_tracks = {take.tracks[index].name for index in related_tracks}
+    for _ in range(repeats):
+        trial_start = int(free_starts[0])
+        trial_stop = trial_start + trial_length
+        real_gaps = {Gap(gap.track, trial_start, trial_stop): gap for gap in gaps}
+        copied_gaps = [gap.shifted(trial_start - start) for gap in neighbour_gaps]
+        yield Trial(real_gaps, [*real_gaps, *copied_gaps], needed_tracks, trial_start, trial_stop)
+        free_starts = free_starts[abs(free_starts - trial_start) > trial_length]
+        if not len(free_starts):
+            return
 
 
-def _motion(draft: Draft, tracks: list[int], starts: Ints, frames: int) -> Floats:
-    """For each place: how fast these tracks move at its edges and across it, and their pose there."""
-    step = draft.ticks(0.03)
-    probes = np.add.outer(starts, [-1 - step, -1, frames // 2, frames, frames + step]).ravel()
-    paths = [draft.gather([track], probes).reshape(len(starts), 5, -1) for track in tracks]
-    paces, poses = [], []
-    for track, path in zip(tracks, paths, strict=True):
-        path = rotations.aligned(path, path[0, 1]) if turns_freely(draft.take.tracks[track]) else path
-        pace = length(np.diff(path, axis=1)) / [step, frames / 2 + 1, frames / 2 + 1, step]
-        pose = (
-            length(path - paths[0]) if draft.take.tracks[track].kind is Kind.MARKER else path.reshape(len(starts), -1)
-        )
-        paces.append(pace[:, ~np.isnan(pace[0])])
-        poses.append(pose[:, ~np.isnan(pose[0])])
-    return np.hstack([standardised(np.hstack(paces)), 0.7 * standardised(np.hstack(poses))])
+def _related_tracks(take: Take, gap_tracks: Sequence[int], frame: int) -> list[int]:
+    """Each of `gap_tracks` followed by its closest neighbours; then all other tracks, if `frame` is in a black-out."""
+    related = []
+    for index in gap_tracks:
+        related += [index, *closest(take, index)[:_NEIGHBOUR_COUNT]]
+    missing_count = sum(not track.seen[frame] for track in take.tracks)
+    if missing_count > _BLACKOUT_SHARE * len(take.tracks):
+        related += range(len(take.tracks))
+    return list(dict.fromkeys(related))
+
+
+def _gaps_on_frames(take: Take, tracks: Iterable[int], start: int, stop: int) -> list[Gap]:
+    """The gaps of these tracks, cut to frames `start` to `stop`."""
+    return [
+        Gap(gap.track, max(gap.start, start), min(gap.stop, stop))
+        for index in tracks
+        for gap in take.tracks[index].gaps_within(start, stop)
+    ]
