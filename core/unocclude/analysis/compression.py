@@ -1,8 +1,10 @@
-"""Compressing a take, and what each setting would cost."""
+"""Compresses a take with DynaMMo's schemes, and measures how much each setting would save and lose."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,7 +12,7 @@ import numpy as np
 
 from unocclude.data.errors import FileError, UnoccludeError
 from unocclude.data.reading import Reading
-from unocclude.data.take import Kind, Take
+from unocclude.data.take import Kind, Take, Track
 from unocclude.data.vectors import distance, to_vectors
 from unocclude.io.atomic import write_atomically
 from unocclude.io.formats import compressed
@@ -19,111 +21,172 @@ from unocclude.numerics.arrays import Floats, bridged, spaced
 from unocclude.numerics.compression import SCHEMES, Compressor
 from unocclude.numerics.progress import Progress
 
-_BLOCK_FRAMES = 1000
-_HIDDEN, _EVERY = (4, 8, 16, 32), (2, 4, 8, 16, 32, 64)
+# All set by hand.
+_MIN_FRAMES = 8  # a shorter take is refused
+_MAX_HIDDEN = 100  # the most hidden variables that a setting may ask for
+_MAX_BLOCK_FRAMES = 1000  # each block gets a model of its own
+_UNIT_SHARE = 0.1  # the models see each track in units of this share of its `_natural_scale`
+
+# The settings that `trade_offs` tries, and on how many blocks. Set by hand.
+_TRIED_HIDDEN = (4, 8, 16, 32)
+_TRIED_EVERY = (2, 4, 8, 16, 32, 64)
+_TRIED_BLOCKS = 2
+
+_DEGREES_PER_QUATERNION_DISTANCE = np.degrees(2)  # a small rotation moves a unit quaternion by half its angle
 
 
 class CompressionSetting(NamedTuple):
-    scheme: str = "optimal"
-    hidden: int = 32
-    every: int = 4  # frames to a stored state, on average
+    scheme: str = "optimal"  # one of `SCHEMES`
+    hidden: int = 32  # the number of hidden variables
+    every: int = 4  # frames for each stored state, on average
 
 
 class TradeOff(NamedTuple):
+    """What one setting saves and loses."""
+
     setting: CompressionSetting
-    ratio: float  # numbers in the take over numbers stored, as the paper counts
+    ratio: float  # numbers in the take over numbers stored, as the DynaMMo paper counts
     error: float  # root mean square distance or angle
 
 
 @dataclass(frozen=True)
 class Compressed:
-    data: bytes
-    ratio: float
-    error: float
-    worst: float
-    unit: str
+    """A compressed take. Its errors are those of the commonest kind of track."""
+
+    data: bytes  # the file's content
+    ratio: float  # as in `TradeOff`
+    error: float  # root mean square distance or angle
+    worst: float  # the largest error of any sample
+    unit: str  # of both errors
 
     @property
     def loss(self) -> str:
-        return _loss(self.error, self.worst, self.unit)
+        """The errors in words.
+
+        >>> Compressed(b"", ratio=12.0, error=1.234, worst=9.87, unit="mm").loss
+        '1.23 mm root mean square, 9.87 mm at worst'
+        """
+        return _describe_loss(self.error, self.worst, self.unit)
 
 
-class _Table:
-    """The take's vectors in blocks, scaled so that lengths, angles and series weigh alike."""
+class _TakeInBlocks:
+    """The vectors of all tracks side by side, with gaps bridged, cut along time into `blocks` of (frames, columns).
+
+    Degrees and lengths cannot be averaged together, so errors count only for the commonest kind of track.
+    """
 
     def __init__(self, take: Take) -> None:
-        if take.frames < 8:
+        if take.frames < _MIN_FRAMES:
             raise UnoccludeError(f"{take.name} is too short to compress")
-        parts = [bridged(to_vectors(track)) for track in take.tracks]
-        self.kind = Counter(track.kind for track in take.tracks).most_common(1)[0][0]
-        scales, counted = [], []
-        for track, part in zip(take.tracks, parts, strict=True):
-            if track.kind is Kind.ROTATION and not track.seen.any():
-                part[:, 3:] = 1
-            scales += [{Kind.ROTATION: 1.0, Kind.SERIES: track.spread or 1.0}.get(track.kind, take.size)] * part.shape[
-                1
-            ]
-            counted += [track.kind is self.kind] * part.shape[1]
-        self.scale, self._counted = 0.1 * np.array(scales), np.array(counted)
-        self._tracks = sum(track.kind is self.kind for track in take.tracks)
-        self.unit = take.unit_of(next(track.name for track in take.tracks if track.kind is self.kind))
-        self.channels = sum(len(track.axes) for track in take.tracks)
-        self.blocks = np.array_split(np.hstack(parts), -(-take.frames // _BLOCK_FRAMES))
+        vectors_by_track = [_complete_vectors(track) for track in take.tracks]
+        column_counts = [vectors.shape[1] for vectors in vectors_by_track]
+        self.blocks = np.array_split(np.hstack(vectors_by_track), math.ceil(take.frames / _MAX_BLOCK_FRAMES))
+        track_scales = [_natural_scale(take, track) for track in take.tracks]
+        self.column_scales = _UNIT_SHARE * np.repeat(track_scales, column_counts)
+        self.channel_count = sum(len(track.axes) for track in take.tracks)
 
-    def centred(self, block: Floats) -> Floats:
-        noise = 1e-7 * np.sin(np.arange(block.size)).reshape(block.shape)  # so that a still block has a model too
-        centred: Floats = (block - block.mean(0)) / self.scale + noise
-        return centred
+        [(self.scored_kind, self._scored_track_count)] = Counter(track.kind for track in take.tracks).most_common(1)
+        self._is_scored_column = np.repeat([track.kind is self.scored_kind for track in take.tracks], column_counts)
+        scored_track = next(track for track in take.tracks if track.kind is self.scored_kind)
+        self.error_unit = take.unit_of(scored_track.name)
 
-    def squared_error(self, miss: Floats) -> float:
-        unit = np.degrees(2) if self.kind is Kind.ROTATION else 1.0
-        return float(((unit * miss * self.scale)[:, self._counted] ** 2).sum() / self._tracks)
+    def normalised(self, block: Floats) -> Floats:
+        """The block centred, and scaled so that lengths, angles and series weigh alike."""
+        dither = 1e-7 * np.sin(np.arange(block.size)).reshape(block.shape)  # so that a still block has a model too
+        normalised: Floats = (block - block.mean(axis=0)) / self.column_scales + dither
+        return normalised
+
+    def squared_error(self, residuals: Floats) -> float:
+        """From a normalised block's residuals: the sum over frames of the mean over tracks, in `error_unit` squared."""
+        unit_factor = _DEGREES_PER_QUATERNION_DISTANCE if self.scored_kind is Kind.ROTATION else 1.0
+        errors = (unit_factor * residuals * self.column_scales)[:, self._is_scored_column]
+        return float((errors**2).sum() / self._scored_track_count)
+
+
+def _complete_vectors(track: Track) -> Floats:
+    """(frames, dimensions) without NaN. A track that is never seen is zero, or the identity rotation."""
+    vectors = bridged(to_vectors(track))
+    if track.kind is Kind.ROTATION and not track.seen.any():
+        vectors[:, 3:] = 1  # a quaternion's scalar part; a hinge has none
+    return vectors
+
+
+def _natural_scale(take: Take, track: Track) -> float:
+    """A distance between the track's vectors that counts as large."""
+    if track.kind is Kind.ROTATION:
+        return 1.0
+    if track.kind is Kind.SERIES:
+        return track.spread or 1.0
+    return take.size
 
 
 def trade_offs(take: Take, progress: Progress) -> tuple[list[TradeOff], str]:
-    """For each scheme, the settings that no other of it beats on both ratio and error; judged on two blocks."""
-    table = _Table(take)
-    blocks = [table.centred(table.blocks[index]) for index in spaced(len(table.blocks), 2)]
-    frames, points = sum(map(len, blocks)), []
-    for hidden, part in progress.split(_HIDDEN):
-        compressors = [Compressor(block, hidden, part.part(0, 0)) for block in blocks]
-        for setting in part.each([CompressionSetting(scheme, hidden, every) for scheme in SCHEMES for every in _EVERY]):
-            codes = [compressor.code(setting.scheme, setting.every) for compressor in compressors]
-            squared = sum(table.squared_error(code.decode() - block) for code, block in zip(codes, blocks, strict=True))
-            size = sum(code.size(setting.scheme) for code in codes)
-            points.append(TradeOff(setting, frames * table.channels / size, float(np.sqrt(squared / frames))))
-    return [point for point in sorted(points, key=lambda point: point.ratio) if not _beaten(point, points)], table.unit
+    """The settings worth choosing from, by rising ratio, and the unit of their errors.
+
+    A setting is left out if another of its scheme has less error at no lower a ratio. The figures are estimates from
+    the take's first and last blocks.
+    """
+    source = _TakeInBlocks(take)
+    blocks = [source.normalised(source.blocks[index]) for index in spaced(len(source.blocks), _TRIED_BLOCKS)]
+    frame_count = sum(len(block) for block in blocks)
+    points = []
+    for hidden, hidden_progress in progress.split(_TRIED_HIDDEN):
+        compressors = [Compressor(block, hidden, hidden_progress.part(0, 0)) for block in blocks]
+        for scheme, every in hidden_progress.each(list(product(SCHEMES, _TRIED_EVERY))):
+            codes = [compressor.code(scheme, every) for compressor in compressors]
+            residuals = [code.decode() - block for code, block in zip(codes, blocks, strict=True)]
+            squared_error = sum(source.squared_error(block_residuals) for block_residuals in residuals)
+            error = math.sqrt(squared_error / frame_count)
+            ratio = frame_count * source.channel_count / sum(code.size(scheme) for code in codes)
+            points.append(TradeOff(CompressionSetting(scheme, hidden, every), ratio, error))
+    best_points = [point for point in points if not _is_dominated(point, points)]
+    return sorted(best_points, key=lambda point: point.ratio), source.error_unit
 
 
-def _beaten(point: TradeOff, others: Sequence[TradeOff]) -> bool:
-    rivals = (other for other in others if other.setting.scheme == point.setting.scheme)
-    return any(other.ratio >= point.ratio and other.error < point.error for other in rivals)
+def _is_dominated(point: TradeOff, points: Sequence[TradeOff]) -> bool:
+    same_scheme = (other for other in points if other.setting.scheme == point.setting.scheme)
+    return any(other.ratio >= point.ratio and other.error < point.error for other in same_scheme)
 
 
 def compress(take: Take, setting: CompressionSetting, progress: Progress) -> Compressed:
-    """The errors are measured by opening the result again. Gaps stay gaps."""
-    if setting.scheme not in SCHEMES or not 1 <= setting.hidden <= 100 or setting.every < 1:
+    """The take compressed with this setting. Gaps stay gaps. The errors are measured by reading the result back."""
+    if setting.scheme not in SCHEMES or not 1 <= setting.hidden <= _MAX_HIDDEN or setting.every < 1:
         raise UnoccludeError(
-            f"a scheme is one of {', '.join(SCHEMES)}, with 1 to 100 hidden variables, every 1 or more frames"
+            f"a scheme is one of {', '.join(SCHEMES)}, with 1 to {_MAX_HIDDEN} hidden variables, every 1 or more frames"
         )
-    table, blocks = _Table(take), []
-    for block, part in progress.part(0, 0.85).split(table.blocks):
-        code = Compressor(table.centred(block), setting.hidden, part).code(setting.scheme, setting.every)
-        blocks.append(Block(code, block.mean(0), table.scale))
-    back = compressed.read(compressed.pack(take, blocks, ""), Reading(), progress.part(0.85, 1))
-    pairs = ((old, new) for old, new in zip(take.tracks, back.tracks, strict=True) if old.kind is table.kind)
-    misses = np.concatenate([np.zeros(1), *(distance(old, old.values, new.values)[old.seen] for old, new in pairs)])
-    error, worst = float(np.sqrt((misses**2).mean())), float(misses.max())
-    ratio = take.frames * table.channels / sum(block.code.size(setting.scheme) for block in blocks)
-    return Compressed(compressed.pack(take, blocks, _loss(error, worst, table.unit)), ratio, error, worst, table.unit)
+    source = _TakeInBlocks(take)
+    coded_blocks = []
+    for block, block_progress in progress.part(0, 0.85).split(source.blocks):
+        compressor = Compressor(source.normalised(block), setting.hidden, block_progress)
+        code = compressor.code(setting.scheme, setting.every)
+        coded_blocks.append(Block(code, block.mean(axis=0), source.column_scales))
+    ratio = take.frames * source.channel_count / sum(block.code.size(setting.scheme) for block in coded_blocks)
+
+    # The file states its own loss, so it is packed twice: to measure that, and then with it.
+    decoded = compressed.read(compressed.pack(take, coded_blocks, ""), Reading(), progress.part(0.85, 1))
+    errors = _sample_errors(take, decoded, source.scored_kind)
+    error = float(np.sqrt((errors**2).mean()))
+    worst = float(errors.max())
+    data = compressed.pack(take, coded_blocks, _describe_loss(error, worst, source.error_unit))
+    return Compressed(data, ratio, error, worst, source.error_unit)
 
 
-def _loss(error: float, worst: float, unit: str) -> str:
-    unit = unit if unit in ("", "°") else f" {unit}"
-    return f"{error:.3g}{unit} root mean square, {worst:.3g}{unit} at worst"
+def _sample_errors(original: Take, decoded: Take, kind: Kind) -> Floats:
+    """The distance or angle between the two takes, for each sample that is present on a track of this kind."""
+    errors: list[Floats] = [np.zeros(1)]  # so that a take with no such sample has an error of zero
+    for track, decoded_track in zip(original.tracks, decoded.tracks, strict=True):
+        if track.kind is kind:
+            errors.append(distance(track, track.values, decoded_track.values)[track.seen])
+    return np.concatenate(errors)
+
+
+def _describe_loss(error: float, worst: float, unit: str) -> str:
+    suffix = unit if unit in ("", "°") else f" {unit}"
+    return f"{error:.3g}{suffix} root mean square, {worst:.3g}{suffix} at worst"
 
 
 def write_compressed(take: Take, setting: CompressionSetting, path: Path, progress: Progress) -> Compressed:
+    """Compresses the take, and writes it to `path`, whose name must end in `SUFFIX`."""
     if path.suffix.lower() != SUFFIX:
         raise FileError(path, f"a compressed take's name must end in {SUFFIX}")
     result = compress(take, setting, progress)

@@ -1,4 +1,4 @@
-"""A folder of examples: one subfolder of takes for each label."""
+"""A library of examples, which is a folder with a subfolder of takes for each label, and labelling a take from it."""
 
 import re
 from itertools import count
@@ -14,44 +14,62 @@ from unocclude.io.files import ALL_SUFFIXES, read_file, write_file
 from unocclude.io.formats import usual_format
 from unocclude.numerics.progress import Progress
 
+RECOGNISERS = ("svd", "primitives")
+
+_FORBIDDEN_IN_FILE_NAMES = re.compile(r'[<>:"/\\|?*\x00-\x1f]')  # on Windows, which forbids the most
+
 
 def read_library(folder: Path, progress: Progress) -> list[Example]:
+    """Every take in the folder's subfolders, labelled with its subfolder's name. Hidden files are skipped."""
     paths = sorted(path for path in folder.glob("[!.]*/[!.]*") if path.suffix.lower() in ALL_SUFFIXES)
     if not paths:
         raise FileError(folder, "it holds no examples; it should have a folder of takes for each label")
-    return [Example(path.parent.name, read_file(path, part)) for path, part in progress.split(paths)]
+    return [Example(path.parent.name, read_file(path, file_progress)) for path, file_progress in progress.split(paths)]
 
 
 def file_safe(label: str) -> str:
-    return re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", label).strip(". ") or "_"
+    """The label without the characters that the name of a file or folder cannot have.
+
+    >>> file_safe("wave/hello?")
+    'wave_hello_'
+    >>> file_safe("..")
+    '_'
+    """
+    return _FORBIDDEN_IN_FILE_NAMES.sub("_", label).strip(". ") or "_"
 
 
 def write_clip(take: Take, start: int, stop: int, path: Path, progress: Progress) -> list[str]:
-    """These frames as a file of their own. In BVH, gaps hold the last pose."""
+    """Writes frames `start` to `stop` as a file of their own, and returns notes on what its format cannot carry.
+
+    In BVH, the last pose is held through gaps.
+    """
     clip = take.window(start, stop)
-    held = path.suffix.lower() == ".bvh" and clip.gaps()
-    notes = write_file(hold_edit(clip).apply(clip) if held else clip, path, progress)
-    return notes + ["The last pose is held through the clip's gaps."] * bool(held)
+    if path.suffix.lower() == ".bvh" and clip.gaps():
+        notes = write_file(hold_edit(clip).apply(clip), path, progress)
+        return [*notes, "The last pose is held through the clip's gaps."]
+    return write_file(clip, path, progress)
 
 
 def add_example(take: Take, start: int, stop: int, folder: Path, label: str, progress: Progress) -> Path:
-    own = folder / file_safe(label)
+    """Writes frames `start` to `stop` into the library `folder` under this label. Returns the new file's path."""
+    label_folder = folder / file_safe(label)
     try:
-        own.mkdir(parents=True, exist_ok=True)
+        label_folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise FileError(own, error) from error
-    names = (own / f"{take.name}_{number}{usual_format(take).suffixes[0]}" for number in count(1))
-    path = next(name for name in names if not name.exists())
-    write_clip(take, start, stop, path, progress)
-    return path
-
-
-RECOGNISERS = ("svd", "primitives")
+        raise FileError(label_folder, error) from error
+    suffix = usual_format(take).suffixes[0]
+    numbered_paths = (label_folder / f"{take.name}_{number}{suffix}" for number in count(1))
+    unused_path = next(path for path in numbered_paths if not path.exists())
+    write_clip(take, start, stop, unused_path, progress)
+    return unused_path
 
 
 def label_from_examples(take: Take, examples: list[Example], method: str, progress: Progress) -> list[Segment]:
+    """The take's actions, each with the label of the examples that it is most like. `method` is one of `RECOGNISERS`.
+
+    "svd" finds the cuts and the labels together. "primitives" only classifies, so the take is segmented first.
+    """
     if method == "svd":
         return recognise(take, examples, progress)
-    return classify(
-        take, find_segments(take, "changes", progress.part(0, 0.2)).segments, examples, progress.part(0.2, 1)
-    )
+    segments = find_segments(take, "changes", progress.part(0, 0.2)).segments
+    return classify(take, segments, examples, progress.part(0.2, 1))

@@ -1,4 +1,4 @@
-"""A take as rows of numbers that describe the pose, wherever the performer stands and whichever way they face."""
+"""A take as a sequence of poses that do not depend on where the performer stands or which way they face."""
 
 from __future__ import annotations
 
@@ -7,93 +7,182 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from unocclude.data.errors import UnoccludeError
+from unocclude.data.skeleton import Joint
 from unocclude.data.take import Kind, Take
 from unocclude.filling.performers import performers
-from unocclude.numerics.arrays import Floats, Ints, Mask, bridged, mean_present
+from unocclude.numerics.arrays import Floats, Ints, Mask, bridged, mean_present, present
 from unocclude.numerics.body_frame import BodyFrame
 from unocclude.numerics.posture import upright
 from unocclude.numerics.smoothing import smoothed
 
+UP_AXIS = 1  # of 3D poses
+ONTO_GROUND = (1, 0, 1)  # multiplying by this drops a vector's height
+_GROUND_AXES = [0, 2]
+
+# All set by hand.
+_MIN_MOTION_RATE = 12  # Hz; slower series, such as hourly readings, are treated as if they had the wanted rate
+_MIN_POSES = 4  # a take that gives fewer is refused
+_MIN_SEEN_SHARE = 0.2  # a track that is seen on no more of the frames is left out
+_SERIES_DEVIATION = 0.1  # scalar series are scaled to this standard deviation
+_MAX_ROOT_SPEED = 8  # performer's sizes a second; a faster step of the root is a cut between takes, not a run
+_ROOT_SMOOTHING_SECONDS = 0.05  # the deviation of the Gaussian filter on the root's velocity
+
 
 @dataclass(frozen=True)
 class Poses:
-    """On `frames` of the take, about `rate` a second, in units of the performer's size. Gaps are bridged."""
+    """Joints or markers in the body's frame, in units of the performer's size; or scalar series. Gaps are bridged.
 
-    frames: Ints
-    rate: float
-    names: list[str]
-    values: Floats  # (frames, points, dimensions); the second axis of 3D points is up, and their height is kept
-    travel: Floats  # (frames, 0 to 3): velocity in the body's frame, per second
-    seen: Mask  # (frames, points)
+    3D points have `UP_AXIS` up and keep their rise and fall.
+    """
+
+    frames: Ints  # (poses,): the take's frame of each pose
+    rate: float  # poses a second
+    names: list[str]  # of the points
+    points: Floats  # (poses, points, dimensions)
+    body_velocity: Floats  # (poses, dimensions), per second, in the body's frame; (poses, 0) for series
+    seen: Mask  # (poses, points): false where a point was bridged
 
     @classmethod
-    def of(cls, take: Take, rate: float = 30) -> Poses:
-        true_rate = take.rate if take.rate >= 12 else rate
-        step = max(1, round(true_rate / rate))
-        frames, rate = np.arange(int(take.has_calibration_frame), take.frames, step), true_rate / step
-        if len(frames) < 4:
+    def from_take(cls, take: Take, rate: float) -> Poses:
+        """The poses on every nth frame, so that there are about `rate` a second. A calibration pose is left out."""
+        take_rate = take.rate if take.rate >= _MIN_MOTION_RATE else rate
+        step = max(1, round(take_rate / rate))
+        frames = np.arange(int(take.has_calibration_frame), take.frames, step)
+        if len(frames) < _MIN_POSES:
             raise UnoccludeError(f"{take.name} is too short to analyse")
+        pose_rate = take_rate / step
         if take.skeleton:
-            return cls._of_skeleton(take, frames, rate)
-        kind = Kind.MARKER if take.of_kind(Kind.MARKER) else Kind.SERIES
-        tracks = [index for index in take.of_kind(kind) if take.tracks[index].seen[frames].sum() > 0.2 * len(frames)]
-        if not tracks:
-            raise UnoccludeError(f"{take.name} has too few measured samples to analyse")
-        names, values = [take.tracks[index].name for index in tracks], take.block(tracks, frames)
-        seen = ~np.isnan(values[..., 0])
-        if kind is Kind.SERIES:
-            spread = np.array([take.tracks[index].spread or 1.0 for index in tracks])[:, None]
-            return cls(frames, rate, names, bridged(0.1 * values / spread), np.zeros((len(frames), 0)), seen)
-        values = (values @ upright(take.up).T if values.shape[2] == 3 else values) / take.size
-        groups = [[at for at, index in enumerate(tracks) if index in group] for group in performers(take)]
-        travels = []
-        for group in sorted(filter(None, groups), key=len):
-            body = BodyFrame.of(values[:, group], 1, rate)
-            values[:, group] = body.enter(values[:, group])
-            travels.append(body.enter(body.origin[:, None] + np.gradient(body.origin, axis=0)[:, None])[:, 0] * rate)
-            if values.shape[2] == 3:
-                values[:, group] = _faced(values[:, group], [names[at] for at in group])
-                values[:, group, 1] += body.origin[:, 1:2] - np.median(body.origin[:, 1])
-        return cls(frames, rate, names, bridged(values), travels[-1], seen)
-
-    @classmethod
-    def _of_skeleton(cls, take: Take, frames: Ints, rate: float) -> Poses:
-        assert take.skeleton is not None
-        places, turns = take.pose(frames, hold=True)
-        turn = upright(take.up)
-        points, root = places @ turn.T / take.size, turn @ turns[:, 0] @ turn.T
-        heading = np.arctan2(root[:, 0, 2] - root[:, 2, 0], root[:, 0, 0] + root[:, 2, 2])
-        body = BodyFrame(points[:, 0] * [1, 0, 1], -heading, [0, 2])
-        steps = np.gradient(points[:, 0], axis=0)
-        steps[np.linalg.norm(steps, axis=1) * rate > 8] = np.nan  # a cut between takes, not a run
-        travel = body.enter((body.origin + smoothed(bridged(steps), 0.05 * rate))[:, None])[:, 0] * rate
-        driven = (
-            [take.tracks[by.track].seen[frames] for by in (j.rotation, j.position) if by] for j in take.skeleton.joints
-        )
-        seen = np.stack([np.all([np.ones(len(frames), bool), *own], axis=0) for own in driven], axis=1)
-        return cls(frames, rate, [joint.name for joint in take.skeleton.joints], body.enter(points), travel, seen)
+            return _skeleton_poses(take, frames, pose_rate)
+        if take.of_kind(Kind.MARKER):
+            return _marker_poses(take, frames, pose_rate)
+        return _series_poses(take, frames, pose_rate)
 
     @property
     def rows(self) -> Floats:
-        return self.values.reshape(len(self.values), -1)
+        """(poses, points * dimensions)"""
+        return self.points.reshape(len(self.points), -1)
 
-    def only(self, points: list[int]) -> Poses:
-        names = [self.names[index] for index in points]
-        return replace(self, names=names, values=self.values[:, points], seen=self.seen[:, points])
+    def select_points(self, indices: list[int]) -> Poses:
+        names = [self.names[index] for index in indices]
+        return replace(self, names=names, points=self.points[:, indices], seen=self.seen[:, indices])
 
-    def hurried(self, factor: float) -> Poses:
-        return replace(self, rate=self.rate * factor, travel=self.travel * factor)
+    def at_tempo(self, factor: float) -> Poses:
+        """The same poses, performed `factor` times as fast."""
+        return replace(self, rate=self.rate * factor, body_velocity=self.body_velocity * factor)
 
-    def frame_of(self, row: int, take: Take) -> int:
-        """Where a stretch that starts or stops at this row does so in the take."""
-        return 0 if row <= 0 else take.frames if row >= len(self.frames) else int(self.frames[row])
+    def boundary_frame(self, index: int, take: Take) -> int:
+        """The take's frame for a boundary just before this pose. The outermost ones go to the take's ends."""
+        if index <= 0:
+            return 0
+        if index >= len(self.frames):
+            return take.frames
+        return int(self.frames[index])
 
 
-def _faced(points: Floats, names: list[str]) -> Floats:
-    """Turned so that two takes of the same markers face alike: along the mean shape's breadth, signed by name."""
-    shape = np.nan_to_num(mean_present(points))[:, ::2]
-    across = np.linalg.svd(shape, full_matrices=False)[2][0]
-    order = np.argsort(np.argsort([name.rpartition(":")[2].lower() for name in names]))
-    x, z = across if (order - order.mean()) @ (shape @ across) >= 0 else -across
-    faced: Floats = points @ np.array([[x, 0, -z], [0, 1, 0], [z, 0, x]])
-    return faced
+def plain_name(name: str) -> str:
+    """A point's name without its subject's prefix, in lower case, so that it can be matched between takes."""
+    return name.rpartition(":")[2].lower()
+
+
+def _usable_tracks(take: Take, kind: Kind, frames: Ints) -> list[int]:
+    """The indices of the tracks of this kind that are seen on enough of these frames."""
+    min_seen = _MIN_SEEN_SHARE * len(frames)
+    tracks = [index for index in take.of_kind(kind) if take.tracks[index].seen[frames].sum() > min_seen]
+    if not tracks:
+        raise UnoccludeError(f"{take.name} has too few measured samples to analyse")
+    return tracks
+
+
+def _series_poses(take: Take, frames: Ints, rate: float) -> Poses:
+    tracks = _usable_tracks(take, Kind.SERIES, frames)
+    names = [take.tracks[index].name for index in tracks]
+    values = take.block(tracks, frames)
+    spreads = np.array([take.tracks[index].spread or 1.0 for index in tracks])
+    scaled = _SERIES_DEVIATION * values / spreads[:, None]
+    return Poses(frames, rate, names, bridged(scaled), np.zeros((len(frames), 0)), present(values))
+
+
+def _marker_poses(take: Take, frames: Ints, rate: float) -> Poses:
+    """Each performer is put in a body frame of its own. The velocity is that of the one with the most markers."""
+    tracks = _usable_tracks(take, Kind.MARKER, frames)
+    names = [take.tracks[index].name for index in tracks]
+    points = take.block(tracks, frames)
+    seen = present(points)
+    is_3d = points.shape[2] == 3
+    if is_3d:
+        points = points @ upright(take.up).T
+    points = points / take.size
+
+    velocities = []
+    for columns in _columns_by_performer(take, tracks):
+        body = BodyFrame.of(points[:, columns], UP_AXIS, rate)
+        points[:, columns] = body.enter(points[:, columns])
+        velocities.append(_in_body_axes(body, np.gradient(body.origin, axis=0)) * rate)
+        if is_3d:
+            points[:, columns] = _with_standard_heading(points[:, columns], [names[column] for column in columns])
+            height = body.origin[:, UP_AXIS]
+            points[:, columns, UP_AXIS] += (height - np.median(height))[:, None]
+    return Poses(frames, rate, names, bridged(points), velocities[-1], seen)
+
+
+def _columns_by_performer(take: Take, tracks: list[int]) -> list[list[int]]:
+    """For each performer that has any of these tracks, their positions in `tracks`. The largest comes last."""
+    columns_by_performer = []
+    for performer_tracks in performers(take):
+        columns = [column for column, index in enumerate(tracks) if index in performer_tracks]
+        if columns:
+            columns_by_performer.append(columns)
+    return sorted(columns_by_performer, key=len)
+
+
+def _with_standard_heading(points: Floats, names: list[str]) -> Floats:
+    """(poses, points, 3), turned about the vertical so that any two takes of the same markers face the same way.
+
+    The mean pose's widest horizontal direction becomes X. It points towards the markers whose names sort last.
+    """
+    footprint = np.nan_to_num(mean_present(points))[:, _GROUND_AXES]
+    widest = np.linalg.svd(footprint, full_matrices=False).Vh[0]
+    name_ranks = np.argsort(np.argsort([plain_name(name) for name in names]))
+    if (name_ranks - name_ranks.mean()) @ (footprint @ widest) < 0:
+        widest = -widest
+    x, z = widest
+    turned: Floats = points @ np.array([[x, 0, -z], [0, 1, 0], [z, 0, x]])
+    return turned
+
+
+def _skeleton_poses(take: Take, frames: Ints, rate: float) -> Poses:
+    """The body's frame lies on the ground under the root, and has the root's heading."""
+    assert take.skeleton is not None
+    positions, orientations = take.pose(frames, hold=True)
+    to_upright = upright(take.up)
+    points = positions @ to_upright.T / take.size
+    root_path = points[:, 0]
+    root_rotation = to_upright @ orientations[:, 0] @ to_upright.T
+
+    # The angle of the rotation about the vertical that is nearest to the root's.
+    sine = root_rotation[:, 0, 2] - root_rotation[:, 2, 0]
+    cosine = root_rotation[:, 0, 0] + root_rotation[:, 2, 2]
+    body = BodyFrame(root_path * ONTO_GROUND, -np.arctan2(sine, cosine), _GROUND_AXES)
+
+    root_steps = np.gradient(root_path, axis=0)
+    root_steps[np.linalg.norm(root_steps, axis=1) * rate > _MAX_ROOT_SPEED] = np.nan
+    root_steps = smoothed(bridged(root_steps), _ROOT_SMOOTHING_SECONDS * rate)
+    velocity = _in_body_axes(body, root_steps) * rate
+
+    names = [joint.name for joint in take.skeleton.joints]
+    seen = np.stack([_is_joint_seen(take, joint, frames) for joint in take.skeleton.joints], axis=1)
+    return Poses(frames, rate, names, body.enter(points), velocity, seen)
+
+
+def _is_joint_seen(take: Take, joint: Joint, frames: Ints) -> Mask:
+    """(frames,): whether all of the joint's own tracks are present."""
+    seen = np.ones(len(frames), bool)
+    for joint_track in (joint.rotation, joint.position):
+        if joint_track:
+            seen &= take.tracks[joint_track.track].seen[frames]
+    return seen
+
+
+def _in_body_axes(body: BodyFrame, vectors: Floats) -> Floats:
+    """(poses, dimensions): one direction in the world for each pose, turned into the body's frame."""
+    return body.enter((body.origin + vectors)[:, None])[:, 0]

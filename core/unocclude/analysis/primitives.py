@@ -1,10 +1,17 @@
-"""A channel's motion primitives, what they predict, and the primitives paper's classifier on activation times."""
+"""Motion primitives: the shapes that a channel repeats, what they predict, and a classifier on when they are active.
 
-from collections.abc import Sequence
+From Vollmer, Hellbach, Eggert and Gross, "Sparse coding of human motion trajectories with non-negative matrix
+factorization". A curve is drawn as an image, with a row for each value and a column for each moment, and `numerics.nmf`
+explains that image as a sum of shifted primitives.
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.analysis.poses import Poses
 from unocclude.analysis.recognition import Example, shared_poses
 from unocclude.analysis.segments import Segment
 from unocclude.data.errors import UnoccludeError
@@ -17,117 +24,216 @@ from unocclude.numerics.nmf import Factorisation, Penalties, first_primitives
 from unocclude.numerics.progress import Progress
 from unocclude.numerics.trajectory_grid import Scale, paths
 
-_PENALTIES = Penalties(0.5, 1.0)
-_MOST_COLUMNS, _PAST, HORIZON = 900, 60, 12
-_CLIP_COLUMNS, _CLIP_SIGNALS, _ACTIVE = 50, 3, 0.3
+# All numbers in this file are set by hand. benchmarks/papers/analyses.py measures the classifier's accuracy.
+_PENALTIES = Penalties(sparsity=0.5, competition=1.0)
+_ACTIVE_THRESHOLD = 0.3  # Θ of section 4.6: a primitive is active where its activation, summed over rows, is higher
+_INFERENCE_ITERATIONS = 30  # to find the activations of primitives that are already learnt
+
+# Learning a channel's primitives.
+_MAX_COLUMNS = 900  # about half a minute
+_MIN_SAMPLES = 20  # a channel with fewer is refused
+_MIN_BODY_MARKERS = 4  # for a smaller performer, the body's frame is fitted to all of the take's markers
+_LEARNING_ITERATIONS = 50
+
+# Predicting.
+HORIZON = 12  # columns that are predicted: about 0.4 s
+_PAST_COLUMNS = 60  # that the prediction is made from: about 2 s
+_MIN_PAST_COLUMNS = 4  # a prediction starts no earlier than this
+_RANDOM_PATHS = 6  # drawn from the prediction, beside the likeliest path
+
+# The classifier's images and primitives.
+_CLIP_CHANNELS = 3  # principal components of the pose, each with primitives of its own
+_CLIP_COLUMNS = 50  # every clip is stretched to this length
+_CLIP_ROWS = 24  # the height of an image, and of a primitive
+_CLIP_PRIMITIVE_WIDTH = 20  # in columns
+_CLIP_PRIMITIVE_COUNT = 6  # for each channel
+_MAX_TRAINING_CLIPS = 40  # the primitives are learnt from the first so many examples
+_CLIP_LEARNING_ITERATIONS = 40
+
+# The classifier's model of activation times.
+_MAX_MIXTURE_COMPONENTS = 3  # R of section 4.6
+_TIMES_PER_COMPONENT = 2  # each component needs this many distinct activation times
+_VARIANCE_FLOOR = 16  # columns squared, added to each component's variance
+_PSEUDO_COUNT = 0.3  # added to each primitive's number of activations, so that no frequency is zero
+_UNIFORM_SHARE = 0.2  # of each density, so that one activation at an unusual time cannot rule a label out
+
+_ActivationTimes = list[Floats]  # for each primitive, the columns in which it is active
+
+
+class ChannelPrediction(NamedTuple):
+    """How a channel may go on for `HORIZON` columns."""
+
+    first_column: int  # the index into `Gallery.frames` at which it starts
+    density: Floats  # (rows, HORIZON), with a maximum of 1 in each column
+    paths: Floats  # (paths, HORIZON) in the channel's unit, the likeliest first
 
 
 @dataclass(frozen=True)
 class Gallery:
-    """Of one channel, on `frames`. A marker's is in its body's frame, where its motion repeats."""
+    """The primitives of one channel. A marker's channel is in its body's frame, where its motion repeats."""
 
-    frames: Ints
-    values: Floats
-    scale: Scale
-    primitives: Floats  # (primitives, rows, columns), the most used first
-    activations: Floats  # (primitives, frames), at the primitive's middle
+    frames: Ints  # (columns,): the take's frame for each column of the channel's image
+    values: Floats  # (columns,): the channel on those frames, NaN where missing
+    scale: Scale  # between values and rows of the image
+    primitives: Floats  # (primitives, height, width), the most used first
+    activations: Floats  # (primitives, columns), at each primitive's middle
 
     @property
     def active_frames(self) -> list[list[int]]:
-        return [self.frames[strength > _ACTIVE].tolist() for strength in self.activations]
+        """For each primitive, the take's frames on which it is active."""
+        return [self.frames[activation > _ACTIVE_THRESHOLD].tolist() for activation in self.activations]
 
-    def predict(self, frame: int, progress: Progress) -> tuple[int, Floats, Floats]:
-        """From what precedes this frame: the first column ahead, the density there, and paths (likeliest first)."""
-        now, rng = int(np.clip(np.searchsorted(self.frames, frame), 4, len(self.frames))), np.random.default_rng(0)
-        past = np.r_[self.values[max(0, now - _PAST) : now], np.full(HORIZON, np.nan)]
-        model = Factorisation(self.scale.image(past)[None], ~np.isnan(past)[None], self.primitives, _PENALTIES, rng)
-        density = model.fit(30, progress, learn=False).reconstruction()[0, :, -HORIZON:]
-        found = paths(density, float(self.scale.row(past[-HORIZON - 1 :][:1])[0]), np.nan, 6, rng)
-        return now, density / (density.max(0) + 1e-30), self.scale.value(found)
+    def predict(self, frame: int, progress: Progress) -> ChannelPrediction:
+        """How the channel goes on from this frame of the take, judged only by what precedes it."""
+        rng = np.random.default_rng(0)
+        first_column = int(np.clip(np.searchsorted(self.frames, frame), _MIN_PAST_COLUMNS, len(self.frames)))
+        past = self.values[max(0, first_column - _PAST_COLUMNS) : first_column]
+        curve = np.r_[past, np.full(HORIZON, np.nan)]
+        model = Factorisation(self.scale.image(curve)[None], ~np.isnan(curve)[None], self.primitives, _PENALTIES, rng)
+        model.fit(_INFERENCE_ITERATIONS, progress, learn=False)
+        density = model.reconstruction()[0, :, -HORIZON:]
+
+        last_known_row = float(self.scale.row(past)[-1])
+        path_rows = paths(density, last_known_row, np.nan, _RANDOM_PATHS, rng)
+        return ChannelPrediction(first_column, density / (density.max(axis=0) + 1e-30), self.scale.value(path_rows))
 
 
 def learn_gallery(take: Take, name: str, channel: int, around: int, progress: Progress, count: int = 6) -> Gallery:
-    """From up to half a minute around this frame."""
-    index, rng = take.index(name), np.random.default_rng(0)
-    step = max(1, round(take.rate / COLUMNS_A_SECOND))
-    first = max(
-        int(take.has_calibration_frame), min(around - step * _MOST_COLUMNS // 2, take.frames - step * _MOST_COLUMNS)
-    )
-    frames = np.arange(first, take.frames, step)[:_MOST_COLUMNS]
+    """Learns `count` primitives of one channel of the named track, from up to half a minute about frame `around`."""
+    frames = _frames_to_learn_from(take, around)
     values = take[name].values[frames, channel]
-    if (~np.isnan(values)).sum() < 20:
+    if (~np.isnan(values)).sum() < _MIN_SAMPLES:
         raise UnoccludeError(f"{name} has too few measured samples to learn primitives from")
     if take[name].kind is Kind.MARKER:
-        body = next(group for group in performers(take) if index in group)
-        body = body if len(body) >= 4 else take.of_kind(Kind.MARKER)
-        matrix = Matrix(take, [other for other in body if take.tracks[other].seen[frames].any()], frames)
-        values = matrix.data[:, matrix.columns[index]][:, channel]
+        values = _marker_in_body_frame(take, take.index(name), frames)[:, channel]
+
+    rng = np.random.default_rng(0)
     scale = Scale.of(values, ROWS)
-    image = scale.image(values)[None]
-    model = Factorisation(
-        image, ~np.isnan(values)[None], first_primitives(image, count, HEIGHT, WIDTH, rng), _PENALTIES, rng
-    )
-    activations = np.roll(model.fit(50, progress, learn=True).activations[0].sum(1), WIDTH // 2, axis=1)[
-        :, : len(frames)
-    ]
-    order = np.argsort(-activations.sum(1))
-    return Gallery(frames, values, scale, model.primitives[order], activations[order])
+    images = scale.image(values)[None]
+    initial_primitives = first_primitives(images, count, HEIGHT, WIDTH, rng)
+    model = Factorisation(images, ~np.isnan(values)[None], initial_primitives, _PENALTIES, rng)
+    model.fit(_LEARNING_ITERATIONS, progress, learn=True)
+    activations = _activations_over_time(model)[0, :, : len(frames)]
+    most_used_first = np.argsort(-activations.sum(axis=1))
+    return Gallery(frames, values, scale, model.primitives[most_used_first], activations[most_used_first])
+
+
+def _frames_to_learn_from(take: Take, middle: int) -> Ints:
+    """One frame for each column of the image, centred on `middle` as far as the take's ends allow."""
+    step = max(1, round(take.rate / COLUMNS_A_SECOND))
+    frame_count = step * _MAX_COLUMNS
+    start = min(middle - frame_count // 2, take.frames - frame_count)
+    start = max(start, int(take.has_calibration_frame))
+    return np.arange(start, take.frames, step)[:_MAX_COLUMNS]
+
+
+def _marker_in_body_frame(take: Take, marker: int, frames: Ints) -> Floats:
+    """(frames, dimensions) of the track with this index, without its performer's travel and heading."""
+    body_tracks = next(tracks for tracks in performers(take) if marker in tracks)
+    if len(body_tracks) < _MIN_BODY_MARKERS:
+        body_tracks = take.of_kind(Kind.MARKER)
+    seen_tracks = [index for index in body_tracks if take.tracks[index].seen[frames].any()]
+    matrix = Matrix(take, seen_tracks, frames)
+    path: Floats = matrix.data[:, matrix.columns[marker]]
+    return path
+
+
+def _activations_over_time(model: Factorisation) -> Floats:
+    """(images, primitives, columns): summed over rows, and moved from each primitive's left edge to its middle."""
+    primitive_width = model.primitives.shape[2]
+    activations: Floats = np.roll(model.activations.sum(axis=2), primitive_width // 2, axis=2)
+    return activations
 
 
 def classify(take: Take, clips: Sequence[Segment], examples: Sequence[Example], progress: Progress) -> list[Segment]:
-    """Section 4.6: for each class and primitive, a Gaussian mixture over the times at which it is active.
+    """The take's `clips`, each with the likeliest of the examples' labels, and that label's probability as similarity.
 
-    The paper picks one coordinate by eye; here the examples' first three principal components stand in for it.
+    This is the paper's section 4.6: for each label and primitive, a Gaussian mixture over the times at which it is
+    active. The paper picks one coordinate by eye; here the examples' first principal components stand in for it.
     """
+    take_poses, example_poses = shared_poses(take, examples)
+    axes = _principal_axes(example_poses)
+    example_curves = [poses.rows @ axes for poses in example_poses]
+    clip_curves = [_rows_of_clip(take_poses, clip) @ axes for clip in clips]
+    times = _activation_times(example_curves + clip_curves, len(examples), progress)
+    example_times = times[: len(examples)]
+    clip_times = times[len(examples) :]
+
+    times_by_label: dict[str, list[_ActivationTimes]] = {}
+    for example, activation_times in zip(examples, example_times, strict=True):
+        times_by_label.setdefault(example.label, []).append(activation_times)
+    labels = list(times_by_label)
+    log_likelihoods = np.column_stack([_log_likelihoods(clip_times, times_by_label[label]) for label in labels])
+    likelihoods = np.exp(log_likelihoods - log_likelihoods.max(axis=1, keepdims=True))  # (clips, labels)
+
+    labelled_clips = []
+    for clip, clip_likelihoods in zip(clips, likelihoods, strict=True):
+        best = int(clip_likelihoods.argmax())
+        probability = float(clip_likelihoods[best] / clip_likelihoods.sum())
+        labelled_clips.append(clip._replace(label=labels[best], similarity=probability))
+    return labelled_clips
+
+
+def _principal_axes(example_poses: Sequence[Poses]) -> Floats:
+    """(coordinates, channels): the directions in which the examples move most, each about its own mean pose."""
+    centred = np.vstack([poses.rows - poses.rows.mean(axis=0) for poses in example_poses])
+    return np.linalg.svd(centred, full_matrices=False).Vh[:_CLIP_CHANNELS].T
+
+
+def _rows_of_clip(poses: Poses, clip: Segment) -> Floats:
+    """(poses, coordinates) within the clip. There are at least two, so that they make a curve."""
+    start, stop = np.searchsorted(poses.frames, [clip.start, clip.stop])
+    return poses.rows[min(start, len(poses.rows) - 2) : max(stop, start + 2)]
+
+
+def _activation_times(curves: Sequence[Floats], example_count: int, progress: Progress) -> list[_ActivationTimes]:
+    """For each of `curves` (poses, channels), when the primitives of all its channels are active.
+
+    The first `example_count` curves are the examples, from which the primitives are learnt.
+    """
+    rng = np.random.default_rng(0)
+    training = slice(min(example_count, _MAX_TRAINING_CLIPS))
+    seen = np.ones((len(curves), _CLIP_COLUMNS), bool)
+    times_by_curve: list[_ActivationTimes] = [[] for _ in curves]
+    for channel, channel_progress in progress.split(range(curves[0].shape[1])):
+        images = np.stack([_clip_image(curve[:, channel]) for curve in curves])
+        initial = first_primitives(images[training], _CLIP_PRIMITIVE_COUNT, _CLIP_ROWS, _CLIP_PRIMITIVE_WIDTH, rng)
+        learnt = Factorisation(images[training], seen[training], initial, _PENALTIES, rng)
+        learnt.fit(_CLIP_LEARNING_ITERATIONS, channel_progress.part(0, 0.6), learn=True)
+        model = Factorisation(images, seen, learnt.primitives, _PENALTIES, rng)
+        model.fit(_INFERENCE_ITERATIONS, channel_progress.part(0.6, 1), learn=False)
+        for times, activations in zip(times_by_curve, _activations_over_time(model), strict=True):
+            times.extend(np.flatnonzero(activation > _ACTIVE_THRESHOLD).astype(float) for activation in activations)
+    return times_by_curve
+
+
+def _clip_image(values: Floats) -> Floats:
+    """(rows, columns): the curve drawn so that it fills the image, whatever its length and range."""
+    resampled = np.interp(np.linspace(0, 1, _CLIP_COLUMNS), np.linspace(0, 1, len(values)), values)
+    return Scale.of(resampled, _CLIP_ROWS).image(resampled)
+
+
+def _log_likelihoods(clips: Sequence[_ActivationTimes], examples: Sequence[_ActivationTimes]) -> Floats:
+    """(clips,): how likely each clip's activation times are, under a model of the examples of one label."""
+    pooled_times = [np.concatenate(primitive_times) for primitive_times in zip(*examples, strict=True)]
+    total_count = sum(len(times) for times in pooled_times) + _PSEUDO_COUNT * len(pooled_times)
+    log_likelihoods = np.zeros(len(clips))
+    for primitive, training_times in enumerate(pooled_times):
+        frequency = (len(training_times) + _PSEUDO_COUNT) / total_count  # the paper's w
+        mixture_density = _fit_density(training_times)
+        for index, clip in enumerate(clips):
+            if len(clip[primitive]):
+                density = (1 - _UNIFORM_SHARE) * mixture_density(clip[primitive]) + _UNIFORM_SHARE / _CLIP_COLUMNS
+                log_likelihoods[index] += np.log(frequency * density).sum()
+    return log_likelihoods
+
+
+def _fit_density(training_times: Floats) -> Callable[[Floats], Floats]:
+    """The density of a Gaussian mixture fitted to these times, or a uniform density if they are too few."""
     from sklearn.mixture import GaussianMixture
 
-    poses, library = shared_poses(take, examples)
-    known = np.vstack([each.rows - each.rows.mean(0) for each in library])
-    axes = np.linalg.svd(known, full_matrices=False)[2][:_CLIP_SIGNALS].T
-    spans = (np.searchsorted(poses.frames, [clip.start, clip.stop]) for clip in clips)
-    signals = [each.rows @ axes for each in library] + [
-        poses.rows[min(a, len(poses.rows) - 2) : max(b, a + 2)] @ axes for a, b in spans
-    ]
-    events = _activation_times(signals, len(library), progress)
-    labels = list(dict.fromkeys(example.label for example in examples))
-    scores = np.zeros((len(clips), len(labels)))
-    for column, label in enumerate(labels):
-        own = [times for times, example in zip(events, examples, strict=False) if example.label == label]
-        pooled = [np.concatenate(parts) for parts in zip(*own, strict=True)]
-        for primitive, times in enumerate(pooled):
-            share = (len(times) + 0.3) / (sum(map(len, pooled)) + 0.3 * len(pooled))  # w, the primitive's frequency
-            parts = min(3, len(set(times.tolist())) // 2)
-            mixture = GaussianMixture(parts, reg_covar=16, random_state=0).fit(times[:, None]) if parts else None
-            for row, clip in enumerate(events[len(library) :]):
-                if len(seen := clip[primitive]):
-                    density = (
-                        np.exp(mixture.score_samples(seen[:, None]))
-                        if mixture
-                        else np.full(len(seen), 1 / _CLIP_COLUMNS)
-                    )
-                    scores[row, column] += np.log(share * (0.8 * density + 0.2 / _CLIP_COLUMNS)).sum()
-    chances = np.exp(scores - scores.max(1, keepdims=True))
-    return [
-        clip._replace(label=labels[int(row.argmax())], similarity=float(row.max() / row.sum()))
-        for clip, row in zip(clips, chances, strict=True)
-    ]
-
-
-def _activation_times(signals: Sequence[Floats], known: int, progress: Progress) -> list[list[Floats]]:
-    """For each clip and primitive. Primitives are learnt from the first `known` clips; all are scaled to one size."""
-    rng, times = np.random.default_rng(0), np.linspace(0, 1, _CLIP_COLUMNS)
-    events: list[list[Floats]] = [[] for _ in signals]
-    for channel, part in progress.split(range(signals[0].shape[1])):
-        curves = (np.interp(times, np.linspace(0, 1, len(signal)), signal[:, channel]) for signal in signals)
-        images = np.stack([Scale.of(curve, 24).image(curve) for curve in curves])
-        seen, teach = np.ones((len(images), _CLIP_COLUMNS), bool), slice(min(known, 40))
-        model = Factorisation(
-            images[teach], seen[teach], first_primitives(images[teach], 6, 24, 20, rng), _PENALTIES, rng
-        )
-        primitives = model.fit(40, part.part(0, 0.6), learn=True).primitives
-        activations = (
-            Factorisation(images, seen, primitives, _PENALTIES, rng).fit(30, part.part(0.6, 1), learn=False).activations
-        )
-        for own, strengths in zip(events, np.roll(activations.sum(2), 10, axis=2), strict=True):
-            own += [np.flatnonzero(strength > _ACTIVE).astype(float) for strength in strengths]
-    return events
+    component_count = min(_MAX_MIXTURE_COMPONENTS, len(np.unique(training_times)) // _TIMES_PER_COMPONENT)
+    if not component_count:
+        return lambda times: np.full(len(times), 1 / _CLIP_COLUMNS)
+    mixture = GaussianMixture(component_count, reg_covar=_VARIANCE_FLOOR, random_state=0).fit(training_times[:, None])
+    return lambda times: np.exp(mixture.score_samples(times[:, None]))

@@ -1,11 +1,15 @@
-"""Labelling a take from examples, and finding stretches like a given one."""
+"""Labels a take from examples, and finds the parts of a take that are like a given one.
+
+Motions are compared as in Li, Zhai, Zheng and Prabhakaran, "Segmentation and Recognition of Multi-Attribute Motion
+Sequences", which `numerics.similarity` implements. This file turns takes into that paper's rows of attributes.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.analysis.poses import Poses
+from unocclude.analysis.poses import ONTO_GROUND, UP_AXIS, Poses, plain_name
 from unocclude.analysis.segments import Segment
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.take import Take
@@ -14,100 +18,191 @@ from unocclude.numerics.progress import Progress
 from unocclude.numerics.similarity import Pattern, Recogniser
 from unocclude.numerics.smoothing import smoothed
 
-RATE = 30
-_COMPONENTS, _SHORTEST_SECONDS = 16, 1.1
-_TOLERANCES = (0.005, 0.02)  # wider than the paper's, which were tuned on other attributes
-_PACES = (0.85, 1.0, 1.25)  # each example also stands for other tempos, or a brisk walk would be nearest to a run
-_SIMILAR = 0.8
+# All numbers in this file are set by hand. docs/figures.md gives the accuracy that they reach.
+_POSE_RATE = 30  # Hz
+_MIN_SHARED_POINTS = 0.5  # an example and the take must have this share of the smaller one's points in common
+_COMPONENT_COUNT = 16  # principal components of the attributes that are kept
+
+# The weight of each group of attributes.
+_POSE_WEIGHT = 1.2
+_POINT_SPEED_WEIGHT = 0.25
+_GROUND_SPEED_WEIGHT = 3.3
+_VERTICAL_SPEED_WEIGHT = 0.7
+_SLOWEST_POINT_WEIGHT = 6
+
+# How speeds are prepared.
+_MAX_SPEED = 4  # performer's sizes a second; higher speeds are clipped
+_SPEED_SMOOTHING_SECONDS = 0.1  # the deviation of the Gaussian filter
+_SLOWEST_POINT_SMOOTHING_SECONDS = 0.15  # the same for the slowest point's speed
+
+# Labelling from examples.
+_TEMPOS = (0.85, 1.0, 1.25)  # each example stands for all of these, or a brisk walk would be nearest to a run
+_CUT_STEP = 4  # poses between the cuts that are tried
+_MIN_ACTION_SECONDS = 1.1
+_PRUNING_TOLERANCES = (0.005, 0.02)  # the paper's ε1 and ε2. Its 0.001 and 0.005 were tuned on other attributes
+
+# Finding similar parts.
+_MIN_QUERY_POSES = 6  # a fifth of a second
+_STEPS_PER_QUERY = 20  # the search moves on by the query's length divided by this
+_MIN_SIMILARITY = 0.8  # of the paper's measure Ψ
+_MIN_DIRECTION = 0.6  # of `Pattern.direction`, which is near 1 for motions that run the same way
+_MIN_SEPARATION = 0.9  # between the starts of two results, as a share of the query's length
 
 
 class Example(NamedTuple):
+    """A take that shows one action, and that action's name."""
+
     label: str
     take: Take
 
 
+class _Lookalike(NamedTuple):
+    """A span of poses that is similar to the query. Compares by direction first."""
+
+    direction: float
+    similarity: float
+    start: int
+
+
 def shared_poses(take: Take, examples: Sequence[Example]) -> tuple[Poses, list[Poses]]:
-    """On the points that the take and every example have in common, whatever their prefix."""
-    everyone = [Poses.of(each, RATE) for each in (take, *(example.take for example in examples))]
-    names = [[name.rpartition(":")[2].lower() for name in poses.names] for poses in everyone]
-    common = list(dict.fromkeys(names[0]))
-    for example, poses, own in zip(examples, everyone[1:], names[1:], strict=True):
-        common = [name for name in common if name in own]
-        if 2 * len(common) < min(len(own), len(names[0])) or poses.values.shape[2] != everyone[0].values.shape[2]:
+    """The poses of the take and of each example, on the points that all of them have, in the same order."""
+    take_poses = Poses.from_take(take, _POSE_RATE)
+    example_poses = [Poses.from_take(example.take, _POSE_RATE) for example in examples]
+    shared_names = list(dict.fromkeys(_plain_names(take_poses)))
+    for example, poses in zip(examples, example_poses, strict=True):
+        example_names = _plain_names(poses)
+        shared_names = [name for name in shared_names if name in example_names]
+        shares_too_few = len(shared_names) < _MIN_SHARED_POINTS * min(len(poses.names), len(take_poses.names))
+        if shares_too_few or poses.points.shape[2] != take_poses.points.shape[2]:
             raise UnoccludeError(f"the example {example.take.name} has other joints or markers than {take.name}")
-    first, *others = (
-        poses.only([own.index(name) for name in common]) for poses, own in zip(everyone, names, strict=True)
-    )
-    return first, others
+
+    def on_shared_points(poses: Poses) -> Poses:
+        names = _plain_names(poses)
+        return poses.select_points([names.index(name) for name in shared_names])
+
+    return on_shared_points(take_poses), [on_shared_points(poses) for poses in example_poses]
 
 
-def attributes(poses: Poses) -> Floats:
-    """The pose in the body's frame; the speed of each point there, and of the body; and that of the slowest point in
-    the world, which tells a walk, with one foot always planted, from a run. Roots even out slow and fast motions.
+def _plain_names(poses: Poses) -> list[str]:
+    return [plain_name(name) for name in poses.names]
+
+
+def _attributes(poses: Poses) -> Floats:
+    """(poses, attributes): the pose and each point's speed, both in the body's frame.
+
+    In 3D there are three more: the body's speeds over the ground and vertically, and the speed of the slowest point in
+    the world. That one tells a walk, in which one foot is always planted, from a run.
     """
 
-    def pace(speeds: Floats, seconds: float) -> Floats:
-        return np.sqrt(np.maximum(smoothed(speeds.clip(0, 4), seconds * poses.rate), 0))
+    def speed_attribute(speeds: Floats, smoothing_seconds: float) -> Floats:
+        smooth_speeds = smoothed(speeds.clip(0, _MAX_SPEED), smoothing_seconds * poses.rate)
+        return np.sqrt(np.maximum(smooth_speeds, 0))  # the root evens out slow and fast motions
 
-    velocity = np.gradient(poses.values, axis=0) * poses.rate
-    parts = [1.2 * poses.rows, 0.25 * pace(length(velocity), 0.1)]
-    if poses.travel.shape[1] == 3:
-        over_ground = poses.travel * [1, 0, 1]
-        parts += [3.3 * pace(length(over_ground)[:, None], 0), 0.7 * pace(abs(poses.travel[:, 1:2]), 0.1)]
-        parts.append(6 * pace(length(velocity + over_ground[:, None]).min(1, keepdims=True), 0.15))
-    rows: Floats = np.hstack(parts)
-    return rows
+    point_velocities = np.gradient(poses.points, axis=0) * poses.rate
+    groups = [
+        _POSE_WEIGHT * poses.rows,
+        _POINT_SPEED_WEIGHT * speed_attribute(length(point_velocities), _SPEED_SMOOTHING_SECONDS),
+    ]
+    if poses.body_velocity.shape[1] == 3:
+        ground_velocity = poses.body_velocity * ONTO_GROUND
+        ground_speed = length(ground_velocity)[:, None]
+        vertical_speed = abs(poses.body_velocity[:, UP_AXIS, None])
+        slowest_point_speed = length(point_velocities + ground_velocity[:, None]).min(axis=1, keepdims=True)
+        groups += [
+            _GROUND_SPEED_WEIGHT * speed_attribute(ground_speed, smoothing_seconds=0),
+            _VERTICAL_SPEED_WEIGHT * speed_attribute(vertical_speed, _SPEED_SMOOTHING_SECONDS),
+            _SLOWEST_POINT_WEIGHT * speed_attribute(slowest_point_speed, _SLOWEST_POINT_SMOOTHING_SECONDS),
+        ]
+    attributes: Floats = np.hstack(groups)
+    return attributes
 
 
-def _projected(known: Sequence[Floats], others: Floats) -> tuple[list[Floats], Floats]:
-    """About the known rows' mean, on their principal axes, which makes each of the many SVDs small.
+class _AttributeProjection:
+    """Projects attributes onto the principal axes of some motions, which makes each of the many SVDs small.
 
-    A constant attribute is added: Ψ ignores signs, and would take a motion on the far side of the mean for its like.
+    It adds a constant attribute. Ψ ignores signs, and would otherwise confuse motions on opposite sides of the mean.
     """
-    middle = np.mean([rows.mean(0) for rows in known], axis=0)
-    centred = np.vstack(known) - middle
-    axes = np.linalg.eigh(centred.T @ centred)[1][:, -_COMPONENTS:]
-    lift = np.sqrt((centred**2).sum(1).mean())
-    *own, other = (np.column_stack([(rows - middle) @ axes, np.full(len(rows), lift)]) for rows in (*known, others))
-    return own, other
+
+    def __init__(self, motions: Sequence[Floats]) -> None:
+        """Each motion is (poses, attributes). All count alike towards the mean, whatever their length."""
+        self._mean = np.mean([motion.mean(axis=0) for motion in motions], axis=0)
+        centred = np.vstack(motions) - self._mean
+        self._axes = np.linalg.eigh(centred.T @ centred).eigenvectors[:, -_COMPONENT_COUNT:]
+        self._constant = np.sqrt((centred**2).sum(axis=1).mean())  # the root mean square distance from the mean
+
+    def apply(self, motion: Floats) -> Floats:
+        """(poses, components + 1) from (poses, attributes)."""
+        return np.column_stack([(motion - self._mean) @ self._axes, np.full(len(motion), self._constant)])
 
 
 def prepared(take: Take, examples: Sequence[Example]) -> tuple[Poses, Floats, Recogniser]:
-    """The take's poses, their rows of attributes, and a recogniser for those."""
-    poses, library = shared_poses(take, examples)
-    known, rows = _projected([attributes(each.hurried(pace)) for each in library for pace in _PACES], attributes(poses))
-    labels = (example.label for example in examples for _ in _PACES)
-    patterns = [Pattern(own, label) for own, label in zip(known, labels, strict=True)]
-    return poses, rows, Recogniser(patterns, 4, round(_SHORTEST_SECONDS * poses.rate), _TOLERANCES)
+    """The take's poses, their projected attributes (poses, components), and a recogniser of the examples in those."""
+    take_poses, example_poses = shared_poses(take, examples)
+    motions = []
+    labels = []
+    for example, poses in zip(examples, example_poses, strict=True):
+        for tempo in _TEMPOS:
+            motions.append(_attributes(poses.at_tempo(tempo)))
+            labels.append(example.label)
+    projection = _AttributeProjection(motions)
+    patterns = [Pattern(projection.apply(motion), label) for motion, label in zip(motions, labels, strict=True)]
+    min_length = round(_MIN_ACTION_SECONDS * take_poses.rate)
+    recogniser = Recogniser(patterns, _CUT_STEP, min_length, _PRUNING_TOLERANCES)
+    return take_poses, projection.apply(_attributes(take_poses)), recogniser
 
 
 def recognise(take: Take, examples: Sequence[Example], progress: Progress) -> list[Segment]:
+    """The parts of the take that match an example, in order of time. Adjoining parts with one label are merged."""
     poses, rows, recogniser = prepared(take, examples)
     segments: list[Segment] = []
-    for start, stop, label, similarity in recogniser.cover(rows, progress):
-        new = Segment(poses.frame_of(start, take), poses.frame_of(stop, take), label, similarity)
-        if segments and (segments[-1].label, segments[-1].stop) == (label, new.start):
-            new = new._replace(start=segments[-1].start, similarity=max(similarity, segments.pop().similarity or 0))
-        segments.append(new)
+    for match in recogniser.cover(rows, progress):
+        start = poses.boundary_frame(match.start, take)
+        stop = poses.boundary_frame(match.stop, take)
+        similarity = match.similarity
+        if segments and segments[-1].label == match.label and segments[-1].stop == start:
+            previous = segments.pop()
+            start = previous.start
+            similarity = max(similarity, previous.similarity or 0)
+        segments.append(Segment(start, stop, match.label, similarity))
     return segments
 
 
 def find_similar(take: Take, start: int, stop: int, progress: Progress) -> list[Segment]:
-    """Other stretches as long as this one that follow its path in its direction, in order of time."""
-    poses = Poses.of(take, RATE)
-    first, last = np.searchsorted(poses.frames, [start, stop]).tolist()
-    if last - first < 6:
+    """Other parts of the take that move like frames `start` to `stop`, and are as long, in order of time."""
+    poses = Poses.from_take(take, _POSE_RATE)
+    query_start, query_stop = np.searchsorted(poses.frames, [start, stop]).tolist()
+    query_length = query_stop - query_start
+    if query_length < _MIN_QUERY_POSES:
         raise UnoccludeError("Select at least a fifth of a second to look for.")
-    (rows,), count = _projected([attributes(poses)], attributes(poses))[0], last - first
-    wanted, scored = Pattern(rows[first:last]), []
-    for at in progress.each(range(0, len(rows) - count + 1, max(1, count // 20))):
-        other = Pattern(rows[at : at + count])
-        if abs(at - first) >= count and (similarity := wanted.similarity(other)) > _SIMILAR:
-            scored.append((wanted.direction(other), similarity, at))
-    kept: dict[int, float] = {}
-    for direction, similarity, at in sorted(scored, reverse=True):
-        if direction > 0.6 and all(abs(at - other) >= 0.9 * count for other in kept):
-            kept[at] = similarity
-    return [
-        Segment(poses.frame_of(at, take), poses.frame_of(at + count, take), "Similar", kept[at]) for at in sorted(kept)
-    ]
+    attributes = _attributes(poses)
+    rows = _AttributeProjection([attributes]).apply(attributes)
+    lookalikes = _lookalikes(rows, query_start, query_length, progress)
+
+    kept: list[_Lookalike] = []
+    for lookalike in sorted(lookalikes, reverse=True):
+        if all(abs(lookalike.start - better.start) >= _MIN_SEPARATION * query_length for better in kept):
+            kept.append(lookalike)
+
+    segments = []
+    for lookalike in sorted(kept, key=lambda lookalike: lookalike.start):
+        start_frame = poses.boundary_frame(lookalike.start, take)
+        stop_frame = poses.boundary_frame(lookalike.start + query_length, take)
+        segments.append(Segment(start_frame, stop_frame, "Similar", lookalike.similarity))
+    return segments
+
+
+def _lookalikes(rows: Floats, query_start: int, query_length: int, progress: Progress) -> list[_Lookalike]:
+    """The spans of rows, clear of the query, that follow its path in its direction. They may overlap each other."""
+    query = Pattern(rows[query_start : query_start + query_length])
+    step = max(1, query_length // _STEPS_PER_QUERY)
+    lookalikes = []
+    for start in progress.each(range(0, len(rows) - query_length + 1, step)):
+        if abs(start - query_start) < query_length:
+            continue
+        candidate = Pattern(rows[start : start + query_length])
+        similarity = query.similarity(candidate)
+        if similarity > _MIN_SIMILARITY:
+            direction = query.direction(candidate)
+            if direction > _MIN_DIRECTION:
+                lookalikes.append(_Lookalike(direction, similarity, start))
+    return lookalikes

@@ -1,5 +1,9 @@
-"""Where one action ends and the next begins."""
+"""Cuts a take into actions, and gives those that are alike the same label.
 
+Cuts are indices into the take's `Poses` until they are made into segments.
+"""
+
+import math
 from dataclasses import dataclass
 from itertools import pairwise
 from string import ascii_uppercase
@@ -22,96 +26,206 @@ SEGMENTERS = {
     "dynammo": "Peaks of DynaMMo's reconstruction error",
     "st2c": "Clusters of ST2C's temporal affinity",
 }
-_SHORTEST_SECONDS, _LONGEST_SECONDS = 2.5, 60
-_PENALTY = 0.7  # for each stretch, per row of a second
-_SAME_ACTION = 0.8  # stretches whose mean embeddings have this cosine get one label
+
+# The numbers in this file are set by hand, unless they name a paper. docs/figures.md gives the accuracy of "changes".
+_POSE_RATE = 10  # Hz
+_MIN_ACTION_SECONDS = 2.5
+_SAME_ACTION_COSINE = 0.8  # actions whose mean embeddings are more alike than this get one label
+_MAX_AFFINITY_POSES = 400  # the size of the matrix that is shown to the user
+
+# The embedding of poses and speeds. Lengths are in performer's sizes.
+_SPEED_SMOOTHING_SECONDS = 0.3  # the deviation of the Gaussian filter on squared speeds
+_RANGE_FLOOR = 0.01  # added to a point's range of motion, so that the noise of a still point is not magnified
+_SPEED_FLOOR = 0.05  # per second; added before the logarithm, for the same reason
+_SPEED_WEIGHT = 0.7  # where the pose has 1
+_KERNEL_WIDTH = 0.7  # in median distances between poses
+
+# "changes"
+_MAX_ACTION_SECONDS = 60
+_CUT_PENALTY_SECONDS = 0.7  # a cut must save as much as a squared distance of 1 costs over this time
+
+# "dynammo"
+_DYNAMMO_POSE_RATE = 30  # Hz
+_DYNAMMO_HIDDEN = 15  # hidden variables, as in the paper
+_DYNAMMO_ITERATIONS = 10
+_DYNAMMO_NOISE_FLOOR = 0.01  # the least variance of the observation noise, where the data's is 1
+_DYNAMMO_BLOCK_POSES = 3000  # a longer take is split, and each block gets a model of its own
+_ERROR_SMOOTHING_SECONDS = 0.1  # the deviation of the Gaussian filter on the error, before peaks are picked
+_PEAK_DEVIATIONS = 3  # a peak lies this many median absolute deviations above the median error
+
+# "st2c"
+_ST2C_POSES = 240  # spread over the take; its time grows with their cube
+_MIN_ST2C_CLUSTERS = 2
+_MAX_ST2C_CLUSTERS = 8
+_ST2C_CUT_PENALTY = 0.3  # times the number of poses in the shortest action
 
 
 class Segment(NamedTuple):
+    """Frames `start` up to but not including `stop` of a take, and the name of the action there."""
+
     start: int
     stop: int
     label: str
     similarity: float | None = None  # to the example that it was labelled from
 
 
+class ErrorCurve(NamedTuple):
+    frames: Ints
+    errors: Floats  # DynaMMo's reconstruction error on each of them
+
+
 @dataclass(frozen=True)
 class Segmentation:
+    """Segments that cover the take, and the evidence for them."""
+
     segments: list[Segment]
-    affinity: Floats  # between frames spread evenly over the take
-    curve: tuple[Ints, Floats] | None = None  # frames, and the reconstruction error on them
+    affinity: Floats  # square: how alike the motion is, between frames spread evenly over the take
+    curve: ErrorCurve | None = None  # only from "dynammo"
 
 
 def find_segments(take: Take, method: str, progress: Progress) -> Segmentation:
-    poses = Poses.of(take, 10)
-    embedding, shortest = _embedding(poses), round(_SHORTEST_SECONDS * poses.rate)
-    some = embedding[spaced(len(embedding), 400)]
-    affinity: Floats = some @ some.T
-    curve, classes = None, None
+    """The take's actions, labelled "Action A", "Action B" and so on. `method` is one of `SEGMENTERS`."""
+    poses = Poses.from_take(take, _POSE_RATE)
     if method == "changes":
-        cuts = change_points(embedding, _PENALTY * poses.rate, shortest, round(_LONGEST_SECONDS * poses.rate), progress)
-    elif method == "dynammo":
-        fine = Poses.of(take, 30)
-        curve = fine.frames, reconstruction_errors(fine, progress)
-        peaks = _peaks(smoothed(curve[1], 0.1 * fine.rate), round(_SHORTEST_SECONDS * fine.rate))
-        cuts = np.searchsorted(poses.frames, fine.frames[peaks]).tolist()
-    else:
-        rows = spaced(len(embedding), 240)
-        affinity = subspace_affinity(st2c(poses.values[rows] - poses.values.mean(0), progress).temporal)
-        classes = spectral_clusters(affinity, 8, 2)[np.abs(np.arange(len(embedding))[:, None] - rows).argmin(1)]
-        cuts = change_points(np.eye(classes.max() + 1)[classes], 0.3 * shortest, shortest, len(classes), progress)
-    spans = list(pairwise([0, *(cut for cut in cuts if 0 < cut < len(embedding)), len(embedding)]))
-    if classes is None:
-        labels = _alike([embedding[start:stop].mean(0) for start, stop in spans])
-    else:
-        labels = [int(np.bincount(classes[start:stop]).argmax()) for start, stop in spans]
-    order = list(dict.fromkeys(labels))
-    segments = [
-        Segment(poses.frame_of(start, take), poses.frame_of(stop, take), _letter(order.index(label)))
-        for (start, stop), label in zip(spans, labels, strict=True)
-    ]
-    return Segmentation(segments, affinity, curve)
+        return _segment_by_changes(take, poses, progress)
+    if method == "dynammo":
+        return _segment_by_dynammo(take, poses, progress)
+    return _segment_by_st2c(take, poses, progress)
 
 
-def reconstruction_errors(poses: Poses, progress: Progress, hidden: int = 15) -> Floats:
-    """DynaMMo's Algorithm 3: each frame's squared error for each measured value, under one model of the whole take."""
-    complete, errors = standardised(poses.rows) * np.sqrt(poses.rows.shape[1]), []
-    data = np.where(poses.seen.repeat(poses.values.shape[2], axis=1), complete, np.nan)
-    blocks, noise = np.array_split(np.arange(len(data)), -(-len(data) // 3000)), Noise(least=0.01)
-    for rows, part in progress.split(blocks):
-        start = System.guess(complete[rows], min(hidden, 2 * data.shape[1]), noise)
-        system, states = learn(start, data[rows], 10, noise, part)
-        errors.append(mean_present((states.mean @ system.projection.T - data[rows]) ** 2, axis=1))
-    return bridged(np.concatenate(errors))
+def _segment_by_changes(take: Take, poses: Poses, progress: Progress) -> Segmentation:
+    """Cuts at the change points of the kernel embedding."""
+    embedding = _embedding(poses)
+    cuts = change_points(
+        embedding,
+        _CUT_PENALTY_SECONDS * poses.rate,
+        _min_action_length(poses),
+        round(_MAX_ACTION_SECONDS * poses.rate),
+        progress,
+    )
+    spans = _spans_between(cuts, poses)
+    segments = _labelled_segments(take, poses, spans, _classes_by_embedding(embedding, spans))
+    return Segmentation(segments, _affinity(embedding))
 
 
-def _peaks(errors: Floats, apart: int) -> list[int]:
-    """The highest, as in the paper, and then every other that stands well above the usual error."""
-    bar, found = np.median(errors) + 3 * np.median(abs(errors - np.median(errors))), list[int]()
-    for row in np.argsort(-errors).tolist():
-        if found and errors[row] < bar:
-            break
-        if all(abs(row - other) >= apart for other in found) and apart / 2 <= row < len(errors) - apart / 2:
-            found.append(row)
-    return sorted(found)
+def _segment_by_dynammo(take: Take, poses: Poses, progress: Progress) -> Segmentation:
+    """Cuts at the peaks of the reconstruction error, as the DynaMMo paper's Algorithm 3 does at the highest."""
+    fine_poses = Poses.from_take(take, _DYNAMMO_POSE_RATE)
+    errors = _reconstruction_errors(fine_poses, progress)
+    peaks = _peaks(smoothed(errors, _ERROR_SMOOTHING_SECONDS * fine_poses.rate), _min_action_length(fine_poses))
+    cuts = np.searchsorted(poses.frames, fine_poses.frames[peaks]).tolist()
+    spans = _spans_between(cuts, poses)
+    embedding = _embedding(poses)
+    segments = _labelled_segments(take, poses, spans, _classes_by_embedding(embedding, spans))
+    return Segmentation(segments, _affinity(embedding), ErrorCurve(fine_poses.frames, errors))
+
+
+def _segment_by_st2c(take: Take, poses: Poses, progress: Progress) -> Segmentation:
+    """Clusters a sample of the poses by ST2C's temporal affinity, and cuts where the prevailing cluster changes."""
+    pose_count = len(poses.frames)
+    sampled = spaced(pose_count, _ST2C_POSES)
+    affinity = subspace_affinity(st2c(poses.points[sampled] - poses.points.mean(axis=0), progress).temporal)
+    sampled_clusters = spectral_clusters(affinity, _MAX_ST2C_CLUSTERS, _MIN_ST2C_CLUSTERS)
+    nearest_sampled = np.abs(np.arange(pose_count)[:, None] - sampled).argmin(axis=1)
+    clusters = sampled_clusters[nearest_sampled]
+
+    one_hot = np.eye(clusters.max() + 1)[clusters]
+    min_length = _min_action_length(poses)
+    cuts = change_points(one_hot, _ST2C_CUT_PENALTY * min_length, min_length, pose_count, progress)
+    spans = _spans_between(cuts, poses)
+    commonest_clusters = [int(np.bincount(clusters[span]).argmax()) for span in spans]
+    return Segmentation(_labelled_segments(take, poses, spans, commonest_clusters), affinity)
+
+
+def _min_action_length(poses: Poses) -> int:
+    return round(_MIN_ACTION_SECONDS * poses.rate)
 
 
 def _embedding(poses: Poses) -> Floats:
-    """Of the pose, with quiet points counting a little more, and of each point's speed."""
-    moves = poses.values - poses.values.mean(0)
-    speeds = np.sqrt(smoothed(((np.gradient(moves, axis=0) * poses.rate) ** 2).sum(2), 0.3 * poses.rate).clip(0))
-    pose = standardised(moves / np.sqrt(moves.std(0).sum(1, keepdims=True) + 0.01))
-    return kernel_embedding(np.hstack([pose, 0.7 * standardised(np.log(speeds + 0.05))]), 0.7)
+    """(poses, features) whose dot products are a Gaussian kernel on the pose and on each point's speed."""
+    displacements = poses.points - poses.points.mean(axis=0)
+    # Dividing by the root of its range lets a point that moves little count for somewhat more.
+    ranges = displacements.std(axis=0).sum(axis=1, keepdims=True)
+    pose_features = standardised(displacements / np.sqrt(ranges + _RANGE_FLOOR))
+
+    velocities = np.gradient(displacements, axis=0) * poses.rate
+    squared_speeds = smoothed((velocities**2).sum(axis=2), _SPEED_SMOOTHING_SECONDS * poses.rate)
+    speeds = np.sqrt(squared_speeds.clip(0))
+    speed_features = standardised(np.log(speeds + _SPEED_FLOOR))
+    return kernel_embedding(np.hstack([pose_features, _SPEED_WEIGHT * speed_features]), _KERNEL_WIDTH)
 
 
-def _alike(means: list[Floats]) -> list[int]:
-    """Each stretch takes the label of the earlier one most like it, if that is like enough."""
-    units = np.array([mean / (np.linalg.norm(mean) + 1e-12) for mean in means])
-    labels: list[int] = []
-    for index, likeness in enumerate(units @ units.T):
-        like = int(likeness[:index].argmax()) if index else 0
-        labels.append(labels[like] if index and likeness[like] > _SAME_ACTION else index)
-    return labels
+def _affinity(embedding: Floats) -> Floats:
+    sampled = embedding[spaced(len(embedding), _MAX_AFFINITY_POSES)]
+    affinity: Floats = sampled @ sampled.T
+    return affinity
 
 
-def _letter(number: int) -> str:
-    return f"Action {ascii_uppercase[number % 26]}{number // 26 or ''}"
+def _reconstruction_errors(poses: Poses, progress: Progress) -> Floats:
+    """(poses,): the mean squared error of each pose's measured values under a linear dynamical system."""
+    bridged_rows = standardised(poses.rows) * np.sqrt(poses.rows.shape[1])  # a mean variance of 1 for each column
+    is_measured = poses.seen.repeat(poses.points.shape[2], axis=1)
+    measured_rows = np.where(is_measured, bridged_rows, np.nan)
+    pose_count, column_count = measured_rows.shape
+    hidden = min(_DYNAMMO_HIDDEN, 2 * column_count)  # at most a position and a velocity for each column
+    noise = Noise(least=_DYNAMMO_NOISE_FLOOR)
+
+    blocks = np.array_split(np.arange(pose_count), math.ceil(pose_count / _DYNAMMO_BLOCK_POSES))
+    errors = []
+    for block, block_progress in progress.split(blocks):
+        first_guess = System.guess(bridged_rows[block], hidden, noise)
+        system, states = learn(first_guess, measured_rows[block], _DYNAMMO_ITERATIONS, noise, block_progress)
+        reconstruction = states.mean @ system.projection.T
+        errors.append(mean_present((reconstruction - measured_rows[block]) ** 2, axis=1))
+    return bridged(np.concatenate(errors))
+
+
+def _peaks(errors: Floats, min_distance: int) -> list[int]:
+    """The sorted indices of the highest error and of all that stand out, at least `min_distance` apart.
+
+    None lies within half that distance of either end. scipy.signal.find_peaks would give other cuts: it picks only
+    local maxima, whereas a long stretch of high error is cut here every `min_distance`.
+    """
+    median = np.median(errors)
+    threshold = median + _PEAK_DEVIATIONS * np.median(abs(errors - median))
+    peaks: list[int] = []
+    for index in np.argsort(-errors).tolist():
+        if peaks and errors[index] < threshold:
+            break
+        is_clear_of_ends = min_distance / 2 <= index < len(errors) - min_distance / 2
+        if is_clear_of_ends and all(abs(index - peak) >= min_distance for peak in peaks):
+            peaks.append(index)
+    return sorted(peaks)
+
+
+def _spans_between(cuts: list[int], poses: Poses) -> list[slice]:
+    pose_count = len(poses.frames)
+    inner_cuts = [cut for cut in cuts if 0 < cut < pose_count]
+    return [slice(start, stop) for start, stop in pairwise([0, *inner_cuts, pose_count])]
+
+
+def _classes_by_embedding(embedding: Floats, spans: list[slice]) -> list[int]:
+    """A number for each span: that of the earlier span most like it, if that is alike enough, or else a new one."""
+    means = [embedding[span].mean(axis=0) for span in spans]
+    directions = np.array([mean / (np.linalg.norm(mean) + 1e-12) for mean in means])
+    cosines = directions @ directions.T
+    classes = [0]
+    for index in range(1, len(spans)):
+        most_alike = int(cosines[index, :index].argmax())
+        classes.append(classes[most_alike] if cosines[index, most_alike] > _SAME_ACTION_COSINE else index)
+    return classes
+
+
+def _labelled_segments(take: Take, poses: Poses, spans: list[slice], classes: list[int]) -> list[Segment]:
+    """The spans of poses as segments of the take. Classes get their letters in order of first appearance."""
+    labels = {action_class: _action_label(number) for number, action_class in enumerate(dict.fromkeys(classes))}
+    return [
+        Segment(poses.boundary_frame(span.start, take), poses.boundary_frame(span.stop, take), labels[action_class])
+        for span, action_class in zip(spans, classes, strict=True)
+    ]
+
+
+def _action_label(number: int) -> str:
+    """From 0: "Action A" to "Action Z", then "Action A1", and so on."""
+    lap, letter = divmod(number, len(ascii_uppercase))
+    return f"Action {ascii_uppercase[letter]}{lap or ''}"
