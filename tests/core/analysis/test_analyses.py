@@ -15,6 +15,7 @@ from unocclude.numerics.similarity import Pattern, Recogniser
 
 
 def two_and_a_prop(names=None):
+    """A take of two walkers and a rigid body with 30% of its samples missing, and one walker's number of markers."""
     walk = walker().points()[:600:2]
     points = np.hstack([walk, walk[::-1] + [900, 0, 0], tumbling_body(300, 4) + [0, 0, 1500]])
     points[np.random.default_rng(0).random(points.shape[:2]) < 0.3] = np.nan
@@ -41,7 +42,8 @@ def test_prefixes_decide_even_between_bodies_that_move_as_one():
 def test_the_demos_wave_is_an_action_of_its_own_despite_the_gaps(markers):
     walk, wave, _ = unocclude.segment(unocclude.demo_take(markers=markers))
     assert (walk.start, walk.stop) == (0, wave.start)
-    assert abs(wave.start - 720) < 90 > abs(wave.stop - 1090)
+    assert abs(wave.start - 720) < 90
+    assert abs(wave.stop - 1090) < 90
     assert walk.label != wave.label
 
 
@@ -57,10 +59,8 @@ def test_dynammo_finds_the_change_from_period_64_to_128():
 
 def test_a_reversed_motion_is_told_from_the_original_and_rows_may_come_one_by_one():
     time = np.linspace(0, 1, 60)[:, None]
-    reach, circle = (
-        np.hstack([3 * time, time**2, 1 + 0 * time]),
-        np.hstack([np.sin(6 * time), 4 + np.cos(6 * time), time]),
-    )
+    reach = np.hstack([3 * time, time**2, np.ones_like(time)])
+    circle = np.hstack([np.sin(6 * time), 4 + np.cos(6 * time), time])
     patterns = [Pattern(reach, "out"), Pattern(reach[::-1], "back"), Pattern(circle, "circle")]
     assert patterns[0].similarity(patterns[1]) == pytest.approx(1)
     stream = np.vstack([reach[::-1], circle, reach])
@@ -71,7 +71,8 @@ def test_a_reversed_motion_is_told_from_the_original_and_rows_may_come_one_by_on
         (60, 120, "circle"),
         (120, 180, "out"),
     ]
-    assert recogniser.pruned > 0 < recogniser.compared
+    assert recogniser.pruned > 0
+    assert recogniser.compared > 0
     assert [match.label for match in recogniser.cover(stream, Progress())] == ["back", "circle", "out"]
 
 
@@ -85,8 +86,9 @@ def test_a_take_is_labelled_from_clips_added_to_a_library(markers, method, tmp_p
         ("wave/hello", 700, 1060),
     ):
         add_example(walker(markers), start, stop, tmp_path, label, Progress())
-    found = unocclude.recognize(unocclude.demo_take(markers=markers), tmp_path, method=method)
-    assert [next(s.label for s in found if s.start <= frame < s.stop) for frame in (300, 900)] == ["walk", "wave_hello"]
+    segments = unocclude.recognize(unocclude.demo_take(markers=markers), tmp_path, method=method)
+    for frame, label in ((300, "walk"), (900, "wave_hello")):
+        assert next(segment.label for segment in segments if segment.start <= frame < segment.stop) == label
 
 
 def test_examples_of_another_body_are_refused(tmp_path):
@@ -96,26 +98,28 @@ def test_examples_of_another_body_are_refused(tmp_path):
 
 
 def test_similar_finds_the_other_strides_in_step():
-    found = unocclude.similar(walker(False), 10, 142)
-    assert len(found) >= 2
-    assert all(abs((segment.start - 10 + 66) % 132 - 66) < 20 for segment in found if segment.stop < 650)
-    assert not [segment for segment in found if 760 < segment.start < 950]
+    segments = unocclude.similar(walker(False), 10, 142)
+    assert len(segments) >= 2
+    assert all(abs((segment.start - 10 + 66) % 132 - 66) < 20 for segment in segments if segment.stop < 650)
+    assert not [segment for segment in segments if 760 < segment.start < 950]
 
 
 def test_primitives_recur_with_the_stride():
     shapes, frames = unocclude.primitives(walker(False).window(0, 620), "LeftLeg", channel=1)
     assert shapes.shape[0] == len(frames)
-    assert any(np.isclose(np.subtract.outer(own, own), 132, atol=8).any() for own in frames)
+    assert any(np.isclose(np.subtract.outer(active, active), 132, atol=8).any() for active in frames)
 
 
 @pytest.mark.parametrize(("markers", "name"), [(True, "LANK"), (False, "LeftLeg"), (False, "Hips position")])
 def test_a_forecast_walks_on(markers, name, tmp_path):
-    truth, span = walker(markers), Gap(name, 480, 540)
+    truth = walker(markers)
+    span = Gap(name, 480, 540)
     ahead = unocclude.forecast(truth.window(0, 480), 60)
-    still = replace(
-        truth,
-        tracks=tuple(Track.measured(t.name, t.kind, t.axes, np.tile(t.values[479], (540, 1))) for t in truth.tracks),
-    )
+    still_tracks = [
+        Track.measured(track.name, track.kind, track.axes, np.tile(track.values[479], (540, 1)))
+        for track in truth.tracks
+    ]
+    still = replace(truth, tracks=tuple(still_tracks))
     assert (ahead.frames, ahead.gaps()) == (540, [])
     assert errors(ahead, truth, span).mean() < 0.5 * errors(still, truth, span).mean()
 

@@ -11,7 +11,7 @@ from unocclude.numerics.compression import SCHEMES, Code, Compressor
 from unocclude.numerics.progress import Progress
 
 
-def wiggles(frames, seed):
+def random_walks(frames, seed):
     data = np.random.default_rng(seed).normal(size=(frames, 5)).cumsum(0)
     return (data - data.mean(0)) / data.std()
 
@@ -22,17 +22,18 @@ def loss(code, data):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_optimal_equals_brute_force(seed):
-    data = wiggles(12, seed)
+    data = random_walks(12, seed)
     compressor = Compressor(data, 3, Progress())
-    every, best = compressor.code("fixed", 1), compressor.code("optimal", 3)
+    full = compressor.code("fixed", 1)
+    best = compressor.code("optimal", 3)
     choices = (np.array([0, *rest]) for rest in combinations(range(1, 12), 3))
-    codes = (Code(12, ticks, every.states[ticks], every.projection, every.transition) for ticks in choices)
+    codes = (Code(12, ticks, full.states[ticks], full.projection, full.transition) for ticks in choices)
     assert loss(best, data) == pytest.approx(min(loss(code, data) for code in codes))
 
 
 @pytest.mark.parametrize("every", [3, 10, 40])
 def test_optimal_never_loses_to_fixed_or_adaptive(every):
-    data = wiggles(300, every)
+    data = random_walks(300, every)
     optimal, adaptive, fixed = (Compressor(data, 4, Progress()).code(scheme, every) for scheme in SCHEMES[:3])
     assert len(adaptive.ticks) <= len(optimal.ticks) == len(fixed.ticks)
     assert loss(optimal, data) <= min(loss(adaptive, data), loss(fixed, data))
@@ -45,7 +46,8 @@ def test_the_file_opens_with_its_gaps_and_says_what_it_lost(scheme, markers, tmp
     stated = unocclude.compress(take, tmp_path / "a.unoz", scheme=scheme, hidden=12)
     back = unocclude.load(tmp_path / "a.unoz")
     assert (back.gaps(), back.rate, back.units, back.skeleton) == (take.gaps(), 120, take.units, take.skeleton)
-    misses = np.concatenate([errors(back, take, Gap(t.name, 60, 300)) for t in take.tracks if t.kind != "position"])
+    scored_spans = [Gap(track.name, 60, 300) for track in take.tracks if track.kind != "position"]
+    misses = np.concatenate([errors(back, take, span) for span in scored_spans])
     assert np.sqrt((misses**2).mean()) == pytest.approx(stated, rel=0.2)
     assert 0 < stated < (10 if markers else 1.5)
     assert f"{stated:.3g}" in back.warnings[0]
@@ -54,9 +56,7 @@ def test_the_file_opens_with_its_gaps_and_says_what_it_lost(scheme, markers, tmp
 
 
 def test_version_1_opens():
-    take, truth = (
-        unocclude.load(Path(__file__).parents[2] / "fixtures" / "version-1.unoz"),
-        marker_take(tumbling_body(60, 4)),
-    )
+    take = unocclude.load(Path(__file__).parents[2] / "fixtures" / "version-1.unoz")
+    truth = marker_take(tumbling_body(60, 4))
     assert take.gaps() == [Gap("M1", 5, 9)]
     assert np.nanmax(abs(take.points() - truth.points())) < 25

@@ -16,23 +16,41 @@ from unocclude.numerics.progress import Progress
 
 
 def with_values(take, name, change):
+    """The take after `change` has altered a copy of the named track's values in place."""
     track = take[name]
     values = track.values.copy()
     change(values)
-    tracks = [Track.measured(name, track.kind, track.axes, values) if each is track else each for each in take.tracks]
-    return replace(take, tracks=tuple(tracks))
+    changed = Track.measured(name, track.kind, track.axes, values)
+    return replace(take, tracks=tuple(changed if other is track else other for other in take.tracks))
+
+
+def with_samples(take, name, where, samples):
+    """The take with `values[where] = samples` on the named track."""
+
+    def assign(values):
+        values[where] = samples
+
+    return with_values(take, name, assign)
+
+
+def with_offset(take, name, where, offset):
+    return with_samples(take, name, where, take[name].values[where] + offset)
+
+
+def skeleton_with_holds():
+    take = walker(markers=False)
+    take = with_samples(take, "LeftUpLeg", np.s_[200:230], take["LeftUpLeg"].values[199])
+    return with_samples(take, "LeftArm", np.s_[400:420], 0)
 
 
 def test_holds_and_zero_drops_are_found_to_the_frame():
-    take = with_values(walker(markers=False), "LeftUpLeg", lambda v: v.__setitem__(slice(200, 230), v[199]))
-    take = with_values(take, "LeftArm", lambda v: v.__setitem__(slice(400, 420), 0))
-    found = {(suspect.kind, suspect.gap) for suspect in find_suspects(take, Progress())}
+    found = {(suspect.kind, suspect.gap) for suspect in find_suspects(skeleton_with_holds(), Progress())}
     assert found == {("frozen", Gap("LeftUpLeg", 200, 230)), ("zeroed", Gap("LeftArm", 400, 420))}
 
 
 def test_still_joints_and_joints_at_their_limit_are_not_suspected():
-    take = with_values(walker(markers=False), "LeftHand", lambda v: v.fill(0))
-    take = with_values(take, "LeftLeg", lambda v: np.maximum(v - 30, 0, out=v))
+    take = with_samples(walker(markers=False), "LeftHand", np.s_[:], 0)
+    take = with_samples(take, "LeftLeg", np.s_[:], np.maximum(take["LeftLeg"].values - 30, 0))
     assert find_suspects(take, Progress()) == []
 
 
@@ -40,39 +58,45 @@ def test_still_joints_and_joints_at_their_limit_are_not_suspected():
 def test_little_of_a_clean_real_take_is_suspected(name):
     take = unocclude.load(shared(name))
     suspects = unocclude.check(take)
-    assert sum(each.gap.length for each in suspects) < 0.002 * take.frames * len(take.tracks)
-    assert ("calibration" in [each.kind for each in suspects]) == name.startswith("skeletons")
+    assert sum(suspect.gap.length for suspect in suspects) < 0.002 * take.frames * len(take.tracks)
+    assert ("calibration" in [suspect.kind for suspect in suspects]) == name.startswith("skeletons")
 
 
-def flipped(values):
-    turns = Rotation.from_euler("ZXY", values[600:640], degrees=True) * Rotation.from_euler("X", 180, degrees=True)
-    values[600:640] = turns.as_euler("ZXY", degrees=True)
+def with_flip(take, name, frames):
+    rotations = Rotation.from_euler("ZXY", take[name].values[frames], degrees=True)
+    half_turn = Rotation.from_euler("X", 180, degrees=True)
+    return with_samples(take, name, frames, (rotations * half_turn).as_euler("ZXY", degrees=True))
 
 
 def damaged_skeleton():
-    take = with_values(walker(False), "LeftUpLeg", lambda v: v.__setitem__(slice(200, 230), v[199]))
-    take = with_values(take, "LeftArm", lambda v: v.__setitem__(slice(400, 420), 0))
-    take = with_values(take, "Head", lambda v: v.__setitem__(slice(500, 502), v[500:502] + 25))
-    take = with_values(take, "Neck", lambda v: v.__setitem__((slice(700, None), 2), v[700:, 2] + 360))
-    return with_values(with_values(take, "RightForeArm", flipped), "RightHand", lambda v: v.fill(3))
+    """A frozen and a zeroed span, a pop, a wrap, a flip, and a joint that never moves."""
+    take = skeleton_with_holds()
+    take = with_offset(take, "Head", np.s_[500:502], 25)
+    take = with_offset(take, "Neck", np.s_[700:, 2], 360)
+    take = with_flip(take, "RightForeArm", np.s_[600:640])
+    return with_samples(take, "RightHand", np.s_[:], 3)
 
 
 def damaged_markers():
-    points, at = walker().points()[:600], walker().index
-    points[100:102, at("LKNE")] += [30, 20, 0]
-    points[200:240, at("RANK")] = points[199, at("RANK")]
-    points[300:350, [at("LWRA"), at("LWRB")]] = points[300:350, [at("LWRB"), at("LWRA")]]
-    points[400:420, at("LFHD")] = np.nan
-    points[397:400, at("LFHD")] += np.outer([1, 2, 3], [6, 0, 8])
-    points[490:500, [at("RFWT"), at("RBWT")]] = np.nan
-    points[500:, [at("RFWT"), at("RBWT")]] = points[500:, [at("RBWT"), at("RFWT")]]
+    """A spike, a frozen span, a swap, a distorted edge, and a swap behind a gap."""
+    points = walker().points()[:600]
+    index = walker().index
+    wrist = [index("LWRA"), index("LWRB")]
+    waist = [index("RFWT"), index("RBWT")]
+    points[100:102, index("LKNE")] += [30, 20, 0]
+    points[200:240, index("RANK")] = points[199, index("RANK")]
+    points[300:350, wrist] = points[300:350, wrist[::-1]]
+    points[400:420, index("LFHD")] = np.nan
+    points[397:400, index("LFHD")] += np.outer([1, 2, 3], [6, 0, 8])
+    points[490:500, waist] = np.nan
+    points[500:, waist] = points[500:, waist[::-1]]
     return marker_take(points, 120, names=[track.name for track in walker().tracks])
 
 
 def test_faults_in_a_skeleton_are_found_and_mended_and_still_joints_left_alone():
     take = damaged_skeleton()
     suspects = unocclude.check(take)
-    assert [(each.kind, *each.gap) for each in suspects] == [
+    assert [(suspect.kind, *suspect.gap) for suspect in suspects] == [
         ("frozen", "LeftUpLeg", 200, 230),
         ("zeroed", "LeftArm", 400, 420),
         ("pop", "Head", 500, 502),
@@ -80,8 +104,9 @@ def test_faults_in_a_skeleton_are_found_and_mended_and_still_joints_left_alone()
         ("wrap", "Neck", 700, 701),
     ]
     mended = unocclude.fix(take, suspects)
-    for each in suspects[:4]:
-        assert errors(mended, walker(False), each.gap).mean() < 0.1 * errors(take, walker(False), each.gap).mean()
+    for suspect in suspects[:4]:
+        error_before = errors(take, walker(False), suspect.gap).mean()
+        assert errors(mended, walker(False), suspect.gap).mean() < 0.1 * error_before
     assert np.allclose(mended["Neck"].values, walker(False)["Neck"].values)
     assert unocclude.check(mended) == []
 
@@ -89,7 +114,7 @@ def test_faults_in_a_skeleton_are_found_and_mended_and_still_joints_left_alone()
 def test_faults_in_markers_are_found_and_mended():
     take = damaged_markers()
     suspects = unocclude.check(take)
-    assert [(each.kind, each.tracks, *each.gap[1:]) for each in suspects] == [
+    assert [(suspect.kind, suspect.tracks, suspect.gap.start, suspect.gap.stop) for suspect in suspects] == [
         ("spike", ["LKNE"], 100, 102),
         ("frozen", ["RANK"], 200, 240),
         ("swap", ["LWRA", "LWRB"], 300, 350),
@@ -100,13 +125,15 @@ def test_faults_in_markers_are_found_and_mended():
 
 
 def test_sensitivity_decides_about_a_small_spike():
-    take = with_values(walker().window(0, 200), "C7", lambda v: v.__setitem__(100, v[100] + 4))
+    take = with_offset(walker().window(0, 200), "C7", 100, 4)
     assert [len(unocclude.check(take, sensitivity=level)) for level in (0, 1)] == [0, 1]
 
 
 def test_smoothing_is_scipys_zero_phase_filter_and_blends_in():
-    noisy = with_values(walker(), "C7", lambda v: v.__iadd__(np.random.default_rng(0).normal(0, 3, v.shape)))
-    old, new = noisy["C7"].values, smooth_edit(noisy, [Gap("C7", 300, 500)], 6, Progress()).apply(noisy)["C7"].values
+    noise = np.random.default_rng(0).normal(0, 3, walker()["C7"].values.shape)
+    noisy = with_offset(walker(), "C7", np.s_[:], noise)
+    old = noisy["C7"].values
+    new = smooth_edit(noisy, [Gap("C7", 300, 500)], 6, Progress()).apply(noisy)["C7"].values
     wanted = filtfilt(*butter(2, 6, fs=120), old, axis=0)
     assert np.allclose(new[315:485], wanted[315:485], atol=0.01)
     assert np.array_equal(np.delete(new, slice(300, 500), 0), np.delete(old, slice(300, 500), 0))

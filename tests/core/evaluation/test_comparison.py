@@ -13,27 +13,30 @@ from unocclude.numerics.progress import Progress
 GAPS = [Gap("LKNE", 200, 250), Gap("RELB", 400, 440), Gap("LTOE", 0, 30)]
 
 
-def scores(bench, method):
+def scores(comparison, method):
     choice = MethodChoice(METHODS[method])
-    return bench.score(choice, bench.fill(choice, bench.gaps, Progress())[0].fills, Progress())
+    result, _ = comparison.fill(choice, comparison.gaps, Progress())
+    return comparison.score(choice, result.fills, Progress())
 
 
 @pytest.mark.parametrize("method", ["linear", "rigid"])
 def test_trial_error_predicts_the_true_error(method):
-    found = scores(Comparison(unocclude.mark(walker(), GAPS), GAPS), method)
-    ratios = [found[gap].error / mean_error(walker(), [gap], method) for gap in GAPS[:2]]
+    score_by_gap = scores(Comparison(unocclude.mark(walker(), GAPS), GAPS), method)
+    ratios = [score_by_gap[gap].error / mean_error(walker(), [gap], method) for gap in GAPS[:2]]
     assert 0.5 < min(ratios) <= max(ratios) < 2
-    assert found[GAPS[2]].error > 0
+    assert score_by_gap[GAPS[2]].error > 0
 
 
 def test_on_good_data_the_error_is_the_true_one():
-    found = scores(Comparison(walker(), GAPS, hide=True), "spline")
-    assert [found[gap].error for gap in GAPS] == pytest.approx([mean_error(walker(), [gap], "spline") for gap in GAPS])
+    score_by_gap = scores(Comparison(walker(), GAPS, hide=True), "spline")
+    true_errors = [mean_error(walker(), [gap], "spline") for gap in GAPS]
+    assert [score_by_gap[gap].error for gap in GAPS] == pytest.approx(true_errors)
 
 
 def test_a_trial_has_the_gaps_shape_and_shows_the_method_nothing_of_it():
     blackout = [Gap(track.name, 300, 330) for track in walker().tracks]
-    take, asked = unocclude.mark(walker(), blackout), []
+    take = unocclude.mark(walker(), blackout)
+    asked = []
 
     def spy(blinded, spans, progress):
         asked.extend(spans)
@@ -47,15 +50,16 @@ def test_a_trial_has_the_gaps_shape_and_shows_the_method_nothing_of_it():
 
 def test_stretch_and_seams_tell_a_straight_line_from_a_rigid_fill():
     gap = Gap("M0", 80, 120)
-    bench = Comparison(unocclude.mark(marker_take(tumbling_body()), [gap]), [gap])
-    linear, rigid = (scores(bench, method)[gap] for method in ("linear", "rigid"))
+    comparison = Comparison(unocclude.mark(marker_take(tumbling_body()), [gap]), [gap])
+    linear, rigid = (scores(comparison, method)[gap] for method in ("linear", "rigid"))
     assert rigid.stretch < 1e-6 < 10 < linear.stretch
     assert rigid.roughness < 2 < 10 < linear.roughness
 
 
 def test_leaving_gaps_open_does_not_win_and_each_gap_gets_its_best():
     take = unocclude.mark(walker(), GAPS)
-    thorough, choosy = dict.fromkeys(GAPS, Score(5.0)), {GAPS[0]: Score(1.0)}
+    thorough = dict.fromkeys(GAPS, Score(5.0))
+    choosy = {GAPS[0]: Score(1.0)}
     assert MethodScore.of(take, GAPS, thorough, 0).rank < MethodScore.of(take, GAPS, choosy, 0).rank
     entrants = [(dict.fromkeys(GAPS, "thorough"), thorough), ({GAPS[0]: "choosy"}, choosy)]
     assert best_for_each(GAPS, entrants) == ["choosy", "thorough", "thorough"]
