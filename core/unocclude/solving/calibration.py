@@ -1,87 +1,229 @@
-"""Bone lengths, joint centres and marker offsets, from the motion itself."""
+"""Calibrating a rig to a performer: the body's size, its bone lengths and its markers' offsets, from the motion itself.
+
+The rig's *shape parameters* are the bone parameters of `_bone_basis`, followed by three for each marker's offset. All
+are in millimetres.
+"""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.numerics.arrays import Floats, length
+from unocclude.numerics.arrays import Floats, Ints, length, spaced
 from unocclude.numerics.progress import Progress
-from unocclude.solving.humanoid import PARTS
-from unocclude.solving.rig import Rig, Targets, stepped
+from unocclude.solving.humanoid import PARTS, bone_end
+from unocclude.solving.rig import NormalEquations, Rig, add_rotation_damping, apply_step
+from unocclude.solving.targets import MarkerTargets
 
-_BONE_LEEWAY, _SPOT_LEEWAY, _UNKNOWN_LEEWAY = 25.0, 20.0, 90.0  # mm from the template, scaled to the performer
+# All the numbers here are set by hand.
+
+# Scaling the template
+_SCALE_FRAMES = 100  # at most this many are sampled
+_MIN_PAIR_DISTANCE_MM = 150  # between closer markers, where they were placed matters more than the body's size
+_MIN_LANDMARKS = 9  # with this many, the other markers are ignored
+_EXTENDED_QUANTILE = 0.8  # of a distance over time: a high one, since the template's joints are straight
+
+# Standard deviations of the prior about the scaled template
+_BONE_DEVIATION_MM = 25.0
+_LANDMARK_DEVIATION_MM = 20.0
+_OTHER_MARKER_DEVIATION_MM = 90.0
+
+# Fitting the shape
+_ITERATIONS = 6
+_MAX_SHAPE_STEP_MM = 60  # of any one parameter in one iteration
 _INDEPENDENT_FRAMES = 30  # skin moves alike on like poses, so more frames than this are no more evidence
 
+# Attaching an unmapped marker to a bone
+_MAX_ATTACHED_SLIP_MM = 30.0  # mean distance from a fixed point on the bone
+_MAX_BONE_DISTANCE_MM = 250  # of that point from the bone
+_BONE_DISTANCE_PENALTY = 0.05  # mm of slip for each mm of that distance: of bones that move alike, the nearer wins
 
-def _bone_basis(names: list[str]) -> Floats:
-    """(3 joints, parameters). Left and right share theirs, and limbs stay straight, so the rest pose is a T."""
+
+class AttachedMarkers(NamedTuple):
+    """The markers that `attach_markers` put on a bone."""
+
+    columns: list[int]  # their indices in the targets
+    joints: Ints  # (attached,)
+    offsets: Floats  # (attached, 3), in those joints' frames
+
+
+def estimate_scale(template: Rig, points: Floats) -> float:
+    """The performer's size over the template's, from distances between markers on the same or adjoining body parts.
+
+    `points` is (frames, markers, 3), in millimetres. Returns 1 if no pair of markers is suitable.
+    """
+    rest_points = template.rest_marker_positions()
+    rest_distances = length(rest_points[:, None] - rest_points)
+    joints = template.marker_joints
+    parent_joints = np.array(template.parents)[joints]
+    adjoining = (joints[:, None] == joints) | (parent_joints[:, None] == joints)
+    suitable = adjoining & (rest_distances > _MIN_PAIR_DISTANCE_MM)
+    if template.is_landmark.sum() >= _MIN_LANDMARKS:
+        suitable &= np.outer(template.is_landmark, template.is_landmark)
+    if not suitable.any():
+        return 1.0
+
+    first, second = np.nonzero(suitable)
+    sample = points[spaced(len(points), _SCALE_FRAMES)]
+    distances = np.quantile(length(sample[:, first] - sample[:, second]), _EXTENDED_QUANTILE, axis=0)
+    return float(np.median(distances / rest_distances[first, second]))
+
+
+def calibrate(rig: Rig, template: Rig, poses: Floats, targets: MarkerTargets, progress: Progress) -> Rig:
+    """Fit the rig's shape and the poses together by Gauss-Newton steps, starting from `rig` and `poses`.
+
+    `template` is the mean of the prior on the shape. It settles what the motion cannot, such as the centre of a joint
+    that never bends.
+    """
+    bone_basis = _bone_basis(rig.joint_names)
+    prior_precision = _prior_precision(template, bone_basis)
+    frame_weight = min(1.0, _INDEPENDENT_FRAMES / len(poses))
+    for _ in progress.each(range(_ITERATIONS)):
+        equations = rig.normal_equations(poses, targets)
+        add_rotation_damping(equations.matrix)
+        reduced = _eliminate_poses(equations, _shape_jacobian(rig, bone_basis, equations))
+
+        deviation = _shape_deviation(rig, template, bone_basis)
+        matrix = frame_weight * reduced.matrix + prior_precision
+        right_side = frame_weight * reduced.right_side - prior_precision @ deviation
+        shape_step = np.linalg.solve(matrix, right_side)
+        shape_step /= max(1.0, abs(shape_step).max() / _MAX_SHAPE_STEP_MM)
+
+        rig = _apply_shape_step(rig, bone_basis, shape_step)
+        poses = apply_step(poses, reduced.pose_step - reduced.pose_correction @ shape_step)
+    return rig
+
+
+def attach_markers(rig: Rig, poses: Floats, targets: MarkerTargets) -> AttachedMarkers:
+    """Find the bone that each marker of `targets` moves with, in these poses. Markers that follow none are left out."""
+    world = rig.forward_kinematics(poses)
+    bones = np.array([bone_end(name) for name in rig.joint_names], float)
+    columns = []
+    joints = []
+    offsets = []
+    for column in range(targets.points.shape[1]):
+        weights = targets.weights[:, column]
+        from_joints = targets.points[:, column, None] - world.joint_positions
+        local_paths = np.einsum("fji,fjik->fjk", from_joints, world.joint_rotations)  # (frames, joints, 3)
+        mean_offsets = np.average(local_paths, axis=0, weights=weights)
+        slips = np.average(length(local_paths - mean_offsets), axis=0, weights=weights)
+        bone_distances = _distances_to_segments(mean_offsets, bones)
+        joint = int((slips + _BONE_DISTANCE_PENALTY * bone_distances).argmin())
+        if slips[joint] < _MAX_ATTACHED_SLIP_MM and bone_distances[joint] < _MAX_BONE_DISTANCE_MM:
+            columns.append(column)
+            joints.append(joint)
+            offsets.append(mean_offsets[joint])
+    return AttachedMarkers(columns, np.array(joints, int), np.array(offsets).reshape(-1, 3))
+
+
+def _distances_to_segments(points: Floats, ends: Floats) -> Floats:
+    """The distance from each of `points` (n, 3) to the segment from the origin to the same row of `ends`."""
+    fraction_along = np.clip((points * ends).sum(1) / (ends**2).sum(1), 0, 1)
+    return length(points - ends * fraction_along[:, None])
+
+
+def _bone_basis(joint_names: list[str]) -> Floats:
+    """The matrix (3 * joints, bone parameters) that takes bone parameters to changes of the joints' offsets.
+
+    Left and right share their parameters. Components that are zero in the humanoid stay zero, so that the rest pose
+    stays a T-pose.
+    """
     columns: dict[tuple[str, int], Floats] = {}
-    for joint, name in enumerate(names[1:], 1):
+    for joint, name in enumerate(joint_names[1:], 1):
+        left_name = name.replace("Right", "Left")
         for axis in np.flatnonzero(PARTS[name].offset).tolist():
-            column = columns.setdefault((name.replace("Right", "Left"), axis), np.zeros((len(names), 3)))
-            column[joint, axis] = -1 if "Right" in name and axis == 0 else 1
+            column = columns.setdefault((left_name, axis), np.zeros((len(joint_names), 3)))
+            is_mirrored = "Right" in name and axis == 0
+            column[joint, axis] = -1 if is_mirrored else 1
     return np.stack([column.ravel() for column in columns.values()], axis=1)
 
 
-def _stiffness(prior: Rig, basis: Floats, placed: Floats) -> Floats:
-    """The precision of bones and spots about the template's. A longer bone is expected to take its markers along."""
-    bones = basis.shape[1]
-    leeway = np.r_[np.full(bones, _BONE_LEEWAY), np.repeat(np.where(placed, _SPOT_LEEWAY, _UNKNOWN_LEEWAY), 3)]
-    rows = np.eye(len(leeway))
-    for marker, (joint, spot) in enumerate(zip(prior.wearers, prior.spots, strict=True)):
-        if prior.parents.count(joint) == 1:
-            child = prior.parents.index(joint)
-            share = spot @ prior.offsets[child] / (prior.offsets[child] @ prior.offsets[child])
-            rows[bones + 3 * marker :][:3, :bones] = -share * basis[3 * child :][:3]
-    precision: Floats = (rows.T / leeway**2) @ rows
+def _prior_precision(template: Rig, bone_basis: Floats) -> Floats:
+    """The inverse covariance of the shape parameters about the template's.
+
+    A bone that grows is expected to take its markers along, each by the fraction of the bone at which it sits.
+    """
+    bone_count = bone_basis.shape[1]
+    marker_deviations = np.where(template.is_landmark, _LANDMARK_DEVIATION_MM, _OTHER_MARKER_DEVIATION_MM)
+    deviations = np.r_[np.full(bone_count, _BONE_DEVIATION_MM), np.repeat(marker_deviations, 3)]
+
+    # Each row combines shape parameters into a quantity that is independent of the others, with one of `deviations`.
+    combinations = np.eye(len(deviations))
+    for marker, joint in enumerate(template.marker_joints):
+        if template.parents.count(joint) == 1:
+            child = template.parents.index(joint)
+            bone = template.joint_offsets[child]
+            fraction_along = template.marker_offsets[marker] @ bone / (bone @ bone)
+            first_row = bone_count + 3 * marker
+            child_basis = bone_basis[3 * child : 3 * child + 3]
+            combinations[first_row : first_row + 3, :bone_count] = -fraction_along * child_basis
+    precision: Floats = (combinations.T / deviations**2) @ combinations
     return precision
 
 
-def calibrated(
-    rig: Rig, prior: Rig, placed: Floats, pose: Floats, targets: Targets, steps: int, progress: Progress
-) -> tuple[Rig, Floats]:
-    """Shape and poses together, the poses eliminated by their Schur complement.
-
-    `prior` holds what motion cannot tell, such as the centre of a joint that never bends. `placed` is 1 for a marker
-    whose spot on it is known roughly, and 0 for one that could be anywhere on its part.
-    """
-    basis, count, share = _bone_basis(rig.names), len(rig.wearers), min(1.0, _INDEPENDENT_FRAMES / len(pose))
-    stiffness = _stiffness(prior, basis, placed)
-    for _ in progress.each(range(steps)):
-        now = rig.equations(pose, targets)
-        turns, frames = now.posed.turns, len(pose)
-        by_bone = np.einsum("fjab,jbp->fjap", turns[:, rig.parents[1:]], basis.reshape(len(rig.names), 3, -1)[1:])
-        by_spot = np.zeros((frames, count, 3, count, 3))
-        by_spot[:, range(count), :, range(count)] = turns[:, rig.wearers].swapaxes(0, 1)
-        moved = (rig.moves[:, 1:].astype(float) @ by_bone.reshape(frames, len(rig.names) - 1, -1)).reshape(
-            frames, count, 3, -1
-        )
-        shape = np.concatenate([moved, by_spot.reshape(frames, count, 3, -1)], axis=3) * now.roots[..., None, None]
-        shape = shape.reshape(frames, 3 * count, -1)
-
-        np.einsum("fii->fi", now.matrix)[:, 3:] += 2
-        link, inverse = now.jacobian.mT @ shape, np.linalg.inv(now.matrix)
-        gain, alone = inverse @ link, inverse @ now.gradient[..., None]
-        rows, links, gains = (part.reshape(-1, len(stiffness)) for part in (shape, link, gain))
-        off = np.r_[np.linalg.lstsq(basis, (rig.offsets - prior.offsets).ravel())[0], (rig.spots - prior.spots).ravel()]
-        matrix = share * (rows.T @ rows - links.T @ gains) + stiffness
-        step = np.linalg.solve(matrix, share * (now.residual.ravel() @ rows - alone.ravel() @ links) - stiffness @ off)
-        step /= max(1.0, abs(step).max() / 60)
-        bones, spots = np.split(step, [basis.shape[1]])
-        rig = replace(rig, offsets=rig.offsets + (basis @ bones).reshape(-1, 3), spots=rig.spots + spots.reshape(-1, 3))
-        pose = stepped(pose, alone[..., 0] - gain @ step)
-    return rig, pose
+def _shape_deviation(rig: Rig, template: Rig, bone_basis: Floats) -> Floats:
+    """The rig's shape parameters minus the template's."""
+    bone_deviation, *_ = np.linalg.lstsq(bone_basis, (rig.joint_offsets - template.joint_offsets).ravel())
+    marker_deviation = (rig.marker_offsets - template.marker_offsets).ravel()
+    return np.concatenate([bone_deviation, marker_deviation])
 
 
-def stature(rig: Rig, points: Floats, placed: Floats) -> float:
-    """The performer's size over the template's, from distances between markers on the same or adjoining parts."""
-    rest = rig.posed(np.zeros((1, 1 + len(rig.names), 3))).markers[0]
-    parents = np.array(rig.parents)[rig.wearers]
-    close = (rig.wearers[:, None] == rig.wearers) | (parents[:, None] == rig.wearers)
-    expected = length(rest[:, None] - rest)
-    first, second = np.nonzero(close & (expected > 150) & (np.outer(placed, placed) > 0 if placed.sum() > 8 else True))
-    if not len(first):
-        return 1.0
-    return float(
-        np.median(np.quantile(length(points[:, first] - points[:, second]), 0.8, axis=0) / expected[first, second])
+def _apply_shape_step(rig: Rig, bone_basis: Floats, shape_step: Floats) -> Rig:
+    bone_step, marker_step = np.split(shape_step, [bone_basis.shape[1]])
+    return replace(
+        rig,
+        joint_offsets=rig.joint_offsets + (bone_basis @ bone_step).reshape(-1, 3),
+        marker_offsets=rig.marker_offsets + marker_step.reshape(-1, 3),
+    )
+
+
+def _shape_jacobian(rig: Rig, bone_basis: Floats, equations: NormalEquations) -> Floats:
+    """How the markers move with the shape: (frames, 3 * markers, shape parameters), weighted like `equations`."""
+    joint_rotations = equations.world.joint_rotations
+    frame_count = len(joint_rotations)
+    joint_count = len(rig.joint_names)
+    marker_count = len(rig.marker_joints)
+    by_marker = (frame_count, marker_count, 3, -1)
+
+    # A joint's offset turns with its parent, and shifts every marker that the joint moves. The root has no offset.
+    joint_bases = bone_basis.reshape(joint_count, 3, -1)[1:]
+    joint_shifts = np.einsum("fjab,jbp->fjap", joint_rotations[:, rig.parents[1:]], joint_bases)
+    bone_columns = rig.moves_marker[:, 1:].astype(float) @ joint_shifts.reshape(frame_count, joint_count - 1, -1)
+
+    # A marker's offset turns with its joint, and shifts only that marker.
+    markers = np.arange(marker_count)
+    offset_columns = np.zeros((frame_count, marker_count, 3, marker_count, 3))
+    offset_columns[:, markers, :, markers] = joint_rotations[:, rig.marker_joints].swapaxes(0, 1)
+
+    jacobian = np.concatenate([bone_columns.reshape(by_marker), offset_columns.reshape(by_marker)], axis=3)
+    weighted: Floats = jacobian * equations.sqrt_weights[..., None, None]
+    return weighted.reshape(frame_count, 3 * marker_count, -1)
+
+
+class _ReducedEquations(NamedTuple):
+    """Normal equations in the shape alone. The poses' step is then `pose_step - pose_correction @ shape_step`."""
+
+    matrix: Floats  # (shape parameters, shape parameters)
+    right_side: Floats  # (shape parameters,)
+    pose_step: Floats  # (frames, pose parameters): the step if the shape were fixed
+    pose_correction: Floats  # (frames, pose parameters, shape parameters)
+
+
+def _eliminate_poses(equations: NormalEquations, shape_jacobian: Floats) -> _ReducedEquations:
+    """The Schur complement of the poses in the joint normal equations. It is cheap because frames are independent."""
+    cross_terms = equations.jacobian.mT @ shape_jacobian
+    pose_inverse = np.linalg.inv(equations.matrix)
+    pose_correction = pose_inverse @ cross_terms
+    pose_step = (pose_inverse @ equations.right_side[..., None])[..., 0]
+
+    # Stacking the frames' rows makes each product a sum over frames.
+    parameter_count = shape_jacobian.shape[-1]
+    jacobian_rows = shape_jacobian.reshape(-1, parameter_count)
+    cross_rows = cross_terms.reshape(-1, parameter_count)
+    correction_rows = pose_correction.reshape(-1, parameter_count)
+    return _ReducedEquations(
+        matrix=jacobian_rows.T @ jacobian_rows - cross_rows.T @ correction_rows,
+        right_side=equations.residual.ravel() @ jacobian_rows - pose_step.ravel() @ cross_rows,
+        pose_step=pose_step,
+        pose_correction=pose_correction,
     )

@@ -1,73 +1,107 @@
-"""The body that is fitted: millimetres, 1.75 m tall, in a T-pose with X to its left, Y up and Z forward."""
+"""The template body that is fitted: 1.75 m tall, in a T-pose with X to its left, Y up and Z forward.
+
+Lengths are in millimetres and angles in degrees. All are set by hand. Calibration adapts the lengths to each performer.
+"""
 
 from typing import NamedTuple
 
 from unocclude.data.skeleton import Vector
 
-Range = tuple[float, float]
-_FREE: Range = (-170, 170)
+AngleRange = tuple[float, float]
+
+_WIDE: AngleRange = (-170, 170)  # only keeps a joint short of half a turn
+_UNLIMITED: AngleRange = (-999, 999)
+_NO_PRIOR: Vector = (1e6, 1e6, 1e6)  # deviations so large that they pull on nothing
 
 
 class Part(NamedTuple):
-    """A joint and the bone after it. Angles are the components of its rotation vector, in degrees."""
+    """A body part: a joint and the bone after it. Its angles are the X, Y and Z components of its rotation vector."""
 
-    parent: str
-    offset: Vector
-    order: str  # of its Euler angles: the middle one is the axis least likely to reach 90 degrees
-    ease: Vector  # how far it usually turns about each axis
-    limits: tuple[Range, Range, Range] = (_FREE, _FREE, _FREE)
-    tip: Vector = (0, 0, 0)  # where its bone ends, if nothing follows
+    parent: str  # empty for the hips
+    offset: Vector  # of the joint from its parent
+    euler_order: str  # for export: the middle axis is the one least likely to reach 90 degrees
+    angle_deviations: Vector  # how far it usually turns about each axis: the standard deviations of its prior
+    angle_limits: tuple[AngleRange, AngleRange, AngleRange] = (_WIDE, _WIDE, _WIDE)
+    tip: Vector = (0, 0, 0)  # where its bone ends, if no joint follows
 
 
-_HALF = {
-    "Hips": Part("", (0, 0, 0), "YXZ", (1e6, 1e6, 1e6), ((-999, 999),) * 3),
+_CENTRE_AND_LEFT_PARTS = {
+    "Hips": Part("", (0, 0, 0), "YXZ", _NO_PRIOR, (_UNLIMITED, _UNLIMITED, _UNLIMITED)),
     "Spine": Part("Hips", (0, 100, -10), "XZY", (18, 12, 14)),
     "Spine1": Part("Spine", (0, 170, 0), "XZY", (18, 16, 14)),
     "Neck": Part("Spine1", (0, 230, -10), "XZY", (18, 22, 14)),
     "Head": Part("Neck", (0, 100, 20), "YZX", (22, 26, 16), tip=(0, 180, 0)),
     "LeftShoulder": Part("Spine1", (30, 180, 0), "ZYX", (7, 14, 14)),
     "LeftArm": Part("LeftShoulder", (150, 0, 0), "ZYX", (45, 70, 90)),
-    "LeftForeArm": Part("LeftArm", (280, 0, 0), "YZX", (45, 70, 1.5), ((-120, 120), (-160, 0), _FREE)),
+    "LeftForeArm": Part("LeftArm", (280, 0, 0), "YZX", (45, 70, 1.5), ((-120, 120), (-160, 0), _WIDE)),
     "LeftHand": Part("LeftForeArm", (250, 0, 0), "ZYX", (5, 16, 30), tip=(150, 0, 0)),
     "LeftUpLeg": Part("Hips", (90, -50, 0), "XZY", (70, 22, 35)),
-    "LeftLeg": Part("LeftUpLeg", (0, -430, 0), "XZY", (70, 7, 2), ((0, 165), _FREE, _FREE)),
+    "LeftLeg": Part("LeftUpLeg", (0, -430, 0), "XZY", (70, 7, 2), ((0, 165), _WIDE, _WIDE)),
     "LeftFoot": Part("LeftLeg", (0, -420, 0), "XZY", (25, 12, 12)),
     "LeftToeBase": Part("LeftFoot", (0, -60, 140), "XZY", (20, 2, 2), tip=(0, 0, 70)),
 }
-TWISTING = ("LeftForeArm", "RightForeArm")  # their X is a twist about the bone, after the hinge
+TWISTING_PARTS = ("LeftForeArm", "RightForeArm")  # their X angle is a twist about the bone, applied after the bend
 
 
 def mirrored(vector: Vector) -> Vector:
-    return -vector[0], vector[1], vector[2]
+    """The same point on the other side of the body."""
+    x, y, z = vector
+    return -x, y, z
 
 
-def other_side(name: str) -> str:
+def right_side_name(name: str) -> str:
+    """The name of a left part's twin. Other names are returned as they are."""
     return name.replace("Left", "Right")
 
 
-def _mirrored_part(part: Part) -> Part:
-    x, y, z = part.limits
-    limits = (x, (-y[1], -y[0]), (-z[1], -z[0]))
-    return part._replace(
-        parent=other_side(part.parent), offset=mirrored(part.offset), limits=limits, tip=mirrored(part.tip)
+def _right_side_part(left: Part) -> Part:
+    """Mirroring in X keeps rotations about X, and reverses those about Y and Z."""
+    x_limits, (y_min, y_max), (z_min, z_max) = left.angle_limits
+    return left._replace(
+        parent=right_side_name(left.parent),
+        offset=mirrored(left.offset),
+        angle_limits=(x_limits, (-y_max, -y_min), (-z_max, -z_min)),
+        tip=mirrored(left.tip),
     )
 
 
-PARTS = _HALF | {other_side(name): _mirrored_part(part) for name, part in _HALF.items() if "Left" in name}
+_RIGHT_PARTS = {
+    right_side_name(name): _right_side_part(part) for name, part in _CENTRE_AND_LEFT_PARTS.items() if "Left" in name
+}
+PARTS = _CENTRE_AND_LEFT_PARTS | _RIGHT_PARTS  # by name, parents first
 
 
 def ancestry(name: str) -> list[str]:
-    """From the hips down to this part."""
-    return [*ancestry(PARTS[name].parent), name] if name else []
+    """The chain of parts from the hips to this one.
+
+    >>> ancestry("LeftFoot")
+    ['Hips', 'LeftUpLeg', 'LeftLeg', 'LeftFoot']
+    """
+    if not name:
+        return []
+    return [*ancestry(PARTS[name].parent), name]
 
 
-def spanning(worn: set[str]) -> list[str]:
-    """These parts and those between them, parents first."""
-    chains = [ancestry(name) for name in worn]
-    shared = sum(all(chain[depth : depth + 1] == [name] for chain in chains) for depth, name in enumerate(chains[0]))
-    return [name for name in PARTS if any(name in chain[shared - 1 :] for chain in chains)]
+def connecting_parts(names: set[str]) -> list[str]:
+    """The smallest tree of parts that holds these, parents first.
+
+    >>> connecting_parts({"Head", "LeftArm"})
+    ['Spine1', 'Neck', 'Head', 'LeftShoulder', 'LeftArm']
+    """
+    chains = [ancestry(name) for name in names]
+    common_ancestors = set(PARTS).intersection(*chains)
+    root_depth = len(common_ancestors) - 1
+    in_tree = {name for chain in chains for name in chain[root_depth:]}
+    return [name for name in PARTS if name in in_tree]
 
 
 def bone_end(name: str) -> Vector:
-    children = [part.offset for part in PARTS.values() if part.parent == name]
-    return children[0] if children else PARTS[name].tip
+    """Where a part's bone ends, measured from its joint: at its first child, or else at its tip.
+
+    >>> bone_end("LeftUpLeg")
+    (0, -430, 0)
+    """
+    for part in PARTS.values():
+        if part.parent == name:
+            return part.offset
+    return PARTS[name].tip

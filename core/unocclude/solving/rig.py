@@ -1,11 +1,15 @@
-"""A humanoid with markers on it, and the weighted least squares that pose it. All frames are solved at once.
+"""A humanoid with markers on it, and the weighted least squares that pose it. Many frames are solved at once.
 
-A pose is (frames, 1 + joints, 3): the root's position in millimetres, then each joint's rotation vector.
+Poses are arrays (frames, 1 + joints, 3): the root's position in millimetres, and then each joint's rotation vector in
+radians, relative to its parent. One frame's pose, flattened, is its *parameters*.
+
+The cost of a pose is a Huber loss on the markers' distances from their targets, plus a Gaussian prior that pulls each
+joint towards the T-pose, plus a steep quadratic penalty beyond the joints' limits.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,155 +17,248 @@ import numpy as np
 
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, Ints, Mask, length
-from unocclude.solving.humanoid import PARTS, TWISTING
+from unocclude.solving.humanoid import PARTS, TWISTING_PARTS
+from unocclude.solving.targets import SKIN_MOTION_MM, MarkerTargets
 
-NOISE = 8.0  # mm by which skin usually moves over the bone; beyond twice this, a marker counts less
-_LIMIT_DEGREES = 2.0
+# Indices into the second axis of poses
+ROOT_POSITION = 0
+ROOT_ROTATION = 1
+ALL_ROTATIONS = slice(1, None)
+CHILD_ROTATIONS = slice(2, None)  # of every joint but the root
 
-
-class Posed(NamedTuple):
-    places: Floats  # (frames, joints, 3)
-    turns: Floats  # (frames, joints, 3, 3), in the world
-    markers: Floats  # (frames, markers, 3)
-
-
-class Targets(NamedTuple):
-    points: Floats  # (frames, markers, 3), without NaN
-    weights: Floats  # (frames, markers): 1 for a measured sample
-
-    def at(self, frames: Ints | slice) -> Targets:
-        return Targets(self.points[frames], self.weights[frames])
+# All the numbers below are set by hand.
+_HUBER_THRESHOLD = 2  # times SKIN_MOTION_MM; beyond it, a marker's cost grows only linearly
+_LIMIT_SOFTNESS = np.radians(2.0)  # passing a joint's limit by this costs as much as a marker off by SKIN_MOTION_MM
+_ANCHOR_ROTATION_DEVIATION = np.radians(6)  # and so does turning this far from an anchor pose
+_ANCHOR_POSITION_PRECISION = 1e-4  # per mm², or a deviation of 100 mm: the markers alone place the root
+_ROTATION_DAMPING = 2  # per radian²: Levenberg's damping, which shortens steps in angles that markers barely fix
+_MAX_ROTATION_STEP = 0.6  # radians for a joint in one iteration; further, the linearisation misleads
 
 
-class Equations(NamedTuple):
-    """One Gauss-Newton step's, for each frame."""
+class WorldPose(NamedTuple):
+    """The result of forward kinematics, in millimetres."""
 
-    posed: Posed
-    roots: Floats  # (frames, markers): the roots of the robust weights
-    jacobian: Floats  # (frames, 3 markers, parameters), weighted
-    residual: Floats  # (frames, 3 markers), weighted
-    matrix: Floats
-    gradient: Floats
+    joint_positions: Floats  # (frames, joints, 3)
+    joint_rotations: Floats  # (frames, joints, 3, 3)
+    marker_positions: Floats  # (frames, markers, 3)
+
+
+class NormalEquations(NamedTuple):
+    """The cost linearised about some poses. A frame's Gauss-Newton step solves `matrix @ step = right_side`."""
+
+    world: WorldPose
+    sqrt_weights: Floats  # (frames, markers): the square roots of the robust weights, per millimetre
+    jacobian: Floats  # (frames, 3 * markers, parameters), times `sqrt_weights`
+    residual: Floats  # (frames, 3 * markers): target minus marker, times `sqrt_weights`
+    matrix: Floats  # (frames, parameters, parameters)
+    right_side: Floats  # (frames, parameters)
+
+
+class _PosePrior(NamedTuple):
+    """Three arrays (parameters,), in radians."""
+
+    precision: Floats  # of the pull towards zero
+    lower_limits: Floats
+    upper_limits: Floats
+
+    def beyond_limits(self, parameters: Floats) -> Floats:
+        """How far each of (frames, parameters) is above its upper limit, or below its lower one if negative."""
+        excess: Floats = parameters - np.clip(parameters, self.lower_limits, self.upper_limits)
+        return excess
 
 
 @dataclass(frozen=True)
 class Rig:
-    names: list[str]  # of its joints, parents first
-    offsets: Floats  # (joints, 3)
-    wearers: Ints  # the joint of each marker
-    spots: Floats  # (markers, 3), on those joints
+    """Some of the humanoid's joints, with a performer's bone lengths and markers. Lengths are in millimetres."""
+
+    joint_names: list[str]  # keys of `PARTS`, parents first
+    joint_offsets: Floats  # (joints, 3): each in its parent's frame
+    marker_joints: Ints  # (markers,): the joint that each is fixed to
+    marker_offsets: Floats  # (markers, 3): each in that joint's frame
+    is_landmark: Mask  # (markers,): whether its name tells roughly where on the body part it is
 
     @cached_property
     def parents(self) -> list[int]:
-        return [-1, *(self.names.index(PARTS[name].parent) for name in self.names[1:])]
+        """The index of each joint's parent; -1 for the root."""
+        parent_names = [PARTS[name].parent for name in self.joint_names[1:]]
+        return [-1, *map(self.joint_names.index, parent_names)]
 
     @cached_property
-    def moves(self) -> Mask:
+    def moves_marker(self) -> Mask:
         """(markers, joints): whether turning the joint moves the marker."""
-        below = np.eye(len(self.names), dtype=bool)
+        moved_by = np.eye(len(self.joint_names), dtype=bool)
         for joint, parent in enumerate(self.parents[1:], 1):
-            below[joint] |= below[parent]
-        return below[self.wearers]
+            moved_by[joint] |= moved_by[parent]
+        return moved_by[self.marker_joints]
 
-    @cached_property
-    def _priors(self) -> tuple[Floats, Floats, Floats]:
-        """For each parameter: the weight of its pull to zero, and its two limits."""
-        parts = [PARTS["Hips"], PARTS["Hips"], *(PARTS[name] for name in self.names[1:])]
-        limits = np.radians([part.limits for part in parts]).reshape(-1, 2)
-        pull = 1 / np.radians([part.ease for part in parts]).ravel() ** 2
-        pull[:3], limits[:3] = 0, (-np.inf, np.inf)
-        return pull, limits[:, 0], limits[:, 1]
+    def scaled(self, factor: float) -> Rig:
+        return replace(self, joint_offsets=factor * self.joint_offsets, marker_offsets=factor * self.marker_offsets)
 
-    def local_turns(self, pose: Floats) -> Floats:
-        """Quaternions (frames, joints, 4). A forearm first bends, and then twists about itself."""
-        swings = pose[:, 1:].copy()
-        swings[:, self._twisting, 0] = 0
-        turns = rotations.exp(swings)
-        turns[:, self._twisting] = rotations.multiply(
-            turns[:, self._twisting], rotations.exp((pose[:, 1:] - swings)[:, self._twisting])
+    def with_markers(self, joints: Ints, offsets: Floats) -> Rig:
+        """This rig with more markers, none of them a landmark: `joints` is (added,) and `offsets` is (added, 3)."""
+        return replace(
+            self,
+            marker_joints=np.concatenate([self.marker_joints, joints]),
+            marker_offsets=np.concatenate([self.marker_offsets, offsets]),
+            is_landmark=np.concatenate([self.is_landmark, np.zeros(len(joints), bool)]),
         )
-        return turns
 
-    @cached_property
-    def _twisting(self) -> list[int]:
-        return [joint for joint, name in enumerate(self.names) if joint and name in TWISTING]
+    def rest_poses(self, frame_count: int) -> Floats:
+        """The T-pose at the origin, on this many frames."""
+        return np.zeros((frame_count, 1 + len(self.joint_names), 3))
 
-    def posed(self, pose: Floats) -> Posed:
-        turns, places = rotations.matrices(self.local_turns(pose)), np.empty((len(pose), len(self.names), 3))
-        places[:, 0] = pose[:, 0]
+    def rest_marker_positions(self) -> Floats:
+        """(markers, 3), in the T-pose at the origin."""
+        positions: Floats = self.forward_kinematics(self.rest_poses(1)).marker_positions[0]
+        return positions
+
+    def local_rotations(self, poses: Floats) -> Floats:
+        """Quaternions (frames, joints, 4), relative to the parents. A forearm bends, and then twists about itself."""
+        twisting = self._twisting_joints
+        swings = self._swings(poses)
+        twists = (poses[:, ALL_ROTATIONS] - swings)[:, twisting]
+        quaternions = rotations.exp(swings)
+        quaternions[:, twisting] = rotations.multiply(quaternions[:, twisting], rotations.exp(twists))
+        return quaternions
+
+    def forward_kinematics(self, poses: Floats) -> WorldPose:
+        matrices = rotations.matrices(self.local_rotations(poses))  # made world rotations in place, parents first
+        positions = np.empty((len(poses), len(self.joint_names), 3))
+        positions[:, 0] = poses[:, ROOT_POSITION]
         for joint, parent in enumerate(self.parents[1:], 1):
-            places[:, joint] = places[:, parent] + turns[:, parent] @ self.offsets[joint]
-            turns[:, joint] = turns[:, parent] @ turns[:, joint]
-        markers = places[:, self.wearers] + np.einsum("fmij,mj->fmi", turns[:, self.wearers], self.spots)
-        return Posed(places, turns, markers)
+            positions[:, joint] = positions[:, parent] + matrices[:, parent] @ self.joint_offsets[joint]
+            matrices[:, joint] = matrices[:, parent] @ matrices[:, joint]
+        world_offsets = np.einsum("fmij,mj->fmi", matrices[:, self.marker_joints], self.marker_offsets)
+        return WorldPose(positions, matrices, positions[:, self.marker_joints] + world_offsets)
 
-    def cost(self, pose: Floats, targets: Targets) -> Floats:
-        miss, (pull, low, high) = length(self.posed(pose).markers - targets.points) / NOISE, self._priors
-        flat = pose.reshape(len(pose), -1)
-        beyond = (flat - np.clip(flat, low, high)) / np.radians(_LIMIT_DEGREES)
-        total: Floats = (
-            (targets.weights * np.where(miss < 2, miss**2, 4 * miss - 4)).sum(1) + flat**2 @ pull + (beyond**2).sum(1)
-        )
+    def cost(self, poses: Floats, targets: MarkerTargets) -> Floats:
+        """The cost (frames,) that `fit` lowers. A measured marker that is off by `SKIN_MOTION_MM` adds 1."""
+        errors = length(self.forward_kinematics(poses).marker_positions - targets.points) / SKIN_MOTION_MM
+        linear_loss = 2 * _HUBER_THRESHOLD * errors - _HUBER_THRESHOLD**2
+        huber_loss = np.where(errors < _HUBER_THRESHOLD, errors**2, linear_loss)
+        marker_cost = (targets.weights * huber_loss).sum(1)
+
+        parameters = poses.reshape(len(poses), -1)
+        prior_cost = parameters**2 @ self._prior.precision
+        limit_cost = ((self._prior.beyond_limits(parameters) / _LIMIT_SOFTNESS) ** 2).sum(1)
+        total: Floats = marker_cost + prior_cost + limit_cost
         return total
 
-    def equations(self, pose: Floats, targets: Targets) -> Equations:
-        posed, count = self.posed(pose), len(pose)
-        miss = targets.points - posed.markers
-        roots = np.sqrt(targets.weights / np.maximum(length(miss) / (2 * NOISE), 1)) / NOISE  # Huber's weights
-        marker, joint = np.nonzero(self.moves)
-        levers = (posed.markers[:, marker] - posed.places[:, joint]) * roots[:, marker, None]
-        jacobian = np.zeros((count, len(self.wearers), 3, 1 + len(self.names), 3))
-        jacobian[:, :, :, 0] = roots[..., None, None] * np.eye(3)
-        jacobian[:, marker, :, 1 + joint] = (_cross_matrices(-levers) @ self._axes(pose, posed)[:, joint]).swapaxes(
-            0, 1
-        )
-        rows, residual = (
-            jacobian.reshape(count, 3 * len(self.wearers), -1),
-            (miss * roots[..., None]).reshape(count, -1),
-        )
-        flat, (pull, low, high) = pose.reshape(count, -1), self._priors
-        beyond = flat - np.clip(flat, low, high)
-        wall, matrix = (beyond != 0) / np.radians(_LIMIT_DEGREES) ** 2, rows.mT @ rows
-        np.einsum("fii->fi", matrix)[:] += pull + wall + 1e-6
-        return Equations(
-            posed, roots, rows, residual, matrix, (residual[:, None] @ rows)[:, 0] - pull * flat - wall * beyond
-        )
+    def normal_equations(self, poses: Floats, targets: MarkerTargets) -> NormalEquations:
+        """Linearise the cost about `poses`. The Huber loss becomes a weight on each marker."""
+        frame_count = len(poses)
+        world = self.forward_kinematics(poses)
+        errors = targets.points - world.marker_positions
+        huber_divisors = np.maximum(length(errors) / (_HUBER_THRESHOLD * SKIN_MOTION_MM), 1)
+        sqrt_weights = np.sqrt(targets.weights / huber_divisors) / SKIN_MOTION_MM
+        jacobian = self._weighted_jacobian(poses, world, sqrt_weights)
+        residual = (errors * sqrt_weights[..., None]).reshape(frame_count, -1)
 
-    def _axes(self, pose: Floats, posed: Posed) -> Floats:
-        """(frames, joints, 3, 3): the world axis that each parameter turns about, as columns."""
-        vectors = pose[:, 1:].copy()
-        vectors[:, self._twisting, 0] = 0
-        angle, cross = length(vectors)[..., None, None] + 1e-6, _cross_matrices(vectors)
-        axes: Floats = (
-            np.eye(3) + (1 - np.cos(angle)) / angle**2 * cross + (angle - np.sin(angle)) / angle**3 * (cross @ cross)
-        )
-        axes[:, 1:] = posed.turns[:, self.parents[1:]] @ axes[:, 1:]
-        axes[:, self._twisting, :, 0] = posed.turns[:, self._twisting, :, 0]
+        parameters = poses.reshape(frame_count, -1)
+        excess = self._prior.beyond_limits(parameters)
+        limit_precision = (excess != 0) / _LIMIT_SOFTNESS**2
+
+        matrix = jacobian.mT @ jacobian
+        _diagonals(matrix)[:] += self._prior.precision + limit_precision + 1e-6
+        marker_pull = (residual[:, None] @ jacobian)[:, 0]
+        right_side = marker_pull - self._prior.precision * parameters - limit_precision * excess
+        return NormalEquations(world, sqrt_weights, jacobian, residual, matrix, right_side)
+
+    def fit(self, poses: Floats, targets: MarkerTargets, iterations: int, *, anchored: bool = False) -> Floats:
+        """Returns `poses` improved by damped Gauss-Newton steps.
+
+        If `anchored`, the starting poses are also a prior: angles that the markers leave free stay near them.
+        """
+        anchor = poses
+        anchor_precision = np.full(3 + 3 * len(self.joint_names), 1 / _ANCHOR_ROTATION_DEVIATION**2)
+        anchor_precision[:3] = _ANCHOR_POSITION_PRECISION
+        for _ in range(iterations):
+            equations = self.normal_equations(poses, targets)
+            right_side = equations.right_side
+            if anchored:
+                _diagonals(equations.matrix)[:] += anchor_precision
+                right_side = right_side + anchor_precision * (anchor - poses).reshape(len(poses), -1)
+            add_rotation_damping(equations.matrix)
+            poses = apply_step(poses, np.linalg.solve(equations.matrix, right_side[..., None]))
+        return poses
+
+    @cached_property
+    def _prior(self) -> _PosePrior:
+        # One part for each row of a pose. Whichever part the root is, it turns as freely as the hips.
+        parts = [PARTS["Hips"], PARTS["Hips"], *(PARTS[name] for name in self.joint_names[1:])]
+        precision = 1 / np.radians([part.angle_deviations for part in parts]).ravel() ** 2
+        limits = np.radians([part.angle_limits for part in parts]).reshape(-1, 2)
+        # The root's position is free.
+        precision[:3] = 0
+        limits[:3] = (-np.inf, np.inf)
+        return _PosePrior(precision, lower_limits=limits[:, 0], upper_limits=limits[:, 1])
+
+    @cached_property
+    def _twisting_joints(self) -> list[int]:
+        return [joint for joint, name in enumerate(self.joint_names[1:], 1) if name in TWISTING_PARTS]
+
+    def _swings(self, poses: Floats) -> Floats:
+        """The rotation vectors (frames, joints, 3), without the twist of the joints that apply it separately."""
+        swings = poses[:, ALL_ROTATIONS].copy()
+        swings[:, self._twisting_joints, 0] = 0
+        return swings
+
+    def _weighted_jacobian(self, poses: Floats, world: WorldPose, sqrt_weights: Floats) -> Floats:
+        """How the markers move with the parameters: (frames, 3 * markers, parameters), times `sqrt_weights`."""
+        marker_count = len(self.marker_joints)
+        jacobian = np.zeros((len(poses), marker_count, 3, 1 + len(self.joint_names), 3))
+        jacobian[:, :, :, ROOT_POSITION] = sqrt_weights[..., None, None] * np.eye(3)
+
+        # Turning a joint about an axis moves a marker by axis × lever, where the lever runs from joint to marker.
+        markers, joints = np.nonzero(self.moves_marker)
+        levers = world.marker_positions[:, markers] - world.joint_positions[:, joints]
+        weighted_levers = levers * sqrt_weights[:, markers, None]
+        blocks = _cross_matrices(-weighted_levers) @ self._rotation_axes(poses, world)[:, joints]
+        jacobian[:, markers, :, 1 + joints] = blocks.swapaxes(0, 1)
+        return jacobian.reshape(len(poses), 3 * marker_count, -1)
+
+    def _rotation_axes(self, poses: Floats, world: WorldPose) -> Floats:
+        """(frames, joints, 3, 3): the world axis about which each of a joint's parameters turns it, as columns."""
+        axes = _left_jacobians(self._swings(poses))
+        axes[:, 1:] = world.joint_rotations[:, self.parents[1:]] @ axes[:, 1:]
+        # A twist is about the bone itself: the joint's X axis.
+        axes[:, self._twisting_joints, :, 0] = world.joint_rotations[:, self._twisting_joints, :, 0]
         return axes
 
-    def fitted(self, pose: Floats, targets: Targets, steps: int, anchor: Floats | None = None) -> Floats:
-        """Gauss-Newton. With `anchor`, joints that the markers leave free stay near that pose."""
-        hold = np.r_[np.full(3, 1e-4), np.full(3 * len(self.names), 1 / np.radians(6) ** 2)]
-        for _ in range(steps):
-            equations = self.equations(pose, targets)
-            gradient = equations.gradient
-            if anchor is not None:
-                np.einsum("fii->fi", equations.matrix)[:] += hold
-                gradient = gradient + hold * (anchor - pose).reshape(len(pose), -1)
-            np.einsum("fii->fi", equations.matrix)[:, 3:] += 2
-            pose = stepped(pose, np.linalg.solve(equations.matrix, gradient[..., None]))
-        return pose
+
+def add_rotation_damping(matrices: Floats) -> None:
+    """Damp the rotations in normal matrices (frames, parameters, parameters), in place."""
+    _diagonals(matrices)[:, 3:] += _ROTATION_DAMPING
 
 
-def stepped(pose: Floats, step: Floats) -> Floats:
-    """No joint turns so far at once that the linear model would mislead."""
-    step = step.reshape(pose.shape).copy()
-    step[:, 1:] /= np.maximum(length(step[:, 1:]) / 0.6, 1)[..., None]
-    return pose + step
+def apply_step(poses: Floats, step: Floats) -> Floats:
+    """Returns `poses` plus a step (frames, parameters), with each joint's rotation cut to `_MAX_ROTATION_STEP`."""
+    step = step.reshape(poses.shape).copy()
+    overshoot = np.maximum(length(step[:, ALL_ROTATIONS]) / _MAX_ROTATION_STEP, 1)
+    step[:, ALL_ROTATIONS] /= overshoot[..., None]
+    return poses + step
+
+
+def _diagonals(matrices: Floats) -> Floats:
+    """A writable view (frames, n) of the diagonals of (frames, n, n)."""
+    diagonals: Floats = np.einsum("fii->fi", matrices)
+    return diagonals
+
+
+def _left_jacobians(rotation_vectors: Floats) -> Floats:
+    """The left Jacobian of SO(3), (..., 3, 3): it takes a rotation vector's rate of change to angular velocity."""
+    angle = length(rotation_vectors)[..., None, None] + 1e-6
+    cross = _cross_matrices(rotation_vectors)
+    first_order = (1 - np.cos(angle)) / angle**2 * cross
+    second_order = (angle - np.sin(angle)) / angle**3 * (cross @ cross)
+    jacobians: Floats = np.eye(3) + first_order + second_order
+    return jacobians
 
 
 def _cross_matrices(vectors: Floats) -> Floats:
+    """For each vector v of (..., 3), the matrix (..., 3, 3) that takes u to v × u."""
     matrices = np.zeros((*vectors.shape, 3))
     for axis in range(3):
-        matrices[..., axis - 1, axis - 2], matrices[..., axis - 2, axis - 1] = vectors[..., axis], -vectors[..., axis]
+        matrices[..., axis - 1, axis - 2] = vectors[..., axis]
+        matrices[..., axis - 2, axis - 1] = -vectors[..., axis]
     return matrices

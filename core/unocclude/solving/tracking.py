@@ -1,4 +1,7 @@
-"""Poses for every frame: found afresh on key frames, checked against their neighbours, then refined in between."""
+"""Posing a calibrated rig on every frame: key frames from scratch, then the frames between, then a pass against noise.
+
+Poses are arrays (frames, 1 + joints, 3), as rig.py describes. `rate` is in frames a second.
+"""
 
 import numpy as np
 
@@ -7,90 +10,185 @@ from unocclude.numerics.arrays import Floats, Ints, length
 from unocclude.numerics.progress import Progress
 from unocclude.numerics.rigid import kabsch
 from unocclude.numerics.smoothing import smoothed
-from unocclude.solving.rig import Rig, Targets
+from unocclude.solving.rig import CHILD_ROTATIONS, ROOT_POSITION, ROOT_ROTATION, Rig
+from unocclude.solving.targets import MarkerTargets
 
-_AT_ONCE = 200  # frames
-_FASTEST = 1500  # degrees a second; a joint that turns faster is following noise
+# The numbers here are set by hand, unless a derivation is given.
+_FRAMES_PER_BATCH = 200  # fitted at once, which bounds memory and the wait for Cancel
+_KEY_FRAME_ITERATIONS = 4  # of Gauss-Newton, from a rough guess
+_ANCHORED_ITERATIONS = 2  # from smoothed poses, which are already close
+
+# Fitting from scratch
+_TRUNK_PARTS = ("Hips", "Spine1", "LeftShoulder", "RightShoulder")
+_LIMB_PART_ENDINGS = ("Arm", "Hand", "Leg", "Foot")  # these match three parts of each limb
+_LIMB_MARKER_WEIGHT = 0.02  # in placing the trunk, where its markers weigh 1: the others matter only if it has too few
+# The first guess, as rotation vectors in radians: arms lowered, and elbows and knees bent the way that they can bend.
+_STARTING_ROTATIONS = {
+    "LeftArm": (0, 0, -1.0),
+    "RightArm": (0, 0, 1.0),
+    "LeftForeArm": (0, -0.6, 0),
+    "RightForeArm": (0, 0.6, 0),
+    "LeftLeg": (0.4, 0, 0),
+    "RightLeg": (0.4, 0, 0),
+}
+
+# Refitting key frames from their neighbours
+_SWEEPS = 24  # alternately forwards and backwards; a correction spreads by one key frame in each
+_MAX_KEY_JUMP_DEGREES = 35  # of any joint between neighbouring key frames
+_MIN_COST_GAIN = 0.5  # for a new fit to replace the old one
+
+# Fitting all frames: the Gaussian's deviation in each round
+_SMOOTHING_SECONDS = (0.03, 0.015)
+
+# Damping fast rotations. A joint is following noise if it exceeds both limits.
+_MAX_DEGREES_PER_SECOND = 1500
+_MAX_DEGREES_PER_FRAME = 25
+_DAMPING_SECONDS = 0.04  # the deviation of the Gaussians that smooth the poses and spread the damping in time
+_DAMPING_WIDTH_SECONDS = 0.1  # that Gaussian's area over its peak: 0.04 * sqrt(2 pi), rounded
+_MIN_DAMPING = 0.05  # of full strength; frames with less are left as they are
+_DAMPED_MARKER_WEIGHTS = (0.3, 0.1)  # at full strength, in each round
 
 
-def _in_batches(
-    rig: Rig, pose: Floats, targets: Targets, steps: int, progress: Progress, anchor: Floats | None = None
+def fit_from_scratch(rig: Rig, targets: MarkerTargets, progress: Progress) -> Floats:
+    """Pose each frame with no guess to start from: the trunk first, and then the limbs from the trunk outwards."""
+    poses = _starting_poses(rig, targets)
+    is_limb_joint = np.array([name.endswith(_LIMB_PART_ENDINGS) for name in rig.joint_names])
+    limb_depths = (rig.moves_marker & is_limb_joint).sum(1)  # of each marker: 0 on the trunk, 3 on a hand or a foot
+    for max_depth, stage_progress in progress.split((1, 2, 3)):
+        inner_targets = targets.reweighted((limb_depths <= max_depth).astype(float))
+        poses = _fit_in_batches(rig, poses, inner_targets, _KEY_FRAME_ITERATIONS, stage_progress)
+    return poses
+
+
+def refit_from_neighbours(rig: Rig, poses: Floats, targets: MarkerTargets, progress: Progress) -> Floats:
+    """Refit each key frame that differs much from its neighbour, starting from that one's angles. The better fit stays.
+
+    So a limb that settled in a wrong local minimum is corrected from the frames on which it settled well.
+    """
+    poses = poses.copy()
+    costs = rig.cost(poses, targets)
+    # By direction: the frames that have been refitted from their neighbour's present pose.
+    tried = {direction: np.zeros(len(poses), bool) for direction in (1, -1)}
+    for sweep, sweep_progress in progress.split(range(_SWEEPS)):
+        direction = 1 if sweep % 2 == 0 else -1  # a frame's neighbour is `frame - direction`
+        quaternions = rig.local_rotations(poses)
+        jumps = _largest_joint_angles(quaternions, np.roll(quaternions, direction, axis=0))
+        jumps[0 if direction > 0 else -1] = 0  # this frame has no neighbour on that side
+        frames = np.flatnonzero((jumps > _MAX_KEY_JUMP_DEGREES) & ~tried[direction])
+        if not len(frames):
+            continue
+
+        guesses = poses[frames]
+        guesses[:, CHILD_ROTATIONS] = poses[frames - direction, CHILD_ROTATIONS]
+        frame_targets = targets.on_frames(frames)
+        new_poses = _fit_in_batches(rig, guesses, frame_targets, _KEY_FRAME_ITERATIONS, sweep_progress)
+        new_costs = rig.cost(new_poses, frame_targets)
+
+        is_better = new_costs < costs[frames] - _MIN_COST_GAIN
+        improved_frames = frames[is_better]
+        poses[improved_frames] = new_poses[is_better]
+        costs[improved_frames] = new_costs[is_better]
+        tried[direction][frames] = True
+        tried[direction][np.clip(improved_frames + direction, 0, len(poses) - 1)] = False
+    return poses
+
+
+def fit_all_frames(
+    rig: Rig, key_frames: Ints, key_poses: Floats, targets: MarkerTargets, rate: float, progress: Progress
 ) -> Floats:
-    batches = [slice(start, start + _AT_ONCE) for start in range(0, len(pose), _AT_ONCE)]
-    fits = (
-        rig.fitted(pose[at], targets.at(at), steps, None if anchor is None else anchor[at])
-        for at in progress.each(batches)
-    )
-    return np.concatenate(list(fits))
+    """Pose every frame of `targets`, starting from the key poses interpolated.
+
+    Each round is anchored to the previous poses smoothed, so an angle that the markers leave free, such as a twist,
+    cannot jump.
+    """
+    frames = np.arange(len(targets.points))
+    key_channels = _to_channels(key_poses)
+    channels = np.stack([np.interp(frames, key_frames, channel) for channel in key_channels.T], axis=1)
+    for seconds, round_progress in progress.split(_SMOOTHING_SECONDS):
+        smooth_poses = _from_channels(smoothed(channels, seconds * rate))
+        poses = _fit_in_batches(rig, smooth_poses, targets, _ANCHORED_ITERATIONS, round_progress, anchored=True)
+        channels = _to_channels(poses)
+    return poses
 
 
-def first_poses(rig: Rig, targets: Targets, progress: Progress) -> Floats:
-    """With no guess to start from: the trunk first, and then the limbs from the inside out."""
+def damp_fast_rotations(rig: Rig, poses: Floats, targets: MarkerTargets, rate: float, progress: Progress) -> Floats:
+    """Refit the frames around each implausibly fast rotation, anchored to smoothed angles and with lighter markers.
+
+    Noisy markers cause such rotations, most of all in the twist of a straight arm.
+    """
+    poses = poses.copy()
+    for marker_weight, round_progress in progress.split(_DAMPED_MARKER_WEIGHTS):
+        strengths = _damping_strengths(rig, poses, rate)
+        frames = np.flatnonzero(strengths > _MIN_DAMPING)
+        if not len(frames):
+            continue
+        smooth_poses = poses[frames]
+        smooth_poses[:, CHILD_ROTATIONS] = smoothed(poses[:, CHILD_ROTATIONS], _DAMPING_SECONDS * rate)[frames]
+        light_targets = targets.on_frames(frames).reweighted(marker_weight ** strengths[frames, None])
+        poses[frames] = _fit_in_batches(
+            rig, smooth_poses, light_targets, _ANCHORED_ITERATIONS, round_progress, anchored=True
+        )
+    return poses
+
+
+def _fit_in_batches(
+    rig: Rig, poses: Floats, targets: MarkerTargets, iterations: int, progress: Progress, *, anchored: bool = False
+) -> Floats:
+    """`Rig.fit`, on a few frames at a time."""
+    fitted_batches = []
+    for start in progress.each(range(0, len(poses), _FRAMES_PER_BATCH)):
+        batch = slice(start, start + _FRAMES_PER_BATCH)
+        fitted_batches.append(rig.fit(poses[batch], targets.on_frames(batch), iterations, anchored=anchored))
+    return np.concatenate(fitted_batches)
+
+
+def _starting_poses(rig: Rig, targets: MarkerTargets) -> Floats:
+    """A relaxed stance on every frame, moved rigidly so that its trunk lies on the markers."""
     from scipy.spatial.transform import Rotation
 
-    pose: Floats = np.zeros((len(targets.points), 1 + len(rig.names), 3))
-    rest, depth = rig.posed(pose[:1]).markers[0], rig.moves.sum(1)
-    trunk = np.array([rig.names[joint] in ("Hips", "Spine1", "LeftShoulder", "RightShoulder") for joint in rig.wearers])
-    turns, pose[:, 0] = kabsch(rest, targets.points, trunk + 0.02 / depth)
-    pose[:, 1] = Rotation.from_matrix(turns.mT).as_rotvec()
-    for joint, name in enumerate(rig.names[1:], 2):
-        side = 1 if name.startswith("Left") else -1
-        bends = {"Arm": (0, 0, -side), "ForeArm": (0, -0.6 * side, 0), "Leg": (0.4, 0, 0)}
-        pose[:, joint] = bends.get(name.removeprefix("Left").removeprefix("Right"), (0, 0, 0))
-    limb = np.array(
-        [sum(rig.names[j].endswith(("Arm", "Hand", "Leg", "Foot")) for j in np.flatnonzero(row)) for row in rig.moves]
-    )
-    for reach, part in progress.split((1, 2, 3)):
-        pose = _in_batches(rig, pose, targets._replace(weights=targets.weights * (limb <= reach)), 4, part)
-    return pose
+    on_trunk = np.array([rig.joint_names[joint] in _TRUNK_PARTS for joint in rig.marker_joints])
+    joints_from_root = rig.moves_marker.sum(1)
+    weights = on_trunk + _LIMB_MARKER_WEIGHT / joints_from_root
+    root_rotations, root_positions = kabsch(rig.rest_marker_positions(), targets.points, weights)
+
+    poses = rig.rest_poses(len(targets.points))
+    poses[:, ROOT_POSITION] = root_positions
+    poses[:, ROOT_ROTATION] = Rotation.from_matrix(root_rotations.mT).as_rotvec()
+    poses[:, CHILD_ROTATIONS] = [_STARTING_ROTATIONS.get(name, (0, 0, 0)) for name in rig.joint_names[1:]]
+    return poses
 
 
-def mended(rig: Rig, pose: Floats, targets: Targets, progress: Progress) -> Floats:
-    """A key frame that is far from its neighbour starts again from that, and keeps whichever fits better.
+def _largest_joint_angles(first: Floats, second: Floats) -> Floats:
+    """Degrees (frames,) between two sets of quaternions (frames, joints, 4), in the joint that differs most.
 
-    So a limb that settled the wrong way round is put right from wherever it settled well.
+    The root does not count.
     """
-    pose, cost, tried = pose.copy(), rig.cost(pose, targets), np.zeros((2, len(pose)), bool)
-    for sweep, part in progress.split(range(24)):
-        way, turns = 1 - 2 * (sweep % 2), rig.local_turns(pose)
-        odd = rotations.angle_between(turns, np.roll(turns, way, 0))[:, 1:].max(1) > 35
-        odd[0 if way > 0 else -1] = False
-        if len(frames := np.flatnonzero(odd & ~tried[sweep % 2])):
-            start = np.concatenate([pose[frames, :2], pose[frames - way, 2:]], axis=1)
-            fresh = _in_batches(rig, start, targets.at(frames), 4, part)
-            new = rig.cost(fresh, targets.at(frames))
-            better = new < cost[frames] - 0.5
-            pose[frames[better]], cost[frames[better]], tried[sweep % 2, frames] = fresh[better], new[better], True
-            tried[sweep % 2, np.clip(frames[better] + way, 0, len(pose) - 1)] = False
-    return pose
+    angles: Floats = rotations.angle_between(first, second)[:, 1:].max(1, initial=0)
+    return angles
 
 
-def every_frame(rig: Rig, keys: Ints, pose: Floats, targets: Targets, rate: float, progress: Progress) -> Floats:
-    """Each round is held near the last one smoothed, so what the markers leave open, such as a twist, cannot jump."""
-    frames, root = np.arange(len(targets.points)), rotations.continuous(rotations.exp(pose[:, 1]))
-    columns = np.hstack([root, pose.reshape(len(pose), -1)])
-    columns = np.stack([np.interp(frames, keys, column) for column in columns.T], axis=1)
-    for (steps, seconds), part in progress.split(((2, 0.03), (2, 0.015))):
-        columns = smoothed(columns, seconds * rate)
-        anchor = columns[:, 4:].reshape(len(frames), -1, 3)
-        anchor[:, 1] = rotations.log(columns[:, :4] / length(columns[:, :4])[:, None])
-        pose = _in_batches(rig, anchor, targets, steps, part, anchor)
-        columns = np.hstack([rotations.continuous(rotations.exp(pose[:, 1])), pose.reshape(len(pose), -1)])
-    return pose
+def _to_channels(poses: Floats) -> Floats:
+    """Poses as columns that can be interpolated and smoothed: the root's quaternion, and then the parameters.
+
+    The quaternion is needed because the root's rotation vector jumps as the performer turns past 180 degrees.
+    """
+    root_quaternions = rotations.continuous(rotations.exp(poses[:, ROOT_ROTATION]))
+    return np.hstack([root_quaternions, poses.reshape(len(poses), -1)])
 
 
-def calmed(rig: Rig, pose: Floats, targets: Targets, rate: float, progress: Progress) -> Floats:
-    """Where a joint whips round, as a straight arm does after noisy points, the markers count less."""
-    pose = pose.copy()
-    for trust, part in progress.split((0.3, 0.1)):
-        turns = rig.local_turns(pose)
-        fast = rotations.angle_between(turns[1:], turns[:-1])[:, 1:].max(1, initial=0) > max(25, _FASTEST / rate)
-        doubted = np.minimum(1, 0.1 * rate * smoothed(np.r_[fast, False][:, None].astype(float), 0.04 * rate)[:, 0])
-        if len(frames := np.flatnonzero(doubted > 0.05)):
-            anchor, near = pose[frames], targets.at(frames)
-            anchor[:, 2:] = smoothed(pose[:, 2:].reshape(len(pose), -1), 0.04 * rate)[frames].reshape(
-                len(frames), -1, 3
-            )
-            near = near._replace(weights=near.weights * trust ** doubted[frames, None])
-            pose[frames] = _in_batches(rig, anchor, near, 2, part, anchor)
-    return pose
+def _from_channels(channels: Floats) -> Floats:
+    """The inverse of `_to_channels`. The root's rotation comes from the quaternion."""
+    root_quaternions = channels[:, :4]
+    poses = channels[:, 4:].reshape(len(channels), -1, 3).copy()
+    poses[:, ROOT_ROTATION] = rotations.log(root_quaternions / length(root_quaternions)[:, None])
+    return poses
+
+
+def _damping_strengths(rig: Rig, poses: Floats, rate: float) -> Floats:
+    """(frames,): about 1 where a joint turns too fast, and falling off to 0 on the frames around."""
+    quaternions = rig.local_rotations(poses)
+    degrees_to_next_frame = _largest_joint_angles(quaternions[1:], quaternions[:-1])
+    is_too_fast = degrees_to_next_frame > max(_MAX_DEGREES_PER_FRAME, _MAX_DEGREES_PER_SECOND / rate)
+    impulses = np.append(is_too_fast, False).astype(float)
+    strengths: Floats = np.minimum(1, _DAMPING_WIDTH_SECONDS * rate * smoothed(impulses, _DAMPING_SECONDS * rate))
+    return strengths
