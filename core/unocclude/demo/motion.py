@@ -1,111 +1,159 @@
-"""The demo's performance: walk, turn, stop, wave, and walk on. Feet are planted and the legs solved to reach them."""
+"""The demo's animation: walk, turn, stop, wave with the right hand, and walk on.
+
+Lengths are in centimetres, angles in degrees, and rotations are quaternions (frames, 4) relative to the parent joint.
+Each angle of the trunk and arms is a weighted sum of the curves in `_Rhythms`, so its coefficients are amplitudes in
+degrees. They, and all the other numbers, are set by hand.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.demo.body import ANKLE_HEIGHT, FOOT, HIP_WIDTH, JOINTS, SHIN, THIGH
+from unocclude.demo.body import ANKLE_HEIGHT, JOINTS, SHIN_LENGTH, THIGH_LENGTH
+from unocclude.demo.curves import RATE, TIME, WITHOUT_MARGINS, from_euler, ramp, slow_noise
+from unocclude.demo.legs import Walk, leg_rotations
 from unocclude.numerics import rotations
-from unocclude.numerics.arrays import Floats, length
-from unocclude.numerics.smoothing import smoothed
+from unocclude.numerics.arrays import Floats
 
-RATE, SECONDS, ORDER = 120.0, 12, "ZXY"
-_STRIDE_SECONDS, _STANCE, _SPEED = 1.1, 0.6, 105.0
-_LEAD = 2  # seconds simulated beyond both ends, so that every step has a place to come from and go to
-_TIME = np.arange(-_LEAD * RATE, (SECONDS + _LEAD) * RATE) / RATE
+EULER_ORDER = "ZXY"
+
+# When each action starts and ends, in seconds
+_FIRST_TURN = (2.4, 4.8)
+_SLOWING_DOWN = (5.0, 6.2)
+_RAISING_ARM = (5.9, 6.7)
+_LOWERING_ARM = (8.2, 9.1)
+_SETTING_OFF = (8.8, 10.0)
+_SECOND_TURN = (9.4, 11.8)
+
+_START_HEADING = -70
+_FIRST_TURN_ANGLE = 100
+_SECOND_TURN_ANGLE = 60
+_WALKING_SPEED = 105.0  # cm a second
+_STRIDE_SECONDS = 1.1
+_WAVE_HERTZ = 1.9
+
+_STANDING_HIPS_HEIGHT = ANKLE_HEIGHT + THIGH_LENGTH + SHIN_LENGTH + 4.2  # the hip joints are 5 lower: soft knees
+_WALKING_HIPS_DROP = 3.2
+_HIPS_BOUNCE = 1.7  # amplitude, twice a stride
+_BOUNCE_LAG = 0.03  # strides from a heel strike to the lowest point
+_HIPS_SWAY = 1.8  # amplitude from side to side
+
+# The neck and the head look into a turn, by the angle that the body will turn in this time.
+_NECK_LEAD_SECONDS = 0.2
+_HEAD_LEAD_SECONDS = 0.15
+
+# Standard deviations of the slow noise
+_SPEED_NOISE = 0.05  # relative
+_CADENCE_NOISE = 0.04  # relative
+_SWAY_NOISE = 0.5
+_ANGLE_NOISE = 0.8  # about each axis of the joints of the trunk and arms
 
 
-def perform(rng: np.random.Generator) -> tuple[Floats, dict[str, Floats]]:
-    """The hips' path, and each joint's Euler angles in `ORDER`."""
-    pace = (1 - _ease(5.0, 6.2) + _ease(8.8, 10.0)) * (1 + _wander(rng, 0.05))
-    heading = 100 * _ease(2.4, 4.8) + 60 * _ease(9.4, 11.8) - 70
-    forward = np.stack([np.sin(np.radians(heading)), 0 * heading, np.cos(np.radians(heading))], axis=1)
-    path = np.cumsum(_SPEED * pace[:, None] * forward, axis=0) / RATE
+class _Rhythms(NamedTuple):
+    """The curves (frames,) that drive the trunk and arms. Each stays within about -1 and 1."""
+
+    stride: Floats  # 1 with the left leg forward, -1 with the right; 0 when standing
+    sway: Floats  # 1 with the weight on the left leg, -1 on the right; 0 when standing
+    arm_raised: Floats  # 1 while the right arm is up, and otherwise 0
+    wave: Floats  # to and fro while it is up
+
+
+def animate(rng: np.random.Generator) -> tuple[Floats, dict[str, Floats]]:
+    """Returns the hips' path (frames, 3), and each joint's Euler angles (frames, 3) in `EULER_ORDER`, by name."""
+    walk = _walk(rng)
+    rhythms = _rhythms(walk)
+    hips_path = _hips_path(walk, rhythms, rng)
+
+    quaternions = _trunk_rotations(walk, rhythms)
+    for side in ("Left", "Right"):
+        quaternions |= _arm_rotations(side, walk, rhythms)
+    quaternions = {name: _with_noise(rotation, rng) for name, rotation in quaternions.items()}
+    # The legs come after the noise, so that the feet stay planted.
+    for side in ("Left", "Right"):
+        quaternions |= leg_rotations(side, walk, hips_path, quaternions["Hips"])
+
+    euler_angles = {
+        name: rotations.euler_path(quaternions[name][WITHOUT_MARGINS], EULER_ORDER, np.zeros(3)) for name in JOINTS
+    }
+    return hips_path[WITHOUT_MARGINS], euler_angles
+
+
+def _walk(rng: np.random.Generator) -> Walk:
+    walking = 1 - ramp(*_SLOWING_DOWN) + ramp(*_SETTING_OFF)
+    pace = walking * (1 + slow_noise(rng, _SPEED_NOISE))
+    heading = _FIRST_TURN_ANGLE * ramp(*_FIRST_TURN) + _SECOND_TURN_ANGLE * ramp(*_SECOND_TURN) + _START_HEADING
+    path = np.cumsum(_WALKING_SPEED * pace[:, None] * _forward(heading), axis=0) / RATE
     path -= path.mean(0)
-    phase = np.cumsum(1 + _wander(rng, 0.04)) / (RATE * _STRIDE_SECONDS)
-    swing, sway = pace * np.cos(2 * np.pi * phase), pace * np.sin(2 * np.pi * phase)
-    waving = _ease(5.9, 6.7) - _ease(8.2, 9.1)
-    wave = waving * np.sin(2 * np.pi * 1.9 * _TIME)
-
-    hips = path + np.cross([0, 1, 0], forward) * (1.8 * sway + _wander(rng, 0.5))[:, None]
-    hips[:, 1] = ANKLE_HEIGHT + THIGH + SHIN + 4.2 - pace * (3.2 + 1.7 * np.cos(4 * np.pi * (phase - 0.03)))
-    turns = {
-        "Hips": _turn("YXZ", heading - 5 * swing, 2 * pace, 2.5 * sway),
-        "Spine": _turn("YXZ", 4 * swing, 2 * pace, -2 * sway - 2 * waving),
-        "Chest": _turn("YXZ", 5 * swing - 6 * waving, 1, -sway + 0.6 * wave),
-        "Neck": _turn("YX", -3 * swing + 0.2 * np.gradient(heading) * RATE, 4 - 3 * waving),
-        "Head": _turn("YXZ", 0.15 * np.gradient(heading) * RATE - 8 * waving, -3, 5 * waving),
-    }
-    for side, sign, raised in (("Left", 1, 0 * waving), ("Right", -1, waving)):
-        reach = -sign * swing * (1 - raised)
-        turns[side + "Shoulder"] = _turn("ZY", sign * (12 * raised - 4), -sign * 2 * reach)
-        turns[side + "Arm"] = _turn("XZX", 3 - 20 * reach - 12 * raised, sign * (68 * raised - 77), -80 * raised)
-        turns[side + "ForeArm"] = _turn("Y", -sign * (18 + 8 * pace + 11 * reach + 62 * raised + 22 * raised * wave))
-        turns[side + "Hand"] = _turn("YZ", -sign * (4 * reach + 14 * raised * wave), -sign * 8 * (1 - raised))
-    for name in list(turns):
-        drift = np.radians(np.stack([_wander(rng, 0.8) for _ in range(3)], axis=1))
-        turns[name] = rotations.multiply(turns[name], rotations.exp(drift))
-    for side, sign, lag in (("Left", 1, 0.0), ("Right", -1, 0.5)):
-        ankle, foot, toes = _footsteps(path, heading, pace, phase + lag, sign)
-        turns |= _leg(side, hips, turns["Hips"], ankle, foot) | {side + "ToeBase": toes}
-
-    kept = slice(int(_LEAD * RATE), -int(_LEAD * RATE))
-    return hips[kept], {name: rotations.euler_path(turns[name][kept], ORDER, np.zeros(3)) for name in JOINTS}
+    strides = np.cumsum(1 + slow_noise(rng, _CADENCE_NOISE)) / (RATE * _STRIDE_SECONDS)
+    return Walk(path, heading, pace, strides)
 
 
-def _footsteps(path: Floats, heading: Floats, pace: Floats, phase: Floats, sign: int) -> tuple[Floats, Floats, Floats]:
-    """The ankle's path, the foot's world rotation and the toes' own. A foot lands beside where the hips will pass."""
-    step, within = np.divmod(phase, 1)
-    landing, next_landing = (np.searchsorted(phase, step + ahead + 0.27).clip(0, len(phase) - 1) for ahead in (0, 1))
-    flight = np.clip((within - _STANCE) / (1 - _STANCE), 0, 1)
-    carried = _smoothstep(flight)
-    beside = path + _apply(_turn("Y", heading), np.array([sign * HIP_WIDTH * 0.9, 0, -2]))
-    ground = beside[landing] + carried[:, None] * (beside[next_landing] - beside[landing])
-    yaw = _turn("Y", heading[landing] + carried * (heading[next_landing] - heading[landing]) + 6 * sign)
-    pitch = np.interp(within, [0, 0.1, 0.33, 0.5, 0.66, 0.85, 0.97, 1], [-14, 0, 0, 16, 52, 6, -14, -14])
-    pitch = smoothed(pitch, 0.025 * RATE) * pace
-    foot = rotations.multiply(yaw, _turn("X", pitch))
-    pivot = np.where(pitch[:, None] > 0, [0, -ANKLE_HEIGHT, FOOT], [0, -ANKLE_HEIGHT, -5])  # the ball, or the heel
-    ankle = ground + _apply(yaw, pivot * [1, 0, 1]) - _apply(foot, pivot)
-    ankle[:, 1] += 4 * pace * np.sin(np.pi * flight) ** 2
-    return smoothed(ankle, 0.012 * RATE), foot, _turn("X", smoothed(-np.maximum(pitch, 0) * (1 - carried), 0.03 * RATE))
+def _forward(heading: Floats) -> Floats:
+    """Unit vectors (frames, 3) along the floor."""
+    radians = np.radians(heading)
+    return np.stack([np.sin(radians), np.zeros_like(radians), np.cos(radians)], axis=1)
 
 
-def _leg(side: str, hips: Floats, pelvis: Floats, ankle: Floats, foot: Floats) -> dict[str, Floats]:
-    """Two-bone inverse kinematics, with the knee over the toes."""
-    reach = ankle - hips - _apply(pelvis, np.array(JOINTS[side + "UpLeg"][1], float))
-    slack = np.logaddexp(0, 1.5 * (THIGH + SHIN - 0.2 - length(reach))) / 1.5  # the knee never snaps straight
-    span = THIGH + SHIN - 0.2 - slack
-    bend = np.pi - np.arccos((THIGH**2 + SHIN**2 - span**2) / (2 * THIGH * SHIN))
-    lift = np.arcsin(SHIN * np.sin(bend) / span)
-    facing = _apply(rotations.inverse(pelvis), _apply(foot, np.array([1.0, 0, 0])))
-    twist = rotations.multiply(pelvis, _turn("Y", np.degrees(np.arctan2(-facing[:, 2], facing[:, 0])) * 0.7))
-    x, y, z = _apply(rotations.inverse(twist), reach).T
-    aim = _turn("ZX", np.degrees(np.arctan2(x, -y)), -np.degrees(np.arctan2(z, np.hypot(x, y)) + lift))
-    thigh, knee = rotations.multiply(twist, aim), _turn("X", np.degrees(bend))
+def _rhythms(walk: Walk) -> _Rhythms:
+    arm_raised = ramp(*_RAISING_ARM) - ramp(*_LOWERING_ARM)
+    return _Rhythms(
+        stride=walk.pace * np.cos(2 * np.pi * walk.strides),
+        sway=walk.pace * np.sin(2 * np.pi * walk.strides),
+        arm_raised=arm_raised,
+        wave=arm_raised * np.sin(2 * np.pi * _WAVE_HERTZ * TIME),
+    )
+
+
+def _hips_path(walk: Walk, rhythms: _Rhythms, rng: np.random.Generator) -> Floats:
+    leftward = np.cross([0, 1, 0], _forward(walk.heading))
+    sideways_shift = _HIPS_SWAY * rhythms.sway + slow_noise(rng, _SWAY_NOISE)
+    bounce = _HIPS_BOUNCE * np.cos(4 * np.pi * (walk.strides - _BOUNCE_LAG))
+    path: Floats = walk.path + leftward * sideways_shift[:, None]
+    path[:, 1] = _STANDING_HIPS_HEIGHT - walk.pace * (_WALKING_HIPS_DROP + bounce)
+    return path
+
+
+def _trunk_rotations(walk: Walk, rhythms: _Rhythms) -> dict[str, Floats]:
+    """The pelvis turns and tilts with each step, and the spine turns back against it."""
+    stride, sway, arm_raised, wave = rhythms
+    turn_per_frame = np.gradient(walk.heading)
+    neck_lead = _NECK_LEAD_SECONDS * turn_per_frame * RATE
+    head_lead = _HEAD_LEAD_SECONDS * turn_per_frame * RATE
     return {
-        side + "UpLeg": rotations.multiply(rotations.inverse(pelvis), thigh),
-        side + "Leg": knee,
-        side + "Foot": rotations.multiply(rotations.inverse(rotations.multiply(thigh, knee)), foot),
+        "Hips": _trunk_rotation(yaw=walk.heading - 5 * stride, pitch=2 * walk.pace, roll=2.5 * sway),
+        "Spine": _trunk_rotation(yaw=4 * stride, pitch=2 * walk.pace, roll=-2 * sway - 2 * arm_raised),
+        "Chest": _trunk_rotation(yaw=5 * stride - 6 * arm_raised, pitch=1, roll=-sway + 0.6 * wave),
+        "Neck": _trunk_rotation(yaw=-3 * stride + neck_lead, pitch=4 - 3 * arm_raised, roll=0),
+        "Head": _trunk_rotation(yaw=head_lead - 8 * arm_raised, pitch=-3, roll=5 * arm_raised),
     }
 
 
-def _turn(axes: str, *angles: Floats | float) -> Floats:
-    return rotations.quaternions(np.stack([angle + 0 * _TIME for angle in angles], axis=1), axes)
+def _trunk_rotation(*, yaw: Floats | float, pitch: Floats | float, roll: Floats | float) -> Floats:
+    return from_euler("YXZ", yaw, pitch, roll)
 
 
-def _apply(turns: Floats, vectors: Floats) -> Floats:
-    return (rotations.matrices(turns) @ vectors[..., None])[..., 0]
+def _arm_rotations(side: str, walk: Walk, rhythms: _Rhythms) -> dict[str, Floats]:
+    """An arm swings against the leg on its side, unless it is raised to wave."""
+    sign = 1 if side == "Left" else -1
+    raised = rhythms.arm_raised if side == "Right" else np.zeros_like(TIME)
+    forward_swing = -sign * rhythms.stride * (1 - raised)
+
+    shoulder_elevation = 12 * raised - 4
+    shoulder_protraction = 2 * forward_swing
+    arm_extension = 3 - 20 * forward_swing - 12 * raised
+    arm_elevation = 68 * raised - 77  # from the T-pose
+    arm_twist = -80 * raised
+    elbow_flexion = 18 + 8 * walk.pace + 11 * forward_swing + 62 * raised + 22 * raised * rhythms.wave
+    wrist_deviation = 4 * forward_swing + 14 * raised * rhythms.wave
+    wrist_flexion = 8 * (1 - raised)
+    return {
+        side + "Shoulder": from_euler("ZY", sign * shoulder_elevation, -sign * shoulder_protraction),
+        side + "Arm": from_euler("XZX", arm_extension, sign * arm_elevation, arm_twist),
+        side + "ForeArm": from_euler("Y", -sign * elbow_flexion),
+        side + "Hand": from_euler("YZ", -sign * wrist_deviation, -sign * wrist_flexion),
+    }
 
 
-def _smoothstep(share: Floats) -> Floats:
-    return share**2 * (3 - 2 * share)
-
-
-def _ease(start: float, stop: float) -> Floats:
-    return _smoothstep(np.clip((_TIME - start) / (stop - start), 0, 1))
-
-
-def _wander(rng: np.random.Generator, size: float) -> Floats:
-    """Slow noise: nobody takes the same step twice."""
-    rates, offsets = rng.uniform(0.1, 0.9, 5), rng.uniform(0, 1, 5)
-    noise: Floats = size * np.sin(2 * np.pi * (_TIME[:, None] * rates + offsets)).sum(1) / np.sqrt(2.5)
-    return noise
+def _with_noise(quaternions: Floats, rng: np.random.Generator) -> Floats:
+    noise = np.stack([slow_noise(rng, _ANGLE_NOISE) for _ in range(3)], axis=1)
+    return rotations.multiply(quaternions, rotations.exp(np.radians(noise)))
