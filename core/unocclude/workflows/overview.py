@@ -1,8 +1,9 @@
-"""What a viewer needs to stage a take: where the floor is, where the body goes, and which markers to join."""
+"""What a viewer needs to know of a whole take: where the floor is, where the motion goes, and which markers to join."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,46 +14,106 @@ from unocclude.filling.performers import Groups, performer_groups
 from unocclude.numerics.arrays import Floats, Ints, bridged, mean_present, present, spaced
 from unocclude.numerics.smoothing import smoothed
 
+# All the numbers here are set by hand. They change only how a take is shown.
+_SAMPLES_PER_SECOND = 10  # frames that are looked at,
+_MAX_SAMPLED_FRAMES = 3000  # up to this many
+_MAX_CLOUD_POINTS = 20_000
+_MIN_SEEN_SHARE = 0.5  # of the median count of points seen; a frame with fewer does not show where the centre is
+_OUTLIER_SHARE = 0.01  # of the points are ignored at each extreme
+_PATH_SMOOTHING_SECONDS = 0.25  # the Gaussian's deviation
+
+# As shares of the take's size
+_MIN_RADIUS = 0.3
+_MAX_DEPTH_BELOW_ZERO = 0.08  # if the lowest points are within these two of height zero, the floor is at zero
+_MAX_HEIGHT_ABOVE_ZERO = 0.25
+_FLOOR_CLEARANCE = 0.02  # otherwise it is this far under them
+
 
 @dataclass(frozen=True)
 class Overview:
-    size: float
+    """Lengths are in the take's units. Points are 3D: see `in_space`."""
+
+    size: float  # `Take.size`
     first: int  # the first frame of the motion: 1 after a calibration pose
+    entrance: int  # about the first frame on which most points are seen
     groups: Groups
     bodies: Bodies
-    sticks: list[tuple[int, int]]
-    frames: Ints
-    path: Floats  # the body's middle on those frames, smoothed
-    cloud: Floats  # (samples, 3): places that its points visit
-    radius: float  # of the body about its middle
-    entrance: int  # about the first frame on which most of it is seen
+    sticks: list[tuple[int, int]]  # pairs of markers to draw a line between
+    sampled_frames: Ints
+    centre_path: Floats  # (sampled frames, 3): the centre of the points, smoothed
+    radius: float  # of the points about that centre
+    point_cloud: Floats  # (samples, 3): positions that the points visit
 
     @classmethod
     def of(cls, take: Take) -> Overview:
-        frames = spaced(take.frames, min(3000, max(2, round(10 * take.frames / take.rate))))
-        points = in_space(take.points(frames))
-        sticks = [] if take.skeleton else infer_sticks(take)
-        seen = present(points)
-        known = take.size, int(take.has_calibration_frame), performer_groups(take), bodies(take), sticks, frames
-        if not seen.any():
-            return cls(*known, np.zeros((len(frames), 3)), np.zeros((1, 3)), take.size / 2, 0)
-        usual = seen.sum(1) >= 0.5 * np.median(seen.sum(1)[seen.any(1)])
-        middle = np.where(usual[:, None], mean_present(points, axis=1), np.nan)
-        offsets = (points - middle[:, None])[seen & usual[:, None]]
-        low, high = np.quantile(offsets, [0.01, 0.99], axis=0)
-        path = smoothed(bridged(middle), 0.25 * take.rate * len(frames) / take.frames) + (low + high) / 2
-        radius = max(float((high - low).max()) / 2, 0.3 * take.size)
-        return cls(*known, path, points[seen][spaced(int(seen.sum()), 20_000)], radius, int(frames[usual.argmax()]))
+        sample_count = round(_SAMPLES_PER_SECOND * take.frames / take.rate)
+        sampled_frames = spaced(take.frames, min(_MAX_SAMPLED_FRAMES, max(2, sample_count)))
+        extent = _measure_extent(take, sampled_frames)
+        return cls(
+            size=take.size,
+            first=1 if take.has_calibration_frame else 0,
+            entrance=extent.entrance,
+            groups=performer_groups(take),
+            bodies=bodies(take),
+            sticks=[] if take.skeleton else infer_sticks(take),
+            sampled_frames=sampled_frames,
+            centre_path=extent.centre_path,
+            radius=extent.radius,
+            point_cloud=extent.point_cloud,
+        )
 
     def middle(self, frame: float) -> Floats:
-        return np.array([np.interp(frame, self.frames, column) for column in self.path.T])
+        """The smoothed centre (3,) of the points on this frame."""
+        return np.array([np.interp(frame, self.sampled_frames, coordinate) for coordinate in self.centre_path.T])
 
     def floor(self, upward: Floats) -> float:
-        """The floor's height along this direction: zero if the take stands on it, or else under its lowest points."""
-        lowest = float(np.quantile(self.cloud @ upward, 0.01))
-        return 0.0 if -0.08 * self.size < lowest < 0.25 * self.size else lowest - 0.02 * self.size
+        """The floor's height along the unit vector `upward`: zero if the take stands there, or else just under it."""
+        lowest = float(np.quantile(self.point_cloud @ upward, _OUTLIER_SHARE))
+        if -_MAX_DEPTH_BELOW_ZERO * self.size < lowest < _MAX_HEIGHT_ABOVE_ZERO * self.size:
+            return 0.0
+        return lowest - _FLOOR_CLEARANCE * self.size
 
 
 def in_space(points: Floats) -> Floats:
-    """3D points as they are; 2D points on the plane Z = 0."""
-    return points if points.shape[-1] == 3 else np.concatenate([points, 0 * points[..., :1]], axis=-1)
+    """Points (..., 3) as they are, and points (..., 2) on the plane Z = 0. A missing point stays NaN on every axis.
+
+    >>> in_space(np.array([[1.0, 2.0], [np.nan, np.nan]])).tolist()
+    [[1.0, 2.0, 0.0], [nan, nan, nan]]
+    """
+    if points.shape[-1] == 3:
+        return points
+    zero_or_nan = 0 * points[..., :1]
+    return np.concatenate([points, zero_or_nan], axis=-1)
+
+
+class _Extent(NamedTuple):
+    """The fields of `Overview` that are measured on the sampled points."""
+
+    entrance: int
+    centre_path: Floats
+    radius: float
+    point_cloud: Floats
+
+
+def _measure_extent(take: Take, frames: Ints) -> _Extent:
+    points = in_space(take.points(frames))
+    seen = present(points)
+    if not seen.any():
+        return _Extent(0, centre_path=np.zeros((len(frames), 3)), radius=take.size / 2, point_cloud=np.zeros((1, 3)))
+
+    seen_counts = seen.sum(1)
+    is_well_seen = seen_counts >= _MIN_SEEN_SHARE * np.median(seen_counts[seen_counts > 0])
+    centroids = np.where(is_well_seen[:, None], mean_present(points, axis=1), np.nan)
+
+    # The box about the centroid that holds nearly all points. The path follows the middle of that box.
+    offsets = (points - centroids[:, None])[seen & is_well_seen[:, None]]
+    box_min, box_max = np.quantile(offsets, [_OUTLIER_SHARE, 1 - _OUTLIER_SHARE], axis=0)
+    smoothing_samples = _PATH_SMOOTHING_SECONDS * take.rate * len(frames) / take.frames
+
+    seen_points = points[seen]
+    return _Extent(
+        entrance=int(frames[is_well_seen.argmax()]),
+        centre_path=smoothed(bridged(centroids), smoothing_samples) + (box_min + box_max) / 2,
+        radius=max(float((box_max - box_min).max()) / 2, _MIN_RADIUS * take.size),
+        point_cloud=seen_points[spaced(len(seen_points), _MAX_CLOUD_POINTS)],
+    )
