@@ -1,11 +1,15 @@
-"""Many takes repaired by one recipe. A take that fails costs only itself."""
+"""Repairing many takes by one recipe. A take that fails does not stop the others.
+
+A repaired take can leave a *done-record* beside its output, by which a later run knows to skip it. The record is a JSON
+object with the keys "fingerprint" and "summary".
+"""
 
 import hashlib
 import json
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
@@ -22,17 +26,19 @@ from unocclude.workflows.batch.processes import in_processes
 from unocclude.workflows.batch.summary import Summary
 from unocclude.workflows.repair import Recipe, repair
 
-RECORDS = ".unocclude-done"  # in the output folder
+_RECORDS_FOLDER = ".unocclude-done"  # inside the output folder
 
 
 @dataclass(frozen=True)
 class Task:
+    """One take to repair. Done-records apply only where the source is a file."""
+
     source: Path | Take
     output: Path
     recipe: Recipe
     reading: Reading = field(default_factory=Reading)
-    recorded: bool = False  # so that a later run can skip it
-    skip_done: bool = False
+    recorded: bool = False  # whether to write a done-record
+    skip_done: bool = False  # whether to skip the take if its done-record still matches
 
     @property
     def name(self) -> str:
@@ -40,17 +46,21 @@ class Task:
 
 
 def takes_in(folder: Path) -> list[Path]:
-    found = sorted(path for path in folder.glob("[!.]*") if path.suffix.lower() in ALL_SUFFIXES and path.is_file())
-    if not found:
+    """The folder's files in formats that can be read, sorted, without hidden ones. Raises `FileError` if none."""
+    paths = sorted(path for path in folder.glob("[!.]*") if path.suffix.lower() in ALL_SUFFIXES and path.is_file())
+    if not paths:
         raise FileError(folder, "the folder holds no takes" if folder.is_dir() else "there is no such folder")
-    return found
+    return paths
 
 
 def outputs_in(folder: Path, names: Sequence[str]) -> list[Path]:
-    """Makes the folder."""
-    name, uses = Counter(name.lower() for name in names).most_common(1)[0]
-    if uses > 1:
-        raise FileError(folder / name, f"{uses} inputs have this name, and would overwrite each other")
+    """Create the output folder, and return the path in it for each file name.
+
+    Raises `FileError` if two names are the same, whatever their case.
+    """
+    [(commonest_name, count)] = Counter(name.lower() for name in names).most_common(1)
+    if count > 1:
+        raise FileError(folder / commonest_name, f"{count} inputs have this name, and would overwrite each other")
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -61,73 +71,106 @@ def outputs_in(folder: Path, names: Sequence[str]) -> list[Path]:
 def run_batch(
     tasks: Sequence[Task], jobs: int, progress: Progress, finished: Callable[[Summary], object] = lambda _: None
 ) -> list[Summary]:
-    """In the order of the tasks. `finished` hears of each as it ends.
+    """Run the tasks, and return their summaries in the same order. `finished` is called with each as its task ends.
 
     `jobs` is the number of cores to use: that many takes are repaired at once, or with fewer takes, each on several.
-    With no `jobs`, they run in this process.
+    If it is 0, the tasks run one after another in this process.
     """
-    found: dict[int, Summary] = {}
-    order = sorted(range(len(tasks)), key=lambda at: -_size(tasks[at]))  # so that no long take is left for last
-    queue = [tasks[at] for at in order]
-    if jobs:
-        results = in_processes(partial(_attempt_on, max(1, jobs // len(tasks))), queue, jobs, progress)
-    else:
-        results = enumerate(_attempt(task, part) for task, part in progress.split(queue))
-    for at, summary in results:
-        died = f"{queue[at].name}: its process died, perhaps for lack of memory"
-        found[order[at]] = summary or Summary(queue[at].name, str(queue[at].output), died)
-        progress.tell(f"{len(found)} of {len(tasks)}")
-        finished(found[order[at]])
-    return [found[at] for at in range(len(tasks))]
+    # Largest first, so that no long take is left to run by itself at the end.
+    order = sorted(range(len(tasks)), key=lambda index: -_file_size(tasks[index]))
+    queue = [tasks[index] for index in order]
+    summaries: dict[int, Summary] = {}
+    for queue_index, summary in _run_queue(queue, jobs, progress):
+        if summary is None:
+            task = queue[queue_index]
+            summary = _failure(task, f"{task.name}: its process died, perhaps for lack of memory")
+        summaries[order[queue_index]] = summary
+        progress.tell(f"{len(summaries)} of {len(tasks)}")
+        finished(summary)
+    return [summaries[index] for index in range(len(tasks))]
 
 
-def _size(task: Task) -> int:
-    with suppress(OSError):
-        return task.source.stat().st_size if isinstance(task.source, Path) else 0
+def _file_size(task: Task) -> int:
+    """In bytes; 0 if the source is no file, or cannot be reached."""
+    if isinstance(task.source, Path):
+        with suppress(OSError):
+            return task.source.stat().st_size
     return 0
 
 
-def _attempt_on(cores: int, task: Task, progress: Progress) -> Summary:
+def _run_queue(queue: list[Task], jobs: int, progress: Progress) -> Iterator[tuple[int, Summary | None]]:
+    """Each task's index and summary as it ends. The summary is None if the task's process died."""
+    if not jobs:
+        return enumerate(_run_task(task, task_progress) for task, task_progress in progress.split(queue))
+    cores_per_task = max(1, jobs // len(queue))
+    return in_processes(partial(_run_task_on_cores, cores_per_task), queue, jobs, progress)
+
+
+def _run_task_on_cores(cores: int, task: Task, progress: Progress) -> Summary:
     with using_cores(cores):
-        return _attempt(task, progress)
+        return _run_task(task, progress)
 
 
-def _attempt(task: Task, progress: Progress) -> Summary:
+def _run_task(task: Task, progress: Progress) -> Summary:
+    """Any error but `Cancelled` is returned in the summary, and not raised."""
     try:
-        return _perform(task, progress)
+        if isinstance(task.source, Take):
+            return _repair_take(task, restated(task.source, task.reading), progress)
+        return _repair_file(task, task.source, progress)
     except Cancelled:
         raise
     except UnoccludeError as error:
-        problem = str(error)
-    except Exception as error:  # a fault of ours, or no memory: the other takes must go on
-        problem = f"{task.name}: {error!r}"
-    return Summary(task.name, str(task.output), problem)
+        return _failure(task, str(error))
+    except Exception as error:  # a bug, or no memory: the other takes must go on
+        return _failure(task, f"{task.name}: {error!r}")
 
 
-def _perform(task: Task, progress: Progress) -> Summary:
-    source, record = task.source, task.output.parent / RECORDS / f"{task.output.name}.json"
-    if isinstance(source, Take):
-        return Summary.of(task.name, repair(restated(source, task.reading), task.output, task.recipe, progress))
+def _failure(task: Task, message: str) -> Summary:
+    return Summary(task.name, str(task.output), error=message)
+
+
+def _repair_take(task: Task, take: Take, progress: Progress) -> Summary:
+    return Summary.of(task.name, repair(take, task.output, task.recipe, progress))
+
+
+def _repair_file(task: Task, source: Path, progress: Progress) -> Summary:
     if not task.recipe.overwrite_source:
         protect(source, task.output)
-    if task.skip_done:
-        with suppress(OSError, ValueError, LookupError, TypeError, FileError):  # a damaged record only costs a rerun
-            stored = json.loads(record.read_bytes())
-            if stored["fingerprint"] == _fingerprint(task, source):
-                return Summary(**stored["summary"] | {"skipped": True})
+    if task.skip_done and (earlier_summary := _read_record(task, source)):
+        return replace(earlier_summary, skipped=True)
     take = read_file(source, progress.part(0, 0.05), task.reading)
-    summary = Summary.of(task.name, repair(take, task.output, task.recipe, progress.part(0.05, 1)))
+    summary = _repair_take(task, take, progress.part(0.05, 1))
     if task.recorded:
-        with suppress(OSError, FileError):
-            record.parent.mkdir(exist_ok=True)
-            stored = {"fingerprint": _fingerprint(task, source), "summary": vars(summary)}
-            write_atomically(record, json.dumps(stored).encode())
+        _write_record(task, source, summary)
     return summary
 
 
+def _record_path(task: Task) -> Path:
+    return task.output.parent / _RECORDS_FOLDER / f"{task.output.name}.json"
+
+
+def _read_record(task: Task, source: Path) -> Summary | None:
+    """The summary in the task's done-record; None if the record is missing, damaged or out of date."""
+    with suppress(OSError, ValueError, LookupError, TypeError, FileError):
+        record = json.loads(_record_path(task).read_bytes())
+        if record["fingerprint"] == _fingerprint(task, source):
+            return Summary.from_json(record["summary"])
+    return None
+
+
+def _write_record(task: Task, source: Path, summary: Summary) -> None:
+    """Failure is ignored: without its record, a take is only repaired again."""
+    path = _record_path(task)
+    with suppress(OSError, FileError):
+        path.parent.mkdir(exist_ok=True)
+        record = {"fingerprint": _fingerprint(task, source), "summary": summary.as_json()}
+        write_atomically(path, json.dumps(record).encode())
+
+
 def _fingerprint(task: Task, source: Path) -> str:
-    """Of the input, the output, and all that leads from one to the other."""
-    digest = hashlib.sha256(repr((__version__, asdict(task.recipe), task.reading)).encode())
+    """A hash of the input file, the output file, and the version and settings that lead from one to the other."""
+    settings = (__version__, asdict(task.recipe), task.reading)
+    digest = hashlib.sha256(repr(settings).encode())
     for path in (source, task.output):
         digest.update(hashlib.sha256(read_bytes(path)).digest())
     return digest.hexdigest()

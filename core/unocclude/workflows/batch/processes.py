@@ -1,81 +1,127 @@
-"""Work shared among processes, with progress and Cancel. One that dies costs only the item it was on."""
+"""Sharing work among processes, with progress and Cancel.
+
+A worker that dies loses only the item that it was on. That is why this is no `ProcessPoolExecutor`, which fails all
+outstanding work when one process dies, and cannot cancel work that has started.
+"""
 
 import multiprocessing
 import signal
 import time
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from unocclude.numerics.progress import Cancelled, Progress
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
-_BEAT, _GRACE = 0.1, 2.0  # seconds between reports, and that a process has for stopping by itself
+
+# Both are set by hand.
+_REPORT_SECONDS = 0.1  # between reports of progress, and so between chances to cancel
+_EXIT_SECONDS = 2.0  # that a worker has to stop by itself, before it is killed
+
+
+class _Message(NamedTuple):
+    """What a worker sends about its current item."""
+
+    fraction_done: float
+    is_final: bool = False
+    result: Any = None  # in the final message
+
+
+class _Worker:
+    """A process that calls `work` on each item sent to it."""
+
+    def __init__(self, work: Callable[[Any, Progress], object]) -> None:
+        context = multiprocessing.get_context("spawn")  # a fork of a process with threads may deadlock
+        self.connection, worker_end = context.Pipe()
+        self._process = context.Process(target=_serve, args=(work, worker_end), daemon=True)
+        self._process.start()
+        worker_end.close()
+
+    def send(self, item: object) -> None:
+        with suppress(OSError):  # if the process is dead, `receive` will tell
+            self.connection.send(item)
+
+    def receive(self) -> _Message:
+        """The next message. If the process has died, that is a final one whose result is None."""
+        try:
+            message: _Message = self.connection.recv()
+        except (EOFError, OSError):
+            return _Message(1.0, is_final=True)
+        return message
+
+    def join_or_kill(self) -> None:
+        self._process.join(_EXIT_SECONDS)
+        self._process.kill()
+        self._process.join()
 
 
 def in_processes(
     work: Callable[[_Item, Progress], _Result], items: Sequence[_Item], count: int, progress: Progress
 ) -> Iterator[tuple[int, _Result | None]]:
-    """Each item's index and result as it ends; None if its process died."""
-    context, started = multiprocessing.get_context("spawn"), []  # a fork of a process with threads may deadlock
-    waiting, shares = list(range(len(items)))[::-1], [0.0] * len(items)
-    busy: dict[Any, int] = {}
-    idle: list[Connection] = []
+    """Call `work` on each item, in up to `count` processes. Both, and the results, must be picklable.
+
+    Yields each item's index and result as it ends. The result is None if the item's process died.
+    """
+    waiting = deque(range(len(items)))
+    fractions_done = [0.0] * len(items)
+    workers: list[_Worker] = []
+    idle: list[_Worker] = []
+    busy: dict[_Worker, int] = {}  # with the index of its item
     try:
         while waiting or busy:
             while waiting and len(busy) < count:
-                if not idle:
-                    ours, theirs = context.Pipe()
-                    process = context.Process(target=_serve, args=(work, theirs), daemon=True)
-                    process.start()
-                    theirs.close()
-                    started.append((process, ours))
-                    idle.append(ours)
-                line = idle.pop()
-                busy[line] = waiting.pop()
-                with suppress(OSError):  # a dead process shows when it is read from
-                    line.send(items[busy[line]])
-            for ready in wait(list(busy), _BEAT):
-                share, result = _hear(ready)
-                shares[busy[ready]] = 1.0 if share is None else share
-                if share is None:
-                    idle += [] if result is None else [line for _, line in started if line is ready]
-                    yield busy.pop(ready), result
-            progress.report(sum(shares) / len(items))
+                if idle:
+                    worker = idle.pop()
+                else:
+                    worker = _Worker(work)
+                    workers.append(worker)
+                index = waiting.popleft()
+                busy[worker] = index
+                worker.send(items[index])
+
+            for worker in _wait_for_messages(list(busy)):
+                index = busy[worker]
+                message = worker.receive()
+                fractions_done[index] = message.fraction_done
+                if message.is_final:
+                    del busy[worker]
+                    if message.result is not None:  # so its process is alive
+                        idle.append(worker)
+                    yield index, message.result
+            progress.report(sum(fractions_done) / len(items))
     finally:
-        for _, line in started:
-            line.close()
-        for process, _ in started:
-            process.join(_GRACE)
-            process.kill()
-            process.join()
+        for worker in workers:
+            worker.connection.close()  # which tells it to stop
+        for worker in workers:
+            worker.join_or_kill()
 
 
-def _hear(line: Any) -> tuple[float | None, Any]:
-    """How far an item is; or None, and its result."""
-    try:
-        share, result = line.recv()
-    except (EOFError, OSError):
-        return None, None
-    return share, result
+def _wait_for_messages(workers: list[_Worker]) -> list[_Worker]:
+    """The workers that have sent a message or died. Waits for one, but no longer than `_REPORT_SECONDS`."""
+    ready = wait([worker.connection for worker in workers], _REPORT_SECONDS)
+    return [worker for worker in workers if worker.connection in ready]
 
 
-def _serve(work: Callable[[Any, Progress], object], line: Connection) -> None:
-    """Until the other end closes, which also cancels the item in hand."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    last = 0.0
+def _serve(work: Callable[[Any, Progress], object], connection: Connection) -> None:
+    """A worker's main loop. It runs until the other end closes, which also cancels the current item."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent to handle
+    last_report_time = 0.0
 
-    def report(share: float) -> None:
-        nonlocal last
-        if time.monotonic() - last > _BEAT:
-            last = time.monotonic()
+    def report(fraction_done: float) -> None:
+        nonlocal last_report_time
+        if time.monotonic() - last_report_time > _REPORT_SECONDS:
+            last_report_time = time.monotonic()
             try:
-                line.send((share, None))
+                connection.send(_Message(fraction_done))
             except OSError:
                 raise Cancelled from None
 
     with suppress(EOFError, OSError, Cancelled):
         while True:
-            line.send((None, work(line.recv(), Progress(report))))
+            item = connection.recv()
+            result = work(item, Progress(report))
+            connection.send(_Message(1.0, is_final=True, result=result))
