@@ -1,3 +1,5 @@
+"""The built-in demo take, and the public names whose example uses it."""
+
 import doctest
 
 import numpy as np
@@ -10,21 +12,31 @@ from tests.support import walker
 @pytest.mark.parametrize("markers", [False, True])
 def test_the_demo_is_repeatable_and_has_one_blackout(markers):
     take = unocclude.demo_take(markers=markers)
-    dark = ~np.any([track.seen for track in take.tracks], axis=0)
-    assert np.diff(dark.astype(int)).max() == 1 == (np.diff(dark.astype(int)) > 0).sum()
+    all_missing = ~np.any([track.seen for track in take.tracks], axis=0)
+    blackout_starts = np.diff(all_missing.astype(int)) == 1
+    assert blackout_starts.sum() == 1
     assert take.source.data == unocclude.demo_take(markers=markers).source.data
-    assert (take.up, take.has_calibration_frame) == ("Y", False)
+    assert take.up == "Y"
+    assert not take.has_calibration_frame
 
 
 def test_the_performer_walks_on_planted_feet_turns_and_waves():
     take = walker(markers=False)
-    joints = [joint.name for joint in take.skeleton.joints]
-    path = dict(zip(joints, take.points().swapaxes(0, 1), strict=True))
-    speeds = [np.linalg.norm(np.diff(path[f"{side}ToeBase"], axis=0), axis=1) * take.rate for side in ("Left", "Right")]
-    assert np.median(np.minimum(*speeds)) < 2 < 80 < np.mean(np.maximum(*speeds))
-    assert path["LeftToeBase"][:, 1].min() > -1
-    assert np.ptp(take["Hips"].values[:, 2]) > 90
-    assert path["RightHand"][:, 1].max() > path["Head"][:, 1].mean()
+    joint_names = [joint.name for joint in take.skeleton.joints]
+    paths = dict(zip(joint_names, take.points().swapaxes(0, 1), strict=True))
+    heights = {name: path[:, 1] for name, path in paths.items()}
+
+    def speed(joint_name):
+        return np.linalg.norm(np.diff(paths[joint_name], axis=0), axis=1) * take.rate
+
+    stance_foot_speed = np.minimum(speed("LeftToeBase"), speed("RightToeBase"))
+    swing_foot_speed = np.maximum(speed("LeftToeBase"), speed("RightToeBase"))
+    assert np.median(stance_foot_speed) < 2
+    assert np.mean(swing_foot_speed) > 80
+    assert heights["LeftToeBase"].min() > -1
+    heading = take["Hips"].values[:, 2]
+    assert np.ptp(heading) > 90
+    assert heights["RightHand"].max() > heights["Head"].mean()
 
 
 def test_the_public_names_and_their_example():
