@@ -8,7 +8,24 @@ from pathlib import Path
 
 from unocclude_app.cli.blas import use_one_blas_thread
 
+# Each is a module whose `run(data_folder)` yields measurements.
 BENCHMARKS = ("reading", "preview", "cancel", "solvers", "check", "solve", "batch", "start", "long_take")
+
+
+def run_in_this_process(name, data_folder):
+    """Returns the exit code."""
+    exit_code = 0
+    for measurement in importlib.import_module(f"benchmarks.{name}").run(data_folder):
+        print(measurement, flush=True)
+        if not measurement.meets_target:
+            exit_code = 1
+    return exit_code
+
+
+def run_in_new_process(name, data_folder):
+    """Returns the exit code, or the number of the signal that ended the process."""
+    command = [sys.executable, "-m", "benchmarks", "--data", data_folder, name]
+    return abs(subprocess.run(command).returncode)
 
 
 def main() -> int:
@@ -19,14 +36,12 @@ def main() -> int:
     if unknown := set(arguments.names) - set(BENCHMARKS):
         parser.error(f"no benchmark named {unknown.pop()}")
     use_one_blas_thread()
-    if len(names := arguments.names or BENCHMARKS) > 1:  # a process each, so that none pays for another's memory
-        command = [sys.executable, "-m", "benchmarks", "--data", arguments.data]
-        return max(abs(subprocess.run([*command, name]).returncode) for name in names)
-    missed = False
-    for figure in importlib.import_module(f"benchmarks.{names[0]}").run(arguments.data):
-        print(figure, flush=True)
-        missed |= not figure.met
-    return int(missed)
+    names = arguments.names or BENCHMARKS
+    if len(names) == 1:
+        return run_in_this_process(names[0], arguments.data)
+    # A process for each, so that none pays for another's memory.
+    return max(run_in_new_process(name, arguments.data) for name in names)
 
 
-sys.exit(main())
+if __name__ == "__main__":
+    sys.exit(main())

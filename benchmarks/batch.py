@@ -8,15 +8,24 @@ from pathlib import Path
 import numpy as np
 
 import unocclude
-from benchmarks.common import Figure, long_take, occlusions, timed
+from benchmarks.common import USUAL_GAP_FRAMES, Measurement, best_seconds, long_take, occlusions
+
+TAKE_COUNT = 8
 
 
-def run(data):
-    take = long_take(60)
+def seconds_to_repair(folder, jobs):
+    command = [sys.executable, "-m", "unocclude_app", "repair", folder, "-o", folder / "out", "--jobs", str(jobs)]
+    return best_seconds(lambda: subprocess.run(command, check=True, capture_output=True))
+
+
+def run(data_folder):
+    take = long_take(seconds=60)
     with tempfile.TemporaryDirectory() as scratch:
-        for seed in range(8):
-            gaps = occlusions(take, 50, np.random.default_rng(seed), 0.05)
-            unocclude.save(unocclude.mark(take, gaps), Path(scratch) / f"{seed}.c3d")
-        command = [sys.executable, "-m", "unocclude_app", "repair", scratch, "-o", Path(scratch) / "out", "--jobs"]
-        one, two = (timed(lambda n=n: subprocess.run([*command, n], check=True, capture_output=True)) for n in "12")
-    yield Figure("Batch, two jobs over one", two / one, "x", 0.7, detail=f"{two:.1f} s and {one:.1f} s")
+        folder = Path(scratch)
+        for seed in range(TAKE_COUNT):
+            gaps = occlusions(take, USUAL_GAP_FRAMES, np.random.default_rng(seed), share=0.05)
+            unocclude.save(unocclude.mark(take, gaps), folder / f"{seed}.c3d")
+        one_job = seconds_to_repair(folder, jobs=1)
+        two_jobs = seconds_to_repair(folder, jobs=2)
+    detail = f"{two_jobs:.1f} s and {one_job:.1f} s"
+    yield Measurement("Batch, two jobs over one", two_jobs / one_job, "x", at_most=0.7, detail=detail)

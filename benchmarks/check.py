@@ -3,15 +3,17 @@
 import numpy as np
 
 import unocclude
-from benchmarks.common import Figure, long_take, occlusions, timed
+from benchmarks.common import USUAL_GAP_FRAMES, Measurement, best_seconds, long_take, occlusions
 from unocclude.filling.methods import warm_up
 
 
-def run(data):
+def run(data_folder):
     warm_up()
-    karate = data / "complete" / "cmu_135_02.c3d"
-    take = unocclude.load(karate) if karate.exists() else long_take(40)
-    gappy = unocclude.mark(take, occlusions(take, 50, np.random.default_rng(0), 0.1))
-    checking, filling = timed(lambda: unocclude.check(gappy)), timed(lambda: unocclude.fill(gappy))
-    detail = f"{checking:.1f} s against {filling:.1f} s on {take.name}"
-    yield Figure("Checking, over Auto on a tenth of the take", checking / filling, "×", 1, detail=detail)
+    karate_path = data_folder / "complete" / "cmu_135_02.c3d"
+    take = unocclude.load(karate_path) if karate_path.exists() else long_take(seconds=40)
+    occluded = unocclude.mark(take, occlusions(take, USUAL_GAP_FRAMES, np.random.default_rng(0), share=0.1))
+    check_seconds = best_seconds(lambda: unocclude.check(occluded))
+    fill_seconds = best_seconds(lambda: unocclude.fill(occluded))
+    ratio = check_seconds / fill_seconds
+    detail = f"{check_seconds:.1f} s against {fill_seconds:.1f} s on {take.name}"
+    yield Measurement("Checking, over Auto on a tenth of the take", ratio, "×", at_most=1, detail=detail)

@@ -6,23 +6,28 @@ from pathlib import Path
 import numpy as np
 
 import unocclude
-from benchmarks.common import occlusions
+from benchmarks.common import first_seconds, joint_occlusions
 from unocclude.data.vectors import true_error
 from unocclude_app.cli.blas import use_one_blas_thread
+
+SECONDS_PER_TAKE = 15
 
 
 def main(folder):
     use_one_blas_thread()
-    rng, ratios = np.random.default_rng(1), []
-    for take in map(unocclude.load, sorted(Path(folder).glob("*.bvh"))):
-        take = take.window(1, min(take.frames, round(15 * take.rate)))
-        moving = [track for track in take.tracks[2:] if track.values.std(0).max() > 0.5]
-        fills = unocclude.fill(unocclude.mark(take, occlusions(take, 0.42 * take.rate, rng, tracks=moving))).fills
-        ratios += [true_error(take, fill) / fill.expected_error for fill in fills]
+    rng = np.random.default_rng(1)
+    ratios = []  # of true to expected error, for each gap
+    for path in sorted(Path(folder).glob("*.bvh")):
+        take = first_seconds(unocclude.load(path), SECONDS_PER_TAKE)
+        occluded = unocclude.mark(take, joint_occlusions(take, rng))
+        ratios += [true_error(take, fill) / fill.expected_error for fill in unocclude.fill(occluded).fills]
     ratios = np.array(ratios)
-    within = np.mean((ratios > 0.5) & (ratios < 2))
-    print(f"{len(ratios)} gaps: {within:.0%} within a factor of two, {np.mean(ratios > 3):.1%} over 3x worse than said")
+    close_share = np.mean((ratios > 0.5) & (ratios < 2))
+    worse_share = np.mean(ratios > 3)
+    print(f"{len(ratios)} gaps: {close_share:.0%} within a factor of two, {worse_share:.1%} over 3x worse than said")
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:] or sys.exit(__doc__))
+    if len(sys.argv) < 2:
+        sys.exit(__doc__)
+    main(*sys.argv[1:])

@@ -1,4 +1,4 @@
-"""The window on ten minutes of 100 markers at 120 Hz, with 10,000 gaps. Every figure includes the painting."""
+"""The window on ten minutes of 100 markers at 120 Hz, with 10,000 gaps. Every measurement includes the painting."""
 
 import gc
 import resource
@@ -6,133 +6,180 @@ import subprocess
 import sys
 import time
 import tracemalloc
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QTimer
 
 import unocclude
-from benchmarks.common import Figure, long_take
-from benchmarks.window import editor, response, wait_until
+from benchmarks.common import Measurement, long_take
+from benchmarks.window import editor, response_ms, wait_until
 from unocclude import Gap
 from unocclude.data.edits import clear_edit
 from unocclude.filling.methods import METHODS
 
+MARKER_COUNT = 100
+GAPS_PER_MARKER = 100
+SLOT_FRAMES = 720  # each marker has one gap in every slot of this length,
+GAP_FREE_FROM = 700  # and it is over by this frame of the slot
+PAINT_INTERVAL_MS = 16  # as on a 60 Hz screen, where 120 Hz playback advances two frames at a time
 
-def write(path):
-    take, rng = long_take(600, 100), np.random.default_rng(0)
-    starts = np.arange(100) * 720 + rng.integers(5, 600, (100, 100))
+
+def write_take(path):
+    take = long_take(seconds=600, markers=MARKER_COUNT)
+    rng = np.random.default_rng(0)
+    slot_starts = np.arange(GAPS_PER_MARKER) * SLOT_FRAMES
+    starts = slot_starts + rng.integers(5, 600, (MARKER_COUNT, GAPS_PER_MARKER))
     stops = starts + rng.integers(1, 100, starts.shape)
-    rows = zip(take.tracks, starts.tolist(), stops.tolist(), strict=True)
-    gaps = [Gap(track.name, *span) for track, *ends in rows for span in zip(*ends, strict=True)]
+    gaps = []
+    for track, track_starts, track_stops in zip(take.tracks, starts.tolist(), stops.tolist(), strict=True):
+        gaps += [Gap(track.name, start, stop) for start, stop in zip(track_starts, track_stops, strict=True)]
     unocclude.save(unocclude.mark(take, gaps), path)
 
 
-def frame_times(window, seconds, until=lambda: False):
-    """Milliseconds between painted frames while the take plays."""
-    timeline, times = window.document.timeline, [time.perf_counter()]
+def playback_intervals_ms(window, seconds, until=lambda: False):
+    """The times between painted frames while the take plays: for `seconds`, or until the condition holds."""
+    timeline = window.document.timeline
+    start_time = time.perf_counter()
+    paint_times = [start_time]
 
-    def paint():
+    def advance():
         timeline.seek((timeline.playhead + 2) % timeline.frames)
-        times.append(time.perf_counter())
+        paint_times.append(time.perf_counter())
 
-    timer = QTimer(interval=16)
-    timer.timeout.connect(paint)
+    timer = QTimer(interval=PAINT_INTERVAL_MS)
+    timer.timeout.connect(advance)
     timer.start()
-    wait_until(lambda: time.perf_counter() - times[0] > seconds or until())
+    wait_until(lambda: time.perf_counter() - start_time > seconds or until())
     timer.stop()
-    return 1000 * np.diff(times)
+    return 1000 * np.diff(paint_times)
 
 
-def navigation(window):
-    timeline, rng = window.document.timeline, np.random.default_rng(0)
-    moves = {
-        "Playback": lambda step: timeline.seek(1000 + 4 * step),
-        "Scrubbing": lambda step: timeline.seek(int(rng.integers(timeline.frames))),
-        "Zooming": lambda step: timeline.show(36000 - 36000 * 0.92**step, 36000 + 36000 * 0.92**step),
-    }
-    for name, move in moves.items():
-        times = [response(window, lambda step=step, move=move: move(step)) for step in range(60)]
-        yield Figure(f"{name}, long take", 1000 / np.mean(times), "fps", at_least=30)
+def measure_navigation(window):
+    timeline = window.document.timeline
+    rng = np.random.default_rng(0)
+
+    def play(step):
+        timeline.seek(1000 + 4 * step)
+
+    def scrub(step):
+        timeline.seek(int(rng.integers(timeline.frames)))
+
+    def zoom(step):
+        middle = timeline.frames / 2
+        half_width = middle * 0.92**step
+        timeline.show(middle - half_width, middle + half_width)
+
+    for name, move in {"Playback": play, "Scrubbing": scrub, "Zooming": zoom}.items():
+        times_ms = [response_ms(partial(move, step)) for step in range(60)]
+        yield Measurement(f"{name}, long take", 1000 / np.mean(times_ms), "fps", at_least=30)
 
 
-def editing(window):
-    commands, times = window.commands, []
+def measure_editing(window):
+    commands = window.commands
+    times_ms = {"Selecting": [], "Committing": [], "Undoing": []}
     for _ in range(20):
-        select = response(window, commands.next.trigger)
+        times_ms["Selecting"].append(response_ms(commands.next.trigger))
         wait_until(lambda: window.filling.ready)
-        times.append((select, response(window, commands.commit.trigger), response(window, commands.undo.trigger)))
+        times_ms["Committing"].append(response_ms(commands.commit.trigger))
+        times_ms["Undoing"].append(response_ms(commands.undo.trigger))
         wait_until(lambda: window.jobs.idle)
-    for name, own in zip(("Selecting", "Committing", "Undoing"), np.transpose(times), strict=True):
-        yield Figure(f"{name}, slowest of 20", own.max(), "ms", 100, detail=f"median {np.median(own):.0f} ms")
+    for name, action_times in times_ms.items():
+        detail = f"median {np.median(action_times):.0f} ms"
+        yield Measurement(f"{name}, slowest of 20", max(action_times), "ms", at_most=100, detail=detail)
 
 
-def during_jobs(window):
-    def fill(number):
-        window.filling.choose(window.filling.candidates[number])
+def job_starters(window):
+    """A function that starts each kind of long job, by name: the methods, the analyses, and solving."""
+
+    def fill_all_with(candidate_index):
+        window.filling.choose(window.filling.candidates[candidate_index])
         window.commands.fill_all.trigger()
 
-    starts = {name: lambda number=number: fill(number) for number, name in enumerate(METHODS)}
-    recognition = window.workspace.analyses[2]  # it would ask for a library
-    starts |= {dock.title: dock.menu[0].trigger for dock in window.workspace.analyses if dock is not recognition}
-    starts["solve"], times = window.commands.solve.trigger, {}
-    for name, start in starts.items():
-        start()
-        times[name] = frame_times(window, 3, lambda: window.jobs.idle)
+    starters = {name: partial(fill_all_with, index) for index, name in enumerate(METHODS)}
+    recognition = window.workspace.analyses[2]  # left out, since it would ask for a library
+    for dock in window.workspace.analyses:
+        if dock is not recognition:
+            starters[dock.title] = dock.menu[0].trigger
+    starters["solve"] = window.commands.solve.trigger
+    return starters
+
+
+def measure_playback_during_jobs(window):
+    intervals = {}
+    for name, start_job in job_starters(window).items():
+        start_job()
+        intervals[name] = playback_intervals_ms(window, seconds=3, until=lambda: window.jobs.idle)
         window.jobs.cancel_shown()
         wait_until(lambda: window.jobs.idle)
         window.commands.discard.trigger()
-        response(window, window.document.select)  # painted now, so that the next job does not pay for it
+        response_ms(window.document.select)  # painted here, so that the next job does not pay for it
     window.filling.choose(window.filling.candidates[0])
-    worst, pooled = max(times, key=lambda name: times[name].max(initial=0)), np.concatenate(list(times.values()))
-    detail = f"longest {pooled.max():.0f} ms, in {worst}"
-    yield Figure("Frames during jobs, 99th percentile", np.percentile(pooled, 99), "ms", 50, detail=detail)
+
+    worst_job = max(intervals, key=lambda name: intervals[name].max(initial=0))
+    all_intervals = np.concatenate(list(intervals.values()))
+    percentile = np.percentile(all_intervals, 99)
+    detail = f"longest {all_intervals.max():.0f} ms, in {worst_job}"
+    yield Measurement("Frames during jobs, 99th percentile", percentile, "ms", at_most=50, detail=detail)
 
 
-def fill_all(window):
-    began = time.perf_counter()
+def measure_fill_all(window):
+    start_time = time.perf_counter()
     window.commands.fill_all.trigger()
     wait_until(lambda: window.jobs.idle)
-    seconds, times = time.perf_counter() - began, frame_times(window, 2)
+    fill_seconds = time.perf_counter() - start_time
+    intervals = playback_intervals_ms(window, seconds=2)
     take = window.document.take
-    yield Figure("Fill all, over the speed of playing", take.frames / take.rate / seconds, "x", at_least=12)
-    yield Figure("Playback with every gap previewed", 1000 / times.mean(), "fps", at_least=30)
+    yield Measurement("Fill all, over the speed of playing", take.frames / take.rate / fill_seconds, "x", at_least=12)
+    yield Measurement("Playback with every gap previewed", 1000 / intervals.mean(), "fps", at_least=30)
+
     window.commands.commit.trigger()
     wait_until(lambda: window.jobs.idle)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    fills = sum(len(track.fills) for track in window.document.take.tracks)
-    detail = f"{fills:,} fills in {seconds:.0f} s"
-    yield Figure("Peak memory with Fill all", peak, "GB", 1.5, detail=detail)
+    peak_gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    fill_count = sum(len(track.fills) for track in window.document.take.tracks)
+    detail = f"{fill_count:,} fills in {fill_seconds:.0f} s"
+    yield Measurement("Peak memory with Fill all", peak_gigabytes, "GB", at_most=1.5, detail=detail)
     window.commands.undo.trigger()
 
 
-def growth(window):
-    """Each edit changes 50 samples. The first hundred, one on every track, are not counted."""
+def measure_memory_per_edit(window):
+    """Each edit clears 50 samples. The first edit of every track is not counted."""
     document = window.document
+    counted_edits = 1000
+
+    def traced_bytes_after(edit_numbers):
+        for number in edit_numbers:
+            slot, track_index = divmod(number, MARKER_COUNT)
+            start = SLOT_FRAMES * slot + GAP_FREE_FROM
+            gap = Gap(document.take.tracks[track_index].name, start, start + 50)
+            document.push(clear_edit(document.take, [gap]))
+        gc.collect()
+        current_bytes, _ = tracemalloc.get_traced_memory()
+        return current_bytes
+
     tracemalloc.start()
-    for number in range(1100):
-        if number == 100:
-            gc.collect()
-            before = tracemalloc.get_traced_memory()[0]
-        start = 720 * (number // 100) + 700
-        document.push(clear_edit(document.take, [Gap(document.take.tracks[number % 100].name, start, start + 50)]))
-    gc.collect()
-    grown = tracemalloc.get_traced_memory()[0] - before
+    bytes_before = traced_bytes_after(range(MARKER_COUNT))
+    bytes_after = traced_bytes_after(range(MARKER_COUNT, MARKER_COUNT + counted_edits))
     tracemalloc.stop()
-    yield Figure(
-        "Memory for each of 1,000 edits", grown / 1e6, "kB", 10, detail="2.5 kB of samples; a track is 1,800 kB"
-    )
+    kilobytes_per_edit = (bytes_after - bytes_before) / 1000 / counted_edits
+    detail = "2.5 kB of samples; a track is 1,800 kB"
+    yield Measurement("Memory for each of 1,000 edits", kilobytes_per_edit, "kB", at_most=10, detail=detail)
 
 
-def run(data, parts=(navigation, editing, fill_all, during_jobs, growth)):
+STAGES = (measure_navigation, measure_editing, measure_fill_all, measure_playback_during_jobs, measure_memory_per_edit)
+
+
+def run(data_folder, stages=STAGES):
     with editor() as (window, scratch):
         path = scratch / "long.c3d"
-        subprocess.run([sys.executable, "-m", __name__, path], check=True)  # so that its memory is not counted
-        opening = response(window, lambda: window.files.open(path), lambda: window.document.is_open)
-        yield Figure("Opening the long take", opening / 1000, "s", 3)
+        # Another process writes the take, so that its memory is not counted.
+        subprocess.run([sys.executable, "-m", __name__, path], check=True)
+        opening_ms = response_ms(lambda: window.files.open(path), done=lambda: window.document.is_open)
+        yield Measurement("Opening the long take", opening_ms / 1000, "s", at_most=3)
         wait_until(lambda: window.jobs.idle)
-        for part in parts:
-            yield from part(window)
+        for stage in stages:
+            yield from stage(window)
 
 
 if __name__ == "__main__":
-    write(sys.argv[1])
+    write_take(sys.argv[1])

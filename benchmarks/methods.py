@@ -2,68 +2,100 @@
 
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 import unocclude
-from benchmarks.common import complete_markers, occlusions
-from unocclude import Gap
+from benchmarks.common import USUAL_GAP_SECONDS, complete_markers, first_seconds, joint_occlusions, occlusions
+from unocclude import Gap, Take
 from unocclude.data.vectors import true_error
 from unocclude.filling.methods import METHODS, warm_up
 from unocclude.numerics.parallel import using_cores
 from unocclude_app.cli.blas import use_one_blas_thread
 
+# Both are set by hand.
+SECONDS_PER_TAKE = 6
+MAX_UNFILLED_SHARE = 0.1  # of the gaps; a method that leaves more open gets no score
+
+
+class Scenario(NamedTuple):
+    """A column of the table."""
+
+    title: str
+    takes: list[Take]
+    make_gaps: Callable[[Take, np.random.Generator], list[Gap]]
+
+
+class Score(NamedTuple):
+    error: float | None  # the geometric mean of the takes' mean errors
+    seconds: float  # of processor time, for all takes
+
 
 def blackouts(take, rng):
+    """Every track is lost for a quarter of a second, every two seconds."""
     length = round(take.rate / 4)
-    starts = range(2 * length, take.frames - 2 * length, 8 * length)
-    return [Gap(track.name, start, start + length) for start in starts for track in take.tracks]
+    gaps = []
+    for start in range(2 * length, take.frames - 2 * length, 8 * length):
+        gaps += [Gap(track.name, start, start + length) for track in take.tracks]
+    return gaps
 
 
-def joints(take, rng):
-    moving = [track for track in take.tracks[2:] if track.values.std(0).max() > 0.5]
-    return occlusions(take, 0.42 * take.rate, rng, tracks=moving)
-
-
-MARKER_SCENES = {
-    "0.08 s gaps": lambda take, rng: occlusions(take, 0.08 * take.rate, rng, 0.03),
-    "0.4 s gaps": lambda take, rng: occlusions(take, 0.42 * take.rate, rng),
+MARKER_GAPS = {
+    "0.08 s gaps": lambda take, rng: occlusions(take, 0.08 * take.rate, rng, share=0.03),
+    "0.4 s gaps": lambda take, rng: occlusions(take, USUAL_GAP_SECONDS * take.rate, rng),
     "1.7 s gaps": lambda take, rng: occlusions(take, 1.67 * take.rate, rng),
     "Black-outs": blackouts,
 }
 
 
-def measure(takes, scene, method):
-    """The geometric mean of the takes' mean errors (None if a tenth of the gaps stay open), and seconds in all."""
-    means, seconds, left = [], 0.0, []
-    for take in takes:
-        gaps = scene(take, np.random.default_rng(1))
-        blinded, began = unocclude.mark(take, gaps), time.process_time()
+def load_scenarios(folders):
+    takes = []
+    for folder in folders:
+        takes += [unocclude.load(path) for path in sorted(Path(folder).iterdir())]
+    marker_takes = [complete_markers(take, SECONDS_PER_TAKE) for take in takes if not take.skeleton]
+    skeleton_takes = [first_seconds(take, SECONDS_PER_TAKE) for take in takes if take.skeleton]
+    scenarios = [Scenario(f"{name}, mm", marker_takes, make_gaps) for name, make_gaps in MARKER_GAPS.items()]
+    scenarios.append(Scenario("Joints, 0.4 s gaps, °", skeleton_takes, joint_occlusions))
+    return [scenario for scenario in scenarios if scenario.takes]
+
+
+def score_method(method, scenario):
+    mean_errors = []
+    unfilled_shares = []
+    seconds = 0.0
+    for take in scenario.takes:
+        gaps = scenario.make_gaps(take, np.random.default_rng(1))
+        occluded = unocclude.mark(take, gaps)
+        start_time = time.process_time()
         with using_cores(1):
-            fills = unocclude.fill(blinded, method=method).fills
-        seconds += time.process_time() - began
-        left.append(1 - len(fills) / len(gaps))
+            fills = unocclude.fill(occluded, method=method).fills
+        seconds += time.process_time() - start_time
+        unfilled_shares.append(1 - len(fills) / len(gaps))
         if fills:
-            means.append(np.average([true_error(take, fill) for fill in fills], weights=[f.gap.length for f in fills]))
-    return (None if np.mean(left) > 0.1 else np.exp(np.log(means).mean())), seconds
+            errors = [true_error(take, fill) for fill in fills]
+            mean_errors.append(np.average(errors, weights=[fill.gap.length for fill in fills]))
+    if np.mean(unfilled_shares) > MAX_UNFILLED_SHARE:
+        return Score(None, seconds)
+    return Score(np.exp(np.log(mean_errors).mean()), seconds)
 
 
 def main(folders):
     use_one_blas_thread()
     warm_up()
-    takes = [unocclude.load(path) for folder in folders for path in sorted(Path(folder).iterdir())]
-    markers = [complete_markers(take, 6) for take in takes if not take.skeleton]
-    skeletons = [take.window(1, min(take.frames, round(6 * take.rate))) for take in takes if take.skeleton]
-    columns = [(f"{name}, mm", markers, scene) for name, scene in MARKER_SCENES.items() if markers]
-    columns += [("Joints, 0.4 s gaps, °", skeletons, joints)] * bool(skeletons)
-    print("| Method |", " | ".join(name for name, _, _ in columns), "| Time, s |")
-    print("|---|" + "---:|" * (len(columns) + 1))
+    scenarios = load_scenarios(folders)
+    print("| Method |", " | ".join(scenario.title for scenario in scenarios), "| Time, s |")
+    print("|---|" + "---:|" * (len(scenarios) + 1))
     for method in METHODS:
-        cells = [measure(chosen, scene, method) for _, chosen, scene in columns]
-        errors = " | ".join("–" if error is None else f"{error:.1f}" for error, _ in cells)
-        print(f"| `{method}` | {errors} | {sum(seconds for _, seconds in cells):.1f} |", flush=True)
+        scores = [score_method(method, scenario) for scenario in scenarios]
+        errors = " | ".join("–" if score.error is None else f"{score.error:.1f}" for score in scores)
+        total_seconds = sum(score.seconds for score in scores)
+        print(f"| `{method}` | {errors} | {total_seconds:.1f} |", flush=True)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or sys.exit(__doc__))
+    if len(sys.argv) < 2:
+        sys.exit(__doc__)
+    main(sys.argv[1:])

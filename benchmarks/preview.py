@@ -3,18 +3,21 @@
 import numpy as np
 
 import unocclude
-from benchmarks.common import Figure, long_take, occlusions
-from benchmarks.window import editor, response, wait_until
+from benchmarks.common import USUAL_GAP_FRAMES, Measurement, long_take, occlusions
+from benchmarks.window import editor, response_ms, wait_until
 
 
-def run(data):
-    take = long_take(60)
+def run(data_folder):
+    take = long_take(seconds=60)
+    gaps = occlusions(take, USUAL_GAP_FRAMES, np.random.default_rng(0))
     with editor() as (window, scratch):
-        unocclude.save(unocclude.mark(take, occlusions(take, 50, np.random.default_rng(0))), scratch / "take.c3d")
-        window.files.open(scratch / "take.c3d")
+        path = scratch / "take.c3d"
+        unocclude.save(unocclude.mark(take, gaps), path)
+        window.files.open(path)
         wait_until(lambda: window.document.is_open and window.jobs.idle)
-        times = [response(window, window.commands.next.trigger, lambda: window.filling.ready) for _ in range(30)]
-    yield Figure("First preview of a gap, one-minute take", times[0], "ms", 150)
-    yield Figure(
-        "Preview of the next 29 gaps, slowest", max(times[1:]), "ms", 150, detail=f"median {np.median(times):.0f} ms"
-    )
+        next_gap = window.commands.next.trigger
+        times_ms = [response_ms(next_gap, done=lambda: window.filling.ready) for _ in range(30)]
+    first_ms, *later_ms = times_ms
+    yield Measurement("First preview of a gap, one-minute take", first_ms, "ms", at_most=150)
+    detail = f"median {np.median(times_ms):.0f} ms"
+    yield Measurement("Preview of the next 29 gaps, slowest", max(later_ms), "ms", at_most=150, detail=detail)

@@ -2,47 +2,55 @@
 
 import tempfile
 import tracemalloc
-from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import ezc3d
 import numpy as np
 import pybvh
 
 import unocclude
-from benchmarks.common import Figure, long_take, timed
-from unocclude import Track
+from benchmarks.common import Measurement, best_seconds, long_take, with_values
 from unocclude.demo import complete_demo
 
 
-def skeleton(repeats):
-    take = complete_demo()
-    tracks = (Track.measured(t.name, t.kind, t.axes, np.tile(t.values, (repeats, 1))) for t in take.tracks)
-    return replace(take, tracks=tuple(tracks))
+class ReadingCost(NamedTuple):
+    seconds: float
+    peak_bytes: int
 
 
-def cost(path):
-    """Seconds, and peak bytes."""
-    seconds = timed(lambda: unocclude.load(path), 5)
+def repeated_skeleton(repeats):
+    """The skeleton demo, played this many times over."""
+    return with_values(complete_demo(), lambda track: np.tile(track.values, (repeats, 1)))
+
+
+def reading_cost(path):
+    seconds = best_seconds(lambda: unocclude.load(path), repeats=5)
     tracemalloc.start()
     unocclude.load(path)
-    peak = tracemalloc.get_traced_memory()[1]
+    _, peak_bytes = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    return np.array([seconds, peak])
+    return ReadingCost(seconds, peak_bytes)
 
 
-def run(data):
-    cases = (
-        ("C3D", (long_take(24), long_take(240)), "ezc3d", ezc3d.c3d, 5),
-        ("BVH", (skeleton(2), skeleton(20)), "pybvh", pybvh.read_bvh_file, 1),
-    )
+def measure_format(format_name, small_take, large_take, *, peer_name, peer_read, min_speedup):
+    """The large take is ten times as long as the small one. `peer_read` is another library's reader."""
     with tempfile.TemporaryDirectory() as scratch:
-        for kind, takes, peer, read, least in cases:
-            paths = [Path(scratch) / f"{size}.{kind.lower()}" for size in ("short", "long")]
-            for take, path in zip(takes, paths, strict=True):
-                unocclude.save(take, path)
-            short, long = map(cost, paths)
-            theirs = timed(lambda read=read, path=paths[1]: read(str(path)), 2)
-            yield Figure(f"Reading {kind}, speed over {peer}'s", theirs / long[0], "x", at_least=least)
-            for name, growth in zip(("time", "memory"), long / short, strict=True):
-                yield Figure(f"Reading {kind}, {name} at ten times the size", growth, "x", 12)
+        small_path = Path(scratch) / f"short.{format_name.lower()}"
+        large_path = Path(scratch) / f"long.{format_name.lower()}"
+        unocclude.save(small_take, small_path)
+        unocclude.save(large_take, large_path)
+        small = reading_cost(small_path)
+        large = reading_cost(large_path)
+        peer_seconds = best_seconds(lambda: peer_read(str(large_path)), repeats=2)
+    title = f"Reading {format_name}"
+    yield Measurement(f"{title}, speed over {peer_name}'s", peer_seconds / large.seconds, "x", at_least=min_speedup)
+    yield Measurement(f"{title}, time at ten times the size", large.seconds / small.seconds, "x", at_most=12)
+    yield Measurement(f"{title}, memory at ten times the size", large.peak_bytes / small.peak_bytes, "x", at_most=12)
+
+
+def run(data_folder):
+    marker_takes = long_take(seconds=24), long_take(seconds=240)
+    skeleton_takes = repeated_skeleton(2), repeated_skeleton(20)
+    yield from measure_format("C3D", *marker_takes, peer_name="ezc3d", peer_read=ezc3d.c3d, min_speedup=5)
+    yield from measure_format("BVH", *skeleton_takes, peer_name="pybvh", peer_read=pybvh.read_bvh_file, min_speedup=1)

@@ -1,10 +1,15 @@
 """Solving a skeleton, against how long the take lasts."""
 
 import unocclude
-from benchmarks.common import Figure, long_take, timed
+from benchmarks.common import Measurement, best_seconds, long_take
+
+TAKE_SECONDS = 60
 
 
-def run(data):
-    take = long_take(60)
-    seconds = timed(lambda: unocclude.skeletons(take))
-    yield Figure("Solving a minute at 120 Hz, over its length", seconds / 60, "x", 1, detail=f"{seconds:.1f} s")
+def run(data_folder):
+    take = long_take(seconds=TAKE_SECONDS)
+    seconds = best_seconds(lambda: unocclude.skeletons(take))
+    detail = f"{seconds:.1f} s"
+    yield Measurement(
+        "Solving a minute at 120 Hz, over its length", seconds / TAKE_SECONDS, "x", at_most=1, detail=detail
+    )

@@ -1,56 +1,94 @@
 """The papers' solvers beside plain ones in the same run, and the memory of every method."""
 
+import time
 import tracemalloc
 
 import numpy as np
 from pykalman import KalmanFilter
 
 import unocclude
-from benchmarks.common import Figure, long_take, occlusions, timed
+from benchmarks.common import USUAL_GAP_FRAMES, Measurement, best_seconds, long_take, occlusions
 from tests.core.numerics.plain_st2c import plain_st2c
 from unocclude.filling.methods import METHODS
 from unocclude.numerics.lds import Noise, System, maximise, smooth
 from unocclude.numerics.progress import Progress
 from unocclude.numerics.st2c import st2c
 
-
-def em_iteration():
-    data = long_take(60).points()[:320, :31].reshape(320, 93)
-    data = (data - data.mean(0)) / data.std(0).mean()
-    system, holed = System.guess(data, 15, Noise()), data.copy()
-    holed[np.repeat(np.random.default_rng(0).random((320, 31)) < 0.1, 3, axis=1)] = np.nan
-    ours = timed(lambda: maximise(system, smooth(system, holed)[0], holed, Noise()), 30)
-    learnt = ["transition_matrices", "observation_matrices", "transition_covariance", "observation_covariance"]
-    learnt += ["initial_state_mean", "initial_state_covariance"]
-    theirs = timed(lambda: KalmanFilter(system.transition, system.projection, em_vars=learnt).em(data, n_iter=1), 3)
-    detail = f"{1000 * ours:.1f} ms with {len(system.start)} hidden, against {1000 * theirs:.0f} ms"
-    return Figure("DynaMMo EM iteration, speed over pykalman's", theirs / ours, "×", at_least=50, detail=detail)
+PYKALMAN_LEARNT_PARAMETERS = [
+    "transition_matrices",
+    "observation_matrices",
+    "transition_covariance",
+    "observation_covariance",
+    "initial_state_mean",
+    "initial_state_covariance",
+]
 
 
-def completion():
-    points = long_take(60, 82).points()[:400]
-    points = np.where(np.random.default_rng(0).random((400, 82, 1)) < 0.4, np.nan, points - points.mean((0, 1)))
-    results = []
-    ours = timed(lambda: results.append(st2c(points, Progress()).points))
-    theirs = timed(lambda: results.append(plain_st2c(points)[0]))
-    apart = np.linalg.norm(results[0] - results[1], axis=2).mean()
-    detail = f"{ours:.1f} s against {theirs:.1f} s; their answers are {apart:.2f} mm apart"
-    return Figure("ST2C, speed over the plain transcription's", theirs / ours, "×", at_least=3, detail=detail)
+def measure_em_iteration():
+    """On 93 coordinates, as in the DynaMMo paper. Ours has a tenth of the samples missing, and pykalman none."""
+    frame_count = 320
+    marker_count = 31
+    hidden_size = 15
+    complete = long_take(seconds=60).points()[:frame_count, :marker_count].reshape(frame_count, -1)
+    complete = (complete - complete.mean(0)) / complete.std(0).mean()
+    system = System.guess(complete, hidden_size, Noise())
+    is_missing = np.random.default_rng(0).random((frame_count, marker_count)) < 0.1
+    occluded = complete.copy()
+    occluded[np.repeat(is_missing, 3, axis=1)] = np.nan
+
+    def our_iteration():
+        posterior, *_ = smooth(system, occluded)
+        maximise(system, posterior, occluded, Noise())
+
+    def pykalman_iteration():
+        KalmanFilter(system.transition, system.projection, em_vars=PYKALMAN_LEARNT_PARAMETERS).em(complete, n_iter=1)
+
+    our_seconds = best_seconds(our_iteration, repeats=30)
+    pykalman_seconds = best_seconds(pykalman_iteration, repeats=3)
+    speedup = pykalman_seconds / our_seconds
+    detail = f"{1000 * our_seconds:.1f} ms with {len(system.start)} hidden, against {1000 * pykalman_seconds:.0f} ms"
+    return Measurement("DynaMMo EM iteration, speed over pykalman's", speedup, "×", at_least=50, detail=detail)
 
 
-def memory():
+def measure_st2c():
+    """On 400 frames of 82 markers, with 40% of the samples missing at random."""
+    complete = long_take(seconds=60, markers=82).points()[:400]
+    is_missing = np.random.default_rng(0).random((*complete.shape[:2], 1)) < 0.4
+    occluded = np.where(is_missing, np.nan, complete - complete.mean((0, 1)))
+
+    start_time = time.perf_counter()
+    our_points = st2c(occluded, Progress()).points
+    our_seconds = time.perf_counter() - start_time
+
+    start_time = time.perf_counter()
+    plain_points, *_ = plain_st2c(occluded)
+    plain_seconds = time.perf_counter() - start_time
+
+    speedup = plain_seconds / our_seconds
+    difference = np.linalg.norm(our_points - plain_points, axis=2).mean()
+    detail = f"{our_seconds:.1f} s against {plain_seconds:.1f} s; their answers are {difference:.2f} mm apart"
+    return Measurement("ST2C, speed over the plain transcription's", speedup, "×", at_least=3, detail=detail)
+
+
+def measure_memory():
     """Windows are modelled one at a time, so a few gaps need as much as many. A gap of most of the take needs most."""
-    take, peaks = long_take(60), {}
-    gaps = [*occlusions(take, 50, np.random.default_rng(0), 0.0005), unocclude.Gap(take.tracks[5].name, 1000, 6000)]
-    take = unocclude.mark(take, gaps)
-    for name in METHODS:
+    take = long_take(seconds=60)
+    short_gaps = occlusions(take, USUAL_GAP_FRAMES, np.random.default_rng(0), share=0.0005)
+    long_gap = unocclude.Gap(take.tracks[5].name, 1000, 6000)
+    occluded = unocclude.mark(take, [*short_gaps, long_gap])
+    peak_gigabytes = {}
+    for method in METHODS:
         tracemalloc.start()
-        unocclude.fill(take, method=name)
-        peaks[name] = tracemalloc.get_traced_memory()[1] / 2**30
+        unocclude.fill(occluded, method=method)
+        _, peak_bytes = tracemalloc.get_traced_memory()
         tracemalloc.stop()
-    most = max(peaks, key=peaks.get)
-    return Figure("Memory of a method, one-minute take", peaks[most], "GB", 1, detail=f"most: {most}")
+        peak_gigabytes[method] = peak_bytes / 2**30
+    largest = max(peak_gigabytes, key=peak_gigabytes.get)
+    detail = f"most: {largest}"
+    return Measurement("Memory of a method, one-minute take", peak_gigabytes[largest], "GB", at_most=1, detail=detail)
 
 
-def run(data):
-    return (measure() for measure in (em_iteration, completion, memory))
+def run(data_folder):
+    yield measure_em_iteration()
+    yield measure_st2c()
+    yield measure_memory()

@@ -5,26 +5,34 @@ import subprocess
 import sys
 import tempfile
 
-from benchmarks.common import Figure, timed
+from benchmarks.common import Measurement, best_seconds
 
-_START = """
+_OPEN_WINDOW = """
 import os
 import unocclude_app.cli
 from unocclude_app.shell.application import QApplication, Window, prepare
 from PySide6.QtTest import QTest
-prepare(application := QApplication([]))
-(window := Window()).show()
+application = QApplication([])
+prepare(application)
+window = Window()
+window.show()
 QTest.qWaitForWindowExposed(window)
 application.processEvents()
 os._exit(0)
 """
+_IMPORT_PYQTGRAPH = "import os, pyqtgraph.opengl; os._exit(0)"
 
 
-def run(data):
-    with tempfile.TemporaryDirectory() as cache:  # bytecode, as an installed package has it
-        names = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": cache}
-        ours, bare = (
-            timed(lambda code=code: subprocess.run([sys.executable, "-c", code], check=True, env=names), 6)
-            for code in (_START, "import os, pyqtgraph.opengl; os._exit(0)")
-        )
-    yield Figure("Empty start, over importing pyqtgraph.opengl", ours / bare, "x", 1.5, detail=f"{ours:.2f} s")
+def seconds_to_run(code, bytecode_folder):
+    """The best of several runs. The first caches bytecode, which an installed package would have."""
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": bytecode_folder}
+    return best_seconds(lambda: subprocess.run([sys.executable, "-c", code], check=True, env=environment), repeats=6)
+
+
+def run(data_folder):
+    with tempfile.TemporaryDirectory() as bytecode_folder:
+        start_seconds = seconds_to_run(_OPEN_WINDOW, bytecode_folder)
+        import_seconds = seconds_to_run(_IMPORT_PYQTGRAPH, bytecode_folder)
+    ratio = start_seconds / import_seconds
+    detail = f"{start_seconds:.2f} s"
+    yield Measurement("Empty start, over importing pyqtgraph.opengl", ratio, "x", at_most=1.5, detail=detail)

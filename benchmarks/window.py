@@ -14,6 +14,8 @@ from unocclude_app.cli.display import display_problem
 from unocclude_app.shell.application import prepare
 from unocclude_app.shell.window import Window
 
+_WINDOW_SIZE = (1366, 768)  # the smallest screen that the editor is designed for
+
 
 @contextmanager
 def editor() -> Iterator[tuple[Window, Path]]:
@@ -27,7 +29,7 @@ def editor() -> Iterator[tuple[Window, Path]]:
         QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, scratch)
         window = Window()
         window.setWindowState(Qt.WindowState.WindowNoState)
-        window.resize(1366, 768)
+        window.resize(*_WINDOW_SIZE)
         window.show()
         QTest.qWaitForWindowExposed(window)
         try:
@@ -37,19 +39,25 @@ def editor() -> Iterator[tuple[Window, Path]]:
 
 
 def wait_until(condition: Callable[[], object]) -> None:
-    """In a real event loop, which lets go of the interpreter while it sleeps."""
-    loop, poll = QEventLoop(), QTimer(interval=1)
-    poll.timeout.connect(lambda: loop.quit() if condition() else None)
-    poll.start()
+    """Wait in a real event loop, which releases the interpreter's lock to the workers while it sleeps."""
+    loop = QEventLoop()
+
+    def quit_if_done() -> None:
+        if condition():
+            loop.quit()
+
+    poll_timer = QTimer(interval=1)
+    poll_timer.timeout.connect(quit_if_done)
+    poll_timer.start()
     if not condition():
         loop.exec()
-    poll.stop()
+    poll_timer.stop()
 
 
-def response(window: Window, act: Callable[[], object], done: Callable[[], object] = lambda: True) -> float:
-    """Milliseconds from an action until its result has been painted."""
-    began = time.perf_counter()
-    act()
+def response_ms(action: Callable[[], object], done: Callable[[], object] = lambda: True) -> float:
+    """Milliseconds from an action until `done` holds and the result has been painted."""
+    start_time = time.perf_counter()
+    action()
     wait_until(done)
     QApplication.processEvents()
-    return 1000 * (time.perf_counter() - began)
+    return 1000 * (time.perf_counter() - start_time)

@@ -3,89 +3,117 @@
 import csv
 import time
 from collections import Counter
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 from matplotlib.figure import Figure
 
 import unocclude
-from benchmarks.common import marker_take
-from unocclude import Segment, Track
+from benchmarks.common import marker_take, with_values
+from unocclude import Segment
 from unocclude.analysis.compression import trade_offs
 from unocclude.analysis.primitives import classify
 from unocclude.analysis.recognition import Example, prepared
 from unocclude.numerics.compression import SCHEMES
 from unocclude.numerics.progress import Progress
 
-FOLDS = 4
+FOLDS = 4  # of the cross-validation; set by hand
 
 
-def salsa(data):
-    """The joints of both partners as markers, shuffled and without their names."""
-    partners = [unocclude.load(path).points()[1:] for path in sorted(data.glob("pair/*.bvh"))]
-    owners = np.repeat([0, 1], [points.shape[1] for points in partners])
-    order = np.random.default_rng(0).permutation(len(owners))
-    take = marker_take(np.hstack(partners)[:, order], 120)
+def report_salsa_grouping(data_folder):
+    """Group the joints of two dancers, given as markers that are shuffled and have no names."""
+    # The first frame is a calibration pose.
+    dancers = [unocclude.load(path).points()[1:] for path in sorted(data_folder.glob("pair/*.bvh"))]
+    dancer_of_joint = np.repeat([0, 1], [points.shape[1] for points in dancers])
+    shuffle = np.random.default_rng(0).permutation(len(dancer_of_joint))
+    take = marker_take(np.hstack(dancers)[:, shuffle], rate=120)
+    dancer_of_marker = dancer_of_joint[shuffle]
+
     for method in ("steadiness", "st2c"):
-        groups = [owners[order[list(map(take.index, names))]] for names in unocclude.group(take, method=method)]
-        placed = sum(max((own == who).sum() * (np.bincount(own).argmax() == who) for own in groups) for who in (0, 1))
-        print(f"salsa by {method}: {len(groups)} groups, {len(owners) - placed} of {len(owners)} points misplaced")
+        groups = unocclude.group(take, method=method)
+        # A dancer's points are well placed if they are in the largest of the groups in which they are the majority.
+        well_placed = [0, 0]
+        for names in groups:
+            counts = np.bincount(dancer_of_marker[[take.index(name) for name in names]])
+            majority = counts.argmax()
+            well_placed[majority] = max(well_placed[majority], counts[majority])
+        total = len(dancer_of_marker)
+        print(f"salsa by {method}: {len(groups)} groups, {total - sum(well_placed)} of {total} points misplaced")
 
 
-def actions(data):
-    with (data / "subject16" / "actions.tsv").open() as table:
-        rows = [row for row in csv.DictReader(table, delimiter="\t") if row["action"] != "mixed"]
-    takes = (unocclude.load(data / "subject16" / f"{row['take']}.bvh") for row in rows)
-    return [Example(row["action"], take.window(1, take.frames)) for row, take in zip(rows, takes, strict=True)]
+def load_examples(data_folder):
+    """Subject 16's takes that hold a single action, without their first frames."""
+    folder = data_folder / "subject16"
+    examples = []
+    with (folder / "actions.tsv").open() as table:
+        for row in csv.DictReader(table, delimiter="\t"):
+            if row["action"] != "mixed":
+                take = unocclude.load(folder / f"{row['take']}.bvh")
+                examples.append(Example(row["action"], take.window(1, take.frames)))
+    return examples
 
 
-def held_out(examples):
-    """Each fold's library and its clips to label."""
-    for fold in range(FOLDS):
-        yield [each for at, each in enumerate(examples) if at % FOLDS != fold], examples[fold::FOLDS]
+def split_fold(examples, fold):
+    """Returns the fold's library, and the clips that are held out to be labelled."""
+    library = [example for index, example in enumerate(examples) if index % FOLDS != fold]
+    return library, examples[fold::FOLDS]
 
 
-def pruning(examples):
-    library, clips = next(held_out(examples))
-    pruned = compared = 0
-    began = time.perf_counter()
+def report_recognition_pruning(examples):
+    library, clips = split_fold(examples, 0)
+    pruned_count = 0
+    compared_count = 0
+    start_time = time.perf_counter()
     for clip in clips:
-        _, rows, recogniser = prepared(clip.take, library)
-        recogniser.cover(rows, Progress())
-        pruned, compared = pruned + recogniser.pruned, compared + recogniser.compared
-    speed = sum(clip.take.frames / clip.take.rate for clip in clips) / (time.perf_counter() - began)
-    print(f"recognition, {len(library)} examples: {pruned / (pruned + compared):.0%} pruned, {speed:.1f} x real time")
+        _, attributes, recogniser = prepared(clip.take, library)
+        recogniser.cover(attributes, Progress())
+        pruned_count += recogniser.pruned
+        compared_count += recogniser.compared
+    elapsed_seconds = time.perf_counter() - start_time
+    speed = sum(clip.take.frames / clip.take.rate for clip in clips) / elapsed_seconds
+    pruned_share = pruned_count / (pruned_count + compared_count)
+    print(f"recognition, {len(library)} examples: {pruned_share:.0%} pruned, {speed:.1f} x real time")
 
 
-def classifier(examples):
-    """A fold's clips are laid end to end, so that its primitives are learnt once."""
-    right = 0
-    for library, clips in held_out(examples):
-        first, edges = clips[0].take, np.cumsum([0, *(clip.take.frames for clip in clips)]).tolist()
-        tracks = tuple(
-            Track.measured(t.name, t.kind, t.axes, np.vstack([clip.take[t.name].values for clip in clips]))
-            for t in first.tracks
-        )
-        found = classify(
-            replace(first, tracks=tracks), [Segment(*span, "") for span in pairwise(edges)], library, Progress()
-        )
-        right += sum(each.label == clip.label for each, clip in zip(found, clips, strict=True))
-    commonest = Counter(each.label for each in examples).most_common(1)[0][1]
-    print(f"NMF classifier, {FOLDS} folds: {right} of {len(examples)} right; the commonest label has {commonest}")
+def join_takes(takes):
+    """Returns the takes end to end, and an unlabelled segment for each."""
+    joined = with_values(takes[0], lambda track: np.vstack([take[track.name].values for take in takes]))
+    boundaries = np.cumsum([0, *(take.frames for take in takes)]).tolist()
+    return joined, [Segment(start, stop, "") for start, stop in pairwise(boundaries)]
 
 
-def run(data):
-    salsa(data)
-    pruning(examples := actions(data))
-    classifier(examples)
-    points, _ = trade_offs(unocclude.load(data / "series" / "chlorine.txt"), Progress())
+def report_classification(examples):
+    """A fold's clips are joined, so that its primitives are learnt only once."""
+    correct_count = 0
+    for fold in range(FOLDS):
+        library, clips = split_fold(examples, fold)
+        joined, segments = join_takes([clip.take for clip in clips])
+        labelled = classify(joined, segments, library, Progress())
+        correct_count += sum(segment.label == clip.label for segment, clip in zip(labelled, clips, strict=True))
+    baseline = max(Counter(example.label for example in examples).values())
+    print(
+        f"NMF classifier, {FOLDS} folds: {correct_count} of {len(examples)} right; the commonest label has {baseline}"
+    )
+
+
+def plot_compression(data_folder):
+    points, _ = trade_offs(unocclude.load(data_folder / "series" / "chlorine.txt"), Progress())
     figure = Figure((7, 3.6), layout="constrained")
     axes = figure.subplots()
     for scheme in SCHEMES:
-        own = np.array([(point.ratio, point.error) for point in points if point.setting.scheme == scheme])
-        axes.loglog(*own.T, "o-", label=scheme)
-        print(f"chlorine by {scheme}, error at ratios 5, 20 and 80:", np.interp([5, 20, 80], *own.T).round(4))
+        scheme_points = [point for point in points if point.setting.scheme == scheme]
+        ratios = [point.ratio for point in scheme_points]
+        errors = [point.error for point in scheme_points]
+        axes.loglog(ratios, errors, "o-", label=scheme)
+        print(f"chlorine by {scheme}, error at ratios 5, 20 and 80:", np.interp([5, 20, 80], ratios, errors).round(4))
     axes.set(title="Compressing chlorine", xlabel="ratio", ylabel="root mean square error")
     axes.legend()
     return figure
+
+
+def run(data_folder):
+    report_salsa_grouping(data_folder)
+    examples = load_examples(data_folder)
+    report_recognition_pruning(examples)
+    report_classification(examples)
+    return plot_compression(data_folder)

@@ -1,16 +1,18 @@
 """DynaMMo's figures 4 to 7: root mean square error of the missing values, and time."""
 
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from matplotlib.figure import Figure
 from scipy.stats import gmean
 
 import unocclude
-from benchmarks.common import marker_take, occlusions, timed
+from benchmarks.common import best_seconds, marker_take, occlusions, with_values
 
+# "As printed" is a method as the paper gives it, without this project's improvements.
 AS_PRINTED = {"start": "linear", "raw": True, "context": 600}
-ENTRANTS = {
+# The method and its options, by label. Every list of errors is in this order.
+CONTENDERS = {
     "linear": ("linear", {}),
     "spline": ("spline", {}),
     "MSVD as printed": ("msvd", {**AS_PRINTED, "iterations": 50}),
@@ -18,69 +20,94 @@ ENTRANTS = {
     "MSVD": ("msvd", {}),
     "DynaMMo": ("dynammo", {}),
 }
+LABELS = list(CONTENDERS)
+
+SEEDS = range(3)  # errors on a single take are averaged over this many sets of gaps
+CHLORINE_GAP_TICKS = 40
 
 
-def body_local(path):
+def load_body_local(path):
     """The paper's 93 coordinates: joint positions in mm, without the root's travel over the floor."""
     take = unocclude.load(path)
-    points = 10 * take.points()
-    return marker_take(points - points[:, :1] * [1, 0, 1], take.rate)
+    points_mm = 10 * take.points()
+    root_on_floor = points_mm[:, :1] * [1, 0, 1]
+    return marker_take(points_mm - root_on_floor, take.rate)
 
 
-def errors(take, mean_frames, seed):
-    gaps = occlusions(take, mean_frames, np.random.default_rng(seed))
-    blinded, found = unocclude.mark(take, gaps), []
-    for method, options in ENTRANTS.values():
-        fills = unocclude.fill(blinded, method=method, options=options).fills
-        misses = np.concatenate([fill.values - take[fill.gap.track].values[fill.gap.frames] for fill in fills])
-        found.append(np.sqrt((misses**2).mean()))
-    return found
+def rms_errors(take, mean_gap_frames, seed):
+    """Each contender's error on the same random gaps."""
+    occluded = unocclude.mark(take, occlusions(take, mean_gap_frames, np.random.default_rng(seed)))
+    errors = []
+    for method, options in CONTENDERS.values():
+        fills = unocclude.fill(occluded, method=method, options=options).fills
+        residuals = np.concatenate([fill.values - take[fill.gap.track].values[fill.gap.frames] for fill in fills])
+        errors.append(np.sqrt((residuals**2).mean()))
+    return errors
 
 
-def show(title, values):
-    print(
-        f"{title}: " + ", ".join(f"{name} {value:.3g}" for name, value in zip(ENTRANTS, values, strict=True)),
-        flush=True,
-    )
+def mean_rms_errors(take, mean_gap_frames):
+    return np.mean([rms_errors(take, mean_gap_frames, seed) for seed in SEEDS], axis=0)
 
 
-def run(data):
+def print_row(title, values):
+    cells = [f"{label} {value:.3g}" for label, value in zip(LABELS, values, strict=True)]
+    print(f"{title}: {', '.join(cells)}", flush=True)
+
+
+def plot_errors_by_take(axes, data_folder):
+    paths = sorted(data_folder.glob("subject16/*.bvh"))
+    errors = np.array([rms_errors(load_body_local(path), 50, seed) for seed, path in enumerate(paths)])
+    errors_by_label = dict(zip(LABELS, errors.T, strict=True))
+    print_row(f"{len(errors)} takes, mm", gmean(errors))
+    for label in ("DynaMMo", "DynaMMo as printed"):
+        wins = (errors_by_label[label][:, None] < errors).sum(0)
+        print_row(f"Takes on which {label} is better than", wins)
+    for label in LABELS:
+        if label != "DynaMMo":
+            axes.loglog(errors_by_label[label], errors_by_label["DynaMMo"], ".", label=label)
+    axes.axline((10, 10), (100, 100), color="grey", linewidth=1)
+    axes.set(title="Subject 16, gaps of 50 frames", xlabel="other method, mm", ylabel="DynaMMo, mm")
+
+
+def plot_errors_by_gap_length(axes, data_folder):
+    walk = load_body_local(data_folder / "subject16" / "16_22.bvh")
+    gap_lengths = np.arange(10, 101, 10)
+    errors = np.array([mean_rms_errors(walk, gap_length) for gap_length in gap_lengths])
+    print_row("16_22, gaps of 10 frames, mm", errors[0])
+    print_row("16_22, gaps of 100 frames, mm", errors[-1])
+    axes.semilogy(gap_lengths, errors, label=LABELS)
+    axes.set(title="Take 16_22", xlabel="mean gap, frames", ylabel="mm")
+
+
+def plot_chlorine_errors(axes, chlorine):
+    errors = mean_rms_errors(chlorine, CHLORINE_GAP_TICKS)
+    print_row("Chlorine", errors)
+    axes.barh(LABELS, errors, color=[f"C{index}" for index in range(len(LABELS))])
+    axes.set(title=f"Chlorine, gaps of {CHLORINE_GAP_TICKS} ticks", xlabel="root mean square error")
+
+
+def seconds_to_fill(chlorine, ticks):
+    """DynaMMo's time on the series, repeated or cut to this length."""
+    resized = with_values(chlorine, lambda track: np.resize(track.values, (ticks, 1)))
+    occluded = unocclude.mark(resized, occlusions(resized, CHLORINE_GAP_TICKS, np.random.default_rng(0)))
+    return best_seconds(partial(unocclude.fill, occluded, method="dynammo"))
+
+
+def plot_time_by_length(axes, chlorine):
+    lengths = [1000, 2000, 4000, 8000]
+    seconds = [seconds_to_fill(chlorine, ticks) for ticks in lengths]
+    print("Seconds for", lengths, "ticks:", np.round(seconds, 1).tolist())
+    axes.plot([0, *lengths], [0, *seconds], "o-", color=f"C{LABELS.index('DynaMMo')}")
+    axes.set(title="Time on chlorine, repeated", xlabel="ticks", ylabel="seconds")
+
+
+def run(data_folder):
     figure = Figure((15, 3.8), layout="constrained")
-    takes, lengths, water, clock = figure.subplots(1, 4)
-    table = np.array(
-        [errors(body_local(path), 50, seed) for seed, path in enumerate(sorted(data.glob("subject16/*.bvh")))]
-    )
-    show(f"{len(table)} takes, mm", gmean(table))
-    show("Takes on which DynaMMo is better than", (table[:, -1:] < table).sum(0))
-    show("Takes on which DynaMMo as printed is better than", (table[:, 3:4] < table).sum(0))
-    for column, name in enumerate(list(ENTRANTS)[:-1]):
-        takes.loglog(table[:, column], table[:, -1], ".", label=name)
-    takes.axline((10, 10), (100, 100), color="grey", linewidth=1)
-    takes.set(title="Subject 16, gaps of 50 frames", xlabel="other method, mm", ylabel="DynaMMo, mm")
-
-    walk, means = body_local(data / "subject16" / "16_22.bvh"), np.arange(10, 101, 10)
-    table = np.array([np.mean([errors(walk, mean, seed) for seed in range(3)], axis=0) for mean in means])
-    show("16_22, gaps of 10 frames, mm", table[0])
-    show("16_22, gaps of 100 frames, mm", table[-1])
-    lengths.semilogy(means, table, label=list(ENTRANTS))
-    lengths.set(title="Take 16_22", xlabel="mean gap, frames", ylabel="mm")
-
-    chlorine = unocclude.load(data / "series" / "chlorine.txt")
-    table = np.mean([errors(chlorine, 40, seed) for seed in range(3)], axis=0)
-    show("Chlorine", table)
-    water.barh(list(ENTRANTS), table, color=[f"C{index}" for index in range(len(table))])
-    water.set(title="Chlorine, gaps of 40 ticks", xlabel="root mean square error")
-
-    sizes, seconds = [1000, 2000, 4000, 8000], []
-    for size in sizes:
-        tracks = (
-            unocclude.Track.measured(t.name, t.kind, t.axes, np.resize(t.values, (size, 1))) for t in chlorine.tracks
-        )
-        longer = replace(chlorine, tracks=tuple(tracks))
-        longer = unocclude.mark(longer, occlusions(longer, 40, np.random.default_rng(0)))
-        seconds.append(timed(lambda longer=longer: unocclude.fill(longer, method="dynammo")))
-    print("Seconds for", sizes, "ticks:", np.round(seconds, 1).tolist())
-    clock.plot([0, *sizes], [0, *seconds], "o-", color="C5")
-    clock.set(title="Time on chlorine, repeated", xlabel="ticks", ylabel="seconds")
-    figure.legend(*lengths.get_legend_handles_labels(), loc="outside lower center", ncols=6)
+    take_axes, gap_length_axes, chlorine_axes, time_axes = figure.subplots(1, 4)
+    plot_errors_by_take(take_axes, data_folder)
+    plot_errors_by_gap_length(gap_length_axes, data_folder)
+    chlorine = unocclude.load(data_folder / "series" / "chlorine.txt")
+    plot_chlorine_errors(chlorine_axes, chlorine)
+    plot_time_by_length(time_axes, chlorine)
+    figure.legend(*gap_length_axes.get_legend_handles_labels(), loc="outside lower center", ncols=len(LABELS))
     return figure
