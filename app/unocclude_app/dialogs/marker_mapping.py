@@ -11,7 +11,7 @@ from unocclude.solving.humanoid import PARTS
 from unocclude.solving.mapping import UNUSED, Site, key, sites_of
 from unocclude_app.shell.widgets import column, label, named, row, tip
 from unocclude_app.state.document import Document
-from unocclude_app.views.figure import Figure
+from unocclude_app.views.body_diagram import Figure
 
 
 class MappingDialog(QDialog):

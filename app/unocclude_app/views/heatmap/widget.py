@@ -12,8 +12,8 @@ from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import tip
 from unocclude_app.state.document import Document
 from unocclude_app.views.descriptions import describe
-from unocclude_app.views.heatmap.raster import Bars
-from unocclude_app.views.heatmap.slips import Slips
+from unocclude_app.views.heatmap.slip_layer import Slips
+from unocclude_app.views.heatmap.status_layer import Bars
 from unocclude_app.views.time_axis import GUTTER, MARGIN, TimeAxis
 
 RULER = 18

@@ -8,7 +8,7 @@ from PySide6.QtCore import QRect
 from PySide6.QtGui import QGuiApplication, QPainter
 
 from unocclude_app.views.viewport.camera import Camera
-from unocclude_app.views.viewport.painted import PaintedRenderer
+from unocclude_app.views.viewport.qpainter import PaintedRenderer
 from unocclude_app.views.viewport.scene import Scene
 
 _log = logging.getLogger(__name__)

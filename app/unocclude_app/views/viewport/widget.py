@@ -15,7 +15,7 @@ from unocclude_app.state.entries import State
 from unocclude_app.state.previews import Preview
 from unocclude_app.views.viewport.camera import Camera
 from unocclude_app.views.viewport.renderers import BestRenderer
-from unocclude_app.views.viewport.staging import Stage
+from unocclude_app.views.viewport.stage import Stage
 
 _PICK_PIXELS = 12
 
