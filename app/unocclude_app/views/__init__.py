@@ -1,1 +1,1 @@
-"""Pictures of the take. Each watches the document, and knows nothing of the others."""
+"""The widgets that draw the take: heatmap, curves and 3D view. They watch the document, and never each other."""

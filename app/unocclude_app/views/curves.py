@@ -1,4 +1,4 @@
-"""One plot for each channel of the selected track."""
+"""The curves view: one plot for each channel of the selected track."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 
 from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
-from unocclude.data.take import Kind, Status
+from unocclude.data.take import Kind, Status, Track
 from unocclude.numerics.arrays import Floats, Mask
 from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import ElidedLabel, column
@@ -19,169 +19,231 @@ from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State
 from unocclude_app.state.previews import Preview
 from unocclude_app.views.channel_plot import Band, ChannelPlot, Hypotheses, Line
-from unocclude_app.views.pinning import Pinning
-from unocclude_app.views.time_axis import GUTTER, MARGIN, TimeAxis
+from unocclude_app.views.pinning import PinDragger
+from unocclude_app.views.time_axis import LEFT_MARGIN, MIN_BAR_WIDTH, RIGHT_MARGIN, TimeAxis
 
-_MOST_CHANNELS = 3
+_MAX_CHANNELS = 3
+_SERIES_AXES = "V"  # a scalar series has this one channel, which needs no label
+_TICK_FONT_SCALE = 0.8
+
+# Sizes in pixels.
+_MIN_HEIGHT = 70
+_LABEL_LEFT = 12
+_LABEL_WIDTH = 40
+_PLAYHEAD_PADDING = 2  # repainted on either side of the playhead when it moves
+
+# Opacities of the shading behind the plots.
+_GAP_OPACITY = 0.12
+_SELECTED_GAP_OPACITY = 0.2
+_FILLED_OPACITY_FACTOR = 0.6
+_REGION_OPACITY = 0.1
 
 
 class Curves(QWidget):
+    """Plots the selected track. `caption` names it, and is for the dock's title bar."""
+
     def __init__(self, document: Document) -> None:
         super().__init__()
-        self._document, self._stale = document, True
-        self.caption, self.canvas = ElidedLabel(), _Canvas(document)
-        self.canvas.prepare = self._draw
+        self._document = document
+        self._stale = True
+        self.caption = ElidedLabel()
+        self.canvas = _Canvas(document, before_paint=self._rebuild_if_stale)
         self.setLayout(column(self.canvas))
-        self.setMinimumHeight(70)
-        self.plots = [ChannelPlot(self.canvas.scene(), self.canvas.small_font) for _ in range(_MOST_CHANNELS)]
-        Pinning(self.canvas.viewport(), document, self.canvas.axis, self.plots)
-        for signal in (
-            document.restructured,
-            document.entries_changed,
-            document.selection_changed,
-            document.previews_changed,
-        ):
-            signal.connect(self._outdate)
-        document.timeline.view_changed.connect(self._outdate)
+        self.setMinimumHeight(_MIN_HEIGHT)
+        self.plots = [ChannelPlot(self.canvas.scene(), self.canvas.tick_font) for _ in range(_MAX_CHANNELS)]
+        PinDragger(self.canvas.viewport(), document, self.canvas.axis, self.plots)
+
+        document.restructured.connect(self._invalidate)
+        document.entries_changed.connect(self._invalidate)
+        document.selection_changed.connect(self._invalidate)
+        document.previews_changed.connect(self._invalidate)
+        document.timeline.view_changed.connect(self._invalidate)
         document.timeline.playhead_moved.connect(self.canvas.move_playhead)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._outdate()
+        self._invalidate()
 
-    def _outdate(self) -> None:
+    def _invalidate(self) -> None:
         """Several changes often come together, so the curves are rebuilt only when next painted."""
-        if self._document.is_open:
-            track = self._document.take[self._document.selection.track]
-            unit = {Kind.ROTATION: "rotation in degrees"}.get(track.kind, self._document.take.unit_of(track.name))
-            self.caption.setText(f"{track.name}, {unit}" if unit else track.name)
-            self._stale = True
-            self.canvas.viewport().update()
+        if not self._document.is_open:
+            return
+        take = self._document.take
+        track = take[self._document.selection.track]
+        unit = "rotation in degrees" if track.kind is Kind.ROTATION else take.unit_of(track.name)
+        self.caption.setText(f"{track.name}, {unit}" if unit else track.name)
+        self._stale = True
+        self.canvas.viewport().update()
 
-    def _draw(self) -> None:
-        if not (self._stale and self._document.is_open):
+    def _rebuild_if_stale(self) -> None:
+        document = self._document
+        if not (self._stale and document.is_open):
             return
         self._stale = False
-        document, (first, last) = self._document, self._document.timeline.view
         track = document.take[document.selection.track]
+        first, last = document.timeline.view
+        # One frame more on either side, so that the lines run to the edges of the plot.
         span = Gap(track.name, max(0, int(first) - 1), min(document.take.frames, math.ceil(last) + 1))
-        values, status = track.values[span.frames], track.status[span.frames]
-        lines = [
-            Line(_only(values, status == Status.MEASURED), theme.TEXT),
-            Line(_only(values, _widened(status == Status.EDITED)), theme.STATES[State.EDITED]),
-            Line(_only(values, _widened(status == Status.FILLED)), theme.STATES[State.FILLED], 2, dashed=True),
-            *(
-                self._previewed(preview, span, 2 if preview is document.previews[0] else 1)
-                for preview in document.previews[::-1]
-            ),
-        ]
-        bands = [self._band(span, track.fills, theme.STATES[State.FILLED])]
-        bands += [self._band(span, preview.within(span), preview.colour) for preview in document.previews[:1]]
-        keyed = [
-            fill
-            for preview in document.previews[:1]
-            for fill in preview.fills.values()
-            if fill.pins and fill.gap.overlaps(span)
-        ]
-        guesses = [
-            Hypotheses(fill.hypotheses, fill.gap.start, preview.colour)
-            for preview in document.previews
-            for fill in preview.within(span)
-            if fill.hypotheses is not None
-        ]
-        height = self.canvas.height() / len(track.axes)
+
+        lines = _status_lines(track, span) + _preview_lines(track, span, document.previews)
+        hypotheses = _hypotheses(span, document.previews)
+        bands = [_error_band(track, span, track.fills, theme.STATES[State.FILLED])]
+        pinned_fills = []
+        if document.previews:
+            preview = document.previews[0]
+            bands.append(_error_band(track, span, preview.within(span), preview.colour))
+            pinned_fills = [fill for fill in preview.fills.values() if fill.pins and fill.gap.overlaps(span)]
+
+        channel_count = len(track.axes)
+        height = self.canvas.height() / channel_count
         for channel, plot in enumerate(self.plots):
-            plot.set_visible(channel < len(track.axes))
-            if channel < len(track.axes):
-                plot.place(QRectF(GUTTER, channel * height + 1, self.canvas.axis.width, height - 2))
-                plot.draw(lines, bands, channel, span.start, (first, last))
-                plot.draw_hypotheses(guesses, channel)
-                plot.keys.setData(
-                    pos=[
-                        (at + 0.5, fill.values[at - fill.gap.start, own])
-                        for fill in keyed
-                        for at, own in fill.pins
-                        if own == channel
-                    ]
-                )
-
-    def _band(self, span: Gap, fills: Sequence[Fill], colour: str) -> Band:
-        """Each fill with its expected error above and below."""
-        middle = np.full((span.length, len(self._document.take[span.track].axes)), np.nan)
-        errors = np.full((span.length, 1), np.nan)
-        for fill in fills:
-            if fill.errors is not None and fill.gap.overlaps(span):
-                part = fill.cut(max(span.start, fill.gap.start), min(span.stop, fill.gap.stop))
-                rows = part.gap.shifted(-span.start).frames
-                middle[rows], errors[rows, 0] = part.values, part.errors
-        return Band(middle - errors, middle + errors, colour)
-
-    def _previewed(self, preview: Preview, span: Gap, width: int) -> Line:
-        track = self._document.take[span.track]
-        values = preview.values(track, span.start, span.stop)
-        return Line(_only(values, _widened(preview.covers(span))), preview.colour, width)
+            plot.set_visible(channel < channel_count)
+        for channel, plot in enumerate(self.plots[:channel_count]):
+            plot.set_geometry(QRectF(LEFT_MARGIN, channel * height + 1, self.canvas.axis.width, height - 2))
+            plot.draw(lines, bands, channel, span.start, (first, last))
+            plot.draw_hypotheses(hypotheses, channel)
+            plot.draw_pins(_pin_positions(pinned_fills, channel))
 
 
 class _Canvas(pg.GraphicsView):  # type: ignore[misc]
-    """Shades the gaps behind the plots, and draws the playhead over them."""
+    """Holds the plots. It shades the gaps behind them, and draws the playhead over them."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, before_paint: Callable[[], None]) -> None:
         super().__init__(background=None)
-        self._document, self._playhead_x = document, 0
-        self.prepare: Callable[[], None] = lambda: None
-        self.small_font = self.font()
-        self.small_font.setPointSizeF(0.8 * self.font().pointSizeF())
+        self._document = document
+        self._before_paint = before_paint
+        self._painted_playhead_x = 0
+        self.tick_font = self.font()
+        self.tick_font.setPointSizeF(_TICK_FONT_SCALE * self.font().pointSizeF())
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setCacheMode(self.CacheModeFlag.CacheNone)
         self.axis = TimeAxis(self.viewport(), document, lambda top, bottom: [document.selection.track])
 
     def move_playhead(self) -> None:
-        for x in (self._playhead_x, round(self.axis.x_of(self._document.timeline.playhead + 0.5))):
-            self.viewport().update(min(max(x, -9), self.width()) - 2, 0, 5, self.height())
+        """Repaint only where the playhead was and where it is."""
+        width = 2 * _PLAYHEAD_PADDING + 1
+        for x in (self._painted_playhead_x, round(self.axis.playhead_x)):
+            clamped = min(max(x, -width), self.width())  # zoomed in, x may be too large for Qt's integers
+            self.viewport().update(clamped - _PLAYHEAD_PADDING, 0, width, self.height())
 
     def paintEvent(self, event: object) -> None:
-        self.prepare()
+        self._before_paint()
         super().paintEvent(event)
 
     def drawBackground(self, painter: QPainter, rect: QRectF) -> None:
         painter.fillRect(rect, QColor(theme.BASE))
+        if self._document.is_open:
+            self._shade_entries(painter, rect)
+            self._shade_region(painter)
+            self._label_channels(painter)
+
+    def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
+        x = round(self.axis.playhead_x)
+        self._painted_playhead_x = x
+        if LEFT_MARGIN <= x <= self.width() - RIGHT_MARGIN:
+            painter.setPen(QColor(theme.PLAYHEAD))
+            painter.drawLine(x, 0, x, self.height())
+
+    def _shade_entries(self, painter: QPainter, area: QRectF) -> None:
         document = self._document
-        if not document.is_open:
-            return
-        name, chosen = document.selection.track, document.selection.chosen
-        first, last = self.axis.frame_at(rect.left() - 2), self.axis.frame_at(rect.right() + 2)
-        for entry in document.entries.rows[document.take.index(name)].within(first, last):
-            strength = (0.2 if entry.gap in chosen else 0.12) * (0.6 if entry.fill else 1)
-            self._shade(painter, entry.gap.start, entry.gap.stop, theme.tinted(theme.STATES[entry.state], strength))
-        spans = [(span.start, span.stop) for span in document.selection.region if span.track == name]
-        for start, stop in [self.axis.frames_of(self.axis.drag)] if self.axis.drag else spans:
-            self._shade(painter, start, stop, theme.tinted(theme.TEXT, 0.1))
-        axes = document.take[name].axes
-        for channel, axis in enumerate(axes):
-            top, height = channel * self.height() / len(axes), self.height() / len(axes)
-            painter.setPen(QColor(theme.DIM))
-            painter.drawText(
-                QRectF(12, top, 40, height), Qt.AlignmentFlag.AlignVCenter, axis if len(axes) > 1 or axis != "V" else ""
-            )
+        row = document.entries.rows[document.take.index(document.selection.track)]
+        first = self.axis.frame_at(area.left() - MIN_BAR_WIDTH)
+        last = self.axis.frame_at(area.right() + MIN_BAR_WIDTH)
+        for entry in row.within(first, last):
+            opacity = _SELECTED_GAP_OPACITY if entry.gap in document.selection.chosen else _GAP_OPACITY
+            if entry.fill:
+                opacity *= _FILLED_OPACITY_FACTOR
+            self._shade(painter, entry.gap.start, entry.gap.stop, theme.tinted(theme.STATES[entry.state], opacity))
+
+    def _shade_region(self, painter: QPainter) -> None:
+        """The frames that are being dragged over, or else those of the selected region."""
+        selection = self._document.selection
+        if self.axis.drag:
+            ranges = [self.axis.frames_of(self.axis.drag)]
+        else:
+            ranges = [(span.start, span.stop) for span in selection.region if span.track == selection.track]
+        for start, stop in ranges:
+            self._shade(painter, start, stop, theme.tinted(theme.TEXT, _REGION_OPACITY))
+
+    def _shade(self, painter: QPainter, start: int, stop: int, colour: QColor) -> None:
+        left = max(LEFT_MARGIN, self.axis.x_of(start))
+        right = min(LEFT_MARGIN + self.axis.width, self.axis.x_of(stop))
+        if right > left:
+            painter.fillRect(QRectF(left, 0, max(MIN_BAR_WIDTH, right - left), self.height()), colour)
+
+    def _label_channels(self, painter: QPainter) -> None:
+        """Write each channel's letter beside its plot, and rule a line above it."""
+        axes = self._document.take[self._document.selection.track].axes
+        height = self.height() / len(axes)
+        for channel, letter in enumerate(axes):
+            top = channel * self.height() / len(axes)
+            if axes != _SERIES_AXES:
+                painter.setPen(QColor(theme.DIM))
+                painter.drawText(QRectF(_LABEL_LEFT, top, _LABEL_WIDTH, height), Qt.AlignmentFlag.AlignVCenter, letter)
             painter.setPen(QColor(theme.RAISED))
             painter.drawLine(QLineF(0, top, self.width(), top))
 
-    def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
-        self._playhead_x = round(self.axis.x_of(self._document.timeline.playhead + 0.5))
-        if GUTTER <= self._playhead_x <= self.width() - MARGIN:
-            painter.setPen(QColor(theme.PLAYHEAD))
-            painter.drawLine(self._playhead_x, 0, self._playhead_x, self.height())
 
-    def _shade(self, painter: QPainter, start: int, stop: int, colour: QColor) -> None:
-        left, right = max(GUTTER, self.axis.x_of(start)), min(GUTTER + self.axis.width, self.axis.x_of(stop))
-        if right > left:
-            painter.fillRect(QRectF(left, 0, max(2.0, right - left), self.height()), colour)
+def _status_lines(track: Track, span: Gap) -> list[Line]:
+    """The track's measured, edited and filled samples, as one line each."""
+    values = track.values[span.frames]
+    status = track.status[span.frames]
+    measured = _masked(values, status == Status.MEASURED)
+    edited = _masked(values, _dilated(status == Status.EDITED))
+    filled = _masked(values, _dilated(status == Status.FILLED))
+    return [
+        Line(measured, theme.TEXT),
+        Line(edited, theme.STATES[State.EDITED]),
+        Line(filled, theme.STATES[State.FILLED], width=2, dashed=True),
+    ]
 
 
-def _only(values: Floats, where: Mask) -> Floats:
-    return np.where(where[:, None], values, np.nan)
+def _preview_lines(track: Track, span: Gap, previews: Sequence[Preview]) -> list[Line]:
+    """In the order of drawing. The first preview, which Commit takes, is wider and lies on top."""
+    lines = []
+    for preview in reversed(previews):
+        values = _masked(preview.values(track, span.start, span.stop), _dilated(preview.covers(span)))
+        lines.append(Line(values, preview.colour, width=2 if preview is previews[0] else 1))
+    return lines
 
 
-def _widened(flags: Mask) -> Mask:
+def _error_band(track: Track, span: Gap, fills: Sequence[Fill], colour: str) -> Band:
+    """The fills' values, plus and minus their expected errors."""
+    values = np.full((span.length, len(track.axes)), np.nan)
+    errors = np.full((span.length, 1), np.nan)
+    for fill in fills:
+        if fill.errors is not None and fill.gap.overlaps(span):
+            visible = fill.cut(max(span.start, fill.gap.start), min(span.stop, fill.gap.stop))
+            rows = visible.gap.shifted(-span.start).frames
+            values[rows] = visible.values
+            errors[rows, 0] = visible.errors
+    return Band(values - errors, values + errors, colour)
+
+
+def _hypotheses(span: Gap, previews: Sequence[Preview]) -> list[Hypotheses]:
+    hypotheses = []
+    for preview in previews:
+        for fill in preview.within(span):
+            if fill.hypotheses is not None:
+                hypotheses.append(Hypotheses(fill.hypotheses, fill.gap.start, preview.colour))
+    return hypotheses
+
+
+def _pin_positions(fills: Sequence[Fill], channel: int) -> list[tuple[float, float]]:
+    """The time and value of every pin that these fills have on this channel."""
+    positions = []
+    for fill in fills:
+        for frame, pinned_channel in fill.pins:
+            if pinned_channel == channel:
+                positions.append((frame + 0.5, fill.values[frame - fill.gap.start, channel]))
+    return positions
+
+
+def _masked(values: Floats, keep: Mask) -> Floats:
+    """Values (frames, channels), with NaN on the frames that are not to be kept."""
+    return np.where(keep[:, None], values, np.nan)
+
+
+def _dilated(mask: Mask) -> Mask:
     """One frame more on either side, so that a fill's line reaches the samples that it joins."""
-    padded = np.pad(flags, 1)
-    return padded[:-2] | flags | padded[2:]
+    padded = np.pad(mask, 1)
+    return padded[:-2] | mask | padded[2:]

@@ -1,4 +1,4 @@
-"""The take's actions, as labelled blocks on the shared time axis. It shows only while there are any."""
+"""The strip above the heatmap that shows the take's segments (its actions) as labelled blocks."""
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPen
@@ -9,84 +9,100 @@ from unocclude.data.wording import frame_range
 from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import tip
 from unocclude_app.state.document import Document
-from unocclude_app.views.time_axis import GUTTER, TimeScale
+from unocclude_app.views.time_axis import LABEL_ALIGNMENT, LABEL_RIGHT, LEFT_MARGIN, TimeScale
+
+# Sizes in pixels.
+_EXTRA_HEIGHT = 6  # beyond that of a line of text
+_BLOCK_INSET = 2  # above and below a block
+_CORNER_RADIUS = 3
+_TEXT_PADDING = 4
+
+_BLOCK_OPACITY = 0.45
 
 
 class Strip(QWidget):
+    """Hidden while there are no segments or highlights. A click selects a segment, and a left click also plays it."""
+
     double_clicked = Signal()
 
     def __init__(self, document: Document) -> None:
         super().__init__(accessibleName="Actions", contextMenuPolicy=Qt.ContextMenuPolicy.ActionsContextMenu)
-        self._document, self.axis = document, TimeScale(self, document)
-        self.setFixedHeight(self.fontMetrics().height() + 6)
+        self._document = document
+        self.axis = TimeScale(self, document)
+        self.setFixedHeight(self.fontMetrics().height() + _EXTRA_HEIGHT)
         self.hide()
-        for signal in (document.restructured, document.marks_changed):
-            signal.connect(self._refresh)
-        for signal in (document.selection_changed, document.timeline.view_changed):
-            signal.connect(self.update)
+
+        document.restructured.connect(self._refresh)
+        document.marks_changed.connect(self._refresh)
+        document.selection_changed.connect(self.update)
+        document.timeline.view_changed.connect(self.update)
 
     def _refresh(self) -> None:
         self.setVisible(bool(self._document.segments or self._document.highlights))
         self.update()
 
-    def _at(self, point: QPointF) -> Segment | None:
-        frame, blocks = self.axis.frame_at(point.x()), (*self._document.highlights, *self._document.segments)
-        return next((block for block in blocks if block.start <= frame < block.stop and point.x() >= GUTTER), None)
+    def _segment_at(self, point: QPointF) -> Segment | None:
+        """Highlights are drawn over the segments, and so come first."""
+        if point.x() < LEFT_MARGIN:
+            return None
+        frame = self.axis.frame_at(point.x())
+        segments = (*self._document.highlights, *self._document.segments)
+        return next((segment for segment in segments if segment.start <= frame < segment.stop), None)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        if block := self._at(event.position()):
-            document = self._document
-            document.select(region=[Gap(track.name, block.start, block.stop) for track in document.take.tracks])
-            document.timeline.stretch = block.start, block.stop
-            document.timeline.seek(block.start)
-            document.timeline.play(event.button() == Qt.MouseButton.LeftButton)
+        segment = self._segment_at(event.position())
+        if segment is None:
+            return
+        document = self._document
+        document.select(region=[Gap(track.name, segment.start, segment.stop) for track in document.take.tracks])
+        document.timeline.stretch = segment.start, segment.stop
+        document.timeline.seek(segment.start)
+        document.timeline.play(event.button() == Qt.MouseButton.LeftButton)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self._document.timeline.play(False)
         self.double_clicked.emit()
 
     def event(self, event: QEvent) -> bool:
-        if (
-            isinstance(event, QHelpEvent)
-            and event.type() == QEvent.Type.ToolTip
-            and (block := self._at(QPointF(event.pos())))
-        ):
-            words = f"{block.label}, {frame_range(self._document.take, Gap('', block.start, block.stop))}"
-            QToolTip.showText(
-                event.globalPos(), tip(words + (f"\nSimilarity {block.similarity:.2f}" if block.similarity else ""))
-            )
-            return True
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            segment = self._segment_at(QPointF(event.pos()))
+            if segment:
+                QToolTip.showText(event.globalPos(), tip(self._describe(segment)))
+                return True
         return super().event(event)
 
+    def _describe(self, segment: Segment) -> str:
+        frames = frame_range(self._document.take, Gap("", segment.start, segment.stop))
+        text = f"{segment.label}, {frames}"
+        if segment.similarity:
+            text += f"\nSimilarity {segment.similarity:.2f}"
+        return text
+
     def paintEvent(self, event: QPaintEvent) -> None:
-        document = self._document
-        labels, limits = (
-            list(dict.fromkeys(each.label for each in document.segments)),
-            QRectF(GUTTER, 0, self.axis.width, self.height()),
-        )
-        blocks = [
-            (each, theme.tinted(theme.group_colour(labels.index(each.label)), 0.45)) for each in document.segments
-        ]
+        segments = self._document.segments
+        labels = list(dict.fromkeys(segment.label for segment in segments))
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(theme.BASE))
             painter.setPen(QColor(theme.DIM))
-            painter.drawText(
-                QRectF(0, 0, GUTTER - 10, self.height()),
-                Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter,
-                "Actions",
-            )
-            for block, colour in blocks + [(each, QColor(theme.CHOSEN)) for each in document.highlights]:
-                area = (
-                    QRectF(
-                        QPointF(self.axis.x_of(block.start) + 1, 2),
-                        QPointF(self.axis.x_of(block.stop) - 1, self.height() - 2),
-                    )
-                    & limits
-                )
-                outlined = block == document.selected_segment or block in document.highlights
-                painter.setPen(QPen(QColor(theme.PLAYHEAD)) if outlined else Qt.PenStyle.NoPen)
-                painter.setBrush(colour)
-                painter.drawRoundedRect(area, 3, 3)
-                painter.setPen(QColor(theme.PLAYHEAD))
-                text = self.fontMetrics().elidedText(block.label, Qt.TextElideMode.ElideRight, int(area.width()) - 4)
-                painter.drawText(area, Qt.AlignmentFlag.AlignCenter, text)
+            painter.drawText(QRectF(0, 0, LABEL_RIGHT, self.height()), LABEL_ALIGNMENT, "Actions")
+            for segment in segments:
+                colour = theme.group_colour(labels.index(segment.label))
+                self._paint_block(painter, segment, theme.tinted(colour, _BLOCK_OPACITY))
+            for highlight in self._document.highlights:
+                self._paint_block(painter, highlight, QColor(theme.CHOSEN))
+
+    def _paint_block(self, painter: QPainter, segment: Segment, colour: QColor) -> None:
+        top_left = QPointF(self.axis.x_of(segment.start) + 1, _BLOCK_INSET)
+        bottom_right = QPointF(self.axis.x_of(segment.stop) - 1, self.height() - _BLOCK_INSET)
+        visible = QRectF(LEFT_MARGIN, 0, self.axis.width, self.height())
+        area = QRectF(top_left, bottom_right) & visible
+
+        outlined = segment == self._document.selected_segment or segment in self._document.highlights
+        painter.setPen(QPen(QColor(theme.PLAYHEAD)) if outlined else Qt.PenStyle.NoPen)
+        painter.setBrush(colour)
+        painter.drawRoundedRect(area, _CORNER_RADIUS, _CORNER_RADIUS)
+
+        text_width = int(area.width()) - _TEXT_PADDING
+        text = self.fontMetrics().elidedText(segment.label, Qt.TextElideMode.ElideRight, text_width)
+        painter.setPen(QColor(theme.PLAYHEAD))
+        painter.drawText(area, Qt.AlignmentFlag.AlignCenter, text)

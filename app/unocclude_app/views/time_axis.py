@@ -1,4 +1,7 @@
-"""What the heatmap and the curves share: where frames lie on the screen, and the mouse along time."""
+"""The time axis that the heatmap, the curves and the strip share: where frames lie, and what the mouse does there.
+
+Frame f covers f to f + 1 on the axis.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -11,43 +14,69 @@ from PySide6.QtWidgets import QWidget
 from unocclude.data.gaps import Gap
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import Entry
+from unocclude_app.views.mouse import CLICK_TOLERANCE, wheel_notches
 
-GUTTER, MARGIN = 132, 12  # pixels left and right of the frames
-_SLOP = 4  # pixels by which a click may miss a gap, or move before it is a drag
+# Sizes in pixels.
+LEFT_MARGIN = 132  # left of the frames, for labels
+RIGHT_MARGIN = 12  # right of the frames, for a scroll bar
+LABEL_RIGHT = LEFT_MARGIN - 10  # where the labels end
+MIN_BAR_WIDTH = 2  # of a range of frames, so that the shortest gap shows at any zoom
+_PICK_DISTANCE = 4  # by which a click may miss an entry along time
+_ROW_PICK_DISTANCE = 2  # by which it may miss the entry's row
+
+LABEL_ALIGNMENT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_ZOOM_PER_NOTCH = 0.8  # the factor on the number of visible frames
 
 
 @dataclass(frozen=True)
 class Drag:
-    first: QPointF
-    last: QPointF
+    """A drag with the left button, in the widget's pixels."""
+
+    origin: QPointF
+    current: QPointF
 
 
 class TimeScale(QObject):
+    """Converts between frames and a widget's x coordinates, for the range of frames that the timeline shows."""
+
     def __init__(self, widget: QWidget, document: Document) -> None:
         super().__init__(widget)
-        self._widget, self._document = widget, document
+        self._widget = widget
+        self._document = document
 
     @property
     def width(self) -> int:
-        return max(1, self._widget.width() - GUTTER - MARGIN)
+        """In pixels, between the margins."""
+        return max(1, self._widget.width() - LEFT_MARGIN - RIGHT_MARGIN)
 
     @property
-    def scale(self) -> float:
-        """Pixels in a frame."""
+    def pixels_per_frame(self) -> float:
         first, last = self._document.timeline.view
         return self.width / (last - first)
 
+    @property
+    def playhead_x(self) -> float:
+        return self.x_of(self._document.timeline.playhead + 0.5)
+
     def x_of(self, frame: float) -> float:
-        return GUTTER + (frame - self._document.timeline.view[0]) * self.scale
+        first, _ = self._document.timeline.view
+        return LEFT_MARGIN + (frame - first) * self.pixels_per_frame
 
     def frame_at(self, x: float) -> float:
-        return self._document.timeline.view[0] + (min(max(x, GUTTER), GUTTER + self.width) - GUTTER) / self.scale
+        """In a margin, this is the nearer end of the visible range."""
+        first, _ = self._document.timeline.view
+        clamped = min(max(x, LEFT_MARGIN), LEFT_MARGIN + self.width)
+        return first + (clamped - LEFT_MARGIN) / self.pixels_per_frame
 
 
 class TimeAxis(TimeScale):
-    """Wheel zooms, right or middle drag pans, a click selects a gap, a left drag selects all that it touches.
+    """A time scale that also handles the widget's mouse events.
 
-    `tracks_between` gives the tracks from one height to another. Above `ruler` pixels the mouse scrubs.
+    The wheel zooms, a right or middle drag pans, a click selects an entry, and a left drag selects all that it
+    touches. Within the top `ruler_height` pixels, the left button moves the playhead instead.
+
+    `tracks_between` gives the names of the tracks that are drawn from one y coordinate to another.
+    `scroll_by` is told how many pixels a pan has moved upward.
     """
 
     def __init__(
@@ -55,90 +84,124 @@ class TimeAxis(TimeScale):
         widget: QWidget,
         document: Document,
         tracks_between: Callable[[float, float], Sequence[str]],
-        ruler: int = 0,
+        *,
+        ruler_height: int = 0,
+        scroll_by: Callable[[float], None] | None = None,
     ) -> None:
         super().__init__(widget, document)
-        self._tracks_between, self._ruler = tracks_between, ruler
-        self._pressed: QPointF | None = None
-        self.drag: Drag | None = None
-        self.dragged: Callable[[], object] = widget.update
-        self.panned_vertically: Callable[[float], object] = lambda pixels: None
+        self._tracks_between = tracks_between
+        self._ruler_height = ruler_height
+        self._scroll_by = scroll_by
+        self._press_position: QPointF | None = None
+        self.drag: Drag | None = None  # the one under way, for the widget to draw
         widget.installEventFilter(self)
 
     def entry_at(self, point: QPointF) -> Entry | None:
         """The entry under the point, or else the nearest that is only a few pixels off."""
-        frame, own = self.frame_at(point.x()), self._tracks_between(point.y(), point.y())
-        near = set(self._tracks_between(point.y() - _SLOP / 2, point.y() + _SLOP / 2))
+        if point.x() < LEFT_MARGIN:
+            return None
+        frame = self.frame_at(point.x())
+        tracks_under = self._tracks_between(point.y(), point.y())
+        tracks_near = set(self._tracks_between(point.y() - _ROW_PICK_DISTANCE, point.y() + _ROW_PICK_DISTANCE))
 
-        def miss(entry: Entry) -> float:
-            gap = entry.gap
-            return max(gap.start - frame, frame - gap.stop, 0) * self.scale + (gap.track not in own) * _SLOP / 2
+        def pixels_off(entry: Entry) -> float:
+            frames_off = max(entry.gap.start - frame, frame - entry.gap.stop, 0)
+            row_penalty = 0 if entry.gap.track in tracks_under else _ROW_PICK_DISTANCE
+            return frames_off * self.pixels_per_frame + row_penalty
 
-        best = min(
-            (entry for gap, entry in self._document.entries.items() if gap.track in near), key=miss, default=None
-        )
-        return best if best and point.x() >= GUTTER and miss(best) <= _SLOP else None
+        candidates = (entry for gap, entry in self._document.entries.items() if gap.track in tracks_near)
+        nearest = min(candidates, key=pixels_off, default=None)
+        return nearest if nearest and pixels_off(nearest) <= _PICK_DISTANCE else None
 
     def frames_of(self, drag: Drag) -> tuple[int, int]:
-        first, last = sorted(self.frame_at(point.x()) for point in (drag.first, drag.last))
-        start = min(int(first), self._document.take.frames - 1)
-        return start, min(max(math.ceil(last), start + 1), self._document.take.frames)
+        """The start and stop of the frames that the drag covers. There is at least one, and all are in the take."""
+        frame_count = self._document.take.frames
+        first, last = sorted([self.frame_at(drag.origin.x()), self.frame_at(drag.current.x())])
+        start = min(int(first), frame_count - 1)
+        stop = min(max(math.ceil(last), start + 1), frame_count)
+        return start, stop
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QWheelEvent):
-            return self._wheel(event)
+            return self._handle_wheel(event)
         if not isinstance(event, QMouseEvent):
             return False
         if event.type() in (QEvent.Type.MouseButtonPress, QEvent.Type.MouseButtonDblClick):
-            self._pressed = event.position()
-        if self._pressed is None:
+            self._press_position = event.position()
+        if self._press_position is None:
             return False
         if event.type() == QEvent.Type.MouseButtonRelease:
-            self._release(event, self._pressed)
+            self._handle_release(event, self._press_position)
         else:
-            self._move(event, self._pressed)
+            self._handle_move(event, self._press_position)
         return True
 
-    def _wheel(self, event: QWheelEvent) -> bool:
-        timeline, turn = self._document.timeline, event.angleDelta()
-        if event.position().x() < GUTTER or event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+    def _handle_wheel(self, event: QWheelEvent) -> bool:
+        """Returns False to leave the event to the widget: over the labels, or with Ctrl."""
+        if event.position().x() < LEFT_MARGIN or event.modifiers() & Qt.KeyboardModifier.ControlModifier:
             return False
-        if abs(turn.x()) > abs(turn.y()) or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
-            timeline.pan(-(turn.x() or turn.y()) / self.scale)
+        timeline = self._document.timeline
+        angle = event.angleDelta()
+        sideways = abs(angle.x()) > abs(angle.y())
+        if sideways or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            pixels = angle.x() or angle.y()
+            timeline.pan(-pixels / self.pixels_per_frame)
         else:
-            timeline.zoom(0.8 ** (turn.y() / 120), self.frame_at(event.position().x()))
+            timeline.zoom(_ZOOM_PER_NOTCH ** wheel_notches(event), self.frame_at(event.position().x()))
         return True
 
-    def _move(self, event: QMouseEvent, pressed: QPointF) -> None:
-        point = event.position()
+    def _handle_move(self, event: QMouseEvent, press_position: QPointF) -> None:
+        """Also called for the press itself, so that a click on the ruler moves the playhead."""
+        position = event.position()
         if not event.buttons() & Qt.MouseButton.LeftButton:
-            self._document.timeline.pan((pressed.x() - point.x()) / self.scale)
-            self.panned_vertically(pressed.y() - point.y())
-            self._pressed = point
-        elif pressed.y() < self._ruler:
-            self._document.timeline.seek(self.frame_at(point.x()))
-        elif self.drag or (point - pressed).manhattanLength() > _SLOP:
-            self.drag = Drag(pressed, point)
-            self.dragged()
+            self._document.timeline.pan((press_position.x() - position.x()) / self.pixels_per_frame)
+            if self._scroll_by:
+                self._scroll_by(press_position.y() - position.y())
+            self._press_position = position  # the next step of the pan is measured from here
+        elif press_position.y() < self._ruler_height:
+            self._document.timeline.seek(self.frame_at(position.x()))
+        elif self.drag or (position - press_position).manhattanLength() > CLICK_TOLERANCE:
+            self.drag = Drag(press_position, position)
+            self._widget.update()
 
-    def _release(self, event: QMouseEvent, pressed: QPointF) -> None:
-        drag, self.drag, self._pressed = self.drag, None, None
-        if event.button() != Qt.MouseButton.LeftButton or pressed.y() < self._ruler:
+    def _handle_release(self, event: QMouseEvent, press_position: QPointF) -> None:
+        drag = self.drag
+        self.drag = None
+        self._press_position = None
+        if event.button() != Qt.MouseButton.LeftButton or press_position.y() < self._ruler_height:
             return
-        document, adding = self._document, bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
-        kept = list(document.selection.gaps) if adding else []
+        extend = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
         if drag:
-            start, stop = self.frames_of(drag)
-            tracks = self._tracks_between(*sorted((drag.first.y(), drag.last.y())))
-            region = {track: Gap(track, start, stop) for track in tracks}
-            touched = [gap for gap in document.entries if gap.track in region and gap.overlaps(region[gap.track])]
-            document.select(kept + touched, track=tracks[0] if tracks and not touched else "", region=region.values())
-            self.dragged()
-            return
-        if pressed.x() >= GUTTER and not adding:
-            document.timeline.seek(self.frame_at(pressed.x()))
-        if entry := self.entry_at(pressed):
-            gaps = [gap for gap in kept if gap != entry.gap] if entry.gap in kept else [*kept, entry.gap]
-            document.select(gaps, track=entry.gap.track)
+            self._select_by_drag(drag, extend)
+            self._widget.update()
         else:
-            document.select(kept, track=next(iter(self._tracks_between(pressed.y(), pressed.y())), ""))
+            self._select_by_click(press_position, extend)
+
+    def _select_by_drag(self, drag: Drag, extend: bool) -> None:
+        """Select the dragged region and the entries that touch it. With `extend`, selected entries stay so."""
+        document = self._document
+        start, stop = self.frames_of(drag)
+        top, bottom = sorted([drag.origin.y(), drag.current.y()])
+        tracks = self._tracks_between(top, bottom)
+        region = {track: Gap(track, start, stop) for track in tracks}
+        touched = [gap for gap in document.entries if gap.track in region and gap.overlaps(region[gap.track])]
+        kept = list(document.selection.gaps) if extend else []
+        current_track = tracks[0] if tracks and not touched else ""  # "" leaves the choice to the document
+        document.select(kept + touched, track=current_track, region=region.values())
+
+    def _select_by_click(self, point: QPointF, extend: bool) -> None:
+        """Select the entry or track at the point. With `extend`, toggle the entry and leave the playhead alone."""
+        document = self._document
+        gaps = list(document.selection.gaps) if extend else []
+        if point.x() >= LEFT_MARGIN and not extend:
+            document.timeline.seek(self.frame_at(point.x()))
+        entry = self.entry_at(point)
+        if entry is None:
+            tracks = self._tracks_between(point.y(), point.y())
+            document.select(gaps, track=tracks[0] if tracks else "")
+            return
+        if entry.gap in gaps:
+            gaps.remove(entry.gap)
+        else:
+            gaps.append(entry.gap)
+        document.select(gaps, track=entry.gap.track)

@@ -1,4 +1,4 @@
-"""Tracks by frames, coloured by status."""
+"""The heatmap: a row for each track and a column for each frame, coloured by status or by slip."""
 
 from unocclude_app.views.heatmap.widget import Heatmap
 

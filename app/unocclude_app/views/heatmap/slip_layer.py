@@ -1,6 +1,7 @@
-"""The heatmap's layer of distances between the markers and their spots on the solved skeleton."""
+"""The heatmap's layer of slip: the distance between each marker and its place on the solved skeleton."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtGui import QColor, QImage
@@ -12,42 +13,69 @@ from unocclude_app.shell import theme
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State
 
+_MAX_SLIP = max(theme.SLIPS)  # millimetres; larger slips share its colour
+_MISSING_INDEX = -1  # in the palette
 
-class Slips:
+
+class _CachedSlips(NamedTuple):
+    track: Track
+    slips: Floats | None
+
+
+class SlipLayer:
+    """Colours the tracks by their slip, which is kept until the track or the solution changes."""
+
     def __init__(self, document: Document) -> None:
         self._document = document
-        self._known: dict[str, tuple[Track, Floats | None]] = {}
-        stops = np.array([QColor(colour).getRgb() for colour in theme.SLIPS.values()])
-        shades = [np.interp(range(max(theme.SLIPS) + 1), list(theme.SLIPS), channel) for channel in stops.T]
-        colours = [QColor(*map(round, shade)) for shade in zip(*shades, strict=True)]
-        self._ramp = np.array([each.rgb() for each in (*colours, QColor(theme.STATES[State.MISSING]))], np.uint32)
+        self._palette = _palette()
         self._solution = document.solution
+        self._cache: dict[str, _CachedSlips] = {}
 
-    def words(self, track: str, frame: int) -> str:
-        slips = self._of(self._document.take[track])
+    def describe(self, track: str, frame: int) -> str:
+        """A line for the tooltip. It is empty where the marker is missing."""
+        slips = self._slips_of(self._document.take[track])
         if slips is None:
-            return "\nOn no bone"
-        return f"\n{slips[frame]:.0f} mm from its spot on the bone" if np.isfinite(slips[frame]) else ""
+            return "On no bone"
+        return f"{slips[frame]:.0f} mm from its spot on the bone" if np.isfinite(slips[frame]) else ""
 
     def image(self, tracks: Sequence[int], view: tuple[float, float], width: int) -> QImage:
-        """A line for each track. A pixel shows the worst of its frames."""
+        """One line of `width` pixels for each track, over the frames in `view`. A pixel shows its worst frame."""
         take = self._document.take
         edges = np.clip(np.linspace(*view, width + 1).astype(int), 0, take.frames - 1)
+        first_frames = edges[:-1]  # of each pixel
+        last_frame = edges[-1]
         pixels = np.full((len(tracks), width), QColor(theme.BASE).rgb(), np.uint32)
         for line, track in zip(pixels, tracks, strict=True):
-            if (slips := self._of(take.tracks[track])) is not None:
-                worst = np.maximum.reduceat(slips[: edges[-1] + 1], edges[:-1])
-                line[:] = self._ramp[np.where(np.isnan(worst), -1, np.minimum(worst, max(theme.SLIPS))).astype(int)]
+            slips = self._slips_of(take.tracks[track])
+            if slips is not None:
+                worst = np.maximum.reduceat(slips[: last_frame + 1], first_frames)
+                indices = np.where(np.isnan(worst), _MISSING_INDEX, np.minimum(worst, _MAX_SLIP))
+                line[:] = self._palette[indices.astype(int)]
             for entry in self._document.entries.rows[track].no_work:
-                inside = (edges[:-1] >= entry.gap.start) & (edges[:-1] < entry.gap.stop)
+                inside = (first_frames >= entry.gap.start) & (first_frames < entry.gap.stop)
                 line[inside] = QColor(theme.STATES[entry.state]).rgb()
         return QImage(pixels.data, width, len(tracks), QImage.Format.Format_RGB32).copy()
 
-    def _of(self, track: Track) -> Floats | None:
-        """In millimetres."""
+    def _slips_of(self, track: Track) -> Floats | None:
+        """(frames,) in millimetres, NaN where the marker is missing. None for a track that is on no bone."""
         if self._solution is not self._document.solution:
-            self._solution, self._known = self._document.solution, {}
-        if track.name not in self._known or self._known[track.name][0] is not track:
-            slips = self._solution.slips(track) if self._solution else None
-            self._known[track.name] = track, None if slips is None else slips * millimetres(self._document.take)
-        return self._known[track.name][1]
+            self._solution = self._document.solution
+            self._cache = {}
+        cached = self._cache.get(track.name)
+        if cached and cached.track is track:
+            return cached.slips
+        slips = self._solution.slips(track) if self._solution else None
+        if slips is not None:
+            slips = slips * millimetres(self._document.take)
+        self._cache[track.name] = _CachedSlips(track, slips)
+        return slips
+
+
+def _palette() -> np.ndarray:
+    """A colour, as 0xAARRGGBB, for each whole millimetre of slip, and last of all one for missing samples."""
+    stop_slips = list(theme.SLIPS)
+    stop_colours = np.array([QColor(colour).getRgb() for colour in theme.SLIPS.values()])
+    channels = [np.interp(range(_MAX_SLIP + 1), stop_slips, channel) for channel in stop_colours.T]
+    colours = [QColor(*map(round, rgba)) for rgba in zip(*channels, strict=True)]
+    colours.append(QColor(theme.STATES[State.MISSING]))
+    return np.array([colour.rgb() for colour in colours], np.uint32)

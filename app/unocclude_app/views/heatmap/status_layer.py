@@ -1,9 +1,11 @@
-"""The heatmap's pixels. They are drawn from the entries, not averaged from the samples, so no gap can fade away."""
+"""The heatmap's usual layer: a bar for every entry, in the colour of its state.
 
-from __future__ import annotations
+Bars are drawn from the entries and not averaged from the samples, so that no gap can fade away in a long take.
+"""
 
 from collections.abc import Sequence
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtGui import QColor, QImage
@@ -14,59 +16,97 @@ from unocclude_app.shell import theme
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import Row, State
 from unocclude_app.views.descriptions import colour_of, is_previewed
+from unocclude_app.views.time_axis import MIN_BAR_WIDTH
 
-_LEAST_PIXELS = 2
-_NO_WORK = (State.ABSENT, State.OUT_OF_VIEW)
-_LAYERS = (*_NO_WORK, State.EDITED, State.FILLED, State.SUSPECT, State.MISSING)  # later ones cover earlier ones
+_NO_WORK_STATES = (State.ABSENT, State.OUT_OF_VIEW)
+_DRAWING_ORDER = (*_NO_WORK_STATES, State.EDITED, State.FILLED, State.SUSPECT, State.MISSING)  # the last is on top
+_TABLE_COLUMNS = ("z order", "track", "start", "stop", "colour", "dashed")
+
+# The dashes on a committed fill, in pixels.
+_DASH_PERIOD = 6
+_DASH_LENGTH = 4
 
 
-@cache
-def _pixel(colour: str) -> int:
-    return QColor(colour).rgb()
+class _TrackBars(NamedTuple):
+    """One track's bars, and what they were made from."""
+
+    row: Row
+    previewed: list[Fill]
+    table: Ints  # (entries, _TABLE_COLUMNS)
 
 
-class Bars:
-    """The entries as arrays, in the order of drawing. Only the rows that changed are coloured anew."""
+class StatusLayer:
+    """Holds all bars as arrays, in the order of drawing. Call `update` before the other methods."""
 
     def __init__(self, document: Document) -> None:
         self._document = document
-        self._tables: dict[int, tuple[tuple[Row, list[Fill]], Ints]] = {}
+        self._bars_of_track: dict[int, _TrackBars] = {}
 
     def update(self, row_of_track: Sequence[int]) -> None:
-        document, tables = self._document, {}
-        for number, row in enumerate(document.entries.rows):
-            key = row, document.previews[0].by_track.get(row.track.name, []) if document.previews else []
-            known = self._tables.get(number)
-            tables[number] = known if known and known[0] == key else (key, self._table(row))
-        self._tables, table = tables, np.concatenate([own for _, own in tables.values()])
-        _, tracks, self.starts, self.stops, self.colours, self.dashed = table[table[:, 0].argsort(kind="stable")].T
-        self.rows = np.array(row_of_track)[tracks]
+        """Follow the document's entries and preview. Only the tracks that changed are coloured anew."""
+        rows = self._document.entries.rows
+        self._bars_of_track = {track: self._track_bars(track, row) for track, row in enumerate(rows)}
+        table = np.concatenate([bars.table for bars in self._bars_of_track.values()])
+        z_order, tracks, starts, stops, colours, dashed = table.T
+        order = z_order.argsort(kind="stable")
+        self._rows = np.array(row_of_track)[tracks[order]]
+        self._starts = starts[order]
+        self._stops = stops[order]
+        self._colours = colours[order]
+        self._dashed = dashed[order] > 0
+
+    def rows_with_bars(self, first: float, last: float) -> set[int]:
+        """The rows that have a bar between these frames, other than an absent or out-of-view one."""
+        no_work = np.isin(self._colours, [_rgb(theme.STATES[state]) for state in _NO_WORK_STATES])
+        in_view = (self._stops > first) & (self._starts < last)
+        return set(np.unique(self._rows[in_view & ~no_work]).tolist())
+
+    def image(self, rows: range, view: tuple[float, float], width: int, pixel_ratio: float) -> QImage:
+        """One line of `width` device pixels for each of these rows, over the range of frames in `view`."""
+        first, last = view
+        in_rows = (self._rows >= rows.start) & (self._rows < rows.stop)
+        visible = in_rows & (self._stops > first) & (self._starts < last)
+
+        scale = width / (last - first)
+        min_width = min(width, round(MIN_BAR_WIDTH * pixel_ratio))
+        left = np.clip(((self._starts[visible] - first) * scale).round(), 0, width - min_width).astype(int)
+        right = np.clip(((self._stops[visible] - first) * scale).round(), left + min_width, width).astype(int)
+        widths = right - left
+
+        # For every pixel to colour: which bar it is of, and how far it is from that bar's left end.
+        bar = np.repeat(np.arange(len(widths)), widths)
+        offset = np.arange(len(bar)) - (np.cumsum(widths) - widths)[bar]
+
+        colours = self._colours[visible][bar].astype(np.uint32)
+        between_dashes = offset % round(_DASH_PERIOD * pixel_ratio) >= _DASH_LENGTH * pixel_ratio
+        dark = self._dashed[visible][bar] & between_dashes
+        colours[dark] = 0xFF000000 | ((colours[dark] >> 1) & 0x7F7F7F)  # halves red, green and blue
+
+        pixels = np.full((len(rows), width), _rgb(theme.MEASURED), np.uint32)
+        pixels[self._rows[visible][bar] - rows.start, left[bar] + offset] = colours
+        return QImage(pixels.data, width, len(rows), QImage.Format.Format_RGB32).copy()
+
+    def _track_bars(self, track: int, row: Row) -> _TrackBars:
+        previews = self._document.previews
+        previewed = previews[0].by_track.get(row.track.name, []) if previews else []
+        cached = self._bars_of_track.get(track)
+        if cached and cached.row is row and cached.previewed == previewed:
+            return cached
+        return _TrackBars(row, previewed, self._table(row))
 
     def _table(self, row: Row) -> Ints:
         table = []
         for entry in row.entries.values():
-            layer = 2 * _LAYERS.index(entry.state) - is_previewed(self._document, entry)
-            colour = _pixel(colour_of(self._document, entry))
-            table.append((layer, entry.row, entry.gap.start, entry.gap.stop, colour, entry.state is State.FILLED))
-        return np.array(table, np.int64).reshape(-1, 6)
+            z_order = 2 * _DRAWING_ORDER.index(entry.state)
+            if is_previewed(self._document, entry):
+                z_order -= 1  # just under the gaps of the same state that have no preview
+            colour = _rgb(colour_of(self._document, entry))
+            dashed = entry.state is State.FILLED
+            table.append((z_order, entry.row, entry.gap.start, entry.gap.stop, colour, dashed))
+        return np.array(table, np.int64).reshape(-1, len(_TABLE_COLUMNS))
 
-    def rows_within(self, first: float, last: float) -> set[int]:
-        """Those that have an entry to show on these frames."""
-        no_work = np.isin(self.colours, [_pixel(theme.STATES[state]) for state in _NO_WORK])
-        shown = (self.stops > first) & (self.starts < last) & ~no_work
-        return set(np.unique(self.rows[shown]).tolist())
 
-    def image(self, rows: range, view: tuple[float, float], width: int, ratio: float) -> QImage:
-        """One line of `width` device pixels for each of these rows."""
-        shown = (self.rows >= rows.start) & (self.rows < rows.stop) & (self.stops > view[0]) & (self.starts < view[1])
-        scale, least = width / (view[1] - view[0]), min(width, round(_LEAST_PIXELS * ratio))
-        left = np.clip(((self.starts[shown] - view[0]) * scale).round(), 0, width - least).astype(int)
-        right = np.clip(((self.stops[shown] - view[0]) * scale).round(), left + least, width).astype(int)
-        bar = np.repeat(np.arange(len(left)), right - left)
-        along = np.arange(len(bar)) - (np.cumsum(right - left) - (right - left))[bar]
-        colours = self.colours[shown][bar].astype(np.uint32)
-        dark = (self.dashed[shown][bar] > 0) & (along % round(6 * ratio) >= 4 * ratio)
-        colours[dark] = 0xFF000000 | ((colours[dark] >> 1) & 0x7F7F7F)
-        pixels = np.full((len(rows), width), _pixel(theme.MEASURED), np.uint32)
-        pixels[self.rows[shown][bar] - rows.start, left[bar] + along] = colours
-        return QImage(pixels.data, width, len(rows), QImage.Format.Format_RGB32).copy()
+@cache
+def _rgb(colour: str) -> int:
+    """As 0xAARRGGBB."""
+    return QColor(colour).rgb()
