@@ -1,4 +1,8 @@
-"""The 3D view. `staging` turns the take into a `Scene`, which OpenGL or QPainter draws through one `Camera`."""
+"""The 3D view.
+
+A `Stage` gives the take's points in stage space, where Y is up, the floor is at 0 and the performer is about 1 tall.
+`SceneBuilder` makes a `Scene` of dots, lines and triangles of them. OpenGL or QPainter draws that through a `Camera`.
+"""
 
 from unocclude_app.views.viewport.widget import Viewport
 

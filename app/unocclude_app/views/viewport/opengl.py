@@ -4,6 +4,8 @@ It renders into a frame buffer and hands QPainter the image. The window itself n
 driver costs only this renderer, and one context serves any number of views.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from OpenGL import GL
 from PySide6.QtCore import QRect, QSize
@@ -17,102 +19,142 @@ from PySide6.QtOpenGL import (
 )
 
 from unocclude_app.views.viewport.camera import Camera
-from unocclude_app.views.viewport.scene import BACKGROUND, Scene, Shapes, rgba
+from unocclude_app.views.viewport.scene import BACKGROUND, DOT, LINE, TRIANGLE, Scene, Shapes, rgba
 
-_VERTEX = """#version 120
-attribute vec3 place;
+_VERTEX_SHADER = """#version 120
+attribute vec3 position;
 attribute vec4 colour;
 uniform mat4 camera;
-varying vec4 shade;
-void main() { gl_Position = camera * vec4(place, 1.0); shade = colour; }
-"""
-_FRAGMENT = """#version 120
-uniform float dotSize;
-varying vec4 shade;
+varying vec4 vertexColour;
 void main() {
-    gl_FragColor = shade;
+    gl_Position = camera * vec4(position, 1.0);
+    vertexColour = colour;
+}
+"""
+# A dot is cut round with a soft edge, and shaded like a ball. For lines and triangles, dotSize is 0.
+_FRAGMENT_SHADER = """#version 120
+uniform float dotSize;
+varying vec4 vertexColour;
+const float HIGHLIGHT_BRIGHTNESS = 1.08;
+const float HIGHLIGHT_FALLOFF = 0.25;
+const float HIGHLIGHT_OFFSET = 0.3;
+void main() {
+    gl_FragColor = vertexColour;
     if (dotSize > 0.0) {
-        vec2 from = 2.0 * gl_PointCoord - 1.0;
-        float cover = clamp((1.0 - length(from)) * dotSize * 0.5, 0.0, 1.0);
-        if (cover == 0.0) discard;
-        gl_FragColor = vec4(shade.rgb * (1.08 - 0.25 * length(from + 0.3)), shade.a * cover);
+        vec2 fromCentre = 2.0 * gl_PointCoord - 1.0;
+        float coverage = clamp((1.0 - length(fromCentre)) * dotSize * 0.5, 0.0, 1.0);
+        if (coverage == 0.0) discard;
+        float brightness = HIGHLIGHT_BRIGHTNESS - HIGHLIGHT_FALLOFF * length(fromCentre + HIGHLIGHT_OFFSET);
+        gl_FragColor = vec4(vertexColour.rgb * brightness, vertexColour.a * coverage);
     }
 }
 """
 
 
+class _VertexAttribute(NamedTuple):
+    name: str  # in the vertex shader
+    location: int
+    byte_offset: int
+    float_count: int
+
+
+_ATTRIBUTES = (
+    _VertexAttribute("position", location=0, byte_offset=0, float_count=3),
+    _VertexAttribute("colour", location=1, byte_offset=12, float_count=4),
+)
+_BYTES_PER_VERTEX = 28
+_DRAW_MODES = {DOT: GL.GL_POINTS, LINE: GL.GL_LINES, TRIANGLE: GL.GL_TRIANGLES}
+_ANTIALIASING_SAMPLES = 4
+_DOT_DEPTH_BIAS = 0.01  # dots move this fraction of the way to the camera, to cover the lines that end in them
+
+
 class NoOpenGL(Exception):
-    pass
+    """OpenGL cannot be used here."""
 
 
 class OpenGLRenderer:
+    """Owns an off-screen context. Raises `NoOpenGL` if there can be none, or when it is lost."""
+
     def __init__(self) -> None:
-        self._context, self._surface = QOpenGLContext(), QOffscreenSurface()
+        self._context = QOpenGLContext()
+        self._surface = QOffscreenSurface()
         self._surface.create()
         if not (self._context.create() and self._context.makeCurrent(self._surface)) or self._context.isOpenGLES():
             raise NoOpenGL("no desktop OpenGL context")
-        self._program, self._buffer, kind = QOpenGLShaderProgram(), QOpenGLBuffer(), QOpenGLShader.ShaderTypeBit
-        self._program.addShaderFromSourceCode(kind.Vertex, _VERTEX)
-        self._program.addShaderFromSourceCode(kind.Fragment, _FRAGMENT)
-        self._program.bindAttributeLocation("place", 0)
-        self._program.bindAttributeLocation("colour", 1)
-        if not (self._program.link() and self._buffer.create()):
+
+        self._program = QOpenGLShaderProgram()
+        self._program.addShaderFromSourceCode(QOpenGLShader.ShaderTypeBit.Vertex, _VERTEX_SHADER)
+        self._program.addShaderFromSourceCode(QOpenGLShader.ShaderTypeBit.Fragment, _FRAGMENT_SHADER)
+        for attribute in _ATTRIBUTES:
+            self._program.bindAttributeLocation(attribute.name, attribute.location)
+        self._vertex_buffer = QOpenGLBuffer()
+        if not (self._program.link() and self._vertex_buffer.create()):
             raise NoOpenGL(self._program.log())
-        self._target: QOpenGLFramebufferObject | None = None
+        self._frame_buffer: QOpenGLFramebufferObject | None = None
 
     def draw(self, painter: QPainter, area: QRect, scene: Scene, camera: Camera) -> None:
-        ratio = painter.device().devicePixelRatioF()
-        target = self._bound_target(area.size() * ratio)
-        GL.glViewport(0, 0, target.width(), target.height())
+        pixel_ratio = painter.device().devicePixelRatioF()
+        frame_buffer = self._bind_frame_buffer(area.size() * pixel_ratio)
+        GL.glViewport(0, 0, frame_buffer.width(), frame_buffer.height())
         GL.glClearColor(*rgba(BACKGROUND))
         GL.glClear(GL.GL_COLOR_BUFFER_BIT | GL.GL_DEPTH_BUFFER_BIT)
         GL.glEnable(GL.GL_BLEND)
         GL.glBlendFuncSeparate(GL.GL_SRC_ALPHA, GL.GL_ONE_MINUS_SRC_ALPHA, GL.GL_ZERO, GL.GL_ONE)
         GL.glEnable(GL.GL_POINT_SPRITE)
+
         self._program.bind()
-        self._buffer.bind()
+        self._vertex_buffer.bind()
         matrix = QMatrix4x4(camera.matrix(area.width(), area.height()).ravel().tolist())
         self._program.setUniformValue(self._program.uniformLocation("camera"), matrix)
-        for layer in (scene.ground, scene.solid, scene.overlay):
-            (GL.glEnable if layer is scene.solid else GL.glDisable)(GL.GL_DEPTH_TEST)
-            for group in layer:
-                if len(group.corners):
-                    self._draw_shapes(group, ratio, camera)
-        painter.drawImage(area, target.toImage())
+
+        GL.glDisable(GL.GL_DEPTH_TEST)
+        self._draw_layer(scene.ground, pixel_ratio, camera)
+        GL.glEnable(GL.GL_DEPTH_TEST)
+        self._draw_layer(scene.solid, pixel_ratio, camera)
+        GL.glDisable(GL.GL_DEPTH_TEST)
+        self._draw_layer(scene.overlay, pixel_ratio, camera)
+        painter.drawImage(area, frame_buffer.toImage())
 
     def release(self) -> None:
-        """Free what lives in the context while that still exists."""
+        """Free the buffers and shaders while their context still exists."""
         if self._context.makeCurrent(self._surface):
-            self._target = None
-            self._buffer.destroy()
+            self._frame_buffer = None
+            self._vertex_buffer.destroy()
             self._program.removeAllShaders()
             self._context.doneCurrent()
 
-    def _bound_target(self, size: QSize) -> QOpenGLFramebufferObject:
+    def _bind_frame_buffer(self, size: QSize) -> QOpenGLFramebufferObject:
         if not self._context.makeCurrent(self._surface):
             raise NoOpenGL("the context was lost")
-        if self._target is None or self._target.size() != size:
-            wanted = QOpenGLFramebufferObjectFormat()
-            wanted.setAttachment(QOpenGLFramebufferObject.Attachment.Depth)
-            wanted.setSamples(4)
-            self._target = QOpenGLFramebufferObject(size, wanted)
-        if not self._target.bind():
+        if self._frame_buffer is None or self._frame_buffer.size() != size:
+            buffer_format = QOpenGLFramebufferObjectFormat()
+            buffer_format.setAttachment(QOpenGLFramebufferObject.Attachment.Depth)
+            buffer_format.setSamples(_ANTIALIASING_SAMPLES)
+            self._frame_buffer = QOpenGLFramebufferObject(size, buffer_format)
+        if not self._frame_buffer.bind():
             raise NoOpenGL("no frame buffer")
-        return self._target
+        return self._frame_buffer
 
-    def _draw_shapes(self, group: Shapes, ratio: float, camera: Camera) -> None:
-        count, corners, _ = group.corners.shape
-        places = group.corners
-        if corners == 1:  # along the line of sight, so that dots cover the lines that end in them
-            places = places + 0.01 * (camera.target + camera.distance * camera.axes[2] - places)
-        colours = np.broadcast_to(group.colours[:, None], (count, corners, 4))
-        data = np.concatenate([places, colours], axis=2, dtype=np.float32).tobytes()
-        self._buffer.allocate(data, len(data))
-        for location, offset, width in ((0, 0, 3), (1, 12, 4)):
+    def _draw_layer(self, layer: list[Shapes], pixel_ratio: float, camera: Camera) -> None:
+        for shapes in layer:
+            if len(shapes.corners):
+                self._draw_shapes(shapes, pixel_ratio, camera)
+
+    def _draw_shapes(self, shapes: Shapes, pixel_ratio: float, camera: Camera) -> None:
+        shape_count, corner_count, _ = shapes.corners.shape
+        positions = shapes.corners
+        if corner_count == DOT:
+            positions = positions + _DOT_DEPTH_BIAS * (camera.position - positions)
+        colours = np.broadcast_to(shapes.colours[:, None], (shape_count, corner_count, 4))
+        vertices = np.concatenate([positions, colours], axis=2, dtype=np.float32).tobytes()
+        self._vertex_buffer.allocate(vertices, len(vertices))
+        for _, location, byte_offset, float_count in _ATTRIBUTES:
             self._program.enableAttributeArray(location)
-            self._program.setAttributeBuffer(location, int(GL.GL_FLOAT), offset, width, 28)
-        size = group.size * ratio
-        GL.glUniform1f(self._program.uniformLocation("dotSize"), size + 1 if corners == 1 else 0)
-        GL.glPointSize(size + 1)
+            self._program.setAttributeBuffer(location, int(GL.GL_FLOAT), byte_offset, float_count, _BYTES_PER_VERTEX)
+
+        size = shapes.size * pixel_ratio
+        dot_size = size + 1  # a pixel more, for the soft edge
+        GL.glUniform1f(self._program.uniformLocation("dotSize"), dot_size if corner_count == DOT else 0)
+        GL.glPointSize(dot_size)
         GL.glLineWidth(size)
-        GL.glDrawArrays((GL.GL_POINTS, GL.GL_LINES, GL.GL_TRIANGLES)[corners - 1], 0, count * corners)
+        GL.glDrawArrays(_DRAW_MODES[corner_count], 0, shape_count * corner_count)

@@ -1,4 +1,4 @@
-"""Choosing how a scene is drawn."""
+"""What a renderer must offer, and the choice between OpenGL and QPainter."""
 
 import logging
 import os
@@ -8,25 +8,29 @@ from PySide6.QtCore import QRect
 from PySide6.QtGui import QGuiApplication, QPainter
 
 from unocclude_app.views.viewport.camera import Camera
-from unocclude_app.views.viewport.qpainter import PaintedRenderer
+from unocclude_app.views.viewport.qpainter import QPainterRenderer
 from unocclude_app.views.viewport.scene import Scene
 
 _log = logging.getLogger(__name__)
 
+_PLATFORMS_WITHOUT_OPENGL = ("offscreen", "minimal")  # these give a context, but what is drawn in it stays blank
+
 
 class Renderer(Protocol):
-    def draw(self, painter: QPainter, area: QRect, scene: Scene, camera: Camera) -> None: ...
+    def draw(self, painter: QPainter, area: QRect, scene: Scene, camera: Camera) -> None:
+        """Draw the scene, as the camera sees it, into this area of the painter's device."""
 
-    def release(self) -> None: ...
+    def release(self) -> None:
+        """Free what the renderer holds. Call it before the window closes."""
 
 
-class BestRenderer:
-    """OpenGL for as long as it works, and QPainter from then on."""
+class FallbackRenderer:
+    """Draws with OpenGL until that first fails, and with QPainter from then on."""
 
     def __init__(self) -> None:
         self._opengl: Renderer | None = None
-        offscreen = QGuiApplication.platformName() in ("offscreen", "minimal")  # these claim a context, and stay blank
-        self.uses_opengl = not offscreen and not os.environ.get("UNOCCLUDE_NO_OPENGL")
+        supported = QGuiApplication.platformName() not in _PLATFORMS_WITHOUT_OPENGL
+        self.uses_opengl = supported and not os.environ.get("UNOCCLUDE_NO_OPENGL")
 
     def draw(self, painter: QPainter, area: QRect, scene: Scene, camera: Camera) -> None:
         if self.uses_opengl:
@@ -39,7 +43,7 @@ class BestRenderer:
             except Exception as error:  # drivers and PyOpenGL fail in ways that share no type, even on import
                 _log.warning("Drawing without OpenGL: %r", error)
                 self.uses_opengl = False
-        PaintedRenderer().draw(painter, area, scene, camera)
+        QPainterRenderer().draw(painter, area, scene, camera)
 
     def release(self) -> None:
         if self._opengl:

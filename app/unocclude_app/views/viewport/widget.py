@@ -1,189 +1,238 @@
-"""The 3D view's widget: its camera, its mouse, and the words drawn over it."""
+"""The 3D view's widget. It follows the document, steers the camera, and selects what is clicked."""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRect, Qt
+from PySide6.QtCore import QMargins, QPointF, QRect, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from unocclude.data.errors import counted
 from unocclude.data.gaps import Gap
-from unocclude.data.wording import amount
 from unocclude.numerics.arrays import Floats, length
 from unocclude_app.shell import theme
 from unocclude_app.state.document import Document
-from unocclude_app.state.entries import State
 from unocclude_app.state.previews import Preview
-from unocclude_app.views.viewport.camera import Camera
-from unocclude_app.views.viewport.renderers import BestRenderer
+from unocclude_app.views.mouse import CLICK_TOLERANCE, wheel_notches
+from unocclude_app.views.viewport.camera import MAX_HEIGHT_PER_WIDTH, Camera
+from unocclude_app.views.viewport.captions import Caption, missing_caption, track_caption
+from unocclude_app.views.viewport.renderers import FallbackRenderer
+from unocclude_app.views.viewport.scene_builder import SceneBuilder
 from unocclude_app.views.viewport.stage import Stage
 
-_PICK_PIXELS = 12
+# Sizes in pixels.
+_MIN_SIZE = (200, 120)
+_PICK_DISTANCE = 12
+_CAPTION_MARGINS = QMargins(8, 5, 8, 5)
+
+# Set by hand. To frame a gap, the camera aims this fraction of the way from the body's centre to the gap's track.
+_SHIFT_TOWARD_GAP = 0.15
+
+
+class Pane(NamedTuple):
+    """An area of the widget, and the previews that are drawn in it."""
+
+    area: QRect
+    previews: tuple[Preview, ...]
 
 
 class Viewport(QWidget):
+    """A left drag orbits, any other drag pans, the wheel zooms, and a click selects a track."""
+
     def __init__(self, document: Document) -> None:
         super().__init__(focusPolicy=Qt.FocusPolicy.StrongFocus, accessibleName="3D view")
-        self._document, self.camera, self.renderer = document, Camera(), BestRenderer()
+        self._document = document
+        self.camera = Camera()
+        self.renderer = FallbackRenderer()
         self.stage: Stage | None = None
-        self._following, self._split = True, False
-        self._anchor: Floats = np.zeros(3)
-        self._pressed, self._last = QPointF(), QPointF()
-        self.setMinimumSize(200, 120)
+        self._scene_builder: SceneBuilder | None = None
+        self._following = True
+        self._split = False
+        self._followed_centre: Floats = np.zeros(3)  # the body's centre when the camera last moved with it
+        self._press_position = QPointF()
+        self._last_mouse_position = QPointF()
+
+        self.setMinimumSize(*_MIN_SIZE)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        document.restructured.connect(self._start)
-        document.entries_changed.connect(self._restage)
-        document.regrouped.connect(self._restage)
-        document.framed.connect(self._frame)
+
+        document.restructured.connect(self._reset)
+        document.entries_changed.connect(self._rebuild_stage)
+        document.regrouped.connect(self._rebuild_stage)
+        document.framed.connect(self._frame_selection)
         document.selection_changed.connect(self.update)
         document.solved.connect(self.update)
         document.previews_changed.connect(self.update)
-        document.timeline.playhead_moved.connect(self._follow)
+        document.timeline.playhead_moved.connect(self._follow_body)
 
     def set_following(self, following: bool) -> None:
+        """Whether the camera moves with the performer."""
         self._following = following
-        self._follow()
+        self._follow_body()
 
     def set_split(self, split: bool) -> None:
+        """Whether methods that are compared get a pane each."""
         self._split = split
         self.update()
 
-    def panes(self) -> list[tuple[QRect, tuple[Preview, ...]]]:
-        """One view with every ghost; or, split, one for each method in the grid that shows the body largest."""
+    def panes(self) -> list[Pane]:
+        """One pane with all previews; or, if split, a grid with one preview in each pane."""
         previews = self._document.previews
         if not self._split or len(previews) < 2:
-            return [(self.rect(), previews)]
-        count = len(previews)
-        columns = max(
-            range(1, count + 1), key=lambda n: min(1.3 * (self.width() // n), self.height() // -(-count // n))
-        )
-        width, height = self.width() // columns, self.height() // -(-count // columns)
+            return [Pane(self.rect(), previews)]
+
+        def pane_size(columns: int) -> tuple[int, int]:
+            rows = math.ceil(len(previews) / columns)
+            return self.width() // columns, self.height() // rows
+
+        def body_size(columns: int) -> float:
+            width, height = pane_size(columns)
+            return min(MAX_HEIGHT_PER_WIDTH * width, height)
+
+        columns = max(range(1, len(previews) + 1), key=body_size)
+        width, height = pane_size(columns)
+        # In the order of the methods' colours, so that no pane moves when another method is chosen.
         ordered = sorted(previews, key=lambda preview: (theme.CANDIDATES.index(preview.colour), preview.title))
-        return [
-            (QRect(at % columns * width, at // columns * height, width - 1, height - 1), (preview,))
-            for at, preview in enumerate(ordered)
-        ]
+        panes = []
+        for index, preview in enumerate(ordered):
+            row, column = divmod(index, columns)
+            panes.append(Pane(QRect(column * width, row * height, width - 1, height - 1), (preview,)))
+        return panes
 
     def release(self) -> None:
+        """Free the renderer's resources. Call it before the window closes."""
         self.renderer.release()
 
     @property
-    def _preview(self) -> Preview | None:
-        return next(iter(self._document.previews), None)
+    def _chosen_preview(self) -> Preview | None:
+        """The one that Commit takes."""
+        return self._document.previews[0] if self._document.previews else None
 
-    def _start(self) -> None:
-        self._restage()
-        self.camera = Camera(azimuth=0, elevation=0) if self.stage and self.stage.flat else Camera()
-        self._frame()
+    @property
+    def _is_2d(self) -> bool:
+        return self.stage is not None and self.stage.is_2d
 
-    def _restage(self) -> None:
+    def _reset(self) -> None:
+        self._rebuild_stage()
+        self.camera = Camera(azimuth=0, elevation=0) if self._is_2d else Camera()
+        self._frame_selection()
+
+    def _rebuild_stage(self) -> None:
         self.stage = Stage(self._document)
+        self._scene_builder = SceneBuilder(self._document, self.stage)
         self.update()
 
-    def _follow(self) -> None:
+    def _follow_body(self) -> None:
+        """Move the camera by as much as the body has moved, which keeps any pan of the user's."""
         if self._following and self.stage:
-            middle = self.stage.middle(self._document.timeline.playhead)
-            self.camera.target, self._anchor = self.camera.target + middle - self._anchor, middle
+            centre = self.stage.centre(self._document.timeline.playhead)
+            self.camera.target = self.camera.target + centre - self._followed_centre
+            self._followed_centre = centre
         self.update()
 
-    def _frame(self) -> None:
-        """The whole body; for one gap, leaning toward its track, where that was last seen."""
-        assert self.stage is not None
-        stage, document = self.stage, self._document
-        self.camera.target = self._anchor = stage.middle(document.timeline.playhead)
-        self.camera.fit(stage.radius)
-        gaps = document.selection.gaps
-        if len(gaps) == 1 and (point := stage.point_of(gaps[0].track)) is not None:
-            edge = gaps[0].start - 1 if gaps[0].start else min(gaps[0].stop, document.take.frames - 1)
-            offset = np.nan_to_num(stage.points(edge)[point] - stage.middle(edge))
-            self.camera.target = self._anchor + 0.15 * offset
-            self.camera.fit(max(stage.radius, 0.85 * float(length(offset))))
+    def _frame_selection(self) -> None:
+        """Fit the whole body into view. If one gap is selected, shift toward its track and keep that in view too."""
+        stage = self.stage
+        assert stage is not None
+        self._followed_centre = stage.centre(self._document.timeline.playhead)
+        gaps = self._document.selection.gaps
+        offset = self._offset_of_track(stage, gaps[0]) if len(gaps) == 1 else np.zeros(3)
+        self.camera.target = self._followed_centre + _SHIFT_TOWARD_GAP * offset
+        target_to_track = (1 - _SHIFT_TOWARD_GAP) * float(length(offset))
+        self.camera.fit(max(stage.body_radius, target_to_track))
         self.update()
+
+    def _offset_of_track(self, stage: Stage, gap: Gap) -> Floats:
+        """(3,) from the body's centre to the gap's track, on a frame next to the gap. Zero if that is not known."""
+        point = stage.point_of(gap.track)
+        if point is None:
+            return np.zeros(3)
+        frame = gap.start - 1 if gap.start else min(gap.stop, self._document.take.frames - 1)
+        offset: Floats = np.nan_to_num(stage.points(frame)[point] - stage.centre(frame))
+        return offset
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if not self.stage:
+        if not self._scene_builder:
             return
+        panes = self.panes()
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(theme.LINE))
-            for area, previews in (panes := self.panes()):
-                scene = self.stage.scene(self.camera, previews, area.width(), area.height())
+            painter.fillRect(self.rect(), QColor(theme.LINE))  # shows between the panes
+            for area, previews in panes:
+                scene = self._scene_builder.build(self.camera, previews, area.width(), area.height())
                 self.renderer.draw(painter, area, scene, self.camera)
-                inner = area.adjusted(8, 5, -8, -5)
                 if len(panes) > 1:
-                    _write(painter, inner, previews[0].title, previews[0].colour)
-                    if previews[0] is self._preview:
-                        painter.drawRect(area.adjusted(0, 0, -1, -1))
+                    self._label_split_pane(painter, area, previews[0])
                 else:
-                    _write(painter, inner, self._caption(), theme.TEXT)
-                    _write(painter, inner, *self._missing(), Qt.AlignmentFlag.AlignBottom)
+                    self._label_single_pane(painter, area)
 
-    def _caption(self) -> str:
-        """The selected track, with the expected error of its fill at this frame."""
-        take, frame = self._document.take, self._document.timeline.playhead
-        track = take[self._document.selection.track]
-        previewed = self._preview.within(Gap(track.name, frame, frame + 1)) if self._preview else []
-        fill = next(iter(previewed), None) or track.fill_at(frame)
-        if fill is None or fill.errors is None:
-            return track.name
-        return f"{track.name}  ± {amount(float(fill.errors[frame - fill.gap.start]), take.unit_of(track.name))}"
+    def _label_split_pane(self, painter: QPainter, area: QRect, preview: Preview) -> None:
+        """Write the method's name, and put a border around the chosen method's pane."""
+        _write(painter, area, Caption(preview.title, preview.colour), Qt.AlignmentFlag.AlignTop)
+        if preview is self._chosen_preview:
+            painter.setPen(QColor(preview.colour))
+            painter.drawRect(area.adjusted(0, 0, -1, -1))
 
-    def _missing(self) -> tuple[str, str]:
-        """What is not seen at this frame, in words, and their colour."""
-        frame = self._document.timeline.playhead
-        states = {
-            row.track.name: row.state_of_missing(frame)
-            for row in self._document.entries.rows
-            if not row.track.seen[frame]
-        }
-        names = [name for name, state in states.items() if state is State.MISSING]
-        if not names:
-            away = list(states.values()).count(State.OUT_OF_VIEW)
-            return f"{counted(away, 'track')} out of view" if away else "", theme.DIM
-        listed = ", ".join(names)
-        words = f"Missing: {listed}" if len(listed) < 30 else f"{counted(len(names), 'track')} missing"
-        return words, theme.STATES[State.MISSING]
+    def _label_single_pane(self, painter: QPainter, area: QRect) -> None:
+        _write(painter, area, track_caption(self._document, self._chosen_preview), Qt.AlignmentFlag.AlignTop)
+        _write(painter, area, missing_caption(self._document), Qt.AlignmentFlag.AlignBottom)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._pressed = self._last = event.position()
+        self._press_position = event.position()
+        self._last_mouse_position = event.position()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        moved, self._last = event.position() - self._last, event.position()
-        turning = event.buttons() & Qt.MouseButton.LeftButton and not (self.stage and self.stage.flat)
-        if turning and not event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
-            self.camera.orbit(moved.x(), moved.y())
+        step = event.position() - self._last_mouse_position
+        self._last_mouse_position = event.position()
+        left_button = event.buttons() & Qt.MouseButton.LeftButton
+        shift = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+        if left_button and not shift and not self._is_2d:
+            self.camera.orbit(step.x(), step.y())
         else:
-            self.camera.pan(moved.x(), moved.y(), self.height())
+            self.camera.pan(step.x(), step.y(), self.height())
         self.update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        if event.button() == Qt.MouseButton.LeftButton and (event.position() - self._pressed).manhattanLength() < 4:
-            for area, _ in self.panes():
-                if area.contains(event.position().toPoint()):
-                    self._pick(event.position(), area)
+        position = event.position()
+        is_click = (position - self._press_position).manhattanLength() < CLICK_TOLERANCE
+        if is_click and event.button() == Qt.MouseButton.LeftButton:
+            for pane in self.panes():
+                if pane.area.contains(position.toPoint()):
+                    self._select_at(position, pane.area)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        self.camera.zoom(event.angleDelta().y() / 120)
+        self.camera.zoom(wheel_notches(event))
         self.update()
 
-    def _pick(self, where: QPointF, area: QRect) -> None:
-        """Select the track under the mouse, and its gap or fill at the playhead if it has one."""
-        if not (self.stage and self.stage.tracks):
+    def _select_at(self, position: QPointF, area: QRect) -> None:
+        """Select the track under the mouse, and its entry at the playhead if it has one."""
+        track = self._track_at(position, area)
+        if track is None:
             return
-        document, frame = self._document, self._document.timeline.playhead
-        handles = [self.stage.handles(frame, preview) for preview in (None, self._preview)]
-        places, points = (np.concatenate(part) for part in zip(*handles, strict=True))
-        pixels = self.camera.project(places, area.width(), area.height())[0] + [area.x(), area.y()]
-        miss = np.nan_to_num(length(pixels - [where.x(), where.y()]), nan=np.inf)
-        tracks = self.stage.tracks[points[miss.argmin()]]
-        if miss.min() <= _PICK_PIXELS and tracks:
-            name = document.take.tracks[tracks[0]].name
-            document.select(
-                [gap for gap in document.entries if gap.track == name and gap.start <= frame < gap.stop], track=name
-            )
+        frame = self._document.timeline.playhead
+        gaps = [gap for gap in self._document.entries if gap.track == track and gap.start <= frame < gap.stop]
+        self._document.select(gaps, track=track)
+
+    def _track_at(self, position: QPointF, area: QRect) -> str | None:
+        """The track of the nearest marker or bone within reach, as it is in the take or in the chosen preview."""
+        stage = self.stage
+        if not (stage and stage.tracks_of_point):
+            return None
+        frame = self._document.timeline.playhead
+        committed = stage.pick_targets(frame, None)
+        previewed = stage.pick_targets(frame, self._chosen_preview)
+        positions = np.concatenate([committed.positions, previewed.positions])
+        points = np.concatenate([committed.points, previewed.points])
+
+        pixels = self.camera.project(positions, area.width(), area.height()).pixels + [area.x(), area.y()]
+        distances = np.nan_to_num(length(pixels - [position.x(), position.y()]), nan=np.inf)
+        tracks = stage.tracks_of_point[points[distances.argmin()]]
+        if distances.min() > _PICK_DISTANCE or not tracks:
+            return None
+        return self._document.take.tracks[tracks[0]].name
 
 
-def _write(
-    painter: QPainter, area: QRect, text: str, colour: str, where: Qt.AlignmentFlag = Qt.AlignmentFlag.AlignTop
-) -> None:
-    painter.setPen(QColor(colour))
-    painter.drawText(area, where, painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, area.width()))
+def _write(painter: QPainter, pane: QRect, caption: Caption, alignment: Qt.AlignmentFlag) -> None:
+    area = pane.marginsRemoved(_CAPTION_MARGINS)
+    text = painter.fontMetrics().elidedText(caption.text, Qt.TextElideMode.ElideRight, area.width())
+    painter.setPen(QColor(caption.colour))
+    painter.drawText(area, alignment, text)

@@ -1,0 +1,73 @@
+"""The halos in the 3D view, whose sizes show the expected errors of the fills at the playhead."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from unocclude.data.gaps import Gap
+from unocclude.data.take import Kind, Status, Take, Track
+from unocclude.numerics.arrays import Floats, length
+from unocclude_app.shell import theme
+from unocclude_app.state.entries import State
+from unocclude_app.state.previews import Preview
+from unocclude_app.views.viewport.camera import Camera
+from unocclude_app.views.viewport.scene import Shapes, dots, rgba
+from unocclude_app.views.viewport.stage import Stage
+
+_MAGNIFICATION = 4  # set by hand: at its true size, the error would hide behind the marker
+_MIN_RADIUS = 6  # pixels, for an error of 0
+_MAX_RADIUS = 22  # pixels
+_OPACITY = 0.28
+
+
+class SampleError(NamedTuple):
+    """The expected error of one filled sample, and the colour that its fill is drawn in."""
+
+    error: float  # in the take's units, or in degrees
+    colour: str
+
+
+class Halo(NamedTuple):
+    centre: Floats  # (3,)
+    error: float  # as a distance on the stage
+    colour: str
+
+    def as_dot(self, camera: Camera, width: int, height: int) -> Shapes:
+        """For a view of this size in pixels."""
+        error_pixels = _MAGNIFICATION * self.error * camera.pixels_per_unit(self.centre, width, height)
+        radius = min(_MIN_RADIUS + error_pixels, _MAX_RADIUS)
+        return dots(self.centre, rgba(self.colour, _OPACITY), 2 * radius)
+
+
+def expected_error_at(track: Track, frame: int, preview: Preview | None) -> SampleError | None:
+    """That of the previewed fill on this frame, or else of the committed one. None without a fill or an estimate."""
+    fill = track.fill_at(frame)
+    colour = theme.STATES[State.FILLED]
+    if preview and (previewed := preview.within(Gap(track.name, frame, frame + 1))):
+        fill = previewed[0]
+        colour = preview.colour
+    if fill is None or fill.errors is None:
+        return None
+    return SampleError(float(fill.errors[frame - fill.gap.start]), colour)
+
+
+def error_halos(take: Take, stage: Stage, frame: int, preview: Preview | None) -> Iterator[Halo]:
+    """A halo for every fill on this frame. An error of rotation shows as the arc that the bone's tail would sweep."""
+    points = None  # most frames have no fill, so the body is posed only when one turns up
+    for index, point in stage.point_of_track.items():
+        track = take.tracks[index]
+        if track.status.item(frame) == Status.MEASURED:
+            continue
+        expected = expected_error_at(track, frame, preview)
+        if expected is None:
+            continue
+        if points is None:
+            points = stage.points(frame, preview)
+        centre = points[stage.point_moved_by(track, point)]
+        if track.kind is Kind.ROTATION:
+            bone_length = float(length(centre - points[point]))
+            distance = np.radians(expected.error) * bone_length
+        else:
+            distance = expected.error / stage.unit
+        yield Halo(centre, distance, expected.colour)
