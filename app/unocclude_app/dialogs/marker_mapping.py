@@ -1,4 +1,4 @@
-"""The dialog that shows which body part wears each marker, and takes corrections."""
+"""The dialog that shows which body part each marker is on, and lets the user correct that."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,69 +11,116 @@ from unocclude.solving.humanoid import PARTS
 from unocclude.solving.mapping import UNUSED, Site, key, sites_of
 from unocclude_app.shell.widgets import column, label, named, row, tip
 from unocclude_app.state.document import Document
-from unocclude_app.views.body_diagram import Figure
+from unocclude_app.views.body_diagram import BodyDiagram
+
+_MARKER_COLUMN = 0
+_PART_COLUMN = 1
+_SOURCE_COLUMN = 2
+_PART_COLUMN_CHARACTERS = 16
+_SIZE = (860, 540)  # pixels
+_AUTOMATIC = ""  # in place of a part: the marker has no correction
 
 
 class MappingDialog(QDialog):
+    """Edits a copy of `corrections`, which maps a marker's `key` to its part.
+
+    Once the dialog is accepted, the caller saves its `corrections`. `file` is only named in a tooltip.
+    """
+
     def __init__(self, parent: QWidget, document: Document, corrections: Mapping[str, str], file: Path) -> None:
         super().__init__(parent)
         self.setWindowTitle("Marker mapping")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.corrections = dict(corrections)
-        self._names = [
-            track.name for track in document.take.tracks if track.kind is Kind.MARKER and not track.is_absent
-        ]
-        bodies = document.solution.bodies if document.solution else ()
-        self._joined = {
-            name: part for body in bodies for name, part in body.parts.items() if key(name) not in corrections
-        }
+        tracks = document.take.tracks
+        self._marker_names = [track.name for track in tracks if track.kind is Kind.MARKER and not track.is_absent]
+        self._solved_sites = _solved_sites(document, corrections)
 
-        self.figure, self.markers, self.part = Figure(), named(QTreeWidget(), "Markers"), named(QComboBox(), "Part")
-        self.markers.setHeaderLabels(["Marker", "Part", "Known from"])
-        self.markers.setRootIsDecorated(False)
-        self.markers.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
-        self._items = {name: QTreeWidgetItem(self.markers, [name]) for name in self._names}
-        for title, part in {"Automatic": "", "Leave out": UNUSED, **{part: part for part in PARTS}}.items():
-            self.part.addItem(title, part)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        save = buttons.addButton("Save and solve", QDialogButtonBox.ButtonRole.AcceptRole)
-        save.setToolTip(tip(f"For this take and the next ones, in {file}"))
-        save.setDefault(True)
+        self.figure = BodyDiagram()
+        self.markers = _marker_list()
+        self._items = {name: QTreeWidgetItem(self.markers, [name]) for name in self._marker_names}
+        self._part_box = _part_box()
+        buttons = _buttons(file)
         hint = label("Select markers, then click a bone or choose a part. Hollow dots are on the back.", "dim")
-        beside = column(self.markers, row(label("Part"), self.part, None))
-        self.setLayout(column(hint, row(self.figure, beside, spacing=10), buttons, margins=(10, 10)))
-        self.resize(860, 540)
+        right_side = column(self.markers, row(label("Part"), self._part_box, None))
+        self.setLayout(column(hint, row(self.figure, right_side, spacing=10), buttons, margins=(10, 10)))
+        self.resize(*_SIZE)
 
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
-        self.part.activated.connect(lambda: self._assign(self.part.currentData()))
-        self.figure.part_clicked.connect(self._assign)
+        self._part_box.activated.connect(lambda: self._assign_selected(self._part_box.currentData()))
+        self.figure.part_clicked.connect(self._assign_selected)
         self.figure.marker_clicked.connect(lambda name: self.markers.setCurrentItem(self._items[name]))
-        self.markers.itemSelectionChanged.connect(self._show)
-        self._show()
-        self.markers.resizeColumnToContents(0)
-        self.markers.setColumnWidth(1, 16 * self.fontMetrics().horizontalAdvance("n"))
+        self.markers.itemSelectionChanged.connect(self._refresh)
+
+        self._refresh()
+        self.markers.resizeColumnToContents(_MARKER_COLUMN)
+        self.markers.setColumnWidth(_PART_COLUMN, _PART_COLUMN_CHARACTERS * self.fontMetrics().horizontalAdvance("n"))
 
     @property
-    def _selected(self) -> list[str]:
-        return [item.text(0) for item in self.markers.selectedItems()]
+    def _selected_markers(self) -> list[str]:
+        return [item.text(_MARKER_COLUMN) for item in self.markers.selectedItems()]
 
-    def _assign(self, part: str) -> None:
-        for name in map(key, self._selected):
-            self.corrections.pop(name, None)
-            if part:
-                self.corrections[name] = part
-        self._show()
+    def _assign_selected(self, part: str) -> None:
+        for name in self._selected_markers:
+            self.corrections.pop(key(name), None)
+            if part != _AUTOMATIC:
+                self.corrections[key(name)] = part
+        self._refresh()
 
-    def _show(self) -> None:
-        by_name = sites_of(self._names, self.corrections)
-        sites = {name: Site(part) for name, part in self._joined.items()} | by_name
+    def _refresh(self) -> None:
+        named_sites = sites_of(self._marker_names, self.corrections)
+        sites = self._solved_sites | named_sites
         for name, item in self._items.items():
-            part = sites[name].part if name in sites else ""
-            source = "You" if key(name) in self.corrections else "Its name" if name in by_name else "Its motion"
-            item.setText(1, "Left out" if part == UNUSED else part or "Found on solving")
-            item.setText(2, source if part else "")
-        chosen = self._selected
-        self.part.setEnabled(bool(chosen))
-        self.part.setCurrentIndex(self.part.findData(self.corrections.get(key(chosen[0]), "") if chosen else ""))
-        self.figure.show_sites({name: site for name, site in sites.items() if site.part != UNUSED}, chosen)
+            if name not in sites or not sites[name].part:
+                item.setText(_PART_COLUMN, "Found on solving")
+                item.setText(_SOURCE_COLUMN, "")
+                continue
+            part = sites[name].part
+            item.setText(_PART_COLUMN, "Left out" if part == UNUSED else part)
+            if key(name) in self.corrections:
+                item.setText(_SOURCE_COLUMN, "You")
+            else:
+                item.setText(_SOURCE_COLUMN, "Its name" if name in named_sites else "Its motion")
+
+        selected = self._selected_markers
+        correction = self.corrections.get(key(selected[0]), _AUTOMATIC) if selected else _AUTOMATIC
+        self._part_box.setEnabled(bool(selected))
+        self._part_box.setCurrentIndex(self._part_box.findData(correction))
+        self.figure.show_sites({name: site for name, site in sites.items() if site.part != UNUSED}, selected)
+
+
+def _solved_sites(document: Document, corrections: Mapping[str, str]) -> dict[str, Site]:
+    """The parts that the document's solution gave to markers that have no correction."""
+    bodies = document.solution.bodies if document.solution else ()
+    sites = {}
+    for body in bodies:
+        for name, part in body.parts.items():
+            if key(name) not in corrections:
+                sites[name] = Site(part)
+    return sites
+
+
+def _marker_list() -> QTreeWidget:
+    markers = named(QTreeWidget(), "Markers")
+    markers.setHeaderLabels(["Marker", "Part", "Known from"])
+    markers.setRootIsDecorated(False)
+    markers.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
+    return markers
+
+
+def _part_box() -> QComboBox:
+    box = named(QComboBox(), "Part")
+    box.addItem("Automatic", _AUTOMATIC)
+    box.addItem("Leave out", UNUSED)
+    for part in PARTS:
+        box.addItem(part, part)
+    return box
+
+
+def _buttons(file: Path) -> QDialogButtonBox:
+    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+    save = buttons.addButton("Save and solve", QDialogButtonBox.ButtonRole.AcceptRole)
+    save.setToolTip(tip(f"For this take and the next ones, in {file}"))
+    save.setDefault(True)
+    return buttons

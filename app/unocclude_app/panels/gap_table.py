@@ -1,7 +1,8 @@
-"""The rows of the gap list, filtered and sorted."""
+"""The table model behind the gap list: the document's entries, filtered and sorted."""
 
 from bisect import bisect_left, bisect_right
 from functools import cache
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -16,15 +17,18 @@ from unocclude_app.state.entries import Entry, State
 from unocclude_app.views.descriptions import colour_of, describe
 
 _Index = QModelIndex | QPersistentModelIndex
-_ROOT = QModelIndex()
 _Role = Qt.ItemDataRole
+_ROOT = QModelIndex()
+
 COLUMNS = ("Track", "Start", "Size", "Error", "Peak", "Status")
-_ERRORS = ("Error", "Peak")
-_MEANINGS = {
+_ERROR_COLUMNS = ("Error", "Peak")
+_TEXT_COLUMNS = ("Track", "Status")
+_HEADER_TOOLTIPS = {
     "Size": "In frames",
     "Error": "The expected mean distance from the truth, in the take's units or in degrees",
     "Peak": "The expected error of its worst frame",
 }
+# The states that each filter shows, by its title.
 FILTERS: dict[str, set[State]] = {
     "All": set(State) - {State.OUT_OF_VIEW, State.ABSENT},
     "To do": {State.MISSING, State.SUSPECT},
@@ -33,50 +37,50 @@ FILTERS: dict[str, set[State]] = {
 
 
 class GapTable(QAbstractTableModel):
+    """A row for each entry that passes the filters. After setting `text` or `kind`, call `refresh`."""
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
         self.rows: list[Entry] = []
-        self.text, self.kind = "", "All"
-        self._column, self._descending = 1, False
+        self.text = ""  # what a track's name must contain
+        self.kind = "All"  # a key of FILTERS
+        self._sort_column = "Start"
+        self._descending = False
         self._swatch = cache(swatch)
 
     def refresh(self) -> None:
-        entries, states, text = self._document.entries, FILTERS[self.kind], self.text.casefold()
-        named = [text in row.track.name.casefold() for row in entries.rows]
-        if all(named) and states.issuperset(entries.counts):
-            rows = list(entries.by_time)
-        else:
-            rows = [entry for entry in entries.by_time if entry.state in states and named[entry.row]]
+        """Filter and sort the document's entries anew."""
+        rows = self._filtered_entries()
         if not self._in_time_order:
-            rows.sort(key=lambda entry: self._value(entry, self._column), reverse=self._descending)
+            rows.sort(key=lambda entry: self._sort_value(entry, self._sort_column), reverse=self._descending)
         self.beginResetModel()
         self.rows = rows
         self.endResetModel()
 
     def stretches(self, gaps: frozenset[Gap]) -> list[tuple[int, int]]:
-        """The runs of rows that show these gaps."""
-        first, last = 0, len(self.rows) if gaps else 0
-        if self._in_time_order and len(gaps) == 1:
+        """The start and stop of each run of rows that show these gaps."""
+        if not gaps:
+            return []
+        first, last = 0, len(self.rows)
+        if self._in_time_order and len(gaps) == 1:  # the usual case, which need not visit thousands of rows
             (gap,) = gaps
-            first, last = (
-                find(self.rows, gap.start, key=lambda e: e.gap.start) for find in (bisect_left, bisect_right)
-            )
-        shown = np.array([entry.gap in gaps for entry in self.rows[first:last]], bool)
-        return [(first + start, first + stop) for start, stop in runs(shown)]
-
-    @property
-    def _in_time_order(self) -> bool:
-        return COLUMNS[self._column] == "Start" and not self._descending
-
-    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
-        self._column, self._descending = column, order == Qt.SortOrder.DescendingOrder
-        self._document.set_worst_first(COLUMNS[column] == "Peak" and self._descending)
-        self.refresh()
+            first = bisect_left(self.rows, gap.start, key=attrgetter("gap.start"))
+            last = bisect_right(self.rows, gap.start, key=attrgetter("gap.start"))
+        matches = np.array([entry.gap in gaps for entry in self.rows[first:last]], bool)
+        return [(first + start, first + stop) for start, stop in runs(matches)]
 
     @property
     def follows_previews(self) -> bool:
-        return COLUMNS[self._column] in (*_ERRORS, "Status")
+        """Whether the order of the rows depends on the previews."""
+        return self._sort_column in (*_ERROR_COLUMNS, "Status")
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        """Sorting by Peak, largest first, also makes the document visit its gaps in that order."""
+        self._sort_column = COLUMNS[column]
+        self._descending = order == Qt.SortOrder.DescendingOrder
+        self._document.set_worst_first(self._sort_column == "Peak" and self._descending)
+        self.refresh()
 
     def rowCount(self, parent: _Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.rows)
@@ -86,45 +90,76 @@ class GapTable(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
         if role == _Role.TextAlignmentRole:
-            return _alignment(section)
+            return _alignment(COLUMNS[section])
         if role == _Role.ToolTipRole:
-            return _MEANINGS.get(COLUMNS[section])
-        return COLUMNS[section] if role == _Role.DisplayRole and orientation == Qt.Orientation.Horizontal else None
+            return _HEADER_TOOLTIPS.get(COLUMNS[section])
+        if role == _Role.DisplayRole and orientation == Qt.Orientation.Horizontal:
+            return COLUMNS[section]
+        return None
 
     def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
-        entry, column = self.rows[index.row()], index.column()
-        if role == _Role.DisplayRole and COLUMNS[column] in _ERRORS:
-            fill, unit = self._document.fill_of(entry), self._document.take.unit_of(entry.gap.track)
-            if fill is None or fill.errors is None:
-                return ""
-            return amount(fill.peak_error if COLUMNS[column] == "Peak" else fill.expected_error, "°" * (unit == "°"))
+        entry = self.rows[index.row()]
+        column = COLUMNS[index.column()]
+        if role == _Role.DisplayRole and column in _ERROR_COLUMNS:
+            return self._error_text(entry, peak=column == "Peak")
         if role == _Role.DisplayRole:
-            return str(self._value(entry, column))
-        if role == _Role.DecorationRole and column == 0:
+            return str(self._sort_value(entry, column))
+        if role == _Role.DecorationRole and column == "Track":
             return self._swatch(colour_of(self._document, entry))
         if role == _Role.TextAlignmentRole:
             return _alignment(column)
-        return tip(describe(self._document, entry)) if role == _Role.ToolTipRole else None
+        if role == _Role.ToolTipRole:
+            return tip(describe(self._document, entry))
+        return None
 
-    def _value(self, entry: Entry, column: int) -> Any:
-        match COLUMNS[column]:
+    @property
+    def _in_time_order(self) -> bool:
+        return self._sort_column == "Start" and not self._descending
+
+    def _filtered_entries(self) -> list[Entry]:
+        """In order of time."""
+        entries = self._document.entries
+        states = FILTERS[self.kind]
+        text = self.text.casefold()
+        name_matches = [text in row.track.name.casefold() for row in entries.rows]
+        if all(name_matches) and states.issuperset(entries.counts):
+            return list(entries.by_time)
+        return [entry for entry in entries.by_time if entry.state in states and name_matches[entry.row]]
+
+    def _sort_value(self, entry: Entry, column: str) -> Any:
+        """What the column sorts by. All but the error columns also show it."""
+        match column:
             case "Track":
                 return entry.gap.track
             case "Start":
                 return self._document.take.first_frame + entry.gap.start
             case "Size":
                 return entry.gap.length
-            case "Error" | "Peak":
-                doubt = self._document.doubt_of(entry, peak=COLUMNS[column] == "Peak")
+            case "Error" | "Peak":  # on the one scale that lengths and angles share
+                doubt = self._document.doubt_of(entry, peak=column == "Peak")
                 return -1 if doubt is None else doubt
+            case _:
+                return self._status_text(entry)
+
+    def _error_text(self, entry: Entry, *, peak: bool) -> str:
+        """The column is narrow, so only angles carry their unit."""
+        fill = self._document.fill_of(entry)
+        if fill is None or fill.errors is None:
+            return ""
+        is_angle = self._document.take.unit_of(entry.gap.track) == "°"
+        return amount(fill.peak_error if peak else fill.expected_error, "°" if is_angle else "")
+
+    def _status_text(self, entry: Entry) -> str:
         if entry.suspect:
             return entry.suspect.kind
         if entry.fill:
             return entry.fill.method
-        preview = self._document.fill_of(entry)
-        return entry.state if preview is None else "pinned" if preview.pins else "preview"
+        previewed = self._document.fill_of(entry)
+        if previewed is None:
+            return entry.state
+        return "pinned" if previewed.pins else "preview"
 
 
-def _alignment(column: int) -> Qt.AlignmentFlag:
-    side = Qt.AlignmentFlag.AlignLeft if COLUMNS[column] in ("Track", "Status") else Qt.AlignmentFlag.AlignRight
+def _alignment(column: str) -> Qt.AlignmentFlag:
+    side = Qt.AlignmentFlag.AlignLeft if column in _TEXT_COLUMNS else Qt.AlignmentFlag.AlignRight
     return side | Qt.AlignmentFlag.AlignVCenter

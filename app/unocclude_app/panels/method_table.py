@@ -1,15 +1,18 @@
-"""The methods, to choose from and to tick. While they are compared, it ranks them."""
+"""The table of fill methods, in which the user chooses one and ticks those to compare. A comparison ranks them."""
+
+from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QColor, QMouseEvent
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
-from unocclude.evaluation.comparison import table_cells
+from unocclude.evaluation.comparison import MethodScore, table_cells
 from unocclude_app.controllers.filling import Filling
 from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import make_compact, tip
 from unocclude_app.state.candidates import Candidate
 
+# Each column's title and tooltip.
 _COLUMNS = {
     "Method": "Click to choose; tick to compare",
     "Trial": "Mean error when a gap of the same shape is hidden where the motion is alike and the truth is known",
@@ -17,37 +20,54 @@ _COLUMNS = {
     "Seam": "The acceleration at the gap's edges over the usual one. Up to about 2× does not show",
     "Time": "Processor time of the fill",
 }
-_WIDEST = ("0.00 mm", "Stretch", "Seam", "0.00 s")
-_MOST_ROWS = 12
+_NAME_COLUMN = 0
+_ERROR_COLUMN = 1
+_SCORE_COLUMNS = range(1, len(_COLUMNS))
+_WIDEST_SCORE_TEXTS = ("0.00 mm", "Stretch", "Seam", "0.00 s")
+
+_MAX_VISIBLE_ROWS = 12
+_LAST_NUMBER_KEY = 9  # the keys 1 to 9 choose a method
+_UNSCORED_RANK = (1, 0.0)  # sorts after any MethodScore.rank, whose first item is never positive
+
+# Sizes in pixels.
+_CHECK_BOX_WIDTH = 22
+_CELL_PADDING = 9
+_BORDER_HEIGHT = 2
 
 
 class MethodTable(QTableWidget):
+    """A row for each candidate. The columns of scores show only during a comparison."""
+
     def __init__(self, filling: Filling) -> None:
         super().__init__(0, len(_COLUMNS))
         self._filling = filling
         self.rows: list[Candidate] = []
-        self._shown: object = None
+        self._shown_state: object = None  # outside a comparison, all that the cells were made from
         self.setAccessibleName("Methods")
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         make_compact(self)
         self.setEditTriggers(self.EditTrigger.NoEditTriggers)
         self.setSelectionMode(self.SelectionMode.SingleSelection)
-        header = self.horizontalHeader()
-        header.setSectionsClickable(False)
-        header.setHighlightSections(False)
-        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        for column, (title, meaning) in enumerate(_COLUMNS.items()):
-            self.setHorizontalHeaderItem(column, _cell(title, column, meaning))
-        for column, widest in enumerate(_WIDEST, 1):
-            header.resizeSection(column, self.fontMetrics().horizontalAdvance(widest) + 9)
+        self._set_up_header()
         self.currentCellChanged.connect(self._choose)
         filling.changed.connect(self._refresh)
 
+    def _set_up_header(self) -> None:
+        header = self.horizontalHeader()
+        header.setSectionsClickable(False)
+        header.setHighlightSections(False)
+        header.setSectionResizeMode(_NAME_COLUMN, QHeaderView.ResizeMode.Stretch)
+        for column, (title, tooltip) in enumerate(_COLUMNS.items()):
+            self.setHorizontalHeaderItem(column, _cell(title, column, tooltip))
+        for column, text in zip(_SCORE_COLUMNS, _WIDEST_SCORE_TEXTS, strict=True):
+            header.resizeSection(column, self.fontMetrics().horizontalAdvance(text) + _CELL_PADDING)
+
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        """A click on a tick box ticks, and leaves the chosen method as it is."""
+        """A click on a check box ticks it, and leaves the chosen method as it is."""
         row = self.rowAt(round(event.position().y()))
-        if row >= 0 and event.position().x() < 22:
-            self._filling.tick([self.rows[row]], not self.rows[row].ticked)
+        if row >= 0 and event.position().x() < _CHECK_BOX_WIDTH:
+            candidate = self.rows[row]
+            self._filling.tick([candidate], not candidate.ticked)
         else:
             super().mousePressEvent(event)
 
@@ -55,7 +75,7 @@ class MethodTable(QTableWidget):
         self.mousePressEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        """Dragging chooses nothing."""
+        """Ignored, so that dragging over the rows does not choose one method after another."""
 
     def _choose(self, row: int) -> None:
         if row >= 0 and self.rows[row] is not self._filling.chosen:
@@ -63,44 +83,78 @@ class MethodTable(QTableWidget):
 
     def _refresh(self) -> None:
         filling = self._filling
-        standings = {candidate: filling.standing(candidate) for candidate in filling.candidates}
-        active = filling.active if filling.comparing else []
-        # Rows move only once all results are in, so that none slips away under the mouse.
-        if not active or set(self.rows) != set(standings):
-            self.rows = list(standings)
-        if active and all(standings[candidate] for candidate in active):
-            self.rows = sorted(standings, key=lambda each: done.rank if (done := standings[each]) else (1, 0.0))
-        state = [(each, each.choice, each.ticked) for each in self.rows], filling.chosen
-        if not active and state == self._shown:
+        scores = {candidate: filling.standing(candidate) for candidate in filling.candidates}
+        compared = filling.active if filling.comparing else []
+        self._order_rows(scores, compared)
+
+        row_states = [(candidate, candidate.choice, candidate.ticked) for candidate in self.rows]
+        state = row_states, filling.chosen
+        if not compared and state == self._shown_state:
             return
-        self._shown = None if active else state
+        self._shown_state = None if compared else state
+
         with QSignalBlocker(self):
             self.setRowCount(len(self.rows))
             for row, candidate in enumerate(self.rows):
-                standing, choice = standings[candidate], candidate.choice
-                key = str(candidate.number) if candidate.number < 10 else "  "
-                name = _cell(f"{key}  {choice.title}", 0, f"{choice.title}\n{choice.method.summary}")
-                name.setCheckState(Qt.CheckState.Checked if candidate.ticked else Qt.CheckState.Unchecked)
-                name.setForeground(QColor(candidate.colour if candidate in active else theme.TEXT))
-                self.setItem(row, 0, name)
-                waiting = ["…" if candidate in active and filling.working else "", "", "", ""]
-                cells = table_cells(standing, filling.compared) if standing else waiting
-                note = f"Fills {standing.filled} of {filling.compared}" if standing else ""
-                for column, text in enumerate(cells, 1):
-                    self.setItem(row, column, _cell(text, column, note))
-            self.setCurrentCell(self.rows.index(filling.chosen), 0)
-        for column in range(1, len(_COLUMNS)):
-            self.setColumnHidden(column, not active)
-        title, meaning = ("Error", "Mean distance from the truth") if filling.testing else ("Trial", _COLUMNS["Trial"])
-        self.setHorizontalHeaderItem(1, _cell(title, 1, meaning))
-        rows = min(len(self.rows), _MOST_ROWS) * self.verticalHeader().defaultSectionSize()
-        self.setFixedHeight(self.horizontalHeader().sizeHint().height() + rows + 2)
+                is_compared = candidate in compared
+                self.setItem(row, _NAME_COLUMN, _name_cell(candidate, is_compared))
+                self._show_score(row, scores[candidate], pending=is_compared and bool(filling.working))
+            self.setCurrentCell(self.rows.index(filling.chosen), _NAME_COLUMN)
+        for column in _SCORE_COLUMNS:
+            self.setColumnHidden(column, not compared)
+        self._title_error_column()
+        self._fit_height()
+
+    def _order_rows(self, scores: Mapping[Candidate, MethodScore | None], compared: Sequence[Candidate]) -> None:
+        """Rows are ranked only once all scores are in, so that none moves away under the mouse."""
+
+        def rank(candidate: Candidate) -> tuple[int, float]:
+            score = scores[candidate]
+            return score.rank if score else _UNSCORED_RANK
+
+        if compared and all(scores[candidate] for candidate in compared):
+            self.rows = sorted(scores, key=rank)
+        elif not compared or set(self.rows) != set(scores):
+            self.rows = list(scores)
+
+    def _show_score(self, row: int, score: MethodScore | None, *, pending: bool) -> None:
+        if score:
+            gap_count = self._filling.compared
+            texts = table_cells(score, gap_count)
+            tooltip = f"Fills {score.filled} of {gap_count}"
+        else:
+            texts = ["…" if pending else "", "", "", ""]
+            tooltip = ""
+        for column, text in zip(_SCORE_COLUMNS, texts, strict=True):
+            self.setItem(row, column, _cell(text, column, tooltip))
+
+    def _title_error_column(self) -> None:
+        """On measured frames that are hidden for a test, the error is the true one. In real gaps it is a trial's."""
+        if self._filling.testing:
+            heading = _cell("Error", _ERROR_COLUMN, "Mean distance from the truth")
+        else:
+            heading = _cell("Trial", _ERROR_COLUMN, _COLUMNS["Trial"])
+        self.setHorizontalHeaderItem(_ERROR_COLUMN, heading)
+
+    def _fit_height(self) -> None:
+        rows_height = min(len(self.rows), _MAX_VISIBLE_ROWS) * self.verticalHeader().defaultSectionSize()
+        self.setFixedHeight(self.horizontalHeader().sizeHint().height() + rows_height + _BORDER_HEIGHT)
 
 
-def _cell(text: str, column: int, meaning: str) -> QTableWidgetItem:
-    item = QTableWidgetItem(text)
-    item.setFlags(Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable)
-    side = Qt.AlignmentFlag.AlignRight if column else Qt.AlignmentFlag.AlignLeft
-    item.setTextAlignment(side | Qt.AlignmentFlag.AlignVCenter)
-    item.setToolTip(tip(meaning))
-    return item
+def _name_cell(candidate: Candidate, is_compared: bool) -> QTableWidgetItem:
+    """The method's check box, key and title. While it is compared, it has the colour of its preview."""
+    choice = candidate.choice
+    key = str(candidate.number) if candidate.number <= _LAST_NUMBER_KEY else "  "
+    cell = _cell(f"{key}  {choice.title}", _NAME_COLUMN, f"{choice.title}\n{choice.method.summary}")
+    cell.setCheckState(Qt.CheckState.Checked if candidate.ticked else Qt.CheckState.Unchecked)
+    cell.setForeground(QColor(candidate.colour if is_compared else theme.TEXT))
+    return cell
+
+
+def _cell(text: str, column: int, tooltip: str) -> QTableWidgetItem:
+    cell = QTableWidgetItem(text)
+    cell.setFlags(Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable)
+    side = Qt.AlignmentFlag.AlignLeft if column == _NAME_COLUMN else Qt.AlignmentFlag.AlignRight
+    cell.setTextAlignment(side | Qt.AlignmentFlag.AlignVCenter)
+    cell.setToolTip(tip(tooltip))
+    return cell

@@ -1,4 +1,4 @@
-"""A form made from a method's declared options."""
+"""The form for a method's options. Its fields are made from the options' declarations."""
 
 from collections.abc import Callable, Mapping, Sequence
 
@@ -20,87 +20,111 @@ from unocclude.filling.options import Option, declared
 from unocclude_app.dialogs import questions
 from unocclude_app.shell.widgets import label, menu_text, named, tip
 
+_DECIMALS = 2  # of an option that is not a whole number
+_FRACTION_STEP = 0.01  # of the arrows, for an option that goes no higher than 1
+
 
 class OptionsForm(QWidget):
-    edited = Signal(object)  # the values that differ from the defaults
+    """A field for each option of the dataclass `options`, in `fields` under the option's name.
+
+    `values` holds those that differ from their defaults. `tracks` gives the names that an option may choose among.
+    """
+
+    edited = Signal(object)  # all values that differ from their defaults, by name
 
     def __init__(self, options: type, values: Mapping[str, object], tracks: Callable[[], Sequence[str]]) -> None:
         super().__init__()
-        self._declared, self._values, self._tracks = declared(options), dict(values), tracks
+        self._options = declared(options)
+        self._values = dict(values)
+        self._track_names = tracks
         self.fields: dict[str, QWidget] = {}
+
         form = QFormLayout(self)
         form.setContentsMargins(0, 0, 0, 0)
         form.setVerticalSpacing(3)
-        for name, option in self._declared.items():
-            field, caption = named(self._field(name, option), option.label), label(option.label)
-            for widget in (field, caption):
-                widget.setToolTip(tip(option.help))
+        for name, option in self._options.items():
+            field = named(self._make_field(name, option), option.label)
+            field.setToolTip(tip(option.help))
+            caption = label(option.label)
+            caption.setToolTip(tip(option.help))
             form.addRow(caption, field)
             self.fields[name] = field
 
-    def _set(self, name: str, value: object) -> None:
+    def _set_value(self, name: str, value: object) -> None:
         self._values[name] = value
-        self.edited.emit({key: value for key, value in self._values.items() if value != self._declared[key].default})
+        changed = {key: current for key, current in self._values.items() if current != self._options[key].default}
+        self.edited.emit(changed)
 
-    def _field(self, name: str, option: Option) -> QWidget:
+    def _make_field(self, name: str, option: Option) -> QWidget:
+        """The kind of widget follows from the type of the value."""
         value = self._values.get(name, option.default)
         if isinstance(value, bool):
-            box = QCheckBox()
-            box.setChecked(value)
-            box.toggled.connect(lambda on: self._set(name, on))
-            return box
+            check_box = QCheckBox()
+            check_box.setChecked(value)
+            check_box.toggled.connect(lambda checked: self._set_value(name, checked))
+            return check_box
         if isinstance(value, str):
-            choice = QComboBox()
-            choice.addItems(option.choices)
-            choice.setCurrentText(value)
-            choice.currentTextChanged.connect(lambda text: self._set(name, text))
-            return choice
+            combo_box = QComboBox()
+            combo_box.addItems(option.choices)
+            combo_box.setCurrentText(value)
+            combo_box.currentTextChanged.connect(lambda text: self._set_value(name, text))
+            return combo_box
         if isinstance(value, tuple):
-            picker = TrackPicker(option, value, self._tracks)
-            picker.picked.connect(lambda names: self._set(name, names))
+            picker = TrackPicker(option, value, self._track_names)
+            picker.picked.connect(lambda tracks: self._set_value(name, tracks))
             return picker
-        kind, number = type(option.default), QDoubleSpinBox()
-        number.setDecimals(0 if kind is int else 2)
-        number.setRange(option.least, option.most)
-        number.setSingleStep(0.01 if option.most <= 1 else 1)
-        number.setSuffix(f" {option.unit}".rstrip())
-        number.setValue(kind(value))
-        number.valueChanged.connect(lambda amount: self._set(name, kind(amount)))
-        return number
+        return self._make_spin_box(name, option, value)
+
+    def _make_spin_box(self, name: str, option: Option, value: object) -> QDoubleSpinBox:
+        number_type = type(option.default)  # int or float
+        spin_box = QDoubleSpinBox()
+        spin_box.setDecimals(0 if number_type is int else _DECIMALS)
+        spin_box.setRange(option.least, option.most)
+        spin_box.setSingleStep(_FRACTION_STEP if option.most <= 1 else 1)
+        spin_box.setSuffix(f" {option.unit}" if option.unit else "")
+        spin_box.setValue(number_type(value))
+        spin_box.valueChanged.connect(lambda number: self._set_value(name, number_type(number)))
+        return spin_box
 
 
 class TrackPicker(QPushButton):
-    """Shows the chosen tracks, and opens a list to tick them in."""
+    """A button that shows the chosen tracks, and opens a list to tick them in."""
 
-    picked = Signal(object)
+    picked = Signal(object)  # a tuple of track names
 
-    def __init__(self, option: Option, chosen: tuple[str, ...], tracks: Callable[[], Sequence[str]]) -> None:
+    def __init__(self, option: Option, chosen: tuple[str, ...], track_names: Callable[[], Sequence[str]]) -> None:
         super().__init__()
-        self._option, self._tracks = option, tracks
+        self._option = option
+        self._track_names = track_names
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.clicked.connect(self._ask)
-        self._show(chosen)
+        self.clicked.connect(self._open_dialog)
+        self._set_chosen(chosen)
 
-    def _show(self, chosen: tuple[str, ...]) -> None:
+    def _set_chosen(self, chosen: tuple[str, ...]) -> None:
         self._chosen = chosen
         self.setText(menu_text(", ".join(chosen)) or "Automatic…")
 
-    def _ask(self) -> QDialog:
-        names = named(QListWidget(), self._option.label)
-        items = [QListWidgetItem(name, names) for name in self._tracks()]
+    def _open_dialog(self) -> QDialog:
+        track_list = named(QListWidget(), self._option.label)
+        items = [QListWidgetItem(name, track_list) for name in self._track_names()]
         for item in items:
             item.setCheckState(Qt.CheckState.Checked if item.text() in self._chosen else Qt.CheckState.Unchecked)
 
-        def keep_one(ticked: QListWidgetItem) -> None:
-            if self._option.most == 1 and ticked.checkState() == Qt.CheckState.Checked:
+        def untick_others(changed: QListWidgetItem) -> None:
+            if _is_ticked(changed):
                 for item in items:
-                    if item is not ticked:
+                    if item is not changed:
                         item.setCheckState(Qt.CheckState.Unchecked)
 
-        def done() -> None:
-            self._show(tuple(item.text() for item in items if item.checkState() == Qt.CheckState.Checked))
+        def accept() -> None:
+            self._set_chosen(tuple(item.text() for item in items if _is_ticked(item)))
             self.picked.emit(self._chosen)
 
-        names.itemChanged.connect(keep_one)
-        fields = {"": label(self._option.help, "dim", wrap=True), "Tracks": names}
-        return questions.form_dialog(self.window(), self._option.label, fields, done)
+        if self._option.most == 1:
+            track_list.itemChanged.connect(untick_others)
+        fields = {"": label(self._option.help, "dim", wrap=True), "Tracks": track_list}
+        return questions.form_dialog(self.window(), self._option.label, fields, accept)
+
+
+def _is_ticked(item: QListWidgetItem) -> bool:
+    return item.checkState() == Qt.CheckState.Checked

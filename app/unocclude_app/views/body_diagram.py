@@ -1,6 +1,7 @@
-"""A body in a T-pose, seen from the front, with markers on it."""
+"""The picture in the marker mapping dialog: a body in a T-pose, seen from the front, with markers on it."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt, Signal
@@ -12,76 +13,144 @@ from unocclude.solving.humanoid import PARTS, ancestry, bone_end
 from unocclude.solving.mapping import Site
 from unocclude_app.shell import theme
 
-_SPAN = 1950  # mm from edge to edge
+# Millimetres on the body, which has X to its left, Y up and Z forward.
+_VIEW_SIZE = 1950  # from one edge of the picture to the other
+_HIPS_ABOVE_CENTRE = 80
+_BACK_Z = -50  # markers further back than this are drawn hollow
+
+_FOOT_TURNOUT = 0.7  # millimetres sideways for each one forward
+
+# Fractions of a bone's length. The ends are left bare, so that the joints show.
+_BONE_START = 0.15
+_HEAD_START = 0.4
+_BONE_END = 0.82
+_CLICKABLE_FRACTIONS = (0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8)
+
+# Sizes in pixels.
+_MIN_SIZE = (440, 380)
+_LINK_WIDTH = 3
+_BONE_WIDTH = 10
+_HEAD_WIDTH = 26
+_MARKER_RADIUS = 3
+_SELECTED_MARKER_RADIUS = 5
+_NAME_OFFSET = QPointF(-12, -12)
+_MARKER_CLICK_DISTANCE = 6
+_BONE_CLICK_DISTANCE = 18
+
+_BONE_OPACITY = 0.45
+_MAX_NAMED_MARKERS = 3
 
 
-class Figure(QWidget):
+class BodyDiagram(QWidget):
+    """Draws the markers on their body parts, and reports a click on either by name."""
+
     part_clicked = Signal(str)
     marker_clicked = Signal(str)
 
     def __init__(self) -> None:
         super().__init__()
-        self.setMinimumSize(440, 380)
+        self.setMinimumSize(*_MIN_SIZE)
         self.setAccessibleName("The markers on a body")
         self._sites: Mapping[str, Site] = {}
-        self._chosen: Sequence[str] = ()
+        self._selected: Sequence[str] = ()
 
-    def show_sites(self, sites: Mapping[str, Site], chosen: Sequence[str]) -> None:
-        self._sites, self._chosen = sites, chosen
+    def show_sites(self, sites: Mapping[str, Site], selected: Sequence[str]) -> None:
+        """Draw each marker at its site, and highlight the selected markers and their parts."""
+        self._sites = sites
+        self._selected = selected
         self.update()
 
-    def along(self, part: str, share: float) -> QPointF:
-        return self._pixel(part, share * np.array(bone_end(part)))
+    def along(self, part: str, fraction: float) -> QPointF:
+        """The pixel at this fraction of the way from the part's joint to the end of its bone."""
+        return self._pixel_of(part, fraction * np.array(bone_end(part)))
 
-    def _pixel(self, part: str, spot: Floats) -> QPointF:
-        """The feet are drawn turned out, so that their parts can be told apart."""
+    def _pixel_of(self, part: str, offset: Floats) -> QPointF:
+        """The pixel of an offset (3,), in millimetres, from the part's joint.
+
+        The feet are drawn turned out, so that their parts can be told apart.
+        """
         outward = 1 if part.startswith("Left") else -1
-        steps = [(PARTS[name].parent, PARTS[name].offset) for name in ancestry(part)] + [(part, tuple(spot))]
-        x = sum(step[0] + 0.7 * outward * step[2] * on.endswith(("Foot", "ToeBase")) for on, step in steps)
-        y, scale = sum(step[1] for _, step in steps), min(self.width(), self.height()) / _SPAN
-        return QPointF(self.width() / 2 + scale * x, self.height() / 2 - scale * (y + 80))
+        links = [(PARTS[name].parent, PARTS[name].offset) for name in ancestry(part)]
+        links.append((part, tuple(offset)))
+        x = y = 0.0
+        for parent, (left, up, forward) in links:
+            turnout = _FOOT_TURNOUT * outward * forward if parent.endswith(("Foot", "ToeBase")) else 0
+            x += left + turnout
+            y += up
+        scale = min(self.width(), self.height()) / _VIEW_SIZE
+        return QPointF(self.width() / 2 + scale * x, self.height() / 2 - scale * (y + _HIPS_ABOVE_CENTRE))
 
-    def _dots(self) -> dict[str, QPointF]:
-        """Markers that have a part but no place on it are strung along its bone."""
-        dots = {}
+    def _marker_pixels(self) -> dict[str, QPointF]:
+        """Markers that have a part but no place on it are spread evenly along its bone."""
+        pixels = {}
         for name, site in self._sites.items():
-            alike = [other for other, own in self._sites.items() if own == site]
-            share = (alike.index(name) + 1) / (len(alike) + 1)
-            dots[name] = self._pixel(site.part, np.array(site.place)) if site.place else self.along(site.part, share)
-        return dots
+            if site.place:
+                pixels[name] = self._pixel_of(site.part, np.array(site.place))
+            else:
+                sharing = [other for other, other_site in self._sites.items() if other_site == site]
+                pixels[name] = self.along(site.part, (sharing.index(name) + 1) / (len(sharing) + 1))
+        return pixels
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        lit = {self._sites[name].part for name in self._chosen if name in self._sites}
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(theme.BASE))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for name, part in PARTS.items():
-                painter.setPen(QPen(QColor(theme.LINE), 3))
-                painter.drawLine(self.along(part.parent or name, 0), self.along(name, 0))
-            for name in PARTS:
-                colour = QColor(theme.ACCENT) if name in lit else theme.tinted(theme.BONE, 0.45)
-                painter.setPen(QPen(colour, 26 if name == "Head" else 10, c=Qt.PenCapStyle.RoundCap))
-                painter.drawLine(self.along(name, 0.4 if name == "Head" else 0.15), self.along(name, 0.82))
-            for name, dot in sorted(self._dots().items(), key=lambda pair: pair[0] in self._chosen):
-                place, chosen = self._sites[name].place, name in self._chosen
-                painter.setPen(QColor(theme.PREVIEW if chosen else theme.TEXT))
-                painter.setBrush(QColor(theme.BASE) if place and place[2] < -50 else painter.pen().color())
-                painter.drawEllipse(dot, 3 + 2 * chosen, 3 + 2 * chosen)
-                if chosen and len(self._chosen) < 4:
-                    painter.drawText(dot + QPointF(-12, -12), name)
-            painter.setPen(QColor(theme.DIM))
-            for side, where in (("Right", Qt.AlignmentFlag.AlignLeft), ("Left", Qt.AlignmentFlag.AlignRight)):
-                painter.drawText(self.rect().adjusted(10, 8, -10, 0), where, side)
+            self._paint_bones(painter)
+            self._paint_markers(painter)
+            self._paint_side_labels(painter)
+
+    def _paint_bones(self, painter: QPainter) -> None:
+        painter.setPen(QPen(QColor(theme.LINE), _LINK_WIDTH))
+        for name, part in PARTS.items():
+            painter.drawLine(self.along(part.parent or name, 0), self.along(name, 0))
+
+        selected_parts = {self._sites[marker].part for marker in self._selected if marker in self._sites}
+        for name in PARTS:
+            colour = QColor(theme.ACCENT) if name in selected_parts else theme.tinted(theme.BONE, _BONE_OPACITY)
+            width = _HEAD_WIDTH if name == "Head" else _BONE_WIDTH
+            start = _HEAD_START if name == "Head" else _BONE_START
+            painter.setPen(QPen(colour, width, c=Qt.PenCapStyle.RoundCap))
+            painter.drawLine(self.along(name, start), self.along(name, _BONE_END))
+
+    def _paint_markers(self, painter: QPainter) -> None:
+        pixels = self._marker_pixels()
+        selected_last = sorted(pixels, key=lambda name: name in self._selected)
+        for name in selected_last:
+            selected = name in self._selected
+            colour = QColor(theme.PREVIEW if selected else theme.TEXT)
+            radius = _SELECTED_MARKER_RADIUS if selected else _MARKER_RADIUS
+            painter.setPen(colour)
+            painter.setBrush(QColor(theme.BASE) if _is_on_back(self._sites[name]) else colour)
+            painter.drawEllipse(pixels[name], radius, radius)
+            if selected and len(self._selected) <= _MAX_NAMED_MARKERS:
+                painter.drawText(pixels[name] + _NAME_OFFSET, name)
+
+    def _paint_side_labels(self, painter: QPainter) -> None:
+        """The body faces the viewer, so its right is on the left."""
+        area = self.rect().adjusted(10, 8, -10, 0)
+        painter.setPen(QColor(theme.DIM))
+        painter.drawText(area, Qt.AlignmentFlag.AlignLeft, "Right")
+        painter.drawText(area, Qt.AlignmentFlag.AlignRight, "Left")
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        def nearest(places: list[tuple[str, QPointF]]) -> tuple[float, str]:
-            return min(
-                (((place - event.position()).manhattanLength(), name) for name, place in places), default=(99, "")
-            )
-
-        to_marker, marker = nearest(list(self._dots().items()))
-        to_part, part = nearest([(name, self.along(name, n / 10)) for name in PARTS for n in range(2, 9)])
-        if to_marker < 6:
+        marker_distance, marker = _nearest(self._marker_pixels().items(), event.position())
+        if marker_distance < _MARKER_CLICK_DISTANCE:
             self.marker_clicked.emit(marker)
-        elif to_part < 18:
+            return
+        bone_pixels = [(part, self.along(part, fraction)) for part in PARTS for fraction in _CLICKABLE_FRACTIONS]
+        part_distance, part = _nearest(bone_pixels, event.position())
+        if part_distance < _BONE_CLICK_DISTANCE:
             self.part_clicked.emit(part)
+
+
+def _is_on_back(site: Site) -> bool:
+    if not site.place:
+        return False
+    _, _, forward = site.place
+    return forward < _BACK_Z
+
+
+def _nearest(named_pixels: Iterable[tuple[str, QPointF]], point: QPointF) -> tuple[float, str]:
+    """The Manhattan distance to the pixel nearest the point, and that pixel's name."""
+    distances = [((pixel - point).manhattanLength(), name) for name, pixel in named_pixels]
+    return min(distances, default=(math.inf, ""))

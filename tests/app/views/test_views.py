@@ -92,7 +92,7 @@ def test_the_3d_view_picks_orbits_zooms_and_follows(editor):
 
     def on_screen(name):
         point = view.stage.points(editor.document.timeline.playhead)[view.stage.point_of(name)]
-        return QPoint(*view.camera.project(point, view.width(), view.height())[0].round().astype(int).tolist())
+        return QPoint(*view.camera.project(point, view.width(), view.height()).pixels.round().astype(int).tolist())
 
     assert on_screen("LFHD").y() < on_screen("LFWT").y() < on_screen("LTOE").y() < view.height()
     editor.click(view, on_screen("RHEE"))
