@@ -2,7 +2,7 @@
 
 import argparse
 
-from unocclude.cleaning.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
+from unocclude.cleaning.suspects import USUAL_SENSITIVITY, find_suspects
 from unocclude.data.errors import counted
 from unocclude.data.wording import frame_range
 from unocclude_app.cli.arguments import declare_input, declare_json, input_take
@@ -16,6 +16,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def declare_sensitivity(parser: argparse.ArgumentParser) -> None:
+    """Add --sensitivity, which `repair` takes too."""
     parser.add_argument(
         "--sensitivity",
         metavar="S",
@@ -30,10 +31,13 @@ def run(arguments: argparse.Namespace) -> int:
         take = input_take(arguments, progress.part(0, 0.2))
         suspects = find_suspects(take, progress.part(0.2, 1), arguments.sensitivity)
     if arguments.json:
-        print_json({"suspects": list(map(Suspect.as_json, suspects))})
+        print_json({"suspects": [suspect.as_json() for suspect in suspects]})
         return 0
     say(counted(len(suspects), "suspect"))
     if suspects:
-        rows = ((each.kind, ", ".join(each.tracks), frame_range(take, each.gap), each.reason) for each in suspects)
+        rows = [
+            (suspect.kind, ", ".join(suspect.tracks), frame_range(take, suspect.gap), suspect.reason)
+            for suspect in suspects
+        ]
         print_table(("Kind", "Tracks", "Frames", "Reason"), rows, numeric=(2,))
     return 0

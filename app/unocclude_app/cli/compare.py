@@ -2,17 +2,28 @@
 
 import argparse
 import re
+from collections.abc import Sequence
 from dataclasses import asdict
+from typing import NamedTuple
 
 from unocclude.data.errors import FileError, counted
+from unocclude.data.take import Take
 from unocclude.evaluation.comparison import Comparison, MethodChoice, MethodScore, table_cells
 from unocclude.evaluation.trials import practice_gaps
 from unocclude.filling.methods import METHODS, method_named, warm_up
 from unocclude.filling.options import parsed
 from unocclude.filling.scope import Scope
+from unocclude.numerics.progress import Progress
 from unocclude.workflows.origins import file_name
 from unocclude_app.cli.arguments import declare_input, declare_json, input_take, option_values, origin
 from unocclude_app.cli.terminal import print_json, print_table, progress_bar, say
+
+_SPACE_BEFORE_OPTION = re.compile(r"\s+(?=[\w-]+=)")  # other spaces may be part of a value, such as a track's name
+
+
+class _RankedMethod(NamedTuple):
+    choice: MethodChoice
+    result: MethodScore
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -24,38 +35,64 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    choices = [_choice(words) for words in arguments.method or METHODS]
+    choices = [_parse_choice(text) for text in arguments.method or METHODS]
     with progress_bar("Comparing") as progress:
         take = input_take(arguments, progress.part(0, 0.02))
-        gaps = Scope().divide(take)[0]
-        bench = Comparison(take, gaps) if gaps else Comparison(take, practice_gaps(take), hide=True)
-        if not bench.gaps:
+        gaps, _ = Scope().divide(take)
+        hidden = not gaps  # with no gaps to fill, measured frames are hidden, and the errors are the true ones
+        comparison = Comparison(take, practice_gaps(take) if hidden else gaps, hide=hidden)
+        if not comparison.gaps:
             raise FileError(file_name(origin(arguments)), "it has no gaps, and too little motion to hide any")
-        rows = []
-        warm_up()
-        for choice, part in progress.part(0.02, 1).split(choices):
-            result, seconds = bench.fill(choice, bench.gaps, part.part(0, 0.3))
-            scores = bench.score(choice, result.fills, part.part(0.3, 1))
-            rows.append((choice, MethodScore.of(take, bench.gaps, scores, seconds)))
-    rows.sort(key=lambda row: row[1].rank)
+        ranking = _rank(take, comparison, choices, progress.part(0.02, 1))
+    gap_count = len(comparison.gaps)
     if arguments.json:
-        methods = [
-            {"method": choice.method.name, "options": choice.options, **asdict(row.score)}
-            | {"unit": row.unit, "filled": row.filled, "seconds": row.seconds}
-            for choice, row in rows
-        ]
-        print_json({"gaps": len(bench.gaps), "hidden": not gaps, "methods": methods})
-        return 0
-    count = len(bench.gaps)
-    say(f"On its {counted(count, 'gap')}:" if gaps else f"It has no gaps, so {count} measured stretches were hidden:")
-    headings = ("Method", "Trial error" if gaps else "Error", "Bone stretch", "Seam roughness", "Time", "Filled")
-    cells = ([choice.title, *table_cells(row, count), f"{row.filled} of {count}"] for choice, row in rows)
-    print_table(headings, cells, numeric=range(1, 6))
+        print_json({"gaps": gap_count, "hidden": hidden, "methods": [_as_json(method) for method in ranking]})
+    else:
+        _print_ranking(ranking, gap_count, hidden=hidden)
     return 0
 
 
-def _choice(words: str) -> MethodChoice:
-    name, *settings = re.split(r"\s+(?=[\w-]+=)", words.strip())
-    method, given = method_named(name), option_values(settings)
+def _parse_choice(text: str) -> MethodChoice:
+    """Read a method's name and options, such as "dynammo hidden=15"."""
+    name, *assignments = _SPACE_BEFORE_OPTION.split(text.strip())
+    method = method_named(name)
+    given = option_values(assignments)
     values = parsed(name, method.options, given)
     return MethodChoice(method, {option: values[option] for option in given})
+
+
+def _rank(
+    take: Take, comparison: Comparison, choices: Sequence[MethodChoice], progress: Progress
+) -> list[_RankedMethod]:
+    """Fill and score the comparison's gaps with every method. The best comes first."""
+    warm_up()
+    ranking = []
+    for choice, method_progress in progress.split(choices):
+        result, seconds = comparison.fill(choice, comparison.gaps, method_progress.part(0, 0.3))
+        scores = comparison.score(choice, result.fills, method_progress.part(0.3, 1))
+        ranking.append(_RankedMethod(choice, MethodScore.of(take, comparison.gaps, scores, seconds)))
+    return sorted(ranking, key=lambda method: method.result.rank)
+
+
+def _as_json(method: _RankedMethod) -> dict[str, object]:
+    choice, result = method
+    return {
+        "method": choice.method.name,
+        "options": choice.options,
+        **asdict(result.score),
+        "unit": result.unit,
+        "filled": result.filled,
+        "seconds": result.seconds,
+    }
+
+
+def _print_ranking(ranking: Sequence[_RankedMethod], gap_count: int, *, hidden: bool) -> None:
+    if hidden:
+        say(f"It has no gaps, so {gap_count} measured stretches were hidden:")
+    else:
+        say(f"On its {counted(gap_count, 'gap')}:")
+    headings = ("Method", "Error" if hidden else "Trial error", "Bone stretch", "Seam roughness", "Time", "Filled")
+    rows = [
+        [choice.title, *table_cells(result, gap_count), f"{result.filled} of {gap_count}"] for choice, result in ranking
+    ]
+    print_table(headings, rows, numeric=range(1, len(headings)))

@@ -18,34 +18,47 @@ from unocclude_app.cli.terminal import print_json, print_table, print_written, p
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
+    defaults = CompressionSetting()
     declare_input(parser)
-    add, usual = parser.add_argument, CompressionSetting()
-    add("-o", "--output", metavar="OUT", type=Path, help="a .unoz file")
-    add("--scheme", choices=SCHEMES, default=usual.scheme, help="default: %(default)s")
-    add("--hidden", metavar="H", type=int, default=usual.hidden, help="hidden variables; default: %(default)s")
-    add("--every", metavar="K", type=int, default=usual.every, help="frames to a stored state; default: %(default)s")
+    parser.add_argument("-o", "--output", metavar="OUT", type=Path, help="a .unoz file")
+    parser.add_argument("--scheme", choices=SCHEMES, default=defaults.scheme, help="default: %(default)s")
+    parser.add_argument(
+        "--hidden", metavar="H", type=int, default=defaults.hidden, help="hidden variables; default: %(default)s"
+    )
+    parser.add_argument(
+        "--every", metavar="K", type=int, default=defaults.every, help="frames to a stored state; default: %(default)s"
+    )
     declare_overwrite(parser)
     declare_json(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if arguments.output:
+        _compress(arguments)
+    else:
+        _list_trade_offs(arguments)
+    return 0
+
+
+def _compress(arguments: argparse.Namespace) -> None:
     with progress_bar("Compressing") as progress:
         take = input_take(arguments, progress.part(0, 0.1))
-        if arguments.output:
-            protect_input(arguments, origin(arguments), arguments.output)
-            setting = CompressionSetting(arguments.scheme, arguments.hidden, arguments.every)
-            done = write_compressed(take, setting, arguments.output, progress.part(0.1, 1))
-        else:
-            points, unit = trade_offs(take, progress.part(0.1, 1))
-    if arguments.output:
-        figures = {"ratio": done.ratio, "error": done.error, "worst": done.worst, "unit": done.unit}
-        note = f"Lossy, at {done.ratio:.1f} to 1: {done.loss}."
-        print_written(arguments.output, [note], figures, as_json=arguments.json)
-    elif arguments.json:
-        print_json(
-            {"unit": unit, "settings": [{**p.setting._asdict(), "ratio": p.ratio, "error": p.error} for p in points]}
-        )
-    else:
-        rows = ([*map(str, point.setting), f"{point.ratio:.1f}", amount(point.error, unit)] for point in points)
-        print_table(("Scheme", "Hidden", "Every", "Ratio", "Error"), rows, numeric=range(1, 5))
-    return 0
+        protect_input(arguments, origin(arguments), arguments.output)
+        setting = CompressionSetting(arguments.scheme, arguments.hidden, arguments.every)
+        result = write_compressed(take, setting, arguments.output, progress.part(0.1, 1))
+    figures = {"ratio": result.ratio, "error": result.error, "worst": result.worst, "unit": result.unit}
+    note = f"Lossy, at {result.ratio:.1f} to 1: {result.loss}."
+    print_written(arguments.output, [note], figures, as_json=arguments.json)
+
+
+def _list_trade_offs(arguments: argparse.Namespace) -> None:
+    """Print the compression ratio and the error of each of a range of settings."""
+    with progress_bar("Compressing") as progress:
+        take = input_take(arguments, progress.part(0, 0.1))
+        results, unit = trade_offs(take, progress.part(0.1, 1))
+    if arguments.json:
+        settings = [{**result.setting._asdict(), "ratio": result.ratio, "error": result.error} for result in results]
+        print_json({"unit": unit, "settings": settings})
+        return
+    rows = [[*map(str, result.setting), f"{result.ratio:.1f}", amount(result.error, unit)] for result in results]
+    print_table(("Scheme", "Hidden", "Every", "Ratio", "Error"), rows, numeric=(1, 2, 3, 4))

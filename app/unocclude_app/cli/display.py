@@ -1,11 +1,14 @@
-"""Whether a window can open. Qt aborts the process when it cannot, often blaming the wrong library, so we ask first."""
+"""Checks whether a window can open on Linux, before Qt tries.
+
+When Qt cannot open one it aborts the process, and often blames the wrong library.
+"""
 
 import ctypes
 import os
 import sys
 
-# library: its package on Debian and Ubuntu
-_FOR_QT = {
+# Shared libraries, each with its package on Debian and Ubuntu.
+_QT_LIBRARIES = {
     "libEGL.so.1": "libegl1",
     "libGL.so.1": "libgl1",
     "libfontconfig.so.1": "libfontconfig1",
@@ -13,7 +16,7 @@ _FOR_QT = {
     "libglib-2.0.so.0": "libglib2.0-0",
     "libxkbcommon.so.0": "libxkbcommon0",
 }
-_FOR_X11 = {
+_X11_LIBRARIES = {
     "libX11-xcb.so.1": "libx11-xcb1",
     "libxcb-cursor.so.0": "libxcb-cursor0",
     "libxcb-icccm.so.4": "libxcb-icccm4",
@@ -26,31 +29,39 @@ _FOR_X11 = {
     "libxcb-xkb.so.1": "libxcb-xkb1",
     "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
 }
-_WITHOUT_WINDOW = (
+_NO_DISPLAY_ADVICE = (
     "Start it from a desktop or under `xvfb-run`, or repair without a window: unocclude repair --demo -o out.bvh"
 )
 
 
 def library_problem() -> str | None:
     """What to install before Qt can even be imported; None if nothing."""
-    return _advice(_FOR_QT) if sys.platform == "linux" else None
+    return _installation_advice(_QT_LIBRARIES) if sys.platform == "linux" else None
 
 
 def display_problem() -> str | None:
     """Why no window can open, and what to do about it; None if one can."""
     if sys.platform != "linux":
         return None
-    platform = os.environ.get("QT_QPA_PLATFORM") or ("wayland" if os.environ.get("WAYLAND_DISPLAY") else "xcb")
-    if not platform.startswith("xcb"):
+    if not _uses_x11():
         return library_problem()
     if not os.environ.get("DISPLAY"):
-        return f"there is no display to open the editor on. {_WITHOUT_WINDOW}"
-    if advice := _advice(_FOR_QT | _FOR_X11):
+        return f"there is no display to open the editor on. {_NO_DISPLAY_ADVICE}"
+    if advice := _installation_advice(_QT_LIBRARIES | _X11_LIBRARIES):
         return advice
-    return None if _answers() else f"display {os.environ['DISPLAY']} does not answer. {_WITHOUT_WINDOW}"
+    if not _x_server_answers():
+        return f"display {os.environ['DISPLAY']} does not answer. {_NO_DISPLAY_ADVICE}"
+    return None
 
 
-def _advice(libraries: dict[str, str]) -> str | None:
+def _uses_x11() -> bool:
+    if platform := os.environ.get("QT_QPA_PLATFORM"):
+        return platform.startswith("xcb")
+    return not os.environ.get("WAYLAND_DISPLAY")
+
+
+def _installation_advice(libraries: dict[str, str]) -> str | None:
+    """How to install those of the libraries that do not load; None if all do."""
     missing = [name for name in libraries if not _loads(name)]
     if not missing:
         return None
@@ -66,8 +77,9 @@ def _loads(library: str) -> bool:
     return True
 
 
-def _answers() -> bool:
+def _x_server_answers() -> bool:
     """The connection stays open: an X server whose last client leaves resets, and would turn Qt away meanwhile."""
     xcb = ctypes.CDLL("libxcb.so.1")
     xcb.xcb_connect.restype = ctypes.c_void_p
-    return not xcb.xcb_connection_has_error(ctypes.c_void_p(xcb.xcb_connect(None, None)))
+    connection = ctypes.c_void_p(xcb.xcb_connect(None, None))
+    return not xcb.xcb_connection_has_error(connection)

@@ -16,11 +16,11 @@ def declare(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     with progress_bar("Grouping") as progress:
         take = input_take(arguments, progress.part(0, 0.2))
-        found = find_groups(take, arguments.method, progress.part(0.2, 1))
-    groups = [[take.tracks[index].name for index in members] for members in found.members]
+        groups = find_groups(take, arguments.method, progress.part(0.2, 1))
+    track_names = [[take.tracks[index].name for index in members] for members in groups.members]
     if arguments.json:
-        print_json({"groups": groups, "names": found.names})
+        print_json({"groups": track_names, "names": groups.names})
         return 0
-    for name, members in zip(found.names, groups, strict=True):
-        say(f"{name} ({len(members)}): {', '.join(members)}")
+    for group_name, members in zip(groups.names, track_names, strict=True):
+        say(f"{group_name} ({len(members)}): {', '.join(members)}")
     return 0

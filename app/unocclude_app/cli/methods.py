@@ -9,7 +9,7 @@ from unocclude_app.cli.terminal import say
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
-    pass
+    """This command takes no arguments."""
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -19,14 +19,16 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def reference() -> Iterator[str]:
-    """As Markdown; docs/methods.md holds the same lines."""
+    """The lines of a Markdown list of every method and its options. docs/methods.md holds the same lines."""
     for method in METHODS.values():
         yield f"- `{method.name}`: {method.summary}"
         for name, option in declared(method.options).items():
-            yield f"  - `{name}` ({option.accepts}{_default(option)}): {option.help}"
+            yield f"  - `{name}` ({option.accepts}{_default_clause(option)}): {option.help}"
 
 
-def _default(option: Option) -> str:
+def _default_clause(option: Option) -> str:
     if isinstance(option.default, bool):
         return f"; default {'yes' if option.default else 'no'}"
-    return "" if option.default == () else f"; default {option.default} {option.unit}".rstrip()
+    if option.default == ():  # a choice of tracks, which has no default to name
+        return ""
+    return f"; default {option.default} {option.unit}".rstrip()

@@ -6,8 +6,11 @@ import numpy as np
 
 from unocclude.analysis.primitives import learn_gallery
 from unocclude.data.errors import UnoccludeError
+from unocclude.data.take import Track
 from unocclude_app.cli.arguments import declare_input, declare_json, input_take
 from unocclude_app.cli.terminal import print_json, progress_bar, say
+
+_IMAGE_DECIMALS = 4  # keeps the JSON short
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -20,19 +23,26 @@ def declare(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     with progress_bar("Learning") as progress:
         take = input_take(arguments, progress.part(0, 0.1))
-        axes = take[arguments.track].axes
-        if arguments.axis not in (None, *axes):
-            raise UnoccludeError(f"{arguments.track} has the axes {', '.join(axes)}, not {arguments.axis}")
-        gallery = learn_gallery(take, arguments.track, axes.index(arguments.axis or axes[0]), take.frames, progress)
-        hypotheses = gallery.predict(take.frames, progress.part(1, 1))[2]
-    times = gallery.active_frames
+        channel = _channel_of(take[arguments.track], arguments.axis)
+        gallery = learn_gallery(take, arguments.track, channel, take.frames, progress)
+        _, _, hypotheses = gallery.predict(take.frames, progress.part(1, 1))
     if arguments.json:
-        shapes = [
-            {"image": np.round(image.astype(float), 4).tolist(), "frames": own}
-            for image, own in zip(gallery.primitives, times, strict=True)
+        primitives = [
+            {"image": np.round(image.astype(float), _IMAGE_DECIMALS).tolist(), "frames": frames}
+            for image, frames in zip(gallery.primitives, gallery.active_frames, strict=True)
         ]
-        print_json({"primitives": shapes, "hypotheses": hypotheses.tolist()})
+        print_json({"primitives": primitives, "hypotheses": hypotheses.tolist()})
         return 0
-    for number, own in enumerate(times, 1):
-        say(f"Primitive {number}: " + (", ".join(str(take.first_frame + frame) for frame in own) or "not used"))
+    for number, frames in enumerate(gallery.active_frames, 1):
+        frame_numbers = ", ".join(str(take.first_frame + frame) for frame in frames)
+        say(f"Primitive {number}: {frame_numbers or 'not used'}")
     return 0
+
+
+def _channel_of(track: Track, axis: str | None) -> int:
+    """The index of the track's channel with this letter, or else of its first."""
+    if axis is None:
+        return 0
+    if len(axis) != 1 or axis not in track.axes:
+        raise UnoccludeError(f"{track.name} has the axes {', '.join(track.axes)}, not {axis}")
+    return track.axes.index(axis)

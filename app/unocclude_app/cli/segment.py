@@ -25,11 +25,14 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def print_segments(take: Take, segments: Sequence[Segment], *, as_json: bool) -> None:
+    """Print them as JSON, or as a table with the file's frame numbers. `recognize` prints its result this way too."""
     if as_json:
         print_json({"segments": [segment._asdict() for segment in segments]})
         return
-    columns = 3 if any(segment.similarity for segment in segments) else 2
-    rows = (
-        (each.label, frame_range(take, Gap("", each.start, each.stop)), amount(each.similarity)) for each in segments
-    )
-    print_table(("Label", "Frames", "Similarity")[:columns], (row[:columns] for row in rows), numeric=(1, 2))
+    headings = ["Label", "Frames"]
+    rows = [[segment.label, frame_range(take, Gap("", segment.start, segment.stop))] for segment in segments]
+    if any(segment.similarity for segment in segments):
+        headings.append("Similarity")
+        for row, segment in zip(rows, segments, strict=True):
+            row.append(amount(segment.similarity))
+    print_table(headings, rows, numeric=(1, 2))
