@@ -56,7 +56,7 @@ def test_the_file_opens_with_its_gaps_and_says_what_it_lost(scheme, markers, tmp
 
 
 def test_version_1_opens():
-    take = unocclude.load(Path(__file__).parents[2] / "fixtures" / "version-1.unoz")
+    take = unocclude.load(Path(__file__).parents[2] / "fixtures" / "release-1" / "version-1.unoz")
     truth = marker_take(tumbling_body(60, 4))
     assert take.gaps() == [Gap("M1", 5, 9)]
     assert np.nanmax(abs(take.points() - truth.points())) < 25

@@ -12,11 +12,12 @@ import unocclude
 from tests.support import marker_take, read, repaired, same_samples, tumbling_body, written
 from unocclude import Gap, UnoccludeError
 from unocclude.data.edits import clear_edit, fill_edit
+from unocclude.data.project import Project
 from unocclude.io.files import read_project
-from unocclude.io.project import Project, pack, unpack
+from unocclude.io.projects import pack, unpack
 from unocclude.numerics.progress import Progress
 
-FIXTURES = Path(__file__).parents[2] / "fixtures"
+FIXTURES = Path(__file__).parents[3] / "fixtures" / "release-1"
 
 
 def worked():
