@@ -44,6 +44,7 @@ def test_the_public_names_and_their_example():
         *("Fill", "FillResult", "Gap", "Take", "Track", "Unfilled", "UnoccludeError"),
         *("commit", "demo_take", "fill", "load", "mark", "save"),
         *("Suspect", "check", "fix"),
+        *("add_marker", "convert", "delete", "rename", "resample", "trim"),
         *("Segment", "compress", "forecast", "group", "primitives", "recognize", "segment", "similar", "skeletons"),
     }
     assert doctest.testmod(unocclude) == (0, 4)

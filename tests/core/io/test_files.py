@@ -6,7 +6,6 @@ import pytest
 import unocclude
 from tests.support import marker_take, tumbling_body, walker
 from unocclude import UnoccludeError
-from unocclude.data.conversion import converted
 
 
 @pytest.fixture
@@ -67,7 +66,7 @@ def test_an_unreadable_file_is_named_with_the_cause(name, content, cause, tmp_pa
 @pytest.mark.parametrize(("markers", "suffix"), [(True, ".c3d"), (True, ".csv"), (False, ".bvh")])
 def test_units_and_the_up_axis_are_converted(markers, suffix, tmp_path):
     take = unocclude.demo_take(markers=markers).window(0, 90)
-    unocclude.save(converted(take, units="m", up="Z"), tmp_path / f"turned{suffix}")
+    unocclude.save(unocclude.convert(take, units="m", up="Z"), tmp_path / f"turned{suffix}")
     back, (x, y, z) = unocclude.load(tmp_path / f"turned{suffix}"), np.moveaxis(take.points(), 2, 0)
     assert (back.units, back.up, back.rate) == ("m", "Z", 120)
     assert np.allclose(back.points() * (1000 if markers else 100), np.stack([x, -z, y], axis=2), atol=0.01)

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
+from unocclude.data.conversion import converted
 
 import unocclude
 from tests.support import marker_take, tumbling_body, walker
 from unocclude import Gap, UnoccludeError
-from unocclude.data.conversion import converted
 from unocclude.data.fills import Fill
 from unocclude.demo.body import MARKERS
 from unocclude.numerics.progress import Progress

@@ -13,14 +13,13 @@ from tests.core.io.formats.c3d_samples import sample
 from tests.core.io.formats.test_sheets import EXPORTS
 from tests.support import marker_take, read, repaired, tumbling_body, walker, written
 from unocclude import Gap, UnoccludeError
+from unocclude.data.project import Project
 from unocclude.data.take import unique_names
 from unocclude.io.formats import FORMATS
-from unocclude.io.project import Project, pack, unpack
+from unocclude.io.projects import pack, unpack
 from unocclude.numerics.progress import Progress
 
-# In a table, what separates a name from its axis cannot end the name.
-label = st.text(min_size=1, max_size=12).filter(lambda text: not unique_names([text])[0].endswith(tuple("_.:-")))
-names = st.lists(label, min_size=1, max_size=4).map(unique_names)
+names = st.lists(st.text(min_size=1, max_size=12), min_size=1, max_size=4).map(unique_names)
 
 
 @pytest.mark.parametrize("name", [name for name in FORMATS if name not in ("bvh", "unoz")])

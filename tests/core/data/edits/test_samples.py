@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 import unocclude
 from tests.support import marker_take, read, repaired, same_samples, tumbling_body, written
 from unocclude import Fill, Gap, UnoccludeError
-from unocclude.data.edits import clear_edit, fill_edit, restore_edit
+from unocclude.data.edits import clear_edit, fill_edit
+from unocclude.data.edits.restoring import restore_edit
 from unocclude.data.take import Status, unique_names
 
 spans = st.builds(
