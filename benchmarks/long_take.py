@@ -76,13 +76,13 @@ def measure_navigation(window):
 
 
 def measure_editing(window):
-    commands = window.commands
+    controllers = window.controllers
     times_ms = {"Selecting": [], "Committing": [], "Undoing": []}
     for _ in range(20):
-        times_ms["Selecting"].append(response_ms(commands.next.trigger))
-        wait_until(lambda: window.filling.ready)
-        times_ms["Committing"].append(response_ms(commands.commit.trigger))
-        times_ms["Undoing"].append(response_ms(commands.undo.trigger))
+        times_ms["Selecting"].append(response_ms(controllers.navigation.next_action.trigger))
+        wait_until(lambda: window.fill_previews.ready)
+        times_ms["Committing"].append(response_ms(controllers.filling.commit_action.trigger))
+        times_ms["Undoing"].append(response_ms(controllers.undoing.undo_action.trigger))
         wait_until(lambda: window.jobs.idle)
     for name, action_times in times_ms.items():
         detail = f"median {np.median(action_times):.0f} ms"
@@ -93,15 +93,16 @@ def job_starters(window):
     """A function that starts each kind of long job, by name: the methods, the analyses, and solving."""
 
     def fill_all_with(candidate_index):
-        window.filling.choose(window.filling.candidates[candidate_index])
-        window.commands.fill_all.trigger()
+        window.fill_previews.choose(window.fill_previews.candidates[candidate_index])
+        window.controllers.filling.fill_all_action.trigger()
 
     starters = {name: partial(fill_all_with, index) for index, name in enumerate(METHODS)}
-    recognition = window.workspace.analyses[2]  # left out, since it would ask for a library
-    for dock in window.workspace.analyses:
-        if dock is not recognition:
-            starters[dock.title] = dock.menu[0].trigger
-    starters["solve"] = window.commands.solve.trigger
+    workspace = window.workspace  # recognition is left out, since it would ask for a library
+    starters["Performers"] = workspace.performers.find_action.trigger
+    starters["Actions"] = workspace.segments.find_action.trigger
+    starters["Primitives"] = workspace.primitives.learn_action.trigger
+    starters["Compression"] = workspace.compression.measure_action.trigger
+    starters["solve"] = window.controllers.solving.solve_action.trigger
     return starters
 
 
@@ -112,9 +113,9 @@ def measure_playback_during_jobs(window):
         intervals[name] = playback_intervals_ms(window, seconds=3, until=lambda: window.jobs.idle)
         window.jobs.cancel_shown()
         wait_until(lambda: window.jobs.idle)
-        window.commands.discard.trigger()
+        window.controllers.filling.discard_action.trigger()
         response_ms(window.document.select)  # painted here, so that the next job does not pay for it
-    window.filling.choose(window.filling.candidates[0])
+    window.fill_previews.choose(window.fill_previews.candidates[0])
 
     worst_job = max(intervals, key=lambda name: intervals[name].max(initial=0))
     all_intervals = np.concatenate(list(intervals.values()))
@@ -125,7 +126,7 @@ def measure_playback_during_jobs(window):
 
 def measure_fill_all(window):
     start_time = time.perf_counter()
-    window.commands.fill_all.trigger()
+    window.controllers.filling.fill_all_action.trigger()
     wait_until(lambda: window.jobs.idle)
     fill_seconds = time.perf_counter() - start_time
     intervals = playback_intervals_ms(window, seconds=2)
@@ -133,13 +134,13 @@ def measure_fill_all(window):
     yield Measurement("Fill all, over the speed of playing", take.frames / take.rate / fill_seconds, "x", at_least=12)
     yield Measurement("Playback with every gap previewed", 1000 / intervals.mean(), "fps", at_least=30)
 
-    window.commands.commit.trigger()
+    window.controllers.filling.commit_action.trigger()
     wait_until(lambda: window.jobs.idle)
     peak_gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
     fill_count = sum(len(track.fills) for track in window.document.take.tracks)
     detail = f"{fill_count:,} fills in {fill_seconds:.0f} s"
     yield Measurement("Peak memory with Fill all", peak_gigabytes, "GB", at_most=1.5, detail=detail)
-    window.commands.undo.trigger()
+    window.controllers.undoing.undo_action.trigger()
 
 
 def measure_memory_per_edit(window):
@@ -174,7 +175,7 @@ def run(data_folder, stages=STAGES):
         path = scratch / "long.c3d"
         # Another process writes the take, so that its memory is not counted.
         subprocess.run([sys.executable, "-m", __name__, path], check=True)
-        opening_ms = response_ms(lambda: window.files.open(path), done=lambda: window.document.is_open)
+        opening_ms = response_ms(lambda: window.controllers.opening.open(path), done=lambda: window.document.is_open)
         yield Measurement("Opening the long take", opening_ms / 1000, "s", at_most=3)
         wait_until(lambda: window.jobs.idle)
         for stage in stages:

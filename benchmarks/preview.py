@@ -13,10 +13,10 @@ def run(data_folder):
     with editor() as (window, scratch):
         path = scratch / "take.c3d"
         unocclude.save(unocclude.mark(take, gaps), path)
-        window.files.open(path)
+        window.controllers.opening.open(path)
         wait_until(lambda: window.document.is_open and window.jobs.idle)
-        next_gap = window.commands.next.trigger
-        times_ms = [response_ms(next_gap, done=lambda: window.filling.ready) for _ in range(30)]
+        next_gap = window.controllers.navigation.next_action.trigger
+        times_ms = [response_ms(next_gap, done=lambda: window.fill_previews.ready) for _ in range(30)]
     first_ms, *later_ms = times_ms
     yield Measurement("First preview of a gap, one-minute take", first_ms, "ms", at_most=150)
     detail = f"median {np.median(times_ms):.0f} ms"

@@ -10,11 +10,11 @@ from benchmarks.common import Measurement, best_seconds
 _OPEN_WINDOW = """
 import os
 import unocclude_app.cli
-from unocclude_app.shell.application import QApplication, Window, prepare
+from unocclude_app.shell.application import QApplication, MainWindow, prepare
 from PySide6.QtTest import QTest
 application = QApplication([])
 prepare(application)
-window = Window()
+window = MainWindow()
 window.show()
 QTest.qWaitForWindowExposed(window)
 application.processEvents()

@@ -12,13 +12,13 @@ from PySide6.QtWidgets import QApplication
 
 from unocclude_app.cli.display import display_problem
 from unocclude_app.shell.application import prepare
-from unocclude_app.shell.window import Window
+from unocclude_app.shell.window import MainWindow
 
 _WINDOW_SIZE = (1366, 768)  # the smallest screen that the editor is designed for
 
 
 @contextmanager
-def editor() -> Iterator[tuple[Window, Path]]:
+def editor() -> Iterator[tuple[MainWindow, Path]]:
     """A shown window with fresh settings, and a scratch folder."""
     if problem := display_problem():
         raise SystemExit(problem)
@@ -27,7 +27,7 @@ def editor() -> Iterator[tuple[Window, Path]]:
     with tempfile.TemporaryDirectory() as scratch:
         QSettings.setDefaultFormat(QSettings.Format.IniFormat)
         QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, scratch)
-        window = Window()
+        window = MainWindow()
         window.setWindowState(Qt.WindowState.WindowNoState)
         window.resize(*_WINDOW_SIZE)
         window.show()

@@ -6,30 +6,30 @@ from PySide6.QtWidgets import QApplication
 
 from benchmarks.window import editor, wait_until
 from unocclude.workflows.origins import Demo
-from unocclude_app.shell.window import Window
+from unocclude_app.shell.window import MainWindow
 
 IMAGES = Path(__file__).parent / "images"
 
 
-def settle(window: Window) -> None:
+def settle(window: MainWindow) -> None:
     for _ in range(2):  # one job may queue another
         QApplication.processEvents()
         wait_until(lambda: window.jobs.idle)
 
 
-def shoot(window: Window, name: str) -> None:
+def shoot(window: MainWindow, name: str) -> None:
     settle(window)
     window.grab().save(str(IMAGES / f"{name}.png"))
 
 
-def main(window: Window) -> None:
-    window.files.open(Demo.SKELETON)
+def main(window: MainWindow) -> None:
+    window.controllers.opening.open(Demo.SKELETON)
     settle(window)
     for _ in range(3):
-        window.document.select_next(1)
-        window.filling.commit()
+        window.controllers.navigation.next_action.trigger()
+        window.controllers.filling.commit()
         settle(window)
-    window.filling.fill_all()
+    window.controllers.filling.fill_all()
     settle(window)
     window.document.select(window.document.take["RightUpLeg"].gaps[:1])
     window.document.frame_selection()
@@ -37,22 +37,27 @@ def main(window: Window) -> None:
     shoot(window, "editor")
 
 
-def tutorial(window: Window) -> None:
-    commands, document = window.commands, window.document
-    document.history.setClean()
-    window.files.open(Demo.MARKERS)
+def tutorial(window: MainWindow) -> None:
+    controllers = window.controllers
+    window.document.history.setClean()
+    window.controllers.opening.open(Demo.MARKERS)
     settle(window)
-    commands.next.trigger()
+    controllers.navigation.next_action.trigger()
     shoot(window, "tutorial-preview")
-    commands.compare.trigger()
+    controllers.comparing.compare_action.trigger()
     shoot(window, "tutorial-compare")
-    commands.compare.trigger()
-    commands.fill_all.trigger()
+    controllers.comparing.compare_action.trigger()
+    controllers.filling.fill_all_action.trigger()
     settle(window)
     window.workspace.method_panel.length.setValue(1)
-    commands.commit_sure.trigger()
+    controllers.filling.commit_under_action.trigger()
     shoot(window, "tutorial-doubtful")
-    for action in (commands.select_all, commands.commit, commands.solve, commands.show_all):
+    for action in (
+        controllers.filling.select_all_action,
+        controllers.filling.commit_action,
+        controllers.solving.solve_action,
+        controllers.navigation.show_all_action,
+    ):
         action.trigger()
         settle(window)
     shoot(window, "tutorial-skeleton")

@@ -8,9 +8,9 @@ import unocclude
 from tests.app.driver import Driver
 from tests.support import walker
 from unocclude import Gap
-from unocclude_app.controllers import autosave
 from unocclude_app.shell.application import prepare
-from unocclude_app.shell.window import Window
+from unocclude_app.shell.window import MainWindow
+from unocclude_app.state import autosave_folder
 
 GAPS = [Gap("LKNE", 60, 100), Gap("RELB", 150, 180), Gap("LFHD", 220, 221), Gap("LKNE", 240, 260)]
 
@@ -27,11 +27,11 @@ def application(qapp):
 def launch(application, qtbot, tmp_path, monkeypatch):
     """Starts editors with fresh settings. None may leave a thread behind."""
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "settings"))
-    monkeypatch.setattr(autosave, "data_folder", lambda: tmp_path / "data" / "Unocclude" / "Unocclude")
+    monkeypatch.setattr(autosave_folder, "data_folder", lambda: tmp_path / "data" / "Unocclude" / "Unocclude")
     drivers = []
 
     def start():
-        window = Window()
+        window = MainWindow()
         window.setWindowState(Qt.WindowState.WindowNoState)
         window.resize(1366, 740)
         with qtbot.waitExposed(window):

@@ -31,7 +31,7 @@ def test_random_use_breaks_nothing_and_undoes_to_the_source(seed, editor, source
         lambda: editor.wheel(heatmap, somewhere(), rng.choice((-2, 2))): 3,
         window.jobs.cancel_shown: 4,
         lambda: editor.press("Ctrl+K", wait=False): 1,
-        lambda: window.files.open(source): 1,
+        lambda: window.controllers.opening.open(source): 1,
         lambda: editor.qtbot.wait(80): 7,
     }
     for act in rng.choices(list(actions), list(actions.values()), k=400):

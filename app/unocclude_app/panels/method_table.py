@@ -7,10 +7,10 @@ from PySide6.QtGui import QColor, QMouseEvent
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from unocclude.evaluation.comparison import MethodScore, table_cells
-from unocclude_app.controllers.filling import Filling
 from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import make_compact, tip
 from unocclude_app.state.candidates import Candidate
+from unocclude_app.state.fill_previews import FillPreviews
 
 # Each column's title and tooltip.
 _COLUMNS = {
@@ -38,9 +38,9 @@ _BORDER_HEIGHT = 2
 class MethodTable(QTableWidget):
     """A row for each candidate. The columns of scores show only during a comparison."""
 
-    def __init__(self, filling: Filling) -> None:
+    def __init__(self, previews: FillPreviews) -> None:
         super().__init__(0, len(_COLUMNS))
-        self._filling = filling
+        self._previews = previews
         self.rows: list[Candidate] = []
         self._shown_state: object = None  # outside a comparison, all that the cells were made from
         self.setAccessibleName("Methods")
@@ -50,7 +50,7 @@ class MethodTable(QTableWidget):
         self.setSelectionMode(self.SelectionMode.SingleSelection)
         self._set_up_header()
         self.currentCellChanged.connect(self._choose)
-        filling.changed.connect(self._refresh)
+        previews.changed.connect(self._refresh)
 
     def _set_up_header(self) -> None:
         header = self.horizontalHeader()
@@ -67,7 +67,7 @@ class MethodTable(QTableWidget):
         row = self.rowAt(round(event.position().y()))
         if row >= 0 and event.position().x() < _CHECK_BOX_WIDTH:
             candidate = self.rows[row]
-            self._filling.tick([candidate], not candidate.ticked)
+            self._previews.tick([candidate], not candidate.ticked)
         else:
             super().mousePressEvent(event)
 
@@ -78,17 +78,17 @@ class MethodTable(QTableWidget):
         """Ignored, so that dragging over the rows does not choose one method after another."""
 
     def _choose(self, row: int) -> None:
-        if row >= 0 and self.rows[row] is not self._filling.chosen:
-            self._filling.choose(self.rows[row])
+        if row >= 0 and self.rows[row] is not self._previews.chosen:
+            self._previews.choose(self.rows[row])
 
     def _refresh(self) -> None:
-        filling = self._filling
-        scores = {candidate: filling.standing(candidate) for candidate in filling.candidates}
-        compared = filling.active if filling.comparing else []
+        previews = self._previews
+        scores = {candidate: previews.score_of(candidate) for candidate in previews.candidates}
+        compared = previews.active if previews.comparing else []
         self._order_rows(scores, compared)
 
         row_states = [(candidate, candidate.choice, candidate.ticked) for candidate in self.rows]
-        state = row_states, filling.chosen
+        state = row_states, previews.chosen
         if not compared and state == self._shown_state:
             return
         self._shown_state = None if compared else state
@@ -98,8 +98,8 @@ class MethodTable(QTableWidget):
             for row, candidate in enumerate(self.rows):
                 is_compared = candidate in compared
                 self.setItem(row, _NAME_COLUMN, _name_cell(candidate, is_compared))
-                self._show_score(row, scores[candidate], pending=is_compared and bool(filling.working))
-            self.setCurrentCell(self.rows.index(filling.chosen), _NAME_COLUMN)
+                self._show_score(row, scores[candidate], pending=is_compared and bool(previews.working))
+            self.setCurrentCell(self.rows.index(previews.chosen), _NAME_COLUMN)
         for column in _SCORE_COLUMNS:
             self.setColumnHidden(column, not compared)
         self._title_error_column()
@@ -119,7 +119,7 @@ class MethodTable(QTableWidget):
 
     def _show_score(self, row: int, score: MethodScore | None, *, pending: bool) -> None:
         if score:
-            gap_count = self._filling.compared
+            gap_count = self._previews.compared
             texts = table_cells(score, gap_count)
             tooltip = f"Fills {score.filled} of {gap_count}"
         else:
@@ -130,7 +130,7 @@ class MethodTable(QTableWidget):
 
     def _title_error_column(self) -> None:
         """On measured frames that are hidden for a test, the error is the true one. In real gaps it is a trial's."""
-        if self._filling.testing:
+        if self._previews.testing:
             heading = _cell("Error", _ERROR_COLUMN, "Mean distance from the truth")
         else:
             heading = _cell("Trial", _ERROR_COLUMN, _COLUMNS["Trial"])

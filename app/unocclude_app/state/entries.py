@@ -55,7 +55,7 @@ class TrackEntries:
     """One track's entries."""
 
     def __init__(self, index: int, track: Track, suspects: dict[Gap, Suspect], triage: GapTriage) -> None:
-        self._track = track
+        self.track = track
         self._triage_context = triage.context(index)
         self.suspects = suspects
         entries = [Entry(span, index, State.SUSPECT, suspect=suspect) for span, suspect in suspects.items()]
@@ -68,7 +68,7 @@ class TrackEntries:
         self.spans: Ints = np.array([(gap.start, gap.stop) for gap in self.entries], int).reshape(-1, 2)
 
     def still_holds(self, track: Track, suspects: dict[Gap, Suspect], triage_context: object) -> bool:
-        return track is self._track and suspects == self.suspects and triage_context == self._triage_context
+        return track is self.track and suspects == self.suspects and triage_context == self._triage_context
 
     @cached_property
     def no_work(self) -> list[Entry]:

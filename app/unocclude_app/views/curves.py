@@ -19,6 +19,7 @@ from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State
 from unocclude_app.state.previews import Preview
 from unocclude_app.views.channel_plot import Band, ChannelPlot, Hypotheses, Line
+from unocclude_app.views.in_and_out import paint_in_and_out
 from unocclude_app.views.pinning import PinDragger
 from unocclude_app.views.time_axis import LEFT_MARGIN, MIN_BAR_WIDTH, RIGHT_MARGIN, TimeAxis
 
@@ -137,6 +138,7 @@ class _Canvas(pg.GraphicsView):  # type: ignore[misc]
             self._label_channels(painter)
 
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
+        paint_in_and_out(painter, self.axis, self._document.timeline, self.height())
         x = round(self.axis.playhead_x)
         self._painted_playhead_x = x
         if LEFT_MARGIN <= x <= self.width() - RIGHT_MARGIN:

@@ -1,7 +1,7 @@
 """The strip above the heatmap that shows the take's segments (its actions) as labelled blocks."""
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from unocclude import Gap, Segment
@@ -23,13 +23,14 @@ _BLOCK_OPACITY = 0.45
 class Strip(QWidget):
     """Hidden while there are no segments or highlights. A click selects a segment, and a left click also plays it."""
 
-    double_clicked = Signal()
+    rename_asked = Signal()  # by a double click, or by F2, which elsewhere renames the track
 
     def __init__(self, document: Document) -> None:
         super().__init__(accessibleName="Actions", contextMenuPolicy=Qt.ContextMenuPolicy.ActionsContextMenu)
         self._document = document
         self.axis = TimeScale(self, document)
         self.setFixedHeight(self.fontMetrics().height() + _EXTRA_HEIGHT)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.hide()
 
         document.restructured.connect(self._refresh)
@@ -61,9 +62,14 @@ class Strip(QWidget):
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self._document.timeline.play(False)
-        self.double_clicked.emit()
+        self.rename_asked.emit()
 
     def event(self, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_F2 and self._document.selected_segment:
+            if event.type() == QEvent.Type.KeyPress:
+                self.rename_asked.emit()
+            event.accept()
+            return True
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
             segment = self._segment_at(QPointF(event.pos()))
             if segment:

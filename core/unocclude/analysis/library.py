@@ -38,18 +38,6 @@ def file_safe(label: str) -> str:
     return _FORBIDDEN_IN_FILE_NAMES.sub("_", label).strip(". ") or "_"
 
 
-def write_clip(take: Take, start: int, stop: int, path: Path, progress: Progress) -> list[str]:
-    """Writes frames `start` to `stop` as a file of their own, and returns notes on what its format cannot carry.
-
-    In BVH, the last pose is held through gaps.
-    """
-    clip = take.window(start, stop)
-    if path.suffix.lower() == ".bvh" and clip.gaps():
-        notes = write_file(hold_edit(clip).apply(clip), path, progress)
-        return [*notes, "The last pose is held through the clip's gaps."]
-    return write_file(clip, path, progress)
-
-
 def add_example(take: Take, start: int, stop: int, folder: Path, label: str, progress: Progress) -> Path:
     """Writes frames `start` to `stop` into the library `folder` under this label. Returns the new file's path."""
     label_folder = folder / file_safe(label)
@@ -60,7 +48,10 @@ def add_example(take: Take, start: int, stop: int, folder: Path, label: str, pro
     suffix = usual_format(take).suffixes[0]
     numbered_paths = (label_folder / f"{take.name}_{number}{suffix}" for number in count(1))
     unused_path = next(path for path in numbered_paths if not path.exists())
-    write_clip(take, start, stop, unused_path, progress)
+    clip = take.window(start, stop)
+    if suffix == ".bvh":  # which has no word for missing
+        clip = hold_edit(clip).apply(clip)
+    write_file(clip, unused_path, progress)
     return unused_path
 
 

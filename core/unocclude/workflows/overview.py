@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unocclude.analysis.sticks import infer_sticks
+from unocclude.cleaning.trimming import frames_in_view
 from unocclude.data.take import Take
 from unocclude.filling.bodies import Bodies, bodies
 from unocclude.filling.performers import Groups, performer_groups
@@ -36,6 +37,7 @@ class Overview:
     size: float  # `Take.size`
     first: int  # the first frame of the motion: 1 after a calibration pose
     entrance: int  # about the first frame on which most points are seen
+    in_view: tuple[int, int]  # from the first frame on which a performer is in view, up to the frame after the last
     groups: Groups
     bodies: Bodies
     sticks: list[tuple[int, int]]  # pairs of markers to draw a line between
@@ -53,6 +55,7 @@ class Overview:
             size=take.size,
             first=1 if take.has_calibration_frame else 0,
             entrance=extent.entrance,
+            in_view=frames_in_view(take, bodies(take)),
             groups=performer_groups(take),
             bodies=bodies(take),
             sticks=[] if take.skeleton else infer_sticks(take),

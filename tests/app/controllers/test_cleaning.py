@@ -89,7 +89,7 @@ def test_two_tracks_are_swapped_and_a_range_smoothed_by_hand(editor, source):
     editor.press("Return")
     assert np.array_equal(editor.take["C7"].values[30:50], before["T10"].values[30:50])
     editor.drag(editor.space.heatmap, editor.spot(Gap("LANK", 120, 121)), editor.spot(Gap("LANK", 199, 200)))
-    editor.window.commands.smooth.trigger()
+    editor.window.controllers.cleaning.smooth_action.trigger()
     editor.answer("OK")
     editor.press("Return")
     assert editor.take["LANK"].edited == (Gap("LANK", 120, 200),)
@@ -103,7 +103,7 @@ def test_a_fragment_goes_to_the_marker_whose_gap_it_fits(launch, tmp_path):
     points[100:140, [names.index(name) for name in ("LKNE", "RWRB", "RWRA")]] = np.nan
     editor = opened(launch, marker_take(points, 120, names=[*names, "*39"]), tmp_path / "a.c3d")
     editor.click(editor.space.heatmap, QPoint(20, editor.spot(Gap("*39", 120, 121)).y()))
-    editor.window.commands.give.trigger()
+    editor.window.controllers.cleaning.give_action.trigger()
     assert editor.dialog().findChild(QComboBox).currentText().startswith("RWRA")
     editor.answer("OK")
     editor.press("Return")

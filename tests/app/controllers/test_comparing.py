@@ -21,7 +21,9 @@ def tick(editor, *names):
 
 def ranking(editor):
     return [
-        each.choice.title for each in editor.space.method_panel.methods.rows if each in editor.window.filling.active
+        each.choice.title
+        for each in editor.space.method_panel.methods.rows
+        if each in editor.window.fill_previews.active
     ]
 
 
@@ -45,7 +47,7 @@ def test_ticked_methods_are_ranked_drawn_in_their_colours_and_a_row_is_committed
 def test_best_for_each_gap_commits_the_least_trial_error(editor):
     editor.press(key_of("linear"), "Ctrl+A")
     tick(editor, "spline", "rigid")
-    active = editor.window.filling.active
+    active = editor.window.fill_previews.active
     best = {gap: min(active, key=lambda each, gap=gap: each.scores[gap].error).choice.method.name for gap in GAPS}
     editor.click(editor.space.method_panel.best)
     assert {fill.gap: fill.method for track in editor.take.tracks for fill in track.fills} == best
@@ -77,7 +79,7 @@ def test_commit_under_a_limit_leaves_the_doubtful_worst_first(editor):
     expected = sorted((fill.expected_error, gap) for gap, fill in editor.preview.items())
     editor.space.method_panel.length.setDecimals(4)
     editor.space.method_panel.length.setValue((expected[1][0] + expected[2][0]) / 2)
-    editor.click(editor.space.method_panel.commit_sure)
+    editor.click(editor.space.method_panel.commit_under)
     worst, second = expected[3][1], expected[2][1]
     assert set(editor.take.gaps()) == {worst, second}
     assert [entry.gap for entry in editor.space.gap_list.model.rows] == [worst, second]
@@ -96,13 +98,13 @@ def test_the_expected_error_shows_in_every_view(editor):
 
 
 def test_one_failing_method_does_not_hold_up_the_others(editor):
-    broken = editor.window.filling.candidates[1]
+    broken = editor.window.fill_previews.candidates[1]
     broken.reset(replace(broken.choice, method=replace(METHODS["linear"], run=lambda *_: bytearray(2**60))))
     tick(editor, "linear", "spline", "rigid")
     editor.press("Z")
     editor.answer("OK")
     assert ranking(editor)[-1] == "Linear"
-    assert editor.window.filling.is_ranked
+    assert editor.window.fill_previews.is_ranked
 
 
 def test_primitives_show_their_hypotheses_as_a_density(editor):
@@ -118,7 +120,7 @@ def test_denoising_is_previewed_and_changes_nothing_unasked(editor):
     editor.drag(editor.space.heatmap, editor.spot(Gap("LANK", 120, 121)), editor.spot(Gap("LANK", 159, 160)))
     for key in ("Esc", "Return"):
         assert editor.take is before
-        editor.window.commands.denoise.trigger()
+        editor.window.controllers.cleaning.denoise_action.trigger()
         editor.settle()
         assert list(editor.preview) == [Gap("LANK", 120, 160)]
         editor.press(key)

@@ -14,8 +14,8 @@ import unocclude
 from tests.app.conftest import GAPS
 from tests.support import marker_take, same_samples, walker
 from unocclude import Gap
-from unocclude_app.controllers import autosave
 from unocclude_app.shell import crashes
+from unocclude_app.state import autosave_folder
 from unocclude_app.state.entries import State
 
 
@@ -25,7 +25,7 @@ def save(editor, path):
 
 
 def autosaves():
-    return list(autosave.data_folder().glob("autosave/*/edits"))
+    return list(autosave_folder.data_folder().glob("autosave/*/edits"))
 
 
 def test_a_reopened_project_knows_its_fills_and_its_history(editor, launch, source, tmp_path):
@@ -51,13 +51,16 @@ CRASHING_EDITOR = """
 import sys, time
 from pathlib import Path
 from PySide6.QtWidgets import QApplication
-from unocclude_app.controllers import autosave
-from unocclude_app.shell.window import Window
+from unocclude_app.controllers import opening
+from unocclude_app.state import autosave_folder
+from unocclude_app.shell.window import MainWindow
 application = QApplication([])
-autosave.data_folder = lambda: Path(sys.argv[2])
-window = Window()
-window.files._remember = lambda path: None
-for step in (lambda: window.files.open(Path(sys.argv[1])), window.commands.next.trigger, window.filling.commit):
+autosave_folder.data_folder = lambda: Path(sys.argv[2])
+window = MainWindow()
+opening.remember_file = lambda path: None
+controllers = window.controllers
+next_gap = controllers.navigation.next_action.trigger
+for step in (lambda: controllers.opening.open(Path(sys.argv[1])), next_gap, controllers.filling.commit):
     step()
     application.processEvents()
     while not window.jobs.idle:
@@ -69,15 +72,15 @@ time.sleep(60)
 
 
 def test_after_a_kill_the_next_start_recovers_the_commit(launch, source):
-    command = [sys.executable, "-c", CRASHING_EDITOR, source, autosave.data_folder()]
+    command = [sys.executable, "-c", CRASHING_EDITOR, source, autosave_folder.data_folder()]
     editor = launch()
     with subprocess.Popen(command, stdout=subprocess.PIPE, env={**os.environ, "QT_QPA_PLATFORM": "offscreen"}) as other:
         assert other.stdout.readline().strip() == b"committed"
-        editor.window.files.offer_recovery()
+        editor.window.controllers.opening.offer_recovery()
         assert not editor.dialogs()  # it is still alive
         other.kill()
     for answer in ("Later", "Recover"):
-        editor.window.files.offer_recovery()
+        editor.window.controllers.opening.offer_recovery()
         assert "walk.trc" in editor.answer(answer)
     assert editor.document.entries[GAPS[0]].state is State.FILLED
     assert editor.window.isWindowModified()
@@ -93,7 +96,7 @@ def test_two_editors_keep_their_own_autosaves(editor, launch, source):
     assert len(autosaves()) == 2
     other.window.close_now()
     (left,) = autosaves()
-    assert autosave.abandoned() is None
+    assert autosave_folder.abandoned() is None
     assert left.exists()
 
 
@@ -116,10 +119,10 @@ def test_a_full_disk_is_reported_and_the_work_stays(editor, tmp_path, monkeypatc
 @pytest.mark.qt_no_exception_capture
 def test_an_unforeseen_error_is_shown_and_logged_and_the_work_survives(editor, monkeypatch):
     monkeypatch.setattr(sys, "excepthook", sys.excepthook)
-    monkeypatch.setattr(crashes, "data_folder", autosave.data_folder)
+    monkeypatch.setattr(crashes, "data_folder", autosave_folder.data_folder)
     monkeypatch.setattr(logging.root, "handlers", [])
     editor.press("Z", "Return")
-    log = crashes.Faults(editor.window).log
+    log = crashes.CrashReporter(editor.window).log
     QTimer.singleShot(0, lambda: 1 / 0)
     assert str(log) in editor.answer("OK")
     assert "ZeroDivisionError" in log.read_text()

@@ -113,7 +113,7 @@ def test_any_range_is_marked_by_drag_or_by_numbers_and_can_be_restored(editor):
     editor.drag(editor.space.heatmap, editor.spot(Gap("C7", 30, 31)), editor.spot(Gap("C7", 49, 50)))
     editor.press("M")
     assert editor.take["C7"].gaps == editor.document.selection.gaps == (Gap("C7", 30, 50),)
-    editor.window.commands.restore.trigger()
+    editor.window.controllers.marking.restore_action.trigger()
     assert np.array_equal(editor.take["C7"].values, original)
     editor.press("Ctrl+Shift+A", "M")
     for box, number in zip(editor.dialog().findChildren(QSpinBox), ("11", "20"), strict=True):

@@ -66,7 +66,7 @@ def test_the_list_shows_the_peak_and_z_follows_it(editor):
     editor.press("Ctrl+Return")
     editor.space.method_panel.length.setValue(0.1)
     table, column = editor.space.gap_list.table, COLUMNS.index("Peak")
-    editor.window.filling.commit_sure()
+    editor.window.controllers.filling.commit_under()
     fills = sorted(editor.preview.values(), key=lambda fill: -fill.peak_error)
     shown = [float(table.model().index(row, column).data()) for row in range(len(WORK))]
     assert shown == pytest.approx([fill.peak_error for fill in fills], rel=0.05)

@@ -13,6 +13,7 @@ from tests.app.conftest import GAPS
 from tests.app.driver import LEFT, PLAIN
 from unocclude.evaluation.comparison import MethodChoice
 from unocclude.filling.methods import METHODS
+from unocclude_app.state.recent import recent_files
 
 
 @pytest.fixture
@@ -26,7 +27,7 @@ def gate(editor):
             progress.report(0.5)
         return method.run(take, gaps, options, progress)
 
-    editor.window.filling.chosen.reset(MethodChoice(replace(method, run=run)))
+    editor.window.fill_previews.chosen.reset(MethodChoice(replace(method, run=run)))
     return opened
 
 
@@ -52,7 +53,7 @@ def test_a_stale_result_is_dropped(editor, gate):
 
 
 def test_a_failing_method_shows_a_message_and_changes_nothing(editor):
-    editor.window.filling.chosen.reset(MethodChoice(replace(METHODS["linear"], run=lambda *_: 1 / 0)))
+    editor.window.fill_previews.chosen.reset(MethodChoice(replace(METHODS["linear"], run=lambda *_: 1 / 0)))
     before = editor.take
     editor.press("Z")
     assert "Linear failed on this gap" in editor.space.method_panel.outcome.text()
@@ -95,7 +96,8 @@ def test_a_dropped_file_opens_and_is_offered_next_time(launch, source):
         QApplication.sendEvent(editor.window, kind(QPointF(99, 99), Qt.DropAction.CopyAction, data, LEFT, PLAIN))
     editor.settle()
     assert editor.document.title == "walk.trc"
-    assert launch().window.files.recent == [source]
+    launch()
+    assert recent_files() == [source]
 
 
 def test_the_start_screen_opens_the_demo_and_docks_are_remembered(launch):
@@ -104,5 +106,5 @@ def test_the_start_screen_opens_the_demo_and_docks_are_remembered(launch):
         editor.click(editor.window.start_screen.demo)
         assert editor.take.skeleton
         assert editor.space.gap_list.isVisible() == gaps_shown
-        editor.space.docks[0].close()
+        editor.space.docks["Gaps"].close()
         editor.window.close()

@@ -24,7 +24,7 @@ def test_solve_shows_the_skeleton_and_the_slip_of_a_bad_fill(editor, tmp_path):
 
 
 def test_a_corrected_mapping_is_used_and_kept(editor, launch, source, tmp_path):
-    editor.window.commands.mapping.trigger()
+    editor.window.controllers.solving.mapping_action.trigger()
     dialog = editor.dialog()
     editor.click_row(dialog.markers, editor.take.index("T10"))
     editor.click(dialog.figure, dialog.figure.along("Spine", 0.4).toPoint())

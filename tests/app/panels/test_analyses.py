@@ -14,6 +14,14 @@ from tests.core.analysis.test_analyses import two_and_a_prop
 from unocclude import Gap
 from unocclude_app.shell import theme
 
+FIRST_ACTIONS = {
+    "Performers": "find_action",
+    "Actions": "find_action",
+    "Recognition": "label_action",
+    "Primitives": "learn_action",
+    "Compression": "measure_action",
+}
+
 
 @pytest.fixture
 def demo(launch):
@@ -23,9 +31,9 @@ def demo(launch):
 
 
 def ask_for(editor, title):
-    analysis = next(each for each in editor.space.analyses if each.title == title)
+    analysis = editor.space.docks[title].widget()
     assert not analysis.isVisible()
-    analysis.menu[0].trigger()
+    getattr(analysis, FIRST_ACTIONS[title]).trigger()
     editor.settle()
     assert analysis.isVisible()
     return analysis
@@ -56,7 +64,7 @@ def test_actions_are_looped_renamed_exported_and_kept_in_the_project(demo, tmp_p
     demo.press("Space", "F2")
     QTest.keyClicks(demo.dialog().findChild(QLineEdit), "wave")
     demo.answer("OK")
-    actions.export.trigger()
+    demo.window.controllers.exporting.export_clip_action.trigger()
     demo.type_path(tmp_path / "clip.bvh")
     assert unocclude.load(tmp_path / "clip.bvh").frames == wave.stop - wave.start
     demo.press("Ctrl+S")
@@ -64,7 +72,7 @@ def test_actions_are_looped_renamed_exported_and_kept_in_the_project(demo, tmp_p
     demo.open(tmp_path / "work.unocclude")
     assert demo.document.segments[1].label == "wave"
     actions.method.setCurrentIndex(1)
-    actions.find_all.trigger()
+    actions.find_action.trigger()
     demo.settle()
     assert actions.curve.isVisible()
     demo.press("Ctrl+Z")
@@ -72,11 +80,11 @@ def test_actions_are_looped_renamed_exported_and_kept_in_the_project(demo, tmp_p
 
 
 def test_examples_are_added_and_used_and_similar_stretches_found(demo, tmp_path):
-    recognition = demo.space.analyses[2]
+    recognition = demo.space.recognition
     (tmp_path / "examples").mkdir()
     for label, start, stop in (("wave", 760, 1050), ("walk", 10, 142)):
         demo.drag(demo.space.heatmap, demo.spot(Gap("Hips", start, start + 1)), demo.spot(Gap("Hips", stop, stop + 1)))
-        recognition.add.trigger()
+        recognition.add_example_action.trigger()
         if label == "wave":
             demo.type_path(tmp_path / "examples")
         demo.dialog().findChild(QComboBox).setCurrentText(label)
@@ -93,12 +101,12 @@ def test_the_gallery_shows_primitives_and_hypotheses(demo):
     demo.document.timeline.seek(400)
     primitives = ask_for(demo, "Primitives")
     assert coloured(primitives.shapes, theme.CANDIDATES[1]).any()
-    assert len(primitives.ahead.listDataItems()) > 3
+    assert len(primitives.prediction.listDataItems()) > 3
 
 
 def test_a_forecast_is_previewed_then_discarded_or_committed(editor):
     for key, frames in (("Esc", 300), ("Return", 360)):
-        editor.space.forecast.trigger()
+        editor.window.controllers.forecast.forecast_action.trigger()
         editor.answer("OK")
         assert len(editor.preview) == len(editor.take.tracks)
         editor.press(key, "End")
@@ -113,8 +121,8 @@ def test_a_compression_is_picked_on_the_plot_saved_and_opened(editor, tmp_path):
     line = dock.plot.listDataItems()[0]
     x, y = (axis[-1] for axis in line.getData())
     editor.click(dock.plot.viewport(), dock.plot.mapFromScene(dock.plot.getViewBox().mapViewToScene(QPointF(x, y))))
-    assert dock.points[dock.choice.currentIndex()].ratio == pytest.approx(10**x, rel=0.2)
-    dock.save.trigger()
+    assert dock.trade_offs[dock.choice.currentIndex()].ratio == pytest.approx(10**x, rel=0.2)
+    dock.save_action.trigger()
     editor.type_path(tmp_path / "small.unoz")
     editor.open(tmp_path / "small.unoz")
     assert "compressed with loss" in editor.space.banner.text.text()
@@ -127,7 +135,7 @@ def test_a_compression_is_picked_on_the_plot_saved_and_opened(editor, tmp_path):
         ("check", "suspects", 0),
         ("segment", "segments", 1),
         ("primitives --track LANK --axis y", "primitives", 6),
-        ("forecast --frames 9 -o a.trc", "warnings", 1),
+        ("forecast --frames 9 -o a.trc", "losses", 0),
         ("compress -o a.unoz --hidden 5", "warnings", 1),
         ("recognize --library .", "segments", 1),
     ],

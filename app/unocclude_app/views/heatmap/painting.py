@@ -13,6 +13,7 @@ from unocclude_app.state.document import Document
 from unocclude_app.views.heatmap.layout import RULER_HEIGHT, HeatmapLayout
 from unocclude_app.views.heatmap.slip_layer import SlipLayer
 from unocclude_app.views.heatmap.status_layer import StatusLayer
+from unocclude_app.views.in_and_out import paint_in_and_out
 from unocclude_app.views.time_axis import LABEL_ALIGNMENT, LABEL_RIGHT, LEFT_MARGIN
 
 # Sizes in pixels.
@@ -90,6 +91,8 @@ class HeatmapPainter:
             self._paint_bars(painter, pixel_ratio)
             self._paint_rules(painter)
             self._paint_selection(painter)
+            painter.setClipping(False)
+            paint_in_and_out(painter, self._axis, self._document.timeline, widget.height())
         return pixmap
 
     def _paint_ruler(self, painter: QPainter) -> None:

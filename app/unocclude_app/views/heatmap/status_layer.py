@@ -14,7 +14,7 @@ from unocclude.data.fills import Fill
 from unocclude.numerics.arrays import Ints
 from unocclude_app.shell import theme
 from unocclude_app.state.document import Document
-from unocclude_app.state.entries import Row, State
+from unocclude_app.state.entries import State, TrackEntries
 from unocclude_app.views.descriptions import colour_of, is_previewed
 from unocclude_app.views.time_axis import MIN_BAR_WIDTH
 
@@ -30,7 +30,7 @@ _DASH_LENGTH = 4
 class _TrackBars(NamedTuple):
     """One track's bars, and what they were made from."""
 
-    row: Row
+    row: TrackEntries
     previewed: list[Fill]
     table: Ints  # (entries, _TABLE_COLUMNS)
 
@@ -86,7 +86,7 @@ class StatusLayer:
         pixels[self._rows[visible][bar] - rows.start, left[bar] + offset] = colours
         return QImage(pixels.data, width, len(rows), QImage.Format.Format_RGB32).copy()
 
-    def _track_bars(self, track: int, row: Row) -> _TrackBars:
+    def _track_bars(self, track: int, row: TrackEntries) -> _TrackBars:
         previews = self._document.previews
         previewed = previews[0].by_track.get(row.track.name, []) if previews else []
         cached = self._bars_of_track.get(track)
@@ -94,7 +94,7 @@ class StatusLayer:
             return cached
         return _TrackBars(row, previewed, self._table(row))
 
-    def _table(self, row: Row) -> Ints:
+    def _table(self, row: TrackEntries) -> Ints:
         table = []
         for entry in row.entries.values():
             z_order = 2 * _DRAWING_ORDER.index(entry.state)

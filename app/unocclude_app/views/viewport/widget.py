@@ -56,6 +56,7 @@ class Viewport(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
 
+        self._camera_space: object = None
         document.restructured.connect(self._reset)
         document.entries_changed.connect(self._rebuild_stage)
         document.regrouped.connect(self._rebuild_stage)
@@ -113,9 +114,16 @@ class Viewport(QWidget):
         return self.stage is not None and self.stage.is_2d
 
     def _reset(self) -> None:
+        """The camera stays where the user has put it, unless this is another take, or its space has changed."""
         self._rebuild_stage()
-        self.camera = Camera(azimuth=0, elevation=0) if self._is_2d else Camera()
-        self._frame_selection()
+        take = self._document.take
+        space = self._document.openings, take.units, take.up
+        if space == self._camera_space:
+            self._follow_body()
+        else:
+            self._camera_space = space
+            self.camera = Camera(azimuth=0, elevation=0) if self._is_2d else Camera()
+            self._frame_selection()
 
     def _rebuild_stage(self) -> None:
         self.stage = Stage(self._document)

@@ -108,7 +108,7 @@ def _written_anew(file_format: Format, take: Take, progress: Progress) -> Encode
     notes = list(encoded.notes)
     losses = list(encoded.losses)
     if take.source and (extras := FORMATS[take.source.format].extras(take.source)):
-        losses.append(f"Of the source, {in_words(extras)} are not carried over.")
+        losses.append(f"Not carried over from the source: {in_words(extras)}.")
     settings = {"rate": f"{take.rate:g} Hz", "units": take.units, "up": f"{take.up} up"}
     if guessed := [settings[name] for name in SETTINGS if name in take.assumed and settings[name]]:
         notes.append(f"Assumed, since the source does not say: {', '.join(guessed)}.")

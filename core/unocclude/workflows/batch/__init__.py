@@ -14,17 +14,17 @@ from functools import partial
 from pathlib import Path
 
 from unocclude import __version__
+from unocclude.data.edits.settings import with_settings
 from unocclude.data.errors import FileError, UnoccludeError
 from unocclude.data.reading import Reading
 from unocclude.data.take import Take
 from unocclude.io.atomic import write_atomically
 from unocclude.io.files import ALL_SUFFIXES, protect, read_bytes, read_file
-from unocclude.io.formats import restated
 from unocclude.numerics.parallel import using_cores
 from unocclude.numerics.progress import Cancelled, Progress
 from unocclude.workflows.batch.processes import in_processes
 from unocclude.workflows.batch.summary import Summary
-from unocclude.workflows.repair import Recipe, repair
+from unocclude.workflows.repair import Recipe, WarnOfLoss, repair
 
 _RECORDS_FOLDER = ".unocclude-done"  # inside the output folder
 
@@ -39,6 +39,7 @@ class Task:
     reading: Reading = field(default_factory=Reading)
     recorded: bool = False  # whether to write a done-record
     skip_done: bool = False  # whether to skip the take if its done-record still matches
+    warn: WarnOfLoss | None = None  # it is called in the process that repairs the take, so it must be picklable
 
     @property
     def name(self) -> str:
@@ -115,7 +116,7 @@ def _run_task(task: Task, progress: Progress) -> Summary:
     """Any error but `Cancelled` is returned in the summary, and not raised."""
     try:
         if isinstance(task.source, Take):
-            return _repair_take(task, restated(task.source, task.reading), progress)
+            return _repair_take(task, with_settings(task.source, task.reading), progress)
         return _repair_file(task, task.source, progress)
     except Cancelled:
         raise
@@ -130,7 +131,7 @@ def _failure(task: Task, message: str) -> Summary:
 
 
 def _repair_take(task: Task, take: Take, progress: Progress) -> Summary:
-    return Summary.of(task.name, repair(take, task.output, task.recipe, progress))
+    return Summary.of(task.name, repair(take, task.output, task.recipe, progress, task.warn))
 
 
 def _repair_file(task: Task, source: Path, progress: Progress) -> Summary:

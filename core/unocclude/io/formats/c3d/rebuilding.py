@@ -203,7 +203,7 @@ class _Rebuilder:
     def _follow_frames(self) -> None:
         derivation = self._changes.derivation
         if cut := cut_events(self._layout, self._changes):
-            self._notes.append(f"{counted(cut, 'event')} outside the remaining frames went with those frames.")
+            self._notes.append(f"The trim has cut off {counted(cut, 'event')} with the frames.")
         self._losses += move_baseline(self._parameters, derivation.start, derivation.step, self._take.frames)
 
     def _follow_space(self) -> None:
@@ -222,5 +222,5 @@ class _Rebuilder:
                     axis, sign = turned_axis(match[2], derivation.turn_matrix)
                     parameters.set_text(key, ("-" if (sign < 0) != (match[1] == "-") else "+") + axis)
         self._losses += convert_plates(parameters, derivation.scale, derivation.turn_matrix)
-        if outputs := len(self._points) - len(self._tracks):
-            self._notes.append(f"Not being positions, {counted(outputs, 'model output')} stay in their units and axes.")
+        if len(self._points) > len(self._tracks):
+            self._notes.append("Model outputs, such as angles and moments, keep their own units and axes.")

@@ -34,11 +34,8 @@ def patch_header(editor: TableEditor, sheet: Sheet, changes: Changes) -> list[Tr
         editor.set_cell(*header.frame_count, str(take.frames))
     if header.marker_count and (changes.added or changes.deleted):
         editor.set_cell(*header.marker_count, str(len(take.tracks)))
-    if changes.derivation.is_resampled:
-        if header.rate:
-            editor.set_cell(*header.rate, f"{take.rate:.9g}")
-        elif sheet.time_column is None:
-            raise CannotPatch("the source has no place for a frame rate")
+    if header.rate and changes.derivation.is_resampled:
+        editor.set_cell(*header.rate, f"{take.rate:.9g}")
     if changes.deleted:
         _drop_tracks(editor, sheet, changes.deleted)
     return added

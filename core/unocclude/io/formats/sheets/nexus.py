@@ -33,7 +33,7 @@ def nexus(text: DelimitedText) -> Sheet | None:
     sections = {
         text.line(start).cells[0]: range(start, end)
         for start, end in pairwise([*titles, len(lines)])
-        if not title <= start <= units.row
+        if not title <= start <= units.row and filled_rows(lines, start + 1, end)
     }
     markers = [
         triple

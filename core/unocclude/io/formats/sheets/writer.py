@@ -109,6 +109,8 @@ def _notes(sheet: Sheet, changes: Changes) -> list[str]:
     notes = []
     if changes.derivation.is_scaled and not sheet.header.units:
         notes.append(f"The table does not state its units. They are now {changes.take.units}.")
+    if changes.derivation.is_resampled and not sheet.header.rate and sheet.time_column is None:
+        notes.append(f"The table does not state its rate. It is now {changes.take.rate:g} Hz.")
     if changes.derivation.is_turned and sheet.up:
         notes.append(f"The table does not state its up axis. It is now {changes.take.up}.")
     if changes.derivation.is_resampled and sheet.other_columns and not sheet.unshown.sections:

@@ -33,8 +33,8 @@ def read_bvh(data: bytes, frames: int, progress: Progress) -> Take:
     nodes, width, motion_row = _hierarchy(lines, start)
     last_row, rate = _timing(lines, motion_row)
     words = "".join(text.filled(lines[last_row + 1 :])).split()  # frames may wrap over lines
-    rows = [" ".join(words[first : first + width]) for first in range(0, min(frames * width, len(words)), width)]
-    values = text.numbers(rows, text.BLANKS, range(width), progress)
+    rows = [" ".join(words[first : first + width]) for first in range(0, len(words), width)]
+    values = text.numbers(text.whole_rows(rows, frames), text.BLANKS, range(width), progress)
 
     tracks: list[Track] = []
     joints = []

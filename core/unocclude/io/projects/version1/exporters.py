@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from unocclude.io.projects.version1 import text
 from unocclude.io.projects.version1.text import BLANKS, cell_at
@@ -13,7 +14,7 @@ Columns = tuple[int, ...]  # of one track
 
 @dataclass
 class Sheet:
-    rows: list[str]  # those of the frames, and perhaps more after them
+    rows: list[str]  # one for each frame
     tracks: list[Columns]
     rate: float = math.nan
     units: str = ""
@@ -94,7 +95,12 @@ def nexus(file: Cells) -> Sheet | None:
     rate, _, axes, units = map(file.split, rows[place - 2 : place + 2])
     model_output = ("deg", "n", "n.mm", "nmm", "w")
     tracks = [columns for columns in side_by_side(axes) if cell_at(units, columns[0]).lower() not in model_output]
-    return Sheet(rows[place + 2 :], tracks, text.loose_number(rate[0]), cell_at(units, tracks[0][0]), frame_column=0)
+
+    def is_no_title(row: str) -> bool:
+        return not (row.lstrip('" ')[:1].isalpha() and len(file.split(row)) == 1)
+
+    rows = list(takewhile(is_no_title, rows[place + 2 :]))
+    return Sheet(rows, tracks, text.loose_number(rate[0]), cell_at(units, tracks[0][0]), frame_column=0)
 
 
 def qualisys(file: Cells) -> Sheet | None:

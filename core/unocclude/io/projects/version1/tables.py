@@ -18,7 +18,8 @@ def read_table(data: bytes, tracks: int, frames: int, reading: Reading, progress
     sheet = motive(file) or nexus(file) or qualisys(file) or deeplabcut(file) or plain(file, tracks, reading)
     wanted = {sheet.frame_column, sheet.time_column, *sheet.likelihoods.values()}
     columns = sorted(column for column in wanted.union(*sheet.tracks) if column is not None)
-    values = dict(zip(columns, text.numbers(sheet.rows[:frames], file.separator, columns, progress).T, strict=True))
+    rows = text.whole_rows(sheet.rows, frames)
+    values = dict(zip(columns, text.numbers(rows, file.separator, columns, progress).T, strict=True))
 
     least_likelihood = 0.6 if reading.likelihood is None else reading.likelihood
     found = []

@@ -107,6 +107,11 @@ def numbers(rows: Sequence[str], separator: str, columns: Sequence[int], progres
     return values
 
 
+def whole_rows(rows: list[str], frames: int) -> list[str]:
+    """Without a last row that was left out as cut off, which the manifest's number of frames tells."""
+    return rows[:frames] if len(rows) == frames + 1 else rows
+
+
 def first_frame(frame_numbers: Floats) -> int:
     return int(frame_numbers[0]) if abs(frame_numbers[0]) < 2**30 else 1
 

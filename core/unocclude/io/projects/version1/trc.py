@@ -21,7 +21,7 @@ def read_trc(data: bytes, markers: int, frames: int, reading: Reading, progress:
     rows = text.filled(lines[names_row + 1 :])
     if re.search(r"(?i)x\s*\d*\W+y", rows[0]):
         del rows[0]
-    values = text.numbers(rows[:frames], separator, range(2 + 3 * markers), progress)
+    values = text.numbers(text.whole_rows(rows, frames), separator, range(2 + 3 * markers), progress)
     tracks = [marker(values[:, column : column + 3]) for column in range(2, values.shape[1], 3)]
     rate = text.loose_number(header.get("datarate", ""))
     if not 1e-6 < rate < 1e6:
