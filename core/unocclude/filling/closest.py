@@ -1,4 +1,4 @@
-"""The tracks that tell most about one."""
+"""Ranking the other tracks by how much they tell about one."""
 
 import numpy as np
 
@@ -8,21 +8,31 @@ from unocclude.filling.spacing import spacing
 
 
 def closest(take: Take, track: int) -> list[int]:
-    """Best first: a marker's steadiest on its body, the joints fewest bones away, or the series nearest in the file."""
-    if take.tracks[track].kind is Kind.MARKER:
-        pairs, body = spacing(take), np.array(bodies(take).of(track))
-        looseness = pairs.looseness[pairs.markers.index(track), np.searchsorted(pairs.markers, body)]
-        ranked: list[int] = body[np.argsort(looseness, kind="stable")[: np.isfinite(looseness).sum()]].tolist()
-        return ranked
-    others = _relatives(take, track) or sorted(range(len(take.tracks)), key=lambda other: abs(other - track))
+    """The indices of the tracks that tell most about the one with this index, best first.
+
+    For a marker, they are the markers of its body, by the steadiness of their distance to it. For a joint, they are
+    the skeleton's tracks, by the number of bones between. Otherwise they are the nearest in the file. Tracks that
+    never change are left out of the last two.
+
+    >>> from unocclude.data.take import Track
+    >>> series = [Track.measured(name, Kind.SERIES, "X", [[0.0], [1.0]]) for name in "abcd"]
+    >>> closest(Take(tuple(series), rate=100), 2)
+    [1, 3, 0]
+    """
     tracks = take.tracks
+    if tracks[track].kind is Kind.MARKER:
+        return _steadiest_markers(take, track)
+    if take.skeleton:
+        ranked = _tracks_by_bones_between(take, track)
+    else:
+        ranked = sorted(range(len(tracks)), key=lambda other: abs(other - track))
     return [
-        other for other in others if other != track and tracks[other].kind is not Kind.MARKER and tracks[other].moves
+        other for other in ranked if other != track and tracks[other].kind is not Kind.MARKER and tracks[other].moves
     ]
 
 
 def chain(take: Take, joint: int) -> list[int]:
-    """A skeleton's joints from the root down to this one."""
+    """The indices of the skeleton's joints from the root down to this one."""
     assert take.skeleton is not None
     joints = [joint]
     while (parent := take.skeleton.joints[joints[-1]].parent) >= 0:
@@ -30,13 +40,29 @@ def chain(take: Take, joint: int) -> list[int]:
     return joints[::-1]
 
 
-def _relatives(take: Take, track: int) -> list[int]:
-    """A skeleton's tracks, those fewest bones away from this one first. Empty for other takes."""
-    if take.skeleton is None:
-        return []
+def _steadiest_markers(take: Take, marker: int) -> list[int]:
+    """The other markers of this one's body that are seen together with it, the steadiest first."""
+    pairs = spacing(take)
+    body = np.array(bodies(take).of(marker))
+    looseness = pairs.looseness[pairs.markers.index(marker), np.searchsorted(pairs.markers, body)]
+    order = np.argsort(looseness, kind="stable")[: np.isfinite(looseness).sum()]
+    ranked: list[int] = body[order].tolist()
+    return ranked
+
+
+def _tracks_by_bones_between(take: Take, track: int) -> list[int]:
+    """All of the skeleton's tracks, those fewest bones away from this one first."""
+    assert take.skeleton is not None
     joints = take.skeleton.joints
-    apart = dict(zip(chain(take, take.skeleton.joint_of(track))[::-1], range(len(joints)), strict=False))
-    for index, joint in enumerate(joints):
-        apart.setdefault(index, apart.get(joint.parent, len(joints)) + 1)
-    nearest = (joints[index] for index in sorted(apart, key=lambda index: apart[index]))
-    return [by.track for joint in nearest for by in (joint.rotation, joint.position) if by]
+    up_to_root = reversed(chain(take, take.skeleton.joint_of(track)))
+    bones_between = {joint: bones for bones, joint in enumerate(up_to_root)}
+    for index, joint in enumerate(joints):  # parents come before their children
+        if index not in bones_between:
+            # Another performer's root has no parent, and is further than any joint of this one.
+            bones_between[index] = bones_between.get(joint.parent, len(joints)) + 1
+
+    tracks = []
+    for index in sorted(bones_between, key=lambda index: bones_between[index]):
+        joint = joints[index]
+        tracks += [driver.track for driver in (joint.rotation, joint.position) if driver]
+    return tracks

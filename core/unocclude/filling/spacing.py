@@ -1,9 +1,13 @@
-"""How far apart a take's markers keep. Only measured samples count, so that no fill becomes evidence for the next."""
+"""Statistics of the distances between a take's markers, which tell what is rigid with what.
+
+Only captured samples count, so that one fill does not become evidence for the next.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -11,111 +15,164 @@ import numpy as np
 from unocclude.data.take import Kind, Take
 from unocclude.numerics.arrays import Floats, Ints, Mask, present, spaced
 
-_MOST_FRAMES, _LEAST_FRAMES = 400, 40
+# The statistics come from evenly spaced frames. These limits are set by hand.
+_MOST_FRAMES = 400
+_LEAST_FRAMES = 40
 _MOST_DISTANCES = 1_500_000  # frames times pairs; more would delay the first preview
-_LEAST_SIGHTINGS = 12  # a marker with fewer in the even sample gets frames of its own
-# For `hidden_play`. Chosen by hand, on a marker that is lost while its performer stands.
-_STAND_INS = 6  # nearest neighbours
-_PLAY = 3  # a marker moves further than its distances show
-_MOSTLY = 0.9  # a marker that is seen on this share of the frames has been seen in motion
-_AT_REST = 0.3  # of how much its neighbours' distances vary
-_SAME_PLACE = 0.001  # of the size
+_LEAST_SIGHTINGS = 12  # for a marker that is seen on fewer of those frames, this many on which it is seen are added
+_MOST_GROWTH = 3  # no more are added once there are this many times as many frames
+
+# The ends of a distance's range, less outliers; and between them, one deviation either side of a normal's mean.
 _QUANTILES = np.array([0.02, 0.16, 0.84, 0.98])
 
-_found: WeakKeyDictionary[Take, Spacing] = WeakKeyDictionary()
+# For `Spacing.hidden_play`. Set by hand, on a marker that is lost while its performer stands.
+_WELL_SEEN = 0.9  # a marker seen this often, compared with the one seen most, is taken to have been seen in motion
+_NEIGHBOURS = 6  # how many of the nearest markers it is compared with
+_AT_REST = 0.3  # it was seen only at rest if its distances vary by less than this share of theirs
+_MOTION_PER_DEVIATION = 3  # a marker moves further than its distances show
+
+# For `Spacing.looseness`, as shares of the pair's distance. Set by hand.
+_DISTANCE_PENALTY = 0.02  # of two equally steady partners, the nearer is better
+_FEW_FRAMES_PENALTY = 0.2  # divided by the number of frames on which both are seen
+
+_SAME_POINT = 0.001  # of the take's size: markers that are never further apart are one point. Set by hand
+
+_cache: WeakKeyDictionary[Take, Spacing] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
 class Spacing:
-    """Square tables of the distances between markers. All but `count` are infinite for a pair never seen twice."""
+    """Tables (markers, markers) of the distances between markers, in the take's units.
 
-    markers: list[int]  # the track of each row
-    sample: Floats  # (frames, markers, 2 or 3): what the tables were made from
-    mean: Floats
-    deviation: Floats
-    usual_range: Floats  # of the middle two thirds, which even a marker that is often mislabelled leaves alone
+    All but `count` are infinite for a pair that is seen together on fewer than two of the sampled frames.
+    """
+
+    markers: list[int]  # the track index of each row and column, ascending
+    sample: Floats  # (frames, markers, 2 or 3): the positions on the sampled frames
+    mean: Floats  # of the distances, clipped to `shortest` and `longest`
+    deviation: Floats  # their standard deviation, clipped likewise
+    usual_range: Floats  # the width of their middle two thirds, which even frequent mislabelling hardly changes
     shortest: Floats  # the 2nd percentile
-    longest: Floats  # the 98th
-    count: Ints  # frames of the sample on which both are seen
+    longest: Floats  # the 98th percentile
+    count: Ints  # the number of sampled frames on which both are seen
 
     def among(self, tracks: list[int]) -> Spacing:
-        """The same, for only these tracks, which are in the take's order."""
+        """The tables for only these markers, given as ascending track indices."""
         rows = np.searchsorted(self.markers, tracks)
-        pairs = np.ix_(rows, rows)
-        tables = (table[pairs] for table in (self.mean, self.deviation, self.usual_range, self.shortest, self.longest))
-        mean, deviation, usual_range, shortest, longest = tables
-        return Spacing(tracks, self.sample[:, rows], mean, deviation, usual_range, shortest, longest, self.count[pairs])
+        cells = np.ix_(rows, rows)
+        return Spacing(
+            markers=tracks,
+            sample=self.sample[:, rows],
+            mean=self.mean[cells],
+            deviation=self.deviation[cells],
+            usual_range=self.usual_range[cells],
+            shortest=self.shortest[cells],
+            longest=self.longest[cells],
+            count=self.count[cells],
+        )
 
     def copies(self, size: float) -> Mask:
-        """Pairs that are one point under two names, and are lost together. Model outputs often repeat a marker."""
+        """(markers, markers): the pairs that are one point under two names, in a take of this size.
+
+        They coincide, and are missing on the same frames. The outputs of a biomechanical model often repeat a marker.
+        """
         sightings = self.count.diagonal()
-        copies: Mask = (self.longest < _SAME_PLACE * size) & (self.count == np.maximum.outer(sightings, sightings))
+        coincide = self.longest < _SAME_POINT * size
+        seen_on_same_frames = self.count == np.maximum.outer(sightings, sightings)
+        copies: Mask = coincide & seen_on_same_frames
         return copies
 
     @cached_property
     def hidden_play(self) -> Floats:
-        """How much a distance probably varies beyond what was seen, for a marker that was seen only at rest.
+        """(markers, markers): how much more a distance probably varies than was seen. For most pairs it is zero.
 
-        At rest every pair looks rigid. Its nearest neighbours' distances over the whole take stand in for its own.
+        At rest every pair looks rigid. So for a marker that was seen only at rest, the deviations of its nearest
+        neighbours' distances over the whole take stand in for those of its distances.
         """
         known = np.isfinite(self.deviation)
-        deviation, play = np.where(known, self.deviation, 0), np.zeros(self.deviation.shape)
-        liveliness = deviation.sum(1) / np.maximum(known.sum(1), 1)
+        deviation = np.where(known, self.deviation, 0)
+        mean_deviation = deviation.sum(1) / np.maximum(known.sum(1), 1)
         sightings = self.count.diagonal()
-        for row in np.flatnonzero(sightings < _MOSTLY * sightings.max()):
-            nearest = [other for other in np.argsort(self.mean[row])[1 : 1 + _STAND_INS] if known[row, other]]
-            if nearest and (usual := np.median(liveliness[nearest])) > 0:
-                play[row] = max(0, 1 - liveliness[row] / (_AT_REST * usual)) * _PLAY * deviation[nearest].mean(0)
-        hidden: Floats = np.maximum(play, play.T)
-        return hidden
+
+        unseen_deviation = np.zeros(deviation.shape)
+        for row in np.flatnonzero(sightings < _WELL_SEEN * sightings.max()):
+            nearest = np.argsort(self.mean[row])[1 : 1 + _NEIGHBOURS]  # the very nearest is the marker itself
+            neighbours = nearest[known[row, nearest]]
+            neighbours_deviation = np.median(mean_deviation[neighbours]) if len(neighbours) else 0
+            if neighbours_deviation > 0:
+                stillness = max(0, 1 - mean_deviation[row] / (_AT_REST * neighbours_deviation))
+                unseen_deviation[row] = stillness * _MOTION_PER_DEVIATION * deviation[neighbours].mean(0)
+        symmetric: Floats = np.maximum(unseen_deviation, unseen_deviation.T)
+        return symmetric
 
     @cached_property
     def looseness(self) -> Floats:
-        """How far one marker is expected to stray from where the other puts it. Infinite from a marker to itself.
+        """(markers, markers): how far off one marker is expected to be, if it is placed by its distance to the other.
 
-        Of two steady partners the nearer is better, and a brief look proves little.
+        The steadiest partners are those with the lowest. It is infinite from a marker to itself.
         """
-        looseness: Floats = self.deviation + self.hidden_play + self.mean * (0.02 + 0.2 / np.maximum(self.count, 1))
+        penalty = _DISTANCE_PENALTY + _FEW_FRAMES_PENALTY / np.maximum(self.count, 1)
+        looseness: Floats = self.deviation + self.hidden_play + self.mean * penalty
         np.fill_diagonal(looseness, np.inf)
         return looseness
 
 
+class _Statistics(NamedTuple):
+    """Of the distances from one marker to several others, each (others,). The fields are as in `Spacing`."""
+
+    mean: Floats
+    deviation: Floats
+    usual_range: Floats
+    shortest: Floats
+    longest: Floats
+
+
 def spacing(take: Take) -> Spacing:
-    """Of a take with at least one marker."""
-    if take not in _found:
+    """The spacing of all of a take's markers, of which it must have at least one. It is computed once for a take."""
+    if take not in _cache:
         markers = take.of_kind(Kind.MARKER)
         frames = _sample_frames(take, markers)
-        measured = np.stack([take.tracks[marker].captured[frames] for marker in markers], axis=1)
-        sample = np.where(measured[..., None], take.block(markers, frames), np.nan)
-        _found[take] = Spacing(markers, sample, *_pair_statistics(sample))
-    return _found[take]
+        captured = np.stack([take.tracks[marker].captured[frames] for marker in markers], axis=1)
+        sample = np.where(captured[..., None], take.block(markers, frames), np.nan)
+        _cache[take] = _measure(markers, sample)
+    return _cache[take]
 
 
 def _sample_frames(take: Take, markers: list[int]) -> Ints:
+    """Evenly spaced frames, and some more for each marker that those would nearly miss."""
     count = int(np.clip(_MOST_DISTANCES // len(markers) ** 2, _LEAST_FRAMES, _MOST_FRAMES))
     frames = spaced(take.frames, count)
     for marker in markers:
         captured = take.tracks[marker].captured
-        if len(frames) < 3 * count and captured[frames].sum() < _LEAST_SIGHTINGS:
-            own = np.flatnonzero(captured)
-            frames = np.union1d(frames, own[spaced(len(own), _LEAST_SIGHTINGS)])
+        if len(frames) < _MOST_GROWTH * count and captured[frames].sum() < _LEAST_SIGHTINGS:
+            sightings = np.flatnonzero(captured)
+            frames = np.union1d(frames, sightings[spaced(len(sightings), _LEAST_SIGHTINGS)])
     return frames
 
 
-def _pair_statistics(sample: Floats) -> tuple[Floats, Floats, Floats, Floats, Floats, Ints]:
-    """The tables of `Spacing`, in the order of its fields."""
+def _measure(markers: list[int], sample: Floats) -> Spacing:
+    """The spacing of `sample` (frames, markers, 2 or 3), which is NaN where a marker is not seen."""
     seen = present(sample).astype(float)
     count = (seen.T @ seen).astype(int)
-    tables = np.empty((5, *count.shape))
-    planes = np.ascontiguousarray(sample.transpose(2, 1, 0))  # (axes, markers, frames)
-    for row in range(len(count)):
-        apart = np.sort(np.sqrt(((planes[:, row:] - planes[:, row, None]) ** 2).sum(0)))  # NaN comes last
-        together = np.maximum(count[row, row:], 1)
-        ranks = np.rint((together[:, None] - 1) * _QUANTILES).astype(int)
-        shortest, lower, upper, longest = np.take_along_axis(apart, ranks, axis=1).T
-        beyond = np.fmax(np.minimum(apart, longest[:, None]) - shortest[:, None], 0)  # outliers clipped, NaN as 0
-        offset = beyond.sum(1) / together
-        deviation = np.sqrt(np.maximum((beyond**2).sum(1) / together - offset**2, 0))
-        tables[:, row, row:] = tables[:, row:, row] = shortest + offset, deviation, upper - lower, shortest, longest
+    coordinates = np.ascontiguousarray(sample.transpose(2, 1, 0))  # (axes, markers, frames)
+    tables = np.empty((len(_Statistics._fields), *count.shape))
+    for row in range(len(markers)):
+        offsets = coordinates[:, row:] - coordinates[:, row, None]
+        distances = np.sqrt((offsets**2).sum(0))
+        tables[:, row, row:] = tables[:, row:, row] = _statistics(distances, count[row, row:])
     mean, deviation, usual_range, shortest, longest = np.where(count >= 2, tables, np.inf)
-    return mean, deviation, usual_range, shortest, longest, count
+    return Spacing(markers, sample, mean, deviation, usual_range, shortest, longest, count)
+
+
+def _statistics(distances: Floats, count: Ints) -> _Statistics:
+    """Of each row of `distances` (others, frames), which holds `count` (others,) numbers and otherwise NaN."""
+    # np.nanquantile gives the same quantiles, but takes 21 ms for 40 markers, where all of `_measure` takes 7 ms.
+    ascending = np.sort(distances)  # NaN comes last
+    count = np.maximum(count, 1)
+    ranks = np.rint((count[:, None] - 1) * _QUANTILES).astype(int)
+    shortest, lower, upper, longest = np.take_along_axis(ascending, ranks, axis=1).T
+
+    excess = np.fmax(np.minimum(ascending, longest[:, None]) - shortest[:, None], 0)  # outliers clipped, NaN as 0
+    mean_excess = excess.sum(1) / count
+    variance = np.maximum((excess**2).sum(1) / count - mean_excess**2, 0)
+    return _Statistics(shortest + mean_excess, np.sqrt(variance), upper - lower, shortest, longest)

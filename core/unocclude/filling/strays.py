@@ -1,4 +1,4 @@
-"""Samples that are measured, but plainly not of the marker whose name they bear. No fill should follow them."""
+"""Finding samples that lie off the body, such as a label on the wrong point, so that no fill follows them."""
 
 from itertools import pairwise
 
@@ -6,44 +6,57 @@ import numpy as np
 
 from unocclude.data.take import Take
 from unocclude.filling.spacing import Spacing
-from unocclude.numerics.arrays import Ints, Mask, length
+from unocclude.numerics.arrays import Ints, Mask, length, present
 
-# Chosen by hand, on the mislabelled samples of public raw takes.
-_BLIP_RANGES, _RANGES = 0.75, 1.5  # how far from its middle a distance may lie, in widths of its usual range
-_PARTNERS, _WITNESSES = 24, 3  # of its partners, the steadiest few that are seen are asked
-_TOLERANCE = 0.03  # of the size: 50 mm on a person, beyond the usual range of a distance and as much again
-_BLIP_TOLERANCE, _BLIP_SECONDS = 0.01, 0.05  # a marker that shows for a moment between two gaps is trusted less
+# All set by hand, on the mislabelled samples of public raw takes.
+_MOST_PARTNERS = 24  # a marker is compared with at most this many others, the steadiest first
+_VOTERS = 3  # the first this many of them that are seen on a frame decide, by majority
+
+# A distance is wrong if it is further from the middle of its measured range than a number of widths of that range,
+# plus a tolerance.
+_RANGE_WIDTHS = 1.5
+_TOLERANCE = 0.03  # of the take's size: 50 mm on a person
+
+# A marker that shows only briefly between two gaps is held to tighter limits.
+_BRIEF_SECONDS = 0.05
+_BRIEF_RANGE_WIDTHS = 0.75
+_BRIEF_TOLERANCE = 0.01
 
 
 def off_body(take: Take, pairs: Spacing, track: int, frames: Ints) -> Mask:
-    """Whether the marker's sample on each of these frames is at the wrong distance from most of its witnesses.
+    """For each of `frames`, whether the marker is at the wrong distance from most of its steadiest visible partners.
 
-    `pairs` are those of its body.
+    `track` is the marker's index in the take, and `pairs` the spacing of its body. A missing sample is not off the
+    body.
     """
     row = pairs.markers.index(track)
-    own = take.tracks[track].values.take(frames, axis=0)
-    blips = _is_blip(take, track, frames)
-    tolerance, ranges = take.size * np.where(blips, _BLIP_TOLERANCE, _TOLERANCE), np.where(blips, _BLIP_RANGES, _RANGES)
-    asked, against = np.zeros((2, len(frames)), int)
-    waiting = np.flatnonzero(~np.isnan(own[:, 0]))
-    for partner in np.argsort(pairs.looseness[row], kind="stable")[:_PARTNERS]:
-        if not len(waiting) or np.isinf(pairs.looseness[row, partner]):
+    positions = take.tracks[track].values.take(frames, axis=0)
+    brief = _brief_sightings(take, track)[frames]
+    tolerance = take.size * np.where(brief, _BRIEF_TOLERANCE, _TOLERANCE)
+    range_widths = np.where(brief, _BRIEF_RANGE_WIDTHS, _RANGE_WIDTHS)
+
+    votes = np.zeros(len(frames), int)
+    votes_against = np.zeros(len(frames), int)
+    undecided = np.flatnonzero(present(positions))
+    for partner in np.argsort(pairs.looseness[row], kind="stable")[:_MOST_PARTNERS]:
+        if not len(undecided) or np.isinf(pairs.looseness[row, partner]):
             break
-        shortest, longest = pairs.shortest[row, partner], pairs.longest[row, partner]
-        apart = length(
-            take.tracks[pairs.markers[partner]].values.take(frames[waiting], axis=0) - own.take(waiting, axis=0)
-        )
-        asked[waiting] += ~np.isnan(apart)
-        allowed = ranges[waiting] * (longest - shortest) + tolerance[waiting]
-        against[waiting] += abs(apart - (shortest + longest) / 2) > allowed
-        undecided = 2 * np.maximum(against, asked - against)[waiting] <= _WITNESSES
-        waiting = waiting[undecided]
-    return 2 * against > asked
+        partner_positions = take.tracks[pairs.markers[partner]].values.take(frames[undecided], axis=0)
+        distances = length(partner_positions - positions.take(undecided, axis=0))
+        shortest = pairs.shortest[row, partner]
+        longest = pairs.longest[row, partner]
+        allowed = range_widths[undecided] * (longest - shortest) + tolerance[undecided]
+        votes[undecided] += ~np.isnan(distances)
+        votes_against[undecided] += abs(distances - (shortest + longest) / 2) > allowed
+        leading_votes = np.maximum(votes_against, votes - votes_against)[undecided]
+        undecided = undecided[2 * leading_votes <= _VOTERS]
+    return 2 * votes_against > votes
 
 
-def _is_blip(take: Take, track: int, frames: Ints) -> Mask:
-    blips = np.zeros(take.frames, bool)
+def _brief_sightings(take: Take, track: int) -> Mask:
+    """The frames of the take on which the track shows only briefly between two gaps."""
+    brief = np.zeros(take.frames, bool)
     for before, after in pairwise(take.tracks[track].gaps):
-        if after.start - before.stop <= max(1, _BLIP_SECONDS * take.rate):
-            blips[before.stop : after.start] = True
-    return blips[frames]
+        if after.start - before.stop <= max(1, _BRIEF_SECONDS * take.rate):
+            brief[before.stop : after.start] = True
+    return brief
