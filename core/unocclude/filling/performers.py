@@ -1,4 +1,4 @@
-"""Who is who: the tracks of each performer or prop. Fills take their donors and their body frame from one."""
+"""Grouping a take's tracks by performer or prop, and naming the groups."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -11,70 +11,106 @@ from unocclude.filling.spacing import spacing
 from unocclude.numerics.arrays import Floats
 from unocclude.numerics.rigid import linked_groups
 
-LEAST_PERFORMER = 12  # tracks; a group with fewer is a prop or a cluster
+LEAST_PERFORMER_TRACKS = 12  # a group with fewer is a prop or a marker cluster. Set by hand
 
-_found: WeakKeyDictionary[Take, list[list[int]]] = WeakKeyDictionary()
-
-
-def performers(take: Take) -> list[list[int]]:
-    """Indices of tracks, in the file's order. Every track is in one group; a stray marker is in one by itself."""
-    if take not in _found:
-        series = take.of_kind(Kind.SERIES)
-        _found[take] = sorted([*_of_markers(take), *_of_skeleton(take), *([series] if series else [])])
-    return _found[take]
-
-
-def subject(name: str) -> str:
-    prefix = name.rpartition(":")[0]
-    return "" if prefix.lower().startswith("unlabel") else prefix
-
-
-def _of_markers(take: Take) -> list[list[int]]:
-    """By `Subject:` prefix where there are several, with the markers that have none joining whom they move with."""
-    markers = take.of_kind(Kind.MARKER)
-    if not markers:
-        return []
-    pairs = spacing(take)
-    moving = [[markers[row] for row in group] for group in linked_groups(pairs.mean, pairs.deviation, take.size)]
-    subjects = {index: subject(take.tracks[index].name) for index in markers}
-    if len(set(subjects.values()) - {""}) < 2:
-        return moving
-    named = defaultdict(list)
-    for number, body in enumerate(moving):
-        known, counts = np.unique([subjects[index] for index in body if subjects[index]], return_counts=True)
-        for index in body:
-            named[subjects[index] or (known[counts.argmax()] if len(known) else number)].append(index)
-    return [sorted(group) for group in named.values()]
-
-
-def _of_skeleton(take: Take) -> list[list[int]]:
-    roots: list[int] = []
-    groups: dict[int, list[int]] = defaultdict(list)
-    for index, joint in enumerate(take.skeleton.joints if take.skeleton else ()):
-        roots.append(index if joint.parent < 0 else roots[joint.parent])
-        groups[roots[-1]] += [by.track for by in (joint.position, joint.rotation) if by]
-    loose = [] if take.skeleton else take.of_kind(Kind.ROTATION) + take.of_kind(Kind.POSITION)
-    return [sorted(group) for group in (*groups.values(), loose) if group]
+_cache: WeakKeyDictionary[Take, list[list[int]]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
 class Groups:
-    members: list[list[int]]  # indices of tracks. Those in none are strays
-    names: list[str]
-    affinity: Floats | None = None  # between the members, in their order
+    """A take's performers and props, as they are shown to the user."""
+
+    members: list[list[int]]  # the track indices of each group; a stray track is in none
+    names: list[str]  # one for each group
+    affinity: Floats | None = None  # (tracks, tracks): how alike they move, in the order of `members`
+
+
+def performers(take: Take) -> list[list[int]]:
+    """The track indices of each performer or prop, in the file's order. They are computed once for a take.
+
+    Every track is in exactly one group. A stray marker is in one by itself, and all scalar series share one.
+    """
+    if take not in _cache:
+        groups = [*_marker_groups(take), *_joint_groups(take)]
+        if series := take.of_kind(Kind.SERIES):
+            groups.append(series)
+        _cache[take] = sorted(groups)
+    return _cache[take]
+
+
+def subject(name: str) -> str:
+    """The subject that a track's name starts with; an empty string if it has none, or is unlabelled.
+
+    >>> subject("Anna:LKNE"), subject("LKNE"), subject("Unlabeled:1042")
+    ('Anna', '', '')
+    """
+    prefix, _, _ = name.rpartition(":")
+    return "" if prefix.lower().startswith("unlabel") else prefix
+
+
+def _marker_groups(take: Take) -> list[list[int]]:
+    """Markers grouped by subject if the file names several, and otherwise by how they move together.
+
+    A marker with no subject joins the subject that most of the markers which move with it have.
+    """
+    markers = take.of_kind(Kind.MARKER)
+    if not markers:
+        return []
+    pairs = spacing(take)
+    motion_groups = []
+    for rows in linked_groups(pairs.mean, pairs.deviation, take.size):
+        motion_groups.append([markers[row] for row in rows])
+    subjects = {marker: subject(take.tracks[marker].name) for marker in markers}
+    if len(set(subjects.values()) - {""}) < 2:
+        return motion_groups
+
+    groups: dict[str | int, list[int]] = defaultdict(list)  # by subject, or by number where there is none
+    for number, group in enumerate(motion_groups):
+        names, counts = np.unique([subjects[marker] for marker in group if subjects[marker]], return_counts=True)
+        default = names[counts.argmax()] if len(names) else number
+        for marker in group:
+            groups[subjects[marker] or default].append(marker)
+    return [sorted(group) for group in groups.values()]
+
+
+def _joint_groups(take: Take) -> list[list[int]]:
+    """Joints' tracks grouped by the root that they hang from. Without a skeleton, they are one group."""
+    if take.skeleton is None:
+        tracks = take.of_kind(Kind.ROTATION) + take.of_kind(Kind.POSITION)
+        return [sorted(tracks)] if tracks else []
+    root_of: list[int] = []
+    tracks_by_root: dict[int, list[int]] = defaultdict(list)
+    for index, joint in enumerate(take.skeleton.joints):
+        root = index if joint.parent < 0 else root_of[joint.parent]
+        root_of.append(root)
+        tracks_by_root[root] += [driver.track for driver in (joint.position, joint.rotation) if driver]
+    return [sorted(group) for group in tracks_by_root.values() if group]
 
 
 def performer_groups(take: Take) -> Groups:
+    """The take's `performers`, with names."""
     return named_groups(take, performers(take))
 
 
 def named_groups(take: Take, found: list[list[int]]) -> Groups:
+    """These groups of track indices, each with a name. A name that repeats is numbered: "Prop", "Prop 2".
+
+    A group that is only one absent track is left out.
+    """
     members = [group for group in found if len(group) > 1 or not take.tracks[group[0]].is_absent]
     names: list[str] = []
     for group in members:
-        prefixes, kind = {subject(take.tracks[index].name) for index in group} - {""}, take.tracks[group[0]].kind
-        name = "Series" if kind is Kind.SERIES else "Performer" if len(group) >= LEAST_PERFORMER else "Prop"
-        name = prefixes.pop() if len(prefixes) == 1 else name
-        repeats = sum(other == name or other.startswith(f"{name} ") for other in names)
+        name = _group_name(take, group)
+        repeats = sum(earlier == name or earlier.startswith(f"{name} ") for earlier in names)
         names.append(f"{name} {repeats + 1}" if repeats else name)
     return Groups(members, names)
+
+
+def _group_name(take: Take, group: list[int]) -> str:
+    """The group's subject if it has exactly one, and otherwise what sort of group it is."""
+    subjects = {subject(take.tracks[track].name) for track in group} - {""}
+    if len(subjects) == 1:
+        return subjects.pop()
+    if take.tracks[group[0]].kind is Kind.SERIES:
+        return "Series"
+    return "Performer" if len(group) >= LEAST_PERFORMER_TRACKS else "Prop"
