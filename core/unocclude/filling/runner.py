@@ -1,4 +1,7 @@
-"""The rules that hold for every method, kept in one place around `Method.run`."""
+"""Running a method. The rules that hold for every method are kept here, around `Method.run`.
+
+A requested gap may be only some of a run of missing frames. The whole run is called its *full gap*.
+"""
 
 import logging
 from collections import defaultdict
@@ -12,10 +15,10 @@ from unocclude.data.fills import Fill, FillResult, Unfilled
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
 from unocclude.filling.bodies import bodies, out_of_view
+from unocclude.filling.drift import with_rigid_distances
 from unocclude.filling.method import Method, Outcome
 from unocclude.filling.options import parsed
 from unocclude.filling.scope import NEVER_SEEN, Scope
-from unocclude.filling.whole import kept_whole
 from unocclude.numerics.arrays import Mask, frozen, runs
 from unocclude.numerics.progress import Cancelled, Progress
 
@@ -25,147 +28,178 @@ _log = logging.getLogger(__name__)
 def run_method(
     method: Method, take: Take, gaps: Iterable[Gap] | None, options: Mapping[str, object], progress: Progress
 ) -> FillResult:
-    """One outcome for each gap, in their order. A gap may be a part of a longer stretch of missing frames.
+    """Fill these gaps with the method. Each comes back once, in order, as a fill or with the reason why it stays open.
 
-    None stands for all gaps. Those that are no work to do then stay open, as `Scope` says.
+    A gap may be only some of a run of missing frames. None stands for all gaps that are in the default `Scope`.
+    `options` holds values or text by name, and those that it leaves out take their defaults.
+
+    Raises UnoccludeError if an option is wrong, or if a gap's frames are not all missing.
     """
     if gaps is None:
         return run_in_scope(method, take, Scope(), options, progress)
-    values = parsed(method.name, method.options, options)
-    holes = {gap: _hole_around(take, gap) for gap in map(Gap._make, gaps)}
-    refusals = {gap: _refusal(method, take, hole) for gap, hole in holes.items()}
-    fillable = {gap: hole for gap, hole in holes.items() if not refusals[gap]}
-    outcomes = _Run(method, method.options(**values), take).outcomes(fillable, progress) if fillable else {}
+    option_values = parsed(method.name, method.options, options)
+    full_gaps = {gap: _full_gap(take, gap) for gap in map(Gap._make, gaps)}
+    refusals = {gap: _refusal(method, take, full_gap) for gap, full_gap in full_gaps.items()}
+    fillable = {gap: full_gap for gap, full_gap in full_gaps.items() if not refusals[gap]}
+    outcomes: dict[Gap, Outcome] = {}
+    if fillable:
+        outcomes = _MethodRun(method, method.options(**option_values), take).outcomes(fillable, progress)
 
-    fills, unfilled = [], []
-    for gap in holes:
+    fills = []
+    unfilled = []
+    for gap in full_gaps:
         outcome = outcomes.get(gap) or Unfilled(gap, refusals[gap])
         if isinstance(outcome, Unfilled):
             unfilled.append(Unfilled(gap, outcome.reason))
         else:
-            part = outcome if outcome.gap == gap else outcome.cut(gap.start, gap.stop)
-            fills.append(replace(part, values=frozen(part.values.copy()), method=method.name, options=values))
+            fill = outcome if outcome.gap == gap else outcome.cut(gap.start, gap.stop)
+            fills.append(replace(fill, values=frozen(fill.values.copy()), method=method.name, options=option_values))
     return FillResult(tuple(fills), tuple(unfilled))
 
 
 def run_in_scope(
     method: Method, take: Take, scope: Scope, options: Mapping[str, object], progress: Progress
 ) -> FillResult:
-    """Outcomes for all of a take's missing samples, by track and then by time."""
-    wanted, left = scope.divide(take)
-    result = run_method(method, take, wanted, options, progress)
-    unfilled = sorted([*result.unfilled, *left], key=lambda each: (take.index(each.gap.track), each.gap.start))
+    """Fill the gaps that are in `scope`. The result accounts for every missing sample, by track and then by time."""
+    to_fill, left_open = scope.divide(take)
+    result = run_method(method, take, to_fill, options, progress)
+    unfilled = [*result.unfilled, *left_open]
+    unfilled.sort(key=lambda outcome: (take.index(outcome.gap.track), outcome.gap.start))
     return FillResult(result.fills, tuple(unfilled))
 
 
-def _hole_around(take: Take, gap: Gap) -> Gap:
+def _full_gap(take: Take, gap: Gap) -> Gap:
+    """The whole run of missing frames that this gap lies in."""
     take.require(gap)
-    holes = take[gap.track].gaps_within(gap.start, gap.stop)
-    if not holes or holes[0].start > gap.start or holes[0].stop < gap.stop:
+    touching = take[gap.track].gaps_within(gap.start, gap.stop)
+    if not touching or touching[0].start > gap.start or touching[0].stop < gap.stop:
         raise UnoccludeError(f"{gap.track} is not missing on all of frames {gap.start} to {gap.stop}; mark them first")
-    return holes[0]
+    return touching[0]
 
 
-def _refusal(method: Method, take: Take, hole: Gap) -> str:
-    """Why the method need not even try, or nothing."""
-    if (kind := take[hole.track].kind) not in method.kinds:
+def _refusal(method: Method, take: Take, full_gap: Gap) -> str:
+    """Why the method cannot possibly fill this gap; or an empty string, if it is worth trying."""
+    kind = take[full_gap.track].kind
+    if kind not in method.kinds:
         return f"{method.title} does not apply to a {kind} track"
-    if hole.length == take.frames:
+    if full_gap.length == take.frames:
         return NEVER_SEEN
-    if hole.start == 1 and hole.stop == take.frames and take.has_calibration_frame:
+    if full_gap.start == 1 and full_gap.stop == take.frames and take.has_calibration_frame:
         return "seen only in the calibration pose"
     return ""
 
 
-class _Run:
-    """One method with its options, on one take."""
+class _MethodRun:
+    """One method, with an instance of its options, on one take."""
 
     def __init__(self, method: Method, options: object, take: Take) -> None:
-        self._method, self._options, self._take = method, options, take
-        self._first = int(take.has_calibration_frame)  # a T-pose is no neighbour
-        self._away: dict[int, Mask] = {}
+        self._method = method
+        self._options = options
+        self._take = take
+        self._motion_start = int(take.has_calibration_frame)  # a T-pose is nothing to interpolate from
+        self._out_of_view_by_track: dict[int, Mask] = {}
 
-    def outcomes(self, holes: Mapping[Gap, Gap], progress: Progress) -> dict[Gap, Outcome]:
-        """For each gap, given with the hole that it lies in, an outcome that covers it."""
-        found: dict[Gap, Outcome] = {}
-        jobs: dict[range, dict[Gap, list[Gap]]] = defaultdict(lambda: defaultdict(list))
-        for gap, hole in holes.items():
-            if hole.stop == self._first:
-                found[gap] = Fill(gap, self._take[gap.track].values[1:2], note="holds the nearest sample")
+    def outcomes(self, full_gaps: Mapping[Gap, Gap], progress: Progress) -> dict[Gap, Outcome]:
+        """For each requested gap, given with its full gap: an outcome that covers it, and may cover more."""
+        outcomes: dict[Gap, Outcome] = {}
+        # The method is called once for each range of frames. Each gap that it is given serves one or more requests.
+        calls: dict[range, dict[Gap, list[Gap]]] = defaultdict(lambda: defaultdict(list))
+        for gap, full_gap in full_gaps.items():
+            if full_gap.stop == self._motion_start:  # only the calibration frame is missing
+                outcomes[gap] = Fill(gap, self._take[gap.track].values[1:2], note="holds the nearest sample")
                 continue
-            frames = self._frames_for(gap, hole)
-            asked = gap if self._method.takes_parts else hole
-            start = max(asked.start, frames.start)
-            jobs[frames][Gap(gap.track, start, min(max(asked.stop, start + 1), frames.stop))].append(gap)
+            frames = self._frames_to_show(gap, full_gap)
+            method_gap = _clipped(gap if self._method.takes_parts else full_gap, frames)
+            calls[frames][method_gap].append(gap)
 
-        for (frames, served), part in progress.part(0, 0.97).split(list(jobs.items())):
-            for outcome in self._on_frames(frames, list(served), part):
-                for gap in served[outcome.gap]:
-                    found[gap] = _from_frame_zero(outcome) if gap.start < self._first else outcome
-        if not self._method.takes_parts and not getattr(self._options, "raw", False):
-            found |= self._whole_out_of_view(found, progress.part(0.97, 1))
-        return found
+        for (frames, requests), call_progress in progress.part(0, 0.97).split(list(calls.items())):
+            for outcome in self._run_on_frames(frames, list(requests), call_progress):
+                for gap in requests[outcome.gap]:
+                    includes_calibration = gap.start < self._motion_start
+                    outcomes[gap] = _extended_to_frame_zero(outcome) if includes_calibration else outcome
+
+        is_raw = getattr(self._options, "raw", False)
+        if not self._method.takes_parts and not is_raw:
+            outcomes |= self._corrected_out_of_view(outcomes, progress.part(0.97, 1))
+        return outcomes
 
     def _out_of_view(self, name: str) -> Mask:
-        index = self._take.index(name)
-        if index not in self._away:
-            body = bodies(self._take).of(index)
-            self._away |= dict.fromkeys(body, out_of_view(self._take, body))
-        return self._away[index]
+        """The frames on which the body of the track with this name is out of view."""
+        track = self._take.index(name)
+        if track not in self._out_of_view_by_track:
+            body = bodies(self._take).of(track)
+            self._out_of_view_by_track |= dict.fromkeys(body, out_of_view(self._take, body))
+        return self._out_of_view_by_track[track]
 
-    def _frames_for(self, gap: Gap, hole: Gap) -> range:
-        """The frames that the method is shown. What lies beyond an absence of the performer is no neighbour."""
-        everything = range(self._first, self._take.frames)
-        if self._method.takes_parts or gap == hole:
-            return everything
+    def _frames_to_show(self, gap: Gap, full_gap: Gap) -> range:
+        """The frames that the method is shown for this gap: usually all but a calibration frame.
+
+        A gap that was cut where the performer leaves the view gets only that time in view, so that it is not
+        interpolated towards where the performer returns.
+        """
+        all_motion = range(self._motion_start, self._take.frames)
+        if self._method.takes_parts or gap == full_gap:
+            return all_motion
+        seen = self._take[gap.track].seen
         for start, stop in runs(~self._out_of_view(gap.track)):
-            visit = range(max(start, self._first), stop)
-            if start <= gap.start and gap.stop <= stop and self._take[gap.track].seen[visit.start : stop].any():
-                return visit
-        return everything
+            in_view = range(max(start, self._motion_start), stop)
+            if start <= gap.start and gap.stop <= stop and seen[in_view.start : in_view.stop].any():
+                return in_view
+        return all_motion
 
-    def _on_frames(self, frames: range, gaps: Sequence[Gap], progress: Progress) -> Iterator[Outcome]:
+    def _run_on_frames(self, frames: range, gaps: Sequence[Gap], progress: Progress) -> Iterator[Outcome]:
+        """Run the method on the take cut down to `frames`. Gaps and outcomes count frames as the whole take does."""
         take = self._take if len(frames) == self._take.frames else self._take.window(frames.start, frames.stop)
-        for outcome in self._guarded(take, [gap.shifted(-frames.start) for gap in gaps], progress):
+        shifted_gaps = [gap.shifted(-frames.start) for gap in gaps]
+        for outcome in self._run_with_retries(take, shifted_gaps, progress):
             gap = outcome.gap.shifted(frames.start)
             if isinstance(outcome, Fill) and not np.isfinite(outcome.values).all():
                 yield Unfilled(gap, f"{self._method.title} found no stable answer")
             else:
                 yield replace(outcome, gap=gap) if frames.start else outcome
 
-    def _guarded(self, take: Take, gaps: Sequence[Gap], progress: Progress) -> Iterator[Outcome]:
-        """A failure costs only the gap that it is on: the others are tried again, in halves."""
-        waiting = dict.fromkeys(gaps)
+    def _run_with_retries(self, take: Take, gaps: Sequence[Gap], progress: Progress) -> Iterator[Outcome]:
+        """Run the method. If it fails, the gaps left are retried in halves, so that only the one at fault is lost."""
+        pending = dict.fromkeys(gaps)
         try:
             for outcome in self._method.run(take, gaps, self._options, progress):
-                del waiting[outcome.gap]
+                del pending[outcome.gap]
                 yield outcome
         except (Cancelled, UnoccludeError, MemoryError):
             raise
         except Exception as error:
             _log.info("%s failed", self._method.title, exc_info=True)
-            left = list(waiting)
+            remaining = list(pending)
             if len(gaps) == 1:
-                yield from (Unfilled(gap, f"{self._method.title} failed on this gap: {error!r}") for gap in left)
+                yield from (Unfilled(gap, f"{self._method.title} failed on this gap: {error!r}") for gap in remaining)
                 return
-            for half in filter(None, (left[: len(left) // 2], left[len(left) // 2 :])):
-                yield from self._guarded(take, half, progress.part(1, 1))
+            middle = len(remaining) // 2
+            for half in (remaining[:middle], remaining[middle:]):
+                if half:
+                    yield from self._run_with_retries(take, half, progress.part(1, 1))
 
-    def _whole_out_of_view(self, found: Mapping[Gap, Outcome], progress: Progress) -> dict[Gap, Outcome]:
-        """Where nothing is seen, nothing holds a method's markers together. Those fills are made whole."""
-        adrift = {
+    def _corrected_out_of_view(self, outcomes: Mapping[Gap, Outcome], progress: Progress) -> dict[Gap, Outcome]:
+        """The fills that reach out of view, where nothing holds the markers together, with rigid distances restored."""
+        out_of_view_fills = {
             gap: outcome
-            for gap, outcome in found.items()
+            for gap, outcome in outcomes.items()
             if isinstance(outcome, Fill) and self._out_of_view(gap.track)[gap.frames].any()
         }
-        fills = list(dict.fromkeys(adrift.values()))
-        whole = dict(zip(fills, kept_whole(self._take, fills, progress), strict=True))
-        return {gap: whole[fill] for gap, fill in adrift.items()}
+        distinct = list(dict.fromkeys(out_of_view_fills.values()))  # several requests may share a fill
+        corrected = dict(zip(distinct, with_rigid_distances(self._take, distinct, progress), strict=True))
+        return {gap: corrected[fill] for gap, fill in out_of_view_fills.items()}
 
 
-def _from_frame_zero(outcome: Outcome) -> Outcome:
-    """A gap in the calibration pose copies the next frame."""
+def _clipped(gap: Gap, frames: range) -> Gap:
+    """The gap within these frames. One that ends before them becomes their first frame."""
+    start = max(gap.start, frames.start)
+    stop = min(max(gap.stop, start + 1), frames.stop)
+    return Gap(gap.track, start, stop)
+
+
+def _extended_to_frame_zero(outcome: Outcome) -> Outcome:
+    """An outcome that starts on frame 1, with its first sample repeated on the calibration frame."""
     if isinstance(outcome, Unfilled):
         return outcome
-    longer = outcome.resampled(np.r_[0, : outcome.gap.length])
-    return replace(longer, gap=outcome.gap._replace(start=0))
+    extended = outcome.resampled(np.r_[0, : outcome.gap.length])
+    return replace(extended, gap=outcome.gap._replace(start=0))

@@ -1,177 +1,243 @@
-"""Keeping a body whole: filled markers are moved, within their expected error, until rigid distances hold."""
+"""Keeping a body whole: filled markers are moved, within their expected errors, until its rigid distances hold.
+
+Each filled sample is tethered to its marker's steadiest partners: its distance to each should lie in the range that
+was measured. This module sets up that problem on knots, a subset of the frames; `numerics/tethers.py` solves it.
+"""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.data.fills import Fill
-from unocclude.data.gaps import Gap
-from unocclude.data.take import Kind, Take
-from unocclude.filling.bodies import bodies
-from unocclude.filling.method import edge_frames
-from unocclude.filling.spacing import Spacing, spacing
-from unocclude.numerics.arrays import Floats, Ints, length, present
+from unocclude.filling.spacing import Spacing
+from unocclude.numerics.arrays import Floats, Ints, length
 from unocclude.numerics.progress import Progress
 from unocclude.numerics.rigid import spanning_tree
 from unocclude.numerics.smoothing import smoothed
 from unocclude.numerics.tethers import Tethers, tethered
 
-_KNOTS_A_SECOND = 40
-_SMOOTH_SECONDS = 0.08  # over which a correction changes
-_EDGE_SECONDS = 0.03  # over which it fades towards a measured sample
+# How a correction varies over time. All set by hand.
+_KNOTS_PER_SECOND = 40
+_CORRECTION_SECONDS = 0.08  # the time over which it changes
+_FADE_SECONDS = 0.03  # the time over which it fades out towards a sample that is not moved
+_SMOOTHED_LEEWAY = 0.01  # of the take's size: a leeway that exceeds this anywhere is smoothed
+_LEEWAY_SECONDS = 0.04  # by a Gaussian with this deviation
 
-# Tuned on samples hidden in nine public takes. A hidden pose is often one in which a distance is new, so a firmer hand
-# or more partners made good fills worse. Lengths are shares of the size.
-_PARTNERS = 5
-_MOST_PARTNERS, _ADRIFT = 12, 0.05  # for a marker that may be further off than this
+# The rest were tuned on samples hidden in nine public takes. A hidden pose is often one in which a distance takes a
+# new value, so stiffer tethers or more partners made good fills worse. Lengths are shares of the take's size.
+_PARTNERS = 5  # how many partners a sample is tethered to
+_MOST_PARTNERS = 12  # how many, if its expected error is over `_LARGE_ERROR`
+_LARGE_ERROR = 0.05
+
+# A tether's give, which is how far a distance may leave its range at little cost, is the sum of three terms.
 _LEAST_GIVE = 0.001
-_GIVE = 1.8  # times the range of the distance
-_UNPROVEN = 0.05  # of the distance, for a pair that was hardly ever seen
-_RIGID = 0.012  # the most give of a pair that can be torn
-_TEAR = 0.006  # by which its distance must be off
-_SURE = 0.006  # a marker that is less sure has the leeway to mend a tear
-_MOST_LEEWAY = 0.12
-_NOTICEABLE = 0.3  # of the give; a stretch with no larger move to make is left as it is
+_GIVE_PER_RANGE = 1.8  # times the width of the range
+_GIVE_IF_UNSEEN = 0.05  # times the distance, for a pair that was hardly ever seen together
+
+# A sample that breaks a rigid distance is further off than its expected error says.
+_RIGID_GIVE = 0.012  # a pair with less give is rigid
+_BREAKING_EXCESS = 0.006  # its distance is broken if it is out of range by more
+_ERROR_PER_EXCESS = 2  # the sample's error is then raised to this many times the excess beyond that (set by hand)
+_SMALL_ERROR = 0.006  # unless it is this large already, which is leeway enough
+
+_MOST_LEEWAY = 0.12  # a larger expected error does not let a sample move more freely
+_NOTICEABLE_MOVE = 0.3  # of the give: a stretch with no larger move to make is left as it is
 
 
 class Free(NamedTuple):
-    """Frames of one marker that may be moved, and how far off each is expected to be."""
+    """A stretch of one marker's frames that may be moved."""
 
-    marker: int  # its row in the body
-    start: int
-    errors: Floats
+    marker: int  # its row in the body's arrays
+    start: int  # the first frame
+    errors: Floats  # (frames,): the expected error of each, in the take's units
 
 
 class Partners:
-    """For each marker of a body, the markers that it keeps its distance to, as tables (markers, partners)."""
+    """For each marker of a body, the markers that it is tethered to, from the body's spacing and the take's size.
+
+    The attributes other than `size` are tables (markers, partners), with the steadiest partner first:
+
+        markers: The partner's row in the body.
+        known: Whether the pair can be used.
+        shortest, longest: The range of its distance, in the take's units.
+        give: How far the distance may leave that range at little cost.
+    """
 
     def __init__(self, pairs: Spacing, size: float) -> None:
         self.size = size
-        repeats = np.tril(pairs.copies(size), -1).any(1)  # they would take the places of real partners
-        looseness = np.where(repeats, np.inf, pairs.looseness)
+        is_copy = np.tril(pairs.copies(size), -1).any(1)  # of an earlier marker; it would displace a real partner
+        looseness = np.where(is_copy, np.inf, pairs.looseness)
         ranks = np.argsort(np.argsort(looseness, axis=1, kind="stable"), axis=1).astype(float)
-        for first, second in spanning_tree(pairs.looseness):  # so that no cluster holds on only to itself
+        # The pairs of a spanning tree are moved up the ranks, so that no cluster is tethered only to itself.
+        for first, second in spanning_tree(pairs.looseness):
             for pair in ((first, second), (second, first)):
                 ranks[pair] = min(ranks[pair], _PARTNERS - 0.5)
         self.markers: Ints = np.argsort(ranks, axis=1, kind="stable")[:, :_MOST_PARTNERS]
-        chosen = np.arange(len(looseness))[:, None], self.markers
-        self.known = np.isfinite(looseness[chosen])
-        self.shortest, self.longest, mean = (
-            np.where(self.known, table[chosen], 0) for table in (pairs.shortest, pairs.longest, pairs.mean)
-        )
-        # A distance that was seen in few of the take's poses may be another in the rest.
-        sightings = pairs.count.diagonal()
-        unseen = 1 - pairs.count[chosen] / np.maximum(sightings.max(), 1)
-        width = self.longest - self.shortest
-        self.give = _LEAST_GIVE * size + _GIVE * (width + pairs.hidden_play[chosen]) + _UNPROVEN * mean * unseen**2
+
+        cells = (np.arange(len(looseness))[:, None], self.markers)
+        self.known = np.isfinite(looseness[cells])
+        self.shortest = np.where(self.known, pairs.shortest[cells], 0)
+        self.longest = np.where(self.known, pairs.longest[cells], 0)
+
+        mean = np.where(self.known, pairs.mean[cells], 0)
+        range_width = self.longest - self.shortest + pairs.hidden_play[cells]
+        # A distance that was seen in few of the take's poses may be different in the rest.
+        unseen_share = 1 - pairs.count[cells] / np.maximum(pairs.count.diagonal().max(), 1)
+        self.give = _LEAST_GIVE * size + _GIVE_PER_RANGE * range_width + _GIVE_IF_UNSEEN * mean * unseen_share**2
+
+
+class _Knots(NamedTuple):
+    """The samples on which corrections are solved for: those of the free stretches on every `step`th frame."""
+
+    step: int
+    offsets: list[Ints]  # for each stretch, its knots as frames from its start
+    samples: Ints  # (knots,): the index of each in the flattened (markers, frames)
+    stretches: Ints  # (knots,): the stretch that each belongs to, ascending
 
 
 def corrections(
     points: Floats, doubt: Floats, free: Sequence[Free], partners: Partners, rate: float, progress: Progress
 ) -> list[Floats]:
-    """How to move each free stretch, (frames, d), so that the body is whole.
+    """For each free stretch, what to add to its positions (frames, d) so that the body's rigid distances hold.
 
-    `points` is (markers, frames, d), with NaN where a marker has no value, and `doubt` (markers, frames) their
-    expected errors. Stretches are in order of marker and time. One that ends at a measured sample stays there.
+    `points` (markers, frames, d) are the body's positions, NaN where a marker has none. `doubt` (markers, frames) are
+    their expected errors: zero where measured, and infinite where there is no position. Both are in the take's units.
+    `free` is in order of marker and then time. A stretch that ends beside a position still meets it afterwards.
     """
-    step = max(1, round(rate / _KNOTS_A_SECOND))
-    knots = [np.arange(-each.start % step, len(each.errors), step) for each in free]
-    # Every knot of every stretch, by its place in the flattened points.
-    firsts = [each.marker * points.shape[1] + each.start for each in free]
-    places = np.concatenate([first + own for first, own in zip(firsts, knots, strict=True)])
-    owners = np.repeat(np.arange(len(free)), [len(own) for own in knots])
-    flat, tethers = points.reshape(-1, points.shape[2]), _tethers(doubt, places, partners)
-    apart = length(flat.take(places[tethers.first], axis=0) - flat.take(tethers.second, axis=0))
-    excess = np.maximum(tethers.shortest - apart, apart - tethers.longest)
+    knots = _place_knots(free, points.shape[1], rate)
+    flat_points = points.reshape(-1, points.shape[2])
+    tethers = _tethers(doubt, knots.samples, partners)
+    knot_points = flat_points.take(knots.samples[tethers.first], axis=0)
+    distances = length(knot_points - flat_points.take(tethers.second, axis=0))
+    excess = np.maximum(tethers.shortest - distances, distances - tethers.longest)  # negative within the range
+    implied_errors = _errors_implied_by_breaks(doubt, knots.samples, tethers, excess, partners.size)
 
-    # A marker that tears a rigid pair is further off than it was expected to be.
-    # If the other is measured, it may as well be that one which is mislabelled.
-    torn, rigid = np.zeros(len(places)), (tethers.give < _RIGID * partners.size) & (doubt.take(tethers.second) > 0)
-    np.maximum.at(torn, tethers.first[rigid], 2 * (excess[rigid] - _TEAR * partners.size))
-    torn *= doubt.take(places) < _SURE * partners.size
-    errors = np.maximum(doubt.take(places), torn)[tethers.first]
-    strained = excess * errors**2 > _NOTICEABLE * tethers.give * (errors**2 + tethers.give**2)
-    moved = np.unique(owners[tethers.first[strained]]).tolist()
-    result: list[Floats] = [np.zeros((len(each.errors), points.shape[2])) for each in free]
-    if not moved:
-        return result
+    # One tether alone would move its knot by excess * error² / (error² + give²).
+    errors = np.maximum(doubt.take(knots.samples), implied_errors)[tethers.first]
+    noticeable = excess * errors**2 > _NOTICEABLE_MOVE * tethers.give * (errors**2 + tethers.give**2)
+    strained = np.unique(knots.stretches[tethers.first[noticeable]]).tolist()
+    moves: list[Floats] = [np.zeros((len(stretch.errors), points.shape[2])) for stretch in free]
+    if not strained:
+        return moves
 
-    leeways, bounds = {}, np.searchsorted(owners, np.arange(len(free) + 1))
-    for at in progress.part(0, 0.1).each(moved):
-        tears = np.interp(np.arange(len(free[at].errors)), knots[at], torn[bounds[at] : bounds[at + 1]])
-        leeways[at] = _leeway(free[at], tears, doubt[free[at].marker], partners.size, rate)
-    moving = np.isin(owners, moved)
-    tethers = tethers.where(moving[tethers.first])
-    everyone, numbers = np.unique(np.r_[places[moving], tethers.second], return_inverse=True)
-    movers, seconds = np.split(numbers, [moving.sum()])
-    tethers = tethers._replace(first=movers[np.cumsum(moving)[tethers.first] - 1], second=seconds)
-    deviations, links = np.zeros((2, len(everyone)))
-    deviations[movers] = np.concatenate([leeways[at][knots[at]] for at in moved])
-    links[movers[:-1]] = (np.diff(owners[moving]) == 0) * (_SMOOTH_SECONDS * rate / step) ** 2
-    moves = tethered(flat[everyone], deviations, tethers, links[:-1], progress.part(0.1, 1))[movers]
-    for at, own in zip(moved, np.split(moves, np.cumsum(np.diff(bounds)[moved])[:-1]), strict=True):
-        result[at] = leeways[at][:, None] * _between_knots(own, (np.arange(len(result[at])) - knots[at][0]) / step)
-    return result
+    leeways = {}
+    first_knots = np.searchsorted(knots.stretches, np.arange(len(free) + 1))
+    for index in progress.part(0, 0.1).each(strained):
+        stretch = free[index]
+        implied_on_knots = implied_errors[first_knots[index] : first_knots[index + 1]]
+        implied_on_frames = np.interp(np.arange(len(stretch.errors)), knots.offsets[index], implied_on_knots)
+        leeways[index] = _leeway(stretch, implied_on_frames, doubt[stretch.marker], partners.size, rate)
+
+    knot_moves = _solve(flat_points, knots, tethers, leeways, rate, progress.part(0.1, 1))
+    for index, leeway in leeways.items():
+        frames_in_knots = (np.arange(len(leeway)) - knots.offsets[index][0]) / knots.step
+        moves[index] = leeway[:, None] * _quadratic_spline(knot_moves[index], frames_in_knots)
+    return moves
 
 
-def _leeway(free: Free, tears: Floats, doubt: Floats, size: float, rate: float) -> Floats:
-    """How freely each frame moves: by its error, made smooth and faded towards a neighbour that is not moved."""
-    leeway, count = np.minimum(np.maximum(free.errors, tears), _MOST_LEEWAY * size), len(free.errors)
-    if leeway.max() > 0.01 * size:
-        leeway = np.exp(smoothed(np.log(leeway + 1e-9 * size), 0.04 * rate))
-    fade = 1 - np.exp(-((np.arange(1, count + 1) / (_EDGE_SECONDS * rate)) ** 2))
-    for edge, own in ((free.start - 1, fade), (free.start + count, fade[::-1])):
-        if 0 <= edge < len(doubt) and np.isfinite(doubt[edge]):
-            leeway = leeway * own
+def _place_knots(free: Sequence[Free], frames: int, rate: float) -> _Knots:
+    """The knots of these stretches, in a body with this many frames. All markers have theirs on the same frames."""
+    step = max(1, round(rate / _KNOTS_PER_SECOND))
+    offsets: list[Ints] = []
+    samples = []
+    for stretch in free:
+        stretch_offsets = np.arange(-stretch.start % step, len(stretch.errors), step)
+        offsets.append(stretch_offsets)
+        samples.append(stretch.marker * frames + stretch.start + stretch_offsets)
+    stretches = np.repeat(np.arange(len(free)), [len(stretch_offsets) for stretch_offsets in offsets])
+    return _Knots(step, offsets, np.concatenate(samples), stretches)
+
+
+def _tethers(errors: Floats, samples: Ints, partners: Partners) -> Tethers:
+    """A tether from each of `samples` to each of its marker's partners that has a position on the same frame.
+
+    `samples` index the flattened `errors` (markers, frames), and so does the result's `second`. Its `first` indexes
+    `samples`.
+    """
+    frame_count = errors.shape[1]
+    markers, frames = np.divmod(samples, frame_count)
+    partner_samples = partners.markers[markers] * frame_count + frames[:, None]  # (samples, partners)
+    partner_count = np.where(errors.take(samples) > _LARGE_ERROR * partners.size, _MOST_PARTNERS, _PARTNERS)
+    is_wanted = np.arange(partner_samples.shape[1]) < partner_count[:, None]
+    has_position = np.isfinite(errors.take(partner_samples))
+    knot, rank = np.nonzero(is_wanted & partners.known[markers] & has_position)
+    cells = (markers[knot], rank)
+    return Tethers(
+        first=knot,
+        second=partner_samples[knot, rank],
+        shortest=partners.shortest[cells],
+        longest=partners.longest[cells],
+        give=partners.give[cells],
+    )
+
+
+def _errors_implied_by_breaks(errors: Floats, samples: Ints, tethers: Tethers, excess: Floats, size: float) -> Floats:
+    """For each of `samples`, how far off it must be to break a rigid distance as it does; mostly zero.
+
+    `excess` is how far each tether's distance is out of its range. A distance to a measured sample does not count,
+    since it may as well be that one which is mislabelled.
+    """
+    is_evidence = (tethers.give < _RIGID_GIVE * size) & (errors.take(tethers.second) > 0)
+    implied = np.zeros(len(samples))
+    breakage = excess[is_evidence] - _BREAKING_EXCESS * size
+    np.maximum.at(implied, tethers.first[is_evidence], _ERROR_PER_EXCESS * breakage)
+    implied *= errors.take(samples) < _SMALL_ERROR * size
+    return implied
+
+
+def _leeway(stretch: Free, implied_errors: Floats, marker_errors: Floats, size: float, rate: float) -> Floats:
+    """How freely each frame of the stretch moves, as a standard deviation (frames,) in the take's units.
+
+    It is the frame's error, smoothed, and faded out towards each end beyond which the marker has a position.
+    `marker_errors` are the marker's expected errors on all of the body's frames.
+    """
+    leeway = np.minimum(np.maximum(stretch.errors, implied_errors), _MOST_LEEWAY * size)
+    if leeway.max() > _SMOOTHED_LEEWAY * size:
+        leeway = np.exp(smoothed(np.log(leeway + 1e-9 * size), _LEEWAY_SECONDS * rate))
+
+    frames_from_edge = np.arange(1, len(leeway) + 1)
+    fade_in = 1 - np.exp(-((frames_from_edge / (_FADE_SECONDS * rate)) ** 2))
+    before, after = stretch.start - 1, stretch.start + len(leeway)
+    if before >= 0 and np.isfinite(marker_errors[before]):
+        leeway = leeway * fade_in
+    if after < len(marker_errors) and np.isfinite(marker_errors[after]):
+        leeway = leeway * fade_in[::-1]
     return leeway
 
 
-def _tethers(doubt: Floats, places: Ints, partners: Partners) -> Tethers:
-    """From each of `places`, by its position in them, to the places of its partners that have a value."""
-    marker, frame = np.divmod(places, doubt.shape[1])
-    others = partners.markers[marker] * doubt.shape[1] + frame[:, None]
-    counts = np.where(doubt.take(places) > _ADRIFT * partners.size, _MOST_PARTNERS, _PARTNERS)
-    wanted = np.arange(others.shape[1]) < counts[:, None]
-    first, rank = np.nonzero(wanted & partners.known[marker] & np.isfinite(doubt.take(others)))
-    pairs = marker[first], rank
-    return Tethers(first, others[first, rank], partners.shortest[pairs], partners.longest[pairs], partners.give[pairs])
+def _solve(
+    flat_points: Floats, knots: _Knots, tethers: Tethers, leeways: dict[int, Floats], rate: float, progress: Progress
+) -> dict[int, Floats]:
+    """For each stretch in `leeways`, whose keys ascend: how its knots move (knots, d), in units of their leeway."""
+    is_moving = np.isin(knots.stretches, list(leeways))
+    tethers = tethers.where(is_moving[tethers.first])
+
+    # The solver is given only the samples that take part, so the tethers' ends are renumbered as rows of those.
+    samples, rows = np.unique(np.r_[knots.samples[is_moving], tethers.second], return_inverse=True)
+    knot_rows, partner_rows = np.split(rows, [is_moving.sum()])
+    place_among_moving = np.cumsum(is_moving) - 1
+    tethers = tethers._replace(first=knot_rows[place_among_moving[tethers.first]], second=partner_rows)
+
+    deviations = np.zeros(len(samples))  # zero holds a sample in place
+    deviations[knot_rows] = np.concatenate([leeway[knots.offsets[index]] for index, leeway in leeways.items()])
+    smoothness = np.zeros(len(samples) - 1)  # the weight on the difference between a row's move and the next row's
+    next_is_same_stretch = np.diff(knots.stretches[is_moving]) == 0
+    smoothness[knot_rows[:-1]] = next_is_same_stretch * (_CORRECTION_SECONDS * rate / knots.step) ** 2
+
+    moves = tethered(flat_points[samples], deviations, tethers, smoothness, progress)[knot_rows]
+    knot_counts = [len(knots.offsets[index]) for index in leeways]
+    return dict(zip(leeways, np.split(moves, np.cumsum(knot_counts)[:-1]), strict=True))
 
 
-def _between_knots(values: Floats, at: Floats) -> Floats:
-    """A quadratic B-spline over `values` (knots, d), at positions counted in knots. The ends are held."""
-    middle = np.rint(at).astype(int)
-    offset = (at - middle)[:, None]
-    before, here, after = (values.take(middle + way, axis=0, mode="clip") for way in (-1, 0, 1))
-    spline: Floats = before * (0.5 - offset) ** 2 / 2 + here * (0.75 - offset**2) + after * (0.5 + offset) ** 2 / 2
+def _quadratic_spline(coefficients: Floats, positions: Floats) -> Floats:
+    """The uniform quadratic B-spline with `coefficients` (knots, d), at positions counted in knots. Its ends are held.
+
+    scipy.ndimage.map_coordinates gives the same, but takes 35 ms to import even when scipy.spatial is loaded.
+    """
+    nearest = np.rint(positions).astype(int)
+    offset = (positions - nearest)[:, None]
+    before = coefficients.take(nearest - 1, axis=0, mode="clip")
+    middle = coefficients.take(nearest, axis=0, mode="clip")
+    after = coefficients.take(nearest + 1, axis=0, mode="clip")
+    spline: Floats = before * (0.5 - offset) ** 2 / 2 + middle * (0.75 - offset**2) + after * (0.5 + offset) ** 2 / 2
     return spline
-
-
-def kept_whole(take: Take, fills: Sequence[Fill], progress: Progress) -> list[Fill]:
-    """The same fills, moved so that each body is whole. For those of a method that gives no expected error."""
-    result = {fill.gap: fill for fill in fills}
-    for members, part in progress.split(bodies(take).members if fills else []):
-        rows = {take.tracks[track].name: row for row, track in enumerate(members)}
-        own = sorted((fill for fill in fills if fill.gap.track in rows), key=lambda f: (rows[f.gap.track], f.gap.start))
-        if not own or take.tracks[members[0]].kind is not Kind.MARKER:
-            continue
-        first, last = max(0, min(fill.gap.start for fill in own) - 1), max(fill.gap.stop for fill in own) + 1
-        points = np.stack([take.tracks[track].values[first:last] for track in members])
-        doubt, free = np.where(present(points), 0.0, np.inf), []
-        for fill in own:
-            row, frames = rows[fill.gap.track], fill.gap.shifted(-first).frames
-            points[row, frames], doubt[row, frames] = fill.values, _drift(take, fill.gap)
-            free.append(Free(row, frames.start, doubt[row, frames]))
-        partners = Partners(spacing(take).among(members), take.size)
-        for fill, move in zip(own, corrections(points, doubt, free, partners, take.rate, part), strict=True):
-            result[fill.gap] = replace(fill, values=fill.values + move)
-    return [result[fill.gap] for fill in fills]
-
-
-def _drift(take: Take, gap: Gap) -> Floats:
-    """How far off a guess may be: as far as a walk goes in the time since the marker was seen."""
-    frames = np.arange(gap.start, gap.stop)
-    wait = np.min([abs(frames - edge) for edge in edge_frames(take, gap)], axis=0) / take.rate
-    drift: Floats = take.size * np.minimum(wait, 0.5)
-    return drift
