@@ -1,6 +1,10 @@
-"""Tracks that a gap can borrow motion from, and handing the gap on from one to the next as they come and go."""
+"""Donors are the tracks whose motion a fill follows. This finds them, and changes between them along a gap.
 
-from collections.abc import Callable
+The `pattern` and `rigid` methods share it. A *candidate* is what one of them can follow at a time: one donor for
+`pattern`, three or more for `rigid`.
+"""
+
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,82 +18,148 @@ from unocclude.numerics.merging import Opinion, Problem, merged
 from unocclude.numerics.seams import stitched
 from unocclude.numerics.smoothing import curved_bridge
 
-LONGEST_LAPSE = 0.25  # seconds without donors that a curve may bridge
-_HANDOVER_SECONDS = 0.08  # over which the difference between two donors' answers fades
-_LOYALTY = 1.5  # donors that last the whole gap are kept unless others are this many times better
-_FEWEST_COMPANIONS = 4
+# The donors that the user names cost at most this share of the cheapest others, so that they are followed wherever
+# they are seen. Any small number would do.
+NAMED_DONOR_DISCOUNT = 1e-3
+
+# The rest are set by hand.
+LONGEST_LAPSE_SECONDS = 0.25  # the longest time without donors that a curve may bridge
+_LAPSE_VELOCITY_FRAMES = 2  # that curve keeps the velocity of this many frames at each of its ends
+
+_LEAST_BODY_TRACKS = 4  # a track and three donors; in a smaller body, donors are sought in the whole take
+_LEAST_NEARBY_FRAMES = 4  # donors are judged on this many frames on either side of a gap
+_MOST_NEARBY_FRAMES = 60  # up to this many
+
+_CHANGE_PENALTY = 1.5  # a candidate that does not last the whole gap must be this many times better than one that does
+_HANDOVER_SECONDS = 0.08  # the time over which the difference between two candidates' paths fades
+_WEIGHT_EXPONENT = 4  # where several are seen, a path's weight falls with this power of its candidate's cost
 
 
-class Relay(NamedTuple):
-    values: Floats  # on the gap's frames
-    used: list[int]  # the choices of donors, the one that covers most first
+class DonorFill(NamedTuple):
+    """A gap filled from donors."""
+
+    values: Floats  # (frames, channels) on the gap, like those of `to_vectors`
+    used: list[int]  # the candidates that were followed; first the one that covers most frames
 
 
-def companions(take: Take, gap: Gap) -> list[int]:
-    """The other tracks of the same body that are like the gap's; or all that are, if those are too few to go by."""
-    own = take.index(gap.track)
-    body = bodies(take).of(own)
-    others = body if len(body) >= _FEWEST_COMPANIONS else range(len(take.tracks))
-    return [other for other in others if other != own and _alike(take, own, other)]
+def possible_donors(take: Take, gap: Gap) -> list[int]:
+    """The indices of the tracks that the gap's track can follow: in its body, or anywhere if that is very small."""
+    track = take.index(gap.track)
+    body = bodies(take).of(track)
+    return _of_same_kind(take, track, body if len(body) >= _LEAST_BODY_TRACKS else range(len(take.tracks)))
 
 
 def named_donors(take: Take, gap: Gap, names: tuple[str, ...]) -> list[int]:
-    """Those of the user's donors that this gap can follow."""
-    own = take.index(gap.track)
-    return [other for other in map(take.index, names) if other != own and _alike(take, own, other)]
+    """The indices of those of the user's donors that the gap's track can follow."""
+    return _of_same_kind(take, take.index(gap.track), map(take.index, names))
 
 
-def _alike(take: Take, first: int, second: int) -> bool:
-    one, other = take.tracks[first], take.tracks[second]
-    return one.kind is other.kind and len(one.axes) == len(other.axes)
+def _of_same_kind(take: Take, track: int, others: Iterable[int]) -> list[int]:
+    """Those of `others`, except `track` itself, that have its kind and its number of channels."""
+    kind = take.tracks[track].kind
+    channels = len(take.tracks[track].axes)
+    return [
+        other
+        for other in others
+        if other != track and take.tracks[other].kind is kind and len(take.tracks[other].axes) == channels
+    ]
 
 
-def nearby_frames(take: Take, gap: Gap, seconds: float, most: int = 60) -> Ints:
-    """Up to `most` frames on either side, spread over this much time in which the gap's track is seen."""
-    seen, count = take[gap.track].seen, max(4, round(seconds * take.rate))
-    sides = np.flatnonzero(seen[: gap.start])[-count:], np.flatnonzero(seen[gap.stop :])[:count] + gap.stop
-    return np.concatenate([side[spaced(len(side), most)] for side in sides])
+def nearby_frames(take: Take, gap: Gap, seconds: float) -> Ints:
+    """Frames on which the gap's track is seen, ascending: spread over its nearest `seconds` of samples on each side."""
+    seen = take[gap.track].seen
+    count = max(_LEAST_NEARBY_FRAMES, round(seconds * take.rate))
+    before = np.flatnonzero(seen[: gap.start])[-count:]
+    after = np.flatnonzero(seen[gap.stop :])[:count] + gap.stop
+    return np.concatenate([side[spaced(len(side), _MOST_NEARBY_FRAMES)] for side in (before, after)])
 
 
 def nearest_to_edges(frames: Ints, gap: Gap) -> list[int]:
-    """Of these frames, which are in order, the last before the gap and the first after it, where there are such."""
-    return [*frames[frames < gap.start][-1:].tolist(), *frames[frames >= gap.stop][:1].tolist()]
+    """Of these ascending frames, the last before the gap and the first after it, where there are such.
 
-
-def relay(
-    prices: Floats, visible: Mask, path_of: Callable[[int], Floats], measured: Floats, inside: slice, rate: float
-) -> Relay | None:
-    """Fill a gap from the cheapest choice of donors that is visible on each frame. None if they lapse for too long.
-
-    `visible` is (choices, frames) and `measured` (frames, channels), over a window that holds the gap at `inside`.
-    `path_of` says where one choice puts the track on that window.
+    >>> nearest_to_edges(np.array([1, 4, 22, 30]), Gap("knee", 10, 20))
+    [4, 22]
     """
-    lasting = visible[:, max(0, inside.start - 1) : inside.stop + 1].all(1)
-    prices = np.where(lasting, prices, _LOYALTY * prices)
-    offers = np.where(visible, prices[:, None], np.inf)
-    served = np.isfinite(offers.min(0, initial=np.inf))
-    lapse = max((stop - start for start, stop in runs(~served[inside])), default=0)
-    if not served[inside].any() or lapse > LONGEST_LAPSE * rate:
-        return None
-    choices, counts = np.unique(offers[:, inside].argmin(0)[served[inside]], return_counts=True)
-    used = choices[np.argsort(-counts, kind="stable")].tolist()
+    last_before = frames[frames < gap.start][-1:]
+    first_after = frames[frames >= gap.stop][:1]
+    return [*last_before.tolist(), *first_after.tolist()]
 
-    guide = curved_bridge(measured, 1, 0)
-    paths = {choice: path_of(choice) for choice in used}
-    if measured.shape[1] == 4:  # quaternions
-        paths = {choice: rotations.continuous(path) for choice, path in paths.items()}
-        paths = {choice: -path if np.nansum(path * guide) < 0 else path for choice, path in paths.items()}
-    model, best = np.full(measured.shape, np.nan), prices[used].min()
-    for first, last in runs(visible[used].any(0)):
+
+def follow_donors(
+    costs: Floats, visible: Mask, path_of: Callable[[int], Floats], measured: Floats, inside: slice, rate: float
+) -> DonorFill | None:
+    """Fill a gap from the cheapest candidate that is visible on each frame. None if there is none for too long.
+
+    The arrays cover a window of frames, of which the rows `inside` are the gap.
+
+    Args:
+        costs: (candidates,). Lower is better, and an infinite one is never followed.
+        visible: (candidates, frames): where all of a candidate's donors are seen.
+        path_of: Gives the track's path (frames, channels) according to one candidate, by its index.
+        measured: (frames, channels): the track itself, NaN where it is missing.
+        inside: The gap's rows.
+        rate: Frames per second.
+    """
+    gap_and_edges = slice(max(0, inside.start - 1), inside.stop + 1)
+    lasts = visible[:, gap_and_edges].all(1)
+    costs = np.where(lasts, costs, _CHANGE_PENALTY * costs)
+    used = _cheapest_candidates(costs, visible[:, inside], rate)
+    if not used:
+        return None
+
+    paths = {candidate: path_of(candidate) for candidate in used}
+    if measured.shape[1] == 4:
+        paths = _with_matching_signs(paths, measured)
+    path = _merge_paths(paths, costs, visible, rate)
+
+    with_measured = np.where(np.isnan(path), measured, path)
+    without_lapses = curved_bridge(with_measured, _LAPSE_VELOCITY_FRAMES, round(LONGEST_LAPSE_SECONDS * rate))
+    path[gap_and_edges] = without_lapses[gap_and_edges]
+    return DonorFill(stitched(path, measured, inside, rate), used)
+
+
+def _cheapest_candidates(costs: Floats, visible: Mask, rate: float) -> list[int]:
+    """The candidates that are the cheapest on some frame of the gap, those with most such frames first.
+
+    `visible` is (candidates, the gap's frames). The list is empty if too long a time has no candidate.
+    """
+    frame_costs = np.where(visible, costs[:, None], np.inf)
+    has_donors = np.isfinite(frame_costs.min(0, initial=np.inf))
+    longest_lapse = max((stop - start for start, stop in runs(~has_donors)), default=0)
+    if not has_donors.any() or longest_lapse > LONGEST_LAPSE_SECONDS * rate:
+        return []
+    candidates, frame_counts = np.unique(frame_costs.argmin(0)[has_donors], return_counts=True)
+    ranked: list[int] = candidates[np.argsort(-frame_counts, kind="stable")].tolist()
+    return ranked
+
+
+def _with_matching_signs(paths: dict[int, Floats], measured: Floats) -> dict[int, Floats]:
+    """Paths of quaternions (frames, 4), each with the sign that agrees with `measured`, so that they can be mixed."""
+    reference = curved_bridge(measured, 1, 0)  # straight across the gaps
+    matching = {}
+    for candidate, path in paths.items():
+        continuous = rotations.continuous(path)
+        matching[candidate] = -continuous if np.nansum(continuous * reference) < 0 else continuous
+    return matching
+
+
+def _merge_paths(paths: dict[int, Floats], costs: Floats, visible: Mask, rate: float) -> Floats:
+    """One path (frames, channels) from those of several candidates, with no jump where one of them comes or goes.
+
+    It is NaN where none of them is visible.
+    """
+    used = list(paths)
+    lowest_cost = costs[used].min()
+    result = np.full(paths[used[0]].shape, np.nan)
+    any_visible = np.asarray(visible[used].any(0))
+    for start, stop in runs(any_visible):
         opinions = []
-        for choice in used:
-            weight = max(((best + 1e-100) / (prices[choice] + 1e-100)) ** 4, 1e-6)
-            for start, stop in runs(visible[choice, first:last]):
-                opinions.append(
-                    Opinion(start, paths[choice][first + start : first + stop], np.full(stop - start, weight))
-                )
-        model[first:last] = merged([Problem(last - first, opinions, _HANDOVER_SECONDS * rate)])[0]
-    bridged = curved_bridge(np.where(np.isnan(model), measured, model), 2, round(LONGEST_LAPSE * rate))
-    near = slice(max(0, inside.start - 1), inside.stop + 1)
-    model[near] = bridged[near]
-    return Relay(stitched(model, measured, inside, rate), used)
+        for candidate, path in paths.items():
+            cost_ratio = (lowest_cost + 1e-100) / (costs[candidate] + 1e-100)
+            weight = max(cost_ratio**_WEIGHT_EXPONENT, 1e-6)
+            for seen_start, seen_stop in runs(visible[candidate, start:stop]):
+                seen_path = path[start + seen_start : start + seen_stop]
+                opinions.append(Opinion(seen_start, seen_path, np.full(len(seen_path), weight)))
+        (merged_path,) = merged([Problem(stop - start, opinions, _HANDOVER_SECONDS * rate)])
+        result[start:stop] = merged_path
+    return result
