@@ -1,4 +1,4 @@
-"""Filling with a model of many tracks at once: a performer at a time, and a window at a time."""
+"""Filling with a statistical model of many tracks, which is fitted to one performer in one window of time."""
 
 from __future__ import annotations
 
@@ -21,109 +21,172 @@ from unocclude.numerics.rigid import distances_to
 from unocclude.numerics.seams import stitched
 from unocclude.numerics.smoothing import curved_bridge, smoothed
 
-_MOST_MARKERS, _LEAST_SAMPLES = 64, 4
-_JITTER_SECONDS = 0.012  # a model passes the noise of all other tracks on to the fill
-TOO_FEW = "too few measured samples near the gap to learn from"
+TOO_FEW_SAMPLES = "too few measured samples near the gap to learn from"
+
+# The size of a window. All set by hand.
+_LEAST_CONTEXT_FRAMES = 8  # on either side of a gap
+_LOWEST_RATE = 10  # Hz; the methods are not made for less
+_FALLBACK_RATE = 120  # Hz; turns the context into frames where the take's rate is lower than that
+_MOST_MARKERS = 64  # of a performer with more, only those nearest to the gaps are modelled
+_NEARNESS_FRAMES = 40  # how many frames that nearness is measured on
+_LEAST_SAMPLES = 4  # a track with fewer in the window is left out
+
+# What is done to a model's output. All set by hand.
+_SMOOTHING_SECONDS = 0.012  # a Gaussian's deviation; a model passes the noise of all other tracks on to the fill
+_BLACKOUT_VELOCITY_FRAMES = 2  # the curve across a black-out keeps the velocity of this many frames at each edge
+_BLACKOUT_CURVE_SECONDS = 0.3  # across a longer one it is flattened, so as not to overshoot
+
+Model = Callable[[Matrix, Progress], Floats]  # reconstructs the matrix's data (frames, series), without NaN
+Completer = Callable[[Floats, int, Progress], Floats]  # the same, from the data and the number of columns to a point
 
 
-Model = Callable[[Matrix, Progress], Floats]  # returns values like the matrix's data, on every frame
+def context_option(seconds: float) -> float:
+    """Declare the `context` option, with this default."""
+    help = "How much motion on either side of a gap is learnt from."
+    return option(seconds, "Context", help, least=0.1, most=600, unit="s")
 
 
 @dataclass(frozen=True)
 class ModelOptions:
-    context: float = option(
-        3.0, "Context", "How much motion on either side of a gap is learnt from.", least=0.1, most=600, unit="s"
-    )
+    """The options of every method that fills from a model.
+
+    A method's `Options` name this as their first base, and the method's particular options as their second. A
+    dataclass collects fields from its last base first, so these two come last in the options form.
+    """
+
+    context: float = context_option(3.0)
     raw: bool = option(False, "Raw output", "The model's own values, as in the paper. They may jump at a gap's edges.")
 
 
 @dataclass(frozen=True)
 class Window:
-    tracks: list[int]
+    """What one model is fitted to: some tracks of one performer, on frames `start` up to `stop`."""
+
+    tracks: list[int]  # indices into the take
     start: int
     stop: int
-    gaps: list[Gap]
+    gaps: list[Gap]  # those that are filled from this model
 
     def matrix(self, take: Take, most_frames: int) -> Matrix | None:
-        """A longer window is thinned, which bounds memory and the time between two chances to cancel."""
-        frames, wanted = self.start + spaced(self.stop - self.start, most_frames), {gap.track for gap in self.gaps}
-        tracks = []
+        """The window's tracks as a matrix, or None if none of them is of use.
+
+        Tracks with too few samples are left out, and so are constant ones without a gap to fill. A window of over
+        `most_frames` is thinned, which bounds memory and the time between two chances to cancel.
+        """
+        frames = self.start + spaced(self.stop - self.start, most_frames)
+        names_with_gaps = {gap.track for gap in self.gaps}
+        usable = []
         for index in self.tracks:
             track = take.tracks[index]
-            seen = track.values[frames][track.seen[frames]]
-            if len(seen) >= _LEAST_SAMPLES and (track.name in wanted or np.ptp(seen, axis=0).any()):
-                tracks.append(index)
-        return Matrix(take, tracks, frames) if tracks else None
+            samples = track.values[frames][track.seen[frames]]
+            if len(samples) < _LEAST_SAMPLES:
+                continue
+            if track.name in names_with_gaps or np.ptp(samples, axis=0).any():
+                usable.append(index)
+        return Matrix(take, usable, frames) if usable else None
 
-    def values(self, take: Take, gap: Gap, path: Floats, *, raw: bool) -> Floats:
-        """A gap's values from a path over the window. Unless `raw`, they meet the gap's edges."""
-        track, inside = take[gap.track], gap.shifted(-self.start).frames
+    def gap_values(self, take: Take, gap: Gap, path: Floats, *, raw: bool) -> Floats:
+        """A gap's values (frames, channels), from the model's `path` for its track over the whole window.
+
+        Unless `raw`, the path is smoothed and made to meet the measured samples at the gap's edges.
+        """
+        track = take[gap.track]
+        inside = gap.shifted(-self.start).frames
+        if raw:
+            return from_vectors(track, gap, path[inside])
         measured = to_vectors(track, slice(self.start, self.stop))
-        calm = path if raw else smoothed(path, _JITTER_SECONDS * take.rate)
-        return from_vectors(track, gap, path[inside] if raw else stitched(calm, measured, inside, take.rate))
+        smooth_path = smoothed(path, _SMOOTHING_SECONDS * take.rate)
+        return from_vectors(track, gap, stitched(smooth_path, measured, inside, take.rate))
 
 
 def fill_by_model(
     take: Take, gaps: Sequence[Gap], model: Model, options: ModelOptions, progress: Progress, most_frames: int
 ) -> Iterator[Outcome]:
-    for window, part in progress.split(windows(take, gaps, options.context, progress)):
+    """An outcome for each gap, from `model` fitted to the window around it, which is thinned to `most_frames`."""
+    for window, window_progress in progress.split(windows_around(take, gaps, options.context, progress)):
         matrix = window.matrix(take, most_frames)
-        made = None if matrix is None else reconstruct(model, matrix, part)
+        if matrix is None:
+            yield from (Unfilled(gap, TOO_FEW_SAMPLES) for gap in window.gaps)
+            continue
+        reconstruction = reconstruct(model, matrix, window_progress)
         for gap in window.gaps:
-            index = take.index(gap.track)
-            if matrix is None or made is None or index not in matrix.columns:
-                yield Unfilled(gap, TOO_FEW)
-                continue
-            path = matrix.path(index, made[:, matrix.columns[index]])
-            yield Fill(gap, window.values(take, gap, path, raw=options.raw))
+            track = take.index(gap.track)
+            if track in matrix.columns:
+                path = matrix.path(track, reconstruction[:, matrix.columns[track]])
+                yield Fill(gap, window.gap_values(take, gap, path, raw=options.raw))
+            else:
+                yield Unfilled(gap, TOO_FEW_SAMPLES)
 
 
 def reconstruct(model: Model, matrix: Matrix, progress: Progress) -> Floats:
+    """The model's reconstruction of `matrix.data` (frames, series). Where nothing moves, no model is fitted."""
     return model(matrix, progress) if matrix.moves else np.zeros(matrix.data.shape)
 
 
-def ignoring_time(complete: Callable[[Floats, int, Progress], Floats]) -> Model:
-    """The model for a completion (data, width, progress) that ignores the order of frames.
+def ignoring_time(complete: Completer) -> Model:
+    """The model for a matrix completion that ignores the order of frames.
 
-    It can know nothing of a black-out, so there its result is bridged by a curve.
+    It can know nothing of a black-out, a frame on which no track is seen, so those are bridged by a curve.
     """
 
     def model(matrix: Matrix, progress: Progress) -> Floats:
-        lit, values = ~np.isnan(matrix.data).all(1), np.full(matrix.data.shape, np.nan)
-        values[lit] = complete(matrix.data[lit], matrix.width, progress)
-        return curved_bridge(values, 2, round(0.3 * matrix.rate))
+        observed = matrix.observed_frames
+        values = np.full(matrix.data.shape, np.nan)
+        values[observed] = complete(matrix.data[observed], matrix.width, progress)
+        return curved_bridge(values, _BLACKOUT_VELOCITY_FRAMES, round(_BLACKOUT_CURVE_SECONDS * matrix.rate))
 
     return model
 
 
-def windows(take: Take, gaps: Sequence[Gap], context: float, progress: Progress) -> list[Window]:
-    """Gaps that lie close together share a window, so the frames modelled grow in step with the take."""
-    found, margin = [], max(8, round(context * (take.rate if take.rate >= 10 else 120)))
+def windows_around(take: Take, gaps: Sequence[Gap], context: float, progress: Progress) -> list[Window]:
+    """Windows that hold these gaps, with at least `context` seconds on either side where the take has them.
+
+    A performer's gaps that start close together share one, so the frames modelled grow in step with the take's length.
+    """
+    rate = take.rate if take.rate >= _LOWEST_RATE else _FALLBACK_RATE
+    context_frames = max(_LEAST_CONTEXT_FRAMES, round(context * rate))
+    windows = []
     for tracks in performers(take):
         names = {take.tracks[index].name for index in tracks}
-        batches: list[list[Gap]] = []
-        for gap in sorted((gap for gap in gaps if gap.track in names), key=lambda gap: gap.start):
-            if batches and gap.start < batches[-1][0].start + 2 * margin:
-                batches[-1].append(gap)
-            else:
-                batches.append([gap])
-        for batch in batches:
+        performer_gaps = [gap for gap in gaps if gap.track in names]
+        for batch in _batches(performer_gaps, 2 * context_frames):
             progress.check()
-            reach = max(margin, *(gap.length for gap in batch))
-            start, stop = (
-                max(0, batch[0].start - reach * (2 if batch[0].stop == take.frames else 1)),
-                min(take.frames, max(gap.stop for gap in batch) + reach),
-            )
-            found.append(Window(_nearest(take, tracks, batch), start, stop, batch))
-    return found
+            windows.append(_window_around(take, tracks, batch, context_frames))
+    return windows
 
 
-def _nearest(take: Take, tracks: list[int], gaps: list[Gap]) -> list[int]:
-    """Of a crowd of markers, those with the gaps and those that keep closest to them."""
+def _batches(gaps: list[Gap], span: int) -> list[list[Gap]]:
+    """The gaps in order of time, in batches whose gaps all start within `span` frames."""
+    batches: list[list[Gap]] = []
+    batch_stop = 0
+    for gap in sorted(gaps, key=lambda gap: gap.start):
+        if gap.start >= batch_stop:
+            batches.append([])
+            batch_stop = gap.start + span
+        batches[-1].append(gap)
+    return batches
+
+
+def _window_around(take: Take, tracks: list[int], gaps: list[Gap], context_frames: int) -> Window:
+    """The window for one batch of gaps. Its margins are at least as long as the longest of them."""
+    margin = max(context_frames, *(gap.length for gap in gaps))
+    first_gap = gaps[0]
+    margin_before = 2 * margin if first_gap.stop == take.frames else margin  # at the take's end, none can follow
+    start = max(0, first_gap.start - margin_before)
+    stop = min(take.frames, max(gap.stop for gap in gaps) + margin)
+    return Window(_tracks_to_model(take, tracks, gaps), start, stop, gaps)
+
+
+def _tracks_to_model(take: Take, tracks: list[int], gaps: list[Gap]) -> list[int]:
+    """All of a performer's tracks; or, of too many markers, those with the gaps and those nearest to them."""
     if len(tracks) <= _MOST_MARKERS or take.tracks[tracks[0]].kind is not Kind.MARKER:
         return tracks
-    points = take.block(tracks, spaced(take.frames, 40))
-    own = sorted({tracks.index(take.index(gap.track)) for gap in gaps})
-    distance = np.min([distances_to(points[:, index], points)[0] for index in own], axis=0)
-    distance[own] = -1
-    return [tracks[index] for index in np.sort(np.argsort(distance)[: max(_MOST_MARKERS, len(own))])]
+    points = take.block(tracks, spaced(take.frames, _NEARNESS_FRAMES))
+    rows_with_gaps = sorted({tracks.index(take.index(gap.track)) for gap in gaps})
+    distance = np.full(len(tracks), np.inf)  # to the nearest marker with a gap
+    for row in rows_with_gaps:
+        mean_distance, _ = distances_to(points[:, row], points)
+        distance = np.minimum(distance, mean_distance)
+    distance[rows_with_gaps] = -1
+    nearest = np.argsort(distance)[: max(_MOST_MARKERS, len(rows_with_gaps))]
+    return [tracks[row] for row in np.sort(nearest)]

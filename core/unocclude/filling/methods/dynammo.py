@@ -1,5 +1,6 @@
 """DynaMMo: hidden variables that follow linear dynamics explain all tracks at once. See `numerics/lds.py`."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -8,10 +9,10 @@ import numpy as np
 from unocclude.data.fills import Fill, Unfilled
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
-from unocclude.filling.bones import keep_lengths
+from unocclude.filling.bones import keep_bone_lengths
+from unocclude.filling.first_guess import first_guess, start_option
 from unocclude.filling.matrix import Matrix
 from unocclude.filling.method import Method, Outcome
-from unocclude.filling.methods.msvd import first_guess, start_option
 from unocclude.filling.options import option
 from unocclude.filling.windows import ModelOptions, fill_by_model
 from unocclude.numerics.arrays import Floats
@@ -19,13 +20,20 @@ from unocclude.numerics.lds import NOISES, Noise, System, learn
 from unocclude.numerics.lowrank import rank_for_energy
 from unocclude.numerics.progress import Progress
 
-_MOST_FRAMES, _MOST_HIDDEN = 1500, 60
-# With nothing measured to hold it, a large model drifts off. A few, well-learnt variables keep the rhythm.
+_MOST_FRAMES = 1500  # a longer window is thinned, to bound time and memory. Set by hand
+_MOST_HIDDEN = 60  # the most hidden variables. Set by hand
+
+# Where the energy decides, each principal component gets this many hidden variables. The extra half is for
+# velocities, without which first-order dynamics cannot keep a motion going. Set by hand.
+_HIDDEN_PER_COMPONENT = 1.5
+
+# The default options of a forecast. With nothing measured to hold it a large model drifts off, while a few
+# well-learnt variables keep the rhythm. Set by hand.
 FORECASTING = {"hidden": 8, "iterations": 20, "least_noise": 0.3}
 
 
 @dataclass(frozen=True)
-class _Own:
+class _DynammoOptions:
     hidden: int = option(
         36,
         "Hidden variables",
@@ -55,29 +63,45 @@ class _Own:
 
 
 @dataclass(frozen=True)
-class Options(ModelOptions, _Own):
-    pass
+class Options(ModelOptions, _DynammoOptions):
+    """The options of DynaMMo, followed by those of every model."""
 
 
 def run(take: Take, gaps: Sequence[Gap], options: Options, progress: Progress) -> Iterator[Outcome]:
+    """Fill each gap from a linear dynamical system that is learnt on the window around it."""
+
     def model(matrix: Matrix, progress: Progress) -> Floats:
-        guess, noise = (
-            first_guess(matrix.data, options.start, progress.part(0, 0.3)),
-            Noise(options.noise, options.least_noise**2),
-        )
-        lit = int(np.flatnonzero(~np.isnan(matrix.data).all(1))[-1]) + 1  # what follows is a forecast
-        guess = guess[:lit]
-        # Half as many again for velocities, without which dynamics of the first order cannot coast.
-        hidden = options.hidden or min(_MOST_HIDDEN, (3 * rank_for_energy(guess, options.energy / 100) + 1) // 2)
-        start = System.guess(guess, hidden, noise)
-        system, states = learn(start, matrix.data[:lit], options.iterations, noise, progress.part(0.3, 1))
-        states = system.damped().forecast(states, len(matrix.data) - lit)
-        return states.mean @ system.projection.T  # (15)
+        return _reconstruct(matrix, options, progress)
 
     outcomes = list(fill_by_model(take, gaps, model, options, progress.part(0, 0.97), _MOST_FRAMES))
-    fills = [outcome for outcome in outcomes if isinstance(outcome, Fill)]
     yield from (outcome for outcome in outcomes if isinstance(outcome, Unfilled))
-    yield from keep_lengths(take, fills, progress.part(0.97, 1)) if options.keep_bones else fills
+    fills = [outcome for outcome in outcomes if isinstance(outcome, Fill)]
+    if options.keep_bones:
+        yield from keep_bone_lengths(take, fills, progress.part(0.97, 1))
+    else:
+        yield from fills
+
+
+def _reconstruct(matrix: Matrix, options: Options, progress: Progress) -> Floats:
+    """The matrix's data (frames, series) as the learnt system explains it.
+
+    It learns up to the last frame on which anything is seen, and forecasts those after.
+    """
+    learnt_frames = int(np.flatnonzero(matrix.observed_frames)[-1]) + 1
+    forecast_frames = len(matrix.data) - learnt_frames
+    guess = first_guess(matrix.data, options.start, progress.part(0, 0.3))[:learnt_frames]
+    hidden = options.hidden or _hidden_for_energy(guess, options.energy / 100)
+    noise = Noise(options.noise, options.least_noise**2)
+
+    first_system = System.guess(guess, hidden, noise)
+    system, states = learn(first_system, matrix.data[:learnt_frames], options.iterations, noise, progress.part(0.3, 1))
+    states = system.damped().forecast(states, forecast_frames)
+    return states.mean @ system.projection.T  # (15)
+
+
+def _hidden_for_energy(data: Floats, share: float) -> int:
+    """How many hidden variables it takes to hold this share of the energy of `data` (frames, series)."""
+    return min(_MOST_HIDDEN, math.ceil(_HIDDEN_PER_COMPONENT * rank_for_energy(data, share)))
 
 
 METHOD = Method(

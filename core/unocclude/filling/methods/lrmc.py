@@ -8,26 +8,31 @@ from unocclude.data.take import Take
 from unocclude.filling.method import Method, Outcome
 from unocclude.filling.options import option
 from unocclude.filling.windows import ModelOptions, fill_by_model, ignoring_time
+from unocclude.numerics.arrays import Floats
 from unocclude.numerics.lowrank import singular_value_thresholding
 from unocclude.numerics.progress import Progress
 
+_MOST_FRAMES = 600  # a longer window is thinned, to bound time and memory. Set by hand
+
 
 @dataclass(frozen=True)
-class _Own:
+class _LrmcOptions:
     threshold: float = option(5.0, "Threshold", "Higher comes nearer the least rank, more slowly.", least=0.1, most=100)
     iterations: int = option(200, "Iterations", "The most steps.", least=1, most=5000)
 
 
 @dataclass(frozen=True)
-class Options(ModelOptions, _Own):
-    pass
+class Options(ModelOptions, _LrmcOptions):
+    """The options of LRMC, followed by those of every model."""
 
 
 def run(take: Take, gaps: Sequence[Gap], options: Options, progress: Progress) -> Iterator[Outcome]:
-    model = ignoring_time(
-        lambda data, _, at: singular_value_thresholding(data, options.threshold, options.iterations, at)
-    )
-    return fill_by_model(take, gaps, model, options, progress, 600)
+    """Fill each gap from a completion of the window around it."""
+
+    def complete(data: Floats, width: int, progress: Progress) -> Floats:
+        return singular_value_thresholding(data, options.threshold, options.iterations, progress)
+
+    return fill_by_model(take, gaps, ignoring_time(complete), options, progress, _MOST_FRAMES)
 
 
 METHOD = Method(

@@ -1,8 +1,13 @@
-"""Motion primitives: a gap is covered by shapes that the track shows elsewhere. See `numerics/nmf.py`."""
+"""Motion primitives: a gap is covered by shapes that the track shows elsewhere.
+
+Each channel is drawn as an image of value by time, which `numerics/nmf.py` explains as a sum of shifted primitives.
+The fill is the likeliest path through that sum, and its hypotheses are random paths through it.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,20 +17,31 @@ from unocclude.data.take import Take
 from unocclude.filling.matrix import Matrix
 from unocclude.filling.method import Method, Outcome
 from unocclude.filling.options import option
-from unocclude.filling.windows import TOO_FEW, ModelOptions, Window, windows
+from unocclude.filling.windows import TOO_FEW_SAMPLES, ModelOptions, Window, windows_around
 from unocclude.numerics.arrays import Floats, bridged, present, runs
 from unocclude.numerics.nmf import Factorisation, Penalties, first_primitives
 from unocclude.numerics.progress import Progress
 from unocclude.numerics.smoothing import smoothed
 from unocclude.numerics.trajectory_grid import Scale, paths
 
-ROWS, HEIGHT, WIDTH, COLUMNS_A_SECOND = 50, 39, 30, 30
-_GAP_COLUMNS = 14  # a primitive must reach across a gap and see both sides, so time is coarsened until it does
-_HYPOTHESES, _MOST_WITH_HYPOTHESES = 48, 50
+# The image of a channel, as in the experiments of Vollmer et al. (section 4).
+ROWS = 50
+COLUMNS_A_SECOND = 30
+
+# The size of a primitive, in cells of that image.
+WIDTH = 30  # as in the paper's experiments on sine curves
+HEIGHT = 39  # set by hand; the paper's are as high as the image
+
+# The rest are set by hand.
+_LEAST_WINDOW_COLUMNS = 8  # a short window gets finer columns, to have this many
+_MOST_GAP_COLUMNS = 14  # a primitive must reach across a gap and see both sides, so a long gap gets coarser columns
+_SMOOTHING_COLUMNS = 0.8  # the deviation of the Gaussian that rounds a path's corners between columns
+_HYPOTHESES = 48  # how many alternative paths a fill comes with
+_MOST_GAPS_WITH_HYPOTHESES = 50  # when more gaps are filled at once, they come with none
 
 
 @dataclass(frozen=True)
-class _Own:
+class _PrimitiveOptions:
     count: int = option(5, "Primitives", "How many shapes are learnt for each track.", least=1, most=20)
     sparsity: float = option(0.5, "Sparsity λ", "Higher uses fewer activations.", most=10)
     competition: float = option(0.3, "Competition μ", "Higher keeps activations further apart.", most=100)
@@ -35,69 +51,130 @@ class _Own:
 
 
 @dataclass(frozen=True)
-class Options(ModelOptions, _Own):
-    pass
+class Options(ModelOptions, _PrimitiveOptions):
+    """The options of the primitives fill, followed by those of every model."""
+
+
+class _Series(NamedTuple):
+    """A track at one resolution in time. The gaps of a window that share one are filled from one factorisation."""
+
+    track: int  # its index in the take
+    step: int  # frames to a column
+
+
+class _WarmStart(NamedTuple):
+    """A fitted factorisation, from which that of the next window starts."""
+
+    first_frame: int  # the take's frame for its first column
+    model: Factorisation
 
 
 class _Learner:
-    """Goes along the take. Each track's primitives and activations start from those of its last window."""
+    """Fits window after window. A series' primitives and activations start from those of its previous window."""
 
     def __init__(self, options: Options, hypotheses: int) -> None:
-        self._options, self._hypotheses = options, hypotheses
-        self._last: dict[tuple[int, int], tuple[int, Factorisation]] = {}
+        self._options = options
+        self._hypotheses = hypotheses
+        self._warm_starts: dict[_Series, _WarmStart] = {}
 
-    def curves(self, track: int, values: Floats, start: int, step: int, progress: Progress) -> Floats:
-        """(1 + hypotheses, frames, channels) for `values` (frames, channels) that begin on frame `start`."""
-        rng, options = np.random.default_rng(0), self._options
-        frames = np.arange(-start % step, len(values), step)
-        coarse = values[frames] if present(values[frames]).sum() > 1 else bridged(values)[frames]
-        scales = [Scale.of(column, ROWS) for column in coarse.T]
-        images = np.stack([scale.image(column) for scale, column in zip(scales, coarse.T, strict=True)])
-        first, (earlier_start, earlier) = start + frames[0], self._last.get((track, step), (0, None))
-        shapes = earlier.primitives if earlier else first_primitives(images, options.count, HEIGHT, WIDTH, rng)
-        model = Factorisation(
-            images, ~np.isnan(coarse.T), shapes, Penalties(options.sparsity, options.competition), rng
-        )
-        if earlier:
-            model.continue_from(earlier, (first - earlier_start) // step)
-        model.fit(options.iterations // (2 if earlier else 1), progress, learn=True)
-        self._last[track, step] = first, model
+    def curves(self, series: _Series, values: Floats, start: int, progress: Progress) -> Floats:
+        """Curves (1 + hypotheses, frames, channels) through the gaps of `values` (frames, channels), likeliest first.
 
-        result = np.repeat(coarse[None], 1 + self._hypotheses, axis=0)
-        for channel, (scale, density) in enumerate(zip(scales, model.reconstruction(), strict=True)):
-            rows = np.r_[np.nan, scale.row(coarse[:, channel]), np.nan]
-            for begin, end in runs(~present(coarse)):
-                found = paths(density[:, begin:end], rows[begin], rows[end + 1], self._hypotheses, rng)
-                result[:, begin:end, channel] = scale.value(found)
-        fine = np.full((len(values), len(result) * values.shape[1]), np.nan)
-        fine[frames] = result.swapaxes(0, 1).reshape(len(frames), -1)
-        return smoothed(bridged(fine), 0.8 * step).reshape(len(values), len(result), -1).swapaxes(0, 1)
+        `start` is the take's frame for the first row of `values`.
+        """
+        rng = np.random.default_rng(0)
+        column_frames = np.arange(-start % series.step, len(values), series.step)  # the same grid in every window
+        columns = values[column_frames]
+        if present(columns).sum() < 2:  # the grid misses the few samples that there are
+            columns = bridged(values)[column_frames]
+        scales = [Scale.of(channel, ROWS) for channel in columns.T]
+        model = self._fit(series, columns, scales, start + column_frames[0], rng, progress)
+        column_curves = self._paths_through_gaps(columns, scales, model.reconstruction(), rng)
+
+        curves = np.full((len(values), len(column_curves), values.shape[1]), np.nan)
+        curves[column_frames] = column_curves.swapaxes(0, 1)
+        return smoothed(bridged(curves), _SMOOTHING_COLUMNS * series.step).swapaxes(0, 1)
+
+    def _fit(
+        self,
+        series: _Series,
+        columns: Floats,
+        scales: list[Scale],
+        first_frame: int,
+        rng: np.random.Generator,
+        progress: Progress,
+    ) -> Factorisation:
+        """The factorisation of the images of `columns` (columns, channels), of which the first is on `first_frame`."""
+        options = self._options
+        images = np.stack([scale.image(channel) for scale, channel in zip(scales, columns.T, strict=True)])
+        seen = ~np.isnan(columns.T)
+        penalties = Penalties(options.sparsity, options.competition)
+        if previous := self._warm_starts.get(series):
+            model = Factorisation(images, seen, previous.model.primitives, penalties, rng)
+            model.continue_from(previous.model, (first_frame - previous.first_frame) // series.step)
+            iterations = options.iterations // 2
+        else:
+            primitives = first_primitives(images, options.count, HEIGHT, WIDTH, rng)
+            model = Factorisation(images, seen, primitives, penalties, rng)
+            iterations = options.iterations
+        model.fit(iterations, progress, learn=True)
+        self._warm_starts[series] = _WarmStart(first_frame, model)
+        return model
+
+    def _paths_through_gaps(
+        self, columns: Floats, scales: list[Scale], densities: Floats, rng: np.random.Generator
+    ) -> Floats:
+        """Copies (1 + hypotheses, columns, channels) of `columns`, each with its gaps filled by a different path.
+
+        `densities` (channels, rows, columns) are the reconstructed images that the paths run through.
+        """
+        curves = np.repeat(columns[None], 1 + self._hypotheses, axis=0)
+        for channel, (scale, density) in enumerate(zip(scales, densities, strict=True)):
+            rows = scale.row(columns[:, channel])
+            for start, stop in runs(~present(columns)):
+                row_before = rows[start - 1] if start > 0 else np.nan
+                row_after = rows[stop] if stop < len(rows) else np.nan
+                path_rows = paths(density[:, start:stop], row_before, row_after, self._hypotheses, rng)
+                curves[:, start:stop, channel] = scale.value(path_rows)
+        return curves
 
 
 def run(take: Take, gaps: Sequence[Gap], options: Options, progress: Progress) -> Iterator[Outcome]:
-    learner = _Learner(options, _HYPOTHESES if len(gaps) <= _MOST_WITH_HYPOTHESES else 0)
-    for window, part in progress.split(windows(take, gaps, options.context, progress)):
-        matrix, alike = window.matrix(take, window.stop - window.start), defaultdict(list)
+    """Fill each gap from primitives that are learnt on its track alone, in the window around it."""
+    learner = _Learner(options, _HYPOTHESES if len(gaps) <= _MOST_GAPS_WITH_HYPOTHESES else 0)
+    for window, window_progress in progress.split(windows_around(take, gaps, options.context, progress)):
+        matrix = window.matrix(take, window.stop - window.start)
+        gaps_by_series = defaultdict(list)
         for gap in window.gaps:
-            step = max(1, min(round(take.rate / COLUMNS_A_SECOND), (window.stop - window.start) // 8))
-            while gap.length > step * _GAP_COLUMNS:
-                step *= 2
-            alike[take.index(gap.track), step].append(gap)
-        for ((track, step), own), share in part.split(list(alike.items())):
-            if matrix is None or track not in matrix.columns:
-                yield from (Unfilled(gap, TOO_FEW) for gap in own)
-            else:
-                values = matrix.data[:, matrix.columns[track]]
-                order = np.argsort(np.nanstd(values, axis=0))  # so that the random start does not depend on the axes
-                curves = learner.curves(track, values[:, order], window.start, step, share)[..., np.argsort(order)]
-                yield from _fills(take, window, matrix, own, curves, options.raw)
+            series = _Series(take.index(gap.track), _frames_per_column(take, window, gap))
+            gaps_by_series[series].append(gap)
+
+        for (series, series_gaps), series_progress in window_progress.split(list(gaps_by_series.items())):
+            if matrix is None or series.track not in matrix.columns:
+                yield from (Unfilled(gap, TOO_FEW_SAMPLES) for gap in series_gaps)
+                continue
+            track_paths = _track_paths(learner, matrix, series, window.start, series_progress)
+            for gap in series_gaps:
+                likeliest, *others = (window.gap_values(take, gap, path, raw=options.raw) for path in track_paths)
+                yield Fill(gap, likeliest, hypotheses=np.array(others, np.float32) if others else None)
 
 
-def _fills(take: Take, window: Window, matrix: Matrix, gaps: list[Gap], curves: Floats, raw: bool) -> Iterator[Fill]:
-    routes = [matrix.path(take.index(gaps[0].track), curve) for curve in curves]
-    for gap in gaps:
-        likeliest, *others = (window.values(take, gap, route, raw=raw) for route in routes)
-        yield Fill(gap, likeliest, hypotheses=np.array(others, np.float32) if others else None)
+def _frames_per_column(take: Take, window: Window, gap: Gap) -> int:
+    """The resolution in time at which this gap is filled."""
+    usual_step = round(take.rate / COLUMNS_A_SECOND)
+    step = max(1, min(usual_step, (window.stop - window.start) // _LEAST_WINDOW_COLUMNS))
+    while gap.length > step * _MOST_GAP_COLUMNS:
+        step *= 2
+    return step
+
+
+def _track_paths(learner: _Learner, matrix: Matrix, series: _Series, start: int, progress: Progress) -> list[Floats]:
+    """Paths (frames, channels) of the series' track over the window that begins on frame `start`, likeliest first."""
+    values = matrix.data[:, matrix.columns[series.track]]
+    # The channels are fitted in order of their deviation, so that the random start does not depend on the take's axes.
+    order = np.argsort(np.nanstd(values, axis=0))
+    curves = learner.curves(series, values[:, order], start, progress)[..., np.argsort(order)]
+    return [matrix.path(series.track, curve) for curve in curves]
 
 
 METHOD = Method(

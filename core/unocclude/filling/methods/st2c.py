@@ -7,14 +7,14 @@ from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
 from unocclude.filling.method import Method, Outcome
 from unocclude.filling.options import option
-from unocclude.filling.windows import Model, ModelOptions, fill_by_model, ignoring_time
+from unocclude.filling.windows import Model, ModelOptions, context_option, fill_by_model, ignoring_time
 from unocclude.numerics.arrays import Floats
 from unocclude.numerics.progress import Progress
 from unocclude.numerics.st2c import st2c
 
 
 @dataclass(frozen=True)
-class _Own:
+class _St2cOptions:
     phi: float = option(
         1.0, "Affinity rank φ", "The weight on the rank of both affinity matrices.", least=0.01, most=100
     )
@@ -28,21 +28,25 @@ class _Own:
 
 
 @dataclass(frozen=True)
-class Options(ModelOptions, _Own):
-    context: float = option(
-        1.0, "Context", "How much motion on either side of a gap is learnt from.", least=0.1, most=600, unit="s"
-    )
+class Options(ModelOptions, _St2cOptions):
+    """The options of ST2C, followed by those of every model. Its context is shorter, since it fits few frames."""
+
+    context: float = context_option(1.0)
 
 
 def model(options: Options) -> Model:
+    """ST2C with these options, as a model that reconstructs every sample of a matrix."""
+
     def complete(data: Floats, width: int, progress: Progress) -> Floats:
         points = data.reshape(len(data), -1, width)
-        return st2c(points, progress, phi=options.phi, gamma=options.gamma, lam=options.lam).points.reshape(data.shape)
+        completion = st2c(points, progress, phi=options.phi, gamma=options.gamma, lam=options.lam)
+        return completion.points.reshape(data.shape)
 
     return ignoring_time(complete)
 
 
 def run(take: Take, gaps: Sequence[Gap], options: Options, progress: Progress) -> Iterator[Outcome]:
+    """Fill each gap from a completion of the window around it."""
     return fill_by_model(take, gaps, model(options), options, progress, options.frames)
 
 

@@ -1,0 +1,17 @@
+"""The values from which MSVD and DynaMMo start to learn, and the option that chooses them."""
+
+from unocclude.filling.options import option
+from unocclude.numerics.arrays import Floats, bridged
+from unocclude.numerics.lowrank import soft_impute
+from unocclude.numerics.progress import Progress
+
+
+def start_option() -> str:
+    """Declare the `start` option."""
+    help = "The first guess. From the paper's straight lines, the model mostly learns those lines."
+    return option("low-rank", "Start", help, choices=("low-rank", "linear"))
+
+
+def first_guess(data: Floats, start: str, progress: Progress) -> Floats:
+    """`data` (frames, series) with its NaN replaced in the way that the `start` option names."""
+    return bridged(data) if start == "linear" else soft_impute(data, progress)
