@@ -1,4 +1,4 @@
-"""What a fill method is."""
+"""What a fill method is, and small helpers for writing one."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -13,34 +13,39 @@ Outcome = Fill | Unfilled
 _Options = TypeVar("_Options")
 Run = Callable[[Take, Sequence[Gap], _Options, Progress], Iterable[Outcome]]
 
+_LEAST_MARGIN_FRAMES = 4  # as many as `stitched` measures the slope at a gap's edge on
+
 
 @dataclass(frozen=True)
 class NoOptions:
-    pass
+    """The options of a method that has none."""
 
 
 @dataclass(frozen=True)
 class Method:
-    """A pure function from a take and some of its gaps to one outcome for each.
+    """A way to fill gaps: a pure function, and what the user is told about it.
 
-    `run` is handed only whole gaps, on tracks of its `kinds` that are seen somewhere, in a take with no calibration
-    frame. It reports progress several times a second, which is also how it is cancelled.
+    `run(take, gaps, options, progress)` gives one outcome for each gap, in any order. It reports progress several
+    times a second, which is also how it is cancelled. The runner hands it only tracks of its `kinds` that are seen
+    somewhere, in a take with no calibration frame.
 
-    A method that `takes_parts` is handed just the frames that were asked for, and always the whole take. It is then
-    its own business to keep a body whole where that is out of view.
+    Most methods are handed whole gaps, even if only some of their frames were asked for, in a take that may be cut
+    down to the frames on which the performer is in view. Where they fill out of view, the runner restores the body's
+    rigid distances afterwards. A method that `takes_parts` is handed just the frames that were asked for, in a take
+    that is not cut down, and must keep those distances itself.
     """
 
-    name: str
-    title: str
+    name: str  # in Python and on the command line
+    title: str  # in the window and in messages
     summary: str  # what it does, and when to use it
     run: Run[Any]
-    options: type = NoOptions
+    options: type = NoOptions  # a dataclass whose fields are declared with `option`
     kinds: frozenset[Kind] = frozenset(Kind)
     takes_parts: bool = False
 
 
 def gap_by_gap(fill_one: Callable[[Take, Gap, _Options], Outcome]) -> Run[_Options]:
-    """The `run` of a method that fills each gap by itself."""
+    """The `run` of a method that fills each gap by itself, with `fill_one(take, gap, options)`."""
 
     def run(take: Take, gaps: Sequence[Gap], options: _Options, progress: Progress) -> Iterator[Outcome]:
         return (fill_one(take, gap, options) for gap in progress.each(gaps))
@@ -49,12 +54,29 @@ def gap_by_gap(fill_one: Callable[[Take, Gap, _Options], Outcome]) -> Run[_Optio
 
 
 def around(take: Take, gap: Gap, seconds: float) -> tuple[slice, slice]:
-    """The gap with a margin on both sides, and where the gap lies within that window."""
-    margin = max(4, round(seconds * take.rate))
-    start, stop = max(0, gap.start - margin), min(take.frames, gap.stop + margin)
+    """The take's frames from `seconds` before the gap to as long after it, and the gap's rows within that window.
+
+    The margin is at least four frames, as far as the take has them.
+
+    >>> from unocclude.data.take import Track
+    >>> take = Take((Track.measured("knee", Kind.SERIES, "X", [[0.0]] * 100),), rate=100)
+    >>> around(take, Gap("knee", 50, 95), 0.1)
+    (slice(40, 100, None), slice(10, 55, None))
+    """
+    margin = max(_LEAST_MARGIN_FRAMES, round(seconds * take.rate))
+    start = max(0, gap.start - margin)
+    stop = min(take.frames, gap.stop + margin)
     return slice(start, stop), slice(gap.start - start, gap.stop - start)
 
 
 def edge_frames(take: Take, gap: Gap) -> list[int]:
-    """The frames just before and after a gap; only one of them at an end of the take."""
+    """The frames just before and just after a gap, as far as the take has them.
+
+    >>> from unocclude.data.take import Track
+    >>> take = Take((Track.measured("knee", Kind.SERIES, "X", [[0.0]] * 100),), rate=100)
+    >>> edge_frames(take, Gap("knee", 50, 60))
+    [49, 60]
+    >>> edge_frames(take, Gap("knee", 0, 60))
+    [60]
+    """
     return [frame for frame in (gap.start - 1, gap.stop) if 0 <= frame < take.frames]

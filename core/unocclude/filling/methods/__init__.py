@@ -1,4 +1,7 @@
-"""The fill methods. A new one is a module with a `METHOD`, and its name in `METHODS`."""
+"""The registry of fill methods, and `fill`, which runs one by name.
+
+To add a method, write a module that defines `METHOD`, and list that module in `METHODS`.
+"""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -22,6 +25,11 @@ DEFAULT_METHOD = "auto"
 
 
 def method_named(name: str) -> Method:
+    """The registered method with this name. Raises UnoccludeError if there is none.
+
+    >>> method_named("rigid").title
+    'Rigid body'
+    """
     if name not in METHODS:
         raise UnoccludeError(f"there is no method {name!r}; choose from {', '.join(METHODS)}")
     return METHODS[name]
@@ -36,10 +44,41 @@ def fill(
     max_gap: float | None = None,
     everywhere: bool = False,
 ) -> FillResult:
-    """Propose values for these gaps, or for all. The take is unchanged until the fills are committed.
+    """Propose values for a take's gaps. The take is unchanged: `commit` gives one with the fills in place.
 
-    A gap that the method cannot fill comes back in `unfilled`, with the reason. So do, when no gaps are given, those
-    of over `max_gap` seconds, and unless `everywhere` the frames on which the performer is out of view.
+    Args:
+        take: The take to fill.
+        gaps: The gaps to fill. Each must be missing on all of its frames, but may be only some of a longer gap. By
+            default, all that are work to do. That leaves open tracks that are never seen, unlabelled fragments and
+            ghosts, and the frames on which the performer is out of view.
+        method: The name of a method, such as "auto", "spline" or "rigid". `unocclude methods` lists them all.
+        options: The method's options by name, as values or as text. Those left out take their defaults.
+        max_gap: Leave gaps of more than this many seconds open. It cannot be given together with `gaps`.
+        everywhere: Also fill where the performer is out of view. Given `gaps` are filled there in any case.
+
+    Returns:
+        A `FillResult`. Its `fills` hold `values` (frames, channels), in the take's units or in degrees; those of
+        "auto" also have an expected error. Its `unfilled` are the gaps that stay open, each with the reason. When no
+        `gaps` are given, one that runs out of view is cut there, and has a part in each.
+
+    Raises:
+        UnoccludeError: If the method, an option or a track is unknown, a value is out of range, a gap is not
+            missing on all of its frames, or both `gaps` and `max_gap` are given.
+
+    Examples:
+        >>> import unocclude
+        >>> gap = unocclude.Gap("LeftArm", 100, 112)
+        >>> take = unocclude.mark(unocclude.demo_take(), [gap])
+        >>> result = unocclude.fill(take, [gap], method="spline")
+        >>> result.fills[0].values.shape
+        (12, 3)
+        >>> gap in unocclude.commit(take, result.fills).gaps()
+        False
+
+        A gap that the method cannot fill is no error:
+
+        >>> unocclude.fill(take, [gap], method="rigid").unfilled[0].reason
+        'Rigid body does not apply to a rotation track'
     """
     if gaps is None:
         scope = Scope(everywhere, math.inf if max_gap is None else max_gap)
@@ -50,6 +89,6 @@ def fill(
 
 
 def warm_up() -> None:
-    """Import now what the methods would import on first use, so that the first fill is neither late nor mistimed."""
+    """Import the scipy modules that the methods import on first use, so that no fill's time includes that."""
     for module in ("scipy.linalg", "scipy.spatial.transform", "scipy.interpolate", "scipy.fft"):
         import_module(module)

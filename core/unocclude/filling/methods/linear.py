@@ -11,12 +11,15 @@ from unocclude.numerics.rotations import slerp
 from unocclude.numerics.seams import shares
 
 
-def straight(take: Take, gap: Gap, options: NoOptions) -> Fill:
-    track, sides = take[gap.track], edge_frames(take, gap)
-    if len(sides) == 1:
-        return Fill(gap, np.tile(track.values[sides[0]], (gap.length, 1)), note="holds the nearest sample")
-    (first, last), share = to_vectors(track, np.array(sides)), shares(gap.length)
-    path = slerp(first, last, share) if turns_freely(track) else first + share[:, None] * (last - first)
+def fill_linear(take: Take, gap: Gap, options: NoOptions) -> Fill:
+    """Interpolate between the samples at the gap's edges. At an end of the take, hold the only one."""
+    track = take[gap.track]
+    edges = edge_frames(take, gap)
+    if len(edges) == 1:
+        return Fill(gap, np.tile(track.values[edges[0]], (gap.length, 1)), note="holds the nearest sample")
+    before, after = to_vectors(track, np.array(edges))
+    fractions = shares(gap.length)
+    path = slerp(before, after, fractions) if turns_freely(track) else before + fractions[:, None] * (after - before)
     return Fill(gap, from_vectors(track, gap, path))
 
 
@@ -24,5 +27,5 @@ METHOD = Method(
     "linear",
     "Linear",
     "A straight line between the gap's edges (slerp for rotations). For gaps of a few frames, or things at rest.",
-    gap_by_gap(straight),
+    gap_by_gap(fill_linear),
 )

@@ -7,27 +7,31 @@ from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
 from unocclude.data.vectors import from_vectors, to_vectors
 from unocclude.filling.method import Method, NoOptions, edge_frames, gap_by_gap
-from unocclude.filling.methods.linear import straight
+from unocclude.filling.methods.linear import fill_linear
 
-_KNOTS = 16  # a knot's pull on the spline falls fourfold with every knot between, so further ones change nothing
+# How many samples on either side the spline passes through. A knot's influence on a cubic spline falls almost
+# fourfold with every knot between, so further ones would change next to nothing.
+_KNOTS_PER_SIDE = 16
 
 
-def curved(take: Take, gap: Gap, options: NoOptions) -> Fill:
+def fill_spline(take: Take, gap: Gap, options: NoOptions) -> Fill:
+    """Interpolate by a cubic spline. At an end of the take, where a cubic would diverge, hold the nearest sample."""
     from scipy.interpolate import CubicSpline
 
-    if len(edge_frames(take, gap)) == 1:  # a cubic flies off where nothing holds its far end
-        return straight(take, gap, options)
+    if len(edge_frames(take, gap)) == 1:
+        return fill_linear(take, gap, options)
     track = take[gap.track]
-    before, after = np.flatnonzero(track.seen[: gap.start]), np.flatnonzero(track.seen[gap.stop :]) + gap.stop
-    knots = np.r_[before[-_KNOTS:], after[:_KNOTS]]
-    return Fill(
-        gap, from_vectors(track, gap, CubicSpline(knots, to_vectors(track, knots))(np.arange(gap.start, gap.stop)))
-    )
+    seen_before = np.flatnonzero(track.seen[: gap.start])
+    seen_after = np.flatnonzero(track.seen[gap.stop :]) + gap.stop
+    knots = np.r_[seen_before[-_KNOTS_PER_SIDE:], seen_after[:_KNOTS_PER_SIDE]]
+    spline = CubicSpline(knots, to_vectors(track, knots))
+    path = spline(np.arange(gap.start, gap.stop))
+    return Fill(gap, from_vectors(track, gap, path))
 
 
 METHOD = Method(
     "spline",
     "Spline",
     "A smooth curve that keeps the speed at both edges. For gaps under a quarter of a second; longer ones overshoot.",
-    gap_by_gap(curved),
+    gap_by_gap(fill_spline),
 )
