@@ -1,4 +1,4 @@
-"""Every method on takes as ragged as we can draw them."""
+"""Every method, on generated takes of any rate, length and pattern of loss, fills each gap or gives a true reason."""
 
 from dataclasses import replace
 
@@ -18,68 +18,87 @@ from unocclude.filling.runner import run_method
 from unocclude.numerics.progress import Progress
 
 
+# Each pattern of loss sets some of `hidden` (frames, tracks) to True.
 def flicker(hidden, rng):
     hidden |= rng.random(hidden.shape) < rng.choice([0.02, 0.3, 0.8])
 
 
-def ends(hidden, rng):
+def lost_at_the_ends(hidden, rng):
+    frames = len(hidden)
     for track in hidden.T:
-        track[: rng.integers(len(track) // 2 + 1)] = track[len(track) - rng.integers(len(track) // 2 + 1) :] = True
+        track[: rng.integers(frames // 2 + 1)] = True
+        track[frames - rng.integers(frames // 2 + 1) :] = True
 
 
 def seen_once(hidden, rng):
-    hidden[:, rng.integers(hidden.shape[1])] = np.arange(len(hidden)) != rng.integers(len(hidden))
+    frames, tracks = hidden.shape
+    only_frame = rng.integers(frames)
+    hidden[:, rng.integers(tracks)] = np.arange(frames) != only_frame
 
 
 def all_leave(hidden, rng):
-    start, stop = np.sort(rng.integers(len(hidden) + 1, size=2))
+    frames = len(hidden)
+    start, stop = np.sort(rng.integers(frames + 1, size=2))
     for track in hidden.T:
-        track[max(0, start - rng.integers(4)) : rng.choice([stop, stop, len(track)])] = True
+        leaves = max(0, start - rng.integers(4))
+        returns = rng.choice([stop, stop, frames])
+        track[leaves:returns] = True
 
 
-def beside_the_ends(hidden, rng):
-    hidden[[min(1, len(hidden) - 1), max(0, len(hidden) - 2)], rng.integers(hidden.shape[1])] = True
+def lost_next_to_the_ends(hidden, rng):
+    frames, tracks = hidden.shape
+    second = min(1, frames - 1)
+    second_last = max(0, frames - 2)
+    hidden[[second, second_last], rng.integers(tracks)] = True
 
 
 def long_gaps(hidden, rng):
     for track in hidden.T[::2]:
-        track[slice(*np.sort(rng.integers(len(track) + 1, size=2)))] = True
+        start, stop = np.sort(rng.integers(len(track) + 1, size=2))
+        track[start:stop] = True
+
+
+LOSS_PATTERNS = [flicker, lost_at_the_ends, seen_once, all_leave, lost_next_to_the_ends, long_gaps]
 
 
 @st.composite
-def ragged_takes(draw, most_frames):
+def takes_with_losses(draw, most_frames):
+    """A skeleton, or up to 14 markers in 3D, in 2D or at rest, with one or two patterns of loss."""
     rate = draw(st.sampled_from([10, 24, 60, 120, 180, 240, 400, 1000]))
     frames = draw(st.sampled_from([1, 2, 3, 7, 30, 110, most_frames]))
     kind = draw(st.sampled_from(["3D", "3D", "3D", "2D", "still", "skeleton"]))
     take = walker_at(rate, frames, markers=kind != "skeleton")
     if kind != "skeleton":
-        points = take.points()[:, : draw(st.sampled_from([1, 2, 3, 5, 14])), : 2 if kind == "2D" else 3]
-        take = marker_take(points[[0] * take.frames] if kind == "still" else points, rate)
+        markers = draw(st.sampled_from([1, 2, 3, 5, 14]))
+        dimensions = 2 if kind == "2D" else 3
+        points = take.points()[:, :markers, :dimensions]
+        if kind == "still":
+            points = points[[0] * take.frames]
+        take = marker_take(points, rate)
+
     rng = np.random.default_rng(draw(st.integers(0, 1000)))
-    hidden = np.zeros((take.frames, min(len(take.tracks), 14 if kind != "skeleton" else 4)), bool)
-    for mask in draw(
-        st.lists(
-            st.sampled_from([flicker, ends, seen_once, all_leave, beside_the_ends, long_gaps]), min_size=1, max_size=2
-        )
-    ):
-        mask(hidden, rng)
-    tracks = [
-        Track.measured(track.name, track.kind, track.axes, np.where(own[:, None], np.nan, track.values))
-        for track, own in zip(take.tracks, hidden.T, strict=False)
-    ]
-    return replace(take, tracks=(*tracks, *take.tracks[len(tracks) :]))
+    lossy_tracks = 4 if kind == "skeleton" else len(take.tracks)
+    hidden = np.zeros((take.frames, lossy_tracks), bool)
+    for pattern in draw(st.lists(st.sampled_from(LOSS_PATTERNS), min_size=1, max_size=2)):
+        pattern(hidden, rng)
+    tracks = list(take.tracks)
+    for index, track in enumerate(take.tracks[:lossy_tracks]):
+        values = np.where(hidden[:, index, None], np.nan, track.values)
+        tracks[index] = Track.measured(track.name, track.kind, track.axes, values)
+    return replace(take, tracks=tuple(tracks))
 
 
-def is_true(take, left):
-    """Whether the take bears out the reason."""
-    track, reason = take[left.gap.track], left.reason
-    others = np.array([other.seen[left.gap.frames] for other in take.tracks if other is not track])
+def has_true_reason(take, unfilled):
+    """Whether the take bears out the reason for which this gap stays open."""
+    track = take[unfilled.gap.track]
+    reason = unfilled.reason
+    others_seen = np.array([other.seen[unfilled.gap.frames] for other in take.tracks if other is not track])
     if "failed" in reason:
         return False
     if "never seen" in reason:
         return not track.seen.any()
     if "out of view" in reason:
-        return not take.skeleton or not others.any()
+        return not take.skeleton or not others_seen.any()
     if "calibration pose" in reason:
         return take.has_calibration_frame and not track.seen[1:].any()
     if "does not apply" in reason:
@@ -87,32 +106,36 @@ def is_true(take, left):
     return "donor" in reason or "too few measured samples" in reason
 
 
-def holds(take, method, everywhere):
+def assert_every_gap_is_filled_or_explained(take, method, everywhere):
     result = unocclude.fill(take, method=method, everywhere=everywhere)
-    answered = np.zeros((take.frames, len(take.tracks)), int)
+    outcomes_per_sample = np.zeros((take.frames, len(take.tracks)), int)
     for outcome in (*result.fills, *result.unfilled):
-        answered[outcome.gap.frames, take.index(outcome.gap.track)] += 1
-    assert np.array_equal(answered.T, [~track.seen for track in take.tracks])
-    assert [left for left in result.unfilled if not is_true(take, left)] == []
+        outcomes_per_sample[outcome.gap.frames, take.index(outcome.gap.track)] += 1
+    assert np.array_equal(outcomes_per_sample.T, [~track.seen for track in take.tracks])
+    assert [unfilled for unfilled in result.unfilled if not has_true_reason(take, unfilled)] == []
     if method in ("auto", "linear", "spline"):
-        assert not [left for left in result.unfilled if "donor" in left.reason or "too few" in left.reason]
+        for unfilled in result.unfilled:
+            assert "donor" not in unfilled.reason
+            assert "too few" not in unfilled.reason
     for fill in result.fills:
-        assert method != "auto" or (np.isfinite(fill.errors).all() and (fill.errors >= 0).all())
         assert abs(fill.values).max() < 1e6
+        if method == "auto":
+            assert np.isfinite(fill.errors).all()
+            assert (fill.errors >= 0).all()
     unocclude.commit(take, result.fills)
 
 
 @settings(max_examples=120)
-@given(ragged_takes(400), st.booleans())
+@given(takes_with_losses(400), st.booleans())
 def test_auto_fills_any_take_or_gives_a_true_reason(take, everywhere):
-    holds(take, "auto", everywhere)
+    assert_every_gap_is_filled_or_explained(take, "auto", everywhere)
 
 
 @pytest.mark.parametrize("method", [name for name in METHODS if name != "auto"])
 @settings(max_examples=20)
-@given(ragged_takes(150), st.booleans())
-def test_so_does_every_other_method(method, take, everywhere):
-    holds(take, method, everywhere)
+@given(takes_with_losses(150), st.booleans())
+def test_every_other_method_fills_any_take_or_gives_a_true_reason(method, take, everywhere):
+    assert_every_gap_is_filled_or_explained(take, method, everywhere)
 
 
 def test_a_failure_costs_only_its_gap():
@@ -126,5 +149,6 @@ def test_a_failure_costs_only_its_gap():
 
     result = run_method(Method("frail", "Frail", "", run), take, None, {}, Progress())
     assert {fill.gap for fill in result.fills} == set(gaps) - {Gap("C7", 10, 20)}
-    (left,) = result.unfilled
-    assert "Frail failed on this gap" in left.reason and "a fault of ours" in left.reason
+    (unfilled,) = result.unfilled
+    assert "Frail failed on this gap" in unfilled.reason
+    assert "a fault of ours" in unfilled.reason

@@ -10,22 +10,25 @@ from tests.support import marker_take, mean_error, repaired, tumbling_body, walk
 from unocclude import Gap
 
 GAP = Gap("M0", 80, 120)
-KNOWN = np.r_[:80, 120:200]
+MEASURED_FRAMES = np.r_[:80, 120:200]
 
 
 def test_linear_and_spline_agree_with_numpy_and_scipy():
     points = tumbling_body() + np.random.default_rng(0).normal(0, 1, (200, 6, 3))
-    take, frames = unocclude.mark(marker_take(points), [GAP]), np.arange(200)
-    straight = np.stack([np.interp(frames, KNOWN, axis) for axis in points[KNOWN, 0].T], axis=1)
+    take = unocclude.mark(marker_take(points), [GAP])
+    frames = np.arange(200)
+    measured = points[MEASURED_FRAMES, 0]
+    straight = np.stack([np.interp(frames, MEASURED_FRAMES, axis) for axis in measured.T], axis=1)
     assert np.allclose(repaired(take, "linear")["M0"].values, straight)
-    assert np.allclose(repaired(take, "spline")["M0"].values, CubicSpline(KNOWN, points[KNOWN, 0])(frames))
+    assert np.allclose(repaired(take, "spline")["M0"].values, CubicSpline(MEASURED_FRAMES, measured)(frames))
 
 
 def test_linear_is_slerp_for_rotations():
     take = unocclude.mark(walker(markers=False), [Gap("RightArm", 700, 820)])
     track = repaired(take, "linear")["RightArm"]
-    ours = Rotation.from_euler(track.axes, np.array(track.values[699:821]), degrees=True)
-    assert np.allclose(ours.as_matrix(), Slerp([0, 121], ours[[0, -1]])(np.arange(122)).as_matrix())
+    gap_and_edges = Rotation.from_euler(track.axes, np.array(track.values[699:821]), degrees=True)
+    expected = Slerp([0, 121], gap_and_edges[[0, -1]])(np.arange(122))
+    assert np.allclose(gap_and_edges.as_matrix(), expected.as_matrix())
 
 
 @pytest.mark.parametrize("gap", [GAP, Gap("M0", 0, 50), Gap("M0", 150, 200)])
@@ -40,7 +43,8 @@ def test_pattern_finds_the_marker_that_moves_alike():
     points = tumbling_body()
     points[:, 4] = points[:, 0] + [30, 0, 5]
     truth = marker_take(points)
-    assert mean_error(truth, [GAP], "pattern") < 1e-6 < 1 < mean_error(truth, [GAP], "pattern", donor="M1")
+    assert mean_error(truth, [GAP], "pattern") < 1e-6
+    assert mean_error(truth, [GAP], "pattern", donor="M1") > 1
     assert unocclude.fill(unocclude.mark(truth, [GAP]), method="pattern").fills[0].note == "follows M4"
 
 
@@ -76,8 +80,10 @@ def test_rigid_bridges_a_moment_without_donors():
 @pytest.mark.parametrize("donor", ["", "M4"])
 def test_pattern_changes_donors_along_a_gap(donor):
     points = tumbling_body()
-    points[:, 4], points[:, 5] = points[:, 0] + [30, 0, 5], points[:, 0] - [10, 20, 5]
+    points[:, 4] = points[:, 0] + [30, 0, 5]
+    points[:, 5] = points[:, 0] - [10, 20, 5]
     take = unocclude.mark(marker_take(points), [GAP, Gap("M4", 100, 150), Gap("M5", 60, 95)])
     (fill,) = unocclude.fill(take, [GAP], method="pattern", options={"donor": donor}).fills
     assert np.allclose(fill.values, points[GAP.frames, 0], atol=1e-3)
-    assert "M4" in fill.note and "M5" in fill.note
+    assert "M4" in fill.note
+    assert "M5" in fill.note

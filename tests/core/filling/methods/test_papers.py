@@ -1,3 +1,5 @@
+"""The methods from papers: DynaMMo, ST2C, motion primitives, and their baselines."""
+
 from dataclasses import replace
 
 import numpy as np
@@ -13,14 +15,14 @@ from unocclude.numerics.progress import Progress
 
 
 @pytest.mark.parametrize(("markers", "names"), [(True, "RKNE RSHN RANK"), (False, "RightUpLeg RightLeg RightFoot")])
-def test_a_hidden_limb_is_recovered_far_better_than_by_interpolation(markers, names):
-    truth, gaps = walker(markers).window(0, 600), [Gap(name, 280, 350) for name in names.split()]
-    assert mean_error(truth, gaps, "dynammo") < 0.4 * min(
-        mean_error(truth, gaps, peer) for peer in ("linear", "spline")
-    )
+def test_dynammo_recovers_a_hidden_limb_far_better_than_interpolation(markers, names):
+    truth = walker(markers).window(0, 600)
+    gaps = [Gap(name, 280, 350) for name in names.split()]
+    interpolation_error = min(mean_error(truth, gaps, method) for method in ("linear", "spline"))
+    assert mean_error(truth, gaps, "dynammo") < 0.4 * interpolation_error
 
 
-def test_it_bridges_a_blackout():
+def test_dynammo_bridges_a_blackout():
     truth = walker().window(0, 600)
     gaps = [Gap(track.name, 250, 295) for track in truth.tracks]
     assert mean_error(truth, gaps, "dynammo") < 0.6 * mean_error(truth, gaps, "linear")
@@ -28,22 +30,25 @@ def test_it_bridges_a_blackout():
 
 def test_raw_output_skips_the_seams():
     take = unocclude.mark(walker().window(0, 300), [Gap("LFIN", 100, 140)])
-    fills = (
-        unocclude.fill(take, method="dynammo", options={"raw": raw, "hidden": 4}).fills[0] for raw in (False, True)
-    )
-    ahead = 2 * take["LFIN"].values[99] - take["LFIN"].values[98]
-    stitched, raw = (np.linalg.norm(fill.values[0] - ahead) for fill in fills)
-    assert stitched < 1.5 < raw
+    extrapolated = 2 * take["LFIN"].values[99] - take["LFIN"].values[98]
+
+    def jump_at_start(raw):
+        (fill,) = unocclude.fill(take, method="dynammo", options={"raw": raw, "hidden": 4}).fills
+        return np.linalg.norm(fill.values[0] - extrapolated)
+
+    assert jump_at_start(raw=False) < 1.5 < jump_at_start(raw=True)
 
 
 @pytest.mark.parametrize("options", [{"noise": "full"}, {"noise": "diagonal", "least_noise": 0.01}, {"hidden": 0}])
 def test_every_noise_form_and_the_energy_rule_fill_well(options):
-    truth, gaps = walker().window(0, 400), [Gap("RKNE", 180, 250)]
+    truth = walker().window(0, 400)
+    gaps = [Gap("RKNE", 180, 250)]
     assert mean_error(truth, gaps, "dynammo", **options) < 0.2 * mean_error(truth, gaps, "linear")
 
 
 def test_dynammo_claims_no_error_and_tells_its_convergence():
-    take, progress = unocclude.mark(walker().window(0, 400), [Gap("RKNE", 180, 250)]), Progress()
+    take = unocclude.mark(walker().window(0, 400), [Gap("RKNE", 180, 250)])
+    progress = Progress()
     (fill,) = run_method(METHODS["dynammo"], take, None, {}, progress).fills
     assert fill.expected_error is None
     assert "log-likelihood" in progress.words
@@ -51,24 +56,33 @@ def test_dynammo_claims_no_error_and_tells_its_convergence():
 
 def test_bone_lengths_are_kept_on_request():
     take = unocclude.mark(walker().window(0, 400), [Gap("RKNE", 180, 250)])
-    loose, kept = (repaired(take, "dynammo", hidden=3, keep_bones=keep) for keep in (False, True))
-    thigh = [np.linalg.norm(each["RKNE"].values - each["RTHI"].values, axis=1).std() for each in (loose, kept)]
-    assert thigh[1] < 0.3 * thigh[0]
+
+    def thigh_deviation(keep_bones):
+        after = repaired(take, "dynammo", hidden=3, keep_bones=keep_bones)
+        return np.linalg.norm(after["RKNE"].values - after["RTHI"].values, axis=1).std()
+
+    assert thigh_deviation(keep_bones=True) < 0.3 * thigh_deviation(keep_bones=False)
 
 
 @pytest.mark.parametrize("method", ["msvd", "st2c", "lrmc", "bfmc", "primitives"])
 @pytest.mark.parametrize(("markers", "name"), [(True, "RANK"), (False, "RightUpLeg")])
 def test_the_other_papers_methods_beat_a_straight_line_on_a_walk(method, markers, name):
-    truth, gaps = walker(markers).window(0, 560), [Gap(name, 230, 300)]
+    truth = walker(markers).window(0, 560)
+    gaps = [Gap(name, 230, 300)]
     assert mean_error(truth, gaps, method) < 0.7 * mean_error(truth, gaps, "linear")
 
 
 @pytest.mark.parametrize("markers", [True, False])
 def test_denoising_moves_measured_samples_toward_the_truth_and_leaves_gaps(markers):
-    truth, rng = walker(markers).window(0, 200), np.random.default_rng(0)
-    tracks = (Track.measured(t.name, t.kind, t.axes, rng.normal(t.values, 25 if markers else 3)) for t in truth.tracks)
+    truth = walker(markers).window(0, 200)
+    rng = np.random.default_rng(0)
+    noise = 25 if markers else 3  # mm or degrees
+    tracks = [
+        Track.measured(track.name, track.kind, track.axes, rng.normal(track.values, noise)) for track in truth.tracks
+    ]
     name = truth.tracks[12].name
-    noisy, span = unocclude.mark(replace(truth, tracks=tuple(tracks)), [Gap(name, 0, 9)]), Gap(name, 20, 200)
+    noisy = unocclude.mark(replace(truth, tracks=tuple(tracks)), [Gap(name, 0, 9)])
+    span = Gap(name, 20, 200)
     edit = denoise_edit(noisy, [span._replace(start=0)], st2c.Options(), Progress())
     assert errors(edit.apply(noisy), truth, span).mean() < 0.75 * errors(noisy, truth, span).mean()
     assert edit.apply(noisy).gaps() == noisy.gaps()
