@@ -28,7 +28,7 @@ from unocclude.filling.methods.auto import fill_body
 from unocclude.filling.methods.auto.calibration import LAWS, Covariates
 from unocclude.filling.methods.auto.draft import Draft, Stretch
 from unocclude.numerics import rotations
-from unocclude.numerics.arrays import Floats, spaced
+from unocclude.numerics.arrays import Floats, spaced_indices
 from unocclude.numerics.parallel import using_cores
 from unocclude.numerics.progress import Progress
 from unocclude.workflows.batch import takes_in
@@ -86,7 +86,7 @@ class RecordingDraft(Draft):
             true_values = self._true_values[stretch.track][stretch.span]
             if not np.ptp(true_values, axis=0).any():
                 continue  # a track that stands still says nothing about errors
-            rows = spaced(stretch.length, FRAMES_PER_ESTIMATE)
+            rows = spaced_indices(stretch.length, FRAMES_PER_ESTIMATE)
             observation = Observation(
                 covariates={name: np.broadcast_to(value, shape)[number, rows] for name, value in covariates.items()},
                 scales=np.broadcast_to(scale, shape)[number, rows],

@@ -13,7 +13,7 @@ from benchmarks.common import marker_take, with_values
 from unocclude import Segment
 from unocclude.analysis.compression import trade_offs
 from unocclude.analysis.primitives import classify
-from unocclude.analysis.recognition import Example, prepared
+from unocclude.analysis.recognition import Example, prepare_recogniser
 from unocclude.numerics.compression import SCHEMES
 from unocclude.numerics.progress import Progress
 
@@ -65,7 +65,7 @@ def report_recognition_pruning(examples):
     compared_count = 0
     start_time = time.perf_counter()
     for clip in clips:
-        _, attributes, recogniser = prepared(clip.take, library)
+        _, attributes, recogniser = prepare_recogniser(clip.take, library)
         recogniser.cover(attributes, Progress())
         pruned_count += recogniser.pruned
         compared_count += recogniser.compared

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 import unocclude
 from unocclude.numerics.nmf import Factorisation, Penalties, first_primitives
 from unocclude.numerics.progress import Progress
-from unocclude.numerics.trajectory_grid import Scale
+from unocclude.numerics.trajectory_grid import ValueAxis
 
 # The experiment's settings, set by hand
 FRAMES_PER_STEP = 4  # from the takes' 120 Hz to 30 Hz
@@ -107,7 +107,7 @@ def run(data_folder):
     training_walks = walks[::2]
     test_walks = walks[1::2]
     rng = np.random.default_rng(0)
-    scale = Scale.of(np.concatenate(walks), ROWS)
+    scale = ValueAxis.of(np.concatenate(walks), ROWS)
     primitives = learn_primitives(training_walks, max(map(len, walks)), scale, rng)
 
     masses = []

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 import unocclude
 from benchmarks.common import complete_markers
-from unocclude.numerics.arrays import spaced
+from unocclude.numerics.arrays import spaced_indices
 from unocclude.numerics.lowrank import bilinear_completion, singular_value_thresholding
 from unocclude.numerics.progress import Progress
 from unocclude.numerics.st2c import st2c
@@ -51,7 +51,7 @@ def load_crowd(data_folder, performer_count):
     performers = []
     for index, name in enumerate(TAKE_NAMES[:performer_count]):
         take = complete_markers(unocclude.load(data_folder / "complete" / f"{name}.c3d"), SECONDS)
-        points = take.points(spaced(take.frames, FRAMES))
+        points = take.points(spaced_indices(take.frames, FRAMES))
         centre_on_floor = points.mean((0, 1)) * [1, 1, 0]
         row, column = divmod(index, 2)
         performers.append(points - centre_on_floor + PERFORMER_SPACING_MM * np.array([column, row, 0]))

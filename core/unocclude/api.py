@@ -7,10 +7,10 @@ from pathlib import Path
 from unocclude.analysis.compression import CompressionSetting, write_compressed
 from unocclude.analysis.groups import GROUPINGS, find_groups
 from unocclude.analysis.library import RECOGNISERS, label_from_examples, read_library
-from unocclude.analysis.primitives import learn_gallery
+from unocclude.analysis.primitives import learn_primitives
 from unocclude.analysis.recognition import find_similar
 from unocclude.analysis.segments import SEGMENTERS, Segment, find_segments
-from unocclude.cleaning.remedies import faults, mend_edit
+from unocclude.cleaning.remedies import without_calibration, mend_edit
 from unocclude.cleaning.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
 from unocclude.data.edits import commit
 from unocclude.data.edits.frames import extend_edit, resample_edit, trim_edit
@@ -22,7 +22,7 @@ from unocclude.filling.methods.dynammo import FORECASTING
 from unocclude.numerics.arrays import Floats
 from unocclude.numerics.progress import Progress
 from unocclude.solving import solve
-from unocclude.solving.mapping import checked
+from unocclude.solving.mapping import validated_corrections
 from unocclude.workflows.convert import (
     NewMarker,
     add_marker_edit,
@@ -123,7 +123,7 @@ def fix(take: Take, suspects: Iterable[Suspect]) -> Take:
     >>> unocclude.check(unocclude.fix(take, unocclude.check(take)))
     []
     """
-    return mend_edit(take, faults(list(suspects)), Progress()).apply(take)
+    return mend_edit(take, without_calibration(list(suspects)), Progress()).apply(take)
 
 
 def group(take: Take, *, method: str = "steadiness") -> list[list[str]]:
@@ -186,7 +186,7 @@ def primitives(take: Take, track: str, *, channel: int = 0) -> tuple[Floats, lis
     """
     if not 0 <= channel < len(take[track].axes):
         raise UnoccludeError(f"{track} has no channel {channel}")
-    gallery = learn_gallery(take, track, channel, take.frames, Progress())
+    gallery = learn_primitives(take, track, channel, take.frames, Progress())
     return gallery.primitives, gallery.active_frames
 
 
@@ -210,7 +210,7 @@ def skeletons(take: Take, *, mapping: Mapping[str, str] | None = None) -> list[T
     >>> str(skeleton["Hips"].kind)
     'rotation'
     """
-    return [body.take for body in solve(take, checked(mapping or {}), Progress()).bodies]
+    return [body.take for body in solve(take, validated_corrections(mapping or {}), Progress()).bodies]
 
 
 def compress(

@@ -10,7 +10,7 @@ from types import ModuleType
 from unocclude import __version__
 from unocclude.data.errors import UnoccludeError
 from unocclude_app.cli.blas import use_one_blas_thread
-from unocclude_app.cli.terminal import Parser, complain
+from unocclude_app.cli.terminal import Parser, print_error
 
 # The exit codes that a shell gives for SIGINT and SIGPIPE.
 _INTERRUPTED = 130
@@ -45,13 +45,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         return int(command.run(parser.parse_intermixed_args(words)))
     except UnoccludeError as error:
-        complain(str(error))
+        print_error(str(error))
         return 1
     except MemoryError:
-        complain("there is not enough memory for this take")
+        print_error("there is not enough memory for this take")
         return 1
     except KeyboardInterrupt:
-        complain("interrupted")
+        print_error("interrupted")
         return _INTERRUPTED
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -6,7 +6,7 @@ from unocclude.cleaning.suspects import USUAL_SENSITIVITY, find_suspects
 from unocclude.data.errors import counted
 from unocclude.data.wording import frame_range
 from unocclude_app.cli.arguments import declare_input, declare_json, input_take
-from unocclude_app.cli.terminal import print_json, print_table, progress_bar, say
+from unocclude_app.cli.terminal import print_json, print_table, progress_bar, print_line
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +33,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         print_json({"suspects": [suspect.as_json() for suspect in suspects]})
         return 0
-    say(counted(len(suspects), "suspect"))
+    print_line(counted(len(suspects), "suspect"))
     if suspects:
         rows = [
             (suspect.kind, ", ".join(suspect.tracks), frame_range(take, suspect.gap), suspect.reason)

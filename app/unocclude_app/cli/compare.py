@@ -11,12 +11,12 @@ from unocclude.data.take import Take
 from unocclude.evaluation.comparison import Comparison, MethodChoice, MethodScore, table_cells
 from unocclude.evaluation.trials import practice_gaps
 from unocclude.filling.methods import METHODS, method_named, warm_up
-from unocclude.filling.options import parsed
+from unocclude.filling.options import parse_options
 from unocclude.filling.scope import Scope
 from unocclude.numerics.progress import Progress
 from unocclude.workflows.origins import file_name
 from unocclude_app.cli.arguments import declare_input, declare_json, input_take, option_values, origin
-from unocclude_app.cli.terminal import print_json, print_table, progress_bar, say
+from unocclude_app.cli.terminal import print_json, print_table, progress_bar, print_line
 
 _SPACE_BEFORE_OPTION = re.compile(r"\s+(?=[\w-]+=)")  # other spaces may be part of a value, such as a track's name
 
@@ -57,7 +57,7 @@ def _parse_choice(text: str) -> MethodChoice:
     name, *assignments = _SPACE_BEFORE_OPTION.split(text.strip())
     method = method_named(name)
     given = option_values(assignments)
-    values = parsed(name, method.options, given)
+    values = parse_options(name, method.options, given)
     return MethodChoice(method, {option: values[option] for option in given})
 
 
@@ -88,9 +88,9 @@ def _as_json(method: _RankedMethod) -> dict[str, object]:
 
 def _print_ranking(ranking: Sequence[_RankedMethod], gap_count: int, *, hidden: bool) -> None:
     if hidden:
-        say(f"It has no gaps, so {gap_count} measured stretches were hidden:")
+        print_line(f"It has no gaps, so {gap_count} measured stretches were hidden:")
     else:
-        say(f"On its {counted(gap_count, 'gap')}:")
+        print_line(f"On its {counted(gap_count, 'gap')}:")
     headings = ("Method", "Error" if hidden else "Trial error", "Bone stretch", "Seam roughness", "Time", "Filled")
     rows = [
         [choice.title, *table_cells(result, gap_count), f"{result.filled} of {gap_count}"] for choice, result in ranking

@@ -4,7 +4,7 @@ import argparse
 
 from unocclude.analysis.groups import GROUPINGS, find_groups
 from unocclude_app.cli.arguments import declare_input, declare_json, input_take
-from unocclude_app.cli.terminal import print_json, progress_bar, say
+from unocclude_app.cli.terminal import print_json, progress_bar, print_line
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -22,5 +22,5 @@ def run(arguments: argparse.Namespace) -> int:
         print_json({"groups": track_names, "names": groups.names})
         return 0
     for group_name, members in zip(groups.names, track_names, strict=True):
-        say(f"{group_name} ({len(members)}): {', '.join(members)}")
+        print_line(f"{group_name} ({len(members)}): {', '.join(members)}")
     return 0

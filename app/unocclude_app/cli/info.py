@@ -8,7 +8,7 @@ from unocclude.data.wording import frame_range, summary
 from unocclude.numerics.progress import Progress
 from unocclude.workflows.origins import file_name
 from unocclude_app.cli.arguments import declare_input, declare_json, input_take, origin
-from unocclude_app.cli.terminal import print_json, print_table, say
+from unocclude_app.cli.terminal import print_json, print_table, print_line
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -42,13 +42,13 @@ def _as_json(take: Take) -> dict[str, object]:
 def _print_description(take: Take, name: str) -> None:
     gaps = take.gaps()
     missing_fraction = sum(gap.length for gap in gaps) / (take.frames * len(take.tracks))
-    say(f"{name}: {summary(take)}")
-    say(f"{counted(len(gaps), 'gap')}, {missing_fraction:.1%} of all samples")
+    print_line(f"{name}: {summary(take)}")
+    print_line(f"{counted(len(gaps), 'gap')}, {missing_fraction:.1%} of all samples")
     rows = [_table_row(take, track) for track in take.tracks if track.gaps]
     if rows:
         print_table(("Track", "Gaps", "Frames missing", "Longest"), rows, numeric=(1, 2, 3))
     for warning in take.warnings:
-        say(f"Note: {warning}")
+        print_line(f"Note: {warning}")
 
 
 def _table_row(take: Take, track: Track) -> list[str]:

@@ -4,8 +4,8 @@ import argparse
 from collections.abc import Iterator
 
 from unocclude.filling.methods import METHODS
-from unocclude.filling.options import Option, declared
-from unocclude_app.cli.terminal import say
+from unocclude.filling.options import Option, declared_options
+from unocclude_app.cli.terminal import print_line
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -13,16 +13,16 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    for line in reference():
-        say(line)
+    for line in markdown_lines():
+        print_line(line)
     return 0
 
 
-def reference() -> Iterator[str]:
+def markdown_lines() -> Iterator[str]:
     """The lines of a Markdown list of every method and its options. docs/methods.md holds the same lines."""
     for method in METHODS.values():
         yield f"- `{method.name}`: {method.summary}"
-        for name, option in declared(method.options).items():
+        for name, option in declared_options(method.options).items():
             yield f"  - `{name}` ({option.accepts}{_default_clause(option)}): {option.help}"
 
 

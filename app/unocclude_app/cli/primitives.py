@@ -4,11 +4,11 @@ import argparse
 
 import numpy as np
 
-from unocclude.analysis.primitives import learn_gallery
+from unocclude.analysis.primitives import learn_primitives
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.take import Track
 from unocclude_app.cli.arguments import declare_input, declare_json, input_take
-from unocclude_app.cli.terminal import print_json, progress_bar, say
+from unocclude_app.cli.terminal import print_json, progress_bar, print_line
 
 _IMAGE_DECIMALS = 4  # keeps the JSON short
 
@@ -24,7 +24,7 @@ def run(arguments: argparse.Namespace) -> int:
     with progress_bar("Learning") as progress:
         take = input_take(arguments, progress.part(0, 0.1))
         channel = _channel_of(take[arguments.track], arguments.axis)
-        gallery = learn_gallery(take, arguments.track, channel, take.frames, progress)
+        gallery = learn_primitives(take, arguments.track, channel, take.frames, progress)
         _, _, hypotheses = gallery.predict(take.frames, progress.part(1, 1))
     if arguments.json:
         primitives = [
@@ -35,7 +35,7 @@ def run(arguments: argparse.Namespace) -> int:
         return 0
     for number, frames in enumerate(gallery.active_frames, 1):
         frame_numbers = ", ".join(str(take.first_frame + frame) for frame in frames)
-        say(f"Primitive {number}: {frame_numbers or 'not used'}")
+        print_line(f"Primitive {number}: {frame_numbers or 'not used'}")
     return 0
 
 

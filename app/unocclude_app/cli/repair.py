@@ -8,20 +8,20 @@ from pathlib import Path
 
 from unocclude.data.errors import FileError, UnoccludeError, counted
 from unocclude.filling.methods import DEFAULT_METHOD, METHODS
-from unocclude.filling.options import parsed
+from unocclude.filling.options import parse_options
 from unocclude.filling.scope import OUT_OF_VIEW, Scope
 from unocclude.io.atomic import write_atomically
 from unocclude.io.files import ALL_SUFFIXES, require_known
 from unocclude.numerics.parallel import core_count, using_cores
 from unocclude.numerics.progress import Progress
-from unocclude.workflows.batch import Task, outputs_in, run_batch, takes_in
-from unocclude.workflows.batch.report import USUAL_NAME, write_report
+from unocclude.workflows.batch import Task, prepare_outputs, run_batch, takes_in
+from unocclude.workflows.batch.report import DEFAULT_REPORT_NAME, write_report
 from unocclude.workflows.batch.summary import Summary
 from unocclude.workflows.origins import Origin, file_name, open_take
 from unocclude.workflows.repair import Recipe
 from unocclude_app.cli.arguments import declare_input, declare_json, declare_overwrite, option_values, reading
 from unocclude_app.cli.check import declare_sensitivity
-from unocclude_app.cli.terminal import complain, print_json, progress_bar, say
+from unocclude_app.cli.terminal import print_error, print_json, progress_bar, print_line
 from unocclude_app.cli.writing import warn_of_loss
 
 
@@ -67,7 +67,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     def tell(summary: Summary) -> None:
         if summary.error:
-            complain(summary.error)
+            print_error(summary.error)
         elif not arguments.json:
             _describe(summary)
 
@@ -83,7 +83,7 @@ def _recipe(arguments: argparse.Namespace) -> Recipe:
     method = METHODS[arguments.method]
     return Recipe(
         method=method.name,
-        options=parsed(method.name, method.options, option_values(arguments.option)),
+        options=parse_options(method.name, method.options, option_values(arguments.option)),
         max_error=arguments.max_error or (),
         fix_suspects=arguments.fix_suspects,
         sensitivity=arguments.sensitivity,
@@ -99,7 +99,7 @@ def _report(summaries: list[Summary], arguments: argparse.Namespace, is_shoot: b
     reports = [summary.report for summary in summaries if not summary.error]
     failures = [{"input": summary.source, "error": summary.error} for summary in summaries if summary.error]
     answer = {"takes": reports, "failed": failures}
-    page = arguments.output / USUAL_NAME if is_shoot and reports else None
+    page = arguments.output / DEFAULT_REPORT_NAME if is_shoot and reports else None
     if arguments.report and arguments.report.suffix.lower() in (".html", ".htm"):
         page = arguments.report
     elif arguments.report:
@@ -109,7 +109,7 @@ def _report(summaries: list[Summary], arguments: argparse.Namespace, is_shoot: b
     if arguments.json:
         print_json(answer)
     elif page:
-        say(f"Repaired {len(reports):,} of {counted(len(summaries), 'take')}. Report: {page}")
+        print_line(f"Repaired {len(reports):,} of {counted(len(summaries), 'take')}. Report: {page}")
 
 
 def _plan(arguments: argparse.Namespace) -> tuple[list[Origin], list[Path]]:
@@ -124,21 +124,21 @@ def _plan(arguments: argparse.Namespace) -> tuple[list[Origin], list[Path]]:
         return origins, [output]
     if output.suffix.lower() in ALL_SUFFIXES and not output.is_dir():
         raise FileError(output, "with several takes, the output is a folder")
-    return origins, outputs_in(output, [file_name(origin) for origin in origins])
+    return origins, prepare_outputs(output, [file_name(origin) for origin in origins])
 
 
 def _describe(summary: Summary) -> None:
     report = summary.report
     unfilled = report["unfilled"]
     line = f"{'Kept' if summary.skipped else 'Wrote'} {summary.output}: filled {counted(len(report['fills']), 'gap')}"
-    say(f"{line}, {len(unfilled):,} left open" if unfilled else line)
+    print_line(f"{line}, {len(unfilled):,} left open" if unfilled else line)
     if report["fixed"]:
-        say(f"  Mended {counted(len(report['fixed']), 'suspect')}")
+        print_line(f"  Mended {counted(len(report['fixed']), 'suspect')}")
     if doubtful := summary.doubtful[summary.left_open :]:
         worst = doubtful[0]
-        say(f"  {len(doubtful):,} doubtful; least sure: {worst.track} {worst.frame_range}, {worst.verdict}")
+        print_line(f"  {len(doubtful):,} doubtful; least sure: {worst.track} {worst.frame_range}, {worst.verdict}")
     for reason, count in Counter(gap["reason"] for gap in unfilled).most_common():
         hint = " (--everywhere fills there too)" if reason == OUT_OF_VIEW else ""
-        say(f"  {count:,} open: {reason}{hint}")
+        print_line(f"  {count:,} open: {reason}{hint}")
     for note in report["warnings"]:
-        say(f"  Note: {note}")
+        print_line(f"  Note: {note}")

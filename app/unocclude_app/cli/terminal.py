@@ -21,7 +21,7 @@ class Parser(argparse.ArgumentParser):
         super().__init__(allow_abbrev=False, **settings)
 
     def error(self, message: str) -> NoReturn:
-        complain(f"{message} (see {self.prog} --help)")
+        print_error(f"{message} (see {self.prog} --help)")
         self.exit(_USAGE_ERROR)
 
 
@@ -36,12 +36,12 @@ def printable(text: str) -> str:
     return without_controls.encode(encoding, "replace").decode(encoding)
 
 
-def say(text: str = "") -> None:
+def print_line(text: str = "") -> None:
     """Print one line on standard output."""
     print(printable(text))
 
 
-def complain(text: str) -> None:
+def print_error(text: str) -> None:
     """Print one line on standard error, after the program's name."""
     print(f"unocclude: {printable(text)}", file=sys.stderr)
 
@@ -104,6 +104,6 @@ def print_written(output: Path, notes: Sequence[str], figures: Mapping[str, obje
     if as_json:
         print_json({"output": str(output), **figures, "warnings": notes})
         return
-    say(f"Wrote {output}")
+    print_line(f"Wrote {output}")
     for note in notes:
-        say(f"Note: {note}")
+        print_line(f"Note: {note}")

@@ -5,12 +5,12 @@ from pathlib import Path
 
 from unocclude.numerics.progress import Progress
 from unocclude.workflows.export import Export
-from unocclude_app.cli.terminal import complain, print_json, say
+from unocclude_app.cli.terminal import print_error, print_json, print_line
 
 
 def warn_of_loss(output: Path, loss: str) -> None:
     """On standard error, so that it is seen even when a program reads the JSON."""
-    complain(f"warning: {output}: {loss}")
+    print_error(f"warning: {output}: {loss}")
 
 
 def write_and_report(export: Export, arguments: argparse.Namespace, **figures: object) -> None:
@@ -23,6 +23,6 @@ def write_and_report(export: Export, arguments: argparse.Namespace, **figures: o
     if arguments.json:
         print_json({"output": str(output), **figures, "warnings": export.remarks, "losses": export.losses})
         return
-    say(f"Would write {output}" if arguments.dry_run else f"Wrote {output}")
+    print_line(f"Would write {output}" if arguments.dry_run else f"Wrote {output}")
     for note in export.notes:
-        say(f"Note: {note}")
+        print_line(f"Note: {note}")

@@ -6,7 +6,7 @@ from unocclude.data.project import Project
 from unocclude.io.files import read_file
 from unocclude.numerics.progress import Progress
 from unocclude.workflows.batch.summary import Summary
-from unocclude.workflows.repair import Recipe, mended
+from unocclude.workflows.repair import Recipe, apply_recipe
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.controllers.opening import Opening
 from unocclude_app.dialogs.batch import BatchDialog
@@ -35,7 +35,7 @@ class Batch(Controller):
 
         def read(progress: Progress) -> Project:
             take = read_file(source, progress.part(0, 0.1))
-            return Project.of(mended(take, recipe, progress.part(0.1, 1)).take)
+            return Project.of(apply_recipe(take, recipe, progress.part(0.1, 1)).take)
 
         def show_worst() -> None:
             self.document.select([summary.worst] if summary.worst else [])

@@ -5,7 +5,7 @@ from typing import Any
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox
 
 from unocclude.cleaning.denoising import denoise_edit
-from unocclude.cleaning.fragments import Owner, likely_owners, piece_near
+from unocclude.cleaning.fragments import FragmentOwner, likely_owners, nearest_fragment
 from unocclude.cleaning.smoothing import smooth_edit
 from unocclude.data.edits import swap_edit
 from unocclude.data.gaps import Gap
@@ -66,11 +66,11 @@ class Cleaning(Controller):
         name = self.document.selection.track
         frame = self.document.timeline.playhead
 
-        def match(progress: Progress) -> tuple[Gap, list[Owner]]:
-            piece = piece_near(take, name, frame)
+        def match(progress: Progress) -> tuple[Gap, list[FragmentOwner]]:
+            piece = nearest_fragment(take, name, frame)
             return piece, likely_owners(take, piece, progress)
 
-        def arrive(result: tuple[Gap, list[Owner]]) -> None:
+        def arrive(result: tuple[Gap, list[FragmentOwner]]) -> None:
             if self.document.take is take:
                 self._ask_owner(*result)
 
@@ -98,7 +98,7 @@ class Cleaning(Controller):
         spans = self._range_or_all()
         self.proposals.propose("Denoising", lambda take, progress: denoise_edit(take, spans, options, progress))
 
-    def _ask_owner(self, piece: Gap, owners: list[Owner]) -> None:
+    def _ask_owner(self, piece: Gap, owners: list[FragmentOwner]) -> None:
         document = self.document
         take = document.take
         frames = frame_range(take, piece)

@@ -3,9 +3,9 @@
 from functools import partial
 
 from unocclude.data.gaps import Gap
-from unocclude.evaluation.comparison import best_for_each
-from unocclude.evaluation.trials import measured_parts
-from unocclude.filling.options import declared
+from unocclude.evaluation.comparison import best_fill_per_gap
+from unocclude.evaluation.trials import measured_spans
+from unocclude.filling.options import declared_options
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.controllers.filling import Filling
 from unocclude_app.shell.commands import Condition
@@ -31,7 +31,7 @@ class Comparing(Controller):
             "Add variant",
             self.add_variant,
             help="Compare this method with itself under other options",
-            when=Condition(lambda: declared(previews.chosen.choice.method.options), "This method has no options."),
+            when=Condition(lambda: declared_options(previews.chosen.choice.method.options), "This method has no options."),
         )
         self.remove_variant_action = add(
             "Remove",
@@ -62,7 +62,7 @@ class Comparing(Controller):
     def commit_best(self) -> None:
         previews = self.fill_previews
         entrants = [(candidate.preview.fills, candidate.scores) for candidate in previews.active]
-        self._filling.commit_and_go_on(best_for_each(previews.selected_gaps, entrants))
+        self._filling.commit_and_go_on(best_fill_per_gap(previews.selected_gaps, entrants))
 
     def test_on_good_data(self) -> None:
         self.fill_previews.test_on(self._measured())
@@ -76,4 +76,4 @@ class Comparing(Controller):
     def _measured(self) -> list[Gap]:
         """The measured parts of the dragged range."""
         document = self.document
-        return measured_parts(document.take, document.selection.region) if document.is_open else []
+        return measured_spans(document.take, document.selection.region) if document.is_open else []

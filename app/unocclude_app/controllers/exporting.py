@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from unocclude.analysis.library import file_safe
+from unocclude.analysis.library import safe_file_name
 from unocclude.data.edits.frames import trim_edit
 from unocclude.data.errors import UnoccludeError, counted
 from unocclude.data.gaps import Gap
@@ -63,7 +63,7 @@ class Exporting(Controller):
         document = self.document
         span = document.selection.region[0]
         segment = document.selected_segment
-        name = f"{document.take.name}_{file_safe(segment.label) if segment else 'clip'}"
+        name = f"{document.take.name}_{safe_file_name(segment.label) if segment else 'clip'}"
         self._choose("Export clip", name, lambda path: self.export(path, frames=(span.start, span.stop)))
 
     def export(self, path: Path, then: Then | None = None, frames: tuple[int, int] | None = None) -> None:

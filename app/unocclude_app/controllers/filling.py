@@ -88,14 +88,14 @@ class Filling(Controller):
             entry for gap, entry in document.entries.items() if entry.needs_work and document.timeline.includes(gap)
         )
         document.select(
-            entry.gap for entry in work if not (entry.is_open and self.scope.objection(document.take, entry.gap))
+            entry.gap for entry in work if not (entry.is_open and self.scope.reason_too_long(document.take, entry.gap))
         )
 
     def fill_all(self) -> None:
         document = self.document
         missing = [gap for gap, entry in document.entries.items() if entry.state is State.MISSING]
         in_range = list(filter(document.timeline.includes, missing))
-        gaps = [gap for gap in in_range if not self.scope.objection(document.take, gap)]
+        gaps = [gap for gap in in_range if not self.scope.reason_too_long(document.take, gap)]
         self.fill_previews.keep_previews_of(gaps)
         document.select(gaps)
         document.timeline.show_all()

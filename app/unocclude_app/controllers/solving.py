@@ -7,7 +7,7 @@ from unocclude.data.errors import FileError, FormatError, UnoccludeError
 from unocclude.io.atomic import write_atomically
 from unocclude.numerics.progress import Progress
 from unocclude.solving import Solution, solve
-from unocclude.solving.body import millimetres
+from unocclude.solving.body import millimetres_per_unit
 from unocclude.solving.mapping import encode_corrections, read_corrections
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.dialogs import questions
@@ -52,7 +52,7 @@ class Solving(Controller):
 
         def work(progress: Progress) -> tuple[Solution, float]:
             solution = solve_take(progress)
-            return solution, solution.mean_slip * millimetres(take)
+            return solution, solution.mean_slip * millimetres_per_unit(take)
 
         def show(result: tuple[Solution, float]) -> None:
             solution, slip = result

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from unocclude.cleaning.remedies import faults, mend_edit
+from unocclude.cleaning.remedies import without_calibration, mend_edit
 from unocclude.cleaning.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
 from unocclude.data.errors import counted
 from unocclude.data.marks import Dismissal
@@ -46,7 +46,7 @@ class Suspects(Controller):
 
     @property
     def fixable(self) -> list[Suspect]:
-        return faults(_suspects_of(self.document.entries.suspected))
+        return without_calibration(_suspects_of(self.document.entries.suspected))
 
     def fix_all(self) -> None:
         self.document.select(span for suspect in self.fixable for span in suspect.spans)

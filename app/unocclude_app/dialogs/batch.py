@@ -24,8 +24,8 @@ from unocclude.filling.methods import METHODS
 from unocclude.filling.scope import Scope
 from unocclude.numerics.parallel import core_count
 from unocclude.numerics.progress import Progress
-from unocclude.workflows.batch import Task, outputs_in, run_batch, takes_in
-from unocclude.workflows.batch.report import USUAL_NAME, write_report
+from unocclude.workflows.batch import Task, prepare_outputs, run_batch, takes_in
+from unocclude.workflows.batch.report import DEFAULT_REPORT_NAME, write_report
 from unocclude.workflows.batch.summary import Summary
 from unocclude.workflows.repair import Recipe
 from unocclude_app.dialogs import questions
@@ -116,7 +116,7 @@ class BatchDialog(QDialog):
 
     @property
     def _report_path(self) -> Path:
-        return self._tasks[0].output.absolute().with_name(USUAL_NAME)
+        return self._tasks[0].output.absolute().with_name(DEFAULT_REPORT_NAME)
 
     @property
     def _chosen(self) -> Summary | None:
@@ -144,7 +144,7 @@ class BatchDialog(QDialog):
             if not self.folder.text():
                 raise UnoccludeError("Choose a folder of takes first.")
             sources = takes_in(Path(self.folder.text()).expanduser())
-            pairs = zip(sources, outputs_in(folder, [source.name for source in sources]), strict=True)
+            pairs = zip(sources, prepare_outputs(folder, [source.name for source in sources]), strict=True)
         except UnoccludeError as error:
             questions.tell(self, str(error))
             return

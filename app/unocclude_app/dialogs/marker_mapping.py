@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QTreeWidget, QTreeWidgetItem, QWidget
 
 from unocclude.data.take import Kind
-from unocclude.solving.humanoid import PARTS
-from unocclude.solving.mapping import UNUSED, Site, key, sites_of
+from unocclude.solving.humanoid import BODY_PARTS
+from unocclude.solving.mapping import UNUSED, Site, marker_key, sites_of
 from unocclude_app.shell.widgets import column, label, named, row, tip
 from unocclude_app.state.document import Document
 from unocclude_app.views.body_diagram import BodyDiagram
@@ -22,7 +22,7 @@ _AUTOMATIC = ""  # in place of a part: the marker has no correction
 
 
 class MappingDialog(QDialog):
-    """Edits a copy of `corrections`, which maps a marker's `key` to its part.
+    """Edits a copy of `corrections`, which maps a marker's `marker_key` to its part.
 
     Once the dialog is accepted, the caller saves its `corrections`. `file` is only named in a tooltip.
     """
@@ -63,9 +63,9 @@ class MappingDialog(QDialog):
 
     def _assign_selected(self, part: str) -> None:
         for name in self._selected_markers:
-            self.corrections.pop(key(name), None)
+            self.corrections.pop(marker_key(name), None)
             if part != _AUTOMATIC:
-                self.corrections[key(name)] = part
+                self.corrections[marker_key(name)] = part
         self._refresh()
 
     def _refresh(self) -> None:
@@ -78,13 +78,13 @@ class MappingDialog(QDialog):
                 continue
             part = sites[name].part
             item.setText(_PART_COLUMN, "Left out" if part == UNUSED else part)
-            if key(name) in self.corrections:
+            if marker_key(name) in self.corrections:
                 item.setText(_SOURCE_COLUMN, "You")
             else:
                 item.setText(_SOURCE_COLUMN, "Its name" if name in named_sites else "Its motion")
 
         selected = self._selected_markers
-        correction = self.corrections.get(key(selected[0]), _AUTOMATIC) if selected else _AUTOMATIC
+        correction = self.corrections.get(marker_key(selected[0]), _AUTOMATIC) if selected else _AUTOMATIC
         self._part_box.setEnabled(bool(selected))
         self._part_box.setCurrentIndex(self._part_box.findData(correction))
         self.figure.show_sites({name: site for name, site in sites.items() if site.part != UNUSED}, selected)
@@ -96,7 +96,7 @@ def _solved_sites(document: Document, corrections: Mapping[str, str]) -> dict[st
     sites = {}
     for body in bodies:
         for name, part in body.parts.items():
-            if key(name) not in corrections:
+            if marker_key(name) not in corrections:
                 sites[name] = Site(part)
     return sites
 
@@ -113,7 +113,7 @@ def _part_box() -> QComboBox:
     box = named(QComboBox(), "Part")
     box.addItem("Automatic", _AUTOMATIC)
     box.addItem("Leave out", UNUSED)
-    for part in PARTS:
+    for part in BODY_PARTS:
         box.addItem(part, part)
     return box
 

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from unocclude.filling.options import Option, declared
+from unocclude.filling.options import Option, declared_options
 from unocclude_app.dialogs import questions
 from unocclude_app.shell.widgets import label, menu_text, named, tip
 
@@ -34,7 +34,7 @@ class OptionsForm(QWidget):
 
     def __init__(self, options: type, values: Mapping[str, object], tracks: Callable[[], Sequence[str]]) -> None:
         super().__init__()
-        self._options = declared(options)
+        self._options = declared_options(options)
         self._values = dict(values)
         self._track_names = tracks
         self.fields: dict[str, QWidget] = {}

@@ -19,7 +19,7 @@ from unocclude_app.shell.widgets import Dock, column, tool_button
 from unocclude_app.views.curves import Curves
 from unocclude_app.views.heatmap import Heatmap
 from unocclude_app.views.legend import legend
-from unocclude_app.views.strip import Strip
+from unocclude_app.views.strip import SegmentStrip
 from unocclude_app.views.viewport import Viewport
 
 _LAYOUT_VERSION = 1
@@ -41,7 +41,7 @@ class Workspace(QMainWindow):
         self.viewport = Viewport(document)
         self.heatmap = Heatmap(document)
         self.curves = Curves(document)
-        self.strip = Strip(document)
+        self.strip = SegmentStrip(document)
         self.viewport.setAccessibleName("3D view")
         self.heatmap.setAccessibleName("Heatmap")
         self._declare_view_actions(context.commands, controllers.solving.is_solved)

@@ -17,7 +17,7 @@ from unocclude.data.gaps import Gap
 from unocclude.data.marks import Dismissal, Marks
 from unocclude.data.project import Project
 from unocclude.data.take import Take
-from unocclude.evaluation.quality import doubt
+from unocclude.evaluation.quality import relative_error
 from unocclude.filling.bodies import bodies
 from unocclude.filling.performers import Groups
 from unocclude.solving import Solution
@@ -117,7 +117,7 @@ class Document(QObject):
         self._start_structure(opened.project.take, opened.overview)
         first = min(self.entries.values(), key=lambda entry: (not entry.needs_work, entry.gap.start), default=None)
         self.selection = Selection(track=first.gap.track if first else self.take.tracks[0].name)
-        self.timeline.playhead = max(self.overview.first, self.overview.entrance, self.timeline.frame_range[0])
+        self.timeline.playhead = max(self.overview.first_motion_frame, self.overview.entrance, self.timeline.frame_range[0])
         self.openings += 1
         self.revision += 1
         self.history.clear()
@@ -303,7 +303,7 @@ class Document(QObject):
 
     def doubt_of(self, entry: Entry, *, peak: bool = True) -> float | None:
         fill = self.fill_of(entry)
-        return doubt(self.take, fill, self.overview.size, peak=peak) if fill else None
+        return relative_error(self.take, fill, self.overview.size, peak=peak) if fill else None
 
     def show_previews(self, previews: Iterable[Preview]) -> None:
         """Of the fill methods."""

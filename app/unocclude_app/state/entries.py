@@ -56,10 +56,10 @@ class TrackEntries:
 
     def __init__(self, index: int, track: Track, suspects: dict[Gap, Suspect], triage: GapTriage) -> None:
         self.track = track
-        self._triage_context = triage.context(index)
+        self._triage_key = triage.cache_key(index)
         self.suspects = suspects
         entries = [Entry(span, index, State.SUSPECT, suspect=suspect) for span, suspect in suspects.items()]
-        for gap, reason in triage.parts(index):
+        for gap, reason in triage.gaps_with_reasons(index):
             entries.append(Entry(gap, index, _STATE_OF_REASON.get(reason, State.ABSENT), reason=reason))
         entries += [Entry(fill.gap, index, State.FILLED, fill) for fill in track.fills]
         entries += [Entry(span, index, State.EDITED) for span in track.edited]
@@ -67,8 +67,8 @@ class TrackEntries:
         self.counts = Counter(entry.state for entry in self.entries.values())
         self.spans: Ints = np.array([(gap.start, gap.stop) for gap in self.entries], int).reshape(-1, 2)
 
-    def still_holds(self, track: Track, suspects: dict[Gap, Suspect], triage_context: object) -> bool:
-        return track is self.track and suspects == self.suspects and triage_context == self._triage_context
+    def still_holds(self, track: Track, suspects: dict[Gap, Suspect], triage_key: object) -> bool:
+        return track is self.track and suspects == self.suspects and triage_key == self._triage_key
 
     @cached_property
     def no_work(self) -> list[Entry]:
@@ -114,7 +114,7 @@ class Entries(dict[Gap, Entry]):
         rows = []
         for index, track in enumerate(take.tracks):
             own_suspects = suspects_by_track[track.name]
-            if last is not None and last.rows[index].still_holds(track, own_suspects, triage.context(index)):
+            if last is not None and last.rows[index].still_holds(track, own_suspects, triage.cache_key(index)):
                 rows.append(last.rows[index])
             else:
                 rows.append(TrackEntries(index, track, own_suspects, triage))

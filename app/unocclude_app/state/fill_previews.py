@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from PySide6.QtCore import QObject, Signal
 
-from unocclude.cleaning.pins import pinned
+from unocclude.cleaning.pins import pin_fill
 from unocclude.data.fills import Fill, FillResult
 from unocclude.data.gaps import Gap
 from unocclude.evaluation.comparison import Comparison, MethodChoice, MethodScore, Score
@@ -157,7 +157,7 @@ class FillPreviews(QObject):
 
     def _pin(self, gap: Gap, frame: int, channel: int, value: float) -> None:
         if fill := self.chosen.preview.fills.get(gap):
-            bent = pinned(self._document.take, fill, frame, channel, value)
+            bent = pin_fill(self._document.take, fill, frame, channel, value)
             self.chosen.add(FillResult((bent,)), self.chosen.seconds[gap])
             self._publish()
 

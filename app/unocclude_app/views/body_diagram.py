@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from unocclude.numerics.arrays import Floats
-from unocclude.solving.humanoid import PARTS, ancestry, bone_end
+from unocclude.solving.humanoid import BODY_PARTS, ancestry, bone_end
 from unocclude.solving.mapping import Site
 from unocclude_app.shell import theme
 
@@ -70,7 +70,7 @@ class BodyDiagram(QWidget):
         The feet are drawn turned out, so that their parts can be told apart.
         """
         outward = 1 if part.startswith("Left") else -1
-        links = [(PARTS[name].parent, PARTS[name].offset) for name in ancestry(part)]
+        links = [(BODY_PARTS[name].parent, BODY_PARTS[name].offset) for name in ancestry(part)]
         links.append((part, tuple(offset)))
         x = y = 0.0
         for parent, (left, up, forward) in links:
@@ -101,11 +101,11 @@ class BodyDiagram(QWidget):
 
     def _paint_bones(self, painter: QPainter) -> None:
         painter.setPen(QPen(QColor(theme.LINE), _LINK_WIDTH))
-        for name, part in PARTS.items():
+        for name, part in BODY_PARTS.items():
             painter.drawLine(self.along(part.parent or name, 0), self.along(name, 0))
 
         selected_parts = {self._sites[marker].part for marker in self._selected if marker in self._sites}
-        for name in PARTS:
+        for name in BODY_PARTS:
             colour = QColor(theme.ACCENT) if name in selected_parts else theme.tinted(theme.BONE, _BONE_OPACITY)
             width = _HEAD_WIDTH if name == "Head" else _BONE_WIDTH
             start = _HEAD_START if name == "Head" else _BONE_START
@@ -137,7 +137,7 @@ class BodyDiagram(QWidget):
         if marker_distance < _MARKER_CLICK_DISTANCE:
             self.marker_clicked.emit(marker)
             return
-        bone_pixels = [(part, self.along(part, fraction)) for part in PARTS for fraction in _CLICKABLE_FRACTIONS]
+        bone_pixels = [(part, self.along(part, fraction)) for part in BODY_PARTS for fraction in _CLICKABLE_FRACTIONS]
         part_distance, part = _nearest(bone_pixels, event.position())
         if part_distance < _BONE_CLICK_DISTANCE:
             self.part_clicked.emit(part)

@@ -14,7 +14,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem, QGraphicsScene
 
-from unocclude.numerics.arrays import Floats, runs, spaced
+from unocclude.numerics.arrays import Floats, runs, spaced_indices
 from unocclude_app.shell import theme
 
 # Sizes in pixels.
@@ -163,7 +163,7 @@ def _density_pixels(curves: Floats, low: float, high: float, colour: QColor) -> 
 
     Every curve adds a Gaussian whose deviation is one row.
     """
-    columns = spaced(curves.shape[1], _MAX_DENSITY_COLUMNS)
+    columns = spaced_indices(curves.shape[1], _MAX_DENSITY_COLUMNS)
     rows = (curves[:, columns] - low) / (high - low) * _DENSITY_ROWS
     offsets = rows[..., None] - 0.5 - np.arange(_DENSITY_ROWS)
     density = np.exp(-0.5 * offsets**2).mean(axis=0)

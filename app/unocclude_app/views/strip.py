@@ -20,7 +20,7 @@ _TEXT_PADDING = 4
 _BLOCK_OPACITY = 0.45
 
 
-class Strip(QWidget):
+class SegmentStrip(QWidget):
     """Hidden while there are no segments or highlights. A click selects a segment, and a left click also plays it."""
 
     rename_asked = Signal()  # by a double click, or by F2, which elsewhere renames the track

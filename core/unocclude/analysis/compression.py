@@ -17,7 +17,7 @@ from unocclude.data.vectors import distance, to_vectors
 from unocclude.io.atomic import write_atomically
 from unocclude.io.formats import compressed
 from unocclude.io.formats.compressed import SUFFIX, Block
-from unocclude.numerics.arrays import Floats, bridged, spaced
+from unocclude.numerics.arrays import Floats, fill_linear, spaced_indices
 from unocclude.numerics.compression import SCHEMES, Compressor
 from unocclude.numerics.progress import Progress
 
@@ -105,7 +105,7 @@ class _TakeInBlocks:
 
 def _complete_vectors(track: Track) -> Floats:
     """(frames, dimensions) without NaN. A track that is never seen is zero, or the identity rotation."""
-    vectors = bridged(to_vectors(track))
+    vectors = fill_linear(to_vectors(track))
     if track.kind is Kind.ROTATION and not track.seen.any():
         vectors[:, 3:] = 1  # a quaternion's scalar part; a hinge has none
     return vectors
@@ -127,7 +127,7 @@ def trade_offs(take: Take, progress: Progress) -> tuple[list[TradeOff], str]:
     the take's first and last blocks.
     """
     source = _TakeInBlocks(take)
-    blocks = [source.normalised(source.blocks[index]) for index in spaced(len(source.blocks), _TRIED_BLOCKS)]
+    blocks = [source.normalised(source.blocks[index]) for index in spaced_indices(len(source.blocks), _TRIED_BLOCKS)]
     frame_count = sum(len(block) for block in blocks)
     points = []
     for hidden, hidden_progress in progress.split(_TRIED_HIDDEN):

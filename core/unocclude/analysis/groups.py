@@ -5,7 +5,7 @@ import numpy as np
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.take import Kind, Take
 from unocclude.filling.performers import Groups, named_groups, performer_groups
-from unocclude.numerics.arrays import mean_present, spaced
+from unocclude.numerics.arrays import mean_present, spaced_indices
 from unocclude.numerics.clustering import spectral_clusters, subspace_affinity
 from unocclude.numerics.progress import Progress
 from unocclude.numerics.rigid import pairwise_distances
@@ -39,7 +39,7 @@ def _groups_by_steadiness(take: Take, markers: list[int]) -> Groups:
     shown_markers = [index for index in _in_group_order(groups) if index in markers][:_MAX_MARKERS]
     if not shown_markers:
         return groups
-    mean, deviation = pairwise_distances(take.block(shown_markers, spaced(take.frames, _STEADINESS_FRAMES)))
+    mean, deviation = pairwise_distances(take.block(shown_markers, spaced_indices(take.frames, _STEADINESS_FRAMES)))
     cost = deviation + _DISTANCE_WEIGHT * mean
     return Groups(groups.members, groups.names, np.exp(-cost / (_AFFINITY_DECAY * take.size)))
 
@@ -47,7 +47,7 @@ def _groups_by_steadiness(take: Take, markers: list[int]) -> Groups:
 def _groups_by_st2c(take: Take, markers: list[int], progress: Progress) -> Groups:
     if not 2 <= len(markers) <= _MAX_MARKERS:
         raise UnoccludeError(f"ST2C groups from 2 to {_MAX_MARKERS} markers, and {take.name} has {len(markers)}")
-    points = take.block(markers, spaced(take.frames, _ST2C_FRAMES))
+    points = take.block(markers, spaced_indices(take.frames, _ST2C_FRAMES))
     centre = mean_present(points.reshape(-1, points.shape[2]))
     affinity = subspace_affinity(st2c(points - centre, progress).spatial)
     clusters = spectral_clusters(affinity, _MAX_ST2C_GROUPS)

@@ -27,12 +27,12 @@ def read_library(folder: Path, progress: Progress) -> list[Example]:
     return [Example(path.parent.name, read_file(path, file_progress)) for path, file_progress in progress.split(paths)]
 
 
-def file_safe(label: str) -> str:
+def safe_file_name(label: str) -> str:
     """The label without the characters that the name of a file or folder cannot have.
 
-    >>> file_safe("wave/hello?")
+    >>> safe_file_name("wave/hello?")
     'wave_hello_'
-    >>> file_safe("..")
+    >>> safe_file_name("..")
     '_'
     """
     return _FORBIDDEN_IN_FILE_NAMES.sub("_", label).strip(". ") or "_"
@@ -40,7 +40,7 @@ def file_safe(label: str) -> str:
 
 def add_example(take: Take, start: int, stop: int, folder: Path, label: str, progress: Progress) -> Path:
     """Writes frames `start` to `stop` into the library `folder` under this label. Returns the new file's path."""
-    label_folder = folder / file_safe(label)
+    label_folder = folder / safe_file_name(label)
     try:
         label_folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -10,10 +10,10 @@ from unocclude.data.errors import UnoccludeError
 from unocclude.data.skeleton import Joint
 from unocclude.data.take import Kind, Take
 from unocclude.filling.performers import performers
-from unocclude.numerics.arrays import Floats, Ints, Mask, bridged, mean_present, present
+from unocclude.numerics.arrays import Floats, Ints, Mask, fill_linear, mean_present, present
 from unocclude.numerics.body_frame import BodyFrame
 from unocclude.numerics.posture import upright
-from unocclude.numerics.smoothing import smoothed
+from unocclude.numerics.smoothing import gaussian_smooth
 
 UP_AXIS = 1  # of 3D poses
 ONTO_GROUND = (1, 0, 1)  # multiplying by this drops a vector's height
@@ -99,7 +99,7 @@ def _series_poses(take: Take, frames: Ints, rate: float) -> Poses:
     values = take.block(tracks, frames)
     spreads = np.array([take.tracks[index].spread or 1.0 for index in tracks])
     scaled = _SERIES_DEVIATION * values / spreads[:, None]
-    return Poses(frames, rate, names, bridged(scaled), np.zeros((len(frames), 0)), present(values))
+    return Poses(frames, rate, names, fill_linear(scaled), np.zeros((len(frames), 0)), present(values))
 
 
 def _marker_poses(take: Take, frames: Ints, rate: float) -> Poses:
@@ -122,7 +122,7 @@ def _marker_poses(take: Take, frames: Ints, rate: float) -> Poses:
             points[:, columns] = _with_standard_heading(points[:, columns], [names[column] for column in columns])
             height = body.origin[:, UP_AXIS]
             points[:, columns, UP_AXIS] += (height - np.median(height))[:, None]
-    return Poses(frames, rate, names, bridged(points), velocities[-1], seen)
+    return Poses(frames, rate, names, fill_linear(points), velocities[-1], seen)
 
 
 def _columns_by_performer(take: Take, tracks: list[int]) -> list[list[int]]:
@@ -166,7 +166,7 @@ def _skeleton_poses(take: Take, frames: Ints, rate: float) -> Poses:
 
     root_steps = np.gradient(root_path, axis=0)
     root_steps[np.linalg.norm(root_steps, axis=1) * rate > _MAX_ROOT_SPEED] = np.nan
-    root_steps = smoothed(bridged(root_steps), _ROOT_SMOOTHING_SECONDS * rate)
+    root_steps = gaussian_smooth(fill_linear(root_steps), _ROOT_SMOOTHING_SECONDS * rate)
     velocity = _in_body_axes(body, root_steps) * rate
 
     names = [joint.name for joint in take.skeleton.joints]

@@ -16,13 +16,13 @@ from unocclude.analysis.recognition import Example, shared_poses
 from unocclude.analysis.segments import Segment
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.take import Kind, Take
-from unocclude.filling.matrix import Matrix
-from unocclude.filling.methods.primitives import COLUMNS_A_SECOND, HEIGHT, ROWS, WIDTH
+from unocclude.filling.matrix import TrackMatrix
+from unocclude.filling.methods.primitives import COLUMNS_A_SECOND, PRIMITIVE_HEIGHT, IMAGE_ROWS, PRIMITIVE_WIDTH
 from unocclude.filling.performers import performers
 from unocclude.numerics.arrays import Floats, Ints
 from unocclude.numerics.nmf import Factorisation, Penalties, first_primitives
 from unocclude.numerics.progress import Progress
-from unocclude.numerics.trajectory_grid import Scale, paths
+from unocclude.numerics.trajectory_grid import ValueAxis, trace_paths
 
 # All numbers in this file are set by hand. benchmarks/papers/analyses.py measures the classifier's accuracy.
 _PENALTIES = Penalties(sparsity=0.5, competition=1.0)
@@ -36,7 +36,7 @@ _MIN_BODY_MARKERS = 4  # for a smaller performer, the body's frame is fitted to 
 _LEARNING_ITERATIONS = 50
 
 # Predicting.
-HORIZON = 12  # columns that are predicted: about 0.4 s
+HORIZON_COLUMNS = 12  # columns that are predicted: about 0.4 s
 _PAST_COLUMNS = 60  # that the prediction is made from: about 2 s
 _MIN_PAST_COLUMNS = 4  # a prediction starts no earlier than this
 _RANDOM_PATHS = 6  # drawn from the prediction, beside the likeliest path
@@ -61,7 +61,7 @@ _ActivationTimes = list[Floats]  # for each primitive, the columns in which it i
 
 
 class ChannelPrediction(NamedTuple):
-    """How a channel may go on for `HORIZON` columns."""
+    """How a channel may go on for `HORIZON_COLUMNS` columns."""
 
     first_column: int  # the index into `Gallery.frames` at which it starts
     density: Floats  # (rows, HORIZON), with a maximum of 1 in each column
@@ -69,12 +69,12 @@ class ChannelPrediction(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Gallery:
+class ChannelPrimitives:
     """The primitives of one channel. A marker's channel is in its body's frame, where its motion repeats."""
 
     frames: Ints  # (columns,): the take's frame for each column of the channel's image
     values: Floats  # (columns,): the channel on those frames, NaN where missing
-    scale: Scale  # between values and rows of the image
+    scale: ValueAxis  # between values and rows of the image
     primitives: Floats  # (primitives, height, width), the most used first
     activations: Floats  # (primitives, columns), at each primitive's middle
 
@@ -88,17 +88,17 @@ class Gallery:
         rng = np.random.default_rng(0)
         first_column = int(np.clip(np.searchsorted(self.frames, frame), _MIN_PAST_COLUMNS, len(self.frames)))
         past = self.values[max(0, first_column - _PAST_COLUMNS) : first_column]
-        curve = np.r_[past, np.full(HORIZON, np.nan)]
+        curve = np.r_[past, np.full(HORIZON_COLUMNS, np.nan)]
         model = Factorisation(self.scale.image(curve)[None], ~np.isnan(curve)[None], self.primitives, _PENALTIES, rng)
         model.fit(_INFERENCE_ITERATIONS, progress, learn=False)
-        density = model.reconstruction()[0, :, -HORIZON:]
+        density = model.reconstruction()[0, :, -HORIZON_COLUMNS:]
 
         last_known_row = float(self.scale.row(past)[-1])
-        path_rows = paths(density, last_known_row, np.nan, _RANDOM_PATHS, rng)
+        path_rows = trace_paths(density, last_known_row, np.nan, _RANDOM_PATHS, rng)
         return ChannelPrediction(first_column, density / (density.max(axis=0) + 1e-30), self.scale.value(path_rows))
 
 
-def learn_gallery(take: Take, name: str, channel: int, around: int, progress: Progress, count: int = 6) -> Gallery:
+def learn_primitives(take: Take, name: str, channel: int, around: int, progress: Progress, count: int = 6) -> ChannelPrimitives:
     """Learns `count` primitives of one channel of the named track, from up to half a minute about frame `around`."""
     frames = _frames_to_learn_from(take, around)
     values = take[name].values[frames, channel]
@@ -108,14 +108,14 @@ def learn_gallery(take: Take, name: str, channel: int, around: int, progress: Pr
         values = _marker_in_body_frame(take, take.index(name), frames)[:, channel]
 
     rng = np.random.default_rng(0)
-    scale = Scale.of(values, ROWS)
+    scale = ValueAxis.of(values, IMAGE_ROWS)
     images = scale.image(values)[None]
-    initial_primitives = first_primitives(images, count, HEIGHT, WIDTH, rng)
+    initial_primitives = first_primitives(images, count, PRIMITIVE_HEIGHT, PRIMITIVE_WIDTH, rng)
     model = Factorisation(images, ~np.isnan(values)[None], initial_primitives, _PENALTIES, rng)
     model.fit(_LEARNING_ITERATIONS, progress, learn=True)
     activations = _activations_over_time(model)[0, :, : len(frames)]
     most_used_first = np.argsort(-activations.sum(axis=1))
-    return Gallery(frames, values, scale, model.primitives[most_used_first], activations[most_used_first])
+    return ChannelPrimitives(frames, values, scale, model.primitives[most_used_first], activations[most_used_first])
 
 
 def _frames_to_learn_from(take: Take, middle: int) -> Ints:
@@ -133,7 +133,7 @@ def _marker_in_body_frame(take: Take, marker: int, frames: Ints) -> Floats:
     if len(body_tracks) < _MIN_BODY_MARKERS:
         body_tracks = take.of_kind(Kind.MARKER)
     seen_tracks = [index for index in body_tracks if take.tracks[index].seen[frames].any()]
-    matrix = Matrix(take, seen_tracks, frames)
+    matrix = TrackMatrix(take, seen_tracks, frames)
     path: Floats = matrix.data[:, matrix.columns[marker]]
     return path
 
@@ -210,7 +210,7 @@ def _activation_times(curves: Sequence[Floats], example_count: int, progress: Pr
 def _clip_image(values: Floats) -> Floats:
     """(rows, columns): the curve drawn so that it fills the image, whatever its length and range."""
     resampled = np.interp(np.linspace(0, 1, _CLIP_COLUMNS), np.linspace(0, 1, len(values)), values)
-    return Scale.of(resampled, _CLIP_ROWS).image(resampled)
+    return ValueAxis.of(resampled, _CLIP_ROWS).image(resampled)
 
 
 def _log_likelihoods(clips: Sequence[_ActivationTimes], examples: Sequence[_ActivationTimes]) -> Floats:

@@ -15,8 +15,8 @@ from unocclude.data.errors import UnoccludeError
 from unocclude.data.take import Take
 from unocclude.numerics.arrays import Floats, length
 from unocclude.numerics.progress import Progress
-from unocclude.numerics.similarity import Pattern, Recogniser
-from unocclude.numerics.smoothing import smoothed
+from unocclude.numerics.similarity import MotionMatrix, Recogniser
+from unocclude.numerics.smoothing import gaussian_smooth
 
 # All numbers in this file are set by hand. docs/figures.md gives the accuracy that they reach.
 _POSE_RATE = 30  # Hz
@@ -95,7 +95,7 @@ def _attributes(poses: Poses) -> Floats:
     """
 
     def speed_attribute(speeds: Floats, smoothing_seconds: float) -> Floats:
-        smooth_speeds = smoothed(speeds.clip(0, _MAX_SPEED), smoothing_seconds * poses.rate)
+        smooth_speeds = gaussian_smooth(speeds.clip(0, _MAX_SPEED), smoothing_seconds * poses.rate)
         return np.sqrt(np.maximum(smooth_speeds, 0))  # the root evens out slow and fast motions
 
     point_velocities = np.gradient(poses.points, axis=0) * poses.rate
@@ -135,7 +135,7 @@ class _AttributeProjection:
         return np.column_stack([(motion - self._mean) @ self._axes, np.full(len(motion), self._constant)])
 
 
-def prepared(take: Take, examples: Sequence[Example]) -> tuple[Poses, Floats, Recogniser]:
+def prepare_recogniser(take: Take, examples: Sequence[Example]) -> tuple[Poses, Floats, Recogniser]:
     """The take's poses, their projected attributes (poses, components), and a recogniser of the examples in those."""
     take_poses, example_poses = shared_poses(take, examples)
     motions = []
@@ -145,7 +145,7 @@ def prepared(take: Take, examples: Sequence[Example]) -> tuple[Poses, Floats, Re
             motions.append(_attributes(poses.at_tempo(tempo)))
             labels.append(example.label)
     projection = _AttributeProjection(motions)
-    patterns = [Pattern(projection.apply(motion), label) for motion, label in zip(motions, labels, strict=True)]
+    patterns = [MotionMatrix(projection.apply(motion), label) for motion, label in zip(motions, labels, strict=True)]
     min_length = round(_MIN_ACTION_SECONDS * take_poses.rate)
     recogniser = Recogniser(patterns, _CUT_STEP, min_length, _PRUNING_TOLERANCES)
     return take_poses, projection.apply(_attributes(take_poses)), recogniser
@@ -153,7 +153,7 @@ def prepared(take: Take, examples: Sequence[Example]) -> tuple[Poses, Floats, Re
 
 def recognise(take: Take, examples: Sequence[Example], progress: Progress) -> list[Segment]:
     """The parts of the take that match an example, in order of time. Adjoining parts with one label are merged."""
-    poses, rows, recogniser = prepared(take, examples)
+    poses, rows, recogniser = prepare_recogniser(take, examples)
     segments: list[Segment] = []
     for match in recogniser.cover(rows, progress):
         start = poses.boundary_frame(match.start, take)
@@ -193,13 +193,13 @@ def find_similar(take: Take, start: int, stop: int, progress: Progress) -> list[
 
 def _lookalikes(rows: Floats, query_start: int, query_length: int, progress: Progress) -> list[_Lookalike]:
     """The spans of rows, clear of the query, that follow its path in its direction. They may overlap each other."""
-    query = Pattern(rows[query_start : query_start + query_length])
+    query = MotionMatrix(rows[query_start : query_start + query_length])
     step = max(1, query_length // _STEPS_PER_QUERY)
     lookalikes = []
     for start in progress.each(range(0, len(rows) - query_length + 1, step)):
         if abs(start - query_start) < query_length:
             continue
-        candidate = Pattern(rows[start : start + query_length])
+        candidate = MotionMatrix(rows[start : start + query_length])
         similarity = query.similarity(candidate)
         if similarity > _MIN_SIMILARITY:
             direction = query.direction(candidate)

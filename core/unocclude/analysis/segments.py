@@ -13,12 +13,12 @@ import numpy as np
 
 from unocclude.analysis.poses import Poses
 from unocclude.data.take import Take
-from unocclude.numerics.arrays import Floats, Ints, bridged, mean_present, spaced
+from unocclude.numerics.arrays import Floats, Ints, fill_linear, mean_present, spaced_indices
 from unocclude.numerics.clustering import change_points, kernel_embedding, spectral_clusters, subspace_affinity
 from unocclude.numerics.features import standardised
 from unocclude.numerics.lds import Noise, System, learn
 from unocclude.numerics.progress import Progress
-from unocclude.numerics.smoothing import smoothed
+from unocclude.numerics.smoothing import gaussian_smooth
 from unocclude.numerics.st2c import st2c
 
 SEGMENTERS = {
@@ -112,7 +112,7 @@ def _segment_by_dynammo(take: Take, poses: Poses, progress: Progress) -> Segment
     """Cuts at the peaks of the reconstruction error, as the DynaMMo paper's Algorithm 3 does at the highest."""
     fine_poses = Poses.from_take(take, _DYNAMMO_POSE_RATE)
     errors = _reconstruction_errors(fine_poses, progress)
-    peaks = _peaks(smoothed(errors, _ERROR_SMOOTHING_SECONDS * fine_poses.rate), _min_action_length(fine_poses))
+    peaks = _peaks(gaussian_smooth(errors, _ERROR_SMOOTHING_SECONDS * fine_poses.rate), _min_action_length(fine_poses))
     cuts = np.searchsorted(poses.frames, fine_poses.frames[peaks]).tolist()
     spans = _spans_between(cuts, poses)
     embedding = _embedding(poses)
@@ -123,7 +123,7 @@ def _segment_by_dynammo(take: Take, poses: Poses, progress: Progress) -> Segment
 def _segment_by_st2c(take: Take, poses: Poses, progress: Progress) -> Segmentation:
     """Clusters a sample of the poses by ST2C's temporal affinity, and cuts where the prevailing cluster changes."""
     pose_count = len(poses.frames)
-    sampled = spaced(pose_count, _ST2C_POSES)
+    sampled = spaced_indices(pose_count, _ST2C_POSES)
     affinity = subspace_affinity(st2c(poses.points[sampled] - poses.points.mean(axis=0), progress).temporal)
     sampled_clusters = spectral_clusters(affinity, _MAX_ST2C_CLUSTERS, _MIN_ST2C_CLUSTERS)
     nearest_sampled = np.abs(np.arange(pose_count)[:, None] - sampled).argmin(axis=1)
@@ -149,14 +149,14 @@ def _embedding(poses: Poses) -> Floats:
     pose_features = standardised(displacements / np.sqrt(ranges + _RANGE_FLOOR))
 
     velocities = np.gradient(displacements, axis=0) * poses.rate
-    squared_speeds = smoothed((velocities**2).sum(axis=2), _SPEED_SMOOTHING_SECONDS * poses.rate)
+    squared_speeds = gaussian_smooth((velocities**2).sum(axis=2), _SPEED_SMOOTHING_SECONDS * poses.rate)
     speeds = np.sqrt(squared_speeds.clip(0))
     speed_features = standardised(np.log(speeds + _SPEED_FLOOR))
     return kernel_embedding(np.hstack([pose_features, _SPEED_WEIGHT * speed_features]), _KERNEL_WIDTH)
 
 
 def _affinity(embedding: Floats) -> Floats:
-    sampled = embedding[spaced(len(embedding), _MAX_AFFINITY_POSES)]
+    sampled = embedding[spaced_indices(len(embedding), _MAX_AFFINITY_POSES)]
     affinity: Floats = sampled @ sampled.T
     return affinity
 
@@ -177,7 +177,7 @@ def _reconstruction_errors(poses: Poses, progress: Progress) -> Floats:
         system, states = learn(first_guess, measured_rows[block], _DYNAMMO_ITERATIONS, noise, block_progress)
         reconstruction = states.mean @ system.projection.T
         errors.append(mean_present((reconstruction - measured_rows[block]) ** 2, axis=1))
-    return bridged(np.concatenate(errors))
+    return fill_linear(np.concatenate(errors))
 
 
 def _peaks(errors: Floats, min_distance: int) -> list[int]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from unocclude.data.take import Kind, Take
 from unocclude.filling.performers import performers
-from unocclude.numerics.arrays import Floats, Mask, spaced
+from unocclude.numerics.arrays import Floats, Mask, spaced_indices
 from unocclude.numerics.rigid import pairwise_distances, spanning_tree
 
 # All numbers in this file are set by hand. Sticks are only drawn: no fill depends on them.
@@ -39,7 +39,7 @@ def infer_sticks(take: Take) -> list[tuple[int, int]]:
     markers = take.of_kind(Kind.MARKER)[:_MAX_MARKERS]
     if len(markers) < 2:
         return []
-    frames = spaced(take.frames, _SAMPLED_FRAMES if len(markers) < _MANY_MARKERS else _SAMPLED_FRAMES_IF_MANY)
+    frames = spaced_indices(take.frames, _SAMPLED_FRAMES if len(markers) < _MANY_MARKERS else _SAMPLED_FRAMES_IF_MANY)
     lengths, deviations = pairwise_distances(take.block(markers, frames), least=min(len(frames), _MIN_SHARED_FRAMES))
     cost = _stick_costs(take, markers, lengths, deviations)
     tree = {(min(pair), max(pair)) for pair in spanning_tree(cost)}

@@ -10,7 +10,7 @@ from unocclude.data.take import Take
 from unocclude.data.vectors import blend_in, to_vectors, turns_freely
 from unocclude.filling.methods.st2c import Options, model
 from unocclude.filling.performers import performers
-from unocclude.filling.windows import Window, reconstruct
+from unocclude.filling.windows import ModelWindow, reconstruct
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats
 from unocclude.numerics.progress import Progress
@@ -44,7 +44,7 @@ def denoise_edit(take: Take, spans: Sequence[Gap], options: Options, progress: P
     return overwrite_edit(take, "Denoise", changes)
 
 
-def _overlapping_windows(take: Take, track_indices: Set[int], start: int, stop: int) -> list[Window]:
+def _overlapping_windows(take: Take, track_indices: Set[int], start: int, stop: int) -> list[ModelWindow]:
     """For each performer that has one of these tracks, windows that cover frames `start` to `stop` twice."""
     first_frame = int(take.has_calibration_frame)
     hop = _WINDOW_FRAMES // 2
@@ -54,12 +54,12 @@ def _overlapping_windows(take: Take, track_indices: Set[int], start: int, stop: 
             continue
         for window_start in range(start - hop, stop, hop):
             window_stop = min(take.frames, window_start + _WINDOW_FRAMES)
-            windows.append(Window(performer_tracks, max(first_frame, window_start), window_stop, []))
+            windows.append(ModelWindow(performer_tracks, max(first_frame, window_start), window_stop, []))
     return windows
 
 
 def _corrections(
-    take: Take, vectors_by_track: dict[int, Floats], windows: Sequence[Window], options: Options, progress: Progress
+    take: Take, vectors_by_track: dict[int, Floats], windows: Sequence[ModelWindow], options: Options, progress: Progress
 ) -> dict[int, Floats]:
     """By track, (frames, dimensions): the reconstruction minus the vectors, as a Hann-weighted mean over windows."""
     weighted_sums = {index: np.zeros(vectors.shape) for index, vectors in vectors_by_track.items()}

@@ -16,7 +16,7 @@ from unocclude.numerics.progress import Progress
 _MAX_SEEN_SHARE = 0.5  # an owner is seen on less than this share of the fragment's frames. Set by hand
 
 
-class Owner(NamedTuple):
+class FragmentOwner(NamedTuple):
     """A marker that a fragment may belong to. Sorts the best match first."""
 
     distance: float  # the fragment's mean distance from where Auto expects the marker, in the take's units
@@ -29,13 +29,13 @@ class Owner(NamedTuple):
         return Edit(f"Give {self.spans[0].track} to {self.track}", swap.patches)
 
 
-def piece_near(take: Take, name: str, frame: int) -> Gap:
+def nearest_fragment(take: Take, name: str, frame: int) -> Gap:
     """The unbroken run of samples of the named track that is nearest to the frame.
 
     >>> from unocclude.data.take import Track
     >>> values = np.array([[1.0], [2.0], [np.nan], [np.nan], [np.nan], [3.0]])
     >>> take = Take((Track.measured("*1", Kind.SERIES, "V", values),), rate=100)
-    >>> piece_near(take, "*1", frame=2)
+    >>> nearest_fragment(take, "*1", frame=2)
     Gap(track='*1', start=0, stop=2)
     """
     fragments = [Gap(name, start, stop) for start, stop in runs(take[name].seen)]
@@ -49,7 +49,7 @@ def piece_near(take: Take, name: str, frame: int) -> Gap:
     return min(fragments, key=frames_away)
 
 
-def likely_owners(take: Take, piece: Gap, progress: Progress) -> list[Owner]:
+def likely_owners(take: Take, piece: Gap, progress: Progress) -> list[FragmentOwner]:
     """The markers that are missing on most frames of the fragment `piece`, the best match first.
 
     Auto predicts each of them with the fragment hidden, and the predictions are compared with the fragment.
@@ -64,7 +64,7 @@ def likely_owners(take: Take, piece: Gap, progress: Progress) -> list[Owner]:
         if fills:
             distances = np.concatenate([length(fill.values - fragment_values[fill.gap.frames]) for fill in fills])
             fragment_spans = [gap._replace(track=piece.track) for gap in gaps]
-            owners.append(Owner(float(distances.mean()), name, fragment_spans))
+            owners.append(FragmentOwner(float(distances.mean()), name, fragment_spans))
     return sorted(owners)
 
 

@@ -12,7 +12,7 @@ from unocclude.numerics.arrays import frozen
 _PINNED_NOTE = "pinned by hand"
 
 
-def pinned(take: Take, fill: Fill, frame: int, channel: int, value: float) -> Fill:
+def pin_fill(take: Take, fill: Fill, frame: int, channel: int, value: float) -> Fill:
     """The fill, bent so that `channel` has `value` on this frame of the take.
 
     A cubic spline is added, which is zero at the channel's other pins, and zero and flat at the gap's edges. The path

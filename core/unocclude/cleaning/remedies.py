@@ -24,17 +24,17 @@ _REMEDIES_WITHOUT_REFILL = {
 _ROUNDING_DEGREES = 1  # unwrapping changes an angle by whole turns, so a smaller change than this is none
 
 
-def faults(suspects: Sequence[Suspect]) -> list[Suspect]:
+def without_calibration(suspects: Sequence[Suspect]) -> list[Suspect]:
     """The suspects that Fix all mends: all but a calibration pose, which is there on purpose.
 
     >>> suspects = [Suspect("calibration", Gap("Hips", 0, 1), ""), Suspect("pop", Gap("Head", 50, 52), "")]
-    >>> [suspect.kind for suspect in faults(suspects)]
+    >>> [suspect.kind for suspect in without_calibration(suspects)]
     ['pop']
     """
     return [suspect for suspect in suspects if suspect.kind != "calibration"]
 
 
-def cut_out(take: Take, suspects: Sequence[Suspect]) -> tuple[Take, list[Gap]]:
+def apply_remedies(take: Take, suspects: Sequence[Suspect]) -> tuple[Take, list[Gap]]:
     """Applies the remedies, up to the filling. Returns the take, and the gaps in it that are to be filled again.
 
     Swaps, wraps and a calibration pose get new values. All other suspects become missing.
@@ -53,7 +53,7 @@ def cut_out(take: Take, suspects: Sequence[Suspect]) -> tuple[Take, list[Gap]]:
 
 def mend_edit(take: Take, suspects: Sequence[Suspect], progress: Progress) -> Edit:
     """One edit that mends all these suspects. Auto does the filling."""
-    mended, gaps_to_refill = cut_out(take, suspects)
+    mended, gaps_to_refill = apply_remedies(take, suspects)
     fills = run_method(METHODS["auto"], mended, gaps_to_refill, {}, progress).fills
     return difference_edit(take, commit(mended, fills), _edit_title(suspects))
 

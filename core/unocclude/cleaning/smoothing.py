@@ -7,7 +7,7 @@ from unocclude.data.errors import UnoccludeError
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
 from unocclude.data.vectors import blend_in, to_vectors
-from unocclude.filling.method import around
+from unocclude.filling.method import window_around
 from unocclude.numerics.arrays import present, runs
 from unocclude.numerics.progress import Progress
 
@@ -31,7 +31,7 @@ def smooth_edit(take: Take, spans: Sequence[Gap], cutoff: float, progress: Progr
 
     changes = []
     for span in progress.each(spans):
-        window, _ = around(take, span, _SETTLING_PERIODS / cutoff)
+        window, _ = window_around(take, span, _SETTLING_PERIODS / cutoff)
         window = slice(max(first_frame, window.start), window.stop)
         vectors = to_vectors(take[span.track], window).copy()
         for start, stop in runs(present(vectors)):

@@ -18,7 +18,7 @@ from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
 from unocclude.data.reading import Reading
 from unocclude.data.skeleton import Skeleton, Vector
-from unocclude.numerics.arrays import Floats, Frames, Ints, Mask, frozen, held, present, runs, spaced
+from unocclude.numerics.arrays import Floats, Frames, Ints, Mask, frozen, hold_last, present, runs, spaced_indices
 from unocclude.numerics.posture import body_size, starts_with_jump
 
 LARGEST = 1e18  # beyond this a value is some program's word for missing, such as 3.4e38
@@ -145,7 +145,7 @@ class Track:
     @cached_property
     def held(self) -> Floats:
         """The values with the last pose held through every gap; zero if never seen."""
-        return frozen(np.nan_to_num(held(self.values))) if self.gaps else self.values
+        return frozen(np.nan_to_num(hold_last(self.values))) if self.gaps else self.values
 
 
 @dataclass(frozen=True, eq=False)
@@ -279,7 +279,7 @@ class Take:
     @cached_property
     def size(self) -> float:
         """About the performer's height, in the take's units. Lengths in algorithms are shares of this."""
-        return body_size(self.points(spaced(self.frames, _FRAMES_FOR_SIZE)))
+        return body_size(self.points(spaced_indices(self.frames, _FRAMES_FOR_SIZE)))
 
     @cached_property
     def has_calibration_frame(self) -> bool:

@@ -11,7 +11,7 @@ from unocclude.demo.body import ANKLE_HEIGHT, ANKLE_TO_BALL, HIP_HALF_WIDTH, JOI
 from unocclude.demo.curves import RATE, from_euler, rotate, smoothstep
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, length
-from unocclude.numerics.smoothing import smoothed
+from unocclude.numerics.smoothing import gaussian_smooth
 
 # A foot's gait cycle runs from 0, at its heel strike, to 1.
 _TOE_OFF = 0.6  # the foot is on the floor until here
@@ -84,7 +84,7 @@ def _foot_motion(side: str, walk: Walk) -> _FootMotion:
 
     yaw_rotation = from_euler("Y", heading + _TOE_OUT_ANGLE * outwards)
     pitch = np.interp(cycle, list(_FOOT_PITCHES), list(_FOOT_PITCHES.values()))
-    pitch = smoothed(pitch, _PITCH_SMOOTHING_SECONDS * RATE) * walk.pace
+    pitch = gaussian_smooth(pitch, _PITCH_SMOOTHING_SECONDS * RATE) * walk.pace
     foot_rotation = rotations.multiply(yaw_rotation, from_euler("X", pitch))
 
     # The pivot stays where it would be if the foot were flat, and the ankle turns about it.
@@ -96,9 +96,9 @@ def _foot_motion(side: str, walk: Walk) -> _FootMotion:
     # The toes stay flat as the heel rises, and straighten during the swing.
     toe_pitch = -np.maximum(pitch, 0) * (1 - travelled)
     return _FootMotion(
-        ankle_path=smoothed(ankle_path, _ANKLE_SMOOTHING_SECONDS * RATE),
+        ankle_path=gaussian_smooth(ankle_path, _ANKLE_SMOOTHING_SECONDS * RATE),
         foot_rotation=foot_rotation,
-        toe_rotation=from_euler("X", smoothed(toe_pitch, _TOE_SMOOTHING_SECONDS * RATE)),
+        toe_rotation=from_euler("X", gaussian_smooth(toe_pitch, _TOE_SMOOTHING_SECONDS * RATE)),
     )
 
 

@@ -18,7 +18,7 @@ from unocclude.data.vectors import true_error
 from unocclude.data.wording import amount
 from unocclude.evaluation.quality import bone_stretch, seam_roughness
 from unocclude.evaluation.trials import Trial, plan_trials, trial_errors
-from unocclude.filling.closest import closest
+from unocclude.filling.closest import closest_tracks
 from unocclude.filling.method import Method
 from unocclude.filling.runner import run_method
 from unocclude.numerics.progress import Progress
@@ -81,7 +81,7 @@ class Comparison:
         filled = commit(self.take, fills)
         scores = {}
         for fill in progress.part(0.95, 1).each(fills):
-            neighbours = closest(self.take, filled.index(fill.gap.track))
+            neighbours = closest_tracks(self.take, filled.index(fill.gap.track))
             scores[fill.gap] = Score(
                 error=errors.get(fill.gap),
                 stretch=bone_stretch(filled, fill, neighbours),
@@ -153,7 +153,7 @@ class MethodScore:
         return -self.filled, _error_or_infinity(self.score)
 
 
-def best_for_each(
+def best_fill_per_gap(
     gaps: Iterable[Gap], entrants: Sequence[tuple[Mapping[Gap, Fill], Mapping[Gap, Score]]]
 ) -> list[Fill]:
     """For each gap that any method filled, the fill with the least error.
@@ -163,7 +163,7 @@ def best_for_each(
     >>> gap = Gap("LKNE", 10, 12)
     >>> linear = {gap: Fill(gap, np.zeros((2, 3)), "linear")}, {gap: Score(error=8.0)}
     >>> rigid = {gap: Fill(gap, np.ones((2, 3)), "rigid")}, {gap: Score(error=2.0)}
-    >>> [fill.method for fill in best_for_each([gap], [linear, rigid])]
+    >>> [fill.method for fill in best_fill_per_gap([gap], [linear, rigid])]
     ['rigid']
     """
     best_fills = []

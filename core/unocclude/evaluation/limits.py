@@ -66,7 +66,7 @@ class Limit:
                 raise UnoccludeError(f"{take.name} has no known unit of length to convert {word} to")
         return cls(length, degrees)
 
-    def objection(self, take: Take, fill: Fill) -> str:
+    def reason_too_long(self, take: Take, fill: Fill) -> str:
         """Why this fill is not accepted, or "" if it is. A fill without an expected error never is."""
         limit = self.degrees if take[fill.gap.track].kind is Kind.ROTATION else self.length
         if fill.expected_error is None or fill.peak_error is None:
@@ -78,7 +78,7 @@ class Limit:
         return ""
 
     def allows(self, take: Take, fill: Fill) -> bool:
-        return not self.objection(take, fill)
+        return not self.reason_too_long(take, fill)
 
     def apply(self, take: Take, result: FillResult) -> FillResult:
         """The result with its rejected fills moved to the front of `unfilled`, the worst first."""
@@ -86,7 +86,7 @@ class Limit:
         rejected = [fill for fill in result.fills if not self.allows(take, fill)]
         rejected.sort(key=lambda fill: -(fill.peak_error or 0))
         unfilled = [
-            Unfilled(fill.gap, self.objection(take, fill), fill.expected_error, fill.peak_error) for fill in rejected
+            Unfilled(fill.gap, self.reason_too_long(take, fill), fill.expected_error, fill.peak_error) for fill in rejected
         ]
         return FillResult(accepted, (*unfilled, *result.unfilled))
 

@@ -7,7 +7,7 @@ import numpy as np
 from unocclude.data.fills import Fill
 from unocclude.data.take import Kind, Take
 from unocclude.data.vectors import to_vectors
-from unocclude.filling.method import around
+from unocclude.filling.method import window_around
 from unocclude.numerics.arrays import length, mean_present
 
 # What a fill is compared with. Set by hand.
@@ -29,7 +29,7 @@ def bone_stretch(filled: Take, fill: Fill, neighbours: Sequence[int]) -> float |
     track = filled[fill.gap.track]
     if track.kind is not Kind.MARKER or not neighbours:
         return None
-    window, gap_in_window = around(filled, fill.gap, _STRETCH_CONTEXT_SECONDS)
+    window, gap_in_window = window_around(filled, fill.gap, _STRETCH_CONTEXT_SECONDS)
     distances = length(filled.block(neighbours[:_STRETCH_NEIGHBOURS], window) - track.values[window, None])
     usual_distances = mean_present(np.delete(distances, gap_in_window, axis=0))
     stretch = float(mean_present(abs(distances[gap_in_window] - usual_distances).ravel()))
@@ -42,7 +42,7 @@ def seam_roughness(filled: Take, fill: Fill) -> float | None:
     `filled` is the take with the fill committed. Up to about 2 does not show. Returns None if either is unknown, or if
     the track does not accelerate beside the gap.
     """
-    window, gap_in_window = around(filled, fill.gap, _SEAM_CONTEXT_SECONDS)
+    window, gap_in_window = window_around(filled, fill.gap, _SEAM_CONTEXT_SECONDS)
     start, stop = gap_in_window.start, gap_in_window.stop
     vectors = to_vectors(filled[fill.gap.track], window)
     accelerations = np.pad(length(np.diff(vectors, 2, axis=0)), 1, constant_values=np.nan)  # one for each frame
@@ -56,7 +56,7 @@ def seam_roughness(filled: Take, fill: Fill) -> float | None:
     return None
 
 
-def doubt(take: Take, fill: Fill, size: float | None = None, *, peak: bool = True) -> float | None:
+def relative_error(take: Take, fill: Fill, size: float | None = None, *, peak: bool = True) -> float | None:
     """The fill's peak or mean expected error, on one scale for all kinds of track: 0 is none, and 1 plainly wrong.
 
     `size` stands in for `take.size`. A pinned fill gets 1, and any other fill without an expected error None.
@@ -65,7 +65,7 @@ def doubt(take: Take, fill: Fill, size: float | None = None, *, peak: bool = Tru
     >>> from unocclude.data.take import Track
     >>> take = Take((Track.measured("Head", Kind.ROTATION, "ZXY", np.zeros((4, 3))),), rate=100)
     >>> fill = Fill(Gap("Head", 1, 3), np.zeros((2, 3)), errors=np.array([4.0, 8.0]))
-    >>> doubt(take, fill), doubt(take, fill, peak=False)
+    >>> relative_error(take, fill), relative_error(take, fill, peak=False)
     (0.5, 0.375)
     """
     track = take[fill.gap.track]

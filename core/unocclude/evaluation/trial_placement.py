@@ -9,7 +9,7 @@ from unocclude.data.take import Kind, Status, Take
 from unocclude.data.vectors import turns_freely
 from unocclude.filling.methods.auto.draft import Draft
 from unocclude.numerics import rotations
-from unocclude.numerics.arrays import Floats, Ints, length, runs, spaced
+from unocclude.numerics.arrays import Floats, Ints, length, runs, spaced_indices
 from unocclude.numerics.features import distances, standardised
 
 # All numbers in this file are set by hand.
@@ -82,7 +82,7 @@ def _fitting_starts(measured_runs: Sequence[tuple[int, int]], trial_length: int)
         np.arange(start + MARGIN_FRAMES, stop - MARGIN_FRAMES - trial_length + 1) for start, stop in measured_runs
     ]
     starts = np.concatenate(starts_by_run)
-    thinned: Ints = starts[spaced(len(starts), _MAX_CANDIDATES)]
+    thinned: Ints = starts[spaced_indices(len(starts), _MAX_CANDIDATES)]
     return thinned
 
 
@@ -97,7 +97,7 @@ def _motion_features(draft: Draft, tracks: Sequence[int], starts: Ints, span_len
 
     The first span is the real gap. Features that are unknown there are left out for all.
     """
-    edge_frames = draft.ticks(_EDGE_SPEED_SECONDS)
+    edge_frames = draft.frames_in(_EDGE_SPEED_SECONDS)
     probe_offsets = [-1 - edge_frames, -1, span_length // 2, span_length, span_length + edge_frames]
     frames_between_probes = [edge_frames, span_length / 2 + 1, span_length / 2 + 1, edge_frames]
     probe_frames = np.add.outer(starts, probe_offsets).ravel()

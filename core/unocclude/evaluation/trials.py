@@ -18,7 +18,7 @@ from unocclude.data.gaps import Gap
 from unocclude.data.take import Status, Take
 from unocclude.data.vectors import true_error
 from unocclude.evaluation.trial_placement import MARGIN_FRAMES, place_trial
-from unocclude.filling.closest import closest
+from unocclude.filling.closest import closest_tracks
 from unocclude.filling.methods.auto.draft import Draft
 from unocclude.numerics.arrays import runs
 from unocclude.numerics.progress import Progress
@@ -92,13 +92,13 @@ def trial_errors(take: Take, rounds: Sequence[Sequence[Trial]], filler: Filler, 
     return {gap: float(np.mean(errors)) for gap, errors in errors_by_gap.items()}
 
 
-def measured_parts(take: Take, spans: Sequence[Gap]) -> list[Gap]:
+def measured_spans(take: Take, spans: Sequence[Gap]) -> list[Gap]:
     """The parts of these spans whose samples are measured: not missing, filled or edited.
 
     >>> from unocclude.data.take import Kind, Track
     >>> values = np.array([[1.0], [2.0], [np.nan], [4.0], [5.0]])
     >>> take = Take((Track.measured("force", Kind.SERIES, "V", values),), rate=100)
-    >>> measured_parts(take, [Gap("force", 1, 5)])
+    >>> measured_spans(take, [Gap("force", 1, 5)])
     [Gap(track='force', start=1, stop=2), Gap(track='force', start=3, stop=5)]
     """
     measured_spans = []
@@ -124,7 +124,7 @@ def practice_gaps(take: Take, count: int = 24, seconds: float = 0.4) -> list[Gap
     last_start = take.frames - gap_length - _PRACTICE_FRAMES_AFTER
     starts = np.linspace(_PRACTICE_FRAMES_BEFORE, last_start, len(names)).astype(int).tolist()
     spans = [Gap(name, start, start + gap_length) for name, start in zip(names, starts, strict=True)]
-    return measured_parts(take, spans)
+    return measured_spans(take, spans)
 
 
 def _add_to_first_free_round(rounds: list[list[Trial]], trial: Trial) -> None:
@@ -166,7 +166,7 @@ def _related_tracks(take: Take, gap_tracks: Sequence[int], frame: int) -> list[i
     """Each of `gap_tracks` followed by its closest neighbours; then all other tracks, if `frame` is in a black-out."""
     related = []
     for index in gap_tracks:
-        related += [index, *closest(take, index)[:_NEIGHBOUR_COUNT]]
+        related += [index, *closest_tracks(take, index)[:_NEIGHBOUR_COUNT]]
     missing_count = sum(not track.seen[frame] for track in take.tracks)
     if missing_count > _BLACKOUT_SHARE * len(take.tracks):
         related += range(len(take.tracks))

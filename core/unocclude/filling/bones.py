@@ -9,8 +9,8 @@ from unocclude.data.edits import commit
 from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
-from unocclude.filling.method import around
-from unocclude.numerics.arrays import Floats, bridged, length, spaced
+from unocclude.filling.method import window_around
+from unocclude.numerics.arrays import Floats, fill_linear, length, spaced_indices
 from unocclude.numerics.progress import Progress
 from unocclude.numerics.rigid import distances_to
 
@@ -32,20 +32,20 @@ def keep_bone_lengths(take: Take, fills: Sequence[Fill], progress: Progress) -> 
     filled = commit(take, fills)
     for fill in progress.each(fills):
         track = take[fill.gap.track]
-        window, inside = around(take, fill.gap, _CONTEXT_SECONDS)
+        window, inside = window_around(take, fill.gap, _CONTEXT_SECONDS)
         neighbours = _rigid_neighbours(take, filled, fill.gap, window) if track.kind is Kind.MARKER else []
         if not neighbours:
             yield fill
             continue
         neighbour_points = filled.block(neighbours, window)
-        bone_lengths = bridged(length(neighbour_points - track.values[window, None]))
+        bone_lengths = fill_linear(length(neighbour_points - track.values[window, None]))
         yield replace(fill, values=_at_distances(fill.values, neighbour_points[inside], bone_lengths[inside]))
 
 
 def _rigid_neighbours(take: Take, filled: Take, gap: Gap, window: slice) -> list[int]:
     """The markers that are steadiest to the gap's in `window`, of those that `filled` has on all of the gap."""
     markers = np.array(take.of_kind(Kind.MARKER))
-    frames = window.start + spaced(window.stop - window.start, _MOST_FRAMES)
+    frames = window.start + spaced_indices(window.stop - window.start, _MOST_FRAMES)
     mean, deviation = distances_to(take[gap.track].values[frames], take.block(markers, frames), least=_LEAST_SIGHTINGS)
     is_rigid = (deviation < _RIGID_DEVIATION * take.size) & (mean > 0)  # the marker itself is at no distance
     steadiest_first = np.argsort(deviation)

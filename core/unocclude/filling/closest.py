@@ -7,7 +7,7 @@ from unocclude.filling.bodies import bodies
 from unocclude.filling.spacing import spacing
 
 
-def closest(take: Take, track: int) -> list[int]:
+def closest_tracks(take: Take, track: int) -> list[int]:
     """The indices of the tracks that tell most about the one with this index, best first.
 
     For a marker, they are the markers of its body, by the steadiness of their distance to it. For a joint, they are
@@ -16,7 +16,7 @@ def closest(take: Take, track: int) -> list[int]:
 
     >>> from unocclude.data.take import Track
     >>> series = [Track.measured(name, Kind.SERIES, "X", [[0.0], [1.0]]) for name in "abcd"]
-    >>> closest(Take(tuple(series), rate=100), 2)
+    >>> closest_tracks(Take(tuple(series), rate=100), 2)
     [1, 3, 0]
     """
     tracks = take.tracks
@@ -31,7 +31,7 @@ def closest(take: Take, track: int) -> list[int]:
     ]
 
 
-def chain(take: Take, joint: int) -> list[int]:
+def joints_from_root(take: Take, joint: int) -> list[int]:
     """The indices of the skeleton's joints from the root down to this one."""
     assert take.skeleton is not None
     joints = [joint]
@@ -54,7 +54,7 @@ def _tracks_by_bones_between(take: Take, track: int) -> list[int]:
     """All of the skeleton's tracks, those fewest bones away from this one first."""
     assert take.skeleton is not None
     joints = take.skeleton.joints
-    up_to_root = reversed(chain(take, take.skeleton.joint_of(track)))
+    up_to_root = reversed(joints_from_root(take, take.skeleton.joint_of(track)))
     bones_between = {joint: bones for bones, joint in enumerate(up_to_root)}
     for index, joint in enumerate(joints):  # parents come before their children
         if index not in bones_between:

@@ -13,10 +13,10 @@ from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
 from unocclude.filling.bodies import bodies
 from unocclude.numerics import rotations
-from unocclude.numerics.arrays import Floats, Ints, Mask, runs, spaced
-from unocclude.numerics.merging import Opinion, Problem, merged
-from unocclude.numerics.seams import stitched
-from unocclude.numerics.smoothing import curved_bridge
+from unocclude.numerics.arrays import Floats, Ints, Mask, runs, spaced_indices
+from unocclude.numerics.merging import WeightedPath, PathsToMerge, merge_paths
+from unocclude.numerics.seams import match_edges
+from unocclude.numerics.smoothing import fill_cubic
 
 # The donors that the user names cost at most this share of the cheapest others, so that they are followed wherever
 # they are seen. Any small number would do.
@@ -71,7 +71,7 @@ def nearby_frames(take: Take, gap: Gap, seconds: float) -> Ints:
     count = max(_LEAST_NEARBY_FRAMES, round(seconds * take.rate))
     before = np.flatnonzero(seen[: gap.start])[-count:]
     after = np.flatnonzero(seen[gap.stop :])[:count] + gap.stop
-    return np.concatenate([side[spaced(len(side), _MOST_NEARBY_FRAMES)] for side in (before, after)])
+    return np.concatenate([side[spaced_indices(len(side), _MOST_NEARBY_FRAMES)] for side in (before, after)])
 
 
 def nearest_to_edges(frames: Ints, gap: Gap) -> list[int]:
@@ -113,9 +113,9 @@ def follow_donors(
     path = _merge_paths(paths, costs, visible, rate)
 
     with_measured = np.where(np.isnan(path), measured, path)
-    without_lapses = curved_bridge(with_measured, _LAPSE_VELOCITY_FRAMES, round(LONGEST_LAPSE_SECONDS * rate))
+    without_lapses = fill_cubic(with_measured, _LAPSE_VELOCITY_FRAMES, round(LONGEST_LAPSE_SECONDS * rate))
     path[gap_and_edges] = without_lapses[gap_and_edges]
-    return DonorFill(stitched(path, measured, inside, rate), used)
+    return DonorFill(match_edges(path, measured, inside, rate), used)
 
 
 def _cheapest_candidates(costs: Floats, visible: Mask, rate: float) -> list[int]:
@@ -135,7 +135,7 @@ def _cheapest_candidates(costs: Floats, visible: Mask, rate: float) -> list[int]
 
 def _with_matching_signs(paths: dict[int, Floats], measured: Floats) -> dict[int, Floats]:
     """Paths of quaternions (frames, 4), each with the sign that agrees with `measured`, so that they can be mixed."""
-    reference = curved_bridge(measured, 1, 0)  # straight across the gaps
+    reference = fill_cubic(measured, 1, 0)  # straight across the gaps
     matching = {}
     for candidate, path in paths.items():
         continuous = rotations.continuous(path)
@@ -159,7 +159,7 @@ def _merge_paths(paths: dict[int, Floats], costs: Floats, visible: Mask, rate: f
             weight = max(cost_ratio**_WEIGHT_EXPONENT, 1e-6)
             for seen_start, seen_stop in runs(visible[candidate, start:stop]):
                 seen_path = path[start + seen_start : start + seen_stop]
-                opinions.append(Opinion(seen_start, seen_path, np.full(len(seen_path), weight)))
-        (merged_path,) = merged([Problem(stop - start, opinions, _HANDOVER_SECONDS * rate)])
+                opinions.append(WeightedPath(seen_start, seen_path, np.full(len(seen_path), weight)))
+        (merged_path,) = merge_paths([PathsToMerge(stop - start, opinions, _HANDOVER_SECONDS * rate)])
         result[start:stop] = merged_path
     return result

@@ -11,7 +11,7 @@ from unocclude.data.take import Kind, Take
 from unocclude.filling.bodies import bodies
 from unocclude.filling.method import edge_frames
 from unocclude.filling.spacing import spacing
-from unocclude.filling.whole import Free, Partners, corrections
+from unocclude.filling.whole import MovableStretch, Partners, rigid_corrections
 from unocclude.numerics.arrays import Floats, present
 from unocclude.numerics.progress import Progress
 
@@ -49,10 +49,10 @@ def _corrected(take: Take, body: list[int], fills: list[Fill], progress: Progres
         frames = fill.gap.shifted(-start).frames
         points[row, frames] = fill.values
         errors[row, frames] = _assumed_errors(take, fill.gap)
-        stretches.append(Free(row, frames.start, errors[row, frames]))
+        stretches.append(MovableStretch(row, frames.start, errors[row, frames]))
 
     partners = Partners(spacing(take).among(body), take.size)
-    moves = corrections(points, errors, stretches, partners, take.rate, progress)
+    moves = rigid_corrections(points, errors, stretches, partners, take.rate, progress)
     return [replace(fill, values=fill.values + move) for fill, move in zip(fills, moves, strict=True)]
 
 

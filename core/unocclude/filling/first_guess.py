@@ -1,7 +1,7 @@
 """The values from which MSVD and DynaMMo start to learn, and the option that chooses them."""
 
 from unocclude.filling.options import option
-from unocclude.numerics.arrays import Floats, bridged
+from unocclude.numerics.arrays import Floats, fill_linear
 from unocclude.numerics.lowrank import soft_impute
 from unocclude.numerics.progress import Progress
 
@@ -14,4 +14,4 @@ def start_option() -> str:
 
 def first_guess(data: Floats, start: str, progress: Progress) -> Floats:
     """`data` (frames, series) with its NaN replaced in the way that the `start` option names."""
-    return bridged(data) if start == "linear" else soft_impute(data, progress)
+    return fill_linear(data) if start == "linear" else soft_impute(data, progress)

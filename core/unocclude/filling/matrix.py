@@ -4,16 +4,16 @@ import numpy as np
 
 from unocclude.data.take import Kind, Take
 from unocclude.data.vectors import to_vectors
-from unocclude.numerics.arrays import Floats, Ints, Mask, bridged, mean_present
+from unocclude.numerics.arrays import Floats, Ints, Mask, fill_linear, mean_present
 from unocclude.numerics.body_frame import BodyFrame
-from unocclude.numerics.smoothing import coasting, smoothed
+from unocclude.numerics.smoothing import extrapolate_end, gaussian_smooth
 
 # The trend that is removed from a skeleton's root. Both set by hand.
 _TREND_SECONDS = 0.5  # the deviation of the Gaussian that gives it
 _COASTING_SECONDS = 0.3  # after the root's last sample, it goes on at the mean velocity of this much time before
 
 
-class Matrix:
+class TrackMatrix:
     """Some of a take's tracks on some of its frames, side by side. Each must be seen on one of those frames.
 
     Markers are expressed in their body's moving frame. Other tracks are as `to_vectors` gives them, with the slow
@@ -87,8 +87,8 @@ class Matrix:
 
 def _slow_trend(signal: Floats, rate: float) -> Floats:
     """The slow part of `signal` (frames, channels), continued through its gaps."""
-    unbroken = bridged(coasting(signal, round(_COASTING_SECONDS * rate)))
-    return smoothed(unbroken, _TREND_SECONDS * rate)
+    unbroken = fill_linear(extrapolate_end(signal, round(_COASTING_SECONDS * rate)))
+    return gaussian_smooth(unbroken, _TREND_SECONDS * rate)
 
 
 def _track_scale(take: Take, track: int, signal: Floats) -> float:

@@ -31,7 +31,7 @@ class Method:
 
     Most methods are handed whole gaps, even if only some of their frames were asked for, in a take that may be cut
     down to the frames on which the performer is in view. Where they fill out of view, the runner restores the body's
-    rigid distances afterwards. A method that `takes_parts` is handed just the frames that were asked for, in a take
+    rigid distances afterwards. A method that `fills_partial_gaps` is handed just the frames that were asked for, in a take
     that is not cut down, and must keep those distances itself.
     """
 
@@ -41,7 +41,7 @@ class Method:
     run: Run[Any]
     options: type = NoOptions  # a dataclass whose fields are declared with `option`
     kinds: frozenset[Kind] = frozenset(Kind)
-    takes_parts: bool = False
+    fills_partial_gaps: bool = False
 
 
 def gap_by_gap(fill_one: Callable[[Take, Gap, _Options], Outcome]) -> Run[_Options]:
@@ -53,14 +53,14 @@ def gap_by_gap(fill_one: Callable[[Take, Gap, _Options], Outcome]) -> Run[_Optio
     return run
 
 
-def around(take: Take, gap: Gap, seconds: float) -> tuple[slice, slice]:
+def window_around(take: Take, gap: Gap, seconds: float) -> tuple[slice, slice]:
     """The take's frames from `seconds` before the gap to as long after it, and the gap's rows within that window.
 
     The margin is at least four frames, as far as the take has them.
 
     >>> from unocclude.data.take import Track
     >>> take = Take((Track.measured("knee", Kind.SERIES, "X", [[0.0]] * 100),), rate=100)
-    >>> around(take, Gap("knee", 50, 95), 0.1)
+    >>> window_around(take, Gap("knee", 50, 95), 0.1)
     (slice(40, 100, None), slice(10, 55, None))
     """
     margin = max(_LEAST_MARGIN_FRAMES, round(seconds * take.rate))

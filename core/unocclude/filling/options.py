@@ -6,9 +6,9 @@ A method's options are one dataclass. The options form, the command line and the
 ... class Options:
 ...     rank: int = option(15, "Rank", "How many components are kept.", least=1, most=200)
 ...     raw: bool = option(False, "Raw output", "Skip the smoothing.")
->>> declared(Options)["rank"].accepts
+>>> declared_options(Options)["rank"].accepts
 'a whole number from 1 to 200'
->>> parsed("example", Options, {"raw": "yes"})
+>>> parse_options("example", Options, {"raw": "yes"})
 {'rank': 15, 'raw': True}
 """
 
@@ -82,17 +82,17 @@ def option(default: _Value, label: str, help: str, **limits: Any) -> _Value:
     return dataclasses.field(default=default, metadata={"option": declaration})
 
 
-def declared(options: type) -> dict[str, Option]:
+def declared_options(options: type) -> dict[str, Option]:
     """The options of an options dataclass, by name, in the order of its fields."""
     return {field.name: field.metadata["option"] for field in dataclasses.fields(options)}
 
 
-def parsed(method: str, options: type, given: Mapping[str, object]) -> dict[str, object]:
+def parse_options(method: str, options: type, given: Mapping[str, object]) -> dict[str, object]:
     """The value of every option of the dataclass `options`: the given one, checked, or else its default.
 
     Raises UnoccludeError for an unknown option or a value that does not fit. `method` is the name in that message.
     """
-    declarations = declared(options)
+    declarations = declared_options(options)
     values = {name: declaration.default for name, declaration in declarations.items()}
     for name, value in given.items():
         if name not in declarations:

@@ -17,7 +17,7 @@ from unocclude.data.take import Take
 from unocclude.filling.bodies import bodies, out_of_view
 from unocclude.filling.drift import with_rigid_distances
 from unocclude.filling.method import Method, Outcome
-from unocclude.filling.options import parsed
+from unocclude.filling.options import parse_options
 from unocclude.filling.scope import NEVER_SEEN, Scope
 from unocclude.numerics.arrays import Mask, frozen, runs
 from unocclude.numerics.progress import Cancelled, Progress
@@ -37,7 +37,7 @@ def run_method(
     """
     if gaps is None:
         return run_in_scope(method, take, Scope(), options, progress)
-    option_values = parsed(method.name, method.options, options)
+    option_values = parse_options(method.name, method.options, options)
     full_gaps = {gap: _full_gap(take, gap) for gap in map(Gap._make, gaps)}
     refusals = {gap: _refusal(method, take, full_gap) for gap, full_gap in full_gaps.items()}
     fillable = {gap: full_gap for gap, full_gap in full_gaps.items() if not refusals[gap]}
@@ -109,7 +109,7 @@ class _MethodRun:
                 outcomes[gap] = Fill(gap, self._take[gap.track].values[1:2], note="holds the nearest sample")
                 continue
             frames = self._frames_to_show(gap, full_gap)
-            method_gap = _clipped(gap if self._method.takes_parts else full_gap, frames)
+            method_gap = _clipped(gap if self._method.fills_partial_gaps else full_gap, frames)
             calls[frames][method_gap].append(gap)
 
         for (frames, requests), call_progress in progress.part(0, 0.97).split(list(calls.items())):
@@ -119,7 +119,7 @@ class _MethodRun:
                     outcomes[gap] = _extended_to_frame_zero(outcome) if includes_calibration else outcome
 
         is_raw = getattr(self._options, "raw", False)
-        if not self._method.takes_parts and not is_raw:
+        if not self._method.fills_partial_gaps and not is_raw:
             outcomes |= self._corrected_out_of_view(outcomes, progress.part(0.97, 1))
         return outcomes
 
@@ -138,7 +138,7 @@ class _MethodRun:
         interpolated towards where the performer returns.
         """
         all_motion = range(self._motion_start, self._take.frames)
-        if self._method.takes_parts or gap == full_gap:
+        if self._method.fills_partial_gaps or gap == full_gap:
             return all_motion
         seen = self._take[gap.track].seen
         for start, stop in runs(~self._out_of_view(gap.track)):

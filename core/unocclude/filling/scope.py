@@ -63,15 +63,15 @@ class Scope:
         to_fill = []
         left_open = []
         for index in range(len(take.tracks)):
-            for gap, triage_reason in triage.parts(index):
-                reason = triage_reason or self.objection(take, gap)
+            for gap, triage_reason in triage.gaps_with_reasons(index):
+                reason = triage_reason or self.reason_too_long(take, gap)
                 if reason:
                     left_open.append(Unfilled(gap, reason))
                 else:
                     to_fill.append(gap)
         return to_fill, left_open
 
-    def objection(self, take: Take, gap: Gap) -> str:
+    def reason_too_long(self, take: Take, gap: Gap) -> str:
         """The reason to leave this gap open if it is longer than `max_gap`; otherwise an empty string."""
         most_frames = self.max_gap * take.rate * (1 + 1e-6)  # a stored rate is seldom exact
         return f"longer than the limit of {self.max_gap:g} s" if gap.length > most_frames else ""
@@ -83,9 +83,9 @@ class GapTriage:
     It is given the take and its `bodies`. With `everywhere`, being out of view is no reason to leave a gap open.
     """
 
-    def __init__(self, take: Take, found: Bodies, *, everywhere: bool = False) -> None:
+    def __init__(self, take: Take, take_bodies: Bodies, *, everywhere: bool = False) -> None:
         self._take = take
-        self._bodies = found
+        self._bodies = take_bodies
         self._frames_of_other_pieces = _frames_of_other_pieces(take)
         self._spans_out_of_view: dict[int, list[tuple[int, int]]] = {}
         for body in self._bodies.members:
@@ -93,8 +93,8 @@ class GapTriage:
             self._spans_out_of_view |= dict.fromkeys(body, spans)
         self._has_fragments = any(track.is_fragment and track.seen.any() for track in take.tracks)
 
-    def context(self, index: int) -> object:
-        """All that `parts(index)` depends on besides the track itself. While both are equal, its answer can be kept."""
+    def cache_key(self, index: int) -> object:
+        """All that `gaps_with_reasons(index)` depends on besides the track itself. While both are equal, its answer can be kept."""
         other_pieces = self._frames_of_other_pieces.get(index)
         return (
             self._spans_out_of_view[index],
@@ -103,7 +103,7 @@ class GapTriage:
             None if other_pieces is None else other_pieces.tobytes(),
         )
 
-    def parts(self, index: int) -> Iterator[tuple[Gap, str]]:
+    def gaps_with_reasons(self, index: int) -> Iterator[tuple[Gap, str]]:
         """The gaps of the track with this index, in order of time, and cut where the performer leaves or returns.
 
         Each comes with the reason why it is no work to do, or with an empty string if it is.

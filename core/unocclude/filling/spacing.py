@@ -13,7 +13,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from unocclude.data.take import Kind, Take
-from unocclude.numerics.arrays import Floats, Ints, Mask, present, spaced
+from unocclude.numerics.arrays import Floats, Ints, Mask, present, spaced_indices
 
 # The statistics come from evenly spaced frames. These limits are set by hand.
 _MOST_FRAMES = 400
@@ -25,7 +25,7 @@ _MOST_GROWTH = 3  # no more are added once there are this many times as many fra
 # The ends of a distance's range, less outliers; and between them, one deviation either side of a normal's mean.
 _QUANTILES = np.array([0.02, 0.16, 0.84, 0.98])
 
-# For `Spacing.hidden_play`. Set by hand, on a marker that is lost while its performer stands.
+# For `Spacing.unseen_deviation`. Set by hand, on a marker that is lost while its performer stands.
 _WELL_SEEN = 0.9  # a marker seen this often, compared with the one seen most, is taken to have been seen in motion
 _NEIGHBOURS = 6  # how many of the nearest markers it is compared with
 _AT_REST = 0.3  # it was seen only at rest if its distances vary by less than this share of theirs
@@ -83,7 +83,7 @@ class Spacing:
         return copies
 
     @cached_property
-    def hidden_play(self) -> Floats:
+    def unseen_deviation(self) -> Floats:
         """(markers, markers): how much more a distance probably varies than was seen. For most pairs it is zero.
 
         At rest every pair looks rigid. So for a marker that was seen only at rest, the deviations of its nearest
@@ -112,7 +112,7 @@ class Spacing:
         The steadiest partners are those with the lowest. It is infinite from a marker to itself.
         """
         penalty = _DISTANCE_PENALTY + _FEW_FRAMES_PENALTY / np.maximum(self.count, 1)
-        looseness: Floats = self.deviation + self.hidden_play + self.mean * penalty
+        looseness: Floats = self.deviation + self.unseen_deviation + self.mean * penalty
         np.fill_diagonal(looseness, np.inf)
         return looseness
 
@@ -141,12 +141,12 @@ def spacing(take: Take) -> Spacing:
 def _sample_frames(take: Take, markers: list[int]) -> Ints:
     """Evenly spaced frames, and some more for each marker that those would nearly miss."""
     count = int(np.clip(_MOST_DISTANCES // len(markers) ** 2, _LEAST_FRAMES, _MOST_FRAMES))
-    frames = spaced(take.frames, count)
+    frames = spaced_indices(take.frames, count)
     for marker in markers:
         captured = take.tracks[marker].captured
         if len(frames) < _MOST_GROWTH * count and captured[frames].sum() < _LEAST_SIGHTINGS:
             sightings = np.flatnonzero(captured)
-            frames = np.union1d(frames, sightings[spaced(len(sightings), _LEAST_SIGHTINGS)])
+            frames = np.union1d(frames, sightings[spaced_indices(len(sightings), _LEAST_SIGHTINGS)])
     return frames
 
 

@@ -13,8 +13,8 @@ from unocclude.filling.spacing import Spacing
 from unocclude.numerics.arrays import Floats, Ints, length
 from unocclude.numerics.progress import Progress
 from unocclude.numerics.rigid import spanning_tree
-from unocclude.numerics.smoothing import smoothed
-from unocclude.numerics.tethers import Tethers, tethered
+from unocclude.numerics.smoothing import gaussian_smooth
+from unocclude.numerics.tethers import Tethers, solve_moves
 
 # How a correction varies over time. All set by hand.
 _KNOTS_PER_SECOND = 40
@@ -44,7 +44,7 @@ _MOST_LEEWAY = 0.12  # a larger expected error does not let a sample move more f
 _NOTICEABLE_MOVE = 0.3  # of the give: a stretch with no larger move to make is left as it is
 
 
-class Free(NamedTuple):
+class MovableStretch(NamedTuple):
     """A stretch of one marker's frames that may be moved."""
 
     marker: int  # its row in the body's arrays
@@ -80,7 +80,7 @@ class Partners:
         self.longest = np.where(self.known, pairs.longest[cells], 0)
 
         mean = np.where(self.known, pairs.mean[cells], 0)
-        range_width = self.longest - self.shortest + pairs.hidden_play[cells]
+        range_width = self.longest - self.shortest + pairs.unseen_deviation[cells]
         # A distance that was seen in few of the take's poses may be different in the rest.
         unseen_share = 1 - pairs.count[cells] / np.maximum(pairs.count.diagonal().max(), 1)
         self.give = _LEAST_GIVE * size + _GIVE_PER_RANGE * range_width + _GIVE_IF_UNSEEN * mean * unseen_share**2
@@ -95,8 +95,8 @@ class _Knots(NamedTuple):
     stretches: Ints  # (knots,): the stretch that each belongs to, ascending
 
 
-def corrections(
-    points: Floats, doubt: Floats, free: Sequence[Free], partners: Partners, rate: float, progress: Progress
+def rigid_corrections(
+    points: Floats, doubt: Floats, free: Sequence[MovableStretch], partners: Partners, rate: float, progress: Progress
 ) -> list[Floats]:
     """For each free stretch, what to add to its positions (frames, d) so that the body's rigid distances hold.
 
@@ -135,7 +135,7 @@ def corrections(
     return moves
 
 
-def _place_knots(free: Sequence[Free], frames: int, rate: float) -> _Knots:
+def _place_knots(free: Sequence[MovableStretch], frames: int, rate: float) -> _Knots:
     """The knots of these stretches, in a body with this many frames. All markers have theirs on the same frames."""
     step = max(1, round(rate / _KNOTS_PER_SECOND))
     offsets: list[Ints] = []
@@ -185,7 +185,7 @@ def _errors_implied_by_breaks(errors: Floats, samples: Ints, tethers: Tethers, e
     return implied
 
 
-def _leeway(stretch: Free, implied_errors: Floats, marker_errors: Floats, size: float, rate: float) -> Floats:
+def _leeway(stretch: MovableStretch, implied_errors: Floats, marker_errors: Floats, size: float, rate: float) -> Floats:
     """How freely each frame of the stretch moves, as a standard deviation (frames,) in the take's units.
 
     It is the frame's error, smoothed, and faded out towards each end beyond which the marker has a position.
@@ -193,7 +193,7 @@ def _leeway(stretch: Free, implied_errors: Floats, marker_errors: Floats, size: 
     """
     leeway = np.minimum(np.maximum(stretch.errors, implied_errors), _MOST_LEEWAY * size)
     if leeway.max() > _SMOOTHED_LEEWAY * size:
-        leeway = np.exp(smoothed(np.log(leeway + 1e-9 * size), _LEEWAY_SECONDS * rate))
+        leeway = np.exp(gaussian_smooth(np.log(leeway + 1e-9 * size), _LEEWAY_SECONDS * rate))
 
     frames_from_edge = np.arange(1, len(leeway) + 1)
     fade_in = 1 - np.exp(-((frames_from_edge / (_FADE_SECONDS * rate)) ** 2))
@@ -224,7 +224,7 @@ def _solve(
     next_is_same_stretch = np.diff(knots.stretches[is_moving]) == 0
     smoothness[knot_rows[:-1]] = next_is_same_stretch * (_CORRECTION_SECONDS * rate / knots.step) ** 2
 
-    moves = tethered(flat_points[samples], deviations, tethers, smoothness, progress)[knot_rows]
+    moves = solve_moves(flat_points[samples], deviations, tethers, smoothness, progress)[knot_rows]
     knot_counts = [len(knots.offsets[index]) for index in leeways]
     return dict(zip(leeways, np.split(moves, np.cumsum(knot_counts)[:-1]), strict=True))
 

@@ -11,15 +11,15 @@ from unocclude.data.fills import Fill, Unfilled
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
 from unocclude.data.vectors import from_vectors, to_vectors
-from unocclude.filling.matrix import Matrix
+from unocclude.filling.matrix import TrackMatrix
 from unocclude.filling.method import Outcome
 from unocclude.filling.options import option
 from unocclude.filling.performers import performers
-from unocclude.numerics.arrays import Floats, spaced
+from unocclude.numerics.arrays import Floats, spaced_indices
 from unocclude.numerics.progress import Progress
 from unocclude.numerics.rigid import distances_to
-from unocclude.numerics.seams import stitched
-from unocclude.numerics.smoothing import curved_bridge, smoothed
+from unocclude.numerics.seams import match_edges
+from unocclude.numerics.smoothing import fill_cubic, gaussian_smooth
 
 TOO_FEW_SAMPLES = "too few measured samples near the gap to learn from"
 
@@ -36,7 +36,7 @@ _SMOOTHING_SECONDS = 0.012  # a Gaussian's deviation; a model passes the noise o
 _BLACKOUT_VELOCITY_FRAMES = 2  # the curve across a black-out keeps the velocity of this many frames at each edge
 _BLACKOUT_CURVE_SECONDS = 0.3  # across a longer one it is flattened, so as not to overshoot
 
-Model = Callable[[Matrix, Progress], Floats]  # reconstructs the matrix's data (frames, series), without NaN
+Model = Callable[[TrackMatrix, Progress], Floats]  # reconstructs the matrix's data (frames, series), without NaN
 Completer = Callable[[Floats, int, Progress], Floats]  # the same, from the data and the number of columns to a point
 
 
@@ -59,7 +59,7 @@ class ModelOptions:
 
 
 @dataclass(frozen=True)
-class Window:
+class ModelWindow:
     """What one model is fitted to: some tracks of one performer, on frames `start` up to `stop`."""
 
     tracks: list[int]  # indices into the take
@@ -67,13 +67,13 @@ class Window:
     stop: int
     gaps: list[Gap]  # those that are filled from this model
 
-    def matrix(self, take: Take, most_frames: int) -> Matrix | None:
+    def matrix(self, take: Take, most_frames: int) -> TrackMatrix | None:
         """The window's tracks as a matrix, or None if none of them is of use.
 
         Tracks with too few samples are left out, and so are constant ones without a gap to fill. A window of over
         `most_frames` is thinned, which bounds memory and the time between two chances to cancel.
         """
-        frames = self.start + spaced(self.stop - self.start, most_frames)
+        frames = self.start + spaced_indices(self.stop - self.start, most_frames)
         names_with_gaps = {gap.track for gap in self.gaps}
         usable = []
         for index in self.tracks:
@@ -83,7 +83,7 @@ class Window:
                 continue
             if track.name in names_with_gaps or np.ptp(samples, axis=0).any():
                 usable.append(index)
-        return Matrix(take, usable, frames) if usable else None
+        return TrackMatrix(take, usable, frames) if usable else None
 
     def gap_values(self, take: Take, gap: Gap, path: Floats, *, raw: bool) -> Floats:
         """A gap's values (frames, channels), from the model's `path` for its track over the whole window.
@@ -95,8 +95,8 @@ class Window:
         if raw:
             return from_vectors(track, gap, path[inside])
         measured = to_vectors(track, slice(self.start, self.stop))
-        smooth_path = smoothed(path, _SMOOTHING_SECONDS * take.rate)
-        return from_vectors(track, gap, stitched(smooth_path, measured, inside, take.rate))
+        smooth_path = gaussian_smooth(path, _SMOOTHING_SECONDS * take.rate)
+        return from_vectors(track, gap, match_edges(smooth_path, measured, inside, take.rate))
 
 
 def fill_by_model(
@@ -118,7 +118,7 @@ def fill_by_model(
                 yield Unfilled(gap, TOO_FEW_SAMPLES)
 
 
-def reconstruct(model: Model, matrix: Matrix, progress: Progress) -> Floats:
+def reconstruct(model: Model, matrix: TrackMatrix, progress: Progress) -> Floats:
     """The model's reconstruction of `matrix.data` (frames, series). Where nothing moves, no model is fitted."""
     return model(matrix, progress) if matrix.moves else np.zeros(matrix.data.shape)
 
@@ -129,16 +129,16 @@ def ignoring_time(complete: Completer) -> Model:
     It can know nothing of a black-out, a frame on which no track is seen, so those are bridged by a curve.
     """
 
-    def model(matrix: Matrix, progress: Progress) -> Floats:
+    def model(matrix: TrackMatrix, progress: Progress) -> Floats:
         observed = matrix.observed_frames
         values = np.full(matrix.data.shape, np.nan)
         values[observed] = complete(matrix.data[observed], matrix.width, progress)
-        return curved_bridge(values, _BLACKOUT_VELOCITY_FRAMES, round(_BLACKOUT_CURVE_SECONDS * matrix.rate))
+        return fill_cubic(values, _BLACKOUT_VELOCITY_FRAMES, round(_BLACKOUT_CURVE_SECONDS * matrix.rate))
 
     return model
 
 
-def windows_around(take: Take, gaps: Sequence[Gap], context: float, progress: Progress) -> list[Window]:
+def windows_around(take: Take, gaps: Sequence[Gap], context: float, progress: Progress) -> list[ModelWindow]:
     """Windows that hold these gaps, with at least `context` seconds on either side where the take has them.
 
     A performer's gaps that start close together share one, so the frames modelled grow in step with the take's length.
@@ -167,21 +167,21 @@ def _batches(gaps: list[Gap], span: int) -> list[list[Gap]]:
     return batches
 
 
-def _window_around(take: Take, tracks: list[int], gaps: list[Gap], context_frames: int) -> Window:
+def _window_around(take: Take, tracks: list[int], gaps: list[Gap], context_frames: int) -> ModelWindow:
     """The window for one batch of gaps. Its margins are at least as long as the longest of them."""
     margin = max(context_frames, *(gap.length for gap in gaps))
     first_gap = gaps[0]
     margin_before = 2 * margin if first_gap.stop == take.frames else margin  # at the take's end, none can follow
     start = max(0, first_gap.start - margin_before)
     stop = min(take.frames, max(gap.stop for gap in gaps) + margin)
-    return Window(_tracks_to_model(take, tracks, gaps), start, stop, gaps)
+    return ModelWindow(_tracks_to_model(take, tracks, gaps), start, stop, gaps)
 
 
 def _tracks_to_model(take: Take, tracks: list[int], gaps: list[Gap]) -> list[int]:
     """All of a performer's tracks; or, of too many markers, those with the gaps and those nearest to them."""
     if len(tracks) <= _MOST_MARKERS or take.tracks[tracks[0]].kind is not Kind.MARKER:
         return tracks
-    points = take.block(tracks, spaced(take.frames, _NEARNESS_FRAMES))
+    points = take.block(tracks, spaced_indices(take.frames, _NEARNESS_FRAMES))
     rows_with_gaps = sorted({tracks.index(take.index(gap.track)) for gap in gaps})
     distance = np.full(len(tracks), np.inf)  # to the nearest marker with a gap
     for row in rows_with_gaps:

@@ -43,12 +43,12 @@ def present(values: Floats) -> Mask:
     return seen
 
 
-def spaced(count: int, most: int) -> Ints:
+def spaced_indices(count: int, most: int) -> Ints:
     """At most `most` evenly spaced indices into `count` items, from the first to the last.
 
-    >>> spaced(101, 5).tolist()
+    >>> spaced_indices(101, 5).tolist()
     [0, 25, 50, 75, 100]
-    >>> spaced(3, 5).tolist()
+    >>> spaced_indices(3, 5).tolist()
     [0, 1, 2]
     """
     index_count = min(count, most)
@@ -67,10 +67,10 @@ def length(vectors: Floats) -> Floats:
     return lengths
 
 
-def held(values: Floats) -> Floats:
+def hold_last(values: Floats) -> Floats:
     """(frames, channels) with each missing row replaced by the last present one, or at the start by the first.
 
-    >>> held(np.array([[np.nan], [1.0], [np.nan], [3.0]])).ravel().tolist()
+    >>> hold_last(np.array([[np.nan], [1.0], [np.nan], [3.0]])).ravel().tolist()
     [1.0, 1.0, 1.0, 3.0]
     """
     seen = present(values)
@@ -79,12 +79,12 @@ def held(values: Floats) -> Floats:
     return values[last_seen]
 
 
-def bridged(values: Floats) -> Floats:
+def fill_linear(values: Floats) -> Floats:
     """(frames, ...) with NaN replaced by linear interpolation in time, and by the nearest value at the ends.
 
     A series that has no value at all becomes zero.
 
-    >>> bridged(np.array([1.0, np.nan, 3.0, np.nan])).tolist()
+    >>> fill_linear(np.array([1.0, np.nan, 3.0, np.nan])).tolist()
     [1.0, 2.0, 3.0, 3.0]
     """
     columns = values.reshape(len(values), -1).copy()

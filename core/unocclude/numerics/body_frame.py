@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from unocclude.numerics.arrays import Floats, mean_present, present
-from unocclude.numerics.smoothing import coasting, curved_bridge, smoothed
+from unocclude.numerics.smoothing import extrapolate_end, fill_cubic, gaussian_smooth
 
 # All set by hand. `leave` undoes `enter` exactly, so they only decide how still the body stands in its frame.
 _FIT_ROUNDS = 3  # of fitting the frame to the mean pose, and the mean pose to the frame
@@ -90,10 +90,10 @@ class BodyFrame:
 
 def _fill_and_smooth(path: Floats, rate: float) -> Floats:
     """(frames, channels) with its missing rows filled, and then low-pass filtered."""
-    extended = coasting(path, round(_END_VELOCITY_SECONDS * rate))
+    extended = extrapolate_end(path, round(_END_VELOCITY_SECONDS * rate))
     edge_frames = max(1, round(_EDGE_VELOCITY_SECONDS * rate))
-    complete = curved_bridge(extended, edge_frames, round(_LONGEST_CURVE_SECONDS * rate))
-    return smoothed(complete, _SMOOTHING_SECONDS * rate)
+    complete = fill_cubic(extended, edge_frames, round(_LONGEST_CURVE_SECONDS * rate))
+    return gaussian_smooth(complete, _SMOOTHING_SECONDS * rate)
 
 
 def _on_ground(points: Floats, ground: list[int]) -> Floats:

@@ -3,7 +3,7 @@
 A *window* is a stretch of the track that is shaped like the gap and its surroundings. Window 0 is the gap's; the others
 are examples, whose inside was measured. A window is sampled at *offsets* around the gap, and at *knots* inside it.
 
-`ridge_bridge` makes a linear prediction, and `from_similar` corrects it by the residuals of the most similar examples.
+`predict_inside` makes a linear prediction, and `predict_residual` corrects it by the residuals of the most similar examples.
 """
 
 import numpy as np
@@ -36,7 +36,7 @@ _VARIANCE_FACTOR = 1.5  # the expected error scales with (factor * posterior var
 _VARIANCE_POWER = 0.25
 
 
-def ridge_bridge(context: Floats, inside: Floats, *, mirrored: bool) -> Floats:
+def predict_inside(context: Floats, inside: Floats, *, mirrored: bool) -> Floats:
     """Predict the inside of every window (windows, knots, channels), by one linear map that the channels share.
 
     `context` is (windows, offsets, channels), with the gap's window first. `inside` is (windows - 1, knots, channels),
@@ -45,7 +45,7 @@ def ridge_bridge(context: Floats, inside: Floats, *, mirrored: bool) -> Floats:
 
     >>> context = np.random.default_rng(0).normal(size=(200, 2, 1))
     >>> midpoints = context.mean(1, keepdims=True)
-    >>> np.allclose(ridge_bridge(context, midpoints[1:], mirrored=True), midpoints, atol=1e-4)
+    >>> np.allclose(predict_inside(context, midpoints[1:], mirrored=True), midpoints, atol=1e-4)
     True
     """
     amplitude = np.sqrt((context**2).mean((1, 2)))
@@ -89,7 +89,7 @@ def expected_sizes(signs: Floats, misses: Floats) -> Floats:
     return expected
 
 
-def from_similar(features: Floats, misses: Floats, starts: Floats, sizes: Floats) -> tuple[Floats, Floats]:
+def predict_residual(features: Floats, misses: Floats, starts: Floats, sizes: Floats) -> tuple[Floats, Floats]:
     """Predict the gap's residual from those of the most similar examples, by Gaussian-process regression.
 
     `features` (windows, d) describe the windows, and `sizes` (windows,) are their `expected_sizes`, each with the gap's

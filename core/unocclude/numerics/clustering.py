@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unocclude.numerics.arrays import Floats, Ints, spaced
+from unocclude.numerics.arrays import Floats, Ints, spaced_indices
 from unocclude.numerics.features import distances
 from unocclude.numerics.progress import Progress
 
@@ -61,7 +61,7 @@ def kernel_embedding(features: Floats, width: float) -> Floats:
     >>> (rows @ rows[0]).round(2).tolist()
     [1.0, 0.37, 0.02]
     """
-    landmarks = features[spaced(len(features), _MOST_LANDMARKS)]
+    landmarks = features[spaced_indices(len(features), _MOST_LANDMARKS)]
     landmark_distances = distances(landmarks, landmarks)
     bandwidth = width * np.median(landmark_distances) + 1e-12
     eigenvalues, eigenvectors = np.linalg.eigh(np.exp(-((landmark_distances / bandwidth) ** 2)))

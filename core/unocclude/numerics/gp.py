@@ -43,7 +43,6 @@ class RegressionInputs(NamedTuple):
     frames: Ints  # (problems, n)
 
 
-Samples = RegressionInputs  # alias for the callers in other folders
 
 
 class Kernel(NamedTuple):
@@ -225,7 +224,7 @@ def _diagonals(matrices: Floats) -> Floats:
     return diagonals
 
 
-def nearest(pool: Floats, usable: Mask, needed: Mask, probes: Floats, count: int) -> Ints:
+def choose_training_samples(pool: Floats, usable: Mask, needed: Mask, probes: Floats, count: int) -> Ints:
     """Choose training samples: for each problem, the `count` rows of `pool` that are nearest to its `probes`.
 
     `pool` is (problems, n, d), `probes` (problems, p, d), and the masks (problems, n). `needed` rows are taken first,
@@ -235,7 +234,7 @@ def nearest(pool: Floats, usable: Mask, needed: Mask, probes: Floats, count: int
     >>> pool = np.arange(6.0).reshape(1, 6, 1)
     >>> usable = np.array([[True, True, True, True, False, True]])
     >>> needed = np.array([[True, False, False, False, False, False]])
-    >>> sorted(nearest(pool, usable, needed, probes=np.array([[[4.2]]]), count=3)[0].tolist())
+    >>> sorted(choose_training_samples(pool, usable, needed, probes=np.array([[[4.2]]]), count=3)[0].tolist())
     [0, 3, 5]
     """
     distance = distances(probes, pool) + _UNUSABLE_DISTANCE * ~usable[:, None]

@@ -16,9 +16,9 @@
 
 import numpy as np
 
-from unocclude.numerics.arrays import Floats, Mask, bridged
+from unocclude.numerics.arrays import Floats, Mask, fill_linear
 from unocclude.numerics.progress import Progress
-from unocclude.numerics.smoothing import curved_bridge
+from unocclude.numerics.smoothing import fill_cubic
 
 # Soft impute. All set by hand.
 _FIRST_THRESHOLD = 0.3  # as a share of the top singular value
@@ -50,14 +50,14 @@ def soft_impute(data: Floats, progress: Progress, steps: int = 60) -> Floats:
     frames on which nothing is measured, are bridged by smooth curves.
     """
     missing = np.isnan(data)
-    filled = bridged(data)
+    filled = fill_linear(data)
     blacked_out = missing.all(1)
     if blacked_out.all():
         return filled
     if missing[~blacked_out].any():
         filled[~blacked_out] = _soft_impute_rows(filled[~blacked_out], missing[~blacked_out], steps, progress)
     filled[blacked_out] = np.nan
-    return curved_bridge(filled, _EDGE_VELOCITY_FRAMES, len(data) // _LONGEST_CURVE_DIVISOR)
+    return fill_cubic(filled, _EDGE_VELOCITY_FRAMES, len(data) // _LONGEST_CURVE_DIVISOR)
 
 
 def _soft_impute_rows(rows: Floats, missing: Mask, steps: int, progress: Progress) -> Floats:

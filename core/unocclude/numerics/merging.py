@@ -13,7 +13,7 @@ from unocclude.numerics.pentadiagonal import solve_pentadiagonal
 
 _STENCILS = {1: (-1, 1), 2: (1, -2, 1)}  # of the finite differences, by their order
 
-# Limits on the errors that `steadied` is given, which keep its system well conditioned. Set by hand.
+# Limits on the errors that `smooth_within_errors` is given, which keep its system well conditioned. Set by hand.
 _LEAST_ERROR = 1e-3
 _LARGEST_ERROR = 1e4
 
@@ -33,15 +33,7 @@ class PathsToMerge(NamedTuple):
     paths: Sequence[WeightedPath]  # between them they cover every frame
     memory: float  # frames over which an estimate's error changes, and so over which one hands over to the next
 
-    @property
-    def opinions(self) -> Sequence[WeightedPath]:
-        """Alias of `paths`, for the callers in other folders."""
-        return self.paths
 
-
-# Aliases for the callers in other folders.
-Opinion = WeightedPath
-Problem = PathsToMerge
 
 
 class _MergeEquations(NamedTuple):
@@ -52,14 +44,14 @@ class _MergeEquations(NamedTuple):
     targets: Floats  # (frames, channels): the right-hand side
 
 
-def merged(problems: Sequence[PathsToMerge]) -> list[Floats]:
+def merge_paths(problems: Sequence[PathsToMerge]) -> list[Floats]:
     """For each problem, the path (frames, channels) nearest to its estimates in position, velocity and acceleration.
 
     So where a good estimate ends, its difference from the others fades, and the path does not jump.
 
     >>> low = WeightedPath(0, np.zeros((4, 1)), weights=np.full(4, 3.0))
     >>> high = WeightedPath(0, np.full((4, 1), 8.0), weights=np.ones(4))
-    >>> merged([PathsToMerge(4, [low, high], memory=2)])[0].ravel().tolist()
+    >>> merge_paths([PathsToMerge(4, [low, high], memory=2)])[0].ravel().tolist()
     [2.0, 2.0, 2.0, 2.0]
     """
     systems = [_merge_equations(problem) for problem in problems]
@@ -115,7 +107,7 @@ def _mean_difference(problem: PathsToMerge, order: int) -> tuple[Floats, Floats]
     return weighted_sum / np.maximum(total_weight, 1e-300)[:, None], total_weight
 
 
-def steadied(paths: Sequence[tuple[Floats, Floats]]) -> list[Floats]:
+def smooth_within_errors(paths: Sequence[tuple[Floats, Floats]]) -> list[Floats]:
     """Each pair's path (frames, channels), smoothed as far as its errors (frames,) allow.
 
     The result minimises the sum of (change / error)² and (second difference)². So the errors are given as multiples of
@@ -123,7 +115,7 @@ def steadied(paths: Sequence[tuple[Floats, Floats]]) -> list[Floats]:
 
     >>> spike = np.array([[0.0], [1.0], [9.0], [3.0], [4.0]])
     >>> errors = np.array([0.001, 0.001, 1000, 0.001, 0.001])
-    >>> steadied([(spike, errors)])[0][1:4, 0].round(1).tolist()
+    >>> smooth_within_errors([(spike, errors)])[0][1:4, 0].round(1).tolist()
     [1.0, 2.0, 3.0]
     """
     if not paths:

@@ -18,23 +18,23 @@ class _EdgeResidual(NamedTuple):
     slope: Floats  # (channels,): its change per frame toward the gap
 
 
-def shares(frames: int) -> Floats:
+def gap_fractions(frames: int) -> Floats:
     """How far each of a gap's frames lies between the sample before it (0) and the one after (1).
 
-    >>> shares(3).tolist()
+    >>> gap_fractions(3).tolist()
     [0.25, 0.5, 0.75]
     """
     return np.arange(1, frames + 1) / (frames + 1)
 
 
-def stitched(model: Floats, measured: Floats, gap: slice, rate: float) -> Floats:
+def match_edges(model: Floats, measured: Floats, gap: slice, rate: float) -> Floats:
     """The model's values (gap's frames, channels), plus its residual at both edges carried across the gap.
 
     `model` and `measured` are (frames, channels) at `rate` Hz, over a window that holds the gap. The residual's value
     is interpolated linearly, or held if only one edge is measured. Its slope is matched near each edge, and then fades.
 
     >>> measured = np.array([[10.0], [11], [np.nan], [np.nan], [14], [15]])
-    >>> stitched(np.zeros((6, 1)), measured, slice(2, 4), rate=100).ravel().tolist()
+    >>> match_edges(np.zeros((6, 1)), measured, slice(2, 4), rate=100).ravel().tolist()
     [12.0, 13.0]
     """
     frames = gap.stop - gap.start
@@ -47,7 +47,7 @@ def stitched(model: Floats, measured: Floats, gap: slice, rate: float) -> Floats
     result = model[gap].copy()
     if before and after:
         drift = (after.value - before.value) / (frames + 1)
-        ramp = ramp * (1 - shares(frames)[:, None]) ** 2  # so that it does not disturb the other edge
+        ramp = ramp * (1 - gap_fractions(frames)[:, None]) ** 2  # so that it does not disturb the other edge
         result += before.value + drift * steps + (before.slope - drift) * ramp
         result += (after.slope + drift) * ramp[::-1]
     elif before:

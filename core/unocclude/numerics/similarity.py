@@ -92,7 +92,6 @@ class MotionMatrix:
         return float(first.time_course @ second.time_course * np.sign(first.axis @ second.axis))
 
 
-Pattern = MotionMatrix  # alias for the callers in other folders
 
 
 class RecognisedMotion(NamedTuple):

@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from unocclude.numerics.arrays import Floats, bridged, present, runs
+from unocclude.numerics.arrays import Floats, fill_linear, present, runs
 
 _KERNEL_DEVIATIONS = 3  # the Gaussian is cut off here, which keeps 99.7% of its weight
 
 
-def smoothed(values: Floats, width: float) -> Floats:
+def gaussian_smooth(values: Floats, width: float) -> Floats:
     """`values` (frames, ...) without NaN, through a Gaussian filter with a standard deviation of `width` frames.
 
     The ends are continued by point reflection, so a straight line stays straight up to them.
 
-    >>> smoothed(np.array([0.0, 0, 0, 0, 10, 0, 0, 0, 0]), width=1)[2:7].round(1).tolist()
+    >>> gaussian_smooth(np.array([0.0, 0, 0, 0, 10, 0, 0, 0, 0]), width=1)[2:7].round(1).tolist()
     [0.5, 2.4, 4.0, 2.4, 0.5]
-    >>> smoothed(np.array([1.0, 2, 3, 4]), width=1).round(6).tolist()
+    >>> gaussian_smooth(np.array([1.0, 2, 3, 4]), width=1).round(6).tolist()
     [1.0, 2.0, 3.0, 4.0]
     """
     # scipy's `gaussian_filter1d` has no point reflection, and is no faster (0.6 ms either way for 7,200 frames by 3).
@@ -30,16 +30,16 @@ def smoothed(values: Floats, width: float) -> Floats:
     return np.stack(filtered, axis=1).reshape(values.shape)
 
 
-def curved_bridge(values: Floats, reach: int, longest: int) -> Floats:
+def fill_cubic(values: Floats, reach: int, longest: int) -> Floats:
     """(frames, channels) with each gap filled by a cubic that keeps the velocity seen over `reach` frames at its edges.
 
     A gap of over `longest` frames, where a cubic would overshoot, bends no more than one of that length. Gaps at the
     ends hold the nearest value.
 
-    >>> curved_bridge(np.array([[0.0], [1], [np.nan], [1], [0]]), reach=1, longest=10).ravel().tolist()
+    >>> fill_cubic(np.array([[0.0], [1], [np.nan], [1], [0]]), reach=1, longest=10).ravel().tolist()
     [0.0, 1.0, 1.5, 1.0, 0.0]
     """
-    result = bridged(values)
+    result = fill_linear(values)
     for start, stop in runs(~present(values)):
         if start == 0 or stop == len(values):
             continue
@@ -57,10 +57,10 @@ def curved_bridge(values: Floats, reach: int, longest: int) -> Floats:
     return result
 
 
-def coasting(values: Floats, reach: int) -> Floats:
+def extrapolate_end(values: Floats, reach: int) -> Floats:
     """(frames, channels) with the missing rows at its end extrapolated at the mean velocity of the last `reach` steps.
 
-    >>> coasting(np.array([[0.0], [2], [np.nan], [np.nan]]), reach=1).ravel().tolist()
+    >>> extrapolate_end(np.array([[0.0], [2], [np.nan], [np.nan]]), reach=1).ravel().tolist()
     [0.0, 2.0, 4.0, 6.0]
     """
     known_frames = np.flatnonzero(present(values))

@@ -35,7 +35,7 @@ class Tethers(NamedTuple):
         return Tethers(self.first[kept], self.second[kept], self.shortest[kept], self.longest[kept], self.give[kept])
 
 
-def tethered(points: Floats, deviations: Floats, tethers: Tethers, links: Floats, progress: Progress) -> Floats:
+def solve_moves(points: Floats, deviations: Floats, tethers: Tethers, links: Floats, progress: Progress) -> Floats:
     """How far (n, d) to move each of `points` (n, d), in units of its `deviations` (n,); one with no deviation stays.
 
     It minimises, by Gauss-Newton, the sum of the squares of:
@@ -47,7 +47,7 @@ def tethered(points: Floats, deviations: Floats, tethers: Tethers, links: Floats
 
     >>> points = np.array([[0.0], [14.0]])
     >>> at_most_ten = Tethers(np.array([1]), np.array([0]), np.array([0.0]), np.array([10.0]), give=np.array([0.01]))
-    >>> tethered(points, np.array([0.0, 2.0]), at_most_ten, np.zeros(1), Progress()).round(2).tolist()
+    >>> solve_moves(points, np.array([0.0, 2.0]), at_most_ten, np.zeros(1), Progress()).round(2).tolist()
     [[0.0], [-2.0]]
     """
     objective = _Objective(points, deviations, tethers, links)
@@ -77,7 +77,7 @@ class _Evaluation(NamedTuple):
 
 
 class _Objective:
-    """The cost that `tethered` minimises. Points and moves are held as (d, n)."""
+    """The cost that `solve_moves` minimises. Points and moves are held as (d, n)."""
 
     def __init__(self, points: Floats, deviations: Floats, tethers: Tethers, links: Floats) -> None:
         self._points = np.ascontiguousarray(points.T)

@@ -57,17 +57,16 @@ class ValueAxis:
         return np.where(image > _FAINTEST_CELL, image, 0)
 
 
-Scale = ValueAxis  # alias for the callers in other folders
 
 
-def paths(density: Floats, before: float, after: float, count: int, rng: np.random.Generator) -> Floats:
+def trace_paths(density: Floats, before: float, after: float, count: int, rng: np.random.Generator) -> Floats:
     """Fractional rows (1 + count, columns) through `density` (rows, columns): the likeliest path, then random ones.
 
     A path is a Markov chain that prefers bright cells and small steps. `before` and `after` are its rows in the columns
     on either side of the image, or NaN if they are not known.
 
     >>> density = ValueAxis(0, 10, 11).image(np.array([3.0, 4.5, 6.0]))
-    >>> paths(density, np.nan, np.nan, 0, np.random.default_rng(0)).round(1).tolist()
+    >>> trace_paths(density, np.nan, np.nan, 0, np.random.default_rng(0)).round(1).tolist()
     [[3.0, 4.5, 6.0]]
     """
     all_rows = np.arange(len(density))

@@ -15,14 +15,14 @@ _GLITCH_ROUGHNESS = 2  # an example that is over this many times as rough as the
 _PRIOR_SAMPLES = 2  # in estimating a window's variance, the examples' usual one counts as this many samples
 
 
-def interpolated(windows: Floats, examples: Floats) -> tuple[Floats, Floats]:
+def interpolate_windows(windows: Floats, examples: Floats) -> tuple[Floats, Floats]:
     """`windows` (n, frames, axes) with their NaN replaced, and each sample's expected error (n, frames).
 
     Every window has at least two samples. `examples` (m, frames, axes) are complete windows of the same signal; there
     may be none.
 
     >>> window = np.array([[[1.0], [2], [np.nan], [4], [5]]])
-    >>> filled, _ = interpolated(window, examples=np.empty((0, 5, 1)))
+    >>> filled, _ = interpolate_windows(window, examples=np.empty((0, 5, 1)))
     >>> filled.ravel().round(3).tolist()
     [1.0, 2.0, 3.0, 4.0, 5.0]
     """

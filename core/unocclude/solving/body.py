@@ -11,11 +11,11 @@ import numpy as np
 from unocclude.data.errors import FormatError
 from unocclude.data.reading import MILLIMETRES
 from unocclude.data.take import Take
-from unocclude.numerics.arrays import Floats, Ints, Mask, length, spaced
+from unocclude.numerics.arrays import Floats, Ints, Mask, length, spaced_indices
 from unocclude.numerics.posture import upright
 from unocclude.numerics.progress import Progress
 from unocclude.solving.calibration import attach_markers, calibrate, estimate_scale
-from unocclude.solving.humanoid import PARTS, bone_end, connecting_parts
+from unocclude.solving.humanoid import BODY_PARTS, bone_end, connecting_parts
 from unocclude.solving.mapping import Site
 from unocclude.solving.performers import MappedPerformer
 from unocclude.solving.rig import Rig
@@ -68,12 +68,12 @@ class SolvedBody:
         return BoneSegments(heads @ self.to_source, tails @ self.to_source, rotation_to_source @ rotations[head_joints])
 
 
-def millimetres(take: Take) -> float:
+def millimetres_per_unit(take: Take) -> float:
     """Millimetres in one of the take's units. If those are unknown, the performer is taken to be of usual height.
 
     >>> from unocclude.data.take import Kind, Track
     >>> marker = Track.measured("C7", Kind.MARKER, "XYZ", np.zeros((2, 3)))
-    >>> float(millimetres(Take((marker,), 120, "cm")))
+    >>> float(millimetres_per_unit(Take((marker,), 120, "cm")))
     10.0
     """
     return MILLIMETRES.get(take.units) or _USUAL_HEIGHT_MM / take.size
@@ -85,7 +85,7 @@ def solve_body(take: Take, performer: MappedPerformer, progress: Progress) -> So
     Each unmapped marker joins the bone that it moves with, if there is one. Where the performer is out of view, the
     skeleton holds the nearest solved pose. Raises `FormatError` if the markers do not move like a body.
     """
-    mm_per_unit = millimetres(take)
+    mm_per_unit = millimetres_per_unit(take)
     frames, nearest_solved = _frames_to_solve(performer.out_of_view, take.rate)
 
     def targets_of(markers: list[str]) -> MarkerTargets:
@@ -103,7 +103,7 @@ def solve_body(take: Take, performer: MappedPerformer, progress: Progress) -> So
 
     # Pose the key frames. They index the frames to solve, not the take's.
     key_count = max(2, round(_KEY_FRAMES_PER_SECOND * len(frames) / take.rate))
-    key_frames = spaced(len(frames), key_count)
+    key_frames = spaced_indices(len(frames), key_count)
     key_targets = targets.on_frames(key_frames)
     key_poses = fit_from_scratch(rig, key_targets, progress.part(0.15, 0.35))
     key_poses = refit_from_neighbours(rig, key_poses, key_targets, progress.part(0.35, 0.45))
@@ -164,7 +164,7 @@ def _template_rig(sites: Mapping[str, Site]) -> Rig:
     marker_offsets = [site.place or 0.5 * np.array(bone_end(site.part)) for site in sites.values()]
     return Rig(
         joint_names=joint_names,
-        joint_offsets=np.array([PARTS[name].offset for name in joint_names], float),
+        joint_offsets=np.array([BODY_PARTS[name].offset for name in joint_names], float),
         marker_joints=np.array([joint_names.index(site.part) for site in sites.values()]),
         marker_offsets=np.array(marker_offsets, float),
         is_landmark=np.array([site.place is not None for site in sites.values()]),

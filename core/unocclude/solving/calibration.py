@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.numerics.arrays import Floats, Ints, length, spaced
+from unocclude.numerics.arrays import Floats, Ints, length, spaced_indices
 from unocclude.numerics.progress import Progress
-from unocclude.solving.humanoid import PARTS, bone_end
+from unocclude.solving.humanoid import BODY_PARTS, bone_end
 from unocclude.solving.rig import NormalEquations, Rig, add_rotation_damping, apply_step
 from unocclude.solving.targets import MarkerTargets
 
@@ -64,7 +64,7 @@ def estimate_scale(template: Rig, points: Floats) -> float:
         return 1.0
 
     first, second = np.nonzero(suitable)
-    sample = points[spaced(len(points), _SCALE_FRAMES)]
+    sample = points[spaced_indices(len(points), _SCALE_FRAMES)]
     distances = np.quantile(length(sample[:, first] - sample[:, second]), _EXTENDED_QUANTILE, axis=0)
     return float(np.median(distances / rest_distances[first, second]))
 
@@ -131,7 +131,7 @@ def _bone_basis(joint_names: list[str]) -> Floats:
     columns: dict[tuple[str, int], Floats] = {}
     for joint, name in enumerate(joint_names[1:], 1):
         left_name = name.replace("Right", "Left")
-        for axis in np.flatnonzero(PARTS[name].offset).tolist():
+        for axis in np.flatnonzero(BODY_PARTS[name].offset).tolist():
             column = columns.setdefault((left_name, axis), np.zeros((len(joint_names), 3)))
             is_mirrored = "Right" in name and axis == 0
             column[joint, axis] = -1 if is_mirrored else 1

@@ -68,7 +68,7 @@ def _right_side_part(left: Part) -> Part:
 _RIGHT_PARTS = {
     right_side_name(name): _right_side_part(part) for name, part in _CENTRE_AND_LEFT_PARTS.items() if "Left" in name
 }
-PARTS = _CENTRE_AND_LEFT_PARTS | _RIGHT_PARTS  # by name, parents first
+BODY_PARTS = _CENTRE_AND_LEFT_PARTS | _RIGHT_PARTS  # by name, parents first
 
 
 def ancestry(name: str) -> list[str]:
@@ -79,7 +79,7 @@ def ancestry(name: str) -> list[str]:
     """
     if not name:
         return []
-    return [*ancestry(PARTS[name].parent), name]
+    return [*ancestry(BODY_PARTS[name].parent), name]
 
 
 def connecting_parts(names: set[str]) -> list[str]:
@@ -89,10 +89,10 @@ def connecting_parts(names: set[str]) -> list[str]:
     ['Spine1', 'Neck', 'Head', 'LeftShoulder', 'LeftArm']
     """
     chains = [ancestry(name) for name in names]
-    common_ancestors = set(PARTS).intersection(*chains)
+    common_ancestors = set(BODY_PARTS).intersection(*chains)
     root_depth = len(common_ancestors) - 1
     in_tree = {name for chain in chains for name in chain[root_depth:]}
-    return [name for name in PARTS if name in in_tree]
+    return [name for name in BODY_PARTS if name in in_tree]
 
 
 def bone_end(name: str) -> Vector:
@@ -101,7 +101,7 @@ def bone_end(name: str) -> Vector:
     >>> bone_end("LeftUpLeg")
     (0, -430, 0)
     """
-    for part in PARTS.values():
+    for part in BODY_PARTS.values():
         if part.parent == name:
             return part.offset
-    return PARTS[name].tip
+    return BODY_PARTS[name].tip

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from unocclude.data.errors import FileError, FormatError
 from unocclude.data.skeleton import Vector
-from unocclude.solving.humanoid import PARTS, mirrored, right_side_name
+from unocclude.solving.humanoid import BODY_PARTS, mirrored, right_side_name
 
 UNUSED = "none"  # in place of a body part: the marker is left out
 
@@ -30,7 +30,7 @@ _QUALIFIERS = (*_LEFT_WORDS, *_RIGHT_WORDS, "v")
 class Site(NamedTuple):
     """Where on the body a marker is."""
 
-    part: str  # a key of `PARTS`, or `UNUSED`
+    part: str  # a key of `BODY_PARTS`, or `UNUSED`
     place: Vector | None = None  # mm from that part's joint, on the template; None if it could be anywhere on the part
 
 
@@ -44,10 +44,10 @@ class _KnownNames(NamedTuple):
     numbered_stems: _SiteTable  # names that give only the part, when a number follows them
 
 
-def key(name: str) -> str:
+def marker_key(name: str) -> str:
     """A marker's name as corrections store it: in lower case, and without its performer's prefix.
 
-    >>> key("Actor1:LKNE")
+    >>> marker_key("Actor1:LKNE")
     'lkne'
     """
     _, _, without_prefix = name.rpartition(":")
@@ -68,7 +68,7 @@ def sites_of(names: Sequence[str], corrections: Mapping[str, str]) -> dict[str, 
     sites = {}
     for name, name_variants in variants.items():
         site = _look_up(name_variants, marker_sets)
-        corrected_part = corrections.get(key(name))
+        corrected_part = corrections.get(marker_key(name))
         if corrected_part and (site is None or site.part != corrected_part):
             site = Site(corrected_part)
         if site is not None:
@@ -76,15 +76,15 @@ def sites_of(names: Sequence[str], corrections: Mapping[str, str]) -> dict[str, 
     return sites
 
 
-def checked(parts: Mapping[str, str]) -> dict[str, str]:
+def validated_corrections(parts: Mapping[str, str]) -> dict[str, str]:
     """Corrections, from the body parts that a user gives to marker names. Raises `FormatError` for an unknown part.
 
-    >>> checked({"Ann:Cap": "Head", "Wand": "none"})
+    >>> validated_corrections({"Ann:Cap": "Head", "Wand": "none"})
     {'cap': 'Head', 'wand': 'none'}
     """
-    if unknown := set(parts.values()) - {*PARTS, UNUSED}:
-        raise FormatError(f"{unknown.pop()!r} is no body part; use {UNUSED} or one of {', '.join(PARTS)}")
-    return {key(name): part for name, part in parts.items()}
+    if unknown := set(parts.values()) - {*BODY_PARTS, UNUSED}:
+        raise FormatError(f"{unknown.pop()!r} is no body part; use {UNUSED} or one of {', '.join(BODY_PARTS)}")
+    return {marker_key(name): part for name, part in parts.items()}
 
 
 def encode_corrections(corrections: Mapping[str, str]) -> bytes:
@@ -103,7 +103,7 @@ def read_corrections(path: Path) -> dict[str, str]:
         stored = json.loads(path.read_bytes())
         if stored["version"] > _FILE_VERSION:
             raise FileError(path, "it was saved by a newer Unocclude")
-        return checked(stored["parts"])
+        return validated_corrections(stored["parts"])
     except (FormatError, OSError) as error:
         raise FileError(path, error) from error
     except (ValueError, LookupError, TypeError, AttributeError) as error:
@@ -116,7 +116,7 @@ def _name_variants(name: str) -> list[str]:
     >>> _name_variants("Skeleton_01_R_Heel")
     ['skeleton01rheel', '01rheel', 'rheel']
     """
-    words = re.findall(r"[a-z0-9]+", key(name))
+    words = re.findall(r"[a-z0-9]+", marker_key(name))
     variants = []
     for first_word in range(len(words)):
         if first_word == 0 or words[first_word - 1] not in _QUALIFIERS:

@@ -17,7 +17,7 @@ import numpy as np
 
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, Ints, Mask, length
-from unocclude.solving.humanoid import PARTS, TWISTING_PARTS
+from unocclude.solving.humanoid import BODY_PARTS, TWISTING_PARTS
 from unocclude.solving.targets import SKIN_MOTION_MM, MarkerTargets
 
 # Indices into the second axis of poses
@@ -71,7 +71,7 @@ class _PosePrior(NamedTuple):
 class Rig:
     """Some of the humanoid's joints, with a performer's bone lengths and markers. Lengths are in millimetres."""
 
-    joint_names: list[str]  # keys of `PARTS`, parents first
+    joint_names: list[str]  # keys of `BODY_PARTS`, parents first
     joint_offsets: Floats  # (joints, 3): each in its parent's frame
     marker_joints: Ints  # (markers,): the joint that each is fixed to
     marker_offsets: Floats  # (markers, 3): each in that joint's frame
@@ -80,7 +80,7 @@ class Rig:
     @cached_property
     def parents(self) -> list[int]:
         """The index of each joint's parent; -1 for the root."""
-        parent_names = [PARTS[name].parent for name in self.joint_names[1:]]
+        parent_names = [BODY_PARTS[name].parent for name in self.joint_names[1:]]
         return [-1, *map(self.joint_names.index, parent_names)]
 
     @cached_property
@@ -185,7 +185,7 @@ class Rig:
     @cached_property
     def _prior(self) -> _PosePrior:
         # One part for each row of a pose. Whichever part the root is, it turns as freely as the hips.
-        parts = [PARTS["Hips"], PARTS["Hips"], *(PARTS[name] for name in self.joint_names[1:])]
+        parts = [BODY_PARTS["Hips"], BODY_PARTS["Hips"], *(BODY_PARTS[name] for name in self.joint_names[1:])]
         precision = 1 / np.radians([part.angle_deviations for part in parts]).ravel() ** 2
         limits = np.radians([part.angle_limits for part in parts]).reshape(-1, 2)
         # The root's position is free.

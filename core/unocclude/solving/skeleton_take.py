@@ -7,7 +7,7 @@ from unocclude.data.take import Kind, Take, Track
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats
 from unocclude.numerics.progress import Progress
-from unocclude.solving.humanoid import PARTS, bone_end
+from unocclude.solving.humanoid import BODY_PARTS, bone_end
 from unocclude.solving.rig import ROOT_POSITION, Rig
 
 MM_PER_CM = 10
@@ -24,7 +24,7 @@ def skeleton_take(rig: Rig, poses: Floats, body_scale: float, source: Take, prog
     quaternions = rig.local_rotations(poses)
     for index in progress.each(range(len(rig.joint_names))):
         name = rig.joint_names[index]
-        euler_order = PARTS[name].euler_order
+        euler_order = BODY_PARTS[name].euler_order
         angles = rotations.euler_path(quaternions[:, index], euler_order, np.zeros(3))
         joints.append(_joint(rig, index, JointTrack(len(tracks), euler_order), body_scale))
         tracks.append(Track.measured(name, Kind.ROTATION, euler_order, angles))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unocclude.data.take import Status, Take
-from unocclude.numerics.arrays import Floats, Frames, Ints, bridged, length, spaced
+from unocclude.numerics.arrays import Floats, Frames, Ints, fill_linear, length, spaced_indices
 from unocclude.numerics.posture import upright
 
 # All the numbers here are set by hand.
@@ -39,7 +39,7 @@ class MarkerTargets(NamedTuple):
             for fill in track.fills:
                 error_mm = _DEFAULT_FILL_ERROR_MM if fill.errors is None else mm_per_unit * fill.errors
                 marker_weights[fill.gap.frames] = np.maximum(1 / (1 + (error_mm / SKIN_MOTION_MM) ** 2), _MIN_WEIGHT)
-        points_mm = mm_per_unit * bridged(take.block(map(take.index, markers)))
+        points_mm = mm_per_unit * fill_linear(take.block(map(take.index, markers)))
         return cls(points_mm @ upright(take.up).T, weights)
 
     def on_frames(self, frames: Frames) -> MarkerTargets:
@@ -54,15 +54,15 @@ def calibration_frames(targets: MarkerTargets) -> Ints:
     """Indices of well-measured frames that cover the range of poses, in order of time."""
     frame_weights = targets.weights.mean(1)
     well_measured = np.flatnonzero(frame_weights >= _MIN_RELATIVE_WEIGHT * np.median(frame_weights))
-    candidates = well_measured[spaced(len(well_measured), _CANDIDATE_FRAMES)]
+    candidates = well_measured[spaced_indices(len(well_measured), _CANDIDATE_FRAMES)]
 
     # Distances between markers describe a pose wherever the performer stands and faces.
     points = targets.points[candidates]
-    anchors = spaced(points.shape[1], _ANCHOR_MARKERS)
+    anchors = spaced_indices(points.shape[1], _ANCHOR_MARKERS)
     pose_features = length(points[:, :, None] - points[:, None, anchors]).reshape(len(candidates), -1)
 
     most_different = _farthest_point_sample(pose_features, _CALIBRATION_FRAMES // 2)
-    evenly_spaced = spaced(len(candidates), _CALIBRATION_FRAMES // 2)
+    evenly_spaced = spaced_indices(len(candidates), _CALIBRATION_FRAMES // 2)
     return candidates[np.union1d(most_different, evenly_spaced)]
 
 

@@ -9,7 +9,7 @@ from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, Ints, length
 from unocclude.numerics.progress import Progress
 from unocclude.numerics.rigid import kabsch
-from unocclude.numerics.smoothing import smoothed
+from unocclude.numerics.smoothing import gaussian_smooth
 from unocclude.solving.rig import CHILD_ROTATIONS, ROOT_POSITION, ROOT_ROTATION, Rig
 from unocclude.solving.targets import MarkerTargets
 
@@ -105,7 +105,7 @@ def fit_all_frames(
     key_channels = _to_channels(key_poses)
     channels = np.stack([np.interp(frames, key_frames, channel) for channel in key_channels.T], axis=1)
     for seconds, round_progress in progress.split(_SMOOTHING_SECONDS):
-        smooth_poses = _from_channels(smoothed(channels, seconds * rate))
+        smooth_poses = _from_channels(gaussian_smooth(channels, seconds * rate))
         poses = _fit_in_batches(rig, smooth_poses, targets, _ANCHORED_ITERATIONS, round_progress, anchored=True)
         channels = _to_channels(poses)
     return poses
@@ -123,7 +123,7 @@ def damp_fast_rotations(rig: Rig, poses: Floats, targets: MarkerTargets, rate: f
         if not len(frames):
             continue
         smooth_poses = poses[frames]
-        smooth_poses[:, CHILD_ROTATIONS] = smoothed(poses[:, CHILD_ROTATIONS], _DAMPING_SECONDS * rate)[frames]
+        smooth_poses[:, CHILD_ROTATIONS] = gaussian_smooth(poses[:, CHILD_ROTATIONS], _DAMPING_SECONDS * rate)[frames]
         light_targets = targets.on_frames(frames).reweighted(marker_weight ** strengths[frames, None])
         poses[frames] = _fit_in_batches(
             rig, smooth_poses, light_targets, _ANCHORED_ITERATIONS, round_progress, anchored=True
@@ -190,5 +190,5 @@ def _damping_strengths(rig: Rig, poses: Floats, rate: float) -> Floats:
     degrees_to_next_frame = _largest_joint_angles(quaternions[1:], quaternions[:-1])
     is_too_fast = degrees_to_next_frame > max(_MAX_DEGREES_PER_FRAME, _MAX_DEGREES_PER_SECOND / rate)
     impulses = np.append(is_too_fast, False).astype(float)
-    strengths: Floats = np.minimum(1, _DAMPING_WIDTH_SECONDS * rate * smoothed(impulses, _DAMPING_SECONDS * rate))
+    strengths: Floats = np.minimum(1, _DAMPING_WIDTH_SECONDS * rate * gaussian_smooth(impulses, _DAMPING_SECONDS * rate))
     return strengths

@@ -12,8 +12,8 @@ from unocclude.cleaning.trimming import frames_in_view
 from unocclude.data.take import Take
 from unocclude.filling.bodies import Bodies, bodies
 from unocclude.filling.performers import Groups, performer_groups
-from unocclude.numerics.arrays import Floats, Ints, bridged, mean_present, present, spaced
-from unocclude.numerics.smoothing import smoothed
+from unocclude.numerics.arrays import Floats, Ints, fill_linear, mean_present, present, spaced_indices
+from unocclude.numerics.smoothing import gaussian_smooth
 
 # All the numbers here are set by hand. They change only how a take is shown.
 _SAMPLES_PER_SECOND = 10  # frames that are looked at,
@@ -32,10 +32,10 @@ _FLOOR_CLEARANCE = 0.02  # otherwise it is this far under them
 
 @dataclass(frozen=True)
 class Overview:
-    """Lengths are in the take's units. Points are 3D: see `in_space`."""
+    """Lengths are in the take's units. Points are 3D: see `as_3d`."""
 
     size: float  # `Take.size`
-    first: int  # the first frame of the motion: 1 after a calibration pose
+    first_motion_frame: int  # the first frame of the motion: 1 after a calibration pose
     entrance: int  # about the first frame on which most points are seen
     in_view: tuple[int, int]  # from the first frame on which a performer is in view, up to the frame after the last
     groups: Groups
@@ -49,11 +49,11 @@ class Overview:
     @classmethod
     def of(cls, take: Take) -> Overview:
         sample_count = round(_SAMPLES_PER_SECOND * take.frames / take.rate)
-        sampled_frames = spaced(take.frames, min(_MAX_SAMPLED_FRAMES, max(2, sample_count)))
+        sampled_frames = spaced_indices(take.frames, min(_MAX_SAMPLED_FRAMES, max(2, sample_count)))
         extent = _measure_extent(take, sampled_frames)
         return cls(
             size=take.size,
-            first=1 if take.has_calibration_frame else 0,
+            first_motion_frame=1 if take.has_calibration_frame else 0,
             entrance=extent.entrance,
             in_view=frames_in_view(take, bodies(take)),
             groups=performer_groups(take),
@@ -77,10 +77,10 @@ class Overview:
         return lowest - _FLOOR_CLEARANCE * self.size
 
 
-def in_space(points: Floats) -> Floats:
+def as_3d(points: Floats) -> Floats:
     """Points (..., 3) as they are, and points (..., 2) on the plane Z = 0. A missing point stays NaN on every axis.
 
-    >>> in_space(np.array([[1.0, 2.0], [np.nan, np.nan]])).tolist()
+    >>> as_3d(np.array([[1.0, 2.0], [np.nan, np.nan]])).tolist()
     [[1.0, 2.0, 0.0], [nan, nan, nan]]
     """
     if points.shape[-1] == 3:
@@ -99,7 +99,7 @@ class _Extent(NamedTuple):
 
 
 def _measure_extent(take: Take, frames: Ints) -> _Extent:
-    points = in_space(take.points(frames))
+    points = as_3d(take.points(frames))
     seen = present(points)
     if not seen.any():
         return _Extent(0, centre_path=np.zeros((len(frames), 3)), radius=take.size / 2, point_cloud=np.zeros((1, 3)))
@@ -116,7 +116,7 @@ def _measure_extent(take: Take, frames: Ints) -> _Extent:
     seen_points = points[seen]
     return _Extent(
         entrance=int(frames[is_well_seen.argmax()]),
-        centre_path=smoothed(bridged(centroids), smoothing_samples) + (box_min + box_max) / 2,
+        centre_path=gaussian_smooth(fill_linear(centroids), smoothing_samples) + (box_min + box_max) / 2,
         radius=max(float((box_max - box_min).max()) / 2, _MIN_RADIUS * take.size),
-        point_cloud=seen_points[spaced(len(seen_points), _MAX_CLOUD_POINTS)],
+        point_cloud=seen_points[spaced_indices(len(seen_points), _MAX_CLOUD_POINTS)],
     )

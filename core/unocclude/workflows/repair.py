@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from unocclude.cleaning.denoising import denoise_edit
-from unocclude.cleaning.remedies import cut_out, faults
+from unocclude.cleaning.remedies import apply_remedies, without_calibration
 from unocclude.cleaning.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
 from unocclude.data.edits import commit
 from unocclude.data.fills import Fill, FillResult, Unfilled
@@ -69,22 +69,22 @@ def _errors(outcome: Fill | Unfilled) -> dict[str, float | None]:
     return {"expected_error": outcome.expected_error, "peak_error": outcome.peak_error}
 
 
-class Mended(NamedTuple):
+class RecipeResult(NamedTuple):
     start: Take  # what the result's gaps are gaps of: the given take, trimmed if the recipe says so
     take: Take
     result: FillResult
     fixed: list[Suspect]
 
 
-def mended(take: Take, recipe: Recipe, progress: Progress) -> Mended:
+def apply_recipe(take: Take, recipe: Recipe, progress: Progress) -> RecipeResult:
     """The recipe's steps in their order: trim, cut out suspects, fill, and denoise."""
     if recipe.trim:
         take = trim_to_view_edit(take).apply(take)
     repaired = take
     fixed = []
     if recipe.fix_suspects:
-        fixed = faults(find_suspects(take, progress.part(0, 0.1), recipe.sensitivity))
-        repaired, _ = cut_out(take, fixed)
+        fixed = without_calibration(find_suspects(take, progress.part(0, 0.1), recipe.sensitivity))
+        repaired, _ = apply_remedies(take, fixed)
     result = _fills(take, repaired, recipe, progress.part(0.1, 0.9))
     if recipe.max_error:
         result = Limit.parse(recipe.max_error, take).apply(take, result)
@@ -96,7 +96,7 @@ def mended(take: Take, recipe: Recipe, progress: Progress) -> Mended:
         everything = [Gap(track.name, 0, take.frames) for track in take.tracks]
         options: dict[str, Any] = dict(recipe.options) if recipe.method == st2c.METHOD.name else {}
         repaired = denoise_edit(repaired, everything, st2c.Options(**options), progress.part(0.9, 1)).apply(repaired)
-    return Mended(take, repaired, result, fixed)
+    return RecipeResult(take, repaired, result, fixed)
 
 
 def repair(take: Take, output: Path, recipe: Recipe, progress: Progress, warn: WarnOfLoss | None = None) -> Repair:
@@ -104,7 +104,7 @@ def repair(take: Take, output: Path, recipe: Recipe, progress: Progress, warn: W
 
     `warn` hears of each thing that the file will lack, before it is written.
     """
-    start, repaired, result, fixed = mended(take, recipe, progress.part(0, 0.9))
+    start, repaired, result, fixed = apply_recipe(take, recipe, progress.part(0, 0.9))
     notes = [trimmed_note(start)] if start.frames < take.frames else []
     if recipe.denoise:
         notes.append("Measured samples were denoised with ST2C.")

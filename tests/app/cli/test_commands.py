@@ -11,7 +11,7 @@ from tests.app.conftest import GAPS
 from tests.support import walker
 from unocclude import Gap
 from unocclude_app.cli import display, main
-from unocclude_app.cli.methods import reference
+from unocclude_app.cli.methods import markdown_lines
 
 
 def run(*words):
@@ -127,4 +127,4 @@ def test_missing_libraries_are_named_with_their_packages(monkeypatch):
 
 def test_the_docs_list_the_methods_as_they_are():
     page = (Path(__file__).parents[3] / "docs" / "methods.md").read_text(encoding="utf-8")
-    assert "\n".join(reference()) in page
+    assert "\n".join(markdown_lines()) in page

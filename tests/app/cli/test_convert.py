@@ -59,7 +59,7 @@ def test_a_loss_is_said_before_anything_is_written(words, tmp_path, monkeypatch)
     monkeypatch.chdir(tmp_path)
     (tmp_path / "in.c3d").write_bytes(sample(84, True, frames=40))
     warnings = []
-    monkeypatch.setattr(writing, "complain", lambda text: warnings.append((text, (tmp_path / "out.trc").exists())))
+    monkeypatch.setattr(writing, "print_error", lambda text: warnings.append((text, (tmp_path / "out.trc").exists())))
     assert run(*words.split()) == 0
     assert warnings == [
         ("warning: out.trc: Not carried over from the source: 2 analog channels and 1 model output.", False)

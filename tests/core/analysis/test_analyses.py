@@ -11,7 +11,7 @@ from unocclude import Gap, Take, Track, UnoccludeError
 from unocclude.analysis.library import add_example
 from unocclude.data.take import Kind
 from unocclude.numerics.progress import Progress
-from unocclude.numerics.similarity import Pattern, Recogniser
+from unocclude.numerics.similarity import MotionMatrix, Recogniser
 
 
 def two_and_a_prop(names=None):
@@ -61,7 +61,7 @@ def test_a_reversed_motion_is_told_from_the_original_and_rows_may_come_one_by_on
     time = np.linspace(0, 1, 60)[:, None]
     reach = np.hstack([3 * time, time**2, np.ones_like(time)])
     circle = np.hstack([np.sin(6 * time), 4 + np.cos(6 * time), time])
-    patterns = [Pattern(reach, "out"), Pattern(reach[::-1], "back"), Pattern(circle, "circle")]
+    patterns = [MotionMatrix(reach, "out"), MotionMatrix(reach[::-1], "back"), MotionMatrix(circle, "circle")]
     assert patterns[0].similarity(patterns[1]) == pytest.approx(1)
     stream = np.vstack([reach[::-1], circle, reach])
     recogniser = Recogniser(patterns, 2, 20)

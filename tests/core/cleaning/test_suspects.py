@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 import unocclude
 from tests.support import errors, marker_take, shared, walker
 from unocclude import Gap
-from unocclude.cleaning.pins import pinned
+from unocclude.cleaning.pins import pin_fill
 from unocclude.cleaning.smoothing import smooth_edit
 from unocclude.cleaning.suspects import find_suspects
 from unocclude.data.take import Track
@@ -143,7 +143,7 @@ def test_smoothing_is_scipys_zero_phase_filter_and_blends_in():
 def test_a_pinned_fill_passes_through_its_keys_and_keeps_its_seams():
     take = unocclude.mark(walker(), [Gap("C7", 100, 160)])
     (fill,) = unocclude.fill(take, method="spline").fills
-    bent = pinned(take, pinned(take, fill, 120, 1, 1600), 145, 1, 1300)
+    bent = pin_fill(take, pin_fill(take, fill, 120, 1, 1600), 145, 1, 1300)
     assert bent.values[[20, 45], 1] == pytest.approx([1600, 1300])
     assert abs(bent.values - fill.values)[[0, -1]].max() < 3
     assert np.array_equal(bent.values[:, ::2], fill.values[:, ::2])

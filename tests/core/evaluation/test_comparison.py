@@ -4,7 +4,7 @@ import pytest
 import unocclude
 from tests.support import marker_take, mean_error, tumbling_body, walker
 from unocclude import Gap, UnoccludeError
-from unocclude.evaluation.comparison import Comparison, MethodChoice, MethodScore, Score, best_for_each
+from unocclude.evaluation.comparison import Comparison, MethodChoice, MethodScore, Score, best_fill_per_gap
 from unocclude.evaluation.limits import Limit
 from unocclude.evaluation.trials import plan_trials, trial_errors
 from unocclude.filling.methods import METHODS
@@ -62,7 +62,7 @@ def test_leaving_gaps_open_does_not_win_and_each_gap_gets_its_best():
     choosy = {GAPS[0]: Score(1.0)}
     assert MethodScore.of(take, GAPS, thorough, 0).rank < MethodScore.of(take, GAPS, choosy, 0).rank
     entrants = [(dict.fromkeys(GAPS, "thorough"), thorough), ({GAPS[0]: "choosy"}, choosy)]
-    assert best_for_each(GAPS, entrants) == ["choosy", "thorough", "thorough"]
+    assert best_fill_per_gap(GAPS, entrants) == ["choosy", "thorough", "thorough"]
 
 
 def test_limits_are_read_in_any_unit():

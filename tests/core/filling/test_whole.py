@@ -7,13 +7,13 @@ from scipy.spatial.transform import Rotation
 import unocclude
 from tests.support import errors, marker_take, mean_error, repaired, tumbling_body, walker, walker_at
 from unocclude import Gap
-from unocclude.cleaning.pins import pinned
+from unocclude.cleaning.pins import pin_fill
 from unocclude.data.fills import Fill
 from unocclude.evaluation.limits import Limit
 from unocclude.numerics.arrays import runs
 from unocclude.numerics.parallel import using_cores
 from unocclude.numerics.progress import Progress
-from unocclude.workflows.repair import Recipe, mended
+from unocclude.workflows.repair import Recipe, apply_recipe
 
 ARM = ("LUPA", "LELB", "LFRM", "LWRA", "LWRB", "LFIN")
 
@@ -57,7 +57,7 @@ def test_mends_a_spike(name):
     if name == "*9":
         spiky[140:, 2] = np.nan  # a fragment, whose other gaps stay open
     take = marker_take(spiky, 200, names=["M0", "M1", name, "M3", "M4"])
-    after, _, fixed = mended(take, Recipe(fix_suspects=True), Progress())
+    after, _, fixed = apply_recipe(take, Recipe(fix_suspects=True), Progress())
     assert [suspect.gap for suspect in fixed] == [Gap(name, 100, 101)]
     assert np.linalg.norm(after[name].values[100] - points[100, 2]) < 1
 
@@ -119,13 +119,13 @@ def test_a_limit_refuses_a_fill_whose_worst_frame_is_far_over_it():
     assert peaked.expected_error < 5
     assert peaked.peak_error == 30
     assert Limit(5).allows(take, even)
-    assert "worst frame" in Limit(5).objection(take, peaked)
+    assert "worst frame" in Limit(5).reason_too_long(take, peaked)
 
 
 def test_a_pinned_fill_claims_no_error():
     take = unocclude.mark(marker_take(tumbling_body()), [Gap("M0", 50, 70)])
     (fill,) = unocclude.fill(take).fills
-    pinned_fill = pinned(take, fill, 60, 0, fill.values[10, 0] + 100)
+    pinned_fill = pin_fill(take, fill, 60, 0, fill.values[10, 0] + 100)
     assert Limit(5).allows(take, fill)
     assert pinned_fill.expected_error is None
     assert not Limit(5).allows(take, pinned_fill)

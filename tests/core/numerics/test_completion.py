@@ -6,7 +6,7 @@ import pytest
 from tests.core.numerics.plain_st2c import plain_st2c, shrink_by_svd
 from tests.support import tumbling_body
 from unocclude.numerics import lowrank
-from unocclude.numerics.arrays import bridged
+from unocclude.numerics.arrays import fill_linear
 from unocclude.numerics.progress import Progress
 from unocclude.numerics.st2c import st2c
 
@@ -52,7 +52,7 @@ def test_thresholding_by_the_gram_matrix_equals_the_svd(shape, threshold):
 @pytest.mark.parametrize(
     "complete",
     [
-        lambda data: lowrank.missing_value_svd(data, bridged(data), 3, 200, Progress()),
+        lambda data: lowrank.missing_value_svd(data, fill_linear(data), 3, 200, Progress()),
         lambda data: lowrank.singular_value_thresholding(data, 5, 500, Progress()),
         lambda data: lowrank.bilinear_completion(data, 0.05, 10, Progress()),
     ],

@@ -8,11 +8,11 @@ from scipy.signal import lfilter
 from scipy.spatial.distance import cdist
 
 from unocclude.numerics import gp
-from unocclude.numerics.merging import PathsToMerge, WeightedPath, merged
+from unocclude.numerics.merging import PathsToMerge, WeightedPath, merge_paths
 from unocclude.numerics.pentadiagonal import solve_pentadiagonal
 from unocclude.numerics.progress import Progress
-from unocclude.numerics.tethers import Tethers, tethered
-from unocclude.numerics.wiener import interpolated
+from unocclude.numerics.tethers import Tethers, solve_moves
+from unocclude.numerics.wiener import interpolate_windows
 
 
 def matern(distance):
@@ -65,7 +65,7 @@ def test_the_banded_solver_agrees_with_scipy(count):
 def test_paths_that_cover_everything_merge_into_their_weighted_mean():
     first, second = np.random.default_rng(0).normal(size=(2, 30, 3))
     estimates = [WeightedPath(0, first, np.full(30, 3.0)), WeightedPath(0, second, np.ones(30))]
-    (path,) = merged([PathsToMerge(30, estimates, 5)])
+    (path,) = merge_paths([PathsToMerge(30, estimates, 5)])
     assert np.allclose(path, 0.75 * first + 0.25 * second)
 
 
@@ -76,7 +76,7 @@ def test_one_path_hands_over_to_the_next_without_a_jump(overlap):
         WeightedPath(0, curve[: 100 + overlap], np.ones(100 + overlap)),
         WeightedPath(100, curve[100:] + 10, np.ones(100)),
     ]
-    (path,) = merged([PathsToMerge(200, estimates, 8)])
+    (path,) = merge_paths([PathsToMerge(200, estimates, 8)])
     assert np.allclose((path - curve)[[0, -1], 0], [0, 10], atol=0.05)
     assert abs(np.diff(path - curve, axis=0)).max() < 0.5
 
@@ -100,7 +100,7 @@ def test_tethers_reach_the_minimum_that_a_general_solver_finds():
         violations = (distance - np.clip(distance, lengths - 2, lengths + 2)) / 3
         return np.r_[flat, differences.ravel(), violations]
 
-    ours = tethered(points, deviations, tethers, links, Progress())
+    ours = solve_moves(points, deviations, tethers, links, Progress())
     assert np.allclose(ours.ravel(), least_squares(residuals, np.zeros(24)).x, atol=0.03)
 
 
@@ -112,7 +112,7 @@ def test_wiener_interpolation_is_as_good_as_knowing_the_process():
     examples, truth = signal[:1000], signal[1000:]
     windows = truth.copy()
     windows[:, 9:12] = np.nan
-    paths, expected = interpolated(windows, examples)
+    paths, expected = interpolate_windows(windows, examples)
     innovations = np.array([np.convolve(row, process, "valid") for row in np.eye(21)]).T
     best = -np.linalg.pinv(innovations[:, 9:12]) @ innovations @ np.nan_to_num(windows)
     ours = rms_distance(paths[:, 9:12], truth[:, 9:12])

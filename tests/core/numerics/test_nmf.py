@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from unocclude.numerics.nmf import Factorisation, Penalties, first_primitives
 from unocclude.numerics.progress import Progress
-from unocclude.numerics.trajectory_grid import ValueAxis, paths
+from unocclude.numerics.trajectory_grid import ValueAxis, trace_paths
 
 
 def sine_images(count, rng, columns=100):
@@ -116,7 +116,7 @@ def test_paths_are_read_between_rows_and_show_both_hypotheses():
     axis = ValueAxis(0, 49, 50)
     arch = 14 * np.sin(np.linspace(0, np.pi, 20))
     upper, lower = 25.3 + arch, 25.3 - arch
-    rows = paths(axis.image(upper) + 0.97 * axis.image(lower), 25.3, 25.3, 200, np.random.default_rng(0))
+    rows = trace_paths(axis.image(upper) + 0.97 * axis.image(lower), 25.3, 25.3, 200, np.random.default_rng(0))
     likeliest = rows[0]
     sampled = rows[1:]
     assert abs(likeliest - upper)[2:-2].max() < 0.1

@@ -5,7 +5,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QComboBox
 
-from unocclude.analysis.primitives import HORIZON, Gallery, learn_gallery
+from unocclude.analysis.primitives import HORIZON_COLUMNS, ChannelPrimitives, learn_primitives
 from unocclude.numerics.arrays import Floats
 from unocclude_app.controllers.controller import Context
 from unocclude_app.panels.analyses.analysis_panel import AnalysisPanel
@@ -26,7 +26,7 @@ class Primitives(AnalysisPanel):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.gallery: Gallery | None = None
+        self.gallery: ChannelPrimitives | None = None
         self.learn_action = self.add_action_that_shows_dock(
             "Learn p&rimitives", self._learn, "Find the shapes that the selected track repeats"
         )
@@ -76,11 +76,11 @@ class Primitives(AnalysisPanel):
         subject = f"{name} {self.channel.currentText()}"
         self.analyse(
             "Learning primitives",
-            lambda take, progress: learn_gallery(take, name, channel, frame, progress),
+            lambda take, progress: learn_primitives(take, name, channel, frame, progress),
             lambda gallery: self._show(gallery, subject),
         )
 
-    def _show(self, gallery: Gallery, subject: str) -> None:
+    def _show(self, gallery: ChannelPrimitives, subject: str) -> None:
         self.clear()
         self.gallery = gallery
         self._caption.setText(f"{subject}: each shape is one second, and is active at the marks of its colour.")
@@ -107,17 +107,17 @@ class Primitives(AnalysisPanel):
             lambda prediction: self._show_prediction(gallery, *prediction),
         )
 
-    def _show_prediction(self, gallery: Gallery, now: int, density: Floats, paths: Floats) -> None:
+    def _show_prediction(self, gallery: ChannelPrimitives, now: int, density: Floats, paths: Floats) -> None:
         """`now` is the gallery's step from which the `paths` (paths, steps) go on. The likeliest is the first."""
         frames = self.document.take.first_frame + gallery.frames
         step = int(frames[1] - frames[0])
-        ahead = frames[0] + step * np.arange(now, now + HORIZON)
+        ahead = frames[0] + step * np.arange(now, now + HORIZON_COLUMNS)
         self.prediction.clear()
         image = picture(density, theme.CHOSEN)
         scale = gallery.scale
-        image.setRect(QRectF(ahead[0] - step / 2, scale.low, step * HORIZON, scale.high - scale.low))
+        image.setRect(QRectF(ahead[0] - step / 2, scale.low, step * HORIZON_COLUMNS, scale.high - scale.low))
         self.prediction.addItem(image)
-        around = slice(max(0, now - _STEPS_OF_HISTORY), now + HORIZON)
+        around = slice(max(0, now - _STEPS_OF_HISTORY), now + HORIZON_COLUMNS)
         self.prediction.plot(frames[around], gallery.values[around], pen=theme.TEXT, connect="finite")
         for path in paths[:0:-1]:
             self.prediction.plot(ahead, path, pen=pg.mkPen(theme.tinted(theme.PREVIEW, _OTHER_PATHS_OPACITY)))

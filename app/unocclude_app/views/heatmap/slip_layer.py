@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QImage
 
 from unocclude.data.take import Track
 from unocclude.numerics.arrays import Floats
-from unocclude.solving.body import millimetres
+from unocclude.solving.body import millimetres_per_unit
 from unocclude_app.shell import theme
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State
@@ -66,7 +66,7 @@ class SlipLayer:
             return cached.slips
         slips = self._solution.slips(track) if self._solution else None
         if slips is not None:
-            slips = slips * millimetres(self._document.take)
+            slips = slips * millimetres_per_unit(self._document.take)
         self._cache[track.name] = _CachedSlips(track, slips)
         return slips
 

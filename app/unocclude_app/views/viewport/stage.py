@@ -7,7 +7,7 @@ import numpy as np
 from unocclude.data.take import Kind, Take, Track
 from unocclude.numerics.arrays import Floats, Ints
 from unocclude.numerics.posture import upright
-from unocclude.workflows.overview import in_space
+from unocclude.workflows.overview import as_3d
 from unocclude_app.state.document import Document
 from unocclude_app.state.previews import Preview
 
@@ -58,7 +58,7 @@ class Stage:
 
     def from_take(self, positions: Floats) -> Floats:
         """Convert positions (..., 2 or 3) in the take's axes and units to (..., 3) on the stage."""
-        rotated = in_space(positions) @ self.rotation.T
+        rotated = as_3d(positions) @ self.rotation.T
         staged: Floats = (rotated - [0, self._floor_height, 0]) / self.unit
         return staged
 

@@ -34,7 +34,7 @@ def add_trail(scene: Scene, document: Document, stage: Stage, previews: Sequence
     track = take[document.selection.track]
     playhead = document.timeline.playhead
     reach = min(_MAX_REACH_FRAMES, round(_REACH_SECONDS * take.rate))
-    start = min(playhead, max(document.overview.first, playhead - reach))  # leaves out a calibration pose
+    start = min(playhead, max(document.overview.first_motion_frame, playhead - reach))  # leaves out a calibration pose
     stop = min(take.frames, playhead + reach + 1)
     span = Gap(track.name, start, stop)
     playhead_row = playhead - start

@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from unocclude.data.take import Kind, Take, Track
-from unocclude.numerics.arrays import Floats, Ints, length, mean_present, spaced
+from unocclude.numerics.arrays import Floats, Ints, length, mean_present, spaced_indices
 from unocclude.numerics.progress import Progress
 
 # How the distances are learnt. Set by hand.
@@ -37,7 +37,7 @@ class MarkerDistances:
         self.track_indices = np.array(take.of_kind(Kind.MARKER))
         self.marker_count = len(self.track_indices)
         frame_count = _SAMPLED_FRAMES if self.marker_count < _MANY_MARKERS else _SAMPLED_FRAMES_IF_MANY
-        points = take.block(self.track_indices, spaced(take.frames, frame_count))
+        points = take.block(self.track_indices, spaced_indices(take.frames, frame_count))
 
         # (markers, markers), in the take's units; infinite where unknown.
         self._median = np.full((self.marker_count, self.marker_count), np.inf)

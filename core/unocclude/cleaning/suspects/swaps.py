@@ -16,7 +16,7 @@ from unocclude.cleaning.suspects.jumps import Jumps
 from unocclude.cleaning.suspects.marker_distances import MarkerDistances
 from unocclude.cleaning.suspects.suspect import Suspect
 from unocclude.data.gaps import Gap
-from unocclude.numerics.arrays import Floats, length, mean_present, runs, spaced
+from unocclude.numerics.arrays import Floats, length, mean_present, runs, spaced_indices
 from unocclude.numerics.progress import Progress
 
 # All set by hand.
@@ -98,7 +98,7 @@ def _misfitting_spans(distances: MarkerDistances, marker: int) -> Iterator[tuple
     if not track.gaps or track.is_absent:
         return
     for start, stop in runs(track.seen):
-        frames = start + spaced(stop - start, _SCREENING_FRAMES)
+        frames = start + spaced_indices(stop - start, _SCREENING_FRAMES)
         if distances.misfit(marker, frames, label=marker) > _WRONG_LABEL_MISFIT:
             yield start, stop
 
@@ -106,7 +106,7 @@ def _misfitting_spans(distances: MarkerDistances, marker: int) -> Iterator[tuple
 def _pair_misfits(distances: MarkerDistances, pair: _MarkerPair, start: int, stop: int) -> tuple[float, float]:
     """The pair's mean misfit on these frames: with the labels as they are, and with the labels exchanged."""
     first, second = pair
-    frames = start + spaced(stop - start, _JUDGING_FRAMES)
+    frames = start + spaced_indices(stop - start, _JUDGING_FRAMES)
 
     def misfit(marker: int, label: int) -> float:
         return distances.misfit(marker, frames, label=label, ignoring=pair)

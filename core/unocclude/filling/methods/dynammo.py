@@ -11,7 +11,7 @@ from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
 from unocclude.filling.bones import keep_bone_lengths
 from unocclude.filling.first_guess import first_guess, start_option
-from unocclude.filling.matrix import Matrix
+from unocclude.filling.matrix import TrackMatrix
 from unocclude.filling.method import Method, Outcome
 from unocclude.filling.options import option
 from unocclude.filling.windows import ModelOptions, fill_by_model
@@ -70,7 +70,7 @@ class Options(ModelOptions, _DynammoOptions):
 def run(take: Take, gaps: Sequence[Gap], options: Options, progress: Progress) -> Iterator[Outcome]:
     """Fill each gap from a linear dynamical system that is learnt on the window around it."""
 
-    def model(matrix: Matrix, progress: Progress) -> Floats:
+    def model(matrix: TrackMatrix, progress: Progress) -> Floats:
         return _reconstruct(matrix, options, progress)
 
     outcomes = list(fill_by_model(take, gaps, model, options, progress.part(0, 0.97), _MOST_FRAMES))
@@ -82,7 +82,7 @@ def run(take: Take, gaps: Sequence[Gap], options: Options, progress: Progress) -
         yield from fills
 
 
-def _reconstruct(matrix: Matrix, options: Options, progress: Progress) -> Floats:
+def _reconstruct(matrix: TrackMatrix, options: Options, progress: Progress) -> Floats:
     """The matrix's data (frames, series) as the learnt system explains it.
 
     It learns up to the last frame on which anything is seen, and forecasts those after.

@@ -8,7 +8,7 @@ from unocclude.data.take import Take
 from unocclude.data.vectors import from_vectors, to_vectors, turns_freely
 from unocclude.filling.method import Method, NoOptions, edge_frames, gap_by_gap
 from unocclude.numerics.rotations import slerp
-from unocclude.numerics.seams import shares
+from unocclude.numerics.seams import gap_fractions
 
 
 def fill_linear(take: Take, gap: Gap, options: NoOptions) -> Fill:
@@ -18,7 +18,7 @@ def fill_linear(take: Take, gap: Gap, options: NoOptions) -> Fill:
     if len(edges) == 1:
         return Fill(gap, np.tile(track.values[edges[0]], (gap.length, 1)), note="holds the nearest sample")
     before, after = to_vectors(track, np.array(edges))
-    fractions = shares(gap.length)
+    fractions = gap_fractions(gap.length)
     path = slerp(before, after, fractions) if turns_freely(track) else before + fractions[:, None] * (after - before)
     return Fill(gap, from_vectors(track, gap, path))
 

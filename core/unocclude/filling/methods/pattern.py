@@ -18,7 +18,7 @@ from unocclude.filling.donors import (
     nearest_to_edges,
     possible_donors,
 )
-from unocclude.filling.method import Method, Outcome, around, gap_by_gap
+from unocclude.filling.method import Method, Outcome, window_around, gap_by_gap
 from unocclude.filling.options import option
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, Ints, mean_present
@@ -61,7 +61,7 @@ def fill_pattern(take: Take, gap: Gap, options: Options) -> Outcome:
     if donors[0].name in options.donor:
         costs[0] = NAMED_DONOR_DISCOUNT * costs.min()
 
-    window, inside = around(take, gap, 0)
+    window, inside = window_around(take, gap, 0)
 
     def path_of(candidate: int) -> Floats:
         return _path_from_donor(track, donors[candidate], anchors[candidate], np.arange(window.start, window.stop))

@@ -14,23 +14,23 @@ import numpy as np
 from unocclude.data.fills import Fill, Unfilled
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
-from unocclude.filling.matrix import Matrix
+from unocclude.filling.matrix import TrackMatrix
 from unocclude.filling.method import Method, Outcome
 from unocclude.filling.options import option
-from unocclude.filling.windows import TOO_FEW_SAMPLES, ModelOptions, Window, windows_around
-from unocclude.numerics.arrays import Floats, bridged, present, runs
+from unocclude.filling.windows import TOO_FEW_SAMPLES, ModelOptions, ModelWindow, windows_around
+from unocclude.numerics.arrays import Floats, fill_linear, present, runs
 from unocclude.numerics.nmf import Factorisation, Penalties, first_primitives
 from unocclude.numerics.progress import Progress
-from unocclude.numerics.smoothing import smoothed
-from unocclude.numerics.trajectory_grid import Scale, paths
+from unocclude.numerics.smoothing import gaussian_smooth
+from unocclude.numerics.trajectory_grid import ValueAxis, trace_paths
 
 # The image of a channel, as in the experiments of Vollmer et al. (section 4).
-ROWS = 50
+IMAGE_ROWS = 50
 COLUMNS_A_SECOND = 30
 
 # The size of a primitive, in cells of that image.
-WIDTH = 30  # as in the paper's experiments on sine curves
-HEIGHT = 39  # set by hand; the paper's are as high as the image
+PRIMITIVE_WIDTH = 30  # as in the paper's experiments on sine curves
+PRIMITIVE_HEIGHT = 39  # set by hand; the paper's are as high as the image
 
 # The rest are set by hand.
 _LEAST_WINDOW_COLUMNS = 8  # a short window gets finer columns, to have this many
@@ -86,20 +86,20 @@ class _Learner:
         column_frames = np.arange(-start % series.step, len(values), series.step)  # the same grid in every window
         columns = values[column_frames]
         if present(columns).sum() < 2:  # the grid misses the few samples that there are
-            columns = bridged(values)[column_frames]
-        scales = [Scale.of(channel, ROWS) for channel in columns.T]
+            columns = fill_linear(values)[column_frames]
+        scales = [ValueAxis.of(channel, IMAGE_ROWS) for channel in columns.T]
         model = self._fit(series, columns, scales, start + column_frames[0], rng, progress)
         column_curves = self._paths_through_gaps(columns, scales, model.reconstruction(), rng)
 
         curves = np.full((len(values), len(column_curves), values.shape[1]), np.nan)
         curves[column_frames] = column_curves.swapaxes(0, 1)
-        return smoothed(bridged(curves), _SMOOTHING_COLUMNS * series.step).swapaxes(0, 1)
+        return gaussian_smooth(fill_linear(curves), _SMOOTHING_COLUMNS * series.step).swapaxes(0, 1)
 
     def _fit(
         self,
         series: _Series,
         columns: Floats,
-        scales: list[Scale],
+        scales: list[ValueAxis],
         first_frame: int,
         rng: np.random.Generator,
         progress: Progress,
@@ -114,7 +114,7 @@ class _Learner:
             model.continue_from(previous.model, (first_frame - previous.first_frame) // series.step)
             iterations = options.iterations // 2
         else:
-            primitives = first_primitives(images, options.count, HEIGHT, WIDTH, rng)
+            primitives = first_primitives(images, options.count, PRIMITIVE_HEIGHT, PRIMITIVE_WIDTH, rng)
             model = Factorisation(images, seen, primitives, penalties, rng)
             iterations = options.iterations
         model.fit(iterations, progress, learn=True)
@@ -122,7 +122,7 @@ class _Learner:
         return model
 
     def _paths_through_gaps(
-        self, columns: Floats, scales: list[Scale], densities: Floats, rng: np.random.Generator
+        self, columns: Floats, scales: list[ValueAxis], densities: Floats, rng: np.random.Generator
     ) -> Floats:
         """Copies (1 + hypotheses, columns, channels) of `columns`, each with its gaps filled by a different path.
 
@@ -134,7 +134,7 @@ class _Learner:
             for start, stop in runs(~present(columns)):
                 row_before = rows[start - 1] if start > 0 else np.nan
                 row_after = rows[stop] if stop < len(rows) else np.nan
-                path_rows = paths(density[:, start:stop], row_before, row_after, self._hypotheses, rng)
+                path_rows = trace_paths(density[:, start:stop], row_before, row_after, self._hypotheses, rng)
                 curves[:, start:stop, channel] = scale.value(path_rows)
         return curves
 
@@ -159,7 +159,7 @@ def run(take: Take, gaps: Sequence[Gap], options: Options, progress: Progress) -
                 yield Fill(gap, likeliest, hypotheses=np.array(others, np.float32) if others else None)
 
 
-def _frames_per_column(take: Take, window: Window, gap: Gap) -> int:
+def _frames_per_column(take: Take, window: ModelWindow, gap: Gap) -> int:
     """The resolution in time at which this gap is filled."""
     usual_step = round(take.rate / COLUMNS_A_SECOND)
     step = max(1, min(usual_step, (window.stop - window.start) // _LEAST_WINDOW_COLUMNS))
@@ -168,7 +168,7 @@ def _frames_per_column(take: Take, window: Window, gap: Gap) -> int:
     return step
 
 
-def _track_paths(learner: _Learner, matrix: Matrix, series: _Series, start: int, progress: Progress) -> list[Floats]:
+def _track_paths(learner: _Learner, matrix: TrackMatrix, series: _Series, start: int, progress: Progress) -> list[Floats]:
     """Paths (frames, channels) of the series' track over the window that begins on frame `start`, likeliest first."""
     values = matrix.data[:, matrix.columns[series.track]]
     # The channels are fitted in order of their deviation, so that the random start does not depend on the take's axes.

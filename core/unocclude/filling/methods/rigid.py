@@ -19,9 +19,9 @@ from unocclude.filling.donors import (
     nearest_to_edges,
     possible_donors,
 )
-from unocclude.filling.method import Method, Outcome, around, gap_by_gap
+from unocclude.filling.method import Method, Outcome, window_around, gap_by_gap
 from unocclude.filling.options import option
-from unocclude.numerics.arrays import Floats, Ints, Mask, length, mean_present, present, spaced
+from unocclude.numerics.arrays import Floats, Ints, Mask, length, mean_present, present, spaced_indices
 from unocclude.numerics.rigid import breadth, distances_to, kabsch
 
 # How donors are chosen. All set by hand.
@@ -64,7 +64,7 @@ def fill_rigid(take: Take, gap: Gap, options: Options) -> Outcome:
     if len(named if options.donors else donors) < 3:
         return Unfilled(gap, "needs three donors")
 
-    window, inside = around(take, gap, 0)
+    window, inside = window_around(take, gap, 0)
     nearby = nearby_frames(take, gap, _NEARBY_SECONDS)
     window_points = take.block(donors, window)
     nearby_points = take.block(donors, nearby)
@@ -110,7 +110,7 @@ def _best_trios(points: Floats, donor_costs: Floats) -> _DonorSets:
 
     # A frame for each distinct set of visible donors is added, so that every trio is measured at least once.
     _, distinct_frames = np.unique(seen, axis=0, return_index=True)
-    frames = np.union1d(spaced(len(points), _TRIANGLE_FRAMES), distinct_frames)
+    frames = np.union1d(spaced_indices(len(points), _TRIANGLE_FRAMES), distinct_frames)
     costs = _trio_costs(points[frames][:, trios], donor_costs[np.array(trios)])
     cost_of = dict(zip(trios, costs.tolist(), strict=True))
 

@@ -9,7 +9,7 @@ import numpy as np
 from unocclude.data.errors import FormatError, counted
 from unocclude.data.reading import UNITS, Reading
 from unocclude.data.take import LARGEST, Kind, Take, Track, unique_names
-from unocclude.numerics.arrays import Floats, present, spaced
+from unocclude.numerics.arrays import Floats, present, spaced_indices
 from unocclude.numerics.posture import body_size, up_axis
 from unocclude.numerics.progress import Progress
 
@@ -49,7 +49,7 @@ def marker_take(
     tracks: tuple[Track, ...], rate: float, warnings: list[str], reading: Reading, *, units: str, up: str = ""
 ) -> Take:
     """A take of markers. `units` and `up` are as the file states them; what it does not is judged from the points."""
-    frames = spaced(len(tracks[0].values), _JUDGED_FRAMES)
+    frames = spaced_indices(len(tracks[0].values), _JUDGED_FRAMES)
     points = np.stack([track.values[frames] for track in tracks if track.kind is Kind.MARKER], axis=1)
     is_3d = points.shape[2] == 3
     known_units = unit_symbol(units)

@@ -54,7 +54,7 @@ def takes_in(folder: Path) -> list[Path]:
     return paths
 
 
-def outputs_in(folder: Path, names: Sequence[str]) -> list[Path]:
+def prepare_outputs(folder: Path, names: Sequence[str]) -> list[Path]:
     """Create the output folder, and return the path in it for each file name.
 
     Raises `FileError` if two names are the same, whatever their case.

@@ -9,7 +9,7 @@ from unocclude.io.atomic import write_atomically
 from unocclude.workflows.batch.heatmap import COLOURS
 from unocclude.workflows.batch.summary import DoubtfulGap, Summary
 
-USUAL_NAME = "unocclude-report.html"
+DEFAULT_REPORT_NAME = "unocclude-report.html"
 _GAPS_SHOWN = 5  # for each take, set by hand; the rest are folded away
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; background: #171a1f; color: #d5dbe3; margin: 2em auto; max-width: 1010px }

@@ -11,7 +11,7 @@ from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
 from unocclude.data.wording import amount, frame_range
 from unocclude.evaluation.limits import Limit
-from unocclude.evaluation.quality import doubt
+from unocclude.evaluation.quality import relative_error
 from unocclude.filling.scope import NO_WORK
 from unocclude.workflows.batch.heatmap import heatmap_png
 from unocclude.workflows.repair import Repair
@@ -48,7 +48,7 @@ class Summary:
         out_of_scope = [unfilled for unfilled in repair.result.unfilled if unfilled.reason in NO_WORK]
         left_open = [unfilled for unfilled in repair.result.unfilled if unfilled.reason not in NO_WORK]
         doubtful_fills = _doubtful_fills(repair)
-        doubts = [doubt(take, fill) or 0.0 for fill in doubtful_fills or repair.result.fills]
+        doubts = [relative_error(take, fill) or 0.0 for fill in doubtful_fills or repair.result.fills]
         heatmap_before = heatmap_png(take, out_of_scope, doubtful=())
         heatmap_after = heatmap_png(repair.repaired, out_of_scope, doubtful=[fill.gap for fill in doubtful_fills])
         return cls(
@@ -107,7 +107,7 @@ def _doubtful_fills(repair: Repair) -> list[Fill]:
     take = repair.take
     limit = Limit.usual(take)
     fills = [fill for fill in repair.result.fills if fill.errors is not None and not limit.allows(take, fill)]
-    return sorted(fills, key=lambda fill: -(doubt(take, fill) or 0))
+    return sorted(fills, key=lambda fill: -(relative_error(take, fill) or 0))
 
 
 def _doubtful_gaps(take: Take, left_open: list[Unfilled], doubtful_fills: list[Fill]) -> list[DoubtfulGap]:

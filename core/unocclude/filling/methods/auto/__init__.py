@@ -86,5 +86,5 @@ METHOD = Method(
     "Auto",
     "Learns from the rest of the take, and says how far off it may be. Start here.",
     run,
-    takes_parts=True,
+    fills_partial_gaps=True,
 )

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from unocclude.filling.methods.auto.marker_set import MarkerSet
-from unocclude.numerics.arrays import Floats, Ints, Mask, spaced
+from unocclude.numerics.arrays import Floats, Ints, Mask, spaced_indices
 
 # Tuned by hand on samples hidden in public marker takes.
 CORE_DONORS = 4  # a choice of donors is judged by this many of its best
@@ -32,14 +32,14 @@ def ranges_by_donors(markers: MarkerSet, looseness: Floats, errors: Floats) -> l
     changes = _visibility_changes(errors == 0)
     if not len(changes):
         return [(0, frame_count)]
-    bounds = np.concatenate([[0], changes[spaced(len(changes), _MOST_CUTS)], [frame_count]])
+    bounds = np.concatenate([[0], changes[spaced_indices(len(changes), _MOST_CUTS)], [frame_count]])
     lengths = bounds - bounds[:, None]  # (starts, stops)
     costs = looseness + _error_sums(markers, errors, bounds) / np.maximum(lengths, 1)[..., None]
     core_costs = np.sort(costs, axis=2)[..., :CORE_DONORS]
     core_costs = np.clip(core_costs, _STEADY_COST * markers.body_size, markers.body_size)
     prices = lengths * np.log(core_costs).mean(2) + _CUT_PENALTY_SECONDS * markers.draft.rate
 
-    overlap = markers.draft.ticks(_OVERLAP_SECONDS)
+    overlap = markers.draft.frames_in(_OVERLAP_SECONDS)
     ranges = []
     for first, last in pairwise(_cheapest_path(prices)):
         start, stop = int(bounds[first]), int(bounds[last])

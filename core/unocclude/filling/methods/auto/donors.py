@@ -128,7 +128,7 @@ def _plan(markers: MarkerSet, stretch: Stretch, ranked: _RankedDonors, pool: Tra
     """A regression on the best of the ranked donors. None if they are too few, or the stretch is empty."""
     ranks, usable = _trainable_donors(markers, ranked.markers, pool.frames)
     # Fewer donors than axes cannot show how the body turns.
-    may_turn = stretch.gap.length > markers.draft.ticks(_LITTLE_ROTATION_SECONDS)
+    may_turn = stretch.gap.length > markers.draft.frames_in(_LITTLE_ROTATION_SECONDS)
     fewest_donors = markers.points.shape[2] if may_turn else 1
     if len(ranks) < fewest_donors or stretch.length <= 0:
         return None

@@ -14,7 +14,7 @@ from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
 from unocclude.data.vectors import to_vectors
 from unocclude.filling.methods.auto.calibration import Covariates, evaluate_law
-from unocclude.numerics.arrays import Floats, Frames, Ints, spaced
+from unocclude.numerics.arrays import Floats, Frames, Ints, spaced_indices
 
 # All set by hand.
 LONGEST_REGRESSION_SECONDS = 2.2  # the most that one regression covers
@@ -77,7 +77,7 @@ class Draft:
     >>> draft = Draft(Take((track,), rate=100))
     >>> draft.errors(0).tolist()
     [0.0, inf, 0.0]
-    >>> draft.ticks(0.25)
+    >>> draft.frames_in(0.25)
     25
     >>> draft.gather([0], np.array([-1, 2, 7])).ravel().tolist()
     [1.0, 3.0, 3.0]
@@ -93,7 +93,7 @@ class Draft:
         self._seen_frames: dict[int, Ints] = {}
         self._provenances: dict[Gap, dict[Stretch, Sequence[Provenance]]] = defaultdict(dict)
 
-    def ticks(self, seconds: float) -> int:
+    def frames_in(self, seconds: float) -> int:
         """The number of frames in this time, and at least one."""
         return max(1, round(seconds * self.rate))
 
@@ -184,8 +184,8 @@ class Draft:
 
     def pieces(self, stretch: Stretch) -> list[Stretch]:
         """The stretch as overlapping pieces of equal length, each short enough for one regression."""
-        count = ceil(stretch.length / self.ticks(LONGEST_REGRESSION_SECONDS))
-        margin = self.ticks(_OVERLAP_SECONDS / 2)
+        count = ceil(stretch.length / self.frames_in(LONGEST_REGRESSION_SECONDS))
+        margin = self.frames_in(_OVERLAP_SECONDS / 2)
         cuts = [stretch.start + stretch.length * number // count for number in range(count + 1)]
         return [stretch.clipped(start - margin, stop + margin) for start, stop in pairwise(cuts)]
 
@@ -215,15 +215,15 @@ class Draft:
     def _captured_sample(self, stretch: Stretch, count: int) -> Ints:
         """At most `count` frames where the track was captured, in order. In a long take, half are near the stretch."""
         seen = self.seen_frames(stretch.track)
-        reach = self.ticks(_NEAR_SECONDS)
+        reach = self.frames_in(_NEAR_SECONDS)
         if len(seen) <= _LONG_TAKE_SPANS * reach:
-            ranks = spaced(len(seen), count)
+            ranks = spaced_indices(len(seen), count)
         else:
             samples_before = int(seen.searchsorted(np.int32(stretch.start)))
             near_length = 2 * reach
             near_start = min(max(0, samples_before - reach), len(seen) - near_length)
-            near = near_start + spaced(near_length, count // 2)
-            far = spaced(len(seen) - near_length, count // 2)
+            near = near_start + spaced_indices(near_length, count // 2)
+            far = spaced_indices(len(seen) - near_length, count // 2)
             cut = far.searchsorted(near_start)
             ranks = np.concatenate([far[:cut], near, far[cut:] + near_length])
         frames = seen[ranks].astype(np.intp)

@@ -11,7 +11,7 @@ import numpy as np
 from unocclude.data.take import Kind
 from unocclude.filling.methods.auto.draft import Draft, Stretch
 from unocclude.numerics import rotations
-from unocclude.numerics.arrays import Floats, Ints, length, mean_present, spaced
+from unocclude.numerics.arrays import Floats, Ints, length, mean_present, spaced_indices
 from unocclude.numerics.features import standardised
 from unocclude.numerics.rigid import kabsch
 
@@ -72,7 +72,7 @@ def edge_states(
     take = draft.take
     window_count, _, channel_count = context.shape
     outward = np.where(edge_offsets < 0, -1, 1)
-    probes = np.r_[edge_offsets, edge_offsets + outward * draft.ticks(_VELOCITY_SECONDS)]
+    probes = np.r_[edge_offsets, edge_offsets + outward * draft.frames_in(_VELOCITY_SECONDS)]
     tracks = _compared_tracks(draft, stretch, neighbours, starts[0] + probes)
     alignments: Floats = np.broadcast_to(np.eye(channel_count), (window_count, channel_count, channel_count))
     if not tracks:
@@ -109,4 +109,4 @@ def _compared_tracks(draft: Draft, stretch: Stretch, neighbours: Sequence[int], 
     seen = [track for track in comparable if draft.take.tracks[track].seen.take(frames, mode="clip").all()]
     close = seen[:_CLOSE_NEIGHBOURS]
     others = seen[_CLOSE_NEIGHBOURS:]
-    return close + [others[index] for index in spaced(len(others), _NEIGHBOURS - _CLOSE_NEIGHBOURS)]
+    return close + [others[index] for index in spaced_indices(len(others), _NEIGHBOURS - _CLOSE_NEIGHBOURS)]

@@ -18,8 +18,8 @@ from unocclude.filling.methods.auto.estimates import Estimate, merge_estimates
 from unocclude.filling.methods.auto.kinematics import root_path_from_contacts
 from unocclude.filling.methods.auto.plain_curve import plain_curve
 from unocclude.filling.methods.auto.tangent_space import TangentSpace
-from unocclude.numerics.arrays import Floats, Ints, Mask, present, spaced
-from unocclude.numerics.bridging import expected_sizes, from_similar, ridge_bridge
+from unocclude.numerics.arrays import Floats, Ints, Mask, present, spaced_indices
+from unocclude.numerics.bridging import expected_sizes, predict_residual, predict_inside
 
 # All set by hand.
 _SEARCH_SECONDS = 10  # on each side of the gap, in which windows are sought
@@ -86,7 +86,7 @@ def estimate_plain_curve(draft: Draft, stretch: Stretch) -> Estimate:
 
 
 def _surroundings(draft: Draft, stretch: Stretch) -> _Surroundings:
-    reach = draft.ticks(_SEARCH_SECONDS)
+    reach = draft.frames_in(_SEARCH_SECONDS)
     frames = slice(max(0, stretch.gap.start - reach), min(draft.take.frames, stretch.gap.stop + reach))
     space = TangentSpace(draft, stretch)
     seen = draft.take.tracks[stretch.track].seen[frames, None]
@@ -110,12 +110,12 @@ def _bridge(draft: Draft, stretch: Stretch, values: Floats, first_frame: int, ne
     context, inside = np.split(values[starts[:, None] + offsets] - lines, [len(context_offsets)], axis=1)
 
     is_symmetric = np.array_equal(context_offsets, gap.length - 1 - context_offsets[::-1])
-    predicted = ridge_bridge(context, inside[1:], mirrored=is_symmetric)
+    predicted = predict_inside(context, inside[1:], mirrored=is_symmetric)
     states = edge_states(draft, stretch, neighbours, first_frame + starts, edge_offsets, context)
     residuals = (inside - predicted)[1:] @ states.alignments[1:]
     residual_sizes = expected_sizes(liveliness(context, context_offsets, predicted, edge_values), residuals)
     times = starts[1:] / (gap.length + 2)  # in lengths of the gap with its edges
-    correction, knot_errors = from_similar(states.features, residuals, times, residual_sizes)
+    correction, knot_errors = predict_residual(states.features, residuals, times, residual_sizes)
     knot_values = lines[0, len(context_offsets) :] + (predicted[0] + correction)
 
     wanted_offsets = stretch.frames - gap.start
@@ -135,10 +135,10 @@ def _find_windows(draft: Draft, stretch: Stretch, seen: Mask, first_frame: int) 
     gap = stretch.gap
     gap_row = gap.start - first_frame
     edge_offsets = np.array(edge_frames(draft.take, gap)) - gap.start
-    if gap.length > draft.ticks(LONGEST_REGRESSION_SECONDS) or not seen[gap_row + edge_offsets].all():
+    if gap.length > draft.frames_in(LONGEST_REGRESSION_SECONDS) or not seen[gap_row + edge_offsets].all():
         return None
-    knot_offsets = spaced(gap.length, _KNOTS)
-    reach = draft.ticks(_CONTEXT_SECONDS)
+    knot_offsets = spaced_indices(gap.length, _KNOTS)
+    reach = draft.frames_in(_CONTEXT_SECONDS)
     context_offsets = draft.frames_beside(stretch) - gap.start
     context_offsets = context_offsets[(context_offsets > -reach) & (context_offsets < gap.length + reach)]
     context_offsets = context_offsets[seen[gap_row + context_offsets]]
@@ -152,14 +152,14 @@ def _find_windows(draft: Draft, stretch: Stretch, seen: Mask, first_frame: int) 
         context_offsets = _narrowed(context_offsets)
     if len(starts) < _LEAST_WINDOWS:
         return None
-    starts = np.r_[gap_row, starts[spaced(len(starts), _MOST_WINDOWS)]]
+    starts = np.r_[gap_row, starts[spaced_indices(len(starts), _MOST_WINDOWS)]]
     return _Windows(starts, edge_offsets, context_offsets, knot_offsets)
 
 
 def _complete_starts(seen: Mask, offsets: Ints) -> Ints:
     """Rows from which the track is seen at all of these offsets."""
     possible = np.arange(-offsets.min(), len(seen) - offsets.max())
-    tried = possible[spaced(len(possible), _TRIED_WINDOWS)]
+    tried = possible[spaced_indices(len(possible), _TRIED_WINDOWS)]
     complete: Ints = tried[seen[tried[:, None] + offsets].all(1)]
     return complete
 

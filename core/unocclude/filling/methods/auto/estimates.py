@@ -63,8 +63,8 @@ def merge_estimates(draft: Draft, estimates: Mapping[Stretch, Sequence[Estimate]
             merged[stretch] = _from_single(first)
     for stretches in by_channel_count.values():
         problems = [_merging_problem(draft, stretch, estimates[stretch]) for stretch in stretches]
-        for stretch, problem, path in zip(stretches, problems, merging.merged(problems), strict=True):
-            merged[stretch] = _with_statistics(path, problem.opinions, estimates[stretch])
+        for stretch, problem, path in zip(stretches, problems, merging.merge_paths(problems), strict=True):
+            merged[stretch] = _with_statistics(path, problem.paths, estimates[stretch])
     return merged
 
 
@@ -84,8 +84,8 @@ def _merging_problem(draft: Draft, stretch: Stretch, estimates: Sequence[Estimat
     weighted_paths = []
     for estimate, path in zip(estimates, _comparable_paths(estimates), strict=True):
         weights = (floor / (estimate.errors + floor)) ** _WEIGHT_EXPONENT
-        weighted_paths.append(merging.Opinion(estimate.start - stretch.start, path, weights))
-    return merging.Problem(stretch.length, weighted_paths, _correlation_seconds(draft, stretch, estimates) * draft.rate)
+        weighted_paths.append(merging.WeightedPath(estimate.start - stretch.start, path, weights))
+    return merging.PathsToMerge(stretch.length, weighted_paths, _correlation_seconds(draft, stretch, estimates) * draft.rate)
 
 
 def _comparable_paths(estimates: Sequence[Estimate]) -> list[Floats]:

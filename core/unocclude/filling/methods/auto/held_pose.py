@@ -11,7 +11,7 @@ import numpy as np
 from unocclude.filling.methods.auto.draft import Stretch
 from unocclude.filling.methods.auto.estimates import Estimate
 from unocclude.filling.methods.auto.marker_set import MarkerSet
-from unocclude.numerics.arrays import Floats, Ints, bridged, length, mean_present, present
+from unocclude.numerics.arrays import Floats, Ints, fill_linear, length, mean_present, present
 
 # All set by hand.
 _GUIDES = 40  # the steadiest markers, of which those that are seen give the travel
@@ -41,7 +41,7 @@ def estimate_held_pose(markers: MarkerSet, stretch: Stretch, regressions: Sequen
     steps = np.diff(markers.points[guides, start:stop], axis=1)
     if np.isnan(steps[:, max(0, stretch_rows.start - 1) : stretch_rows.stop]).all():
         return None
-    mean_steps = bridged(mean_present(steps))
+    mean_steps = fill_linear(mean_present(steps))
     travel = np.cumsum(np.vstack([np.zeros(steps.shape[2]), mean_steps]), axis=0)
 
     anchors = markers.points[marker, start:stop].copy()
@@ -51,7 +51,7 @@ def estimate_held_pose(markers: MarkerSet, stretch: Stretch, regressions: Sequen
         better = estimate.errors < anchor_errors[rows]
         anchors[rows][better] = estimate.values[better]
         anchor_errors[rows][better] = estimate.errors[better]
-    path = travel + bridged(anchors - travel)
+    path = travel + fill_linear(anchors - travel)
     errors = _held_pose_errors(markers, anchor_errors, _swing(markers, stretch, guides))
     return Estimate(stretch.start, path[stretch_rows], errors[stretch_rows], note=_NOTE)
 
@@ -75,7 +75,7 @@ def _swing(markers: MarkerSet, stretch: Stretch, guides: Ints) -> float:
     frames_seen = present(markers.points[guides, stretch.span]).sum(1)
     guide = guides[frames_seen.argmax()]
     gap = stretch.gap
-    window = markers.draft.ticks(_SWING_WINDOW_SECONDS)
+    window = markers.draft.frames_in(_SWING_WINDOW_SECONDS)
     before = slice(max(0, gap.start - window), gap.start)
     after = slice(gap.stop, gap.stop + window)
     swings = []

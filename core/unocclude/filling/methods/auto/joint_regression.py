@@ -16,7 +16,7 @@ from unocclude.filling.methods.auto.estimates import Estimate
 from unocclude.filling.methods.auto.kinematics import world_features
 from unocclude.filling.methods.auto.tangent_space import TangentSpace
 from unocclude.numerics import gp, rotations
-from unocclude.numerics.arrays import Floats, Ints, length, mean_present, present, spaced
+from unocclude.numerics.arrays import Floats, Ints, length, mean_present, present, spaced_indices
 from unocclude.numerics.features import distances, standardised
 from unocclude.numerics.relevance import Predictors
 
@@ -107,8 +107,8 @@ class _JointRegression:
         self._log_accelerations = _log_accelerations(draft, neighbours[:_ACCELERATION_NEIGHBOURS], self._frames)
 
         gap = stretch.gap
-        reach = draft.ticks(_SCORING_SECONDS)
-        self._scoring_step = draft.ticks(_SCORING_STEP_SECONDS)
+        reach = draft.frames_in(_SCORING_SECONDS)
+        self._scoring_step = draft.frames_in(_SCORING_STEP_SECONDS)
         before = np.arange(max(0, gap.start - reach), gap.start, self._scoring_step)
         after = np.arange(gap.stop, min(draft.take.frames, gap.stop + reach), self._scoring_step)
         self._scoring_rows = slice(len(self._frames), None)
@@ -186,9 +186,9 @@ class _JointRegression:
         if len(rows) < _LEAST_TRAINING_FRAMES:
             return None
         is_beside = rows < stretch.length + self._pool.beside_count
-        probes = features[None, spaced(stretch.length, _PROBES)]
+        probes = features[None, spaced_indices(stretch.length, _PROBES)]
         count = min(_TRAINING_FRAMES, len(rows))
-        nearest = gp.nearest(features[None, rows], np.ones((1, len(rows)), bool), is_beside[None], probes, count)[0]
+        nearest = gp.choose_training_samples(features[None, rows], np.ones((1, len(rows)), bool), is_beside[None], probes, count)[0]
         return np.sort(rows[nearest])
 
     def _predict(self, features: Floats, training: Ints) -> gp.Prediction:
@@ -196,10 +196,10 @@ class _JointRegression:
         wanted = slice(self._stretch.length)
         time_lengths = [seconds * self._draft.rate for seconds in _TIME_LENGTHS_SECONDS]
         return gp.regress(
-            gp.Samples(features[None, training], self._frames[None, training]),
+            gp.RegressionInputs(features[None, training], self._frames[None, training]),
             self._targets[None, training],
             np.ones((1, len(training)), bool),
-            gp.Samples(features[None, wanted], self._frames[None, wanted]),
+            gp.RegressionInputs(features[None, wanted], self._frames[None, wanted]),
             gp.Kernel(_FEATURE_LENGTH, time_lengths, _INITIAL_WEIGHTS, _FITTING_ROUNDS),
         )
 
@@ -255,7 +255,7 @@ def _similarity_weights(training_features: Floats, stretch_features: Floats) -> 
 
 def _log_accelerations(draft: Draft, tracks: list[int], frames: Ints) -> Floats:
     """(frames,): the logarithm of each track's acceleration over its mean acceleration, averaged over the tracks."""
-    step = draft.ticks(_ACCELERATION_STEP_SECONDS)
+    step = draft.frames_in(_ACCELERATION_STEP_SECONDS)
     by_track = []
     for track in tracks:
         before, now, after = (draft.values(track).take(frames + lag, 0, mode="clip") for lag in (-step, 0, step))

@@ -4,7 +4,7 @@ import numpy as np
 
 from unocclude.data.skeleton import Joint
 from unocclude.data.vectors import turns_freely
-from unocclude.filling.closest import chain
+from unocclude.filling.closest import joints_from_root
 from unocclude.filling.methods.auto.draft import Draft
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, Frames, Ints
@@ -21,7 +21,7 @@ def world_features(draft: Draft, track: int, frames: Ints) -> list[Floats]:
     take = draft.take
     if take.skeleton is None:
         return []
-    ancestors = [take.skeleton.joints[index] for index in chain(take, take.skeleton.joint_of(track))[:-1]]
+    ancestors = [take.skeleton.joints[index] for index in joints_from_root(take, take.skeleton.joint_of(track))[:-1]]
     if not ancestors or ancestors[0].rotation is None:
         return []
     root = ancestors[0]

@@ -120,10 +120,10 @@ def regress_markers(markers: MarkerSet, plans: Sequence[RegressionPlan]) -> list
     targets = in_frame(offsets, pose.axes[..., training_columns])[:, :, 0].mT
     time_lengths = [seconds * markers.draft.rate for seconds in _TIME_LENGTHS_SECONDS]
     prediction = gp.regress(
-        gp.Samples(features[:, training_columns], training.entries),
+        gp.RegressionInputs(features[:, training_columns], training.entries),
         targets,
         training.is_real,
-        gp.Samples(features[:, wanted_columns], wanted.entries),
+        gp.RegressionInputs(features[:, wanted_columns], wanted.entries),
         gp.Kernel(_FEATURE_LENGTH, time_lengths, _INITIAL_WEIGHTS, _FITTING_ROUNDS),
     )
     world_offsets = np.einsum("bqa,bawq->bqw", prediction.mean, pose.axes[..., wanted_columns])
@@ -153,7 +153,7 @@ def _choose_training_frames(
     probe_features = features[..., :_PROBES].mT
     pool_features = features[..., _PROBES:].mT
     is_beside = np.arange(pool.entries.shape[1]) < np.array([[plan.pool.beside_count] for plan in plans])
-    columns = gp.nearest(pool_features, pool.is_real, is_beside, probe_features, _TRAINING_FRAMES)
+    columns = gp.choose_training_samples(pool_features, pool.is_real, is_beside, probe_features, _TRAINING_FRAMES)
     by_time = np.argsort(np.take_along_axis(pool.entries, columns, 1), axis=1, kind="stable")
     columns = np.take_along_axis(columns, by_time, 1)
     training = _Padded(np.take_along_axis(pool.entries, columns, 1), np.take_along_axis(pool.is_real, columns, 1))
@@ -167,8 +167,8 @@ def _motion_features(markers: MarkerSet, donors: _DonorBatch, pose: _DonorPose, 
     """
     batch_size, frame_count = frames.shape
     last_frame = markers.points.shape[1] - 1
-    step = markers.draft.ticks(_DERIVATIVE_SECONDS)
-    travel = markers.draft.ticks(_TRAVEL_SECONDS)
+    step = markers.draft.frames_in(_DERIVATIVE_SECONDS)
+    travel = markers.draft.frames_in(_TRAVEL_SECONDS)
     lags = np.array([[-step], [step], [-travel], [travel]])
     lagged_frames = (frames[:, None] + lags).clip(0, last_frame)
     moves = _gather(markers, donors.rows[:, :_MOTION_DONORS], lagged_frames.reshape(batch_size, -1))

@@ -23,9 +23,9 @@ from unocclude.filling.methods.auto.out_of_view import estimate_out_of_view
 from unocclude.filling.methods.auto.short_gaps import estimate_short_gaps, fill_very_short_gaps, is_short
 from unocclude.filling.methods.auto.stretch_selection import SelectedStretches
 from unocclude.filling.spacing import spacing
-from unocclude.filling.whole import Free, Partners, corrections
+from unocclude.filling.whole import MovableStretch, Partners, rigid_corrections
 from unocclude.numerics.arrays import Floats, length
-from unocclude.numerics.merging import steadied
+from unocclude.numerics.merging import smooth_within_errors
 from unocclude.numerics.parallel import in_parallel
 from unocclude.numerics.progress import Progress
 
@@ -245,7 +245,7 @@ def _smooth_uncertain(markers: MarkerSet, merged: Mapping[Stretch, MergedEstimat
         if has_donors and estimate.errors.max() > _SMOOTHING_ERROR * markers.body_size:
             uncertain[stretch] = estimate
     usual_second_difference = _USUAL_ACCELERATION * markers.body_size / markers.draft.rate**2
-    paths = steadied([(estimate.values, estimate.errors / usual_second_difference) for estimate in uncertain.values()])
+    paths = smooth_within_errors([(estimate.values, estimate.errors / usual_second_difference) for estimate in uncertain.values()])
     return {stretch: replace(uncertain[stretch], values=path) for stretch, path in zip(uncertain, paths, strict=True)}
 
 
@@ -256,8 +256,8 @@ def _restore_distances(
     movable = []
     for stretch in stretches:
         row = markers.row_of[stretch.track]
-        movable.append(Free(row, stretch.start, markers.errors[row, stretch.span]))
-    moves = corrections(markers.points, markers.errors, movable, partners, markers.draft.rate, progress)
+        movable.append(MovableStretch(row, stretch.start, markers.errors[row, stretch.span]))
+    moves = rigid_corrections(markers.points, markers.errors, movable, partners, markers.draft.rate, progress)
     for stretch, move in zip(stretches, moves, strict=True):
         markers.points[markers.row_of[stretch.track], stretch.span] += move
     return moves

@@ -12,7 +12,7 @@ from unocclude.filling.methods.auto.marker_set import MarkerSet
 from unocclude.filling.methods.auto.stretch_selection import Absence
 from unocclude.numerics.arrays import Floats, present
 from unocclude.numerics.rigid import kabsch
-from unocclude.numerics.seams import shares
+from unocclude.numerics.seams import gap_fractions
 
 # All set by hand.
 _VELOCITY_SECONDS = 0.02  # over which a marker's velocity at the edge is measured
@@ -54,7 +54,7 @@ class _Glide:
         in_both = present(before) & present(after)
         self._centre_before = before[in_both].mean(0)
         self._centre_after = after[in_both].mean(0)
-        elapsed = shares(absence.stop - absence.start)[:, None]
+        elapsed = gap_fractions(absence.stop - absence.start)[:, None]
         self._eased = elapsed**2 * (3 - 2 * elapsed)  # smoothstep
         (self._whole_rotation,), _ = kabsch(before[in_both], after[None, in_both], np.ones(in_both.sum()))
         self._rotations = _partial_rotations(self._whole_rotation, self._eased)
@@ -74,7 +74,7 @@ def _coasting_path(markers: MarkerSet, marker: int, edge: int, absence: Absence)
     draft = markers.draft
     points = markers.points[marker]
     direction = 1 if edge < absence.start else -1
-    outer_frame = int(np.clip(edge - direction * draft.ticks(_VELOCITY_SECONDS), 0, draft.take.frames - 1))
+    outer_frame = int(np.clip(edge - direction * draft.frames_in(_VELOCITY_SECONDS), 0, draft.take.frames - 1))
     velocity = np.nan_to_num(points[edge] - points[outer_frame]) / max(1, abs(edge - outer_frame))
     coast_frames = _COAST_SECONDS * draft.rate
     frames_from_edge = np.arange(1, absence.stop - absence.start + 1)

@@ -7,7 +7,7 @@ from unocclude.filling.method import edge_frames
 from unocclude.filling.methods.auto.draft import Draft, Stretch
 from unocclude.filling.methods.auto.estimates import Estimate
 from unocclude.numerics.arrays import Floats, Ints, length, mean_present
-from unocclude.numerics.smoothing import curved_bridge
+from unocclude.numerics.smoothing import fill_cubic
 
 # All set by hand.
 _VELOCITY_SECONDS = 0.02  # over which the velocity at each edge is measured
@@ -23,7 +23,7 @@ def plain_curve(draft: Draft, stretch: Stretch, values: Floats, first_frame: int
     `values` (frames, channels) are the track's around the gap, from `first_frame` on. At an end of the take, the
     nearest sample is held.
     """
-    curve = curved_bridge(values, draft.ticks(_VELOCITY_SECONDS), draft.ticks(_LONGEST_CUBIC_SECONDS))
+    curve = fill_cubic(values, draft.frames_in(_VELOCITY_SECONDS), draft.frames_in(_LONGEST_CUBIC_SECONDS))
     path = curve[stretch.frames - first_frame]
     edges = edge_frames(draft.take, stretch.gap)
     has_both_edges = len(edges) == 2

@@ -12,9 +12,9 @@ import numpy as np
 
 from unocclude.filling.methods.auto.draft import Draft, Stretch
 from unocclude.filling.methods.auto.estimates import Estimate
-from unocclude.numerics.arrays import Floats, Ints, present, spaced
+from unocclude.numerics.arrays import Floats, Ints, present, spaced_indices
 from unocclude.numerics.progress import Progress
-from unocclude.numerics.wiener import interpolated
+from unocclude.numerics.wiener import interpolate_windows
 
 
 class _LengthLimit(NamedTuple):
@@ -71,7 +71,7 @@ def estimate_short_gaps(
         for first in range(0, len(group), _BATCH_SIZE):
             batch = group[first : first + _BATCH_SIZE]
             middles = np.array([(stretch.gap.start + stretch.gap.stop) // 2 for stretch in batch])
-            paths, errors = interpolated(_windows(draft, track, middles, half_width), examples)
+            paths, errors = interpolate_windows(_windows(draft, track, middles, half_width), examples)
             for stretch, window_start, path, error in zip(batch, middles - half_width, paths, errors, strict=True):
                 rows = slice(stretch.start - window_start, stretch.stop - window_start)
                 yield stretch, Estimate(stretch.start, path[rows], error[rows], note=_NOTE)
@@ -80,7 +80,7 @@ def estimate_short_gaps(
 def _complete_windows(draft: Draft, track: int, half_width: int) -> Floats:
     """(windows, frames, channels) from all over the take, in which no sample is missing."""
     seen = draft.seen_frames(track)
-    windows = _windows(draft, track, seen[spaced(len(seen), _MOST_EXAMPLES)], half_width)
+    windows = _windows(draft, track, seen[spaced_indices(len(seen), _MOST_EXAMPLES)], half_width)
     complete: Floats = windows[present(windows).all(1)]
     return complete
 

@@ -13,7 +13,7 @@ from unocclude.data.edits import mark
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
 from unocclude.filling.bodies import bodies, out_of_view
-from unocclude.filling.closest import closest
+from unocclude.filling.closest import closest_tracks
 from unocclude.filling.methods.auto.draft import Draft, Stretch
 from unocclude.filling.scope import GapTriage
 from unocclude.filling.spacing import spacing
@@ -74,7 +74,7 @@ def select_stretches(draft: Draft, body_tracks: list[int], gaps: Sequence[Gap]) 
 
     needed = _frames_around_gaps(draft, body_tracks, gaps_by_track, absent)
     _drop_frames_left_open(take, needed, requested)
-    margin = draft.ticks(_MARGIN_SECONDS)
+    margin = draft.frames_in(_MARGIN_SECONDS)
     for absence in absences:  # these need the poses in which the body left and came back
         for track in body_tracks:
             needed[track][max(0, absence.start - margin) : absence.start] = True
@@ -103,7 +103,7 @@ def _absent_frames(draft: Draft, body_tracks: list[int]) -> Mask:
     absent = out_of_view(take, body_tracks)
     for start, stop in runs(absent):
         known_share = np.mean([take.tracks[track].seen[start:stop].mean() for track in body_tracks])
-        absent[start:stop] = stop - start > draft.ticks(_PREDICTABLE_SECONDS) and known_share <= _MOST_KNOWN_SHARE
+        absent[start:stop] = stop - start > draft.frames_in(_PREDICTABLE_SECONDS) and known_share <= _MOST_KNOWN_SHARE
     return absent
 
 
@@ -127,8 +127,8 @@ def _frames_around_gaps(
     neighbour_count = _MARKER_NEIGHBOURS if is_markers else _JOINT_NEIGHBOURS
     needed: defaultdict[int, Mask] = defaultdict(lambda: np.zeros(take.frames, bool))
     for track, gaps in gaps_by_track.items():
-        frames = _frame_mask(take, gaps, draft.ticks(_MARGIN_SECONDS)) & ~absent
-        neighbours = [other for other in closest(take, track) if other in body_tracks]
+        frames = _frame_mask(take, gaps, draft.frames_in(_MARGIN_SECONDS)) & ~absent
+        neighbours = [other for other in closest_tracks(take, track) if other in body_tracks]
         for other in (track, *neighbours[:neighbour_count]):
             needed[other] |= frames
     return needed
@@ -138,7 +138,7 @@ def _drop_frames_left_open(take: Take, needed: Mapping[int, Mask], requested: Ma
     """Clear from `needed` what Fill all leaves open, such as a repeated label's other frames, unless asked for."""
     triage = GapTriage(take, bodies(take), everywhere=True)
     for track, frames in needed.items():
-        for gap, reason in triage.parts(track):
+        for gap, reason in triage.gaps_with_reasons(track):
             if reason and not (track in requested and requested[track][gap.frames].any()):
                 frames[gap.frames] = False
 
@@ -146,7 +146,7 @@ def _drop_frames_left_open(take: Take, needed: Mapping[int, Mask], requested: Ma
 def _stretches_in_view(draft: Draft, track: int, needed: Mask, absent: Mask) -> list[Stretch]:
     """The track's missing frames among the needed ones. A short gap that they touch is taken whole."""
     selected = needed & ~draft.take.tracks[track].seen
-    longest_unsplit = draft.ticks(_UNSPLIT_SECONDS)
+    longest_unsplit = draft.frames_in(_UNSPLIT_SECONDS)
     for start, stop in runs(selected):
         for gap in draft.take.tracks[track].gaps_within(start, stop):
             if gap.length <= longest_unsplit:

@@ -18,7 +18,7 @@ from unocclude.io.formats.text.cells import BLANKS, filled_rows, loose_number
 from unocclude.io.formats.text.encoding import Text, is_ended
 from unocclude.io.formats.text.table import Table, warn_of_count
 from unocclude.io.limits import require_size
-from unocclude.numerics.arrays import Floats, spaced
+from unocclude.numerics.arrays import Floats, spaced_indices
 from unocclude.numerics.progress import Progress
 
 _HUMAN_HEIGHTS = {"m": (0.8, 2.6), "cm": (80, 260), "mm": (800, 2600)}  # from a small child to a raised arm
@@ -138,7 +138,7 @@ def _one_row_a_frame(table: Table, width: int, declared: float, progress: Progre
 
 def _up_axis(take: Take, skeleton: Skeleton) -> str:
     """Y by convention, unless the body stands along Z, as from Blender or MakeHuman."""
-    _, along_y, along_z = np.median(np.ptp(take.points(spaced(take.frames, 60)), axis=1), axis=0)
+    _, along_y, along_z = np.median(np.ptp(take.points(spaced_indices(take.frames, 60)), axis=1), axis=0)
     rest_pose = skeleton.pose(lambda index: np.zeros((1, len(take.tracks[index].axes))), 1)[0][0]
     _, rest_along_y, rest_along_z = np.ptp(rest_pose, axis=0)
     margin = _TALLER_WITH_REST_POSE if rest_along_z > rest_along_y else _TALLER_ALONE

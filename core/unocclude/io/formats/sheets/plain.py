@@ -13,7 +13,7 @@ from unocclude.io.formats.sheets.titles import titled_sheet
 from unocclude.io.formats.text.cells import BLANKS, cell_at, raw_cells
 from unocclude.io.formats.text.table import Table
 from unocclude.io.limits import require_size
-from unocclude.numerics.arrays import mean_present, spaced
+from unocclude.numerics.arrays import mean_present, spaced_indices
 from unocclude.numerics.progress import Progress
 from unocclude.numerics.rigid import pairwise_distances
 
@@ -29,7 +29,7 @@ _RIGID_VARIATION = 0.05
 def plain(text: DelimitedText, reading: Reading) -> Sheet:
     first_place = _first_data_line(text.head)
     table = text.table(text.head[first_place].row)
-    sample = [table.cells(frame) for frame in spaced(len(table.rows), _JUDGED_ROWS)]
+    sample = [table.cells(frame) for frame in spaced_indices(len(table.rows), _JUDGED_ROWS)]
     width = max(map(len, sample))
     require_size(len(table.rows), -(-width // 3), width)
     text_columns = {column for column in range(width) if _is_text([cell_at(row, column) for row in sample])}
@@ -105,7 +105,7 @@ def _look_like_markers(table: Table, columns: list[int]) -> bool:
     """Whether, taken in threes, most points keep their distance from another far better than they keep still."""
     if len(columns) % 3 or not 3 <= len(columns) // 3 <= 500 or len(table.rows) < 10:
         return False
-    sample = replace(table, rows=[table.rows[frame] for frame in spaced(len(table.rows) - 1, _JUDGED_ROWS)])
+    sample = replace(table, rows=[table.rows[frame] for frame in spaced_indices(len(table.rows) - 1, _JUDGED_ROWS)])
     points = sample.numbers(columns, Progress()).reshape(len(sample.rows), -1, 3)
     points[~(abs(points) < 1e12).all(2)] = np.nan
     distance, variation = pairwise_distances(points)

@@ -14,7 +14,7 @@ from unocclude.data.errors import FormatError
 from unocclude.io.formats.text.cells import BLANKS, cell_at, cells, number, raw_cells
 from unocclude.io.formats.text.decimals import plain_decimals
 from unocclude.io.formats.text.encoding import is_ended
-from unocclude.numerics.arrays import Floats, spaced
+from unocclude.numerics.arrays import Floats, spaced_indices
 from unocclude.numerics.progress import Progress
 
 CELLS_AT_ONCE = 60_000  # a few hundredths of a second of work between reports of progress
@@ -39,7 +39,7 @@ class Table:
     @cached_property
     def sampled_rows(self) -> list[list[str]]:
         """The cells of some rows from all over the table."""
-        return [self.cells(frame) for frame in spaced(len(self.rows), _SAMPLED_ROWS)]
+        return [self.cells(frame) for frame in spaced_indices(len(self.rows), _SAMPLED_ROWS)]
 
     @cached_property
     def _sampled_cells(self) -> list[str]:

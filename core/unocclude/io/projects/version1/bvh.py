@@ -9,7 +9,7 @@ import numpy as np
 from unocclude.data.skeleton import Joint, JointTrack, Skeleton, Vector
 from unocclude.data.take import Kind, Take, Track, unique_names
 from unocclude.io.projects.version1 import text
-from unocclude.numerics.arrays import spaced
+from unocclude.numerics.arrays import spaced_indices
 from unocclude.numerics.progress import Progress
 
 _WORD = re.compile(
@@ -104,6 +104,6 @@ def _timing(lines: list[str], motion_row: int) -> tuple[int, float]:
 
 
 def _up_axis(take: Take, skeleton: Skeleton) -> str:
-    extent = np.median(np.ptp(take.points(spaced(take.frames, 60)), axis=1), axis=0)
+    extent = np.median(np.ptp(take.points(spaced_indices(take.frames, 60)), axis=1), axis=0)
     rest = np.ptp(skeleton.pose(lambda index: np.zeros((1, len(take.tracks[index].axes))), 1)[0][0], axis=0)
     return "Z" if extent[2] > (1.5 if rest[2] > rest[1] else 2.5) * extent[1] else "Y"

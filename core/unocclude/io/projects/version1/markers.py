@@ -4,7 +4,7 @@ import numpy as np
 
 from unocclude.data.reading import UNITS
 from unocclude.data.take import Kind, Take, Track
-from unocclude.numerics.arrays import Floats, spaced
+from unocclude.numerics.arrays import Floats, spaced_indices
 from unocclude.numerics.posture import body_size, up_axis
 
 _UNIT_NAMES = {"millimeter": "mm", "centimeter": "cm", "meter": "m", "inch": "in", "inche": "in", "pixel": "px"}
@@ -18,7 +18,7 @@ def marker(values: Floats) -> Track:
 
 def marker_take(tracks: list[Track], rate: float, units: str, up: str = "") -> Take:
     """Units and an up axis that the file does not state are guessed, which changes no sample."""
-    frames = spaced(len(tracks[0].values), 100)
+    frames = spaced_indices(len(tracks[0].values), 100)
     points = np.stack([track.values[frames] for track in tracks if track.kind is Kind.MARKER], axis=1)
     is_3d = points.shape[2] == 3
     units = units.strip().lower().replace("metre", "meter")

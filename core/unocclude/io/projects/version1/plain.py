@@ -7,7 +7,7 @@ from unocclude.data.reading import Reading
 from unocclude.io.projects.version1 import text
 from unocclude.io.projects.version1.exporters import Cells, Columns, Sheet, lower, means_number, side_by_side
 from unocclude.io.projects.version1.text import cell_at
-from unocclude.numerics.arrays import spaced
+from unocclude.numerics.arrays import spaced_indices
 
 _NAME_AND_UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 _UNIT_CELL = re.compile(r"[(\[]?(|-|#|m?s|sec|[cm]?m|in|px|deg|rad|°|N|V|%)[)\]]?")
@@ -24,7 +24,7 @@ def plain(file: Cells, tracks: int, reading: Reading) -> Sheet:
     """The manifest's number of `tracks` tells how columns without titles were grouped."""
     first = _first_data_line(file.head)
     rows = file.rows_from(first)
-    sample = [file.split(rows[row]) for row in spaced(len(rows), 60)]
+    sample = [file.split(rows[row]) for row in spaced_indices(len(rows), 60)]
     width = max(map(len, sample))
     text_columns = set()
     for column in range(width):

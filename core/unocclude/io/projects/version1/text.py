@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from unocclude.numerics.arrays import Floats, spaced
+from unocclude.numerics.arrays import Floats, spaced_indices
 from unocclude.numerics.progress import Progress
 
 BLANKS = " "  # as a separator: any run of white space
@@ -95,7 +95,7 @@ def loose_number(cell: str) -> float:
 
 def numbers(rows: Sequence[str], separator: str, columns: Sequence[int], progress: Progress) -> Floats:
     """(rows, columns)."""
-    sample = "".join(cell for row in spaced(len(rows), 40) for cell in cells(rows[row], separator)[:400])
+    sample = "".join(cell for row in spaced_indices(len(rows), 40) for cell in cells(rows[row], separator)[:400])
     decimal = "," if sample.count(",") > sample.count(".") else "."
     values = np.empty((len(rows), len(columns)))
     for frame, row in enumerate(progress.each(rows)):
