@@ -10,7 +10,7 @@ from unocclude.analysis.library import RECOGNISERS, label_from_examples, read_li
 from unocclude.analysis.primitives import learn_primitives
 from unocclude.analysis.recognition import find_similar
 from unocclude.analysis.segments import SEGMENTERS, Segment, find_segments
-from unocclude.cleaning.remedies import without_calibration, mend_edit
+from unocclude.cleaning.remedies import mend_edit, without_calibration
 from unocclude.cleaning.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
 from unocclude.data.edits import commit
 from unocclude.data.edits.frames import extend_edit, resample_edit, trim_edit

@@ -5,16 +5,44 @@ import random
 
 import pytest
 from PySide6.QtCore import QPoint
-from PySide6.QtWidgets import QAbstractButton, QApplication
+from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLineEdit
 
 KEYS = "Z Z Z Shift+Z Return Return Return Esc Ctrl+Z Ctrl+Y"
-KEYS += " 1 2 3 4 5 6 K U B G P Del M X S D F A Space Ctrl+A Ctrl+Return"
+KEYS += " 1 2 3 4 5 6 K U B G P Del M X S D F A Space Ctrl+A Ctrl+Return I O Alt+X"
+
+
+def restructure(editor, rng):
+    """One edit of structure, with a random answer to its dialog."""
+    tracks = editor.window.controllers.tracks
+    settings = editor.window.controllers.take_settings
+    answers = {
+        editor.window.controllers.trimming.trim_action: "",
+        tracks.rename_action: f"Name{rng.randrange(99)}",
+        tracks.rename_many_action: "L*",
+        tracks.delete_action: "",
+        tracks.add_empty_action: "",
+        tracks.add_virtual_action: "",
+        settings.resample_action: rng.choice(["60", "100", "120"]),
+        settings.convert_action: "",
+    }
+    action = rng.choice(list(answers))
+    action.trigger()
+    for dialog in editor.dialogs():
+        if answers[action]:
+            dialog.findChild(QLineEdit).setText(answers[action])
+        if action is settings.convert_action:
+            for box in dialog.findChildren(QComboBox):
+                box.setCurrentIndex(rng.randrange(box.count()))
+        dialog.accept()
+    editor.qtbot.wait(rng.choice((0, 60, 60)))
 
 
 @pytest.mark.parametrize("seed", [1, 2])
 def test_random_use_breaks_nothing_and_undoes_to_the_source(seed, editor, source, tmp_path, caplog):
     rng, window, heatmap = random.Random(seed), editor.window, editor.space.heatmap
     edits = []
+    structures = []
+    editor.document.restructured.connect(lambda: structures.append(editor.document.openings))
     editor.document.take_changed.connect(lambda: edits.append(not window.jobs.idle))
 
     def somewhere():
@@ -28,6 +56,7 @@ def test_random_use_breaks_nothing_and_undoes_to_the_source(seed, editor, source
         lambda: editor.press(rng.choice(KEYS.split()), wait=False): 70,
         lambda: editor.click(heatmap, somewhere(), wait=False): 6,
         drag: 8,
+        lambda: restructure(editor, rng): 7,
         lambda: editor.wheel(heatmap, somewhere(), rng.choice((-2, 2))): 3,
         window.jobs.cancel_shown: 4,
         lambda: editor.press("Ctrl+K", wait=False): 1,
@@ -44,6 +73,7 @@ def test_random_use_breaks_nothing_and_undoes_to_the_source(seed, editor, source
     editor.settle()
     assert len(edits) > 5
     assert any(edits)
+    assert len(structures) > len(set(structures)) + 5
 
     while editor.document.history.canUndo():
         editor.press("Ctrl+Z", wait=False)

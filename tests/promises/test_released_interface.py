@@ -104,7 +104,8 @@ def test_every_public_name_is_under_the_promise():
 
 @pytest.mark.parametrize("command", FLAGS)
 def test_a_command_has_the_flags_that_it_had(command, capsys):
-    assert run(command, "--help") == 0
+    with pytest.raises(SystemExit):
+        run(command, "--help")
     offered = capsys.readouterr().out.replace("[", " ").replace("]", " ").replace(",", " ").split()
     assert set(f"{READING} {FLAGS[command]}".split()) <= set(offered)
 

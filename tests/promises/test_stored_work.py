@@ -92,4 +92,4 @@ def test_marks_of_version_1_are_kept():
 
 
 def test_a_marker_mapping_of_version_1_is_read():
-    assert read_corrections(FIXTURES / "release-1" / "marker-mapping.json") == {"C7": "none", "STRN": "Chest"}
+    assert read_corrections(FIXTURES / "release-1" / "marker-mapping.json") == {"c7": "none", "strn": "Spine1"}

@@ -6,7 +6,7 @@ from unocclude.cleaning.suspects import USUAL_SENSITIVITY, find_suspects
 from unocclude.data.errors import counted
 from unocclude.data.wording import frame_range
 from unocclude_app.cli.arguments import declare_input, declare_json, input_take
-from unocclude_app.cli.terminal import print_json, print_table, progress_bar, print_line
+from unocclude_app.cli.terminal import print_json, print_line, print_table, progress_bar
 
 
 def declare(parser: argparse.ArgumentParser) -> None:

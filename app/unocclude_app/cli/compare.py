@@ -16,7 +16,7 @@ from unocclude.filling.scope import Scope
 from unocclude.numerics.progress import Progress
 from unocclude.workflows.origins import file_name
 from unocclude_app.cli.arguments import declare_input, declare_json, input_take, option_values, origin
-from unocclude_app.cli.terminal import print_json, print_table, progress_bar, print_line
+from unocclude_app.cli.terminal import print_json, print_line, print_table, progress_bar
 
 _SPACE_BEFORE_OPTION = re.compile(r"\s+(?=[\w-]+=)")  # other spaces may be part of a value, such as a track's name
 

@@ -4,7 +4,7 @@ import argparse
 
 from unocclude.analysis.groups import GROUPINGS, find_groups
 from unocclude_app.cli.arguments import declare_input, declare_json, input_take
-from unocclude_app.cli.terminal import print_json, progress_bar, print_line
+from unocclude_app.cli.terminal import print_json, print_line, progress_bar
 
 
 def declare(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,7 @@ from unocclude.analysis.primitives import learn_primitives
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.take import Track
 from unocclude_app.cli.arguments import declare_input, declare_json, input_take
-from unocclude_app.cli.terminal import print_json, progress_bar, print_line
+from unocclude_app.cli.terminal import print_json, print_line, progress_bar
 
 _IMAGE_DECIMALS = 4  # keeps the JSON short
 

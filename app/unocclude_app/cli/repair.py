@@ -21,7 +21,7 @@ from unocclude.workflows.origins import Origin, file_name, open_take
 from unocclude.workflows.repair import Recipe
 from unocclude_app.cli.arguments import declare_input, declare_json, declare_overwrite, option_values, reading
 from unocclude_app.cli.check import declare_sensitivity
-from unocclude_app.cli.terminal import print_error, print_json, progress_bar, print_line
+from unocclude_app.cli.terminal import print_error, print_json, print_line, progress_bar
 from unocclude_app.cli.writing import warn_of_loss
 
 

@@ -31,7 +31,9 @@ class Comparing(Controller):
             "Add variant",
             self.add_variant,
             help="Compare this method with itself under other options",
-            when=Condition(lambda: declared_options(previews.chosen.choice.method.options), "This method has no options."),
+            when=Condition(
+                lambda: declared_options(previews.chosen.choice.method.options), "This method has no options."
+            ),
         )
         self.remove_variant_action = add(
             "Remove",

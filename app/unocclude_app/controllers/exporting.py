@@ -1,7 +1,9 @@
 """Exporting the take between its in and out points. What the file would lack is asked about before it is written."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from unocclude.analysis.library import safe_file_name
 from unocclude.data.edits.frames import trim_edit
@@ -12,6 +14,7 @@ from unocclude.data.wording import frame_range
 from unocclude.io.files import is_project, require_known
 from unocclude.io.formats import FORMATS, exportable, usual_format
 from unocclude.numerics.progress import Progress
+from unocclude.solving import Solution
 from unocclude.workflows.export import Export, needs_every_sample, needs_solving, prepare_export, prepare_skeletons
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.controllers.saving import Saving
@@ -20,6 +23,13 @@ from unocclude_app.dialogs import questions
 from unocclude_app.dialogs.questions import Then
 from unocclude_app.shell.commands import Condition
 from unocclude_app.state.recent import remember_file
+
+
+class _Request(NamedTuple):
+    path: Path
+    which_frames: str  # in words
+    saves_revision: int | None  # the state of the work that the file will hold whole, if any
+    then: Then | None
 
 
 class Exporting(Controller):
@@ -76,28 +86,30 @@ class Exporting(Controller):
         if is_project(path) and frames is None:
             self._saving.save_to(path, then)
             return
-        frames = frames or self.document.timeline.frame_range
-        take = _trimmed(self.document.take, frames)
-        if needs_solving(take, path):
-            self._prepare(path, frames, self._skeletons(path, frames), then)
-            return
+        document = self.document
+        frames = frames or document.timeline.frame_range
+        take = _trimmed(document.take, frames)
+        # Skeletons lack the markers' repairs, and a part of the take lacks those on its other frames.
+        holds_all_samples = take is document.take and not needs_solving(take, path)
+        request = _Request(path, self._which_frames(frames), document.revision if holds_all_samples else None, then)
 
         def prepare(*, hold_gaps: bool) -> None:
-            def work(progress: Progress) -> Export:
-                return prepare_export(take, path, progress, overwrite_source=True, hold_gaps=hold_gaps)
+            self._prepare(request, partial(prepare_export, take, path, overwrite_source=True, hold_gaps=hold_gaps))
 
-            self._prepare(path, frames, work, then)
-
-        if not needs_every_sample(take, path):
+        if needs_solving(take, path):
+            self._solving.when_solved(
+                lambda solution: self._prepare(request, partial(_skeletons, solution, frames, path))
+            )
+        elif not needs_every_sample(take, path):
             prepare(hold_gaps=False)
-            return
-        questions.ask(
-            self.window,
-            f"This take still has {counted(len(take.gaps()), 'gap')}, and BVH has no word for missing.\n\n"
-            "Holding the last pose gives a file that every program reads. NaN keeps the gaps for Unocclude, "
-            "but most other programs refuse it.",
-            {"Hold last pose": lambda: prepare(hold_gaps=True), "Write NaN": lambda: prepare(hold_gaps=False)},
-        )
+        else:
+            questions.ask(
+                self.window,
+                f"This take still has {counted(len(take.gaps()), 'gap')}, and BVH has no word for missing.\n\n"
+                "Holding the last pose gives a file that every program reads. NaN keeps the gaps for Unocclude, "
+                "but most other programs refuse it.",
+                {"Hold last pose": lambda: prepare(hold_gaps=True), "Write NaN": lambda: prepare(hold_gaps=False)},
+            )
 
     def _choose(self, title: str, stem: str, then: Callable[[Path], object]) -> None:
         take = self.document.take
@@ -105,53 +117,34 @@ class Exporting(Controller):
         kinds = {file_format.title: file_format.suffixes for file_format in exportable(take)}
         questions.choose_file(self.window, title, start, kinds, then, saving=True)
 
-    def _skeletons(self, path: Path, frames: tuple[int, int]) -> Callable[[Progress], Export]:
-        """Work for a job. It solves the take, unless the skeleton that is shown is of the take as it is."""
-        shown = self.document.solution
-        current = shown if shown and shown.source is self.document.take else None
-        solve = self._solving.solver()
+    def _prepare(self, request: _Request, work: Callable[[Progress], Export]) -> None:
+        self._start(request, work, lambda export: self._confirm(request, export))
 
-        def work(progress: Progress) -> Export:
-            solution = current or solve(progress.part(0, 0.9))
-            skeletons = {body.name: _trimmed(body.take, frames) for body in solution.bodies}
-            return prepare_skeletons(skeletons, path, progress.part(0.9, 1)).with_notes(*solution.notes)
+    def _confirm(self, request: _Request, export: Export) -> None:
+        def write() -> None:
+            self._start(request, export.write, lambda _: self._finish(request, export))
 
-        return work
+        concerns = list(export.losses)
+        if replaced := [path.name for path in export.files if path != request.path and path.exists()]:
+            concerns.append(f"Each performer gets a file, which replaces {', '.join(replaced)}.")
+        if concerns:
+            text = "\n\n".join([f"{request.path.name} is not written yet.", *concerns])
+            questions.ask(self.window, text, {"Export anyway": write})
+        else:
+            write()
 
-    def _prepare(
-        self, path: Path, frames: tuple[int, int], work: Callable[[Progress], Export], then: Then | None
-    ) -> None:
+    def _finish(self, request: _Request, export: Export) -> None:
         document = self.document
-        revision = document.revision
-        which_frames = self._which_frames(frames)
-        # Skeletons lack the markers' repairs, and a part of the take lacks those on its other frames.
-        holds_all_samples = not which_frames and not needs_solving(document.take, path)
+        if document.revision == request.saves_revision and not export.losses and not document.project_path:
+            document.mark_saved()
+        remember_file(request.path)
+        document.told.emit(f"Exported{request.which_frames} to {request.path}")
+        document.noted.emit(list(export.notes))
+        if request.then:
+            request.then()
 
-        def written(export: Export) -> None:
-            if holds_all_samples and not export.losses and not document.project_path and document.revision == revision:
-                document.mark_saved()
-            remember_file(path)
-            document.told.emit(f"Exported{which_frames} to {path}")
-            document.noted.emit(export.remarks)
-            if then:
-                then()
-
-        def write(export: Export) -> None:
-            self.jobs.start(lane, title, export.write, lambda _: written(export), outlives_take=True)
-
-        def confirm(export: Export) -> None:
-            concerns = list(export.losses)
-            if replaced := [other.name for other in export.files if other != path and other.exists()]:
-                concerns.append(f"Each performer gets a file, which replaces {', '.join(replaced)}.")
-            if concerns:
-                text = "\n\n".join([f"{path.name} is not written yet.", *concerns])
-                questions.ask(self.window, text, {"Export anyway": lambda: write(export)})
-            else:
-                write(export)
-
-        lane = f"write {path}"
-        title = f"Exporting {path.name}"
-        self.jobs.start(lane, title, work, confirm, outlives_take=True)
+    def _start(self, request: _Request, work: Callable[[Progress], Any], done: Callable[[Any], object]) -> None:
+        self.jobs.start(f"write {request.path}", f"Exporting {request.path.name}", work, done, outlives_take=True)
 
     def _which_frames(self, frames: tuple[int, int]) -> str:
         """Such as " frames 101–250"; nothing for the whole take."""
@@ -161,3 +154,8 @@ class Exporting(Controller):
 
 def _trimmed(take: Take, frames: tuple[int, int]) -> Take:
     return trim_edit(take, *frames).apply(take)
+
+
+def _skeletons(solution: Solution, frames: tuple[int, int], path: Path, progress: Progress) -> Export:
+    skeletons = {body.name: _trimmed(body.take, frames) for body in solution.bodies}
+    return prepare_skeletons(skeletons, path, progress).with_notes(*solution.notes)

@@ -45,35 +45,39 @@ class Solving(Controller):
         )
         self.hide_action = add("&Hide skeleton", lambda: document.show_solution(None), when=self.is_solved)
 
-    def solve(self) -> None:
+    def solve(self, then: Callable[[Solution], object] | None = None) -> None:
+        """`then` is given the solution even if another take has been opened by then, so that no export is dropped."""
         document = self.document
         take = document.take
-        solve_take = self.solver()
+        title = document.title
+        structures = document.structures
 
         def work(progress: Progress) -> tuple[Solution, float]:
-            solution = solve_take(progress)
-            return solution, solution.mean_slip * millimetres_per_unit(take)
-
-        def show(result: tuple[Solution, float]) -> None:
-            solution, slip = result
-            document.show_solution(solution)
-            document.told.emit(f"Solved: markers stay {slip:.1f} mm from their spots on average")
-            document.noted.emit(solution.notes)
-
-        self.jobs.start("solve", "Solving", work, show)
-
-    def solver(self) -> Callable[[Progress], Solution]:
-        """Work for a job: it solves the take as it is now."""
-        take = self.document.take
-        title = self.document.title
-
-        def work(progress: Progress) -> Solution:
             try:
-                return solve(take, saved_mapping(), progress)
+                solution = solve(take, saved_mapping(), progress)
             except FormatError as error:
                 raise FileError(title, error) from error
+            return solution, solution.mean_slip * millimetres_per_unit(take)
 
-        return work
+        def arrive(result: tuple[Solution, float]) -> None:
+            solution, slip = result
+            if document.structures == structures:
+                document.show_solution(solution)
+                document.told.emit(f"Solved: markers stay {slip:.1f} mm from their spots on average")
+                document.noted.emit(solution.notes)
+            if then:
+                then(solution)
+
+        lane = f"solve for {id(then)}" if then else "solve"
+        self.jobs.start(lane, "Solving", work, arrive, outlives_take=then is not None)
+
+    def when_solved(self, then: Callable[[Solution], object]) -> None:
+        """At once, if the skeleton that is shown is of the take as it is."""
+        solution = self.document.solution
+        if solution and solution.source is self.document.take:
+            then(solution)
+        else:
+            self.solve(then)
 
     def edit_mapping(self) -> None:
         dialog = MappingDialog(self.window, self.document, saved_mapping(), mapping_file())

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from unocclude.cleaning.remedies import without_calibration, mend_edit
+from unocclude.cleaning.remedies import mend_edit, without_calibration
 from unocclude.cleaning.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
 from unocclude.data.errors import counted
 from unocclude.data.marks import Dismissal

@@ -19,7 +19,7 @@ from unocclude_app.shell.widgets import Dock, column, tool_button
 from unocclude_app.views.curves import Curves
 from unocclude_app.views.heatmap import Heatmap
 from unocclude_app.views.legend import legend
-from unocclude_app.views.strip import SegmentStrip
+from unocclude_app.views.segment_strip import SegmentStrip
 from unocclude_app.views.viewport import Viewport
 
 _LAYOUT_VERSION = 1

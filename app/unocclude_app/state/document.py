@@ -117,7 +117,9 @@ class Document(QObject):
         self._start_structure(opened.project.take, opened.overview)
         first = min(self.entries.values(), key=lambda entry: (not entry.needs_work, entry.gap.start), default=None)
         self.selection = Selection(track=first.gap.track if first else self.take.tracks[0].name)
-        self.timeline.playhead = max(self.overview.first_motion_frame, self.overview.entrance, self.timeline.frame_range[0])
+        self.timeline.playhead = max(
+            self.overview.first_motion_frame, self.overview.entrance, self.timeline.frame_range[0]
+        )
         self.openings += 1
         self.revision += 1
         self.history.clear()

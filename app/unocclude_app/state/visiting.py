@@ -40,5 +40,9 @@ def visit_next(document: Document, direction: int = NEXT, after: Entry | None = 
 def _start_frame(document: Document) -> int:
     """The playhead; but while that is where the take opened, frame 0, so that no earlier gap is skipped."""
     playhead = document.timeline.playhead
-    opening_frames = (document.overview.first_motion_frame, document.overview.entrance, document.timeline.frame_range[0])
+    opening_frames = (
+        document.overview.first_motion_frame,
+        document.overview.entrance,
+        document.timeline.frame_range[0],
+    )
     return 0 if playhead in opening_frames else playhead

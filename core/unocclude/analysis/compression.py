@@ -13,7 +13,7 @@ import numpy as np
 from unocclude.data.errors import FileError, UnoccludeError
 from unocclude.data.reading import Reading
 from unocclude.data.take import Kind, Take, Track
-from unocclude.data.vectors import distance, to_vectors
+from unocclude.data.vectors import DEGREES_PER_QUATERNION_DISTANCE, distance, to_vectors
 from unocclude.io.atomic import write_atomically
 from unocclude.io.formats import compressed
 from unocclude.io.formats.compressed import SUFFIX, Block
@@ -31,8 +31,6 @@ _UNIT_SHARE = 0.1  # the models see each track in units of this share of its `_n
 _TRIED_HIDDEN = (4, 8, 16, 32)
 _TRIED_EVERY = (2, 4, 8, 16, 32, 64)
 _TRIED_BLOCKS = 2
-
-_DEGREES_PER_QUATERNION_DISTANCE = np.degrees(2)  # a small rotation moves a unit quaternion by half its angle
 
 
 class CompressionSetting(NamedTuple):
@@ -98,7 +96,7 @@ class _TakeInBlocks:
 
     def squared_error(self, residuals: Floats) -> float:
         """From a normalised block's residuals: the sum over frames of the mean over tracks, in `error_unit` squared."""
-        unit_factor = _DEGREES_PER_QUATERNION_DISTANCE if self.scored_kind is Kind.ROTATION else 1.0
+        unit_factor = DEGREES_PER_QUATERNION_DISTANCE if self.scored_kind is Kind.ROTATION else 1.0
         errors = (unit_factor * residuals * self.column_scales)[:, self._is_scored_column]
         return float((errors**2).sum() / self._scored_track_count)
 

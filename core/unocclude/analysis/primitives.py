@@ -17,7 +17,7 @@ from unocclude.analysis.segments import Segment
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.take import Kind, Take
 from unocclude.filling.matrix import TrackMatrix
-from unocclude.filling.methods.primitives import COLUMNS_A_SECOND, PRIMITIVE_HEIGHT, IMAGE_ROWS, PRIMITIVE_WIDTH
+from unocclude.filling.methods.primitives import COLUMNS_A_SECOND, IMAGE_ROWS, PRIMITIVE_HEIGHT, PRIMITIVE_WIDTH
 from unocclude.filling.performers import performers
 from unocclude.numerics.arrays import Floats, Ints
 from unocclude.numerics.nmf import Factorisation, Penalties, first_primitives
@@ -98,7 +98,9 @@ class ChannelPrimitives:
         return ChannelPrediction(first_column, density / (density.max(axis=0) + 1e-30), self.scale.value(path_rows))
 
 
-def learn_primitives(take: Take, name: str, channel: int, around: int, progress: Progress, count: int = 6) -> ChannelPrimitives:
+def learn_primitives(
+    take: Take, name: str, channel: int, around: int, progress: Progress, count: int = 6
+) -> ChannelPrimitives:
     """Learns `count` primitives of one channel of the named track, from up to half a minute about frame `around`."""
     frames = _frames_to_learn_from(take, around)
     values = take[name].values[frames, channel]

@@ -59,7 +59,11 @@ def _overlapping_windows(take: Take, track_indices: Set[int], start: int, stop: 
 
 
 def _corrections(
-    take: Take, vectors_by_track: dict[int, Floats], windows: Sequence[ModelWindow], options: Options, progress: Progress
+    take: Take,
+    vectors_by_track: dict[int, Floats],
+    windows: Sequence[ModelWindow],
+    options: Options,
+    progress: Progress,
 ) -> dict[int, Floats]:
     """By track, (frames, dimensions): the reconstruction minus the vectors, as a Hann-weighted mean over windows."""
     weighted_sums = {index: np.zeros(vectors.shape) for index, vectors in vectors_by_track.items()}

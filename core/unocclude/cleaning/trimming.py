@@ -6,7 +6,7 @@ import numpy as np
 
 from unocclude.data.take import Take
 from unocclude.filling.bodies import Bodies, out_of_view
-from unocclude.filling.performers import LEAST_PERFORMER
+from unocclude.filling.performers import LEAST_PERFORMER_TRACKS
 
 
 class StrayTracks(NamedTuple):
@@ -24,7 +24,7 @@ def frames_in_view(take: Take, bodies: Bodies) -> tuple[int, int]:
     """
     seen = [body for body in bodies.members if any(take.tracks[index].seen.any() for index in body)]
     real = [body for body in seen if not all(_is_stray(take, bodies, index) for index in body)]
-    performers = [body for body in real if len(body) >= LEAST_PERFORMER]
+    performers = [body for body in real if len(body) >= LEAST_PERFORMER_TRACKS]
     in_view = np.zeros(take.frames, bool)
     for body in performers or real or seen:
         in_view |= ~out_of_view(take, body)

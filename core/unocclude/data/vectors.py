@@ -12,6 +12,7 @@ from unocclude.data.take import Kind, Take, Track
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, Frames, length, present, runs
 
+DEGREES_PER_QUATERNION_DISTANCE = float(np.degrees(2))  # a small rotation moves a unit quaternion by half its angle
 _BLEND_SECONDS = 0.1  # set by hand: long enough that no kink shows where new values meet the old ones
 
 

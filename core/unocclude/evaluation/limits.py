@@ -86,7 +86,8 @@ class Limit:
         rejected = [fill for fill in result.fills if not self.allows(take, fill)]
         rejected.sort(key=lambda fill: -(fill.peak_error or 0))
         unfilled = [
-            Unfilled(fill.gap, self.reason_too_long(take, fill), fill.expected_error, fill.peak_error) for fill in rejected
+            Unfilled(fill.gap, self.reason_too_long(take, fill), fill.expected_error, fill.peak_error)
+            for fill in rejected
         ]
         return FillResult(accepted, (*unfilled, *result.unfilled))
 

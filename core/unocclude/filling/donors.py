@@ -14,7 +14,7 @@ from unocclude.data.take import Take
 from unocclude.filling.bodies import bodies
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, Ints, Mask, runs, spaced_indices
-from unocclude.numerics.merging import WeightedPath, PathsToMerge, merge_paths
+from unocclude.numerics.merging import PathsToMerge, WeightedPath, merge_paths
 from unocclude.numerics.seams import match_edges
 from unocclude.numerics.smoothing import fill_cubic
 

@@ -10,8 +10,8 @@ from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
 from unocclude.filling.bodies import bodies
 from unocclude.filling.method import edge_frames
+from unocclude.filling.rigid_distances import MovableStretch, Partners, rigid_corrections
 from unocclude.filling.spacing import spacing
-from unocclude.filling.whole import MovableStretch, Partners, rigid_corrections
 from unocclude.numerics.arrays import Floats, present
 from unocclude.numerics.progress import Progress
 

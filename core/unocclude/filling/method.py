@@ -31,7 +31,7 @@ class Method:
 
     Most methods are handed whole gaps, even if only some of their frames were asked for, in a take that may be cut
     down to the frames on which the performer is in view. Where they fill out of view, the runner restores the body's
-    rigid distances afterwards. A method that `fills_partial_gaps` is handed just the frames that were asked for, in a take
+    rigid distances afterwards. A method that `fills_partial_gaps` is handed just the frames asked for, in a take
     that is not cut down, and must keep those distances itself.
     """
 

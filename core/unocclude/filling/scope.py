@@ -24,7 +24,8 @@ FRAGMENT = "an unlabelled fragment, filled only when chosen by itself"
 GHOST = "unlabelled, and moves with no body; filled only when chosen by itself"
 REPEATED = "a piece of a repeated label, filled beyond its own frames only when chosen by itself"
 NOT_SAME_POINT = "unlabelled, and not the same point on both sides; filled only when chosen by itself"
-NO_WORK = frozenset({NEVER_SEEN, OUT_OF_VIEW, FRAGMENT, GHOST, REPEATED, NOT_SAME_POINT})
+VIRTUAL = "a virtual marker, which follows once the markers that it rides on are filled"
+NO_WORK = frozenset({VIRTUAL, NEVER_SEEN, OUT_OF_VIEW, FRAGMENT, GHOST, REPEATED, NOT_SAME_POINT})
 
 _REPEAT_SUFFIX = re.compile(r" \(\d+\)$")  # the " (2)" that `unique_names` adds to a repeated label
 
@@ -94,7 +95,7 @@ class GapTriage:
         self._has_fragments = any(track.is_fragment and track.seen.any() for track in take.tracks)
 
     def cache_key(self, index: int) -> object:
-        """All that `gaps_with_reasons(index)` depends on besides the track itself. While both are equal, its answer can be kept."""
+        """All that `gaps_with_reasons` depends on besides the track. While both are equal, its answer can be kept."""
         other_pieces = self._frames_of_other_pieces.get(index)
         return (
             self._spans_out_of_view[index],
@@ -109,7 +110,7 @@ class GapTriage:
         Each comes with the reason why it is no work to do, or with an empty string if it is.
         """
         track = self._take.tracks[index]
-        if track.is_absent or index in self._bodies.ghosts:
+        if track.mount or track.is_absent or index in self._bodies.ghosts:
             reason = _reason_for_whole_track(track)
             yield from ((gap, reason) for gap in track.gaps)
             return
@@ -146,6 +147,8 @@ class GapTriage:
 
 def _reason_for_whole_track(track: Track) -> str:
     """Why no gap of this track is filled, given that it is absent or a ghost."""
+    if track.mount:
+        return VIRTUAL
     if not track.seen.any():
         return NEVER_SEEN
     return FRAGMENT if track.is_fragment else GHOST

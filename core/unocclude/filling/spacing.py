@@ -32,7 +32,7 @@ _AT_REST = 0.3  # it was seen only at rest if its distances vary by less than th
 _MOTION_PER_DEVIATION = 3  # a marker moves further than its distances show
 
 # For `Spacing.looseness`, as shares of the pair's distance. Set by hand.
-_DISTANCE_PENALTY = 0.02  # of two equally steady partners, the nearer is better
+DISTANCE_PENALTY = 0.02  # of two equally steady partners, the nearer is better
 _FEW_FRAMES_PENALTY = 0.2  # divided by the number of frames on which both are seen
 
 _SAME_POINT = 0.001  # of the take's size: markers that are never further apart are one point. Set by hand
@@ -111,7 +111,7 @@ class Spacing:
 
         The steadiest partners are those with the lowest. It is infinite from a marker to itself.
         """
-        penalty = _DISTANCE_PENALTY + _FEW_FRAMES_PENALTY / np.maximum(self.count, 1)
+        penalty = DISTANCE_PENALTY + _FEW_FRAMES_PENALTY / np.maximum(self.count, 1)
         looseness: Floats = self.deviation + self.unseen_deviation + self.mean * penalty
         np.fill_diagonal(looseness, np.inf)
         return looseness

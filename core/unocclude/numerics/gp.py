@@ -43,8 +43,6 @@ class RegressionInputs(NamedTuple):
     frames: Ints  # (problems, n)
 
 
-
-
 class Kernel(NamedTuple):
     """The kernel's length scales, and how its weights are fitted."""
 

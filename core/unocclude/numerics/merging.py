@@ -34,8 +34,6 @@ class PathsToMerge(NamedTuple):
     memory: float  # frames over which an estimate's error changes, and so over which one hands over to the next
 
 
-
-
 class _MergeEquations(NamedTuple):
     """The weighted mean of some estimates, and the normal equations for the correction to it."""
 

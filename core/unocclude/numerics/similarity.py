@@ -92,8 +92,6 @@ class MotionMatrix:
         return float(first.time_course @ second.time_course * np.sign(first.axis @ second.axis))
 
 
-
-
 class RecognisedMotion(NamedTuple):
     """Rows `start` to `stop` of the stream, and the label and similarity of the pattern that they match."""
 

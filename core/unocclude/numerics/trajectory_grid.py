@@ -57,8 +57,6 @@ class ValueAxis:
         return np.where(image > _FAINTEST_CELL, image, 0)
 
 
-
-
 def trace_paths(density: Floats, before: float, after: float, count: int, rng: np.random.Generator) -> Floats:
     """Fractional rows (1 + count, columns) through `density` (rows, columns): the likeliest path, then random ones.
 

@@ -190,5 +190,7 @@ def _damping_strengths(rig: Rig, poses: Floats, rate: float) -> Floats:
     degrees_to_next_frame = _largest_joint_angles(quaternions[1:], quaternions[:-1])
     is_too_fast = degrees_to_next_frame > max(_MAX_DEGREES_PER_FRAME, _MAX_DEGREES_PER_SECOND / rate)
     impulses = np.append(is_too_fast, False).astype(float)
-    strengths: Floats = np.minimum(1, _DAMPING_WIDTH_SECONDS * rate * gaussian_smooth(impulses, _DAMPING_SECONDS * rate))
+    strengths: Floats = np.minimum(
+        1, _DAMPING_WIDTH_SECONDS * rate * gaussian_smooth(impulses, _DAMPING_SECONDS * rate)
+    )
     return strengths

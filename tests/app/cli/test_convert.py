@@ -1,6 +1,7 @@
 """Edits of structure on the command line."""
 
 import json
+import sys
 
 import numpy as np
 import pytest
@@ -36,7 +37,9 @@ def test_convert_makes_every_change_in_one_go(source, tmp_path):
     ],
 )
 def test_a_wrong_change_writes_nothing(words, code, cause, source, tmp_path, capsys):
-    assert run("convert", source, tmp_path / "out.trc", *words.split()) == code
+    with pytest.raises(SystemExit) as ending:
+        sys.exit(run("convert", source, tmp_path / "out.trc", *words.split()))
+    assert ending.value.code == code
     assert cause in capsys.readouterr().err
     assert not (tmp_path / "out.trc").exists()
 

@@ -66,6 +66,7 @@ def test_actions_are_looped_renamed_exported_and_kept_in_the_project(demo, tmp_p
     demo.answer("OK")
     demo.window.controllers.exporting.export_clip_action.trigger()
     demo.type_path(tmp_path / "clip.bvh")
+    demo.answer("Hold last pose")
     assert unocclude.load(tmp_path / "clip.bvh").frames == wave.stop - wave.start
     demo.press("Ctrl+S")
     demo.type_path(tmp_path / "work.unocclude")

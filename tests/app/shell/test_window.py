@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QAbstractItemView, QAbstractSpinBox, QComboBox, QH
 
 
 def test_every_field_has_an_accessible_name(editor):
-    for dock in editor.space.docks:
+    for dock in editor.space.docks.values():
         dock.show()
         dock.raise_()
         editor.settle()

@@ -112,7 +112,7 @@ def test_the_3d_view_picks_orbits_zooms_and_follows(editor):
 @pytest.mark.parametrize("demo", ["demo", "demo_markers"])
 def test_opengl_and_qpainter_draw_the_same_scene(demo, launch):
     editor = launch()
-    getattr(editor.window.commands, demo).trigger()
+    getattr(editor.window.controllers.opening, f"{demo}_action").trigger()
     editor.settle()
     view = editor.space.viewport
     first = pixels(view).max(-1) > 120

@@ -24,7 +24,7 @@ def late_and_early():
 
 
 def test_only_the_ends_go_and_a_prop_that_is_always_seen_does_not_keep_them():
-    box = tumbling_body(600, 4) + 5000
+    box = np.tile(tumbling_body(1, 4) - [2400, 1300, 0], (600, 1, 1))
     take = with_tracks(late_and_early(), **{f"Box{corner}": box[:, corner] for corner in range(4)})
     trimmed = unocclude.trim(take)
     assert (trimmed.first_frame - take.first_frame, trimmed.frames) == (50, 510)

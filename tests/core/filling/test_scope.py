@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import unocclude
-from tests.core.filling.test_whole import worst_stretch
+from tests.core.filling.test_rigid_distances import worst_stretch
 from tests.support import marker_take, tumbling_body, walker
 from unocclude import Gap, UnoccludeError
 from unocclude.data.take import unique_names

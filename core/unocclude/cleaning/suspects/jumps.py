@@ -30,7 +30,7 @@ _MAX_FLIP_SECONDS = 5.0  # the longest flip
 _MIN_FLIP = 2 * np.sin(np.radians(70) / 4)  # the distance between the quaternions of rotations 70 degrees apart
 _MAX_WRAP_MOTION = 0.3  # quaternion distance, about 34 degrees: how far a joint may really turn during a wrap
 
-_SINE_OF_HALF_TURN = 0.71  # sin(180° / 4), rounded: half the distance between quaternions that are furthest apart
+_SINE_OF_HALF_TURN = 0.5**0.5  # sin(180° / 4): half the distance between quaternions that are furthest apart
 
 
 @dataclass(frozen=True)

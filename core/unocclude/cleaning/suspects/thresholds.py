@@ -4,9 +4,7 @@ The detectors measure distances between the vectors of `to_vectors`. For a rotat
 """
 
 from unocclude.data.take import Kind, Take, Track
-
-# A small rotation by an angle moves a unit quaternion by half that angle in radians. So this is 2 * 180 / pi, rounded.
-DEGREES_PER_QUATERNION_DISTANCE = 114.6
+from unocclude.data.vectors import DEGREES_PER_QUATERNION_DISTANCE
 
 # A step of an Euler angle this large is a wrap by 360 degrees. Set by hand; it leaves 60 degrees for real motion.
 WRAP_DEGREES = 300

@@ -81,6 +81,8 @@ class Edit:
         """The take that this edit was built on, with the edit made. Untouched tracks are shared, not copied."""
         if self.restructuring:
             return self.restructuring.after
+        if not self.patches:
+            return take
         patches_by_track: dict[int, list[Patch]] = defaultdict(list)
         for patch in self.patches:
             patches_by_track[take.index(patch.span.track)].append(patch)

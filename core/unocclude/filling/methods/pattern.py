@@ -18,7 +18,7 @@ from unocclude.filling.donors import (
     nearest_to_edges,
     possible_donors,
 )
-from unocclude.filling.method import Method, Outcome, window_around, gap_by_gap
+from unocclude.filling.method import Method, Outcome, gap_by_gap, window_around
 from unocclude.filling.options import option
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, Ints, mean_present

@@ -168,7 +168,9 @@ def _frames_per_column(take: Take, window: ModelWindow, gap: Gap) -> int:
     return step
 
 
-def _track_paths(learner: _Learner, matrix: TrackMatrix, series: _Series, start: int, progress: Progress) -> list[Floats]:
+def _track_paths(
+    learner: _Learner, matrix: TrackMatrix, series: _Series, start: int, progress: Progress
+) -> list[Floats]:
     """Paths (frames, channels) of the series' track over the window that begins on frame `start`, likeliest first."""
     values = matrix.data[:, matrix.columns[series.track]]
     # The channels are fitted in order of their deviation, so that the random start does not depend on the take's axes.

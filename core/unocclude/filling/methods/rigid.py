@@ -19,7 +19,7 @@ from unocclude.filling.donors import (
     nearest_to_edges,
     possible_donors,
 )
-from unocclude.filling.method import Method, Outcome, window_around, gap_by_gap
+from unocclude.filling.method import Method, Outcome, gap_by_gap, window_around
 from unocclude.filling.options import option
 from unocclude.numerics.arrays import Floats, Ints, Mask, length, mean_present, present, spaced_indices
 from unocclude.numerics.rigid import breadth, distances_to, kabsch

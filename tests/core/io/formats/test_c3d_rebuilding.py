@@ -52,7 +52,7 @@ def saved(source, change, folder):
 
 def events(file):
     group = file["parameters"]["EVENT"]
-    minutes, seconds = group["TIMES"]["value"]
+    minutes, seconds = group["TIMES"]["value"].reshape(2, -1, order="F")
     return list(zip(group["CONTEXTS"]["value"], group["LABELS"]["value"], 60 * minutes + seconds, strict=True))
 
 
@@ -141,16 +141,17 @@ def test_a_real_gait_trial_keeps_its_channels_its_events_and_its_plates_under_th
 
     def change(take):
         return unocclude.convert(
-            unocclude.rename(unocclude.trim(take, 2, take.frames - 2), {"*": "S:*"}), units="m", up="Y"
+            unocclude.rename(unocclude.trim(take, 20, take.frames - 20), {"*": "S:*"}), units="m", up="Y"
         )
 
     before, after, _ = saved(source, change, tmp_path)
     samples = before["data"]["analogs"].shape[2] // before["data"]["points"].shape[2]
-    kept = slice(2 * samples, -2 * samples)
+    kept = slice(20 * samples, -20 * samples)
     assert after["data"]["analogs"].shape[1] == 38
     assert np.array_equal(after["data"]["analogs"], before["data"]["analogs"][..., kept])
-    assert events(after) == events(before) != []
-    assert after["header"]["points"]["first_frame"] == before["header"]["points"]["first_frame"] + 2
+    assert events(after) == [event for event in events(before) if 1.67 < event[2] < 4.41]
+    assert len(events(after)) == 10
+    assert after["header"]["points"]["first_frame"] == before["header"]["points"]["first_frame"] + 20
     assert len(after["data"]["platform"]) == 2
     feet = []
     for old_plate, new_plate in zip(before["data"]["platform"], after["data"]["platform"], strict=True):

@@ -12,7 +12,7 @@ import numpy as np
 
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
-from unocclude.data.vectors import to_vectors
+from unocclude.data.vectors import DEGREES_PER_QUATERNION_DISTANCE, to_vectors
 from unocclude.filling.methods.auto.calibration import Covariates, evaluate_law
 from unocclude.numerics.arrays import Floats, Frames, Ints, spaced_indices
 
@@ -115,7 +115,7 @@ class Draft:
 
     def error_unit(self, track: int) -> float:
         """The user's units in a distance of 1 between vectors. A quaternion moves half as far as its angle."""
-        return float(np.degrees(2)) if self.take.tracks[track].kind is Kind.ROTATION else 1.0
+        return DEGREES_PER_QUATERNION_DISTANCE if self.take.tracks[track].kind is Kind.ROTATION else 1.0
 
     def gather(self, tracks: Iterable[int], frames: Frames) -> Floats:
         """Values (frames, tracks, channels). An index beyond an end of the take reads the frame at that end."""

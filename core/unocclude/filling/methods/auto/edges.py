@@ -19,7 +19,7 @@ from unocclude.filling.methods.auto.kinematics import root_path_from_contacts
 from unocclude.filling.methods.auto.plain_curve import plain_curve
 from unocclude.filling.methods.auto.tangent_space import TangentSpace
 from unocclude.numerics.arrays import Floats, Ints, Mask, present, spaced_indices
-from unocclude.numerics.bridging import expected_sizes, predict_residual, predict_inside
+from unocclude.numerics.bridging import expected_sizes, predict_inside, predict_residual
 
 # All set by hand.
 _SEARCH_SECONDS = 10  # on each side of the gap, in which windows are sought

@@ -78,14 +78,16 @@ def _from_single(estimate: Estimate) -> MergedEstimate:
     )
 
 
-def _merging_problem(draft: Draft, stretch: Stretch, estimates: Sequence[Estimate]) -> merging.Problem:
+def _merging_problem(draft: Draft, stretch: Stretch, estimates: Sequence[Estimate]) -> merging.PathsToMerge:
     """The estimates as paths with weights, on frames counted from the stretch's start."""
     floor = _ERROR_FLOOR * max(float(estimate.errors.max()) for estimate in estimates) + 1e-100
     weighted_paths = []
     for estimate, path in zip(estimates, _comparable_paths(estimates), strict=True):
         weights = (floor / (estimate.errors + floor)) ** _WEIGHT_EXPONENT
         weighted_paths.append(merging.WeightedPath(estimate.start - stretch.start, path, weights))
-    return merging.PathsToMerge(stretch.length, weighted_paths, _correlation_seconds(draft, stretch, estimates) * draft.rate)
+    return merging.PathsToMerge(
+        stretch.length, weighted_paths, _correlation_seconds(draft, stretch, estimates) * draft.rate
+    )
 
 
 def _comparable_paths(estimates: Sequence[Estimate]) -> list[Floats]:
@@ -110,7 +112,7 @@ def _correlation_seconds(draft: Draft, stretch: Stretch, estimates: Sequence[Est
 
 
 def _with_statistics(
-    path: Floats, weighted_paths: Sequence[merging.Opinion], estimates: Sequence[Estimate]
+    path: Floats, weighted_paths: Sequence[merging.WeightedPath], estimates: Sequence[Estimate]
 ) -> MergedEstimate:
     """The merged path (frames, channels), with its error and how well the estimates agree with it."""
     weights, errors, distances = np.zeros((3, len(estimates), len(path)))

@@ -162,7 +162,7 @@ class _JointRegression:
 
     def _scores(self, rule: _DonorRule) -> Floats:
         """(candidates,): how much each tells about the track around the gap. Zero for one that is of no use."""
-        lag = max(1, self._draft.ticks(rule.change_seconds) // self._scoring_step)
+        lag = max(1, self._draft.frames_in(rule.change_seconds) // self._scoring_step)
         by_change = Predictors(self._changes(self._targets, lag), self._changes(self._candidates, lag))
         if rule.avoids_redundancy:
             return by_change.complementary(self._trust)
@@ -188,7 +188,9 @@ class _JointRegression:
         is_beside = rows < stretch.length + self._pool.beside_count
         probes = features[None, spaced_indices(stretch.length, _PROBES)]
         count = min(_TRAINING_FRAMES, len(rows))
-        nearest = gp.choose_training_samples(features[None, rows], np.ones((1, len(rows)), bool), is_beside[None], probes, count)[0]
+        nearest = gp.choose_training_samples(
+            features[None, rows], np.ones((1, len(rows)), bool), is_beside[None], probes, count
+        )[0]
         return np.sort(rows[nearest])
 
     def _predict(self, features: Floats, training: Ints) -> gp.Prediction:

@@ -3,14 +3,12 @@
 import numpy as np
 
 from unocclude.filling.methods.auto.draft import Draft
-from unocclude.filling.spacing import Spacing
+from unocclude.filling.spacing import DISTANCE_PENALTY, Spacing
 from unocclude.numerics.arrays import Ints
 
 # A marker whose distance varies by more than this share of the body's size is no donor.
-# Tuned by hand on samples hidden in public marker takes.
+# Tuned by hand on samples hidden in public marker takes. `DISTANCE_PENALTY` does not count toward it.
 _LOOSEST_DONOR = 0.2
-# `Spacing.looseness` adds this share of a pair's distance, to prefer near donors. It does not count toward that limit.
-_DISTANCE_PENALTY = 0.02
 
 
 class MarkerSet:
@@ -31,7 +29,7 @@ class MarkerSet:
 
 
 def _donor_candidates(pairs: Spacing, body_size: float) -> list[Ints]:
-    variation = pairs.looseness - _DISTANCE_PENALTY * np.nan_to_num(pairs.mean)
+    variation = pairs.looseness - DISTANCE_PENALTY * np.nan_to_num(pairs.mean)
     useful = variation < _LOOSEST_DONOR * body_size
     # One point under two names adds nothing: neither to itself, nor as a second donor to another marker.
     copies = pairs.copies(body_size)

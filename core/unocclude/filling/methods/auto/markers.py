@@ -22,8 +22,8 @@ from unocclude.filling.methods.auto.marker_set import MarkerSet
 from unocclude.filling.methods.auto.out_of_view import estimate_out_of_view
 from unocclude.filling.methods.auto.short_gaps import estimate_short_gaps, fill_very_short_gaps, is_short
 from unocclude.filling.methods.auto.stretch_selection import SelectedStretches
+from unocclude.filling.rigid_distances import MovableStretch, Partners, rigid_corrections
 from unocclude.filling.spacing import spacing
-from unocclude.filling.whole import MovableStretch, Partners, rigid_corrections
 from unocclude.numerics.arrays import Floats, length
 from unocclude.numerics.merging import smooth_within_errors
 from unocclude.numerics.parallel import in_parallel
@@ -245,7 +245,9 @@ def _smooth_uncertain(markers: MarkerSet, merged: Mapping[Stretch, MergedEstimat
         if has_donors and estimate.errors.max() > _SMOOTHING_ERROR * markers.body_size:
             uncertain[stretch] = estimate
     usual_second_difference = _USUAL_ACCELERATION * markers.body_size / markers.draft.rate**2
-    paths = smooth_within_errors([(estimate.values, estimate.errors / usual_second_difference) for estimate in uncertain.values()])
+    paths = smooth_within_errors(
+        [(estimate.values, estimate.errors / usual_second_difference) for estimate in uncertain.values()]
+    )
     return {stretch: replace(uncertain[stretch], values=path) for stretch, path in zip(uncertain, paths, strict=True)}
 
 

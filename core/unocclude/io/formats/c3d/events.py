@@ -3,6 +3,7 @@
 import math
 
 from unocclude.io.formats.c3d.layout import C3dLayout
+from unocclude.io.formats.c3d.parameters import TEXT, Parameters
 from unocclude.io.formats.changes import Changes
 
 _ONE_FOR_EACH_EVENT = ("TIMES", "LABELS", "CONTEXTS", "DESCRIPTIONS", "SUBJECTS", "ICON_IDS", "GENERIC_FLAGS")
@@ -25,12 +26,20 @@ def cut_events(layout: C3dLayout, changes: Changes) -> int:
     if len(kept) < len(times):
         parameters.set_integers("EVENT:USED", len(kept))
         for key in parameters.keys("EVENT"):
-            record = parameters.get(key)
-            assert record is not None
-            is_list = len(record.shape) > (1 if record.type < 0 or key == "EVENT:TIMES" else 0)
-            if is_list and (key.partition(":")[2] in _ONE_FOR_EACH_EVENT or record.shape[-1] == len(times)):
-                parameters.keep_items(key, kept)
+            _keep_events(parameters, key, kept, len(times))
     return len(in_header) - len(kept_in_header) + len(times) - len(kept)
+
+
+def _keep_events(parameters: Parameters, key: str, kept: list[int], count: int) -> None:
+    """In a parameter of the EVENT group, if it has an item for each of the `count` events."""
+    record = parameters.get(key)
+    assert record is not None
+    if key == "EVENT:TIMES" and len(record.shape) == 1:  # some writers lay minutes and seconds in one row
+        parameters.keep_items(key, [2 * event + half for event in kept for half in (0, 1)])
+        return
+    is_list = len(record.shape) > (1 if record.type == TEXT else 0)
+    if is_list and (key.partition(":")[2] in _ONE_FOR_EACH_EVENT or record.shape[-1] == count):
+        parameters.keep_items(key, kept)
 
 
 def _kept_times(layout: C3dLayout, changes: Changes) -> tuple[float, float]:

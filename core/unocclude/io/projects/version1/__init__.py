@@ -14,7 +14,7 @@ from unocclude.data.edits.settings import with_settings
 from unocclude.data.errors import FormatError
 from unocclude.data.reading import Reading
 from unocclude.data.take import Take
-from unocclude.io.formats import compressed  # a format of our own, with a version of its own
+from unocclude.io.formats import compressed
 from unocclude.io.projects.samples import Entry
 from unocclude.io.projects.version1.bvh import read_bvh
 from unocclude.io.projects.version1.c3d import read_c3d
