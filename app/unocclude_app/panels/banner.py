@@ -54,7 +54,11 @@ class TrimOffer(Banner):
         start, stop = in_view
         counts = {"first": start, "last": document.take.frames - stop}
         ends = " and ".join(f"the {end} {counted(count, 'frame')}" for end, count in counts.items() if count)
-        self.show_notes([f"The performer is out of view on {ends}."])
+        unlabelled = (track.seen for track in document.take.tracks if not track.is_labelled)
+        if any(seen[:start].any() or seen[stop:].any() for seen in unlabelled):
+            self.show_notes([f"No labelled performer is in view on {ends}."])
+        else:
+            self.show_notes([f"The performer is out of view on {ends}."])
         self.button.set_text(f"Trim to {frame_range(document.take, Gap('', start, stop))}")
 
 

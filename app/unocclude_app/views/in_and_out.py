@@ -11,8 +11,8 @@ _VEIL_OPACITY = 0.68
 _BRACKET_WIDTH = 6  # pixels
 
 
-def paint_in_and_out(painter: QPainter, axis: TimeScale, timeline: Timeline, height: float) -> None:
-    """Veil the frames that lie outside, and draw a bracket at each point that is set and in view."""
+def paint_in_and_out(painter: QPainter, axis: TimeScale, timeline: Timeline, height: float, ruler: float = 0) -> None:
+    """Veil the frames that lie outside, below the `ruler` pixels, and draw a bracket at each point that is set."""
     start, stop = timeline.frame_range
     left = LEFT_MARGIN
     right = LEFT_MARGIN + axis.width
@@ -21,7 +21,7 @@ def paint_in_and_out(painter: QPainter, axis: TimeScale, timeline: Timeline, hei
         if not is_set:
             continue
         x = axis.x_of(frame)
-        painter.fillRect(QRectF(edge, 0, min(max(x, left), right) - edge, height).normalized(), veil)
+        painter.fillRect(QRectF(edge, ruler, min(max(x, left), right) - edge, height).normalized(), veil)
         if left <= x <= right:
             tip = x + inward * _BRACKET_WIDTH
             painter.setPen(QPen(QColor(theme.WARNING), 2))

@@ -92,7 +92,7 @@ class HeatmapPainter:
             self._paint_rules(painter)
             self._paint_selection(painter)
             painter.setClipping(False)
-            paint_in_and_out(painter, self._axis, self._document.timeline, widget.height())
+            paint_in_and_out(painter, self._axis, self._document.timeline, widget.height(), RULER_HEIGHT)
         return pixmap
 
     def _paint_ruler(self, painter: QPainter) -> None:
