@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QApplication
 
 from benchmarks.window import editor, wait_until
-from unocclude.workflows.origins import Demo
+from unocclude.workflows.inputs import Demo
 from unocclude_app.shell.window import MainWindow
 
 IMAGES = Path(__file__).parent / "images"

@@ -10,7 +10,7 @@ from unocclude.data.reading import COLUMNS, EMPTY_ROWS, UNITS, UP_AXES, USUAL_LI
 from unocclude.data.take import Take
 from unocclude.io.files import protect
 from unocclude.numerics.progress import Progress
-from unocclude.workflows.origins import Demo, Origin, open_take
+from unocclude.workflows.inputs import Demo, Origin, open_take
 
 
 def declare_input(parser: argparse.ArgumentParser, *, several: bool = False) -> None:

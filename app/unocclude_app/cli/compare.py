@@ -14,7 +14,7 @@ from unocclude.filling.methods import METHODS, method_named, warm_up
 from unocclude.filling.options import parse_options
 from unocclude.filling.scope import Scope
 from unocclude.numerics.progress import Progress
-from unocclude.workflows.origins import file_name
+from unocclude.workflows.inputs import file_name
 from unocclude_app.cli.arguments import declare_input, declare_json, input_take, option_values, origin
 from unocclude_app.cli.terminal import print_json, print_line, print_table, progress_bar
 

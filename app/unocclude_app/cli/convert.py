@@ -8,7 +8,7 @@ from unocclude.data.reading import MILLIMETRES, UP_AXES
 from unocclude.io.files import require_known
 from unocclude.solving.mapping import read_corrections
 from unocclude.workflows.convert import Conversion, NewMarker, prepare_conversion
-from unocclude.workflows.origins import file_name
+from unocclude.workflows.inputs import file_name
 from unocclude_app.cli.arguments import (
     declare_input,
     declare_json,

@@ -17,7 +17,7 @@ from unocclude.numerics.progress import Progress
 from unocclude.workflows.batch import Task, prepare_outputs, run_batch, takes_in
 from unocclude.workflows.batch.report import DEFAULT_REPORT_NAME, write_report
 from unocclude.workflows.batch.summary import Summary
-from unocclude.workflows.origins import Origin, file_name, open_take
+from unocclude.workflows.inputs import Origin, file_name, open_take
 from unocclude.workflows.repair import Recipe
 from unocclude_app.cli.arguments import declare_input, declare_json, declare_overwrite, option_values, reading
 from unocclude_app.cli.check import declare_sensitivity

@@ -10,7 +10,7 @@ from unocclude.workflows.repair import Recipe, apply_recipe
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.controllers.opening import Opening
 from unocclude_app.dialogs.batch import BatchDialog
-from unocclude_app.shell.commands import ALWAYS
+from unocclude_app.shell.action_registry import ALWAYS
 
 
 class Batch(Controller):

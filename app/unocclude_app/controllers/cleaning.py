@@ -16,7 +16,7 @@ from unocclude.numerics.progress import Progress
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.dialogs import questions
 from unocclude_app.dialogs.forms import combo_box
-from unocclude_app.shell.commands import Condition
+from unocclude_app.shell.action_registry import Condition
 
 _USUAL_CUTOFF_HZ = 8  # within the 6 to 10 Hz that gait labs filter markers at
 _HIGHEST_CUTOFF_OF_RATE = 0.45  # just under the Nyquist frequency

@@ -8,7 +8,7 @@ from unocclude.evaluation.trials import measured_spans
 from unocclude.filling.options import declared_options
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.controllers.filling import Filling
-from unocclude_app.shell.commands import Condition
+from unocclude_app.shell.action_registry import Condition
 
 
 class Comparing(Controller):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
-from unocclude_app.shell.commands import Commands
+from unocclude_app.shell.action_registry import Commands
 from unocclude_app.state.document import Document
 from unocclude_app.state.fill_previews import FillPreviews
 from unocclude_app.state.jobs import Jobs

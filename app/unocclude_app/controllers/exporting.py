@@ -21,7 +21,7 @@ from unocclude_app.controllers.saving import Saving
 from unocclude_app.controllers.solving import Solving
 from unocclude_app.dialogs import questions
 from unocclude_app.dialogs.questions import Then
-from unocclude_app.shell.commands import Condition
+from unocclude_app.shell.action_registry import Condition
 from unocclude_app.state.recent import remember_file
 
 

@@ -10,10 +10,10 @@ from unocclude.data.fills import Fill
 from unocclude.evaluation.limits import Limit
 from unocclude.filling.scope import Scope
 from unocclude_app.controllers.controller import Context, Controller
-from unocclude_app.shell.commands import Condition
+from unocclude_app.shell.action_registry import Condition
 from unocclude_app.state.entries import OPEN, State
 from unocclude_app.state.history import last_edit
-from unocclude_app.state.visiting import visit_next
+from unocclude_app.state.next_gap import visit_next
 
 
 class Filling(Controller):

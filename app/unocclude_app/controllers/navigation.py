@@ -1,8 +1,8 @@
 """Going from gap to gap, and bringing things into sight."""
 
 from unocclude_app.controllers.controller import Context, Controller
-from unocclude_app.shell.commands import Condition
-from unocclude_app.state.visiting import NEXT, PREVIOUS, visit_next
+from unocclude_app.shell.action_registry import Condition
+from unocclude_app.state.next_gap import NEXT, PREVIOUS, visit_next
 
 
 class Navigation(Controller):

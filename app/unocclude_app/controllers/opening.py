@@ -8,13 +8,13 @@ from unocclude.data.reading import Reading
 from unocclude.io.files import ALL_SUFFIXES, is_project
 from unocclude.io.formats import FORMATS
 from unocclude.numerics.progress import Progress
-from unocclude.workflows.origins import Demo, Origin, file_name, open_project
+from unocclude.workflows.inputs import Demo, Origin, file_name, open_project
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.controllers.exporting import Exporting
 from unocclude_app.controllers.saving import PROJECT_FILES, Saving
 from unocclude_app.dialogs import questions
 from unocclude_app.dialogs.questions import Then
-from unocclude_app.shell.commands import ALWAYS
+from unocclude_app.shell.action_registry import ALWAYS
 from unocclude_app.state.autosave_folder import AutosaveFolder, abandoned
 from unocclude_app.state.document import Opened
 from unocclude_app.state.recent import remember_file

@@ -12,7 +12,7 @@ from unocclude.solving.mapping import encode_corrections, read_corrections
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.dialogs import questions
 from unocclude_app.dialogs.marker_mapping import MappingDialog
-from unocclude_app.shell.commands import Condition
+from unocclude_app.shell.action_registry import Condition
 from unocclude_app.state import autosave_folder
 
 

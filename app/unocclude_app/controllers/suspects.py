@@ -8,9 +8,9 @@ from unocclude.data.errors import counted
 from unocclude.data.marks import Dismissal
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.dialogs.forms import ask_sensitivity
-from unocclude_app.shell.commands import Condition
+from unocclude_app.shell.action_registry import Condition
 from unocclude_app.state.entries import OPEN, Entry, State
-from unocclude_app.state.visiting import visit_next
+from unocclude_app.state.next_gap import visit_next
 
 
 class Suspects(Controller):

@@ -14,7 +14,7 @@ from unocclude.numerics.progress import Progress
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.controllers.opening import Opening
 from unocclude_app.dialogs.take_settings import ask_conversion, ask_rate, ask_settings
-from unocclude_app.shell.commands import Condition
+from unocclude_app.shell.action_registry import Condition
 from unocclude_app.state.restructuring import restructure
 
 

@@ -10,7 +10,7 @@ from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.dialogs.add_track import ask_empty_track, ask_virtual_marker
 from unocclude_app.dialogs.delete_tracks import DeleteDialog
 from unocclude_app.dialogs.rename import ask_name, ask_pattern
-from unocclude_app.shell.commands import Condition
+from unocclude_app.shell.action_registry import Condition
 from unocclude_app.state.restructuring import restructure
 
 

@@ -1,7 +1,7 @@
 """Undo and redo."""
 
 from unocclude_app.controllers.controller import Context, Controller
-from unocclude_app.shell.commands import Condition
+from unocclude_app.shell.action_registry import Condition
 
 
 class Undoing(Controller):

@@ -7,7 +7,7 @@ from unocclude.data.errors import counted
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
 from unocclude.data.wording import frame_range
-from unocclude_app.controllers.trimming import Trimming
+from unocclude_app.controllers.in_out_and_trim import Trimming
 from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import ActionButton, label, row, tool_button
 from unocclude_app.state.document import Document

@@ -7,7 +7,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from unocclude.data.reading import Reading
-from unocclude.workflows.origins import Origin
+from unocclude.workflows.inputs import Origin
 from unocclude_app.cli.blas import use_one_blas_thread
 from unocclude_app.shell.crashes import CrashReporter
 from unocclude_app.shell.theme import apply_theme

@@ -7,7 +7,8 @@ from unocclude_app.controllers.controller import Context
 from unocclude_app.controllers.exporting import Exporting
 from unocclude_app.controllers.filling import Filling
 from unocclude_app.controllers.forecast import Forecast
-from unocclude_app.controllers.marking import Marking
+from unocclude_app.controllers.in_out_and_trim import Trimming
+from unocclude_app.controllers.mark_and_revert import Marking
 from unocclude_app.controllers.navigation import Navigation
 from unocclude_app.controllers.opening import Opening
 from unocclude_app.controllers.playback import Playback
@@ -16,7 +17,6 @@ from unocclude_app.controllers.solving import Solving
 from unocclude_app.controllers.suspects import Suspects
 from unocclude_app.controllers.take_settings import TakeSettings
 from unocclude_app.controllers.tracks import Tracks
-from unocclude_app.controllers.trimming import Trimming
 from unocclude_app.controllers.undoing import Undoing
 
 

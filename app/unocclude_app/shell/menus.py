@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar
 from unocclude import __version__
 from unocclude_app.controllers.opening import Opening
 from unocclude_app.dialogs import questions
-from unocclude_app.dialogs.shortcuts import show_shortcuts
+from unocclude_app.dialogs.shortcut_sheet import show_shortcuts
 from unocclude_app.shell.controllers import Controllers
 from unocclude_app.shell.widgets import menu_text
 from unocclude_app.shell.workspace import Workspace

@@ -10,7 +10,7 @@ from unocclude_app.controllers.controller import Context
 from unocclude_app.dialogs import questions
 from unocclude_app.panels.start_screen import StartScreen
 from unocclude_app.panels.transport import Transport
-from unocclude_app.shell.commands import Commands
+from unocclude_app.shell.action_registry import Commands
 from unocclude_app.shell.controllers import Controllers
 from unocclude_app.shell.menus import build_menus
 from unocclude_app.shell.workspace import Workspace

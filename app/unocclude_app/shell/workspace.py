@@ -13,7 +13,7 @@ from unocclude_app.panels.analyses.segments import Segments
 from unocclude_app.panels.banner import Banner, TrimOffer
 from unocclude_app.panels.gap_list import GapList
 from unocclude_app.panels.method_panel import MethodPanel
-from unocclude_app.shell.commands import Commands, Condition
+from unocclude_app.shell.action_registry import Commands, Condition
 from unocclude_app.shell.controllers import Controllers
 from unocclude_app.shell.widgets import Dock, column, tool_button
 from unocclude_app.views.curves import Curves

@@ -9,7 +9,7 @@ from unocclude.data.take import Take
 from unocclude.numerics.progress import Progress
 from unocclude_app.state.document import Document
 from unocclude_app.state.jobs import Jobs
-from unocclude_app.state.visiting import visit_next
+from unocclude_app.state.next_gap import visit_next
 
 _LANE = "proposal"
 

@@ -10,8 +10,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from unocclude.data.take import Kind, Take
+from unocclude.filling.marker_spacing import Spacing, spacing
 from unocclude.filling.performers import LEAST_PERFORMER_TRACKS, performers
-from unocclude.filling.spacing import Spacing, spacing
 from unocclude.numerics.arrays import Ints, Mask, runs
 
 # All are set by hand. Lengths are shares of the take's size unless they say otherwise.

@@ -4,7 +4,7 @@ import numpy as np
 
 from unocclude.data.take import Kind, Take
 from unocclude.filling.bodies import bodies
-from unocclude.filling.spacing import spacing
+from unocclude.filling.marker_spacing import spacing
 
 
 def closest_tracks(take: Take, track: int) -> list[int]:

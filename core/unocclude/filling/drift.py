@@ -9,9 +9,9 @@ from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
 from unocclude.filling.bodies import bodies
+from unocclude.filling.marker_spacing import spacing
 from unocclude.filling.method import edge_frames
 from unocclude.filling.rigid_distances import MovableStretch, Partners, rigid_corrections
-from unocclude.filling.spacing import spacing
 from unocclude.numerics.arrays import Floats, present
 from unocclude.numerics.progress import Progress
 

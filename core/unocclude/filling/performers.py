@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from unocclude.data.take import Kind, Take
-from unocclude.filling.spacing import spacing
+from unocclude.filling.marker_spacing import spacing
 from unocclude.numerics.arrays import Floats
 from unocclude.numerics.rigid import linked_groups
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.filling.spacing import Spacing
+from unocclude.filling.marker_spacing import Spacing
 from unocclude.numerics.arrays import Floats, Ints, length
 from unocclude.numerics.progress import Progress
 from unocclude.numerics.rigid import spanning_tree

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from unocclude.data.take import Take
-from unocclude.filling.spacing import Spacing
+from unocclude.filling.marker_spacing import Spacing
 from unocclude.numerics.arrays import Ints, Mask, length, present
 
 # All set by hand, on the mislabelled samples of public raw takes.

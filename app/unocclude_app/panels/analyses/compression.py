@@ -16,7 +16,7 @@ from unocclude_app.dialogs import questions
 from unocclude_app.panels.analyses.analysis_panel import AnalysisPanel
 from unocclude_app.panels.analyses.plots import plot
 from unocclude_app.shell import theme
-from unocclude_app.shell.commands import Condition
+from unocclude_app.shell.action_registry import Condition
 from unocclude_app.shell.widgets import ActionButton, column, label, named, row
 
 _LEAST_ERROR = 1e-12  # so that none is 0 on a logarithmic axis

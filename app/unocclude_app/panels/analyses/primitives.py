@@ -11,7 +11,7 @@ from unocclude_app.controllers.controller import Context
 from unocclude_app.panels.analyses.analysis_panel import AnalysisPanel
 from unocclude_app.panels.analyses.plots import picture, plot
 from unocclude_app.shell import theme
-from unocclude_app.shell.commands import Condition
+from unocclude_app.shell.action_registry import Condition
 from unocclude_app.shell.widgets import ActionButton, column, label, named, row
 
 _SHAPE_SPACING = 1.1  # in widths of a shape

@@ -15,7 +15,7 @@ from unocclude.numerics.progress import Progress
 from unocclude_app.controllers.controller import Context
 from unocclude_app.dialogs import questions
 from unocclude_app.panels.analyses.analysis_panel import AnalysisPanel, MethodItem, method_box
-from unocclude_app.shell.commands import Condition
+from unocclude_app.shell.action_registry import Condition
 from unocclude_app.shell.widgets import ActionButton, column, label, row
 
 _FOLDER_KEY = "examples"

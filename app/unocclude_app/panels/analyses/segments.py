@@ -11,7 +11,7 @@ from unocclude_app.dialogs.forms import text_field
 from unocclude_app.panels.analyses.analysis_panel import AnalysisPanel, MethodItem, method_box
 from unocclude_app.panels.analyses.plots import plot, show_affinity
 from unocclude_app.shell import theme
-from unocclude_app.shell.commands import Condition
+from unocclude_app.shell.action_registry import Condition
 from unocclude_app.shell.widgets import ActionButton, column, label, row
 
 _TITLES = {"changes": "Changes of motion", "dynammo": "DynaMMo", "st2c": "ST2C"}

@@ -6,8 +6,8 @@ A borderline suspect is hidden and filled by Auto. It is kept only if Auto's pre
 from collections import defaultdict
 from collections.abc import Sequence
 
+from unocclude.cleaning.suspects.fault_sizes import min_fault_size, to_user_unit
 from unocclude.cleaning.suspects.suspect import Suspect, UnconfirmedSuspect
-from unocclude.cleaning.suspects.thresholds import min_fault_size, to_user_unit
 from unocclude.data.edits import mark
 from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap

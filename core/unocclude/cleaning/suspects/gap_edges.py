@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from unocclude.cleaning.suspects.fault_sizes import format_distance, min_fault_size
 from unocclude.cleaning.suspects.marker_distances import MarkerDistances
 from unocclude.cleaning.suspects.suspect import Suspect, UnconfirmedSuspect
-from unocclude.cleaning.suspects.thresholds import format_distance, min_fault_size
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take, Track
 from unocclude.numerics.arrays import Ints, length, mean_present

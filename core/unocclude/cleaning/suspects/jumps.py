@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from unocclude.cleaning.suspects.fault_sizes import WRAP_DEGREES, format_distance, min_fault_size
 from unocclude.cleaning.suspects.suspect import Suspect, UnconfirmedSuspect
-from unocclude.cleaning.suspects.thresholds import WRAP_DEGREES, format_distance, min_fault_size
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take, Track
 from unocclude.data.vectors import to_vectors, turns_freely

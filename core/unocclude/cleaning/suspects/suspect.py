@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.cleaning.suspects.thresholds import WRAP_DEGREES
+from unocclude.cleaning.suspects.fault_sizes import WRAP_DEGREES
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Status, Take
 

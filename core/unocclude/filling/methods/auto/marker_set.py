@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from unocclude.filling.marker_spacing import DISTANCE_PENALTY, Spacing
 from unocclude.filling.methods.auto.draft import Draft
-from unocclude.filling.spacing import DISTANCE_PENALTY, Spacing
 from unocclude.numerics.arrays import Ints
 
 # A marker whose distance varies by more than this share of the body's size is no donor.

@@ -12,6 +12,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from unocclude.filling.marker_spacing import spacing
 from unocclude.filling.methods.auto.donors import PlanSummary, RegressionPlan, plan_regressions
 from unocclude.filling.methods.auto.draft import Draft, Stretch
 from unocclude.filling.methods.auto.edges import estimate_from_edges, estimate_offset_from_edges
@@ -23,7 +24,6 @@ from unocclude.filling.methods.auto.out_of_view import estimate_out_of_view
 from unocclude.filling.methods.auto.short_gaps import estimate_short_gaps, fill_very_short_gaps, is_short
 from unocclude.filling.methods.auto.stretch_selection import SelectedStretches
 from unocclude.filling.rigid_distances import MovableStretch, Partners, rigid_corrections
-from unocclude.filling.spacing import spacing
 from unocclude.numerics.arrays import Floats, length
 from unocclude.numerics.merging import smooth_within_errors
 from unocclude.numerics.parallel import in_parallel

@@ -14,9 +14,9 @@ from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
 from unocclude.filling.bodies import bodies, out_of_view
 from unocclude.filling.closest import closest_tracks
+from unocclude.filling.marker_spacing import spacing
 from unocclude.filling.methods.auto.draft import Draft, Stretch
 from unocclude.filling.scope import GapTriage
-from unocclude.filling.spacing import spacing
 from unocclude.filling.strays import off_body
 from unocclude.numerics.arrays import Mask, runs
 from unocclude.numerics.progress import Progress

@@ -10,7 +10,7 @@ from unocclude.io.formats.changes import Changes
 from unocclude.io.formats.format import CannotPatch, Encoded
 from unocclude.io.formats.markers import as_points, off_origin
 from unocclude.io.formats.sheets.delimited import DelimitedText
-from unocclude.io.formats.sheets.header import patch_header
+from unocclude.io.formats.sheets.header_patching import patch_header
 from unocclude.io.formats.sheets.reader import sheet_of
 from unocclude.io.formats.sheets.sheet import Sheet, TrackColumns
 from unocclude.io.formats.sheets.titles import guarded

@@ -7,7 +7,7 @@ from unocclude.data.edits.restoring import recorded_spans, restore_edit
 from unocclude.data.gaps import Gap
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.dialogs.forms import ask_span
-from unocclude_app.shell.commands import Condition
+from unocclude_app.shell.action_registry import Condition
 from unocclude_app.state.entries import OPEN, State
 
 

@@ -4,7 +4,7 @@ from unocclude.data.edits.frames import trim_edit
 from unocclude.data.gaps import Gap
 from unocclude.data.wording import frame_range
 from unocclude_app.controllers.controller import Context, Controller
-from unocclude_app.shell.commands import Condition
+from unocclude_app.shell.action_registry import Condition
 from unocclude_app.state.restructuring import restructure
 
 
