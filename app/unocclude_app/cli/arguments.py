@@ -10,7 +10,7 @@ from unocclude.data.reading import COLUMNS, EMPTY_ROWS, UNITS, UP_AXES, USUAL_LI
 from unocclude.data.take import Take
 from unocclude.io.files import protect
 from unocclude.numerics.progress import Progress
-from unocclude.workflows.inputs import Demo, Origin, open_take
+from unocclude.workflows.inputs import Demo, Input, open_take
 
 
 def declare_input(parser: argparse.ArgumentParser, *, several: bool = False) -> None:
@@ -38,10 +38,10 @@ def reading(arguments: argparse.Namespace) -> Reading:
 
 
 def input_take(arguments: argparse.Namespace, progress: Progress) -> Take:
-    return open_take(origin(arguments), progress, reading(arguments))
+    return open_take(named_input(arguments), progress, reading(arguments))
 
 
-def protect_input(arguments: argparse.Namespace, source: Origin, output: Path) -> None:
+def protect_input(arguments: argparse.Namespace, source: Input, output: Path) -> None:
     if isinstance(source, Path) and not arguments.overwrite_source:
         protect(source, output)
 
@@ -60,11 +60,11 @@ def declare_output_safety(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--dry-run", action="store_true", help="say what the output would lack, and write nothing")
 
 
-def origin(arguments: argparse.Namespace) -> Origin:
+def named_input(arguments: argparse.Namespace) -> Input:
     """The one take that the arguments name."""
     if bool(arguments.file) == bool(arguments.demo):
         raise UnoccludeError("give either a FILE or --demo")
-    chosen: Origin = arguments.file or arguments.demo
+    chosen: Input = arguments.file or arguments.demo
     return chosen
 
 

@@ -15,7 +15,7 @@ from unocclude.filling.options import parse_options
 from unocclude.filling.scope import Scope
 from unocclude.numerics.progress import Progress
 from unocclude.workflows.inputs import file_name
-from unocclude_app.cli.arguments import declare_input, declare_json, input_take, option_values, origin
+from unocclude_app.cli.arguments import declare_input, declare_json, input_take, named_input, option_values
 from unocclude_app.cli.terminal import print_json, print_line, print_table, progress_bar
 
 _SPACE_BEFORE_OPTION = re.compile(r"\s+(?=[\w-]+=)")  # other spaces may be part of a value, such as a track's name
@@ -42,7 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
         hidden = not gaps  # with no gaps to fill, measured frames are hidden, and the errors are the true ones
         comparison = Comparison(take, practice_gaps(take) if hidden else gaps, hide=hidden)
         if not comparison.gaps:
-            raise FileError(file_name(origin(arguments)), "it has no gaps, and too little motion to hide any")
+            raise FileError(file_name(named_input(arguments)), "it has no gaps, and too little motion to hide any")
         ranking = _rank(take, comparison, choices, progress.part(0.02, 1))
     gap_count = len(comparison.gaps)
     if arguments.json:

@@ -11,7 +11,7 @@ from unocclude_app.cli.arguments import (
     declare_json,
     declare_overwrite,
     input_take,
-    origin,
+    named_input,
     protect_input,
 )
 from unocclude_app.cli.terminal import print_json, print_table, print_written, progress_bar
@@ -43,7 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _compress(arguments: argparse.Namespace) -> None:
     with progress_bar("Compressing") as progress:
         take = input_take(arguments, progress.part(0, 0.1))
-        protect_input(arguments, origin(arguments), arguments.output)
+        protect_input(arguments, named_input(arguments), arguments.output)
         setting = CompressionSetting(arguments.scheme, arguments.hidden, arguments.every)
         result = write_compressed(take, setting, arguments.output, progress.part(0.1, 1))
     figures = {"ratio": result.ratio, "error": result.error, "worst": result.worst, "unit": result.unit}

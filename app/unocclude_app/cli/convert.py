@@ -14,7 +14,7 @@ from unocclude_app.cli.arguments import (
     declare_json,
     declare_output_safety,
     input_take,
-    origin,
+    named_input,
     protect_input,
 )
 from unocclude_app.cli.terminal import progress_bar
@@ -74,7 +74,7 @@ def run(arguments: argparse.Namespace) -> int:
         mapping=read_corrections(arguments.mapping) if arguments.mapping else {},
     )
     require_known(output)
-    protect_input(arguments, origin(arguments), output)
+    protect_input(arguments, named_input(arguments), output)
     with progress_bar(output.name) as progress:
         take = input_take(arguments, progress.part(0, 0.2))
         try:
@@ -82,7 +82,7 @@ def run(arguments: argparse.Namespace) -> int:
                 take, conversion, output, progress.part(0.2, 1), overwrite_source=arguments.overwrite_source
             )
         except FormatError as error:
-            raise FileError(file_name(origin(arguments)), error) from error
+            raise FileError(file_name(named_input(arguments)), error) from error
     write_and_report(export.with_notes(*take.warnings), arguments)
     return 0
 

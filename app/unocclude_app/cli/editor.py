@@ -3,7 +3,7 @@
 import argparse
 
 from unocclude.data.errors import UnoccludeError
-from unocclude_app.cli.arguments import declare_input, origin, reading
+from unocclude_app.cli.arguments import declare_input, named_input, reading
 from unocclude_app.cli.display import display_problem
 
 
@@ -12,7 +12,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    first = origin(arguments) if arguments.file or arguments.demo else None
+    first = named_input(arguments) if arguments.file or arguments.demo else None
     if problem := display_problem():
         raise UnoccludeError(problem)
     try:

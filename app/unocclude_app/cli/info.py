@@ -7,7 +7,7 @@ from unocclude.data.take import Take, Track
 from unocclude.data.wording import frame_range, summary
 from unocclude.numerics.progress import Progress
 from unocclude.workflows.inputs import file_name
-from unocclude_app.cli.arguments import declare_input, declare_json, input_take, origin
+from unocclude_app.cli.arguments import declare_input, declare_json, input_take, named_input
 from unocclude_app.cli.terminal import print_json, print_line, print_table
 
 
@@ -21,7 +21,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         print_json(_as_json(take))
     else:
-        _print_description(take, file_name(origin(arguments)))
+        _print_description(take, file_name(named_input(arguments)))
     return 0
 
 

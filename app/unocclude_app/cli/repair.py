@@ -17,7 +17,7 @@ from unocclude.numerics.progress import Progress
 from unocclude.workflows.batch import Task, prepare_outputs, run_batch, takes_in
 from unocclude.workflows.batch.report import DEFAULT_REPORT_NAME, write_report
 from unocclude.workflows.batch.summary import Summary
-from unocclude.workflows.inputs import Origin, file_name, open_take
+from unocclude.workflows.inputs import Input, file_name, open_take
 from unocclude.workflows.repair import Recipe
 from unocclude_app.cli.arguments import declare_input, declare_json, declare_overwrite, option_values, reading
 from unocclude_app.cli.check import declare_sensitivity
@@ -57,11 +57,11 @@ def run(arguments: argparse.Namespace) -> int:
         raise FileError(arguments.report, "a report is JSON or HTML, and must not take the place of a take")
     if arguments.jobs is not None and arguments.jobs < 1:
         raise UnoccludeError("--jobs must be 1 or more")
-    origins, outputs = _plan(arguments)
-    is_shoot = len(origins) > 1 or any(path.is_dir() for path in arguments.file)
+    inputs, outputs = _plan(arguments)
+    is_shoot = len(inputs) > 1 or any(path.is_dir() for path in arguments.file)
     tasks = []
-    for origin, output in zip(origins, outputs, strict=True):
-        source = origin if isinstance(origin, Path) else open_take(origin, Progress())
+    for take_input, output in zip(inputs, outputs, strict=True):
+        source = take_input if isinstance(take_input, Path) else open_take(take_input, Progress())
         write_record = is_shoot or arguments.skip_done
         tasks.append(Task(source, output, recipe, reading(arguments), write_record, arguments.skip_done, warn_of_loss))
 
@@ -71,7 +71,7 @@ def run(arguments: argparse.Namespace) -> int:
         elif not arguments.json:
             _describe(summary)
 
-    title = "Repairing" if is_shoot else file_name(origins[0])
+    title = "Repairing" if is_shoot else file_name(inputs[0])
     processes = (arguments.jobs or 1) if len(tasks) > 1 else 0
     with progress_bar(title) as progress, using_cores(arguments.jobs or core_count()):
         summaries = run_batch(tasks, processes, progress, tell)
@@ -112,19 +112,19 @@ def _report(summaries: list[Summary], arguments: argparse.Namespace, is_shoot: b
         print_line(f"Repaired {len(reports):,} of {counted(len(summaries), 'take')}. Report: {page}")
 
 
-def _plan(arguments: argparse.Namespace) -> tuple[list[Origin], list[Path]]:
+def _plan(arguments: argparse.Namespace) -> tuple[list[Input], list[Path]]:
     """The inputs, and their outputs."""
     output: Path = arguments.output
-    origins: list[Origin] = [take for path in arguments.file for take in (takes_in(path) if path.is_dir() else [path])]
-    origins += [arguments.demo] if arguments.demo else []
-    if not origins:
+    inputs: list[Input] = [take for path in arguments.file for take in (takes_in(path) if path.is_dir() else [path])]
+    inputs += [arguments.demo] if arguments.demo else []
+    if not inputs:
         raise UnoccludeError("give a FILE or --demo")
-    if len(origins) == 1 and not any(path.is_dir() for path in (output, *arguments.file)):
+    if len(inputs) == 1 and not any(path.is_dir() for path in (output, *arguments.file)):
         require_known(output)
-        return origins, [output]
+        return inputs, [output]
     if output.suffix.lower() in ALL_SUFFIXES and not output.is_dir():
         raise FileError(output, "with several takes, the output is a folder")
-    return origins, prepare_outputs(output, [file_name(origin) for origin in origins])
+    return inputs, prepare_outputs(output, [file_name(take_input) for take_input in inputs])
 
 
 def _describe(summary: Summary) -> None:

@@ -18,7 +18,7 @@ class Batch(Controller):
         super().__init__(context)
         self._opening = opening
         self.dialog: BatchDialog | None = None
-        self.batch_action = self.commands.add(
+        self.batch_action = self.registry.add(
             "Bat&ch…", self.show, keys="Ctrl+B", help="Repair a whole folder of takes", when=ALWAYS
         )
 

@@ -25,7 +25,7 @@ _HIGHEST_CUTOFF_OF_RATE = 0.45  # just under the Nyquist frequency
 class Cleaning(Controller):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        add = self.commands.add
+        add = self.registry.add
         self.swap_action = add(
             "S&wap tracks…",
             self.swap,

@@ -16,7 +16,7 @@ class Comparing(Controller):
         super().__init__(context)
         self._filling = filling
         previews = self.fill_previews
-        add = self.commands.add
+        add = self.registry.add
         for number in range(1, 10):
             add(f"Method {number}", partial(self._choose, number), keys=str(number))
         self.compare_action = add(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
-from unocclude_app.shell.action_registry import Commands
+from unocclude_app.shell.action_registry import ActionRegistry
 from unocclude_app.state.document import Document
 from unocclude_app.state.fill_previews import FillPreviews
 from unocclude_app.state.jobs import Jobs
@@ -21,7 +21,7 @@ class Context:
     jobs: Jobs
     fill_previews: FillPreviews
     proposals: Proposals
-    commands: Commands
+    registry: ActionRegistry
 
 
 class Controller(QObject):
@@ -34,4 +34,4 @@ class Controller(QObject):
         self.jobs = context.jobs
         self.fill_previews = context.fill_previews
         self.proposals = context.proposals
-        self.commands = context.commands
+        self.registry = context.registry

@@ -39,7 +39,7 @@ class Exporting(Controller):
         super().__init__(context)
         self._saving = saving
         self._solving = solving
-        add = self.commands.add
+        add = self.registry.add
         self.export_action = add(
             "&Export…", self.choose_and_export, keys="Ctrl+E", help="Write the repaired take", icon="export"
         )

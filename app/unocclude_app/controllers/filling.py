@@ -23,7 +23,7 @@ class Filling(Controller):
         super().__init__(context)
         document = self.document
         previews = self.fill_previews
-        add = self.commands.add
+        add = self.registry.add
         self.limit = Limit()  # of Commit under
         self.scope = Scope()  # of Fill all
         self._limit_is_for: object = None
@@ -70,13 +70,13 @@ class Filling(Controller):
             ),
         )
         document.restructured.connect(self._reset_limit)
-        previews.changed.connect(self.commands.refresh)
+        previews.changed.connect(self.registry.refresh)
         previews.arrived.connect(self._commit_if_waiting)
         previews.interrupted.connect(self._stop_waiting)
 
     def set_limit(self, limit: Limit) -> None:
         self.limit = limit
-        self.commands.refresh()
+        self.registry.refresh()
 
     def set_max_gap(self, seconds: float) -> None:
         self.scope = Scope(max_gap=seconds)

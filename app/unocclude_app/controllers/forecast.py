@@ -17,7 +17,7 @@ _SHOWN_BEFORE = 3  # times the forecast's length
 class Forecast(Controller):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.forecast_action = self.commands.add("&Forecast…", self.ask, help="Extend the take")
+        self.forecast_action = self.registry.add("&Forecast…", self.ask, help="Extend the take")
 
     def ask(self) -> None:
         usual = max(1, round(_USUAL_SECONDS * self.document.take.rate))

@@ -11,7 +11,7 @@ from unocclude_app.state.restructuring import restructure
 class Trimming(Controller):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        add = self.commands.add
+        add = self.registry.add
         self.in_point_action = add(
             "Set &in point", self.set_in_point, keys="I", help="Play, fill and export from the playhead on"
         )

@@ -14,7 +14,7 @@ from unocclude_app.state.entries import OPEN, State
 class Marking(Controller):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        add = self.commands.add
+        add = self.registry.add
         self.mark_action = add(
             "&Mark as gap",
             self.mark_selection,

@@ -9,7 +9,7 @@ class Navigation(Controller):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         document = self.document
-        add = self.commands.add
+        add = self.registry.add
         has_work = Condition(lambda: document.entries.need_work, "No gaps are left.")
         self.next_action = add("&Next gap", lambda: self._visit(NEXT), keys="Z", icon="next", when=has_work)
         self.previous_action = add(

@@ -8,7 +8,7 @@ from unocclude.data.reading import Reading
 from unocclude.io.files import ALL_SUFFIXES, is_project
 from unocclude.io.formats import FORMATS
 from unocclude.numerics.progress import Progress
-from unocclude.workflows.inputs import Demo, Origin, file_name, open_project
+from unocclude.workflows.inputs import Demo, Input, file_name, open_project
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.controllers.exporting import Exporting
 from unocclude_app.controllers.saving import PROJECT_FILES, Saving
@@ -25,7 +25,7 @@ class Opening(Controller):
         super().__init__(context)
         self._saving = saving
         self._exporting = exporting
-        add = self.commands.add
+        add = self.registry.add
         self.open_action = add(
             "&Open…", self.choose_and_open, keys="Ctrl+O", help="Open a take", icon="open", when=ALWAYS
         )
@@ -38,13 +38,13 @@ class Opening(Controller):
         kinds |= {file_format.title: file_format.suffixes for file_format in FORMATS.values()}
         questions.choose_file(self.window, "Open", self.document.folder, kinds | PROJECT_FILES, self.open)
 
-    def open(self, origin: Origin, reading: Reading | None = None) -> None:
+    def open(self, take_input: Input, reading: Reading | None = None) -> None:
         def opened() -> None:
-            if isinstance(origin, Path):
-                self.document.project_path = origin if is_project(origin) else None
-                remember_file(origin)
+            if isinstance(take_input, Path):
+                self.document.project_path = take_input if is_project(take_input) else None
+                remember_file(take_input)
 
-        self.load(file_name(origin), lambda progress: open_project(origin, progress, reading), opened)
+        self.load(file_name(take_input), lambda progress: open_project(take_input, progress, reading), opened)
 
     def load(self, title: str, read: Callable[[Progress], Project], then: Then = lambda: None) -> None:
         """Once the open work is safe, run `read` in a worker and show its project."""

@@ -8,9 +8,9 @@ class Playback(Controller):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         timeline = self.document.timeline
-        add = self.commands.add
+        add = self.registry.add
         self.play_action = add("&Play or pause", lambda: timeline.play(not timeline.playing), keys="Space", icon="play")
-        self.loop_action = self.commands.toggle(
+        self.loop_action = self.registry.toggle(
             "&Loop", timeline.set_looping, on=True, keys="L", help="Repeat the selection, or the take", icon="loop"
         )
         self.step_actions = [

@@ -19,7 +19,7 @@ class Saving(Controller):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.autosave = Autosave(self.document, self.jobs)
-        self.save_action = self.commands.add(
+        self.save_action = self.registry.add(
             "&Save project",
             self.save,
             keys="Ctrl+S",
@@ -27,7 +27,7 @@ class Saving(Controller):
             icon="save",
         )
         self.save_action.setIconText("Save")
-        self.save_as_action = self.commands.add("Save project &as…", self.choose_and_save, keys="Ctrl+Shift+S")
+        self.save_as_action = self.registry.add("Save project &as…", self.choose_and_save, keys="Ctrl+Shift+S")
 
     def save(self, then: Then | None = None) -> None:
         if self.document.project_path:

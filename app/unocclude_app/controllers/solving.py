@@ -28,7 +28,7 @@ class Solving(Controller):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         document = self.document
-        add = self.commands.add
+        add = self.registry.add
         self.has_markers = Condition(
             lambda: document.is_open and document.take.has_3d_markers, "Open a marker take first."
         )

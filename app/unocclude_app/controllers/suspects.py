@@ -16,7 +16,7 @@ from unocclude_app.state.next_gap import visit_next
 class Suspects(Controller):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        add = self.commands.add
+        add = self.registry.add
         self.sensitivity = USUAL_SENSITIVITY
         self.check_action = add(
             "Chec&k for suspects…",

@@ -23,7 +23,7 @@ class TakeSettings(Controller):
         super().__init__(context)
         self._opening = opening
         document = self.document
-        add = self.commands.add
+        add = self.registry.add
         self.settings_action = add(
             "Take &settings…",
             lambda: ask_settings(self.window, document.take, self._correct),

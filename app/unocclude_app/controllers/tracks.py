@@ -18,7 +18,7 @@ class Tracks(Controller):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         document = self.document
-        add = self.commands.add
+        add = self.registry.add
         no_skeleton = Condition(
             lambda: document.is_open and not document.take.skeleton,
             "Open a take of markers or series. A skeleton's joints need their tracks.",

@@ -10,8 +10,8 @@ class Undoing(Controller):
         history = self.document.history
         can_undo = Condition(history.canUndo, "Nothing to undo.")
         can_redo = Condition(history.canRedo, "Nothing to redo.")
-        self.undo_action = self.commands.add("&Undo", self.undo, keys="Ctrl+Z", icon="undo", when=can_undo)
-        self.redo_action = self.commands.add("&Redo", self.redo, keys="Ctrl+Shift+Z Ctrl+Y", icon="redo", when=can_redo)
+        self.undo_action = self.registry.add("&Undo", self.undo, keys="Ctrl+Z", icon="undo", when=can_undo)
+        self.redo_action = self.registry.add("&Redo", self.redo, keys="Ctrl+Shift+Z Ctrl+Y", icon="redo", when=can_redo)
 
     def undo(self) -> None:
         label = self.document.history.undoText()

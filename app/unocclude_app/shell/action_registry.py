@@ -24,7 +24,7 @@ class Condition(NamedTuple):
 ALWAYS = Condition(lambda: True, "")
 
 
-class Commands(QObject):
+class ActionRegistry(QObject):
     refused = Signal(str)  # why an action could not be done
 
     def __init__(self, window: QWidget, document: Document, jobs: Jobs) -> None:

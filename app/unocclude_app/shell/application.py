@@ -7,7 +7,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from unocclude.data.reading import Reading
-from unocclude.workflows.inputs import Origin
+from unocclude.workflows.inputs import Input
 from unocclude_app.cli.blas import use_one_blas_thread
 from unocclude_app.shell.crashes import CrashReporter
 from unocclude_app.shell.theme import apply_theme
@@ -23,7 +23,7 @@ def prepare(application: QApplication) -> None:
     use_one_blas_thread()
 
 
-def run_editor(first: Origin | None, reading: Reading) -> int:
+def run_editor(first: Input | None, reading: Reading) -> int:
     """Show the window, on this take if one is given, until it is closed. Returns the exit code."""
     application = QApplication(sys.argv[:1])
     prepare(application)

@@ -10,7 +10,7 @@ from unocclude_app.controllers.controller import Context
 from unocclude_app.dialogs import questions
 from unocclude_app.panels.start_screen import StartScreen
 from unocclude_app.panels.transport import Transport
-from unocclude_app.shell.action_registry import Commands
+from unocclude_app.shell.action_registry import ActionRegistry
 from unocclude_app.shell.controllers import Controllers
 from unocclude_app.shell.menus import build_menus
 from unocclude_app.shell.workspace import Workspace
@@ -34,8 +34,8 @@ class MainWindow(QMainWindow):
         self.document.restructuring.connect(self.jobs.cancel_work_on_take)
         self.fill_previews = FillPreviews(self.document, self.jobs)
         self.proposals = Proposals(self.document, self.jobs)
-        self.commands = Commands(self, self.document, self.jobs)
-        context = Context(self, self.document, self.jobs, self.fill_previews, self.proposals, self.commands)
+        self.registry = ActionRegistry(self, self.document, self.jobs)
+        context = Context(self, self.document, self.jobs, self.fill_previews, self.proposals, self.registry)
         self.controllers = Controllers(context)
 
         self.start_screen = StartScreen(self.controllers.opening, self.controllers.batch)
@@ -47,13 +47,13 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(self._pages)
         self.setStatusBar(self.transport)
         build_menus(self, self.controllers, self.workspace)
-        self.commands.refresh()
+        self.registry.refresh()
 
         self.document.restructured.connect(self._show_workspace)
         self.document.opened.connect(self._show_title)
         self.document.history.cleanChanged.connect(self._show_clean)
         self.jobs.failed.connect(self._show_problem)
-        self.commands.refused.connect(self._show_problem)
+        self.registry.refused.connect(self._show_problem)
         self.setAcceptDrops(True)
         self.setWindowTitle("Unocclude[*]")
         self._restore_size()

@@ -13,7 +13,7 @@ from unocclude_app.panels.analyses.segments import Segments
 from unocclude_app.panels.banner import Banner, TrimOffer
 from unocclude_app.panels.gap_list import GapList
 from unocclude_app.panels.method_panel import MethodPanel
-from unocclude_app.shell.action_registry import Commands, Condition
+from unocclude_app.shell.action_registry import ActionRegistry, Condition
 from unocclude_app.shell.controllers import Controllers
 from unocclude_app.shell.widgets import Dock, column, tool_button
 from unocclude_app.views.curves import Curves
@@ -44,7 +44,7 @@ class Workspace(QMainWindow):
         self.strip = SegmentStrip(document)
         self.viewport.setAccessibleName("3D view")
         self.heatmap.setAccessibleName("Heatmap")
-        self._declare_view_actions(context.commands, controllers.solving.is_solved)
+        self._declare_view_actions(context.registry, controllers.solving.is_solved)
 
         self.banner = Banner(tool_button(controllers.take_settings.settings_action))
         self.trim_offer = TrimOffer(document, controllers.trimming)
@@ -91,8 +91,8 @@ class Workspace(QMainWindow):
             self._show_3d_view(True)
             QSettings().setValue("layout", self.saveState(_LAYOUT_VERSION))
 
-    def _declare_view_actions(self, commands: Commands, is_solved: Condition) -> None:
-        self.follow_action = commands.toggle(
+    def _declare_view_actions(self, registry: ActionRegistry, is_solved: Condition) -> None:
+        self.follow_action = registry.toggle(
             "F&ollow",
             self.viewport.set_following,
             on=True,
@@ -100,14 +100,14 @@ class Workspace(QMainWindow):
             help="The camera follows the performer",
             icon="follow",
         )
-        self.split_action = commands.toggle(
+        self.split_action = registry.toggle(
             "&Split view",
             self.viewport.set_split,
             on=False,
             keys="S",
             help="A 3D view for each compared method, instead of ghosts",
         )
-        self.tall_rows_action = commands.toggle(
+        self.tall_rows_action = registry.toggle(
             "&Tall rows",
             self.heatmap.set_tall_rows,
             on=False,
@@ -115,7 +115,7 @@ class Workspace(QMainWindow):
             help="Give every track room for its name",
             icon="rows",
         )
-        self.slips_action = commands.toggle(
+        self.slips_action = registry.toggle(
             "Sli&p in heatmap",
             self.heatmap.show_slips,
             on=False,
@@ -123,7 +123,7 @@ class Workspace(QMainWindow):
             help="Show each marker's distance from its spot on the bone",
             when=is_solved,
         )
-        self.reset_layout_action = commands.add("&Reset layout", self._arrange)
+        self.reset_layout_action = registry.add("&Reset layout", self._arrange)
 
     def _make_docks(self) -> list[Dock]:
         strip_and_heatmap = QWidget()

@@ -17,22 +17,22 @@ class Demo(Enum):
     MARKERS = "demo-markers.c3d"
 
 
-Origin = Path | Demo
+Input = Path | Demo
 
 
-def file_name(origin: Origin) -> str:
-    return origin.value if isinstance(origin, Demo) else origin.name
+def file_name(take_input: Input) -> str:
+    return take_input.value if isinstance(take_input, Demo) else take_input.name
 
 
-def open_project(origin: Origin, progress: Progress, reading: Reading | None = None) -> Project:
-    if isinstance(origin, Path):
-        return read_project(origin, progress, reading)
-    demo = demo_take(markers=origin is Demo.MARKERS)
+def open_project(take_input: Input, progress: Progress, reading: Reading | None = None) -> Project:
+    if isinstance(take_input, Path):
+        return read_project(take_input, progress, reading)
+    demo = demo_take(markers=take_input is Demo.MARKERS)
     return Project(demo).with_edit(settings_edit(demo, reading or Reading()))
 
 
-def open_take(origin: Origin, progress: Progress, reading: Reading | None = None) -> Take:
+def open_take(take_input: Input, progress: Progress, reading: Reading | None = None) -> Take:
     """Of a project, only what lies between its in and out points."""
-    if isinstance(origin, Path):
-        return read_file(origin, progress, reading)
-    return open_project(origin, progress, reading).take
+    if isinstance(take_input, Path):
+        return read_file(take_input, progress, reading)
+    return open_project(take_input, progress, reading).take

@@ -24,7 +24,7 @@ class AnalysisPanel(QWidget):
         super().__init__()
         self.document = context.document
         self.jobs = context.jobs
-        self.commands = context.commands
+        self.registry = context.registry
         self._is_built = False
         self.document.restructured.connect(self._forget)
 
@@ -42,7 +42,7 @@ class AnalysisPanel(QWidget):
         if not self._is_built:
             self._is_built = True
             self.build()
-            self.commands.refresh()
+            self.registry.refresh()
 
     def add_action_that_shows_dock(self, text: str, run: Callable[[], object], help: str) -> QAction:
         def show_and_run() -> None:
@@ -52,7 +52,7 @@ class AnalysisPanel(QWidget):
                 dock.raise_()
             run()
 
-        return self.commands.add(text, show_and_run, help=help)
+        return self.registry.add(text, show_and_run, help=help)
 
     def analyse(self, title: str, work: Callable[[Take, Progress], _Result], done: Callable[[_Result], object]) -> None:
         """Run `work` on the open take in a job, in place of this panel's last one."""

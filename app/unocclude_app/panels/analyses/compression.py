@@ -32,7 +32,7 @@ class Compression(AnalysisPanel):
         self.measure_action = self.add_action_that_shows_dock(
             "C&ompress…", self._measure, "See what each compression would lose"
         )
-        self.save_action = self.commands.add(
+        self.save_action = self.registry.add(
             "Save compressed…", self._save, when=Condition(lambda: self.trade_offs, "Measure the take first.")
         )
 
@@ -51,7 +51,7 @@ class Compression(AnalysisPanel):
         self.trade_offs = []
         self.plot.clear()
         self.choice.clear()
-        self.commands.refresh()
+        self.registry.refresh()
 
     def _measure(self) -> None:
         self.analyse("Measuring compressions", trade_offs, lambda result: self._show(*result))

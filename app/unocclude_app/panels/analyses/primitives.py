@@ -30,7 +30,7 @@ class Primitives(AnalysisPanel):
         self.learn_action = self.add_action_that_shows_dock(
             "Learn p&rimitives", self._learn, "Find the shapes that the selected track repeats"
         )
-        self.predict_action = self.commands.add(
+        self.predict_action = self.registry.add(
             "Predict from playhead", self._predict, when=Condition(lambda: self.gallery, "Learn primitives first.")
         )
 
@@ -61,7 +61,7 @@ class Primitives(AnalysisPanel):
             widget.clear()
         self._caption.setText("Select a track and a channel.")
         self._list_channels()
-        self.commands.refresh()
+        self.registry.refresh()
 
     def _list_channels(self) -> None:
         axes = list(self.document.take[self.document.selection.track].axes)

@@ -32,7 +32,7 @@ class Recognition(AnalysisPanel):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        add = self.commands.add
+        add = self.registry.add
         has_range = Condition(lambda: self.document.selection.region, "Click an action, or drag over frames, first.")
         self.label_action = self.add_action_that_shows_dock(
             "&Label from examples", lambda: self._with_folder(self._label), "Name what happens when"

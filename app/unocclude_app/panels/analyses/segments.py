@@ -26,7 +26,7 @@ class Segments(AnalysisPanel):
         self.find_action = self.add_action_that_shows_dock(
             "Find &actions", self._find, "Cut the take where the motion changes"
         )
-        self.rename_action = self.commands.add(
+        self.rename_action = self.registry.add(
             "Re&name action…",
             self._rename,
             help="Also by a double click on it in the strip, or a click and F2",
