@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -120,7 +121,7 @@ class Track:
 
     @property
     def is_labelled(self) -> bool:
-        return not self.name.rpartition(":")[2].startswith(("*", "Unlabel"))
+        return is_label(self.name)
 
     @cached_property
     def is_fragment(self) -> bool:
@@ -307,6 +308,24 @@ class Take:
 
 def _identities(take: Take) -> list[tuple[str, int | None]]:
     return [(track.name, track.origin) for track in take.tracks]
+
+
+def is_label(name: str) -> bool:
+    """Whether the name is a marker's, and not what capture programs call a point that has none.
+
+    >>> is_label("Ann:LKNE"), is_label("*12"), is_label("Unlabeled 1004")
+    (True, False, False)
+    """
+    return not name.rpartition(":")[2].startswith(("*", "Unlabel"))
+
+
+def repeated_label(name: str) -> str:
+    """The label behind a name that `unique_names` gave to a repeat; any other name as it is.
+
+    >>> repeated_label("Hip (2)"), repeated_label("Hip")
+    ('Hip', 'Hip')
+    """
+    return re.sub(r" \(\d+\)$", "", name)
 
 
 def unique_names(labels: Sequence[str]) -> list[str]:

@@ -34,7 +34,9 @@ def convert_edit(take: Take, *, units: str | None = None, up: str | None = None)
     if skeleton:
         skeleton = Skeleton(tuple(_converted_joint(joint, tracks, scale * turn) for joint in skeleton.joints))
     derivation = take.derivation.converted(scale, turn)
-    after = replace(take, tracks=tracks, skeleton=skeleton, units=units, up=up, derivation=derivation)
+    chosen = {"units": units != take.units, "up": up != take.up}
+    assumed = tuple(name for name in take.assumed if not chosen.get(name))
+    after = replace(take, tracks=tracks, skeleton=skeleton, units=units, up=up, derivation=derivation, assumed=assumed)
     targets = [units] if units != take.units else []
     targets += [f"{up} up"] if up != take.up else []
     return Edit.of_structure(f"Convert to {', '.join(targets)}", take, after)
@@ -72,7 +74,7 @@ def _scale(take: Take, units: str) -> float:
     if units not in MILLIMETRES:
         raise UnoccludeError(f"units must be one of {', '.join(MILLIMETRES)}, not {units!r}")
     if take.units not in MILLIMETRES:
-        raise UnoccludeError(f"{take.name} has no known unit of length to convert from; state it first")
+        raise UnoccludeError(f"{take.name} has no known unit of length to convert from; state it first, with --units")
     return MILLIMETRES[take.units] / MILLIMETRES[units]
 
 

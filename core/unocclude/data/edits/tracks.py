@@ -12,7 +12,7 @@ from unocclude.data.edits.edit import Edit
 from unocclude.data.edits.virtual import virtual_track
 from unocclude.data.errors import UnoccludeError, counted
 from unocclude.data.skeleton import POSITION_SUFFIX, Skeleton
-from unocclude.data.take import Kind, Mount, Take, Track
+from unocclude.data.take import Kind, Mount, Take, Track, is_label
 
 
 def renamable_names(take: Take) -> list[str]:
@@ -39,9 +39,13 @@ def matching_names(names: Sequence[str], pattern: str) -> dict[str, tuple[str, .
 def new_names(names: Sequence[str], pattern: str, replacement: str) -> dict[str, str]:
     """From each name that fits the pattern to its replacement, whose stars stand for what the pattern's stars fitted.
 
+    A lone star, as for a new prefix, passes over unlabelled points: they belong to no performer.
+
     >>> new_names(["L_Knee", "R_Knee"], "L_*", "Ann:Left*")
     {'L_Knee': 'Ann:LeftKnee'}
     """
+    if pattern == "*":
+        names = list(filter(is_label, names)) or names
     renamed = {}
     for name, texts in matching_names(names, pattern).items():
         first, *pieces = replacement.split("*", len(texts))

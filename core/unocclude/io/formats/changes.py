@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from unocclude.data.take import Source, Status, Take, Track
+from unocclude.data.take import Source, Status, Take, Track, repeated_label, unique_names
 from unocclude.numerics.arrays import Floats, Ints
 
 
@@ -19,9 +19,20 @@ class Changes:
         self.kept: dict[int, Track] = {track.origin: track for track in take.tracks if track.origin is not None}
         self.added = [track for track in take.tracks if track.origin is None]
         self.deleted = [origin for origin in range(len(recorded)) if origin not in self.kept]
-        self.renamed = {
-            origin: track.name for origin, track in self.kept.items() if track.name != recorded[origin].name
+        self.renamed = {  # to the label that the file gets
+            origin: label
+            for (origin, track), label in zip(self.kept.items(), self._labels(), strict=True)
+            if track.name != recorded[origin].name
         }
+
+    def _labels(self) -> list[str]:
+        """Of the kept tracks. A label that the source repeats stays repeated, if it reads back as the same names."""
+        names = [track.name for track in self.kept.values()]
+        labels = []
+        for origin, track in self.kept.items():
+            recorded_name = self.source.take.tracks[origin].name
+            labels.append(track.name if repeated_label(recorded_name) == recorded_name else repeated_label(track.name))
+        return labels if unique_names(labels) == names else names
 
     @cached_property
     def positions(self) -> Floats:

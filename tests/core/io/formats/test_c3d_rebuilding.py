@@ -66,7 +66,7 @@ def test_a_trim_cuts_all_data_with_the_frames_and_keeps_their_numbers(gait, tmp_
     assert np.array_equal(after["data"]["points"], before["data"]["points"][..., 30:100])
     assert np.array_equal(after["data"]["analogs"], before["data"]["analogs"][..., 180:600])
     assert events(after) == events(before)[1:3]
-    assert "2 events" in notes
+    assert "2 events: Left Strike at 0.20 s, Left Off at 1.25 s" in notes
     assert after["parameters"]["LAB"]["TECHNICIAN"]["value"] == ["initials"]
 
 
@@ -75,7 +75,7 @@ def test_labels_and_descriptions_follow_their_points(gait, tmp_path):
         return unocclude.add_marker(unocclude.rename(unocclude.delete(take, ["A"]), {"*": "Ann:*"}), "New")
 
     before, after, _ = saved(gait, change, tmp_path)
-    assert after["parameters"]["POINT"]["LABELS"]["value"] == ["Knee", "Ann:B", "Ann:C", "New"]
+    assert after["parameters"]["POINT"]["LABELS"]["value"] == ["Ann:Knee", "Ann:B", "Ann:C", "New"]
     assert after["parameters"]["POINT"]["DESCRIPTIONS"]["value"][:3] == ["an angle", "second", "third"]
     assert np.array_equal(point(after, "Ann:C"), point(before, "C"))
     assert np.isnan(point(after, "New")).all()
@@ -162,3 +162,31 @@ def test_a_real_gait_trial_keeps_its_channels_its_events_and_its_plates_under_th
             side for side in "LR" if np.linalg.norm(point(after, f"S:{side}ANK")[:, peak // samples] - pressure) < 0.2
         ]
     assert sorted(feet) == ["L", "R"]
+
+
+@pytest.mark.parametrize("rate", [23.976, 29.97, 47.952, 59.94, 17.3, 33.33, 91.7])
+def test_the_analog_rate_is_never_a_hair_under_a_multiple_of_the_point_rate(gait, tmp_path, rate):
+    _, after, _ = saved(gait, lambda take: unocclude.resample(take, rate), tmp_path)
+    expected = unocclude.resample(unocclude.load(gait), rate)["C"].values
+    assert np.allclose(point(after, "C").T, expected, atol=1e-2)
+
+
+def test_resampling_does_not_smear_a_model_output_into_its_zeros(gait, tmp_path):
+    file = ezc3d.c3d(str(gait))
+    file["data"]["points"][:3, 1] = np.where(np.arange(120) < 50, 0, 28.0)
+    file.write(str(gait))
+    _, after, _ = saved(gait, lambda take: unocclude.resample(take, 30), tmp_path)
+    assert set(point(after, "Knee").round(3).ravel()) == {0, 28}
+
+
+def test_subjects_and_model_outputs_follow_a_new_prefix_and_unlabelled_points_do_not(gait, tmp_path):
+    file = ezc3d.c3d(str(gait))
+    file["parameters"]["POINT"]["LABELS"]["value"] = ["A", "Knee", "A", "*3"]
+    file.add_parameter("SUBJECTS", "NAMES", ["Patient"])
+    file.write(str(gait))
+    _, after, _ = saved(gait, lambda take: unocclude.rename(take, {"*": "Ann:*"}), tmp_path)
+    parameters = after["parameters"]
+    assert parameters["POINT"]["LABELS"]["value"] == ["Ann:A", "Ann:Knee", "Ann:A", "*3"]
+    assert parameters["POINT"]["ANGLES"]["value"] == ["Ann:Knee"]
+    assert parameters["SUBJECTS"]["NAMES"]["value"] == ["Ann"]
+    assert parameters["SUBJECTS"]["LABEL_PREFIXES"]["value"] == ["Ann:"]

@@ -11,11 +11,26 @@ from unocclude.io.formats.changes import Changes
 from unocclude.numerics.resampling import resampled
 
 _WHOLE = 1e-3  # samples: a count or a place this near a whole number is one
+_MOST_RATE_STEPS = 32  # of a 32-bit float's last digit. About every second rate will do
 
 
 def samples_a_frame(layout: C3dLayout, changes: Changes) -> int:
     """Of each channel in the new file. C3D needs a whole number, and the analog rate is never lowered to get one."""
     return math.ceil(_source_samples(layout) * changes.derivation.step - _WHOLE)
+
+
+def storable_rate(rate: float, samples: int) -> float:
+    """The 32-bit rate nearest to this one that divides the stored analog rate into `samples` a frame, and no fewer.
+
+    Readers take the count from the two rates, and ezc3d rounds it down: 10.9999998 would shift all its frames.
+    """
+    nearest = np.float32(rate)
+    for steps in sorted(range(-_MOST_RATE_STEPS, _MOST_RATE_STEPS + 1), key=abs):
+        point_rate = np.float32(nearest + steps * np.spacing(nearest))
+        analog_rate = np.float32(samples * float(point_rate))
+        if float(analog_rate) >= samples * float(point_rate) and analog_rate / point_rate == samples:
+            return float(point_rate)
+    return rate
 
 
 def keeps_analog_samples(layout: C3dLayout, changes: Changes) -> bool:

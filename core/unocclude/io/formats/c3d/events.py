@@ -9,12 +9,13 @@ from unocclude.io.formats.changes import Changes
 _ONE_FOR_EACH_EVENT = ("TIMES", "LABELS", "CONTEXTS", "DESCRIPTIONS", "SUBJECTS", "ICON_IDS", "GENERIC_FLAGS")
 
 
-def cut_events(layout: C3dLayout, changes: Changes) -> int:
-    """Remove from the layout's header and parameters the events on frames that were cut off. Returns their number."""
+def cut_events(layout: C3dLayout, changes: Changes) -> list[str]:
+    """Remove from the layout's header and parameters the events on frames that were cut off. Returns them in words."""
     earliest, latest = _kept_times(layout, changes)
     in_header = layout.header.event_times
     kept_in_header = [event for event, time in enumerate(in_header) if earliest <= time <= latest]
-    if len(kept_in_header) < len(in_header):
+    cut = [f"one at {time:.2f} s" for time in in_header if not earliest <= time <= latest]
+    if cut:
         layout.header.keep_events(kept_in_header)
 
     parameters = layout.parameters
@@ -23,11 +24,17 @@ def cut_events(layout: C3dLayout, changes: Changes) -> int:
     used = parameters.number("EVENT:USED")
     times = times if used is None else times[: int(used)]
     kept = [event for event, time in enumerate(times) if earliest <= time <= latest]
+    contexts = dict(enumerate(parameters.texts("EVENT:CONTEXTS")))
+    labels = dict(enumerate(parameters.texts("EVENT:LABELS")))
+    for event, time in enumerate(times):
+        if event not in kept:
+            name = f"{contexts.get(event, '')} {labels.get(event, '')}".strip()
+            cut.append(f"{name or 'one'} at {time:.2f} s")
     if len(kept) < len(times):
         parameters.set_integers("EVENT:USED", len(kept))
         for key in parameters.keys("EVENT"):
             _keep_events(parameters, key, kept, len(times))
-    return len(in_header) - len(kept_in_header) + len(times) - len(kept)
+    return cut
 
 
 def _keep_events(parameters: Parameters, key: str, kept: list[int], count: int) -> None:

@@ -97,12 +97,15 @@ class C3dLayout:
         return (self.parameters.texts("POINT:LABELS") + [""] * self.points)[: self.points]
 
     @property
+    def model_output_lists(self) -> list[str]:
+        """The keys of the parameters that list the model outputs, such as POINT:ANGLES."""
+        declared = (group.upper() for group in self.parameters.texts("POINT:TYPE_GROUPS")[::2])
+        return [f"POINT:{group}" for group in sorted({*_MODEL_OUTPUT_GROUPS, *declared} - {"MODELED_MARKERS"})]
+
+    @property
     def model_output_labels(self) -> set[str]:
         """Of the points that are a model's angles, forces and the like."""
-        texts = self.parameters.texts
-        declared = (group.upper() for group in texts("POINT:TYPE_GROUPS")[::2])
-        groups = {*_MODEL_OUTPUT_GROUPS, *declared} - {"MODELED_MARKERS"}
-        return {label for group in groups for label in texts(f"POINT:{group}") if label}
+        return {label for key in self.model_output_lists for label in self.parameters.texts(key) if label}
 
     @property
     def markers(self) -> list[int]:

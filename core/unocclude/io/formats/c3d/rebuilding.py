@@ -7,16 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unocclude.data.edits.space import turned_axis
-from unocclude.data.errors import FormatError, counted
+from unocclude.data.errors import FormatError, counted, listed
 from unocclude.data.take import Track
 from unocclude.io.formats.c3d import header as fields
-from unocclude.io.formats.c3d.analog import analog_words, keeps_analog_samples, samples_a_frame
+from unocclude.io.formats.c3d.analog import analog_words, keeps_analog_samples, samples_a_frame, storable_rate
 from unocclude.io.formats.c3d.events import cut_events
 from unocclude.io.formats.c3d.force_plates import convert_plates, move_baseline
 from unocclude.io.formats.c3d.header import BLOCK, MOST_SHORT
 from unocclude.io.formats.c3d.layout import C3dLayout
 from unocclude.io.formats.c3d.parameters import decoded
 from unocclude.io.formats.c3d.reader import read_points
+from unocclude.io.formats.c3d.subjects import new_prefixes, rename_subjects, with_new_prefix
 from unocclude.io.formats.c3d.writer import (
     assembled,
     label_bytes,
@@ -85,7 +86,8 @@ class _Rebuilder:
 
     @property
     def _rate(self) -> float:
-        return self._take.rate if self._changes.derivation.is_resampled else self._layout.rate
+        rate = self._take.rate if self._changes.derivation.is_resampled else self._layout.rate
+        return storable_rate(rate, samples_a_frame(self._layout, self._changes))
 
     def _point_words(self, progress: Progress) -> NDArray[Any]:
         """(frames, points, 4)."""
@@ -123,13 +125,16 @@ class _Rebuilder:
         layout = self._layout
         changes = self._changes
         values = read_points(layout, self._data, [point], Progress())[:, 0].astype(float)
-        values[~np.isfinite(values).all(1)] = np.nan
+        is_zero = (values == 0).all(1)  # the model had no answer here, or the foot was off the plate
+        values[is_zero | ~np.isfinite(values).all(1)] = np.nan
         continuous = values.copy()
         if layout.labels[point] in self._parameters.texts("POINT:ANGLES"):
             seen = present(values)
             continuous[seen] = np.unwrap(values[seen], period=360, axis=0)
         whole_turns = np.nan_to_num(continuous - values)[changes.source_frames]
         result: Floats = resampled(continuous, changes.positions, changes.derivation.step) - whole_turns
+        beside = np.stack([np.floor(changes.positions), np.ceil(changes.positions)]).astype(int)
+        result[~present(result) & is_zero[beside.clip(max=layout.frames - 1)].any(0)] = 0
         return result if layout.floating else result.clip(-32767 * layout.scale, 32767 * layout.scale)
 
     def _rotations(self) -> bytes:
@@ -180,13 +185,21 @@ class _Rebuilder:
         parameters = self._parameters
         added = [track.name for track in self._changes.added]
         names = [*self._new_names.values(), *added]
-        if clashes := layout.model_output_labels.intersection(names):
+        prefixes = new_prefixes(self._changes)
+        outputs = {label: with_new_prefix(label, prefixes) for label in layout.model_output_labels}
+        if clashes := set(outputs.values()).intersection([*added, *(track.name for track in self._tracks.values())]):
             raise FormatError(f"{min(clashes)} is the name of a model output in this file, and cannot be a marker's")
         self._notes += notes_on_labels(names)
 
         old = (parameters.raw_texts("POINT:LABELS") + [b""] * layout.points)[: layout.points]
         new = {point: old[point] for point in self._points}
         new |= {point: label_bytes(name) for point, name in self._new_names.items()}
+        if prefixes:
+            new |= {point: label_bytes(outputs[label]) for point, label in enumerate(layout.labels) if label in outputs}
+            for key in layout.model_output_lists:
+                if labels := parameters.texts(key):
+                    parameters.set_texts(key, [label_bytes(outputs.get(label, label)) for label in labels])
+            rename_subjects(parameters, prefixes)
         parameters.set_texts("POINT:LABELS", [*new.values(), *map(label_bytes, added)])
         for key in _ONE_FOR_EACH_POINT:
             texts = parameters.raw_texts(key)
@@ -203,7 +216,9 @@ class _Rebuilder:
     def _follow_frames(self) -> None:
         derivation = self._changes.derivation
         if cut := cut_events(self._layout, self._changes):
-            self._notes.append(f"The trim has cut off {counted(cut, 'event')} with the frames.")
+            self._losses.append(f"The trim cuts off {counted(len(cut), 'event')}: {listed(cut, 6)}.")
+        if derivation.is_resampled and self._parameters.get("TRIAL:CAMERA_RATE"):
+            self._parameters.set_floats("TRIAL:CAMERA_RATE", self._rate)
         self._losses += move_baseline(self._parameters, derivation.start, derivation.step, self._take.frames)
 
     def _follow_space(self) -> None:
