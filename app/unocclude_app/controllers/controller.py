@@ -1,15 +1,22 @@
 """What every controller works with."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
+from unocclude.data.edits import Edit, fill_edit
+from unocclude.data.errors import counted
+from unocclude.data.take import Take
+from unocclude.numerics.progress import Progress
+from unocclude_app.dialogs import questions
 from unocclude_app.shell.action_registry import ActionRegistry
 from unocclude_app.state.document import Document
 from unocclude_app.state.fill_previews import FillPreviews
 from unocclude_app.state.jobs import Jobs
 from unocclude_app.state.proposals import Proposals
+from unocclude_app.state.restructuring import restructure
 
 
 @dataclass(frozen=True)
@@ -35,3 +42,23 @@ class Controller(QObject):
         self.fill_previews = context.fill_previews
         self.proposals = context.proposals
         self.registry = context.registry
+
+    def restructure(
+        self, title: str, build: Callable[[Take, Progress], Edit], then: Callable[[], object] = lambda: None
+    ) -> None:
+        """Change the take's tracks, frames or axes. No preview outlives that, so those of Fill all are asked about."""
+        document = self.document
+        fills = self.fill_previews.kept_fills
+
+        def go_on() -> None:
+            restructure(document, self.jobs, title, build, then)
+
+        def commit_first() -> None:
+            document.push(fill_edit(document.take, self.fill_previews.kept_fills))
+            go_on()
+
+        if not fills:
+            go_on()
+            return
+        text = f"{title} would drop {counted(len(fills), 'previewed fill')} that you have not committed."
+        questions.ask(self.window, text, {"Commit them first": commit_first, "Drop them": go_on})

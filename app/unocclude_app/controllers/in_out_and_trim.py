@@ -5,7 +5,6 @@ from unocclude.data.gaps import Gap
 from unocclude.data.wording import frame_range
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.shell.action_registry import Condition
-from unocclude_app.state.restructuring import restructure
 
 
 class Trimming(Controller):
@@ -79,4 +78,4 @@ class Trimming(Controller):
 
     def _trim(self, frames: tuple[int, int] | None) -> None:
         if frames:
-            restructure(self.document, self.jobs, "Trimming", lambda take, _: trim_edit(take, *frames))
+            self.restructure("Trimming", lambda take, _: trim_edit(take, *frames))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from unocclude.data.edits.frames import resample_edit
 from unocclude.data.edits.settings import settings_edit
 from unocclude.data.edits.space import convert_edit
-from unocclude.data.errors import FileError, FormatError
+from unocclude.data.errors import FileError, FormatError, counted, in_words
 from unocclude.data.project import Project
 from unocclude.data.reading import SETTINGS, Reading
 from unocclude.data.take import Kind
@@ -15,7 +15,7 @@ from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.controllers.opening import Opening
 from unocclude_app.dialogs.take_settings import ask_conversion, ask_rate, ask_settings
 from unocclude_app.shell.action_registry import Condition
-from unocclude_app.state.restructuring import restructure
+from unocclude_app.state.entries import State
 
 
 class TakeSettings(Controller):
@@ -32,7 +32,7 @@ class TakeSettings(Controller):
         )
         self.resample_action = add(
             "Resam&ple…",
-            lambda: ask_rate(self.window, document.take, self._resample),
+            lambda: ask_rate(self.window, document.take, self._work_left(), self._resample),
             help="Give the take another rate",
         )
         self.convert_action = add(
@@ -45,11 +45,16 @@ class TakeSettings(Controller):
     def _is_spatial(self) -> bool:
         return self.document.is_open and any(track.kind is not Kind.SERIES for track in self.document.take.tracks)
 
+    def _work_left(self) -> str:
+        counts = self.document.entries.counts
+        nouns = {State.MISSING: "gap", State.SUSPECT: "suspect"}
+        return in_words([counted(counts[state], noun) for state, noun in nouns.items() if counts[state]] or [""])
+
     def _resample(self, rate: float) -> None:
-        restructure(self.document, self.jobs, "Resampling", lambda take, progress: resample_edit(take, rate, progress))
+        self.restructure("Resampling", lambda take, progress: resample_edit(take, rate, progress))
 
     def _convert(self, units: str, up: str) -> None:
-        restructure(self.document, self.jobs, "Converting", lambda take, _: convert_edit(take, units=units, up=up))
+        self.restructure("Converting", lambda take, _: convert_edit(take, units=units, up=up))
 
     def _correct(self, changed: Reading) -> None:
         """Rate, units and up axis only relabel the take. The others decide what its samples are, so it is read anew."""
@@ -57,7 +62,7 @@ class TakeSettings(Controller):
         take = document.take
         source = take.source
         if source is None or changed == Reading(**changed.settings):
-            restructure(document, self.jobs, "Changing the settings", lambda take, _: settings_edit(take, changed))
+            self.restructure("Changing the settings", lambda take, _: settings_edit(take, changed))
             return
         stated = {name: value for name, value in vars(changed).items() if value is not None}
         corrected = {

@@ -11,7 +11,6 @@ from unocclude_app.dialogs.add_track import ask_empty_track, ask_virtual_marker
 from unocclude_app.dialogs.delete_tracks import DeleteDialog
 from unocclude_app.dialogs.rename import ask_name, ask_pattern
 from unocclude_app.shell.action_registry import Condition
-from unocclude_app.state.restructuring import restructure
 
 
 class Tracks(Controller):
@@ -80,7 +79,7 @@ class Tracks(Controller):
         self._edit("Renaming", lambda take: rename_edit(take, names))
 
     def _edit(self, title: str, build: Callable[[Take], Edit], then: Callable[[], object] = lambda: None) -> None:
-        restructure(self.document, self.jobs, title, lambda take, _: build(take), then)
+        self.restructure(title, lambda take, _: build(take), then)
 
     def _selected_tracks(self) -> list[str]:
         """Those of the dragged range, or else the one that the curves show."""

@@ -24,6 +24,7 @@ class DeleteDialog(QDialog):
         kinds |= dict.fromkeys(strays.ghosts, "ghost")
         kinds |= dict.fromkeys(strays.fragments, "unlabelled fragment")
         kinds |= dict.fromkeys(take.virtual_markers, "virtual")
+        self._ticked_kinds: list[str] = []  # the tracks that the buttons have ticked
         self._items: dict[str, QTreeWidgetItem] = {}
         for track in take.tracks:
             seen = f"{track.seen.mean():.0%}" if not 0 < track.seen.mean() < 0.01 else "under 1%"
@@ -35,7 +36,7 @@ class DeleteDialog(QDialog):
         self.tracks.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.tracks.addTopLevelItems(list(self._items.values()))
         shortcuts = row(
-            label("Tick only", "dim"),
+            label("Tick", "dim"),
             self._tick_button("Never seen", strays.never_seen, "Tracks without a single sample"),
             self._tick_button("Ghosts", strays.ghosts, "Unlabelled points that move with no body"),
             self._tick_button("Fragments", strays.fragments, "Unlabelled pieces. Some may be a marker's real path"),
@@ -62,8 +63,13 @@ class DeleteDialog(QDialog):
         button = QPushButton(f"{title} ({len(names):,})" if help else title, autoDefault=False)
         button.setEnabled(bool(names) or not help)
         button.setToolTip(tip(help))
-        button.clicked.connect(lambda: self._tick_only(names))
+        button.clicked.connect(lambda: self._tick_kind(names))
         return button
+
+    def _tick_kind(self, names: list[str]) -> None:
+        """Beside the kinds that are ticked already, and in place of the track that happened to be selected."""
+        self._ticked_kinds = [*names, *self._ticked_kinds] if names else []
+        self._tick_only(self._ticked_kinds)
 
     def _tick_only(self, names: Collection[str]) -> None:
         wanted = set(names)

@@ -42,8 +42,8 @@ def ask_settings(parent: QWidget, take: Take, then: Callable[[Reading], object])
     form_dialog(parent, "Take settings", rows, done)
 
 
-def ask_rate(parent: QWidget, take: Take, then: Callable[[float], object]) -> None:
-    """To resample to."""
+def ask_rate(parent: QWidget, take: Take, work_left: str, then: Callable[[float], object]) -> None:
+    """To resample to. `work_left` names the gaps and suspects that are still to repair, if any."""
     box = QComboBox(editable=True)
     box.addItems(_USUAL_RATES)
     box.setCurrentText(f"{take.rate:.7g}")
@@ -63,7 +63,11 @@ def ask_rate(parent: QWidget, take: Take, then: Callable[[float], object]) -> No
         filtering = "\nMotion too fast for the new rate is filtered out first." if rate() < take.rate else ""
         return f"{now}, and will have about {round(take.frames * rate() / take.rate):,}.{filtering}"
 
-    form_dialog(parent, "Resample", {"Frames a second": box}, lambda: then(rate()), check=check, accept="Resample")
+    fields: dict[str, QWidget] = {"Frames a second": box}
+    if work_left:
+        advice = "Repair first: a fill is closer at the full rate, and the filter smears a spike out of sight."
+        fields[""] = label(f"The take still has {work_left}.\n{advice}")
+    form_dialog(parent, "Resample", fields, lambda: then(rate()), check=check, accept="Resample")
 
 
 def ask_conversion(parent: QWidget, take: Take, then: Callable[[str, str], object]) -> None:
@@ -72,7 +76,7 @@ def ask_conversion(parent: QWidget, take: Take, then: Callable[[str, str], objec
     units = combo_box(MILLIMETRES if has_known_units else [take.units], take.units)
     units.setEnabled(has_known_units)
     up = combo_box(UP_AXES, take.up)
-    present = f"The take is in {take.units or 'unknown units'}, with {take.up} up."
+    present = f"The take is in {'inches' if take.units == 'in' else take.units or 'unknown units'}, with {take.up} up."
     hint = label(f"{present} Its numbers are converted.\nIf that is not what it is in, use Take settings first.", "dim")
     fields = {"": hint, "Convert lengths to": units, "Turn it so that up is": up}
     form_dialog(parent, "Convert", fields, lambda: then(units.currentText(), up.currentText()), accept="Convert")

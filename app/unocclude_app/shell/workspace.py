@@ -71,6 +71,7 @@ class Workspace(QMainWindow):
             ]
         )
         self.strip.rename_asked.connect(self.segments.rename_action.trigger)
+        document.restructuring.connect(self.banner.hide)  # its notes may name tracks and frames that are going
         document.noted.connect(self.banner.show_notes)
         document.selection_changed.connect(self._raise_methods)
         document.solved.connect(lambda: self.slips_action.setChecked(document.solution is not None))

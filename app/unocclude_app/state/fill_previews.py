@@ -71,6 +71,11 @@ class FillPreviews(QObject):
         return {} if self.testing else self.chosen.preview.fills
 
     @property
+    def kept_fills(self) -> list[Fill]:
+        """Those of them that stay whatever is selected, as after Fill all."""
+        return [fill for gap, fill in self.committable.items() if gap in self._kept_gaps]
+
+    @property
     def ready(self) -> list[Fill]:
         """Those of them that are selected."""
         fills = self.committable

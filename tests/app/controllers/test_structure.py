@@ -84,6 +84,17 @@ def test_a_raw_take_is_trimmed_in_one_click_and_its_strays_are_deleted(launch, t
     assert names(editor) == [track.name for track in late_and_early().tracks]
 
 
+def test_a_change_of_structure_asks_before_it_drops_the_previews_of_fill_all(editor):
+    editor.press("Ctrl+Return", "Shift+Del")
+    editor.answer("Delete 1 track")
+    assert f"{len(GAPS)} previewed fills" in editor.answer("Cancel")
+    assert len(editor.preview) == len(GAPS)
+    set_in_and_out(editor, 30, 400)
+    editor.press("Ctrl+T")
+    editor.answer("Commit them first")
+    assert (editor.take.frames, editor.take.gaps()) == (371, [])
+
+
 def test_f2_renames_the_selected_track_with_its_fills_and_refuses_a_name_in_use(editor):
     editor.press("Z", "Return")
     editor.document.select(track="LKNE")
