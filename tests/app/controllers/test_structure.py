@@ -89,10 +89,10 @@ def test_a_change_of_structure_asks_before_it_drops_the_previews_of_fill_all(edi
     editor.answer("Delete 1 track")
     assert f"{len(GAPS)} previewed fills" in editor.answer("Cancel")
     assert len(editor.preview) == len(GAPS)
-    set_in_and_out(editor, 30, 400)
+    set_in_and_out(editor, 30, 279)
     editor.press("Ctrl+T")
     editor.answer("Commit them first")
-    assert (editor.take.frames, editor.take.gaps()) == (371, [])
+    assert (editor.take.frames, editor.take.gaps()) == (250, [])
 
 
 def test_f2_renames_the_selected_track_with_its_fills_and_refuses_a_name_in_use(editor):

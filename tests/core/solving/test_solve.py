@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
-from unocclude.data.conversion import converted
 
 import unocclude
 from tests.support import marker_take, tumbling_body, walker
@@ -90,7 +89,7 @@ def test_recovers_a_skeleton_unlike_the_template():
 
 
 def test_the_file_is_conventional_whatever_the_units_and_up_axis(markers, true_paths, tmp_path):
-    unocclude.save(converted(markers, units="m", up="Z"), tmp_path / "out.bvh")
+    unocclude.save(unocclude.convert(markers, units="m", up="Z"), tmp_path / "out.bvh")
     solved = unocclude.load(tmp_path / "out.bvh")
     joints = {joint.name: joint for joint in solved.skeleton.joints}
     assert worst_joint_error(solved, true_paths) < MAX_JOINT_ERROR_CM
