@@ -10,11 +10,24 @@ from types import ModuleType
 from unocclude import __version__
 from unocclude.data.errors import UnoccludeError
 from unocclude_app.cli.blas import use_one_blas_thread
-from unocclude_app.cli.terminal import Parser, complain
+from unocclude_app.cli.terminal import Parser, print_error
 
+# The exit codes that a shell gives for SIGINT and SIGPIPE.
+_INTERRUPTED = 130
+_BROKEN_PIPE = 141
 _COMMANDS = (
-    *("info", "repair", "convert", "compare", "check"),
-    *("group", "segment", "recognize", "primitives", "forecast", "compress", "methods"),
+    "info",
+    "repair",
+    "convert",
+    "compare",
+    "check",
+    "group",
+    "segment",
+    "recognize",
+    "primitives",
+    "forecast",
+    "compress",
+    "methods",
 )
 
 
@@ -25,23 +38,24 @@ def main(arguments: Sequence[str] | None = None) -> int:
         command = _module(name)
         parser = Parser(prog=f"unocclude {name}", description=command.__doc__)
     else:
-        command, parser = _module("editor"), _main_parser()
+        command = _module("editor")
+        parser = _main_parser()
     command.declare(parser)
     use_one_blas_thread()
     try:
         return int(command.run(parser.parse_intermixed_args(words)))
     except UnoccludeError as error:
-        complain(str(error))
+        print_error(str(error))
         return 1
     except MemoryError:
-        complain("there is not enough memory for this take")
+        print_error("there is not enough memory for this take")
         return 1
     except KeyboardInterrupt:
-        complain("interrupted")
-        return 130
+        print_error("interrupted")
+        return _INTERRUPTED
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+        return _BROKEN_PIPE
 
 
 def _module(name: str) -> ModuleType:

@@ -10,7 +10,7 @@ from unocclude.data.reading import COLUMNS, EMPTY_ROWS, UNITS, UP_AXES, USUAL_LI
 from unocclude.data.take import Take
 from unocclude.io.files import protect
 from unocclude.numerics.progress import Progress
-from unocclude.workflows.origins import Demo, Origin, open_project
+from unocclude.workflows.inputs import Demo, Input, open_take
 
 
 def declare_input(parser: argparse.ArgumentParser, *, several: bool = False) -> None:
@@ -38,10 +38,10 @@ def reading(arguments: argparse.Namespace) -> Reading:
 
 
 def input_take(arguments: argparse.Namespace, progress: Progress) -> Take:
-    return open_project(origin(arguments), progress, reading(arguments)).take
+    return open_take(named_input(arguments), progress, reading(arguments))
 
 
-def protect_input(arguments: argparse.Namespace, source: Origin, output: Path) -> None:
+def protect_input(arguments: argparse.Namespace, source: Input, output: Path) -> None:
     if isinstance(source, Path) and not arguments.overwrite_source:
         protect(source, output)
 
@@ -54,17 +54,26 @@ def declare_overwrite(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--overwrite-source", action="store_true", help="allow the output to replace its own input")
 
 
-def origin(arguments: argparse.Namespace) -> Origin:
+def declare_output_safety(parser: argparse.ArgumentParser) -> None:
+    """For commands that end in `write_and_report`."""
+    declare_overwrite(parser)
+    parser.add_argument("--dry-run", action="store_true", help="say what the output would lack, and write nothing")
+
+
+def named_input(arguments: argparse.Namespace) -> Input:
     """The one take that the arguments name."""
     if bool(arguments.file) == bool(arguments.demo):
         raise UnoccludeError("give either a FILE or --demo")
-    chosen: Origin = arguments.file or arguments.demo
+    chosen: Input = arguments.file or arguments.demo
     return chosen
 
 
-def option_values(settings: Sequence[str]) -> dict[str, object]:
+def option_values(words: Sequence[str]) -> dict[str, object]:
     """From NAME=VALUE words."""
-    for setting in settings:
-        if "=" not in setting:
-            raise UnoccludeError(f"an option is written NAME=VALUE, not {setting!r}")
-    return {name.replace("-", "_"): value for name, _, value in (setting.partition("=") for setting in settings)}
+    values: dict[str, object] = {}
+    for word in words:
+        name, equals, value = word.partition("=")
+        if not equals:
+            raise UnoccludeError(f"an option is written NAME=VALUE, not {word!r}")
+        values[name.replace("-", "_")] = value
+    return values

@@ -4,29 +4,31 @@ import argparse
 from collections.abc import Iterator
 
 from unocclude.filling.methods import METHODS
-from unocclude.filling.options import Option, declared
-from unocclude_app.cli.terminal import say
+from unocclude.filling.options import Option, declared_options
+from unocclude_app.cli.terminal import print_line
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
-    pass
+    """This command takes no arguments."""
 
 
 def run(arguments: argparse.Namespace) -> int:
-    for line in reference():
-        say(line)
+    for line in markdown_lines():
+        print_line(line)
     return 0
 
 
-def reference() -> Iterator[str]:
-    """As Markdown; docs/methods.md holds the same lines."""
+def markdown_lines() -> Iterator[str]:
+    """The lines of a Markdown list of every method and its options. docs/methods.md holds the same lines."""
     for method in METHODS.values():
         yield f"- `{method.name}`: {method.summary}"
-        for name, option in declared(method.options).items():
-            yield f"  - `{name}` ({option.accepts}{_default(option)}): {option.help}"
+        for name, option in declared_options(method.options).items():
+            yield f"  - `{name}` ({option.accepts}{_default_clause(option)}): {option.help}"
 
 
-def _default(option: Option) -> str:
+def _default_clause(option: Option) -> str:
     if isinstance(option.default, bool):
         return f"; default {'yes' if option.default else 'no'}"
-    return "" if option.default == () else f"; default {option.default} {option.unit}".rstrip()
+    if option.default == ():  # a choice of tracks, which has no default to name
+        return ""
+    return f"; default {option.default} {option.unit}".rstrip()

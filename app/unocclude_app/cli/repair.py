@@ -8,20 +8,21 @@ from pathlib import Path
 
 from unocclude.data.errors import FileError, UnoccludeError, counted
 from unocclude.filling.methods import DEFAULT_METHOD, METHODS
-from unocclude.filling.options import parsed
+from unocclude.filling.options import parse_options
 from unocclude.filling.scope import OUT_OF_VIEW, Scope
 from unocclude.io.atomic import write_atomically
 from unocclude.io.files import ALL_SUFFIXES, require_known
 from unocclude.numerics.parallel import core_count, using_cores
 from unocclude.numerics.progress import Progress
-from unocclude.workflows.batch import Task, outputs_in, run_batch, takes_in
-from unocclude.workflows.batch.report import USUAL_NAME, write_report
+from unocclude.workflows.batch import Task, prepare_outputs, run_batch, takes_in
+from unocclude.workflows.batch.report import DEFAULT_REPORT_NAME, write_report
 from unocclude.workflows.batch.summary import Summary
-from unocclude.workflows.origins import Origin, file_name, open_project
+from unocclude.workflows.inputs import Input, file_name, open_take
 from unocclude.workflows.repair import Recipe
 from unocclude_app.cli.arguments import declare_input, declare_json, declare_overwrite, option_values, reading
 from unocclude_app.cli.check import declare_sensitivity
-from unocclude_app.cli.terminal import complain, print_json, progress_bar, say
+from unocclude_app.cli.terminal import print_error, print_json, print_line, progress_bar
+from unocclude_app.cli.writing import warn_of_loss
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -39,6 +40,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     )
     add("--max-gap", metavar="SECONDS", type=float, default=math.inf, help="leave longer gaps open")
     add("--everywhere", action="store_true", help="also fill where the performer is out of view")
+    add("--trim", action="store_true", help="first cut off the ends where nobody is in view")
     add("--fix-suspects", action="store_true", help="first mend all that `unocclude check` finds")
     declare_sensitivity(parser)
     add("--denoise", action="store_true", help="also replace the measured samples by ST2C's")
@@ -50,77 +52,93 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    method = METHODS[arguments.method]
-    options = parsed(method.name, method.options, option_values(arguments.option))
-    a = arguments
-    recipe = Recipe(
-        method.name,
-        options,
-        a.max_error or (),
-        a.fix_suspects,
-        a.sensitivity,
-        a.denoise,
-        a.overwrite_source,
-        Scope(a.everywhere, a.max_gap),
-    )
-    if a.report and a.report.suffix.lower() in ALL_SUFFIXES:
-        raise FileError(a.report, "a report is JSON or HTML, and must not take the place of a take")
-    if a.jobs is not None and a.jobs < 1:
+    recipe = _recipe(arguments)
+    if arguments.report and arguments.report.suffix.lower() in ALL_SUFFIXES:
+        raise FileError(arguments.report, "a report is JSON or HTML, and must not take the place of a take")
+    if arguments.jobs is not None and arguments.jobs < 1:
         raise UnoccludeError("--jobs must be 1 or more")
-    origins, outputs = _plan(arguments)
-    sources = (each if isinstance(each, Path) else open_project(each, Progress()).take for each in origins)
-    shoot = len(origins) > 1 or any(path.is_dir() for path in a.file)
-    tasks = [
-        Task(*pair, recipe, reading(a), shoot or a.skip_done, a.skip_done)
-        for pair in zip(sources, outputs, strict=True)
-    ]
+    inputs, outputs = _plan(arguments)
+    is_shoot = len(inputs) > 1 or any(path.is_dir() for path in arguments.file)
+    tasks = []
+    for take_input, output in zip(inputs, outputs, strict=True):
+        source = take_input if isinstance(take_input, Path) else open_take(take_input, Progress())
+        write_record = is_shoot or arguments.skip_done
+        tasks.append(Task(source, output, recipe, reading(arguments), write_record, arguments.skip_done, warn_of_loss))
 
     def tell(summary: Summary) -> None:
         if summary.error:
-            complain(summary.error)
-        elif not a.json:
+            print_error(summary.error)
+        elif not arguments.json:
             _describe(summary)
 
-    with progress_bar("Repairing" if shoot else file_name(origins[0])) as progress, using_cores(a.jobs or core_count()):
-        summaries = run_batch(tasks, (a.jobs or 1) if len(tasks) > 1 else 0, progress, tell)
-    failures = [{"input": each.source, "error": each.error} for each in summaries if each.error]
-    answer = {"takes": [each.report for each in summaries if not each.error], "failed": failures}
-    as_page = a.report and a.report.suffix.lower() in (".html", ".htm")
-    if a.report and not as_page:
-        write_atomically(a.report, json.dumps(answer, allow_nan=False).encode() + b"\n")
-    if as_page or (shoot and len(failures) < len(tasks)):
-        write_report(summaries, page := a.report if as_page else a.output / USUAL_NAME)
-        if not a.json:
-            say(f"Repaired {len(tasks) - len(failures):,} of {counted(len(tasks), 'take')}. Report: {page}")
-    if a.json:
+    title = "Repairing" if is_shoot else file_name(inputs[0])
+    processes = (arguments.jobs or 1) if len(tasks) > 1 else 0
+    with progress_bar(title) as progress, using_cores(arguments.jobs or core_count()):
+        summaries = run_batch(tasks, processes, progress, tell)
+    _report(summaries, arguments, is_shoot)
+    return 1 if any(summary.error for summary in summaries) else 0
+
+
+def _recipe(arguments: argparse.Namespace) -> Recipe:
+    method = METHODS[arguments.method]
+    return Recipe(
+        method=method.name,
+        options=parse_options(method.name, method.options, option_values(arguments.option)),
+        max_error=arguments.max_error or (),
+        fix_suspects=arguments.fix_suspects,
+        sensitivity=arguments.sensitivity,
+        denoise=arguments.denoise,
+        overwrite_source=arguments.overwrite_source,
+        scope=Scope(arguments.everywhere, arguments.max_gap),
+        trim=arguments.trim,
+    )
+
+
+def _report(summaries: list[Summary], arguments: argparse.Namespace, is_shoot: bool) -> None:
+    """Write the reports that are due, and print the JSON if it was asked for."""
+    reports = [summary.report for summary in summaries if not summary.error]
+    failures = [{"input": summary.source, "error": summary.error} for summary in summaries if summary.error]
+    answer = {"takes": reports, "failed": failures}
+    page = arguments.output / DEFAULT_REPORT_NAME if is_shoot and reports else None
+    if arguments.report and arguments.report.suffix.lower() in (".html", ".htm"):
+        page = arguments.report
+    elif arguments.report:
+        write_atomically(arguments.report, json.dumps(answer, allow_nan=False).encode() + b"\n")
+    if page:
+        write_report(summaries, page)
+    if arguments.json:
         print_json(answer)
-    return 1 if failures else 0
+    elif page:
+        print_line(f"Repaired {len(reports):,} of {counted(len(summaries), 'take')}. Report: {page}")
 
 
-def _plan(arguments: argparse.Namespace) -> tuple[list[Origin], list[Path]]:
+def _plan(arguments: argparse.Namespace) -> tuple[list[Input], list[Path]]:
     """The inputs, and their outputs."""
     output: Path = arguments.output
-    origins: list[Origin] = [take for path in arguments.file for take in (takes_in(path) if path.is_dir() else [path])]
-    origins += [arguments.demo] if arguments.demo else []
-    if not origins:
+    inputs: list[Input] = [take for path in arguments.file for take in (takes_in(path) if path.is_dir() else [path])]
+    inputs += [arguments.demo] if arguments.demo else []
+    if not inputs:
         raise UnoccludeError("give a FILE or --demo")
-    if len(origins) == 1 and not any(path.is_dir() for path in (output, *arguments.file)):
+    if len(inputs) == 1 and not any(path.is_dir() for path in (output, *arguments.file)):
         require_known(output)
-        return origins, [output]
+        return inputs, [output]
     if output.suffix.lower() in ALL_SUFFIXES and not output.is_dir():
         raise FileError(output, "with several takes, the output is a folder")
-    return origins, outputs_in(output, [file_name(origin) for origin in origins])
+    return inputs, prepare_outputs(output, [file_name(take_input) for take_input in inputs])
 
 
 def _describe(summary: Summary) -> None:
-    fills, unfilled, fixed = (summary.report[key] for key in ("fills", "unfilled", "fixed"))
-    left = f", {len(unfilled):,} left open" * bool(unfilled)
-    say(f"{'Kept' if summary.skipped else 'Wrote'} {summary.output}: filled {counted(len(fills), 'gap')}{left}")
-    if fixed:
-        say(f"  Mended {counted(len(fixed), 'suspect')}")
+    report = summary.report
+    unfilled = report["unfilled"]
+    line = f"{'Kept' if summary.skipped else 'Wrote'} {summary.output}: filled {counted(len(report['fills']), 'gap')}"
+    print_line(f"{line}, {len(unfilled):,} left open" if unfilled else line)
+    if report["fixed"]:
+        print_line(f"  Mended {counted(len(report['fixed']), 'suspect')}")
     if doubtful := summary.doubtful[summary.left_open :]:
-        say("  {:,} doubtful; least sure: {} {}, {}".format(len(doubtful), doubtful[0][0], *doubtful[0][3:]))
-    for reason, number in Counter(gap["reason"] for gap in unfilled).most_common():
-        say(f"  {number:,} open: {reason}" + " (--everywhere fills there too)" * (reason == OUT_OF_VIEW))
-    for note in summary.report["warnings"]:
-        say(f"  Note: {note}")
+        worst = doubtful[0]
+        print_line(f"  {len(doubtful):,} doubtful; least sure: {worst.track} {worst.frame_range}, {worst.verdict}")
+    for reason, count in Counter(gap["reason"] for gap in unfilled).most_common():
+        hint = " (--everywhere fills there too)" if reason == OUT_OF_VIEW else ""
+        print_line(f"  {count:,} open: {reason}{hint}")
+    for note in report["warnings"]:
+        print_line(f"  Note: {note}")

@@ -1,0 +1,72 @@
+"""What the detectors return: a span of samples that are present but look wrong."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from unocclude.cleaning.suspects.fault_sizes import WRAP_DEGREES
+from unocclude.data.gaps import Gap
+from unocclude.data.take import Status, Take
+
+
+@dataclass(frozen=True)
+class Suspect:
+    """The samples in `gap` look wrong, and `reason` tells the user why.
+
+    `kind` is spike, frozen, swap, edge, zeroed, pop, flip, wrap or calibration. Only a swap has a `partner`, the name
+    of the other track.
+
+    >>> swap = Suspect("swap", Gap("LWRA", 30, 50), "LWRA and LWRB have each other's labels", partner="LWRB")
+    >>> swap.spans
+    [Gap(track='LWRA', start=30, stop=50), Gap(track='LWRB', start=30, stop=50)]
+    """
+
+    kind: str
+    gap: Gap
+    reason: str
+    partner: str = ""
+
+    @property
+    def tracks(self) -> list[str]:
+        return [self.gap.track, self.partner] if self.partner else [self.gap.track]
+
+    @property
+    def spans(self) -> list[Gap]:
+        """The suspect frames on each of `tracks`."""
+        return [self.gap._replace(track=track) for track in self.tracks]
+
+    @property
+    def is_cut_out(self) -> bool:
+        """Whether its remedy makes a gap of it. The other kinds are mended by giving their samples new values."""
+        return self.kind not in ("swap", "wrap", "calibration")
+
+    def still_holds(self, take: Take) -> bool:
+        """Whether it is still there in this later state of its take: not cut out, filled or mended since."""
+        if self.gap.stop > take.frames:
+            return False
+        statuses = np.concatenate([take[span.track].status[span.frames] for span in self.spans])
+        if not self.is_cut_out and Status.EDITED in statuses:
+            return False
+        if self.kind == "wrap":  # unwrapping may have edited the frames before it instead
+            angles = take[self.gap.track].values[self.gap.start - 1 : self.gap.stop]
+            return bool(abs(np.diff(angles, axis=0)).max() > WRAP_DEGREES)
+        if self.partner:  # a swap may span gaps and fills
+            return True
+        return bool(np.isin(statuses, (Status.MEASURED, Status.EDITED)).all())
+
+    def as_json(self) -> dict[str, object]:
+        return {
+            "kind": self.kind,
+            "tracks": self.tracks,
+            "start": self.gap.start,
+            "stop": self.gap.stop,
+            "reason": self.reason,
+        }
+
+
+class UnconfirmedSuspect(NamedTuple):
+    """A suspect that could also be real, abrupt motion."""
+
+    suspect: Suspect
+    severity: float  # the size of the fault divided by the threshold that it exceeded

@@ -1,0 +1,243 @@
+"""Keeping a body whole: filled markers are moved, within their expected errors, until its rigid distances hold.
+
+Each filled sample is tethered to its marker's steadiest partners: its distance to each should lie in the range that
+was measured. This module sets up that problem on knots, a subset of the frames; `numerics/tethers.py` solves it.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from unocclude.filling.marker_spacing import Spacing
+from unocclude.numerics.arrays import Floats, Ints, length
+from unocclude.numerics.progress import Progress
+from unocclude.numerics.rigid import spanning_tree
+from unocclude.numerics.smoothing import gaussian_smooth
+from unocclude.numerics.tethers import Tethers, solve_moves
+
+# How a correction varies over time. All set by hand.
+_KNOTS_PER_SECOND = 40
+_CORRECTION_SECONDS = 0.08  # the time over which it changes
+_FADE_SECONDS = 0.03  # the time over which it fades out towards a sample that is not moved
+_SMOOTHED_LEEWAY = 0.01  # of the take's size: a leeway that exceeds this anywhere is smoothed
+_LEEWAY_SECONDS = 0.04  # by a Gaussian with this deviation
+
+# The rest were tuned on samples hidden in nine public takes. A hidden pose is often one in which a distance takes a
+# new value, so stiffer tethers or more partners made good fills worse. Lengths are shares of the take's size.
+_PARTNERS = 5  # how many partners a sample is tethered to
+_MOST_PARTNERS = 12  # how many, if its expected error is over `_LARGE_ERROR`
+_LARGE_ERROR = 0.05
+
+# A tether's give, which is how far a distance may leave its range at little cost, is the sum of three terms.
+_LEAST_GIVE = 0.001
+_GIVE_PER_RANGE = 1.8  # times the width of the range
+_GIVE_IF_UNSEEN = 0.05  # times the distance, for a pair that was hardly ever seen together
+
+# A sample that breaks a rigid distance is further off than its expected error says.
+_RIGID_GIVE = 0.012  # a pair with less give is rigid
+_BREAKING_EXCESS = 0.006  # its distance is broken if it is out of range by more
+_ERROR_PER_EXCESS = 2  # the sample's error is then raised to this many times the excess beyond that (set by hand)
+_SMALL_ERROR = 0.006  # unless it is this large already, which is leeway enough
+
+_MOST_LEEWAY = 0.12  # a larger expected error does not let a sample move more freely
+_NOTICEABLE_MOVE = 0.3  # of the give: a stretch with no larger move to make is left as it is
+
+
+class MovableStretch(NamedTuple):
+    """A stretch of one marker's frames that may be moved."""
+
+    marker: int  # its row in the body's arrays
+    start: int  # the first frame
+    errors: Floats  # (frames,): the expected error of each, in the take's units
+
+
+class Partners:
+    """For each marker of a body, the markers that it is tethered to, from the body's spacing and the take's size.
+
+    The attributes other than `size` are tables (markers, partners), with the steadiest partner first:
+
+        markers: The partner's row in the body.
+        known: Whether the pair can be used.
+        shortest, longest: The range of its distance, in the take's units.
+        give: How far the distance may leave that range at little cost.
+    """
+
+    def __init__(self, pairs: Spacing, size: float) -> None:
+        self.size = size
+        is_copy = np.tril(pairs.copies(size), -1).any(1)  # of an earlier marker; it would displace a real partner
+        looseness = np.where(is_copy, np.inf, pairs.looseness)
+        ranks = np.argsort(np.argsort(looseness, axis=1, kind="stable"), axis=1).astype(float)
+        # The pairs of a spanning tree are moved up the ranks, so that no cluster is tethered only to itself.
+        for first, second in spanning_tree(pairs.looseness):
+            for pair in ((first, second), (second, first)):
+                ranks[pair] = min(ranks[pair], _PARTNERS - 0.5)
+        self.markers: Ints = np.argsort(ranks, axis=1, kind="stable")[:, :_MOST_PARTNERS]
+
+        cells = (np.arange(len(looseness))[:, None], self.markers)
+        self.known = np.isfinite(looseness[cells])
+        self.shortest = np.where(self.known, pairs.shortest[cells], 0)
+        self.longest = np.where(self.known, pairs.longest[cells], 0)
+
+        mean = np.where(self.known, pairs.mean[cells], 0)
+        range_width = self.longest - self.shortest + pairs.unseen_deviation[cells]
+        # A distance that was seen in few of the take's poses may be different in the rest.
+        unseen_share = 1 - pairs.count[cells] / np.maximum(pairs.count.diagonal().max(), 1)
+        self.give = _LEAST_GIVE * size + _GIVE_PER_RANGE * range_width + _GIVE_IF_UNSEEN * mean * unseen_share**2
+
+
+class _Knots(NamedTuple):
+    """The samples on which corrections are solved for: those of the free stretches on every `step`th frame."""
+
+    step: int
+    offsets: list[Ints]  # for each stretch, its knots as frames from its start
+    samples: Ints  # (knots,): the index of each in the flattened (markers, frames)
+    stretches: Ints  # (knots,): the stretch that each belongs to, ascending
+
+
+def rigid_corrections(
+    points: Floats, doubt: Floats, free: Sequence[MovableStretch], partners: Partners, rate: float, progress: Progress
+) -> list[Floats]:
+    """For each free stretch, what to add to its positions (frames, d) so that the body's rigid distances hold.
+
+    `points` (markers, frames, d) are the body's positions, NaN where a marker has none. `doubt` (markers, frames) are
+    their expected errors: zero where measured, and infinite where there is no position. Both are in the take's units.
+    `free` is in order of marker and then time. A stretch that ends beside a position still meets it afterwards.
+    """
+    knots = _place_knots(free, points.shape[1], rate)
+    flat_points = points.reshape(-1, points.shape[2])
+    tethers = _tethers(doubt, knots.samples, partners)
+    knot_points = flat_points.take(knots.samples[tethers.first], axis=0)
+    distances = length(knot_points - flat_points.take(tethers.second, axis=0))
+    excess = np.maximum(tethers.shortest - distances, distances - tethers.longest)  # negative within the range
+    implied_errors = _errors_implied_by_breaks(doubt, knots.samples, tethers, excess, partners.size)
+
+    # One tether alone would move its knot by excess * error² / (error² + give²).
+    errors = np.maximum(doubt.take(knots.samples), implied_errors)[tethers.first]
+    noticeable = excess * errors**2 > _NOTICEABLE_MOVE * tethers.give * (errors**2 + tethers.give**2)
+    strained = np.unique(knots.stretches[tethers.first[noticeable]]).tolist()
+    moves: list[Floats] = [np.zeros((len(stretch.errors), points.shape[2])) for stretch in free]
+    if not strained:
+        return moves
+
+    leeways = {}
+    first_knots = np.searchsorted(knots.stretches, np.arange(len(free) + 1))
+    for index in progress.part(0, 0.1).each(strained):
+        stretch = free[index]
+        implied_on_knots = implied_errors[first_knots[index] : first_knots[index + 1]]
+        implied_on_frames = np.interp(np.arange(len(stretch.errors)), knots.offsets[index], implied_on_knots)
+        leeways[index] = _leeway(stretch, implied_on_frames, doubt[stretch.marker], partners.size, rate)
+
+    knot_moves = _solve(flat_points, knots, tethers, leeways, rate, progress.part(0.1, 1))
+    for index, leeway in leeways.items():
+        frames_in_knots = (np.arange(len(leeway)) - knots.offsets[index][0]) / knots.step
+        moves[index] = leeway[:, None] * _quadratic_spline(knot_moves[index], frames_in_knots)
+    return moves
+
+
+def _place_knots(free: Sequence[MovableStretch], frames: int, rate: float) -> _Knots:
+    """The knots of these stretches, in a body with this many frames. All markers have theirs on the same frames."""
+    step = max(1, round(rate / _KNOTS_PER_SECOND))
+    offsets: list[Ints] = []
+    samples = []
+    for stretch in free:
+        stretch_offsets = np.arange(-stretch.start % step, len(stretch.errors), step)
+        offsets.append(stretch_offsets)
+        samples.append(stretch.marker * frames + stretch.start + stretch_offsets)
+    stretches = np.repeat(np.arange(len(free)), [len(stretch_offsets) for stretch_offsets in offsets])
+    return _Knots(step, offsets, np.concatenate(samples), stretches)
+
+
+def _tethers(errors: Floats, samples: Ints, partners: Partners) -> Tethers:
+    """A tether from each of `samples` to each of its marker's partners that has a position on the same frame.
+
+    `samples` index the flattened `errors` (markers, frames), and so does the result's `second`. Its `first` indexes
+    `samples`.
+    """
+    frame_count = errors.shape[1]
+    markers, frames = np.divmod(samples, frame_count)
+    partner_samples = partners.markers[markers] * frame_count + frames[:, None]  # (samples, partners)
+    partner_count = np.where(errors.take(samples) > _LARGE_ERROR * partners.size, _MOST_PARTNERS, _PARTNERS)
+    is_wanted = np.arange(partner_samples.shape[1]) < partner_count[:, None]
+    has_position = np.isfinite(errors.take(partner_samples))
+    knot, rank = np.nonzero(is_wanted & partners.known[markers] & has_position)
+    cells = (markers[knot], rank)
+    return Tethers(
+        first=knot,
+        second=partner_samples[knot, rank],
+        shortest=partners.shortest[cells],
+        longest=partners.longest[cells],
+        give=partners.give[cells],
+    )
+
+
+def _errors_implied_by_breaks(errors: Floats, samples: Ints, tethers: Tethers, excess: Floats, size: float) -> Floats:
+    """For each of `samples`, how far off it must be to break a rigid distance as it does; mostly zero.
+
+    `excess` is how far each tether's distance is out of its range. A distance to a measured sample does not count,
+    since it may as well be that one which is mislabelled.
+    """
+    is_evidence = (tethers.give < _RIGID_GIVE * size) & (errors.take(tethers.second) > 0)
+    implied = np.zeros(len(samples))
+    breakage = excess[is_evidence] - _BREAKING_EXCESS * size
+    np.maximum.at(implied, tethers.first[is_evidence], _ERROR_PER_EXCESS * breakage)
+    implied *= errors.take(samples) < _SMALL_ERROR * size
+    return implied
+
+
+def _leeway(stretch: MovableStretch, implied_errors: Floats, marker_errors: Floats, size: float, rate: float) -> Floats:
+    """How freely each frame of the stretch moves, as a standard deviation (frames,) in the take's units.
+
+    It is the frame's error, smoothed, and faded out towards each end beyond which the marker has a position.
+    `marker_errors` are the marker's expected errors on all of the body's frames.
+    """
+    leeway = np.minimum(np.maximum(stretch.errors, implied_errors), _MOST_LEEWAY * size)
+    if leeway.max() > _SMOOTHED_LEEWAY * size:
+        leeway = np.exp(gaussian_smooth(np.log(leeway + 1e-9 * size), _LEEWAY_SECONDS * rate))
+
+    frames_from_edge = np.arange(1, len(leeway) + 1)
+    fade_in = 1 - np.exp(-((frames_from_edge / (_FADE_SECONDS * rate)) ** 2))
+    before, after = stretch.start - 1, stretch.start + len(leeway)
+    if before >= 0 and np.isfinite(marker_errors[before]):
+        leeway = leeway * fade_in
+    if after < len(marker_errors) and np.isfinite(marker_errors[after]):
+        leeway = leeway * fade_in[::-1]
+    return leeway
+
+
+def _solve(
+    flat_points: Floats, knots: _Knots, tethers: Tethers, leeways: dict[int, Floats], rate: float, progress: Progress
+) -> dict[int, Floats]:
+    """For each stretch in `leeways`, whose keys ascend: how its knots move (knots, d), in units of their leeway."""
+    is_moving = np.isin(knots.stretches, list(leeways))
+    tethers = tethers.where(is_moving[tethers.first])
+
+    # The solver is given only the samples that take part, so the tethers' ends are renumbered as rows of those.
+    samples, rows = np.unique(np.r_[knots.samples[is_moving], tethers.second], return_inverse=True)
+    knot_rows, partner_rows = np.split(rows, [is_moving.sum()])
+    place_among_moving = np.cumsum(is_moving) - 1
+    tethers = tethers._replace(first=knot_rows[place_among_moving[tethers.first]], second=partner_rows)
+
+    deviations = np.zeros(len(samples))  # zero holds a sample in place
+    deviations[knot_rows] = np.concatenate([leeway[knots.offsets[index]] for index, leeway in leeways.items()])
+    smoothness = np.zeros(len(samples) - 1)  # the weight on the difference between a row's move and the next row's
+    next_is_same_stretch = np.diff(knots.stretches[is_moving]) == 0
+    smoothness[knot_rows[:-1]] = next_is_same_stretch * (_CORRECTION_SECONDS * rate / knots.step) ** 2
+
+    moves = solve_moves(flat_points[samples], deviations, tethers, smoothness, progress)[knot_rows]
+    knot_counts = [len(knots.offsets[index]) for index in leeways]
+    return dict(zip(leeways, np.split(moves, np.cumsum(knot_counts)[:-1]), strict=True))
+
+
+def _quadratic_spline(coefficients: Floats, positions: Floats) -> Floats:
+    """The uniform quadratic B-spline with `coefficients` (knots, d), at positions counted in knots. Its ends are held.
+
+    scipy.ndimage.map_coordinates gives the same, but takes 35 ms to import even when scipy.spatial is loaded.
+    """
+    nearest = np.rint(positions).astype(int)
+    offset = (positions - nearest)[:, None]
+    before = coefficients.take(nearest - 1, axis=0, mode="clip")
+    middle = coefficients.take(nearest, axis=0, mode="clip")
+    after = coefficients.take(nearest + 1, axis=0, mode="clip")
+    spline: Floats = before * (0.5 - offset) ** 2 / 2 + middle * (0.75 - offset**2) + after * (0.5 + offset) ** 2 / 2
+    return spline

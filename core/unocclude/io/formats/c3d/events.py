@@ -1,0 +1,61 @@
+"""A C3D file's events, such as heel strikes. They have times, which a trim does not change."""
+
+import math
+
+from unocclude.io.formats.c3d.layout import C3dLayout
+from unocclude.io.formats.c3d.parameters import TEXT, Parameters
+from unocclude.io.formats.changes import Changes
+
+_ONE_FOR_EACH_EVENT = ("TIMES", "LABELS", "CONTEXTS", "DESCRIPTIONS", "SUBJECTS", "ICON_IDS", "GENERIC_FLAGS")
+
+
+def cut_events(layout: C3dLayout, changes: Changes) -> list[str]:
+    """Remove from the layout's header and parameters the events on frames that were cut off. Returns them in words."""
+    earliest, latest = _kept_times(layout, changes)
+    in_header = layout.header.event_times
+    kept_in_header = [event for event, time in enumerate(in_header) if earliest <= time <= latest]
+    cut = [f"one at {time:.2f} s" for time in in_header if not earliest <= time <= latest]
+    if cut:
+        layout.header.keep_events(kept_in_header)
+
+    parameters = layout.parameters
+    stored = parameters.numbers("EVENT:TIMES")
+    times = [60 * minutes + seconds for minutes, seconds in zip(stored[::2], stored[1::2], strict=False)]
+    used = parameters.number("EVENT:USED")
+    times = times if used is None else times[: int(used)]
+    kept = [event for event, time in enumerate(times) if earliest <= time <= latest]
+    contexts = dict(enumerate(parameters.texts("EVENT:CONTEXTS")))
+    labels = dict(enumerate(parameters.texts("EVENT:LABELS")))
+    for event, time in enumerate(times):
+        if event not in kept:
+            name = f"{contexts.get(event, '')} {labels.get(event, '')}".strip()
+            cut.append(f"{name or 'one'} at {time:.2f} s")
+    if len(kept) < len(times):
+        parameters.set_integers("EVENT:USED", len(kept))
+        for key in parameters.keys("EVENT"):
+            _keep_events(parameters, key, kept, len(times))
+    return cut
+
+
+def _keep_events(parameters: Parameters, key: str, kept: list[int], count: int) -> None:
+    """In a parameter of the EVENT group, if it has an item for each of the `count` events."""
+    record = parameters.get(key)
+    assert record is not None
+    if key == "EVENT:TIMES" and len(record.shape) == 1:  # some writers lay minutes and seconds in one row
+        parameters.keep_items(key, [2 * event + half for event in kept for half in (0, 1)])
+        return
+    is_list = len(record.shape) > (1 if record.type == TEXT else 0)
+    if is_list and (key.partition(":")[2] in _ONE_FOR_EACH_EVENT or record.shape[-1] == count):
+        parameters.keep_items(key, kept)
+
+
+def _kept_times(layout: C3dLayout, changes: Changes) -> tuple[float, float]:
+    """From half a frame before the take to half a frame after it. An end that was not trimmed keeps all events."""
+    derivation = changes.derivation
+    earliest = -math.inf
+    latest = math.inf
+    if derivation.start > 0:
+        earliest = layout.start_time + (derivation.start - derivation.step / 2) / layout.rate
+    if derivation.last is not None and derivation.last + derivation.step <= layout.frames - 1:
+        latest = layout.start_time + (derivation.last + 0.5) / layout.rate
+    return earliest, latest
