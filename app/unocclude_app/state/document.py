@@ -80,6 +80,7 @@ class Document(QObject):
         self.proposal: Edit | None = None  # while there is one, it is shown in place of the methods' fills
         self.worst_first = False  # the order in which gaps are visited; otherwise by time
         self.marks = Marks()
+        self.references: tuple[Take, ...] = ()  # the take carries them too, through every edit
         self.highlights: Sequence[Segment] = ()
         self.solution: Solution | None = None  # of this take, or of an earlier state of its samples
         # These count, so that late results can tell what has happened meanwhile:
@@ -114,6 +115,7 @@ class Document(QObject):
         self.title = opened.title
         self.project_path = None
         self.marks = opened.project.marks
+        self.references = ()
         self._start_structure(opened.project.take, opened.overview)
         first = min(self.entries.values(), key=lambda entry: (not entry.needs_work, entry.gap.start), default=None)
         self.selection = Selection(track=first.gap.track if first else self.take.tracks[0].name)
@@ -136,6 +138,17 @@ class Document(QObject):
         if not edit.is_empty:
             self.history.push(EditStep(edit, self._apply, overview))
             self.told.emit(edit.label)
+
+    def set_references(self, references: Sequence[Take]) -> None:
+        """Previews that were made without them no longer hold."""
+        self.take_changing.emit()
+        self.references = tuple(references)
+        self.take = replace(self.take, references=self.references)
+        self.basis += 1
+        self.entries = Entries()
+        self._list_entries()
+        self.take_changed.emit()
+        self.entries_changed.emit()
 
     def mark_saved(self) -> None:
         self.history.setClean()
@@ -179,9 +192,9 @@ class Document(QObject):
 
     def _start_structure(self, take: Take, overview: Overview) -> None:
         """Drop all that refers to the last take's tracks and frames. It emits nothing: the caller does, once done."""
-        self.take = take
+        self.take = take if take.references == self.references else replace(take, references=self.references)
         self.overview = overview
-        self.entries = Entries.of(take, overview.bodies)
+        self.entries = Entries.of(self.take, overview.bodies)
         self.previews = ()
         self.proposal = None
         self.highlights = ()
@@ -243,7 +256,8 @@ class Document(QObject):
         suspects = self._suspects
         if dismissed := set(self.marks.dismissed):
             suspects = [each for each in suspects if Dismissal.of(self.take, each.kind, each.gap) not in dismissed]
-        self.entries = Entries.of(self.take, self.overview.bodies, suspects, self.entries)
+        last = self.entries if self.entries.rows else None
+        self.entries = Entries.of(self.take, self.overview.bodies, suspects, last)
         self.selection = replace(self.selection, gaps=tuple(gap for gap in self.selection.gaps if gap in self.entries))
 
     # The selection

@@ -202,6 +202,7 @@ class Take:
     assumed: tuple[str, ...] = ()  # the fields of `Reading` that the file leaves open
     start_time: float = 0.0
     derivation: Derivation = field(default_factory=Derivation, repr=False)
+    references: tuple[Take, ...] = field(default=(), repr=False)  # other takes to learn from, as they were read
 
     @property
     def frames(self) -> int:
