@@ -81,7 +81,10 @@ class Changes:
         count = len(self.positions)
         recorded_seen = recorded.seen[self.source_frames]
         if self.derivation.is_resampled or not self.keeps_space:
-            differs = np.where(track.seen[:count], track.status[:count] != Status.MEASURED, recorded_seen)
+            is_new = track.status[:count] != Status.MEASURED
+            if not self.derivation.is_resampled:
+                is_new |= ~recorded_seen  # a fragment that was labelled
+            differs = np.where(track.seen[:count], is_new, recorded_seen)
         else:
             other_values = (recorded.values[self.source_frames] != track.values[:count]).any(1)
             differs = other_values & (recorded_seen | track.seen[:count])
