@@ -1,0 +1,63 @@
+"""Fragments: stretches of a track that show one and the same point.
+
+Here and in the modules that build on this, lengths are millimetres on a body scaled to a person's size, and Z is up.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from unocclude.data.gaps import Gap
+from unocclude.data.take import Track
+from unocclude.numerics.arrays import Floats, Ints, length, runs
+
+# A step is a jump to another point if it differs by this much from the steps before and after it. Set by hand, and
+# low: a needless cut is joined again by the labelling, while a missed one mislabels half of a fragment.
+_JUMP_MM = 10
+_JUMP_ACCELERATION = 60_000  # mm/s², added for low rates
+_LONE_STEP_SPEED = 8000  # mm/s: with no other step to compare it to, a faster one is a jump
+
+
+def fragments_of(track: Track, rate: float, to_mm: float) -> list[Gap]:
+    """The track's runs of captured samples, cut at jumps. `to_mm` scales its lengths to a person's millimetres."""
+    captured = track.captured
+    steps = np.diff(np.where(captured[:, None], track.values, np.nan), axis=0) * to_mm
+    changes = np.pad(length(np.diff(steps, axis=0)), 1, constant_values=np.nan)[: len(steps) + 1]
+    least_change = np.fmin(changes[:-1], changes[1:])
+    is_jump = least_change > _JUMP_MM + _JUMP_ACCELERATION / rate**2
+    is_jump |= np.isnan(least_change) & (length(steps) > _JUMP_MM + _LONE_STEP_SPEED / rate)
+    cuts = np.flatnonzero(is_jump) + 1
+    fragments = []
+    for start, stop in runs(captured):
+        first, last = np.searchsorted(cuts, [start, stop])
+        fragments += [Gap(track.name, *ends) for ends in pairwise([start, *cuts[first:last].tolist(), stop])]
+    return fragments
+
+
+class Fragments:
+    """Many fragments with their samples, numbered from 0."""
+
+    def __init__(self, spans: Sequence[Gap], paths: Sequence[Floats]) -> None:
+        """`paths` has (frames of the span, 3) for each span."""
+        self.spans = list(spans)
+        self.paths = list(paths)
+        self.starts = np.array([span.start for span in spans], int)
+        self.stops = np.array([span.stop for span in spans], int)
+        self.lengths = self.stops - self.starts
+        self._samples = np.concatenate([np.empty((0, 3)), *paths], dtype=np.float32)
+        self._offsets = np.cumsum(self.lengths) - self.lengths - self.starts
+
+    def __len__(self) -> int:
+        return len(self.spans)
+
+    def at(self, fragments: Ints, frames: Ints) -> Floats:
+        """(..., 3): where these fragments are on these frames, which broadcast; NaN on frames outside them."""
+        inside = (self.starts[fragments] <= frames) & (frames < self.stops[fragments])
+        samples = self._samples[np.where(inside, self._offsets[fragments] + frames, 0)]
+        samples[~inside] = np.nan
+        return samples
+
+    def during(self, start: int, stop: int) -> Ints:
+        """The fragments that have a sample within these frames."""
+        return np.flatnonzero((self.starts < stop) & (start < self.stops))

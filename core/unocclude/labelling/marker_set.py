@@ -1,0 +1,179 @@
+"""The markers that a take's fragments may belong to: its own names and its references', in one common space."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from unocclude.data.errors import counted
+from unocclude.data.reading import MILLIMETRES
+from unocclude.data.take import Kind, Take, Track
+from unocclude.filling.performers import performers, subject
+from unocclude.labelling.poses import MOST_POSES, liveliness, telling_frames
+from unocclude.labelling.shape import Statistics, pair_statistics
+from unocclude.numerics.arrays import Floats, Ints, present, spaced_indices
+from unocclude.numerics.posture import body_size, upright
+
+# All set by hand.
+PERSON_MM = 1700
+_LEAST_SHARED_NAMES = 0.5  # the share of the smaller set of names that a reference must have in common with the take
+_LEAST_POINTS_FOR_SIZE = 8
+_WHOLE_SHARE = 0.8  # of the most markers that any pose has
+_POSES_FOR_SIZE = 40
+_Y_TO_Z = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])
+
+
+@dataclass(frozen=True)
+class MarkerSet:
+    names: list[str]  # the take's own first
+    bodies: list[Ints]  # the markers of each performer or prop
+    to_mm: float  # scales the take's lengths to millimetres on a body of a person's size
+    to_space: Floats  # (3, 3): the take's points times this have that scale, and Z up
+    reference_poses: Floats  # (poses, markers, 3) in that space, with NaN
+    notes: list[str]  # on references that are of no use
+
+    @classmethod
+    def of(cls, take: Take) -> "MarkerSet":
+        """Of a take of 3D markers, with its `references`."""
+        own_names = [track.name for track in _named_markers(take)]
+        columns = {name: column for column, name in enumerate(marker_names(take))}
+        usable, notes = _usable_references(take)
+
+        poses: list[Floats] = [np.empty((0, len(columns), 3))]
+        groups = []
+        for reference, partners in usable:
+            poses.append(_poses(reference, partners, columns, MOST_POSES // len(usable) + 1) * _scale(reference, take))
+            groups += _groups(reference, partners)
+        groups += _groups(take, {name: name for name in own_names})
+        bodies = _joined(groups, columns)
+        reference_poses = np.concatenate(poses)
+        own_poses = _poses(take, {name: name for name in own_names}, columns, MOST_POSES)
+        to_mm = PERSON_MM / _size(take, np.concatenate([reference_poses, own_poses]), bodies)
+        return cls(list(columns), bodies, to_mm, to_mm * _z_up(take), to_mm * reference_poses, notes)
+
+    @cached_property
+    def reference_pairs(self) -> Statistics:
+        return pair_statistics(self.reference_poses)
+
+
+def marker_names(take: Take) -> list[str]:
+    """The take's own, and then those that only its references have."""
+    usable, _ = _usable_references(take)
+    from_references = (name for _, partners in usable for name in partners)
+    return list(dict.fromkeys([*(track.name for track in _named_markers(take)), *from_references]))
+
+
+def _usable_references(take: Take) -> tuple[list[tuple[Take, dict[str, str]]], list[str]]:
+    """Each with its `_reference_markers`; and a note on each of the others."""
+    own_names = [track.name for track in _named_markers(take)]
+    usable = []
+    notes = []
+    for reference in take.references:
+        partners = _reference_markers(reference, own_names)
+        if problem := _misfit(reference, own_names, partners):
+            notes.append(f"The reference {reference.name} is not used for labelling: {problem}.")
+        else:
+            usable.append(
+                (reference, {name: own for name, own in partners.items() if name not in take.virtual_markers})
+            )
+    return usable, notes
+
+
+def _named_markers(take: Take) -> list[Track]:
+    return [track for track in take.tracks if track.kind is Kind.MARKER and track.is_labelled and not track.mount]
+
+
+def _bare(name: str) -> str:
+    return name.rpartition(":")[2].casefold()
+
+
+def _reference_markers(reference: Take, own_names: list[str]) -> dict[str, str]:
+    """From names in the take, old and new, to the reference's markers.
+
+    A reference of one subject serves every subject of the take that wears its marker set, whatever their prefixes.
+    """
+    names = [track.name for track in _named_markers(reference) if track.captured.any()]
+    own_by_subject: dict[str, dict[str, str]] = defaultdict(dict)
+    for name in own_names:
+        own_by_subject[subject(name)][_bare(name)] = name
+    subjects = {subject(name) for name in names}
+    if len(subjects) == 1 and not subjects & own_by_subject.keys():
+        bare_names = set(map(_bare, names))
+        wearers = [prefix for prefix, own in own_by_subject.items() if _share_enough(bare_names, set(own))]
+        pairs = [(prefix, name) for prefix in wearers or subjects for name in names]
+    else:
+        pairs = [(subject(name), name) for name in names]
+    partners = {}
+    for prefix, name in pairs:
+        new_name = f"{prefix}:{name.rpartition(':')[2]}" if prefix else name.rpartition(":")[2]
+        partners[own_by_subject.get(prefix, {}).get(_bare(name), new_name)] = name
+    return partners
+
+
+def _share_enough(first: set[str], second: set[str]) -> bool:
+    return len(first & second) >= _LEAST_SHARED_NAMES * min(len(first), len(second))
+
+
+def _misfit(reference: Take, own_names: list[str], partners: dict[str, str]) -> str:
+    """Why the reference is of no use, or nothing."""
+    if not reference.has_3d_markers:
+        return "it has no 3D markers"
+    if not partners:
+        return "it has no labelled markers"
+    is_another_subject = "" not in (subjects := set(map(subject, partners))) and all(map(subject, own_names))
+    if _share_enough(set(partners), set(own_names)) or (is_another_subject and subjects - set(map(subject, own_names))):
+        return ""
+    return f"it has {counted(len(partners.keys() & own_names), 'name')} in common with this take"
+
+
+def _z_up(take: Take) -> Floats:
+    turn: Floats = (_Y_TO_Z @ upright(take.up)).T
+    return turn
+
+
+def _poses(take: Take, partners: dict[str, str], columns: dict[str, int], most: int) -> Floats:
+    """(poses, markers, 3) of captured samples, with Z up and in the take's units."""
+    tracks = {columns[name]: take[partner] for name, partner in partners.items()}
+    counts = np.sum([np.zeros(take.frames, int), *(track.captured for track in tracks.values())], axis=0)
+    frames = telling_frames(counts, liveliness(take), take.rate, most)
+    poses: Floats = np.full((len(frames), len(columns), 3), np.nan)
+    for column, track in tracks.items():
+        poses[:, column] = np.where(track.captured[frames, None], track.values[frames], np.nan)
+    return poses @ _z_up(take)
+
+
+def _scale(reference: Take, take: Take) -> float:
+    """From the reference's units to the take's."""
+    if reference.units in MILLIMETRES and take.units in MILLIMETRES:
+        return MILLIMETRES[reference.units] / MILLIMETRES[take.units]
+    return take.size / reference.size
+
+
+def _groups(take: Take, partners: dict[str, str]) -> list[list[str]]:
+    """The take's performers and props, as lists of the names that `partners` gives to their markers."""
+    group_of = {take.tracks[index].name: number for number, group in enumerate(performers(take)) for index in group}
+    groups = defaultdict(list)
+    for name, partner in partners.items():
+        groups[subject(name), group_of[partner]].append(name)
+    return list(groups.values())
+
+
+def _joined(groups: list[list[str]], columns: dict[str, int]) -> list[Ints]:
+    """The markers of each body, largest first. A later group only adds its new markers to the body that it meets."""
+    body_of = np.full(len(columns), -1)
+    for number, group in enumerate(groups):
+        markers = np.array([columns[name] for name in group])
+        known = body_of[markers][body_of[markers] >= 0]
+        body_of[markers[body_of[markers] < 0]] = np.bincount(known).argmax() if len(known) else number
+    return sorted((np.flatnonzero(body_of == number) for number in np.unique(body_of)), key=len, reverse=True)
+
+
+def _size(take: Take, poses: Floats, bodies: list[Ints]) -> float:
+    """Of the largest body, in the take's units; or of the whole take, while too little is labelled."""
+    if not bodies:
+        return take.size
+    poses = poses[:, bodies[0]]
+    counts = present(poses).sum(1)
+    full = poses[counts >= max(_LEAST_POINTS_FOR_SIZE, _WHOLE_SHARE * counts.max(initial=0))]
+    return body_size(full[spaced_indices(len(full), _POSES_FOR_SIZE)]) if len(full) else take.size
