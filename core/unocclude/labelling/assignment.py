@@ -1,0 +1,74 @@
+"""Which fragment has which marker's name, while that is being worked out."""
+
+import numpy as np
+
+from unocclude.labelling.fragments import Fragments
+from unocclude.labelling.marker_set import MarkerSet
+from unocclude.labelling.poses import telling_frames
+from unocclude.labelling.shape import Shape
+from unocclude.numerics.arrays import Floats, Ints, present
+
+UNLABELLED = -1
+
+# How far two neighbouring markers may be from their distance in the references, until that has been measured.
+# Set by hand: about how closely markers can be put on the same spots of another person.
+USUAL_SLACK_MM = 8.0
+
+
+class Assignment:
+    """No two fragments that share a frame have the same marker, and none lies on a marker's named samples."""
+
+    def __init__(self, markers: MarkerSet, named: Floats, fragments: Fragments, rate: float, worth: Floats) -> None:
+        """`named` (frames, markers, 3) has the samples that came with a name. They stay as they are.
+
+        `worth` (frames,) is the take's `liveliness`.
+        """
+        self.markers = markers
+        self.named = named
+        self.fragments = fragments
+        self.rate = rate
+        self.worth = worth
+        self.slack = USUAL_SLACK_MM
+        self.points = named.astype(np.float32)  # with the labelled fragments
+        self.labelled_counts = present(named).sum(1)  # (frames,)
+        self.labels = np.full(len(fragments), UNLABELLED)  # each fragment's marker
+        named_before = np.cumsum(np.pad(present(named), ((1, 0), (0, 0))), axis=0, dtype=np.int32)
+        # Both are (fragments, markers): whether the marker has named samples then, and how many labelled fragments.
+        self.is_ruled_out = named_before[fragments.stops] > named_before[fragments.starts]
+        self.occupants = np.zeros(self.is_ruled_out.shape, np.int32)
+
+    @property
+    def labelled(self) -> Ints:
+        return np.flatnonzero(self.labels != UNLABELLED)
+
+    def is_free(self, fragment: int, marker: int) -> bool:
+        return not (self.is_ruled_out[fragment, marker] or self.occupants[fragment, marker])
+
+    def contemporaries(self, fragment: int, margin: int = 0) -> Ints:
+        """The fragments that share a frame with it, or come within `margin` frames. It is one of them."""
+        span = self.fragments.spans[fragment]
+        return self.fragments.during(span.start - margin, span.stop + margin)
+
+    def label(self, fragment: int, marker: int) -> None:
+        frames = self.fragments.spans[fragment].frames
+        self.labels[fragment] = marker
+        self.points[frames, marker] = self.fragments.paths[fragment]
+        self.labelled_counts[frames] += 1
+        self.occupants[self.contemporaries(fragment), marker] += 1
+
+    def unlabel(self, fragment: int) -> None:
+        frames = self.fragments.spans[fragment].frames
+        marker = self.labels[fragment]
+        self.labels[fragment] = UNLABELLED
+        self.points[frames, marker] = np.nan
+        self.labelled_counts[frames] -= 1
+        self.occupants[self.contemporaries(fragment), marker] -= 1
+
+    def poses(self) -> Floats:
+        """(poses, markers, 3): what is labelled now, on the frames that tell the most."""
+        return self.points[telling_frames(self.labelled_counts, self.worth, self.rate)]
+
+    def learn_shape(self) -> Shape:
+        """From the references, and from all that is labelled now."""
+        markers = self.markers
+        return Shape.learn(self.poses(), markers.reference_poses, markers.reference_pairs, self.slack)
