@@ -25,6 +25,7 @@ if TYPE_CHECKING:
         fix,
         forecast,
         group,
+        label,
         primitives,
         recognize,
         rename,
@@ -43,12 +44,15 @@ if TYPE_CHECKING:
     from unocclude.demo import demo_take
     from unocclude.filling.methods import fill
     from unocclude.io.files import load
+    from unocclude.labelling.results import Label, Labelling
     from unocclude.workflows.export import save
 
 __all__ = [
     "Fill",
     "FillResult",
     "Gap",
+    "Label",
+    "Labelling",
     "Segment",
     "Suspect",
     "Take",
@@ -66,6 +70,7 @@ __all__ = [
     "fix",
     "forecast",
     "group",
+    "label",
     "load",
     "mark",
     "primitives",
@@ -84,6 +89,8 @@ _HOMES = {
     "Fill": "data.fills",
     "FillResult": "data.fills",
     "Gap": "data.gaps",
+    "Label": "labelling.results",
+    "Labelling": "labelling.results",
     "Segment": "analysis.segments",
     "Suspect": "cleaning.suspects",
     "Take": "data.take",

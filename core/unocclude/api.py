@@ -1,6 +1,7 @@
 """The public forms of edits and analyses: plain arguments in, plain values out. docs/api.md lists them."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -19,6 +20,8 @@ from unocclude.data.errors import UnoccludeError
 from unocclude.data.take import Take
 from unocclude.filling.methods import fill
 from unocclude.filling.methods.dynammo import FORECASTING
+from unocclude.labelling import label_take
+from unocclude.labelling.results import Labelling
 from unocclude.numerics.arrays import Floats
 from unocclude.numerics.progress import Progress
 from unocclude.solving import solve
@@ -103,6 +106,21 @@ def add_marker(take: Take, name: str, *, on: Sequence[str] = (), offset: Sequenc
     'Pelvis'
     """
     return add_marker_edit(take, NewMarker(name, on, offset)).apply(take)
+
+
+def label(take: Take, *, references: Iterable[Take] = ()) -> Labelling:
+    """Give unlabelled fragments to their markers. Samples are moved, and none is changed, lost or invented.
+
+    `references` are labelled takes with the same marker set. A take with no names needs one.
+
+    >>> import unocclude
+    >>> walk = unocclude.trim(unocclude.demo_take(markers=True), 0, 120)
+    >>> raw = unocclude.rename(walk, {"LKNE": "*1"})
+    >>> unocclude.label(raw, references=[walk]).labels[0][:4]
+    ('*1', 0, 120, 'LKNE')
+    """
+    labelling, _ = label_take(replace(take, references=tuple(references) or take.references), Progress())
+    return replace(labelling, take=replace(labelling.take, references=take.references))
 
 
 def check(take: Take, *, sensitivity: float = USUAL_SENSITIVITY) -> list[Suspect]:

@@ -1,0 +1,107 @@
+"""Gives unlabelled fragments to their markers. docs/labelling.md describes the method."""
+
+import numpy as np
+
+from unocclude.data.edits import Edit
+from unocclude.data.edits.labels import Move, labelling_edit
+from unocclude.data.errors import UnoccludeError, counted, listed
+from unocclude.data.gaps import Gap
+from unocclude.data.take import Kind, Take
+from unocclude.labelling.assignment import UNLABELLED, Assignment
+from unocclude.labelling.fragments import Fragments, fragments_of
+from unocclude.labelling.leftovers import label_leftovers
+from unocclude.labelling.marker_set import MarkerSet
+from unocclude.labelling.overlaps import without_overlaps
+from unocclude.labelling.poses import liveliness
+from unocclude.labelling.repeats import joining_moves
+from unocclude.labelling.results import Label, Labelling
+from unocclude.labelling.search import grow, revise
+from unocclude.labelling.seeding import Seeder
+from unocclude.labelling.whole_markers import rename_whole_markers
+from unocclude.numerics.arrays import Floats
+from unocclude.numerics.progress import Progress
+
+_ROUNDS = 3  # at most, of labelling by elimination and checking whole markers
+# A margin overstates the odds, since a marker's distances are not independent. Set by hand so that the share of wrong
+# labels is no more than the sureness says; `python -m benchmarks.labelling_sureness` prints both.
+_MARGIN_PER_LOG_ODDS = 1.7
+
+
+def label_take(take: Take, progress: Progress) -> tuple[Labelling, Edit]:
+    """With the help of `take.references`. The edit leads to the labelled take. Raises if there are no names to give."""
+    if not take.has_3d_markers:
+        raise UnoccludeError(f"{take.name} has no 3D markers to label")
+    joins = joining_moves(take)
+    joined = labelling_edit(take, "", joins).apply(take)
+    markers = MarkerSet.of(joined)
+    if not markers.names:
+        reasons = "".join(f" {note}" for note in markers.notes)
+        raise UnoccludeError(f"{take.name} has no marker names; give a reference take that has them.{reasons}"[:-1])
+
+    labels = [Label(*move.fragment, move.marker, 1.0) for move in joins]
+    unlabelled = []
+    notes = list(markers.notes)
+    assignment = _unassigned(joined, markers)
+    if len(assignment.fragments):
+        assignment, sureness = _solve(assignment, progress)
+        under_fills = []
+        for span, marker, sure in zip(assignment.fragments.spans, assignment.labels, sureness.tolist(), strict=True):
+            name = markers.names[marker]
+            if marker == UNLABELLED:
+                unlabelled.append(span)
+            elif _is_filled(joined, span._replace(track=name)):
+                unlabelled.append(span)
+                under_fills.append(name)
+            else:
+                labels.append(Label(*span, name, sure))
+        if under_fills:
+            notes.append(
+                f"Left unlabelled: {counted(len(under_fills), 'fragment')} of "
+                f"{listed(sorted(set(under_fills)), 4)}, where the gap is filled. Revert those fills and label again."
+            )
+
+    labels.sort(key=lambda label: (label.sureness, label.start - label.stop))
+    moves = [Move(Gap(label.track, label.start, label.stop), label.marker) for label in labels]
+    edit = labelling_edit(take, f"Label {counted(len(moves), 'fragment')}", moves, markers.names)
+    return Labelling(edit.apply(take), tuple(labels), tuple(unlabelled), tuple(notes)), edit
+
+
+def _is_filled(take: Take, span: Gap) -> bool:
+    return any(track.name == span.track and track.fills_within(span.start, span.stop) for track in take.tracks)
+
+
+def _unassigned(take: Take, markers: MarkerSet) -> Assignment:
+    columns = {name: column for column, name in enumerate(markers.names)}
+    named = np.full((take.frames, len(columns), 3), np.nan, np.float32)
+    spans = []
+    for track in take.tracks:
+        if track.name in columns:
+            named[track.captured, columns[track.name]] = track.values[track.captured] @ markers.to_space
+        elif track.kind is Kind.MARKER and not track.mount:
+            spans += fragments_of(track, take.rate, markers.to_mm)
+    paths = [take[span.track].values[span.frames] @ markers.to_space for span in spans]
+    return Assignment(markers, named, Fragments(spans, paths), take.rate, liveliness(take))
+
+
+def _solve(assignment: Assignment, progress: Progress) -> tuple[Assignment, Floats]:
+    """The finished assignment, whose fragments may have been cut further, and the sureness of each."""
+    seeder = Seeder(assignment)
+    shape = grow(assignment, progress)
+    progress.report(0.2)
+    while seeder.plant(shape, progress):
+        shape = grow(assignment, progress)
+    progress.report(0.5)
+    revise(assignment, progress)
+    for _ in range(_ROUNDS):
+        before = assignment.labels.copy()
+        if label_leftovers(assignment, assignment.learn_shape()):
+            grow(assignment, progress)
+        marker_margins = rename_whole_markers(assignment)
+        if (assignment.labels == before).all():
+            break
+    progress.report(0.7)
+    assignment = without_overlaps(assignment)
+    grow(assignment, progress)
+    progress.report(0.9)
+    margins = np.minimum(revise(assignment, progress), marker_margins[assignment.labels])
+    return assignment, 1 / (1 + np.exp(-margins.clip(-50, 50) / _MARGIN_PER_LOG_ODDS))
