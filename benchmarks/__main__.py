@@ -9,7 +9,7 @@ from pathlib import Path
 from unocclude_app.cli.blas import use_one_blas_thread
 
 # Each is a module whose `run(data_folder)` yields measurements.
-BENCHMARKS = ("reading", "preview", "cancel", "solvers", "check", "solve", "batch", "start", "long_take")
+BENCHMARKS = ("reading", "preview", "cancel", "solvers", "check", "labelling", "solve", "batch", "start", "long_take")
 
 
 def run_in_this_process(name, data_folder):
