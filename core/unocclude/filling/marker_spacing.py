@@ -47,7 +47,7 @@ class Spacing:
     All but `count` are infinite for a pair that is seen together on fewer than two of the sampled frames.
     """
 
-    markers: list[int]  # the track index of each row and column, ascending
+    markers: list[int]  # the track index of each row and column; ascending in the tables of a whole take
     sample: Floats  # (frames, markers, 2 or 3): the positions on the sampled frames
     mean: Floats  # of the distances, clipped to `shortest` and `longest`
     deviation: Floats  # their standard deviation, clipped likewise
@@ -57,7 +57,7 @@ class Spacing:
     count: Ints  # the number of sampled frames on which both are seen
 
     def among(self, tracks: list[int]) -> Spacing:
-        """The tables for only these markers, given as ascending track indices."""
+        """The tables for only these markers, given as track indices."""
         rows = np.searchsorted(self.markers, tracks)
         cells = np.ix_(rows, rows)
         return Spacing(
@@ -70,6 +70,10 @@ class Spacing:
             longest=self.longest[cells],
             count=self.count[cells],
         )
+
+    def with_sample(self, more: Floats) -> Spacing:
+        """The tables for its own frames together with `more` (frames, markers, 2 or 3)."""
+        return _measure(self.markers, np.concatenate([self.sample, more]))
 
     def copies(self, size: float) -> Mask:
         """(markers, markers): the pairs that are one point under two names, in a take of this size.

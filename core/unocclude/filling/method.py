@@ -42,6 +42,7 @@ class Method:
     options: type = NoOptions  # a dataclass whose fields are declared with `option`
     kinds: frozenset[Kind] = frozenset(Kind)
     fills_partial_gaps: bool = False
+    uses_references: bool = False  # then it is also handed the markers that only `take.references` saw
 
 
 def gap_by_gap(fill_one: Callable[[Take, Gap, _Options], Outcome]) -> Run[_Options]:
