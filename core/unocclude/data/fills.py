@@ -68,3 +68,4 @@ class FillResult:
 
     fills: tuple[Fill, ...] = ()
     unfilled: tuple[Unfilled, ...] = ()
+    notes: tuple[str, ...] = ()  # from `fill`: a sentence on each reference that was not used whole

@@ -18,6 +18,7 @@ from unocclude.filling.bodies import bodies, out_of_view
 from unocclude.filling.drift import with_rigid_distances
 from unocclude.filling.method import Method, Outcome
 from unocclude.filling.options import parse_options
+from unocclude.filling.references.fits import placeable_markers
 from unocclude.filling.scope import NEVER_SEEN, Scope
 from unocclude.numerics.arrays import Mask, frozen, runs
 from unocclude.numerics.progress import Cancelled, Progress
@@ -82,6 +83,8 @@ def _refusal(method: Method, take: Take, full_gap: Gap) -> str:
     kind = take[full_gap.track].kind
     if kind not in method.kinds:
         return f"{method.title} does not apply to a {kind} track"
+    if method.uses_references and take.index(full_gap.track) in placeable_markers(take):
+        return ""
     if full_gap.length == take.frames:
         return NEVER_SEEN
     if full_gap.start == 1 and full_gap.stop == take.frames and take.has_calibration_frame:

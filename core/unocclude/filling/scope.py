@@ -14,6 +14,7 @@ from unocclude.data.fills import Unfilled
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take, Track
 from unocclude.filling.bodies import Bodies, bodies, out_of_view
+from unocclude.filling.references.fits import placeable_markers
 from unocclude.filling.strays import off_body
 from unocclude.numerics.arrays import Mask, length, runs
 
@@ -92,6 +93,9 @@ class GapTriage:
         for body in self._bodies.members:
             spans = [] if everywhere else runs(out_of_view(take, body))
             self._spans_out_of_view |= dict.fromkeys(body, spans)
+        self._placeable = placeable_markers(take)
+        for marker, carrier in self._placeable.items():
+            self._spans_out_of_view[marker] = self._spans_out_of_view[carrier]
         self._has_fragments = any(track.is_fragment and track.seen.any() for track in take.tracks)
 
     def cache_key(self, index: int) -> object:
@@ -100,6 +104,7 @@ class GapTriage:
         return (
             self._spans_out_of_view[index],
             index in self._bodies.ghosts,
+            index in self._placeable,
             self._has_fragments,
             None if other_pieces is None else other_pieces.tobytes(),
         )
@@ -110,7 +115,8 @@ class GapTriage:
         Each comes with the reason why it is no work to do, or with an empty string if it is.
         """
         track = self._take.tracks[index]
-        if track.mount or track.is_absent or index in self._bodies.ghosts:
+        is_absent = track.is_absent and index not in self._placeable
+        if track.mount or is_absent or index in self._bodies.ghosts:
             reason = _reason_for_whole_track(track)
             yield from ((gap, reason) for gap in track.gaps)
             return

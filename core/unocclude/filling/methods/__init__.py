@@ -5,6 +5,7 @@ To add a method, write a module that defines `METHOD`, and list that module in `
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from importlib import import_module
 
 from unocclude.data.errors import UnoccludeError
@@ -13,6 +14,7 @@ from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
 from unocclude.filling.method import Method
 from unocclude.filling.methods import auto, bfmc, dynammo, linear, lrmc, msvd, pattern, primitives, rigid, spline, st2c
+from unocclude.filling.references.fits import reference_notes
 from unocclude.filling.runner import run_in_scope, run_method
 from unocclude.filling.scope import Scope
 from unocclude.numerics.progress import Progress
@@ -43,6 +45,7 @@ def fill(
     options: Mapping[str, object] | None = None,
     max_gap: float | None = None,
     everywhere: bool = False,
+    references: Iterable[Take] | None = None,
 ) -> FillResult:
     """Propose values for a take's gaps. The take is unchanged: `commit` gives one with the fills in place.
 
@@ -55,15 +58,18 @@ def fill(
         options: The method's options by name, as values or as text. Those left out take their defaults.
         max_gap: Leave gaps of more than this many seconds open. It cannot be given together with `gaps`.
         everywhere: Also fill where the performer is out of view. Given `gaps` are filled there in any case.
+        references: Other takes of the performer, in any units, up axis or rate. "auto" learns from them too, and
+            places the markers that only they saw. By default those of the project that the take was loaded from.
 
     Returns:
         A `FillResult`. Its `fills` hold `values` (frames, channels), in the take's units or in degrees; those of
         "auto" also have an expected error. Its `unfilled` are the gaps that stay open, each with the reason. When no
-        `gaps` are given, one that runs out of view is cut there, and has a part in each.
+        `gaps` are given, one that runs out of view is cut there, and has a part in each. Its `notes` name
+        each reference that does not fit, and say why.
 
     Raises:
         UnoccludeError: If the method, an option or a track is unknown, a value is out of range, a gap is not
-            missing on all of its frames, or both `gaps` and `max_gap` are given.
+            missing on all of its frames, both `gaps` and `max_gap` are given, or a reference is no take.
 
     Examples:
         >>> import unocclude
@@ -80,12 +86,24 @@ def fill(
         >>> unocclude.fill(take, [gap], method="rigid").unfilled[0].reason
         'Rigid body does not apply to a rotation track'
     """
+    chosen = method_named(method)
+    if references is not None:
+        take = replace(take, references=_checked(references))
     if gaps is None:
         scope = Scope(everywhere, math.inf if max_gap is None else max_gap)
-        return run_in_scope(method_named(method), take, scope, options or {}, Progress())
-    if max_gap is not None:
+        result = run_in_scope(chosen, take, scope, options or {}, Progress())
+    elif max_gap is None:
+        result = run_method(chosen, take, gaps, options or {}, Progress())
+    else:
         raise UnoccludeError("max_gap chooses among all gaps; give either it or the gaps")
-    return run_method(method_named(method), take, gaps, options or {}, Progress())
+    return replace(result, notes=tuple(reference_notes(take, chosen)))
+
+
+def _checked(references: Iterable[Take]) -> tuple[Take, ...]:
+    takes = (references,) if isinstance(references, Take) else tuple(references)
+    if not all(isinstance(take, Take) for take in takes):
+        raise UnoccludeError("references must be takes; read each file with `unocclude.load` first")
+    return takes
 
 
 def warm_up() -> None:

@@ -2,45 +2,63 @@
 
 `stretch_selection` decides which missing frames to estimate. `markers` or `joints` then runs the estimators on them,
 merges their `estimates`, and writes the result into a `draft`. `calibration` gives the expected errors.
+`unseen_markers` places those that only the take's references saw.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from unocclude.data.errors import listed
-from unocclude.data.fills import Fill
+from unocclude.data.fills import Fill, Unfilled
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
 from unocclude.data.vectors import from_vectors
 from unocclude.filling.bodies import bodies
-from unocclude.filling.method import Method, NoOptions, edge_frames
+from unocclude.filling.method import Method, NoOptions, Outcome, edge_frames
 from unocclude.filling.methods.auto.draft import Draft
 from unocclude.filling.methods.auto.joints import fill_joints
 from unocclude.filling.methods.auto.markers import fill_markers
 from unocclude.filling.methods.auto.stretch_selection import select_stretches, without_strays
+from unocclude.filling.methods.auto.unseen_markers import gaps_of_donors, place_unseen_markers
+from unocclude.filling.references.fits import placeable_markers
+from unocclude.filling.references.motion import ReferenceMotion
 from unocclude.numerics.arrays import frozen, length
 from unocclude.numerics.progress import Progress
 
 _DONORS_IN_NOTE = 3  # a fill's note names this many
 
 
-def run(take: Take, gaps: Sequence[Gap], options: NoOptions, progress: Progress) -> Iterator[Fill]:
+def run(take: Take, gaps: Sequence[Gap], options: NoOptions, progress: Progress) -> Iterator[Outcome]:
     """A fill for each gap, body by body."""
     gaps_by_track = defaultdict(list)
     for gap in gaps:
         gaps_by_track[take.index(gap.track)].append(gap)
+    references = ReferenceMotion.of(take, progress)
+    carrier_of = placeable_markers(take)
     done = 0
-    for body_tracks in bodies(take).members:
+    for members in bodies(take).members:
+        body_tracks = [track for track in members if track not in carrier_of]
+        unseen_tracks = [track for track, carrier in carrier_of.items() if carrier in members]
         body_gaps = [gap for track in body_tracks for gap in gaps_by_track[track]]
-        if not body_gaps:
+        unseen_gaps = [gap for track in unseen_tracks for gap in gaps_by_track[track]]
+        requested = body_gaps + unseen_gaps
+        if not requested:
             continue
-        draft = Draft(without_strays(take, body_tracks, body_gaps, progress))
-        body_progress = progress.part(done / len(gaps), (done + len(body_gaps)) / len(gaps))
-        fill_body(draft, body_tracks, body_gaps, body_progress)
-        done += len(body_gaps)
-        for gap in body_gaps:
+        body_progress = progress.part(done / len(gaps), (done + len(requested)) / len(gaps))
+        done += len(requested)
+
+        draft = Draft(without_strays(take, body_tracks, requested, progress), references)
+        body_gaps += gaps_of_donors(draft, body_tracks, unseen_gaps)
+        body_share = len(body_gaps) / (len(body_gaps) + len(unseen_gaps))
+        if body_gaps:
+            fill_body(draft, body_tracks, body_gaps, body_progress.part(0, body_share))
+        if unseen_gaps:
+            place_unseen_markers(draft, body_tracks, unseen_gaps, body_progress.part(body_share, 1))
+        for gap in requested:
             progress.check()
-            yield _as_fill(draft, take, gap)
+            yield _as_outcome(draft, take, gap)
 
 
 def fill_body(draft: Draft, body_tracks: list[int], gaps: Sequence[Gap], progress: Progress) -> None:
@@ -52,14 +70,17 @@ def fill_body(draft: Draft, body_tracks: list[int], gaps: Sequence[Gap], progres
         fill_joints(draft, stretches.in_view, progress)
 
 
-def _as_fill(draft: Draft, take: Take, gap: Gap) -> Fill:
+def _as_outcome(draft: Draft, take: Take, gap: Gap) -> Outcome:
     """The draft's estimate of a gap, in the track's units. `take` still has the strays that the draft's take lacks."""
     index = take.index(gap.track)
     track = take.tracks[index]
+    is_unseen = index in placeable_markers(take)
+    if is_unseen and np.isinf(draft.errors(index)[gap.frames]).any():
+        return Unfilled(gap, "never seen in this take, and too few of its neighbours are known to place it")
     whole_gap = track.gaps_within(gap.start, gap.stop)[0]
     values = from_vectors(track, whole_gap, draft.values(index)[gap.frames]).copy()
     errors = draft.errors(index)[gap.frames].astype(float) * draft.error_unit(index)
-    note = _note(draft, gap)
+    note = f"{_note(draft, gap)}, as in the references" if is_unseen else _note(draft, gap)
     for edge in edge_frames(take, gap):
         is_stray = track.seen[edge] and not draft.take.tracks[index].seen[edge]
         if is_stray:
@@ -87,4 +108,5 @@ METHOD = Method(
     "Learns from the rest of the take, and says how far off it may be. Start here.",
     run,
     fills_partial_gaps=True,
+    uses_references=True,
 )

@@ -72,7 +72,7 @@ def plan_regressions(markers: MarkerSet, stretch: Stretch, earlier: Sequence[Pla
     """
     marker = markers.row_of[stretch.track]
     # Donors must be known just beside the stretch too, or the estimate could not be joined to the samples there.
-    with_edges = slice(max(0, stretch.start - 1), stretch.stop + 1)
+    with_edges = slice(max(0, stretch.start - 1), min(stretch.stop + 1, markers.draft.take.frames))
     candidates = markers.candidates[marker][:_FIRST_CANDIDATES]
     errors = markers.errors[candidates, with_edges]
     if np.isfinite(errors.sum(1)).sum() < DONORS:

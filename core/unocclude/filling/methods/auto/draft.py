@@ -14,7 +14,8 @@ from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
 from unocclude.data.vectors import DEGREES_PER_QUATERNION_DISTANCE, to_vectors
 from unocclude.filling.methods.auto.calibration import Covariates, evaluate_law
-from unocclude.numerics.arrays import Floats, Frames, Ints, spaced_indices
+from unocclude.filling.references.motion import ReferenceMotion
+from unocclude.numerics.arrays import Floats, Frames, Ints, present, spaced_indices
 
 # All set by hand.
 LONGEST_REGRESSION_SECONDS = 2.2  # the most that one regression covers
@@ -25,6 +26,8 @@ _LONG_TAKE_SPANS = 3  # a take is long if the track is seen for this many times 
 # A series slower than this, such as hourly readings, is treated as if it were motion captured at the nominal rate.
 _SLOWEST_MOTION_HZ = 10
 _NOMINAL_HZ = 120.0
+_REFERENCE_POOL_FRAMES = 720  # that the references add to a training pool
+_UNSEEN_SECONDS = 1.0  # stands for the time to the nearest sample, for a marker that only the references saw
 
 
 class Stretch(NamedTuple):
@@ -70,7 +73,8 @@ class TrainingPool(NamedTuple):
 class Draft:
     """A take's tracks as vectors like those of `to_vectors`, into which estimates are written.
 
-    Errors are distances between such vectors. Tracks are given by their index in the take.
+    Errors are distances between such vectors. Tracks are given by their index in the take. The frames of the
+    `references` are numbered on from the take's last. Only `stacked` and `training_pool` reach them.
 
     >>> from unocclude.data.take import Track
     >>> track = Track.measured("load", Kind.SERIES, "V", np.array([[1.0], [np.nan], [3.0]]))
@@ -83,8 +87,9 @@ class Draft:
     [1.0, 3.0, 3.0]
     """
 
-    def __init__(self, take: Take) -> None:
+    def __init__(self, take: Take, references: ReferenceMotion | None = None) -> None:
         self.take = take
+        self.references = references or ReferenceMotion()
         self.rate = take.rate if take.rate >= _SLOWEST_MOTION_HZ else _NOMINAL_HZ
         beside_steps = np.rint(_BESIDE_SECONDS * self.rate).astype(int)
         self._beside_steps = np.union1d([1], np.maximum(1, beside_steps))
@@ -125,12 +130,17 @@ class Draft:
 
     def stacked(self, tracks: Sequence[int]) -> tuple[Floats, Floats]:
         """Values (tracks, frames, channels) and errors (tracks, frames), which share their memory with the draft."""
-        values = np.stack([self.values(track) for track in tracks])
+        own = slice(self.take.frames)
+        referenced = slice(self.take.frames, None)
+        values = np.empty((len(tracks), self.take.frames + self.references.frames, self.values(tracks[0]).shape[1]))
         errors = np.empty(values.shape[:2], np.float32)
         for row, track in enumerate(tracks):
-            errors[row] = self.errors(track)
-            self._values[track] = values[row]
-            self._errors[track] = errors[row]
+            values[row, own] = self.values(track)
+            errors[row, own] = self.errors(track)
+            values[row, referenced] = self.references.points.get(track, np.nan)
+            errors[row, referenced] = np.where(present(values[row, referenced]), 0, np.inf)
+            self._values[track] = values[row, own]
+            self._errors[track] = errors[row, own]
         return values, errors
 
     def write(self, stretch: Stretch, values: Floats, errors: Floats, provenances: Sequence[Provenance]) -> None:
@@ -172,6 +182,8 @@ class Draft:
     def seconds_to_sample(self, stretch: Stretch) -> Floats:
         """(frames,): the time from each frame of the stretch to the nearest sample of its track."""
         gap = stretch.gap
+        if gap.length == self.take.frames:
+            return np.full(stretch.length, _UNSEEN_SECONDS)
         since_last = stretch.frames - gap.start + 1 if gap.start > 0 else np.inf
         until_next = gap.stop - stretch.frames if gap.stop < self.take.frames else np.inf
         seconds: Floats = np.minimum(since_last, until_next) / self.rate
@@ -204,12 +216,15 @@ class Draft:
         return frames
 
     def training_pool(self, stretch: Stretch, count: int) -> TrainingPool:
-        """The frames beside the gap, and then at most `count` from all over the take."""
+        """The frames beside the gap, then at most `count` from all over the take, and then some of the references."""
         beside = self.frames_beside(stretch)
         others = self._captured_sample(stretch, count)
         if len(beside):
             # The same as np.setdiff1d, but took 5 µs against its 26 for 360 frames. It runs for every regression.
             others = others[beside.take(beside.searchsorted(others), mode="clip") != others]
+        if self.references.frames:
+            in_references = self.references.seen_frames(stretch.track, _REFERENCE_POOL_FRAMES)
+            others = np.concatenate([others, self.take.frames + in_references])
         return TrainingPool(np.concatenate([beside, others]), len(beside))
 
     def _captured_sample(self, stretch: Stretch, count: int) -> Ints:

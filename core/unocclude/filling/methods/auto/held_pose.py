@@ -77,7 +77,7 @@ def _swing(markers: MarkerSet, stretch: Stretch, guides: Ints) -> float:
     gap = stretch.gap
     window = markers.draft.frames_in(_SWING_WINDOW_SECONDS)
     before = slice(max(0, gap.start - window), gap.start)
-    after = slice(gap.stop, gap.stop + window)
+    after = slice(gap.stop, min(gap.stop + window, markers.draft.take.frames))
     swings = []
     for side in (before, after):
         offsets = markers.points[marker, side] - markers.points[guide, side]

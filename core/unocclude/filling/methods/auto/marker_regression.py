@@ -36,6 +36,7 @@ _TRAVEL_SECONDS = 0.15  # over which their travel is measured
 _MOTION_WEIGHTS = np.array([0.15, 0.1, 0.1, 0.1])  # acceleration, velocity, travel before, travel after
 _TILT_WEIGHT = 0.15  # of the moving frame against the vertical
 _HEIGHT_WEIGHT = 0.1  # of the best donor
+_REFERENCE_WEIGHT = 0.4  # of being a frame of a reference, where markers may sit a little elsewhere
 
 # The covariates of the "marker regression" law. Set by hand.
 _DONOR_ERROR_SHARE = 0.5  # of the donors' expected error, which is added in quadrature to the regression's deviation
@@ -114,6 +115,8 @@ def regress_markers(markers: MarkerSet, plans: Sequence[RegressionPlan]) -> list
         _motion_features(markers, donors, pose, frames, is_real),
         *_gravity_features(markers, pose, is_real),
     ]
+    if markers.draft.references.frames:
+        feature_groups.append(_reference_feature(markers, frames, training))
     features = np.concatenate(feature_groups, axis=1).mT
     marker_points = _gather(markers, np.array([[plan.marker] for plan in plans]), training.entries)
     offsets = marker_points - pose.origin[:, :, None, training_columns]
@@ -166,11 +169,12 @@ def _motion_features(markers: MarkerSet, donors: _DonorBatch, pose: _DonorPose, 
     They matter because skin and cloth lag behind the bone, and a limb follows where the body goes.
     """
     batch_size, frame_count = frames.shape
-    last_frame = markers.points.shape[1] - 1
+    take_frames = markers.draft.take.frames
+    last_frame = np.where(frames < take_frames, take_frames, markers.points.shape[1]) - 1  # or the references' last
     step = markers.draft.frames_in(_DERIVATIVE_SECONDS)
     travel = markers.draft.frames_in(_TRAVEL_SECONDS)
     lags = np.array([[-step], [step], [-travel], [travel]])
-    lagged_frames = (frames[:, None] + lags).clip(0, last_frame)
+    lagged_frames = (frames[:, None] + lags).clip(0, last_frame[:, None])
     moves = _gather(markers, donors.rows[:, :_MOTION_DONORS], lagged_frames.reshape(batch_size, -1))
     moves = moves.reshape(*moves.shape[:3], len(lags), frame_count)
     moves -= pose.points[:, :, :_MOTION_DONORS, None]
@@ -203,6 +207,17 @@ def _gravity_features(markers: MarkerSet, pose: _DonorPose, is_real: Mask) -> li
     _standardise(tilt, is_real, _TILT_WEIGHT)
     _standardise(height, is_real, _HEIGHT_WEIGHT)
     return [tilt, height]
+
+
+def _reference_feature(markers: MarkerSet, frames: Ints, training: _Padded) -> Floats:
+    """(regressions, 1, frames): tells the references' frames from the take's, so that a shift between is learnt.
+
+    It is zero for a regression that has no training frame in the take.
+    """
+    take_frames = markers.draft.take.frames
+    trains_on_take = (training.is_real & (training.entries < take_frames)).any(1, keepdims=True)
+    feature: Floats = _REFERENCE_WEIGHT * ((frames >= take_frames) & trains_on_take)[:, None]
+    return feature
 
 
 def _expected_errors(

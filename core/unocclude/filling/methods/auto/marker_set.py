@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unocclude.filling.marker_spacing import DISTANCE_PENALTY, Spacing
+from unocclude.filling.marker_spacing import DISTANCE_PENALTY, Spacing, spacing
 from unocclude.filling.methods.auto.draft import Draft
 from unocclude.numerics.arrays import Ints
 
@@ -10,11 +10,14 @@ from unocclude.numerics.arrays import Ints
 # Tuned by hand on samples hidden in public marker takes. `DISTANCE_PENALTY` does not count toward it.
 _LOOSEST_DONOR = 0.2
 
+_REFERENCE_FRAMES = 400  # on which distances are measured in the references. Set by hand
+
 
 class MarkerSet:
     """One body's markers in the draft. A marker is given by its row in these arrays, not by its track.
 
     `points` (markers, frames, 2 or 3) and `errors` (markers, frames) share their memory with the draft.
+    The references' frames follow the take's in both.
     `candidates` holds for each marker the others that may be its donors, steadiest first.
     """
 
@@ -26,6 +29,13 @@ class MarkerSet:
         self.row_of = {track: row for row, track in enumerate(self.tracks)}
         self.points, self.errors = draft.stacked(self.tracks)
         self.candidates = _donor_candidates(pairs, self.body_size)
+
+
+def body_spacing(draft: Draft, tracks: list[int]) -> Spacing:
+    """The spacing of these markers over the take and its references, which weigh at most as much as a long take."""
+    pairs = spacing(draft.take).among(tracks)
+    in_references = draft.references.sample(tracks, _REFERENCE_FRAMES)
+    return pairs if in_references is None else pairs.with_sample(in_references)
 
 
 def _donor_candidates(pairs: Spacing, body_size: float) -> list[Ints]:

@@ -12,14 +12,13 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from unocclude.filling.marker_spacing import spacing
 from unocclude.filling.methods.auto.donors import PlanSummary, RegressionPlan, plan_regressions
 from unocclude.filling.methods.auto.draft import Draft, Stretch
 from unocclude.filling.methods.auto.edges import estimate_from_edges, estimate_offset_from_edges
 from unocclude.filling.methods.auto.estimates import Estimate, MergedEstimate, merge_estimates
 from unocclude.filling.methods.auto.held_pose import estimate_held_pose, with_drift
 from unocclude.filling.methods.auto.marker_regression import regress_markers
-from unocclude.filling.methods.auto.marker_set import MarkerSet
+from unocclude.filling.methods.auto.marker_set import MarkerSet, body_spacing
 from unocclude.filling.methods.auto.out_of_view import estimate_out_of_view
 from unocclude.filling.methods.auto.short_gaps import estimate_short_gaps, fill_very_short_gaps, is_short
 from unocclude.filling.methods.auto.stretch_selection import SelectedStretches
@@ -48,7 +47,7 @@ _USUAL_ACCELERATION = 30  # per second squared; what that smoothing expects of a
 
 def fill_markers(draft: Draft, body_tracks: list[int], stretches: SelectedStretches, progress: Progress) -> None:
     """Estimate these stretches of one body's markers, and write them into the draft."""
-    markers = MarkerSet(draft, spacing(draft.take).among(body_tracks))
+    markers = MarkerSet(draft, body_spacing(draft, body_tracks))
     partners = Partners(markers.pairs, markers.body_size)
     remaining = fill_very_short_gaps(draft, stretches.in_view, progress.part(0, 0.05))
     if remaining:

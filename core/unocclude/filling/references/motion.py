@@ -1,0 +1,107 @@
+"""The motion of the references that fit, under the take's tracks and in its units, axes and rate."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from unocclude.data.take import Take
+from unocclude.filling.marker_spacing import spacing
+from unocclude.filling.references.fits import reference_fits
+from unocclude.filling.strays import off_body
+from unocclude.numerics.arrays import Floats, Ints, Mask, present, spaced_indices
+from unocclude.numerics.progress import Progress
+from unocclude.numerics.resampling import resampled
+
+# All set by hand.
+_MOST_SECONDS = 120  # of all references together, so that a preview stays quick. Longer ones give excerpts
+_EXCERPT_SECONDS = 2
+_PAUSE_SECONDS = 2  # of missing frames before each reference, so that it is nothing's neighbour in time
+_CUT_SECONDS = 0.2  # of missing frames between excerpts; more than Auto measures a velocity over
+_SAME_RATE = 0.01  # rates that differ by less than this share need no resampling
+
+# For each reference, its markers' excerpts by track, rate and duration. Every preview needs them.
+_cache: WeakKeyDictionary[Take, dict[tuple[int, float, float], Floats]] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class ReferenceMotion:
+    """The references laid end to end, with missing frames before each. It has no frames if none fits."""
+
+    frames: int = 0
+    points: dict[int, Floats] = field(default_factory=dict)  # (frames, axes) by the take's track, NaN where missing
+    mismatch: float = 0.0  # the largest `Placement.mismatch`
+
+    @classmethod
+    def of(cls, take: Take, progress: Progress) -> ReferenceMotion:
+        fits = [fit for fit in reference_fits(take) if fit.placements]
+        pause = round(_PAUSE_SECONDS * take.rate)
+        parts = []
+        frames = 0
+        for fit in fits:
+            start = frames + pause
+            for placement in fit.placements:
+                for track in (*placement.agreeing, *placement.unseen):
+                    progress.check()
+                    path = _excerpts(fit.reference, placement.tracks[track], take.rate, _MOST_SECONDS / len(fits))
+                    parts.append((track, start, path @ placement.matrix))
+                    frames = start + len(path)
+
+        points: dict[int, Floats] = {}
+        for track, start, path in parts:
+            if track not in points:
+                points[track] = np.full((frames, path.shape[1]), np.nan)
+            points[track][start : start + len(path)] = path
+        mismatch = max((placement.mismatch for fit in fits for placement in fit.placements), default=0.0)
+        return cls(frames, points, mismatch)
+
+    def seen_frames(self, track: int, most: int) -> Ints:
+        """At most this many evenly spaced frames on which the track is seen."""
+        if track not in self.points:
+            return np.empty(0, np.intp)
+        seen = np.flatnonzero(present(self.points[track]))
+        return seen[spaced_indices(len(seen), most)]
+
+    def sample(self, tracks: Sequence[int], most: int) -> Floats | None:
+        """(frames, tracks, axes) on at most this many frames that show any of these tracks. None if none does."""
+        known = {column: self.points[track] for column, track in enumerate(tracks) if track in self.points}
+        if not known:
+            return None
+        in_view = np.flatnonzero(np.any([present(path) for path in known.values()], axis=0))
+        frames = in_view[spaced_indices(len(in_view), most)]
+        axis_count = next(iter(known.values())).shape[1]
+        sample = np.full((len(frames), len(tracks), axis_count), np.nan)
+        for column, path in known.items():
+            sample[:, column] = path[frames]
+        return sample
+
+
+def _excerpts(reference: Take, track: int, rate: float, seconds: float) -> Floats:
+    """(frames, axes): this much of a marker's path at this rate, less its fills and its samples off the body."""
+    cached = _cache.setdefault(reference, {})
+    key = (track, rate, seconds)
+    if key not in cached:
+        frames, is_cut = _excerpt_frames(reference, seconds)
+        marker = reference.tracks[track]
+        is_sound = marker.captured[frames] & ~is_cut & ~off_body(reference, spacing(reference), track, frames)
+        path = np.where(is_sound[:, None], marker.values[frames], np.nan)
+        step = 1 if "rate" in reference.assumed else reference.rate / rate
+        if abs(step - 1) > _SAME_RATE:
+            path = resampled(path, np.arange(0, len(path) - 0.5, step), step)
+        cached[key] = path
+    return cached[key]
+
+
+def _excerpt_frames(reference: Take, seconds: float) -> tuple[Ints, Mask]:
+    """The frames of evenly spaced excerpts that last this long together, and which of them mark the cuts between."""
+    first = int(reference.has_calibration_frame)
+    if reference.frames <= max(seconds, _EXCERPT_SECONDS) * reference.rate:
+        frames = np.arange(first, reference.frames)
+        return frames, np.zeros(len(frames), bool)
+    offsets = np.arange(max(1, int(_EXCERPT_SECONDS * reference.rate)))
+    count = max(1, int(seconds / _EXCERPT_SECONDS))
+    starts = first + spaced_indices(reference.frames - first - len(offsets) + 1, count)
+    return (starts[:, None] + offsets).ravel(), np.tile(offsets < _CUT_SECONDS * reference.rate, len(starts))
