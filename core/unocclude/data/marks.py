@@ -1,4 +1,4 @@
-"""The user's notes on a take that change no sample: in and out points, labelled actions and dismissed suspects.
+"""The user's notes on a take that change no sample: in and out points, actions, dismissed suspects, references.
 
 They are kept in the source's frames and track names, so they stay in place when the take is trimmed, resampled or
 renamed, and when that is undone. The methods take and give the frames and names of the take as it is.
@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import NamedTuple
 
 from unocclude.data.gaps import Gap
@@ -42,6 +43,7 @@ class Marks:
     out_point: float | None = None  # the first frame after those
     segments: tuple[SourceSegment, ...] = ()
     dismissed: tuple[Dismissal, ...] = ()
+    references: tuple[Path, ...] = ()  # the files of the reference takes, whether or not they can be read now
 
     def frame_range(self, take: Take) -> tuple[int, int]:
         """From the in point up to the frame after the out point. The whole take if they enclose none of it."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from unocclude.data.edits import Edit, difference_edit
 from unocclude.data.errors import FormatError
@@ -30,7 +31,12 @@ class Project:
             edit = difference_edit(opened, take)
         else:
             edit = Edit.of_structure("Earlier edits", opened, take)
-        return cls(take) if edit.is_empty else cls(take, (edit,))
+        return cls(take, () if edit.is_empty else (edit,), Marks(references=reference_paths(take)))
 
     def with_edit(self, edit: Edit) -> Project:
         return self if edit.is_empty else Project(edit.apply(self.take), (*self.edits, edit), self.marks)
+
+
+def reference_paths(take: Take) -> tuple[Path, ...]:
+    """The files of those of its references that were read from one."""
+    return tuple(other.source.path for other in take.references if other.source and other.source.path)

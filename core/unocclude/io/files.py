@@ -1,5 +1,6 @@
 """Reading and writing files by their paths: takes in any format, and projects."""
 
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
@@ -9,7 +10,7 @@ from unocclude.data.edits.frames import trim_edit
 from unocclude.data.edits.settings import settings_edit
 from unocclude.data.errors import FileError, FormatError
 from unocclude.data.gaps import Gap
-from unocclude.data.project import Project
+from unocclude.data.project import Project, reference_paths
 from unocclude.data.reading import Reading
 from unocclude.data.take import Take
 from unocclude.data.wording import frame_range
@@ -63,8 +64,44 @@ def format_of(path: Path) -> Format | None:
 
 
 def read_file(path: Path, progress: Progress, reading: Reading | None = None) -> Take:
-    """Of a project, the take that the editor would export: with its edits, from its in point to its out point."""
+    """Of a project, the take that the editor would export: with its edits, from its in point to its out point.
+
+    It carries the project's references, and a warning for each that cannot be read.
+    """
     project = read_project(path, progress, reading)
+    take = _between_in_and_out(project)
+    if not project.marks.references:
+        return take
+    references, problems = read_remembered(project.marks.references, progress.part(1, 1))
+    warnings = (*take.warnings, *map(unread_reference_note, problems.values()))
+    return replace(take, references=tuple(references.values()), warnings=warnings)
+
+
+def read_reference(path: Path, progress: Progress) -> Take:
+    """A take to learn from. Its source's path is this one, even for a project, whose own references are not read."""
+    take = _between_in_and_out(read_project(path, progress))
+    assert take.source is not None
+    return replace(take, source=replace(take.source, path=path.resolve()))
+
+
+def read_remembered(paths: Sequence[Path], progress: Progress) -> tuple[dict[Path, Take], dict[Path, str]]:
+    """The references that can be read, and for each of the others a message with its path and the cause."""
+    references = {}
+    problems = {}
+    for path, file_progress in progress.split(paths):
+        try:
+            references[path] = read_reference(path, file_progress)
+        except FileError as error:
+            problems[path] = str(error)
+    return references, problems
+
+
+def unread_reference_note(problem: str) -> str:
+    """For one of the messages of `read_remembered`."""
+    return f"The project is opened without its reference {problem.rstrip('.')}."
+
+
+def _between_in_and_out(project: Project) -> Take:
     take = project.take
     start, stop = project.marks.frame_range(take)
     if stop - start == take.frames:
@@ -81,7 +118,7 @@ def read_project(path: Path, progress: Progress, reading: Reading | None = None)
     try:
         if file_format:
             return Project(decode(file_format, data, progress, name=path.stem, path=path.absolute(), reading=reading))
-        project = projects.unpack(data, progress)
+        project = projects.unpack(data, progress, folder=path.parent)
     except FormatError as error:
         raise FileError(path, error) from error
     return project.with_edit(settings_edit(project.take, reading))
@@ -105,7 +142,7 @@ def encode_file(take: Take, path: Path, progress: Progress) -> Encoded:
     file_format = format_of(path)
     try:
         if file_format is None:
-            return Encoded(projects.pack(Project.of(take), progress))
+            return Encoded(projects.pack(Project.of(take), progress, folder=path.parent))
         return encode(file_format, take, progress)
     except FormatError as error:
         raise FileError(path, error) from error
@@ -114,13 +151,16 @@ def encode_file(take: Take, path: Path, progress: Progress) -> Encoded:
 def write_file(take: Take, path: Path, progress: Progress) -> list[str]:
     """Write the take, but never over its source. Returns what the user should know about the file."""
     protect(take.source.path if take.source else None, path)
+    protect_references(reference_paths(take), path)
     encoded = encode_file(take, path, progress.part(0, 0.9))
     write_atomically(path, encoded.data, progress.part(0.9, 1))
     return [*encoded.losses, *encoded.notes]
 
 
 def write_project(project: Project, path: Path, progress: Progress) -> None:
-    write_atomically(path, projects.pack(project, progress.part(0, 0.9)), progress.part(0.9, 1))
+    protect_references(project.marks.references, path)
+    data = projects.pack(project, progress.part(0, 0.9), folder=path.parent)
+    write_atomically(path, data, progress.part(0.9, 1))
 
 
 def protect(source: Path | None, output: Path) -> None:
@@ -128,3 +168,11 @@ def protect(source: Path | None, output: Path) -> None:
     with suppress(OSError, ValueError):
         if source and output.samefile(source):
             raise FileError(output, "it is the take's source file, which is replaced only on request")
+
+
+def protect_references(references: Iterable[Path], output: Path) -> None:
+    """Raise if the output is one of these files, under whatever name."""
+    for reference in references:
+        with suppress(OSError, ValueError):
+            if output.samefile(reference):
+                raise FileError(output, "it is a reference take, which is never replaced")

@@ -10,9 +10,10 @@ from pathlib import Path
 
 from unocclude.data.edits import hold_edit
 from unocclude.data.errors import FileError, FormatError, counted
+from unocclude.data.project import reference_paths
 from unocclude.data.take import Take
 from unocclude.io.atomic import write_atomically
-from unocclude.io.files import encode_file, protect
+from unocclude.io.files import encode_file, protect, protect_references
 from unocclude.numerics.progress import Progress
 
 
@@ -60,12 +61,16 @@ def prepare_export(
     """With `hold_gaps`, a format that has no word for missing gets the last pose through each gap."""
     if not overwrite_source:
         protect(take.source.path if take.source else None, path)
+    protect_references(reference_paths(take), path)
     if needs_solving(take, path):
         try:
             skeletons, notes = solved_skeletons(take, {}, progress.part(0, 0.9))
         except FormatError as error:
             raise FileError(path, error) from error
-        return prepare_skeletons(skeletons, path, progress.part(0.9, 1)).with_notes(*notes)
+        export = prepare_skeletons(skeletons, path, progress.part(0.9, 1))
+        for performer_path in export.files:
+            protect_references(reference_paths(take), performer_path)
+        return export.with_notes(*notes)
     notes = []
     if hold_gaps and needs_every_sample(take, path):
         notes.append(f"The last pose is held through {counted(len(take.gaps()), 'unfilled gap')}.")

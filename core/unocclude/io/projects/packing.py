@@ -19,6 +19,7 @@ from unocclude.data.reading import Reading
 from unocclude.data.take import Source, Take
 from unocclude.io.archive import opened_archive
 from unocclude.io.projects.arrays import ArrayReader, ArrayWriter
+from unocclude.io.projects.references import read_reference_paths, reference_entries
 from unocclude.io.projects.samples import Entry, patch_entries, read_patches
 from unocclude.io.projects.takes import read_take, take_entry
 from unocclude.numerics.progress import Progress
@@ -46,20 +47,25 @@ class _StoredTake(NamedTuple):
 _stored_takes: WeakKeyDictionary[Source | Restructuring, _StoredTake] = WeakKeyDictionary()
 
 
-def pack(project: Project, progress: Progress) -> bytes:
-    """The bytes of a project file."""
-    small, large = _members(project, progress.part(0, 0.3))
+def pack(project: Project, progress: Progress, *, folder: Path | None = None) -> bytes:
+    """The bytes of a project file that will lie in this folder."""
+    small, large = _members(project, folder, progress.part(0, 0.3))
     return _archive(small | {name: content() for name, content in large.items()}, progress.part(0.3, 1))
 
 
 def pack_apart(project: Project, progress: Progress) -> tuple[bytes, LargeMembers]:
     """For an autosave: the archive without its large members, and those, each of which need be written only once."""
-    small, large = _members(project, progress.part(0, 0.5))
+    small, large = _members(project, None, progress.part(0, 0.5))
     return _archive(small, progress.part(0.5, 1)), large
 
 
-def unpack(data: bytes, progress: Progress, *, large_member: ReadMember | None = None) -> Project:
-    """A project of any version. `large_member` reads those that `pack_apart` left out. Raises `FormatError`."""
+def unpack(
+    data: bytes, progress: Progress, *, large_member: ReadMember | None = None, folder: Path | None = None
+) -> Project:
+    """A project of any version, from a file in this folder. Raises `FormatError`.
+
+    `large_member` reads those that `pack_apart` left out.
+    """
     with opened_archive(data, _MANIFEST, _KIND, VERSION) as (manifest, archive):
         read_member = large_member or archive.read
         numbers = ArrayReader(archive.read(_NUMBERS))
@@ -68,10 +74,11 @@ def unpack(data: bytes, progress: Progress, *, large_member: ReadMember | None =
         for entry in progress.part(0.7, 1).each(manifest["edits"]):
             edits.append(_edit(entry, take, numbers, read_member))
             take = edits[-1].apply(take)
-        return Project(take, tuple(edits), _marks(manifest["marks"]))
+        references = read_reference_paths(manifest.get("references", ()), folder)
+        return Project(take, tuple(edits), _marks(manifest["marks"], references))
 
 
-def _members(project: Project, progress: Progress) -> tuple[dict[str, bytes], LargeMembers]:
+def _members(project: Project, folder: Path | None, progress: Progress) -> tuple[dict[str, bytes], LargeMembers]:
     source = project.take.source
     assert source is not None
     numbers = ArrayWriter()
@@ -99,7 +106,8 @@ def _members(project: Project, progress: Progress) -> tuple[dict[str, bytes], La
         "source": {"format": source.format, "path": path, "reading": asdict(source.reading)},
         "take": described(source, source.take, None),
         "edits": edits,
-        "marks": asdict(project.marks),
+        "marks": {name: value for name, value in asdict(project.marks).items() if name != "references"},
+        "references": reference_entries(project.marks.references, folder),
     }
     return {_MANIFEST: json.dumps(manifest, allow_nan=False).encode(), _NUMBERS: numbers.encode()}, large
 
@@ -147,8 +155,8 @@ def _samples(take: Entry, read_member: ReadMember) -> ArrayReader:
     return ArrayReader(read_member(take["member"]))
 
 
-def _marks(entry: Entry) -> Marks:
+def _marks(entry: Entry, references: tuple[Path, ...]) -> Marks:
     in_point, out_point = (None if entry.get(key) is None else float(entry[key]) for key in ("in_point", "out_point"))
     segments = tuple(SourceSegment(*segment) for segment in entry.get("segments", ()))
     dismissed = tuple(Dismissal(*dismissal) for dismissal in entry.get("dismissed", ()))
-    return Marks(in_point, out_point, segments, dismissed)
+    return Marks(in_point, out_point, segments, dismissed, references)
