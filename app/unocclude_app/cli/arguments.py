@@ -46,6 +46,17 @@ def protect_input(arguments: argparse.Namespace, source: Input, output: Path) ->
         protect(source, output)
 
 
+def declare_references(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--reference",
+        metavar="R",
+        type=Path,
+        action="append",
+        default=[],
+        help="another take of the performer to learn from, in any format; may be repeated",
+    )
+
+
 def declare_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON, and nothing else, on standard output")
 

@@ -17,9 +17,16 @@ from unocclude.numerics.progress import Progress
 from unocclude.workflows.batch import Task, prepare_outputs, run_batch, takes_in
 from unocclude.workflows.batch.report import DEFAULT_REPORT_NAME, write_report
 from unocclude.workflows.batch.summary import Summary
-from unocclude.workflows.inputs import Input, file_name, open_take
+from unocclude.workflows.inputs import Input, file_name, open_references, open_take
 from unocclude.workflows.repair import Recipe
-from unocclude_app.cli.arguments import declare_input, declare_json, declare_overwrite, option_values, reading
+from unocclude_app.cli.arguments import (
+    declare_input,
+    declare_json,
+    declare_overwrite,
+    declare_references,
+    option_values,
+    reading,
+)
 from unocclude_app.cli.check import declare_sensitivity
 from unocclude_app.cli.terminal import print_error, print_json, print_line, progress_bar
 from unocclude_app.cli.writing import warn_of_loss
@@ -41,6 +48,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--max-gap", metavar="SECONDS", type=float, default=math.inf, help="leave longer gaps open")
     add("--everywhere", action="store_true", help="also fill where the performer is out of view")
     add("--trim", action="store_true", help="first cut off the ends where nobody is in view")
+    declare_references(parser)
     add("--fix-suspects", action="store_true", help="first mend all that `unocclude check` finds")
     declare_sensitivity(parser)
     add("--denoise", action="store_true", help="also replace the measured samples by ST2C's")
@@ -59,6 +67,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise UnoccludeError("--jobs must be 1 or more")
     inputs, outputs = _plan(arguments)
     is_shoot = len(inputs) > 1 or any(path.is_dir() for path in arguments.file)
+    if is_shoot:
+        open_references(recipe.references, Progress())  # one that cannot be read would fail every take
     tasks = []
     for take_input, output in zip(inputs, outputs, strict=True):
         source = take_input if isinstance(take_input, Path) else open_take(take_input, Progress())
@@ -91,6 +101,7 @@ def _recipe(arguments: argparse.Namespace) -> Recipe:
         overwrite_source=arguments.overwrite_source,
         scope=Scope(arguments.everywhere, arguments.max_gap),
         trim=arguments.trim,
+        references=tuple(path.absolute() for path in arguments.reference),
     )
 
 

@@ -14,11 +14,13 @@ from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
 from unocclude.evaluation.limits import Limit
 from unocclude.filling.methods import DEFAULT_METHOD, METHODS, st2c
+from unocclude.filling.references.fits import reference_notes
 from unocclude.filling.runner import run_in_scope, run_method
 from unocclude.filling.scope import FRAGMENT, GHOST, Scope
 from unocclude.numerics.progress import Progress
 from unocclude.workflows.convert import trim_to_view_edit, trimmed_note
 from unocclude.workflows.export import prepare_export
+from unocclude.workflows.inputs import with_references
 
 WarnOfLoss = Callable[[Path, str], object]  # is given the output, and something that it will lack
 
@@ -36,6 +38,7 @@ class Recipe:
     overwrite_source: bool = False
     scope: Scope = field(default_factory=Scope)
     trim: bool = False  # off the ends where nobody is in view
+    references: tuple[Path, ...] = ()  # other takes of the performer, to learn from
 
 
 @dataclass(frozen=True)
@@ -78,6 +81,7 @@ class RecipeResult(NamedTuple):
 
 def apply_recipe(take: Take, recipe: Recipe, progress: Progress) -> RecipeResult:
     """The recipe's steps in their order: trim, cut out suspects, fill, and denoise."""
+    take = with_references(take, recipe.references, progress.part(0, 0))
     if recipe.trim:
         take = trim_to_view_edit(take).apply(take)
     repaired = take
@@ -106,6 +110,7 @@ def repair(take: Take, output: Path, recipe: Recipe, progress: Progress, warn: W
     """
     start, repaired, result, fixed = apply_recipe(take, recipe, progress.part(0, 0.9))
     notes = [trimmed_note(start)] if start.frames < take.frames else []
+    notes += reference_notes(start, METHODS[recipe.method])
     if recipe.denoise:
         notes.append("Measured samples were denoised with ST2C.")
     export = prepare_export(

@@ -19,7 +19,15 @@ from unocclude.data.errors import FileError, UnoccludeError
 from unocclude.data.reading import Reading
 from unocclude.data.take import Take
 from unocclude.io.atomic import write_atomically
-from unocclude.io.files import ALL_SUFFIXES, protect, read_bytes, read_file
+from unocclude.io.files import (
+    ALL_SUFFIXES,
+    is_project,
+    protect,
+    protect_references,
+    read_bytes,
+    read_file,
+    read_project,
+)
 from unocclude.numerics.parallel import using_cores
 from unocclude.numerics.progress import Cancelled, Progress
 from unocclude.workflows.batch.processes import in_processes
@@ -137,6 +145,7 @@ def _repair_take(task: Task, take: Take, progress: Progress) -> Summary:
 def _repair_file(task: Task, source: Path, progress: Progress) -> Summary:
     if not task.recipe.overwrite_source:
         protect(source, task.output)
+    protect_references(task.recipe.references, task.output)
     if task.skip_done and (earlier_summary := _read_record(task, source)):
         return replace(earlier_summary, skipped=True)
     take = read_file(source, progress.part(0, 0.05), task.reading)
@@ -169,9 +178,10 @@ def _write_record(task: Task, source: Path, summary: Summary) -> None:
 
 
 def _fingerprint(task: Task, source: Path) -> str:
-    """A hash of the input file, the output file, and the version and settings that lead from one to the other."""
+    """A hash of the input file, the output file, and the version, settings and references that lead to it."""
     settings = (__version__, asdict(task.recipe), task.reading)
     digest = hashlib.sha256(repr(settings).encode())
-    for path in (source, task.output):
+    remembered = read_project(source, Progress()).marks.references if is_project(source) else ()
+    for path in (source, task.output, *task.recipe.references, *filter(Path.is_file, remembered)):
         digest.update(hashlib.sha256(read_bytes(path)).digest())
     return digest.hexdigest()
