@@ -11,7 +11,7 @@ from unocclude.data.errors import UnoccludeError, counted
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
 from unocclude.data.wording import frame_range
-from unocclude.io.files import is_project, require_known
+from unocclude.io.files import is_project, protect_references, require_known
 from unocclude.io.formats import FORMATS, exportable, usual_format
 from unocclude.numerics.progress import Progress
 from unocclude.solving import Solution
@@ -124,6 +124,12 @@ class Exporting(Controller):
         def write() -> None:
             self._start(request, export.write, lambda _: self._finish(request, export))
 
+        try:
+            for path in export.files:
+                protect_references(self.document.marks.references, path)
+        except UnoccludeError as error:
+            questions.tell(self.window, str(error))
+            return
         concerns = list(export.losses)
         if replaced := [path.name for path in export.files if path != request.path and path.exists()]:
             concerns.append(f"Each performer gets a file, which replaces {', '.join(replaced)}.")

@@ -27,8 +27,10 @@ from unocclude.numerics.progress import Progress
 from unocclude.workflows.batch import Task, prepare_outputs, run_batch, takes_in
 from unocclude.workflows.batch.report import DEFAULT_REPORT_NAME, write_report
 from unocclude.workflows.batch.summary import Summary
+from unocclude.workflows.inputs import open_references
 from unocclude.workflows.repair import Recipe
 from unocclude_app.dialogs import questions
+from unocclude_app.dialogs.references import ReferenceField
 from unocclude_app.shell import theme
 from unocclude_app.shell.gap_limit import GapLimit
 from unocclude_app.shell.widgets import column, label, named, row, tip
@@ -78,6 +80,7 @@ class BatchDialog(QDialog):
         self.folder = named(QLineEdit(placeholderText="A folder of takes; they are not changed"), "Takes")
         self.output = named(QLineEdit(), "Write to")
         self.folder.textChanged.connect(lambda text: self.output.setPlaceholderText(text and str(self._usual_output)))
+        self.references = ReferenceField(lambda: Path(self.folder.text() or self._document.folder).expanduser())
         self.method = named(QComboBox(), "Method")
         for method in METHODS.values():
             self.method.addItem(method.title, method.name)
@@ -93,6 +96,7 @@ class BatchDialog(QDialog):
         form = QFormLayout()
         form.addRow("Takes", self._browsable(self.folder))
         form.addRow("Write to", self._browsable(self.output))
+        form.addRow("References", self.references)
         form.addRow("Method", row(self.method, self.max_gap, self.fix, self.trim, None, spacing=10))
         form.addRow("Cores", row(self.cores, self.skip, None, spacing=10))
         return form
@@ -139,6 +143,7 @@ class BatchDialog(QDialog):
             fix_suspects=self.fix.isChecked(),
             trim=self.trim.isChecked(),
             scope=Scope(max_gap=self.max_gap.seconds),
+            references=self.references.paths,
         )
         try:
             if not self.folder.text():
@@ -166,6 +171,7 @@ class BatchDialog(QDialog):
         report_path = self._report_path
 
         def work(progress: Progress) -> None:
+            open_references(tasks[0].recipe.references, progress.part(0, 0))  # or every take would fail
             summaries = run_batch(tasks, cores, progress, lambda summary: self._finished.emit(run, summary))
             write_report(summaries, report_path)
 
@@ -180,9 +186,12 @@ class BatchDialog(QDialog):
             gap = summary.doubtful[0]
             worst = f"{gap.track} {gap.frame_range}, {gap.verdict}"
         verdict = f"{summary.verdict} (done before)" if summary.skipped else summary.verdict
+        notes = summary.report.get("warnings", [])
+        if notes:
+            verdict += f"; {counted(len(notes), 'note')}"
         item = QTreeWidgetItem([summary.name, worst, verdict])
         item.setToolTip(_WORST_COLUMN, tip(worst))
-        item.setToolTip(_RESULT_COLUMN, tip(summary.verdict))
+        item.setToolTip(_RESULT_COLUMN, tip("\n".join([summary.verdict, *notes])))
         if summary.error:
             item.setForeground(_RESULT_COLUMN, QColor(theme.STATES[State.MISSING]))
         self.results.insertTopLevelItem(self._summaries.index(summary), item)

@@ -12,6 +12,7 @@ from unocclude_app.controllers.mark_and_revert import Marking
 from unocclude_app.controllers.navigation import Navigation
 from unocclude_app.controllers.opening import Opening
 from unocclude_app.controllers.playback import Playback
+from unocclude_app.controllers.references import References
 from unocclude_app.controllers.saving import Saving
 from unocclude_app.controllers.solving import Solving
 from unocclude_app.controllers.suspects import Suspects
@@ -28,6 +29,7 @@ class Controllers:
         self.opening = Opening(context, self.saving, self.exporting)
         self.batch = Batch(context, self.opening)
         self.take_settings = TakeSettings(context, self.opening)
+        self.references = References(context)
         self.undoing = Undoing(context)
         self.navigation = Navigation(context)
         self.playback = Playback(context)

@@ -104,6 +104,8 @@ def _take(controllers: Controllers) -> Items:
         settings.resample_action,
         settings.convert_action,
         settings.settings_action,
+        None,
+        controllers.references.references_action,
     ]
 
 

@@ -1,0 +1,121 @@
+"""The list of reference takes with how each fits, and the field that chooses them for a batch."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import (
+    QDialog,
+    QFileDialog,
+    QHeaderView,
+    QLineEdit,
+    QPushButton,
+    QTableWidget,
+    QTableWidgetItem,
+    QWidget,
+)
+
+from unocclude.io.files import ALL_SUFFIXES
+from unocclude_app.shell import theme
+from unocclude_app.shell.widgets import column, label, make_compact, named, row, tip
+
+_PURPOSE = (
+    "Other takes of this performer, with the markers in the same places. "
+    "Auto learns from them, and can place a marker that this take never saw."
+)
+_COLUMNS = ("Take", "Length", "Fit")
+
+
+class ReferenceRow(NamedTuple):
+    path: Path
+    length: str
+    fit: str
+    is_problem: bool = False
+
+
+def choose_references(parent: QWidget, folder: Path, then: Callable[[list[Path]], object]) -> None:
+    """Ask for one or more files."""
+    dialog = QFileDialog(parent, "Add reference takes", str(folder))
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    patterns = " ".join(f"*{suffix}" for suffix in ALL_SUFFIXES)
+    dialog.setNameFilters([f"Takes and projects ({patterns})", "All files (*)"])
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
+    dialog.accepted.connect(lambda: then([Path(name) for name in dialog.selectedFiles()]))
+    dialog.open()
+
+
+class ReferencesDialog(QDialog):
+    """Not modal, so that a preview can be watched while references come and go."""
+
+    add_asked = Signal()
+    remove_asked = Signal(list)  # paths
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Reference takes")
+        self._paths: list[Path] = []
+        self.table = named(QTableWidget(0, len(_COLUMNS)), "Reference takes")
+        make_compact(self.table)
+        self.table.setWordWrap(True)
+        self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
+        self.table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.table.setHorizontalHeaderLabels(_COLUMNS)
+        header = self.table.horizontalHeader()
+        header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        header.setStretchLastSection(True)
+
+        self.add = QPushButton("Add…")
+        self.add.setProperty("primary", True)
+        self.add.clicked.connect(self.add_asked)
+        self.remove = QPushButton("Remove", autoDefault=False)
+        self.remove.setEnabled(False)
+        self.remove.clicked.connect(lambda: self.remove_asked.emit(self._selected))
+        self.table.itemSelectionChanged.connect(lambda: self.remove.setEnabled(bool(self._selected)))
+        close = QPushButton("Close", autoDefault=False)
+        close.clicked.connect(self.reject)
+        buttons = row(self.add, self.remove, None, close)
+        self.setLayout(column(label(_PURPOSE, "dim", wrap=True), self.table, buttons, margins=(10, 10)))
+        self.resize(720, 280)
+
+    @property
+    def _selected(self) -> list[Path]:
+        return [self._paths[index.row()] for index in self.table.selectionModel().selectedRows()]
+
+    def show_rows(self, rows: Sequence[ReferenceRow]) -> None:
+        paths = [each.path for each in rows]
+        if paths != self._paths:
+            self.table.clearSelection()
+        self._paths = paths
+        self.table.setRowCount(len(rows))
+        for number, reference in enumerate(rows):
+            name, length, fit = map(QTableWidgetItem, (reference.path.name, reference.length, reference.fit))
+            name.setToolTip(tip(str(reference.path)))
+            if reference.is_problem:
+                fit.setForeground(QColor(theme.WARNING))
+            for place, item in enumerate((name, length, fit)):
+                self.table.setItem(number, place, item)
+
+
+class ReferenceField(QWidget):
+    """The names of some files, with buttons to add more and to drop them all. `folder` says where to look."""
+
+    def __init__(self, folder: Callable[[], Path]) -> None:
+        super().__init__()
+        self.paths: tuple[Path, ...] = ()
+        self._names = named(QLineEdit(placeholderText="Other takes of the performer to learn from"), "References")
+        self._names.setReadOnly(True)
+        self.add = QPushButton("Add…", autoDefault=False)
+        self.add.clicked.connect(lambda: choose_references(self, folder(), lambda new: self._set([*self.paths, *new])))
+        self.clear = QPushButton("Clear", autoDefault=False)
+        self.clear.clicked.connect(lambda: self._set([]))
+        self.setLayout(row(self._names, self.clear, self.add))
+        self._set([])
+
+    def _set(self, paths: Sequence[Path]) -> None:
+        self.paths = tuple(dict.fromkeys(paths))
+        self._names.setText(", ".join(path.name for path in self.paths))
+        self._names.setToolTip(tip("\n".join(map(str, self.paths))))
+        self.clear.setEnabled(bool(self.paths))
