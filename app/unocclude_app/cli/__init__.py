@@ -18,6 +18,7 @@ _BROKEN_PIPE = 141
 _COMMANDS = (
     "info",
     "repair",
+    "label",
     "convert",
     "compare",
     "check",

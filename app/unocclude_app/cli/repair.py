@@ -48,6 +48,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--max-gap", metavar="SECONDS", type=float, default=math.inf, help="leave longer gaps open")
     add("--everywhere", action="store_true", help="also fill where the performer is out of view")
     add("--trim", action="store_true", help="first cut off the ends where nobody is in view")
+    add("--label", action="store_true", help="first give unlabelled fragments to their markers")
     declare_references(parser)
     add("--fix-suspects", action="store_true", help="first mend all that `unocclude check` finds")
     declare_sensitivity(parser)
@@ -101,6 +102,7 @@ def _recipe(arguments: argparse.Namespace) -> Recipe:
         overwrite_source=arguments.overwrite_source,
         scope=Scope(arguments.everywhere, arguments.max_gap),
         trim=arguments.trim,
+        label=arguments.label,
         references=tuple(path.absolute() for path in arguments.reference),
     )
 

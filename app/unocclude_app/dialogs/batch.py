@@ -86,6 +86,7 @@ class BatchDialog(QDialog):
             self.method.addItem(method.title, method.name)
         self.max_gap = GapLimit()
         self.fix = QCheckBox("Fix suspects first")
+        self.labels = QCheckBox("Label fragments")
         self.trim = QCheckBox("Trim ends that are out of view")
         self.cores = named(QSpinBox(), "Cores")
         self.cores.setRange(1, core_count())
@@ -97,7 +98,8 @@ class BatchDialog(QDialog):
         form.addRow("Takes", self._browsable(self.folder))
         form.addRow("Write to", self._browsable(self.output))
         form.addRow("References", self.references)
-        form.addRow("Method", row(self.method, self.max_gap, self.fix, self.trim, None, spacing=10))
+        form.addRow("Method", row(self.method, self.max_gap, None, spacing=10))
+        form.addRow("First", row(self.labels, self.trim, self.fix, None, spacing=10))
         form.addRow("Cores", row(self.cores, self.skip, None, spacing=10))
         return form
 
@@ -141,6 +143,7 @@ class BatchDialog(QDialog):
         recipe = Recipe(
             self.method.currentData(),
             fix_suspects=self.fix.isChecked(),
+            label=self.labels.isChecked(),
             trim=self.trim.isChecked(),
             scope=Scope(max_gap=self.max_gap.seconds),
             references=self.references.paths,

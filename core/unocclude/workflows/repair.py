@@ -9,6 +9,7 @@ from unocclude.cleaning.denoising import denoise_edit
 from unocclude.cleaning.remedies import apply_remedies, without_calibration
 from unocclude.cleaning.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
 from unocclude.data.edits import commit
+from unocclude.data.errors import counted
 from unocclude.data.fills import Fill, FillResult, Unfilled
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
@@ -17,6 +18,10 @@ from unocclude.filling.methods import DEFAULT_METHOD, METHODS, st2c
 from unocclude.filling.references.fits import reference_notes
 from unocclude.filling.runner import run_in_scope, run_method
 from unocclude.filling.scope import FRAGMENT, GHOST, Scope
+from unocclude.labelling import label_take
+from unocclude.labelling.prospects import fragments_to_label
+from unocclude.labelling.results import Labelling, as_json
+from unocclude.labelling.results import summary as labelling_summary
 from unocclude.numerics.progress import Progress
 from unocclude.workflows.convert import trim_to_view_edit, trimmed_note
 from unocclude.workflows.export import prepare_export
@@ -39,16 +44,18 @@ class Recipe:
     scope: Scope = field(default_factory=Scope)
     trim: bool = False  # off the ends where nobody is in view
     references: tuple[Path, ...] = ()  # other takes of the performer, to learn from
+    label: bool = False
 
 
 @dataclass(frozen=True)
 class Repair:
-    take: Take  # as it was read, or trimmed. Gaps count their frames from its first
+    take: Take  # as it was read, or labelled and trimmed. Gaps count their frames from its first
     repaired: Take  # with the gaps that stay open still open
     output: Path
     result: FillResult
     fixed: list[Suspect]
     notes: list[str]
+    labelling: Labelling | None = None
 
     def report(self) -> dict[str, object]:
         source = self.take.source
@@ -64,6 +71,7 @@ class Repair:
                 {**left.gap._asdict(), "reason": left.reason, **_errors(left)} for left in self.result.unfilled
             ],
             "fixed": [suspect.as_json() for suspect in self.fixed],
+            **(as_json(self.labelling) if self.labelling else {}),
             "warnings": [*self.take.warnings, *self.notes],
         }
 
@@ -73,15 +81,21 @@ def _errors(outcome: Fill | Unfilled) -> dict[str, float | None]:
 
 
 class RecipeResult(NamedTuple):
-    start: Take  # what the result's gaps are gaps of: the given take, trimmed if the recipe says so
+    start: Take  # what the result's gaps are gaps of: the given take, labelled and trimmed if the recipe says so
     take: Take
     result: FillResult
     fixed: list[Suspect]
+    labelling: Labelling | None = None
 
 
 def apply_recipe(take: Take, recipe: Recipe, progress: Progress) -> RecipeResult:
-    """The recipe's steps in their order: trim, cut out suspects, fill, and denoise."""
+    """The recipe's steps in their order: label, trim, cut out suspects, fill, and denoise."""
     take = with_references(take, recipe.references, progress.part(0, 0))
+    labelling = None
+    if recipe.label and take.has_3d_markers:  # before the trim, since it brings a performer into view for longer
+        labelling, _ = label_take(take, progress.part(0, 0.3))
+        take = labelling.take
+        progress = progress.part(0.3, 1)
     if recipe.trim:
         take = trim_to_view_edit(take).apply(take)
     repaired = take
@@ -100,7 +114,7 @@ def apply_recipe(take: Take, recipe: Recipe, progress: Progress) -> RecipeResult
         everything = [Gap(track.name, 0, take.frames) for track in take.tracks]
         options: dict[str, Any] = dict(recipe.options) if recipe.method == st2c.METHOD.name else {}
         repaired = denoise_edit(repaired, everything, st2c.Options(**options), progress.part(0.9, 1)).apply(repaired)
-    return RecipeResult(take, repaired, result, fixed)
+    return RecipeResult(take, repaired, result, fixed, labelling)
 
 
 def repair(take: Take, output: Path, recipe: Recipe, progress: Progress, warn: WarnOfLoss | None = None) -> Repair:
@@ -108,8 +122,12 @@ def repair(take: Take, output: Path, recipe: Recipe, progress: Progress, warn: W
 
     `warn` hears of each thing that the file will lack, before it is written.
     """
-    start, repaired, result, fixed = apply_recipe(take, recipe, progress.part(0, 0.9))
+    start, repaired, result, fixed, labelling = apply_recipe(take, recipe, progress.part(0, 0.9))
     notes = [trimmed_note(start)] if start.frames < take.frames else []
+    if labelling:
+        notes += [labelling_summary(labelling), *labelling.notes]
+    elif count := fragments_to_label(start):
+        notes.append(f"{counted(count, 'fragment')} might be labelled first, with --label; a real path beats a fill.")
     notes += reference_notes(start, METHODS[recipe.method])
     if recipe.denoise:
         notes.append("Measured samples were denoised with ST2C.")
@@ -120,7 +138,7 @@ def repair(take: Take, output: Path, recipe: Recipe, progress: Progress, warn: W
         for loss in export.losses:
             warn(output, loss)
     export.write(progress.part(0.98, 1))
-    return Repair(start, repaired, output, result, fixed, notes + export.remarks)
+    return Repair(start, repaired, output, result, fixed, notes + export.remarks, labelling)
 
 
 def _fills(recorded: Take, without_suspects: Take, recipe: Recipe, progress: Progress) -> FillResult:
