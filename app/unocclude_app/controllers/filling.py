@@ -10,6 +10,7 @@ from unocclude.data.fills import Fill
 from unocclude.evaluation.limits import Limit
 from unocclude.filling.scope import Scope
 from unocclude_app.controllers.controller import Context, Controller
+from unocclude_app.controllers.labelling import Labeller
 from unocclude_app.shell.action_registry import Condition
 from unocclude_app.state.entries import OPEN, State
 from unocclude_app.state.history import last_edit
@@ -19,8 +20,9 @@ from unocclude_app.state.next_gap import visit_next
 class Filling(Controller):
     limit_reset = Signal()  # to the usual one for a new take, or for new units
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, labeller: Labeller) -> None:
         super().__init__(context)
+        self._labeller = labeller
         document = self.document
         previews = self.fill_previews
         add = self.registry.add
@@ -99,6 +101,7 @@ class Filling(Controller):
         self.fill_previews.keep_previews_of(gaps)
         document.select(gaps)
         document.timeline.show_all()
+        self._labeller.offer()
         left_out = []
         if too_long := len(in_range) - len(gaps):
             left_out.append(f"{counted(too_long, 'gap')} of over {self.scope.max_gap:g} s")
@@ -111,6 +114,9 @@ class Filling(Controller):
         """Commit what is previewed for the selection, as soon as it is there, and go on to the next gap."""
         if self.proposals.pending:
             self.proposals.commit()
+            return
+        if self._labeller.can_commit and not self.fill_previews.selected_gaps:
+            self._labeller.commit()
             return
         self._commit_when_ready = self.fill_previews.is_filling_selection
         if not self._commit_when_ready and self.fill_previews.ready:
@@ -138,8 +144,15 @@ class Filling(Controller):
 
     def discard(self) -> None:
         """Discarding a forecast takes its frames away again."""
+        document = self.document
+        if document.wanted_name:
+            document.ask_for_point("")
+            return
         if self.proposals.pending:
             self.proposals.discard()
+        elif document.shows_only_trial:
+            document.drop_trial()
+            return
         else:
             self.fill_previews.discard()
         self.document.highlight(())
@@ -149,11 +162,13 @@ class Filling(Controller):
 
     def _can_commit(self) -> bool:
         previews = self.fill_previews
-        return bool(self.proposals.pending or previews.ready or (previews.working and previews.selected_gaps))
+        is_coming = previews.working and previews.selected_gaps
+        return bool(self.proposals.pending or previews.ready or is_coming or self._labeller.can_commit)
 
     def _can_discard(self) -> bool:
         document = self.document
-        return bool(document.previews or document.highlights or self.fill_previews.working or self.proposals.pending)
+        is_shown = document.previews or document.highlights or document.trial or document.wanted_name
+        return bool(is_shown or self.fill_previews.working or self.proposals.pending)
 
     def _within_limit(self) -> Iterator[Fill]:
         """All previewed fills within the limit, selected or not."""

@@ -2,15 +2,17 @@
 
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.shell.action_registry import Condition
+from unocclude_app.state.label_review import LabelReview
 from unocclude_app.state.next_gap import NEXT, PREVIOUS, visit_next
 
 
 class Navigation(Controller):
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, review: LabelReview) -> None:
         super().__init__(context)
+        self._review = review
         document = self.document
         add = self.registry.add
-        has_work = Condition(lambda: document.entries.need_work, "No gaps are left.")
+        has_work = Condition(lambda: document.entries.need_work or review.is_walking, "No gaps are left.")
         self.next_action = add("&Next gap", lambda: self._visit(NEXT), keys="Z", icon="next", when=has_work)
         self.previous_action = add(
             "Pre&vious gap", lambda: self._visit(PREVIOUS), keys="Shift+Z", icon="previous", when=has_work
@@ -20,5 +22,7 @@ class Navigation(Controller):
         self.show_all_action = add("Show &whole take", document.timeline.show_all, keys="A", icon="fit")
 
     def _visit(self, direction: int) -> None:
-        if not visit_next(self.document, direction):
+        if self._review.is_walking:
+            self._review.visit_next(direction)
+        elif not visit_next(self.document, direction):
             self.document.told.emit("No gaps are left between the in and out points.")

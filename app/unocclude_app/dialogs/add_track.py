@@ -1,17 +1,20 @@
-"""Adding an empty track, or a virtual marker."""
+"""Adding empty tracks, or a virtual marker."""
 
+import re
 from collections.abc import Callable, Sequence
 from itertools import count
 
 from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
 from unocclude.data.edits.tracks import add_empty_edit, add_virtual_edit
+from unocclude.data.errors import UnoccludeError, counted
 from unocclude.data.take import Kind, Take
 from unocclude.filling.closest import closest_tracks
 from unocclude_app.dialogs.forms import combo_box, text_field
 from unocclude_app.dialogs.questions import form_dialog
 from unocclude_app.shell.widgets import label, named, row
 
+_NAMES_WIDTH = 420  # pixels
 _FARTHEST_OFFSET = 2  # sizes of the take
 _OFFSET_TITLES = ("From the first towards the second", "Across that, towards the third", "Out of their plane")
 
@@ -24,6 +27,25 @@ def ask_empty_track(parent: QWidget, take: Take, then: Callable[[str], object]) 
         return "It has no samples until you give it a fragment or swap some in."
 
     form_dialog(parent, "Add empty track", {"Name": name}, lambda: then(name.text()), check=check, accept="Add")
+
+
+def ask_names(parent: QWidget, take: Take, then: Callable[[list[str]], object]) -> None:
+    """Of markers that the take lacks."""
+    field = text_field("")
+    field.setPlaceholderText("LFHD, RFHD, LBHD, RBHD")
+    field.setMinimumWidth(_NAMES_WIDTH)
+
+    def names() -> list[str]:
+        return list(dict.fromkeys(filter(None, map(str.strip, re.split(r"[,;\t\n]", field.text())))))
+
+    def check() -> str:
+        if not names():
+            raise UnoccludeError("type or paste names, with commas between them")
+        for name in names():
+            add_empty_edit(take, name)
+        return f"{counted(len(names()), 'name')}."
+
+    form_dialog(parent, "Add names", {"Names": field}, lambda: then(names()), check=check, accept="Add")
 
 
 def ask_virtual_marker(

@@ -1,15 +1,16 @@
-"""Lines above the 3D view, which stay until dismissed: notes about a file, and the offer to trim."""
+"""Lines above the 3D view, which stay until dismissed: notes about a file, and offers to trim and to label."""
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
+from PySide6.QtWidgets import QFrame, QPushButton, QSizePolicy, QWidget
 
 from unocclude.data.errors import counted
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
 from unocclude.data.wording import frame_range
 from unocclude_app.controllers.in_out_and_trim import Trimming
+from unocclude_app.controllers.labelling import Labeller
 from unocclude_app.shell import theme
-from unocclude_app.shell.widgets import ActionButton, label, row, tool_button
+from unocclude_app.shell.widgets import ActionButton, label, named, row, tool_button
 from unocclude_app.state.document import Document
 
 
@@ -60,6 +61,15 @@ class TrimOffer(Banner):
         else:
             self.show_notes([f"The performer is out of view on {ends}."])
         self.button.set_text(f"Trim to {frame_range(document.take, Gap('', start, stop))}")
+
+
+class LabelOffer(Banner):
+    def __init__(self, document: Document, labeller: Labeller) -> None:
+        self.button = named(QPushButton("Label"), "Label")
+        super().__init__(self.button)
+        self.button.clicked.connect(labeller.label_instead_of_filling)
+        labeller.offered.connect(lambda reason: self.show_notes([reason] if reason else []))
+        document.history.indexChanged.connect(self.hide)
 
 
 def _was_extended(take: Take) -> bool:

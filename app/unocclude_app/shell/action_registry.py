@@ -41,6 +41,7 @@ class ActionRegistry(QObject):
             document.selection_changed,
             document.marks_changed,
             document.solved,
+            document.wanted_name_changed,
             jobs.changed,
         ):
             signal.connect(self.refresh)

@@ -7,7 +7,9 @@ from unocclude_app.controllers.controller import Context
 from unocclude_app.controllers.exporting import Exporting
 from unocclude_app.controllers.filling import Filling
 from unocclude_app.controllers.forecast import Forecast
+from unocclude_app.controllers.hand_labelling import HandLabelling
 from unocclude_app.controllers.in_out_and_trim import Trimming
+from unocclude_app.controllers.labelling import Labeller
 from unocclude_app.controllers.mark_and_revert import Marking
 from unocclude_app.controllers.navigation import Navigation
 from unocclude_app.controllers.opening import Opening
@@ -30,13 +32,15 @@ class Controllers:
         self.batch = Batch(context, self.opening)
         self.take_settings = TakeSettings(context, self.opening)
         self.references = References(context)
+        self.labeller = Labeller(context, self.references)
+        self.hand_labelling = HandLabelling(context, self.labeller)
         self.undoing = Undoing(context)
-        self.navigation = Navigation(context)
+        self.navigation = Navigation(context, self.labeller.review)
         self.playback = Playback(context)
         self.trimming = Trimming(context)
         self.tracks = Tracks(context)
         self.marking = Marking(context)
-        self.filling = Filling(context)
+        self.filling = Filling(context, self.labeller)
         self.comparing = Comparing(context, self.filling)
         self.suspects = Suspects(context)
         self.cleaning = Cleaning(context)

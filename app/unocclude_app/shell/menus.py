@@ -133,7 +133,13 @@ def _repair(controllers: Controllers) -> Items:
 def _clean(controllers: Controllers) -> Items:
     suspects = controllers.suspects
     cleaning = controllers.cleaning
+    by_hand = controllers.hand_labelling
     return [
+        controllers.labeller.label_action,
+        by_hand.by_hand_action,
+        by_hand.unlabel_action,
+        by_hand.split_action,
+        None,
         suspects.check_action,
         suspects.fix_all_action,
         suspects.dismiss_action,

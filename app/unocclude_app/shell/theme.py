@@ -26,6 +26,7 @@ CANDIDATES = previews.COLOURS
 PREVIEW = CANDIDATES[0]
 MEASURED = "#343e4c"
 SLIPS = {0: "#26303f", 10: "#35608f", 25: "#f2d16b", 50: "#ffffff"}  # by millimetres from the bone
+UNLABELLED = "#ff7a90"
 BONE = "#b9b2a3"
 STATES = {
     State.MISSING: "#f06a2c",

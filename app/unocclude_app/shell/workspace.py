@@ -10,8 +10,9 @@ from unocclude_app.panels.analyses.performers import Performers
 from unocclude_app.panels.analyses.primitives import Primitives
 from unocclude_app.panels.analyses.recognition import Recognition
 from unocclude_app.panels.analyses.segments import Segments
-from unocclude_app.panels.banner import Banner, TrimOffer
+from unocclude_app.panels.banner import Banner, LabelOffer, TrimOffer
 from unocclude_app.panels.gap_list import GapList
+from unocclude_app.panels.labels import LabelsPanel
 from unocclude_app.panels.method_panel import MethodPanel
 from unocclude_app.shell.action_registry import ActionRegistry, Condition
 from unocclude_app.shell.controllers import Controllers
@@ -22,7 +23,7 @@ from unocclude_app.views.legend import legend
 from unocclude_app.views.segment_strip import SegmentStrip
 from unocclude_app.views.viewport import Viewport
 
-_LAYOUT_VERSION = 1
+_LAYOUT_VERSION = 2
 _OPEN_AT_FIRST = ("Gaps", "Method", "Curves", "Heatmap")
 # The docks' usual sizes: widths in letters, and heights as shares of the window's.
 _GAPS_WIDTH = 54
@@ -48,6 +49,8 @@ class Workspace(QMainWindow):
 
         self.banner = Banner(tool_button(controllers.take_settings.settings_action))
         self.trim_offer = TrimOffer(document, controllers.trimming)
+        self.label_offer = LabelOffer(document, controllers.labeller)
+        self.labels = LabelsPanel(document, controllers)
         self.gap_list = GapList(document, controllers)
         self.method_panel = MethodPanel(document, context.fill_previews, controllers, tool_button(self.split_action))
         self.performers = Performers(context)
@@ -56,7 +59,7 @@ class Workspace(QMainWindow):
         self.primitives = Primitives(context)
         self.compression = Compression(context)
 
-        self._centre = column(self.banner, self.trim_offer, self.viewport, spacing=0)
+        self._centre = column(self.banner, self.trim_offer, self.label_offer, self.viewport, spacing=0)
         centre = QWidget()
         centre.setLayout(self._centre)
         self.setCentralWidget(centre)
@@ -73,6 +76,9 @@ class Workspace(QMainWindow):
         self.strip.rename_asked.connect(self.segments.rename_action.trigger)
         document.restructuring.connect(self.banner.hide)  # its notes may name tracks and frames that are going
         document.noted.connect(self.banner.show_notes)
+        self._review = controllers.labeller.review
+        self.labels.needed.connect(self._raise_labels)
+        self.docks["Labels"].visibilityChanged.connect(self._follow_labels_dock)
         document.selection_changed.connect(self._raise_methods)
         document.solved.connect(lambda: self.slips_action.setChecked(document.solution is not None))
 
@@ -135,11 +141,23 @@ class Workspace(QMainWindow):
         return [
             Dock("Gaps", self.gap_list),
             Dock("Method", self.method_panel),
+            Dock("Labels", self.labels),
             Dock("Curves", self.curves, self.curves.caption),
             Dock("Heatmap", strip_and_heatmap, None, legend(self.slips_action), tool_button(self.tall_rows_action)),
             Dock("History", history),
             *(Dock(analysis.title, analysis) for analysis in analyses),
         ]
+
+    def _raise_labels(self) -> None:
+        self.docks["Labels"].show()
+        self.docks["Labels"].raise_()
+
+    def _follow_labels_dock(self, is_in_sight: bool) -> None:
+        """Z and Enter walk through the doubtful labels while their list is in sight, and otherwise the gaps."""
+        self._review.is_shown = is_in_sight
+        self._review.changed.emit()
+        self.viewport.shows_names = is_in_sight
+        self.viewport.update()
 
     def _raise_methods(self) -> None:
         if self._document.selection.gaps:

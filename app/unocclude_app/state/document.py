@@ -61,6 +61,9 @@ class Document(QObject):
     solved = Signal()  # or the solution was dropped
     entries_changed = Signal()  # with the take, or by suspects being found or dismissed
     pin_asked = Signal(object, int, int, float)  # a gap, a frame, a channel and a value
+    point_picked = Signal(str)  # the track of the point that was clicked for `wanted_name`
+    wanted_name_changed = Signal()
+    trial_dropped = Signal()
     order_changed = Signal()
     told = Signal(str)  # a line for the user, in the status bar
     noted = Signal(list)  # sentences about a file that was read or written, which stay until dismissed
@@ -78,6 +81,8 @@ class Document(QObject):
         self.selection = Selection()
         self.previews: tuple[Preview, ...] = ()  # the first is the one that Commit takes
         self.proposal: Edit | None = None  # while there is one, it is shown in place of the methods' fills
+        self.trial: Edit | None = None  # an edit of structure that is previewed: the take has it, the history not yet
+        self.wanted_name = ""  # while labelling by hand: the name that the next click in the 3D view gives
         self.worst_first = False  # the order in which gaps are visited; otherwise by time
         self.marks = Marks()
         self.references: tuple[Take, ...] = ()  # the take carries them too, through every edit
@@ -88,6 +93,8 @@ class Document(QObject):
         self.structures = 0  # those, and edits of structure
         self.basis = 0  # all changes after which earlier previews no longer hold
         self.revision = 0  # all changes to the work
+        self._trial_preview: Preview | None = None
+        self._overview_before_trial: Overview | None = None
         self._previews_of_methods: tuple[Preview, ...] = ()
         self._suspects: Sequence[Suspect] = ()
         self._cached_selection: Selection | None = None
@@ -99,7 +106,7 @@ class Document(QObject):
 
     @property
     def project(self) -> Project:
-        return Project(self.take, done_edits(self.history), self.marks)
+        return Project(self.take, done_edits(self.history) + ((self.trial,) if self.trial else ()), self.marks)
 
     @property
     def folder(self) -> Path:
@@ -116,6 +123,8 @@ class Document(QObject):
         self.project_path = None
         self.marks = opened.project.marks
         self.references = ()
+        self.trial = None
+        self.wanted_name = ""
         self._start_structure(opened.project.take, opened.overview)
         first = min(self.entries.values(), key=lambda entry: (not entry.needs_work, entry.gap.start), default=None)
         self.selection = Selection(track=first.gap.track if first else self.take.tracks[0].name)
@@ -136,8 +145,38 @@ class Document(QObject):
     def push(self, edit: Edit, overview: Overview | None = None) -> None:
         """Make an edit, as one step of the history. An edit of structure brings the new take's overview along."""
         if not edit.is_empty:
+            self.keep_trial()
             self.history.push(EditStep(edit, self._apply, overview))
             self.told.emit(edit.label)
+
+    def try_out(self, edit: Edit, overview: Overview | None, changed: Preview) -> None:
+        """Preview an edit of structure, with its `changed` samples coloured.
+
+        Another edit on top of it commits it, and undoing drops it.
+        """
+        self._overview_before_trial = self._apply(edit, overview)
+        self.trial = edit
+        self._trial_preview = changed
+        self.show_previews(())
+
+    def keep_trial(self) -> None:
+        if edit := self.trial:
+            self.trial = None
+            self.history.push(EditStep(edit, self._apply, self._overview_before_trial, is_done=True))
+            self.work_changed.emit()
+            self.show_previews(self._previews_of_methods)
+            self.told.emit(edit.label)
+
+    def drop_trial(self) -> None:
+        if edit := self.trial:
+            self.trial = None
+            self._apply(edit.inverse(), self._overview_before_trial)
+            self.trial_dropped.emit()
+
+    def ask_for_point(self, name: str) -> None:
+        """The next click in the 3D view is for this name; with none, clicks select again."""
+        self.wanted_name = name
+        self.wanted_name_changed.emit()
 
     def set_references(self, references: Sequence[Take]) -> None:
         """Previews that were made without them no longer hold."""
@@ -151,10 +190,13 @@ class Document(QObject):
         self.entries_changed.emit()
 
     def mark_saved(self) -> None:
+        """What was written has the trial in it."""
+        self.keep_trial()
         self.history.setClean()
         self.work_changed.emit()
 
     def _apply(self, edit: Edit, overview: Overview | None) -> Overview | None:
+        self.drop_trial()
         self.take_changing.emit()
         old_overview = self.overview if edit.restructuring else None
         if edit.restructuring:
@@ -224,6 +266,7 @@ class Document(QObject):
 
     def change_marks(self, why: str, marks: Marks) -> None:
         """As one step of the history, with this label."""
+        self.keep_trial()
         self.history.push(MarksStep(why, self._set_marks, self.marks, marks))
 
     def highlight(self, stretches: Sequence[Segment]) -> None:
@@ -325,14 +368,24 @@ class Document(QObject):
         """Of the fill methods."""
         self._previews_of_methods = tuple(previews)
         if self.proposal is None:
-            self.previews = self._previews_of_methods
+            self.previews = self._unproposed_previews
             self.previews_changed.emit()
+
+    @property
+    def shows_only_trial(self) -> bool:
+        return self.trial is not None and not self._previews_of_methods and self.proposal is None
+
+    @property
+    def _unproposed_previews(self) -> tuple[Preview, ...]:
+        if self.trial and self._trial_preview and not self._previews_of_methods:
+            return (self._trial_preview,)
+        return self._previews_of_methods
 
     def propose(self, edit: Edit | None) -> None:
         """Show this edit in place of the methods' fills, or with None those again."""
         if edit is not self.proposal:
             self.proposal = edit
-            self.previews = (Preview.of_edit(edit),) if edit else self._previews_of_methods
+            self.previews = (Preview.of_edit(edit),) if edit else self._unproposed_previews
             self.previews_changed.emit()
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
@@ -14,7 +14,7 @@ import numpy as np
 from unocclude.data.edits import Edit
 from unocclude.data.fills import Fill, Unfilled
 from unocclude.data.gaps import Gap
-from unocclude.data.take import Track
+from unocclude.data.take import Take, Track
 from unocclude.numerics.arrays import Floats, Mask
 
 # A preview is known by its colour, in every view. The first is that of a preview that is compared with no other.
@@ -49,6 +49,11 @@ class Preview:
             covering = (fill for fill in patch.after.fills if fill.gap == patch.span)
             fills[patch.span] = next(covering, Fill(patch.span, patch.after.values))
         return cls(edit.label, COLOURS[0], fills)
+
+    @classmethod
+    def of_spans(cls, title: str, take: Take, spans: Iterable[Gap]) -> Preview:
+        """Samples that the take has already, to show which they are."""
+        return cls(title, COLOURS[0], {span: Fill(span, take[span.track].values[span.frames]) for span in spans})
 
     def where(self, keep: Callable[[Fill | Unfilled], bool]) -> Preview:
         kept = {gap: outcome for gap, outcome in self.outcomes.items() if keep(outcome)}

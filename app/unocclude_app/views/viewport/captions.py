@@ -19,7 +19,9 @@ class Caption(NamedTuple):
 
 
 def track_caption(document: Document, preview: Preview | None) -> Caption:
-    """The selected track's name, with the expected error of its fill at the playhead."""
+    """The selected track's name, with the expected error of its fill at the playhead. Or what to click."""
+    if document.wanted_name:
+        return Caption(f"Click {document.wanted_name}", theme.ACCENT)
     track = document.take[document.selection.track]
     expected = expected_error_at(track, document.timeline.playhead, preview)
     if expected is None:

@@ -42,6 +42,8 @@ class SceneBuilder:
         self._stage = stage
         self._suspects = document.entries.suspected
 
+        self._marks_unlabelled = document.take.has_3d_markers
+
         groups = document.overview.groups.members
         performer_of_track = {track: number for number, tracks in enumerate(groups) for track in tracks}
         performers = [performer_of_track.get(tracks[0], 0) if tracks else 0 for tracks in stage.tracks_of_point]
@@ -132,6 +134,8 @@ class SceneBuilder:
                 colour = theme.STATES[State.EDITED]
             elif Status.FILLED in statuses:
                 colour = theme.STATES[State.FILLED]
+            elif self._marks_unlabelled and not tracks[indices[0]].is_labelled:
+                colour = theme.UNLABELLED
             else:
                 colour = performer_colour
             colours.append(rgba(colour))

@@ -23,6 +23,8 @@ from unocclude_app.views.viewport.stage import Stage
 # Sizes in pixels.
 _MIN_SIZE = (200, 120)
 _PICK_DISTANCE = 12
+_NAME_OFFSET = 8
+_FARTHEST_PIXEL = 10_000
 _CAPTION_MARGINS = QMargins(8, 5, 8, 5)
 
 # Set by hand. To frame a gap, the camera aims this fraction of the way from the body's centre to the gap's track.
@@ -46,6 +48,7 @@ class Viewport(QWidget):
         self.renderer = FallbackRenderer()
         self.stage: Stage | None = None
         self._scene_builder: SceneBuilder | None = None
+        self.shows_names = False
         self._following = True
         self._split = False
         self._followed_centre: Floats = np.zeros(3)  # the body's centre when the camera last moved with it
@@ -62,6 +65,7 @@ class Viewport(QWidget):
         document.regrouped.connect(self._rebuild_stage)
         document.framed.connect(self._frame_selection)
         document.selection_changed.connect(self.update)
+        document.wanted_name_changed.connect(self._show_wanted_name)
         document.solved.connect(self.update)
         document.previews_changed.connect(self.update)
         document.timeline.playhead_moved.connect(self._follow_body)
@@ -116,6 +120,7 @@ class Viewport(QWidget):
     def _reset(self) -> None:
         """The camera stays where the user has put it, unless this is another take, or its space has changed."""
         self._rebuild_stage()
+        self._show_wanted_name()
         take = self._document.take
         space = self._document.openings, take.units, take.up
         if space == self._camera_space:
@@ -124,6 +129,10 @@ class Viewport(QWidget):
             self._camera_space = space
             self.camera = Camera(azimuth=0, elevation=0) if self._is_2d else Camera()
             self._frame_selection()
+
+    def _show_wanted_name(self) -> None:
+        self.setCursor(Qt.CursorShape.CrossCursor if self._document.wanted_name else Qt.CursorShape.ArrowCursor)
+        self.update()
 
     def _rebuild_stage(self) -> None:
         self.stage = Stage(self._document)
@@ -183,6 +192,30 @@ class Viewport(QWidget):
     def _label_single_pane(self, painter: QPainter, area: QRect) -> None:
         _write(painter, area, track_caption(self._document, self._chosen_preview), Qt.AlignmentFlag.AlignTop)
         _write(painter, area, missing_caption(self._document), Qt.AlignmentFlag.AlignBottom)
+        self._write_names(painter, area)
+
+    def _write_names(self, painter: QPainter, area: QRect) -> None:
+        """Beside the markers, where there is room. The selected one and its neighbours come first."""
+        document = self._document
+        stage = self.stage
+        selected = stage.point_of(document.selection.track) if stage else None
+        if not (stage and self.shows_names and selected is not None and document.take.has_3d_markers):
+            return
+        points = stage.points(document.timeline.playhead)
+        pixels = self.camera.project(points, area.width(), area.height()).pixels + [area.x(), area.y()]
+        written: list[QRect] = []
+        for point in np.argsort(np.nan_to_num(length(points - points[selected]), nan=np.inf), kind="stable"):
+            track = document.take.tracks[stage.tracks_of_point[point][0]]
+            if not track.is_labelled or not (abs(pixels[point]) < _FARTHEST_PIXEL).all():
+                continue
+            x, y = pixels[point].round().astype(int).tolist()
+            box = (
+                painter.fontMetrics().tightBoundingRect(track.name).translated(x + _NAME_OFFSET, y + _NAME_OFFSET // 2)
+            )
+            if not any(box.adjusted(-2, -2, 2, 2).intersects(other) for other in written):
+                written.append(box)
+                painter.setPen(QColor(theme.PLAYHEAD if point == selected else theme.DIM))
+                painter.drawText(x + _NAME_OFFSET, y + _NAME_OFFSET // 2, track.name)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._press_position = event.position()
@@ -215,6 +248,9 @@ class Viewport(QWidget):
         """Select the track under the mouse, and its entry at the playhead if it has one."""
         track = self._track_at(position, area)
         if track is None:
+            return
+        if self._document.wanted_name:
+            self._document.point_picked.emit(track)
             return
         frame = self._document.timeline.playhead
         gaps = [gap for gap in self._document.entries if gap.track == track and gap.start <= frame < gap.stop]

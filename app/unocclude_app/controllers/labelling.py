@@ -1,0 +1,115 @@
+"""Labelling the whole take, and going through the labels that are doubtful."""
+
+from PySide6.QtCore import Signal
+
+from unocclude.data.edits import Edit
+from unocclude.data.errors import counted
+from unocclude.data.gaps import Gap
+from unocclude.labelling import label_take
+from unocclude.labelling.prospects import fragments_to_label
+from unocclude.labelling.results import Labelling, doubts, summary
+from unocclude.numerics.progress import Progress
+from unocclude.workflows.overview import Overview
+from unocclude_app.controllers.controller import Context, Controller
+from unocclude_app.controllers.references import References
+from unocclude_app.dialogs import questions
+from unocclude_app.shell.action_registry import Condition
+from unocclude_app.state.label_review import LabelReview
+from unocclude_app.state.previews import Preview
+
+_LANE = "labelling"
+
+
+class Labeller(Controller):
+    """Its result is previewed in every view, as a `trial` of the document's."""
+
+    answered = Signal(str)  # what it has done, in words
+    offered = Signal(str)  # why the user may want to label first; empty to withdraw the offer
+
+    def __init__(self, context: Context, references: References) -> None:
+        super().__init__(context)
+        document = self.document
+        self._references = references
+        self.review = LabelReview(document)
+        self._has_labelled = False  # this take, so that what is left is no news
+        self.has_markers = Condition(
+            lambda: document.is_open and document.take.has_3d_markers, "Open a take of 3D markers first."
+        )
+        self.label_action = self.registry.add(
+            "&Label",
+            self.label,
+            keys="Ctrl+L",
+            help="Preview giving each unlabelled fragment to its marker",
+            when=self.has_markers,
+        )
+        self.review.changed.connect(self.registry.refresh)
+        document.opened.connect(self._greet_take)
+
+    @property
+    def can_commit(self) -> bool:
+        return bool(self.document.trial or self.review.current)
+
+    def label(self) -> None:
+        take = self.document.take
+        if not take.references and not any(track.is_labelled for track in take.tracks):
+            text = (
+                "This take has no marker names.\n\nChoose a labelled take with the same marker set to get them from: "
+                "a range of motion, an earlier take, or another performer's. Or name one frame with Label by hand."
+            )
+            questions.ask(self.window, text, {"Choose a reference…": lambda: self._references.choose(self._start)})
+        elif fills := self.fill_previews.kept_fills:
+            text = f"Labelling changes the gaps, and drops {counted(len(fills), 'previewed fill')}."
+            questions.ask(self.window, text, {"Label": self._start})
+        else:
+            self._start()
+
+    def label_instead_of_filling(self) -> None:
+        self.fill_previews.discard()
+        self.label()
+
+    def offer(self) -> None:
+        """Before gaps are filled whose real paths may be in the take."""
+        count = 0 if self._has_labelled else fragments_to_label(self.document.take)
+        if count:
+            self.offered.emit(f"{counted(count, 'fragment')} could be labelled first. A real path beats any fill.")
+
+    def commit(self) -> None:
+        """Keep the previewed labels, accept the doubtful one that is selected, and go to the next."""
+        document = self.document
+        document.keep_trial()
+        if doubt := self.review.current:
+            self.review.accept(doubt)
+        if not self.review.visit_next():
+            document.select()
+            document.told.emit("No doubtful labels are left. Fill all (Ctrl+Enter) is next.")
+
+    def _start(self) -> None:
+        document = self.document
+        document.drop_trial()
+        take = document.take
+        self.offered.emit("")
+
+        def work(progress: Progress) -> tuple[Labelling, Edit, Overview | None]:
+            labelling, edit = label_take(take, progress.part(0, 0.95))
+            return labelling, edit, None if edit.is_empty else Overview.of(labelling.take)
+
+        def arrive(result: tuple[Labelling, Edit, Overview | None]) -> None:
+            labelling, edit, overview = result
+            if document.take is not take:
+                self._start()
+                return
+            self._has_labelled = True
+            if not edit.is_empty:
+                spans = (Gap(label.marker, label.start, label.stop) for label in labelling.labels)
+                document.try_out(edit, overview, Preview.of_spans(edit.label, labelling.take, spans))
+                self.review.add(doubts(labelling.labels))
+            self.answered.emit(summary(labelling))
+            document.noted.emit(list(labelling.notes))
+
+        self.jobs.start(_LANE, "Labelling", work, arrive)
+
+    def _greet_take(self) -> None:
+        self._has_labelled = False
+        take = self.document.take
+        is_nameless = take.has_3d_markers and not any(track.is_labelled for track in take.tracks)
+        self.offered.emit("No marker of this take has a name." if is_nameless else "")

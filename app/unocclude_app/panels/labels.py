@@ -1,0 +1,132 @@
+"""The Labels dock: the doubtful labels, and the names to give by hand."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QColor, QShowEvent
+from PySide6.QtWidgets import QHeaderView, QListWidget, QListWidgetItem, QTreeWidget, QTreeWidgetItem, QWidget
+
+from unocclude.data.wording import frame_range
+from unocclude.labelling.results import Doubt
+from unocclude_app.shell import theme
+from unocclude_app.shell.controllers import Controllers
+from unocclude_app.shell.widgets import ActionButton, column, label, named, row
+from unocclude_app.state.document import Document
+from unocclude_app.state.entries import State
+
+
+class LabelsPanel(QWidget):
+    needed = Signal()  # it has something to show
+
+    def __init__(self, document: Document, controllers: Controllers) -> None:
+        super().__init__()
+        self._document = document
+        self._review = controllers.labeller.review
+        self._by_hand = by_hand = controllers.hand_labelling
+        self._listed_doubts: list[Doubt] = []
+        self._listed_names: list[str] = []
+
+        self.summary = label(wrap=True)
+        self.hint = label(role="dim", wrap=True)
+        self.doubts = named(QTreeWidget(), "Doubtful labels")
+        self.doubts.setHeaderLabels(["Doubtful", "Frames", "Sure"])
+        self.doubts.setRootIsDecorated(False)
+        self.doubts.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.doubts.header().setStretchLastSection(False)
+        self.doubts.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.doubts.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.names = named(QListWidget(), "Names")
+        self.names.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.commit = ActionButton(controllers.filling.commit_action, primary=True)
+        self.discard = ActionButton(controllers.filling.discard_action)
+        self.by_hand = ActionButton(by_hand.by_hand_action)
+        self.setLayout(
+            column(
+                row(ActionButton(controllers.labeller.label_action), self.by_hand),
+                self.summary,
+                self.doubts,
+                self.hint,
+                row(self.commit, self.discard, ActionButton(by_hand.unlabel_action)),
+                self.names,
+                row(ActionButton(by_hand.add_names_action), ActionButton(by_hand.split_action)),
+                margins=(8, 6),
+            )
+        )
+
+        self.doubts.itemClicked.connect(self._visit)
+        self.names.itemClicked.connect(lambda item: document.ask_for_point(item.text()))
+        self._review.changed.connect(self._refresh)
+        controllers.labeller.answered.connect(self._show_answer)
+        by_hand.started.connect(self.needed)
+        document.opened.connect(self.summary.clear)
+        document.trial_dropped.connect(self.summary.clear)
+        document.previews_changed.connect(self._refresh)
+        document.wanted_name_changed.connect(self._refresh)
+        document.timeline.playhead_moved.connect(self._colour_names)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def _show_answer(self, text: str) -> None:
+        self.summary.setText(text)
+        self.needed.emit()
+        self._refresh()
+
+    def _visit(self, item: QTreeWidgetItem) -> None:
+        self._review.visit(self._listed_doubts[self.doubts.indexOfTopLevelItem(item)])
+
+    def _refresh(self) -> None:
+        document = self._document
+        if not (self.isVisible() and document.is_open):
+            return
+        self._list_doubts()
+        self._list_names()
+        self.summary.setVisible(bool(self.summary.text()))
+        self.hint.setText(self._hint())
+        self.commit.set_text("Commit" if document.trial else "Accept")
+        self.commit.setVisible(bool(document.trial or self._review.current))
+        self.discard.setVisible(bool(document.trial))
+        self.by_hand.set_text("Stop" if document.wanted_name else "")
+
+    def _hint(self) -> str:
+        if self._document.wanted_name:
+            return f"Click {self._document.wanted_name} in the 3D view, or pick another name. Esc stops."
+        if self._document.trial:
+            return "This is a preview. Enter commits it, and Esc discards it."
+        if self._review.doubts:
+            return "Z shows the next. Enter accepts it, and Ctrl+U takes its name away."
+        return "Orange names are missing on this frame. Pick one, and click its point in the 3D view."
+
+    def _list_doubts(self) -> None:
+        take = self._document.take
+        if self._listed_doubts != self._review.doubts:
+            self._listed_doubts = self._review.doubts
+            self.doubts.clear()
+            for doubt in self._listed_doubts:
+                more = f" +{len(doubt.spans) - 1:,}" if len(doubt.spans) > 1 else ""
+                frames = frame_range(take, doubt.spans[0]) + more
+                self.doubts.addTopLevelItem(QTreeWidgetItem([doubt.marker, frames, f"{doubt.sureness:.0%}"]))
+        self.doubts.setVisible(bool(self._listed_doubts))
+        current = self._review.current
+        item = self.doubts.topLevelItem(self._listed_doubts.index(current)) if current else None
+        if item:
+            self.doubts.setCurrentItem(item)
+        else:
+            self.doubts.clearSelection()
+
+    def _list_names(self) -> None:
+        names = self._by_hand.names
+        if names != self._listed_names:
+            self._listed_names = names
+            self.names.clear()
+            for name in names:
+                self.names.addItem(QListWidgetItem(name))
+        wanted = self._document.wanted_name
+        self.names.setCurrentRow(names.index(wanted) if wanted in names else -1)
+        self._colour_names()
+
+    def _colour_names(self) -> None:
+        if not self.isVisible():
+            return
+        frame = self._document.timeline.playhead
+        seen = {track.name for track in self._document.take.tracks if track.seen[frame]}
+        for number, name in enumerate(self._listed_names):
+            self.names.item(number).setForeground(QColor(theme.TEXT if name in seen else theme.STATES[State.MISSING]))
