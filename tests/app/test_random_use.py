@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLineEdi
 
 KEYS = "Z Z Z Shift+Z Return Return Return Esc Ctrl+Z Ctrl+Y"
 KEYS += " 1 2 3 4 5 6 K U B G P Del M X S D F A Space Ctrl+A Ctrl+Return I O Alt+X"
+KEYS += " Ctrl+L Ctrl+U Ctrl+Shift+U Ctrl+Shift+L"
 
 
 def restructure(editor, rng):

@@ -17,7 +17,7 @@ FUNCTIONS = {
     "load": "path * rate=None units=None up=None likelihood=None columns=None empty_rows=None",
     "demo_take": "* markers=False",
     "mark": "take gaps",
-    "fill": "take gaps=None * method='auto' options=None max_gap=None everywhere=False",
+    "fill": "take gaps=None * method='auto' options=None max_gap=None everywhere=False references=()",
     "commit": "take fills",
     "save": "take path * overwrite_source=False dry_run=False",
     "check": "take * sensitivity=0.5",
@@ -35,6 +35,7 @@ FUNCTIONS = {
     "convert": "take * units=None up=None",
     "rename": "take names",
     "delete": "take names",
+    "label": "take * references=()",
     "add_marker": "take name * on=() offset=(0,0,0)",
 }
 ATTRIBUTES = {
@@ -45,6 +46,8 @@ ATTRIBUTES = {
     "Fill": "gap values method options note expected_error peak_error errors",
     "Unfilled": "gap reason",
     "Suspect": "kind gap tracks reason",
+    "Labelling": "take labels unlabelled notes",
+    "Label": "track start stop marker sureness",
     "Segment": "start stop label similarity",
     "UnoccludeError": "args",
 }
@@ -52,7 +55,8 @@ READING = "--demo --demo-markers --rate --units --up --likelihood --columns --em
 FLAGS = {
     "info": "",
     "repair": "-o --output --method --option --max-error --max-gap --everywhere --trim --fix-suspects --sensitivity "
-    "--denoise --report --jobs --skip-done --overwrite-source",
+    "--denoise --report --jobs --skip-done --overwrite-source --label --reference",
+    "label": "-o --output --reference --overwrite-source --dry-run",
     "convert": "--to-units --to-up --mapping --overwrite-source --frames --trim --delete --delete-strays --rename "
     "--add-marker --to-rate --dry-run",
     "check": "--sensitivity",
@@ -68,6 +72,7 @@ KEYS = {
     "info": "frames rate units up first_frame tracks gaps assumed warnings",
     "repair -o out.trc --method linear": "takes failed",
     "convert out.c3d": "output warnings losses",
+    "label -o out.trc": "output warnings losses labels unlabelled",
     "check": "suspects",
     "compare --method linear": "gaps hidden methods",
     "group": "groups names",

@@ -54,6 +54,10 @@ def label_take(take: Take, progress: Progress) -> tuple[Labelling, Edit]:
                 under_fills.append(name)
             else:
                 labels.append(Label(*span, name, sure))
+        if len(unlabelled) == len(assignment.fragments) and not any(track.is_labelled for track in take.tracks):
+            notes.append(
+                f"No performer like the references' was found. Is {take.up} up, and is the marker set the same?"
+            )
         if under_fills:
             notes.append(
                 f"Left unlabelled: {counted(len(under_fills), 'fragment')} of "

@@ -43,7 +43,7 @@ def test_the_public_names_and_their_example():
     assert set(unocclude.__all__) == {
         *("Fill", "FillResult", "Gap", "Take", "Track", "Unfilled", "UnoccludeError"),
         *("commit", "demo_take", "fill", "load", "mark", "save"),
-        *("Suspect", "check", "fix"),
+        *("Suspect", "check", "fix", "Label", "Labelling", "label"),
         *("add_marker", "convert", "delete", "rename", "resample", "trim"),
         *("Segment", "compress", "forecast", "group", "primitives", "recognize", "segment", "similar", "skeletons"),
     }

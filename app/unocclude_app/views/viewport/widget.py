@@ -29,6 +29,7 @@ _CAPTION_MARGINS = QMargins(8, 5, 8, 5)
 
 # Set by hand. To frame a gap, the camera aims this fraction of the way from the body's centre to the gap's track.
 _SHIFT_TOWARD_GAP = 0.15
+_NEIGHBOURHOOD_RADIUS = 0.2  # of the performer's height
 
 
 class Pane(NamedTuple):
@@ -153,11 +154,25 @@ class Viewport(QWidget):
         assert stage is not None
         self._followed_centre = stage.centre(self._document.timeline.playhead)
         gaps = self._document.selection.gaps
+        if self.shows_names and not gaps and self._frame_labelled_marker(stage):
+            return
         offset = self._offset_of_track(stage, gaps[0]) if len(gaps) == 1 else np.zeros(3)
         self.camera.target = self._followed_centre + _SHIFT_TOWARD_GAP * offset
         target_to_track = (1 - _SHIFT_TOWARD_GAP) * float(length(offset))
         self.camera.fit(max(stage.body_radius, target_to_track))
         self.update()
+
+    def _frame_labelled_marker(self, stage: Stage) -> bool:
+        """Close enough to read its neighbours' names. False unless a range of one visible marker is selected."""
+        region = self._document.selection.region
+        point = stage.point_of(region[0].track) if len(region) == 1 else None
+        position = None if point is None else stage.points(self._document.timeline.playhead)[point]
+        if position is None or np.isnan(position).any():
+            return False
+        self.camera.target = position
+        self.camera.fit(_NEIGHBOURHOOD_RADIUS)
+        self.update()
+        return True
 
     def _offset_of_track(self, stage: Stage, gap: Gap) -> Floats:
         """(3,) from the body's centre to the gap's track, on a frame next to the gap. Zero if that is not known."""
