@@ -55,9 +55,7 @@ def label_take(take: Take, progress: Progress) -> tuple[Labelling, Edit]:
             else:
                 labels.append(Label(*span, name, sure))
         if len(unlabelled) == len(assignment.fragments) and not any(track.is_labelled for track in take.tracks):
-            notes.append(
-                f"No performer like the references' was found. Is {take.up} up, and is the marker set the same?"
-            )
+            notes.append("No performer like the references' was found. Are the marker set and the units right?")
         if under_fills:
             notes.append(
                 f"Left unlabelled: {counted(len(under_fills), 'fragment')} of "

@@ -72,10 +72,14 @@ class Matcher:
 
     def judged(self, points: Ints) -> Match:
         """With each marker's score, from its distances and its handedness."""
-        corners = np.r_[points, NO_POINT][self._rows[self._shape.planes[self._body]]]
-        measured = mean_present(heights(self._cloud[:, points, None], self._cloud[:, corners]))
-        totals = self._distance_scores(points[None])[0] + self._shape.against_mirror_image(self._body, measured)
-        return Match(points, np.where(points == NO_POINT, 0, totals))
+        handedness = self._shape.against_mirror_image(self._body, self._heights(points))
+        return Match(points, np.where(points == NO_POINT, 0, self._distance_scores(points[None])[0] + handedness))
+
+    def is_mirrored(self, match: Match) -> bool:
+        """Whether left and right look exchanged throughout. Distances alone fit that just as well."""
+        measured = self._heights(match.points)
+        as_it_is, mirrored = (self._shape.against_mirror_image(self._body, side * measured).sum() for side in (1, -1))
+        return bool(as_it_is < mirrored)
 
     def polished(self, match: Match) -> tuple[Match, Floats]:
         """After rearranging a few markers' points while that helps; and each marker's lead over its next best."""
@@ -91,6 +95,11 @@ class Matcher:
                 break
             match = best
         return match, margins
+
+    def _heights(self, points: Ints) -> Floats:
+        """(markers, planes): the mean heights of the markers' points over the planes of their partners'."""
+        corners = np.r_[points, NO_POINT][self._rows[self._shape.planes[self._body]]]
+        return mean_present(heights(self._cloud[:, points, None], self._cloud[:, corners]))
 
     def _distance_scores(self, points: Ints) -> Floats:
         """(matches, markers), for the points (matches, markers) of several matches."""

@@ -8,6 +8,7 @@ from unocclude.labelling.assignment import UNLABELLED, Assignment
 from unocclude.labelling.matching import NO_POINT, Match, Matcher
 from unocclude.labelling.shape import Shape
 from unocclude.numerics.arrays import Floats, Ints, Mask, length, mean_present, present, spaced_indices
+from unocclude.numerics.posture import upright
 from unocclude.numerics.progress import Progress
 
 # All set by hand, on the public takes of docs/figures.md.
@@ -37,9 +38,12 @@ _RADIUS_ALLOWANCE = 1.2
 _HEIGHT_WEIGHT = 0.3
 _CENTRING_STEPS = 4
 
+_TILTS = [upright("Z").T @ upright(axis) for axis in ("-Z", "Y", "-Y", "X", "-X")]
+
 
 class Seed(NamedTuple):
     quality: float  # the mean score of the body's markers
+    is_mirrored: bool
     frame: int
     markers: Ints
     fragments: Ints
@@ -111,9 +115,21 @@ def _unlabelled_counts(assignment: Assignment) -> Ints:
 
 
 def _best_seed(assignment: Assignment, shape: Shape, body: Ints, frames: Ints, progress: Progress) -> Seed | None:
-    known = _turned(_varied(np.concatenate([assignment.markers.reference_poses, assignment.poses()])[:, body]))
+    """Poses are also tried on their sides and upside down, if upright ones give a mirror image or no first label."""
+    known = _varied(np.concatenate([assignment.markers.reference_poses, assignment.poses()])[:, body])
     if not len(known):
         return None
+    seed = _seed_from(assignment, shape, body, frames, _turned(known), progress)
+    if seed and (seed.is_mirrored or (seed.quality < _LEAST_MEAN_SCORE and not assignment.labelled_counts.any())):
+        tilted = (_turned(known @ tilt) for tilt in _TILTS)
+        others = [_seed_from(assignment, shape, body, np.array([seed.frame]), poses, progress) for poses in tilted]
+        seed = max([seed, *filter(None, others)], key=lambda candidate: candidate.quality)
+    return seed
+
+
+def _seed_from(
+    assignment: Assignment, shape: Shape, body: Ints, frames: Ints, known: Floats, progress: Progress
+) -> Seed | None:
     counts = _unlabelled_counts(assignment)
     overlays = []
     for spell in np.array_split(frames, min(len(frames), _FRAMES_COMPARED)):
@@ -134,12 +150,10 @@ def _best_seed(assignment: Assignment, shape: Shape, body: Ints, frames: Ints, p
     if best is None:
         return None
     match, matcher, overlay = best
-    return _seed(matcher.polished(match)[0], body, overlay)
-
-
-def _seed(match: Match, body: Ints, overlay: _Overlay) -> Seed:
+    match, _ = matcher.polished(match)
     is_sure = (match.points != NO_POINT) & (match.scores >= _LEAST_SCORE)
-    return Seed(float(match.scores.mean()), overlay.frame, body[is_sure], overlay.fragments[match.points[is_sure]])
+    fragments = overlay.fragments[match.points[is_sure]]
+    return Seed(float(match.scores.mean()), matcher.is_mirrored(match), overlay.frame, body[is_sure], fragments)
 
 
 def _varied(poses: Floats) -> Floats:

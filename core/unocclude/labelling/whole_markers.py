@@ -43,7 +43,7 @@ def rename_whole_markers(assignment: Assignment) -> Floats:
             _rename(assignment, dict(zip(body[match.points[changed]], body[changed], strict=True)))
         else:
             leads[changed] = 0
-        is_misplaced = match.scores < _MISPLACED_SHARE * np.median(match.scores)
+        is_misplaced = (match.scores < _MISPLACED_SHARE * np.median(match.scores)) | matcher.is_mirrored(match)
         leads[is_misplaced] = leads[is_misplaced].clip(max=_MISPLACED_MARGIN)
         margins[body] = np.where(has_no_name[body], leads, np.inf)
     return margins

@@ -70,6 +70,13 @@ def test_a_take_without_names_is_labelled_from_a_reference_in_other_units_axes_r
     assert_labelled(walk(), hidden, raw, unocclude.rename(labelled, {"Ann:*": "*"}))
 
 
+def test_a_take_whose_up_axis_is_wrong_does_not_get_its_sides_exchanged():
+    truth = walk().window(0, 120)
+    raw, hidden = raw_take(truth, 1)
+    labelling = unocclude.label(replace(raw, up="-Y"), references=[walker().window(300, 700)])
+    assert_labelled(truth, hidden, raw, labelling.take)
+
+
 def test_a_performer_who_leaves_is_found_again():
     truth = walker().window(0, 600)
     hidden = np.zeros((600, len(truth.tracks)), bool)
