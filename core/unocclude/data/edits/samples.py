@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -94,6 +95,9 @@ def swap_edit(take: Take, pairs: Sequence[tuple[Gap, str]]) -> Edit:
             raise UnoccludeError(f"{span.track} can be swapped only with another track of its kind")
         changes.append(_handed_over(track, span, other.name))
         changes.append(_handed_over(other, span, track.name))
+    for earlier, later in pairwise(sorted(span for span, _ in changes)):
+        if earlier.overlaps(later):
+            raise UnoccludeError(f"one track, {later.track}, cannot be swapped with two others on the same frames")
     if len(pairs) == 1:
         span, other_name = pairs[0]
         return replace_edit(take, f"Swap {span.track} and {other_name}", changes)
