@@ -39,7 +39,7 @@ def apply_remedies(take: Take, suspects: Sequence[Suspect]) -> tuple[Take, list[
 
     Swaps, wraps and a calibration pose get new values. All other suspects become missing.
     """
-    swaps = [(suspect.gap, suspect.partner) for suspect in suspects if suspect.partner]
+    swaps = [exchange for suspect in suspects for exchange in suspect.exchanges]
     mended = swap_edit(take, swaps).apply(take)
     if any(suspect.kind == "calibration" for suspect in suspects):
         mended = _replace_first_frame(mended)
@@ -79,4 +79,5 @@ def _edit_title(suspects: Sequence[Suspect]) -> str:
         return f"Fix {counted(len(suspects), 'suspect')}"
     (suspect,) = suspects
     remedy = _REMEDIES_WITHOUT_REFILL.get(suspect.kind, "Cut and refill")
-    return f"{remedy}: {' and '.join(suspect.tracks)}"
+    tracks = counted(len(suspect.tracks), "track") if suspect.more_pairs else " and ".join(suspect.tracks)
+    return f"{remedy}: {tracks}"

@@ -49,7 +49,7 @@ def find_distorted_edges(
         span = Gap(track.name, int(distorted_frames.min()), int(distorted_frames.max()) + 1)
         largest_stretch = float(np.nanmax(stretches[edge, 0]))
         reason = f"strays by {format_distance(take, track, largest_stretch)} at the edge of a gap"
-        yield UnconfirmedSuspect(Suspect("edge", span, reason), float(severities[edge, 0]))
+        yield UnconfirmedSuspect(Suspect("edge", span, reason, size=largest_stretch), float(severities[edge, 0]))
 
 
 def _frames_beside_gaps(track: Track, count: int) -> Ints:

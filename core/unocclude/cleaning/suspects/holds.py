@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.cleaning.suspects.fault_sizes import min_fault_size
 from unocclude.cleaning.suspects.suspect import Suspect
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Status, Take, Track
-from unocclude.data.vectors import to_vectors
+from unocclude.data.vectors import distance, to_vectors
 from unocclude.numerics.arrays import Floats, length, present, runs
 
 # All numbers in this file are set by hand.
@@ -70,8 +71,32 @@ def _marker_holds(take: Take, track: Track, strictness: float) -> Iterator[Suspe
             continue
         is_unlikely = _chance_of_zero_step(nearby_steps) ** (stop - start) < _MAX_CHANCE**strictness
         is_abrupt = (_steps_beside(steps, start, stop, 1) > _ROUNDING_FACTOR * moving_steps.min()).any()
-        if is_unlikely and is_abrupt:
-            yield Suspect("frozen", Gap(track.name, start + 1, stop + 1), "stands exactly still")
+        # One of the equal samples was measured: the first, unless the hold leads up to the marker's first sighting.
+        is_leading = start == 0 and stop < len(steps) and steps[stop] < _ROUNDING_FACTOR * np.median(moving_steps)
+        span = Gap(track.name, start, stop).shifted(0 if is_leading else 1)
+        if is_unlikely and (is_abrupt or _is_held_at_full_speed(take, track, span, nearby_steps)):
+            yield Suspect("frozen", span, "stands exactly still", size=_hold_size(take, track, span))
+
+
+def _is_held_at_full_speed(take: Take, track: Track, span: Gap, nearby_steps: Floats) -> bool:
+    """At a take's end or a gap no jump catches up. The evidence is then a marker that moves right beside its hold."""
+    has_open_end = len(_frames_beside(track, span)) < 2
+    return (
+        has_open_end and bool((nearby_steps != 0).all()) and _hold_size(take, track, span) > min_fault_size(take, track)
+    )
+
+
+def _frames_beside(track: Track, span: Gap) -> list[int]:
+    """The frame before the span and the one after it, as far as the track is seen on them."""
+    return [frame for frame in (span.start - 1, span.stop) if 0 <= frame < len(track.seen) and track.seen[frame]]
+
+
+def _hold_size(take: Take, track: Track, span: Gap) -> float:
+    """The jump at either end of the span. At a take's end or a gap, also how far the track moves in as long a time."""
+    reach = 1 if len(_frames_beside(track, span)) == 2 else span.length + 1
+    nearby = track.values[max(int(take.has_calibration_frame), span.start - reach) : span.stop + reach]
+    nearby = nearby[present(nearby)]
+    return float(distance(track, nearby, np.broadcast_to(track.values[span.start], nearby.shape)).max(initial=0))
 
 
 def _steps_beside(steps: Floats, start: int, stop: int, count: int) -> Floats:
@@ -107,7 +132,7 @@ def _joint_holds(take: Take, track: Track, strictness: float) -> Iterator[Suspec
             continue
         boundaries = [boundary for boundary in _boundaries(steps, start, stop, context) if boundary is not None]
         if boundaries and all(boundary.is_jump(min_jump) for boundary in boundaries):
-            yield Suspect("zeroed", span, "drops to zero while moving")
+            yield Suspect("zeroed", span, "drops to zero while moving", size=_hold_size(take, track, span))
 
     for start, stop in runs((steps == 0) & ~is_zero[1:]):
         if not _is_long_enough(stop - start, take.rate):
@@ -115,7 +140,7 @@ def _joint_holds(take: Take, track: Track, strictness: float) -> Iterator[Suspec
         before, after = _boundaries(steps, start, stop + 1, context)
         if _is_lost_tracking(before, after, min_jump, take.rate):
             span = Gap(track.name, start + 1, stop + 1).shifted(first_frame)
-            yield Suspect("frozen", span, "holds its value while moving")
+            yield Suspect("frozen", span, "holds its value while moving", size=_hold_size(take, track, span))
 
 
 def _boundaries(steps: Floats, start: int, stop: int, context: int) -> tuple[_Boundary | None, _Boundary | None]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unocclude.cleaning.suspects.fault_sizes import WRAP_DEGREES, format_distance, min_fault_size
+from unocclude.cleaning.suspects.fault_sizes import WRAP_DEGREES, format_distance, min_fault_size, to_user_unit
 from unocclude.cleaning.suspects.suspect import Suspect, UnconfirmedSuspect
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take, Track
@@ -94,6 +94,11 @@ def find_excursions(take: Take, track: Track, jumps: Jumps) -> Iterator[Unconfir
         yield UnconfirmedSuspect(suspect, size / float(jumps.thresholds[departure]))
 
 
+def is_brief(span: Gap, rate: float) -> bool:
+    """Whether a fault on this span is short enough to be a spike."""
+    return span.length <= max(_MAX_SPIKE_FRAMES, round(_MAX_SPIKE_SECONDS * rate))
+
+
 def _later_jumps(jumps: Jumps, departure: int, frame_count: int) -> range:
     """The indices of the jumps that follow the one at index `departure` within so many frames."""
     last_frame = jumps.frames[departure] + frame_count
@@ -122,21 +127,34 @@ def _end_of_spike(jumps: Jumps, departure: int, rate: float) -> int | None:
 def _flip_suspect(take: Take, span: Gap, size: float) -> Suspect:
     # Only for small rotations is the angle proportional to the chord between two quaternions. To the arc it always is.
     arc = float(2 * np.arcsin(min(size / 2, _SINE_OF_HALF_TURN)))
-    return Suspect("flip", span, f"flips by {format_distance(take, take[span.track], arc)} and back")
+    track = take[span.track]
+    return Suspect(
+        "flip", span, f"flips by {format_distance(take, track, arc)} and back", size=to_user_unit(track, arc)
+    )
 
 
 def _spike_suspect(take: Take, span: Gap, size: float) -> Suspect:
     track = take[span.track]
     kind = "pop" if track.kind in (Kind.ROTATION, Kind.POSITION) else "spike"
-    return Suspect(kind, span, f"jumps by {format_distance(take, track, size)} and back")
+    return Suspect(
+        kind, span, f"jumps by {format_distance(take, track, size)} and back", size=to_user_unit(track, size)
+    )
 
 
 def find_wraps(track: Track) -> Iterator[Suspect]:
-    """The frames on which an Euler angle leaps by a full turn while the joint hardly moves."""
+    """One suspect for all the frames on which an Euler angle leaps by a full turn while the joint hardly moves.
+
+    It lies on the first of them. Its size is 0, since the pose is right.
+    """
     if track.kind is not Kind.ROTATION:
         return
     largest_angle_steps = abs(np.diff(track.values, axis=0)).max(axis=1)
+    frames = []
     for frame in np.flatnonzero(largest_angle_steps > WRAP_DEGREES).tolist():
         before, after = to_vectors(track, slice(frame, frame + 2))
         if length(after - before) < _MAX_WRAP_MOTION:
-            yield Suspect("wrap", Gap(track.name, frame + 1, frame + 2), "an angle leaps by 360°, which is no motion")
+            frames.append(frame + 1)
+    if frames:
+        how_often = f" {len(frames):,} times from here on" if len(frames) > 1 else ""
+        reason = f"an angle leaps by 360°{how_often}, which is no motion"
+        yield Suspect("wrap", Gap(track.name, frames[0], frames[0] + 1), reason)

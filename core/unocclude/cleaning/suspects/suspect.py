@@ -1,5 +1,6 @@
 """What the detectors return: a span of samples that are present but look wrong."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,8 +15,11 @@ from unocclude.data.take import Status, Take
 class Suspect:
     """The samples in `gap` look wrong, and `reason` tells the user why.
 
-    `kind` is spike, frozen, swap, edge, zeroed, pop, flip, wrap or calibration. Only a swap has a `partner`, the name
-    of the other track.
+    `kind` is spike, frozen, swap, shift, line, edge, zeroed, pop, flip, wrap or calibration. Only a swap has a
+    `partner`, the name of the other track, and a swap of a limb or a performer has `more_pairs` of names.
+
+    `size` is about how far off the samples are at worst. Its `unit` is "mm" or "°", or the take's own if that is no
+    known length.
 
     >>> swap = Suspect("swap", Gap("LWRA", 30, 50), "LWRA and LWRB have each other's labels", partner="LWRB")
     >>> swap.spans
@@ -26,10 +30,19 @@ class Suspect:
     gap: Gap
     reason: str
     partner: str = ""
+    more_pairs: tuple[tuple[str, str], ...] = ()
+    size: float = 0.0
+    unit: str = ""
+
+    @property
+    def exchanges(self) -> list[tuple[Gap, str]]:
+        """What `swap_edit` needs to undo a swap; nothing for the other kinds."""
+        pairs = [(self.gap.track, self.partner), *self.more_pairs] if self.partner else []
+        return [(self.gap._replace(track=name), partner) for name, partner in pairs]
 
     @property
     def tracks(self) -> list[str]:
-        return [self.gap.track, self.partner] if self.partner else [self.gap.track]
+        return [name for span, partner in self.exchanges for name in (span.track, partner)] or [self.gap.track]
 
     @property
     def spans(self) -> list[Gap]:
@@ -53,6 +66,8 @@ class Suspect:
             return bool(abs(np.diff(angles, axis=0)).max() > WRAP_DEGREES)
         if self.partner:  # a swap may span gaps and fills
             return True
+        if self.kind in ("shift", "line"):  # so may these, but not at their ends
+            statuses = statuses[[0, -1]]
         return bool(np.isin(statuses, (Status.MEASURED, Status.EDITED)).all())
 
     def as_json(self) -> dict[str, object]:
@@ -62,7 +77,14 @@ class Suspect:
             "start": self.gap.start,
             "stop": self.gap.stop,
             "reason": self.reason,
+            "size": round(self.size, 3),
+            "unit": self.unit,
         }
+
+
+def largest_first(suspects: Iterable[Suspect], min_size: float = 0) -> list[Suspect]:
+    """Those of at least this size, in mm or degrees. Equal ones keep their order."""
+    return sorted((suspect for suspect in suspects if suspect.size >= min_size), key=lambda suspect: -suspect.size)
 
 
 class UnconfirmedSuspect(NamedTuple):
