@@ -52,6 +52,8 @@ class MarkerDistances:
         np.fill_diagonal(self._median, np.inf)
 
         neighbour_cost = self._deviation + _DISTANCE_WEIGHT * self._median
+        is_absent = [self.track(marker).is_absent for marker in range(self.marker_count)]
+        neighbour_cost[:, is_absent] = np.inf  # a fragment may be a different marker each time
         self._neighbours = np.argsort(neighbour_cost, axis=1)[:, :_NEIGHBOUR_COUNT]
 
     def track(self, marker: int) -> Track:
@@ -67,6 +69,26 @@ class MarkerDistances:
         neighbours = self._neighbours[marker, :_RIGID_NEIGHBOUR_COUNT]
         is_rigid = self._deviation[marker, neighbours] < _MAX_RIGID_DEVIATION * self.take.size
         return [int(index) for index in self.track_indices[neighbours[is_rigid]]]
+
+    def usual(self, markers: Ints, others: Ints) -> tuple[Floats, Floats]:
+        """The median distances between these markers and those, and their deviations. Infinite where unknown."""
+        return self._median[markers, others], self._deviation[markers, others]
+
+    def links(self) -> Ints:
+        """(links, 2): every marker with each of its neighbours, once."""
+        markers = np.repeat(np.arange(self.marker_count), self._neighbours.shape[1])
+        links = np.unique(np.sort(np.column_stack([markers, self._neighbours.ravel()]), axis=1), axis=0)
+        known: Ints = links[np.isfinite(self._median[links[:, 0], links[:, 1]])]
+        return known
+
+    def stretches(self, marker: int, frames: Ints) -> tuple[Floats, Floats]:
+        """How far its distances to its neighbours are off, (frames, neighbours), and their deviations (neighbours,)."""
+        neighbours = self._neighbours[marker]
+        neighbours = neighbours[np.isfinite(self._median[marker, neighbours])]
+        if not len(neighbours):
+            return np.empty((len(frames), 0)), np.empty(0)
+        offsets = self.take.block(self.track_indices[neighbours], frames) - self.track(marker).values[frames, None]
+        return abs(length(offsets) - self._median[marker, neighbours]), self._deviation[marker, neighbours]
 
     def misfit(self, marker: int, frames: Ints, *, label: int, ignoring: Collection[int] = ()) -> float:
         """How badly the samples of `marker` on these frames would fit if they were those of the marker `label`.

@@ -6,7 +6,7 @@ Markers are numbered as in `MarkerDistances`.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -47,7 +47,10 @@ def find_swaps(
     distances: MarkerDistances, jumps_by_track: Sequence[Jumps], strictness: float, progress: Progress
 ) -> list[Suspect]:
     """The swaps in the take that `distances` were learnt from. Of those that share samples, the clearest is kept."""
-    jump_frames = _frames_of_traded_places(distances, jumps_by_track)
+    jump_frames: defaultdict[_MarkerPair, set[int]] = defaultdict(set)
+    for frame, pairs in traded_places(distances, jumps_by_track).items():
+        for pair in pairs:
+            jump_frames[pair].add(frame)
     boundaries = defaultdict(set, {pair: set(frames) for pair, frames in jump_frames.items()})
     for marker in progress.part(0, 0.8).each(range(distances.marker_count)):
         for start, stop in _misfitting_spans(distances, marker):
@@ -65,20 +68,18 @@ def find_swaps(
                 is_swap = fits_badly and exchanged < _MAX_MISFIT_RATIO / strictness * as_labelled
             if is_swap:
                 swaps.append(_Swap(exchanged / as_labelled, pair, start, stop))
-    return _clearest_suspects(distances, swaps)
+    return without_shared_samples(swap_suspect(distances, [swap.pair], swap.start, swap.stop) for swap in sorted(swaps))
 
 
-def _frames_of_traded_places(
-    distances: MarkerDistances, jumps_by_track: Sequence[Jumps]
-) -> defaultdict[_MarkerPair, set[int]]:
-    """For pairs of markers, the frames on which each jumps to where the other was expected."""
+def traded_places(distances: MarkerDistances, jumps_by_track: Sequence[Jumps]) -> dict[int, list[_MarkerPair]]:
+    """By frame, the pairs of markers of which each jumps to where the other was expected. None is in two pairs."""
     jumps_by_frame: defaultdict[int, list[_MarkerJump]] = defaultdict(list)
     for marker, track_index in enumerate(distances.track_indices.tolist()):
         jumps = jumps_by_track[track_index]
         for frame, offset in zip(jumps.frames.tolist(), jumps.offsets, strict=True):
             jumps_by_frame[frame].append(_MarkerJump(marker, offset))
 
-    frames_by_pair: defaultdict[_MarkerPair, set[int]] = defaultdict(set)
+    pairs_by_frame: defaultdict[int, list[_MarkerPair]] = defaultdict(list)
     for frame, marker_jumps in jumps_by_frame.items():
         markers = [jump.marker for jump in marker_jumps]
         offsets = np.array([jump.offset for jump in marker_jumps])
@@ -86,10 +87,12 @@ def _frames_of_traded_places(
         expected_positions = positions - offsets
         misses = length(positions[:, None] - expected_positions)  # [i, j]: of marker i from where j was expected
         sizes = length(offsets)
-        traded = misses + misses.T < _MAX_LANDING_MISS * (sizes[:, None] + sizes)
+        pair_misses = misses + misses.T
+        is_best = pair_misses.argmin(axis=1)[:, None] == np.arange(len(markers))
+        traded = is_best & is_best.T & (pair_misses < _MAX_LANDING_MISS * (sizes[:, None] + sizes))
         for first, second in np.argwhere(np.triu(traded, 1)):
-            frames_by_pair[markers[first], markers[second]].add(frame)
-    return frames_by_pair
+            pairs_by_frame[frame].append((markers[first], markers[second]))
+    return pairs_by_frame
 
 
 def _misfitting_spans(distances: MarkerDistances, marker: int) -> Iterator[tuple[int, int]]:
@@ -116,15 +119,30 @@ def _pair_misfits(distances: MarkerDistances, pair: _MarkerPair, start: int, sto
     return float(as_labelled), float(exchanged)
 
 
-def _clearest_suspects(distances: MarkerDistances, swaps: Sequence[_Swap]) -> list[Suspect]:
-    """The swaps as suspects, less those that share samples with a clearer one."""
-    suspects = []
-    claimed_spans: list[Gap] = []
-    for swap in sorted(swaps):
-        name, partner = (distances.track(marker).name for marker in swap.pair)
-        reason = f"{name} and {partner} have each other's labels"
-        suspect = Suspect("swap", Gap(name, swap.start, swap.stop), reason, partner)
-        if not any(span.overlaps(claimed) for span in suspect.spans for claimed in claimed_spans):
-            claimed_spans += suspect.spans
-            suspects.append(suspect)
-    return suspects
+def swap_suspect(
+    distances: MarkerDistances, pairs: Sequence[Sequence[int]], start: int, stop: int, words: str = ""
+) -> Suspect:
+    """Its size is the largest distance within a pair. `words` say what happened, if there are several pairs."""
+    tracks = [(distances.track(first), distances.track(second)) for first, second in pairs]
+    apart = np.concatenate([length(first.values[start:stop] - second.values[start:stop]) for first, second in tracks])
+    if np.isnan(apart).all():  # never seen together here
+        apart = np.nan_to_num(distances.usual(*np.transpose(pairs))[0], posinf=0)
+    (name, partner), *more_pairs = [(first.name, second.name) for first, second in tracks]
+    if not tracks[0][0].seen[start:stop].any():  # the suspect is listed under a track that has samples
+        name, partner = partner, name
+    reason = f"{2 * len(pairs)} markers {words}" if more_pairs else f"{name} and {partner} have each other's labels"
+    return Suspect("swap", Gap(name, start, stop), reason, partner, tuple(more_pairs), float(np.nanmax(apart)))
+
+
+def without_shared_samples(swaps: Iterable[Suspect], claimed: Iterable[Suspect] = ()) -> list[Suspect]:
+    """The swaps, less those that share samples with an earlier one or with one of `claimed`."""
+    spans_by_track: defaultdict[str, list[Gap]] = defaultdict(list)
+    for span in (span for swap in claimed for span in swap.spans):
+        spans_by_track[span.track].append(span)
+    kept = []
+    for swap in swaps:
+        if not any(span.overlaps(other) for span in swap.spans for other in spans_by_track[span.track]):
+            kept.append(swap)
+            for span in swap.spans:
+                spans_by_track[span.track].append(span)
+    return kept
