@@ -5,6 +5,7 @@ A borderline suspect is hidden and filled by Auto. It is kept only if Auto's pre
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 from unocclude.cleaning.suspects.fault_sizes import min_fault_size, to_user_unit
 from unocclude.cleaning.suspects.suspect import Suspect, UnconfirmedSuspect
@@ -12,15 +13,18 @@ from unocclude.data.edits import mark
 from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
-from unocclude.data.vectors import true_error
+from unocclude.data.vectors import distance
 from unocclude.filling.methods import METHODS
 from unocclude.filling.runner import run_method
+from unocclude.numerics.arrays import Floats
 from unocclude.numerics.progress import Progress
 
 # When a suspect is confirmed. Set by hand.
 _CERTAIN_SEVERITY = 3.0  # from this severity on, it is kept without a prediction
 _MIN_DISAGREEMENT = 0.5  # otherwise the prediction must differ by this share of the smallest fault worth reporting,
 _EXPECTED_ERROR_FACTOR = 3  # and by this many times its expected error
+_MIN_LONG_DISAGREEMENT = 3  # that share for the kinds whose remedy replaces many samples:
+_LONG_KINDS = ("shift", "line")
 
 # How many suspects Auto predicts. Set by hand, so that checking a take costs less than filling a tenth of it, which
 # benchmarks/check.py measures.
@@ -30,10 +34,10 @@ _MAX_PREDICTIONS = 200
 
 
 def without_overlaps(unconfirmed: Sequence[UnconfirmedSuspect], certain: Sequence[Suspect]) -> list[UnconfirmedSuspect]:
-    """The `unconfirmed`, less those that overlap an earlier one of them, or a frozen or zeroed span in `certain`."""
+    """The `unconfirmed`, less those that overlap an earlier one of them, or a span of `certain` that is cut out."""
     spans_by_track: defaultdict[str, list[Gap]] = defaultdict(list)
     for suspect in certain:
-        if suspect.kind in ("frozen", "zeroed"):
+        if suspect.is_cut_out:
             spans_by_track[suspect.gap.track].append(suspect.gap)
     kept = []
     for candidate in unconfirmed:
@@ -59,15 +63,29 @@ def confirm(
     prediction_count = min(_MAX_PREDICTIONS, _BASE_PREDICTIONS + sample_count // _SAMPLES_PER_PREDICTION)
     suspect_by_span = {suspect.gap: suspect for suspect, _ in borderline[:prediction_count]}
     spans = list(suspect_by_span)
-    for prediction in run_method(METHODS["auto"], mark(take, spans), spans, {}, progress).fills:
-        if _disagrees(take, prediction, strictness):
-            confirmed.append(suspect_by_span[prediction.gap])
+    if not spans:
+        return confirmed
+    known_faults = [suspect.gap for suspect in confirmed if suspect.kind in _LONG_KINDS]  # Auto must not learn these
+    for prediction in run_method(METHODS["auto"], mark(take, spans + known_faults), spans, {}, progress).fills:
+        suspect = suspect_by_span[prediction.gap]
+        errors = _errors(take, prediction)
+        if _disagrees(take, suspect, prediction, float(errors.mean()), strictness):
+            is_long = suspect.kind in _LONG_KINDS
+            confirmed.append(replace(suspect, size=max(suspect.size, float(errors.max()))) if is_long else suspect)
     return confirmed
 
 
-def _disagrees(take: Take, prediction: Fill, strictness: float) -> bool:
+def _errors(take: Take, prediction: Fill) -> Floats:
+    """The distances from the prediction to the samples that the take has there."""
+    track = take[prediction.gap.track]
+    seen = track.seen[prediction.gap.frames]
+    return distance(track, track.values[prediction.gap.frames][seen], prediction.values[seen])
+
+
+def _disagrees(take: Take, suspect: Suspect, prediction: Fill, error: float, strictness: float) -> bool:
     """Whether the take's samples lie further from the prediction than its own uncertainty explains."""
     track = take[prediction.gap.track]
-    min_difference = to_user_unit(track, _MIN_DISAGREEMENT * min_fault_size(take, track))
+    share = _MIN_LONG_DISAGREEMENT if suspect.kind in _LONG_KINDS else _MIN_DISAGREEMENT
+    min_difference = to_user_unit(track, share * min_fault_size(take, track))
     uncertainty = _EXPECTED_ERROR_FACTOR * (prediction.expected_error or 0)
-    return true_error(take, prediction) > strictness * max(min_difference, uncertainty)
+    return error > strictness * max(min_difference, uncertainty)
