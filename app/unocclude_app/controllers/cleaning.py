@@ -15,7 +15,7 @@ from unocclude.filling.methods import st2c
 from unocclude.numerics.progress import Progress
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.dialogs import questions
-from unocclude_app.dialogs.forms import combo_box
+from unocclude_app.dialogs.swap import ask_swap
 from unocclude_app.shell.action_registry import Condition
 
 _USUAL_CUTOFF_HZ = 8  # within the 6 to 10 Hz that gait labs filter markers at
@@ -30,7 +30,7 @@ class Cleaning(Controller):
             "S&wap tracks…",
             self.swap,
             keys="W",
-            help="Exchange two tracks over the dragged range",
+            help="Exchange the dragged tracks with the other side's, or with any others",
             when=Condition(lambda: self.document.selection.region, "Drag over frames first."),
         )
         self.give_action = add(
@@ -47,19 +47,10 @@ class Cleaning(Controller):
         )
 
     def swap(self) -> None:
-        take = self.document.take
-        region = self.document.selection.region
-        span = region[0]
-        names = [track.name for track in take.tracks if track.kind is take[span.track].kind]
-        first = combo_box(names, span.track)
-        second = combo_box(names, region[-1].track)
+        def propose(exchanges: list[tuple[Gap, str]]) -> None:
+            self.proposals.propose("Swapping", lambda take, _: swap_edit(take, exchanges))
 
-        def propose() -> None:
-            pair = span._replace(track=first.currentText()), second.currentText()
-            self.proposals.propose("Swapping", lambda take, _: swap_edit(take, [pair]))
-
-        title = f"Swap frames {frame_range(take, span)}"
-        questions.form_dialog(self.window, title, {"Of": first, "With": second}, propose)
+        ask_swap(self.window, self.document.take, self.document.selection.region, propose)
 
     def give_fragment(self) -> None:
         take = self.document.take
