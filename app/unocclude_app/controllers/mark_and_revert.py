@@ -26,7 +26,7 @@ class Marking(Controller):
             "Turn &suspects into gaps",
             lambda: self._mark(list(self._suspected_spans())),
             keys="Shift+M",
-            help="Make a gap of every suspected spike, hold or drop to zero, to fill as you like",
+            help="Make a gap of every suspected spike, hold, shifted label or old fill, to fill as you like",
             when=Condition(lambda: next(self._suspected_spans(), None), "Nothing is suspected."),
         )
         self.revert_action = add(
@@ -46,7 +46,8 @@ class Marking(Controller):
     def mark_selection(self) -> None:
         """The dragged range, or else the selected suspects; with neither, ask for a range."""
         document = self.document
-        spans = document.selection.region or [entry.gap for entry in document.selected(State.SUSPECT)]
+        suspects = [entry.suspect for entry in document.selected(State.SUSPECT) if entry.suspect]
+        spans = document.selection.region or [span for suspect in suspects for span in suspect.spans]
         if spans:
             self._mark(spans)
             return

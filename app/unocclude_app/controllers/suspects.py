@@ -18,6 +18,8 @@ class Suspects(Controller):
         super().__init__(context)
         add = self.registry.add
         self.sensitivity = USUAL_SENSITIVITY
+        self.min_size = 0.0  # in mm or degrees; the document does not hear of smaller suspects
+        self._found: list[Suspect] = []
         self.check_action = add(
             "Chec&k for suspects…",
             lambda: ask_sensitivity(self.window, self.sensitivity, self._check_with),
@@ -37,6 +39,7 @@ class Suspects(Controller):
             help="These samples are right; go on",
             when=Condition(lambda: self.selected, "Select a suspect first."),
         )
+        self.document.restructuring.connect(self._forget_found)
         self.document.restructured.connect(self._check)
         self.document.selection_changed.connect(self._preview_remedy)
 
@@ -47,6 +50,24 @@ class Suspects(Controller):
     @property
     def fixable(self) -> list[Suspect]:
         return without_calibration(_suspects_of(self.document.entries.suspected))
+
+    @property
+    def hidden_count(self) -> int:
+        """Of the suspects that are still there, but under `min_size`."""
+        hidden = (suspect for suspect in self._found if suspect.size < self.min_size)
+        return sum(suspect.still_holds(self.document.take) for suspect in hidden)
+
+    @property
+    def units(self) -> list[str]:
+        """Those that the suspects' sizes are in."""
+        return sorted({suspect.unit for suspect in self._found} - {""})
+
+    def set_min_size(self, min_size: float) -> None:
+        self.min_size = min_size
+        if self.document.is_open:
+            if any(suspect.size < min_size for suspect in self.selected):  # or its remedy would stay in the preview
+                self.document.select(track=self.document.selection.track)
+            self._show_found()
 
     def fix_all(self) -> None:
         self.document.select(span for suspect in self.fixable for span in suspect.spans)
@@ -67,6 +88,12 @@ class Suspects(Controller):
         if suspects and not self.document.selected(*OPEN):
             self.proposals.propose("Mending", lambda take, progress: mend_edit(take, suspects, progress), goes_on=True)
 
+    def _show_found(self) -> None:
+        self.document.show_suspects([suspect for suspect in self._found if suspect.size >= self.min_size])
+
+    def _forget_found(self) -> None:
+        self._found = []
+
     def _check_with(self, sensitivity: float) -> None:
         self.sensitivity = sensitivity
         self._check("Checking")
@@ -78,13 +105,15 @@ class Suspects(Controller):
         sensitivity = self.sensitivity
 
         def show(suspects: list[Suspect]) -> None:
-            document.show_suspects(suspects)
+            self._found = suspects
+            self._show_found()
             if title:
-                document.told.emit(f"Found {counted(len(suspects), 'suspect')}")
+                hidden = f", of which {self.hidden_count:,} hidden" if self.hidden_count else ""
+                document.told.emit(f"Found {counted(len(suspects), 'suspect')}{hidden}")
 
         self.jobs.start("check", title, lambda progress: find_suspects(take, progress, sensitivity), show)
 
 
 def _suspects_of(entries: Iterable[Entry]) -> list[Suspect]:
-    """Each once: a swap has an entry on both of its tracks."""
+    """Each once: a swap has an entry on each of its tracks."""
     return list(dict.fromkeys(entry.suspect for entry in entries if entry.suspect))

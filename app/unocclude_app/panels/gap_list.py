@@ -2,15 +2,18 @@
 
 from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QComboBox, QHeaderView, QLineEdit, QTableView, QWidget
+from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QHeaderView, QLineEdit, QTableView, QWidget
 
+from unocclude.data.errors import counted
 from unocclude.data.wording import amount
 from unocclude.evaluation.limits import Limit
-from unocclude_app.panels.gap_table import COLUMNS, FILTERS, GapTable
+from unocclude_app.panels.gap_table import COLUMNS, FILTERS, SUSPECTED, GapTable
 from unocclude_app.shell.controllers import Controllers
 from unocclude_app.shell.widgets import ActionButton, column, label, make_compact, named, row
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State
+
+_MAX_MIN_SIZE = 9999
 
 
 class GapList(QWidget):
@@ -19,13 +22,17 @@ class GapList(QWidget):
         self._document = document
         self._syncing = False  # while the table's selection and the document's are being made the same
         marking = controllers.marking
-        suspects = controllers.suspects
+        suspects = self._suspects = controllers.suspects
         self.model = GapTable(document)
         self.table = named(QTableView(), "Gaps")
         self.search = named(QLineEdit(placeholderText="Filter by track", clearButtonEnabled=True), "Filter")
         self.kind = named(QComboBox(), "Show")
         self.kind.addItems(list(FILTERS))
         self.counts = label(role="dim", wrap=True)
+        self.min_size = named(QDoubleSpinBox(decimals=0, maximum=_MAX_MIN_SIZE, singleStep=5), "Smallest suspect")
+        self.min_size.setToolTip("Smaller suspects are hidden, and Z and Fix all pass them by")
+        self._min_size_row = QWidget(visible=False)
+        self._min_size_row.setLayout(row(label("Hide suspects under"), self.min_size, None))
         self.mark_suspects = ActionButton(marking.mark_suspects_action, optional=True, text="Suspects to gaps")
         self.fix_all = ActionButton(suspects.fix_all_action, optional=True)
         self._set_up_table()
@@ -39,11 +46,14 @@ class GapList(QWidget):
                 controllers.tracks.rename_action,
             ]
         )
-        footer = column(row(self.fix_all, self.mark_suspects), self.counts, margins=(6, 3), spacing=3)
+        footer = column(
+            self._min_size_row, row(self.fix_all, self.mark_suspects), self.counts, margins=(6, 3), spacing=3
+        )
         self.setLayout(column(row(self.search, self.kind, margins=(6, 3)), self.table, footer, spacing=0))
 
         self.search.textChanged.connect(self._refresh)
-        self.kind.currentTextChanged.connect(self._refresh)
+        self.kind.currentTextChanged.connect(self._show_kind)
+        self.min_size.valueChanged.connect(suspects.set_min_size)
         self.model.modelReset.connect(self._show_selection)
         self.table.selectionModel().selectionChanged.connect(self._pass_selection)
         document.opened.connect(self.search.clear)
@@ -82,9 +92,9 @@ class GapList(QWidget):
         small_error = amount(Limit.usual(take).length / 10)
         widest = {
             "Start": f"{last_frame:0>5}",
-            "Size": f"{take.frames:04}",
+            "Frames": "Frames",
             "Error": f"{small_error:0<5}°",
-            "Peak": f"{small_error:0<5}°",
+            "Peak": "0000 mm" if self.kind.currentText() == SUSPECTED else f"{small_error:0<5}°",
             "Status": "out of view",
         }
         for name, text in widest.items():
@@ -92,12 +102,30 @@ class GapList(QWidget):
                 COLUMNS.index(name), self.fontMetrics().horizontalAdvance(text) + 8
             )
 
+    def _show_kind(self) -> None:
+        """Suspects by themselves are listed by size, largest first."""
+        only_suspects = self.kind.currentText() == SUSPECTED
+        leaves_suspects = self.model.kind == SUSPECTED
+        self._refresh()
+        self.table.setColumnHidden(COLUMNS.index("Error"), only_suspects)
+        if self._document.is_open:
+            self._size_columns()
+        if only_suspects:
+            self.table.sortByColumn(COLUMNS.index("Peak"), Qt.SortOrder.DescendingOrder)
+        elif leaves_suspects and self.kind.currentText() != "To do":
+            self.table.sortByColumn(COLUMNS.index("Start"), Qt.SortOrder.AscendingOrder)
+
     def _refresh(self) -> None:
         self.model.text = self.search.text()
         self.model.kind = self.kind.currentText()
         self.model.refresh()
         counts = self._document.entries.counts
         parts = [f"{counts[state]:,} {state}" for state in State if counts[state]]
+        hidden_count = self._suspects.hidden_count
+        if hidden_count:
+            parts.append(f"{counted(hidden_count, 'small suspect')} hidden")
+        self._min_size_row.setVisible(bool(counts[State.SUSPECT] or hidden_count))
+        self.min_size.setSuffix(f" {' or '.join(self._suspects.units)}".rstrip())
         self.counts.setText(", ".join(parts) or "No gaps. Drag over a track and press M to make one.")
 
     def _show_previews(self) -> None:

@@ -14,20 +14,21 @@ from unocclude.numerics.arrays import runs
 from unocclude_app.shell.widgets import swatch, tip
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import Entry, State
+from unocclude_app.state.next_gap import badness
 from unocclude_app.views.descriptions import colour_of, describe
 
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
 
-COLUMNS = ("Track", "Start", "Size", "Error", "Peak", "Status")
+COLUMNS = ("Track", "Start", "Frames", "Error", "Peak", "Status")
 _ERROR_COLUMNS = ("Error", "Peak")
 _TEXT_COLUMNS = ("Track", "Status")
 _HEADER_TOOLTIPS = {
-    "Size": "In frames",
     "Error": "The expected mean distance from the truth, in the take's units or in degrees",
-    "Peak": "The expected error of its worst frame",
+    "Peak": "The expected error of its worst frame. For a suspect, its size in mm or degrees",
 }
+SUSPECTED = State.SUSPECT.capitalize()
 # The states that each filter shows, by its title.
 FILTERS: dict[str, set[State]] = {
     "All": set(State) - {State.OUT_OF_VIEW, State.ABSENT},
@@ -62,6 +63,8 @@ class GapTable(QAbstractTableModel):
         """The start and stop of each run of rows that show these gaps."""
         if not gaps:
             return []
+        if self._document.entries.counts[State.SUSPECT]:
+            gaps = frozenset(map(self._document.entries.listed_as, gaps))
         first, last = 0, len(self.rows)
         if self._in_time_order and len(gaps) == 1:  # the usual case, which need not visit thousands of rows
             (gap,) = gaps
@@ -94,7 +97,7 @@ class GapTable(QAbstractTableModel):
         if role == _Role.ToolTipRole:
             return _HEADER_TOOLTIPS.get(COLUMNS[section])
         if role == _Role.DisplayRole and orientation == Qt.Orientation.Horizontal:
-            return COLUMNS[section]
+            return "Size" if self.kind == SUSPECTED and COLUMNS[section] == "Peak" else COLUMNS[section]
         return None
 
     def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
@@ -130,19 +133,25 @@ class GapTable(QAbstractTableModel):
         """What the column sorts by. All but the error columns also show it."""
         match column:
             case "Track":
-                return entry.gap.track
+                others = len(entry.suspect.tracks) - 1 if entry.suspect else 0
+                return f"{entry.gap.track} +{others}" if others else entry.gap.track
             case "Start":
                 return self._document.take.first_frame + entry.gap.start
-            case "Size":
+            case "Frames":
                 return entry.gap.length
-            case "Error" | "Peak":  # on the one scale that lengths and angles share
-                doubt = self._document.doubt_of(entry, peak=column == "Peak")
+            case "Peak":
+                return badness(self._document, entry)
+            case "Error":  # on the one scale that lengths and angles share
+                doubt = self._document.doubt_of(entry, peak=False)
                 return -1 if doubt is None else doubt
             case _:
                 return self._status_text(entry)
 
     def _error_text(self, entry: Entry, *, peak: bool) -> str:
-        """The column is narrow, so only angles carry their unit."""
+        """The column is narrow, so only angles carry their unit, unless suspects have the list to themselves."""
+        if entry.suspect and peak:
+            unit = entry.suspect.unit
+            return amount(entry.suspect.size, unit if unit == "°" or self.kind == SUSPECTED else "")
         fill = self._document.fill_of(entry)
         if fill is None or fill.errors is None:
             return ""

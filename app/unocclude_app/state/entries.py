@@ -50,6 +50,11 @@ class Entry(NamedTuple):
     def needs_work(self) -> bool:
         return self.state in (State.MISSING, State.SUSPECT)
 
+    @property
+    def is_listed(self) -> bool:
+        """A swap has an entry on each of its tracks, but is listed, counted and visited only on the first."""
+        return self.suspect is None or self.suspect.gap == self.gap
+
 
 class TrackEntries:
     """One track's entries."""
@@ -64,7 +69,7 @@ class TrackEntries:
         entries += [Entry(fill.gap, index, State.FILLED, fill) for fill in track.fills]
         entries += [Entry(span, index, State.EDITED) for span in track.edited]
         self.entries = {entry.gap: entry for entry in entries}
-        self.counts = Counter(entry.state for entry in self.entries.values())
+        self.counts = Counter(entry.state for entry in self.entries.values() if entry.is_listed)
         self.spans: Ints = np.array([(gap.start, gap.stop) for gap in self.entries], int).reshape(-1, 2)
 
     def still_holds(self, track: Track, suspects: dict[Gap, Suspect], triage_key: object) -> bool:
@@ -120,6 +125,11 @@ class Entries(dict[Gap, Entry]):
                 rows.append(TrackEntries(index, track, own_suspects, triage))
         return cls(rows)
 
+    def listed_as(self, gap: Gap) -> Gap:
+        """The gap under which this one's entry is listed."""
+        entry = self.get(gap)
+        return entry.suspect.gap if entry and entry.suspect else gap
+
     def overlapping(self, span: Gap, row: int) -> list[Gap]:
         """The open entries of that row on these frames."""
         return [entry.gap for entry in self.rows[row].within(span.start, span.stop) if entry.is_open]
@@ -130,9 +140,11 @@ class Entries(dict[Gap, Entry]):
 
     @cached_property
     def by_time(self) -> list[Entry]:
+        """Those that are listed."""
         entries = list(self.values())
         starts = np.concatenate([[], *(row.spans[:, 0] for row in self.rows)])
-        return [entries[index] for index in starts.argsort(kind="stable").tolist()]
+        ordered = [entries[index] for index in starts.argsort(kind="stable").tolist()]
+        return [entry for entry in ordered if entry.is_listed] if self.counts.total() < len(self) else ordered
 
     @cached_property
     def suspected(self) -> list[Entry]:

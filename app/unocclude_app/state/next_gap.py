@@ -10,6 +10,14 @@ NEXT = 1
 PREVIOUS = -1
 
 
+def badness(document: Document, entry: Entry) -> tuple[bool, float]:
+    """Sorts the worst last. Suspects, by size, are worse than any fill, since fills are made from their samples."""
+    if entry.suspect:
+        return True, entry.suspect.size
+    doubt = document.doubt_of(entry)
+    return False, -1 if doubt is None else doubt
+
+
 def visit_next(document: Document, direction: int = NEXT, after: Entry | None = None) -> bool:
     """Select and frame it, going round the take's end. False if none between the in and out points needs work.
 
@@ -18,16 +26,18 @@ def visit_next(document: Document, direction: int = NEXT, after: Entry | None = 
     if not document.entries.need_work:
         return False
 
-    def place(entry: Entry) -> tuple[float, int, int]:
-        doubt = (document.doubt_of(entry) or 0) if document.worst_first else 0
-        return -doubt, entry.gap.start, entry.row
+    def place(entry: Entry) -> tuple[float, float, int, int]:
+        is_suspect, how_bad = badness(document, entry) if document.worst_first else (False, 0)
+        return -is_suspect, -how_bad, entry.gap.start, entry.row
 
     order = document.entries.by_time
     if document.worst_first:
         order = sorted((entry for entry in order if entry.needs_work), key=place)
     if document.selection.gaps:
         after = document.entries[document.selection.gaps[-1]]
-    here = place(after) if after else (-math.inf if document.worst_first else 0, _start_frame(document), -1)
+    if after:
+        after = document.entries.get(document.entries.listed_as(after.gap), after)
+    here = place(after) if after else (-math.inf if document.worst_first else 0, 0, _start_frame(document), -1)
     index = (bisect_right if direction == NEXT else bisect_left)(order, here, key=place)
     for entry in (order[index:] + order[:index])[::direction]:
         if entry.needs_work and document.timeline.includes(entry.gap):

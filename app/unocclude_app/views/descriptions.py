@@ -61,7 +61,9 @@ def describe_selection(document: Document) -> str:
 
 def _describe_state(document: Document, entry: Entry) -> str:
     if entry.suspect:
-        return f"Suspected: {entry.suspect.reason}"
+        suspect = entry.suspect
+        size = f"\nOff by about {amount(suspect.size, suspect.unit)}" if suspect.size else ""
+        return f"Suspected: {suspect.reason}{size}"
     if entry.fill:
         return f"Filled by {_describe_fill(document.take, entry.fill)}"
     if entry.state is State.EDITED:

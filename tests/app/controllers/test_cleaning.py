@@ -9,6 +9,7 @@ import unocclude
 from tests.app.cli.test_commands import run
 from tests.app.conftest import GAPS
 from tests.app.views.test_views import coloured
+from tests.core.cleaning.test_large_faults import index, named_take, truth, with_leg_swapped
 from tests.core.cleaning.test_suspects import damaged_markers, damaged_skeleton
 from tests.support import marker_take, walker
 from unocclude import Gap
@@ -94,6 +95,39 @@ def test_two_tracks_are_swapped_and_a_range_smoothed_by_hand(editor, source):
     editor.press("Return")
     assert editor.take["LANK"].edited == (Gap("LANK", 120, 200),)
     assert_undoes_to(editor, source)
+
+
+def test_a_dragged_limb_is_swapped_with_the_other_side(editor):
+    before = editor.take
+    leg = ["LKNE", "LANK", "RANK"]
+    editor.document.select(region=[Gap(name, 30, 50) for name in leg])
+    editor.press("W")
+    editor.answer("OK")
+    editor.press("Return")
+    assert {track.name for track in editor.take.tracks if track.edited} == {*leg, "RKNE"}
+    assert np.array_equal(editor.take["RKNE"].values[30:50], before["LKNE"].values[30:50])
+
+
+def test_suspects_are_listed_largest_first_and_small_ones_are_no_work(launch, tmp_path):
+    points = with_leg_swapped(truth(), 200, 260)
+    points[50, index("C7")] += [20, 0, 0]
+    points[100:150, index("LELB")] += [0, 90, 0]
+    editor = opened(launch, named_take(points), tmp_path / "a.c3d")
+    gap_list = editor.space.gap_list
+    gap_list.kind.setCurrentText("Suspected")
+    assert [entry.suspect.kind for entry in gap_list.model.rows] == ["swap", "shift", "spike"]
+    gap_list.min_size.setValue(50)
+    assert gap_list.counts.text() == "2 suspected, 1 small suspect hidden"
+    visited = []
+    for _ in range(3):
+        editor.press("Z")
+        visited.append(editor.document.selected()[0].suspect.kind)
+    assert visited == ["swap", "shift", "swap"]
+    editor.click(gap_list.fix_all)
+    editor.press("Return")
+    assert editor.take["C7"].values[50] == pytest.approx(points[50, index("C7")], abs=0.01)
+    gap_list.min_size.setValue(0)
+    assert suspected(editor) == ["spike"]
 
 
 def test_a_fragment_goes_to_the_marker_whose_gap_it_fits(launch, tmp_path):
