@@ -35,6 +35,11 @@ class References(Controller):
         self.document.marks_changed.connect(self._follow_marks)
         self.document.take_changed.connect(self._refresh_dialog)
 
+    @property
+    def _is_listed(self) -> bool:
+        """Whether the dialog shows the references, and how each fits."""
+        return self.dialog is not None and self.dialog.isVisible()
+
     def show(self) -> None:
         if self.dialog is None:
             self.dialog = ReferencesDialog(self.window)
@@ -46,7 +51,7 @@ class References(Controller):
 
     def choose(self, then: Then = lambda: None) -> None:
         """Ask for files, and `add` them."""
-        parent = self.dialog if self.dialog and self.dialog.isVisible() else self.window
+        parent = self.dialog if self.dialog and self._is_listed else self.window
         choose_references(parent, self.document.folder, lambda paths: self.add(paths, then))
 
     def add(self, paths: Sequence[Path], then: Then = lambda: None) -> None:
@@ -66,7 +71,7 @@ class References(Controller):
             added = dict(zip(reference_paths(with_added), with_added.references, strict=True))
             self._takes |= added
             self._set_paths(f"Add {counted(len(added), 'reference take')}", [*document.marks.references, *added])
-            if notes:
+            if notes and not self._is_listed:
                 document.noted.emit(notes)
             then()
 
@@ -118,7 +123,7 @@ class References(Controller):
 
     def _refresh_dialog(self) -> None:
         dialog = self.dialog
-        if dialog is None or not dialog.isVisible():
+        if dialog is None or not self._is_listed:
             return
         take = self.document.take
 

@@ -10,6 +10,7 @@ from unocclude.filling.method import Method
 from unocclude.filling.performers import LEAST_PERFORMER_TRACKS
 from unocclude.filling.references.names import NamePairs, name_pairs
 from unocclude.filling.references.placement import LEAST_MARKERS, Placement, compare_placement, shares_frames
+from unocclude.filling.references.skeletons import SkeletonMatch, match_skeleton, shares_poses
 
 # With a larger share of a performer's markers moved, the others have probably moved a little too. Set by hand.
 _MOST_MOVED_SHARE = 0.25
@@ -26,6 +27,7 @@ class Fit:
 
     reference: Take
     placements: tuple[Placement, ...] = ()  # one for each of the take's subjects that it fits
+    skeleton: SkeletonMatch | None = None  # in place of those, for a take that is a skeleton
     problem: str = ""  # why it is not used
     summary: str = ""  # what it offers, if it is used
     moved: tuple[str, ...] = ()  # the markers that are not learnt from
@@ -72,6 +74,21 @@ def placeable_markers(take: Take) -> dict[int, int]:
 
 
 def _fit(take: Take, reference: Take) -> Fit:
+    if take.source and reference.source and take.source.data == reference.source.data:
+        return Fit(reference, problem=_ITSELF)
+    return _fit_of_skeleton(take, reference) if take.skeleton else _fit_of_markers(take, reference)
+
+
+def _fit_of_skeleton(take: Take, reference: Take) -> Fit:
+    match = match_skeleton(take, reference)
+    if isinstance(match, str):
+        return Fit(reference, problem=match)
+    if shares_poses(take, reference, match):
+        return Fit(reference, problem=_ITSELF)
+    return Fit(reference, skeleton=match, summary="The same skeleton")
+
+
+def _fit_of_markers(take: Take, reference: Take) -> Fit:
     if problem := _problem_of_kind(take, reference):
         return Fit(reference, problem=problem)
     candidates = [pairs for pairs in name_pairs(take, reference) if len(pairs.tracks) >= LEAST_MARKERS]
@@ -102,16 +119,14 @@ def _problem_of_kind(take: Take, reference: Take) -> str:
     own_markers = take.of_kind(Kind.MARKER)
     other_markers = reference.of_kind(Kind.MARKER)
     if not own_markers:
-        return "Auto learns from references only for markers, and this take has none"
+        return "Auto learns from references only for markers and skeletons"
     if not other_markers:
         return "it is a skeleton, and has no markers" if reference.skeleton else "it has no markers"
-    if take.source and reference.source and take.source.data == reference.source.data:
-        return _ITSELF
     if not any(take.tracks[marker].is_labelled for marker in own_markers):
         return "this take's markers have no names yet"
-    own_axes = len(take.tracks[own_markers[0]].axes)
-    other_axes = len(reference.tracks[other_markers[0]].axes)
-    return "" if own_axes == other_axes else f"its points are {other_axes}D, and this take's are {own_axes}D"
+    if not (take.has_3d_markers and reference.has_3d_markers):  # on a DeepLabCut mouse, a reference made fills worse
+        return "Auto learns from references only in 3D, and not from 2D points"
+    return ""
 
 
 def _problem_of_placement(placement: Placement) -> str:

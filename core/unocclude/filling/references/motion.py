@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from unocclude.data.take import Take
+from unocclude.data.vectors import to_vectors, turns_freely
 from unocclude.filling.marker_spacing import spacing
-from unocclude.filling.references.fits import reference_fits
+from unocclude.filling.references.fits import Fit, reference_fits
+from unocclude.filling.references.skeletons import has_same_vectors
 from unocclude.filling.strays import off_body
-from unocclude.numerics.arrays import Floats, Ints, Mask, present, spaced_indices
+from unocclude.numerics.arrays import Floats, Ints, Mask, length, present, spaced_indices
 from unocclude.numerics.progress import Progress
 from unocclude.numerics.resampling import resampled
 
@@ -23,8 +26,8 @@ _PAUSE_SECONDS = 2  # of missing frames before each reference, so that it is not
 _CUT_SECONDS = 0.2  # of missing frames between excerpts; more than Auto measures a velocity over
 _SAME_RATE = 0.01  # rates that differ by less than this share need no resampling
 
-# For each reference, its markers' excerpts by track, rate and duration. Every preview needs them.
-_cache: WeakKeyDictionary[Take, dict[tuple[int, float, float], Floats]] = WeakKeyDictionary()
+# For each reference, its tracks' excerpts by all that they depend on. Every preview needs them.
+_cache: WeakKeyDictionary[Take, dict[tuple[object, ...], Floats]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -32,23 +35,23 @@ class ReferenceMotion:
     """The references laid end to end, with missing frames before each. It has no frames if none fits."""
 
     frames: int = 0
-    points: dict[int, Floats] = field(default_factory=dict)  # (frames, axes) by the take's track, NaN where missing
+    points: dict[int, Floats] = field(default_factory=dict)  # vectors by the take's track, NaN where missing
+    pause: int = 0  # the missing frames before each
     mismatch: float = 0.0  # the largest `Placement.mismatch`
 
     @classmethod
     def of(cls, take: Take, progress: Progress) -> ReferenceMotion:
-        fits = [fit for fit in reference_fits(take) if fit.placements]
+        fits = [fit for fit in reference_fits(take) if not fit.problem]
         pause = round(_PAUSE_SECONDS * take.rate)
         parts = []
         frames = 0
         for fit in fits:
             start = frames + pause
-            for placement in fit.placements:
-                for track in (*placement.agreeing, *placement.unseen):
-                    progress.check()
-                    path = _excerpts(fit.reference, placement.tracks[track], take.rate, _MOST_SECONDS / len(fits))
-                    parts.append((track, start, path @ placement.matrix))
-                    frames = start + len(path)
+            seconds = _MOST_SECONDS / len(fits)
+            for track, path in chain(_marker_paths(take, fit, seconds), _joint_paths(take, fit, seconds)):
+                progress.check()
+                parts.append((track, start, path))
+                frames = start + len(path)
 
         points: dict[int, Floats] = {}
         for track, start, path in parts:
@@ -56,7 +59,7 @@ class ReferenceMotion:
                 points[track] = np.full((frames, path.shape[1]), np.nan)
             points[track][start : start + len(path)] = path
         mismatch = max((placement.mismatch for fit in fits for placement in fit.placements), default=0.0)
-        return cls(frames, points, mismatch)
+        return cls(frames, points, pause, mismatch)
 
     def seen_frames(self, track: int, most: int) -> Ints:
         """At most this many evenly spaced frames on which the track is seen."""
@@ -79,20 +82,53 @@ class ReferenceMotion:
         return sample
 
 
-def _excerpts(reference: Take, track: int, rate: float, seconds: float) -> Floats:
-    """(frames, axes): this much of a marker's path at this rate, less its fills and its samples off the body."""
+def _marker_paths(take: Take, fit: Fit, seconds: float) -> Iterator[tuple[int, Floats]]:
+    """Each of the take's markers that the reference offers, with this much of its path (frames, axes).
+
+    The reference's fills are left out, and so are its samples that lie off the body.
+    """
+    reference = fit.reference
     cached = _cache.setdefault(reference, {})
-    key = (track, rate, seconds)
-    if key not in cached:
-        frames, is_cut = _excerpt_frames(reference, seconds)
-        marker = reference.tracks[track]
-        is_sound = marker.captured[frames] & ~is_cut & ~off_body(reference, spacing(reference), track, frames)
-        path = np.where(is_sound[:, None], marker.values[frames], np.nan)
-        step = 1 if "rate" in reference.assumed else reference.rate / rate
-        if abs(step - 1) > _SAME_RATE:
-            path = resampled(path, np.arange(0, len(path) - 0.5, step), step)
-        cached[key] = path
-    return cached[key]
+    frames, is_cut = _excerpt_frames(reference, seconds)
+    for placement in fit.placements:
+        for track in (*placement.agreeing, *placement.unseen):
+            counterpart = placement.tracks[track]
+            key = (counterpart, take.rate, seconds)
+            if key not in cached:
+                marker = reference.tracks[counterpart]
+                is_stray = off_body(reference, spacing(reference), counterpart, frames)
+                is_sound = marker.captured[frames] & ~is_cut & ~is_stray
+                cached[key] = _at_rate(marker.values[frames], is_sound, reference, take.rate)
+            yield track, cached[key] @ placement.matrix
+
+
+def _joint_paths(take: Take, fit: Fit, seconds: float) -> Iterator[tuple[int, Floats]]:
+    """The same for a skeleton's tracks, as vectors like those of `to_vectors`."""
+    match = fit.skeleton
+    if match is None:
+        return
+    reference = fit.reference
+    cached = _cache.setdefault(reference, {})
+    frames, is_cut = _excerpt_frames(reference, seconds)
+    for track, counterpart in match.tracks.items():
+        own = take.tracks[track]
+        key = (counterpart, take.rate, seconds, own.axes, match.scale, match.up)
+        if key not in cached:
+            other = match.converted(reference, track)
+            if not has_same_vectors(own, other):
+                continue
+            path = _at_rate(to_vectors(other, frames), other.captured[frames] & ~is_cut, reference, take.rate)
+            cached[key] = path / length(path)[:, None] if turns_freely(own) else path
+        yield track, cached[key]
+
+
+def _at_rate(values: Floats, is_sound: Mask, reference: Take, rate: float) -> Floats:
+    """The sound ones of a reference's `values` (frames, channels), at this rate. A guessed rate is taken to be it."""
+    path = np.where(is_sound[:, None], values, np.nan)
+    step = reference.rate / rate
+    if "rate" in reference.assumed or abs(step - 1) <= _SAME_RATE:
+        return path
+    return resampled(path, np.arange(0, len(path) - 0.5, step), step)
 
 
 def _excerpt_frames(reference: Take, seconds: float) -> tuple[Ints, Mask]:

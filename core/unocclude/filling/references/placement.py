@@ -19,14 +19,16 @@ LEAST_MARKERS = 3  # fewer cannot show how a body turns
 
 # Set by hand, on parts of six public marker takes with markers moved by 10 to 40 mm. Lengths are shares of the size.
 _PARTNERS = 4  # a marker is judged by its distances to this many others, the steadiest
+_WEIGHT_EXPONENT = 2  # each weighs by its looseness to minus this power, since a loose one may span a joint
 _ALLOWED_DEVIATIONS = 1.5  # a distance may differ by this many of the larger of its two standard deviations
 _MOVED = 0.0025  # a marker has moved if its distances differ by this much more, on average: 4 mm on a person
+_MOST_EXCESS = 3 * _MOVED  # no distance counts for more, so that one bent joint does not outvote rigid partners
 _MOST_SIZE_DIFFERENCE = 0.02  # of the steady distances' median ratio; beyond it the performer is another
 
 # A marker that the take never saw can be placed if three others keep their distance to it. Set by hand.
 _CARRIER_DEVIATION = 0.04
 _CARRIER_DISTANCE = 0.6
-_LEAST_SIGHTINGS = 4  # of the frames that `spacing` samples
+
 
 _UNIT_TOLERANCE = 0.05  # set by hand: a ratio this near that of two units of length is taken for it
 _UNIT_RATIOS = np.array([first / second for first, second in product(MILLIMETRES.values(), repeat=2)])
@@ -44,7 +46,7 @@ class Placement:
     """How one subject's markers in a reference compare with the take's. Markers are given as the take's tracks."""
 
     tracks: Mapping[int, int]  # the reference's track for each
-    matrix: Floats  # (axes, axes): the reference's points, times this, are in the take's units and axes
+    matrix: Floats  # (3, 3): the reference's points, times this, are in the take's units and axes
     size_ratio: float  # of the reference's performer to the take's
     agreeing: tuple[int, ...]
     moved: tuple[int, ...]
@@ -127,11 +129,12 @@ def _without_moved(excess: Floats, looseness: Floats, is_compared: Mask) -> Mask
     `excess` (markers, markers) is how much more each distance differs than is allowed, as a share of the take's size.
     """
     rows, partners = _steady_pairs(looseness, is_compared)
+    weights = looseness[rows, partners] ** -_WEIGHT_EXPONENT
     agrees = is_compared.copy()
     while True:
-        is_left = agrees[rows] & agrees[partners]
-        totals = np.bincount(rows[is_left], excess[rows, partners][is_left], len(agrees))
-        means = totals / np.maximum(np.bincount(rows[is_left], minlength=len(agrees)), 1)
+        left = weights * (agrees[rows] & agrees[partners])
+        totals = np.bincount(rows, left * np.minimum(excess[rows, partners], _MOST_EXCESS), len(agrees))
+        means = totals / (np.bincount(rows, left, len(agrees)) + 1e-100)
         if means.max() <= _MOVED:
             return agrees
         agrees[means.argmax()] = False
@@ -145,18 +148,15 @@ def _unit_scale(take: Take, reference: Take, ratio: float) -> float:
 
 
 def _turn(take: Take, reference: Take, *, is_mirrored: bool) -> Floats:
-    """(axes, axes) that gives the reference's points the take's up axis and handedness."""
-    axis_count = spacing(take).sample.shape[2]
+    """(3, 3) that gives the reference's points the take's up axis and handedness."""
     mirror = np.diag([-1.0 if is_mirrored else 1.0, 1, 1])
     turn: Floats = upright(reference.up).T @ mirror @ upright(take.up)
-    if axis_count == 2 and not turn[2, 2]:  # an up axis that a picture does not have
-        return np.eye(2)
-    return turn[:axis_count, :axis_count]
+    return turn
 
 
 def _is_mirrored(own: Spacing, other: Spacing, looseness: Floats) -> bool:
     """Whether one take has left-handed axes, as game engines do, and the other right-handed. No distance shows it."""
-    if own.sample.shape[2] < 3 or len(looseness) < 4:
+    if len(looseness) < 4:
         return False
     partners = np.argsort(looseness, axis=1, kind="stable")[:, :3]
 
@@ -174,7 +174,7 @@ def _is_mirrored(own: Spacing, other: Spacing, looseness: Floats) -> bool:
 def _carrier(pairs: Spacing, marker: int, agrees: Mask, size: float) -> int | None:
     """The marker's steadiest partner among those that agree; None unless enough of them are steady to place it."""
     is_steady = (pairs.deviation[marker] < _CARRIER_DEVIATION * size) & (pairs.mean[marker] < _CARRIER_DISTANCE * size)
-    carriers = np.flatnonzero(agrees & is_steady & (pairs.count[marker] >= _LEAST_SIGHTINGS))
+    carriers = np.flatnonzero(agrees & is_steady)
     if len(carriers) < LEAST_MARKERS:
         return None
     return int(carriers[pairs.looseness[marker, carriers].argmin()])

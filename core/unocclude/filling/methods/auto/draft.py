@@ -74,7 +74,7 @@ class Draft:
     """A take's tracks as vectors like those of `to_vectors`, into which estimates are written.
 
     Errors are distances between such vectors. Tracks are given by their index in the take. The frames of the
-    `references` are numbered on from the take's last. Only `stacked` and `training_pool` reach them.
+    `references` are numbered on from the take's last. Only `at`, `stacked` and `training_pool` reach them.
 
     >>> from unocclude.data.take import Track
     >>> track = Track.measured("load", Kind.SERIES, "V", np.array([[1.0], [np.nan], [3.0]]))
@@ -127,6 +127,16 @@ class Draft:
         if isinstance(frames, slice):
             return np.stack([self.values(track)[frames] for track in tracks], axis=1)
         return np.stack([self.values(track).take(frames, 0, mode="clip") for track in tracks], axis=1)
+
+    def at(self, track: int, frames: Ints) -> Floats:
+        """Values (frames, channels) in the take or its references. Just beyond an end of the take, that is read."""
+        values = self.values(track).take(frames, 0, mode="clip")
+        if self.references.frames:
+            is_referenced = frames >= self.take.frames + self.references.pause // 2
+            rows = frames[is_referenced] - self.take.frames
+            path = self.references.points.get(track)
+            values[is_referenced] = np.nan if path is None else path.take(rows, 0, mode="clip")
+        return values
 
     def stacked(self, tracks: Sequence[int]) -> tuple[Floats, Floats]:
         """Values (tracks, frames, channels) and errors (tracks, frames), which share their memory with the draft."""
@@ -222,7 +232,8 @@ class Draft:
         if len(beside):
             # The same as np.setdiff1d, but took 5 µs against its 26 for 360 frames. It runs for every regression.
             others = others[beside.take(beside.searchsorted(others), mode="clip") != others]
-        if self.references.frames:
+        is_root = self.take.skeleton and stretch.track in self.take.skeleton.roots  # it faces elsewhere there
+        if self.references.frames and not is_root:
             in_references = self.references.seen_frames(stretch.track, _REFERENCE_POOL_FRAMES)
             others = np.concatenate([others, self.take.frames + in_references])
         return TrainingPool(np.concatenate([beside, others]), len(beside))

@@ -115,8 +115,9 @@ class _JointRegression:
         self._rows_before_gap = len(before)
         all_frames = np.concatenate([self._frames, before, after])
 
-        self._targets = self._space.to_tangent(draft.values(stretch.track)[all_frames])
-        self._targets[~draft.take.tracks[stretch.track].seen[all_frames]] = np.nan
+        self._targets = self._space.to_tangent(draft.at(stretch.track, all_frames))
+        is_missing = ~draft.take.tracks[stretch.track].seen.take(all_frames, mode="clip")
+        self._targets[is_missing & (all_frames < draft.take.frames)] = np.nan
         self._candidates = _candidate_values(draft, stretch, tracks, all_frames)
         variances = mean_present((self._candidates - mean_present(self._candidates)) ** 2)
         self._spreads = np.sqrt(np.nan_to_num(variances).sum(1))
@@ -235,7 +236,7 @@ def _candidate_values(draft: Draft, stretch: Stretch, tracks: list[int], frames:
     Quaternions take the sign that they have on the first of the frames.
     """
     features = world_features(draft, stretch.track, frames)
-    candidates = [draft.values(track)[frames] for track in tracks] + features
+    candidates = [draft.at(track, frames) for track in tracks] + features
     channel_count = max(candidate.shape[1] for candidate in candidates)
     values = np.zeros((len(frames), len(candidates), channel_count))
     for index, candidate in enumerate(candidates):
@@ -260,7 +261,7 @@ def _log_accelerations(draft: Draft, tracks: list[int], frames: Ints) -> Floats:
     step = draft.frames_in(_ACCELERATION_STEP_SECONDS)
     by_track = []
     for track in tracks:
-        before, now, after = (draft.values(track).take(frames + lag, 0, mode="clip") for lag in (-step, 0, step))
+        before, now, after = (draft.at(track, frames + lag) for lag in (-step, 0, step))
         accelerations = length(before + after - 2 * now)
         by_track.append(np.log(_ACCELERATION_OFFSET + accelerations / (mean_present(accelerations) + 1e-9)))
     average: Floats = np.nan_to_num(mean_present(np.array(by_track)))

@@ -7,7 +7,7 @@ from unocclude.data.vectors import turns_freely
 from unocclude.filling.closest import joints_from_root
 from unocclude.filling.methods.auto.draft import Draft
 from unocclude.numerics import rotations
-from unocclude.numerics.arrays import Floats, Frames, Ints
+from unocclude.numerics.arrays import Floats, Ints
 
 # A joint this far above the lowest has 1/e of its weight as a ground contact. A share of the body's size, set by hand.
 _CONTACT_HEIGHT = 0.015
@@ -37,7 +37,7 @@ def world_features(draft: Draft, track: int, frames: Ints) -> list[Floats]:
     parent_from_root = rotations.multiply(rotations.inverse(root_rotation), parent_rotation)
     features = [parent_tilt, root_tilt, parent_rotation, parent_from_root]
     if root.position and root.position.axes == "XYZ":
-        before, now, after = (draft.gather([root.position.track], frames + lag)[:, 0] / take.size for lag in (-1, 0, 1))
+        before, now, after = (draft.at(root.position.track, frames + lag) / take.size for lag in (-1, 0, 1))
         local_velocity = ((after - before)[:, None] @ root_axes)[:, 0]
         height = now[:, up : up + 1]
         features += [local_velocity, height]
@@ -66,12 +66,12 @@ def root_path_from_contacts(draft: Draft, track: int, frames: slice) -> Floats |
     return np.vstack([np.zeros(3), np.cumsum(root_steps, axis=0)])
 
 
-def _points_about_root(draft: Draft, root: int, frames: slice) -> Floats:
+def _points_about_root(draft: Draft, root: int, span: slice) -> Floats:
     """(frames, joints, 3): the positions of a root and all joints below it, with the root held at the origin."""
     assert draft.take.skeleton is not None
     joints = draft.take.skeleton.joints
-    frame_count = len(range(draft.take.frames)[frames])
-    positions = {root: np.zeros((frame_count, 3))}
+    frames = np.arange(*span.indices(draft.take.frames))
+    positions = {root: np.zeros((len(frames), 3))}
     world_rotations = {root: _local_rotations(draft, joints[root], frames)}
     for index, joint in enumerate(joints):
         if joint.parent in positions:
@@ -81,7 +81,7 @@ def _points_about_root(draft: Draft, root: int, frames: slice) -> Floats:
     return np.stack(list(positions.values()), axis=1)
 
 
-def _local_rotations(draft: Draft, joint: Joint, frames: Frames) -> Floats:
+def _local_rotations(draft: Draft, joint: Joint, frames: Ints) -> Floats:
     """A joint's quaternions (frames, 4) as estimated so far, with its last pose held where there is no estimate.
 
     A joint without a rotation track gives one identity quaternion (4,).
@@ -89,9 +89,9 @@ def _local_rotations(draft: Draft, joint: Joint, frames: Frames) -> Floats:
     if joint.rotation is None:
         return np.array([0.0, 0, 0, 1])
     track = draft.take.tracks[joint.rotation.track]
-    vectors = draft.values(joint.rotation.track)[frames]
-    quaternions = vectors.copy() if turns_freely(track) else rotations.quaternions(np.degrees(2 * vectors), track.axes)
-    missing = np.isnan(quaternions[:, 0])
+    vectors = draft.at(joint.rotation.track, frames)
+    quaternions = vectors if turns_freely(track) else rotations.quaternions(np.degrees(2 * vectors), track.axes)
+    missing = np.isnan(quaternions[:, 0]) & (frames < draft.take.frames)
     if missing.any():
-        quaternions[missing] = rotations.quaternions(track.held[frames][missing], track.axes)
+        quaternions[missing] = rotations.quaternions(track.held[frames[missing]], track.axes)
     return quaternions
