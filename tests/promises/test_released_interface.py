@@ -45,7 +45,7 @@ ATTRIBUTES = {
     "FillResult": "fills unfilled",
     "Fill": "gap values method options note expected_error peak_error errors",
     "Unfilled": "gap reason",
-    "Suspect": "kind gap tracks reason",
+    "Suspect": "kind gap tracks reason size unit",
     "Labelling": "take labels unlabelled notes",
     "Label": "track start stop marker sureness",
     "Segment": "start stop label similarity",
@@ -59,7 +59,7 @@ FLAGS = {
     "label": "-o --output --reference --overwrite-source --dry-run",
     "convert": "--to-units --to-up --mapping --overwrite-source --frames --trim --delete --delete-strays --rename "
     "--add-marker --to-rate --dry-run",
-    "check": "--sensitivity",
+    "check": "--sensitivity --min-size",
     "compare": "--method",
     "group": "--method",
     "segment": "--method",

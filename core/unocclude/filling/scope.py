@@ -1,7 +1,6 @@
 """Which gaps are filled when all are asked for, and which stay open unless the user chooses them."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ import numpy as np
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.fills import Unfilled
 from unocclude.data.gaps import Gap
-from unocclude.data.take import Kind, Take, Track
+from unocclude.data.take import Kind, Take, Track, repeated_label
 from unocclude.filling.bodies import Bodies, bodies, out_of_view
 from unocclude.filling.references.fits import placeable_markers
 from unocclude.filling.strays import off_body
@@ -28,14 +27,12 @@ NOT_SAME_POINT = "unlabelled, and not the same point on both sides; filled only 
 VIRTUAL = "a virtual marker, which follows once the markers that it rides on are filled"
 NO_WORK = frozenset({VIRTUAL, NEVER_SEEN, OUT_OF_VIEW, FRAGMENT, GHOST, REPEATED, NOT_SAME_POINT})
 
-_REPEAT_SUFFIX = re.compile(r" \(\d+\)$")  # the " (2)" that `unique_names` adds to a repeated label
-
 # The most that a marker travels in a second, in sizes of the take. Set by hand: 25 m/s on a person, a kicking foot.
 _TOP_SPEED = 15
 
 # Two tracks with one label are pieces of one marker if they are seen together on less than this share of the shorter
 # one's samples. Otherwise they are two markers. Set by hand.
-_MOST_OVERLAP = 0.1
+MOST_OVERLAP = 0.1
 
 
 @dataclass(frozen=True)
@@ -184,7 +181,7 @@ def _frames_of_other_pieces(take: Take) -> dict[int, Mask]:
     """
     tracks_by_label = defaultdict(list)
     for index in take.of_kind(Kind.MARKER):
-        label = _REPEAT_SUFFIX.sub("", take.tracks[index].name)
+        label = repeated_label(take.tracks[index].name)
         tracks_by_label[label].append(index)
 
     frames_by_track = {}
@@ -195,7 +192,7 @@ def _frames_of_other_pieces(take: Take) -> dict[int, Mask]:
         sightings = captured.sum(1)
         for row, index in enumerate(indices):
             overlap = (captured & captured[row]).sum(1)
-            is_other_piece = overlap < _MOST_OVERLAP * np.minimum(sightings, sightings[row])
+            is_other_piece = overlap < MOST_OVERLAP * np.minimum(sightings, sightings[row])
             if is_other_piece.any():
                 frames = captured[is_other_piece].any(0)
                 frames[[0, -1]] = True

@@ -5,11 +5,8 @@ import numpy as np
 from unocclude.data.edits.labels import Move
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take, repeated_label
+from unocclude.filling.scope import MOST_OVERLAP
 from unocclude.numerics.arrays import runs
-
-# Two tracks with one label are pieces of one marker if they are seen together on less than this share of the shorter
-# one's samples. Otherwise they are two markers. Set by hand.
-_MOST_OVERLAP = 0.1
 
 
 def joining_moves(take: Take) -> list[Move]:
@@ -22,7 +19,7 @@ def joining_moves(take: Take) -> list[Move]:
         if label == track.name or label not in occupied or track.mount:
             continue
         overlap = np.sum(track.captured & occupied[label])
-        if overlap and overlap >= _MOST_OVERLAP * min(track.captured.sum(), occupied[label].sum()):
+        if overlap and overlap >= MOST_OVERLAP * min(track.captured.sum(), occupied[label].sum()):
             continue
         moves += [Move(Gap(track.name, *ends), label) for ends in runs(track.captured & ~occupied[label])]
         occupied[label] |= track.captured

@@ -92,10 +92,12 @@ class StatusLayer:
         cached = self._bars_of_track.get(track)
         if cached and cached.row is row and cached.previewed == previewed:
             return cached
-        return _TrackBars(row, previewed, self._table(row))
+        return _TrackBars(row, previewed, self._table(track, row, previewed))
 
-    def _table(self, row: TrackEntries) -> Ints:
+    def _table(self, track: int, row: TrackEntries, previewed: list[Fill]) -> Ints:
         table = []
+        if self._document.shows_only_trial:  # the samples that it moves are measured ones, and so have no entry
+            table = [(-1, track, fill.gap.start, fill.gap.stop, _rgb(theme.PREVIEW), False) for fill in previewed]
         for entry in row.entries.values():
             z_order = 2 * _DRAWING_ORDER.index(entry.state)
             if is_previewed(self._document, entry):
