@@ -10,6 +10,7 @@ from unocclude.data.errors import counted
 from unocclude.data.reading import MILLIMETRES
 from unocclude.data.take import Kind, Take, Track
 from unocclude.filling.performers import performers, subject
+from unocclude.filling.references.names import markers_by_subject
 from unocclude.labelling.poses import MOST_POSES, liveliness, telling_frames
 from unocclude.labelling.shape import Statistics, pair_statistics
 from unocclude.numerics.arrays import Floats, Ints, present, spaced_indices
@@ -70,7 +71,7 @@ def _usable_references(take: Take) -> tuple[list[tuple[Take, dict[str, str]]], l
     usable = []
     notes = []
     for reference in take.references:
-        partners = _reference_markers(reference, own_names)
+        partners = _reference_markers(reference, take)
         if problem := _misfit(reference, own_names, partners):
             notes.append(f"The reference {reference.name} is not used for labelling: {problem}.")
         else:
@@ -84,30 +85,30 @@ def _named_markers(take: Take) -> list[Track]:
     return [track for track in take.tracks if track.kind is Kind.MARKER and track.is_labelled and not track.mount]
 
 
-def _bare(name: str) -> str:
-    return name.rpartition(":")[2].casefold()
-
-
-def _reference_markers(reference: Take, own_names: list[str]) -> dict[str, str]:
+def _reference_markers(reference: Take, take: Take) -> dict[str, str]:
     """From names in the take, old and new, to the reference's markers.
 
     A reference of one subject serves every subject of the take that wears its marker set, whatever their prefixes.
     """
-    names = [track.name for track in _named_markers(reference) if track.captured.any()]
-    own_by_subject: dict[str, dict[str, str]] = defaultdict(dict)
-    for name in own_names:
-        own_by_subject[subject(name)][_bare(name)] = name
-    subjects = {subject(name) for name in names}
-    if len(subjects) == 1 and not subjects & own_by_subject.keys():
-        bare_names = set(map(_bare, names))
-        wearers = [prefix for prefix, own in own_by_subject.items() if _share_enough(bare_names, set(own))]
-        pairs = [(prefix, name) for prefix in wearers or subjects for name in names]
-    else:
-        pairs = [(subject(name), name) for name in names]
+    own_subjects = markers_by_subject(take)
+    reference_subjects = markers_by_subject(reference)
+    own_spelling = {track.name.casefold(): track.name for track in _named_markers(take)}
     partners = {}
-    for prefix, name in pairs:
-        new_name = f"{prefix}:{name.rpartition(':')[2]}" if prefix else name.rpartition(":")[2]
-        partners[own_by_subject.get(prefix, {}).get(_bare(name), new_name)] = name
+    for markers in reference_subjects.values():
+        names = {bare: reference.tracks[i].name for bare, i in markers.items() if reference.tracks[i].captured.any()}
+        wearers = [own for own in own_subjects.values() if _share_enough(set(names), set(own))]
+        if (
+            len(reference_subjects) > 1
+            or not wearers
+            or any(name.casefold() in own_spelling for name in names.values())
+        ):
+            partners |= {own_spelling.get(name.casefold(), name): name for name in names.values()}
+            continue
+        for own in wearers:
+            some_bare_name, some_track = next(iter(own.items()))
+            prefix = take.tracks[some_track].name[: -len(some_bare_name)]
+            for bare, name in names.items():
+                partners[take.tracks[own[bare]].name if bare in own else prefix + name[-len(bare) :]] = name
     return partners
 
 

@@ -150,6 +150,13 @@ def test_pieces_of_a_repeated_label_are_joined_and_two_markers_with_one_label_ar
     assert labelled["A"].gaps == (Gap("A", 40, 45),)
 
 
+@pytest.mark.parametrize(("own", "other"), [("Ann:*", "Bob_*"), ("Ann_*", "*"), ("*", "Bob:*")])
+def test_a_name_that_only_the_reference_has_gets_the_takes_own_prefix(own, other):
+    raw = unocclude.rename(unocclude.rename(walk().window(0, 60), {"LKNE": "*1"}), {"*": own})
+    (label,) = unocclude.label(raw, references=[unocclude.rename(walk(), {"*": other})]).labels
+    assert label.marker == own.replace("*", "LKNE")
+
+
 def test_a_reference_with_other_names_is_named_and_does_no_harm():
     raw, _ = raw_take(walk(), 0.5)
     labelling = unocclude.label(raw, references=[replace(marker_take(tumbling_body()), name="box")])
