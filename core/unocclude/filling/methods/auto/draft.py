@@ -26,7 +26,7 @@ _LONG_TAKE_SPANS = 3  # a take is long if the track is seen for this many times 
 # A series slower than this, such as hourly readings, is treated as if it were motion captured at the nominal rate.
 _SLOWEST_MOTION_HZ = 10
 _NOMINAL_HZ = 120.0
-_REFERENCE_POOL_FRAMES = 720  # that the references add to a training pool
+_REFERENCE_POOL_FRAMES = 360  # that the references add to a training pool
 _UNSEEN_SECONDS = 1.0  # stands for the time to the nearest sample, for a marker that only the references saw
 
 

@@ -99,13 +99,15 @@ class _DonorBatch:
         return errors
 
 
-def regress_markers(markers: MarkerSet, plans: Sequence[RegressionPlan]) -> list[Estimate]:
-    """One estimate for each plan."""
+def regress_markers(
+    markers: MarkerSet, plans: Sequence[RegressionPlan], training_count: int = _TRAINING_FRAMES
+) -> list[Estimate]:
+    """One estimate for each plan, from at most `training_count` frames of its pool."""
     donors = _DonorBatch(markers, plans)
     wanted = _padded([plan.stretch.frames for plan in plans])
-    training, standardisation = _choose_training_frames(donors, plans, wanted)
-    training_columns = slice(_TRAINING_FRAMES)
-    wanted_columns = slice(_TRAINING_FRAMES, None)
+    training, standardisation = _choose_training_frames(donors, plans, wanted, training_count)
+    training_columns = slice(training_count)
+    wanted_columns = slice(training_count, None)
     frames = np.hstack([training.entries, wanted.entries])
     is_real = np.hstack([training.is_real, wanted.is_real])
 
@@ -142,13 +144,13 @@ def regress_markers(markers: MarkerSet, plans: Sequence[RegressionPlan]) -> list
 
 
 def _choose_training_frames(
-    donors: _DonorBatch, plans: Sequence[RegressionPlan], wanted: _Padded
+    donors: _DonorBatch, plans: Sequence[RegressionPlan], wanted: _Padded, count: int
 ) -> tuple[_Padded, _Standardisation]:
     """The frames beside each gap, and those where the donors' pose is most like that on the `wanted` frames.
 
     Returns them in order of time, with the standardisation of the pose features under which they were compared.
     """
-    pool = _padded([plan.pool.frames for plan in plans], _TRAINING_FRAMES)
+    pool = _padded([plan.pool.frames for plan in plans], count)
     last_columns = wanted.is_real.sum(1)[:, None] - 1
     probes = np.take_along_axis(wanted.entries, last_columns * np.arange(_PROBES) // (_PROBES - 1), axis=1)
     features = donors.pose(np.hstack([probes, pool.entries])).features
@@ -156,7 +158,7 @@ def _choose_training_frames(
     probe_features = features[..., :_PROBES].mT
     pool_features = features[..., _PROBES:].mT
     is_beside = np.arange(pool.entries.shape[1]) < np.array([[plan.pool.beside_count] for plan in plans])
-    columns = gp.choose_training_samples(pool_features, pool.is_real, is_beside, probe_features, _TRAINING_FRAMES)
+    columns = gp.choose_training_samples(pool_features, pool.is_real, is_beside, probe_features, count)
     by_time = np.argsort(np.take_along_axis(pool.entries, columns, 1), axis=1, kind="stable")
     columns = np.take_along_axis(columns, by_time, 1)
     training = _Padded(np.take_along_axis(pool.entries, columns, 1), np.take_along_axis(pool.is_real, columns, 1))

@@ -20,6 +20,8 @@ from unocclude.numerics.parallel import in_parallel
 from unocclude.numerics.progress import Progress
 
 _ESTIMATED_DONORS = 12  # whose own gaps are estimated first. Set by hand, as for any marker's neighbours
+# With no edges to hold it, the error was a tenth lower than from the 80 of other markers. Tuned on two public takes.
+_TRAINING_FRAMES = 300
 
 # The expected error, from the estimates' and from how much the references differ from the take.
 # Set by hand, on markers hidden throughout parts of two public takes.
@@ -56,7 +58,7 @@ def place_unseen_markers(draft: Draft, body_tracks: list[int], gaps: Sequence[Ga
 
     def regress(piece: Stretch) -> list[Estimate]:
         plans = plan_regressions(markers, piece, earlier=())
-        return regress_markers(markers, plans) if plans else []
+        return regress_markers(markers, plans, _TRAINING_FRAMES) if plans else []
 
     # Nothing is written until all are estimated: one unseen marker tells nothing about another.
     estimates = {}
