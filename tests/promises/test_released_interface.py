@@ -42,7 +42,7 @@ ATTRIBUTES = {
     "Take": "tracks frames rate units up first_frame start_time warnings gaps __getitem__",
     "Track": "name kind axes values fills",
     "Gap": "track start stop",
-    "FillResult": "fills unfilled",
+    "FillResult": "fills unfilled notes",
     "Fill": "gap values method options note expected_error peak_error errors",
     "Unfilled": "gap reason",
     "Suspect": "kind gap tracks reason size unit",
