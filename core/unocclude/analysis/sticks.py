@@ -59,14 +59,16 @@ def _stick_costs(take: Take, markers: list[int], lengths: Floats, deviations: Fl
     is_short = lengths < _MAX_LENGTH * take.size + 1e-9
     cost: Floats = np.where(is_steady & is_short, deviations + _LENGTH_WEIGHT * lengths, np.inf)
     cost[joins_performers & (lengths > _MAX_LENGTH_BETWEEN_PERFORMERS * take.size)] = np.inf
-    return cost
+    cost[[take.tracks[index].is_fragment for index in markers]] = np.inf
+    symmetric: Floats = np.maximum(cost, cost.T)
+    return symmetric
 
 
 def _with_rigid_sticks(tree: set[tuple[int, int]], is_rigid: Mask, cost: Floats) -> set[tuple[int, int]]:
     """The tree and the rigid pairs, which are added cheapest first while both markers have room for another stick."""
     sticks = set(tree)
     stick_counts = np.bincount(np.array(list(tree), int).ravel(), minlength=len(cost))
-    is_candidate = np.triu(is_rigid, 1)
+    is_candidate = np.triu(is_rigid, 1) & ~np.isinf(cost).all(1) & ~np.isinf(cost).all(0)[:, None]
     candidates = np.argwhere(is_candidate)[np.argsort(cost[is_candidate])]
     for first, second in candidates.tolist():
         if (first, second) not in sticks and stick_counts[[first, second]].max() < _MAX_STICKS_PER_MARKER:

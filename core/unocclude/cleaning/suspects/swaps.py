@@ -16,6 +16,7 @@ from unocclude.cleaning.suspects.jumps import Jumps
 from unocclude.cleaning.suspects.marker_distances import MarkerDistances
 from unocclude.cleaning.suspects.suspect import Suspect
 from unocclude.data.gaps import Gap
+from unocclude.data.take import Take, Track
 from unocclude.numerics.arrays import Floats, length, mean_present, runs, spaced_indices
 from unocclude.numerics.progress import Progress
 
@@ -25,6 +26,8 @@ _SCREENING_FRAMES = 6  # on which a marker is checked between two of its gaps
 _JUDGING_FRAMES = 16  # on which a pair's labels are compared with the exchanged ones
 _WRONG_LABEL_MISFIT = 3  # deviations; beyond this misfit, a label is in doubt
 _MAX_MISFIT_RATIO = 0.3  # if no jump shows the swap, exchanging the labels must cut the misfit to this share
+_FLICKER_SECONDS = 0.12
+_FLICKER_MISS = 0.015  # share of the performer's size, about 25 mm
 
 _MarkerPair = tuple[int, int]  # the lower number first
 
@@ -57,8 +60,11 @@ def find_swaps(
             for other in distances.nearest(marker):
                 boundaries[min(marker, other), max(marker, other)].update((start, stop))
 
+    # Among labelled markers, it does not matter which unlabelled track holds which stray point.
+    is_labelled = [distances.track(marker).is_labelled for marker in range(distances.marker_count)]
+    pairs = [pair for pair in boundaries if is_labelled[pair[0]] or is_labelled[pair[1]] or not any(is_labelled)]
     swaps = []
-    for pair in progress.part(0.8, 1).each(list(boundaries)):
+    for pair in progress.part(0.8, 1).each(pairs):
         for start, stop in pairwise(sorted({0, distances.take.frames, *boundaries[pair]})):
             as_labelled, exchanged = _pair_misfits(distances, pair, start, stop)
             if start in jump_frames[pair] or stop in jump_frames[pair]:
@@ -100,10 +106,28 @@ def _misfitting_spans(distances: MarkerDistances, marker: int) -> Iterator[tuple
     track = distances.track(marker)
     if not track.gaps or track.is_absent:
         return
-    for start, stop in runs(track.seen):
-        frames = start + spaced_indices(stop - start, _SCREENING_FRAMES)
+    for start, stop in _unbroken_paths(track, distances.take):
+        seen_frames = start + np.flatnonzero(track.seen[start:stop])
+        frames = seen_frames[spaced_indices(len(seen_frames), _SCREENING_FRAMES)]
         if distances.misfit(marker, frames, label=marker) > _WRONG_LABEL_MISFIT:
             yield start, stop
+
+
+def _unbroken_paths(track: Track, take: Take) -> list[tuple[int, int]]:
+    """(start, stop) of the runs of samples, joined across flickers after which the point goes on where it was heading.
+
+    Such a path is one marker's, so a piece of it is not judged alone, on frames where few others are seen.
+    """
+    paths: list[tuple[int, int]] = []
+    for start, stop in runs(track.seen):
+        if paths and start - paths[-1][1] <= _FLICKER_SECONDS * take.rate:
+            last = paths[-1][1] - 1
+            steps = np.diff(track.values[[[max(0, last - 1), last], [start, min(start + 1, take.frames - 1)]]], axis=1)
+            expected = track.values[last] + (start - last) * np.nan_to_num(mean_present(steps[:, 0]))
+            if length(track.values[start] - expected) < _FLICKER_MISS * take.size:
+                start = paths.pop()[0]
+        paths.append((start, stop))
+    return paths
 
 
 def _pair_misfits(distances: MarkerDistances, pair: _MarkerPair, start: int, stop: int) -> tuple[float, float]:
