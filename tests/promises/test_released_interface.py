@@ -47,7 +47,7 @@ ATTRIBUTES = {
     "Unfilled": "gap reason",
     "Suspect": "kind gap tracks reason size unit",
     "Labelling": "take labels unlabelled notes",
-    "Label": "track start stop marker sureness",
+    "Label": "track start stop marker sureness runner_up",
     "Segment": "start stop label similarity",
     "UnoccludeError": "args",
 }

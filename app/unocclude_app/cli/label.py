@@ -57,8 +57,9 @@ def _describe(labelling: Labelling) -> None:
     rows = []
     for doubt in doubts(labelling.labels):
         more = f" and {len(doubt.spans) - 1:,} more" if len(doubt.spans) > 1 else ""
-        rows.append((doubt.marker, frame_range(labelling.take, doubt.spans[0]) + more, f"{doubt.sureness:.0%}"))
+        frames = frame_range(labelling.take, doubt.spans[0]) + more
+        rows.append((doubt.marker, frames, f"{doubt.sureness:.0%}", doubt.runner_up or "a ghost"))
     if rows:
-        print_table(("Doubtful", "Frames", "Sure"), rows[:_MOST_ROWS], numeric=(2,))
+        print_table(("Doubtful", "Frames", "Sure", "Or else"), rows[:_MOST_ROWS], numeric=(2,))
     if len(rows) > _MOST_ROWS:
         print_line(f"and {len(rows) - _MOST_ROWS:,} surer ones; --json lists every label")

@@ -6,7 +6,14 @@ from unocclude.data.edits import Edit
 from unocclude.data.edits.tracks import add_empty_edit
 from unocclude.data.errors import UnoccludeError, counted
 from unocclude.data.take import Kind, Take
-from unocclude.labelling.by_hand import fragment_at, naming_edit, next_missing_name, split_edit, unlabel_edit
+from unocclude.labelling.by_hand import (
+    fragment_at,
+    naming_edit,
+    next_missing_name,
+    runner_up_edit,
+    split_edit,
+    unlabel_edit,
+)
 from unocclude.labelling.marker_set import marker_names
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.controllers.labelling import Labeller
@@ -42,6 +49,15 @@ class HandLabelling(Controller):
             keys="Ctrl+U",
             help="Take the name from the dragged range, or else from the selected marker's fragment at the playhead",
             when=marker_is_selected,
+        )
+        self.runner_up_action = add(
+            "Take the &runner-up",
+            self.take_runner_up,
+            keys="R",
+            help="Give the selected doubtful fragments the name that fits next best, and go on",
+            when=Condition(
+                lambda: (doubt := self._review.current) and doubt.runner_up, "Select a doubtful label that has one."
+            ),
         )
         self.split_action = add(
             "S&plit fragment",
@@ -92,6 +108,11 @@ class HandLabelling(Controller):
             unlabel_edit(take, spans or [fragment_at(take, document.selection.track, document.timeline.playhead)])
         )
         if doubt:
+            self._review.visit_next()
+
+    def take_runner_up(self) -> None:
+        if doubt := self._review.current:
+            self._push(runner_up_edit(self.document.take, doubt))
             self._review.visit_next()
 
     def _push(self, edit: Edit) -> None:

@@ -7,6 +7,7 @@ from unocclude.data.errors import counted
 from unocclude.data.gaps import Gap
 from unocclude.labelling import label_take
 from unocclude.labelling.prospects import fragments_to_label
+from unocclude.labelling.repeats import joining_moves
 from unocclude.labelling.results import Labelling, doubts, summary
 from unocclude.numerics.progress import Progress
 from unocclude.workflows.overview import Overview
@@ -43,6 +44,7 @@ class Labeller(Controller):
             when=self.has_markers,
         )
         self.review.changed.connect(self.registry.refresh)
+        document.trial_dropped.connect(self._forget_result)
         document.opened.connect(self._greet_take)
 
     @property
@@ -111,5 +113,13 @@ class Labeller(Controller):
     def _greet_take(self) -> None:
         self._has_labelled = False
         take = self.document.take
-        is_nameless = take.has_3d_markers and not any(track.is_labelled for track in take.tracks)
-        self.offered.emit("No marker of this take has a name." if is_nameless else "")
+        reason = ""
+        if take.has_3d_markers and not any(track.is_labelled for track in take.tracks):
+            reason = "No marker of this take has a name."
+        elif take.has_3d_markers and (joins := joining_moves(take)):
+            labels = counted(len({move.marker for move in joins}), "label")
+            reason = f"The file repeats {labels}. Label joins the pieces into one marker each."
+        self.offered.emit(reason)
+
+    def _forget_result(self) -> None:
+        self._has_labelled = False

@@ -53,7 +53,7 @@ class Opening(Controller):
     def when_work_is_safe(self, then: Then) -> None:
         """Go on at once if nothing would be lost, or else once the user has kept or given up the changes."""
         document = self.document
-        if document.history.isClean():
+        if not document.has_unsaved_work:
             then()
             return
 

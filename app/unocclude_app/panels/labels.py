@@ -27,12 +27,10 @@ class LabelsPanel(QWidget):
         self.summary = label(wrap=True)
         self.hint = label(role="dim", wrap=True)
         self.doubts = named(QTreeWidget(), "Doubtful labels")
-        self.doubts.setHeaderLabels(["Doubtful", "Frames", "Sure"])
+        self.doubts.setHeaderLabels(["Doubtful", "Frames", "Sure", "Or else"])
         self.doubts.setRootIsDecorated(False)
         self.doubts.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.doubts.header().setStretchLastSection(False)
         self.doubts.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.doubts.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.names = named(QListWidget(), "Names")
         self.names.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.commit = ActionButton(controllers.filling.commit_action, primary=True)
@@ -57,7 +55,7 @@ class LabelsPanel(QWidget):
         controllers.labeller.answered.connect(self._show_answer)
         by_hand.started.connect(self.needed)
         document.opened.connect(self.summary.clear)
-        document.trial_dropped.connect(self.summary.clear)
+        document.take_changed.connect(self.summary.clear)
         document.previews_changed.connect(self._refresh)
         document.wanted_name_changed.connect(self._refresh)
         document.timeline.playhead_moved.connect(self._colour_names)
@@ -81,18 +79,19 @@ class LabelsPanel(QWidget):
         self._list_names()
         self.summary.setVisible(bool(self.summary.text()))
         self.hint.setText(self._hint())
-        self.commit.set_text("Commit" if document.trial else "Accept")
-        self.commit.setVisible(bool(document.trial or self._review.current))
-        self.discard.setVisible(bool(document.trial))
+        is_previewing = bool(document.trial or document.proposal)
+        self.commit.set_text("Commit" if is_previewing else "Accept")
+        self.commit.setVisible(is_previewing or bool(self._review.current))
+        self.discard.setVisible(is_previewing)
         self.by_hand.set_text("Stop" if document.wanted_name else "")
 
     def _hint(self) -> str:
         if self._document.wanted_name:
             return f"Click {self._document.wanted_name} in the 3D view, or pick another name. Esc stops."
-        if self._document.trial:
+        if self._document.trial or self._document.proposal:
             return "This is a preview. Enter commits it, and Esc discards it."
         if self._review.doubts:
-            return "Z shows the next. Enter accepts it, and Ctrl+U takes its name away."
+            return "Z shows the next. Enter accepts it, R gives it the other name, and Ctrl+U takes its name away."
         return "Orange names are missing on this frame. Pick one, and click its point in the 3D view."
 
     def _list_doubts(self) -> None:
@@ -103,7 +102,8 @@ class LabelsPanel(QWidget):
             for doubt in self._listed_doubts:
                 more = f" +{len(doubt.spans) - 1:,}" if len(doubt.spans) > 1 else ""
                 frames = frame_range(take, doubt.spans[0]) + more
-                self.doubts.addTopLevelItem(QTreeWidgetItem([doubt.marker, frames, f"{doubt.sureness:.0%}"]))
+                cells = [doubt.marker, frames, f"{doubt.sureness:.0%}", doubt.runner_up or "a ghost"]
+                self.doubts.addTopLevelItem(QTreeWidgetItem(cells))
         self.doubts.setVisible(bool(self._listed_doubts))
         current = self._review.current
         item = self.doubts.topLevelItem(self._listed_doubts.index(current)) if current else None

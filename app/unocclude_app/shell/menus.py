@@ -137,6 +137,7 @@ def _clean(controllers: Controllers) -> Items:
     return [
         controllers.labeller.label_action,
         by_hand.by_hand_action,
+        by_hand.runner_up_action,
         by_hand.unlabel_action,
         by_hand.split_action,
         None,

@@ -79,7 +79,7 @@ class MainWindow(QMainWindow):
         event.acceptProposedAction()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not (self._may_close or self.document.history.isClean()):
+        if self.document.has_unsaved_work and not self._may_close:
             event.ignore()
             self.controllers.opening.when_work_is_safe(self.close_now)
             return

@@ -105,6 +105,10 @@ class Document(QObject):
         return bool(self.title)
 
     @property
+    def has_unsaved_work(self) -> bool:
+        return self.trial is not None or not self.history.isClean()
+
+    @property
     def project(self) -> Project:
         return Project(self.take, done_edits(self.history) + ((self.trial,) if self.trial else ()), self.marks)
 

@@ -38,7 +38,7 @@ class LabelReview(QObject):
         self._last_place = -1  # in `_items`, of the doubt that was last visited
         self.doubts: list[Doubt] = []
         self.is_shown = False  # Z and Enter are for the doubts only while the user has their list in sight
-        document.opened.connect(lambda: self.add(()))
+        document.opened.connect(self._clear)
         document.take_changed.connect(self._refresh)
         document.selection_changed.connect(self.changed)
 
@@ -81,6 +81,10 @@ class LabelReview(QObject):
     def accept(self, doubt: Doubt) -> None:
         self._last_place = [item.doubt for item in self._items].index(doubt) - 1
         del self._items[self._last_place + 1]
+        self._refresh()
+
+    def _clear(self) -> None:
+        self._items = []
         self._refresh()
 
     def _refresh(self) -> None:

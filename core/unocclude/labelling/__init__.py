@@ -11,6 +11,7 @@ from unocclude.labelling.assignment import UNLABELLED, Assignment
 from unocclude.labelling.fragments import Fragments, fragments_of
 from unocclude.labelling.leftovers import label_leftovers
 from unocclude.labelling.marker_set import MarkerSet
+from unocclude.labelling.matching import Leads
 from unocclude.labelling.overlaps import without_overlaps
 from unocclude.labelling.poses import liveliness
 from unocclude.labelling.repeats import joining_moves
@@ -18,7 +19,6 @@ from unocclude.labelling.results import Label, Labelling
 from unocclude.labelling.search import grow, revise
 from unocclude.labelling.seeding import Seeder
 from unocclude.labelling.whole_markers import rename_whole_markers
-from unocclude.numerics.arrays import Floats
 from unocclude.numerics.progress import Progress
 
 _ROUNDS = 3  # at most, of labelling by elimination and checking whole markers
@@ -43,9 +43,10 @@ def label_take(take: Take, progress: Progress) -> tuple[Labelling, Edit]:
     notes = list(markers.notes)
     assignment = _unassigned(joined, markers)
     if len(assignment.fragments):
-        assignment, sureness = _solve(assignment, progress)
+        assignment, leads = _solve(assignment, progress)
+        sureness = 1 / (1 + np.exp(-leads.margins.clip(-50, 50) / _MARGIN_PER_LOG_ODDS))
         under_fills = []
-        for span, marker, sure in zip(assignment.fragments.spans, assignment.labels, sureness.tolist(), strict=True):
+        for fragment, (span, marker) in enumerate(zip(assignment.fragments.spans, assignment.labels, strict=True)):
             name = markers.names[marker]
             if marker == UNLABELLED:
                 unlabelled.append(span)
@@ -53,7 +54,9 @@ def label_take(take: Take, progress: Progress) -> tuple[Labelling, Edit]:
                 unlabelled.append(span)
                 under_fills.append(name)
             else:
-                labels.append(Label(*span, name, sure))
+                rival = leads.runners_up[fragment]
+                runner_up = "" if rival == UNLABELLED else markers.names[rival]
+                labels.append(Label(*span, name, float(sureness[fragment]), runner_up))
         if len(unlabelled) == len(assignment.fragments) and not any(track.is_labelled for track in take.tracks):
             notes.append("No performer like the references' was found. Are the marker set and the units right?")
         if under_fills:
@@ -85,8 +88,8 @@ def _unassigned(take: Take, markers: MarkerSet) -> Assignment:
     return Assignment(markers, named, Fragments(spans, paths), take.rate, liveliness(take))
 
 
-def _solve(assignment: Assignment, progress: Progress) -> tuple[Assignment, Floats]:
-    """The finished assignment, whose fragments may have been cut further, and the sureness of each."""
+def _solve(assignment: Assignment, progress: Progress) -> tuple[Assignment, Leads]:
+    """The finished assignment, whose fragments may have been cut further, and the lead of each."""
     seeder = Seeder(assignment)
     shape = grow(assignment, progress)
     progress.report(0.2)
@@ -98,12 +101,15 @@ def _solve(assignment: Assignment, progress: Progress) -> tuple[Assignment, Floa
         before = assignment.labels.copy()
         if label_leftovers(assignment, assignment.learn_shape()):
             grow(assignment, progress)
-        marker_margins = rename_whole_markers(assignment)
+        of_markers = rename_whole_markers(assignment)
         if (assignment.labels == before).all():
             break
     progress.report(0.7)
     assignment = without_overlaps(assignment)
     grow(assignment, progress)
     progress.report(0.9)
-    margins = np.minimum(revise(assignment, progress), marker_margins[assignment.labels])
-    return assignment, 1 / (1 + np.exp(-margins.clip(-50, 50) / _MARGIN_PER_LOG_ODDS))
+    own = revise(assignment, progress)
+    labels = assignment.labels
+    marker_is_less_sure = of_markers.margins[labels] < own.margins
+    margins = np.where(marker_is_less_sure, of_markers.margins[labels], own.margins)
+    return assignment, Leads(margins, np.where(marker_is_less_sure, of_markers.runners_up[labels], own.runners_up))

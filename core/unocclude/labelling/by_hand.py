@@ -10,6 +10,8 @@ from unocclude.data.take import Take
 from unocclude.data.wording import frame_range
 from unocclude.labelling.fragments import fragments_of
 from unocclude.labelling.marker_set import PERSON_MM
+from unocclude.labelling.results import Doubt
+from unocclude.numerics.arrays import runs
 
 
 def fragment_at(take: Take, name: str, frame: int) -> Gap:
@@ -41,6 +43,20 @@ def naming_edit(take: Take, track: str, frame: int, marker: str, all_names: Sequ
             displaced = [Move(in_the_way, track)]
     label = f"Label {marker} on {frame_range(take, fragment)}"
     return move_edit(take, label, [Move(fragment, marker), *displaced], all_names)
+
+
+def runner_up_edit(take: Take, doubt: Doubt) -> Edit:
+    """The edit that gives the doubtful fragments to their runner-up. What that has on their frames takes their name."""
+    other = take[doubt.runner_up]
+    moves = [Move(span, other.name) for span in doubt.spans]
+    for start, stop in runs(other.captured):
+        if any(span.start < stop and start < span.stop for span in doubt.spans):
+            is_free = ~take[doubt.marker].seen
+            for span in doubt.spans:
+                is_free[span.frames] = True
+            pieces = runs(is_free[start:stop])
+            moves += [Move(Gap(other.name, start + first, start + last), doubt.marker) for first, last in pieces]
+    return move_edit(take, f"Exchange {doubt.marker} and {other.name}", moves)
 
 
 def unlabel_edit(take: Take, spans: Sequence[Gap]) -> Edit:

@@ -93,7 +93,7 @@ def _reference_markers(reference: Take, take: Take) -> dict[str, str]:
     own_subjects = markers_by_subject(take)
     reference_subjects = markers_by_subject(reference)
     own_spelling = {track.name.casefold(): track.name for track in _named_markers(take)}
-    partners = {}
+    partners: dict[str, str] = {}
     for markers in reference_subjects.values():
         names = {bare: reference.tracks[i].name for bare, i in markers.items() if reference.tracks[i].captured.any()}
         wearers = [own for own in own_subjects.values() if _share_enough(set(names), set(own))]

@@ -28,6 +28,13 @@ class Match(NamedTuple):
     scores: Floats  # for each marker; 0 without a point
 
 
+class Leads(NamedTuple):
+    """For each of some markers or fragments: its lead in score over the next best name, and that marker, or -1."""
+
+    margins: Floats
+    runners_up: Ints
+
+
 class Matcher:
     """For one body and one cloud. A pair of points fits a pair of markers if it keeps their distance over time."""
 
@@ -81,20 +88,22 @@ class Matcher:
         as_it_is, mirrored = (self._shape.against_mirror_image(self._body, side * measured).sum() for side in (1, -1))
         return bool(as_it_is < mirrored)
 
-    def polished(self, match: Match) -> tuple[Match, Floats]:
-        """After rearranging a few markers' points while that helps; and each marker's lead over its next best."""
+    def polished(self, match: Match) -> tuple[Match, Leads]:
+        """After rearranging a few markers' points while that helps."""
         for _ in range(_MOST_REARRANGEMENTS):
             margins = np.full(len(match.points), np.inf)
+            runners_up = np.full(len(match.points), NO_POINT)
             best = match
             for other in map(self.judged, self._rearrangements(match.points)):
                 lead = (match.scores.sum() - other.scores.sum()) / 2  # each pair is counted from both of its markers
-                changed = other.points != match.points
-                margins[changed] = np.minimum(margins[changed], lead)
+                closer = (other.points != match.points) & (lead < margins)
+                margins[closer] = lead
+                runners_up[closer] = (match.points[closer, None] == other.points).argmax(1)
                 best = max(best, other, key=lambda candidate: candidate.scores.sum())
             if best is match:
                 break
             match = best
-        return match, margins
+        return match, Leads(margins, runners_up)
 
     def _heights(self, points: Ints) -> Floats:
         """(markers, planes): the mean heights of the markers' points over the planes of their partners'."""

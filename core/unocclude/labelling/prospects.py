@@ -15,7 +15,8 @@ def fragments_to_label(take: Take) -> int:
     named = [track for track in markers if track.is_labelled]
     count = len(joining_moves(take))
     if len(named) < len(markers):
-        has_room = ~np.all([track.seen for track in named] or [np.zeros(take.frames, bool)], axis=0)
+        in_take = [track.seen for track in named if track.seen.any()]  # a marker that is never seen may not be worn
+        has_room = ~np.all(in_take or [np.zeros(take.frames, bool)], axis=0)
         pieces = (piece for track in markers if not track.is_labelled for piece in runs(track.captured))
         count += sum(bool(has_room[start:stop].all()) for start, stop in pieces)
     return count

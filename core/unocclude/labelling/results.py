@@ -13,13 +13,17 @@ DOUBTFUL_UNDER = 0.95  # sureness. Set by hand: docs/figures.md has how often la
 
 
 class Label(NamedTuple):
-    """Frames `start` up to `stop` of `track` were given to `marker`. `sureness` runs from 0 to 1."""
+    """Frames `start` up to `stop` of `track` were given to `marker`. `sureness` runs from 0 to 1.
+
+    `runner_up` is the marker that fits next best; it is empty if that is none, and the fragment may be a ghost.
+    """
 
     track: str
     start: int
     stop: int
     marker: str
     sureness: float
+    runner_up: str = ""
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,7 @@ class Doubt(NamedTuple):
 
     marker: str
     sureness: float
+    runner_up: str
     spans: tuple[Gap, ...]  # on the marker's track
 
 
@@ -45,10 +50,10 @@ def doubts(labels: Iterable[Label]) -> list[Doubt]:
     spans = defaultdict(list)
     for label in labels:
         if label.sureness < DOUBTFUL_UNDER:
-            spans[label.sureness, label.marker].append(Gap(label.marker, label.start, label.stop))
+            spans[label.sureness, label.marker, label.runner_up].append(Gap(label.marker, label.start, label.stop))
     return [
-        Doubt(marker, sureness, tuple(sorted(spans[sureness, marker], key=lambda span: -span.length)))
-        for sureness, marker in sorted(spans)
+        Doubt(marker, sureness, runner_up, tuple(sorted(own_spans, key=lambda span: -span.length)))
+        for (sureness, marker, runner_up), own_spans in sorted(spans.items())
     ]
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from unocclude.labelling.assignment import UNLABELLED, Assignment
+from unocclude.labelling.matching import Leads
 from unocclude.labelling.scoring import CONTINUITY_SECONDS, scores
 from unocclude.labelling.shape import Shape
 from unocclude.numerics.arrays import Floats, Ints, Mask
@@ -40,8 +41,8 @@ def grow(assignment: Assignment, progress: Progress) -> Shape:
     return shape
 
 
-def revise(assignment: Assignment, progress: Progress) -> Floats:
-    """Exchange or take back labels while that fits better. Returns each fragment's margin; 0 if it is unlabelled."""
+def revise(assignment: Assignment, progress: Progress) -> Leads:
+    """Exchange or take back labels while that fits better. Returns each fragment's lead; 0 if it is unlabelled."""
     for revision in range(_REVISIONS + 1):
         progress.check()
         shape = assignment.learn_shape()
@@ -54,7 +55,7 @@ def revise(assignment: Assignment, progress: Progress) -> Floats:
             if not is_changed[fragment]:
                 is_changed[_move(assignment, fragment, rivals[fragment], is_changed)] = True
         grow(assignment, progress)
-    return margins
+    return Leads(margins, rivals)
 
 
 def _accept(assignment: Assignment, table: Floats, bar: float) -> list[int]:

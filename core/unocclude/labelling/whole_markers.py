@@ -6,8 +6,8 @@ tell, and they tell most once each marker has been followed through the whole ta
 
 import numpy as np
 
-from unocclude.labelling.assignment import Assignment
-from unocclude.labelling.matching import Matcher
+from unocclude.labelling.assignment import UNLABELLED, Assignment
+from unocclude.labelling.matching import NO_POINT, Leads, Matcher
 from unocclude.labelling.seeding import LEAST_BODY_MARKERS
 from unocclude.labelling.shape import Shape, pair_statistics
 from unocclude.numerics.arrays import Floats, Mask, present
@@ -17,16 +17,18 @@ _STEADIEST = 3  # partners of each marker, from whose distances the slack is mea
 _LEAST_SLACK_MM = 1.0
 _MISPLACED_SHARE = 0.4  # of the median score: a marker under it is not where the references have it,
 _MISPLACED_MARGIN = 3.0  # and is doubtful even if no other name fits better
+_UNFITTING_MARGIN = 0.0  # of a marker that fits the references no better than a stray point
 _KEEPING = 3.0  # the log-likelihood with which the matching starts from the present names
 
 
-def rename_whole_markers(assignment: Assignment) -> Floats:
-    """Exchange the names of markers that came with none, where that fits better. Returns each marker's margin."""
+def rename_whole_markers(assignment: Assignment) -> Leads:
+    """Exchange the names of markers that came with none, where that fits better. Returns each marker's lead."""
     markers = assignment.markers
     margins = np.full(len(markers.names), np.inf)
+    runners_up = np.full(len(markers.names), UNLABELLED)
     has_no_name: Mask = (present(assignment.named).sum(0) == 0) & (markers.reference_pairs.sightings.sum(1) > 0)
     if not has_no_name.any():
-        return margins
+        return Leads(margins, runners_up)
     poses = assignment.poses()
     _measure_slack(assignment, poses)
     shape = _shape_of_references(assignment)
@@ -37,16 +39,18 @@ def rename_whole_markers(assignment: Assignment) -> Floats:
         rows = np.arange(len(body))
         as_it_is = matcher.judged(rows)
         refined = matcher.refine(_KEEPING * (2 * np.eye(len(body), dtype=np.float32)[None] - 1))[0]
-        match, leads = matcher.polished(max(as_it_is, refined, key=lambda match: match.scores.sum()))
-        changed = rows[(match.points != rows) & (match.points >= 0)]
+        match, (leads, rivals) = matcher.polished(max(as_it_is, refined, key=lambda match: match.scores.sum()))
+        changed = rows[(match.points != rows) & (match.points != NO_POINT)]
         if has_no_name[body[changed]].all() and has_no_name[body[match.points[changed]]].all():
             _rename(assignment, dict(zip(body[match.points[changed]], body[changed], strict=True)))
         else:
             leads[changed] = 0
         is_misplaced = (match.scores < _MISPLACED_SHARE * np.median(match.scores)) | matcher.is_mirrored(match)
         leads[is_misplaced] = leads[is_misplaced].clip(max=_MISPLACED_MARGIN)
+        leads[match.points == NO_POINT] = _UNFITTING_MARGIN
         margins[body] = np.where(has_no_name[body], leads, np.inf)
-    return margins
+        runners_up[body] = np.where((rivals == NO_POINT) | (match.points == NO_POINT), UNLABELLED, body[rivals])
+    return Leads(margins, runners_up)
 
 
 def _shape_of_references(assignment: Assignment) -> Shape:

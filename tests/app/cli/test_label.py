@@ -26,7 +26,8 @@ def run(*words):
 def test_label_moves_fragments_and_fills_nothing(raw, tmp_path, capsys):
     assert run("label", raw, "-o", tmp_path / "out.trc", "--json") == 0
     (label,) = json.loads(capsys.readouterr().out)["labels"]
-    assert label == {"track": "*1", "start": 100, "stop": 150, "marker": "LKNE", "sureness": pytest.approx(1, abs=0.01)}
+    assert [label[key] for key in ("track", "start", "stop", "marker")] == ["*1", 100, 150, "LKNE"]
+    assert label["sureness"] > 0.99
     labelled = unocclude.load(tmp_path / "out.trc")
     assert labelled.gaps() == [Gap("C7", 10, 20)]
     assert np.array_equal(labelled["LKNE"].values[100:150], unocclude.load(raw)["*1"].values[100:150])

@@ -16,9 +16,9 @@ from benchmarks.scrambling import right_and_wrong, scrambled
 from tests.support import marker_take, shared, tumbling_body, walker, walker_at
 from unocclude import Gap, UnoccludeError
 from unocclude.data.edits.labels import Move, moved
-from unocclude.labelling.by_hand import naming_edit, next_missing_name, split_edit, unlabel_edit
+from unocclude.labelling.by_hand import naming_edit, next_missing_name, runner_up_edit, split_edit, unlabel_edit
 from unocclude.labelling.prospects import fragments_to_label
-from unocclude.labelling.results import doubts
+from unocclude.labelling.results import Doubt, doubts
 
 
 @cache
@@ -205,6 +205,15 @@ def test_naming_by_hand_moves_the_whole_fragment_and_exchanges_with_a_name_in_us
     assert np.array_equal(samples(split), samples(walk()))
 
 
+def test_taking_the_runner_up_exchanges_two_whole_markers_gaps_and_all():
+    truth = unocclude.mark(walk(), [Gap("LWRA", 50, 60), Gap("LWRB", 200, 230)])
+    mixed = unocclude.rename(truth, {"LWRA": "LWRB", "LWRB": "LWRA"})
+    doubt = Doubt("LWRA", 0.5, "LWRB", (Gap("LWRA", 0, 200), Gap("LWRA", 230, 300)))
+    mended = runner_up_edit(mixed, doubt).apply(mixed)
+    for name in ("LWRA", "LWRB"):
+        assert np.array_equal(mended[name].values, truth[name].values, equal_nan=True)
+
+
 @pytest.mark.parametrize("units", ["mm", "m"])
 def test_a_labelled_c3d_has_the_samples_under_their_names(tmp_path, units):
     unocclude.save(unlabel_edit(walk(), [Gap("LKNE", 100, 150)]).apply(walk()), tmp_path / "raw.c3d")
@@ -220,6 +229,7 @@ def test_the_real_fragments_of_a_gait_trial_keep_their_bones_lengths():
     labelling = unocclude.label(take)
     assert sum(label.stop - label.start for label in labelling.labels) > 3000
     assert len(doubts(labelling.labels)) < 25
+    assert "swap" not in {suspect.kind for suspect in unocclude.check(labelling.take)}
     for first, second in (("R.Knee", "R.Shank"), ("L.Heel", "L.Toe"), ("R.ASIS", "L.ASIS"), ("L.Elbow", "L.Wrist")):
         before, after = (np.linalg.norm(t[first].values - t[second].values, axis=1) for t in (take, labelling.take))
         assert np.isfinite(after).sum() > np.isfinite(before).sum()
