@@ -46,19 +46,25 @@ class Controller(QObject):
     def restructure(
         self, title: str, build: Callable[[Take, Progress], Edit], then: Callable[[], object] = lambda: None
     ) -> None:
-        """Change the take's tracks, frames or axes. No preview outlives that, so those of Fill all are asked about."""
+        """Change the take's tracks, frames or axes. No preview outlives that."""
+        self.settle_previews(
+            f"{title} would drop", "Drop them", lambda: restructure(self.document, self.jobs, title, build, then)
+        )
+
+    def settle_previews(self, consequence: str, regardless: str, then: Callable[[], object]) -> None:
+        """Go on; but first ask about previews that the user has made and not committed, if there are any.
+
+        `consequence` begins the question, as in "Trimming would drop". `regardless` names the button that goes on.
+        """
         document = self.document
         fills = self.fill_previews.kept_fills
 
-        def go_on() -> None:
-            restructure(document, self.jobs, title, build, then)
-
         def commit_first() -> None:
             document.push(fill_edit(document.take, self.fill_previews.kept_fills))
-            go_on()
+            then()
 
         if not fills:
-            go_on()
+            then()
             return
-        text = f"{title} would drop {counted(len(fills), 'previewed fill')} that you have not committed."
-        questions.ask(self.window, text, {"Commit them first": commit_first, "Drop them": go_on})
+        text = f"{consequence} {counted(len(fills), 'previewed fill')} that you have not committed."
+        questions.ask(self.window, text, {"Commit them first": commit_first, regardless: then})

@@ -22,6 +22,7 @@ from unocclude_app.controllers.solving import Solving
 from unocclude_app.dialogs import questions
 from unocclude_app.dialogs.questions import Then
 from unocclude_app.shell.action_registry import Condition
+from unocclude_app.state.entries import State
 from unocclude_app.state.recent import remember_file
 
 
@@ -30,6 +31,7 @@ class _Request(NamedTuple):
     which_frames: str  # in words
     saves_revision: int | None  # the state of the work that the file will hold whole, if any
     then: Then | None
+    open_gaps: int
 
 
 class Exporting(Controller):
@@ -86,12 +88,18 @@ class Exporting(Controller):
         if is_project(path) and frames is None:
             self._saving.save_to(path, then)
             return
+        self.settle_previews(f"{path.name} would lack", "Export without", lambda: self._export(path, then, frames))
+
+    def _export(self, path: Path, then: Then | None, frames: tuple[int, int] | None) -> None:
         document = self.document
         frames = frames or document.timeline.frame_range
         take = _trimmed(document.take, frames)
         # Skeletons lack the markers' repairs, and a part of the take lacks those on its other frames.
         holds_all_samples = take is document.take and not needs_solving(take, path)
-        request = _Request(path, self._which_frames(frames), document.revision if holds_all_samples else None, then)
+        revision = document.revision if holds_all_samples else None
+        missing = (gap for gap, entry in document.entries.items() if entry.state is State.MISSING)
+        open_gaps = sum(gap.overlaps(Gap(gap.track, *frames)) for gap in missing)
+        request = _Request(path, self._which_frames(frames), revision, then, open_gaps)
 
         def prepare(*, hold_gaps: bool) -> None:
             self._prepare(request, partial(prepare_export, take, path, overwrite_source=True, hold_gaps=hold_gaps))
@@ -144,7 +152,8 @@ class Exporting(Controller):
         if document.revision == request.saves_revision and not export.losses and not document.project_path:
             document.mark_saved()
         remember_file(request.path)
-        document.told.emit(f"Exported{request.which_frames} to {request.path}")
+        still_open = f", with {counted(request.open_gaps, 'gap')} still open," if request.open_gaps else ""
+        document.told.emit(f"Exported{request.which_frames}{still_open} to {request.path}")
         document.noted.emit(list(export.notes))
         if request.then:
             request.then()

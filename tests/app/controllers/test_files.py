@@ -167,3 +167,13 @@ def test_2d_points_stay_in_their_plane_and_names_stay_text(launch, tmp_path):
     labels = [label for label in editor.window.findChildren(QLabel) if names[0] in label.text()]
     assert {label.textFormat().name for label in labels} == {"PlainText"}
     assert "&lt;b&gt;" in editor.space.gap_list.model.index(0, 0).data(3)
+
+
+def test_export_asks_about_previews(editor, tmp_path):
+    editor.press("Ctrl+Return")
+    editor.export(tmp_path / "without.trc")
+    assert "without.trc would lack 4 previewed fills" in editor.answer("Export without")
+    assert len(unocclude.load(tmp_path / "without.trc").gaps()) == 4
+    editor.export(tmp_path / "with.trc")
+    editor.answer("Commit them first")
+    assert not unocclude.load(tmp_path / "with.trc").gaps()
