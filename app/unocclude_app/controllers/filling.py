@@ -112,6 +112,9 @@ class Filling(Controller):
 
     def commit(self) -> None:
         """Commit what is previewed for the selection, as soon as it is there, and go on to the next gap."""
+        if self.document.picker.is_active:
+            self.document.picker.finish()
+            return
         if self.proposals.pending:
             self.proposals.commit()
             return
@@ -145,6 +148,9 @@ class Filling(Controller):
     def discard(self) -> None:
         """Discarding a forecast takes its frames away again."""
         document = self.document
+        if document.picker.is_active:
+            document.picker.cancel()
+            return
         if document.wanted_name:
             document.ask_for_point("")
             return
@@ -162,11 +168,15 @@ class Filling(Controller):
 
     def _can_commit(self) -> bool:
         previews = self.fill_previews
+        if self.document.picker.is_active:
+            return True
         is_coming = previews.working and previews.selected_gaps
         return bool(self.proposals.pending or previews.ready or is_coming or self._labeller.can_commit)
 
     def _can_discard(self) -> bool:
         document = self.document
+        if document.picker.is_active:
+            return True
         is_shown = document.previews or document.highlights or document.trial or document.wanted_name
         return bool(is_shown or self.fill_previews.working or self.proposals.pending)
 

@@ -41,6 +41,8 @@ class ActionRegistry(QObject):
             document.selection_changed,
             document.marks_changed,
             document.solved,
+            document.picker.changed,
+            document.track_view.changed,
             document.wanted_name_changed,
             jobs.changed,
         ):

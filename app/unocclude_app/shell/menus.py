@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar
+from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar, QWidget
 
 from unocclude import __version__
 from unocclude_app.controllers.opening import Opening
@@ -199,9 +199,21 @@ def _view(controllers: Controllers, workspace: Workspace) -> Items:
         workspace.split_action,
         workspace.tall_rows_action,
         None,
+        _submenu("&3D view", workspace.viewport),
+        _submenu("&Curves", workspace.curves),
+        _submenu("&Heatmap", workspace.heatmap),
+        None,
         *(dock.toggleViewAction() for dock in workspace.docks.values()),
         workspace.reset_layout_action,
     ]
+
+
+def _submenu(title: str, view: QWidget) -> QMenu:
+    menu = QMenu(title, view)
+    menu.setToolTipsVisible(True)
+    menu.addActions(view.actions())
+    menu.menuAction().setVisible(not menu.isEmpty())
+    return menu
 
 
 def _tools(controllers: Controllers, workspace: Workspace) -> Items:

@@ -1,5 +1,7 @@
 """The 3D view and the docks around it."""
 
+from functools import partial
+
 from PySide6.QtCore import QByteArray, QSettings, Qt
 from PySide6.QtWidgets import QMainWindow, QTabWidget, QUndoView, QWidget
 
@@ -14,7 +16,9 @@ from unocclude_app.panels.banner import Banner, LabelOffer, TrimOffer
 from unocclude_app.panels.gap_list import GapList
 from unocclude_app.panels.labels import LabelsPanel
 from unocclude_app.panels.method_panel import MethodPanel
+from unocclude_app.panels.tracks import TracksPanel
 from unocclude_app.shell.action_registry import ActionRegistry, Condition
+from unocclude_app.shell.context_menus import show_context_menu
 from unocclude_app.shell.controllers import Controllers
 from unocclude_app.shell.widgets import Dock, column, tool_button
 from unocclude_app.views.curves import Curves
@@ -46,11 +50,15 @@ class Workspace(QMainWindow):
         self.viewport.setAccessibleName("3D view")
         self.heatmap.setAccessibleName("Heatmap")
         self._declare_view_actions(context.registry, controllers.solving.is_solved)
+        for view in (self.viewport, self.curves, self.heatmap):
+            view.declare_actions(context.registry)
+        document.menu_asked.connect(partial(show_context_menu, controllers))
 
         self.banner = Banner(tool_button(controllers.take_settings.settings_action))
         self.trim_offer = TrimOffer(document, controllers.trimming)
         self.label_offer = LabelOffer(document, controllers.labeller)
         self.labels = LabelsPanel(document, controllers)
+        self.tracks = TracksPanel(document)
         self.gap_list = GapList(document, controllers)
         self.method_panel = MethodPanel(document, context.fill_previews, controllers, tool_button(self.split_action))
         self.performers = Performers(context)
@@ -141,6 +149,7 @@ class Workspace(QMainWindow):
         return [
             Dock("Gaps", self.gap_list),
             Dock("Method", self.method_panel),
+            Dock("Tracks", self.tracks),
             Dock("Labels", self.labels),
             Dock("Curves", self.curves, self.curves.caption),
             Dock("Heatmap", strip_and_heatmap, None, legend(self.slips_action), tool_button(self.tall_rows_action)),

@@ -24,10 +24,12 @@ from unocclude.solving import Solution
 from unocclude.workflows.overview import Overview
 from unocclude_app.state.entries import Entries, Entry, State
 from unocclude_app.state.history import EditStep, MarksStep, done_edits
+from unocclude_app.state.picking import Picker
 from unocclude_app.state.previews import Preview
 from unocclude_app.state.recent import recent_files
 from unocclude_app.state.selection import Selection
 from unocclude_app.state.timeline import Timeline
+from unocclude_app.state.track_view import TrackView
 
 _LOOP_MARGIN_SECONDS = 0.4  # played before and after the selection
 _VIEW_MARGIN_SECONDS = 0.6  # shown before and after it, or half its length if that is more
@@ -61,6 +63,8 @@ class Document(QObject):
     solved = Signal()  # or the solution was dropped
     entries_changed = Signal()  # with the take, or by suspects being found or dismissed
     pin_asked = Signal(object, int, int, float)  # a gap, a frame, a channel and a value
+    pin_finished = Signal()  # the drag, or the typed value, that the last `pin_asked` were of
+    menu_asked = Signal(object, object)  # a view that was right-clicked, and the position on the screen
     point_picked = Signal(str)  # the track of the point that was clicked for `wanted_name`
     wanted_name_changed = Signal()
     trial_dropped = Signal()
@@ -76,6 +80,8 @@ class Document(QObject):
         self.title = ""
         self.project_path: Path | None = None
         self.timeline = Timeline(self)
+        self.track_view = TrackView(self)
+        self.picker = Picker(self)
         self.history = QUndoStack(self)
         self.entries = Entries()
         self.selection = Selection()
@@ -320,13 +326,16 @@ class Document(QObject):
             cache[states] = [entry for entry in cache[()] if entry.state in states]
         return cache[states]
 
-    def select(self, gaps: Iterable[Gap] = (), *, track: str = "", region: Iterable[Gap] = ()) -> None:
+    def select(
+        self, gaps: Iterable[Gap] = (), *, track: str = "", region: Iterable[Gap] = (), more_tracks: Iterable[str] = ()
+    ) -> None:
         """Without `track`, the curves keep theirs if it is among the gaps', or else take the first gap's."""
         chosen = tuple(gap for gap in dict.fromkeys(gaps) if gap in self.entries)
         if not track:
             stays = not chosen or any(gap.track == self.selection.track for gap in chosen)
             track = self.selection.track if stays else chosen[0].track
-        self.selection = Selection(chosen, track, tuple(region))
+        others = tuple(name for name in dict.fromkeys(more_tracks) if name != track)
+        self.selection = Selection(chosen, track, tuple(region), others)
         self.timeline.stretch = self._selected_frames(_LOOP_MARGIN_SECONDS)
         self.selection_changed.emit()
 

@@ -11,6 +11,11 @@ class Selection:
     gaps: tuple[Gap, ...] = ()  # of entries
     track: str = ""  # the one that the curves and the trail show
     region: tuple[Gap, ...] = ()  # a dragged range of frames on some tracks, whatever they hold
+    more_tracks: tuple[str, ...] = ()  # selected along with `track`, by Ctrl-click or a box
+
+    @property
+    def tracks(self) -> tuple[str, ...]:
+        return (self.track, *self.more_tracks)
 
     @cached_property
     def chosen(self) -> frozenset[Gap]:

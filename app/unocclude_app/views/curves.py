@@ -14,6 +14,7 @@ from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Status, Track
 from unocclude.numerics.arrays import Floats, Mask
 from unocclude_app.shell import theme
+from unocclude_app.shell.action_registry import ActionRegistry
 from unocclude_app.shell.widgets import ElidedLabel, column
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State
@@ -60,6 +61,9 @@ class Curves(QWidget):
         document.previews_changed.connect(self._invalidate)
         document.timeline.view_changed.connect(self._invalidate)
         document.timeline.playhead_moved.connect(self.canvas.move_playhead)
+
+    def declare_actions(self, registry: ActionRegistry) -> None:
+        """Add this view's own to it. They appear in the View menu and in its right-click menu."""
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._invalidate()

@@ -5,6 +5,7 @@ from PySide6.QtGui import QHelpEvent, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from unocclude.data.gaps import Gap
+from unocclude_app.shell.action_registry import ActionRegistry
 from unocclude_app.shell.widgets import tip
 from unocclude_app.state.document import Document
 from unocclude_app.views.descriptions import describe
@@ -46,6 +47,9 @@ class Heatmap(QWidget):
         document.selection_changed.connect(self._scroll_to_current_track)
         document.timeline.view_changed.connect(self._redraw)
         document.timeline.playhead_moved.connect(self.update)
+
+    def declare_actions(self, registry: ActionRegistry) -> None:
+        """Add this view's own to it. They appear in the View menu and in its right-click menu."""
 
     def set_tall_rows(self, tall: bool) -> None:
         """Give every row room for its name, or else fit as many rows as possible."""

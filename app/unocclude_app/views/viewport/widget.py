@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from unocclude.data.gaps import Gap
 from unocclude.numerics.arrays import Floats, length
 from unocclude_app.shell import theme
+from unocclude_app.shell.action_registry import ActionRegistry
 from unocclude_app.state.document import Document
 from unocclude_app.state.previews import Preview
 from unocclude_app.views.mouse import CLICK_TOLERANCE, wheel_notches
@@ -70,6 +71,9 @@ class Viewport(QWidget):
         document.solved.connect(self.update)
         document.previews_changed.connect(self.update)
         document.timeline.playhead_moved.connect(self._follow_body)
+
+    def declare_actions(self, registry: ActionRegistry) -> None:
+        """Add this view's own to it. They appear in the View menu and in its right-click menu."""
 
     def set_following(self, following: bool) -> None:
         """Whether the camera moves with the performer."""
