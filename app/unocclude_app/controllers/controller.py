@@ -47,9 +47,12 @@ class Controller(QObject):
         self, title: str, build: Callable[[Take, Progress], Edit], then: Callable[[], object] = lambda: None
     ) -> None:
         """Change the take's tracks, frames or axes. No preview outlives that."""
-        self.settle_previews(
-            f"{title} would drop", "Drop them", lambda: restructure(self.document, self.jobs, title, build, then)
-        )
+
+        def go_on() -> None:
+            self.fill_previews.discard()
+            restructure(self.document, self.jobs, title, build, then)
+
+        self.settle_previews(f"{title} would drop", "Drop them", go_on)
 
     def settle_previews(self, consequence: str, regardless: str, then: Callable[[], object]) -> None:
         """Go on; but first ask about previews that the user has made and not committed, if there are any.
@@ -57,14 +60,20 @@ class Controller(QObject):
         `consequence` begins the question, as in "Trimming would drop". `regardless` names the button that goes on.
         """
         document = self.document
-        fills = self.fill_previews.kept_fills
+        previews = self.fill_previews
+        proposal = document.proposal if self.proposals.is_by_hand else None
+        pending = [f"the preview “{proposal.label}”"] if proposal else []
+        if fills := previews.kept_fills:
+            pending.append(counted(len(fills), "previewed fill"))
 
         def commit_first() -> None:
-            document.push(fill_edit(document.take, self.fill_previews.kept_fills))
+            if proposal is document.proposal and proposal:
+                document.push(proposal)
+            document.push(fill_edit(document.take, previews.kept_fills))
             then()
 
-        if not fills:
+        if pending:
+            text = f"{consequence} {' and '.join(pending)} that you have not committed."
+            questions.ask(self.window, text, {"Commit them first": commit_first, regardless: then})
+        else:
             then()
-            return
-        text = f"{consequence} {counted(len(fills), 'previewed fill')} that you have not committed."
-        questions.ask(self.window, text, {"Commit them first": commit_first, regardless: then})

@@ -9,6 +9,7 @@ from unocclude.analysis.library import safe_file_name
 from unocclude.data.edits.frames import trim_edit
 from unocclude.data.errors import UnoccludeError, counted
 from unocclude.data.gaps import Gap
+from unocclude.data.marks import Marks
 from unocclude.data.take import Take
 from unocclude.data.wording import frame_range
 from unocclude.io.files import is_project, protect_references, require_known
@@ -96,13 +97,15 @@ class Exporting(Controller):
         take = _trimmed(document.take, frames)
         # Skeletons lack the markers' repairs, and a part of the take lacks those on its other frames.
         holds_all_samples = take is document.take and not needs_solving(take, path)
-        revision = document.revision if holds_all_samples else None
+        holds_all_else = document.marks == Marks() and not take.virtual_markers
+        revision = document.revision if holds_all_samples and holds_all_else else None
         missing = (gap for gap, entry in document.entries.items() if entry.state is State.MISSING)
         open_gaps = sum(gap.overlaps(Gap(gap.track, *frames)) for gap in missing)
         request = _Request(path, self._which_frames(frames), revision, then, open_gaps)
 
         def prepare(*, hold_gaps: bool) -> None:
-            self._prepare(request, partial(prepare_export, take, path, overwrite_source=True, hold_gaps=hold_gaps))
+            work = partial(prepare_export, take, path, overwrite_source=True, hold_gaps=hold_gaps)
+            self._prepare(request._replace(saves_revision=None) if hold_gaps else request, work)
 
         if needs_solving(take, path):
             self._solving.when_solved(
@@ -159,7 +162,7 @@ class Exporting(Controller):
             request.then()
 
     def _start(self, request: _Request, work: Callable[[Progress], Any], done: Callable[[Any], object]) -> None:
-        self.jobs.start(f"write {request.path}", f"Exporting {request.path.name}", work, done, outlives_take=True)
+        self.jobs.start(f"write {request.path}", f"Exporting {request.path.name}", work, done, is_writing=True)
 
     def _which_frames(self, frames: tuple[int, int]) -> str:
         """Such as " frames 101–250"; nothing for the whole take."""

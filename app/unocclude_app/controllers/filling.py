@@ -7,10 +7,12 @@ from PySide6.QtCore import Signal
 from unocclude.data.edits import fill_edit
 from unocclude.data.errors import counted
 from unocclude.data.fills import Fill
+from unocclude.data.gaps import Gap
 from unocclude.evaluation.limits import Limit
 from unocclude.filling.scope import Scope
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.controllers.labelling import Labeller
+from unocclude_app.dialogs import questions
 from unocclude_app.shell.action_registry import Condition
 from unocclude_app.state.entries import OPEN, State
 from unocclude_app.state.history import last_edit
@@ -50,7 +52,7 @@ class Filling(Controller):
             "&Discard",
             self.discard,
             keys="Esc",
-            help="Drop the preview",
+            help="Drop the selected gaps' previews",
             when=Condition(self._can_discard, "Nothing is previewed."),
         )
         self.fill_all_action = add(
@@ -73,6 +75,7 @@ class Filling(Controller):
         )
         document.restructured.connect(self._reset_limit)
         previews.changed.connect(self.registry.refresh)
+        previews.outdated.connect(self._preview_all_again)
         previews.arrived.connect(self._commit_if_waiting)
         previews.interrupted.connect(self._stop_waiting)
 
@@ -95,9 +98,7 @@ class Filling(Controller):
 
     def fill_all(self) -> None:
         document = self.document
-        missing = [gap for gap, entry in document.entries.items() if entry.state is State.MISSING]
-        in_range = list(filter(document.timeline.includes, missing))
-        gaps = [gap for gap in in_range if not self.scope.reason_too_long(document.take, gap)]
+        missing, in_range, gaps = self._gaps_of_fill_all()
         self.fill_previews.keep_previews_of(gaps)
         document.select(gaps)
         document.timeline.show_all()
@@ -109,6 +110,19 @@ class Filling(Controller):
             left_out.append(f"{counted(outside, 'gap')} outside the in and out points")
         if left_out:
             document.told.emit(f"Left out {' and '.join(left_out)}")
+
+    def _gaps_of_fill_all(self) -> tuple[list[Gap], list[Gap], list[Gap]]:
+        """All that are missing, those between the in and out points, and of those the ones that are short enough."""
+        document = self.document
+        missing = [gap for gap, entry in document.entries.items() if entry.state is State.MISSING]
+        in_range = list(filter(document.timeline.includes, missing))
+        return missing, in_range, [gap for gap in in_range if not self.scope.reason_too_long(document.take, gap)]
+
+    def _preview_all_again(self) -> None:
+        """As after undoing a trim."""
+        *_, gaps = self._gaps_of_fill_all()
+        self.fill_previews.keep_previews_of(gaps)
+        self.fill_previews.resume()
 
     def commit(self) -> None:
         """Commit what is previewed for the selection, as soon as it is there, and go on to the next gap."""
@@ -160,11 +174,22 @@ class Filling(Controller):
             document.drop_trial()
             return
         else:
-            self.fill_previews.discard()
-        self.document.highlight(())
-        edit = last_edit(self.document.history)
-        if edit and edit.adds_frames:
-            self.document.history.undo()
+            self._discard_fills()
+        document.highlight(())
+        edit = last_edit(document.history)
+        if edit and edit.adds_frames and not document.history.canRedo():
+            document.history.undo()
+
+    def _discard_fills(self) -> None:
+        """Those of the selected gaps. The others go only if the selection has none, and then not unasked."""
+        previews = self.fill_previews
+        selected = previews.selected_gaps
+        others = previews.kept_gaps.difference(selected)
+        if previews.testing or previews.ready or previews.is_filling_selection or not others:
+            previews.discard(selected)
+        elif not self.document.highlights:
+            text = f"Discard the previews of {counted(len(others), 'gap')} that you have not selected?"
+            questions.ask(self.window, text, {"Discard them": previews.discard})
 
     def _can_commit(self) -> bool:
         previews = self.fill_previews

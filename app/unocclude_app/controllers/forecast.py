@@ -8,7 +8,6 @@ from unocclude.filling.methods import dynammo
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.dialogs import questions
 from unocclude_app.state.entries import State
-from unocclude_app.state.restructuring import restructure
 
 _USUAL_SECONDS = 0.5
 _SHOWN_BEFORE = 3  # times the forecast's length
@@ -27,9 +26,7 @@ class Forecast(Controller):
         )
 
     def _extend(self, frames: int) -> None:
-        restructure(
-            self.document,
-            self.jobs,
+        self.restructure(
             "Extending",
             lambda take, _: extend_edit(take, frames),
             lambda: self._preview(frames),
@@ -40,10 +37,10 @@ class Forecast(Controller):
         previews = self.fill_previews
         choice = MethodChoice(dynammo.METHOD, dynammo.FORECASTING)
         existing = next((candidate for candidate in previews.candidates if candidate.choice == choice), None)
-        previews.choose(existing or previews.add_candidate(choice))
         first = document.take.frames - frames
         added = (entry for gap, entry in document.entries.items() if gap.stop > first)
         document.select(entry.gap for entry in added if entry.state is not State.ABSENT)
+        previews.choose(existing or previews.add_candidate(choice))
         document.timeline.show(first - _SHOWN_BEFORE * frames, document.take.frames)
         document.timeline.seek(first)
         document.told.emit("Commit keeps the forecast. Discard takes the new frames away again.")

@@ -61,12 +61,13 @@ class Labeller(Controller):
             questions.ask(self.window, text, {"Choose a reference…": lambda: self._references.choose(self._start)})
         elif fills := self.fill_previews.kept_fills:
             text = f"Labelling changes the gaps, and drops {counted(len(fills), 'previewed fill')}."
-            questions.ask(self.window, text, {"Label": self._start})
+            questions.ask(self.window, text, {"Label": self._discard_previews_and_start})
         else:
             self._start()
 
     def label_instead_of_filling(self) -> None:
-        self.fill_previews.discard()
+        previews = self.fill_previews
+        previews.discard(previews.kept_gaps.difference(previews.drafts.fills))
         self.label()
 
     def offer(self) -> None:
@@ -84,6 +85,10 @@ class Labeller(Controller):
         if not self.review.visit_next():
             document.select()
             document.told.emit("No doubtful labels are left. Fill all (Ctrl+Enter) is next.")
+
+    def _discard_previews_and_start(self) -> None:
+        self.fill_previews.discard()
+        self._start()
 
     def _start(self) -> None:
         document = self.document

@@ -1,7 +1,11 @@
 """Opening takes and projects, recovering autosaves, and asking first about work that would be lost."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QMessageBox
 
 from unocclude.data.project import Project
 from unocclude.data.reading import Reading
@@ -18,6 +22,8 @@ from unocclude_app.shell.action_registry import ALWAYS
 from unocclude_app.state.autosave_folder import AutosaveFolder, abandoned
 from unocclude_app.state.document import Opened
 from unocclude_app.state.recent import remember_file
+
+_WAIT_MS = 50
 
 
 class Opening(Controller):
@@ -50,21 +56,43 @@ class Opening(Controller):
         """Once the open work is safe, run `read` in a worker and show its project."""
         self.when_work_is_safe(lambda: self._load(title, read, then))
 
+    def quit_when_safe(self, close: Then) -> None:
+        """Once the files that were asked for are written, and the work is safe; or once the user gives those up."""
+        if not self.jobs.writing:
+            self.when_work_is_safe(close)
+            return
+
+        def wait() -> None:
+            """An export may ask a question between its steps, and then the window must stay."""
+            if self.jobs.writing:
+                QTimer.singleShot(_WAIT_MS, self, wait)
+            elif not any(dialog.isVisible() for dialog in self.window.findChildren(QMessageBox)):
+                self.when_work_is_safe(close)
+
+        text = f"A file that you asked for is not written yet ({self.jobs.writing[0].title})."
+        answers = {"Finish it, then quit": wait, "Quit without it": lambda: self.when_work_is_safe(close)}
+        questions.ask(self.window, text, answers)
+
     def when_work_is_safe(self, then: Then) -> None:
         """Go on at once if nothing would be lost, or else once the user has kept or given up the changes."""
         document = self.document
         if not document.has_unsaved_work:
-            then()
+            self.settle_previews(f"Leaving {document.title} drops", "Discard them", partial(self._if_saved, then))
             return
 
-        def ask_again() -> None:
-            self.when_work_is_safe(then)
-
+        ask_again = partial(self._if_saved, then)
         answers: dict[str, Then] = {"Save project": lambda: self._saving.save(ask_again)}
         if not document.project_path:
             answers["Export…"] = lambda: self._exporting.choose_and_export(ask_again)
         answers["Discard changes"] = then
         questions.ask(self.window, f"{document.title} has unsaved changes.", answers)
+
+    def _if_saved(self, then: Then) -> None:
+        """Previews that were committed on the way out are unsaved work in their turn."""
+        if self.document.has_unsaved_work:
+            self.when_work_is_safe(then)
+        else:
+            then()
 
     def offer_recovery(self, otherwise: Then = lambda: None) -> None:
         """Of the work of an editor that died. `otherwise` is done if there is none, or it is not taken up."""

@@ -46,6 +46,9 @@ class Saving(Controller):
         if not is_project(path):
             questions.tell(self.window, f"{path}: a project's name must end in {projects.SUFFIX}")
             return
+        self.settle_previews("A project does not keep", "Save without", lambda: self._write(path, then))
+
+    def _write(self, path: Path, then: Then | None) -> None:
         document = self.document
         project = document.project
         openings = document.openings
@@ -66,5 +69,5 @@ class Saving(Controller):
             f"Saving {path.name}",
             lambda progress: write_project(project, path, progress),
             saved,
-            outlives_take=True,
+            is_writing=True,
         )

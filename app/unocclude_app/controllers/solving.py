@@ -69,7 +69,7 @@ class Solving(Controller):
                 then(solution)
 
         lane = f"solve for {id(then)}" if then else "solve"
-        self.jobs.start(lane, "Solving", work, arrive, outlives_take=then is not None)
+        self.jobs.start(lane, "Solving", work, arrive, is_writing=then is not None)
 
     def when_solved(self, then: Callable[[Solution], object]) -> None:
         """At once, if the skeleton that is shown is of the take as it is."""

@@ -1,7 +1,11 @@
-"""Undo and redo."""
+"""Undo and redo. Both go to what they have changed."""
 
+from collections.abc import Sequence
+
+from unocclude.data.gaps import Gap
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.shell.action_registry import Condition
+from unocclude_app.state.history import spans_of_step
 
 
 class Undoing(Controller):
@@ -14,14 +18,28 @@ class Undoing(Controller):
         self.redo_action = self.registry.add("&Redo", self.redo, keys="Ctrl+Shift+Z Ctrl+Y", icon="redo", when=can_redo)
 
     def undo(self) -> None:
+        history = self.document.history
         if self.document.trial:
             self.document.drop_trial()
             return
-        label = self.document.history.undoText()
-        self.document.history.undo()
+        label = history.undoText()
+        history.undo()
+        self._go_to(spans_of_step(history, history.index()))
         self.document.told.emit(f"Undid: {label}")
 
     def redo(self) -> None:
-        label = self.document.history.redoText()
-        self.document.history.redo()
+        history = self.document.history
+        label = history.redoText()
+        history.redo()
+        self._go_to(spans_of_step(history, history.index() - 1))
         self.document.told.emit(f"Redid: {label}")
+
+    def _go_to(self, spans: Sequence[Gap]) -> None:
+        document = self.document
+        if not spans:
+            return
+        if gaps := [span for span in spans if span in document.entries]:
+            document.select(gaps)
+        else:
+            document.select(track=spans[0].track, region=spans[:1])
+        document.frame_selection()

@@ -178,7 +178,7 @@ class BatchDialog(QDialog):
             summaries = run_batch(tasks, cores, progress, lambda summary: self._finished.emit(run, summary))
             write_report(summaries, report_path)
 
-        self._jobs.start(_LANE, "Repairing a folder", work, lambda _: None, outlives_take=True)
+        self._jobs.start(_LANE, "Repairing a folder", work, lambda _: None, is_writing=True)
 
     def _list(self, run: int, summary: Summary) -> None:
         if run != self._runs:

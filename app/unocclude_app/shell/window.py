@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QEvent, QObject, QSettings, Qt
+from PySide6.QtCore import QByteArray, QEvent, QObject, QSettings, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import QAbstractSpinBox, QLineEdit, QMainWindow, QStackedWidget
 
@@ -79,9 +79,10 @@ class MainWindow(QMainWindow):
         event.acceptProposedAction()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if self.document.has_unsaved_work and not self._may_close:
+        has_work = self.document.has_unsaved_work or self.fill_previews.kept_fills or self.document.proposal
+        if (has_work or self.jobs.writing) and not self._may_close:
             event.ignore()
-            self.controllers.opening.when_work_is_safe(self.close_now)
+            self.controllers.opening.quit_when_safe(lambda: QTimer.singleShot(0, self, self.close_now))
             return
         self.document.timeline.play(False)
         self.jobs.shut_down()

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QUndoStack
+from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from unocclude.analysis.segments import Segment
 from unocclude.cleaning.suspects import Suspect
@@ -23,7 +23,7 @@ from unocclude.filling.performers import Groups
 from unocclude.solving import Solution
 from unocclude.workflows.overview import Overview
 from unocclude_app.state.entries import Entries, Entry, State
-from unocclude_app.state.history import EditStep, MarksStep, done_edits
+from unocclude_app.state.history import EditStep, ValueStep, done_edits
 from unocclude_app.state.picking import Picker
 from unocclude_app.state.previews import Preview
 from unocclude_app.state.recent import recent_files
@@ -33,6 +33,9 @@ from unocclude_app.state.track_view import TrackView
 
 _LOOP_MARGIN_SECONDS = 0.4  # played before and after the selection
 _VIEW_MARGIN_SECONDS = 0.6  # shown before and after it, or half its length if that is more
+_SPIKE_FRAMES = 5
+_SPIKE_MARGIN_FRAMES = 15
+_PLAYHEAD_BEFORE_SPIKE = 2  # frames
 
 
 @dataclass(frozen=True)
@@ -98,6 +101,7 @@ class Document(QObject):
         self.openings = 0  # takes opened
         self.structures = 0  # those, and edits of structure
         self.basis = 0  # all changes after which earlier previews no longer hold
+        self.changed_frames: list[tuple[int, int]] = []  # by the last of those
         self.revision = 0  # all changes to the work
         self._trial_preview: Preview | None = None
         self._overview_before_trial: Overview | None = None
@@ -155,9 +159,12 @@ class Document(QObject):
     def push(self, edit: Edit, overview: Overview | None = None) -> None:
         """Make an edit, as one step of the history. An edit of structure brings the new take's overview along."""
         if not edit.is_empty:
-            self.keep_trial()
-            self.history.push(EditStep(edit, self._apply, overview))
+            self.push_step(EditStep(edit, self._apply, overview))
             self.told.emit(edit.label)
+
+    def push_step(self, step: QUndoCommand) -> None:
+        self.keep_trial()
+        self.history.push(step)
 
     def try_out(self, edit: Edit, overview: Overview | None, changed: Preview) -> None:
         """Preview an edit of structure, with its `changed` samples coloured.
@@ -194,6 +201,7 @@ class Document(QObject):
         self.references = tuple(references)
         self.take = replace(self.take, references=self.references)
         self.basis += 1
+        self.changed_frames = [(0, self.take.frames)]
         self.entries = Entries()
         self._list_entries()
         self.take_changed.emit()
@@ -221,8 +229,9 @@ class Document(QObject):
 
     def _patch(self, edit: Edit) -> None:
         self.take = edit.apply(self.take)
-        if not edit.only_fills_gaps:
+        if edit.changes_captured_samples:
             self.basis += 1
+            self.changed_frames = [(patch.span.start, patch.span.stop) for patch in edit.patches]
             strays = {self.take.tracks[body[0]].name for body in self.overview.bodies.members if len(body) == 1}
             if any(patch.span.track in strays for patch in edit.patches):  # it may now be on a body
                 self.overview = replace(self.overview, bodies=bodies(self.take))
@@ -276,8 +285,7 @@ class Document(QObject):
 
     def change_marks(self, why: str, marks: Marks) -> None:
         """As one step of the history, with this label."""
-        self.keep_trial()
-        self.history.push(MarksStep(why, self._set_marks, self.marks, marks))
+        self.push_step(ValueStep(why, self._set_marks, self.marks, marks))
 
     def highlight(self, stretches: Sequence[Segment]) -> None:
         self.highlights = stretches
@@ -343,7 +351,11 @@ class Document(QObject):
         """Bring the selection, or else the whole take, into sight in every view. A fill shows its worst frame."""
         selected = self._selected_frames(0)
         with_margin = self._selected_frames(_VIEW_MARGIN_SECONDS)
-        if selected and with_margin:
+        if selected and self._is_spike_selected:
+            start, stop = selected
+            self.timeline.show(start - _SPIKE_MARGIN_FRAMES, stop + _SPIKE_MARGIN_FRAMES)
+            self.timeline.seek(max(0, start - _PLAYHEAD_BEFORE_SPIKE))
+        elif selected and with_margin:
             start, stop = selected
             earliest, latest = with_margin
             half = (stop - start) / 2
@@ -361,6 +373,12 @@ class Document(QObject):
         if worst_first != self.worst_first:
             self.worst_first = worst_first
             self.order_changed.emit()
+
+    @property
+    def _is_spike_selected(self) -> bool:
+        """One suspect so brief that the playhead's line would hide it."""
+        entries = self.selected()
+        return len(entries) == 1 and entries[0].state is State.SUSPECT and entries[0].gap.length <= _SPIKE_FRAMES
 
     def _selected_frames(self, margin_seconds: float) -> tuple[int, int] | None:
         return self.selection.frames(round(margin_seconds * self.take.rate), self.take.frames)

@@ -1,30 +1,37 @@
 """The fill methods' previews: which are wanted, the workers that make them, and the results so far."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
+import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from unocclude.cleaning.pins import pin_fill
-from unocclude.data.fills import Fill, FillResult
+from unocclude.data.fills import Fill, FillResult, Unfilled
 from unocclude.data.gaps import Gap
 from unocclude.evaluation.comparison import Comparison, MethodChoice, MethodScore, Score
 from unocclude.filling.methods import warm_up
 from unocclude_app.state.candidates import Candidate, standard_candidates
 from unocclude_app.state.document import Document
+from unocclude_app.state.drafts import Drafts
 from unocclude_app.state.entries import OPEN
 from unocclude_app.state.jobs import Jobs, spare_from_collection
+from unocclude_app.state.previews import Preview
 
 _JOBS_AT_ONCE = 2
+_EDIT_REACH_SECONDS = 0.5  # set by hand: fills this near in time to edited samples are made again
 
 
 class FillPreviews(QObject):
-    """Previews follow the selection. Those of Fill all stay while single gaps are looked at.
+    """Previews follow the selection. Those of Fill all, and the `drafts`, stay while other gaps are looked at.
+
+    Fill all uses the `usual` candidate. Another may be `chosen`, which holds until other gaps are selected.
 
     While any candidate is ticked, the ticked ones and the chosen one are all run, and then scored by trials.
     """
 
     changed = Signal()
     arrived = Signal()  # some candidate's fills
+    outdated = Signal()  # Fill all's previews were of other tracks or frames
     interrupted = Signal()  # what was being waited for will not come
 
     def __init__(self, document: Document, jobs: Jobs) -> None:
@@ -32,10 +39,14 @@ class FillPreviews(QObject):
         self._document = document
         self._jobs = jobs
         self.candidates = standard_candidates()
-        self.chosen = self.candidates[0]
+        self.usual = self.candidates[0]
+        self.chosen = self.usual
+        self.drafts = Drafts(document)
+        self._chosen_for: frozenset[Gap] = frozenset()
+        self._merged: tuple[list[object], Preview] | None = None  # the last `_front_preview`, and what it was made of
         self.testing = False  # on good data: the previews then cover measured samples, and cannot be committed
         self._comparison: Comparison | None = None
-        self._kept_gaps: set[Gap] = set()  # previewed by the chosen candidate, whatever is selected
+        self._kept_gaps: set[Gap] = set()  # previewed by the usual candidate, whatever is selected
         self._running_gaps: dict[str, set[Gap]] = {}  # by lane
         self._basis = document.basis
         document.opened.connect(self._start_afresh)
@@ -44,6 +55,7 @@ class FillPreviews(QObject):
         document.take_changed.connect(self._drop_stale)
         document.selection_changed.connect(self._preview_selection)
         document.pin_asked.connect(self._pin)
+        self.drafts.changed.connect(self._publish)
         jobs.cancelled.connect(self._give_up)
         jobs.failed.connect(self._carry_on)
 
@@ -67,13 +79,19 @@ class FillPreviews(QObject):
 
     @property
     def committable(self) -> Mapping[Gap, Fill]:
-        """All of the chosen candidate's fills, selected or not."""
-        return {} if self.testing else self.chosen.preview.fills
+        """All fills that a commit would take, selected or not."""
+        return {} if self.testing else self._front_preview.fills
 
     @property
     def kept_fills(self) -> list[Fill]:
-        """Those of them that stay whatever is selected, as after Fill all."""
-        return [fill for gap, fill in self.committable.items() if gap in self._kept_gaps]
+        """Those of them that stay whatever is selected: Fill all's, and the drafts."""
+        kept = self.kept_gaps
+        return [fill for gap, fill in self._front_preview.fills.items() if gap in kept]
+
+    @property
+    def kept_gaps(self) -> set[Gap]:
+        """Their gaps, and those whose fills are still being made."""
+        return self._kept_gaps.union(self.drafts.fills)
 
     @property
     def ready(self) -> list[Fill]:
@@ -105,18 +123,29 @@ class FillPreviews(QObject):
         return MethodScore.of(self._document.take, gaps, candidate.scores, sum(candidate.seconds[gap] for gap in gaps))
 
     def choose(self, candidate: Candidate, options: Mapping[str, object] | None = None) -> None:
+        """For the selected gaps, in place of their drafts. With nothing selected or kept, for all to come."""
         self.chosen = candidate
+        self._chosen_for = frozenset(self.selected_gaps)
+        if not (self._chosen_for or self._kept_gaps or self.testing):
+            self.usual = candidate
         if options is not None:
             self._jobs.cancel(candidate.lane)
             candidate.reset(MethodChoice(candidate.choice.method, options))
-        self._resume()
+        self.drafts.drop(self._chosen_for)
+        self.resume()
+
+    def make_usual(self, candidate: Candidate) -> None:
+        """The method of Fill all, and of each gap until another is picked for it."""
+        self.usual = candidate
+        self.chosen = candidate
+        self.resume()
 
     def tick(self, candidates: Sequence[Candidate], ticked: bool) -> None:
         for candidate in candidates:
             candidate.ticked = ticked
-        if self.testing and not self.comparing:
-            self.discard()
-        self._resume()
+        if not self.comparing:
+            self._end_test()
+        self.resume()
 
     def add_candidate(self, choice: MethodChoice, *, ticked: bool = False) -> Candidate:
         self.candidates.append(Candidate(self.candidates[-1].number + 1, choice, ticked))
@@ -127,46 +156,86 @@ class FillPreviews(QObject):
         removed = self.chosen
         self._jobs.cancel(removed.lane)
         self.candidates.remove(removed)
-        self.choose(
-            next(candidate for candidate in self.candidates if candidate.choice.method is removed.choice.method)
-        )
+        own_row = next(candidate for candidate in self.candidates if candidate.choice.method is removed.choice.method)
+        if self.usual is removed:
+            self.usual = own_row
+        self.choose(own_row)
 
     def keep_previews_of(self, gaps: Iterable[Gap], *, in_addition: bool = False) -> None:
         """Whatever is selected. They take the place of those that were kept so far, unless `in_addition`."""
-        if self.testing:
-            self.discard()
+        self._end_test()
+        if not in_addition:
+            self._fall_back()
         self._kept_gaps = self._kept_gaps.union(gaps) if in_addition else set(gaps)
 
     def test_on(self, measured: Sequence[Gap]) -> None:
         """Hide these frames from the methods, without editing the take, and compare the methods on them."""
-        self.discard()
+        self._stop()
         if not self.comparing:
             for candidate in self.candidates:
                 candidate.ticked = True
         self.testing = True
         self._start(Comparison(self._document.take, measured, hide=True))
 
-    def discard(self) -> None:
-        self._kept_gaps = set()
-        self.testing = False
+    def discard(self, gaps: Iterable[Gap] | None = None) -> None:
+        """The previews of these gaps, or of all. During a test, only that ends."""
+        if self.testing:
+            self._end_test()
+            self._publish()
+            return
+        dropped = self.kept_gaps.union(self.selected_gaps) if gaps is None else set(gaps)
+        self._kept_gaps -= dropped
         self._stop()
+        self.drafts.drop(dropped)
         for candidate in self.candidates:
-            candidate.reset(candidate.choice)
-        self._publish()
+            candidate.keep(lambda outcome: outcome.gap in self._kept_gaps)
+        self._start(Comparison(self._document.take, []))
+        self._comparison = self._comparison if self._kept_gaps else None
+
+    def _end_test(self) -> None:
+        if self.testing:
+            self.testing = False
+            self._stop()
+            for candidate in self.candidates:
+                candidate.keep(lambda outcome: outcome.gap in self._kept_gaps)
 
     def _preview_selection(self) -> None:
-        if self.testing:
-            self.discard()
+        self._end_test()
         self.interrupted.emit()
+        if self._chosen_for and self._chosen_for != frozenset(self.selected_gaps):
+            self._fall_back()
+        elif not self._chosen_for and self.selected_gaps:
+            self._chosen_for = frozenset(self.selected_gaps)
         self._start(Comparison(self._document.take, self.selected_gaps))
 
-    def _pin(self, gap: Gap, frame: int, channel: int, value: float) -> None:
-        if fill := self.chosen.preview.fills.get(gap):
-            bent = pin_fill(self._document.take, fill, frame, channel, value)
-            self.chosen.add(FillResult((bent,)), self.chosen.seconds[gap])
-            self._publish()
+    def _fall_back(self) -> None:
+        """To the usual candidate. Among Fill all's previews, those of the method that was picked stay."""
+        if self.chosen is not self.usual:
+            picked = self.chosen.preview.fills
+            self.drafts.add(picked[gap] for gap in self._chosen_for & self._kept_gaps if gap in picked)
+        self.chosen = self.usual
+        self._chosen_for = frozenset()
 
-    def _resume(self) -> None:
+    def _pin(self, gap: Gap, frame: int, channel: int, value: float) -> None:
+        if fill := self.committable.get(gap):
+            self.drafts.pin(fill, frame, channel, value)
+
+    @property
+    def _front_preview(self) -> Preview:
+        """What a commit would take: the drafts, or else the chosen candidate's fills, or else Fill all's."""
+        chosen = self.chosen.preview
+        drafts = self.drafts.fills
+        behind = self.usual.preview if self._kept_gaps else chosen
+        if behind is chosen and not drafts:
+            return chosen
+        parts: list[object] = [chosen, behind, *drafts.values()]
+        if self._merged is None or list(map(id, self._merged[0])) != list(map(id, parts)):
+            kept = {gap: outcome for gap, outcome in behind.outcomes.items() if gap not in self._chosen_for}
+            self._merged = parts, replace(chosen, outcomes={**kept, **chosen.outcomes, **drafts})
+        return self._merged[1]
+
+    def resume(self) -> None:
+        """Make the previews that are wanted and missing."""
         self._start(self._comparison or Comparison(self._document.take, self.selected_gaps))
 
     def _start(self, comparison: Comparison) -> None:
@@ -178,25 +247,28 @@ class FillPreviews(QObject):
             if not wanted.issuperset(candidate.preview.outcomes):
                 candidate.keep(lambda outcome: outcome.gap in wanted)
             running = self._running_gaps.get(candidate.lane, set())
-            if candidate not in active or not (running <= wanted and running.issuperset(self._unfilled(candidate))):
+            is_needed = candidate in active or (candidate is self.usual and self._kept_gaps)
+            if not is_needed or not (running <= wanted and running.issuperset(self._unfilled(candidate))):
                 self._jobs.cancel(candidate.lane)
         self._advance()
 
     def _unfilled(self, candidate: Candidate) -> list[Gap]:
         """The gaps that it should have an outcome for, and has none."""
         assert self._comparison is not None
-        if candidate is not self.chosen:
+        if candidate is not self.usual or self.testing:
             return candidate.unfilled_of(self._comparison.gaps)
-        return sorted(self._kept_gaps.union(self._comparison.gaps).difference(candidate.preview.outcomes))
+        selected = self._comparison.gaps if candidate in self.active else []
+        return sorted(self._kept_gaps.union(selected).difference(candidate.preview.outcomes))
 
     def _advance(self) -> None:
         """Start what is missing: fills before trials, and the chosen candidate before the others."""
         if comparison := self._comparison:
-            idle = [candidate for candidate in self.active if not self._jobs.busy(candidate.lane)]
+            needed = list(dict.fromkeys([*self.active, self.usual]))
+            idle = [candidate for candidate in needed if not self._jobs.busy(candidate.lane)]
             to_fill = [candidate for candidate in idle if self._unfilled(candidate)]
-            filled = [candidate for candidate in idle if candidate not in to_fill]
+            filled = [candidate for candidate in idle if candidate not in to_fill and candidate in self.active]
             to_score = [candidate for candidate in filled if self.comparing and candidate.unscored_of(comparison.gaps)]
-            running = len(self.active) - len(idle)
+            running = len(needed) - len(idle)
             room = max(_JOBS_AT_ONCE - running, 1 if self.chosen in to_fill else 0)
             for candidate in (to_fill + to_score)[:room]:
                 if candidate in to_fill:
@@ -231,9 +303,9 @@ class FillPreviews(QObject):
         self._jobs.start(candidate.lane, title, lambda progress: comparison.score(choice, fills, progress), arrive)
 
     def _publish(self) -> None:
-        previews = [candidate.preview for candidate in self.active]
-        if not self.comparing:
-            previews = [self.chosen.preview.uncompared]
+        front = self._front_preview
+        others = [candidate.preview for candidate in self.active[1:]]
+        previews = [front, *others] if self.comparing else [front.uncompared]
         self._document.show_previews(previews if any(preview.outcomes for preview in previews) else [])
         self.changed.emit()
 
@@ -245,7 +317,7 @@ class FillPreviews(QObject):
 
     def _give_up(self) -> None:
         """A cancelled Fill all must not start again with the next click."""
-        self._kept_gaps &= set(self.chosen.preview.outcomes)
+        self._kept_gaps &= set(self.usual.preview.outcomes)
         self._stop()
 
     def _carry_on(self, problem: str, lane: str) -> None:
@@ -258,9 +330,11 @@ class FillPreviews(QObject):
 
     def _start_afresh(self) -> None:
         self._stop()
-        number = self.chosen.number
+        self._kept_gaps = set()
+        number = self.usual.number
         self.candidates = standard_candidates()
-        self.chosen = self.candidates[number - 1 if number <= len(self.candidates) else 0]
+        self.usual = self.candidates[number - 1 if number <= len(self.candidates) else 0]
+        self.chosen = self.usual
         self._jobs.start("warm up", "", lambda _: warm_up(), lambda _: spare_from_collection(), outlives_take=True)
 
     def _follow_structure(self) -> None:
@@ -270,21 +344,45 @@ class FillPreviews(QObject):
             if not names.issuperset(candidate.named_tracks):
                 candidate.reset(MethodChoice(candidate.choice.method))
         self._basis = self._document.basis
-        self.discard()
+        had_fill_all = bool(self._kept_gaps)
+        self._kept_gaps = set()
+        self.testing = False
+        self._stop()
+        self._fall_back()
+        for candidate in self.candidates:
+            candidate.reset(candidate.choice)
+        self._publish()
+        if had_fill_all:
+            self.outdated.emit()
 
     def _drop_stale(self) -> None:
-        """A commit leaves other gaps' fills as good as they were, and may give a donor to those that had none."""
+        """After an edit, Fill all's previews near it are made again, and the others stay.
+
+        A commit leaves other gaps' fills as good as they were, and may give a donor to those that had none.
+        """
+        document = self._document
+        self._end_test()
         self._stop()
-        if self._basis != self._document.basis or self.testing:
-            self._basis = self._document.basis
-            self.discard()
-            return
-        entries = self._document.entries
+        is_edited = np.zeros(document.take.frames, bool)
+        if self._basis != document.basis:
+            self._basis = document.basis
+            reach = round(_EDIT_REACH_SECONDS * document.take.rate)
+            for start, stop in document.changed_frames:
+                is_edited[max(0, start - reach) : stop + reach] = True
+        edited_before = np.r_[0, is_edited.cumsum()].tolist()
+        entries = document.entries
 
         def is_open(gap: Gap) -> bool:
             return gap in entries and entries[gap].is_open
 
+        def still_holds(outcome: Fill | Unfilled) -> bool:
+            gap = outcome.gap
+            return isinstance(outcome, Fill) and is_open(gap) and edited_before[gap.start] == edited_before[gap.stop]
+
         self._kept_gaps = set(filter(is_open, self._kept_gaps))
         for candidate in self.candidates:
-            candidate.keep(lambda outcome: isinstance(outcome, Fill) and is_open(outcome.gap))
-        self._publish()
+            candidate.keep(still_holds)
+        if self._kept_gaps and is_edited.any():
+            self.resume()
+        else:
+            self._publish()

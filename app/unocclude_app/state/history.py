@@ -1,12 +1,15 @@
 """The steps of the undo history."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Generic, TypeVar
 
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from unocclude.data.edits import Edit
-from unocclude.data.marks import Marks
+from unocclude.data.gaps import Gap
 from unocclude.workflows.overview import Overview
+
+_Value = TypeVar("_Value")
 
 # Makes an edit. For an edit of structure it is given the new take's overview, if known, and returns the old take's.
 ApplyEdit = Callable[[Edit, Overview | None], Overview | None]
@@ -32,18 +35,31 @@ class EditStep(QUndoCommand):
         self._other_overview = self._apply(self.edit.inverse(), self._other_overview)
 
 
-class MarksStep(QUndoCommand):
-    def __init__(self, label: str, set_marks: Callable[[Marks], None], old: Marks, new: Marks) -> None:
+class ValueStep(QUndoCommand, Generic[_Value]):
+    """A change that leaves the take alone, such as of its marks, or of a preview's pins on these `spans`."""
+
+    def __init__(
+        self, label: str, set_value: Callable[[_Value], None], old: _Value, new: _Value, spans: Sequence[Gap] = ()
+    ) -> None:
         super().__init__(label)
-        self._set_marks = set_marks
+        self.spans = spans
+        self._set_value = set_value
         self._old = old
         self._new = new
 
     def redo(self) -> None:
-        self._set_marks(self._new)
+        self._set_value(self._new)
 
     def undo(self) -> None:
-        self._set_marks(self._old)
+        self._set_value(self._old)
+
+
+def spans_of_step(history: QUndoStack, index: int) -> Sequence[Gap]:
+    """Where that step changes something; nowhere for one of structure or of marks."""
+    step = history.command(index)
+    if isinstance(step, EditStep):
+        return [patch.span for patch in step.edit.patches]
+    return step.spans if isinstance(step, ValueStep) else ()
 
 
 def done_edits(history: QUndoStack) -> tuple[Edit, ...]:

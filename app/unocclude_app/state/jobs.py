@@ -31,6 +31,7 @@ class Job:
     title: str  # such as "Opening walk.c3d"; empty for work that the user did not ask for
     done: Callable[[Any], object]
     outlives_take: bool
+    is_writing: bool
     fraction: float = 0.0
     progress: Progress = field(init=False)
 
@@ -65,6 +66,10 @@ class Jobs(QObject):
         return [job for job in self._wanted.values() if job.title]
 
     @property
+    def writing(self) -> list[Job]:
+        return [job for job in self._wanted.values() if job.is_writing]
+
+    @property
     def idle(self) -> bool:
         return not self._threads
 
@@ -79,16 +84,18 @@ class Jobs(QObject):
         done: Callable[[_Result], object],
         *,
         outlives_take: bool = False,
+        is_writing: bool = False,
     ) -> None:
         """Run `work` in a thread, and then `done` with its result on the GUI thread.
 
-        Unless it `outlives_take`, as writing a file does, it is dropped when the take gets other tracks or frames.
+        Unless it `outlives_take`, it is dropped when the take gets other tracks or frames. One that `is_writing` leads
+        to a file that the user has asked for: it outlives the take too, and the window does not close on it unasked.
         """
         if self.closed:
             return
         if lane in self._wanted:
             self._wanted[lane].progress.cancel()
-        job = Job(lane, title, done, outlives_take)
+        job = Job(lane, title, done, outlives_take or is_writing, is_writing)
         self._wanted[lane] = job
         self._threads[job] = threading.Thread(target=self._run, args=(job, work), name=f"unocclude {lane}")
         if not self._collector.isActive():

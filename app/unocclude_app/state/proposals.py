@@ -28,6 +28,11 @@ class Proposals(QObject):
     def pending(self) -> bool:
         return self._document.proposal is not None or self._jobs.busy(_LANE)
 
+    @property
+    def is_by_hand(self) -> bool:
+        """Whether the user asked for it. A suspect's remedy comes and goes with the selection."""
+        return not self._goes_on
+
     def propose(self, title: str, build: Callable[[Take, Progress], Edit], *, goes_on: bool = False) -> None:
         """With `goes_on`, committing it moves to the next gap, as committing a fill does."""
         take = self._document.take

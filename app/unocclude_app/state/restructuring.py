@@ -23,6 +23,7 @@ def restructure(
     """Make the edit once it is built. If samples were edited meanwhile, it is built again, so that those edits stay."""
     take = document.take
     structures = document.structures
+    step = document.history.index()
 
     def work(progress: Progress) -> tuple[Edit, Overview | None]:
         edit = build(take, progress.part(0, 0.8))
@@ -32,6 +33,8 @@ def restructure(
         edit, overview = result
         if document.structures != structures:
             document.noted.emit([f"{title} was not done, since the take's tracks or frames changed meanwhile."])
+        elif document.history.index() < step:
+            document.noted.emit([f"{title} was not done, since you undid a step meanwhile."])
         elif document.take is not take:
             restructure(document, jobs, title, build, then)
         elif edit.is_empty:

@@ -98,7 +98,7 @@ class Compression(AnalysisPanel):
                 "Compressing",
                 lambda progress: write_compressed(take, setting, path, progress),
                 done,
-                outlives_take=True,
+                is_writing=True,
             )
 
         start = self.document.folder / f"{take.name}{SUFFIX}"

@@ -1,6 +1,7 @@
 """The dock that labels the take from examples, adds to those, and finds like stretches."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSettings
@@ -15,6 +16,7 @@ from unocclude.numerics.progress import Progress
 from unocclude_app.controllers.controller import Context
 from unocclude_app.dialogs import questions
 from unocclude_app.panels.analyses.analysis_panel import AnalysisPanel, MethodItem, method_box
+from unocclude_app.panels.analyses.segmenting import keep_segments
 from unocclude_app.shell.action_registry import Condition
 from unocclude_app.shell.widgets import ActionButton, column, label, row
 
@@ -95,7 +97,8 @@ class Recognition(AnalysisPanel):
             examples = read_library(folder, progress.part(0, 0.3))
             return label_from_examples(take, examples, method, progress.part(0.3, 1))
 
-        self.analyse("Recognising", work, lambda found: self.document.label_segments("Label from examples", found))
+        keep = partial(keep_segments, self.window(), self.document, "Label from examples", self.document.take)
+        self.analyse("Recognising", work, keep)
 
     def _add_example(self, folder: Path) -> None:
         take = self.document.take
@@ -116,7 +119,7 @@ class Recognition(AnalysisPanel):
                 "Adding an example",
                 lambda progress: add_example(take, span.start, span.stop, folder, name, progress),
                 added,
-                outlives_take=True,
+                is_writing=True,
             )
 
         questions.form_dialog(self.window(), "Add to examples", {"Label": field}, write)

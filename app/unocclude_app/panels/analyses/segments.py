@@ -1,15 +1,19 @@
 """The dock that cuts the take into actions, and renames them."""
 
+from functools import partial
+
 import pyqtgraph as pg
 from PySide6.QtGui import QAction
 
 from unocclude.analysis.segments import SEGMENTERS, Segmentation, find_segments
 from unocclude.data.errors import counted
+from unocclude.data.take import Take
 from unocclude_app.controllers.controller import Context
 from unocclude_app.dialogs import questions
 from unocclude_app.dialogs.forms import text_field
 from unocclude_app.panels.analyses.analysis_panel import AnalysisPanel, MethodItem, method_box
 from unocclude_app.panels.analyses.plots import plot, show_affinity
+from unocclude_app.panels.analyses.segmenting import keep_segments
 from unocclude_app.shell import theme
 from unocclude_app.shell.action_registry import Condition
 from unocclude_app.shell.widgets import ActionButton, column, label, row
@@ -55,11 +59,12 @@ class Segments(AnalysisPanel):
 
     def _find(self) -> None:
         method = self.method.currentData()
-        self.analyse("Finding actions", lambda take, progress: find_segments(take, method, progress), self._show)
+        show = partial(self._show, self.document.take)
+        self.analyse("Finding actions", lambda take, progress: find_segments(take, method, progress), show)
 
-    def _show(self, segmentation: Segmentation) -> None:
+    def _show(self, analysed: Take, segmentation: Segmentation) -> None:
         segments = segmentation.segments
-        self.document.label_segments("Find actions", segments)
+        keep_segments(self.window(), self.document, "Find actions", analysed, segments)
         self.document.told.emit(f"Found {counted(len(segments), 'action')}. Click one in the strip to loop it.")
         show_affinity(self._affinity, segmentation.affinity)
         self.curve.clear()

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
-from unocclude.data.take import Take, Track
-from unocclude.numerics.arrays import Floats, Ints, frozen, present
+from unocclude.data.take import Status, Take, Track
+from unocclude.numerics.arrays import Floats, Ints, frozen
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,9 +63,11 @@ class Edit:
         return not self.patches and not self.restructuring
 
     @property
-    def only_fills_gaps(self) -> bool:
-        """Whether every sample that was there before is still there."""
-        return not self.restructuring and not any(present(patch.before.values).any() for patch in self.patches)
+    def changes_captured_samples(self) -> bool:
+        """False if it only fills gaps or opens fills again."""
+        sides = (samples for patch in self.patches for samples in (patch.before, patch.after))
+        is_captured = ((side.status == Status.MEASURED) | (side.status == Status.EDITED) for side in sides)
+        return bool(self.restructuring) or any(flags.any() for flags in is_captured)
 
     @property
     def adds_frames(self) -> bool:

@@ -1,0 +1,29 @@
+"""Putting an analysis' actions into the strip, which is a step of the history."""
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QWidget
+
+from unocclude.analysis.segments import Segment
+from unocclude.data.take import Take
+from unocclude_app.dialogs import questions
+from unocclude_app.state.document import Document
+
+
+def keep_segments(window: QWidget, document: Document, title: str, analysed: Take, segments: Sequence[Segment]) -> None:
+    """At once, unless the take has changed since it was `analysed`, or this would cost the user something."""
+    structures = document.structures
+
+    def keep() -> None:
+        if document.structures == structures:
+            document.label_segments(title, segments)
+
+    concerns = []
+    if document.take is not analysed:
+        concerns.append("The take was edited meanwhile, so they are those of the take as it was.")
+    if document.history.canRedo():
+        concerns.append(f"Keeping them is a new step, after which “{document.history.redoText()}” cannot be redone.")
+    if concerns:
+        questions.ask(window, " ".join(["The actions are found.", *concerns]), {"Keep them": keep}, "Drop them")
+    else:
+        keep()

@@ -1,0 +1,117 @@
+"""Nothing that the user has made goes unasked: previews, pins, the redo history, and files that were asked for."""
+
+import logging
+
+import unocclude
+from tests.app.conftest import GAPS
+from tests.support import walker
+from unocclude import Gap
+from unocclude_app.state.entries import State
+
+FIRST, SECOND, *_ = GAPS
+
+
+def pin(editor, gap, value=1234.0):
+    editor.document.pin_asked.emit(gap, gap.start + 5, 0, value)
+    editor.document.pin_finished.emit()
+
+
+def pinned_value(editor, gap):
+    return editor.preview[gap].values[5, 0].round(6)
+
+
+def test_esc_and_undo_leave_the_other_previews_of_fill_all(editor):
+    editor.press("Ctrl+Return")
+    others = {gap: fill for gap, fill in editor.preview.items() if gap != FIRST}
+    editor.click_gap(FIRST)
+    editor.press("Esc")
+    assert editor.preview == others
+    editor.press("Esc")
+    assert "previews of 3 gaps" in editor.answer("Cancel")
+    editor.press("P", "Return")
+    assert editor.document.selection.gaps == (SECOND,)
+    editor.press("Ctrl+Z")
+    assert editor.document.selection.gaps == (FIRST,)
+    assert FIRST.start <= editor.document.timeline.playhead < FIRST.stop
+    assert all(editor.preview[gap] is fill for gap, fill in others.items())
+
+    editor.document.select(track="C7", region=[Gap("C7", 70, 80)])
+    editor.press("M")
+    assert set(others) <= set(editor.preview)
+
+
+def test_pins_stay_while_other_gaps_are_visited_and_are_steps_of_the_history(editor):
+    editor.click_gap(FIRST)
+    pin(editor, FIRST)
+    pin(editor, FIRST, 1300)
+    editor.press("Z", "Ctrl+Z")
+    assert (editor.document.selection.gaps, pinned_value(editor, FIRST)) == ((FIRST,), 1234)
+    editor.press("Esc", "Ctrl+Z", "Return")
+    assert editor.take[FIRST.track].values[FIRST.start + 5, 0].round(6) == 1234
+    editor.press("Ctrl+Z")
+    assert pinned_value(editor, FIRST) == 1234
+    editor.press("Ctrl+Z")
+    assert not editor.preview[FIRST].pins
+
+
+def test_a_method_that_is_picked_for_one_gap_is_not_that_of_fill_all(editor):
+    editor.click_gap(FIRST)
+    editor.press("2", "Return")
+    assert editor.take[FIRST.track].fills[0].method == "linear"
+    assert editor.preview[SECOND].method == "auto"
+    editor.press("2", "Ctrl+Return")
+    assert {fill.method for fill in editor.preview.values()} == {"auto"}
+    editor.click_gap(SECOND)
+    editor.press("3", "Z")
+    assert [gap for gap, fill in editor.preview.items() if fill.method != "auto"] == [SECOND]
+
+
+def test_only_an_export_that_holds_everything_counts_as_a_save(launch, tmp_path):
+    unocclude.save(unocclude.mark(walker(markers=False).window(0, 90), [Gap("Hips", 30, 40)]), tmp_path / "walk.bvh")
+    editor = launch()
+    editor.open(tmp_path / "walk.bvh")
+    editor.press("Z", "Return")
+    editor.export(tmp_path / "joints.trc")
+    editor.answer("Export anyway")
+    assert editor.document.has_unsaved_work
+    editor.export(tmp_path / "whole.bvh")
+    assert not editor.document.has_unsaved_work
+    editor.press("I", "Alt+X", "Ctrl+Z", "Ctrl+Z", "Ctrl+Z")
+    assert editor.document.has_unsaved_work
+
+
+def test_an_export_that_was_asked_for_outlives_a_solve_another_take_and_quitting(editor, source, tmp_path, caplog):
+    exporting = editor.window.controllers.exporting
+    exporting.export(tmp_path / "first.bvh")
+    editor.press("Ctrl+K", wait=False)
+    editor.window.controllers.opening.open(source)
+    editor.settle()
+    assert (tmp_path / "first.bvh").exists()
+
+    editor.press("Ctrl+K")
+    editor.open(source)  # with a solved skeleton on show
+    assert not editor.dialogs()
+    assert not [record for record in caplog.records if record.levelno >= logging.ERROR]
+
+    exporting.export(tmp_path / "second.bvh")
+    editor.window.close()
+    assert "not written yet" in editor.answer("Finish it")
+    editor.qtbot.waitUntil(lambda: not editor.window.isVisible(), timeout=30_000)
+    assert (tmp_path / "second.bvh").exists()
+
+
+def test_previews_are_asked_about_before_another_take_is_opened(editor, source):
+    editor.press("Ctrl+Return")
+    editor.open(source)
+    assert "4 previewed fills" in editor.answer("Commit them first")
+    assert "unsaved changes" in editor.answer("Cancel")
+    assert editor.document.entries.counts[State.FILLED] == 4
+
+
+def test_a_late_analysis_does_not_wipe_redo(editor):
+    editor.press("Z", "Return")
+    editor.space.segments.find_action.trigger()
+    editor.press("Ctrl+Z")
+    assert "cannot be redone" in editor.answer("Drop them")
+    assert editor.document.history.canRedo()
+    assert not editor.document.segments
