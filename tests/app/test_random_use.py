@@ -1,85 +1,199 @@
-"""Hundreds of random actions, most of them while jobs still run."""
+"""Hundreds of random actions from every menu, on several kinds of take, most of them while jobs still run.
+
+After each, nothing that the user has made may be gone, unless a question was answered or the action is to drop it.
+"""
 
 import logging
 import random
+from typing import NamedTuple
 
 import pytest
 from PySide6.QtCore import QPoint
-from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLineEdit
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QApplication, QComboBox, QFileDialog, QLineEdit, QMenu, QMessageBox
 
-KEYS = "Z Z Z Shift+Z Return Return Return Esc Ctrl+Z Ctrl+Y"
-KEYS += " 1 2 3 4 5 6 K U B G P Del M X S D F A Space Ctrl+A Ctrl+Return I O Alt+X"
-KEYS += " Ctrl+L Ctrl+U Ctrl+Shift+U Ctrl+Shift+L"
+import unocclude
+from tests.app.conftest import GAPS
+from tests.support import marker_take, walker
+from unocclude import Gap
+from unocclude.labelling.by_hand import unlabel_edit
+from unocclude_app.state.entries import State
+from unocclude_app.state.history import done_edits
 
-
-def restructure(editor, rng):
-    """One edit of structure, with a random answer to its dialog."""
-    tracks = editor.window.controllers.tracks
-    settings = editor.window.controllers.take_settings
-    answers = {
-        editor.window.controllers.trimming.trim_action: "",
-        tracks.rename_action: f"Name{rng.randrange(99)}",
-        tracks.rename_many_action: "L*",
-        tracks.delete_action: "",
-        tracks.add_empty_action: "",
-        tracks.add_virtual_action: "",
-        settings.resample_action: rng.choice(["60", "100", "120"]),
-        settings.convert_action: "",
-    }
-    action = rng.choice(list(answers))
-    action.trigger()
-    for dialog in editor.dialogs():
-        if answers[action]:
-            dialog.findChild(QLineEdit).setText(answers[action])
-        if action is settings.convert_action:
-            for box in dialog.findChildren(QComboBox):
-                box.setCurrentIndex(rng.randrange(box.count()))
-        dialog.accept()
-    editor.qtbot.wait(rng.choice((0, 60, 60)))
+RHYTHM = "Z Z Z Shift+Z Return Return Return Esc Ctrl+Z Ctrl+Y Ctrl+Return Ctrl+Return 2 3 K U M Space"
+TYPED = {"Rename track": "Name", "Rename many": "L*", "Resample": "60", "Add names": "New"}
+STEPS = 220
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_random_use_breaks_nothing_and_undoes_to_the_source(seed, editor, source, tmp_path, caplog):
-    rng, window, heatmap = random.Random(seed), editor.window, editor.space.heatmap
-    edits = []
-    structures = []
-    editor.document.restructured.connect(lambda: structures.append(editor.document.openings))
-    editor.document.take_changed.connect(lambda: edits.append(not window.jobs.idle))
+def markers():
+    take = unlabel_edit(walker().window(0, 300), [Gap("C7", 40, 70)]).apply(walker().window(0, 300))
+    return unocclude.mark(take, GAPS), "trc"
+
+
+def skeleton():
+    gaps = [Gap("LeftLeg", 60, 100), Gap("Head", 120, 130), Gap("RightArm", 20, 45)]
+    return unocclude.mark(walker(markers=False).window(0, 200), gaps), "bvh"
+
+
+def points_in_a_picture():
+    take = marker_take(walker().window(0, 200).points()[:, :8, :2], units="px")
+    return unocclude.mark(take, [Gap("M1", 60, 80), Gap("M5", 10, 30), Gap("M1", 150, 155)]), "csv"
+
+
+def menu_actions(window):
+    """All but Quit, which ends the test."""
+    actions = {action for menu in window.findChildren(QMenu) for action in menu.actions()}
+    plain = (action for action in actions if action.text() and not action.menu() and action.text() != "&Quit")
+    return sorted(plain, key=lambda action: action.text())
+
+
+class Work(NamedTuple):
+    """What the user has made."""
+
+    opening: int
+    is_unsaved: bool
+    edits: tuple
+    previewed: set  # the gaps of Fill all's previews
+    pinned: set
+    selected: set
+    frames_and_names: tuple
+
+    @classmethod
+    def of(cls, editor):
+        document, previews = editor.document, editor.window.fill_previews
+        return cls(
+            document.openings,
+            document.has_unsaved_work,
+            done_edits(document.history),
+            {fill.gap for fill in previews.kept_fills},
+            {gap for gap, fill in previews.drafts.fills.items() if fill.pins},
+            set(document.selection.gaps),
+            (document.take.derivation, [track.name for track in document.take.tracks]),
+        )
+
+
+def assert_nothing_is_gone(editor, before, action):
+    document, previews = editor.document, editor.window.fill_previews
+    after = Work.of(editor)
+    if after.opening != before.opening:
+        assert not (before.is_unsaved or before.previewed), action
+        return
+    is_undoing = action in ("Ctrl+Z", "&Undo", "Ctrl+Y", "&Redo")
+    is_discarding = action in ("Esc", "&Discard")
+    if not (is_undoing or (is_discarding and before.edits and before.edits[-1].adds_frames)):
+        assert after.edits[: len(before.edits)] == before.edits, action
+    if after.frames_and_names != before.frames_and_names:  # Fill all is then previewed anew
+        missing = (gap for gap, entry in document.entries.items() if entry.state is State.MISSING)
+        if before.previewed - before.pinned and any(map(document.timeline.includes, missing)):
+            assert previews.kept_gaps, action
+        return
+    still_open = {gap for gap in before.previewed if gap in document.entries and document.entries[gap].is_open}
+    gone = still_open - previews.kept_gaps
+    unpinned = (before.pinned & still_open) - after.pinned
+    replaces = is_discarding or action in ("2", "3", "Add variant", "Remove")
+    if not is_undoing and action not in ("Ctrl+Return", "Fill &all"):
+        assert gone <= (before.selected if replaces else set()), action
+    if not is_undoing:
+        assert unpinned <= (before.selected if replaces else set()), action
+
+
+def answer_dialogs(editor, rng):
+    """Returns whether any was a question."""
+    was_asked = False
+    for _ in range(4):
+        for dialog in editor.dialogs():
+            if isinstance(dialog, QMessageBox):
+                was_asked |= len(dialog.buttons()) > 1
+                rng.choice(dialog.buttons()).click()
+            elif isinstance(dialog, QFileDialog):
+                dialog.reject()
+            else:
+                if dialog.windowTitle() in TYPED:
+                    dialog.findChild(QLineEdit).setText(TYPED[dialog.windowTitle()])
+                if dialog.windowTitle() == "Convert":
+                    for box in dialog.findChildren(QComboBox):
+                        box.setCurrentIndex(rng.randrange(box.count()))
+                dialog.accept()
+    return was_asked
+
+
+@pytest.mark.parametrize("make_take", [markers, skeleton, points_in_a_picture])
+def test_random_use_loses_nothing_unasked_and_undoes_to_the_source(make_take, launch, tmp_path, caplog):
+    take, suffix = make_take()
+    source = tmp_path / f"take.{suffix}"
+    unocclude.save(take, source)
+    editor = launch()
+    editor.open(source)
+    rng, window, heatmap, document = random.Random(1), editor.window, editor.space.heatmap, editor.document
+    actions = [action for action in menu_actions(window) if "Demo" not in action.text()]
+    untried = []
 
     def somewhere():
         return QPoint(rng.randrange(heatmap.width()), rng.randrange(heatmap.height()))
 
+    def from_a_menu():
+        """Every action that can be used has its turn before any has a second."""
+        if not any(action.isEnabled() for action in untried):
+            untried.extend(rng.sample(actions, len(actions)))
+        action = next(action for action in untried if action.isEnabled())
+        untried.remove(action)
+        action.trigger()
+        return action.text()
+
+    def press():
+        """By its action, since a job's message may take the keyboard at any moment."""
+        key = rng.choice(RHYTHM.split())
+        next(action for action in window.actions() if QKeySequence(key) in action.shortcuts()).trigger()
+        return key
+
+    def fill_all_and_wait():
+        window.jobs.cancel_shown()
+        window.controllers.filling.fill_all_action.trigger()
+        editor.qtbot.waitUntil(lambda: not window.jobs.busy(window.fill_previews.usual.lane), timeout=60_000)
+        return "Fill &all"
+
     def drag():
         start = somewhere()
-        editor.drag(heatmap, start, start + QPoint(rng.randrange(8, 90), rng.randrange(6)), wait=False)
+        if heatmap.isVisible():
+            editor.drag(heatmap, start, start + QPoint(rng.randrange(90), rng.randrange(6)), wait=False)
 
-    actions = {
-        lambda: editor.press(rng.choice(KEYS.split()), wait=False): 70,
-        lambda: editor.click(heatmap, somewhere(), wait=False): 6,
-        drag: 8,
-        lambda: restructure(editor, rng): 7,
-        lambda: editor.wheel(heatmap, somewhere(), rng.choice((-2, 2))): 3,
-        window.jobs.cancel_shown: 4,
-        lambda: editor.press("Ctrl+K", wait=False): 1,
+    def pin():
+        for fill in window.fill_previews.ready[:1]:
+            document.pin_asked.emit(fill.gap, fill.gap.start, 0, 1.0)
+            document.pin_finished.emit()
+
+    weights = {
+        from_a_menu: 42,
+        press: 34,
+        fill_all_and_wait: 4,
+        drag: 6,
+        pin: 5,
+        window.jobs.cancel_shown: 2,
         lambda: window.controllers.opening.open(source): 1,
-        lambda: editor.qtbot.wait(80): 7,
+        lambda: editor.qtbot.wait(60): 10,
     }
-    for act in rng.choices(list(actions), list(actions.values()), k=400):
-        act()
+    has_agreed = False  # to something that a job may yet do
+    states = []
+    for act in rng.choices(list(weights), list(weights.values()), k=STEPS):
+        before = Work.of(editor)
+        action = act()
         QApplication.processEvents()
-        for dialog in editor.dialogs():
-            discard = [button for button in dialog.findChildren(QAbstractButton) if "Discard" in button.text()]
-            discard[0].click() if discard else dialog.reject()
+        was_asked = answer_dialogs(editor, rng)
+        if not (was_asked or (has_agreed and document.openings != before.opening)):
+            assert_nothing_is_gone(editor, before, action)
+        has_agreed = was_asked or (has_agreed and window.jobs.busy("open"))
+        states.append(before)
     window.jobs.cancel_shown()
     editor.settle()
-    assert len(edits) > 5
-    assert any(edits)
-    assert len(structures) > len(set(structures)) + 5
+    answer_dialogs(editor, random.Random(0))
+    editor.settle()
+    assert sum(bool(state.previewed) for state in states) > 5
+    assert max(len(state.edits) for state in states) > 1
 
-    while editor.document.history.canUndo():
-        editor.press("Ctrl+Z", wait=False)
-    editor.export(tmp_path / "undone.trc")
-    assert (tmp_path / "undone.trc").read_bytes() == source.read_bytes()
+    document.drop_trial()
+    document.history.setIndex(0)
+    unocclude.save(document.take, tmp_path / f"undone.{suffix}")
+    assert (tmp_path / f"undone.{suffix}").read_bytes() == source.read_bytes()
     editor.press("Ctrl+K", "Z", wait=False)
     window.close_now()
     assert not [record for record in caplog.records if record.levelno >= logging.ERROR]

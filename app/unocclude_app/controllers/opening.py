@@ -115,7 +115,11 @@ class Opening(Controller):
 
     def _load(self, title: str, read: Callable[[Progress], Project], then: Then) -> None:
         document = self.document
-        revision = document.revision
+
+        def state_of_work() -> object:
+            return document.revision, document.history.index(), {fill.gap for fill in self.fill_previews.kept_fills}
+
+        state_when_asked = state_of_work()
 
         def show(opened: Opened) -> None:
             document.open(opened)
@@ -123,9 +127,9 @@ class Opening(Controller):
             then()
 
         def arrive(opened: Opened) -> None:
-            if document.revision == revision:
+            if state_of_work() == state_when_asked:
                 show(opened)
-            else:  # the old take was edited while the new one loaded
+            else:  # the old take was worked on while the new one loaded
                 self.when_work_is_safe(lambda: show(opened))
 
         self.jobs.start(

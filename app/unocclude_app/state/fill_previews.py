@@ -317,7 +317,7 @@ class FillPreviews(QObject):
 
     def _give_up(self) -> None:
         """A cancelled Fill all must not start again with the next click."""
-        self._kept_gaps &= set(self.usual.preview.outcomes)
+        self._kept_gaps &= set(self._front_preview.outcomes)
         self._stop()
 
     def _carry_on(self, problem: str, lane: str) -> None:
