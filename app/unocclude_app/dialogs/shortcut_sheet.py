@@ -1,56 +1,90 @@
 """The sheet of keys and gestures. The keys are read from the menus, so that it cannot go out of date."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLayout, QMainWindow, QMenu
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLayout, QMainWindow, QMenu, QScrollArea, QWidget
 
-from unocclude_app.shell.widgets import column, label, row
+from unocclude_app.shell.widgets import column, key_name, label, row
 
 # The headings in each column: menus, and views with their gestures.
 _COLUMNS = (
     ("Repair", "Edit", "Clean"),
-    ("Take", "Playback", "View"),
-    ("File", "Skeleton", "Analyse"),
-    ("Heatmap and curves", "3D view"),
+    ("File", "Take", "Playback", "Skeleton", "Analyse"),
+    ("View", "3D view"),
+    ("Heatmap and curves", "Curves", "Heatmap", "Other"),
 )
 _NOT_IN_MENUS = {
     "Repair": {"1 to 9": "Pick a method"},
+    "3D view": {
+        "Click": "Select a track",
+        "Ctrl+click": "Add or remove a track",
+        "Ctrl+drag": "Select in a box",
+        "Drag": "Orbit",
+        "Right drag": "Pan",
+        "Wheel": "Zoom to the pointer",
+        "Drag a preview": "Pin the marker",
+        "Right click": "Menu",
+    },
     "Heatmap and curves": {
-        "Click, drag": "Select; Ctrl adds",
+        "Click, drag": "Select",
+        "Ctrl+click": "Add to the selection",
         "Wheel": "Zoom",
-        "Ctrl+wheel": "Size the rows",
         "Right drag": "Pan",
         "Drag the ruler": "Scrub",
-        "Drag a preview": "Pin its curve",
+        "Right click": "Menu",
     },
-    "3D view": {"Drag": "Orbit", "Right drag": "Pan", "Wheel": "Zoom", "Click": "Select a track"},
+    "Curves": {"Drag a preview": "Pin its curve"},
+    "Heatmap": {"Ctrl+wheel": "Size the rows"},
 }
+_METHOD_KEYS = frozenset("123456789")
+_MAX_HEIGHT = 680  # pixels, so that it fits a screen of 768
+_FRAME = QSize(48, 64)  # the room for the margins, a scroll bar and the Close button
 
 
 def show_shortcuts(window: QMainWindow) -> None:
-    menus = {menu.title().replace("&", ""): menu for menu in window.menuBar().findChildren(QMenu)}
+    sections = _sections(window)
+    page = QWidget()
+    page.setLayout(row(*(_column(headings, sections) for headings in _COLUMNS), spacing=24))
+    scroller = QScrollArea(widgetResizable=True)
+    scroller.setWidget(page)
     sheet = QDialog(window)
     sheet.setWindowTitle("Keys and mouse")
     sheet.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
     buttons.rejected.connect(sheet.reject)
-    columns = (_column(headings, menus) for headings in _COLUMNS)
-    sheet.setLayout(column(row(*columns, spacing=28), buttons, margins=(16, 10)))
+    sheet.setLayout(column(scroller, buttons, margins=(16, 10)))
+    largest = QSize(window.screen().availableGeometry().width(), _MAX_HEIGHT)
+    sheet.resize((page.sizeHint() + _FRAME).boundedTo(largest))
     sheet.open()
 
 
-def _column(headings: Sequence[str], menus: Mapping[str, QMenu]) -> QLayout:
+def _sections(window: QMainWindow) -> dict[str, dict[str, str]]:
+    """Under each heading, the meaning of each key or gesture. Keys that are in no menu come under "Other"."""
+    menus = {menu.title().replace("&", ""): menu for menu in window.findChildren(QMenu)}
+    sections = {}
+    for headings in _COLUMNS:
+        for heading in headings:
+            actions = menus[heading].actions() if heading in menus else []
+            sections[heading] = _NOT_IN_MENUS.get(heading, {}) | _meanings(actions)
+    listed = _METHOD_KEYS.union(*sections.values())
+    sections["Other"] = {key: meaning for key, meaning in _meanings(window.actions()).items() if key not in listed}
+    return sections
+
+
+def _meanings(actions: Iterable[QAction]) -> dict[str, str]:
+    return {action.shortcut().toString(): action.iconText() for action in actions if not action.shortcut().isEmpty()}
+
+
+def _column(headings: Iterable[str], sections: Mapping[str, Mapping[str, str]]) -> QLayout:
     form = QFormLayout(horizontalSpacing=14, verticalSpacing=2)
     for heading in headings:
+        if not sections[heading]:
+            continue
         title = label(heading, "heading")
         title.setContentsMargins(0, 8, 0, 0)
         form.addRow(title)
-        meanings = {}
-        for action in menus[heading].actions() if heading in menus else []:
-            if key := action.shortcut().toString(QKeySequence.SequenceFormat.NativeText):
-                meanings[key] = action.iconText()
-        for key, meaning in (meanings | _NOT_IN_MENUS.get(heading, {})).items():
-            form.addRow(label(key, "dim"), label(meaning))
+        for key, meaning in sections[heading].items():
+            form.addRow(label(key_name(key), "dim"), label(meaning))
     return form

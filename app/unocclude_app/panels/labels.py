@@ -8,7 +8,7 @@ from unocclude.data.wording import frame_range
 from unocclude.labelling.results import Doubt
 from unocclude_app.shell import theme
 from unocclude_app.shell.controllers import Controllers
-from unocclude_app.shell.widgets import ActionButton, column, label, named, row
+from unocclude_app.shell.widgets import ActionButton, column, key_name, label, named, row
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State
 
@@ -86,12 +86,16 @@ class LabelsPanel(QWidget):
         self.by_hand.set_text("Stop" if document.wanted_name else "")
 
     def _hint(self) -> str:
+        enter = key_name("Enter")
         if self._document.wanted_name:
             return f"Click {self._document.wanted_name} in the 3D view, or pick another name. Esc stops."
         if self._document.trial or self._document.proposal:
-            return "This is a preview. Enter commits it, and Esc discards it."
+            return f"This is a preview. {enter} commits it, and Esc discards it."
         if self._review.doubts:
-            return "Z shows the next. Enter accepts it, R gives it the other name, and Ctrl+U takes its name away."
+            unlabel = key_name("Ctrl+U")
+            return (
+                f"Z shows the next. {enter} accepts it, R gives it the other name, and {unlabel} takes its name away."
+            )
         return "Orange names are missing on this frame. Pick one, and click its point in the 3D view."
 
     def _list_doubts(self) -> None:

@@ -1,6 +1,8 @@
 """Small widgets used throughout. Labels and tooltips show their text as it is, since it may come from a file."""
 
 import html
+import re
+import sys
 from typing import TypeVar
 
 from PySide6.QtCore import QSize, Qt
@@ -25,6 +27,7 @@ from PySide6.QtWidgets import (
 from unocclude_app.shell import theme
 
 _WRAP_FROM_LETTERS = 70
+_PLATFORM_KEYS = {"darwin": {"Ctrl": "Cmd", "Meta": "Control", "Alt": "Option", "Enter": "Return"}}
 _Widget = TypeVar("_Widget", bound=QWidget)
 
 
@@ -52,6 +55,12 @@ def tip(text: str) -> str:
     longest_line = max(map(len, text.splitlines()), default=0)
     style = "pre" if longest_line < _WRAP_FROM_LETTERS else "pre-wrap"
     return f"<p style='white-space:{style}'>{html.escape(text)}</p>" if text else ""
+
+
+def key_name(keys: str) -> str:
+    """Keys such as "Ctrl+U", or a gesture such as "Ctrl+click", as this platform's keyboards name them."""
+    names = _PLATFORM_KEYS.get(sys.platform, {})
+    return re.sub(r"\w+", lambda word: names.get(word[0], word[0]), keys)
 
 
 def menu_text(text: str) -> str:
@@ -142,12 +151,16 @@ class ActionButton(QPushButton):
 
 
 class ElidedLabel(QLabel):
-    """One line that gives way instead of widening the window."""
+    """One line that gives way instead of widening the window. Its tooltip has the whole text."""
 
     def __init__(self) -> None:
         super().__init__()
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def setText(self, text: str) -> None:
+        super().setText(text)
+        self.setToolTip(tip(text))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
