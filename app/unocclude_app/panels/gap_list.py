@@ -1,12 +1,11 @@
 """The list of gaps, suspects and fills."""
 
-from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QHeaderView, QLineEdit, QTableView, QWidget
+from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QObject, Qt
+from PySide6.QtGui import QFontMetrics, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QLineEdit, QTableView, QWidget
 
 from unocclude.data.errors import counted
-from unocclude.data.wording import amount
-from unocclude.evaluation.limits import Limit
+from unocclude.data.take import Kind
 from unocclude_app.panels.gap_table import COLUMNS, FILTERS, SUSPECTED, GapTable
 from unocclude_app.shell.controllers import Controllers
 from unocclude_app.shell.widgets import ActionButton, column, label, make_compact, named, row
@@ -14,6 +13,9 @@ from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State
 
 _MAX_MIN_SIZE = 9999
+# Sizes in pixels.
+_CELL_PADDING = 10
+_SWATCH_AND_PADDING = 26
 
 
 class GapList(QWidget):
@@ -32,7 +34,7 @@ class GapList(QWidget):
         self.min_size = named(QDoubleSpinBox(decimals=0, maximum=_MAX_MIN_SIZE, singleStep=5), "Smallest suspect")
         self.min_size.setToolTip("Smaller suspects are hidden, and Z and Fix all pass them by")
         self._min_size_row = QWidget(visible=False)
-        self._min_size_row.setLayout(row(label("Hide suspects under"), self.min_size, None))
+        self._min_size_row.setLayout(row(label("Hide under", "dim"), self.min_size))
         self.mark_suspects = ActionButton(marking.mark_suspects_action, optional=True, text="Suspects to gaps")
         self.fix_all = ActionButton(suspects.fix_all_action, optional=True)
         self._set_up_table()
@@ -46,10 +48,10 @@ class GapList(QWidget):
                 controllers.tracks.rename_action,
             ]
         )
-        footer = column(
-            self._min_size_row, row(self.fix_all, self.mark_suspects), self.counts, margins=(6, 3), spacing=3
-        )
-        self.setLayout(column(row(self.search, self.kind, margins=(6, 3)), self.table, footer, spacing=0))
+        suspects_row = row(self._min_size_row, self.fix_all, self.mark_suspects)
+        footer = column(suspects_row, self.counts, margins=(6, 3), spacing=3)
+        self.filters = row(self.search, self.kind)  # for the dock's title bar
+        self.setLayout(column(self.table, footer, spacing=0))
 
         self.search.textChanged.connect(self._refresh)
         self.kind.currentTextChanged.connect(self._show_kind)
@@ -73,6 +75,11 @@ class GapList(QWidget):
                 return True
         return super().event(event)
 
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize and self._document.is_open:
+            self._fit_names()
+        return False
+
     def _set_up_table(self) -> None:
         table = self.table
         header = table.horizontalHeader()
@@ -82,25 +89,38 @@ class GapList(QWidget):
         table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         header.setSelectionModel(QItemSelectionModel(self.model, header))  # or painting it visits every selected row
-        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        table.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        table.viewport().installEventFilter(self)
         header.setSortIndicator(COLUMNS.index("Start"), Qt.SortOrder.AscendingOrder)
         table.setSortingEnabled(True)
 
     def _size_columns(self) -> None:
         take = self._document.take
         last_frame = str(take.first_frame + take.frames)
-        small_error = amount(Limit.usual(take).length / 10)
+        has_units = all(take.unit_of(track.name) for track in take.tracks)
+        has_angles = any(track.kind is Kind.ROTATION for track in take.tracks)
+        longest_error = ("0.0000" if has_units else "0.000000") + ("°" if has_angles else "")
         widest = {
             "Start": f"{last_frame:0>5}",
             "Frames": "Frames",
-            "Error": f"{small_error:0<5}°",
-            "Peak": "0000 mm" if self.kind.currentText() == SUSPECTED else f"{small_error:0<5}°",
+            "Error": longest_error,
+            "Peak": "00000 mm" if self.kind.currentText() == SUSPECTED else longest_error,
             "Status": "out of view",
         }
         for name, text in widest.items():
-            self.table.horizontalHeader().resizeSection(
-                COLUMNS.index(name), self.fontMetrics().horizontalAdvance(text) + 8
-            )
+            self.table.setColumnWidth(COLUMNS.index(name), self.fontMetrics().horizontalAdvance(text) + _CELL_PADDING)
+        self._fit_names()
+
+    def _fit_names(self) -> None:
+        """The names get the width that is left. Only a performer's prefix gives way; after that, the list scrolls."""
+        table = self.table
+        metrics = table.fontMetrics()
+        names = [track.name for track in self._document.take.tracks]
+        other_columns = sum(map(table.columnWidth, range(1, len(COLUMNS))))
+        room = table.viewport().width() - other_columns - _SWATCH_AND_PADDING
+        self.model.short_names = _shortened(names, metrics, room)
+        needed = max(metrics.horizontalAdvance(self.model.short_names.get(name, name)) for name in names)
+        table.setColumnWidth(0, max(room, needed) + _SWATCH_AND_PADDING)
 
     def _show_kind(self) -> None:
         """Suspects by themselves are listed by size, largest first."""
@@ -173,3 +193,17 @@ class GapList(QWidget):
         self._syncing = False
         if len(gaps) == 1:
             self._document.frame_selection()
+
+
+def _shortened(names: list[str], metrics: QFontMetrics, width: int) -> dict[str, str]:
+    """If any name is too wide: each "Performer:Marker" without a prefix that all share, or else with a shorter one."""
+    if all(metrics.horizontalAdvance(name) <= width for name in names):
+        return {}
+    parts = {name: name.rpartition(":") for name in names if ":" in name}
+    performers = {performer for performer, _, _ in parts.values()}
+    if len(performers) == 1:
+        return {name: marker for name, (_, _, marker) in parts.items()}
+    initials = {performer: f"{performer[0]}…{performer[-1]}" for performer in performers if len(performer) > 3}
+    if len(set(initials.values())) < len(initials):  # they would no longer be told apart
+        return {}
+    return {name: f"{initials.get(performer, performer)}:{marker}" for name, (performer, _, marker) in parts.items()}

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
+from unocclude.data.error_units import error_unit
 from unocclude.data.gaps import Gap
 from unocclude.data.wording import amount
 from unocclude.numerics.arrays import runs
@@ -25,9 +26,10 @@ COLUMNS = ("Track", "Start", "Frames", "Error", "Peak", "Status")
 _ERROR_COLUMNS = ("Error", "Peak")
 _TEXT_COLUMNS = ("Track", "Status")
 _HEADER_TOOLTIPS = {
-    "Error": "The expected mean distance from the truth, in the take's units or in degrees",
+    "Error": "The expected mean distance from the truth, in {unit}",
     "Peak": "The expected error of its worst frame. For a suspect, its size in mm or degrees",
 }
+_LEAST_SHOWN = 0.001  # of a known unit; less is far below what cameras resolve
 SUSPECTED = State.SUSPECT.capitalize()
 # The states that each filter shows, by its title.
 FILTERS: dict[str, set[State]] = {
@@ -46,6 +48,7 @@ class GapTable(QAbstractTableModel):
         self.rows: list[Entry] = []
         self.text = ""  # what a track's name must contain
         self.kind = "All"  # a key of FILTERS
+        self.short_names: dict[str, str] = {}  # for the tracks whose names do not fit their column
         self._sort_column = "Start"
         self._descending = False
         self._swatch = cache(swatch)
@@ -95,7 +98,9 @@ class GapTable(QAbstractTableModel):
         if role == _Role.TextAlignmentRole:
             return _alignment(COLUMNS[section])
         if role == _Role.ToolTipRole:
-            return _HEADER_TOOLTIPS.get(COLUMNS[section])
+            length = error_unit(self._document.take.units).name if self._document.is_open else ""
+            unit = f"{length or 'the units of the take'} or degrees"
+            return _HEADER_TOOLTIPS.get(COLUMNS[section], "").format(unit=unit)
         if role == _Role.DisplayRole and orientation == Qt.Orientation.Horizontal:
             return "Size" if self.kind == SUSPECTED and COLUMNS[section] == "Peak" else COLUMNS[section]
         return None
@@ -105,6 +110,9 @@ class GapTable(QAbstractTableModel):
         column = COLUMNS[index.column()]
         if role == _Role.DisplayRole and column in _ERROR_COLUMNS:
             return self._error_text(entry, peak=column == "Peak")
+        if role == _Role.DisplayRole and column == "Track":
+            name = entry.gap.track
+            return self.short_names.get(name, name) + _others(entry)
         if role == _Role.DisplayRole:
             return str(self._sort_value(entry, column))
         if role == _Role.DecorationRole and column == "Track":
@@ -133,8 +141,7 @@ class GapTable(QAbstractTableModel):
         """What the column sorts by. All but the error columns also show it."""
         match column:
             case "Track":
-                others = len(entry.suspect.tracks) - 1 if entry.suspect else 0
-                return f"{entry.gap.track} +{others}" if others else entry.gap.track
+                return entry.gap.track + _others(entry)
             case "Start":
                 return self._document.take.first_frame + entry.gap.start
             case "Frames":
@@ -153,10 +160,16 @@ class GapTable(QAbstractTableModel):
             unit = entry.suspect.unit
             return amount(entry.suspect.size, unit if unit == "°" or self.kind == SUSPECTED else "")
         fill = self._document.fill_of(entry)
-        if fill is None or fill.errors is None:
+        if fill is None:
             return ""
-        is_angle = self._document.take.unit_of(entry.gap.track) == "°"
-        return amount(fill.peak_error if peak else fill.expected_error, "°" if is_angle else "")
+        error = fill.peak_error if peak else fill.expected_error
+        if error is None:
+            return ""
+        unit = error_unit(self._document.take.unit_of(entry.gap.track))
+        sign = "°" if unit.name == "°" else ""
+        if unit.name and error * unit.factor < _LEAST_SHOWN:
+            return f"0{sign}"
+        return amount(error * unit.factor, sign)
 
     def _status_text(self, entry: Entry) -> str:
         if entry.suspect:
@@ -167,6 +180,12 @@ class GapTable(QAbstractTableModel):
         if previewed is None:
             return entry.state
         return "pinned" if previewed.pins else "preview"
+
+
+def _others(entry: Entry) -> str:
+    """Such as " +2", for a suspect that concerns further tracks."""
+    count = len(entry.suspect.tracks) - 1 if entry.suspect else 0
+    return f" +{count}" if count else ""
 
 
 def _alignment(column: str) -> Qt.AlignmentFlag:
