@@ -1,56 +1,69 @@
 """The table of fill methods, in which the user chooses one and ticks those to compare. A comparison ranks them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from dataclasses import replace
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QColor, QMouseEvent
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
+from unocclude.data.error_units import error_unit
 from unocclude.evaluation.comparison import MethodScore, table_cells
 from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import make_compact, tip
 from unocclude_app.state.candidates import Candidate
 from unocclude_app.state.fill_previews import FillPreviews
 
+_TRIAL_ERROR = "Error in\ntrials"
 # Each column's title and tooltip.
 _COLUMNS = {
     "Method": "Click to choose; tick to compare",
-    "Trial": "Mean error when a gap of the same shape is hidden where the motion is alike and the truth is known",
-    "Stretch": "How far the distances to the steadiest neighbouring markers change inside the gap",
-    "Seam": "The acceleration at the gap's edges over the usual one. Up to about 2× does not show",
+    "Rank": "By the most gaps filled, and then by the least error",
+    _TRIAL_ERROR: "Mean error when a gap of the same shape is hidden where the motion is alike and the truth is known. "
+    "In brackets if the method leaves some of the gaps open",
+    "Bone\nstretch": "How far the distances to the steadiest neighbouring markers change inside the gap, "
+    "in the error's unit. Less is better",
+    "Kink at\nedges": "The acceleration at the gap's edges over the usual one. Up to about 2× does not show",
     "Time": "Processor time of the fill",
 }
 _NAME_COLUMN = 0
-_ERROR_COLUMN = 1
+_RANK_COLUMN = 1
+_ERROR_COLUMN = 2
 _SCORE_COLUMNS = range(1, len(_COLUMNS))
-_WIDEST_SCORE_TEXTS = ("0.00 mm", "Stretch", "Seam", "0.00 s")
+_CELL_FIGURES = ("00", "0.000 mm", "0.0000", "000×", "0.00 s")  # the columns' usual room; longer figures widen them
 
-_MAX_VISIBLE_ROWS = 12
 _LAST_NUMBER_KEY = 9  # the keys 1 to 9 choose a method
-_UNSCORED_RANK = (1, 0.0)  # sorts after any MethodScore.rank, whose first item is never positive
 
 # Sizes in pixels.
 _CHECK_BOX_WIDTH = 22
-_CELL_PADDING = 9
+_CELL_PADDING = 12
 _BORDER_HEIGHT = 2
 
 
 class MethodTable(QTableWidget):
-    """A row for each candidate. The columns of scores show only during a comparison."""
+    """A row for each candidate, always in the same order, so that none moves away under the pointer."""
 
     def __init__(self, previews: FillPreviews) -> None:
         super().__init__(0, len(_COLUMNS))
         self._previews = previews
         self.rows: list[Candidate] = []
+        self._lists_all = False
         self._shown_state: object = None  # outside a comparison, all that the cells were made from
         self.setAccessibleName("Methods")
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         make_compact(self)
         self.setEditTriggers(self.EditTrigger.NoEditTriggers)
         self.setSelectionMode(self.SelectionMode.SingleSelection)
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # a variant's options end its title
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._set_up_header()
         self.currentCellChanged.connect(self._choose)
         previews.changed.connect(self._refresh)
+
+    def list_all(self, is_wanted: bool) -> None:
+        """Otherwise the papers' further methods have a row only while they are chosen or ticked."""
+        self._lists_all = is_wanted
+        self._refresh()
 
     def _set_up_header(self) -> None:
         header = self.horizontalHeader()
@@ -59,8 +72,6 @@ class MethodTable(QTableWidget):
         header.setSectionResizeMode(_NAME_COLUMN, QHeaderView.ResizeMode.Stretch)
         for column, (title, tooltip) in enumerate(_COLUMNS.items()):
             self.setHorizontalHeaderItem(column, _cell(title, column, tooltip))
-        for column, text in zip(_SCORE_COLUMNS, _WIDEST_SCORE_TEXTS, strict=True):
-            header.resizeSection(column, self.fontMetrics().horizontalAdvance(text) + _CELL_PADDING)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         """A click on a check box ticks it, and leaves the chosen method as it is."""
@@ -85,7 +96,8 @@ class MethodTable(QTableWidget):
         previews = self._previews
         scores = {candidate: previews.score_of(candidate) for candidate in previews.candidates}
         compared = previews.active if previews.comparing else []
-        self._order_rows(scores, compared)
+        ranks = _ranks({candidate: scores[candidate] for candidate in compared})
+        self.rows = self._listed(is_pointed_at=self.underMouse())
 
         row_states = [(candidate, candidate.choice, candidate.ticked) for candidate in self.rows]
         state = row_states, previews.chosen
@@ -99,46 +111,69 @@ class MethodTable(QTableWidget):
                 is_compared = candidate in compared
                 self.setItem(row, _NAME_COLUMN, _name_cell(candidate, is_compared))
                 self._show_score(row, scores[candidate], pending=is_compared and bool(previews.working))
+                self.setItem(row, _RANK_COLUMN, _rank_cell(ranks.get(candidate)))
             self.setCurrentCell(self.rows.index(previews.chosen), _NAME_COLUMN)
-        for column in _SCORE_COLUMNS:
-            self.setColumnHidden(column, not compared)
         self._title_error_column()
+        self._fit_columns()
         self._fit_height()
 
-    def _order_rows(self, scores: Mapping[Candidate, MethodScore | None], compared: Sequence[Candidate]) -> None:
-        """Rows are ranked only once all scores are in, so that none moves away under the mouse."""
-
-        def rank(candidate: Candidate) -> tuple[int, float]:
-            score = scores[candidate]
-            return score.rank if score else _UNSCORED_RANK
-
-        if compared and all(scores[candidate] for candidate in compared):
-            self.rows = sorted(scores, key=rank)
-        elif not compared or set(self.rows) != set(scores):
-            self.rows = list(scores)
+    def _listed(self, *, is_pointed_at: bool) -> list[Candidate]:
+        """No row goes while the pointer is on the table."""
+        wanted = self._previews.active + (self.rows if is_pointed_at else [])
+        return [each for each in self._previews.candidates if self._lists_all or not each.is_further or each in wanted]
 
     def _show_score(self, row: int, score: MethodScore | None, *, pending: bool) -> None:
         if score:
             gap_count = self._previews.compared
-            texts = table_cells(score, gap_count)
+            texts = table_cells(_in_error_unit(score), gap_count)
             tooltip = f"Fills {score.filled} of {gap_count}"
         else:
             texts = ["…" if pending else "", "", "", ""]
             tooltip = ""
-        for column, text in zip(_SCORE_COLUMNS, texts, strict=True):
+        for column, text in enumerate(texts, _ERROR_COLUMN):
             self.setItem(row, column, _cell(text, column, tooltip))
 
     def _title_error_column(self) -> None:
         """On measured frames that are hidden for a test, the error is the true one. In real gaps it is a trial's."""
         if self._previews.testing:
-            heading = _cell("Error", _ERROR_COLUMN, "Mean distance from the truth")
+            heading = _cell("True\nerror", _ERROR_COLUMN, "Mean distance from the truth")
         else:
-            heading = _cell("Trial", _ERROR_COLUMN, _COLUMNS["Trial"])
+            heading = _cell(_TRIAL_ERROR, _ERROR_COLUMN, _COLUMNS[_TRIAL_ERROR])
         self.setHorizontalHeaderItem(_ERROR_COLUMN, heading)
 
+    def _fit_columns(self) -> None:
+        for column, title, figure in zip(_SCORE_COLUMNS, list(_COLUMNS)[1:], _CELL_FIGURES, strict=True):
+            cells = (self.item(row, column) for row in range(len(self.rows)))
+            texts = [*title.splitlines(), figure, *(cell.text() for cell in cells if cell)]
+            self.setColumnWidth(column, max(map(self.fontMetrics().horizontalAdvance, texts)) + _CELL_PADDING)
+
     def _fit_height(self) -> None:
-        rows_height = min(len(self.rows), _MAX_VISIBLE_ROWS) * self.verticalHeader().defaultSectionSize()
+        rows_height = len(self.rows) * self.verticalHeader().defaultSectionSize()
         self.setFixedHeight(self.horizontalHeader().sizeHint().height() + rows_height + _BORDER_HEIGHT)
+
+
+def _ranks(scores: Mapping[Candidate, MethodScore | None]) -> dict[Candidate, int]:
+    """From 1, once all scores are in. A method that fills nothing, or whose error is unknown, has none."""
+    if not all(scores.values()):
+        return {}
+    keys = {each: score.rank for each, score in scores.items() if score and score.score.error is not None}
+    return {candidate: 1 + sum(other < key for other in keys.values()) for candidate, key in keys.items()}
+
+
+def _in_error_unit(standing: MethodScore) -> MethodScore:
+    unit = error_unit(standing.unit)
+
+    def converted(length: float | None) -> float | None:
+        return None if length is None else length * unit.factor
+
+    score = replace(standing.score, error=converted(standing.score.error), stretch=converted(standing.score.stretch))
+    return replace(standing, score=score, unit=unit.name)
+
+
+def _rank_cell(rank: int | None) -> QTableWidgetItem:
+    cell = _cell({None: "", 1: "best"}.get(rank, str(rank)), _RANK_COLUMN, _COLUMNS["Rank"])
+    cell.setForeground(QColor(theme.PLAYHEAD if rank == 1 else theme.DIM))
+    return cell
 
 
 def _name_cell(candidate: Candidate, is_compared: bool) -> QTableWidgetItem:

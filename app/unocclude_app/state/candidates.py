@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from unocclude.data.fills import Fill, FillResult, Unfilled
 from unocclude.data.gaps import Gap
 from unocclude.evaluation.comparison import MethodChoice, Score
+from unocclude.evaluation.shortlist import EVERYDAY_METHODS
 from unocclude.filling.methods import METHODS
 from unocclude_app.state.previews import COLOURS, Preview
 
@@ -31,6 +32,11 @@ class Candidate:
     @property
     def is_variant(self) -> bool:
         return self.number > len(METHODS)
+
+    @property
+    def is_further(self) -> bool:
+        """Whether it is one of the papers' methods and baselines, which are listed only on request."""
+        return not self.is_variant and self.choice.method.name not in EVERYDAY_METHODS
 
     @property
     def lane(self) -> str:

@@ -33,6 +33,7 @@ class FillPreviews(QObject):
         self._jobs = jobs
         self.candidates = standard_candidates()
         self.chosen = self.candidates[0]
+        self.usual = self.chosen  # Fill all's method
         self.testing = False  # on good data: the previews then cover measured samples, and cannot be committed
         self._comparison: Comparison | None = None
         self._kept_gaps: set[Gap] = set()  # previewed by the chosen candidate, whatever is selected
@@ -110,6 +111,10 @@ class FillPreviews(QObject):
             self._jobs.cancel(candidate.lane)
             candidate.reset(MethodChoice(candidate.choice.method, options))
         self._resume()
+
+    def make_usual(self, candidate: Candidate) -> None:
+        self.usual = candidate
+        self.changed.emit()
 
     def tick(self, candidates: Sequence[Candidate], ticked: bool) -> None:
         for candidate in candidates:
@@ -261,6 +266,7 @@ class FillPreviews(QObject):
         number = self.chosen.number
         self.candidates = standard_candidates()
         self.chosen = self.candidates[number - 1 if number <= len(self.candidates) else 0]
+        self.usual = self.chosen
         self._jobs.start("warm up", "", lambda _: warm_up(), lambda _: spare_from_collection(), outlives_take=True)
 
     def _follow_structure(self) -> None:

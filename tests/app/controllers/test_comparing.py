@@ -20,11 +20,11 @@ def tick(editor, *names):
 
 
 def ranking(editor):
-    return [
-        each.choice.title
-        for each in editor.space.method_panel.methods.rows
-        if each in editor.window.fill_previews.active
-    ]
+    """The compared methods, by the table's Rank column. Those without a rank come last."""
+    table = editor.space.method_panel.methods
+    active = editor.window.fill_previews.active
+    texts = {each: table.item(row, 1).text() for row, each in enumerate(table.rows) if each in active}
+    return [each.choice.title for each in sorted(texts, key=lambda each: int(texts[each].replace("best", "1") or 99))]
 
 
 def test_ticked_methods_are_ranked_drawn_in_their_colours_and_a_row_is_committed(editor):
@@ -39,7 +39,7 @@ def test_ticked_methods_are_ranked_drawn_in_their_colours_and_a_row_is_committed
         assert coloured(editor.space.viewport, preview.colour)[
             area.top() + 25 : area.bottom(), area.left() : area.right()
         ].any()
-    editor.click_row(editor.space.method_panel.methods, 2)
+    editor.click_row(editor.space.method_panel.methods, 1)
     editor.press("Return")
     assert editor.take["LKNE"].fills[0].method == "linear"
 
