@@ -1,5 +1,7 @@
 """Lines above the 3D view, which stay until dismissed: notes about a file, and offers to trim and to label."""
 
+import re
+
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QPushButton, QSizePolicy, QWidget
 
@@ -12,6 +14,9 @@ from unocclude_app.controllers.labelling import Labeller
 from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import ActionButton, label, named, row, tool_button
 from unocclude_app.state.document import Document
+
+# The words by which a reader's warning tells of a guess that Take settings can correct.
+_ABOUT_SETTINGS = re.compile(r"\b(Hz|rate|assumed|no header|likelihood|empty)\b")
 
 
 class Banner(QFrame):
@@ -28,6 +33,22 @@ class Banner(QFrame):
     def show_notes(self, notes: list[str]) -> None:
         self.text.setText("\n".join(notes))
         self.setVisible(bool(notes))
+
+
+class Notes(Banner):
+    """The document's notes. Take settings is offered beside those that it can put right."""
+
+    def __init__(self, document: Document, settings_action: QAction) -> None:
+        self.button = tool_button(settings_action)
+        super().__init__(self.button)
+        self._document = document
+        document.restructuring.connect(self.hide)  # its notes may name tracks and frames that are going
+        document.noted.connect(self.show_notes)
+
+    def show_notes(self, notes: list[str]) -> None:
+        warnings = self._document.take.warnings if self._document.is_open else ()
+        self.button.setVisible(any(note in warnings and _ABOUT_SETTINGS.search(note) for note in notes))
+        super().show_notes(notes)
 
 
 class TrimOffer(Banner):

@@ -12,7 +12,7 @@ from unocclude_app.panels.analyses.performers import Performers
 from unocclude_app.panels.analyses.primitives import Primitives
 from unocclude_app.panels.analyses.recognition import Recognition
 from unocclude_app.panels.analyses.segments import Segments
-from unocclude_app.panels.banner import Banner, LabelOffer, TrimOffer
+from unocclude_app.panels.banner import LabelOffer, Notes, TrimOffer
 from unocclude_app.panels.gap_list import GapList
 from unocclude_app.panels.labels import LabelsPanel
 from unocclude_app.panels.method_panel import MethodPanel
@@ -20,6 +20,7 @@ from unocclude_app.panels.tracks import TracksPanel
 from unocclude_app.shell.action_registry import ActionRegistry, Condition
 from unocclude_app.shell.context_menus import show_context_menu
 from unocclude_app.shell.controllers import Controllers
+from unocclude_app.shell.dock_sizes import DockSizes
 from unocclude_app.shell.widgets import Dock, column, tool_button
 from unocclude_app.views.curves import Curves
 from unocclude_app.views.heatmap import Heatmap
@@ -27,13 +28,9 @@ from unocclude_app.views.legend import legend
 from unocclude_app.views.segment_strip import SegmentStrip
 from unocclude_app.views.viewport import Viewport
 
-_LAYOUT_VERSION = 2
-_OPEN_AT_FIRST = ("Gaps", "Method", "Curves", "Heatmap")
-# The docks' usual sizes: widths in letters, and heights as shares of the window's.
-_GAPS_WIDTH = 54
-_METHOD_WIDTH = 45
-_CURVES_HEIGHT = 0.22
-_HEATMAP_HEIGHT = 0.24
+_LAYOUT_VERSION = 3
+_OPEN_AT_FIRST = ("Gaps", "Tracks", "Method", "Curves", "Heatmap")
+_BEHIND_GAPS = ("Tracks", "History")  # the other docks that are not open at first are tabs behind Method
 
 
 class Workspace(QMainWindow):
@@ -54,7 +51,7 @@ class Workspace(QMainWindow):
             view.declare_actions(context.registry)
         document.menu_asked.connect(partial(show_context_menu, controllers))
 
-        self.banner = Banner(tool_button(controllers.take_settings.settings_action))
+        self.banner = Notes(document, controllers.take_settings.settings_action)
         self.trim_offer = TrimOffer(document, controllers.trimming)
         self.label_offer = LabelOffer(document, controllers.labeller)
         self.labels = LabelsPanel(document, controllers)
@@ -72,6 +69,10 @@ class Workspace(QMainWindow):
         centre.setLayout(self._centre)
         self.setCentralWidget(centre)
         self.docks = {dock.windowTitle(): dock for dock in self._make_docks()}
+        self._sizes = DockSizes(self, self.docks)
+        for dock in self.docks.values():
+            dock.visibilityChanged.connect(partial(self._sizes.follow_tab, dock))
+        self.method_panel.more_height_wanted.connect(self._sizes.heighten_method)
 
         self.strip.addActions(
             [
@@ -82,8 +83,6 @@ class Workspace(QMainWindow):
             ]
         )
         self.strip.rename_asked.connect(self.segments.rename_action.trigger)
-        document.restructuring.connect(self.banner.hide)  # its notes may name tracks and frames that are going
-        document.noted.connect(self.banner.show_notes)
         self._review = controllers.labeller.review
         self.labels.needed.connect(self._raise_labels)
         self.docks["Labels"].visibilityChanged.connect(self._follow_labels_dock)
@@ -96,8 +95,8 @@ class Workspace(QMainWindow):
             self._is_arranged = True
             self._arrange()
             stored = QSettings().value("layout")
-            if isinstance(stored, QByteArray):
-                self.restoreState(stored, _LAYOUT_VERSION)
+            if isinstance(stored, QByteArray) and self.restoreState(stored, _LAYOUT_VERSION):
+                self._sizes.restore()
         self._show_3d_view(any(track.kind is not Kind.SERIES for track in self._document.take.tracks))
 
     def remember(self) -> None:
@@ -105,6 +104,7 @@ class Workspace(QMainWindow):
         if self._is_arranged:
             self._show_3d_view(True)
             QSettings().setValue("layout", self.saveState(_LAYOUT_VERSION))
+            self._sizes.remember()
 
     def _declare_view_actions(self, registry: ActionRegistry, is_solved: Condition) -> None:
         self.follow_action = registry.toggle(
@@ -147,7 +147,7 @@ class Workspace(QMainWindow):
         history.setEmptyLabel("As opened")
         analyses = (self.performers, self.segments, self.recognition, self.primitives, self.compression)
         return [
-            Dock("Gaps", self.gap_list),
+            Dock("Gaps", self.gap_list, self.gap_list.filters),
             Dock("Method", self.method_panel),
             Dock("Tracks", self.tracks),
             Dock("Labels", self.labels),
@@ -196,18 +196,16 @@ class Workspace(QMainWindow):
         for dock in docks.values():
             dock.setFloating(False)
             self.removeDockWidget(dock)
-        self.addDockWidget(area.LeftDockWidgetArea, docks["Gaps"])
+        self.addDockWidget(area.RightDockWidgetArea, docks["Gaps"])
         self.addDockWidget(area.RightDockWidgetArea, docks["Method"])
         for title, dock in docks.items():
-            if title not in _OPEN_AT_FIRST:
+            if title in _BEHIND_GAPS:
+                self.tabifyDockWidget(docks["Gaps"], dock)
+            elif title not in _OPEN_AT_FIRST:
                 self.tabifyDockWidget(docks["Method"], dock)
         self.addDockWidget(area.BottomDockWidgetArea, docks["Curves"])
         self.splitDockWidget(docks["Curves"], docks["Heatmap"], Qt.Orientation.Vertical)
         for title, dock in docks.items():
             dock.setVisible(title in _OPEN_AT_FIRST and dock.toggleViewAction().isEnabled())
-
-        letter = self.fontMetrics().horizontalAdvance("n")
-        widths = [_GAPS_WIDTH * letter, _METHOD_WIDTH * letter]
-        heights = [int(share * self.window().height()) for share in (_CURVES_HEIGHT, _HEATMAP_HEIGHT)]
-        self.resizeDocks([docks["Gaps"], docks["Method"]], widths, Qt.Orientation.Horizontal)
-        self.resizeDocks([docks["Curves"], docks["Heatmap"]], heights, Qt.Orientation.Vertical)
+        docks["Gaps"].raise_()
+        self._sizes.reset()
