@@ -24,6 +24,7 @@ _NOT_IN_MENUS = {
         "Drag": "Orbit",
         "Right drag": "Pan",
         "Wheel": "Zoom to the pointer",
+        "Click the gizmo": "Look along an axis",
         "Drag a preview": "Pin the marker",
         "Right click": "Menu",
     },
@@ -31,12 +32,13 @@ _NOT_IN_MENUS = {
         "Click, drag": "Select",
         "Ctrl+click": "Add to the selection",
         "Wheel": "Zoom",
+        "Shift+wheel": "Pan in time",
         "Right drag": "Pan",
         "Drag the ruler": "Scrub",
         "Right click": "Menu",
     },
     "Curves": {"Drag a preview": "Pin its curve"},
-    "Heatmap": {"Ctrl+wheel": "Size the rows"},
+    "Heatmap": {"Click a name": "Select the track", "Ctrl+wheel": "Size the rows"},
 }
 _METHOD_KEYS = frozenset("123456789")
 _MAX_HEIGHT = 680  # pixels, so that it fits a screen of 768
