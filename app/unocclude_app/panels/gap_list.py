@@ -5,7 +5,6 @@ from PySide6.QtGui import QFontMetrics, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QLineEdit, QTableView, QWidget
 
 from unocclude.data.errors import counted
-from unocclude.data.take import Kind
 from unocclude_app.panels.gap_table import COLUMNS, FILTERS, SUSPECTED, GapTable
 from unocclude_app.shell.controllers import Controllers
 from unocclude_app.shell.widgets import ActionButton, column, label, make_compact, named, row
@@ -97,9 +96,7 @@ class GapList(QWidget):
     def _size_columns(self) -> None:
         take = self._document.take
         last_frame = str(take.first_frame + take.frames)
-        has_units = all(take.unit_of(track.name) for track in take.tracks)
-        has_angles = any(track.kind is Kind.ROTATION for track in take.tracks)
-        longest_error = ("0.0000" if has_units else "0.000000") + ("°" if has_angles else "")
+        longest_error = max(["00000", *self.model.adopt_units(take)], key=len)
         widest = {
             "Start": f"{last_frame:0>5}",
             "Frames": "Frames",

@@ -10,7 +10,9 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 
 from unocclude.data.error_units import error_unit
 from unocclude.data.gaps import Gap
+from unocclude.data.take import Take
 from unocclude.data.wording import amount
+from unocclude.evaluation.limits import Limit
 from unocclude.numerics.arrays import runs
 from unocclude_app.shell.widgets import swatch, tip
 from unocclude_app.state.document import Document
@@ -29,7 +31,9 @@ _HEADER_TOOLTIPS = {
     "Error": "The expected mean distance from the truth, in {unit}",
     "Peak": "The expected error of its worst frame. For a suspect, its size in mm or degrees",
 }
-_LEAST_SHOWN = 0.001  # of a known unit; less is far below what cameras resolve
+# Smaller errors read as about zero, so that the columns can be narrow. Set by hand, below what cameras resolve.
+_LEAST_SHOWN = 0.001  # of a known unit
+_LEAST_SHARE_OF_LIMIT = 0.02  # where the unit is unknown: of the usual limit on error
 SUSPECTED = State.SUSPECT.capitalize()
 # The states that each filter shows, by its title.
 FILTERS: dict[str, set[State]] = {
@@ -52,6 +56,7 @@ class GapTable(QAbstractTableModel):
         self._sort_column = "Start"
         self._descending = False
         self._swatch = cache(swatch)
+        self._least_errors: dict[str, float] = {}  # that are shown in figures, by unit
 
     def refresh(self) -> None:
         """Filter and sort the document's entries anew."""
@@ -61,6 +66,14 @@ class GapTable(QAbstractTableModel):
         self.beginResetModel()
         self.rows = rows
         self.endResetModel()
+
+    def adopt_units(self, take: Take) -> list[str]:
+        """Get ready for this take's units. Returns the longest text that an error has in each."""
+        units = {error_unit(take.unit_of(track.name)).name for track in take.tracks}
+        self._least_errors = {
+            unit: _LEAST_SHOWN if unit else _LEAST_SHARE_OF_LIMIT * Limit.usual(take).length for unit in units
+        }
+        return [amount(least, "°" if unit == "°" else "") for unit, least in self._least_errors.items()]
 
     def stretches(self, gaps: frozenset[Gap]) -> list[tuple[int, int]]:
         """The start and stop of each run of rows that show these gaps."""
@@ -165,11 +178,9 @@ class GapTable(QAbstractTableModel):
         error = fill.peak_error if peak else fill.expected_error
         if error is None:
             return ""
-        unit = error_unit(self._document.take.unit_of(entry.gap.track))
-        sign = "°" if unit.name == "°" else ""
-        if unit.name and error * unit.factor < _LEAST_SHOWN:
-            return f"0{sign}"
-        return amount(error * unit.factor, sign)
+        unit, factor = error_unit(self._document.take.unit_of(entry.gap.track))
+        sign = "°" if unit == "°" else ""
+        return f"≈0{sign}" if error * factor < self._least_errors.get(unit, 0) else amount(error * factor, sign)
 
     def _status_text(self, entry: Entry) -> str:
         if entry.suspect:

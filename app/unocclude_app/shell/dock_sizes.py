@@ -91,7 +91,8 @@ class DockSizes(QObject):
         shown = [dock for dock in lists if self._is_in(dock, Qt.DockWidgetArea.RightDockWidgetArea)]
         if not shown or self._front in lists:
             return {}
-        room = self._workspace.height() - self._workspace.centralWidget().y()  # under the tool bar
+        centre = self._workspace.centralWidget()
+        room = self._workspace.height() - (centre.y() if centre else 0)  # under the tool bar
         height = _TALL_SHARE * room
         if self._front is self._docks["Method"]:
             height = min(height, self._sizes["Method"] + self._extra_method_height)

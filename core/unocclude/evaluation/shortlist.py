@@ -8,7 +8,7 @@ from unocclude.data.take import Kind, Take
 from unocclude.filling.bodies import Bodies
 from unocclude.filling.methods import METHODS
 
-# The others are the papers' methods and baselines that Auto or DynaMMo beats in every column of docs/figures.md.
+# The others are papers' methods and baselines, whose errors in docs/figures.md are all over Auto's.
 EVERYDAY_METHODS = ("auto", "linear", "spline", "pattern", "rigid", "dynammo")
 
 # Set by hand, on the table of errors by length of gap in docs/figures.md.

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QLabel, QTabBar
 import unocclude
 from tests.app.conftest import GAPS
 from tests.app.controllers.test_comparing import ranking, tick
+from tests.app.driver import LEFT
 from tests.support import walker
 from unocclude.data.take import Track
 from unocclude_app.panels.gap_table import COLUMNS
@@ -91,7 +92,8 @@ def test_the_docks_keep_their_proportions_and_their_tabs(editor, qtbot):
 
     def resize(width, height):
         editor.window.resize(width, height)
-        qtbot.wait(100)
+        qtbot.wait(50)
+        editor.settle()
 
     resize(1366, 740)
     at_first = space.viewport.size()
@@ -100,13 +102,17 @@ def test_the_docks_keep_their_proportions_and_their_tabs(editor, qtbot):
     resize(1600, 1000)
     editor.window.workspace.reset_layout_action.trigger()
     resize(1366, 740)
-    assert space.viewport.size() == at_first
+    qtbot.waitUntil(lambda: space.viewport.size() == at_first)
 
     separator = QPoint(200, docks["Curves"].y() - 2)
-    editor.drag(space, separator, separator + QPoint(0, 40))
+    QTest.mousePress(space, LEFT, pos=separator)
+    QTest.mouseMove(space, separator + QPoint(0, 40))
+    qtbot.wait(50)  # Qt moves a separator on a timer
+    QTest.mouseRelease(space, LEFT, pos=separator + QPoint(0, 40))
+    editor.settle()
     resize(1600, 1000)
     resize(1366, 740)
-    assert space.viewport.height() == pytest.approx(at_first.height() + 40, abs=3)
+    qtbot.waitUntil(lambda: space.viewport.height() == pytest.approx(at_first.height() + 40, abs=3))
 
     for dock in docks.values():
         dock.show()
