@@ -91,7 +91,7 @@ def _print_ranking(ranking: Sequence[_RankedMethod], gap_count: int, *, hidden: 
         print_line(f"It has no gaps, so {gap_count} measured stretches were hidden:")
     else:
         print_line(f"On its {counted(gap_count, 'gap')}:")
-    headings = ("Method", "Error" if hidden else "Trial error", "Bone stretch", "Seam roughness", "Time", "Filled")
+    headings = ("Method", "Error" if hidden else "Error in trials", "Bone stretch", "Kink at edges", "Time", "Filled")
     rows = [
         [choice.title, *table_cells(result, gap_count), f"{result.filled} of {gap_count}"] for choice, result in ranking
     ]

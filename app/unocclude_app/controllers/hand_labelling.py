@@ -19,6 +19,7 @@ from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.controllers.labelling import Labeller
 from unocclude_app.dialogs.add_track import ask_names
 from unocclude_app.shell.action_registry import Condition
+from unocclude_app.shell.widgets import key_name
 
 
 class HandLabelling(Controller):
@@ -137,4 +138,5 @@ class HandLabelling(Controller):
         name = next_missing_name(document.take, self.names, document.timeline.playhead, after)
         document.ask_for_point(name)
         if not name:
-            document.told.emit("Every name has a point on this frame. Label (Ctrl+L) does the rest of the take.")
+            key = key_name("Ctrl+L")
+            document.told.emit(f"Every name has a point on this frame. Label ({key}) does the rest of the take.")

@@ -5,6 +5,7 @@ from unocclude.data.gaps import Gap
 from unocclude.data.wording import frame_range
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.shell.action_registry import Condition
+from unocclude_app.shell.widgets import key_name
 
 
 class Trimming(Controller):
@@ -72,7 +73,8 @@ class Trimming(Controller):
             document.change_marks(label, document.marks.with_frame_range(take, start, stop))
         if document.timeline.is_limited:
             frames = frame_range(take, Gap("", start, stop))
-            document.told.emit(f"Playback, Fill all and export keep to frames {frames}. Ctrl+T trims the take to them.")
+            key = key_name("Ctrl+T")
+            document.told.emit(f"Playback, Fill all and export keep to frames {frames}. {key} trims the take to them.")
         else:
             document.told.emit("Playback, Fill all and export cover the whole take.")
 

@@ -15,6 +15,7 @@ from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.controllers.references import References
 from unocclude_app.dialogs import questions
 from unocclude_app.shell.action_registry import Condition
+from unocclude_app.shell.widgets import key_name
 from unocclude_app.state.label_review import LabelReview
 from unocclude_app.state.previews import Preview
 
@@ -84,7 +85,8 @@ class Labeller(Controller):
             self.review.accept(doubt)
         if not self.review.visit_next():
             document.select()
-            document.told.emit("No doubtful labels are left. Fill all (Ctrl+Enter) is next.")
+            key = key_name("Ctrl+Enter")
+            document.told.emit(f"No doubtful labels are left. Fill all ({key}) is next.")
 
     def _discard_previews_and_start(self) -> None:
         self.fill_previews.discard()

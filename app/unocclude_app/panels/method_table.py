@@ -1,13 +1,11 @@
 """The table of fill methods, in which the user chooses one and ticks those to compare. A comparison ranks them."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QColor, QMouseEvent
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
-from unocclude.data.error_units import error_unit
 from unocclude.evaluation.comparison import MethodScore, table_cells
 from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import make_compact, tip
@@ -125,7 +123,7 @@ class MethodTable(QTableWidget):
     def _show_score(self, row: int, score: MethodScore | None, *, pending: bool) -> None:
         if score:
             gap_count = self._previews.compared
-            texts = table_cells(_in_error_unit(score), gap_count)
+            texts = table_cells(score, gap_count)
             tooltip = f"Fills {score.filled} of {gap_count}"
         else:
             texts = ["…" if pending else "", "", "", ""]
@@ -158,16 +156,6 @@ def _ranks(scores: Mapping[Candidate, MethodScore | None]) -> dict[Candidate, in
         return {}
     keys = {each: score.rank for each, score in scores.items() if score and score.score.error is not None}
     return {candidate: 1 + sum(other < key for other in keys.values()) for candidate, key in keys.items()}
-
-
-def _in_error_unit(standing: MethodScore) -> MethodScore:
-    unit = error_unit(standing.unit)
-
-    def converted(length: float | None) -> float | None:
-        return None if length is None else length * unit.factor
-
-    score = replace(standing.score, error=converted(standing.score.error), stretch=converted(standing.score.stretch))
-    return replace(standing, score=score, unit=unit.name)
 
 
 def _rank_cell(rank: int | None) -> QTableWidgetItem:

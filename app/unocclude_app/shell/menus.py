@@ -124,6 +124,7 @@ def _repair(controllers: Controllers) -> Items:
         filling.commit_under_action,
         None,
         comparing.compare_action,
+        comparing.more_action,
         comparing.add_variant_action,
         comparing.commit_best_action,
         comparing.test_action,

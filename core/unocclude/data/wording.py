@@ -2,6 +2,7 @@
 
 import math
 
+from unocclude.data.error_units import error_unit
 from unocclude.data.errors import counted
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
@@ -15,13 +16,15 @@ def frame_range(take: Take, gap: Gap) -> str:
 
 
 def amount(value: float | None, unit: str = "") -> str:
-    """Two significant digits or more, never an exponent; a dash for what is unknown.
+    """Two significant digits or more, never an exponent; a dash for what is unknown. Metres read in millimetres.
 
     >>> amount(0.01234, "m"), amount(123.4, "°"), amount(None)
-    ('0.012 m', '123°', '–')
+    ('12 mm', '123°', '–')
     """
     if value is None or not math.isfinite(value):
         return "–"
+    unit, factor = error_unit(unit)
+    value *= factor
     decimals = min(6, max(0, 1 - math.floor(math.log10(value)))) if value > 1e-6 else 0
     space = "" if unit in ("", "°") else " "
     return f"{value:.{decimals}f}{space}{unit}"

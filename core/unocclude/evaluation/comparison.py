@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from unocclude.data.edits import commit, mark
+from unocclude.data.error_units import error_unit
 from unocclude.data.fills import Fill, FillResult
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
@@ -197,10 +198,14 @@ def table_cells(standing: MethodScore, gaps: int) -> list[str]:
     if not standing.filled:
         return ["open", "", "", ""]
     score = standing.score
-    error = amount(score.error, standing.unit) if standing.filled == gaps else f"({amount(score.error)})"
+
+    def without_unit(value: float | None) -> str:
+        return amount(None if value is None else value * error_unit(standing.unit).factor)
+
+    error = amount(score.error, standing.unit) if standing.filled == gaps else f"({without_unit(score.error)})"
     roughness = "–" if score.roughness is None else f"{_short_number(score.roughness, decimals=1)}×"
     seconds = f"{_short_number(standing.seconds, decimals=2)} s"
-    return [error, amount(score.stretch), roughness, seconds]
+    return [error, without_unit(score.stretch), roughness, seconds]
 
 
 def _short_number(value: float, decimals: int) -> str:
