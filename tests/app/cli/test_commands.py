@@ -65,7 +65,7 @@ def test_compare_ranks_the_methods(source, capsys):
     assert [row["error"] for row in rows] == sorted(row["error"] for row in rows)
     assert {"donor": ["LSHN"]} in [row["options"] for row in rows]
     assert run("compare", source, "--method", "spline") == 0
-    assert "Seam roughness" in capsys.readouterr().out
+    assert "Kink at edges" in capsys.readouterr().out
 
 
 def test_a_broken_file_in_a_folder_costs_only_itself(source, tmp_path, capsys):
