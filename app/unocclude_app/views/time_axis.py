@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from PySide6.QtCore import QEvent, QObject, QPointF, Qt
-from PySide6.QtGui import QMouseEvent, QWheelEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QContextMenuEvent, QMouseEvent, QWheelEvent
+from PySide6.QtWidgets import QApplication, QWidget
 
 from unocclude.data.gaps import Gap
 from unocclude_app.state.document import Document
@@ -73,10 +73,12 @@ class TimeAxis(TimeScale):
     """A time scale that also handles the widget's mouse events.
 
     The wheel zooms, a right or middle drag pans, a click selects an entry, and a left drag selects all that it
-    touches. Within the top `ruler_height` pixels, the left button moves the playhead instead.
+    touches. Within the top `ruler_height` pixels, the left button moves the playhead instead. A right click that
+    is no drag reaches the widget as a context menu event, when the button is released.
 
     `tracks_between` gives the names of the tracks that are drawn from one y coordinate to another.
     `scroll_by` is told how many pixels a pan has moved upward.
+    With `keeps_tracks`, clicks and drags leave a selection of several tracks as it is.
     """
 
     def __init__(
@@ -87,11 +89,14 @@ class TimeAxis(TimeScale):
         *,
         ruler_height: int = 0,
         scroll_by: Callable[[float], None] | None = None,
+        keeps_tracks: bool = False,
     ) -> None:
         super().__init__(widget, document)
         self._tracks_between = tracks_between
         self._ruler_height = ruler_height
         self._scroll_by = scroll_by
+        self._keeps_tracks = keeps_tracks
+        self._is_panning = False
         self._press_position: QPointF | None = None
         self.drag: Drag | None = None  # the one under way, for the widget to draw
         widget.installEventFilter(self)
@@ -124,10 +129,14 @@ class TimeAxis(TimeScale):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QWheelEvent):
             return self._handle_wheel(event)
+        if isinstance(event, QContextMenuEvent):
+            # Some platforms send theirs with the press, before it is known whether a pan follows.
+            return event.spontaneous() and event.reason() == QContextMenuEvent.Reason.Mouse
         if not isinstance(event, QMouseEvent):
             return False
         if event.type() in (QEvent.Type.MouseButtonPress, QEvent.Type.MouseButtonDblClick):
             self._press_position = event.position()
+            self._is_panning = False
         if self._press_position is None:
             return False
         if event.type() == QEvent.Type.MouseButtonRelease:
@@ -154,6 +163,9 @@ class TimeAxis(TimeScale):
         """Also called for the press itself, so that a click on the ruler moves the playhead."""
         position = event.position()
         if not event.buttons() & Qt.MouseButton.LeftButton:
+            if not self._is_panning and (position - press_position).manhattanLength() <= CLICK_TOLERANCE:
+                return
+            self._is_panning = True
             self._document.timeline.pan((press_position.x() - position.x()) / self.pixels_per_frame)
             if self._scroll_by:
                 self._scroll_by(press_position.y() - position.y())
@@ -168,6 +180,10 @@ class TimeAxis(TimeScale):
         drag = self.drag
         self.drag = None
         self._press_position = None
+        if event.button() == Qt.MouseButton.RightButton and not self._is_panning:
+            reason = QContextMenuEvent.Reason.Mouse
+            menu_event = QContextMenuEvent(reason, event.position().toPoint(), event.globalPosition().toPoint())
+            QApplication.sendEvent(self._widget, menu_event)
         if event.button() != Qt.MouseButton.LeftButton or press_position.y() < self._ruler_height:
             return
         extend = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
@@ -187,7 +203,7 @@ class TimeAxis(TimeScale):
         touched = [gap for gap in document.entries if gap.track in region and gap.overlaps(region[gap.track])]
         kept = list(document.selection.gaps) if extend else []
         current_track = tracks[0] if tracks and not touched else ""  # "" leaves the choice to the document
-        document.select(kept + touched, track=current_track, region=region.values())
+        document.select(kept + touched, track=current_track, region=region.values(), more_tracks=self._kept_tracks)
 
     def _select_by_click(self, point: QPointF, extend: bool) -> None:
         """Select the entry or track at the point. With `extend`, toggle the entry and leave the playhead alone."""
@@ -198,10 +214,14 @@ class TimeAxis(TimeScale):
         entry = self.entry_at(point)
         if entry is None:
             tracks = self._tracks_between(point.y(), point.y())
-            document.select(gaps, track=tracks[0] if tracks else "")
+            document.select(gaps, track=tracks[0] if tracks else "", more_tracks=self._kept_tracks)
             return
         if entry.gap in gaps:
             gaps.remove(entry.gap)
         else:
             gaps.append(entry.gap)
-        document.select(gaps, track=entry.gap.track)
+        document.select(gaps, track=entry.gap.track, more_tracks=self._kept_tracks)
+
+    @property
+    def _kept_tracks(self) -> tuple[str, ...]:
+        return self._document.selection.tracks if self._keeps_tracks else ()
