@@ -1,37 +1,31 @@
-"""The curves view: one plot for each channel of the selected track."""
+"""The curves view: one plot for each channel of the selected track, and further plots below them."""
 
-import math
 from collections.abc import Callable, Sequence
+from functools import partial
 
-import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QResizeEvent
+from PySide6.QtGui import QColor, QContextMenuEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from unocclude.data.fills import Fill
-from unocclude.data.gaps import Gap
-from unocclude.data.take import Kind, Status, Track
-from unocclude.numerics.arrays import Floats, Mask
+from unocclude.analysis import kinematics
+from unocclude.data.take import Kind
 from unocclude_app.shell import theme
-from unocclude_app.shell.action_registry import ActionRegistry
+from unocclude_app.shell.action_registry import ActionRegistry, Condition
 from unocclude_app.shell.widgets import ElidedLabel, column
 from unocclude_app.state.document import Document
-from unocclude_app.state.entries import State
-from unocclude_app.state.previews import Preview
-from unocclude_app.views.channel_plot import Band, ChannelPlot, Hypotheses, Line
+from unocclude_app.views.channel_plot import ChannelPlot, Content
+from unocclude_app.views.curve_contents import Contents, Further, further_plots, overlaid_tracks
 from unocclude_app.views.in_and_out import paint_in_and_out
-from unocclude_app.views.pinning import PinDragger
+from unocclude_app.views.pinning import Pinning
 from unocclude_app.views.time_axis import LEFT_MARGIN, MIN_BAR_WIDTH, RIGHT_MARGIN, TimeAxis
 
 _MAX_CHANNELS = 3
-_SERIES_AXES = "V"  # a scalar series has this one channel, which needs no label
 _TICK_FONT_SCALE = 0.8
 
 # Sizes in pixels.
 _MIN_HEIGHT = 70
-_LABEL_LEFT = 12
-_LABEL_WIDTH = 40
+_MIN_PLOT_HEIGHT = 34  # the view grows to give each plot this much, which holds two lines of labels
 _PLAYHEAD_PADDING = 2  # repainted on either side of the playhead when it moves
 
 # Opacities of the shading behind the plots.
@@ -42,86 +36,156 @@ _REGION_OPACITY = 0.1
 
 
 class Curves(QWidget):
-    """Plots the selected track. `caption` names it, and is for the dock's title bar."""
+    """Plots the selected tracks. `caption` names the current one, and is for the dock's title bar."""
 
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self._stale = True
+        self._asked: set[Further] = set()
+        self._aligned = False
+        self._neighbours: dict[tuple[str, ...], list[kinematics.Neighbour]] = {}  # by the selected tracks
         self.caption = ElidedLabel()
-        self.canvas = _Canvas(document, before_paint=self._rebuild_if_stale)
+        self.canvas = _Canvas(document, self._rebuild, self._ask_for_menu)
         self.setLayout(column(self.canvas))
         self.setMinimumHeight(_MIN_HEIGHT)
-        self.plots = [ChannelPlot(self.canvas.scene(), self.canvas.tick_font) for _ in range(_MAX_CHANNELS)]
-        PinDragger(self.canvas.viewport(), document, self.canvas.axis, self.plots)
+        new_plot = partial(ChannelPlot, self.canvas.scene(), self.canvas.tick_font)
+        self.plots = [new_plot() for _ in range(_MAX_CHANNELS)]
+        self.further_plots = {further: new_plot() for further in Further}
+        self._pinning = Pinning(self.canvas, document, self.canvas.axis, self.plots)
 
-        document.restructured.connect(self._invalidate)
-        document.entries_changed.connect(self._invalidate)
-        document.selection_changed.connect(self._invalidate)
-        document.previews_changed.connect(self._invalidate)
-        document.timeline.view_changed.connect(self._invalidate)
+        document.restructured.connect(self._neighbours.clear)
+        document.take_changed.connect(self._neighbours.clear)
+        for signal in (
+            document.restructured,
+            document.entries_changed,
+            document.selection_changed,
+            document.previews_changed,
+            document.pin_finished,  # the value range was held during the drag
+        ):
+            signal.connect(self._follow_document)
+        document.timeline.view_changed.connect(self.canvas.invalidate)
         document.timeline.playhead_moved.connect(self.canvas.move_playhead)
 
     def declare_actions(self, registry: ActionRegistry) -> None:
         """Add this view's own to it. They appear in the View menu and in its right-click menu."""
+        for further, text, keys, help in (
+            (Further.SPEED, "Plot &speed", "Shift+V", "Plot how fast the selected tracks move or turn"),
+            (Further.ACCELERATION, "Plot &acceleration", "Shift+A", "Spikes and kinks stand out in it"),
+            (Further.NEIGHBOURS, "Plot distance to &neighbours", "Shift+D", "A good fill keeps these lines flat"),
+        ):
+            self.addAction(registry.toggle(text, partial(self._ask_for, further), on=False, keys=keys, help=help))
+        align = registry.toggle(
+            "A&lign overlaid tracks",
+            self._align,
+            on=False,
+            help="Shift the other selected tracks onto this one, to compare their shapes",
+            when=Condition(lambda: self._document.selection.more_tracks, "Select several tracks first."),
+        )
+        type_pin = registry.add(
+            "Type a &pin…",
+            self._pinning.type_at_playhead,
+            keys="Shift+P",
+            help="Type the values that the previewed fill must have at the playhead",
+            when=Condition(self._pinning.pinnable_fills, "Preview a fill of the selected track first."),
+        )
+        self.addActions([align, type_pin])
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._invalidate()
+    def _ask_for(self, further: Further, shown: bool) -> None:
+        self._asked = self._asked | {further} if shown else self._asked - {further}
+        self._follow_document()
 
-    def _invalidate(self) -> None:
-        """Several changes often come together, so the curves are rebuilt only when next painted."""
-        if not self._document.is_open:
-            return
-        take = self._document.take
-        track = take[self._document.selection.track]
-        unit = "rotation in degrees" if track.kind is Kind.ROTATION else take.unit_of(track.name)
-        self.caption.setText(f"{track.name}, {unit}" if unit else track.name)
-        self._stale = True
-        self.canvas.viewport().update()
+    def _align(self, aligned: bool) -> None:
+        self._aligned = aligned
+        self.canvas.invalidate()
 
-    def _rebuild_if_stale(self) -> None:
+    def _ask_for_menu(self, event: QContextMenuEvent) -> None:
+        """The entry under the pointer is selected first. The playhead goes there too, for the actions that use it."""
         document = self._document
-        if not (self._stale and document.is_open):
+        if not document.is_open:
             return
-        self._stale = False
+        if event.reason() == QContextMenuEvent.Reason.Mouse and event.pos().x() >= LEFT_MARGIN:
+            frame = self.canvas.axis.frame_at(event.pos().x())
+            selection = document.selection
+            entry = self.canvas.axis.entry_at(event.pos().toPointF())
+            in_region = any(span.start <= frame < span.stop for span in selection.region)
+            if entry and entry.gap not in selection.chosen and not in_region:
+                document.select([entry.gap], track=selection.track, more_tracks=selection.more_tracks)
+            document.timeline.seek(frame)
+        document.menu_asked.emit(self, event.globalPos())
+
+    def _follow_document(self) -> None:
+        document = self._document
+        if not document.is_open:
+            return
         track = document.take[document.selection.track]
-        first, last = document.timeline.view
-        # One frame more on either side, so that the lines run to the edges of the plot.
-        span = Gap(track.name, max(0, int(first) - 1), min(document.take.frames, math.ceil(last) + 1))
+        unit = "rotation in degrees" if track.kind is Kind.ROTATION else document.take.unit_of(track.name)
+        self.caption.setText(f"{track.name}, {unit}" if unit else track.name)
+        further_count = len(further_plots(document, self._asked))
+        needed = (len(track.axes) + further_count) * _MIN_PLOT_HEIGHT if further_count else 0
+        self.setMinimumHeight(max(_MIN_HEIGHT, needed))
+        self.canvas.invalidate()
 
-        lines = _status_lines(track, span) + _preview_lines(track, span, document.previews)
-        hypotheses = _hypotheses(span, document.previews)
-        bands = [_error_band(track, span, track.fills, theme.STATES[State.FILLED])]
-        pinned_fills = []
-        if document.previews:
-            preview = document.previews[0]
-            bands.append(_error_band(track, span, preview.within(span), preview.colour))
-            pinned_fills = [fill for fill in preview.fills.values() if fill.pins and fill.gap.overlaps(span)]
+    def _rebuild(self) -> list[ChannelPlot]:
+        """Returns the plots that are shown, from the top down."""
+        document = self._document
+        contents = Contents(document)
+        shown = dict(zip(self.plots, contents.channels(aligned=self._aligned), strict=False))
+        for further in further_plots(document, self._asked):
+            shown[self.further_plots[further]] = self._further_content(contents, further)
+        for plot in (*self.plots, *self.further_plots.values()):
+            plot.set_visible(plot in shown)
+        height = self.canvas.height() / len(shown)
+        for place, (plot, content) in enumerate(shown.items()):
+            plot.set_geometry(QRectF(LEFT_MARGIN, place * height + 1, self.canvas.axis.width, height - 2))
+            plot.draw(content, contents.span.start, document.timeline.view)
+        return list(shown)
 
-        channel_count = len(track.axes)
-        height = self.canvas.height() / channel_count
-        for channel, plot in enumerate(self.plots):
-            plot.set_visible(channel < channel_count)
-        for channel, plot in enumerate(self.plots[:channel_count]):
-            plot.set_geometry(QRectF(LEFT_MARGIN, channel * height + 1, self.canvas.axis.width, height - 2))
-            plot.draw(lines, bands, channel, span.start, (first, last))
-            plot.draw_hypotheses(hypotheses, channel)
-            plot.draw_pins(_pin_positions(pinned_fills, channel))
+    def _further_content(self, contents: Contents, further: Further) -> Content:
+        match further:
+            case Further.SPEED:
+                return contents.speed()
+            case Further.ACCELERATION:
+                return contents.acceleration()
+            case Further.NEIGHBOURS:
+                return contents.neighbours(self._find_neighbours())
+            case Further.CANDIDATES:
+                return contents.candidates()
+
+    def _find_neighbours(self) -> list[kinematics.Neighbour]:
+        take = self._document.take
+        names = self._document.selection.tracks
+        if names not in self._neighbours:
+            self._neighbours[names] = kinematics.neighbours(take, take[names[0]], overlaid_tracks(self._document))
+        return self._neighbours[names]
 
 
 class _Canvas(pg.GraphicsView):  # type: ignore[misc]
-    """Holds the plots. It shades the gaps behind them, and draws the playhead over them."""
+    """Holds the plots. It keeps a picture of them and of the gaps' shading, so that a moving playhead costs little."""
 
-    def __init__(self, document: Document, before_paint: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        document: Document,
+        rebuild: Callable[[], Sequence[ChannelPlot]],
+        ask_for_menu: Callable[[QContextMenuEvent], None],
+    ) -> None:
+        self._picture: QPixmap | None = None  # the base class resizes itself, which drops this
         super().__init__(background=None)
         self._document = document
-        self._before_paint = before_paint
+        self._rebuild = rebuild
+        self._ask_for_menu = ask_for_menu
         self._painted_playhead_x = 0
         self.tick_font = self.font()
         self.tick_font.setPointSizeF(_TICK_FONT_SCALE * self.font().pointSizeF())
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setCacheMode(self.CacheModeFlag.CacheNone)
-        self.axis = TimeAxis(self.viewport(), document, lambda top, bottom: [document.selection.track])
+        self.axis = TimeAxis(
+            self.viewport(), document, lambda top, bottom: [document.selection.track], keeps_tracks=True
+        )
+
+    def invalidate(self) -> None:
+        """Several changes often come together, so the plots are rebuilt only when next painted."""
+        self._picture = None
+        self.viewport().update()
 
     def move_playhead(self) -> None:
         """Repaint only where the playhead was and where it is."""
@@ -130,31 +194,55 @@ class _Canvas(pg.GraphicsView):  # type: ignore[misc]
             clamped = min(max(x, -width), self.width())  # zoomed in, x may be too large for Qt's integers
             self.viewport().update(clamped - _PLAYHEAD_PADDING, 0, width, self.height())
 
-    def paintEvent(self, event: object) -> None:
-        self._before_paint()
-        super().paintEvent(event)
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.invalidate()
 
-    def drawBackground(self, painter: QPainter, rect: QRectF) -> None:
-        painter.fillRect(rect, QColor(theme.BASE))
-        if self._document.is_open:
-            self._shade_entries(painter, rect)
-            self._shade_region(painter)
-            self._label_channels(painter)
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        self._ask_for_menu(event)
 
-    def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
-        paint_in_and_out(painter, self.axis, self._document.timeline, self.height())
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self._picture is None or self._picture.devicePixelRatio() != self.devicePixelRatioF():
+            self._picture = self._paint_picture()
+        with QPainter(self.viewport()) as painter:
+            painter.drawPixmap(0, 0, self._picture)
+            if self._document.is_open:
+                self._shade_region(painter)
+                self._paint_playhead(painter)
+
+    def _paint_picture(self) -> QPixmap:
+        picture = QPixmap(self.size() * self.devicePixelRatioF())
+        picture.setDevicePixelRatio(self.devicePixelRatioF())
+        picture.fill(QColor(theme.BASE))
+        if not self._document.is_open:
+            return picture
+        plots = self._rebuild()
+        area = QRectF(self.rect())
+        self.scene().prepareForPaint()
+        with QPainter(picture) as painter:
+            painter.setFont(self.font())
+            self._shade_entries(painter)
+            painter.setPen(QColor(theme.RAISED))
+            for plot in plots:
+                top = plot.box.geometry().top() - 1
+                painter.drawLine(QLineF(0, top, self.width(), top))
+            self.scene().render(painter, area, area)
+            for plot in plots:
+                plot.paint_over(painter)
+            paint_in_and_out(painter, self.axis, self._document.timeline, self.height())
+        return picture
+
+    def _paint_playhead(self, painter: QPainter) -> None:
         x = round(self.axis.playhead_x)
         self._painted_playhead_x = x
         if LEFT_MARGIN <= x <= self.width() - RIGHT_MARGIN:
             painter.setPen(QColor(theme.PLAYHEAD))
             painter.drawLine(x, 0, x, self.height())
 
-    def _shade_entries(self, painter: QPainter, area: QRectF) -> None:
+    def _shade_entries(self, painter: QPainter) -> None:
         document = self._document
         row = document.entries.rows[document.take.index(document.selection.track)]
-        first = self.axis.frame_at(area.left() - MIN_BAR_WIDTH)
-        last = self.axis.frame_at(area.right() + MIN_BAR_WIDTH)
-        for entry in row.within(first, last):
+        for entry in row.within(*document.timeline.view):
             opacity = _SELECTED_GAP_OPACITY if entry.gap in document.selection.chosen else _GAP_OPACITY
             if entry.fill:
                 opacity *= _FILLED_OPACITY_FACTOR
@@ -175,81 +263,3 @@ class _Canvas(pg.GraphicsView):  # type: ignore[misc]
         right = min(LEFT_MARGIN + self.axis.width, self.axis.x_of(stop))
         if right > left:
             painter.fillRect(QRectF(left, 0, max(MIN_BAR_WIDTH, right - left), self.height()), colour)
-
-    def _label_channels(self, painter: QPainter) -> None:
-        """Write each channel's letter beside its plot, and rule a line above it."""
-        axes = self._document.take[self._document.selection.track].axes
-        height = self.height() / len(axes)
-        for channel, letter in enumerate(axes):
-            top = channel * self.height() / len(axes)
-            if axes != _SERIES_AXES:
-                painter.setPen(QColor(theme.DIM))
-                painter.drawText(QRectF(_LABEL_LEFT, top, _LABEL_WIDTH, height), Qt.AlignmentFlag.AlignVCenter, letter)
-            painter.setPen(QColor(theme.RAISED))
-            painter.drawLine(QLineF(0, top, self.width(), top))
-
-
-def _status_lines(track: Track, span: Gap) -> list[Line]:
-    """The track's measured, edited and filled samples, as one line each."""
-    values = track.values[span.frames]
-    status = track.status[span.frames]
-    measured = _masked(values, status == Status.MEASURED)
-    edited = _masked(values, _dilated(status == Status.EDITED))
-    filled = _masked(values, _dilated(status == Status.FILLED))
-    return [
-        Line(measured, theme.TEXT),
-        Line(edited, theme.STATES[State.EDITED]),
-        Line(filled, theme.STATES[State.FILLED], width=2, dashed=True),
-    ]
-
-
-def _preview_lines(track: Track, span: Gap, previews: Sequence[Preview]) -> list[Line]:
-    """In the order of drawing. The first preview, which Commit takes, is wider and lies on top."""
-    lines = []
-    for preview in reversed(previews):
-        values = _masked(preview.values(track, span.start, span.stop), _dilated(preview.covers(span)))
-        lines.append(Line(values, preview.colour, width=2 if preview is previews[0] else 1))
-    return lines
-
-
-def _error_band(track: Track, span: Gap, fills: Sequence[Fill], colour: str) -> Band:
-    """The fills' values, plus and minus their expected errors."""
-    values = np.full((span.length, len(track.axes)), np.nan)
-    errors = np.full((span.length, 1), np.nan)
-    for fill in fills:
-        if fill.errors is not None and fill.gap.overlaps(span):
-            visible = fill.cut(max(span.start, fill.gap.start), min(span.stop, fill.gap.stop))
-            rows = visible.gap.shifted(-span.start).frames
-            values[rows] = visible.values
-            errors[rows, 0] = visible.errors
-    return Band(values - errors, values + errors, colour)
-
-
-def _hypotheses(span: Gap, previews: Sequence[Preview]) -> list[Hypotheses]:
-    hypotheses = []
-    for preview in previews:
-        for fill in preview.within(span):
-            if fill.hypotheses is not None:
-                hypotheses.append(Hypotheses(fill.hypotheses, fill.gap.start, preview.colour))
-    return hypotheses
-
-
-def _pin_positions(fills: Sequence[Fill], channel: int) -> list[tuple[float, float]]:
-    """The time and value of every pin that these fills have on this channel."""
-    positions = []
-    for fill in fills:
-        for frame, pinned_channel in fill.pins:
-            if pinned_channel == channel:
-                positions.append((frame + 0.5, fill.values[frame - fill.gap.start, channel]))
-    return positions
-
-
-def _masked(values: Floats, keep: Mask) -> Floats:
-    """Values (frames, channels), with NaN on the frames that are not to be kept."""
-    return np.where(keep[:, None], values, np.nan)
-
-
-def _dilated(mask: Mask) -> Mask:
-    """One frame more on either side, so that a fill's line reaches the samples that it joins."""
-    padded = np.pad(mask, 1)
-    return padded[:-2] | mask | padded[2:]

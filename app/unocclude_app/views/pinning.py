@@ -1,16 +1,18 @@
-"""Dragging a previewed curve with the mouse, which pins the fill to a value on one frame and channel."""
+"""Pinning a previewed fill to a value on one frame and channel, by dragging its curve or by typing."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QObject, QPointF, Qt
 from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QGraphicsView
 
 from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
 from unocclude_app.state.document import Document
 from unocclude_app.views.channel_plot import ChannelPlot
+from unocclude_app.views.mouse import CLICK_TOLERANCE
+from unocclude_app.views.pin_editor import PinEditor
 from unocclude_app.views.time_axis import TimeScale
 
 _GRAB_DISTANCE = 6  # pixels
@@ -24,26 +26,68 @@ class _CurvePoint(NamedTuple):
     channel: int
 
 
-class PinDragger(QObject):
-    """Sees the mouse before the time axis does, and takes only the drags that begin on the preview's line."""
+class Pinning(QObject):
+    """Sees the mouse before the time axis does, and takes drags and double clicks on the preview."""
 
-    def __init__(self, widget: QWidget, document: Document, axis: TimeScale, plots: Sequence[ChannelPlot]) -> None:
-        super().__init__(widget)
-        self._widget = widget
+    def __init__(self, view: QGraphicsView, document: Document, axis: TimeScale, plots: Sequence[ChannelPlot]) -> None:
+        super().__init__(view)
+        self._view = view
+        self._widget = view.viewport()
         self._document = document
         self._axis = axis
         self._plots = plots
         self._dragged: _CurvePoint | None = None
-        widget.installEventFilter(self)
+        self._grab_position = QPointF()
+        self._has_pinned = False  # during this drag
+        self._widget.installEventFilter(self)
+
+    def pinnable_fills(self) -> list[Fill]:
+        """Those that Commit would write on the selected track. A proposed edit cannot be pinned."""
+        document = self._document
+        if not document.previews or document.proposal or document.shows_only_trial:
+            return []
+        fills = document.previews[0].by_track.get(document.selection.track, [])
+        return [fill for fill in fills if fill.gap in document.entries]
+
+    def type_at_playhead(self) -> None:
+        timeline = self._document.timeline
+        timeline.play(False)
+        fill = self._previewed_fill_at(timeline.playhead)
+        if fill is None:
+            self._document.told.emit("To type a pin, put the playhead on a frame of the previewed fill")
+        elif not self._view.isVisible():
+            self._document.told.emit("Pins are typed in the curves; the View menu brings them back")
+        else:
+            timeline.keep_playhead_visible()
+            self._open_editor(fill, timeline.playhead, channel=0)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if not isinstance(event, QMouseEvent):
             return False
-        if self._dragged is None:
-            self._hover_or_grab(event)
-            return self._dragged is not None
-        self._drag_or_release(event, self._dragged)
-        return True
+        if self._dragged:
+            self._drag_or_release(event, self._dragged)
+            return True
+        if event.type() == QEvent.Type.MouseButtonDblClick and event.button() == Qt.MouseButton.LeftButton:
+            return self._type_at(event.position())
+        self._hover_or_grab(event)
+        return self._dragged is not None
+
+    def _type_at(self, position: QPointF) -> bool:
+        """Returns whether a channel of a previewed fill is there."""
+        frame = int(self._axis.frame_at(position.x()))
+        fill = self._previewed_fill_at(frame)
+        if fill is None:
+            return False
+        for channel, plot in enumerate(self._plots[: fill.values.shape[1]]):
+            if plot.box.geometry().contains(position):
+                pinned_frame = self._pinned_frame_near(fill, channel, position.x())
+                self._open_editor(fill, frame if pinned_frame is None else pinned_frame, channel)
+                return True
+        return False
+
+    def _open_editor(self, fill: Fill, frame: int, channel: int) -> None:
+        self._document.timeline.seek(frame)
+        PinEditor(self._view, self._document, fill, frame).open_beside(self._axis.playhead_x, channel)
 
     def _hover_or_grab(self, event: QMouseEvent) -> None:
         point = self._curve_point_at(event.position())
@@ -52,6 +96,8 @@ class PinDragger(QObject):
         left_press = event.type() == QEvent.Type.MouseButtonPress and event.button() == Qt.MouseButton.LeftButton
         if point and left_press:
             self._dragged = point
+            self._grab_position = event.position()
+            self._has_pinned = False
             self._plots[point.channel].range_locked = True
 
     def _drag_or_release(self, event: QMouseEvent, point: _CurvePoint) -> None:
@@ -60,7 +106,10 @@ class PinDragger(QObject):
             self._dragged = None
             plot.range_locked = False
             self._document.timeline.seek(point.frame)
-        else:
+            if self._has_pinned:
+                self._document.pin_finished.emit()
+        elif self._has_pinned or (event.position() - self._grab_position).manhattanLength() > CLICK_TOLERANCE:
+            self._has_pinned = True
             value = plot.box.mapSceneToView(event.position()).y()
             self._document.pin_asked.emit(point.gap, point.frame, point.channel, value)
 
@@ -81,15 +130,7 @@ class PinDragger(QObject):
         return None
 
     def _previewed_fill_at(self, frame: int) -> Fill | None:
-        """The fill that Commit would write on this frame of the selected track. A proposed edit cannot be pinned."""
-        document = self._document
-        if not document.previews or document.proposal:
-            return None
-        sample = Gap(document.selection.track, frame, frame + 1)
-        for fill in document.previews[0].fills.values():
-            if fill.gap.overlaps(sample) and fill.gap in document.entries:
-                return fill
-        return None
+        return next((fill for fill in self.pinnable_fills() if fill.gap.start <= frame < fill.gap.stop), None)
 
     def _pinned_frame_near(self, fill: Fill, channel: int, x: float) -> int | None:
         for frame, pinned_channel in fill.pins:

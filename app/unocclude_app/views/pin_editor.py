@@ -1,0 +1,126 @@
+"""The fields in which the values of a pin are typed. They lie over the curves, beside the frame that they are for."""
+
+import math
+
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QApplication, QFrame, QLineEdit, QWidget
+
+from unocclude.data.fills import Fill
+from unocclude.data.take import LARGEST, Kind
+from unocclude_app.shell import theme
+from unocclude_app.shell.widgets import label, row
+from unocclude_app.state.document import Document
+from unocclude_app.state.entries import State
+from unocclude_app.views.curve_contents import CHANNEL_COLOURS
+
+_FIELD_LETTERS = 11
+_CLEARANCE = 14  # pixels between the pinned frame and the fields
+
+
+class PinEditor(QFrame):
+    """Enter pins the channel that has the cursor and any other that was typed in. Esc, or leaving, pins nothing."""
+
+    def __init__(self, view: QWidget, document: Document, fill: Fill, frame: int) -> None:
+        super().__init__(view)
+        self._view = view
+        self._document = document
+        self._gap = fill.gap
+        self._frame = frame
+        self._values = fill.values[frame - fill.gap.start]
+        self.setObjectName("pin-editor")
+        self.setStyleSheet(f"#pin-editor {{ background: {theme.RAISED}; border: 1px solid {theme.LINE}; }}")
+        self.setCursor(Qt.CursorShape.ArrowCursor)
+        self.setAttribute(Qt.WidgetAttribute.WA_NoMousePropagation)
+
+        take = document.take
+        track = take[fill.gap.track]
+        items: list[QWidget] = [label(f"Pin frame {take.first_frame + frame}")]
+        self.fields: list[QLineEdit] = []
+        for axis, value in zip(track.axes, self._values, strict=True):
+            field = QLineEdit(f"{value:.6g}")
+            field.setAccessibleName(f"Pinned value of {axis}")
+            field.setFixedWidth(_FIELD_LETTERS * self.fontMetrics().horizontalAdvance("0"))
+            field.installEventFilter(self)
+            self.fields.append(field)
+            if track.kind is not Kind.SERIES:
+                letter = label(axis)
+                letter.setStyleSheet(f"color: {CHANNEL_COLOURS.get(axis, theme.TEXT)}")
+                items.append(letter)
+            items.append(field)
+        self.setLayout(row(*items, label(take.unit_of(track.name), "dim"), margins=(8, 4)))
+        for signal in (document.restructuring, document.take_changing, document.selection_changed):
+            signal.connect(self._dismiss)
+
+    def open_beside(self, x: float, channel: int) -> None:
+        """Right of this x coordinate of the view if there is room, with the cursor in this channel's field."""
+        self.adjustSize()
+        left = round(x) + _CLEARANCE
+        if left + self.width() > self._view.width():
+            left = round(x) - _CLEARANCE - self.width()
+        self.move(max(0, min(left, self._view.width() - self.width())), (self._view.height() - self.height()) // 2)
+        self.show()
+        self.fields[channel].setFocus()
+        self.fields[channel].selectAll()
+
+    def focusNextPrevChild(self, next: bool) -> bool:
+        """Tab goes round the fields."""
+        following = (self._current_channel() + (1 if next else -1)) % len(self.fields)
+        self.fields[following].setFocus(Qt.FocusReason.TabFocusReason)
+        return True
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ShortcutOverride:
+            event.accept()  # here Enter and Esc must not commit or discard the preview
+            return True
+        if event.type() == QEvent.Type.FocusOut and QApplication.focusWidget() not in self.fields:
+            self._dismiss()
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:
+            if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+                self._pin()
+                return True
+            if event.key() == Qt.Key.Key_Escape:
+                self._dismiss()
+                return True
+        return False
+
+    def _current_channel(self) -> int:
+        return next((channel for channel, field in enumerate(self.fields) if field is self.focusWidget()), 0)
+
+    def _pin(self) -> None:
+        current = self._current_channel()
+        pins = {current: float(self._values[current])}
+        for channel, field in enumerate(self.fields):
+            if not field.isModified():
+                continue
+            value = _number(field.text())
+            if value is None:
+                self._document.told.emit(f"Nothing was pinned: “{field.text()}” is not a number that a sample can have")
+                field.setStyleSheet(f"border: 1px solid {theme.STATES[State.MISSING]}")
+                field.setFocus()
+                field.selectAll()
+                return
+            pins[channel] = value
+        self._dismiss()
+        for channel, value in pins.items():
+            self._document.pin_asked.emit(self._gap, self._frame, channel, value)
+        self._document.pin_finished.emit()
+
+    def _dismiss(self) -> None:
+        if self.isHidden():
+            return
+        for field in self.fields:
+            field.removeEventFilter(self)
+        if QApplication.focusWidget() in self.fields:
+            self._view.setFocus()
+        self.hide()
+        self.deleteLater()
+
+
+def _number(text: str) -> float | None:
+    """With a decimal point or a decimal comma."""
+    try:
+        value = float(text.replace(",", "."))
+    except ValueError:
+        return None
+    return value if math.isfinite(value) and abs(value) < LARGEST else None
