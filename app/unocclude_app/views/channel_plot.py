@@ -14,7 +14,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QPainter, QPainterPath, QPen, QPolygonF
 from PySide6.QtWidgets import QGraphicsPathItem, QGraphicsScene
 
-from unocclude.numerics.arrays import Floats, runs, spaced_indices
+from unocclude.numerics.arrays import Floats, Mask, runs, spaced_indices
 from unocclude_app.shell import theme
 
 # Sizes in pixels.
@@ -26,6 +26,7 @@ _LABEL_LEFT = 8
 _LABEL_WIDTH = 84
 _LEGEND_PADDING = 4
 _MIN_TICK_SPACING = 24
+_CROWDED_TICK_SPACING = 15  # closer ticks are left out, but for the outer two
 
 _MIN_TICK_INTERVALS = 3.2  # a low plot divides its range by this, whatever the spacing, so that it still has ticks
 _RANGE_MARGIN = 0.12  # above and below the lines, as a fraction of their range
@@ -96,7 +97,7 @@ class ChannelPlot:
         self.box.disableAutoRange()
 
         self._axis = pg.AxisItem("left", linkView=self.box, pen=theme.LINE, textPen=theme.DIM, maxTickLength=3)
-        self._axis.setStyle(tickFont=font, hideOverlappingLabels=True)
+        self._axis.setStyle(tickFont=font, hideOverlappingLabels=False)  # or a low plot would lose its outer ones
         self._axis.setWidth(_AXIS_WIDTH)
 
         self._bands = [QGraphicsPathItem() for _ in range(_BAND_COUNT)]
@@ -164,13 +165,16 @@ class ChannelPlot:
             corner = area.topRight()
 
     def _paint_dots(self, painter: QPainter) -> None:
+        """On every sample when zoomed in. Otherwise on those that stand alone between gaps, which no line shows."""
         (first, last), _ = self.box.viewRange()
-        if self.box.width() / (last - first) < _MIN_DOT_SPACING:
-            return
+        is_zoomed_in = self.box.width() / (last - first) >= _MIN_DOT_SPACING
         to_scene = self.box.childGroup.sceneTransform()
         for line in self.content.lines:
             if line.dotted:
-                rows = np.flatnonzero(np.isfinite(line.values))
+                is_present = np.isfinite(line.values)
+                rows = np.flatnonzero(is_present if is_zoomed_in else _alone(is_present))
+                if len(rows) > self.box.width():
+                    rows = rows[spaced_indices(len(rows), int(self.box.width()))]
                 samples = QPolygonF([QPointF(self._start + row + 0.5, line.values[row]) for row in rows])
                 pen = QPen(QColor(line.colour), _DOT_SIZE + line.width)
                 pen.setCapStyle(Qt.PenCapStyle.RoundCap)
@@ -229,15 +233,23 @@ class ChannelPlot:
                 item.setBrush(theme.tinted(band.colour, _BAND_OPACITY))
 
     def _set_range(self, view: tuple[float, float], low: float, high: float) -> None:
-        least_range = self.content.least_range
+        least_range = self.content.least_range or 1.0
         if self.content.from_zero:
             low, high = 0.0, max(high, least_range)
         elif high - low < least_range:
             middle = (low + high) / 2
             low, high = middle - least_range / 2, middle + least_range / 2
-        margin = _RANGE_MARGIN * (high - low) or 1.0
+        margin = _RANGE_MARGIN * (high - low)
         self.box.setRange(xRange=view, yRange=(low - margin, high + margin), padding=0)
-        self._axis.setTicks([_ticks(low - margin / 2, high + margin / 2, self.box.height())])
+        ticks = _ticks(low, high, self.box.height())
+        write = _abbreviated if self.content.from_zero else "{:.7g}".format
+        self._axis.setTicks([[(value, write(value)) for value in ticks]])
+
+
+def _alone(flags: Mask) -> Mask:
+    """The true flags that have no true one on either side."""
+    padded = np.pad(flags, 1)
+    return flags & ~padded[:-2] & ~padded[2:]
 
 
 def _density_pixels(curves: Floats, low: float, high: float, colour: QColor) -> np.ndarray:
@@ -282,10 +294,19 @@ def _downsampled(values: Floats, start: int, width: int) -> tuple[Floats, Floats
     return np.repeat(start + edges + frames_per_pixel / 2, 2), extremes.ravel()
 
 
-def _ticks(low: float, high: float, height: float) -> list[tuple[float, str]]:
-    """Round values from `low` to `high` with their labels, as many as have room in `height` pixels."""
+def _ticks(low: float, high: float, height: float) -> list[float]:
+    """Round values from `low` to `high`, as many as have room in `height` pixels."""
     min_step = (high - low) / max(_MIN_TICK_INTERVALS, height / _MIN_TICK_SPACING)
     decade = 10.0 ** math.floor(math.log10(min_step))
     step = next(factor * decade for factor in (1, 2, 2.5, 4, 5, 10) if factor * decade >= min_step)
     values = [multiple * step for multiple in range(math.ceil(low / step), math.floor(high / step) + 1)]
-    return [(value, f"{value:.7g}") for value in values]
+    is_crowded = len(values) > 2 and height * step / (high - low) < _CROWDED_TICK_SPACING
+    return [values[0], values[-1]] if is_crowded else values
+
+
+def _abbreviated(value: float) -> str:
+    """Accelerations in millimetres run to millions, which would reach into the plot's title."""
+    for factor, suffix in ((1e6, "M"), (1e3, "k")):
+        if value >= factor:
+            return f"{value / factor:.4g}{suffix}"
+    return f"{value:.4g}"
