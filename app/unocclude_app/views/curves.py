@@ -16,6 +16,7 @@ from unocclude_app.shell.widgets import ElidedLabel, column
 from unocclude_app.state.document import Document
 from unocclude_app.views.channel_plot import ChannelPlot, Content
 from unocclude_app.views.curve_contents import Contents, Further, further_plots, overlaid_tracks
+from unocclude_app.views.dock_room import DockRoom
 from unocclude_app.views.in_and_out import paint_in_and_out
 from unocclude_app.views.pinning import Pinning
 from unocclude_app.views.time_axis import LEFT_MARGIN, MIN_BAR_WIDTH, RIGHT_MARGIN, TimeAxis
@@ -43,6 +44,7 @@ class Curves(QWidget):
         self._document = document
         self._asked: set[Further] = set()
         self._aligned = False
+        self._room = DockRoom(self)
         self._neighbours: dict[tuple[str, ...], list[kinematics.Neighbour]] = {}  # by the selected tracks
         self.caption = ElidedLabel()
         self.canvas = _Canvas(document, self._rebuild, self._ask_for_menu)
@@ -122,7 +124,7 @@ class Curves(QWidget):
         self.caption.setText(f"{track.name}, {unit}" if unit else track.name)
         further_count = len(further_plots(document, self._asked))
         needed = (len(track.axes) + further_count) * _MIN_PLOT_HEIGHT if further_count else 0
-        self.setMinimumHeight(max(_MIN_HEIGHT, needed))
+        self._room.need(max(_MIN_HEIGHT, needed))
         self.canvas.invalidate()
 
     def _rebuild(self) -> list[ChannelPlot]:

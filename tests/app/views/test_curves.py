@@ -45,6 +45,7 @@ def test_channels_further_plots_overlays_and_the_right_click(editor):
         rows, _ = np.nonzero(coloured(curves.canvas, colour)[:, 140:])
         assert plot.box.geometry().top() < np.median(rows) < plot.box.geometry().bottom()
 
+    heights = (curves.height(), editor.space.heatmap.height())
     editor.press("Shift+V", "Shift+A", "Shift+D")
     plots = shown(editor)
     assert list(plots) == [Further.SPEED, Further.ACCELERATION, Further.NEIGHBOURS]
@@ -54,6 +55,8 @@ def test_channels_further_plots_overlays_and_the_right_click(editor):
     assert [text[0] for text, _ in plots[Further.NEIGHBOURS].legend] == ["L"] * 3
     editor.press("Shift+V", "Shift+A", "Shift+D")
     assert not shown(editor)
+    editor.qtbot.wait(150)
+    assert (curves.height(), editor.space.heatmap.height()) == heights
 
     document.select(track="LKNE", more_tracks=["RKNE"])
     editor.click(surface, QPoint(round(curves.canvas.axis.x_of(20)), 30))
