@@ -1,0 +1,178 @@
+"""A take's outline: its tracks by performer and body part, from head to foot, as lists and heatmaps show them.
+
+A marker's part comes from the marker sets that the solver knows, or else from the words of its name. A joint's comes
+from its name and its place in the hierarchy.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from unocclude.data.skeleton import Skeleton
+from unocclude.data.take import Kind, Take, Track, repeated_label
+from unocclude.filling.performers import LEAST_PERFORMER_TRACKS, Groups, subject
+from unocclude.solving.humanoid import BODY_PARTS
+from unocclude.solving.mapping import sites_of
+from unocclude.workflows.track_names import side_of, words_of
+
+STRAYS = "Strays"
+UNLABELLED = "Unlabelled"
+OTHER = "Other"
+
+_LIMBS = ("Left arm", "Right arm", "Left leg", "Right leg")
+_PART_ORDER = ("Head", "Torso", "Pelvis", *_LIMBS)
+_WORDS_OF_PART = {
+    "Head": "head forehead neck temple ear eye nose chin jaw skull",
+    "Torso": "spine chest thorax torso trunk back sternum abdomen upperback lowerback",
+    "Pelvis": "hip hips pelvis waist sacrum asis psis iliac",
+    "arm": "shoulder clavicle collar acromion scapula scapular arm upperarm uparm lowerarm forearm humerus elbow radius"
+    " ulna wrist hand finger thumb",
+    "leg": "leg upleg upperleg lowerleg hipjoint thigh femur knee patella shin shank calf tibia ankle malleolus foot"
+    " heel toe toes",
+}
+_PART_OF_WORD = {word: part for part, words in _WORDS_OF_PART.items() for word in words.split()}
+
+
+class Section(NamedTuple):
+    """The tracks of one body part of one performer."""
+
+    performer: str  # or a prop, `STRAYS` or `UNLABELLED`
+    group: int | None  # the performer's index in `Groups`
+    part: str  # empty if the performer is not divided
+    tracks: tuple[int, ...]
+
+    def matches(self, name: str, query: str) -> bool:
+        """Whether a filter lets this track of the section through.
+
+        Each word must be in the track's name, or begin a word of its performer or part. Commas part alternatives.
+
+        >>> leg = Section("Ann", 0, "Left leg", (0,))
+        >>> leg.matches("LKNE", "ann left"), leg.matches("LKNE", "arm, kne"), leg.matches("LKNE", "right leg")
+        (True, True, False)
+        """
+        headings = f" {self.performer} {self.part}".lower()
+        alternatives = [words for text in query.lower().split(",") if (words := text.split())] or [[]]
+        return any(all(word in name.lower() or f" {word}" in headings for word in words) for words in alternatives)
+
+
+class Coverage(NamedTuple):
+    """Shares of the take's frames."""
+
+    captured: float
+    filled: float
+
+    @classmethod
+    def of(cls, track: Track) -> "Coverage":
+        captured = float(track.captured.mean())
+        return cls(captured, float(track.seen.mean()) - captured)
+
+
+def outline(take: Take, groups: Groups) -> list[Section]:
+    """Every track, once: the performers and props, then the markers that move with none, then the unlabelled points."""
+    members: dict[int, list[int]] = {}
+    for number, group in enumerate(groups.members):
+        labelled = [track for track in group if take.tracks[track].is_labelled]
+        if len(labelled) > 1 or (labelled and take.tracks[labelled[0]].kind is not Kind.MARKER):
+            members[number] = labelled
+    grouped = {track for group in members.values() for track in group}
+
+    strays = []
+    unlabelled = []
+    for index, track in enumerate(take.tracks):
+        if not track.is_labelled:
+            unlabelled.append(index)
+        elif index not in grouped:
+            owner = _owner_of(take, track, members)
+            (strays if owner is None else members[owner]).append(index)
+
+    sections = []
+    for number, tracks in members.items():
+        parts = _divide(take, sorted(tracks))
+        for part, own in parts.items():
+            sections.append(Section(groups.names[number], number, part if len(parts) > 1 else "", tuple(own)))
+    leftovers = {STRAYS if members else "Tracks": strays, UNLABELLED: unlabelled}
+    return sections + [Section(title, None, "", tuple(tracks)) for title, tracks in leftovers.items() if tracks]
+
+
+def _owner_of(take: Take, stray: Track, members: dict[int, list[int]]) -> int | None:
+    """A body marker that is seen too little to be grouped by its motion goes to the one performer it can be of."""
+    if not sites_of([stray.name], {}):
+        return None
+    owners = [
+        number
+        for number, tracks in members.items()
+        if len(tracks) >= LEAST_PERFORMER_TRACKS and subject(take.tracks[tracks[0]].name) == subject(stray.name)
+    ]
+    return owners[0] if len(owners) == 1 else None
+
+
+def _divide(take: Take, tracks: list[int]) -> dict[str, list[int]]:
+    """One performer's tracks by part: the body's from head to foot, then any others in the file's order."""
+    if take.skeleton:
+        of_joints = _parts_of_joints(take.skeleton)
+        part_of = {track: of_joints.get(track, OTHER) for track in tracks}
+    else:
+        part_of = _parts_by_name(take, tracks)
+    parts = defaultdict(list)
+    for track, part in part_of.items():
+        parts[part].append(track)
+    order = dict.fromkeys([*_PART_ORDER, *(part for part in parts if part != OTHER), OTHER])
+    return {part: parts[part] for part in order if part in parts}
+
+
+def _parts_by_name(take: Take, tracks: Sequence[int]) -> dict[int, str]:
+    """The part of each track, in order along the limbs. Unknown names that begin alike, as a cluster's do, are one."""
+    names = {track: repeated_label(take.tracks[track].name) for track in tracks}
+    sites = sites_of([names[track] for track in tracks if take.tracks[track].kind is Kind.MARKER], {})
+    bones = list(BODY_PARTS)
+    known = [track for track in tracks if names[track] in sites]
+    known.sort(key=lambda track: bones.index(sites[names[track]].part))
+    part_of = {track: _part_in_name(sites[names[track]].part) for track in known}
+    part_of |= {track: _part_in_name(names[track]) for track in tracks if track not in part_of}
+
+    stems = {track: _stem(names[track]) for track, part in part_of.items() if not part}
+    uses = Counter(stems.values())
+    return part_of | {track: stem if stem and uses[stem] > 1 else OTHER for track, stem in stems.items()}
+
+
+def _parts_of_joints(skeleton: Skeleton) -> dict[int, str]:
+    """The part of each joint's tracks. A branch with no telling name is called after its first joint."""
+    children = Counter(joint.parent for joint in skeleton.joints)
+    parts: list[str] = []
+    for joint in skeleton.joints:
+        inherited = parts[joint.parent] if joint.parent >= 0 else ""
+        named = _part_in_name(joint.name)
+        if named == "Pelvis" and inherited and (side := side_of(joint.name)):  # a hip joint moves the leg
+            named = f"{side} leg"
+        if inherited in ("Head", *_LIMBS) and named not in _LIMBS:
+            parts.append(inherited)
+        elif inherited and children[joint.parent] == 1:
+            parts.append(named or inherited)
+        else:
+            parts.append(named or joint.name)
+    return {track: part for joint, part in zip(skeleton.joints, parts, strict=True) for track in joint.tracks}
+
+
+def _part_in_name(name: str) -> str:
+    """The part that the name's words tell of, if any. A limb needs a side.
+
+    >>> [_part_in_name(name) for name in ("BodyL:AcromionL", "rfemur", "LowerBack", "Foot_Marker1")]
+    ['Left arm', 'Right leg', 'Torso', '']
+    """
+    side = side_of(name)
+    for word in words_of(name.rpartition(":")[2]):
+        part = _PART_OF_WORD.get(word)
+        if part is None and side_of(word[0]) and word[1:] in _PART_OF_WORD:
+            part = _PART_OF_WORD[word[1:]]
+            side = side_of(word[0])
+        if part in _PART_ORDER:
+            return part
+        if part and side:
+            return f"{side} {part}"
+    return ""
+
+
+def _stem(name: str) -> str:
+    """The first word that is neither a side nor a number."""
+    words = words_of(name.rpartition(":")[2])
+    return next((word.capitalize() for word in words if word.isalpha() and not side_of(word)), "")
