@@ -5,6 +5,8 @@ from PySide6.QtGui import QKeySequence, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialog, QLineEdit
 
+from unocclude_app.views.heatmap.layout import RULER_HEIGHT
+
 LEFT, PLAIN, CTRL = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.ControlModifier
 
 
@@ -65,7 +67,13 @@ class Driver:
         QApplication.sendEvent(widget, event)
 
     def spot(self, gap):
-        return self.space.heatmap.rectangle(gap).center().toPoint()
+        """Its middle in the heatmap, after turning the wheel over the names until its row is in sight."""
+        heatmap = self.space.heatmap
+        for _ in self.take.tracks:
+            area = heatmap.rectangle(gap)
+            if area.top() < RULER_HEIGHT - 1 or area.bottom() > heatmap.height() + 1:
+                self.wheel(heatmap, QPoint(20, 40), 1 if area.top() < RULER_HEIGHT else -1)
+        return heatmap.rectangle(gap).center().toPoint()
 
     def click_gap(self, gap, modifiers=PLAIN, wait=True):
         self.click(self.space.heatmap, self.spot(gap), modifiers, wait)

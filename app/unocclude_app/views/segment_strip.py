@@ -21,12 +21,12 @@ _BLOCK_OPACITY = 0.45
 
 
 class SegmentStrip(QWidget):
-    """Hidden while there are no segments or highlights. A click selects a segment, and a left click also plays it."""
+    """Hidden while there are no segments or highlights. A click selects a segment; a left click also plays it."""
 
     rename_asked = Signal()  # by a double click, or by F2, which elsewhere renames the track
 
     def __init__(self, document: Document) -> None:
-        super().__init__(accessibleName="Actions", contextMenuPolicy=Qt.ContextMenuPolicy.ActionsContextMenu)
+        super().__init__(accessibleName="Actions", contextMenuPolicy=Qt.ContextMenuPolicy.PreventContextMenu)
         self._document = document
         self.axis = TimeScale(self, document)
         self.setFixedHeight(self.fontMetrics().height() + _EXTRA_HEIGHT)
@@ -52,15 +52,22 @@ class SegmentStrip(QWidget):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         segment = self._segment_at(event.position())
-        if segment is None:
-            return
         document = self._document
+        is_right_click = event.button() == Qt.MouseButton.RightButton
+        if segment is None or (is_right_click and segment == document.selected_segment):
+            return
         document.select(region=[Gap(track.name, segment.start, segment.stop) for track in document.take.tracks])
         document.timeline.stretch = segment.start, segment.stop
         document.timeline.seek(segment.start)
         document.timeline.play(event.button() == Qt.MouseButton.LeftButton)
 
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.RightButton:
+            self._document.menu_asked.emit(self, event.globalPosition().toPoint())
+
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if event.button() != Qt.MouseButton.LeftButton:
+            return
         self._document.timeline.play(False)
         self.rename_asked.emit()
 

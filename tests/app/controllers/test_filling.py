@@ -159,5 +159,7 @@ def test_ctrl_adds_and_removes_and_a_drag_selects_many(editor):
     assert editor.document.selection.gaps == (GAPS[0], GAPS[2])
     editor.click_gap(GAPS[0], CTRL)
     assert editor.document.selection.gaps == (GAPS[2],)
-    editor.drag(editor.space.heatmap, editor.spot(Gap("LFHD", 140, 141)), editor.spot(Gap("RTOE", 250, 251)))
+    start = editor.spot(Gap("LFHD", 140, 141))
+    below_the_edge = editor.space.heatmap.rectangle(Gap("RTOE", 250, 251)).center().toPoint()
+    editor.drag(editor.space.heatmap, start, below_the_edge)
     assert set(editor.document.selection.gaps) == set(editor.preview) == set(GAPS[1:])

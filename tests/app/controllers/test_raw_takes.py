@@ -37,7 +37,8 @@ def test_z_and_fill_all_skip_what_is_out_of_view(editor):
 
 def test_the_heatmap_shows_it_and_a_click_fills_it(editor):
     away = Gap("RKNE", 240, 400)
-    assert editor.space.heatmap.grab().toImage().pixelColor(editor.spot(away)).name() == theme.STATES[State.OUT_OF_VIEW]
+    spot = editor.spot(away)
+    assert editor.space.heatmap.grab().toImage().pixelColor(spot).name() == theme.STATES[State.OUT_OF_VIEW]
     editor.click_gap(away)
     assert "out of view" in editor.preview[away].note
     editor.press("Return")

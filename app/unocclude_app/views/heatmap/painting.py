@@ -2,36 +2,39 @@
 
 import math
 from functools import reduce
+from itertools import pairwise
 
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPixmap
 from PySide6.QtWidgets import QWidget
 
 from unocclude.data.gaps import Gap
+from unocclude.workflows.outline import Section
+from unocclude.workflows.track_names import fitted_names
 from unocclude_app.shell import theme
 from unocclude_app.state.document import Document
 from unocclude_app.views.heatmap.layout import RULER_HEIGHT, HeatmapLayout
 from unocclude_app.views.heatmap.slip_layer import SlipLayer
 from unocclude_app.views.heatmap.status_layer import StatusLayer
 from unocclude_app.views.in_and_out import paint_in_and_out
-from unocclude_app.views.time_axis import LABEL_ALIGNMENT, LABEL_RIGHT, LEFT_MARGIN
+from unocclude_app.views.time_axis import LABEL_ALIGNMENT, LEFT_MARGIN
 
 # Sizes in pixels.
 _MIN_TICK_SPACING = 70
 _TICK_LENGTH = 4
+_SUMMARY_HEIGHT = 3  # of the line under the ticks that has the gaps of all rows
+_TICK_BOTTOM = RULER_HEIGHT - _SUMMARY_HEIGHT - 1
 _TICK_LABEL_WIDTH = 80
-_NAME_WIDTH = LEFT_MARGIN - 16
+_NAME_RIGHT = LEFT_MARGIN - 4
+_NAME_WIDTH = _NAME_RIGHT - 8
 _NAME_BOX_HEIGHT = 40  # more than any line of text, which is centred in it
 _GROUP_BAR_LEFT = 2
 _GROUP_BAR_WIDTH = 4
 _PLAYHEAD_HALF_WIDTH = 4
 _PLAYHEAD_HEIGHT = 6
-_MIN_RULED_ROW_HEIGHT = 4  # thinner rows have no lines between them
-_MAX_FAINTLY_RULED_ROW_HEIGHT = 8
 _OFF_SCREEN_MARGIN = 4  # rectangles are cut this far outside the widget, where the cut edge does not show
 
 _RULE_OPACITY = 0.9
-_FAINT_RULE_OPACITY = 0.45
 _CURRENT_TRACK_OPACITY = 0.14
 _REGION_OPACITY = 0.12
 _DRAG_OPACITY = 0.15
@@ -52,6 +55,9 @@ class HeatmapPainter:
         self._axis = layout.axis
         self._status_layer = StatusLayer(document)
         self._bars_stale = True
+        self._names: list[str] = []
+        self._fitted_names: list[str] = []
+        self._section_of_track: dict[int, Section] = {}
         self._pixmap: QPixmap | None = None
         self.slip_layer: SlipLayer | None = None  # if set, it is drawn in place of the status layer
 
@@ -61,6 +67,12 @@ class HeatmapPainter:
 
     def invalidate_pixmap(self) -> None:
         self._pixmap = None
+
+    def playhead_area(self) -> QRect:
+        """All that the playhead covers where it is now."""
+        half_width = _PLAYHEAD_HALF_WIDTH + 2
+        x = round(min(max(self._axis.playhead_x, 0), self._widget.width()))
+        return QRect(x - half_width, 0, 2 * half_width + 1, self._widget.height())
 
     def paint(self) -> None:
         """Call it from the widget's paint event."""
@@ -76,7 +88,8 @@ class HeatmapPainter:
     def _render_pixmap(self, pixel_ratio: float) -> QPixmap:
         if self._bars_stale:
             self._bars_stale = False
-            self._status_layer.update(self._layout.row_of_track)
+            self._status_layer.update(self._layout.track_of_row)
+            self._read_tracks()
         widget = self._widget
         pixmap = QPixmap(widget.size() * pixel_ratio)
         pixmap.setDevicePixelRatio(pixel_ratio)
@@ -84,6 +97,7 @@ class HeatmapPainter:
         with QPainter(pixmap) as painter:
             painter.setFont(widget.font())
             self._paint_ruler(painter)
+            self._paint_summary(painter, pixel_ratio)
             painter.setClipRect(0, RULER_HEIGHT, widget.width(), widget.height())
             self._paint_names(painter)
             self._paint_groups(painter)
@@ -91,9 +105,23 @@ class HeatmapPainter:
             self._paint_bars(painter, pixel_ratio)
             self._paint_rules(painter)
             self._paint_selection(painter)
+            painter.setClipRect(0, RULER_HEIGHT, LEFT_MARGIN + self._axis.width, widget.height())
+            self._paint_section_rules(painter)
             painter.setClipping(False)
             paint_in_and_out(painter, self._axis, self._document.timeline, widget.height(), RULER_HEIGHT)
         return pixmap
+
+    def _read_tracks(self) -> None:
+        sections = self._document.track_view.sections
+        self._section_of_track = {track: section for section in sections for track in section.tracks}
+        names = [track.name for track in self._document.take.tracks]
+        if names != self._names:
+            metrics = self._widget.fontMetrics()
+            self._names = names
+            self._fitted_names = fitted_names(names, lambda text: metrics.horizontalAdvance(text) <= _NAME_WIDTH)
+
+    def _section_of(self, row: int) -> Section:
+        return self._section_of_track[self._layout.track_of_row[row]]
 
     def _paint_ruler(self, painter: QPainter) -> None:
         """The ticks carry the file's frame numbers, which need not start at 0."""
@@ -103,53 +131,51 @@ class HeatmapPainter:
         offset = self._document.take.first_frame
         step = _round_step(_MIN_TICK_SPACING / self._axis.pixels_per_frame)
         first_number = math.ceil((first + offset) / step) * step
-        tick_top = RULER_HEIGHT - _TICK_LENGTH
+        tick_top = _TICK_BOTTOM - _TICK_LENGTH
         for number in range(first_number, math.ceil(last + offset), step):
             x = self._axis.x_of(number - offset + 0.5)
-            painter.drawLine(QLineF(x, tick_top, x, RULER_HEIGHT))
+            painter.drawLine(QLineF(x, tick_top, x, _TICK_BOTTOM))
             label_area = QRectF(x - _TICK_LABEL_WIDTH / 2, 0, _TICK_LABEL_WIDTH, tick_top)
             painter.drawText(label_area, Qt.AlignmentFlag.AlignCenter, str(number))
 
+    def _paint_summary(self, painter: QPainter, pixel_ratio: float) -> None:
+        """Only while some rows are scrolled out of sight."""
+        if self._layout.scroll_bar.maximum() and not self.slip_layer:
+            width = self._axis.width
+            image = self._status_layer.summary(self._document.timeline.view, round(width * pixel_ratio), pixel_ratio)
+            painter.drawImage(QRectF(LEFT_MARGIN, _TICK_BOTTOM, width, _SUMMARY_HEIGHT), image)
+
     def _paint_names(self, painter: QPainter) -> None:
-        """Where not all names have room, the current track's comes first, then those of rows with bars in view."""
+        """Those of selected tracks are coloured, and those of rows with no bar in view are dim."""
         layout = self._layout
-        current_row = layout.row_of_track[self._document.take.index(self._document.selection.track)]
+        selected = self._document.selection.tracks
         rows_with_bars = self._status_layer.rows_with_bars(*self._document.timeline.view)
-        by_priority = sorted(layout.visible_rows, key=lambda row: (row != current_row, row not in rows_with_bars))
-
-        metrics = self._widget.fontMetrics()
-        text_height = metrics.ascent()
-        used_ys: list[float] = []
-        for row in by_priority:
-            row_middle = layout.y_of(row + 0.5)
-            y = min(max(row_middle, RULER_HEIGHT + text_height / 2), self._widget.height() - text_height / 2)
-            if any(abs(y - used_y) < text_height for used_y in used_ys):
-                continue
-            used_ys.append(y)
-
-            if row == current_row:
+        for row in layout.visible_rows:
+            if layout.name_of(row) in selected:
                 painter.setPen(QColor(theme.ACCENT))
             else:
                 painter.setPen(QColor(theme.TEXT if row in rows_with_bars else theme.DIM))
-            name = metrics.elidedText(layout.name_of(row), Qt.TextElideMode.ElideMiddle, _NAME_WIDTH)
-            painter.drawText(QRectF(0, y - _NAME_BOX_HEIGHT / 2, LABEL_RIGHT, _NAME_BOX_HEIGHT), LABEL_ALIGNMENT, name)
-            if layout.row_height < text_height:  # the name spans several rows, so a line points to the right one
-                painter.drawLine(QLineF(LABEL_RIGHT + 3, y, LEFT_MARGIN - 1, row_middle))
+            box = QRectF(0, layout.y_of(row + 0.5) - _NAME_BOX_HEIGHT / 2, _NAME_RIGHT, _NAME_BOX_HEIGHT)
+            painter.drawText(box, LABEL_ALIGNMENT, self._fitted_names[layout.track_of_row[row]])
 
     def _paint_groups(self, painter: QPainter) -> None:
         """A coloured bar beside each performer's rows, if there is more than one performer."""
         layout = self._layout
-        groups = self._document.overview.groups.members
-        if len(groups) < 2:
+        if len(self._document.overview.groups.members) < 2:
             return
-        for number, tracks in enumerate(groups):
-            top = layout.y_of(layout.row_of_track[tracks[0]])
-            bar = QRectF(_GROUP_BAR_LEFT, top, _GROUP_BAR_WIDTH, len(tracks) * layout.row_height - 1)
-            painter.fillRect(bar, QColor(theme.group_colour(number)))
+        for row in layout.visible_rows:
+            group = self._section_of(row).group
+            if group is not None:
+                bar = QRectF(_GROUP_BAR_LEFT, layout.y_of(row), _GROUP_BAR_WIDTH, layout.row_height)
+                painter.fillRect(bar, QColor(theme.group_colour(group)))
 
     def _paint_bars(self, painter: QPainter, pixel_ratio: float) -> None:
         layout = self._layout
         rows = layout.visible_rows
+        if not rows:
+            painter.setPen(QColor(theme.DIM))
+            painter.drawText(self._widget.rect(), Qt.AlignmentFlag.AlignCenter, "All tracks are hidden or filtered out")
+            return
         view = self._document.timeline.view
         width = round(self._axis.width * pixel_ratio)
         if self.slip_layer:
@@ -162,22 +188,29 @@ class HeatmapPainter:
     def _paint_rules(self, painter: QPainter) -> None:
         """The lines between the rows."""
         layout = self._layout
-        if layout.row_height < _MIN_RULED_ROW_HEIGHT:
-            return
-        opacity = _RULE_OPACITY if layout.row_height > _MAX_FAINTLY_RULED_ROW_HEIGHT else _FAINT_RULE_OPACITY
-        painter.setPen(QPen(theme.tinted(theme.BASE, opacity), 0))
+        painter.setPen(QPen(theme.tinted(theme.BASE, _RULE_OPACITY), 0))
         tops = [layout.y_of(row) for row in layout.visible_rows]
         painter.drawLines([QLineF(0, top, self._widget.width(), top) for top in tops])
 
+    def _paint_section_rules(self, painter: QPainter) -> None:
+        """A line across names and bars where a body part or a performer begins."""
+        painter.setPen(QPen(QColor(theme.FAINT), 0))
+        for above, row in pairwise(self._layout.visible_rows):
+            if self._section_of(row) is not self._section_of(above):
+                top = self._layout.y_of(row)
+                painter.drawLine(QLineF(0, top, self._widget.width(), top))
+
     def _paint_selection(self, painter: QPainter) -> None:
-        """A tint on the current track, a dashed box around the region, and an outline around each selected gap."""
+        """A tint on the selected tracks, a dashed box around the region, and an outline around each selected gap."""
         selection = self._document.selection
         rectangle = self._layout.rectangle
         margin = _OFF_SCREEN_MARGIN
         bounds = QRectF(self._widget.rect()).adjusted(-margin, -margin, margin, margin)
 
-        whole_track = Gap(selection.track, 0, self._document.take.frames)
-        painter.fillRect(rectangle(whole_track) & bounds, theme.tinted(theme.ACCENT, _CURRENT_TRACK_OPACITY))
+        shown = {self._layout.name_of(row) for row in self._layout.visible_rows}
+        for track in shown.intersection(selection.tracks):
+            whole_track = rectangle(Gap(track, 0, self._document.take.frames))
+            painter.fillRect(whole_track & bounds, theme.tinted(theme.ACCENT, _CURRENT_TRACK_OPACITY))
 
         if selection.region:
             painter.setPen(QPen(QColor(theme.DIM), 1, Qt.PenStyle.DashLine))
@@ -185,7 +218,7 @@ class HeatmapPainter:
             painter.drawRect(reduce(QRectF.united, map(rectangle, selection.region)) & bounds)
 
         first, last = self._document.timeline.view
-        gaps_in_view = [gap for gap in selection.gaps if gap.stop > first and gap.start < last]
+        gaps_in_view = [gap for gap in selection.gaps if gap.track in shown and gap.stop > first and gap.start < last]
         if len(gaps_in_view) <= _MAX_OUTLINES:
             opacity = 1 if len(gaps_in_view) <= _MAX_BRIGHT_OUTLINES else _FAINT_OUTLINE_OPACITY
             painter.setPen(QPen(theme.tinted(theme.PLAYHEAD, opacity), 1))

@@ -11,7 +11,7 @@ import numpy as np
 from PySide6.QtGui import QColor, QImage
 
 from unocclude.data.fills import Fill
-from unocclude.numerics.arrays import Ints
+from unocclude.numerics.arrays import Ints, Mask
 from unocclude_app.shell import theme
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State, TrackEntries
@@ -20,11 +20,9 @@ from unocclude_app.views.time_axis import MIN_BAR_WIDTH
 
 _NO_WORK_STATES = (State.ABSENT, State.OUT_OF_VIEW)
 _DRAWING_ORDER = (*_NO_WORK_STATES, State.EDITED, State.FILLED, State.SUSPECT, State.MISSING)  # the last is on top
-_TABLE_COLUMNS = ("z order", "track", "start", "stop", "colour", "dashed")
+_TABLE_COLUMNS = ("z order", "track", "start", "stop", "colour", "is fill")
 
-# The dashes on a committed fill, in pixels.
-_DASH_PERIOD = 6
-_DASH_LENGTH = 4
+_LINES_PER_ROW = 4  # of the image. A committed fill is dark on the first and the last, which shows to every eye
 
 
 class _TrackBars(NamedTuple):
@@ -42,49 +40,63 @@ class StatusLayer:
         self._document = document
         self._bars_of_track: dict[int, _TrackBars] = {}
 
-    def update(self, row_of_track: Sequence[int]) -> None:
+    def update(self, track_of_row: Sequence[int]) -> None:
         """Follow the document's entries and preview. Only the tracks that changed are coloured anew."""
         rows = self._document.entries.rows
         self._bars_of_track = {track: self._track_bars(track, row) for track, row in enumerate(rows)}
         table = np.concatenate([bars.table for bars in self._bars_of_track.values()])
-        z_order, tracks, starts, stops, colours, dashed = table.T
+        z_order, tracks, starts, stops, colours, is_fill = table.T
+        row_of_track = np.full(len(rows), -1)
+        row_of_track[list(track_of_row)] = np.arange(len(track_of_row))
         order = z_order.argsort(kind="stable")
-        self._rows = np.array(row_of_track)[tracks[order]]
+        order = order[row_of_track[tracks[order]] >= 0]
+        self._rows = row_of_track[tracks[order]]
         self._starts = starts[order]
         self._stops = stops[order]
-        self._colours = colours[order]
-        self._dashed = dashed[order] > 0
+        self._colours = colours[order].astype(np.uint32)
+        self._is_fill = is_fill[order] > 0
+        self._matters = ~np.isin(self._colours, [_rgb(theme.STATES[state]) for state in _NO_WORK_STATES])
 
     def rows_with_bars(self, first: float, last: float) -> set[int]:
         """The rows that have a bar between these frames, other than an absent or out-of-view one."""
-        no_work = np.isin(self._colours, [_rgb(theme.STATES[state]) for state in _NO_WORK_STATES])
-        in_view = (self._stops > first) & (self._starts < last)
-        return set(np.unique(self._rows[in_view & ~no_work]).tolist())
+        return set(np.unique(self._rows[self._in_view((first, last)) & self._matters]).tolist())
 
     def image(self, rows: range, view: tuple[float, float], width: int, pixel_ratio: float) -> QImage:
-        """One line of `width` device pixels for each of these rows, over the range of frames in `view`."""
-        first, last = view
+        """These rows, `width` device pixels wide, over the range of frames in `view`."""
         in_rows = (self._rows >= rows.start) & (self._rows < rows.stop)
-        visible = in_rows & (self._stops > first) & (self._starts < last)
+        bars, columns = self._pixels_of(in_rows & self._in_view(view), view, width, pixel_ratio)
+        colours = self._colours[bars]
+        darkened = 0xFF000000 | ((colours >> 1) & 0x7F7F7F)  # halves red, green and blue
 
+        middles = np.full((len(rows), width), _rgb(theme.MEASURED), np.uint32)
+        edges = middles.copy()
+        middles[self._rows[bars] - rows.start, columns] = colours
+        edges[self._rows[bars] - rows.start, columns] = np.where(self._is_fill[bars], darkened, colours)
+        pixels = np.stack([edges, *[middles] * (_LINES_PER_ROW - 2), edges], axis=1)
+        return QImage(pixels.data, width, _LINES_PER_ROW * len(rows), QImage.Format.Format_RGB32).copy()
+
+    def summary(self, view: tuple[float, float], width: int, pixel_ratio: float) -> QImage:
+        """One line with the bars of all rows, also of those that are scrolled out of sight. Open gaps are on top."""
+        bars, columns = self._pixels_of(self._matters & self._in_view(view), view, width, pixel_ratio)
+        pixels = np.full(width, _rgb(theme.PANEL), np.uint32)
+        pixels[columns] = self._colours[bars]
+        return QImage(pixels.data, width, 1, QImage.Format.Format_RGB32).copy()
+
+    def _in_view(self, view: tuple[float, float]) -> Mask:
+        first, last = view
+        return (self._stops > first) & (self._starts < last)
+
+    def _pixels_of(self, chosen: Mask, view: tuple[float, float], width: int, pixel_ratio: float) -> tuple[Ints, Ints]:
+        """For every pixel that the chosen bars cover, in the order of drawing: its bar, and its column."""
+        first, last = view
         scale = width / (last - first)
         min_width = min(width, round(MIN_BAR_WIDTH * pixel_ratio))
-        left = np.clip(((self._starts[visible] - first) * scale).round(), 0, width - min_width).astype(int)
-        right = np.clip(((self._stops[visible] - first) * scale).round(), left + min_width, width).astype(int)
+        left = np.clip(((self._starts[chosen] - first) * scale).round(), 0, width - min_width).astype(int)
+        right = np.clip(((self._stops[chosen] - first) * scale).round(), left + min_width, width).astype(int)
         widths = right - left
-
-        # For every pixel to colour: which bar it is of, and how far it is from that bar's left end.
-        bar = np.repeat(np.arange(len(widths)), widths)
-        offset = np.arange(len(bar)) - (np.cumsum(widths) - widths)[bar]
-
-        colours = self._colours[visible][bar].astype(np.uint32)
-        between_dashes = offset % round(_DASH_PERIOD * pixel_ratio) >= _DASH_LENGTH * pixel_ratio
-        dark = self._dashed[visible][bar] & between_dashes
-        colours[dark] = 0xFF000000 | ((colours[dark] >> 1) & 0x7F7F7F)  # halves red, green and blue
-
-        pixels = np.full((len(rows), width), _rgb(theme.MEASURED), np.uint32)
-        pixels[self._rows[visible][bar] - rows.start, left[bar] + offset] = colours
-        return QImage(pixels.data, width, len(rows), QImage.Format.Format_RGB32).copy()
+        pixels_before = np.cumsum(widths) - widths
+        columns = np.arange(widths.sum()) + np.repeat(left - pixels_before, widths)
+        return np.repeat(np.flatnonzero(chosen), widths), columns
 
     def _track_bars(self, track: int, row: TrackEntries) -> _TrackBars:
         previews = self._document.previews
@@ -103,8 +115,8 @@ class StatusLayer:
             if is_previewed(self._document, entry):
                 z_order -= 1  # just under the gaps of the same state that have no preview
             colour = _rgb(colour_of(self._document, entry))
-            dashed = entry.state is State.FILLED
-            table.append((z_order, entry.row, entry.gap.start, entry.gap.stop, colour, dashed))
+            is_fill = entry.state is State.FILLED
+            table.append((z_order, entry.row, entry.gap.start, entry.gap.stop, colour, is_fill))
         return np.array(table, np.int64).reshape(-1, len(_TABLE_COLUMNS))
 
 
