@@ -76,7 +76,7 @@ def outline(take: Take, groups: Groups) -> list[Section]:
             members[number] = labelled
     grouped = {track for group in members.values() for track in group}
 
-    strays = []
+    strays: list[int] = []
     unlabelled = []
     for index, track in enumerate(take.tracks):
         if not track.is_labelled:
@@ -107,7 +107,7 @@ def _owner_of(take: Take, stray: Track, members: dict[int, list[int]]) -> int | 
 
 
 def _divide(take: Take, tracks: list[int]) -> dict[str, list[int]]:
-    """One performer's tracks by part: the body's from head to foot, then any others in the file's order."""
+    """One performer's tracks by part: the body's from head to foot, then any others."""
     if take.skeleton:
         of_joints = _parts_of_joints(take.skeleton)
         part_of = {track: of_joints.get(track, OTHER) for track in tracks}
@@ -132,7 +132,16 @@ def _parts_by_name(take: Take, tracks: Sequence[int]) -> dict[int, str]:
 
     stems = {track: _stem(names[track]) for track, part in part_of.items() if not part}
     uses = Counter(stems.values())
-    return part_of | {track: stem if stem and uses[stem] > 1 else OTHER for track, stem in stems.items()}
+    clustered = [track for track, stem in stems.items() if stem and uses[stem] > 1]
+    clustered.sort(key=lambda track: _natural_order(names[track]))
+    on_body = {track: part for track, part in part_of.items() if part}
+    others = {track: OTHER for track in stems if track not in clustered}
+    return on_body | {track: stems[track] for track in clustered} | others
+
+
+def _natural_order(name: str) -> list[tuple[int, str]]:
+    """Sorts "Wand2" before "Wand10"."""
+    return [(len(word) if word.isdigit() else 0, word) for word in words_of(name)]
 
 
 def _parts_of_joints(skeleton: Skeleton) -> dict[int, str]:

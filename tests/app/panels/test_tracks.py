@@ -151,6 +151,6 @@ def test_the_heatmap_and_the_strip_have_menus_and_rows_that_can_be_hit(editor):
     editor.press("A")
     document.label_segments("Find actions", [Segment(0, 100, "Walk"), Segment(100, 300, "Run")])
     editor.settle()
-    assert "Rename action…" in right_click(editor, strip, QPoint(round(strip.axis.x_of(200)), 8))
+    assert "Export clip" in right_click(editor, strip, QPoint(round(strip.axis.x_of(200)), 8))
     assert document.selected_segment.label == "Run"
     assert not document.timeline.playing

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import unocclude
-from tests.support import marker_take, walker
+from tests.support import marker_take, repaired, walker
 from unocclude import Gap
 from unocclude.data.edits.tracks import rename_edit
 from unocclude.data.take import Kind, Take, Track
@@ -34,12 +34,12 @@ def test_a_body_runs_from_head_to_foot_whatever_the_files_order():
 
 
 def test_unknown_names_go_by_their_words_and_strays_and_unlabelled_points_last():
-    take = named("*1", "Sync", "Wand1", "Wand2", "Odd", "AcromionL", "rfemur", "TempleR")
+    take = named("*1", "Sync", "Wand10", "Wand2", "Odd", "AcromionL", "rfemur", "TempleR")
     assert list(parts_of(take, Groups([[0, 2, 3, 4, 5, 6, 7], [1]], ["Ann", "Prop"])).items()) == [
         ("Head", ["TempleR"]),
         ("Left arm", ["AcromionL"]),
         ("Right leg", ["rfemur"]),
-        ("Wand", ["Wand1", "Wand2"]),
+        ("Wand", ["Wand2", "Wand10"]),
         ("Other", ["Odd"]),
         ("Strays", ["Sync"]),
         ("Unlabelled", ["*1"]),
@@ -68,7 +68,7 @@ def test_series_keep_the_files_order():
 def test_coverage_tells_measured_from_filled():
     take = unocclude.mark(walker().window(0, 100), [Gap("LKNE", 10, 30)])
     assert Coverage.of(take["LKNE"]) == (0.8, 0)
-    assert Coverage.of(unocclude.repair(take, "linear").take["LKNE"]) == pytest.approx((0.8, 0.2))
+    assert Coverage.of(repaired(take)["LKNE"]) == pytest.approx((0.8, 0.2))
 
 
 @pytest.mark.parametrize(

@@ -218,12 +218,13 @@ class HeatmapPainter:
             painter.drawRect(reduce(QRectF.united, map(rectangle, selection.region)) & bounds)
 
         first, last = self._document.timeline.view
-        gaps_in_view = [gap for gap in selection.gaps if gap.track in shown and gap.stop > first and gap.start < last]
+        gaps_in_view = [gap for gap in selection.gaps if gap.stop > first and gap.start < last]
         if len(gaps_in_view) <= _MAX_OUTLINES:
             opacity = 1 if len(gaps_in_view) <= _MAX_BRIGHT_OUTLINES else _FAINT_OUTLINE_OPACITY
             painter.setPen(QPen(theme.tinted(theme.PLAYHEAD, opacity), 1))
             painter.setBrush(Qt.BrushStyle.NoBrush)
-            painter.drawRects([rectangle(gap).adjusted(-1, -1, 0, 0) & bounds for gap in gaps_in_view])
+            outlines = [rectangle(gap).adjusted(-1, -1, 0, 0) for gap in gaps_in_view if gap.track in shown]
+            painter.drawRects([outline & bounds for outline in outlines])
 
     def _paint_drag(self, painter: QPainter) -> None:
         if drag := self._axis.drag:

@@ -84,7 +84,8 @@ class StatusLayer:
 
     def _in_view(self, view: tuple[float, float]) -> Mask:
         first, last = view
-        return (self._stops > first) & (self._starts < last)
+        in_view: Mask = (self._stops > first) & (self._starts < last)
+        return in_view
 
     def _pixels_of(self, chosen: Mask, view: tuple[float, float], width: int, pixel_ratio: float) -> tuple[Ints, Ints]:
         """For every pixel that the chosen bars cover, in the order of drawing: its bar, and its column."""
