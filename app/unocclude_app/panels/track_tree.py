@@ -37,7 +37,7 @@ class Column(IntEnum):
 
 _HEADERS = {
     Column.NAME: ("Track", "By performer and body part"),
-    Column.COVERAGE: ("Cover", "Coverage: the share of the take's frames that have a sample, measured or filled"),
+    Column.COVERAGE: ("Cover", "Coverage: the share of frames with a sample, while the performer is in view"),
     Column.GAPS: ("Gaps", "How many gaps are left to repair"),
     Column.SHOW: ("Show", "Whether the 3D view and the heatmap show it"),
     Column.SOLO: ("Solo", "While any track is soloed, all others are hidden"),

@@ -120,7 +120,7 @@ class TracksPanel(QWidget):
         """A heading stands for those of its tracks that pass the filter."""
         view = self._view
         rows = self._document.entries.rows
-        self._coverages = {each: self._coverages.get(each) or Coverage.of(each.track) for each in rows}
+        self._coverages = {each: self._coverages.get(each) or _coverage(each) for each in rows}
         for item in self._items:
             own = [rows[track] for track in item.tracks if track in view.listed]
             if item.isHidden() != (not own):
@@ -180,3 +180,8 @@ class TracksPanel(QWidget):
         self._solo_action.setText("End solo" if names == view.soloed else "Solo selected tracks")
         self._show_all_action.setEnabled(view.is_limited)
         self._document.menu_asked.emit(self, position)
+
+
+def _coverage(entries: TrackEntries) -> Coverage:
+    out_of_view = sum(entry.gap.length for entry in entries.no_work if entry.state is State.OUT_OF_VIEW)
+    return Coverage.of(entries.track, out_of_view)

@@ -56,15 +56,17 @@ class Section(NamedTuple):
 
 
 class Coverage(NamedTuple):
-    """Shares of the take's frames."""
+    """Shares of the frames on which a track could have been seen."""
 
     captured: float
     filled: float
 
     @classmethod
-    def of(cls, track: Track) -> "Coverage":
-        captured = float(track.captured.mean())
-        return cls(captured, float(track.seen.mean()) - captured)
+    def of(cls, track: Track, out_of_view: int = 0) -> "Coverage":
+        """`out_of_view` is how many of its missing frames do not count, as its performer is not there."""
+        frames = max(1, len(track.seen) - out_of_view)
+        captured = int(track.captured.sum())
+        return cls(captured / frames, (int(track.seen.sum()) - captured) / frames)
 
 
 def outline(take: Take, groups: Groups) -> list[Section]:

@@ -45,7 +45,7 @@ def test_every_view_shows_the_preview_and_then_the_fill(editor):
     editor.press("Return", "Esc", "A")
     editor.click_gap(GAPS[0])
     dashes = [len(runs(coloured(view, theme.STATES[State.FILLED], 25)[:, 140:].any(0))) for view in views[:2]]
-    assert dashes[0] == 1
+    assert dashes[0] == 2  # one solid bar, which the playhead cuts
     assert dashes[1] > 3
 
 

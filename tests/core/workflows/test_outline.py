@@ -68,6 +68,7 @@ def test_series_keep_the_files_order():
 def test_coverage_tells_measured_from_filled():
     take = unocclude.mark(walker().window(0, 100), [Gap("LKNE", 10, 30)])
     assert Coverage.of(take["LKNE"]) == (0.8, 0)
+    assert Coverage.of(take["LKNE"], out_of_view=20) == (1, 0)
     assert Coverage.of(repaired(take)["LKNE"]) == pytest.approx((0.8, 0.2))
 
 
