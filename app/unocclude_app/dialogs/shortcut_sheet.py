@@ -37,8 +37,8 @@ _NOT_IN_MENUS = {
         "Drag the ruler": "Scrub",
         "Right click": "Menu",
     },
-    "Curves": {"Drag a preview": "Pin its curve"},
-    "Heatmap": {"Click a name": "Select the track", "Ctrl+wheel": "Size the rows"},
+    "Curves": {"Drag a preview": "Pin its curve", "Double-click it": "Type a pin"},
+    "Heatmap": {"Click a name": "Select the track", "Ctrl+click a name": "Add the track", "Ctrl+wheel": "Size the rows"},
 }
 _METHOD_KEYS = frozenset("123456789")
 _MAX_HEIGHT = 680  # pixels, so that it fits a screen of 768

@@ -127,7 +127,7 @@ class Workspace(QMainWindow):
             self.heatmap.set_tall_rows,
             on=False,
             keys="T",
-            help="Give every track room for its name",
+            help="Make the heatmap's rows taller",
             icon="rows",
         )
         self.slips_action = registry.toggle(
