@@ -68,7 +68,8 @@ def _with_rigid_sticks(tree: set[tuple[int, int]], is_rigid: Mask, cost: Floats)
     """The tree and the rigid pairs, which are added cheapest first while both markers have room for another stick."""
     sticks = set(tree)
     stick_counts = np.bincount(np.array(list(tree), int).ravel(), minlength=len(cost))
-    is_candidate = np.triu(is_rigid, 1) & ~np.isinf(cost).all(1) & ~np.isinf(cost).all(0)[:, None]
+    can_be_joined = np.asarray(np.isfinite(cost).any(axis=1))
+    is_candidate = np.triu(is_rigid, 1) & can_be_joined & can_be_joined[:, None]
     candidates = np.argwhere(is_candidate)[np.argsort(cost[is_candidate])]
     for first, second in candidates.tolist():
         if (first, second) not in sticks and stick_counts[[first, second]].max() < _MAX_STICKS_PER_MARKER:

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.analysis.sticks import infer_sticks
 from unocclude.cleaning.trimming import frames_in_view
 from unocclude.data.take import Take
 from unocclude.filling.bodies import Bodies, bodies
 from unocclude.filling.performers import Groups, performer_groups
 from unocclude.numerics.arrays import Floats, Ints, fill_linear, mean_present, present, spaced_indices
 from unocclude.numerics.smoothing import gaussian_smooth
+from unocclude.workflows.anatomy import Side, body_sticks, sides_of
 
 # All the numbers here are set by hand. They change only how a take is shown.
 _SAMPLES_PER_SECOND = 10  # frames that are looked at,
@@ -41,6 +41,7 @@ class Overview:
     groups: Groups
     bodies: Bodies
     sticks: list[tuple[int, int]]  # pairs of markers to draw a line between
+    sides: dict[str, Side]  # by name, of the tracks that are on one
     sampled_frames: Ints
     centre_path: Floats  # (sampled frames, 3): the centre of the points, smoothed
     radius: float  # of the points about that centre
@@ -58,7 +59,8 @@ class Overview:
             in_view=frames_in_view(take, bodies(take)),
             groups=performer_groups(take),
             bodies=bodies(take),
-            sticks=[] if take.skeleton else infer_sticks(take),
+            sticks=[] if take.skeleton else body_sticks(take),
+            sides=sides_of([track.name for track in take.tracks if track.is_labelled]),
             sampled_frames=sampled_frames,
             centre_path=extent.centre_path,
             radius=extent.radius,

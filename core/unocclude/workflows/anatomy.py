@@ -1,0 +1,102 @@
+"""What the tracks' names tell of the body, for drawing it: which side each is on, and which markers to join."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import combinations, product
+from typing import Literal
+
+import numpy as np
+
+from unocclude.analysis.sticks import infer_sticks
+from unocclude.cleaning.counterparts import mirror_pairs
+from unocclude.data.take import Kind, Take
+from unocclude.filling.performers import performers
+from unocclude.numerics.arrays import Floats, length, spaced_indices
+from unocclude.numerics.rigid import pairwise_distances
+from unocclude.solving.humanoid import BODY_PARTS, ancestry
+from unocclude.solving.mapping import Site, sites_of
+
+Side = Literal["left", "right"]
+Stick = tuple[int, int]
+
+_SAMPLED_FRAMES = 40  # set by hand: on so many, the distances between markers are measured
+
+# One stick joins each of these to the part above it. Other parts get two, as from both wrist markers to the hand.
+_SINGLY_JOINED = ("LeftArm", "RightArm", "LeftForeArm", "RightForeArm", "LeftLeg", "RightLeg")
+
+
+def sides_of(names: Sequence[str]) -> dict[str, Side]:
+    """By a twin on the other side, or else by a known marker set. Names of neither side are left out.
+
+    >>> sides_of(["earL", "earR", "CLAV", "RBAK", "*7"])
+    {'earL': 'left', 'earR': 'right', 'RBAK': 'right'}
+    """
+    sides: dict[str, Side] = {}
+    for name, site in sites_of(names, {}).items():
+        leftward = site.place[0] if site.place else 0
+        if site.part.startswith(("Left", "Right")):
+            sides[name] = "left" if site.part.startswith("Left") else "right"
+        elif leftward:
+            sides[name] = "left" if leftward > 0 else "right"
+    for left, right in mirror_pairs(names):
+        sides.setdefault(left, "left")
+        sides.setdefault(right, "right")
+    return sides
+
+
+def body_sticks(take: Take) -> list[Stick]:
+    """Sorted pairs of indices into `take.points()`.
+
+    Markers whose names are known are joined along the anatomy. The others are joined where their distance is steady.
+    """
+    point_of_track = {track: point for point, track in enumerate(take.of_kind(Kind.MARKER))}
+    sticks: set[Stick] = set()
+    for tracks in performers(take):
+        markers = [track for track in tracks if track in point_of_track and not take.tracks[track].is_absent]
+        for first, second in _anatomical_sticks(take, markers):
+            sticks.add((point_of_track[first], point_of_track[second]))
+    joined = {point for stick in sticks for point in stick}
+    sticks.update(stick for stick in infer_sticks(take) if not joined.issuperset(stick))
+    return sorted({(min(stick), max(stick)) for stick in sticks})
+
+
+def _anatomical_sticks(take: Take, tracks: Sequence[int]) -> Iterator[Stick]:
+    """Pairs of one performer's tracks: an outline of each body part, and the shortest ways to the part above it."""
+    sites = sites_of([take.tracks[track].name for track in tracks], {})
+    known = [take.index(name) for name in sites]
+    if len(known) < 2:
+        return
+    distances = _distances(take, known, list(sites.values()))
+    on_part: defaultdict[str, list[int]] = defaultdict(list)
+    for marker, site in enumerate(sites.values()):
+        on_part[site.part].append(marker)
+
+    for part, markers in on_part.items():
+        pairs = list(_outline(markers, distances))
+        if above := [ancestor for ancestor in ancestry(part)[:-1] if ancestor in on_part]:
+            links = sorted(product(markers, on_part[above[-1]]), key=lambda pair: distances[pair])
+            pairs += links[: 1 if part in _SINGLY_JOINED else 2]
+        yield from ((known[first], known[second]) for first, second in pairs if np.isfinite(distances[first, second]))
+
+
+def _distances(take: Take, tracks: Sequence[int], sites: Sequence[Site]) -> Floats:
+    """(markers, markers) on the template body; or as measured, if some names give only a part, as "Thigh2" does."""
+    places = [np.add(_joint_of(site.part), site.place) for site in sites if site.place is not None]
+    if len(places) == len(sites):
+        return length(np.array(places)[:, None] - np.array(places))
+    lengths, _ = pairwise_distances(take.block(tracks, spaced_indices(take.frames, _SAMPLED_FRAMES)), least=1)
+    return np.where(np.isnan(lengths), np.inf, lengths)
+
+
+def _joint_of(part: str) -> Floats:
+    """(3,) on the template body, in mm from the hips."""
+    joint: Floats = np.sum([BODY_PARTS[each].offset for each in ancestry(part)], axis=0)
+    return joint
+
+
+def _outline(markers: Sequence[int], distances: Floats) -> Iterator[Stick]:
+    """The relative neighbourhood graph: two markers are joined unless a third is nearer to both than they are."""
+    for first, second in combinations(markers, 2):
+        to_further_end = np.maximum(distances[first, markers], distances[second, markers])
+        if not (to_further_end < distances[first, second]).any():
+            yield first, second
