@@ -1,4 +1,4 @@
-"""The user's notes on a take that change no sample: in and out points, actions, dismissed suspects, references.
+"""The user's notes on a take that change no sample: in and out points, actions, dismissals, sticks, references.
 
 They are kept in the source's frames and track names, so they stay in place when the take is trimmed, resampled or
 renamed, and when that is undone. The methods take and give the frames and names of the take as it is.
@@ -32,9 +32,15 @@ class Dismissal(NamedTuple):
 
     @classmethod
     def of(cls, take: Take, kind: str, gap: Gap) -> Dismissal:
-        origin = take[gap.track].origin
-        name = take.source.take.tracks[origin].name if take.source and origin is not None else gap.track
-        return cls(kind, name, _in_source(take, gap.start), _in_source(take, gap.stop))
+        return cls(kind, _source_name(take, gap.track), _in_source(take, gap.start), _in_source(take, gap.stop))
+
+
+class StickEdit(NamedTuple):
+    """A line between two markers that the user has added to those that are drawn, or taken from them."""
+
+    first: str
+    second: str
+    is_drawn: bool
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,7 @@ class Marks:
     segments: tuple[SourceSegment, ...] = ()
     dismissed: tuple[Dismissal, ...] = ()
     references: tuple[Path, ...] = ()  # the files of the reference takes, whether or not they can be read now
+    sticks: tuple[StickEdit, ...] = ()
 
     def frame_range(self, take: Take) -> tuple[int, int]:
         """From the in point up to the frame after the out point. The whole take if they enclose none of it."""
@@ -75,6 +82,22 @@ class Marks:
 
     def with_dismissed(self, dismissals: Iterable[Dismissal]) -> Marks:
         return replace(self, dismissed=(*self.dismissed, *dismissals))
+
+    def sticks_of(self, take: Take) -> list[StickEdit]:
+        """Those whose markers the take still has."""
+        names = {_source_name(take, track.name): track.name for track in take.tracks} if self.sticks else {}
+        kept = (stick for stick in self.sticks if stick.first in names and stick.second in names)
+        return [StickEdit(names[first], names[second], is_drawn) for first, second, is_drawn in kept]
+
+    def with_sticks(self, take: Take, pairs: Iterable[tuple[str, str]], *, drawn: bool) -> Marks:
+        added = (StickEdit(_source_name(take, first), _source_name(take, second), drawn) for first, second in pairs)
+        latest = {frozenset((stick.first, stick.second)): stick for stick in (*self.sticks, *added)}
+        return replace(self, sticks=tuple(latest.values()))
+
+
+def _source_name(take: Take, name: str) -> str:
+    origin = take[name].origin
+    return take.source.take.tracks[origin].name if take.source and origin is not None else name
 
 
 def _in_source(take: Take, frame: int) -> float:

@@ -13,7 +13,7 @@ from weakref import WeakKeyDictionary
 
 from unocclude.data.edits.edit import Edit, Restructuring
 from unocclude.data.edits.frames import extended
-from unocclude.data.marks import Dismissal, Marks, SourceSegment
+from unocclude.data.marks import Dismissal, Marks, SourceSegment, StickEdit
 from unocclude.data.project import Project
 from unocclude.data.reading import Reading
 from unocclude.data.take import Source, Take
@@ -159,4 +159,5 @@ def _marks(entry: Entry, references: tuple[Path, ...]) -> Marks:
     in_point, out_point = (None if entry.get(key) is None else float(entry[key]) for key in ("in_point", "out_point"))
     segments = tuple(SourceSegment(*segment) for segment in entry.get("segments", ()))
     dismissed = tuple(Dismissal(*dismissal) for dismissal in entry.get("dismissed", ()))
-    return Marks(in_point, out_point, segments, dismissed, references)
+    sticks = tuple(StickEdit(*stick) for stick in entry.get("sticks", ()))
+    return Marks(in_point, out_point, segments, dismissed, references, sticks)
