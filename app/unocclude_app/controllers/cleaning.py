@@ -50,7 +50,7 @@ class Cleaning(Controller):
         def propose(exchanges: list[tuple[Gap, str]]) -> None:
             self.proposals.propose("Swapping", lambda take, _: swap_edit(take, exchanges))
 
-        ask_swap(self.window, self.document.take, self.document.selection.region, propose)
+        ask_swap(self.window, self.document.take, self.document.selection.region, self.document.picker, propose)
 
     def give_fragment(self) -> None:
         take = self.document.take

@@ -3,21 +3,24 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QTreeWidget, QTreeWidgetItem, QWidget
 
 from unocclude.data.take import Kind
 from unocclude.solving.humanoid import BODY_PARTS
 from unocclude.solving.mapping import UNUSED, Site, marker_key, sites_of
+from unocclude_app.dialogs.beside_view import show_beside_view
 from unocclude_app.shell.widgets import column, label, named, row, tip
 from unocclude_app.state.document import Document
+from unocclude_app.state.picking import PickRequest
 from unocclude_app.views.body_diagram import BodyDiagram
 
 _MARKER_COLUMN = 0
 _PART_COLUMN = 1
 _SOURCE_COLUMN = 2
 _PART_COLUMN_CHARACTERS = 16
-_SIZE = (860, 540)  # pixels
+_SIZE = (340, 640)  # pixels
+_MIN_FIGURE_SIZE = (300, 300)
 _AUTOMATIC = ""  # in place of a part: the marker has no correction
 
 
@@ -32,18 +35,21 @@ class MappingDialog(QDialog):
         self.setWindowTitle("Marker mapping")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.corrections = dict(corrections)
+        self._window = parent
+        self._picker = document.picker
         tracks = document.take.tracks
         self._marker_names = [track.name for track in tracks if track.kind is Kind.MARKER and not track.is_absent]
         self._solved_sites = _solved_sites(document, corrections)
 
         self.figure = BodyDiagram()
+        self.figure.setMinimumSize(*_MIN_FIGURE_SIZE)
         self.markers = _marker_list()
         self._items = {name: QTreeWidgetItem(self.markers, [name]) for name in self._marker_names}
         self._part_box = _part_box()
         buttons = _buttons(file)
-        hint = label("Select markers, then click a bone or choose a part. Hollow dots are on the back.", "dim")
-        right_side = column(self.markers, row(label("Part"), self._part_box, None))
-        self.setLayout(column(hint, row(self.figure, right_side, spacing=10), buttons, margins=(10, 10)))
+        hint = label("Pick markers in the 3D view, then click a bone. Hollow dots are on the back.", "dim", wrap=True)
+        part_row = row(label("Part"), self._part_box, None)
+        self.setLayout(column(hint, self.figure, self.markers, part_row, buttons, margins=(10, 10)))
         self.resize(*_SIZE)
 
         buttons.accepted.connect(self.accept)
@@ -57,6 +63,23 @@ class MappingDialog(QDialog):
         self.markers.resizeColumnToContents(_MARKER_COLUMN)
         self.markers.setColumnWidth(_PART_COLUMN, _PART_COLUMN_CHARACTERS * self.fontMetrics().horizontalAdvance("n"))
 
+    def open(self) -> None:
+        """Beside the 3D view, where the same markers are picked as in the list."""
+        request = PickRequest("Click or box markers", self._marker_names, lambda _: self.accept(), self.reject)
+        show_beside_view(self, self._window, self._picker, request)
+        self._picker.changed.connect(self._select_picked)
+        self.markers.itemSelectionChanged.connect(lambda: self._picker.show(self._selected_markers))
+
+    def _select_picked(self) -> None:
+        picked = self._picker.picked
+        if set(picked) != set(self._selected_markers):
+            with QSignalBlocker(self.markers):
+                for name, item in self._items.items():
+                    item.setSelected(name in picked)
+            if picked:
+                self.markers.scrollToItem(self._items[picked[-1]])
+            self._refresh()
+
     @property
     def _selected_markers(self) -> list[str]:
         return [item.text(_MARKER_COLUMN) for item in self.markers.selectedItems()]
@@ -66,6 +89,7 @@ class MappingDialog(QDialog):
             self.corrections.pop(marker_key(name), None)
             if part != _AUTOMATIC:
                 self.corrections[marker_key(name)] = part
+        self.markers.clearSelection()  # or the markers that are picked next would take these along to their part
         self._refresh()
 
     def _refresh(self) -> None:

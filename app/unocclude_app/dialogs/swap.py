@@ -1,8 +1,9 @@
-"""The form that asks which tracks to exchange."""
+"""The form that asks which tracks to exchange. Partners can be clicked in the 3D view, which it leaves free."""
 
+from collections import deque
 from collections.abc import Callable, Sequence
 
-from PySide6.QtWidgets import QComboBox, QFormLayout, QScrollArea, QWidget
+from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QScrollArea, QWidget
 
 from unocclude.cleaning.counterparts import mirror_pairs, subject_pairs
 from unocclude.data.edits import swap_edit
@@ -10,15 +11,22 @@ from unocclude.data.errors import UnoccludeError, counted
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
 from unocclude.data.wording import frame_range
+from unocclude_app.dialogs.beside_view import show_beside_view
 from unocclude_app.dialogs.forms import combo_box
 from unocclude_app.dialogs.questions import form_dialog
+from unocclude_app.state.picking import Picker, PickRequest
 
 _NO_PARTNER = "(leave)"
 _MAX_ROWS_SHOWN = 12  # more are scrolled to
 
 
-def ask_swap(parent: QWidget, take: Take, region: Sequence[Gap], then: Callable[[list[tuple[Gap, str]]], None]) -> None:
-    """A partner for each track of the region. One choice sets them all, and each can then be changed."""
+def ask_swap(
+    parent: QWidget, take: Take, region: Sequence[Gap], picker: Picker, then: Callable[[list[tuple[Gap, str]]], None]
+) -> None:
+    """A partner for each track of the region. One choice sets them all, and each can then be changed.
+
+    Clicks in the 3D view give the tracks their partners in turn.
+    """
     names = [span.track for span in region]
     offers = _offers(take, names)
     rule = combo_box(offers, next(iter(offers)))
@@ -58,7 +66,44 @@ def ask_swap(parent: QWidget, take: Take, region: Sequence[Gap], then: Callable[
     follow_rule()
     rule.currentTextChanged.connect(follow_rule)
     title = f"Swap frames {frame_range(take, region[0])}"
-    form_dialog(parent, title, {"Swap with": rule, " ": scroll}, lambda: then(exchanges()), check=check)
+    dialog = form_dialog(parent, title, {"Swap with": rule, " ": scroll}, lambda: then(exchanges()), check=check)
+    _pick_partners(dialog, parent, picker, partners, [track.name for track in take.tracks], check)
+
+
+def _pick_partners(
+    dialog: QDialog,
+    window: QWidget,
+    picker: Picker,
+    partners: dict[str, QComboBox],
+    allowed: Sequence[str],
+    check: Callable[[], object],
+) -> None:
+    waiting = deque(partners)  # the first is the track whose partner the next click gives
+
+    def show() -> None:
+        picker.show((box.currentText() for box in partners.values()), f"Click the partner of {waiting[0]}")
+
+    def give(partner: str) -> None:
+        box = partners[waiting[0]]
+        if box.findText(partner) >= 0:
+            box.setCurrentText(partner)
+            waiting.rotate(-1)
+            show()
+
+    def finish(_: object) -> None:
+        try:
+            check()
+        except UnoccludeError:  # the form says why
+            picker.start(request)
+            show()
+        else:
+            dialog.accept()
+
+    request = PickRequest("", allowed, finish, dialog.reject, clicked=give)
+    show_beside_view(dialog, window, picker, request)
+    for box in partners.values():
+        box.currentTextChanged.connect(show)
+    show()
 
 
 def _offers(take: Take, names: Sequence[str]) -> dict[str, dict[str, str]]:

@@ -15,10 +15,12 @@ from PySide6.QtWidgets import (
     QSizePolicy,
     QWidget,
 )
+from shiboken6 import isValid
 
 from unocclude.filling.options import Option, declared_options
 from unocclude_app.dialogs import questions
 from unocclude_app.shell.widgets import label, menu_text, named, tip
+from unocclude_app.state.picking import Picker, PickRequest
 
 _DECIMALS = 2  # of an option that is not a whole number
 _FRACTION_STEP = 0.01  # of the arrows, for an option that goes no higher than 1
@@ -88,21 +90,49 @@ class OptionsForm(QWidget):
 
 
 class TrackPicker(QPushButton):
-    """A button that shows the chosen tracks, and opens a list to tick them in."""
+    """A button that shows the chosen tracks, which are picked in the 3D view. Scalar series come from a list."""
 
     picked = Signal(object)  # a tuple of track names
 
     def __init__(self, option: Option, chosen: tuple[str, ...], track_names: Callable[[], Sequence[str]]) -> None:
         super().__init__()
         self._option = option
+        self._request: PickRequest | None = None
         self._track_names = track_names
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.clicked.connect(self._open_dialog)
+        self.clicked.connect(self._ask)
         self._set_chosen(chosen)
 
     def _set_chosen(self, chosen: tuple[str, ...]) -> None:
         self._chosen = chosen
         self.setText(menu_text(", ".join(chosen)) or "Automatic…")
+
+    def _ask(self) -> None:
+        """A second click accepts, as Enter does."""
+        picker = self.window().findChild(Picker)
+        names = self._track_names()
+        if picker is None or not picker.in_view.issuperset(names):
+            self._open_dialog()
+        elif picker.is_active and picker.request is self._request:
+            picker.finish()
+        else:
+            self._pick_in_view(picker, names)
+
+    def _pick_in_view(self, picker: Picker, names: Sequence[str]) -> None:
+        def end(chosen: tuple[str, ...]) -> None:
+            if isValid(self):  # the form goes when another method is chosen
+                self.destroyed.disconnect(picker.cancel)
+                is_changed = chosen != self._chosen
+                self._set_chosen(chosen)
+                if is_changed:
+                    self.picked.emit(chosen)
+
+        most = 1 if self._option.most == 1 else None
+        prompt = f"Click the {self._option.label.lower()}, or none for automatic"
+        self._request = PickRequest(prompt, names, end, lambda: end(self._chosen), most)
+        picker.start(self._request, self._chosen)
+        self.destroyed.connect(picker.cancel)
+        self.setText("Click in the 3D view, then Enter")
 
     def _open_dialog(self) -> QDialog:
         track_list = named(QListWidget(), self._option.label)

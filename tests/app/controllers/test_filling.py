@@ -2,9 +2,8 @@
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QListWidget, QSpinBox
+from PySide6.QtWidgets import QSpinBox
 
 import unocclude
 from tests.app.conftest import GAPS
@@ -89,10 +88,8 @@ def test_an_early_fill_is_reverted_by_itself(editor):
 def test_the_user_chooses_donors(editor):
     editor.press("Z", key_of("rigid"))
     editor.click(editor.space.method_panel.form.fields["donors"])
-    names = editor.dialog().findChild(QListWidget)
-    for row in range(3):
-        editor.click(names.viewport(), names.visualItemRect(names.item(row)).topLeft() + QPoint(10, 7))
-    editor.answer("OK")
+    editor.document.picker.box(["LFHD", "LBHD", "C7"])
+    editor.press("Return")
     assert editor.preview[GAPS[0]].note == "from LFHD, LBHD, C7"
 
 
