@@ -18,8 +18,8 @@ class Playback(Controller):
             add("Previous frame", lambda: timeline.step(-1), keys="Left"),
             add("Ten frames on", lambda: timeline.step(10), keys="Shift+Right"),
             add("Ten frames back", lambda: timeline.step(-10), keys="Shift+Left"),
-            add("First frame", timeline.go_to_in_point, keys="Home", help="Go to the in point"),
-            add("Last frame", timeline.go_to_out_point, keys="End", help="Go to the out point"),
+            add("First frame", timeline.go_to_in_point, keys="Ctrl+Home", help="Go to the in point"),
+            add("Last frame", timeline.go_to_out_point, keys="Ctrl+End End", help="Go to the out point"),
         ]
         timeline.playing_changed.connect(self._show_playing)
 

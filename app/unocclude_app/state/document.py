@@ -57,6 +57,7 @@ class Document(QObject):
     selection_changed = Signal()
     previews_changed = Signal()
     framed = Signal()  # views should bring the selection into sight
+    zoom_asked = Signal()  # after `framed`, for F alone: the 3D view should also move in on the selection
     work_changed = Signal()  # anything that a project holds, or whether it is saved
     marks_changed = Signal()  # or the highlights
     regrouped = Signal()

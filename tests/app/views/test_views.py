@@ -105,7 +105,7 @@ def test_the_3d_view_picks_orbits_zooms_and_follows(editor):
     editor.press("End")
     assert view.rect().contains(on_screen("LFWT"))
     target = view.camera.target.copy()
-    editor.press("C", "Home")
+    editor.press("C", "Ctrl+Home")
     assert np.array_equal(view.camera.target, target)
 
 

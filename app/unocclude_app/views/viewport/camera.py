@@ -1,4 +1,4 @@
-"""A perspective camera that orbits a target, in stage space. Widths and heights are those of the view, in pixels."""
+"""A camera that orbits a target, in stage space. Widths and heights are those of the view, in pixels."""
 
 import math
 from dataclasses import dataclass, field
@@ -13,9 +13,9 @@ MAX_HEIGHT_PER_WIDTH = 1.3  # a narrower view shows the scene smaller, so that t
 _FIELD_OF_VIEW = 32  # degrees, from top to bottom
 _FIT_MARGIN = 1.4  # half of the view's height, in radii of the body that is fitted into it
 _ORBIT_DEGREES_PER_PIXEL = 0.4
-_MAX_ELEVATION = 89.0  # degrees
+_MAX_ELEVATION = 90.0  # degrees
 _ZOOM_PER_NOTCH = 0.87  # the factor on the distance
-_MIN_DISTANCE = 0.05
+_MIN_DISTANCE = 0.02
 _MAX_DISTANCE = 100.0
 
 # The clipping planes move with the distance to the target.
@@ -37,6 +37,8 @@ class Camera:
     distance: float = 2.5
     azimuth: float = 25.0  # degrees about the vertical
     elevation: float = 12.0  # degrees above the horizontal
+    is_orthographic: bool = False
+    _orbit_restores_perspective: bool = False  # it became orthographic only by looking along an axis
 
     @property
     def axes(self) -> Floats:
@@ -49,10 +51,15 @@ class Camera:
         return np.array([right, np.cross(backward, right), backward])
 
     @property
-    def position(self) -> Floats:
+    def radius(self) -> float:
+        """Of the body about the target that `fit` would show as it is shown now."""
+        return self.distance / (_FIT_MARGIN * _FOCAL_LENGTH)
+
+    def to_viewer(self, points: Floats) -> Floats:
+        """From points (..., 3) along their lines of sight, as far as the camera is."""
         _, _, backward = self.axes
-        position: Floats = self.target + self.distance * backward
-        return position
+        offsets: Floats = self.distance * backward + (0 if self.is_orthographic else self.target - points)
+        return offsets
 
     @property
     def near(self) -> float:
@@ -63,20 +70,44 @@ class Camera:
         """Move to where a body of this radius about the target is in view, with a margin."""
         self.distance = _FIT_MARGIN * _FOCAL_LENGTH * radius
 
-    def orbit(self, right: float, down: float) -> None:
-        """Turn about the target, for a drag of so many pixels."""
+    def orbit(self, right: float, down: float, pivot: Floats) -> None:
+        """Turn for a drag of so many pixels. The pivot (3,) keeps its place in the view."""
+        pivot_to_target = self.axes @ (self.target - pivot)
         self.azimuth -= _ORBIT_DEGREES_PER_PIXEL * right
         elevation = self.elevation + _ORBIT_DEGREES_PER_PIXEL * down
         self.elevation = min(_MAX_ELEVATION, max(-_MAX_ELEVATION, elevation))
+        self.target = pivot + pivot_to_target @ self.axes
+        if self._orbit_restores_perspective:
+            self.set_orthographic(False)
 
-    def pan(self, right: float, down: float, height: float) -> None:
-        """Move the target, so that the scene follows a drag of so many pixels."""
-        units_per_pixel = 2 * self.distance / (_FOCAL_LENGTH * height)
-        self.target = self.target + np.array([-right, down, 0]) @ self.axes * units_per_pixel
+    def look_from(self, direction: Floats) -> None:
+        """From this unit vector (3,) toward the target. As in Blender, that is orthographic until the next orbit."""
+        x, y, z = direction.round(9) + 0.0  # adding 0 turns -0 into 0, which keeps a top view upright
+        self.azimuth = math.degrees(math.atan2(x, z))
+        self.elevation = math.degrees(math.asin(y))
+        self._orbit_restores_perspective |= not self.is_orthographic
+        self.is_orthographic = True
 
-    def zoom(self, notches: float) -> None:
-        distance = self.distance * _ZOOM_PER_NOTCH**notches
-        self.distance = min(_MAX_DISTANCE, max(_MIN_DISTANCE, distance))
+    def set_orthographic(self, is_orthographic: bool) -> None:
+        self.is_orthographic = is_orthographic
+        self._orbit_restores_perspective = False
+
+    def turn_like(self, other: "Camera") -> None:
+        self.azimuth = other.azimuth
+        self.elevation = other.elevation
+        self.is_orthographic = other.is_orthographic
+        self._orbit_restores_perspective = other._orbit_restores_perspective
+
+    def shift(self, point: Floats, right: float, down: float, width: float, height: float) -> Floats:
+        """(3,), parallel to the screen, that moves this point (3,) by so many pixels."""
+        shift: Floats = np.array([right, -down, 0]) @ self.axes / self.pixels_per_unit(point, width, height)
+        return shift
+
+    def zoom(self, notches: float, pivot: Floats) -> None:
+        """The pivot (3,) keeps its place in the view."""
+        distance = min(_MAX_DISTANCE, max(_MIN_DISTANCE, self.distance * _ZOOM_PER_NOTCH**notches))
+        self.target = pivot + (self.target - pivot) * distance / self.distance
+        self.distance = distance
 
     def matrix(self, width: float, height: float) -> Floats:
         """(4, 4), from stage space to OpenGL's clip space."""
@@ -88,6 +119,10 @@ class Camera:
         near = self.near
         far = _MIN_FAR + _FAR_PER_DISTANCE * self.distance
         focal_length = _focal_length_in_pixels(width, height)
+        if self.is_orthographic:
+            scale = 2 * focal_length / self.distance
+            orthographic: Floats = np.diag([scale / width, scale / height, -1 / far, 1]) @ view
+            return orthographic
         perspective = np.array(
             [
                 [2 * focal_length / width, 0, 0, 0],
@@ -103,14 +138,21 @@ class Camera:
         """Where points (..., 3) appear in the view."""
         in_camera_axes = (points - self.target) @ self.axes.T
         depths = self.distance - in_camera_axes[..., 2]
-        scale = _focal_length_in_pixels(width, height) / np.where(depths > self.near, depths, np.nan)
+        if self.is_orthographic:
+            apparent_depths = np.full_like(depths, self.distance)
+        else:
+            apparent_depths = np.where(depths > self.near, depths, np.nan)
+        scale = _focal_length_in_pixels(width, height) / apparent_depths
         from_centre = in_camera_axes[..., :2] * scale[..., None] * [1, -1]  # y runs down the screen
         return Projection(from_centre + [width / 2, height / 2], depths)
 
-    def pixels_per_unit(self, point: Floats, width: float, height: float) -> float:
-        """How large a length of 1 appears at this point (3,)."""
-        depth = self.project(point, width, height).depths
-        return float(_focal_length_in_pixels(width, height) / np.maximum(depth, self.near))
+    def pixels_per_unit(self, points: Floats, width: float, height: float) -> Floats:
+        """(...): how large a length of 1 appears at these points (..., 3)."""
+        depths = self.project(points, width, height).depths
+        if self.is_orthographic:
+            depths = np.full_like(depths, self.distance)
+        scales: Floats = _focal_length_in_pixels(width, height) / np.maximum(depths, self.near)
+        return scales
 
 
 def _focal_length_in_pixels(width: float, height: float) -> float:

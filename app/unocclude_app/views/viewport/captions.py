@@ -16,14 +16,19 @@ _MAX_LIST_CHARACTERS = 29  # a longer list of missing tracks is replaced by thei
 class Caption(NamedTuple):
     text: str
     colour: str
+    brief: str = ""  # is written where the text does not fit
 
 
 def track_caption(document: Document, preview: Preview | None) -> Caption:
     """The selected track's name, with the expected error of its fill at the playhead. Or what to click."""
+    if document.picker.is_active:
+        return Caption(f"{document.picker.prompt}. Enter accepts, Esc cancels", theme.ACCENT, document.picker.prompt)
     if document.wanted_name:
         return Caption(f"Click {document.wanted_name}", theme.ACCENT)
     track = document.take[document.selection.track]
     expected = expected_error_at(track, document.timeline.playhead, preview)
+    if more := len(document.selection.more_tracks):
+        return Caption(f"{track.name} and {more} more", theme.TEXT)
     if expected is None:
         return Caption(track.name, theme.TEXT)
     return Caption(f"{track.name}  ± {amount(expected.error, document.take.unit_of(track.name))}", theme.TEXT)

@@ -1,6 +1,9 @@
-"""The halos in the 3D view, whose sizes show the expected errors of the fills at the playhead."""
+"""The halos in the 3D view, whose sizes show the expected errors of the fills at the playhead.
 
-from collections.abc import Iterator
+They are thin rings under the body, so that any number of them leaves it in sight.
+"""
+
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,13 +15,15 @@ from unocclude_app.shell import theme
 from unocclude_app.state.entries import State
 from unocclude_app.state.previews import Preview
 from unocclude_app.views.viewport.camera import Camera
-from unocclude_app.views.viewport.scene import Shapes, dots, rgba
+from unocclude_app.views.viewport.scene import Shapes, rgba, shapes
 from unocclude_app.views.viewport.stage import Stage
 
 _MAGNIFICATION = 4  # set by hand: at its true size, the error would hide behind the marker
 _MIN_RADIUS = 6  # pixels, for an error of 0
 _MAX_RADIUS = 22  # pixels
-_OPACITY = 0.28
+_OPACITY = 0.5
+_RING_ANGLES = np.linspace(0, 2 * np.pi, 21)
+_UNIT_RING = np.stack([np.cos(_RING_ANGLES), np.sin(_RING_ANGLES)], axis=1)
 
 
 class SampleError(NamedTuple):
@@ -33,11 +38,17 @@ class Halo(NamedTuple):
     error: float  # as a distance on the stage
     colour: str
 
-    def as_dot(self, camera: Camera, width: int, height: int) -> Shapes:
-        """For a view of this size in pixels."""
-        error_pixels = _MAGNIFICATION * self.error * camera.pixels_per_unit(self.centre, width, height)
-        radius = min(_MIN_RADIUS + error_pixels, _MAX_RADIUS)
-        return dots(self.centre, rgba(self.colour, _OPACITY), 2 * radius)
+
+def halo_rings(halos: Sequence[Halo], camera: Camera, width: int, height: int) -> Shapes:
+    """For a view of this size in pixels."""
+    centres = np.array([halo.centre for halo in halos])
+    errors = np.array([halo.error for halo in halos])
+    colours = np.array([rgba(halo.colour, _OPACITY) for halo in halos])
+    scales = camera.pixels_per_unit(centres, width, height)
+    radii = np.minimum(_MIN_RADIUS + _MAGNIFICATION * errors * scales, _MAX_RADIUS) / scales
+    rings = centres[:, None] + radii[:, None, None] * (_UNIT_RING @ camera.axes[:2])
+    lines = np.stack([rings[:, :-1], rings[:, 1:]], axis=2)
+    return shapes(lines.reshape(-1, 2, 3), np.repeat(colours, lines.shape[1], axis=0))
 
 
 def expected_error_at(track: Track, frame: int, preview: Preview | None) -> SampleError | None:
@@ -54,16 +65,14 @@ def expected_error_at(track: Track, frame: int, preview: Preview | None) -> Samp
 
 def error_halos(take: Take, stage: Stage, frame: int, preview: Preview | None) -> Iterator[Halo]:
     """A halo for every fill on this frame. An error of rotation shows as the arc that the bone's tail would sweep."""
-    points = None  # most frames have no fill, so the body is posed only when one turns up
+    points = stage.points(frame, preview)
     for index, point in stage.point_of_track.items():
         track = take.tracks[index]
-        if track.status.item(frame) == Status.MEASURED:
+        if track.status.item(frame) == Status.MEASURED or not stage.is_shown[point]:
             continue
         expected = expected_error_at(track, frame, preview)
         if expected is None:
             continue
-        if points is None:
-            points = stage.points(frame, preview)
         centre = points[stage.point_moved_by(track, point)]
         if track.kind is Kind.ROTATION:
             bone_length = float(length(centre - points[point]))

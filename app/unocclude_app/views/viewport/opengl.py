@@ -144,7 +144,7 @@ class OpenGLRenderer:
         shape_count, corner_count, _ = shapes.corners.shape
         positions = shapes.corners
         if corner_count == DOT:
-            positions = positions + _DOT_DEPTH_BIAS * (camera.position - positions)
+            positions = positions + _DOT_DEPTH_BIAS * camera.to_viewer(positions)
         colours = np.broadcast_to(shapes.colours[:, None], (shape_count, corner_count, 4))
         vertices = np.concatenate([positions, colours], axis=2, dtype=np.float32).tobytes()
         self._vertex_buffer.allocate(vertices, len(vertices))

@@ -11,15 +11,18 @@ from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State
 from unocclude_app.state.previews import Preview
 from unocclude_app.views.viewport.camera import Camera
-from unocclude_app.views.viewport.halos import error_halos
+from unocclude_app.views.viewport.halos import error_halos, halo_rings
 from unocclude_app.views.viewport.meshes import bone_shapes, floor_grid, wall_grid
 from unocclude_app.views.viewport.scene import Scene, Shapes, dots, rgba, shapes
 from unocclude_app.views.viewport.stage import Stage
 from unocclude_app.views.viewport.trail import add_trail
 
+SIDE_COLOURS = {"left": "#d6a877", "right": "#9a94f0"}  # set by hand, apart from the colours of states
+
 # Sizes in pixels.
 _MARKER_DIAMETER = 7
 _PREVIEW_MARKER_DIAMETER = 9
+_HIGHLIGHT_DIAMETER = 14
 _JOINT_DIAMETER = 4
 _STICK_WIDTH = 1.6
 _STICK_SHADOW_WIDTH = 3
@@ -30,6 +33,8 @@ _SOLVED_STICK_OPACITY_FACTOR = 0.3  # sticks fade while a solved skeleton is dra
 _PREVIEW_STICK_OPACITY = 0.6
 _PREVIEW_MARKER_OPACITY = 0.85
 _PREVIEW_BONE_OPACITY = 0.7
+_HIGHLIGHT_OPACITY = 0.5
+_COMPARED_BODY_OPACITY = 0.55  # of a body that is only the setting for fills that are compared
 _SHADOW_OPACITY = 0.3
 _JOINT_BRIGHTNESS = 0.8  # relative to the joint's bone
 
@@ -40,16 +45,35 @@ class SceneBuilder:
     def __init__(self, document: Document, stage: Stage) -> None:
         self._document = document
         self._stage = stage
-        self._suspects = document.entries.suspected
-
-        self._marks_unlabelled = document.take.has_3d_markers
+        suspects = [(*entry.gap[1:], stage.point_of_track.get(entry.row, -1)) for entry in document.entries.suspected]
+        self._suspects = np.array([each for each in suspects if each[-1] >= 0], int).reshape(
+            -1, 3
+        )  # start, stop, point
+        self._statuses = [document.take.tracks[track].status for track in stage.point_of_track]
+        self._point_of_status = np.array(list(stage.point_of_track.values()), int)
 
         groups = document.overview.groups.members
         performer_of_track = {track: number for number, tracks in enumerate(groups) for track in tracks}
         performers = [performer_of_track.get(tracks[0], 0) if tracks else 0 for tracks in stage.tracks_of_point]
-        self._performer_colours = [theme.group_colour(performer) for performer in performers]  # of each point
-        stick_colours = [rgba(self._performer_colours[point], _STICK_OPACITY) for point, _ in stage.sticks]
-        self._stick_colours = np.array(stick_colours).reshape(-1, 4)
+        of_performers = np.array([rgba(theme.group_colour(performer)) for performer in performers]).reshape(-1, 4)
+        of_sides = of_performers.copy()
+        for point, name in enumerate(stage.names):
+            if side := document.overview.sides.get(name):
+                of_sides[point] = rgba(SIDE_COLOURS[side])
+
+        # With several performers the sticks tell those apart, and the markers the sides.
+        first, second = stage.sticks.T
+        is_on_one_side = (of_sides[first] == of_sides[second]).all(axis=1, keepdims=True) & (len(groups) < 2)
+        self._stick_colours = np.where(is_on_one_side, of_sides[first], of_performers[first])
+        self._stick_colours[:, 3] = _STICK_OPACITY
+        if document.take.has_3d_markers:
+            of_sides[~stage.is_labelled] = rgba(theme.UNLABELLED)
+        self._measured_colours = of_sides
+
+    @property
+    def _is_comparing(self) -> bool:
+        """Then colours stand for methods, and the body is grey."""
+        return len(self._document.previews) > 1
 
     def build(self, camera: Camera, previews: Sequence[Preview], width: int, height: int) -> Scene:
         """The scene at the playhead, for a view of this size in pixels. The first preview is drawn on top."""
@@ -65,10 +89,20 @@ class SceneBuilder:
             self._add_skeleton(scene, frame, camera, previews)
         else:
             self._add_markers(scene, frame, camera, previews)
-        for halo in error_halos(take, stage, frame, previews[0] if previews else None):
-            scene.overlay.insert(0, halo.as_dot(camera, width, height))
+        preview = previews[0] if previews else None
+        if halos := list(error_halos(take, stage, frame, preview)):
+            scene.ground.append(halo_rings(halos, camera, width, height))
         add_trail(scene, self._document, stage, previews)
+        if highlighted := self.highlighted_points():
+            colour = rgba(theme.ACCENT if self._document.picker.is_active else theme.PLAYHEAD, _HIGHLIGHT_OPACITY)
+            scene.overlay.insert(0, dots(stage.points(frame, preview)[highlighted], colour, _HIGHLIGHT_DIAMETER))
         return scene
+
+    def highlighted_points(self) -> list[int]:
+        """Those that are picked, or else those that are selected besides the one with the trail."""
+        picker = self._document.picker
+        names = picker.picked if picker.is_active else self._document.selection.more_tracks
+        return [point for point in map(self._stage.point_of, names) if point is not None]
 
     def _add_markers(self, scene: Scene, frame: int, camera: Camera, previews: Sequence[Preview]) -> None:
         stage = self._stage
@@ -76,7 +110,7 @@ class SceneBuilder:
         if not stage.is_2d:
             scene.ground.append(_shadows(points[stage.sticks], _STICK_SHADOW_WIDTH))
 
-        stick_colours = self._stick_colours
+        stick_colours = rgba(theme.FAINT, _COMPARED_BODY_OPACITY) if self._is_comparing else self._stick_colours
         if solution := self._document.solution:
             stick_colours = stick_colours * [1, 1, 1, _SOLVED_STICK_OPACITY_FACTOR]
             for body in solution.bodies:
@@ -103,16 +137,16 @@ class SceneBuilder:
             joints = heads[drawn]
             return bone_shapes(points[joints], points[tails[drawn]], rotations[joints], colours, camera.axes)
 
-        (points,), (rotations,) = stage.pose(frame, frame + 1, None)
+        points, rotations = stage.pose_at(frame, None)
         colours = self._point_colours(frame)
-        has_length = (points[heads] != points[tails]).any(axis=1)
+        has_length = (points[heads] != points[tails]).any(axis=1) & stage.is_shown[heads]
         joint_colours = colours * [_JOINT_BRIGHTNESS, _JOINT_BRIGHTNESS, _JOINT_BRIGHTNESS, 1]
-        scene.ground.append(_shadows(points[stage.bones], _BONE_SHADOW_WIDTH))
+        scene.ground.append(_shadows(points[stage.bones[has_length]], _BONE_SHADOW_WIDTH))
         scene.solid.append(bones(points, rotations, has_length, colours[heads[has_length]]))
-        scene.solid.append(dots(points[: len(joint_colours)], joint_colours, _JOINT_DIAMETER))
+        scene.solid.append(dots(points[: len(colours)][stage.is_shown], joint_colours[stage.is_shown], _JOINT_DIAMETER))
 
         for preview in reversed(previews):
-            (previewed_points,), (previewed_rotations,) = stage.pose(frame, frame + 1, preview)
+            previewed_points, previewed_rotations = stage.pose_at(frame, preview)
             turned = (previewed_rotations != rotations).any(axis=(1, 2))
             moved = (previewed_points != points).any(axis=1)
             changed = has_length & (turned[heads] | moved[heads])
@@ -120,26 +154,21 @@ class SceneBuilder:
             scene.overlay.append(bones(previewed_points, previewed_rotations, changed, colour))
 
     def _point_colours(self, frame: int) -> Floats:
-        """(markers or joints, 4): the colour of each one's state, or of its performer where it is as measured."""
-        tracks = self._document.take.tracks
-        suspected = {entry.row for entry in self._suspects if entry.gap.start <= frame < entry.gap.stop}
-        colours = []
-        for indices, performer_colour in zip(self._stage.tracks_of_point, self._performer_colours, strict=True):
-            statuses = {tracks[index].status.item(frame) for index in indices}
-            if Status.MISSING in statuses:
-                colour = theme.STATES[State.MISSING]
-            elif suspected.intersection(indices):
-                colour = theme.STATES[State.SUSPECT]
-            elif Status.EDITED in statuses:
-                colour = theme.STATES[State.EDITED]
-            elif Status.FILLED in statuses:
-                colour = theme.STATES[State.FILLED]
-            elif self._marks_unlabelled and not tracks[indices[0]].is_labelled:
-                colour = theme.UNLABELLED
-            else:
-                colour = performer_colour
-            colours.append(rgba(colour))
-        return np.array(colours)
+        """(markers or joints, 4): the colour of each one's state; if as measured, of its side or performer."""
+        colours = self._measured_colours.copy()
+        if self._is_comparing:
+            colours[:] = rgba(theme.DIM)
+        statuses = np.array([status.item(frame) for status in self._statuses])
+        starts, stops, suspected = self._suspects.T
+        points_by_state = {  # a later state covers an earlier one
+            State.FILLED: self._point_of_status[statuses == Status.FILLED],
+            State.EDITED: self._point_of_status[statuses == Status.EDITED],
+            State.SUSPECT: suspected[(starts <= frame) & (frame < stops)],
+            State.MISSING: self._point_of_status[statuses == Status.MISSING],
+        }
+        for state, points in points_by_state.items():
+            colours[points] = rgba(theme.STATES[state])
+        return colours
 
 
 def _shadows(lines: Floats, width: float) -> Shapes:

@@ -1,17 +1,22 @@
 """The take's markers or joints in stage space: Y is up, the floor is at 0, and the performer is about 1 tall."""
 
+from bisect import bisect_right
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from unocclude.data.take import Kind, Take, Track
-from unocclude.numerics.arrays import Floats, Ints
+from unocclude.numerics.arrays import Floats, Ints, Mask, present
 from unocclude.numerics.posture import upright
 from unocclude.workflows.overview import as_3d
 from unocclude_app.state.document import Document
 from unocclude_app.state.previews import Preview
+from unocclude_app.state.selection import Selection
 
 _PICK_FRACTIONS = np.linspace(0.1, 0.9, 7)  # where along a bone it can be clicked
+_BLOCK_FRAMES = 16  # are posed at once, which costs little more than one
+_MAX_BLOCKS = 48  # are kept
 
 
 class StagePose(NamedTuple):
@@ -28,7 +33,7 @@ class Stage:
     """Gives the positions of a take's points, with or without a preview's fills.
 
     In a marker take, the points are the markers. In a skeleton, they are the joints and then the tips of the bones
-    that end in no joint.
+    that end in no joint. Make a new one when the take, the sticks or the hidden tracks change.
     """
 
     def __init__(self, document: Document) -> None:
@@ -52,9 +57,34 @@ class Stage:
         to_children = [(joint.parent, index) for index, joint in enumerate(joints) if joint.parent >= 0]
         to_tips = [(joint, tip) for tip, joint in enumerate(self._tip_joints, start=len(joints))]
 
-        # Pairs of points: a bone's head and tail, and two markers whose distance is steady.
+        # Pairs of points: a bone's head and tail, and two markers that a line joins.
         self.bones: Ints = np.array(to_children + to_tips, int).reshape(-1, 2)
-        self.sticks: Ints = np.array(overview.sticks, int).reshape(-1, 2)
+        self.sticks: Ints = np.array(self._edited_sticks(), int).reshape(-1, 2)
+
+        # Of each marker or joint. A joint without channels has no track and no name.
+        self.names = [take.tracks[tracks[0]].name if tracks else "" for tracks in self.tracks_of_point]
+        self.has_track: Mask = np.array([bool(name) for name in self.names], bool)
+        self.is_labelled: Mask = np.array([bool(name) and take[name].is_labelled for name in self.names], bool)
+        self.is_shown: Mask = np.array([name not in document.track_view.hidden for name in self.names], bool)
+
+        self._blocks: dict[tuple[int, int], tuple[Preview | None, StagePose]] = {}  # holding a preview keeps its id
+        self._selection: Selection | None = None
+        self._selected_tracks: list[str] = []
+
+    def _edited_sticks(self) -> list[tuple[int, int]]:
+        sticks = set(self._document.overview.sticks)
+        for edit in self._document.marks.sticks_of(self._document.take):
+            first = self.point_of(edit.first)
+            second = self.point_of(edit.second)
+            if first is not None and second is not None:
+                change = sticks.add if edit.is_drawn else sticks.discard
+                change((min(first, second), max(first, second)))
+        return sorted(sticks)
+
+    def to_take(self, position: Floats) -> Floats:
+        """The inverse of `from_take`, always in 3D."""
+        in_take: Floats = (position * self.unit + [0, self._floor_height, 0]) @ self.rotation
+        return in_take
 
     def from_take(self, positions: Floats) -> Floats:
         """Convert positions (..., 2 or 3) in the take's axes and units to (..., 3) on the stage."""
@@ -68,7 +98,62 @@ class Stage:
 
     def points(self, frame: int, preview: Preview | None = None) -> Floats:
         """(points, 3) on one frame."""
-        return self.pose(frame, frame + 1, preview).points.squeeze(0)
+        return self.pose_at(frame, preview).points
+
+    def pose_at(self, frame: int, preview: Preview | None) -> StagePose:
+        """As `pose`, without the axis of frames. Hidden markers are NaN. The arrays are shared: do not change them."""
+        block, row = divmod(frame, _BLOCK_FRAMES)
+        key = block, id(preview)
+        if key not in self._blocks:
+            if len(self._blocks) >= _MAX_BLOCKS:
+                del self._blocks[next(iter(self._blocks))]
+            start = block * _BLOCK_FRAMES
+            pose = self.pose(start, min(start + _BLOCK_FRAMES, self._document.take.frames), preview)
+            if not self._document.take.skeleton:
+                pose.points[:, ~self.is_shown] = np.nan
+            self._blocks[key] = preview, pose
+        _, (points, rotations) = self._blocks[key]
+        return StagePose(points[row], rotations[row] if len(rotations) else rotations)
+
+    def path(self, name: str, start: int, stop: int, preview: Preview | None) -> Floats:
+        """(frames, 3): where the motion of a track that has a place in space shows."""
+        track = self._document.take[name]
+        point = self.point_of(name)
+        if self._document.take.skeleton and point is not None:
+            return self.pose(start, stop, preview).points[:, self.point_moved_by(track, point)]
+        return self.from_take(preview.values(track, start, stop) if preview else track.values[start:stop])
+
+    def selected_positions(self, frame: int) -> Floats:
+        """(tracks, 3) of the selected tracks and those of the selected gaps or range, as far as they have a place."""
+        selection = self._document.selection
+        if selection is not self._selection:
+            self._selection = selection
+            spanned = (span.track for span in (*selection.gaps, *selection.region))
+            self._selected_tracks = list(dict.fromkeys([*selection.tracks, *spanned]))
+        positions = np.array([self._whereabouts(name, frame) for name in self._selected_tracks]).reshape(-1, 3)
+        known: Floats = positions[present(positions)]
+        return known
+
+    def selection_centre(self, frame: int) -> Floats:
+        """(3,). That of the body, if nothing that is selected has a place."""
+        positions = self.selected_positions(frame)
+        return positions.mean(axis=0) if len(positions) else self.centre(frame)
+
+    def _whereabouts(self, name: str, frame: int) -> Floats:
+        """(3,) in the chosen preview. A missing marker is carried along with the body from its gap's nearer edge."""
+        document = self._document
+        track = document.take[name]
+        point = self.point_of(name)
+        if point is None:
+            return np.full(3, np.nan)
+        points = self.points(frame, document.previews[0] if document.previews else None)
+        position: Floats = points[self.point_moved_by(track, point)]
+        if document.take.skeleton or track.seen[frame] or not np.isnan(position[0]):
+            return position
+        gap = track.gaps[bisect_right(track.gaps, frame, key=attrgetter("stop"))]
+        edges = [edge for edge in (gap.start - 1, gap.stop) if 0 <= edge < document.take.frames]
+        edge = min(edges, key=lambda edge: abs(edge - frame), default=frame)
+        return self.from_take(track.values[edge]) + self.centre(frame) - self.centre(edge)
 
     def pose(self, start: int, stop: int, preview: Preview | None) -> StagePose:
         """The points on these frames. A missing marker is NaN, but a missing joint holds its last value."""
@@ -95,9 +180,11 @@ class Stage:
 
     def point_moved_by(self, track: Track, point: int) -> int:
         """Where the motion of the point's track shows: for a rotation at the bone's tail, or else at the point."""
+        if track.kind is not Kind.ROTATION:
+            return point
         heads, tails = self.bones.T
         tails = tails[heads == point]
-        return int(tails[-1]) if len(tails) and track.kind is Kind.ROTATION else point
+        return int(tails[-1]) if len(tails) else point
 
     def pick_targets(self, frame: int, preview: Preview | None) -> PickTargets:
         """What can be clicked: the markers, or positions along the bones, which stand for the joints at their heads."""

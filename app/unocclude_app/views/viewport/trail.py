@@ -28,7 +28,7 @@ _HIGHLIGHT_OPACITY = 0.45
 def add_trail(scene: Scene, document: Document, stage: Stage, previews: Sequence[Preview]) -> None:
     """Add the selected track's path, and each preview's path through its gaps. The first preview lies on top."""
     point = stage.point_of(document.selection.track)
-    if point is None:
+    if point is None or not stage.is_shown[point]:
         return
     take = document.take
     track = take[document.selection.track]
@@ -43,12 +43,7 @@ def add_trail(scene: Scene, document: Document, stage: Stage, previews: Sequence
     segment_frames = np.arange(start, stop - 1)
     opacities = 1 - _FADE * abs(segment_frames - playhead) / (reach + 1)
 
-    def path_of(preview: Preview | None) -> Floats:
-        if take.skeleton:
-            return stage.pose(start, stop, preview).points[:, stage.point_moved_by(track, point)]
-        return stage.from_take(preview.values(track, start, stop) if preview else track.values[span.frames])
-
-    path = path_of(None)
+    path = stage.path(track.name, start, stop, None)
     status = track.status[span.frames]
     seen = status != Status.MISSING
     filled = _at_either_end(status == Status.FILLED)
@@ -61,7 +56,7 @@ def add_trail(scene: Scene, document: Document, stage: Stage, previews: Sequence
     highlight = path[playhead_row] if seen[playhead_row] or take.skeleton else None
 
     for preview in reversed(previews):
-        path = path_of(preview)
+        path = stage.path(track.name, start, stop, preview)
         seen = present(preview.values(track, start, stop))
         drawn = _at_both_ends(seen) & _at_either_end(preview.covers(span))
         scene.overlay.append(_segments(path, drawn, rgba(preview.colour), opacities))

@@ -1,94 +1,111 @@
-"""The 3D view's widget. It follows the document, steers the camera, and selects what is clicked."""
+"""The 3D view's widget. It follows the document, paints the panes, and hands the mouse to `Gestures`."""
 
 import math
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QMargins, QPointF, QRect, Qt
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from unocclude.data.gaps import Gap
-from unocclude.numerics.arrays import Floats, length
+from unocclude.numerics.arrays import Floats
 from unocclude_app.shell import theme
-from unocclude_app.shell.action_registry import ActionRegistry
+from unocclude_app.shell.action_registry import ActionRegistry, Condition
 from unocclude_app.state.document import Document
 from unocclude_app.state.previews import Preview
-from unocclude_app.views.mouse import CLICK_TOLERANCE, wheel_notches
 from unocclude_app.views.viewport.camera import MAX_HEIGHT_PER_WIDTH, Camera
 from unocclude_app.views.viewport.captions import Caption, missing_caption, track_caption
+from unocclude_app.views.viewport.compared_paths import ComparedPaths
+from unocclude_app.views.viewport.framing import Framing
+from unocclude_app.views.viewport.gestures import Gestures
+from unocclude_app.views.viewport.gizmo import paint_gizmo
+from unocclude_app.views.viewport.names import write_names
 from unocclude_app.views.viewport.renderers import FallbackRenderer
-from unocclude_app.views.viewport.scene_builder import SceneBuilder
+from unocclude_app.views.viewport.scene_builder import SIDE_COLOURS, SceneBuilder
+from unocclude_app.views.viewport.selecting import Pane, Selector
 from unocclude_app.views.viewport.stage import Stage
+from unocclude_app.views.viewport.stick_editing import stick_actions
 
 # Sizes in pixels.
 _MIN_SIZE = (200, 120)
-_PICK_DISTANCE = 12
-_NAME_OFFSET = 8
-_FARTHEST_PIXEL = 10_000
 _CAPTION_MARGINS = QMargins(8, 5, 8, 5)
 
-# Set by hand. To frame a gap, the camera aims this fraction of the way from the body's centre to the gap's track.
-_SHIFT_TOWARD_GAP = 0.15
-_NEIGHBOURHOOD_RADIUS = 0.2  # of the performer's height
-
-
-class Pane(NamedTuple):
-    """An area of the widget, and the previews that are drawn in it."""
-
-    area: QRect
-    previews: tuple[Preview, ...]
+# Each view's key on the keypad, as in Blender, and the direction on the stage that it is seen from.
+_AXIS_VIEWS = {"&Front": (1, (0, 0, 1)), "&Side": (3, (1, 0, 0)), "&Top": (7, (0, 1, 0))}
 
 
 class Viewport(QWidget):
-    """A left drag orbits, any other drag pans, the wheel zooms, and a click selects a track."""
-
     def __init__(self, document: Document) -> None:
-        super().__init__(focusPolicy=Qt.FocusPolicy.StrongFocus, accessibleName="3D view")
+        super().__init__(focusPolicy=Qt.FocusPolicy.StrongFocus, accessibleName="3D view", mouseTracking=True)
         self._document = document
-        self.camera = Camera()
         self.renderer = FallbackRenderer()
         self.stage: Stage | None = None
+        self.shows_names = False  # for labelling, whatever the user has chosen
+        self._names_are_asked = False
         self._scene_builder: SceneBuilder | None = None
-        self.shows_names = False
+        self._paths: ComparedPaths | None = None
         self._following = True
         self._split = False
-        self._followed_centre: Floats = np.zeros(3)  # the body's centre when the camera last moved with it
-        self._press_position = QPointF()
-        self._last_mouse_position = QPointF()
+        self._single_framing = Framing(document)
+        self._split_framing = Framing(document)
+        self.framing = self._single_framing  # the one in use
+        self._gestures = Gestures(self, document)
+        self._camera_space: object = None
 
         self.setMinimumSize(*_MIN_SIZE)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
 
-        self._camera_space: object = None
+        document.restructuring.connect(document.picker.cancel)
         document.restructured.connect(self._reset)
         document.entries_changed.connect(self._rebuild_stage)
         document.regrouped.connect(self._rebuild_stage)
-        document.framed.connect(self._frame_selection)
-        document.selection_changed.connect(self.update)
-        document.wanted_name_changed.connect(self._show_wanted_name)
+        document.track_view.changed.connect(self._rebuild_stage)
+        document.framed.connect(self._go_to_selection)
+        document.zoom_asked.connect(self._zoom_to_selection)
+        document.selection_changed.connect(self._leave_camera)
+        document.wanted_name_changed.connect(self._show_cursor)
+        document.picker.changed.connect(self._show_cursor)
         document.solved.connect(self.update)
-        document.previews_changed.connect(self.update)
-        document.timeline.playhead_moved.connect(self._follow_body)
+        document.previews_changed.connect(self._show_previews)
+        document.timeline.playhead_moved.connect(self._follow)
+
+    @property
+    def camera(self) -> Camera:
+        return self.framing.camera
+
+    @property
+    def has_gizmo(self) -> bool:
+        return not self._is_2d and not self._is_split
 
     def declare_actions(self, registry: ActionRegistry) -> None:
         """Add this view's own to it. They appear in the View menu and in its right-click menu."""
+        add = registry.add
+        is_3d = Condition(lambda: self.stage and not self._is_2d, "Open a 3D take first.")
+        self.addAction(add("Frame &body", self._show_body, keys="Home"))
+        for title, (key, direction) in _AXIS_VIEWS.items():
+            look = partial(self._look_from, np.array(direction, float))
+            self.addAction(add(f"{title} view", look, keys=f"Num+{key} Alt+{key}", when=is_3d))
+        self.addAction(add("O&pposite view", self._look_from_behind, keys="Num+9 Alt+9", when=is_3d))
+        self.addAction(add("&Orthographic or perspective", self._switch_projection, keys="Num+5 Alt+5", when=is_3d))
+        self.addAction(registry.toggle("Marker &names", self._ask_for_names, on=False, keys="N"))
+        self.addActions(stick_actions(registry, self._document, lambda: self.stage))
 
     def set_following(self, following: bool) -> None:
         """Whether the camera moves with the performer."""
         self._following = following
-        self._follow_body()
+        self._follow()
 
     def set_split(self, split: bool) -> None:
         """Whether methods that are compared get a pane each."""
         self._split = split
-        self.update()
+        self._show_previews()
 
     def panes(self) -> list[Pane]:
         """One pane with all previews; or, if split, a grid with one preview in each pane."""
         previews = self._document.previews
-        if not self._split or len(previews) < 2:
+        if not self._is_split:
             return [Pane(self.rect(), previews)]
 
         def pane_size(columns: int) -> tuple[int, int]:
@@ -122,180 +139,204 @@ class Viewport(QWidget):
     def _is_2d(self) -> bool:
         return self.stage is not None and self.stage.is_2d
 
+    @property
+    def _is_split(self) -> bool:
+        return self._split and len(self._document.previews) > 1
+
+    def selector_at(self, position: QPointF) -> Selector | None:
+        pane = next((pane for pane in self.panes() if pane.area.contains(position.toPoint())), None)
+        return Selector(self._document, self.stage, self.camera, pane) if pane and self.stage else None
+
+    # Following the document
+
     def _reset(self) -> None:
         """The camera stays where the user has put it, unless this is another take, or its space has changed."""
         self._rebuild_stage()
-        self._show_wanted_name()
+        self._show_cursor()
         take = self._document.take
         space = self._document.openings, take.units, take.up
-        if space == self._camera_space:
-            self._follow_body()
-        else:
-            self._camera_space = space
-            self.camera = Camera(azimuth=0, elevation=0) if self._is_2d else Camera()
-            self._frame_selection()
-
-    def _show_wanted_name(self) -> None:
-        self.setCursor(Qt.CursorShape.CrossCursor if self._document.wanted_name else Qt.CursorShape.ArrowCursor)
-        self.update()
+        is_new = space != self._camera_space
+        self._camera_space = space
+        for framing in (self._single_framing, self._split_framing):
+            camera = Camera(azimuth=0, elevation=0) if self._is_2d else Camera()
+            framing.restart(camera if is_new else None)
+        self.framing = self._single_framing
+        if is_new:
+            self._go_to_selection()
 
     def _rebuild_stage(self) -> None:
-        self.stage = Stage(self._document)
-        self._scene_builder = SceneBuilder(self._document, self.stage)
+        document = self._document
+        if document.is_open:
+            self.stage = Stage(document)
+            self._scene_builder = SceneBuilder(document, self.stage)
+            self._paths = None
+            document.picker.in_view = frozenset(document.take.tracks[each].name for each in self.stage.point_of_track)
+            self.update()
+
+    def _show_cursor(self) -> None:
+        is_asking = self._document.wanted_name or self._document.picker.is_active
+        self.setCursor(Qt.CursorShape.CrossCursor if is_asking else Qt.CursorShape.ArrowCursor)
         self.update()
 
-    def _follow_body(self) -> None:
-        """Move the camera by as much as the body has moved, which keeps any pan of the user's."""
+    def _ask_for_names(self, asked: bool) -> None:
+        self._names_are_asked = asked
+        self.update()
+
+    def _compared_paths(self, stage: Stage) -> ComparedPaths:
+        paths = self._paths
+        document = self._document
+        if not (paths and paths.selection is document.selection and paths.previews is document.previews):
+            paths = self._paths = ComparedPaths(document, stage)
+        return paths
+
+    # The camera
+
+    def _show_previews(self) -> None:
+        """A fill arrives after its gap was gone to, and only then is it known where the marker is."""
+        framing = self._split_framing if self._is_split else self._single_framing
+        if framing is not self.framing:
+            framing.camera.turn_like(self.camera)
+            self.framing = framing
+            self._go_to_selection()
+        elif self.stage and framing.is_aimed and (self._is_split or framing.is_close(self.stage)):
+            self._go_to_selection()
+        self.update()
+
+    def _leave_camera(self) -> None:
+        """Selecting does not move the single view. The split view is always of the selected gap."""
+        self._single_framing.is_aimed = False
+        self._split_framing.is_aimed = True
+        self.update()
+
+    def _follow(self) -> None:
         if self._following and self.stage:
-            centre = self.stage.centre(self._document.timeline.playhead)
-            self.camera.target = self.camera.target + centre - self._followed_centre
-            self._followed_centre = centre
+            self.framing.follow(self.stage)
         self.update()
 
-    def _frame_selection(self) -> None:
-        """Fit the whole body into view. If one gap is selected, shift toward its track and keep that in view too."""
-        stage = self.stage
-        assert stage is not None
-        self._followed_centre = stage.centre(self._document.timeline.playhead)
-        gaps = self._document.selection.gaps
-        if self.shows_names and not gaps and self._frame_labelled_marker(stage):
-            return
-        offset = self._offset_of_track(stage, gaps[0]) if len(gaps) == 1 else np.zeros(3)
-        self.camera.target = self._followed_centre + _SHIFT_TOWARD_GAP * offset
-        target_to_track = (1 - _SHIFT_TOWARD_GAP) * float(length(offset))
-        self.camera.fit(max(stage.body_radius, target_to_track))
+    def _go_to_selection(self) -> None:
+        if self.stage and self._is_split:
+            self.framing.show_paths(self.stage, self._compared_paths(self.stage).all)
+        elif self.stage:
+            self.framing.go_to_selection(self.stage, to_read_names=self.shows_names)
         self.update()
 
-    def _frame_labelled_marker(self, stage: Stage) -> bool:
-        """Close enough to read its neighbours' names. False unless a range of one visible marker is selected."""
-        region = self._document.selection.region
-        point = stage.point_of(region[0].track) if len(region) == 1 else None
-        position = None if point is None else stage.points(self._document.timeline.playhead)[point]
-        if position is None or np.isnan(position).any():
-            return False
-        self.camera.target = position
-        self.camera.fit(_NEIGHBOURHOOD_RADIUS)
+    def _zoom_to_selection(self) -> None:
+        if self._is_split:
+            self.framing.is_zoomed = False
+            self._go_to_selection()
+        elif self.stage:
+            self.framing.zoom_to_selection(self.stage)
         self.update()
-        return True
 
-    def _offset_of_track(self, stage: Stage, gap: Gap) -> Floats:
-        """(3,) from the body's centre to the gap's track, on a frame next to the gap. Zero if that is not known."""
-        point = stage.point_of(gap.track)
-        if point is None:
-            return np.zeros(3)
-        frame = gap.start - 1 if gap.start else min(gap.stop, self._document.take.frames - 1)
-        offset: Floats = np.nan_to_num(stage.points(frame)[point] - stage.centre(frame))
-        return offset
+    def _show_body(self) -> None:
+        if self.stage:
+            self.framing.show_body(self.stage)
+            self.framing.is_aimed = False
+        self.update()
+
+    def _look_from(self, direction: Floats) -> None:
+        self.camera.look_from(direction)
+        self.update()
+
+    def _look_from_behind(self) -> None:
+        self.camera.azimuth += 180
+        self.camera.elevation *= -1
+        self.update()
+
+    def _switch_projection(self) -> None:
+        self.camera.set_orthographic(not self.camera.is_orthographic)
+        self.update()
+
+    # Painting
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if not self._scene_builder:
+        stage = self.stage
+        if not (stage and self._scene_builder):
             return
-        panes = self.panes()
+        paths = self._compared_paths(stage) if self._is_split else None
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(theme.LINE))  # shows between the panes
-            for area, previews in panes:
-                scene = self._scene_builder.build(self.camera, previews, area.width(), area.height())
-                self.renderer.draw(painter, area, scene, self.camera)
-                if len(panes) > 1:
-                    self._label_split_pane(painter, area, previews[0])
+            if paths:
+                painter.fillRect(self.rect(), QColor(theme.PANEL))  # shows between the panes
+            for pane in self.panes():
+                scene = self._scene_builder.build(self.camera, pane.previews, pane.area.width(), pane.area.height())
+                if paths:
+                    scene.ground.clear()  # this close, the grid and the shadows would pass for paths
+                    scene.overlay += paths.shapes_of(pane.previews[0])
+                self.renderer.draw(painter, pane.area, scene, self.camera)
+                self._write_names(painter, pane, stage, self._scene_builder.highlighted_points())
+                if paths:
+                    self._label_split_pane(painter, pane, paths)
                 else:
-                    self._label_single_pane(painter, area)
+                    self._label_single_pane(painter, pane.area, stage)
+            if self._gestures.box is not None:
+                painter.setPen(QPen(QColor(theme.PLAYHEAD), 1, Qt.PenStyle.DashLine))
+                painter.drawRect(self._gestures.box)
 
-    def _label_split_pane(self, painter: QPainter, area: QRect, preview: Preview) -> None:
-        """Write the method's name, and put a border around the chosen method's pane."""
+    def _label_split_pane(self, painter: QPainter, pane: Pane, paths: ComparedPaths) -> None:
+        """Write the method's name and how far off its path is, and put a border around the chosen method's pane."""
+        area, (preview,) = pane
+        painter.setPen(QColor(theme.LINE))
+        painter.drawRect(area)
         _write(painter, area, Caption(preview.title, preview.colour), Qt.AlignmentFlag.AlignTop)
+        caption = paths.caption_of(preview)
         if preview is self._chosen_preview:
             painter.setPen(QColor(preview.colour))
             painter.drawRect(area.adjusted(0, 0, -1, -1))
+            if self._document.picker.is_active:
+                caption = track_caption(self._document, preview)
+        _write(painter, area, caption, Qt.AlignmentFlag.AlignBottom)
 
-    def _label_single_pane(self, painter: QPainter, area: QRect) -> None:
+    def _label_single_pane(self, painter: QPainter, area: QRect, stage: Stage) -> None:
         _write(painter, area, track_caption(self._document, self._chosen_preview), Qt.AlignmentFlag.AlignTop)
         _write(painter, area, missing_caption(self._document), Qt.AlignmentFlag.AlignBottom)
-        self._write_names(painter, area)
+        if self._document.overview.sides and len(self._document.previews) < 2:
+            corner = Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignRight
+            beside = area.adjusted(0, 0, -painter.fontMetrics().horizontalAdvance("  Right"), 0)
+            _write(painter, beside, Caption("Left", SIDE_COLOURS["left"]), corner)
+            _write(painter, area, Caption("Right", SIDE_COLOURS["right"]), corner)
+        if self.has_gizmo:
+            paint_gizmo(painter, area, self.camera, stage.rotation)
 
-    def _write_names(self, painter: QPainter, area: QRect) -> None:
-        """Beside the markers, where there is room. The selected one and its neighbours come first."""
+    def _write_names(self, painter: QPainter, pane: Pane, stage: Stage, highlighted: list[int]) -> None:
+        """Picked markers are always named."""
         document = self._document
-        stage = self.stage
-        selected = stage.point_of(document.selection.track) if stage else None
-        if not (stage and self.shows_names and selected is not None and document.take.has_3d_markers):
+        of_all = self._names_are_asked or (self.shows_names and document.take.has_3d_markers)
+        if not stage.names or not (of_all or document.picker.is_active):
             return
-        points = stage.points(document.timeline.playhead)
-        pixels = self.camera.project(points, area.width(), area.height()).pixels + [area.x(), area.y()]
-        written: list[QRect] = []
-        for point in np.argsort(np.nan_to_num(length(points - points[selected]), nan=np.inf), kind="stable"):
-            track = document.take.tracks[stage.tracks_of_point[point][0]]
-            if not track.is_labelled or not (abs(pixels[point]) < _FARTHEST_PIXEL).all():
-                continue
-            x, y = pixels[point].round().astype(int).tolist()
-            box = (
-                painter.fontMetrics().tightBoundingRect(track.name).translated(x + _NAME_OFFSET, y + _NAME_OFFSET // 2)
-            )
-            if not any(box.adjusted(-2, -2, 2, 2).intersects(other) for other in written):
-                written.append(box)
-                painter.setPen(QColor(theme.PLAYHEAD if point == selected else theme.DIM))
-                painter.drawText(x + _NAME_OFFSET, y + _NAME_OFFSET // 2, track.name)
+        selected = stage.point_of(document.selection.track)
+        first = highlighted if selected is None else [selected, *highlighted]
+        points = stage.points(document.timeline.playhead, pane.previews[0] if pane.previews else None)
+        pixels = pane.pixels(self.camera, points[: len(stage.names)])
+        write_names(painter, pane.area, stage, pixels, first, of_all=of_all)
+
+    # The mouse
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._press_position = event.position()
-        self._last_mouse_position = event.position()
+        self._gestures.press(event, self.selector_at(event.position()))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        step = event.position() - self._last_mouse_position
-        self._last_mouse_position = event.position()
-        left_button = event.buttons() & Qt.MouseButton.LeftButton
-        shift = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
-        if left_button and not shift and not self._is_2d:
-            self.camera.orbit(step.x(), step.y())
-        else:
-            self.camera.pan(step.x(), step.y(), self.height())
-        self.update()
+        if event.buttons():
+            self._gestures.drag(event)
+            self.update()
+        elif (selector := self.selector_at(event.position())) and selector.grip(event.position()):
+            self.setCursor(Qt.CursorShape.SizeAllCursor)
+        elif self.cursor().shape() == Qt.CursorShape.SizeAllCursor:
+            self._show_cursor()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        position = event.position()
-        is_click = (position - self._press_position).manhattanLength() < CLICK_TOLERANCE
-        if is_click and event.button() == Qt.MouseButton.LeftButton:
-            for pane in self.panes():
-                if pane.area.contains(position.toPoint()):
-                    self._select_at(position, pane.area)
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        self.camera.zoom(wheel_notches(event))
+        self._gestures.release(event)
         self.update()
 
-    def _select_at(self, position: QPointF, area: QRect) -> None:
-        """Select the track under the mouse, and its entry at the playhead if it has one."""
-        track = self._track_at(position, area)
-        if track is None:
-            return
-        if self._document.wanted_name:
-            self._document.point_picked.emit(track)
-            return
-        frame = self._document.timeline.playhead
-        gaps = [gap for gap in self._document.entries if gap.track == track and gap.start <= frame < gap.stop]
-        self._document.select(gaps, track=track)
-
-    def _track_at(self, position: QPointF, area: QRect) -> str | None:
-        """The track of the nearest marker or bone within reach, as it is in the take or in the chosen preview."""
-        stage = self.stage
-        if not (stage and stage.tracks_of_point):
-            return None
-        frame = self._document.timeline.playhead
-        committed = stage.pick_targets(frame, None)
-        previewed = stage.pick_targets(frame, self._chosen_preview)
-        positions = np.concatenate([committed.positions, previewed.positions])
-        points = np.concatenate([committed.points, previewed.points])
-
-        pixels = self.camera.project(positions, area.width(), area.height()).pixels + [area.x(), area.y()]
-        distances = np.nan_to_num(length(pixels - [position.x(), position.y()]), nan=np.inf)
-        tracks = stage.tracks_of_point[points[distances.argmin()]]
-        if distances.min() > _PICK_DISTANCE or not tracks:
-            return None
-        return self._document.take.tracks[tracks[0]].name
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if selector := self.selector_at(event.position()):
+            self._gestures.wheel(event, selector)
+            self.update()
 
 
 def _write(painter: QPainter, pane: QRect, caption: Caption, alignment: Qt.AlignmentFlag) -> None:
     area = pane.marginsRemoved(_CAPTION_MARGINS)
-    text = painter.fontMetrics().elidedText(caption.text, Qt.TextElideMode.ElideRight, area.width())
+    metrics = painter.fontMetrics()
+    is_brief = caption.brief and metrics.horizontalAdvance(caption.text) > area.width()
+    text = metrics.elidedText(caption.brief if is_brief else caption.text, Qt.TextElideMode.ElideRight, area.width())
     painter.setPen(QColor(caption.colour))
     painter.drawText(area, alignment, text)

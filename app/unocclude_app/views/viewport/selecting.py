@@ -1,0 +1,152 @@
+"""What is under the pointer in the 3D view, and what a click, a box or a drag of a previewed marker does to it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRect, QRectF
+
+from unocclude.data.gaps import Gap
+from unocclude.numerics.arrays import Floats, length
+from unocclude_app.state.document import Document
+from unocclude_app.state.previews import Preview
+from unocclude_app.views.viewport.camera import Camera
+from unocclude_app.views.viewport.stage import PickTargets, Stage
+
+# Pixels
+_PICK_DISTANCE = 12
+_GRAB_DISTANCE = 8
+
+
+class Pane(NamedTuple):
+    """An area of the widget, and the previews that are drawn in it."""
+
+    area: QRect
+    previews: tuple[Preview, ...]
+
+    def pixels(self, camera: Camera, points: Floats) -> Floats:
+        """(..., 2): where points (..., 3) appear in the widget."""
+        area = self.area
+        pixels: Floats = camera.project(points, area.width(), area.height()).pixels + [area.x(), area.y()]
+        return pixels
+
+
+class Hit(NamedTuple):
+    track: str
+    position: Floats  # (3,) on the stage
+
+
+class Grip(NamedTuple):
+    """A previewed marker that is held."""
+
+    gap: Gap
+    frame: int
+    position: Floats  # (3,) on the stage, when it was taken hold of
+
+
+@dataclass(frozen=True)
+class Selector:
+    """For one pane, as it is now."""
+
+    document: Document
+    stage: Stage
+    camera: Camera
+    pane: Pane
+
+    def hit(self, position: QPointF) -> Hit | None:
+        """The nearest marker or bone within reach."""
+        targets = self._targets()
+        distances = self._distances(targets.positions, position)
+        if distances.min(initial=np.inf) > _PICK_DISTANCE:
+            return None
+        nearest = distances.argmin()
+        return Hit(self._track_of(targets.points[nearest]), targets.positions[nearest])
+
+    def grip(self, position: QPointF) -> Grip | None:
+        """Only the selected marker can be held, so that orbiting a body full of previews pins nothing by accident."""
+        document = self.document
+        is_busy = document.proposal or document.picker.is_active or document.wanted_name
+        if is_busy or document.take.skeleton or not self.pane.previews:
+            return None
+        preview = self.pane.previews[0]
+        frame = document.timeline.playhead
+        point = self.stage.point_of(document.selection.track)
+        if point is None or preview is not document.previews[0]:
+            return None
+        marker = self.stage.points(frame, preview)[point]
+        if self._distances(marker, position) > _GRAB_DISTANCE:
+            return None
+        gaps = (fill.gap for fill in preview.by_track.get(document.selection.track, ()))
+        gap = next((gap for gap in gaps if gap.start <= frame < gap.stop and gap in document.entries), None)
+        return Grip(gap, frame, marker) if gap else None
+
+    def pin(self, grip: Grip, drag: QPointF) -> None:
+        """Move the marker by so many pixels, parallel to the screen."""
+        area = self.pane.area
+        shift = self.camera.shift(grip.position, drag.x(), drag.y(), area.width(), area.height())
+        values = self.stage.to_take(grip.position + shift)
+        for channel in range(len(self.document.take[grip.gap.track].axes)):
+            self.document.pin_asked.emit(grip.gap, grip.frame, channel, float(values[channel]))
+
+    def click(self, position: QPointF, *, toggles: bool) -> None:
+        document = self.document
+        hit = self.hit(position)
+        if hit is None:
+            return
+        selected = document.selection.tracks
+        if document.picker.is_active:
+            document.picker.click(hit.track)
+        elif document.wanted_name:
+            document.point_picked.emit(hit.track)
+        elif not toggles:
+            self._select([hit.track])
+        elif hit.track in selected:
+            self._select([track for track in selected if track != hit.track])
+        else:
+            self._select([*selected, hit.track])
+
+    def box(self, box: QRectF, *, adds: bool) -> None:
+        targets = self._targets()
+        x, y = self.pane.pixels(self.camera, targets.positions).T
+        inside = (box.left() <= x) & (x <= box.right()) & (box.top() <= y) & (y <= box.bottom())
+        tracks = [self._track_of(point) for point in np.unique(targets.points[inside])]
+        if self.document.picker.is_active:
+            self.document.picker.box(tracks)
+        else:
+            self._select([*self.document.selection.tracks, *tracks] if adds else tracks)
+
+    def select_for_menu(self, position: QPointF) -> None:
+        hit = self.hit(position)
+        if hit and hit.track not in self.document.selection.tracks and not self.document.picker.is_active:
+            self._select([hit.track])
+
+    def _select(self, tracks: list[str]) -> None:
+        """With their entries at the playhead."""
+        if tracks:
+            frame = self.document.timeline.playhead
+            gaps = [gap for gap in self.document.entries if gap.start <= frame < gap.stop and gap.track in tracks]
+            self.document.select(gaps, track=tracks[0], more_tracks=tracks[1:])
+
+    def _targets(self) -> PickTargets:
+        """As they are in the take, and in the pane's first preview."""
+        if not self.stage.tracks_of_point:
+            return PickTargets(np.empty((0, 3)), np.empty(0, int))
+        frame = self.document.timeline.playhead
+        states = [self.stage.pick_targets(frame, preview) for preview in (None, *self.pane.previews[:1])]
+        positions = np.concatenate([state.positions for state in states])
+        points = np.concatenate([state.points for state in states])
+        can_be_picked = (self.stage.is_shown & self.stage.has_track)[points]
+        return PickTargets(positions[can_be_picked], points[can_be_picked])
+
+    def _distances(self, points: Floats, position: QPointF) -> Floats:
+        offsets = self.pane.pixels(self.camera, points) - [position.x(), position.y()]
+        distances: Floats = np.nan_to_num(length(offsets), nan=np.inf)
+        return distances
+
+    def _track_of(self, point: int) -> str:
+        """Of a joint's two tracks, the one that is asked for."""
+        names = [self.document.take.tracks[index].name for index in self.stage.tracks_of_point[point]]
+        request = self.document.picker.request
+        return next((name for name in names if request and name in request.allowed), names[0])
