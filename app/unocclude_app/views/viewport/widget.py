@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QMargins, QPointF, QRect, Qt
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QShowEvent, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from unocclude.numerics.arrays import Floats
@@ -19,6 +19,7 @@ from unocclude_app.views.viewport.compared_paths import ComparedPaths
 from unocclude_app.views.viewport.framing import Framing
 from unocclude_app.views.viewport.gestures import Gestures
 from unocclude_app.views.viewport.gizmo import paint_gizmo
+from unocclude_app.views.viewport.keypad import KeypadShortcuts
 from unocclude_app.views.viewport.names import write_names
 from unocclude_app.views.viewport.renderers import FallbackRenderer
 from unocclude_app.views.viewport.scene_builder import SIDE_COLOURS, SceneBuilder
@@ -49,6 +50,7 @@ class Viewport(QWidget):
         self._single_framing = Framing(document)
         self._split_framing = Framing(document)
         self.framing = self._single_framing  # the one in use
+        self._keypad = KeypadShortcuts(self)
         self._gestures = Gestures(self, document)
         self._camera_space: object = None
 
@@ -146,6 +148,9 @@ class Viewport(QWidget):
     def selector_at(self, position: QPointF) -> Selector | None:
         pane = next((pane for pane in self.panes() if pane.area.contains(position.toPoint())), None)
         return Selector(self._document, self.stage, self.camera, pane) if pane and self.stage else None
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.window().installEventFilter(self._keypad)
 
     # Following the document
 
@@ -298,7 +303,7 @@ class Viewport(QWidget):
             paint_gizmo(painter, area, self.camera, stage.rotation)
 
     def _write_names(self, painter: QPainter, pane: Pane, stage: Stage, highlighted: list[int]) -> None:
-        """Picked markers are always named."""
+        """While picking, the picked markers are named too, where there is room."""
         document = self._document
         of_all = self._names_are_asked or (self.shows_names and document.take.has_3d_markers)
         if not stage.names or not (of_all or document.picker.is_active):
