@@ -1,15 +1,18 @@
 """Edits that the user directs: swapping, giving a fragment away, smoothing and denoising. Each is previewed first."""
 
+from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox
 
 from unocclude.cleaning.denoising import denoise_edit
 from unocclude.cleaning.fragments import FragmentOwner, likely_owners, nearest_fragment
+from unocclude.cleaning.remedies import without_calibration
 from unocclude.cleaning.smoothing import smooth_edit
-from unocclude.data.edits import swap_edit
+from unocclude.data.edits import Edit, swap_edit
+from unocclude.data.errors import counted
 from unocclude.data.gaps import Gap
-from unocclude.data.take import Kind
+from unocclude.data.take import Kind, Take
 from unocclude.data.wording import amount, frame_range
 from unocclude.filling.methods import st2c
 from unocclude.numerics.progress import Progress
@@ -76,7 +79,7 @@ class Cleaning(Controller):
 
         def propose() -> None:
             hertz = cutoff.value()
-            self.proposals.propose("Smoothing", lambda take, progress: smooth_edit(take, spans, hertz, progress))
+            self._propose_filter("Smoothing", spans, lambda take, progress: smooth_edit(take, spans, hertz, progress))
 
         questions.form_dialog(self.window, "Smooth", {"Keep motion slower than": cutoff}, propose)
 
@@ -87,7 +90,31 @@ class Cleaning(Controller):
         values: dict[str, Any] = dict(choice.options)
         options = st2c.Options(**values)
         spans = self._range_or_all()
-        self.proposals.propose("Denoising", lambda take, progress: denoise_edit(take, spans, options, progress))
+        self._propose_filter("Denoising", spans, lambda take, progress: denoise_edit(take, spans, options, progress))
+
+    def _propose_filter(self, title: str, spans: list[Gap], build: Callable[[Take, Progress], Edit]) -> None:
+        """A filter smears a fault over its neighbours, so that it can be neither found nor mended any more."""
+        document = self.document
+        span_of = {span.track: span for span in spans}
+        suspects = without_calibration([entry.suspect for entry in document.entries.suspected if entry.suspect])
+        in_the_way = [
+            suspect
+            for suspect in dict.fromkeys(suspects)
+            if any(span.track in span_of and span.overlaps(span_of[span.track]) for span in suspect.spans)
+        ]
+
+        def show_remedies() -> None:
+            document.select(span for suspect in in_the_way for span in suspect.spans)
+            document.frame_selection()
+
+        def go_on() -> None:
+            self.proposals.propose(title, build)
+
+        if not in_the_way:
+            go_on()
+            return
+        text = f"{title} would hide {counted(len(in_the_way), 'suspect')} for good, and leave the samples wrong."
+        questions.ask(self.window, text, {"Preview the remedies": show_remedies, "Go on anyway": go_on})
 
     def _ask_owner(self, piece: Gap, owners: list[FragmentOwner]) -> None:
         document = self.document

@@ -38,7 +38,11 @@ _NOT_IN_MENUS = {
         "Right click": "Menu",
     },
     "Curves": {"Drag a preview": "Pin its curve", "Double-click it": "Type a pin"},
-    "Heatmap": {"Click a name": "Select the track", "Ctrl+click a name": "Add the track", "Ctrl+wheel": "Size the rows"},
+    "Heatmap": {
+        "Click a name": "Select the track",
+        "Ctrl+click a name": "Add the track",
+        "Ctrl+wheel": "Size the rows",
+    },
 }
 _METHOD_KEYS = frozenset("123456789")
 _MAX_HEIGHT = 680  # pixels, so that it fits a screen of 768

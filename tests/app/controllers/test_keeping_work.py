@@ -6,6 +6,7 @@ import unocclude
 from tests.app.conftest import GAPS
 from tests.support import walker
 from unocclude import Gap
+from unocclude.data.edits import swap_edit
 from unocclude_app.state.entries import State
 
 FIRST, SECOND, *_ = GAPS
@@ -115,3 +116,15 @@ def test_a_late_analysis_does_not_wipe_redo(editor):
     assert "cannot be redone" in editor.answer("Drop them")
     assert editor.document.history.canRedo()
     assert not editor.document.segments
+
+
+def test_smoothing_asks_before_it_hides_a_swap(launch, tmp_path):
+    take = walker().window(0, 300)
+    unocclude.save(swap_edit(take, [(Gap("LKNE", 100, 160), "RKNE")]).apply(take), tmp_path / "swapped.trc")
+    editor = launch()
+    editor.open(tmp_path / "swapped.trc")
+    editor.window.controllers.cleaning.smooth_action.trigger()
+    editor.answer("OK")
+    assert "hide 1 suspect for good" in editor.answer("Preview the remedies")
+    editor.press("Return")
+    assert abs(editor.take["LKNE"].values - take["LKNE"].values).max() < 0.01
