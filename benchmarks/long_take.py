@@ -93,7 +93,7 @@ def job_starters(window):
     """A function that starts each kind of long job, by name: the methods, the analyses, and solving."""
 
     def fill_all_with(candidate_index):
-        window.fill_previews.choose(window.fill_previews.candidates[candidate_index])
+        window.fill_previews.make_usual(window.fill_previews.candidates[candidate_index])
         window.controllers.filling.fill_all_action.trigger()
 
     starters = {name: partial(fill_all_with, index) for index, name in enumerate(METHODS)}
@@ -115,7 +115,7 @@ def measure_playback_during_jobs(window):
         wait_until(lambda: window.jobs.idle)
         window.controllers.filling.discard_action.trigger()
         response_ms(window.document.select)  # painted here, so that the next job does not pay for it
-    window.fill_previews.choose(window.fill_previews.candidates[0])
+    window.fill_previews.make_usual(window.fill_previews.candidates[0])
 
     worst_job = max(intervals, key=lambda name: intervals[name].max(initial=0))
     all_intervals = np.concatenate(list(intervals.values()))
@@ -132,7 +132,7 @@ def measure_fill_all(window):
     intervals = playback_intervals_ms(window, seconds=2)
     take = window.document.take
     yield Measurement("Fill all, over the speed of playing", take.frames / take.rate / fill_seconds, "x", at_least=12)
-    yield Measurement("Playback with every gap previewed", 1000 / intervals.mean(), "fps", at_least=30)
+    yield Measurement("Playback with every gap previewed", 1000 / intervals.mean(), "fps", at_least=60)
 
     window.controllers.filling.commit_action.trigger()
     wait_until(lambda: window.jobs.idle)

@@ -3,7 +3,7 @@
 from itertools import groupby
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QPoint, QSignalBlocker
-from PySide6.QtGui import QAction, QShowEvent
+from PySide6.QtGui import QAction, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QPushButton, QWidget
 
 from unocclude.data.errors import counted
@@ -22,6 +22,7 @@ class TracksPanel(QWidget):
 
     def __init__(self, document: Document) -> None:
         super().__init__()
+        self._is_stale = True
         self._document = document
         self._view = view = document.track_view
         self._sections: list[Section] = []  # that the tree was built from
@@ -66,8 +67,14 @@ class TracksPanel(QWidget):
         self._refresh()
         self._show_selection()
 
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self._is_stale:
+            self._refresh()
+
     def _refresh(self) -> None:
-        if not self.isVisible() or not self._document.is_open:
+        """Only in sight: a dock behind another tab counts as visible, but is never painted."""
+        self._is_stale = self.visibleRegion().isEmpty() or not self._document.is_open
+        if self._is_stale:
             return
         view = self._view
         is_new = self._sections is not view.sections

@@ -33,6 +33,7 @@ class ActionRegistry(QObject):
         self._take_is_open = Condition(lambda: document.is_open, "Open a take first.")
         self._tooltips: dict[QAction, str] = {}
         self._conditions: dict[QAction, Condition] = {}
+        self._running = 0  # actions
         self._usable: dict[QAction, bool] = {}
         for signal in (
             document.restructured,
@@ -91,6 +92,9 @@ class ActionRegistry(QObject):
         return action
 
     def refresh(self) -> None:
+        """An action may cause a dozen signals that ask for this, so it waits until the action is done."""
+        if self._running:
+            return
         for action, condition in self._conditions.items():
             usable = bool(condition.holds())
             if usable != self._usable.get(action):
@@ -100,7 +104,11 @@ class ActionRegistry(QObject):
                 action.setToolTip(tip(tooltip if usable else f"{tooltip}\n{condition.otherwise}"))
 
     def _run(self, run: Callable[[], object]) -> None:
+        self._running += 1
         try:
             run()
         except UnoccludeError as error:
             self.refused.emit(str(error))
+        finally:
+            self._running -= 1
+            self.refresh()

@@ -369,7 +369,7 @@ class FillPreviews(QObject):
             reach = round(_EDIT_REACH_SECONDS * document.take.rate)
             for start, stop in document.changed_frames:
                 is_edited[max(0, start - reach) : stop + reach] = True
-        edited_before = np.r_[0, is_edited.cumsum()].tolist()
+        any_is_edited = bool(is_edited.any())
         entries = document.entries
 
         def is_open(gap: Gap) -> bool:
@@ -377,12 +377,12 @@ class FillPreviews(QObject):
 
         def still_holds(outcome: Fill | Unfilled) -> bool:
             gap = outcome.gap
-            return isinstance(outcome, Fill) and is_open(gap) and edited_before[gap.start] == edited_before[gap.stop]
+            return isinstance(outcome, Fill) and is_open(gap) and not (any_is_edited and is_edited[gap.frames].any())
 
         self._kept_gaps = set(filter(is_open, self._kept_gaps))
         for candidate in self.candidates:
             candidate.keep(still_holds)
-        if self._kept_gaps and is_edited.any():
+        if self._kept_gaps and any_is_edited:
             self.resume()
         else:
             self._publish()

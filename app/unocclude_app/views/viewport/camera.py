@@ -45,10 +45,12 @@ class Camera:
         """(3, 3). The rows are unit vectors: right, up, and toward the viewer."""
         azimuth = math.radians(self.azimuth)
         elevation = math.radians(self.elevation)
-        right = np.array([math.cos(azimuth), 0, -math.sin(azimuth)])
         horizontal = math.cos(elevation)
-        backward = np.array([math.sin(azimuth) * horizontal, math.sin(elevation), math.cos(azimuth) * horizontal])
-        return np.array([right, np.cross(backward, right), backward])
+        vertical = math.sin(elevation)
+        right = [math.cos(azimuth), 0, -math.sin(azimuth)]
+        up = [-math.sin(azimuth) * vertical, horizontal, -math.cos(azimuth) * vertical]
+        backward = [math.sin(azimuth) * horizontal, vertical, math.cos(azimuth) * horizontal]
+        return np.array([right, up, backward])
 
     @property
     def radius(self) -> float:

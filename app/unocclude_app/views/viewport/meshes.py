@@ -1,5 +1,7 @@
 """The shapes of bones and of the floor's grid. Lengths are in stage units. All numbers are set by hand, for looks."""
 
+from functools import cache
+
 import numpy as np
 
 from unocclude.numerics.arrays import Floats, length
@@ -69,12 +71,8 @@ def _octahedra(heads: Floats, tails: Floats, rotations: Floats) -> Floats:
 
 def floor_grid(centre: Floats) -> Shapes:
     """Lines on the floor that stay put in the world, and fade with their distance from below `centre` (3,)."""
-    ticks = np.arange(-_GRID_RADIUS, _GRID_RADIUS + 1)
     nearest_node = (centre / _GRID_SPACING).round() * [1, 0, 1]
-    nodes = np.stack(np.meshgrid(ticks, [0], ticks), axis=-1).reshape(-1, 3) + nearest_node
-    along_x = np.stack([nodes, nodes + [1, 0, 0]], axis=1)
-    along_z = np.stack([nodes, nodes + [0, 0, 1]], axis=1)
-    lines = _GRID_SPACING * np.concatenate([along_x, along_z])
+    lines = _grid_about_origin() + _GRID_SPACING * nearest_node
 
     horizontal_offsets = (lines.mean(axis=1) - centre)[:, [0, 2]]
     opacities = _GRID_OPACITY * (1 - length(horizontal_offsets) / (_GRID_RADIUS * _GRID_SPACING))
@@ -82,6 +80,17 @@ def floor_grid(centre: Floats) -> Shapes:
     colours[:, 3] = opacities
     visible = opacities > _MIN_GRID_OPACITY
     return shapes(lines[visible], colours[visible])
+
+
+@cache
+def _grid_about_origin() -> Floats:
+    """(lines, 2, 3), each one cell long."""
+    ticks = np.arange(-_GRID_RADIUS, _GRID_RADIUS + 1)
+    nodes = np.stack(np.meshgrid(ticks, [0], ticks), axis=-1).reshape(-1, 3)
+    along_x = np.stack([nodes, nodes + [1, 0, 0]], axis=1)
+    along_z = np.stack([nodes, nodes + [0, 0, 1]], axis=1)
+    lines: Floats = _GRID_SPACING * np.concatenate([along_x, along_z])
+    return lines
 
 
 def wall_grid(centre: Floats) -> Shapes:

@@ -65,6 +65,7 @@ _ATTRIBUTES = (
 _BYTES_PER_VERTEX = 28
 _DRAW_MODES = {DOT: GL.GL_POINTS, LINE: GL.GL_LINES, TRIANGLE: GL.GL_TRIANGLES}
 _ANTIALIASING_SAMPLES = 4
+_SOFTWARE_RENDERERS = (b"llvmpipe", b"softpipe", b"GDI Generic")  # on these, multisampling takes half of a frame's time
 _DOT_DEPTH_BIAS = 0.01  # dots move this fraction of the way to the camera, to cover the lines that end in them
 
 
@@ -90,6 +91,7 @@ class OpenGLRenderer:
         self._vertex_buffer = QOpenGLBuffer()
         if not (self._program.link() and self._vertex_buffer.create()):
             raise NoOpenGL(self._program.log())
+        self._is_software = any(name in (GL.glGetString(GL.GL_RENDERER) or b"") for name in _SOFTWARE_RENDERERS)
         self._frame_buffer: QOpenGLFramebufferObject | None = None
 
     def draw(self, painter: QPainter, area: QRect, scene: Scene, camera: Camera) -> None:
@@ -101,6 +103,8 @@ class OpenGLRenderer:
         GL.glEnable(GL.GL_BLEND)
         GL.glBlendFuncSeparate(GL.GL_SRC_ALPHA, GL.GL_ONE_MINUS_SRC_ALPHA, GL.GL_ZERO, GL.GL_ONE)
         GL.glEnable(GL.GL_POINT_SPRITE)
+        if self._is_software:
+            GL.glEnable(GL.GL_LINE_SMOOTH)
 
         self._program.bind()
         self._vertex_buffer.bind()
@@ -129,7 +133,7 @@ class OpenGLRenderer:
         if self._frame_buffer is None or self._frame_buffer.size() != size:
             buffer_format = QOpenGLFramebufferObjectFormat()
             buffer_format.setAttachment(QOpenGLFramebufferObject.Attachment.Depth)
-            buffer_format.setSamples(_ANTIALIASING_SAMPLES)
+            buffer_format.setSamples(0 if self._is_software else _ANTIALIASING_SAMPLES)
             self._frame_buffer = QOpenGLFramebufferObject(size, buffer_format)
         if not self._frame_buffer.bind():
             raise NoOpenGL("no frame buffer")
