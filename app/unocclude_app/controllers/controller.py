@@ -49,7 +49,8 @@ class Controller(QObject):
         """Change the take's tracks, frames or axes. No preview outlives that."""
 
         def go_on() -> None:
-            self.fill_previews.discard()
+            if kept := self.fill_previews.kept_gaps:
+                self.fill_previews.discard(kept)
             restructure(self.document, self.jobs, title, build, then)
 
         self.settle_previews(f"{title} would drop", "Drop them", go_on)

@@ -45,6 +45,7 @@ def test_k_compares_what_suits_each_gap_and_the_rows_stay(editor):
     assert ticked(editor) == [each.choice.method.name for each in rows]
 
     editor.press("K")
+    editor.click_gap(GAPS[2])
     editor.click_row(panel.methods, 2)
     assert panel.usual.currentText() == "Auto"
     QTest.keyClick(panel.usual, Qt.Key.Key_Down)
