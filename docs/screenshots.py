@@ -39,6 +39,7 @@ def main(window: MainWindow) -> None:
 
 def tutorial(window: MainWindow) -> None:
     controllers = window.controllers
+    window.fill_previews.discard()
     window.document.history.setClean()
     window.controllers.opening.open(Demo.MARKERS)
     settle(window)

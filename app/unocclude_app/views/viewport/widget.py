@@ -22,6 +22,7 @@ from unocclude_app.views.viewport.gizmo import paint_gizmo
 from unocclude_app.views.viewport.keypad import KeypadShortcuts
 from unocclude_app.views.viewport.names import write_names
 from unocclude_app.views.viewport.renderers import FallbackRenderer
+from unocclude_app.views.viewport.scene import BACKGROUND
 from unocclude_app.views.viewport.scene_builder import SIDE_COLOURS, SceneBuilder
 from unocclude_app.views.viewport.selecting import Pane, Selector
 from unocclude_app.views.viewport.stage import Stage
@@ -29,6 +30,7 @@ from unocclude_app.views.viewport.stick_editing import stick_actions
 
 # Sizes in pixels.
 _MIN_SIZE = (200, 120)
+_CAPTION_BACKING_OPACITY = 0.75
 _CAPTION_MARGINS = QMargins(8, 5, 8, 5)
 
 # Each view's key on the keypad, as in Blender, and the direction on the stage that it is seen from.
@@ -343,5 +345,8 @@ def _write(painter: QPainter, pane: QRect, caption: Caption, alignment: Qt.Align
     metrics = painter.fontMetrics()
     is_brief = caption.brief and metrics.horizontalAdvance(caption.text) > area.width()
     text = metrics.elidedText(caption.brief if is_brief else caption.text, Qt.TextElideMode.ElideRight, area.width())
+    if text:  # a close-up may lie behind it
+        backing = painter.boundingRect(area, alignment, text).adjusted(-2, 0, 2, 0)
+        painter.fillRect(backing, theme.tinted(BACKGROUND, _CAPTION_BACKING_OPACITY))
     painter.setPen(QColor(caption.colour))
     painter.drawText(area, alignment, text)
