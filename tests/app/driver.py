@@ -110,5 +110,9 @@ class Driver:
         self.type_path(path)
 
     def export(self, path):
+        """Without the preview that the selected gap has by itself. Other previews are left to the test."""
         self.press("Ctrl+E")
         self.type_path(path)
+        is_asked = any("previewed fill" in getattr(dialog, "text", str)() for dialog in self.dialogs())
+        if is_asked and not self.window.fill_previews.kept_fills:
+            self.answer("Export without")

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from unocclude.data.edits import Edit, fill_edit
 from unocclude.data.errors import counted
+from unocclude.data.fills import Fill
 from unocclude.data.take import Take
 from unocclude.numerics.progress import Progress
 from unocclude_app.dialogs import questions
@@ -55,22 +56,30 @@ class Controller(QObject):
 
         self.settle_previews(f"{title} would drop", "Drop them", go_on)
 
-    def settle_previews(self, consequence: str, regardless: str, then: Callable[[], object]) -> None:
+    def settle_previews(
+        self, consequence: str, regardless: str, then: Callable[[], object], *, with_selected: bool = False
+    ) -> None:
         """Go on; but first ask about previews that the user has made and not committed, if there are any.
 
         `consequence` begins the question, as in "Trimming would drop". `regardless` names the button that goes on.
+        The preview that comes by itself with a selected gap counts only `with_selected`.
         """
         document = self.document
         previews = self.fill_previews
         proposal = document.proposal if self.proposals.is_by_hand else None
         pending = [f"the preview “{proposal.label}”"] if proposal else []
-        if fills := previews.kept_fills:
+
+        def uncommitted() -> list[Fill]:
+            fills = previews.kept_fills + (previews.ready if with_selected else [])
+            return list({fill.gap: fill for fill in fills}.values())
+
+        if fills := uncommitted():
             pending.append(counted(len(fills), "previewed fill"))
 
         def commit_first() -> None:
             if proposal is document.proposal and proposal:
                 document.push(proposal)
-            document.push(fill_edit(document.take, previews.kept_fills))
+            document.push(fill_edit(document.take, uncommitted()))
             then()
 
         if pending:

@@ -89,7 +89,8 @@ class Exporting(Controller):
         if is_project(path) and frames is None:
             self._saving.save_to(path, then)
             return
-        self.settle_previews(f"{path.name} would lack", "Export without", lambda: self._export(path, then, frames))
+        go_on = partial(self._export, path, then, frames)
+        self.settle_previews(f"{path.name} would lack", "Export without", go_on, with_selected=True)
 
     def _export(self, path: Path, then: Then | None, frames: tuple[int, int] | None) -> None:
         document = self.document

@@ -49,6 +49,7 @@ class Drafts(QObject):
         rest = {gap: fill for gap, fill in self._fills.items() if gap not in dropped}
         if any(fills[gap].pins for gap in dropped):
             self._record("Discard pins", self._fills, rest)
+            self._document.told.emit("The pins are discarded. Undo brings them back.")
         elif dropped:
             self._set(rest)
 

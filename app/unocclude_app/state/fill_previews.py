@@ -209,10 +209,19 @@ class FillPreviews(QObject):
         self._start(Comparison(self._document.take, self.selected_gaps))
 
     def _fall_back(self) -> None:
-        """To the usual candidate. Among Fill all's previews, those of the method that was picked stay."""
-        if self.chosen is not self.usual:
-            picked = self.chosen.preview.fills
-            self.drafts.add(picked[gap] for gap in self._chosen_for & self._kept_gaps if gap in picked)
+        """To the usual candidate. The picked method's fills stay among Fill all's, or if donors were chosen for them.
+
+        Those donors are no other marker's.
+        """
+        chosen = self.chosen
+        if chosen is not self.usual:
+            picked = chosen.preview.fills
+            staying = self._chosen_for if chosen.named_tracks else self._chosen_for & self._kept_gaps
+            self.drafts.add(picked[gap] for gap in staying if gap in picked)
+            if chosen.named_tracks:
+                self._jobs.cancel(chosen.lane)
+                options = {name: value for name, value in chosen.choice.options.items() if not isinstance(value, tuple)}
+                chosen.reset(MethodChoice(chosen.choice.method, options))
         self.chosen = self.usual
         self._chosen_for = frozenset()
 
@@ -348,6 +357,7 @@ class FillPreviews(QObject):
         self._kept_gaps = set()
         self.testing = False
         self._stop()
+        self._chosen_for = frozenset()  # their fills are of the old frames
         self._fall_back()
         for candidate in self.candidates:
             candidate.reset(candidate.choice)

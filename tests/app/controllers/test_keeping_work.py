@@ -128,3 +128,30 @@ def test_smoothing_asks_before_it_hides_a_swap(launch, tmp_path):
     assert "hide 1 suspect for good" in editor.answer("Preview the remedies")
     editor.press("Return")
     assert abs(editor.take["LKNE"].values - take["LKNE"].values).max() < 0.01
+
+
+def test_chosen_donors_stay_with_their_gap_and_go_to_no_other(editor):
+    previews = editor.window.fill_previews
+    editor.click_gap(FIRST)
+    editor.press("5")
+    previews.choose(previews.chosen, {"donors": ("LTHI", "LFWT", "LSHN")})
+    editor.settle()
+    editor.click_gap(SECOND)
+    editor.press("5")
+    assert not editor.preview[SECOND].options.get("donors")
+    assert editor.preview[FIRST].options["donors"] == ("LTHI", "LFWT", "LSHN")
+
+
+def test_export_asks_about_the_selected_gaps_preview_too(editor, tmp_path):
+    editor.press("Z", "Ctrl+E")
+    editor.type_path(tmp_path / "out.trc")
+    assert "1 previewed fill" in editor.answer("Commit them first")
+    assert FIRST not in unocclude.load(tmp_path / "out.trc").gaps()
+
+
+def test_a_take_with_fewer_tracks_opens_from_a_close_up(editor, tmp_path, caplog):
+    unocclude.save(unocclude.delete(walker().window(0, 60), ["R*", "L*"]), tmp_path / "few.trc")
+    editor.press("Z", "F")
+    editor.open(tmp_path / "few.trc")
+    assert editor.document.title == "few.trc"
+    assert not editor.dialogs()

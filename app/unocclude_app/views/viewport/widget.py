@@ -62,6 +62,7 @@ class Viewport(QWidget):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
 
         document.restructuring.connect(document.picker.cancel)
+        document.restructuring.connect(self._drop_stage)
         document.restructured.connect(self._reset)
         document.entries_changed.connect(self._rebuild_stage)
         document.regrouped.connect(self._rebuild_stage)
@@ -170,6 +171,10 @@ class Viewport(QWidget):
         self.framing = self._single_framing
         if is_new:
             self._go_to_selection()
+
+    def _drop_stage(self) -> None:
+        """Previews may change before the new one is built, and the old one has other tracks."""
+        self.stage = None
 
     def _rebuild_stage(self) -> None:
         document = self._document
