@@ -17,7 +17,7 @@ FUNCTIONS = {
     "load": "path * rate=None units=None up=None likelihood=None columns=None empty_rows=None",
     "demo_take": "* markers=False",
     "mark": "take gaps",
-    "fill": "take gaps=None * method='auto' options=None max_gap=None everywhere=False references=()",
+    "fill": "take gaps=None * method='auto' options=None max_gap=None everywhere=False references=None",
     "commit": "take fills",
     "save": "take path * overwrite_source=False dry_run=False",
     "check": "take * sensitivity=0.5",

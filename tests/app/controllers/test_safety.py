@@ -76,6 +76,7 @@ def test_unsaved_work_is_asked_about(editor, tmp_path):
     editor.press("Ctrl+Q")
     editor.answer("Export")
     editor.type_path(tmp_path / "kept.trc")
+    editor.answer("Export without")
     assert not editor.window.isVisible()
     assert GAPS[0] not in unocclude.load(tmp_path / "kept.trc").gaps()
 

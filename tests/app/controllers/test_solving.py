@@ -13,11 +13,13 @@ def test_solve_shows_the_skeleton_and_the_slip_of_a_bad_fill(editor, tmp_path):
     assert editor.space.viewport.grab().toImage() != before
     editor.press("Z", "2", "Return")
     gap = editor.take["LKNE"].fills[0].gap
-    picture, spot = editor.space.heatmap.grab().toImage(), editor.spot(gap)
-    aside = editor.spot(unocclude.Gap("LKNE", 20, 21))
+    editor.press("A")
+    spot, aside = editor.spot(gap), editor.spot(unocclude.Gap("LKNE", 20, 21))
+    picture = editor.space.heatmap.grab().toImage()
     assert picture.pixelColor(spot.x() + 9, spot.y()).lightness() > picture.pixelColor(aside).lightness() + 40
     editor.press("Ctrl+Shift+E")
     editor.type_path(tmp_path / "walk.bvh")
+    editor.answer("Export without")
     assert unocclude.load(tmp_path / "walk.bvh").frames == editor.take.frames
     assert editor.document.solution.source is editor.take
     assert editor.window.isWindowModified()
