@@ -39,13 +39,16 @@ def main(window: MainWindow) -> None:
 
 def tutorial(window: MainWindow) -> None:
     controllers = window.controllers
+    window.fill_previews.discard()
     window.document.history.setClean()
     window.controllers.opening.open(Demo.MARKERS)
     settle(window)
     controllers.navigation.next_action.trigger()
     shoot(window, "tutorial-preview")
     controllers.comparing.compare_action.trigger()
+    window.workspace.split_action.trigger()
     shoot(window, "tutorial-compare")
+    window.workspace.split_action.trigger()
     controllers.comparing.compare_action.trigger()
     controllers.filling.fill_all_action.trigger()
     settle(window)

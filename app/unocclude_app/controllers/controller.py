@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from unocclude.data.edits import Edit, fill_edit
 from unocclude.data.errors import counted
+from unocclude.data.fills import Fill
 from unocclude.data.take import Take
 from unocclude.numerics.progress import Progress
 from unocclude_app.dialogs import questions
@@ -47,24 +48,42 @@ class Controller(QObject):
         self, title: str, build: Callable[[Take, Progress], Edit], then: Callable[[], object] = lambda: None
     ) -> None:
         """Change the take's tracks, frames or axes. No preview outlives that."""
-        self.settle_previews(
-            f"{title} would drop", "Drop them", lambda: restructure(self.document, self.jobs, title, build, then)
-        )
 
-    def settle_previews(self, consequence: str, regardless: str, then: Callable[[], object]) -> None:
+        def go_on() -> None:
+            if kept := self.fill_previews.kept_gaps:
+                self.fill_previews.discard(kept)
+            restructure(self.document, self.jobs, title, build, then)
+
+        self.settle_previews(f"{title} would drop", "Drop them", go_on)
+
+    def settle_previews(
+        self, consequence: str, regardless: str, then: Callable[[], object], *, with_selected: bool = False
+    ) -> None:
         """Go on; but first ask about previews that the user has made and not committed, if there are any.
 
         `consequence` begins the question, as in "Trimming would drop". `regardless` names the button that goes on.
+        The preview that comes by itself with a selected gap counts only `with_selected`.
         """
         document = self.document
-        fills = self.fill_previews.kept_fills
+        previews = self.fill_previews
+        proposal = document.proposal if self.proposals.is_by_hand else None
+        pending = [f"the preview “{proposal.label}”"] if proposal else []
+
+        def uncommitted() -> list[Fill]:
+            fills = previews.kept_fills + (previews.ready if with_selected else [])
+            return list({fill.gap: fill for fill in fills}.values())
+
+        if fills := uncommitted():
+            pending.append(counted(len(fills), "previewed fill"))
 
         def commit_first() -> None:
-            document.push(fill_edit(document.take, self.fill_previews.kept_fills))
+            if proposal is document.proposal and proposal:
+                document.push(proposal)
+            document.push(fill_edit(document.take, uncommitted()))
             then()
 
-        if not fills:
+        if pending:
+            text = f"{consequence} {' and '.join(pending)} that you have not committed."
+            questions.ask(self.window, text, {"Commit them first": commit_first, regardless: then})
+        else:
             then()
-            return
-        text = f"{consequence} {counted(len(fills), 'previewed fill')} that you have not committed."
-        questions.ask(self.window, text, {"Commit them first": commit_first, regardless: then})

@@ -15,6 +15,7 @@ from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.controllers.references import References
 from unocclude_app.dialogs import questions
 from unocclude_app.shell.action_registry import Condition
+from unocclude_app.shell.widgets import key_name
 from unocclude_app.state.label_review import LabelReview
 from unocclude_app.state.previews import Preview
 
@@ -61,12 +62,13 @@ class Labeller(Controller):
             questions.ask(self.window, text, {"Choose a reference…": lambda: self._references.choose(self._start)})
         elif fills := self.fill_previews.kept_fills:
             text = f"Labelling changes the gaps, and drops {counted(len(fills), 'previewed fill')}."
-            questions.ask(self.window, text, {"Label": self._start})
+            questions.ask(self.window, text, {"Label": self._discard_previews_and_start})
         else:
             self._start()
 
     def label_instead_of_filling(self) -> None:
-        self.fill_previews.discard()
+        previews = self.fill_previews
+        previews.discard(previews.kept_gaps.difference(previews.drafts.fills))
         self.label()
 
     def offer(self) -> None:
@@ -83,7 +85,12 @@ class Labeller(Controller):
             self.review.accept(doubt)
         if not self.review.visit_next():
             document.select()
-            document.told.emit("No doubtful labels are left. Fill all (Ctrl+Enter) is next.")
+            key = key_name("Ctrl+Enter")
+            document.told.emit(f"No doubtful labels are left. Fill all ({key}) is next.")
+
+    def _discard_previews_and_start(self) -> None:
+        self.fill_previews.discard()
+        self._start()
 
     def _start(self) -> None:
         document = self.document

@@ -8,8 +8,11 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
+from unocclude.data.error_units import error_unit
 from unocclude.data.gaps import Gap
+from unocclude.data.take import Take
 from unocclude.data.wording import amount
+from unocclude.evaluation.limits import Limit
 from unocclude.numerics.arrays import runs
 from unocclude_app.shell.widgets import swatch, tip
 from unocclude_app.state.document import Document
@@ -25,9 +28,12 @@ COLUMNS = ("Track", "Start", "Frames", "Error", "Peak", "Status")
 _ERROR_COLUMNS = ("Error", "Peak")
 _TEXT_COLUMNS = ("Track", "Status")
 _HEADER_TOOLTIPS = {
-    "Error": "The expected mean distance from the truth, in the take's units or in degrees",
+    "Error": "The expected mean distance from the truth, in {unit}",
     "Peak": "The expected error of its worst frame. For a suspect, its size in mm or degrees",
 }
+# Smaller errors read as about zero, so that the columns can be narrow. Set by hand, below what cameras resolve.
+_LEAST_SHOWN = 0.001  # of a known unit
+_LEAST_SHARE_OF_LIMIT = 0.02  # where the unit is unknown: of the usual limit on error
 SUSPECTED = State.SUSPECT.capitalize()
 # The states that each filter shows, by its title.
 FILTERS: dict[str, set[State]] = {
@@ -46,9 +52,11 @@ class GapTable(QAbstractTableModel):
         self.rows: list[Entry] = []
         self.text = ""  # what a track's name must contain
         self.kind = "All"  # a key of FILTERS
+        self.short_names: dict[str, str] = {}  # for the tracks whose names do not fit their column
         self._sort_column = "Start"
         self._descending = False
         self._swatch = cache(swatch)
+        self._least_errors: dict[str, float] = {}  # that are shown in figures, by unit
 
     def refresh(self) -> None:
         """Filter and sort the document's entries anew."""
@@ -58,6 +66,14 @@ class GapTable(QAbstractTableModel):
         self.beginResetModel()
         self.rows = rows
         self.endResetModel()
+
+    def adopt_units(self, take: Take) -> list[str]:
+        """Get ready for this take's units. Returns the longest text that an error has in each."""
+        units = {error_unit(take.unit_of(track.name)).name for track in take.tracks}
+        self._least_errors = {
+            unit: _LEAST_SHOWN if unit else _LEAST_SHARE_OF_LIMIT * Limit.usual(take).length for unit in units
+        }
+        return [amount(least, "°" if unit == "°" else "") for unit, least in self._least_errors.items()]
 
     def stretches(self, gaps: frozenset[Gap]) -> list[tuple[int, int]]:
         """The start and stop of each run of rows that show these gaps."""
@@ -95,7 +111,9 @@ class GapTable(QAbstractTableModel):
         if role == _Role.TextAlignmentRole:
             return _alignment(COLUMNS[section])
         if role == _Role.ToolTipRole:
-            return _HEADER_TOOLTIPS.get(COLUMNS[section])
+            length = error_unit(self._document.take.units).name if self._document.is_open else ""
+            unit = f"{length or 'the units of the take'} or degrees"
+            return _HEADER_TOOLTIPS.get(COLUMNS[section], "").format(unit=unit)
         if role == _Role.DisplayRole and orientation == Qt.Orientation.Horizontal:
             return "Size" if self.kind == SUSPECTED and COLUMNS[section] == "Peak" else COLUMNS[section]
         return None
@@ -105,6 +123,9 @@ class GapTable(QAbstractTableModel):
         column = COLUMNS[index.column()]
         if role == _Role.DisplayRole and column in _ERROR_COLUMNS:
             return self._error_text(entry, peak=column == "Peak")
+        if role == _Role.DisplayRole and column == "Track":
+            name = entry.gap.track
+            return self.short_names.get(name, name) + _others(entry)
         if role == _Role.DisplayRole:
             return str(self._sort_value(entry, column))
         if role == _Role.DecorationRole and column == "Track":
@@ -133,8 +154,7 @@ class GapTable(QAbstractTableModel):
         """What the column sorts by. All but the error columns also show it."""
         match column:
             case "Track":
-                others = len(entry.suspect.tracks) - 1 if entry.suspect else 0
-                return f"{entry.gap.track} +{others}" if others else entry.gap.track
+                return entry.gap.track + _others(entry)
             case "Start":
                 return self._document.take.first_frame + entry.gap.start
             case "Frames":
@@ -153,10 +173,14 @@ class GapTable(QAbstractTableModel):
             unit = entry.suspect.unit
             return amount(entry.suspect.size, unit if unit == "°" or self.kind == SUSPECTED else "")
         fill = self._document.fill_of(entry)
-        if fill is None or fill.errors is None:
+        if fill is None:
             return ""
-        is_angle = self._document.take.unit_of(entry.gap.track) == "°"
-        return amount(fill.peak_error if peak else fill.expected_error, "°" if is_angle else "")
+        error = fill.peak_error if peak else fill.expected_error
+        if error is None:
+            return ""
+        unit, factor = error_unit(self._document.take.unit_of(entry.gap.track))
+        sign = "°" if unit == "°" else ""
+        return f"≈0{sign}" if error * factor < self._least_errors.get(unit, 0) else amount(error * factor, sign)
 
     def _status_text(self, entry: Entry) -> str:
         if entry.suspect:
@@ -167,6 +191,12 @@ class GapTable(QAbstractTableModel):
         if previewed is None:
             return entry.state
         return "pinned" if previewed.pins else "preview"
+
+
+def _others(entry: Entry) -> str:
+    """Such as " +2", for a suspect that concerns further tracks."""
+    count = len(entry.suspect.tracks) - 1 if entry.suspect else 0
+    return f" +{count}" if count else ""
 
 
 def _alignment(column: str) -> Qt.AlignmentFlag:
