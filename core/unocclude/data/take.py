@@ -23,6 +23,7 @@ from unocclude.numerics.arrays import Floats, Frames, Ints, Mask, frozen, hold_l
 from unocclude.numerics.posture import body_size, starts_with_jump
 
 LARGEST = 1e18  # beyond this a value is some program's word for missing, such as 3.4e38
+ROTATION_SUFFIX = " rotation"  # a rigid body's position is a marker of its name, and its rotation track adds this
 _FRAGMENT_SHARE = 0.5  # set by hand: an unlabelled track that is seen on less of the take than this is a fragment
 _FRAMES_FOR_SIZE = 60  # set by hand: enough poses for a steady median
 _FRAMES_FOR_PACE = 10  # beyond the first second, so that a take at a low rate still shows how fast it moves

@@ -3,16 +3,14 @@
 from unocclude.data.errors import FormatError
 
 MOST_BYTES = 4 * 2**30
-
-
 MOST_TRACKS = 10_000
-
-
 MOST_VALUES = 500_000_000
-
-
 MOST_DEPTH = 500
 MOST_HEADER_LINES = 200  # that a reader searches for the line that tells its format
+
+# A text file need not spell out its missing values, so a small one can stand for a huge take. Both are set by hand.
+_MOST_VALUES_PER_CHARACTER = 10
+_VALUES_OF_ANY_FILE = 10_000_000
 
 
 def require_size(frames: int, tracks: int, channels: int) -> None:
@@ -23,3 +21,11 @@ def require_size(frames: int, tracks: int, channels: int) -> None:
         raise FormatError(f"it has {tracks:,} tracks; the limit is {MOST_TRACKS:,}")
     if frames * channels > MOST_VALUES:
         raise FormatError(f"it has {frames * channels:,} values; the limit is {MOST_VALUES:,}")
+
+
+def require_proportion(frames: int, channels: int, characters: int) -> None:
+    """Refuse a text file of this length that would be a huge take of almost nothing but gaps."""
+    if frames * channels > min(MOST_VALUES, max(_VALUES_OF_ANY_FILE, _MOST_VALUES_PER_CHARACTER * characters)):
+        raise FormatError(
+            f"it stands for {frames:,} frames of {channels:,} channels, but is far too short to hold that many values"
+        )

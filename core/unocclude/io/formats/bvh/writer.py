@@ -13,7 +13,8 @@ from unocclude.io.formats.bvh.reader import BvhLayout
 from unocclude.io.formats.changes import Changes
 from unocclude.io.formats.format import Encoded
 from unocclude.io.formats.text.cells import loose_number
-from unocclude.io.formats.text.editing import TableEditor, spelled_rows
+from unocclude.io.formats.text.editing import TableEditor
+from unocclude.io.formats.text.spelling import spelled_rows
 from unocclude.numerics.progress import Progress
 
 _DECIMALS = 5  # of a new file

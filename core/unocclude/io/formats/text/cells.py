@@ -9,6 +9,7 @@ _WORD_FOR_MISSING = re.compile(
     r"[-+]?(?:[qs]?nan(?:\(\w*\))?|1[.,]#(?:[qs]nan|ind|inf|j|r|io?)\d*)|#?n/?a|null|none|#num!|#div/0!|-|", re.I
 )
 _CELL = r'\s*"(?:[^"]|"")*"\s*(?=SEP|$)|[^SEP]*'  # quoted, or up to the next separator
+BLANKS_CELL = r'"(?:[^"]|"")*"(?!\S)|\S+'
 _NOT_CONTENT = ' \t\r\n,;|"\xa0'
 
 
@@ -16,7 +17,7 @@ def raw_cells(line: str, separator: str) -> list[str]:
     """A line's cells with their padding and quotes, without the line end."""
     line = line.rstrip("\r\n")
     if separator == BLANKS:
-        return line.split()
+        return re.findall(BLANKS_CELL, line) if '"' in line else line.split()
     if '"' not in line:
         return line.split(separator)
     padding = r"[^\S\t]" if separator == "\t" else r"\s"
@@ -30,10 +31,18 @@ def cells(line: str, separator: str) -> list[str]:
     >>> cells('1, "a,b" ,,2,,', ",")
     ['1', 'a,b', '', '2']
     """
-    texts = [_unquoted(cell) for cell in raw_cells(line, separator)]
+    texts = [unquoted(cell) for cell in raw_cells(line, separator)]
     while texts and not texts[-1]:
         texts.pop()
     return texts
+
+
+def cell_count(line: str, separator: str) -> int:
+    """As many as `cells` gives, found more quickly."""
+    if separator == BLANKS or '"' in line:
+        return len(cells(line, separator))
+    content = line.rstrip(separator + " \r\n")
+    return content.count(separator) + 1 if content else 0
 
 
 def cell_at(row: Sequence[str], column: int) -> str:
@@ -46,7 +55,7 @@ def quoted(text: str, separator: str) -> str:
     return '"' + text.replace('"', '""') + '"' if separator in text or '"' in text else text
 
 
-def _unquoted(cell: str) -> str:
+def unquoted(cell: str) -> str:
     cell = cell.strip()
     is_quoted = len(cell) > 1 and cell[0] == cell[-1] == '"'
     return cell[1:-1].replace('""', '"').strip() if is_quoted else cell
@@ -58,7 +67,7 @@ def number(cell: str, decimal: str = ".") -> float:
     >>> number("1,5", decimal=","), number("-nan(ind)")
     (1.5, nan)
     """
-    cell = _unquoted(cell).replace("−", "-")
+    cell = unquoted(cell).replace("−", "-")
     try:
         if "_" in cell or (decimal == "," and "." in cell):
             raise ValueError(cell)

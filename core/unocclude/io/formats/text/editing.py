@@ -1,30 +1,33 @@
-"""Changing a table cell by cell, so that all other text stays as it was; and the rows of a new one."""
+"""Changing a table cell by cell, so that all other text stays as it was."""
 
 import math
-import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from unocclude.io.formats.changes import Changes
-from unocclude.io.formats.format import CannotPatch
-from unocclude.io.formats.text.cells import BLANKS, cell_at, cells, loose_number, quoted, raw_cells
+from unocclude.io.formats.text.cells import BLANKS, cell_at, cells, raw_cells
 from unocclude.io.formats.text.clock import time_decimals
 from unocclude.io.formats.text.encoding import is_ended
+from unocclude.io.formats.text.grid import ABSENT, RowGrid
+from unocclude.io.formats.text.row_plan import RowPlan, clock_with_skipped, plan_rows
+from unocclude.io.formats.text.spelling import as_cell, line_end, spelled, with_cells, without_cells
 from unocclude.io.formats.text.table import CELLS_AT_ONCE, Table
-from unocclude.numerics.arrays import Floats, Ints
+from unocclude.numerics.arrays import Floats, Ints, present, spaced_indices
 from unocclude.numerics.progress import Progress
 
-_SMALL = 1e-4  # under this, a file that uses exponents gets one
+_ROWS_FOR_A_PATTERN = 20  # of a strand, whose constant cells a new row repeats
 
 
 class _Numbers(NamedTuple):
-    frames: Ints  # ascending
+    rows: Ints  # frames of a strand; or, once the rows are planned, places in the plan
     columns: Sequence[int]
-    values: Floats  # (frames, columns)
+    values: Floats  # (rows, columns)
     decimals: int
+    strand: int = 0
 
 
 class TableEditor:
@@ -33,166 +36,232 @@ class TableEditor:
     Rows are lines of the source and columns are its columns, whatever is dropped. Frames are those of the take.
     """
 
-    def __init__(self, table: Table, changes: Changes, missing: str) -> None:
+    def __init__(self, table: Table, changes: Changes, missing: str, grid: RowGrid | None = None) -> None:
         """`missing` is how the file writes a missing value."""
         self.lines = list(table.lines)
         self.decimals = table.digits + max(0, math.ceil(-math.log10(changes.derivation.scale) - 1e-9))
+        self.notes: list[str] = []
+        self.measured_columns: set[int] = set()  # a new row never repeats their cells, however constant
+        self.title_shifts: Mapping[int, int] = {}  # by row of the header: how far right of its column a cell stands
         self._table = table
+        self._grid = grid or RowGrid.consecutive(table)
         self._changes = changes
         self._missing = missing
         self._numbers: list[_Numbers] = []
+        self._has_samples = list(np.zeros((len(self._grid.rows), changes.take.frames), bool))
+        self._strand_cells: dict[int, dict[int, str]] = defaultdict(dict)
         self._dropped_columns: set[int] = set()
+        self._dropped_strands: set[int] = set()
 
     def cell(self, row: int, column: int) -> str:
-        return cell_at(cells(self.lines[row], self._table.separator), column)
+        return cell_at(cells(self.lines[row], self._table.separator), column + self.title_shifts.get(row, 0))
 
     def set_cell(self, row: int, column: int, text: str) -> None:
         """Put this text into a line of the header."""
-        self.lines[row] = self._with_cells(self.lines[row], [(column, self._as_cell(text))], padding="")
+        separator = self._table.separator
+        new_cell = column + self.title_shifts.get(row, 0), as_cell(text, separator)
+        self.lines[row] = with_cells(self.lines[row], [new_cell], separator, padding="")
 
     def set_row(self, row: int, texts: Sequence[str]) -> None:
         """Replace a line of the header."""
-        self.lines[row] = self._table.separator.join(map(self._as_cell, texts)) + _line_end(self.lines[row])
+        separator = self._table.separator
+        self.lines[row] = separator.join(as_cell(text, separator) for text in texts) + line_end(self.lines[row])
 
     def drop_cells(self, row: int, columns: Collection[int]) -> None:
         """Take these cells out of a line of the header. Later cells move up at once."""
-        self.lines[row] = self._without_cells(self.lines[row], columns)
+        shifted = {column + self.title_shifts.get(row, 0) for column in columns}
+        self.lines[row] = without_cells(self.lines[row], shifted, self._table.separator)
 
     def drop_columns(self, columns: Iterable[int]) -> None:
         """Take these cells out of every frame's row."""
         self._dropped_columns.update(columns)
 
-    def set_numbers(self, frames: Ints, columns: Sequence[int], values: Floats, decimals: int | None = None) -> None:
-        """Give these ascending frames new values (frames, columns). Columns may lie beyond the rows' ends."""
+    def add_strand(self) -> int:
+        """Rows for one more point, like those of the last. Returns their strand."""
+        self._has_samples.append(np.zeros(self._changes.take.frames, bool))
+        return len(self._has_samples) - 1
+
+    def drop_strand(self, strand: int) -> None:
+        self._dropped_strands.add(strand)
+
+    def set_strand_cell(self, strand: int, column: int, text: str) -> None:
+        """Put this text into every row of the strand."""
+        self._strand_cells[strand][column] = as_cell(text, self._table.separator)
+
+    def set_samples(
+        self, frames: Ints, columns: Sequence[int], values: Floats, decimals: int | None = None, strand: int = 0
+    ) -> None:
+        """Like `set_numbers`, and a frame that the source skips gets a row for its sample."""
+        self._has_samples[strand][frames[present(values)]] = True
+        self.set_numbers(frames, columns, values, decimals, strand)
+
+    def set_numbers(
+        self, frames: Ints, columns: Sequence[int], values: Floats, decimals: int | None = None, strand: int = 0
+    ) -> None:
+        """Give these frames new values (frames, columns), if they have rows. Columns may lie beyond the rows' ends."""
         if len(frames):
-            self._numbers.append(_Numbers(frames, columns, values, self.decimals if decimals is None else decimals))
+            decimals = self.decimals if decimals is None else decimals
+            self._numbers.append(_Numbers(frames, columns, values, decimals, strand))
 
-    def set_clock(self, frame_column: int | None, time_column: int | None, seconds_per_tick: float = 1.0) -> None:
-        """Number and time the frames that are new. All others keep their own cells."""
-        take = self._changes.take
-        tick_step = 1 / (take.rate * seconds_per_tick)
-        self._count_on(frame_column, take.first_frame, 1, decimals=0)
-        self._count_on(time_column, take.start_time / seconds_per_tick, tick_step, time_decimals(tick_step))
+    @cached_property
+    def _plan(self) -> RowPlan:
+        """Only once all samples and strands are set."""
+        return plan_rows(self._grid, self._changes, np.array(self._has_samples), self._dropped_strands)
 
-    def finish(self, progress: Progress) -> list[str]:
-        """The file's lines."""
+    @property
+    def row_count(self) -> int | None:
+        """How many rows the table will have; None if as many as the source's. Set all samples first."""
+        count = len(self._plan.frames)
+        return None if count == len(self._table.rows) and self._changes.keeps_frames else count
+
+    def finish(
+        self, progress: Progress, *, index_column: int | None = None, closed: Callable[[str], str] | None = None
+    ) -> list[str]:
+        """The file's lines. New rows are numbered, timed and indexed; `closed` mends the end of each changed row."""
         table = self._table
-        rows = self._frame_rows()
-        width = max([1, *(max(numbers.columns) for numbers in self._numbers)])
+        separator = table.separator
+        numbers = [*self._placed_numbers(), *self._clock_numbers(), *self._index_numbers(index_column)]
+        rows = self._planned_lines()
+        width = max([1, *(max(each.columns) for each in numbers)])
         step = max(1, CELLS_AT_ONCE // width)
         for start in progress.each(range(0, len(rows), step)):
-            for frame, new_cells in self._cells_on(start, start + step).items():
-                rows[frame] = self._with_cells(rows[frame], new_cells, self._missing)
-            if self._dropped_columns:
-                block = rows[start : start + step]
-                rows[start : start + step] = [self._without_cells(row, self._dropped_columns) for row in block]
+            stop = min(start + step, len(rows))
+            new_cells = self._cells_on(numbers, start, stop)
+            for place in range(start, stop) if self._dropped_columns else new_cells:
+                row = rows[place]
+                if place in new_cells:
+                    row = with_cells(row, new_cells[place], separator, self._missing)
+                if self._dropped_columns:
+                    row = without_cells(row, self._dropped_columns, separator)
+                rows[place] = closed(row) if closed else row
+        return self._with_rows(rows)
 
+    def _with_rows(self, rows: list[str]) -> list[str]:
+        """The file's lines. While it keeps its frames, whatever stands between its rows stays there."""
+        table = self._table
         lines = list(self.lines)
         if table.cut_row is not None and not self._changes.take.has_source_structure:
             lines[table.cut_row] = ""
-        if self._changes.keeps_frames:
-            for index, row in zip(table.rows, rows, strict=True):
-                lines[index] = row
-        else:
+        if not self._changes.keeps_frames:
             lines[table.rows[0] : table.rows[-1] + 1] = rows
+            return lines
+        in_place_of: dict[int, list[str]] = {line: [] for line in table.rows}
+        line = table.rows[0]
+        for source, row in zip(self._plan.sources.tolist(), rows, strict=True):
+            line = line if source == ABSENT else table.rows[source]
+            in_place_of[line].append(row)
+        for line, its_rows in in_place_of.items():
+            lines[line] = "".join(its_rows)
         return lines
 
-    def _count_on(self, column: int | None, first: float, step: float, decimals: int) -> None:
-        if column is None:
-            return
-        changes = self._changes
-        frames = np.arange(changes.take.frames)
-        values = first + step * frames
-        if not changes.derivation.is_resampled:
-            last = len(changes.source_frames) - 1
-            frames = frames[last + 1 :]
-            if last >= 0:  # go on from the last row's own cell, since the source may have skipped frames
-                last_value = loose_number(cell_at(self._table.cells(changes.source_frames[last]), column))
-                values = values if math.isnan(last_value) else values - values[last] + last_value
-        self.set_numbers(frames, [column], values[frames, None], decimals)
-
-    def _frame_rows(self) -> list[str]:
-        """A line for each frame of the take: the source's nearest, or a new one."""
+    def _planned_lines(self) -> list[str]:
+        """A line for each planned row: the source's, or a new one."""
         table = self._table
-        rows = [table.lines[table.rows[frame]] for frame in self._changes.source_frames.tolist()]
-        if self._changes.keeps_frames:
-            return rows
-        line_end = _line_end(table.lines[table.rows[0]]) or _line_end(table.lines[0]) or "\n"
-        rows = [row if is_ended(row) else row + line_end for row in rows]
-        return rows + [self._new_row() + line_end] * self._changes.added_frames
+        plan = self._plan
+        end = line_end(table.lines[table.rows[0]]) or line_end(table.lines[0]) or "\n"
+        patterns = {
+            strand: self._new_row(strand) + end for strand in set(plan.strands[plan.sources == ABSENT].tolist())
+        }
+        rows = []
+        for place, (strand, source) in enumerate(zip(plan.strands.tolist(), plan.sources.tolist(), strict=True)):
+            row = patterns[strand] if source == ABSENT else table.lines[table.rows[source]]
+            ends_as_source = self._changes.keeps_frames and place == len(plan.sources) - 1
+            rows.append(row if ends_as_source or is_ended(row) else row + end)
+        return rows
 
-    def _new_row(self) -> str:
-        """Cells that never vary, such as a subject's name, are repeated. The others are missing."""
-        sample = self._table.sampled_rows
+    def _new_row(self, strand: int) -> str:
+        """Cells that never vary in the strand, such as a name, are repeated. The others are missing."""
+        table = self._table
+        rows = self._grid.rows[min(strand, len(self._grid.rows) - 1)]
+        rows = rows[rows != ABSENT]
+        sampled = rows[spaced_indices(len(rows), _ROWS_FOR_A_PATTERN)].tolist()
+        sample = [raw_cells(table.lines[table.rows[row]], table.separator) for row in sampled]
+        missing = self._missing or ("nan" if table.separator == BLANKS else "")
+        names = self._grid.strands.columns if self._grid.strands else ()
         texts = []
         for column in range(max(map(len, sample))):
             distinct = {cell_at(row, column) for row in sample}
-            texts.append(self._as_cell(distinct.pop()) if len(distinct) == 1 else self._missing)
-        if self._table.separator == BLANKS:
-            texts = [text or "nan" for text in texts]
-        return self._table.separator.join(texts)
+            is_repeated = column in names or (len(distinct) == 1 and column not in self.measured_columns)
+            texts.append(cell_at(sample[0], column) if is_repeated else missing)
+        return table.separator.join(texts)
 
-    def _cells_on(self, start: int, stop: int) -> dict[int, list[tuple[int, str]]]:
-        """For those of these frames that get new numbers: each one's column and text."""
-        by_frame: dict[int, list[tuple[int, str]]] = defaultdict(list)
+    def _placed_numbers(self) -> list[_Numbers]:
+        plan = self._plan
+        places = np.full((len(self._has_samples), self._changes.take.frames), ABSENT)
+        places[plan.strands, plan.frames] = np.arange(len(plan.frames))
+        placed = []
         for numbers in self._numbers:
-            first, last = numbers.frames.searchsorted((start, stop))
+            own_places = places[numbers.strand, numbers.rows]
+            order = np.argsort(own_places, kind="stable")[np.count_nonzero(own_places == ABSENT) :]
+            placed.append(numbers._replace(rows=own_places[order], values=numbers.values[order]))
+        return placed
+
+    def _clock_numbers(self) -> list[_Numbers]:
+        """The frame numbers and times of the rows that are new. All others keep their own cells."""
+        grid = self._grid
+        take = self._changes.take
+        numbers = []
+        if grid.clock and grid.columns.frame is not None:
+            numbers += self._count_on(grid.columns.frame, grid.numbers, take.first_frame, 1, is_count=True)
+        if grid.clock and grid.columns.time is not None and not np.isnan(grid.times).all():
+            tick = grid.clock.seconds_per_tick
+            step = 1 / (take.rate * tick)
+            numbers += self._count_on(grid.columns.time, grid.times, take.start_time / tick, step, is_count=False)
+        return numbers
+
+    def _count_on(self, column: int, recorded: Floats, first: float, step: float, *, is_count: bool) -> list[_Numbers]:
+        """For one of the clock's columns, whose `recorded` values are by frame of the source."""
+        plan = self._plan
+        changes = self._changes
+        values = first + step * np.arange(changes.take.frames)
+        fine_decimals = 0 if is_count else time_decimals(step)
+        if changes.derivation.is_resampled:
+            return [_Numbers(np.arange(len(plan.frames)), [column], values[plan.frames, None], fine_decimals)]
+
+        count = len(changes.source_frames)
+        is_added = plan.frames >= count
+        is_inserted = (plan.sources == ABSENT) & ~is_added
+        gets_a_row = np.isin(np.arange(len(recorded)), changes.source_frames[plan.frames[is_inserted]])
+        completed, moved = clock_with_skipped(recorded, gets_a_row & np.isnan(recorded), is_count=is_count)
+        kept = completed[changes.source_frames]
+        if count and not np.isnan(kept[-1]):  # added frames go on from the last one's own cell
+            stride = float(np.fmax(1, np.median(np.diff(completed)))) if is_count and count > 1 else step
+            values = np.r_[kept, kept[-1] + stride * np.arange(1, changes.added_frames + 1)]
+        is_moved = np.r_[moved[changes.source_frames], np.zeros(changes.added_frames, bool)][plan.frames]
+        if is_moved.any():
+            what = "frame numbers" if is_count else "times"
+            self.notes.append(f"Its {what} left no room for the inserted rows, so the later ones are moved on.")
+
+        own_decimals = 0 if is_count else self._table.decimals_in(column)
+        return [
+            _Numbers(np.flatnonzero(rows), [column], values[plan.frames[rows], None], decimals)
+            for rows, decimals in ((is_inserted | is_moved, own_decimals), (is_added, fine_decimals))
+        ]
+
+    def _index_numbers(self, column: int | None) -> list[_Numbers]:
+        """An index, as of pandas or R, must not repeat. So new rows get numbers that it does not have yet."""
+        if column is None:
+            return []
+        sources = self._plan.sources
+        is_first_use = np.isin(np.arange(len(sources)), np.unique(sources, return_index=True)[1])
+        new = np.flatnonzero((sources == ABSENT) | ~is_first_use)
+        if not len(new):
+            return []
+        largest = np.nanmax(np.r_[0, self._table.numbers([column], Progress())[:, 0]])
+        return [_Numbers(new, [column], largest + 1 + np.arange(len(new))[:, None], 0)]
+
+    def _cells_on(self, placed: list[_Numbers], start: int, stop: int) -> dict[int, list[tuple[int, str]]]:
+        """For those of these planned rows that get new cells: each one's column and text."""
+        by_row: dict[int, list[tuple[int, str]]] = defaultdict(list)
+        for numbers in placed:
+            first, last = numbers.rows.searchsorted((start, stop))
             if first < last:
-                texts = iter(self._spelled(numbers.values[first:last].ravel(), numbers.decimals))
-                for frame in numbers.frames[first:last].tolist():
-                    by_frame[frame] += zip(numbers.columns, texts, strict=False)
-        return by_frame
-
-    def _spelled(self, values: Floats, decimals: int) -> list[str]:
-        table = self._table
-        text = "\n".join([f"{{:z.{decimals}f}}"] * len(values)).format(*values.tolist())
-        texts = text.replace(".", table.decimal).split("\n")
-        if table.uses_exponents:
-            for index in np.flatnonzero((abs(values) < _SMALL) & (values != 0)):
-                texts[index] = f"{values[index]:.{decimals}e}".replace(".", table.decimal)
-        if table.decimal == table.separator:
-            texts = [f'"{text}"' for text in texts]
-        for index in np.flatnonzero(np.isnan(values)):
-            texts[index] = self._missing
-        return texts
-
-    def _as_cell(self, text: str) -> str:
-        if self._table.separator == BLANKS and BLANKS in text:
-            raise CannotPatch(f"spaces separate the source's columns, and {text!r} has one")
-        return quoted(text, self._table.separator)
-
-    def _with_cells(self, line: str, new_cells: list[tuple[int, str]], padding: str) -> str:
-        """`padding` fills the cells between a short line's end and a new one."""
-        body = line.rstrip("\r\n")
-        separator = self._table.separator
-        if separator == BLANKS:
-            pieces = re.split(r"(\S+)", body)  # cells are the odd pieces, and the space between them the even ones
-            for column, text in sorted(new_cells):
-                while 2 * column + 1 >= len(pieces):
-                    pieces[-1:] = [pieces[-1] or " ", "nan", ""]
-                pieces[2 * column + 1] = text or "nan"
-            return "".join(pieces) + _line_end(line)
-        pieces = raw_cells(body, separator)
-        pieces += [padding] * (max(new_cells)[0] + 1 - len(pieces))
-        for column, text in new_cells:
-            pieces[column] = text
-        return separator.join(pieces) + _line_end(line)
-
-    def _without_cells(self, line: str, columns: Collection[int]) -> str:
-        separator = self._table.separator
-        kept = [cell for column, cell in enumerate(raw_cells(line, separator)) if column not in columns]
-        return separator.join(kept) + _line_end(line)
-
-
-def _line_end(line: str) -> str:
-    return line[len(line.rstrip("\r\n")) :]
-
-
-def spelled_rows(values: Floats, formats: Sequence[str], separator: str, missing: str, progress: Progress) -> list[str]:
-    """The lines of a new file: (frames, columns) with a `%` format for each column."""
-    pattern = separator.join(formats) + "\n"
-    step = max(1, CELLS_AT_ONCE // len(formats))
-    lines: list[str] = []
-    for start in progress.each(range(0, len(values), step)):
-        lines += ((pattern % tuple(row)).replace("nan", missing) for row in values[start : start + step].tolist())
-    return lines
+                values = numbers.values[first:last].ravel()
+                texts = iter(spelled(values, numbers.decimals, self._table, self._missing))
+                for row in numbers.rows[first:last].tolist():
+                    by_row[row] += zip(numbers.columns, texts, strict=False)
+        if self._strand_cells:
+            for row, strand in enumerate(self._plan.strands[start:stop].tolist(), start):
+                if strand in self._strand_cells:
+                    by_row[row] += self._strand_cells[strand].items()
+        return dict(by_row)
