@@ -37,12 +37,18 @@ def decode(
     return Source.of(file_format.name, data, replace(take, name=name), path, reading).opened
 
 
-def encode(file_format: Format, take: Take, progress: Progress) -> Encoded:
-    """The take as a file. In its source's format, all that the take has not changed stays as it was."""
+def encode(file_format: Format, take: Take, progress: Progress, *, strict: bool = False) -> Encoded:
+    """The take as a file. In its source's format, all that the take has not changed stays as it was.
+
+    With `strict`, it is written anew if other programs would refuse the source's own layout.
+    """
     source = take.source
     if source and source.format == file_format.name:
         try:
             encoded = _patched(file_format, Changes(take, source), progress)
+            encoded = replace(encoded, objection=file_format.objection(encoded.data))
+            if strict and encoded.objection:
+                encoded = _written_anew(file_format, take, progress.part(1, 1))
         except CannotPatch as reason:
             encoded = _written_anew(file_format, take, progress)
             loss = f"It is written in Unocclude's own layout, since {reason}."

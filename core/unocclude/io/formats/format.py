@@ -16,6 +16,7 @@ class Encoded:
     data: bytes
     notes: tuple[str, ...] = ()
     losses: tuple[str, ...] = ()  # what the take or its source has, and these bytes lack
+    objection: str = ""  # why a strict program would refuse these bytes, which a new file of the format would avoid
 
 
 class CannotPatch(Exception):
@@ -34,3 +35,4 @@ class Format:
     write: Callable[[Take, Progress], Encoded]
     extras: Callable[[Source], Sequence[str]] = lambda source: ()  # what the file holds beside its take: "7 events"
     caveats: Callable[[Take], Sequence[str]] = lambda take: ()  # notes on any file of it, patched or new
+    objection: Callable[[bytes], str] = lambda data: ""  # why a strict program would refuse a patched file: a clause

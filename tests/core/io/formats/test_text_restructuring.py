@@ -39,7 +39,7 @@ def test_a_trc_keeps_its_header_and_its_clock():
         "100\t200\t2\t1\tm\tnorth\r\nFrame#\tTime\tB\t\t\r\n\t\tX1\tY1\tZ1\r\n\r\n"
         "39\t0.380\t0.004000\t0.005000\t0.007000\r\n40\t0.390\t0.004000\t0.005000\t0.008000\r\n"
     )
-    assert changed("trc", TRC, lambda take: extended(take, 1))[0].endswith("\r\n41\t0.400000\t\t\t\t\t\t\r\n")
+    assert changed("trc", TRC, lambda take: extended(take, 1))[0].endswith("\r\n41\t0.400000\t\t\t\t\t\t\t\r\n")
 
 
 @pytest.mark.parametrize("format_name", ["csv", "c3d"])
@@ -70,7 +70,7 @@ def test_nexus_other_sections_are_cut_with_the_frames():
     assert "no longer match" in changed("csv", text, lambda take: unocclude.resample(take, 100))[1]
 
 
-def test_motive_rigid_bodies_turn_with_the_markers():
+def test_motive_bones_turn_with_the_markers():
     text = export("motive").replace("0,0,0,0,0,1,1.5", "0,0,0,0.6,0,0.8,1.5")
     turned, losses = changed("csv", text, lambda take: unocclude.convert(take, units="cm", up="Z"))
     assert "Length Units,Centimeters" in turned

@@ -26,7 +26,7 @@ def test_every_way_to_say_missing_is_repaired_in_place(hole, separator):
 
 def test_a_marked_gap_is_saved_as_missing():
     take = unocclude.mark(read("trc", HEAD + ROWS.format(FILLED)), [Gap("b b", 1, 2)])
-    assert written("trc", take).decode() == HEAD + ROWS.format("\t\t\t")
+    assert written("trc", take).decode() == HEAD + ROWS.format("\t\t\t\t")  # OpenSim needs the closing tab
 
 
 def test_a_fill_at_the_origin_is_not_read_back_as_missing():
