@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from unocclude.io.formats.text.cells import BLANKS, cells, filled_rows, number
+from unocclude.data.errors import FormatError
+from unocclude.io.formats.text.cells import BLANKS, cell_at, cells, filled_rows, number
 from unocclude.io.formats.text.encoding import Text
 from unocclude.io.formats.text.table import Table
 from unocclude.io.limits import MOST_HEADER_LINES
@@ -32,14 +33,15 @@ class Line(NamedTuple):
 class DelimitedText:
     text: Text
     separator: str
+    stated_decimal: str | None = None  # the user's word for its decimal sign
 
     @classmethod
-    def of(cls, data: bytes) -> DelimitedText:
+    def of(cls, data: bytes, stated_decimal: str | None = None) -> DelimitedText:
         """The separator is the one under which the most cells of the last lines are numbers."""
         text = Text.decode(data)
         rows = filled_rows(text.lines, max(0, len(text.lines) - MOST_HEADER_LINES)) or filled_rows(text.lines, 0)
         sample = [text.lines[row][:_JUDGED_CHARACTERS] for row in rows[-_JUDGED_LINES:]]
-        return cls(text, max(_SEPARATORS, key=lambda separator: _fit(separator, sample)))
+        return cls(text, max(_SEPARATORS, key=lambda separator: _fit(separator, sample)), stated_decimal)
 
     def line(self, row: int) -> Line:
         return Line(row, cells(self.text.lines[row], self.separator))
@@ -59,16 +61,54 @@ class DelimitedText:
 
     def table(self, start: int, stop: int | None = None) -> Table:
         """Of the lines from `start` up to `stop`."""
-        return Table(self.text.lines, filled_rows(self.text.lines, start, stop), self.separator)
+        return Table(
+            self.text.lines, filled_rows(self.text.lines, start, stop), self.separator, None, self.stated_decimal
+        )
 
 
-def _fit(separator: str, lines: list[str]) -> tuple[bool, float]:
-    """Whether the separator makes a table of these lines at all, and how well."""
+def _fit(separator: str, lines: list[str]) -> tuple[bool, bool, float]:
+    """Whether the separator splits these lines at all, whether into many numbers, and how well."""
     texts = [cell for line in lines for cell in cells(line, separator) if cell]
-    share_of_numbers = sum(map(means_number, texts)) / max(1, len(texts))
     split_lines = sum(len(line.strip("\r\n").split(None if separator == BLANKS else separator)) > 1 for line in lines)
-    makes_a_table = share_of_numbers > _LEAST_NUMBERS and 2 * split_lines >= len(lines)
-    return makes_a_table, 1.0 if separator in _UNAMBIGUOUS_SEPARATORS else share_of_numbers
+    splits = 2 * split_lines >= len(lines) and any(map(is_number, texts))
+    has_many_numbers = sum(map(means_number, texts)) > _LEAST_NUMBERS * len(texts)
+    share_of_numbers = sum(map(is_number, texts)) / max(1, len(texts))
+    return splits, splits and has_many_numbers, 1.0 if separator in _UNAMBIGUOUS_SEPARATORS else share_of_numbers
+
+
+def first_data_place(head: list[Line]) -> int:
+    """Of the first line with numbers and with no more words than those further down. A title may hold a number too."""
+    numbers = [sum(is_number(cell) for cell in line.cells if cell not in ("", "-")) for line in head]
+    words = [sum(not means_number(cell) for cell in line.cells) for line in head]
+    with_numbers = [place for place, count in enumerate(numbers) if count]
+    if not with_numbers:
+        raise FormatError("it holds no rows of numbers")
+    later = with_numbers[len(with_numbers) // 2 :]
+    usual_words = min(words[place] for place in later)
+    first = next(place for place in with_numbers if words[place] <= usual_words)
+    last_row = head[later[-1]].cells
+    counter = next(column for column, cell in enumerate(last_row) if cell and is_number(cell))
+
+    def is_data(place: int) -> bool:
+        """A row with a bad cell is reported, not taken for a header. A row of a point may be all but empty."""
+        is_like_numbers = numbers[place] > max(2, words[place]) and words[place] <= usual_words + 1
+        has_counter = cell_at(head[place].cells, counter).isdecimal()
+        return is_like_numbers or (usual_words > 0 and has_counter and len(head[place].cells) > usual_words)
+
+    while first and is_data(first - 1):
+        first -= 1
+    return first + 1 if _numbers_the_columns(head, first) else first
+
+
+def _numbers_the_columns(head: list[Line], place: int) -> bool:
+    """0, 1, 2 and so on, which pandas writes for columns without names, perhaps after that of its index."""
+    titles = head[place].cells
+    numbering = [str(column) for column in range(len(titles))]
+    fractions_follow = len(head) > place + 1 and "." in "".join(head[place + 1].cells)
+    is_after_index = not is_number(titles[0]) or not titles[0]
+    return (
+        place == 0 and fractions_follow and (titles == numbering or (is_after_index and titles[1:] == numbering[:-1]))
+    )
 
 
 def is_number(cell: str) -> bool:

@@ -10,7 +10,12 @@ from unocclude.data.errors import FormatError
 from unocclude.data.reading import is_rate
 from unocclude.io.formats.sheets.delimited import Line
 from unocclude.io.formats.text.cells import cell_at, loose_number
+from unocclude.io.formats.text.clock import ClockColumns
+from unocclude.io.formats.text.grid import Strands
 from unocclude.io.formats.text.table import Table
+
+IN_ITS_ROWS = -1  # in place of a row of the header: the name stands in each of the track's own rows
+QUATERNION = "quaternion"
 
 
 class Cell(NamedTuple):
@@ -19,13 +24,15 @@ class Cell(NamedTuple):
 
 
 class NameCell(NamedTuple):
-    """A cell of the header that holds a track's name, or one side of its `Subject:Marker`, between other text."""
+    """A cell that holds a track's name, or one side of its `Subject:Marker`, between other text."""
 
     row: int
     column: int
     before: str = ""
     after: str = ""
     side: Literal["", "subject", "marker"] = ""
+    omitted: str = ""  # the name's beginning, which another cell holds
+    unwritten: str = ""  # the name's end, which the table does not hold
 
 
 @dataclass(frozen=True)
@@ -33,12 +40,26 @@ class TrackColumns:
     label: str
     values: tuple[int, ...]  # one column for a scalar series, and two or three for a marker
     names: tuple[NameCell, ...] = ()
-    likelihood: int | None = None
+    likelihood: int | None = None  # a low one makes the sample missing, and a fill gets 1
     residual: int | None = None
+    score: int | None = None  # a low one makes the sample missing only if the user says how low
+    others: tuple[int, ...] = ()  # that tell of this track and pass through, with its score
+    rotation: str = ""  # of a rotation: `QUATERNION` for columns of X, Y, Z and W, or the order of its Euler angles
+    strands: tuple[int, ...] = ()  # of each of its `values`, in a table with several rows for a frame
+
+    @property
+    def is_point(self) -> bool:
+        return len(self.values) > 1 and not self.rotation
+
+    @property
+    def cells(self) -> list[tuple[int, int]]:
+        """The strand and the column of each of its channels."""
+        return list(zip(self.strands or (0,) * len(self.values), self.values, strict=True))
 
     @property
     def all(self) -> list[int]:
-        return sorted(column for column in (*self.values, self.likelihood, self.residual) if column is not None)
+        columns = (*self.values, *self.others, self.likelihood, self.residual)
+        return sorted(column for column in columns if column is not None)
 
 
 @dataclass
@@ -46,6 +67,7 @@ class Header:
     """Where the header states what an edit may change. Rows are lines of the file."""
 
     column_rows: list[int] = field(default_factory=list)  # with a cell above each column
+    shifts: dict[int, int] = field(default_factory=dict)  # by row: how far right of its column a cell stands
     id_rows: list[int] = field(default_factory=list)  # those of them that no two tracks may share a text in
     names_list: int | None = None  # a row of a key, and then each track's name
     other_lists: list[int] = field(default_factory=list)  # likewise, with something else about each track
@@ -75,9 +97,10 @@ class Sheet:
     rate: float = math.nan
     units: str = ""
     up: str = ""
-    frame_column: int | None = None
-    time_column: int | None = None
-    seconds_per_tick: float = 1.0  # of the time column
+    clock: ClockColumns = field(default_factory=ClockColumns)
+    index_column: int | None = None  # as of pandas or R: it numbers the rows, and tells no time
+    strands: Strands | None = None
+    scores: list[int] = field(default_factory=list)  # columns
     declared_frames: float = math.nan
     missing: str = ""  # how a missing value is written
     header: Header = field(default_factory=Header)
@@ -87,9 +110,10 @@ class Sheet:
 
     @property
     def other_columns(self) -> set[int]:
-        """Those that belong to no track and do not tell the time."""
+        """Those that belong to no track, and tell neither the time nor a name."""
         of_tracks = {column for track in self.tracks for column in track.all}
-        return set(range(self.width)) - of_tracks - {self.frame_column, self.time_column}
+        names = self.strands.columns if self.strands else ()
+        return set(range(self.width)) - of_tracks - {self.clock.frame, self.clock.time, self.index_column, *names}
 
 
 def under_names(names: Line, axes: Line) -> list[TrackColumns]:
