@@ -6,7 +6,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from unocclude.data.errors import UnoccludeError
-from unocclude.data.reading import COLUMNS, EMPTY_ROWS, UNITS, UP_AXES, USUAL_LIKELIHOOD, Reading
+from unocclude.data.reading import COLUMNS, DECIMALS, EMPTY_ROWS, ROLES, UNITS, UP_AXES, USUAL_LIKELIHOOD, Reading
 from unocclude.data.take import Take
 from unocclude.io.files import protect
 from unocclude.numerics.progress import Progress
@@ -27,10 +27,16 @@ def declare_input(parser: argparse.ArgumentParser, *, several: bool = False) -> 
         "--likelihood",
         type=float,
         metavar="P",
-        help=f"DeepLabCut points under it are missing; default {USUAL_LIKELIHOOD}",
+        help=f"points whose score is under it are missing; for DeepLabCut the default is {USUAL_LIKELIHOOD}",
     )
     add("--columns", choices=COLUMNS, help="what the columns of a table without a header are")
     add("--empty-rows", choices=EMPTY_ROWS, help="skip them, or take them as frames on which all is missing")
+    add(
+        "--roles",
+        metavar="COLUMN=ROLE,…",
+        help=f"what a table's columns are, as in 1=frame,conf=score,3-14=xyz; the roles are {', '.join(ROLES)}",
+    )
+    add("--decimal", choices=DECIMALS, help="a table's decimal sign; the other may then group thousands")
 
 
 def reading(arguments: argparse.Namespace) -> Reading:

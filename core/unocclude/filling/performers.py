@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from unocclude.data.take import Kind, Take
+from unocclude.data.take import ROTATION_SUFFIX, Kind, Take
 from unocclude.filling.marker_spacing import spacing
 from unocclude.numerics.arrays import Floats
 from unocclude.numerics.rigid import linked_groups
@@ -46,6 +46,13 @@ def subject(name: str) -> str:
     """
     prefix, _, _ = name.rpartition(":")
     return "" if prefix.lower().startswith("unlabel") else prefix
+
+
+def rigid_bodies(take: Take) -> dict[int, int]:
+    """For each rigid body of a marker take: the track index of its position, by that of its rotation."""
+    markers = {take.tracks[index].name + ROTATION_SUFFIX: index for index in take.of_kind(Kind.MARKER)}
+    names = {index: take.tracks[index].name for index in take.of_kind(Kind.ROTATION)}
+    return {index: markers[name] for index, name in names.items() if name in markers}
 
 
 def _marker_groups(take: Take) -> list[list[int]]:
@@ -108,6 +115,8 @@ def named_groups(take: Take, found: list[list[int]]) -> Groups:
 
 def _group_name(take: Take, group: list[int]) -> str:
     """The group's subject if it has exactly one, and otherwise what sort of group it is."""
+    if take.skeleton is None and take.tracks[group[0]].kind is Kind.ROTATION:
+        return "Rotations"
     subjects = {subject(take.tracks[track].name) for track in group} - {""}
     if len(subjects) == 1:
         return subjects.pop()

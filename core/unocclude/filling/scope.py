@@ -13,6 +13,7 @@ from unocclude.data.fills import Unfilled
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take, Track, repeated_label
 from unocclude.filling.bodies import Bodies, bodies, out_of_view
+from unocclude.filling.performers import rigid_bodies
 from unocclude.filling.references.fits import placeable_markers
 from unocclude.filling.strays import off_body
 from unocclude.numerics.arrays import Mask, length, runs
@@ -90,6 +91,8 @@ class GapTriage:
         for body in self._bodies.members:
             spans = [] if everywhere else runs(out_of_view(take, body))
             self._spans_out_of_view |= dict.fromkeys(body, spans)
+        for rotation, position in rigid_bodies(take).items():
+            self._spans_out_of_view[rotation] = self._spans_out_of_view[position]
         self._placeable = placeable_markers(take)
         for marker, carrier in self._placeable.items():
             self._spans_out_of_view[marker] = self._spans_out_of_view[carrier]

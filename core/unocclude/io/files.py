@@ -33,6 +33,8 @@ def load(
     likelihood: float | None = None,
     columns: str | None = None,
     empty_rows: str | None = None,
+    roles: str | None = None,
+    decimal: str | None = None,
 ) -> Take:
     """Read a take, in the format that its extension names. The options say what the file leaves open or has wrong.
 
@@ -44,7 +46,8 @@ def load(
     >>> take.rate, take.gaps()
     (120, [Gap(track='hip', start=1, stop=2)])
     """
-    return read_file(Path(path), Progress(), Reading(rate, units, up, likelihood, columns, empty_rows))
+    reading = Reading(rate, units, up, likelihood, columns, empty_rows, roles, decimal)
+    return read_file(Path(path), Progress(), reading)
 
 
 def is_project(path: Path) -> bool:

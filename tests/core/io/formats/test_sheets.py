@@ -13,7 +13,7 @@ from unocclude import Gap, UnoccludeError
 EXPORTS = {
     "motive": (
         "Format Version,1.23,Export Frame Rate,50.000,Length Units,Meters\n\n"
-        ",Type,Rigid Body,Rigid Body,Rigid Body,Rigid Body,Marker,Marker,Marker\n,Name,box,box,box,box,hip,hip,hip\n"
+        ",Type,Bone,Bone,Bone,Bone,Marker,Marker,Marker\n,Name,box,box,box,box,hip,hip,hip\n"
         ",ID,1,1,1,1,2,2,2\n,,Rotation,Rotation,Rotation,Rotation,Position,Position,Position\n"
         "Frame,Time (Seconds),X,Y,Z,W,X,Y,Z\n0,0,0,0,0,1,1.5,2.5,3.5\n1,0,0,0,0,1,{}\n2,0,0,0,0,1,3.5,4.5,5.5\n",
         ",,",
@@ -90,6 +90,31 @@ def test_without_a_header_the_columns_are_judged_by_their_motion_or_by_the_user(
     assert len(read("txt", text(np.random.default_rng(0).normal(size=(40, 18)))).tracks) == 18
 
 
+@pytest.mark.parametrize(
+    ("rows", "value", "is_doubtful"),
+    [
+        ('0,436,"1,902"\n1,437,"1,904"', 1902, True),
+        ("0;436;1,902\n1;437;1,904", 1902, True),
+        ("0;436;1.902\n1;437;1.904", 1902, True),
+        ("0;0,436;1,902\n1;0,437;1,904", 1.902, False),
+        ("0;2,436;1,902\n1;2,437;1,904", 1.902, False),
+        ('0,436.5,"1,902.5"\n1,437,"1,904"', 1902.5, False),
+        ("0;436,5;1.902,5\n1;437;1.904", 1902.5, False),
+        ("0,436,1.902\n1,437,1.904", 1.902, False),
+    ],
+)
+def test_thousands_are_told_from_fractions_and_a_doubt_is_said(rows, value, is_doubtful):
+    take = read("csv", ("frame;a;b\n" if ";" in rows else "frame,a,b\n") + rows + "\n", rate=50)
+    assert take["b"].values[0, 0] == value
+    assert ("decimal" in take.assumed) == bool(take.warnings) == is_doubtful
+
+
+def test_the_user_settles_the_decimal_sign_and_a_fill_keeps_it_settled():
+    text = 'frame,a,b\n0,436,"1,902"\n1,437,\n2,438,"1,906"\n'
+    assert read("csv", text, decimal="comma")["b"].values[0, 0] == 1.902
+    assert read("csv", written("csv", repaired(read("csv", text))))["b"].values[:, 0].tolist() == [1902, 1904, 1906]
+
+
 def test_empty_rows_without_frame_numbers_are_reported_and_can_be_frames():
     text = "a,b\n1,2\n,\n3,4\n"
     assert "1 empty row from line 3" in read("csv", text).warnings[0]
@@ -99,10 +124,10 @@ def test_empty_rows_without_frame_numbers_are_reported_and_can_be_frames():
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("a;b\n1,5;2,5\n1.234,5;2,5\n3,5;1,5\n", "line 3, column 1: '1.234,5' is not a number"),
+        ("a;b\n1,5;2,5\n1.5;2,5\n3,5;1,5\n", "line 3, column 1: '1.5' is not a number"),
         ("a,b\n1,5,2,5\n1,5,2,5\n", "line 1 has 2 names for 4 columns"),
         ("a b\n1 2\n3\n4 5\n", "line 3 has 1 values"),
-        ('a,b\n1,"1,234.5"\n2,"1,234.5"\n', "line 2, column 2"),
+        ('a,b\n1.125,"1,234"\n', "line 2, column 2: .* state the decimal one with --decimal"),
         ("a,b\n1,(2.5)\n2,(3.5)\n", "line 2, column 2"),
         ("only words\nhere\n", "no rows of numbers"),
         ("Devices\n100\n,,Plate\nFrame,Sub Frame,Fx\n,,N\n1,0,9\n", "without a Trajectories section"),
@@ -114,11 +139,11 @@ def test_what_is_ambiguous_or_broken_names_the_cause(text, cause):
 
 
 def test_names_become_neither_formulas_nor_structure():
-    names = ["=cmd()", "+1", "-a", "@b", 'say "hi", twice', "'quoted"]
-    take = marker_take(tumbling_body(5).round(3), names=names)
+    names = ["toe_", "=cmd()", "+1", "-a", "@b", 'say "hi", twice', "'quoted"]
+    take = marker_take(tumbling_body(5, 7).round(3), names=names)
     data = written("csv", take)
     titles = next(csv.reader(io.StringIO(data.decode())))
-    assert len(titles) == 20
+    assert len(titles) == 23
     assert not [title for title in titles if title[0] in "=+-@"]
     for back in (read("csv", data), read("trc", written("trc", take))):
         assert [track.name for track in back.tracks] == names

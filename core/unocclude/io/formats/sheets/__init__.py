@@ -2,10 +2,30 @@
 
 from functools import partial
 
-from unocclude.io.formats.format import Format
-from unocclude.io.formats.sheets.reader import extras, read
-from unocclude.io.formats.sheets.writer import patch, write
+from unocclude.data.reading import Reading
+from unocclude.data.take import Source, Take
+from unocclude.io.formats import trc
+from unocclude.io.formats.changes import Changes
+from unocclude.io.formats.format import Encoded, Format
+from unocclude.io.formats.sheets import patching, reader
+from unocclude.io.formats.sheets.writer import write
+from unocclude.numerics.progress import Progress
 
-CSV = Format("csv", "CSV table", (".csv",), read, patch, partial(write, separator=","), extras)
-TSV = Format("tsv", "TSV table", (".tsv",), read, patch, partial(write, separator="\t"), extras)
-TXT = Format("txt", "Text table", (".txt",), read, patch, partial(write, separator="\t"), extras)
+
+def _read(data: bytes, reading: Reading, progress: Progress) -> Take:
+    """A TRC file that a spreadsheet saved as a table is still read, and patched, as a TRC file."""
+    return (trc.read if trc.is_trc(data) else reader.read)(data, reading, progress)
+
+
+def _patch(changes: Changes, progress: Progress) -> Encoded:
+    return (trc.patch if trc.is_trc(changes.source.data) else patching.patch)(changes, progress)
+
+
+def _extras(source: Source) -> list[str]:
+    return [] if trc.is_trc(source.data) else reader.extras(source)
+
+
+CSV = Format("csv", "CSV table", (".csv",), _read, _patch, partial(write, separator=","), _extras)
+TSV = Format("tsv", "TSV table", (".tsv",), _read, _patch, partial(write, separator="\t"), _extras)
+TXT = Format("txt", "Text table", (".txt",), _read, _patch, partial(write, separator="\t"), _extras)
+TABLES = (CSV, TSV, TXT)

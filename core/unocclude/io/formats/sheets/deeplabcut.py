@@ -6,6 +6,7 @@ from unocclude.data.errors import FormatError
 from unocclude.io.formats.sheets.delimited import DelimitedText, Line, is_number
 from unocclude.io.formats.sheets.sheet import Header, NameCell, Sheet, TrackColumns
 from unocclude.io.formats.text.cells import cell_at
+from unocclude.io.formats.text.clock import ClockColumns
 
 
 def deeplabcut(text: DelimitedText) -> Sheet | None:
@@ -36,7 +37,7 @@ def deeplabcut(text: DelimitedText) -> Sheet | None:
         sheet.units = "px"
         sheet.up = "-Y"
     if table.rows and is_number(table.cells(0)[0]):
-        sheet.frame_column = 0
+        sheet.clock = ClockColumns(frame=0)
     return sheet
 
 

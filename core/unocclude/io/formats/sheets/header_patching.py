@@ -6,44 +6,63 @@ from dataclasses import replace
 from unocclude.data.take import Track
 from unocclude.io.formats.changes import Changes
 from unocclude.io.formats.format import CannotPatch
-from unocclude.io.formats.sheets.sheet import Cell, Sheet, TrackColumns
+from unocclude.io.formats.sheets.sheet import IN_ITS_ROWS, Cell, Sheet, TrackColumns
 from unocclude.io.formats.sheets.titles import guarded
 from unocclude.io.formats.text.editing import TableEditor
 
 _UNIT_IN_CELL = re.compile(r"(?<=[(\[])[^()\[\]]*(?=[)\]]$)|^[^()\[\]]*$")  # between the last brackets, or all of it
 
 
-def patch_header(editor: TableEditor, sheet: Sheet, changes: Changes) -> list[TrackColumns]:
-    """Returns the columns that it has made for the added tracks, after all others."""
+def patch_tracks(editor: TableEditor, sheet: Sheet, changes: Changes) -> list[TrackColumns]:
+    """Make room for the added tracks, after all others, and write new names. Returns the added tracks' columns."""
     header = sheet.header
-    take = changes.take
     added: list[TrackColumns] = []
     for track in changes.added:
         first_column = added[-1].all[-1] + 1 if added else sheet.width
-        added.append(_add_columns(editor, sheet, track, first_column))
+        added.append(_add_rows(editor, sheet) if sheet.strands else _add_columns(editor, sheet, track, first_column))
     for origin, name in changes.renamed.items():
         _write_name(editor, sheet, origin, sheet.tracks[origin], name)
     for number, (track, columns) in enumerate(zip(changes.added, added, strict=True), len(sheet.tracks)):
         _write_name(editor, sheet, number, columns, track.name)
         for row in header.other_lists:
             editor.set_cell(row, 1 + number, editor.cell(row, number))
-    if changes.derivation.is_scaled:
-        _write_units(editor, sheet, added, take.units)
+    if sheet.strands:
+        kept_strands = {strand for origin in changes.kept for strand in sheet.tracks[origin].strands}
+        for origin in changes.deleted:
+            for strand in set(sheet.tracks[origin].strands) - kept_strands:
+                editor.drop_strand(strand)
+    return added
 
-    if header.frame_count and not changes.keeps_frames:
-        editor.set_cell(*header.frame_count, str(take.frames))
+
+def patch_counts(editor: TableEditor, sheet: Sheet, changes: Changes, added: list[TrackColumns]) -> None:
+    """Once all samples are set: the units, the counts and the rate. Deleted tracks' columns go last."""
+    header = sheet.header
+    take = changes.take
+    if changes.derivation.is_scaled:
+        _write_units(editor, sheet, [] if sheet.strands else added, take.units)
+    if header.frame_count and editor.row_count is not None:
+        editor.set_cell(*header.frame_count, str(editor.row_count))
     if header.marker_count and (changes.added or changes.deleted):
         editor.set_cell(*header.marker_count, str(len(take.tracks)))
     if header.rate and changes.derivation.is_resampled:
         editor.set_cell(*header.rate, f"{take.rate:.9g}")
     if changes.deleted:
-        _drop_tracks(editor, sheet, changes.deleted)
-    return added
+        _drop_columns(editor, sheet, changes)
+
+
+def _add_rows(editor: TableEditor, sheet: Sheet) -> TrackColumns:
+    """In a table with a row for each point and frame."""
+    assert sheet.strands
+    like = sheet.tracks[-1]
+    if len(sheet.tracks) != len(sheet.strands.names):
+        raise CannotPatch("a row of the source is not one point's")
+    return replace(like, strands=(editor.add_strand(),) * len(like.values))
 
 
 def _add_columns(editor: TableEditor, sheet: Sheet, track: Track, first_column: int) -> TrackColumns:
     """New columns, under a copy of the header of a track that is like this one."""
-    like = next((columns for columns in sheet.tracks[::-1] if len(columns.values) == len(track.axes)), None)
+    alike = (columns for columns in sheet.tracks[::-1] if len(columns.values) == len(track.axes))
+    like = next((columns for columns in alike if not columns.rotation), None)
     if like is None:
         raise CannotPatch(f"the source has no track like {track.name}")
     new_column = {old: first_column + offset for offset, old in enumerate(like.all)}
@@ -55,6 +74,8 @@ def _add_columns(editor: TableEditor, sheet: Sheet, track: Track, first_column: 
         values=tuple(new_column[column] for column in like.values),
         names=tuple(cell._replace(column=new_column[cell.column]) for cell in like.names if cell.column in new_column),
         likelihood=None if like.likelihood is None else new_column[like.likelihood],
+        score=None if like.score is None else new_column[like.score],
+        others=tuple(new_column[column] for column in like.others),
         residual=None if like.residual is None else new_column[like.residual],
     )
 
@@ -66,8 +87,13 @@ def _write_name(editor: TableEditor, sheet: Sheet, number: int, columns: TrackCo
         raise CannotPatch("the source has no place for names")
     subject, _, marker = name.partition(":")
     for cell in columns.names:
-        text = cell.before + {"": name, "subject": subject, "marker": marker}[cell.side] + cell.after
-        editor.set_cell(cell.row, cell.column, guarded(text))
+        part = {"": name, "subject": subject, "marker": marker}[cell.side]
+        text = cell.before + part.removeprefix(cell.omitted).removesuffix(cell.unwritten) + cell.after
+        if cell.row == IN_ITS_ROWS:
+            for strand in set(columns.strands):
+                editor.set_strand_cell(strand, cell.column, text)
+        else:
+            editor.set_cell(cell.row, cell.column, guarded(text))
 
 
 def _write_units(editor: TableEditor, sheet: Sheet, added: list[TrackColumns], units: str) -> None:
@@ -81,9 +107,11 @@ def _write_units(editor: TableEditor, sheet: Sheet, added: list[TrackColumns], u
         editor.set_cell(row, column, _UNIT_IN_CELL.sub(word, editor.cell(row, column), count=1))
 
 
-def _drop_tracks(editor: TableEditor, sheet: Sheet, origins: list[int]) -> None:
+def _drop_columns(editor: TableEditor, sheet: Sheet, changes: Changes) -> None:
     header = sheet.header
+    origins = changes.deleted
     columns = {column for origin in origins for column in sheet.tracks[origin].all}
+    columns -= {column for origin in changes.kept for column in sheet.tracks[origin].all}
     editor.drop_columns(columns)
     for row in header.column_rows:
         editor.drop_cells(row, columns)

@@ -1,9 +1,11 @@
 """OptiTrack Motive's CSV: a row of keys and values; rows of type, name, perhaps ID, and quantity; then the axes."""
 
 from unocclude.data.errors import FormatError, counted
+from unocclude.data.take import ROTATION_SUFFIX
 from unocclude.io.formats.sheets.delimited import DelimitedText, Line
-from unocclude.io.formats.sheets.sheet import Cell, Header, Sheet, TrackColumns, Unshown, under_names
+from unocclude.io.formats.sheets.sheet import QUATERNION, Cell, Header, Sheet, TrackColumns, Unshown, under_names
 from unocclude.io.formats.text.cells import cell_at, loose_number
+from unocclude.io.formats.text.clock import ClockColumns
 
 _TYPES = {"marker", "rigid body", "bone"}
 _UNIT_WORDS = {"mm": "Millimeters", "cm": "Centimeters", "m": "Meters", "in": "Inches"}
@@ -21,9 +23,21 @@ def motive(text: DelimitedText) -> Sheet | None:
     keys = text.head[keys_place]
     types, names, *ids, quantities, axes = text.head[types_place : axes_place + 1]
 
-    triples = under_names(names, axes)
+    triples = [triple for triple in under_names(names, axes) if len(triple.values) == 3]
     positions = [triple for triple in triples if _above(triple, quantities) == "position"]
-    markers = [triple for triple in positions if _above(triple, types) == "marker"] or positions
+    has_markers = any(_above(triple, types) == "marker" for triple in positions)
+    bodies = [triple for triple in positions if _above(triple, types) == "rigid body"]
+    shown_types = {"marker", "rigid body"} if has_markers else {"rigid body", "bone"} if bodies else set(types.lower)
+    euler_order = _text_of(_value_cell(keys, "rotation type"), keys).upper()
+    tracks = []
+    unshown = []
+    for triple in triples:
+        if _above(triple, types) not in shown_types:
+            unshown.append(triple)
+        elif _above(triple, quantities) == "position":
+            tracks.append(triple)
+        else:
+            tracks.append(_rotation(triple, axes, euler_order))
     rate = _value_cell(keys, "export frame rate", "capture frame rate")
     units = _value_cell(keys, "length units")
     frame_count = _value_cell(keys, "total exported frames")
@@ -37,21 +51,34 @@ def motive(text: DelimitedText) -> Sheet | None:
     )
     sheet = Sheet(
         text.table(axes.row + 1),
-        markers,
+        tracks,
         width=max(len(types.cells), len(axes.cells)),
         rate=loose_number(_text_of(rate, keys)),
         units=_text_of(units, keys),
         up="Y",
         assumed=["up"],  # it may have been changed on export, which the file does not record
-        frame_column=0,
-        time_column=1,
+        clock=ClockColumns(frame=0, time=1, seconds_per_tick=1.0),
         declared_frames=loose_number(_text_of(frame_count, keys)),
         header=header,
-        unshown=_unshown([triple for triple in triples if triple not in markers], quantities, axes),
+        unshown=_unshown(unshown, quantities, axes),
     )
     if solved := len(sheet.unshown.positions):
-        sheet.warnings.append(f"{counted(solved, 'solved position')} of rigid bodies and bones: kept, but not shown.")
+        sheet.warnings.append(f"{counted(solved, 'solved position')}: kept, but neither shown nor filled.")
     return sheet
+
+
+def _rotation(triple: TrackColumns, axes: Line, euler_order: str) -> TrackColumns:
+    """Of a rigid body or a bone. Its position is the track that has its name."""
+    w_column = triple.values[-1] + 1
+    names = [cell._replace(unwritten=ROTATION_SUFFIX) for cell in triple.names]
+    if cell_at(axes.lower, w_column) == "w":
+        names += [cell._replace(column=w_column) for cell in names[-1:] if len(names) > 1]
+        return TrackColumns(
+            triple.label + ROTATION_SUFFIX, (*triple.values, w_column), tuple(names), rotation=QUATERNION
+        )
+    order = euler_order if sorted(euler_order) == ["X", "Y", "Z"] else "XYZ"
+    columns = tuple(triple.values["XYZ".index(axis)] for axis in order)
+    return TrackColumns(triple.label + ROTATION_SUFFIX, columns, tuple(names), rotation=order)
 
 
 def _unshown(triples: list[TrackColumns], quantities: Line, axes: Line) -> Unshown:

@@ -7,8 +7,10 @@ from unocclude.data.errors import FormatError
 from unocclude.io.formats.sheets.delimited import DelimitedText
 from unocclude.io.formats.sheets.sheet import Cell, Header, Sheet, Unshown, rate_in, under_names
 from unocclude.io.formats.text.cells import cell_at, filled_rows
+from unocclude.io.formats.text.clock import ClockColumns
 
 _TITLE = re.compile(r'\W*trajectories[\s",;|]*$', re.I)
+_OTHER_SECTIONS = [["devices"], ["events"], ["joints"], ["model outputs"], ["segments"], ["objects"]]
 _MODEL_OUTPUT_UNITS = ("deg", "n", "n.mm", "nmm", "w")
 
 
@@ -18,6 +20,8 @@ def nexus(text: DelimitedText) -> Sheet | None:
         return None
     lines = text.text.lines
     title = next((row for row, line in enumerate(lines) if _TITLE.match(line)), None)
+    if title is None and not any(line.lower in _OTHER_SECTIONS for line in text.head):
+        return None  # only its table, which is a plain one
     if title is None:
         raise FormatError("it is a Nexus file without a Trajectories section; export it again with trajectories")
     rows = filled_rows(lines, title + 1)
@@ -51,7 +55,7 @@ def nexus(text: DelimitedText) -> Sheet | None:
         width=len(axes.cells),
         rate=rate_in(rate, 0),
         units=cell_at(units.cells, markers[0].values[0]) if markers else "",
-        frame_column=0,
+        clock=ClockColumns(frame=0),
         header=header,
         unshown=Unshown(sections=sections),
     )

@@ -1,44 +1,51 @@
-"""Patching a table in its exporter's layout, and writing a plain new one."""
+"""Patching a table in its exporter's layout."""
 
-from dataclasses import replace
+from collections import Counter
 
 import numpy as np
 
 from unocclude.data.errors import FormatError, in_words
-from unocclude.data.take import Kind, Take, Track
+from unocclude.data.take import Kind, Track
 from unocclude.io.formats.changes import Changes
 from unocclude.io.formats.format import CannotPatch, Encoded
-from unocclude.io.formats.markers import as_points, off_origin
+from unocclude.io.formats.markers import off_origin
 from unocclude.io.formats.sheets.delimited import DelimitedText
-from unocclude.io.formats.sheets.header_patching import patch_header
+from unocclude.io.formats.sheets.header_patching import patch_counts, patch_tracks
 from unocclude.io.formats.sheets.reader import sheet_of
+from unocclude.io.formats.sheets.rotations import in_form
 from unocclude.io.formats.sheets.sheet import Sheet, TrackColumns
-from unocclude.io.formats.sheets.titles import guarded
-from unocclude.io.formats.text.cells import loose_number, quoted
-from unocclude.io.formats.text.clock import time_decimals
-from unocclude.io.formats.text.editing import TableEditor, spelled_rows
+from unocclude.io.formats.text.cells import loose_number
+from unocclude.io.formats.text.editing import TableEditor
+from unocclude.io.formats.text.grid import RowGrid
 from unocclude.numerics.arrays import Floats, present
 from unocclude.numerics.progress import Progress
 
+_LEAST_ROTATION_DECIMALS = 4  # a body that stands still may have whole numbers only
+
 
 def patch(changes: Changes, progress: Progress) -> Encoded:
-    text = DelimitedText.of(changes.source.data)
-    sheet = sheet_of(text, changes.source.reading, progress.part(0, 0.1))
-    editor = TableEditor(sheet.table, changes, sheet.missing)
-    added_columns = patch_header(editor, sheet, changes)
-    for origin, track in changes.kept.items():
-        _write_track(editor, sheet.tracks[origin], track, changes)
-    for columns, track in zip(added_columns, changes.added, strict=True):
-        _write_track(editor, columns, track, changes)
-    editor.set_clock(sheet.frame_column, sheet.time_column, sheet.seconds_per_tick)
+    reading = changes.source.reading
+    text = DelimitedText.of(changes.source.data, reading.decimal)
+    sheet, grid = sheet_of(text, reading, progress.part(0, 0.1))
+    editor = TableEditor(sheet.table, changes, sheet.missing, grid)
+    editor.title_shifts = sheet.header.shifts
+    editor.measured_columns = {*sheet.scores, *(column for track in sheet.tracks for column in track.all)}
+    added_columns = patch_tracks(editor, sheet, changes)
+    kept_columns = [sheet.tracks[origin] for origin in changes.kept]
+    for columns, track in zip([*kept_columns, *added_columns], [*changes.kept.values(), *changes.added], strict=True):
+        if columns.rotation:
+            _write_rotation(editor, sheet, grid, columns, track, changes)
+        else:
+            _write_track(editor, columns, track, changes)
     if not changes.keeps_space:
-        _convert_unshown(editor, sheet, changes, progress.part(0.1, 0.2))
+        _convert_unshown(editor, sheet, grid, changes, progress.part(0.1, 0.2))
     if not changes.keeps_frames:
         _trim_sections(editor, sheet, changes)
-    data = text.text.encode(editor.finish(progress.part(0.2, 0.9)))
+    patch_counts(editor, sheet, changes, added_columns)
+    data = text.text.encode(editor.finish(progress.part(0.2, 0.9), index_column=sheet.index_column))
     if not changes.take.has_source_structure:
-        _require_readable(data, changes, progress.part(0.9, 1))
-    return Encoded(data, tuple(_notes(sheet, changes)), tuple(_losses(sheet, changes)))
+        _require_readable(data, sheet, changes, progress.part(0.9, 1))
+    return Encoded(data, (*editor.notes, *_notes(sheet, changes)), tuple(_losses(sheet, changes)))
 
 
 def _write_track(editor: TableEditor, columns: TrackColumns, track: Track, changes: Changes) -> None:
@@ -46,8 +53,13 @@ def _write_track(editor: TableEditor, columns: TrackColumns, track: Track, chang
     values = track.values[frames]
     if track.kind is Kind.MARKER:
         values = off_origin(values, 10.0**-editor.decimals)
-    editor.set_numbers(frames, columns.values, values)
-    # A computed sample is certain, or it would be read back as a gap. Others keep their score.
+    strand = columns.cells[0][0]
+    if len(set(columns.strands)) > 1:
+        for channel, (own_strand, column) in enumerate(columns.cells):
+            editor.set_samples(frames, [column], values[:, channel, None], strand=own_strand)
+    else:
+        editor.set_samples(frames, columns.values, values, strand=strand)
+    # A computed sample is certain, or DeepLabCut's threshold would make it a gap again. Others keep their score.
     computed = changes.edited_frames(track)
     if columns.likelihood is not None:
         editor.set_numbers(computed, [columns.likelihood], present(track.values[computed])[:, None] * 1.0)
@@ -55,8 +67,23 @@ def _write_track(editor: TableEditor, columns: TrackColumns, track: Track, chang
         editor.set_numbers(computed, [columns.residual], np.zeros((len(computed), 1)))
 
 
-def _convert_unshown(editor: TableEditor, sheet: Sheet, changes: Changes, progress: Progress) -> None:
-    """Rigid bodies and bones are scaled and turned with the markers."""
+def _write_rotation(
+    editor: TableEditor, sheet: Sheet, grid: RowGrid, columns: TrackColumns, track: Track, changes: Changes
+) -> None:
+    frames = changes.frames_to_write(track) if changes.derivation.is_turned else changes.edited_frames(track)
+    frames = np.arange(changes.take.frames) if changes.derivation.is_resampled else frames
+    if len(frames):
+        strand = columns.cells[0][0]
+        recorded = grid.spread(sheet.table.numbers(columns.values, Progress()), strand)[changes.source_frames]
+        recorded[:, :3] = recorded[:, :3] @ changes.derivation.turn_matrix.T
+        recorded = np.pad(recorded, ((0, changes.added_frames), (0, 0)), constant_values=np.nan)
+        values = in_form(track, columns.rotation, recorded)[frames]
+        decimals = max(sheet.table.decimals_in(*columns.values), _LEAST_ROTATION_DECIMALS)
+        editor.set_samples(frames, columns.values, values, decimals, strand)
+
+
+def _convert_unshown(editor: TableEditor, sheet: Sheet, grid: RowGrid, changes: Changes, progress: Progress) -> None:
+    """Bones and solved markers are scaled and turned with the tracks."""
     scale = changes.derivation.scale
     turn = changes.derivation.turn_matrix
     unshown = sheet.unshown
@@ -65,8 +92,8 @@ def _convert_unshown(editor: TableEditor, sheet: Sheet, changes: Changes, progre
     conversions += [((column,), np.array([[scale]])) for column in unshown.lengths if changes.derivation.is_scaled]
     if not conversions:
         return
-    table = replace(sheet.table, rows=[sheet.table.rows[frame] for frame in changes.source_frames.tolist()])
-    values = table.numbers([column for columns, _ in conversions for column in columns], progress)
+    by_row = sheet.table.numbers([column for columns, _ in conversions for column in columns], progress)
+    values = grid.spread(by_row)[changes.source_frames]
     start = 0
     for columns, matrix in conversions:
         converted = values[:, start : start + len(columns)] @ matrix[: len(columns), : len(columns)].T
@@ -89,27 +116,31 @@ def _trim_sections(editor: TableEditor, sheet: Sheet, changes: Changes) -> None:
                 editor.lines[row] = ""
 
 
-def _require_readable(data: bytes, changes: Changes, progress: Progress) -> None:
+def _require_readable(data: bytes, before: Sheet, changes: Changes, progress: Progress) -> None:
     """Titles are free text, so a new name could make the table mean something else. Read it back to be sure."""
     take = changes.take
+    reading = changes.source.reading
+    if reading.roles and (changes.added or changes.deleted) and not before.strands:
+        raise CannotPatch("the roles that were stated for the source's columns would no longer fit them")
     try:
-        sheet = sheet_of(DelimitedText.of(data), changes.source.reading, progress)
+        sheet, grid = sheet_of(DelimitedText.of(data, reading.decimal), reading, progress)
     except FormatError:
         raise CannotPatch("the source's layout would no longer be readable") from None
-    channels = [len(columns.values) for columns in sheet.tracks]
-    if channels != [len(track.axes) for track in take.tracks] or len(sheet.table.rows) != take.frames:
+    channels = [3 if columns.rotation else len(columns.values) for columns in sheet.tracks]
+    if sorted(channels) != sorted(len(track.axes) for track in take.tracks) or grid.frames != take.frames:
         raise CannotPatch("the source's layout cannot hold these tracks and frames")
-    for track, columns in zip(take.tracks, sheet.tracks, strict=True):
-        is_new_name = track.origin is None or track.origin in changes.renamed
-        if is_new_name and columns.label != track.name:
-            raise CannotPatch(f"the source's layout cannot hold the name {track.name!r}")
+    if before.header.column_rows or before.header.names_list is not None or before.strands:
+        labels = [changes.renamed.get(origin, before.tracks[origin].label) for origin in changes.kept]
+        labels += [track.name for track in changes.added]
+        for lost in Counter(labels) - Counter(columns.label for columns in sheet.tracks):
+            raise CannotPatch(f"the source's layout cannot hold the name {lost!r}")
 
 
 def _notes(sheet: Sheet, changes: Changes) -> list[str]:
     notes = []
     if changes.derivation.is_scaled and not sheet.header.units:
         notes.append(f"The table does not state its units. They are now {changes.take.units}.")
-    if changes.derivation.is_resampled and not sheet.header.rate and sheet.time_column is None:
+    if changes.derivation.is_resampled and not sheet.header.rate and sheet.clock.time is None:
         notes.append(f"The table does not state its rate. It is now {changes.take.rate:g} Hz.")
     if changes.derivation.is_turned and sheet.up:
         notes.append(f"The table does not state its up axis. It is now {changes.take.up}.")
@@ -126,34 +157,5 @@ def _losses(sheet: Sheet, changes: Changes) -> list[str]:
     if sections and not changes.keeps_space:
         losses.append(f"Only Trajectories is converted. The units and axes under {sections} stay as they were.")
     if sheet.unshown.has_euler_angles and changes.derivation.is_turned:
-        losses.append("The Euler angles of rigid bodies and bones are not turned with the markers.")
+        losses.append("The Euler angles that are not shown are not turned with the points.")
     return losses
-
-
-def write(take: Take, progress: Progress, *, separator: str) -> Encoded:
-    """A plain table, whatever the source: frame, time, and a column for each channel."""
-    tracks = list(take.tracks)
-    losses: tuple[str, ...] = ()
-    if take.skeleton:
-        joints = as_points(take, "A table")
-        paths = joints.points.swapaxes(0, 1)
-        tracks = [
-            Track.measured(name, Kind.MARKER, "XYZ", path) for name, path in zip(joints.names, paths, strict=True)
-        ]
-        losses = joints.losses
-    unit = f" [{take.units}]" if take.units else ""
-    frames = np.arange(take.frames)
-    titles = ["frame", "time"]
-    blocks: list[Floats] = [np.column_stack([take.first_frame + frames, take.start_time + frames / take.rate])]
-    for track in tracks:
-        if track.kind is Kind.MARKER:
-            titles += [f"{track.name}_{axis.lower()}{unit}" for axis in track.axes]
-            blocks.append(off_origin(track.values, 1e-9))
-        else:
-            titles.append(track.name)
-            blocks.append(track.values)
-    head = separator.join(quoted(guarded(title), separator) for title in titles) + "\n"
-    time_format = f"%.{time_decimals(1 / take.rate)}f" if abs(take.start_time) > 1000 else "%.10g"  # a date, in seconds
-    formats = ["%d", time_format] + ["%.10g"] * (len(titles) - 2)
-    body = spelled_rows(np.hstack(blocks), formats, separator, "", progress)
-    return Encoded("".join([head, *body]).encode(), losses=losses)

@@ -1,57 +1,101 @@
-"""Tables from no known exporter, with at most a few rows of titles, or with none."""
+"""Tables whose columns are known by their titles or their numbers, and not by an exporter's fixed header.
 
-import re
-from dataclasses import replace
+Each column gets a role: guessed, and then as the user states. The roles make the clock and the tracks.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from unocclude.data.errors import FormatError, counted
+from unocclude.data.errors import FormatError, counted, in_words, listed
 from unocclude.data.reading import Reading
-from unocclude.io.formats.sheets.delimited import DelimitedText, Line, is_number, means_number
-from unocclude.io.formats.sheets.sheet import Sheet, TrackColumns
-from unocclude.io.formats.sheets.titles import titled_sheet
-from unocclude.io.formats.text.cells import BLANKS, cell_at, raw_cells
-from unocclude.io.formats.text.table import Table
-from unocclude.io.limits import require_size
-from unocclude.numerics.arrays import mean_present, spaced_indices
+from unocclude.io.formats.markers import unit_symbol
+from unocclude.io.formats.sheets.delimited import DelimitedText, first_data_place, means_number
+from unocclude.io.formats.sheets.roles import axis_groups, guessed_roles, is_index, seconds_per_tick, users_roles, words
+from unocclude.io.formats.sheets.sheet import QUATERNION, Header, NameCell, Sheet, TrackColumns
+from unocclude.io.formats.sheets.strands import find_strands, tracks_of_strands
+from unocclude.io.formats.sheets.titles import Title, Titles, read_titles
+from unocclude.io.formats.sheets.untitled import is_count, is_evenly_rising, untitled_roles
+from unocclude.io.formats.text.cells import BLANKS, cell_at, number, raw_cells
+from unocclude.io.formats.text.clock import ClockColumns
+from unocclude.io.formats.text.table import Table, whole_rows
+from unocclude.io.limits import require_proportion, require_size
+from unocclude.numerics.arrays import Floats, spaced_indices
 from unocclude.numerics.progress import Progress
-from unocclude.numerics.rigid import pairwise_distances
 
-_UNIT_CELL = re.compile(r"[(\[]?(|-|#|m?s|sec|[cm]?m|in|px|deg|rad|°|N|V|%)[)\]]?")
 _JUDGED_ROWS = 60
-_COLUMNS_OF_A_TRACK = {"series": 1, "2d": 2, "3d": 3}
-# Set by hand. Columns without titles are 3D markers if this share of them has a rigid partner: one whose distance
-# varies by less than this share of both that distance and the marker's own motion.
-_SHARE_WITH_PARTNER = 0.6
-_RIGID_VARIATION = 0.05
 
 
-def plain(text: DelimitedText, reading: Reading) -> Sheet:
-    first_place = _first_data_line(text.head)
-    table = text.table(text.head[first_place].row)
-    sample = [table.cells(frame) for frame in spaced_indices(len(table.rows), _JUDGED_ROWS)]
+@dataclass
+class Columns:
+    """A plain table's columns, before it is checked that their roles make a take."""
+
+    table: Table
+    titles: Titles
+    roles: list[str]
+    stated: dict[int, str]  # those of the roles that are the user's
+    is_titled: bool
+    text_columns: set[int]
+    first_rows: Floats  # (rows, columns), with NaN for text
+    warnings: list[str]
+
+    def with_role(self, *roles: str) -> list[int]:
+        return [column for column, role in enumerate(self.roles) if role in roles]
+
+
+def read_columns(text: DelimitedText, reading: Reading) -> Columns:
+    first_place = first_data_place(text.head)
+    warnings: list[str] = []
+    table = whole_rows(text.table(text.head[first_place].row), np.nan, warnings)
+    require_size(len(table.rows), 1, 1)
+    sample = [table.cells(index) for index in spaced_indices(len(table.rows), _JUDGED_ROWS)]
     width = max(map(len, sample))
-    require_size(len(table.rows), -(-width // 3), width)
+    require_size(len(table.rows), -(-width // 3), 1)
+    require_proportion(len(table.rows), width, sum(map(len, table.lines)))
     text_columns = {column for column in range(width) if _is_text([cell_at(row, column) for row in sample])}
 
-    header = text.head[:first_place]
-    units = header.pop() if _ends_with_units(header, width) else None
-    least_titles = width / 2 if text.separator == "," else (width + 1) / 2
-    if header and len(header[-1].cells) >= least_titles:
-        titles = header.pop()
-        if len(titles.cells) < width:
-            raise FormatError(f"line {titles.row + 1} has {counted(len(titles.cells), 'name')} for {width} columns")
-        sheet = titled_sheet(table, header[-1] if header else None, titles, units, text_columns)
+    titles = read_titles(text, text.head[:first_place], table, width)
+    width = (
+        len(titles.of_columns) if titles else max(width, len(raw_cells(table.lines[table.rows[0]], text.separator)) - 1)
+    )
+    numbers = _loose_numbers(sample, width, table)
+    first_rows = _loose_numbers([table.cells(index) for index in range(len(sample))], width, table)
+    if titles:
+        roles = guessed_roles(titles.of_columns, numbers, text_columns)
     else:
-        width = max(width, len(raw_cells(table.lines[table.rows[0]], text.separator)) - 1)
-        sheet = _untitled_sheet(table, width, text_columns, reading)
+        roles = untitled_roles(first_rows, numbers, text_columns, reading.columns)
+    found = titles or Titles([Title()] * width)
+    stated = users_roles(reading.roles, found.of_columns)
+    for column, role in stated.items():
+        if role in ("frame", "time"):  # of which there is only one
+            roles = ["other" if each == role else each for each in roles]
+        roles[column] = role
+    return Columns(table, found, roles, stated, titles is not None, text_columns, first_rows, warnings)
 
-    if text_columns:
-        count = counted(len(text_columns), "column")
-        sheet.warnings.append(f"{count} of text, from column {min(text_columns) + 1}: kept, but not shown.")
-    if sheet.frame_column is None and sheet.time_column is None:
+
+def plain(columns: Columns, reading: Reading, progress: Progress) -> Sheet:
+    """What is found out about the columns on the way is noted in their roles."""
+    titles = columns.titles.of_columns
+    header = Header(column_rows=columns.titles.rows, shifts=columns.titles.shifts)
+    sheet = Sheet(columns.table, [], len(titles), header=header, warnings=columns.warnings)
+    _find_strands(sheet, columns, progress)
+    _find_clock(sheet, columns)
+    if sheet.strands and columns.with_role("x"):  # what else a point's row holds tells of the point
+        for column in set(columns.with_role("series")) - set(columns.stated):
+            columns.roles[column] = "other"
+    sheet.tracks = _tracks(columns)
+    _find_units(sheet, titles)
+    if sheet.strands:
+        sheet.tracks = tracks_of_strands(sheet.tracks, sheet.strands, titles) if sheet.tracks else []
+
+    if sheet.clock.frame is None and sheet.clock.time is None and not sheet.strands:
         _settle_empty_rows(sheet, reading)
-    sheet.missing = "nan" if text.separator == BLANKS or sheet.frame_column is None else ""
+    sheet.missing = _word_for_missing(sheet, columns)
+    sheet.scores = columns.with_role("score")
+    if {"frame idx", "instance score"} <= {words(title.text) for title in titles}:  # SLEAP, which works in an image
+        sheet.units = "px"
+        sheet.up = "-Y"
+    _tell(sheet, columns, reading)
     return sheet
 
 
@@ -60,60 +104,173 @@ def _is_text(column: list[str]) -> bool:
     return 2 * sum(not means_number(cell) for cell in filled) > len(filled)
 
 
-def _ends_with_units(header: list[Line], width: int) -> bool:
-    return len(header) > 1 and len(header[-2].cells) >= width and all(map(_UNIT_CELL.fullmatch, header[-1].cells))
+def _loose_numbers(rows: list[list[str]], width: int, table: Table) -> Floats:
+    """(rows, width), with NaN for all that is no finite number."""
+    values = np.full((len(rows), width), np.nan)
+    notation = table.notation
+    for row, row_values in zip(rows, values, strict=True):
+        for column, cell in enumerate(row[:width]):
+            try:
+                row_values[column] = number(notation.ungrouped(cell), notation.decimal)
+            except ValueError:
+                continue
+    return np.where(np.isfinite(values), values, np.nan)
 
 
-def _first_data_line(head: list[Line]) -> int:
-    """The first line with numbers and with no more words than those further down. A title may hold a number too."""
-    numbers = [sum(is_number(cell) for cell in line.cells if cell not in ("", "-")) for line in head]
-    words = [sum(not means_number(cell) for cell in line.cells) for line in head]
-    with_numbers = [place for place, count in enumerate(numbers) if count]
-    if not with_numbers:
-        raise FormatError("it holds no rows of numbers")
-    usual_words = min(words[place] for place in with_numbers[len(with_numbers) // 2 :])
-    first = next(place for place in with_numbers if words[place] <= usual_words)
-    while first and numbers[first - 1] > max(2, words[first - 1]) and words[first - 1] <= usual_words + 1:
-        first -= 1  # a row of data with a bad cell is reported, not taken for a header
-    return 1 if first == 0 and _begins_with_column_numbers(head) else first
+def _find_strands(sheet: Sheet, columns: Columns, progress: Progress) -> None:
+    table = sheet.table
+    titles = columns.titles.of_columns
+    clock = columns.with_role("frame") or columns.with_role("time")
+    free = [column for column in columns.with_role("other", "series") if column not in columns.stated]
+    sub_frames = [column for column in free if words(titles[column].text) in ("sub frame", "subframe")]
+    if any(np.nan_to_num(columns.first_rows[:, column]).any() for column in sub_frames):
+        columns.roles[:] = ["other" if role == "frame" else role for role in columns.roles]  # each row is a moment
+        return
+
+    named = columns.with_role("name")
+    texts = [column for column in free if column in columns.text_columns]
+    if not clock and not named and len(columns.with_role("x")) == 1:
+        named = [column for column in texts if _changes_on_most_rows(table, column)][:1]
+    counts = [column for column in free if (columns.first_rows[:, column] % 1 == 0).all()]
+    order = table.numbers(clock[:1], progress.part(0, 0.3))[:, 0] if clock else None
+    by_order = bool(columns.with_role("frame"))
+    strands = find_strands(table, order, named, [*texts, *counts], progress.part(0.3, 1), may_go_by_order=by_order)
+    if strands and not strands.columns and len(strands.names) == 1:
+        strands = None
+    for column in named:
+        columns.roles[column] = "other"
+    for column in strands.columns if strands else ():
+        columns.roles[column] = "name"
+    sheet.strands = strands
 
 
-def _begins_with_column_numbers(head: list[Line]) -> bool:
-    """0, 1, 2 and so on, which pandas writes for columns without names."""
-    numbering = [str(column) for column in range(len(head[0].cells))]
-    fractions_follow = len(head) > 1 and "." in "".join(head[1].cells)
-    return fractions_follow and head[0].cells in (numbering, ["", *numbering[:-1]])
+def _changes_on_most_rows(table: Table, column: int) -> bool:
+    cells = np.array([cell_at(table.cells(index), column) for index in range(min(len(table.rows), _JUDGED_ROWS))])
+    return len(cells) > 1 and bool(np.mean(cells[1:] != cells[:-1]) > 0.5)
 
 
-def _untitled_sheet(table: Table, width: int, text_columns: set[int], reading: Reading) -> Sheet:
-    columns = [column for column in range(width) if column not in text_columns]
-    grouping = reading.columns or ("3d" if _look_like_markers(table, columns) else "series")
-    size = _COLUMNS_OF_A_TRACK[grouping]
-    if len(columns) % size:
-        raise FormatError(f"its {len(columns)} columns do not divide into {grouping.upper()} points")
-    stem = "Series" if size == 1 else "Point"
-    groups = [tuple(columns[start : start + size]) for start in range(0, len(columns), size)]
-    tracks = [TrackColumns(f"{stem} {number}", group) for number, group in enumerate(groups, 1)]
-    sheet = Sheet(table, tracks, width, assumed=["columns"])
-    if not reading.columns:
-        taken_as = "scalar series" if size == 1 else "3D points, since they keep their distances"
-        sheet.warnings.append(f"It has no header; its columns are taken as {taken_as}.")
-    return sheet
+def _find_clock(sheet: Sheet, columns: Columns) -> None:
+    """An index, as of pandas or R, stands in for frame numbers or times where the table has neither."""
+    titles = columns.titles.of_columns
+    indices = [
+        column
+        for column in columns.with_role("other")
+        if column < 2 and columns.is_titled and is_index(titles[column]) and column not in columns.stated
+    ]
+    if indices and not sheet.strands and not columns.with_role("frame", "time"):
+        values = columns.first_rows[:, indices[-1]]
+        if (values % 1 == 0).all() and (np.diff(values) > 0).all():
+            columns.roles[indices.pop()] = "frame"
+        elif is_evenly_rising(values):
+            columns.roles[indices.pop()] = "time"
+    elif not columns.with_role("frame") and not set(times := columns.with_role("time")) & set(columns.stated):
+        is_bare = times and seconds_per_tick(titles[times[0]]) is None
+        if is_bare and columns.with_role("x") and is_count(columns.first_rows[:, times[0]]):
+            columns.roles[times[0]] = "frame"  # points are not filmed once a second
+    sheet.index_column = next((column for column in indices if (columns.first_rows[:, column] % 1 == 0).all()), None)
+    frame, time = (next(iter(columns.with_role(role)), None) for role in ("frame", "time"))
+    sheet.clock = ClockColumns(frame, time, None if time is None else seconds_per_tick(titles[time]))
 
 
-def _look_like_markers(table: Table, columns: list[int]) -> bool:
-    """Whether, taken in threes, most points keep their distance from another far better than they keep still."""
-    if len(columns) % 3 or not 3 <= len(columns) // 3 <= 500 or len(table.rows) < 10:
-        return False
-    sample = replace(table, rows=[table.rows[frame] for frame in spaced_indices(len(table.rows) - 1, _JUDGED_ROWS)])
-    points = sample.numbers(columns, Progress()).reshape(len(sample.rows), -1, 3)
-    points[~(abs(points) < 1e12).all(2)] = np.nan
-    distance, variation = pairwise_distances(points)
-    np.fill_diagonal(variation, np.inf)
-    steadiest_pairs = np.arange(len(variation)), variation.argmin(1)
-    motion = np.sqrt(mean_present((points - mean_present(points)) ** 2).sum(1))
-    has_partner = variation[steadiest_pairs] < _RIGID_VARIATION * np.fmin(motion, distance[steadiest_pairs])
-    return bool(has_partner.mean() > _SHARE_WITH_PARTNER)
+def _tracks(columns: Columns) -> list[TrackColumns]:
+    """Of one row, in the order of their columns."""
+    titles = columns.titles.of_columns
+    tracks = []
+    for count, column in enumerate(columns.with_role("series"), 1):
+        tracks.append(TrackColumns(titles[column].whole or f"Series {count}", (column,), titles[column].text_cells))
+
+    groups = axis_groups(titles, {column: columns.roles[column] for column in columns.with_role(*"xyzw")})
+    has_one_point = sum("w" not in by_axis for by_axis in groups) == 1
+    beside = _columns_beside_points(columns, has_one_point)
+    points = 0
+    for by_axis in sorted(groups, key=lambda by_axis: min(by_axis.values())):
+        axes = "".join(axis for axis in "xyzw" if axis in by_axis)
+        values = tuple(by_axis[axis] for axis in axes)
+        if axes not in ("xy", "xyz", "xyzw"):
+            raise FormatError(f"column {values[0] + 1} is part of a point that has only {in_words(axes.upper())}")
+        title = titles[values[0]]
+        names = tuple(cell for column in values for cell in titles[column].point_cells)
+        if axes == "xyzw":
+            label = title.point or f"Point {points + 1} rotation"
+            tracks.append(TrackColumns(label, values, names, rotation=QUATERNION))
+            continue
+        points += 1
+        label = title.point or ("point" if title.axis else f"Point {points}")
+        others = beside.get("" if has_one_point else words(title.point), [])
+        score = next((column for column in others if columns.roles[column] == "score"), None)
+        names += tuple(cell for column in others for cell in _name_cells_beside(titles[column], title.point))
+        tracks.append(TrackColumns(label, values, names, score=score, others=tuple(others)))
+    return sorted(tracks, key=lambda track: track.values[0])
+
+
+def _columns_beside_points(columns: Columns, has_one_point: bool) -> dict[str, list[int]]:
+    """Those such as `hip_score`, by the words of their point's name. A lone point's bare `score` is under ""."""
+    beside: dict[str, list[int]] = {}
+    points = {words(columns.titles.of_columns[column].point) for column in columns.with_role("x")}
+    for column in columns.with_role("score", "other"):
+        point = words(columns.titles.of_columns[column].text).rpartition(" ")[0]
+        if (point and point in points) or (has_one_point and not point and columns.roles[column] == "score"):
+            beside.setdefault("" if has_one_point else point, []).append(column)
+    return beside
+
+
+def _name_cells_beside(title: Title, point: str) -> tuple[NameCell, ...]:
+    if title.point_cells or not point or not title.text.startswith(point):
+        return title.point_cells
+    return tuple(cell._replace(after=title.text[len(point) :] + title.suffix) for cell in title.text_cells)
+
+
+def _find_units(sheet: Sheet, titles: list[Title]) -> None:
+    points = [track for track in sheet.tracks if track.is_point]
+    of_points = [titles[column] for point in points for column in point.values]
+    sheet.header.units = [title.unit_cell for title in of_points if title.unit_cell]
+    units = list(dict.fromkeys(unit_symbol(title.unit) or title.unit for title in of_points if title.unit))
+    sheet.units = units[0] if units else ""
+    if len(units) > 1:
+        sheet.warnings.append(f"Its points are in {in_words(units)}; {units[0]} assumed for all.")
+
+
+def _word_for_missing(sheet: Sheet, columns: Columns) -> str:
+    if -1 in columns.titles.shifts.values():  # R's
+        return "NA"
+    return "nan" if sheet.table.separator == BLANKS or sheet.clock[:2] == (None, None) else ""
+
+
+def _tell(sheet: Sheet, columns: Columns, reading: Reading) -> None:
+    """Warn of each guess that the user has not settled, and name what is not shown."""
+    titles = columns.titles.of_columns
+    doubts = [columns.titles.doubt] if columns.titles.doubt else []
+    if not columns.is_titled:
+        sheet.assumed.append("columns")
+        doubts += [] if reading.columns else [f"It has no header; its columns are taken as {_in_words(sheet)}."]
+    if strands := sheet.strands:
+        if len(set(strands.names)) < len(strands.names):
+            doubts.append("Some of its rows share a frame and a name, and are told apart by their order alone.")
+        if sheet.clock[:2] == (None, None) and len(set(np.bincount(strands.of_rows).tolist())) > 1:
+            doubts.append("It has no frame numbers, and some points have fewer rows; those are assumed to end early.")
+    if doubts and reading.roles is None:
+        sheet.assumed.append("roles")
+        sheet.warnings += doubts
+
+    of_no_track = sheet.other_columns - set(columns.stated)
+    unshown = [
+        titles[column].text or f"column {column + 1}"
+        for column in columns.with_role("other")
+        if column in of_no_track and _holds_anything(sheet.table, column)
+    ]
+    if unshown:
+        sheet.warnings.append(f"Kept, but neither shown nor filled: {listed(unshown, 4)}.")
+
+
+def _holds_anything(table: Table, column: int) -> bool:
+    return any(cell_at(row, column).strip("0") for row in table.sampled_rows)
+
+
+def _in_words(sheet: Sheet) -> str:
+    parts = [name for name, column in zip(("frame numbers", "times"), sheet.clock, strict=False) if column is not None]
+    parts += ["names"] if sheet.strands and sheet.strands.columns else []
+    kinds = {1: "scalar series", 2: "2D points", 3: "3D points", 4: "rotations"}
+    return in_words([*parts, *dict.fromkeys(kinds[len(track.values)] for track in sheet.tracks)] or ["nothing"])
 
 
 def _settle_empty_rows(sheet: Sheet, reading: Reading) -> None:

@@ -4,6 +4,7 @@ from unocclude.data.errors import FormatError
 from unocclude.io.formats.sheets.delimited import DelimitedText, Line, means_number
 from unocclude.io.formats.sheets.sheet import Cell, Header, NameCell, Sheet, TrackColumns, rate_in
 from unocclude.io.formats.text.cells import cell_at, loose_number
+from unocclude.io.formats.text.clock import ClockColumns
 from unocclude.io.formats.text.table import Table
 
 _ROWS_FOR_WIDTH = 50
@@ -38,9 +39,8 @@ def qualisys(text: DelimitedText) -> Sheet | None:
     )
     sheet = Sheet(table, markers, max(width, len(titles.cells)), units="mm", missing="0", header=header)
     leading_columns = markers[0].values[0] if markers else 0
-    sheet.frame_column = 0 if leading_columns else None
-    sheet.time_column = 1 if leading_columns > 1 else None
-    if "frequency" in keys:
+    sheet.clock = ClockColumns(0 if leading_columns else None, 1 if leading_columns > 1 else None, 1.0)
+    if "frequency" in keys and not cell_at(keys["frequency"].lower, 1).startswith("ext"):  # else the times tell
         sheet.rate = rate_in(keys["frequency"], 1)
     if "no_of_frames" in keys:
         sheet.declared_frames = loose_number(cell_at(keys["no_of_frames"].cells, 1))
