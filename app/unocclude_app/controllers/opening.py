@@ -3,16 +3,20 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QMessageBox
 
+from unocclude.data.errors import FileError
 from unocclude.data.project import Project
 from unocclude.data.reading import Reading
 from unocclude.io.files import ALL_SUFFIXES, is_project
 from unocclude.io.formats import FORMATS
+from unocclude.io.formats.sheets.preview import TablePreview
 from unocclude.numerics.progress import Progress
 from unocclude.workflows.inputs import Demo, Input, file_name, open_project
+from unocclude.workflows.tables import preview_file
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.controllers.exporting import Exporting
 from unocclude_app.controllers.saving import PROJECT_FILES, Saving
@@ -26,7 +30,18 @@ from unocclude_app.state.recent import remember_file
 _WAIT_MS = 50
 
 
+class _RefusedTable(NamedTuple):
+    path: Path
+    preview: TablePreview
+
+
+_Read = Callable[[Progress], Project | _RefusedTable]
+
+
 class Opening(Controller):
+    file_opened = Signal()  # by its path, and not read again or recovered
+    table_refused = Signal(object, object)  # its path and a `TablePreview`: other roles for its columns may open it
+
     def __init__(self, context: Context, saving: Saving, exporting: Exporting) -> None:
         super().__init__(context)
         self._saving = saving
@@ -49,10 +64,19 @@ class Opening(Controller):
             if isinstance(take_input, Path):
                 self.document.project_path = take_input if is_project(take_input) else None
                 remember_file(take_input)
+                self.file_opened.emit()
 
-        self.load(file_name(take_input), lambda progress: open_project(take_input, progress, reading), opened)
+        def read(progress: Progress) -> Project | _RefusedTable:
+            try:
+                return open_project(take_input, progress, reading)
+            except FileError:
+                if isinstance(take_input, Path) and (table := preview_file(take_input, reading or Reading(), progress)):
+                    return _RefusedTable(take_input, table)
+                raise
 
-    def load(self, title: str, read: Callable[[Progress], Project], then: Then = lambda: None) -> None:
+        self.load(file_name(take_input), read, opened)
+
+    def load(self, title: str, read: _Read, then: Then = lambda: None) -> None:
         """Once the open work is safe, run `read` in a worker and show its project."""
         self.when_work_is_safe(lambda: self._load(title, read, then))
 
@@ -113,7 +137,7 @@ class Opening(Controller):
         answers = {"Recover": lambda: self._recover(folder), "Discard it": discard}
         questions.ask(self.window, text, answers, "Later", later)
 
-    def _load(self, title: str, read: Callable[[Progress], Project], then: Then) -> None:
+    def _load(self, title: str, read: _Read, then: Then) -> None:
         document = self.document
 
         def state_of_work() -> object:
@@ -126,15 +150,19 @@ class Opening(Controller):
             document.noted.emit(list(document.take.warnings))
             then()
 
-        def arrive(opened: Opened) -> None:
-            if state_of_work() == state_when_asked:
+        def work(progress: Progress) -> Opened | _RefusedTable:
+            result = read(progress)
+            return Opened.of(result, title) if isinstance(result, Project) else result
+
+        def arrive(opened: Opened | _RefusedTable) -> None:
+            if isinstance(opened, _RefusedTable):
+                self.table_refused.emit(*opened)
+            elif state_of_work() == state_when_asked:
                 show(opened)
             else:  # the old take was worked on while the new one loaded
                 self.when_work_is_safe(lambda: show(opened))
 
-        self.jobs.start(
-            "open", f"Opening {title}", lambda progress: Opened.of(read(progress), title), arrive, outlives_take=True
-        )
+        self.jobs.start("open", f"Opening {title}", work, arrive, outlives_take=True)
 
     def _recover(self, folder: AutosaveFolder) -> None:
         def recovered() -> None:

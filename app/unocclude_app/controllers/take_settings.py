@@ -58,12 +58,17 @@ class TakeSettings(Controller):
 
     def _correct(self, changed: Reading) -> None:
         """Rate, units and up axis only relabel the take. The others decide what its samples are, so it is read anew."""
+        if self.document.take.source is None or changed == Reading(**changed.settings):
+            self.restructure("Changing the settings", lambda take, _: settings_edit(take, changed))
+        else:
+            self.read_again(changed)
+
+    def read_again(self, changed: Reading) -> None:
+        """Open the take's source with what `changed` states, and with the settings that were corrected before."""
         document = self.document
         take = document.take
         source = take.source
-        if source is None or changed == Reading(**changed.settings):
-            self.restructure("Changing the settings", lambda take, _: settings_edit(take, changed))
-            return
+        assert source is not None
         stated = {name: value for name, value in vars(changed).items() if value is not None}
         corrected = {
             name: getattr(take, name) for name in SETTINGS if getattr(take, name) != getattr(source.take, name)

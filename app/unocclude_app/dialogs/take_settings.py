@@ -12,7 +12,6 @@ from unocclude_app.dialogs.forms import combo_box
 from unocclude_app.dialogs.questions import form_dialog
 from unocclude_app.shell.widgets import label, named
 
-_COLUMNS = {"series": "Scalar series", "2d": "2D points", "3d": "3D points"}
 _EMPTY_ROWS = {"skip": "Layout, to be skipped", "missing": "Frames on which all is missing"}
 _USUAL_RATES = ("24", "25", "30", "50", "60", "100", "120", "240")
 
@@ -92,13 +91,11 @@ def _settings_fields(take: Take) -> dict[str, _Field]:
             "Lengths are in", _choice(units if take.units else {"": "Unknown"} | units, take.units)
         )
         fields["up"] = _Field("Up axis", _choice({axis: axis for axis in UP_AXES}, take.up))
-    if "likelihood" in take.assumed:
-        likelihood = USUAL_LIKELIHOOD if reading.likelihood is None else reading.likelihood
+    if "likelihood" in take.assumed or "scores" in take.assumed:
+        usual = USUAL_LIKELIHOOD if "likelihood" in take.assumed else 0
+        likelihood = usual if reading.likelihood is None else reading.likelihood
         box = _number(likelihood, least=0, most=1, decimals=3, step=0.05)
         fields["likelihood"] = _Field("Missing under a likelihood of", box)
-    if "columns" in take.assumed:
-        grouping = list(_COLUMNS)[len(take.tracks[0].axes) - 1]
-        fields["columns"] = _Field("Columns are", _choice(_COLUMNS, grouping))
     if "empty_rows" in take.assumed:
         fields["empty_rows"] = _Field("Empty rows are", _choice(_EMPTY_ROWS, reading.empty_rows or "skip"))
     return fields

@@ -15,19 +15,20 @@ from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import ActionButton, label, named, row, tool_button
 from unocclude_app.state.document import Document
 
-# The words by which a reader's warning tells of a guess that Take settings can correct.
-_ABOUT_SETTINGS = re.compile(r"\b(Hz|rate|assumed|no header|likelihood|empty)\b")
+# The words by which a reader's warning tells of a guess that Take settings, or Table columns, can correct.
+_ABOUT_SETTINGS = re.compile(r"\b(Hz|rate|assumed|likelihood|empty|units|up)\b")
+_ABOUT_COLUMNS = re.compile(r"\b(no header|column|decimal sign|order alone|fewer rows)\b|^Kept, but")
 
 
 class Banner(QFrame):
-    def __init__(self, button: QWidget) -> None:
+    def __init__(self, *buttons: QWidget) -> None:
         super().__init__()
         self.setObjectName("banner")
         self.text = label(wrap=True)
         self.text.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.dismiss_action = QAction(theme.icon("close"), "Dismiss", self)
         self.dismiss_action.triggered.connect(self.hide)
-        self.setLayout(row(self.text, button, tool_button(self.dismiss_action), margins=(8, 2)))
+        self.setLayout(row(self.text, *buttons, tool_button(self.dismiss_action), margins=(8, 2)))
         self.hide()
 
     def show_notes(self, notes: list[str]) -> None:
@@ -36,11 +37,12 @@ class Banner(QFrame):
 
 
 class Notes(Banner):
-    """The document's notes. Take settings is offered beside those that it can put right."""
+    """The document's notes. Take settings and Table columns are offered beside those that they can put right."""
 
-    def __init__(self, document: Document, settings_action: QAction) -> None:
+    def __init__(self, document: Document, settings_action: QAction, columns_action: QAction) -> None:
         self.button = tool_button(settings_action)
-        super().__init__(self.button)
+        self.columns_button = tool_button(columns_action)
+        super().__init__(self.columns_button, self.button)
         self._document = document
         document.restructuring.connect(self.hide)  # its notes may name tracks and frames that are going
         document.noted.connect(self.show_notes)
@@ -48,6 +50,7 @@ class Notes(Banner):
     def show_notes(self, notes: list[str]) -> None:
         warnings = self._document.take.warnings if self._document.is_open else ()
         self.button.setVisible(any(note in warnings and _ABOUT_SETTINGS.search(note) for note in notes))
+        self.columns_button.setVisible(any(note in warnings and _ABOUT_COLUMNS.search(note) for note in notes))
         super().show_notes(notes)
 
 

@@ -18,6 +18,7 @@ from unocclude_app.controllers.references import References
 from unocclude_app.controllers.saving import Saving
 from unocclude_app.controllers.solving import Solving
 from unocclude_app.controllers.suspects import Suspects
+from unocclude_app.controllers.table_columns import TableColumns
 from unocclude_app.controllers.take_settings import TakeSettings
 from unocclude_app.controllers.tracks import Tracks
 from unocclude_app.controllers.undoing import Undoing
@@ -31,6 +32,7 @@ class Controllers:
         self.opening = Opening(context, self.saving, self.exporting)
         self.batch = Batch(context, self.opening)
         self.take_settings = TakeSettings(context, self.opening)
+        self.table_columns = TableColumns(context, self.opening, self.take_settings)
         self.references = References(context)
         self.labeller = Labeller(context, self.references)
         self.hand_labelling = HandLabelling(context, self.labeller)

@@ -104,6 +104,7 @@ def _take(controllers: Controllers) -> Items:
         settings.resample_action,
         settings.convert_action,
         settings.settings_action,
+        controllers.table_columns.columns_action,
         None,
         controllers.references.references_action,
     ]

@@ -22,6 +22,8 @@ CHOSEN = "#2b4a66"
 PLAYHEAD = "#ffffff"
 WARNING = "#e6b35c"
 
+# Lighter than pure red, green and blue, to be read on the dark background.
+CHANNEL_COLOURS = {"X": "#f4525f", "Y": "#7fc93c", "Z": "#5585ff"}
 CANDIDATES = previews.COLOURS
 PREVIEW = CANDIDATES[0]
 MEASURED = "#343e4c"

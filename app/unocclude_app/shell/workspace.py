@@ -51,7 +51,9 @@ class Workspace(QMainWindow):
             view.declare_actions(context.registry)
         document.menu_asked.connect(partial(show_context_menu, controllers))
 
-        self.banner = Notes(document, controllers.take_settings.settings_action)
+        self.banner = Notes(
+            document, controllers.take_settings.settings_action, controllers.table_columns.columns_action
+        )
         self.trim_offer = TrimOffer(document, controllers.trimming)
         self.label_offer = LabelOffer(document, controllers.labeller)
         self.labels = LabelsPanel(document, controllers)

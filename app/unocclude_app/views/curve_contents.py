@@ -17,8 +17,6 @@ from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State
 from unocclude_app.views.channel_plot import Band, Content, Hypotheses, Line
 
-# Lighter than pure red, green and blue, to be read on the dark background.
-CHANNEL_COLOURS = {"X": "#f4525f", "Y": "#7fc93c", "Z": "#5585ff"}
 # Of overlaid tracks and of neighbours. None is a channel's colour, or that of a single preview.
 OTHER_COLOURS = ("#e8c170", "#c9a0f0", "#9fdde6", "#f0a8c4", "#b8b8a0", "#d98f4e", "#8f9bb8", "#e4eeb0")
 
@@ -89,7 +87,7 @@ class Contents:
 
         contents = []
         for channel, axis in enumerate(track.axes):
-            colour = CHANNEL_COLOURS.get(axis, theme.TEXT)
+            colour = theme.CHANNEL_COLOURS.get(axis, theme.TEXT)
             lines = [Line(values[:, channel], tint) for values, tint in zip(overlays, OTHER_COLOURS, strict=False)]
             lines += self._own_lines(partial(np.take, indices=channel, axis=1), colour)
             content = Content(

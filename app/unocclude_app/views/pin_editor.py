@@ -12,7 +12,6 @@ from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import label, row
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State
-from unocclude_app.views.curve_contents import CHANNEL_COLOURS
 
 _FIELD_LETTERS = 11
 _CLEARANCE = 14  # pixels between the pinned frame and the fields
@@ -45,7 +44,7 @@ class PinEditor(QFrame):
             self.fields.append(field)
             if track.kind is not Kind.SERIES:
                 letter = label(axis)
-                letter.setStyleSheet(f"color: {CHANNEL_COLOURS.get(axis, theme.TEXT)}")
+                letter.setStyleSheet(f"color: {theme.CHANNEL_COLOURS.get(axis, theme.TEXT)}")
                 items.append(letter)
             items.append(field)
         self.setLayout(row(*items, label(take.unit_of(track.name), "dim"), margins=(8, 4)))

@@ -11,8 +11,9 @@ from tests.app.views.test_views import coloured
 from tests.support import marker_take, walker
 from unocclude import Gap
 from unocclude_app.shell import theme
+from unocclude_app.shell.theme import CHANNEL_COLOURS
 from unocclude_app.state.entries import State
-from unocclude_app.views.curve_contents import CHANNEL_COLOURS, OTHER_COLOURS, Further
+from unocclude_app.views.curve_contents import OTHER_COLOURS, Further
 from unocclude_app.views.pin_editor import PinEditor
 
 RIGHT = Qt.MouseButton.RightButton

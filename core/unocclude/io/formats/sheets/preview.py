@@ -1,9 +1,10 @@
 """A plain table's first rows with the role of each column, for the user to check and correct."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from itertools import groupby
 
+from unocclude.data.edits.settings import with_settings
 from unocclude.data.errors import FormatError
 from unocclude.data.reading import Reading
 from unocclude.data.take import Take
@@ -19,6 +20,8 @@ _SHOWN_ROWS = 12
 
 @dataclass(frozen=True)
 class TablePreview:
+    data: bytes = field(repr=False)  # the file's
+    reading: Reading  # that it is read with
     titles: list[str]  # of each column; empty where it has none
     roles: list[str]  # of each column: one of `reading.ROLES`
     rows: list[list[str]]  # the first ones' cells
@@ -40,11 +43,13 @@ def preview_table(data: bytes, reading: Reading, progress: Progress) -> TablePre
     problem = ""
     try:
         plain(columns, reading, progress.part(0, 0.2))
-        take = replace(read(data, reading, progress.part(0.2, 1)), **reading.settings)
+        take = with_settings(read(data, reading, progress.part(0.2, 1)), reading)
     except FormatError as error:
         problem = str(error)
     table = columns.table
     return TablePreview(
+        data=data,
+        reading=reading,
         titles=[title.whole for title in columns.titles.of_columns],
         roles=columns.roles,
         rows=[table.cells(index) for index in range(min(len(table.rows), _SHOWN_ROWS))],
