@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import codecs
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from unocclude.data.errors import FormatError
 from unocclude.io.formats.format import CannotPatch
+from unocclude.io.formats.text.code_pages import SHIFT_JIS, WESTERN, legacy_code_page, second_spellings
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -18,6 +19,7 @@ _MARKS = (
 )
 _LINE = re.compile(r"[^\r\n]*(?:\r+\n|\r|\n)|[^\r\n]+")
 _SNIFFED_BYTES = 400
+_GUESSED_CODE_PAGES = {WESTERN: "Windows-1252", SHIFT_JIS: "Shift-JIS"}
 _PADDING = "\0\x1a"  # what a crashed writer, or DOS, leaves at the end
 
 
@@ -27,10 +29,11 @@ class Text:
     encoding: str
     head: bytes = b""  # a byte-order mark
     tail: bytes = b""  # padding, or half a character
+    spellings: dict[str, bytes] = field(default_factory=dict)  # of characters that the encoding has two codes for
 
     @classmethod
     def decode(cls, data: bytes) -> Text:
-        """By its byte-order mark; without one as UTF-16 or UTF-8, and failing those as Windows-1252."""
+        """By its byte-order mark; without one as UTF-16 or UTF-8, and failing those as Windows-1252 or Shift-JIS."""
         head, encoding = _encoding(data)
         body = memoryview(data)[len(head) :]
         try:
@@ -40,7 +43,7 @@ class Text:
         except UnicodeDecodeError as error:
             if encoding != "utf-8":
                 raise FormatError(f"byte {len(head) + error.start:,} is not valid {encoding.upper()}") from None
-            encoding = "cp1252"
+            encoding = legacy_code_page(bytes(body))
             content = str(body, encoding, "surrogateescape")
             half_character = b""
         unpadded = content.rstrip(_PADDING)
@@ -48,19 +51,23 @@ class Text:
             line = unpadded.count("\n", 0, unpadded.index("\0")) + 1
             raise FormatError(f"it is not a text file: line {line} is binary")
         tail = content[len(unpadded) :].encode(encoding) + half_character
-        return cls(_split(unpadded), encoding, head, tail)
+        spellings = second_spellings(data) if encoding == SHIFT_JIS else {}
+        return cls(_split(unpadded), encoding, head, tail, spellings)
 
     def encode(self, lines: list[str]) -> bytes:
         """These lines in this file's encoding."""
+        content = "".join(lines)
+        pieces = re.split(f"([{''.join(self.spellings)}])", content) if self.spellings else [content]
         try:
-            return self.head + "".join(lines).encode(self.encoding, "surrogateescape") + self.tail
+            body = [self.spellings.get(piece) or piece.encode(self.encoding, "surrogateescape") for piece in pieces]
+            return b"".join([self.head, *body, self.tail])
         except UnicodeEncodeError as error:
             raise CannotPatch(f"the source's encoding has no {error.object[error.start]!r}") from None
 
     @property
     def warnings(self) -> list[str]:
-        guessed = self.encoding == "cp1252"
-        return ["It is not UTF-8, so its names are read as Windows-1252. Numbers are not affected."] if guessed else []
+        guessed = _GUESSED_CODE_PAGES.get(self.encoding)
+        return [f"It is not UTF-8, so its names are read as {guessed}. Numbers are not affected."] if guessed else []
 
 
 def _encoding(data: bytes) -> tuple[bytes, str]:
