@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from unocclude.data.errors import FormatError
 from unocclude.io.formats.c3d import header as fields
+from unocclude.io.formats.c3d.frame_count import end_of_frames, further_frames
 from unocclude.io.formats.c3d.header import BLOCK, MAGIC, MOST_SHORT, Header
 from unocclude.io.formats.c3d.numbers import Processor
 from unocclude.io.formats.c3d.parameters import Parameters
@@ -62,7 +63,12 @@ class C3dLayout:
         if not MOST_SHORT <= first_frame < LARGEST_FRAME_NUMBER:
             first_frame = header.integer(fields.FIRST_FRAME)
         word_bytes = 4 if scale < 0 else 2
-        points, analog_words, frames = _counts(header, parameters, rate, len(data) - start, word_bytes, warnings)
+        section = memoryview(data)[start : end_of_frames(header, parameters, start, len(data))]
+        counts = _counts(header, parameters, rate, len(data) - start, word_bytes, warnings)
+        points, analog_words, frames = counts
+        if uncounted := _uncounted_frames(header, parameters, counts, section, word_bytes):
+            frames += uncounted
+            warnings.append(f"Its frame count stops at {counts.frames:,}; {frames:,} taken from the file's size.")
         require_size(frames, points, 3 * points)
         rate = float(f"{rate:.7g}")  # all the digits that the file's float has
         return cls(header, parameters, start, frames, points, analog_words, scale, rate, first_frame, warnings)
@@ -154,7 +160,7 @@ def _counts(
     analog_words = header.integer(fields.ANALOG_WORDS)
     channels = parameters.number("ANALOG:USED") or 0
     sample_counts = [round((parameters.number("ANALOG:RATE") or 0) / rate), header.integer(fields.ANALOG_SAMPLES)]
-    frame_counts, is_capped = _frame_counts(header, parameters)
+    frame_counts = _frame_counts(header, parameters)
     candidates = product(
         _distinct([points, parameters.number("POINT:USED")]) or [0],
         dict.fromkeys([analog_words, *_distinct(channels * samples for samples in sample_counts)]),
@@ -173,14 +179,30 @@ def _counts(
     if whole_frames < frames:
         warnings.append(f"The file is cut off: it declares {frames:,} frames, and {whole_frames:,} are whole.")
         frames = whole_frames
-    elif whole_frames > frames and (not frames or is_capped):
+    elif whole_frames and not frames:
         warnings.append(f"It does not say how many frames it has; {whole_frames:,} taken from the file's size.")
         frames = whole_frames
     return _Counts(points, analog_words, frames)
 
 
-def _frame_counts(header: Header, parameters: Parameters) -> tuple[list[int], bool]:
-    """All that the file states, the likeliest first; and whether they only stop at what 16 bits can hold."""
+def _uncounted_frames(
+    header: Header, parameters: Parameters, counts: _Counts, section: memoryview, word_bytes: int
+) -> int:
+    """Those in the data `section` beyond a count that stopped at what 16 bits hold, or began again at zero."""
+    rest = section[counts.size(word_bytes) :]
+    frame_bytes = counts._replace(frames=1).size(word_bytes)
+    is_at_limit = MOST_SHORT in (header.integer(fields.LAST_FRAME), counts.frames)
+    states_more = counts.frames > MOST_SHORT or (_long(parameters, "TRIAL:ACTUAL_END_FIELD") or 0) > MOST_SHORT
+    if states_more or not frame_bytes:
+        return 0
+    laps, left_over = divmod(len(rest), (MOST_SHORT + 1) * frame_bytes)
+    if is_at_limit or (laps and left_over < BLOCK):
+        return further_frames(rest, parameters, counts.points, counts.analog_words, word_bytes)
+    return 0
+
+
+def _frame_counts(header: Header, parameters: Parameters) -> list[int]:
+    """All that the file states, the likeliest first."""
     first = header.integer(fields.FIRST_FRAME)
     last = header.integer(fields.LAST_FRAME)
     trial_start = _long(parameters, "TRIAL:ACTUAL_START_FIELD")
@@ -188,7 +210,7 @@ def _frame_counts(header: Header, parameters: Parameters) -> tuple[list[int], bo
     in_trial = None if trial_start is None or trial_end is None else trial_end - trial_start + 1
     stated = _distinct([parameters.number("POINT:LONG_FRAMES"), in_trial, parameters.number("POINT:FRAMES")])
     beyond_header = [count for count in stated if last == MOST_SHORT and count > MOST_SHORT - first]
-    return _distinct([*beyond_header, last - first + 1, *stated]) or [0], last == MOST_SHORT and not beyond_header
+    return _distinct([*beyond_header, last - first + 1, *stated]) or [0]
 
 
 def _distinct(counts: Iterable[float | None]) -> list[int]:

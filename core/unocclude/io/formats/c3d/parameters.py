@@ -141,6 +141,12 @@ class Parameters:
             raw = b"".join(text.ljust(width) for text in items)
             self._set(key if number == 1 else f"{key}{number}", TEXT, (width, len(items)), raw)
 
+    def remove_group(self, group: str) -> None:
+        number = self._groups.pop(group, None)
+        self._records = [record if record and abs(record.group) != number else None for record in self._records]
+        for key in self.keys(group):
+            del self._places[key]
+
     def keep_items(self, key: str, items: Sequence[int]) -> None:
         """Keep only these along the parameter's last dimension, as far as it has them."""
         record = self.get(key)

@@ -111,7 +111,7 @@ class _Rebuilder:
         """Into its (frames, 4). A sample that is only converted keeps its residual and its cameras."""
         frames = self._changes.frames_to_write(track)
         words[frames, :3] = self._words_for(track.values[frames])[:, :3]
-        edited = self._changes.edited_frames(track)
+        edited = np.union1d(self._changes.edited_frames(track), frames[~track.seen[frames]])
         words[edited] = self._words_for(track.values[edited])
 
     def _words_for(self, points: Floats, *, exactly: bool = False) -> NDArray[Any]:

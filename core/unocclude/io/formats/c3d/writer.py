@@ -105,14 +105,30 @@ def state_up_axis(parameters: Parameters, up: str) -> None:
 
 def assembled(header: Header, parameters: Parameters, frames: bytes, rotations: bytes = b"") -> bytes:
     """The whole file: header, parameters, frames, and perhaps segments' rotations, each from the start of a block."""
+    is_long = parameters.number("POINT:FRAMES") == MOST_SHORT
+    if is_long and not rotations:
+        parameters.remove_group("ROTATION")  # even an empty one makes ezc3d stop at frame 65,535
     parameters.set_integers("POINT:DATA_START", 0)  # for its size
     if rotations:
         parameters.set_integers("ROTATION:DATA_START", 0)
     data_block = 2 + len(parameters.encode()) // BLOCK
-    frames += bytes(-len(frames) % BLOCK)
+    if rotations or not _padding_reads_as_frames(header, parameters, len(frames)):
+        frames += bytes(-len(frames) % BLOCK)
     header.data[0] = 2  # the parameters' block
     header.set_integer(fields.DATA_BLOCK, data_block)
     parameters.set_integers("POINT:DATA_START", data_block)
     if rotations:
         parameters.set_integers("ROTATION:DATA_START", data_block + len(frames) // BLOCK)
     return b"".join([header.data, parameters.encode(), frames, rotations, bytes(-len(rotations) % BLOCK)])
+
+
+def _padding_reads_as_frames(header: Header, parameters: Parameters, size: int) -> bool:
+    """Whether other readers would find frames in the padding after this many bytes of true ones.
+
+    ezc3d reads a long file to its end. The c3d package counts too many frames if the first is beyond 65,535.
+    """
+    is_long = parameters.number("POINT:FRAMES") == MOST_SHORT
+    starts_late = any(parameters.numbers("TRIAL:ACTUAL_START_FIELD")[1:])
+    word_bytes = 4 if header.real(fields.SCALE) < 0 else 2
+    frame_bytes = word_bytes * (4 * header.integer(fields.POINTS) + header.integer(fields.ANALOG_WORDS))
+    return (is_long or starts_late) and -size % BLOCK >= frame_bytes
