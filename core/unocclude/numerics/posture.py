@@ -54,6 +54,7 @@ def up_axis(points: Floats) -> str:
     """The likeliest of "X", "Y" and "Z" to be vertical, from (frames, points, 3) with NaN.
 
     Bodies are tall along it, stay above a floor near zero, and travel across it rather than along it.
+    This is the first release's rule, which its projects need. Files are judged by `vertical`.
 
     >>> up_axis(np.array([[[0.0, 0, 0], [0.2, 1.7, 0.1]]]))
     'Y'
