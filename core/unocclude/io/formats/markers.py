@@ -1,7 +1,7 @@
 """What the marker formats share: from points to tracks and a take, and back."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
@@ -9,12 +9,15 @@ import numpy as np
 from unocclude.data.errors import FormatError, counted
 from unocclude.data.reading import UNITS, Reading
 from unocclude.data.take import LARGEST, Kind, Take, Track, unique_names
+from unocclude.io.formats.sentinels import Sentinels
+from unocclude.io.formats.stated_units import unit_warnings
+from unocclude.io.formats.up_axis import guess_up
 from unocclude.numerics.arrays import Floats, present, spaced_indices
-from unocclude.numerics.posture import body_size, up_axis
+from unocclude.numerics.posture import body_size
 from unocclude.numerics.progress import Progress
 
 _UNIT_NAMES = {"millimeter": "mm", "centimeter": "cm", "meter": "m", "inch": "in", "inche": "in", "pixel": "px"}
-_JUDGED_FRAMES = 100  # spread over the take, to judge its units and up axis from
+_JUDGED_FRAMES = 100  # spread over the take, to judge its units from
 # Set by hand: a body's size in a file's numbers, under which they are metres, or centimetres. A person measures
 # 1.7, 170 or 1700, and a pair of legs or a face must not be taken for a person in the next larger unit.
 _LARGEST_IN_METRES = 12
@@ -22,15 +25,18 @@ _LARGEST_IN_CENTIMETRES = 250
 
 
 def marker_tracks(labels: Sequence[str], points: Floats, warnings: list[str], progress: Progress) -> tuple[Track, ...]:
-    """Tracks from (frames, markers, 2 or 3), in which all zeros means missing too."""
+    """Tracks from (frames, markers, 2 or 3), in which all zeros and sentinels mean missing too."""
     tracks = []
+    sentinels = Sentinels()
     partial_samples = 0
     for index, name in enumerate(progress.each(unique_names(labels))):
-        values = np.array(points[:, index], dtype=np.float64)
+        values: Floats = np.array(points[:, index], dtype=np.float64)
         values[reduce(np.logical_and, (values == 0).T)] = np.nan
+        values = sentinels.blanked(values)
         partial_samples += partly_missing(values)
         tracks.append(Track.measured(name, Kind.MARKER, "XYZ"[: values.shape[1]], values))
     warn_of_partial(partial_samples, warnings)
+    warnings += sentinels.warnings
     return tuple(tracks)
 
 
@@ -58,9 +64,14 @@ def marker_take(
         known_units = _units_from_size(body_size(points))
         problem = f"Its unit {units.strip()[:20]!r} is not known" if units.strip() else "It states no units"
         warnings.append(f"{problem}; {known_units} assumed from the size of the motion.")
+    take = Take(tracks, rate, known_units, up, assumed=assumed)
     if not up:
-        up = up_axis(points) if is_3d else "Y"
-    return Take(tracks, rate, known_units, up, warnings=tuple(warnings), assumed=assumed)
+        guess = guess_up(replace(take, rate=reading.rate or rate, units=reading.units or known_units))
+        take = replace(take, up=guess.axis)
+        warnings += () if reading.up else guess.warnings
+    if "units" not in assumed and not reading.units:
+        warnings += unit_warnings(take)
+    return replace(take, warnings=tuple(warnings))
 
 
 def unit_symbol(text: str) -> str:

@@ -6,29 +6,25 @@ import math
 import re
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from unocclude.data.errors import FormatError
 from unocclude.data.reading import Reading, is_rate
 from unocclude.data.skeleton import POSITION_SUFFIX, Joint, JointTrack, Skeleton
 from unocclude.data.take import Kind, Source, Take, Track, unique_names
 from unocclude.io.formats.bvh.hierarchy import Hierarchy, Word, parse_hierarchy
 from unocclude.io.formats.markers import partly_missing, warn_of_partial
+from unocclude.io.formats.sentinels import FULL_TURN, Sentinels
 from unocclude.io.formats.text.cells import BLANKS, filled_rows, loose_number
 from unocclude.io.formats.text.encoding import Text, is_ended
 from unocclude.io.formats.text.table import Table, warn_of_count
+from unocclude.io.formats.up_axis import guess_up
 from unocclude.io.limits import require_size
-from unocclude.numerics.arrays import Floats, spaced_indices
+from unocclude.numerics.arrays import Floats
 from unocclude.numerics.progress import Progress
 
 _HUMAN_HEIGHTS = {"m": (0.8, 2.6), "cm": (80, 260), "mm": (800, 2600)}  # from a small child to a raised arm
 _FRAMES_LINE = re.compile(r"frames\s*:?\s*(\S+)", re.I)
 _FRAME_TIME_LINE = re.compile(r"frame\s*time\s*:?\s*(\S+)", re.I)
 _ROUNDED_RATE = 1e-4  # a rate this near a whole number is that number: files write 1/120 as 0.008333
-# Set by hand: how much further a body must reach along Z than along Y to count as standing along Z,
-# if its rest pose does so too, and if not.
-_TALLER_WITH_REST_POSE = 1.5
-_TALLER_ALONE = 2.5
 
 
 @dataclass(frozen=True)
@@ -71,20 +67,26 @@ def read(data: bytes, reading: Reading, progress: Progress) -> Take:
     hierarchy = layout.hierarchy
     warnings = layout.warnings
     values = layout.table.numbers(range(hierarchy.width), progress.part(0.2, 1))
-    tracks, skeleton = _tracks_and_skeleton(hierarchy, values)
+    sentinels = Sentinels()
+    tracks, skeleton = _tracks_and_skeleton(hierarchy, values, sentinels)
+    warnings += sentinels.warnings
     warn_of_partial(sum(partly_missing(values[:, columns]) for columns in hierarchy.track_columns), warnings)
     if hierarchy.has_scales:
         warnings.append("Its scale channels are kept in the file, but not shown or applied.")
-    take = Take(tracks, layout.rate, skeleton=skeleton, warnings=tuple(warnings))
+    take = Take(tracks, layout.rate, skeleton=skeleton)
     units = next((unit for unit, (least, most) in _HUMAN_HEIGHTS.items() if least < take.size < most), "")
-    return replace(take, units=units, up=_up_axis(take, skeleton), assumed=("units", "up"))
+    guess = guess_up(replace(take, rate=reading.rate or take.rate, units=reading.units or units))
+    warnings += () if reading.up else guess.warnings
+    return replace(take, units=units, up=guess.axis, warnings=tuple(warnings), assumed=("units", "up"))
 
 
 def extras(source: Source) -> list[str]:
     return ["its scale channels"] if parse_hierarchy(Text.decode(source.data).lines).has_scales else []
 
 
-def _tracks_and_skeleton(hierarchy: Hierarchy, values: Floats) -> tuple[tuple[Track, ...], Skeleton]:
+def _tracks_and_skeleton(
+    hierarchy: Hierarchy, values: Floats, sentinels: Sentinels
+) -> tuple[tuple[Track, ...], Skeleton]:
     names = unique_names([node.label.text for node in hierarchy.nodes])
     position_names = unique_names(names + [name + POSITION_SUFFIX for name in names])[len(names) :]
     tracks: list[Track] = []
@@ -94,7 +96,8 @@ def _tracks_and_skeleton(hierarchy: Hierarchy, values: Floats) -> tuple[tuple[Tr
         for kind, axes in sorted(node.axes.items()):
             drivers[kind] = JointTrack(len(tracks), axes)
             track_name = name if kind == Kind.ROTATION else position_name
-            tracks.append(Track.measured(track_name, Kind(kind), axes, values[:, node.columns[kind]]))
+            samples = sentinels.blanked(values[:, node.columns[kind]], above=FULL_TURN if kind == Kind.ROTATION else 0)
+            tracks.append(Track.measured(track_name, Kind(kind), axes, samples))
         rotation = drivers.get(Kind.ROTATION)
         position = drivers.get(Kind.POSITION)
         joints.append(Joint(name, node.parent, node.offset, rotation, position, tuple(node.tips)))
@@ -134,12 +137,3 @@ def _one_row_a_frame(table: Table, width: int, declared: float, progress: Progre
     frames = re.findall(rf"\s*(?:\S+(?:\s+|\Z)){{{width}}}", "".join(lines[rows[0] : rows[-1] + 1]))
     regrouped = lines[: rows[0]] + frames + lines[rows[-1] + 1 :]
     return Table(regrouped, list(range(rows[0], rows[0] + len(frames))), BLANKS)
-
-
-def _up_axis(take: Take, skeleton: Skeleton) -> str:
-    """Y by convention, unless the body stands along Z, as from Blender or MakeHuman."""
-    _, along_y, along_z = np.median(np.ptp(take.points(spaced_indices(take.frames, 60)), axis=1), axis=0)
-    rest_pose = skeleton.pose(lambda index: np.zeros((1, len(take.tracks[index].axes))), 1)[0][0]
-    _, rest_along_y, rest_along_z = np.ptp(rest_pose, axis=0)
-    margin = _TALLER_WITH_REST_POSE if rest_along_z > rest_along_y else _TALLER_ALONE
-    return "Z" if along_z > margin * along_y else "Y"

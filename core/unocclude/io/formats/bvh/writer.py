@@ -133,4 +133,5 @@ def _offset(vector: Vector) -> str:
 
 def caveats(take: Take) -> list[str]:
     count = len(take.gaps())
-    return [f"{counted(count, 'gap')} left as 'nan', which most other programs cannot read."] if count else []
+    spelling = "'nan' or as the source has them" if take.source and take.source.format == "bvh" else "'nan'"
+    return [f"{counted(count, 'gap')} left as {spelling}, which most other programs cannot read."] if count else []
