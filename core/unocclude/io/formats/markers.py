@@ -119,8 +119,10 @@ def as_points(take: Take, format_name: str) -> NamedPoints:
     elif markers := take.of_kind(Kind.MARKER):
         names = [take.tracks[index].name for index in markers]
         points = take.block(markers)
-        if len(markers) < len(take.tracks):
-            losses.append(f"{format_name} cannot hold the {len(take.tracks) - len(markers)} scalar series.")
+        if series := take.of_kind(Kind.SERIES):
+            losses.append(f"{format_name} cannot hold the {len(series)} scalar series.")
+        if rotations := take.of_kind(Kind.ROTATION):
+            losses.append(f"{format_name} cannot hold the rigid bodies' {counted(len(rotations), 'rotation')}.")
     else:
         raise FormatError(f"{format_name} holds points, and this take has only scalar series")
     if points.shape[2] == 2:

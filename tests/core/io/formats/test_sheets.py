@@ -115,6 +115,11 @@ def test_the_user_settles_the_decimal_sign_and_a_fill_keeps_it_settled():
     assert read("csv", written("csv", repaired(read("csv", text))))["b"].values[:, 0].tolist() == [1902, 1904, 1906]
 
 
+def test_a_sentinel_in_a_series_is_missing():
+    take = read("csv", "time,load\n" + "".join(f"{row / 10},{-9999 if row == 4 else row + 0.5}\n" for row in range(9)))
+    assert (take.gaps(), take.warnings) == ([Gap("load", 4, 5)], ("-9999 is taken to mean missing, in 1 sample.",))
+
+
 def test_empty_rows_without_frame_numbers_are_reported_and_can_be_frames():
     text = "a,b\n1,2\n,\n3,4\n"
     assert "1 empty row from line 3" in read("csv", text).warnings[0]

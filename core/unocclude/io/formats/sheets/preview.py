@@ -15,7 +15,7 @@ from unocclude.io.formats.sheets.reader import exporters_sheet, read
 from unocclude.io.formats.text.notation import DECIMAL_SIGNS
 from unocclude.numerics.progress import Progress
 
-_SHOWN_ROWS = 12
+_SHOWN_ROWS = 18
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from unocclude.data.errors import FormatError, counted
 from unocclude.data.reading import USUAL_LIKELIHOOD, Reading, is_rate
 from unocclude.data.take import Kind, Source, Take, Track, unique_names
 from unocclude.io.formats.markers import marker_take, marker_tracks
+from unocclude.io.formats.sentinels import FULL_TURN, Sentinels
 from unocclude.io.formats.sheets.captury import captury
 from unocclude.io.formats.sheets.deeplabcut import deeplabcut
 from unocclude.io.formats.sheets.delimited import DelimitedText
@@ -152,16 +153,18 @@ def _tracks(
     names = unique_names([track.label for track in sheet.tracks])
     tracks = {}
     points = {}
+    sentinels = Sentinels()
     for name, columns in zip(names, sheet.tracks, strict=True):
         samples = np.stack([grid.spread(values[column], strand) for strand, column in columns.cells], axis=1)
         if (score := _score_column(columns, reading)) is not None:
             samples[grid.spread(values[score], columns.cells[0][0]) < least_likelihood] = np.nan
         if columns.rotation:
-            tracks[name] = rotation_track(name, columns.rotation, samples)
+            tracks[name] = rotation_track(name, columns.rotation, sentinels.blanked(samples, above=FULL_TURN))
         elif columns.is_point:
             points[name] = samples
         else:
-            tracks[name] = Track.measured(name, Kind.SERIES, "V", samples)
+            tracks[name] = Track.measured(name, Kind.SERIES, "V", sentinels.blanked(samples))
+    sheet.warnings += sentinels.warnings
     if points:
         markers = marker_tracks(list(points), np.stack(list(points.values()), axis=1), sheet.warnings, progress)
         tracks |= {marker.name: marker for marker in markers}
