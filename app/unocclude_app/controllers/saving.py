@@ -4,6 +4,7 @@ from pathlib import Path
 
 from unocclude.io import projects
 from unocclude.io.files import is_project, write_project
+from unocclude.io.names import safe_file_name
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.dialogs import questions
 from unocclude_app.dialogs.questions import Then
@@ -37,7 +38,7 @@ class Saving(Controller):
 
     def choose_and_save(self, then: Then | None = None) -> None:
         document = self.document
-        start = document.project_path or document.folder / f"{document.take.name}{projects.SUFFIX}"
+        start = document.project_path or document.folder / safe_file_name(document.take.name, projects.SUFFIX)
         questions.choose_file(
             self.window, "Save project", start, PROJECT_FILES, lambda path: self.save_to(path, then), saving=True
         )

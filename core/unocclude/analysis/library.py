@@ -1,6 +1,6 @@
 """A library of examples, which is a folder with a subfolder of takes for each label, and labelling a take from it."""
 
-import re
+import os
 from itertools import count
 from pathlib import Path
 
@@ -12,11 +12,10 @@ from unocclude.data.errors import FileError
 from unocclude.data.take import Take
 from unocclude.io.files import ALL_SUFFIXES, read_file, write_file
 from unocclude.io.formats import usual_format
+from unocclude.io.names import safe_file_name
 from unocclude.numerics.progress import Progress
 
 RECOGNISERS = ("svd", "primitives")
-
-_FORBIDDEN_IN_FILE_NAMES = re.compile(r'[<>:"/\\|?*\x00-\x1f]')  # on Windows, which forbids the most
 
 
 def read_library(folder: Path, progress: Progress) -> list[Example]:
@@ -27,17 +26,6 @@ def read_library(folder: Path, progress: Progress) -> list[Example]:
     return [Example(path.parent.name, read_file(path, file_progress)) for path, file_progress in progress.split(paths)]
 
 
-def safe_file_name(label: str) -> str:
-    """The label without the characters that the name of a file or folder cannot have.
-
-    >>> safe_file_name("wave/hello?")
-    'wave_hello_'
-    >>> safe_file_name("..")
-    '_'
-    """
-    return _FORBIDDEN_IN_FILE_NAMES.sub("_", label).strip(". ") or "_"
-
-
 def add_example(take: Take, start: int, stop: int, folder: Path, label: str, progress: Progress) -> Path:
     """Writes frames `start` to `stop` into the library `folder` under this label. Returns the new file's path."""
     label_folder = folder / safe_file_name(label)
@@ -46,8 +34,8 @@ def add_example(take: Take, start: int, stop: int, folder: Path, label: str, pro
     except OSError as error:
         raise FileError(label_folder, error) from error
     suffix = usual_format(take).suffixes[0]
-    numbered_paths = (label_folder / f"{take.name}_{number}{suffix}" for number in count(1))
-    unused_path = next(path for path in numbered_paths if not path.exists())
+    numbered_paths = (label_folder / safe_file_name(take.name, f"_{number}{suffix}") for number in count(1))
+    unused_path = next(path for path in numbered_paths if not os.path.lexists(path))
     clip = take.window(start, stop)
     if suffix == ".bvh":  # which has no word for missing
         clip = hold_edit(clip).apply(clip)
