@@ -6,10 +6,12 @@ outstanding work when one process dies, and cannot cancel work that has started.
 
 import multiprocessing
 import signal
+import sys
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 from typing import Any, NamedTuple, TypeVar
 
@@ -18,6 +20,8 @@ from unocclude.numerics.progress import Cancelled, Progress
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
+# Windows waits on 63 handles at most. Python's own pools stop at this number, and so do we, on every system.
+MOST_PROCESSES = 61
 # Both are set by hand.
 _REPORT_SECONDS = 0.1  # between reports of progress, and so between chances to cancel
 _EXIT_SECONDS = 2.0  # that a worker has to stop by itself, before it is killed
@@ -38,7 +42,8 @@ class _Worker:
         context = multiprocessing.get_context("spawn")  # a fork of a process with threads may deadlock
         self.connection, worker_end = context.Pipe()
         self._process = context.Process(target=_serve, args=(work, worker_end), daemon=True)
-        self._process.start()
+        with _interrupts_blocked():
+            self._process.start()
         worker_end.close()
 
     def send(self, item: object) -> None:
@@ -59,6 +64,20 @@ class _Worker:
         self._process.join()
 
 
+@contextmanager
+def _interrupts_blocked() -> Iterator[None]:
+    """A process that starts within this block does not hear Ctrl+C, even while it still imports."""
+    if sys.platform == "win32":  # which has no signal masks
+        yield
+        return
+    resource_tracker.ensure_running()  # or the first worker starts it, which lifts the block
+    earlier_mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, earlier_mask)
+
+
 def in_processes(
     work: Callable[[_Item, Progress], _Result], items: Sequence[_Item], count: int, progress: Progress
 ) -> Iterator[tuple[int, _Result | None]]:
@@ -66,6 +85,7 @@ def in_processes(
 
     Yields each item's index and result as it ends. The result is None if the item's process died.
     """
+    count = min(count, MOST_PROCESSES)
     waiting = deque(range(len(items)))
     fractions_done = [0.0] * len(items)
     workers: list[_Worker] = []
