@@ -1,14 +1,14 @@
 """Arguments that several commands share."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import fields
 from pathlib import Path
 
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.reading import COLUMNS, EMPTY_ROWS, UNITS, UP_AXES, USUAL_LIKELIHOOD, Reading
 from unocclude.data.take import Take
-from unocclude.io.files import protect
+from unocclude.io.protection import InputFile, Role, protect, reference_inputs, source_inputs
 from unocclude.numerics.progress import Progress
 from unocclude.workflows.inputs import Demo, Input, open_take
 
@@ -41,9 +41,14 @@ def input_take(arguments: argparse.Namespace, progress: Progress) -> Take:
     return open_take(named_input(arguments), progress, reading(arguments))
 
 
-def protect_input(arguments: argparse.Namespace, source: Input, output: Path) -> None:
-    if isinstance(source, Path) and not arguments.overwrite_source:
-        protect(source, output)
+def protect_inputs(arguments: argparse.Namespace, outputs: Iterable[Path]) -> None:
+    """Raise if one of these outputs would replace a file that the arguments name, for a command on one take."""
+    inputs = reference_inputs(getattr(arguments, "reference", ()))
+    if isinstance(source := named_input(arguments), Path):
+        inputs += source_inputs(source, arguments.output, overwrite_source=arguments.overwrite_source)
+    if mapping := getattr(arguments, "mapping", None):
+        inputs.append(InputFile(mapping, Role.MAPPING))
+    protect(inputs, outputs)
 
 
 def declare_references(parser: argparse.ArgumentParser) -> None:

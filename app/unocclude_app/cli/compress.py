@@ -11,8 +11,7 @@ from unocclude_app.cli.arguments import (
     declare_json,
     declare_overwrite,
     input_take,
-    named_input,
-    protect_input,
+    protect_inputs,
 )
 from unocclude_app.cli.terminal import print_json, print_table, print_written, progress_bar
 
@@ -41,9 +40,9 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _compress(arguments: argparse.Namespace) -> None:
+    protect_inputs(arguments, [arguments.output])
     with progress_bar("Compressing") as progress:
         take = input_take(arguments, progress.part(0, 0.1))
-        protect_input(arguments, named_input(arguments), arguments.output)
         setting = CompressionSetting(arguments.scheme, arguments.hidden, arguments.every)
         result = write_compressed(take, setting, arguments.output, progress.part(0.1, 1))
     figures = {"ratio": result.ratio, "error": result.error, "worst": result.worst, "unit": result.unit}

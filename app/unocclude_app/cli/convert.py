@@ -15,7 +15,7 @@ from unocclude_app.cli.arguments import (
     declare_output_safety,
     input_take,
     named_input,
-    protect_input,
+    protect_inputs,
 )
 from unocclude_app.cli.terminal import progress_bar
 from unocclude_app.cli.writing import write_and_report
@@ -74,7 +74,7 @@ def run(arguments: argparse.Namespace) -> int:
         mapping=read_corrections(arguments.mapping) if arguments.mapping else {},
     )
     require_known(output)
-    protect_input(arguments, named_input(arguments), output)
+    protect_inputs(arguments, [output])
     with progress_bar(output.name) as progress:
         take = input_take(arguments, progress.part(0, 0.2))
         try:

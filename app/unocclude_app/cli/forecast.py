@@ -12,9 +12,8 @@ from unocclude_app.cli.arguments import (
     declare_json,
     declare_output_safety,
     input_take,
-    named_input,
     option_values,
-    protect_input,
+    protect_inputs,
 )
 from unocclude_app.cli.terminal import progress_bar
 from unocclude_app.cli.writing import write_and_report
@@ -31,7 +30,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     require_known(arguments.output)
-    protect_input(arguments, named_input(arguments), arguments.output)
+    protect_inputs(arguments, [arguments.output])
     with progress_bar("Forecasting") as progress:
         take = forecast(input_take(arguments, progress), arguments.frames, options=option_values(arguments.option))
         export = prepare_export(take, arguments.output, progress, overwrite_source=arguments.overwrite_source)

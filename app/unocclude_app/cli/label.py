@@ -17,7 +17,7 @@ from unocclude_app.cli.arguments import (
     declare_references,
     input_take,
     named_input,
-    protect_input,
+    protect_inputs,
 )
 from unocclude_app.cli.terminal import print_line, print_table, progress_bar
 from unocclude_app.cli.writing import write_and_report
@@ -36,7 +36,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     output: Path = arguments.output
     require_known(output)
-    protect_input(arguments, named_input(arguments), output)
+    protect_inputs(arguments, [output])
     with progress_bar("Labelling") as progress:
         take = input_take(arguments, progress.part(0, 0.1))
         take = with_references(take, arguments.reference, progress.part(0.1, 0.2))

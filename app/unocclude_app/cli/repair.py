@@ -14,7 +14,7 @@ from unocclude.io.atomic import write_atomically
 from unocclude.io.files import ALL_SUFFIXES, require_known
 from unocclude.numerics.parallel import core_count, using_cores
 from unocclude.numerics.progress import Progress
-from unocclude.workflows.batch import Task, prepare_outputs, run_batch, takes_in
+from unocclude.workflows.batch import Task, outputs_in, run_batch, takes_in
 from unocclude.workflows.batch.report import DEFAULT_REPORT_NAME, write_report
 from unocclude.workflows.batch.summary import Summary
 from unocclude.workflows.inputs import Input, file_name, open_references, open_take
@@ -66,15 +66,28 @@ def run(arguments: argparse.Namespace) -> int:
         raise FileError(arguments.report, "a report is JSON or HTML, and must not take the place of a take")
     if arguments.jobs is not None and arguments.jobs < 1:
         raise UnoccludeError("--jobs must be 1 or more")
-    inputs, outputs = _plan(arguments)
+    inputs = _inputs(arguments)
+    folder = _output_folder(arguments, inputs)
+    outputs = outputs_in(folder, [file_name(each) for each in inputs]) if folder else [arguments.output]
     is_shoot = len(inputs) > 1 or any(path.is_dir() for path in arguments.file)
     if is_shoot:
         open_references(recipe.references, Progress())  # one that cannot be read would fail every take
+    json_report, page = _report_paths(arguments, is_shoot)
+    reports = tuple(path for path in (json_report, page) if path)
     tasks = []
     for take_input, output in zip(inputs, outputs, strict=True):
         source = take_input if isinstance(take_input, Path) else open_take(take_input, Progress())
-        write_record = is_shoot or arguments.skip_done
-        tasks.append(Task(source, output, recipe, reading(arguments), write_record, arguments.skip_done, warn_of_loss))
+        task = Task(
+            source,
+            output,
+            recipe,
+            reading(arguments),
+            recorded=is_shoot or arguments.skip_done,
+            skip_done=arguments.skip_done,
+            warn=warn_of_loss,
+            reports=reports,
+        )
+        tasks.append(task)
 
     def tell(summary: Summary) -> None:
         if summary.error:
@@ -85,8 +98,8 @@ def run(arguments: argparse.Namespace) -> int:
     title = "Repairing" if is_shoot else file_name(inputs[0])
     processes = (arguments.jobs or 1) if len(tasks) > 1 else 0
     with progress_bar(title) as progress, using_cores(arguments.jobs or core_count()):
-        summaries = run_batch(tasks, processes, progress, tell)
-    _report(summaries, arguments, is_shoot)
+        summaries = run_batch(tasks, processes, progress, tell, folder=folder)
+    _report(summaries, arguments, json_report, page)
     return 1 if any(summary.error for summary in summaries) else 0
 
 
@@ -107,16 +120,24 @@ def _recipe(arguments: argparse.Namespace) -> Recipe:
     )
 
 
-def _report(summaries: list[Summary], arguments: argparse.Namespace, is_shoot: bool) -> None:
+def _report_paths(arguments: argparse.Namespace, is_shoot: bool) -> tuple[Path | None, Path | None]:
+    """Where the JSON report goes, and where the page does."""
+    if arguments.report and arguments.report.suffix.lower() in (".html", ".htm"):
+        return None, arguments.report
+    return arguments.report, arguments.output / DEFAULT_REPORT_NAME if is_shoot else None
+
+
+def _report(
+    summaries: list[Summary], arguments: argparse.Namespace, json_report: Path | None, page: Path | None
+) -> None:
     """Write the reports that are due, and print the JSON if it was asked for."""
     reports = [summary.report for summary in summaries if not summary.error]
     failures = [{"input": summary.source, "error": summary.error} for summary in summaries if summary.error]
     answer = {"takes": reports, "failed": failures}
-    page = arguments.output / DEFAULT_REPORT_NAME if is_shoot and reports else None
-    if arguments.report and arguments.report.suffix.lower() in (".html", ".htm"):
-        page = arguments.report
-    elif arguments.report:
-        write_atomically(arguments.report, json.dumps(answer, allow_nan=False).encode() + b"\n")
+    if not reports and page != arguments.report:  # a page that nobody asked for, about nothing
+        page = None
+    if json_report:
+        write_atomically(json_report, json.dumps(answer, allow_nan=False).encode() + b"\n")
     if page:
         write_report(summaries, page)
     if arguments.json:
@@ -125,19 +146,23 @@ def _report(summaries: list[Summary], arguments: argparse.Namespace, is_shoot: b
         print_line(f"Repaired {len(reports):,} of {counted(len(summaries), 'take')}. Report: {page}")
 
 
-def _plan(arguments: argparse.Namespace) -> tuple[list[Input], list[Path]]:
-    """The inputs, and their outputs."""
-    output: Path = arguments.output
+def _inputs(arguments: argparse.Namespace) -> list[Input]:
     inputs: list[Input] = [take for path in arguments.file for take in (takes_in(path) if path.is_dir() else [path])]
     inputs += [arguments.demo] if arguments.demo else []
     if not inputs:
         raise UnoccludeError("give a FILE or --demo")
+    return inputs
+
+
+def _output_folder(arguments: argparse.Namespace, inputs: list[Input]) -> Path | None:
+    """None if the output is one file."""
+    output: Path = arguments.output
     if len(inputs) == 1 and not any(path.is_dir() for path in (output, *arguments.file)):
         require_known(output)
-        return inputs, [output]
+        return None
     if output.suffix.lower() in ALL_SUFFIXES and not output.is_dir():
         raise FileError(output, "with several takes, the output is a folder")
-    return inputs, prepare_outputs(output, [file_name(take_input) for take_input in inputs])
+    return output
 
 
 def _describe(summary: Summary) -> None:

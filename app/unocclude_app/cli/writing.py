@@ -5,6 +5,7 @@ from pathlib import Path
 
 from unocclude.numerics.progress import Progress
 from unocclude.workflows.export import Export
+from unocclude_app.cli.arguments import protect_inputs
 from unocclude_app.cli.terminal import print_error, print_json, print_line
 
 
@@ -16,6 +17,7 @@ def warn_of_loss(output: Path, loss: str) -> None:
 def write_and_report(export: Export, arguments: argparse.Namespace, **figures: object) -> None:
     """`figures` are further keys for the JSON."""
     output = arguments.output
+    protect_inputs(arguments, export.files)
     for loss in export.losses:
         warn_of_loss(output, loss)
     if not arguments.dry_run:

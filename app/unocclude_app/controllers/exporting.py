@@ -5,19 +5,20 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from unocclude.analysis.library import safe_file_name
 from unocclude.data.edits.frames import trim_edit
 from unocclude.data.errors import UnoccludeError, counted
 from unocclude.data.gaps import Gap
 from unocclude.data.marks import Marks
 from unocclude.data.take import Take
 from unocclude.data.wording import frame_range
-from unocclude.io.files import is_project, protect_references, require_known
+from unocclude.io.files import is_project, require_known
 from unocclude.io.formats import FORMATS, exportable, usual_format
+from unocclude.io.names import clipped, safe_file_name
 from unocclude.numerics.progress import Progress
 from unocclude.solving import Solution
 from unocclude.workflows.export import Export, needs_every_sample, needs_solving, prepare_export, prepare_skeletons
 from unocclude_app.controllers.controller import Context, Controller
+from unocclude_app.controllers.protecting import may_write
 from unocclude_app.controllers.saving import Saving
 from unocclude_app.controllers.solving import Solving
 from unocclude_app.dialogs import questions
@@ -25,6 +26,8 @@ from unocclude_app.dialogs.questions import Then
 from unocclude_app.shell.action_registry import Condition
 from unocclude_app.state.entries import State
 from unocclude_app.state.recent import remember_file
+
+_LABEL_BYTES = 100  # of an action's label, in the name of a clip. Set by hand: it leaves over half for the take's
 
 
 class _Request(NamedTuple):
@@ -61,23 +64,22 @@ class Exporting(Controller):
         )
 
     def choose_and_export(self, then: Then | None = None) -> None:
-        take = self.document.take
         frames = self.document.timeline.frame_range
         title = "Export" + self._which_frames(frames)
-        self._choose(title, f"{take.name}_repaired", lambda path: self.export(path, then))
+        self._choose(title, "_repaired", lambda path: self.export(path, then))
 
     def choose_and_export_bvh(self) -> None:
         document = self.document
         title = "Export BVH" + self._which_frames(document.timeline.frame_range)
-        start = document.folder / f"{document.take.name}.bvh"
+        start = document.folder / safe_file_name(document.take.name, ".bvh")
         questions.choose_file(self.window, title, start, {FORMATS["bvh"].title: (".bvh",)}, self.export, saving=True)
 
     def choose_and_export_clip(self) -> None:
         document = self.document
         span = document.selection.region[0]
         segment = document.selected_segment
-        name = f"{document.take.name}_{safe_file_name(segment.label) if segment else 'clip'}"
-        self._choose("Export clip", name, lambda path: self.export(path, frames=(span.start, span.stop)))
+        tag = f"_{clipped(safe_file_name(segment.label), _LABEL_BYTES) if segment else 'clip'}"
+        self._choose("Export clip", tag, lambda path: self.export(path, frames=(span.start, span.stop)))
 
     def export(self, path: Path, then: Then | None = None, frames: tuple[int, int] | None = None) -> None:
         """To a path that the user has confirmed, even if it is the source's. `frames` replace the in and out points."""
@@ -88,6 +90,8 @@ class Exporting(Controller):
             return
         if is_project(path) and frames is None:
             self._saving.save_to(path, then)
+            return
+        if not may_write(self.window, self.document, path):
             return
         go_on = partial(self._export, path, then, frames)
         self.settle_previews(f"{path.name} would lack", "Export without", go_on, with_selected=True)
@@ -123,9 +127,10 @@ class Exporting(Controller):
                 {"Hold last pose": lambda: prepare(hold_gaps=True), "Write NaN": lambda: prepare(hold_gaps=False)},
             )
 
-    def _choose(self, title: str, stem: str, then: Callable[[Path], object]) -> None:
+    def _choose(self, title: str, tag: str, then: Callable[[Path], object]) -> None:
+        """The name that is offered is the take's, followed by `tag`."""
         take = self.document.take
-        start = self.document.folder / f"{stem}{usual_format(take).suffixes[0]}"
+        start = self.document.folder / safe_file_name(take.name, f"{tag}{usual_format(take).suffixes[0]}")
         kinds = {file_format.title: file_format.suffixes for file_format in exportable(take)}
         questions.choose_file(self.window, title, start, kinds, then, saving=True)
 
@@ -136,14 +141,11 @@ class Exporting(Controller):
         def write() -> None:
             self._start(request, export.write, lambda _: self._finish(request, export))
 
-        try:
-            for path in export.files:
-                protect_references(self.document.marks.references, path)
-        except UnoccludeError as error:
-            questions.tell(self.window, str(error))
+        others = [path for path in export.files if path != request.path]
+        if others and not may_write(self.window, self.document, request.path, others):
             return
         concerns = list(export.losses)
-        if replaced := [path.name for path in export.files if path != request.path and path.exists()]:
+        if replaced := [path.name for path in others if path.exists()]:
             concerns.append(f"Each performer gets a file, which replaces {', '.join(replaced)}.")
         if concerns:
             text = "\n\n".join([f"{request.path.name} is not written yet.", *concerns])

@@ -1,5 +1,6 @@
 """The Batch dialog: repair a folder of takes, and visit the doubtful ones."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer, QUrl, Signal
@@ -19,12 +20,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from unocclude.data.errors import UnoccludeError, counted
+from unocclude.data.errors import FileError, UnoccludeError, counted
 from unocclude.filling.methods import METHODS
 from unocclude.filling.scope import Scope
 from unocclude.numerics.parallel import core_count
 from unocclude.numerics.progress import Progress
-from unocclude.workflows.batch import Task, prepare_outputs, run_batch, takes_in
+from unocclude.workflows.batch import Task, outputs_in, protect_batch, run_batch, takes_in
+from unocclude.workflows.batch.processes import MOST_PROCESSES
 from unocclude.workflows.batch.report import DEFAULT_REPORT_NAME, write_report
 from unocclude.workflows.batch.summary import Summary
 from unocclude.workflows.inputs import open_references
@@ -89,7 +91,7 @@ class BatchDialog(QDialog):
         self.labels = QCheckBox("Label fragments")
         self.trim = QCheckBox("Trim ends that are out of view")
         self.cores = named(QSpinBox(), "Cores")
-        self.cores.setRange(1, core_count())
+        self.cores.setRange(1, min(core_count(), MOST_PROCESSES))
         self.cores.setValue(min(_USUAL_CORES, core_count()))
         self.skip = QCheckBox("Skip takes that are done")
         self.skip.setChecked(True)
@@ -122,7 +124,7 @@ class BatchDialog(QDialog):
 
     @property
     def _report_path(self) -> Path:
-        return self._tasks[0].output.absolute().with_name(DEFAULT_REPORT_NAME)
+        return self._tasks[0].reports[0].absolute()
 
     @property
     def _chosen(self) -> Summary | None:
@@ -152,12 +154,21 @@ class BatchDialog(QDialog):
             if not self.folder.text():
                 raise UnoccludeError("Choose a folder of takes first.")
             sources = takes_in(Path(self.folder.text()).expanduser())
-            pairs = zip(sources, prepare_outputs(folder, [source.name for source in sources]), strict=True)
+            outputs = outputs_in(folder, [source.name for source in sources])
+            reports = (folder / DEFAULT_REPORT_NAME,)
+            tasks = [
+                Task(source, output, recipe, recorded=True, skip_done=self.skip.isChecked(), reports=reports)
+                for source, output in zip(sources, outputs, strict=True)
+            ]
+            protect_batch(tasks)  # now, so that nobody is asked to replace what cannot be replaced
+            there = sum(output.exists() for output in outputs)
         except UnoccludeError as error:
             questions.tell(self, str(error))
             return
-        tasks = [Task(*pair, recipe, recorded=True, skip_done=self.skip.isChecked()) for pair in pairs]
-        if there := sum(task.output.exists() for task in tasks):
+        except OSError as error:
+            questions.tell(self, str(FileError(error.filename or folder, error)))
+            return
+        if there:
             text = f"{folder} already has {counted(there, 'take')} of these names."
             answer = "Skip what is done, replace the rest" if self.skip.isChecked() else "Replace"
             questions.ask(self, text, {answer: lambda: self._run(tasks)})
@@ -175,7 +186,8 @@ class BatchDialog(QDialog):
 
         def work(progress: Progress) -> None:
             open_references(tasks[0].recipe.references, progress.part(0, 0))  # or every take would fail
-            summaries = run_batch(tasks, cores, progress, lambda summary: self._finished.emit(run, summary))
+            tell = partial(self._finished.emit, run)
+            summaries = run_batch(tasks, cores, progress, tell, folder=report_path.parent)
             write_report(summaries, report_path)
 
         self._jobs.start(_LANE, "Repairing a folder", work, lambda _: None, is_writing=True)

@@ -7,7 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, BinaryIO
 
 from unocclude.data.errors import FormatError, UnoccludeError
 from unocclude.io.limits import MOST_BYTES
@@ -20,12 +20,14 @@ _MISSHAPEN = (LookupError, TypeError, ValueError, AttributeError, ArithmeticErro
 
 @contextmanager
 def opened_archive(
-    data: bytes, manifest_name: str, kind: str, newest: int
+    data: bytes | BinaryIO, manifest_name: str, kind: str, newest: int
 ) -> Iterator[tuple[Mapping[str, Any], zipfile.ZipFile]]:
     """Whatever goes wrong while it is open becomes a `FormatError`."""
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if any(entry.file_size > min(MOST_BYTES, _MOST_EXPANSION * len(data)) for entry in archive.infolist()):
+        file = io.BytesIO(data) if isinstance(data, bytes) else data
+        size = file.seek(0, io.SEEK_END)
+        with zipfile.ZipFile(file) as archive:
+            if any(entry.file_size > min(MOST_BYTES, _MOST_EXPANSION * size) for entry in archive.infolist()):
                 raise FormatError("it claims to hold far more than its size allows")
             manifest = json.loads(archive.read(manifest_name))
             if manifest["format"] != kind:

@@ -1,7 +1,6 @@
 """Reading and writing files by their paths: takes in any format, and projects."""
 
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -10,7 +9,7 @@ from unocclude.data.edits.frames import trim_edit
 from unocclude.data.edits.settings import settings_edit
 from unocclude.data.errors import FileError, FormatError
 from unocclude.data.gaps import Gap
-from unocclude.data.project import Project, reference_paths
+from unocclude.data.project import Project
 from unocclude.data.reading import Reading
 from unocclude.data.take import Take
 from unocclude.data.wording import frame_range
@@ -19,6 +18,7 @@ from unocclude.io.atomic import write_atomically
 from unocclude.io.formats import SUFFIXES, decode, encode
 from unocclude.io.formats.format import Encoded, Format
 from unocclude.io.limits import MOST_BYTES
+from unocclude.io.protection import protect, reference_inputs, take_inputs
 from unocclude.numerics.progress import Progress
 
 ALL_SUFFIXES = (*SUFFIXES, projects.SUFFIX)
@@ -150,29 +150,13 @@ def encode_file(take: Take, path: Path, progress: Progress) -> Encoded:
 
 def write_file(take: Take, path: Path, progress: Progress) -> list[str]:
     """Write the take, but never over its source. Returns what the user should know about the file."""
-    protect(take.source.path if take.source else None, path)
-    protect_references(reference_paths(take), path)
+    protect(take_inputs(take, path), [path])
     encoded = encode_file(take, path, progress.part(0, 0.9))
     write_atomically(path, encoded.data, progress.part(0.9, 1))
     return [*encoded.losses, *encoded.notes]
 
 
 def write_project(project: Project, path: Path, progress: Progress) -> None:
-    protect_references(project.marks.references, path)
+    protect([*take_inputs(project.take, path), *reference_inputs(project.marks.references)], [path])
     data = projects.pack(project, progress.part(0, 0.9), folder=path.parent)
     write_atomically(path, data, progress.part(0.9, 1))
-
-
-def protect(source: Path | None, output: Path) -> None:
-    """Raise if both are one file, under whatever names."""
-    with suppress(OSError, ValueError):
-        if source and output.samefile(source):
-            raise FileError(output, "it is the take's source file, which is replaced only on request")
-
-
-def protect_references(references: Iterable[Path], output: Path) -> None:
-    """Raise if the output is one of these files, under whatever name."""
-    for reference in references:
-        with suppress(OSError, ValueError):
-            if output.samefile(reference):
-                raise FileError(output, "it is a reference take, which is never replaced")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -10,11 +9,14 @@ from pathlib import Path
 
 from unocclude.data.edits import hold_edit
 from unocclude.data.errors import FileError, FormatError, counted
-from unocclude.data.project import reference_paths
 from unocclude.data.take import Take
 from unocclude.io.atomic import write_atomically
-from unocclude.io.files import encode_file, protect, protect_references
+from unocclude.io.files import encode_file
+from unocclude.io.names import clipped, letters_and_digits, safe_file_name
+from unocclude.io.protection import protect, take_inputs
 from unocclude.numerics.progress import Progress
+
+_PERFORMER_BYTES = 100  # of a name, in that of a file. Set by hand: it leaves over half for the take's
 
 
 @dataclass(frozen=True)
@@ -59,17 +61,15 @@ def prepare_export(
     take: Take, path: Path, progress: Progress, *, overwrite_source: bool = False, hold_gaps: bool = False
 ) -> Export:
     """With `hold_gaps`, a format that has no word for missing gets the last pose through each gap."""
-    if not overwrite_source:
-        protect(take.source.path if take.source else None, path)
-    protect_references(reference_paths(take), path)
+    inputs = take_inputs(take, path, overwrite_source=overwrite_source)
+    protect(inputs, [path])
     if needs_solving(take, path):
         try:
             skeletons, notes = solved_skeletons(take, {}, progress.part(0, 0.9))
         except FormatError as error:
             raise FileError(path, error) from error
         export = prepare_skeletons(skeletons, path, progress.part(0.9, 1))
-        for performer_path in export.files:
-            protect_references(reference_paths(take), performer_path)
+        protect(inputs, export.files)
         return export.with_notes(*notes)
     notes = []
     if hold_gaps and needs_every_sample(take, path):
@@ -92,8 +92,8 @@ def prepare_skeletons(skeletons: Mapping[str, Take], path: Path, progress: Progr
     files = {}
     notes: list[str] = []
     for number, (performer, own_progress) in enumerate(progress.split(list(skeletons)), 1):
-        tag = f"{number}-{re.sub(r'[^A-Za-z0-9]+', '_', performer)}"
-        own_path = path if number == 1 else path.with_suffix(f".{tag}{path.suffix}")
+        tag = f"{number}-{clipped(letters_and_digits(performer), _PERFORMER_BYTES)}"
+        own_path = path if number == 1 else path.with_name(safe_file_name(path.stem, f".{tag}{path.suffix}"))
         files[own_path] = encode_file(skeletons[performer], own_path, own_progress).data
         if len(skeletons) > 1:
             notes.append(f"{performer} is in {own_path.name}.")

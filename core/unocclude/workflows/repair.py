@@ -24,10 +24,8 @@ from unocclude.labelling.results import Labelling, as_json
 from unocclude.labelling.results import summary as labelling_summary
 from unocclude.numerics.progress import Progress
 from unocclude.workflows.convert import trim_to_view_edit, trimmed_note
-from unocclude.workflows.export import prepare_export
+from unocclude.workflows.export import Export, prepare_export
 from unocclude.workflows.inputs import with_references
-
-WarnOfLoss = Callable[[Path, str], object]  # is given the output, and something that it will lack
 
 
 @dataclass(frozen=True)
@@ -117,10 +115,10 @@ def apply_recipe(take: Take, recipe: Recipe, progress: Progress) -> RecipeResult
     return RecipeResult(take, repaired, result, fixed, labelling)
 
 
-def repair(take: Take, output: Path, recipe: Recipe, progress: Progress, warn: WarnOfLoss | None = None) -> Repair:
+def repair(take: Take, output: Path, recipe: Recipe, progress: Progress, review: Callable[[Export], object]) -> Repair:
     """Fill every gap and save. In BVH, the gaps that stay open hold the last pose.
 
-    `warn` hears of each thing that the file will lack, before it is written.
+    `review` sees the files before they are written, and may raise.
     """
     start, repaired, result, fixed, labelling = apply_recipe(take, recipe, progress.part(0, 0.9))
     notes = [trimmed_note(start)] if start.frames < take.frames else []
@@ -134,9 +132,7 @@ def repair(take: Take, output: Path, recipe: Recipe, progress: Progress, warn: W
     export = prepare_export(
         repaired, output, progress.part(0.9, 0.98), overwrite_source=recipe.overwrite_source, hold_gaps=True
     )
-    if warn:
-        for loss in export.losses:
-            warn(output, loss)
+    review(export)
     export.write(progress.part(0.98, 1))
     return Repair(start, repaired, output, result, fixed, notes + export.remarks, labelling)
 

@@ -10,8 +10,10 @@ from PySide6.QtWidgets import QComboBox
 from unocclude.analysis.compression import Compressed, TradeOff, trade_offs, write_compressed
 from unocclude.data.wording import amount
 from unocclude.io.formats.compressed import FORMAT, SUFFIX
+from unocclude.io.names import safe_file_name
 from unocclude.numerics.compression import SCHEMES
 from unocclude_app.controllers.controller import Context
+from unocclude_app.controllers.protecting import may_write
 from unocclude_app.dialogs import questions
 from unocclude_app.panels.analyses.analysis_panel import AnalysisPanel
 from unocclude_app.panels.analyses.plots import plot
@@ -93,6 +95,8 @@ class Compression(AnalysisPanel):
             def done(result: Compressed) -> None:
                 self.document.noted.emit([f"Saved {path.name} at {result.ratio:.1f} to 1. It loses {result.loss}."])
 
+            if not may_write(self.window(), self.document, path):
+                return
             self.jobs.start(
                 f"write {path}",
                 "Compressing",
@@ -101,7 +105,7 @@ class Compression(AnalysisPanel):
                 is_writing=True,
             )
 
-        start = self.document.folder / f"{take.name}{SUFFIX}"
+        start = self.document.folder / safe_file_name(take.name, SUFFIX)
         kinds = {FORMAT.title: FORMAT.suffixes}
         questions.choose_file(self.window(), "Save compressed", start, kinds, write, saving=True)
 

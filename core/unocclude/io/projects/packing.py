@@ -6,6 +6,7 @@ import re
 import uuid
 import zipfile
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from weakref import WeakKeyDictionary
 
 from unocclude.data.edits.edit import Edit, Restructuring
 from unocclude.data.edits.frames import extended
+from unocclude.data.errors import FormatError
 from unocclude.data.marks import Dismissal, Marks, SourceSegment, StickEdit
 from unocclude.data.project import Project
 from unocclude.data.reading import Reading
@@ -76,6 +78,17 @@ def unpack(
             take = edits[-1].apply(take)
         references = read_reference_paths(manifest.get("references", ()), folder)
         return Project(take, tuple(edits), _marks(manifest["marks"], references))
+
+
+def named_files(path: Path) -> tuple[Path | None, tuple[Path, ...]]:
+    """A project file's source and references, without reading its samples. One that cannot be read names none."""
+    with suppress(OSError, FormatError):
+        if path.is_file():
+            with path.open("rb") as file, opened_archive(file, _MANIFEST, _KIND, VERSION) as (manifest, _):
+                source = manifest["source"]["path"]
+                references = read_reference_paths(manifest.get("references", ()), path.parent)
+                return Path(source) if source else None, references
+    return None, ()
 
 
 def _members(project: Project, folder: Path | None, progress: Progress) -> tuple[dict[str, bytes], LargeMembers]:

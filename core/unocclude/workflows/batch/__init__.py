@@ -19,20 +19,17 @@ from unocclude.data.errors import FileError, UnoccludeError
 from unocclude.data.reading import Reading
 from unocclude.data.take import Take
 from unocclude.io.atomic import write_atomically
-from unocclude.io.files import (
-    ALL_SUFFIXES,
-    is_project,
-    protect,
-    protect_references,
-    read_bytes,
-    read_file,
-    read_project,
-)
+from unocclude.io.files import ALL_SUFFIXES, is_project, read_bytes, read_file, read_project
+from unocclude.io.names import fitted
+from unocclude.io.protection import InputFile, protect, reference_inputs, source_inputs, take_inputs
 from unocclude.numerics.parallel import using_cores
 from unocclude.numerics.progress import Cancelled, Progress
 from unocclude.workflows.batch.processes import in_processes
 from unocclude.workflows.batch.summary import Summary
-from unocclude.workflows.repair import Recipe, WarnOfLoss, repair
+from unocclude.workflows.export import Export
+from unocclude.workflows.repair import Recipe, repair
+
+WarnOfLoss = Callable[[Path, str], object]  # is given the output, and something that it will lack
 
 _RECORDS_FOLDER = ".unocclude-done"  # inside the output folder
 
@@ -48,6 +45,7 @@ class Task:
     recorded: bool = False  # whether to write a done-record
     skip_done: bool = False  # whether to skip the take if its done-record still matches
     warn: WarnOfLoss | None = None  # it is called in the process that repairs the take, so it must be picklable
+    reports: tuple[Path, ...] = ()  # the files that will be written about the whole batch
 
     @property
     def name(self) -> str:
@@ -62,29 +60,54 @@ def takes_in(folder: Path) -> list[Path]:
     return paths
 
 
-def prepare_outputs(folder: Path, names: Sequence[str]) -> list[Path]:
-    """Create the output folder, and return the path in it for each file name.
-
-    Raises `FileError` if two names are the same, whatever their case.
-    """
+def outputs_in(folder: Path, names: Sequence[str]) -> list[Path]:
+    """The path for each file name. Raises `FileError` if two names are the same, whatever their case."""
     [(commonest_name, count)] = Counter(name.lower() for name in names).most_common(1)
     if count > 1:
         raise FileError(folder / commonest_name, f"{count} inputs have this name, and would overwrite each other")
+    return [folder / name for name in names]
+
+
+def protect_batch(tasks: Sequence[Task]) -> None:
+    """Raises `FileError` if a take, done-record or report that the batch writes would replace an input or another."""
+    inputs = [input_file for task in tasks for input_file in _source_inputs(task)]
+    inputs += reference_inputs({path for task in tasks for path in task.recipe.references})
+    records = [_record_path(task) for task in tasks if task.recorded]
+    reports = [path for paths in {task.reports for task in tasks} for path in paths]
+    protect(inputs, [*(task.output for task in tasks), *records, *reports])
+
+
+def _source_inputs(task: Task) -> list[InputFile]:
+    if isinstance(task.source, Take):
+        return take_inputs(task.source, task.output, overwrite_source=task.recipe.overwrite_source)
+    return source_inputs(task.source, task.output, overwrite_source=task.recipe.overwrite_source)
+
+
+def _make_folder(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise FileError(folder, error) from error
-    return [folder / name for name in names]
 
 
 def run_batch(
-    tasks: Sequence[Task], jobs: int, progress: Progress, finished: Callable[[Summary], object] = lambda _: None
+    tasks: Sequence[Task],
+    jobs: int,
+    progress: Progress,
+    finished: Callable[[Summary], object] = lambda _: None,
+    *,
+    folder: Path | None = None,
 ) -> list[Summary]:
     """Run the tasks, and return their summaries in the same order. `finished` is called with each as its task ends.
 
     `jobs` is the number of cores to use: that many takes are repaired at once, or with fewer takes, each on several.
     If it is 0, the tasks run one after another in this process.
+
+    `folder` is created, if `protect_batch` does not refuse the batch.
     """
+    protect_batch(tasks)
+    if folder:
+        _make_folder(folder)
     # Largest first, so that no long take is left to run by itself at the end.
     order = sorted(range(len(tasks)), key=lambda index: -_file_size(tasks[index]))
     queue = [tasks[index] for index in order]
@@ -139,13 +162,17 @@ def _failure(task: Task, message: str) -> Summary:
 
 
 def _repair_take(task: Task, take: Take, progress: Progress) -> Summary:
-    return Summary.of(task.name, repair(take, task.output, task.recipe, progress, task.warn))
+    def review(export: Export) -> None:
+        if len(export.files) > 1:  # a file for each performer, whose names only solving has told
+            protect(_source_inputs(task), [*export.files, *task.reports])
+        if task.warn:
+            for loss in export.losses:
+                task.warn(task.output, loss)
+
+    return Summary.of(task.name, repair(take, task.output, task.recipe, progress, review))
 
 
 def _repair_file(task: Task, source: Path, progress: Progress) -> Summary:
-    if not task.recipe.overwrite_source:
-        protect(source, task.output)
-    protect_references(task.recipe.references, task.output)
     if task.skip_done and (earlier_summary := _read_record(task, source)):
         return replace(earlier_summary, skipped=True)
     take = read_file(source, progress.part(0, 0.05), task.reading)
@@ -156,7 +183,7 @@ def _repair_file(task: Task, source: Path, progress: Progress) -> Summary:
 
 
 def _record_path(task: Task) -> Path:
-    return task.output.parent / _RECORDS_FOLDER / f"{task.output.name}.json"
+    return task.output.parent / _RECORDS_FOLDER / fitted(task.output.name, ".json")
 
 
 def _read_record(task: Task, source: Path) -> Summary | None:
