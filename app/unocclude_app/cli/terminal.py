@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from unocclude.numerics.progress import Progress
+from unocclude_app.cli.streams import encodable, is_terminal, write_error, write_output
 
 _USAGE_ERROR = 2  # the exit status that argparse uses
 _PIPED_TABLE_WIDTH = 200  # characters; wide, so that rows are not wrapped for a program that reads them
@@ -24,26 +25,28 @@ class Parser(argparse.ArgumentParser):
         print_error(f"{message} (see {self.prog} --help)")
         self.exit(_USAGE_ERROR)
 
+    def _print_message(self, message: str, file: object = None) -> None:
+        """The help and the version pass through here. argparse itself would hide a failure to print them."""
+        write_output(message)
+
 
 def printable(text: str) -> str:
-    r"""The text with spaces for control characters, and "?" for those that standard output cannot encode.
+    r"""The text with spaces for control characters.
 
     >>> printable("LKNE\x1b[2J")
     'LKNE [2J'
     """
-    encoding = sys.stdout.encoding or "utf-8"
-    without_controls = "".join(character if character.isprintable() else " " for character in text)
-    return without_controls.encode(encoding, "replace").decode(encoding)
+    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def print_line(text: str = "") -> None:
     """Print one line on standard output."""
-    print(printable(text))
+    write_output(f"{printable(text)}\n")
 
 
 def print_error(text: str) -> None:
     """Print one line on standard error, after the program's name."""
-    print(f"unocclude: {printable(text)}", file=sys.stderr)
+    write_error(f"unocclude: {printable(text)}\n")
 
 
 def print_json(answer: object) -> None:
@@ -52,7 +55,7 @@ def print_json(answer: object) -> None:
     >>> print_json({"gaps": 2, "error": None})
     {"gaps": 2, "error": null}
     """
-    print(json.dumps(answer, allow_nan=False))
+    write_output(f"{json.dumps(answer, allow_nan=False)}\n")
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], *, numeric: Sequence[int] = ()) -> None:
@@ -67,14 +70,18 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], *, numer
     for column, heading in enumerate(headings):
         table.add_column(Text(heading), justify="right" if column in numeric else "left", overflow="fold")
     for row in rows:
-        table.add_row(*(Text(printable(cell)) for cell in row))
-    Console(width=None if sys.stdout.isatty() else _PIPED_TABLE_WIDTH).print(table)
+        table.add_row(*(Text(encodable(printable(cell), sys.stdout)) for cell in row))
+    console = Console(width=None if is_terminal(sys.stdout) else _PIPED_TABLE_WIDTH)
+    if is_terminal(sys.stdout):  # where rich knows best how to style the headings
+        console.print(table)
+        return
+    write_output("".join(segment.text for segment in console.render(table)))
 
 
 @contextmanager
 def progress_bar(title: str) -> Iterator[Progress]:
     """Yields a `Progress` that is shown as a bar on standard error, if that is a terminal."""
-    if not sys.stderr.isatty():
+    if not is_terminal(sys.stderr):
         yield Progress()
         return
     from rich.console import Console
