@@ -1,11 +1,12 @@
-"""Ctrl+C while a module is imported, or a worker is started.
+"""Ctrl+C where a `KeyboardInterrupt` would go wrong. It is then repeated a moment later.
 
-In an import, a `KeyboardInterrupt` may be printed and ignored, or come out as an `ImportError` that blames the
-installation. A worker that is left half started prints a traceback of its own. So Ctrl+C waits until these are over.
+In an import it may come out as an `ImportError` that blames the installation. A worker that is left half started prints
+a traceback of its own. In a callback from C, or a finaliser, Python prints it and carries on.
 """
 
 import _thread
 import signal
+import sys
 import threading
 import time
 import traceback
@@ -15,8 +16,36 @@ from types import FrameType
 
 _UNSAFE_MODULES = ("importlib._bootstrap", "popen_spawn")  # where Python imports, and where it starts a worker
 # Both are set by hand.
-_RETRY_SECONDS = 0.02
+_REPEAT_SECONDS = 0.02
 _PATIENCE_SECONDS = 3.0  # after which even an import is interrupted
+
+
+class _Interrupts:
+    def __init__(self) -> None:
+        self.first_time: float | None = None  # at which Ctrl+C was pressed
+        self.earlier_hook = sys.unraisablehook
+        self._repeat: threading.Timer | None = None
+
+    def handle_signal(self, number: int, frame: FrameType | None) -> None:
+        self.cancel_repeat()
+        self.first_time = self.first_time or time.monotonic()
+        if _is_safe(frame) or time.monotonic() > self.first_time + _PATIENCE_SECONDS:
+            raise KeyboardInterrupt
+        self._repeat_soon()
+
+    def handle_unraisable(self, unraisable: "sys.UnraisableHookArgs") -> None:
+        if unraisable.exc_type is KeyboardInterrupt:
+            self._repeat_soon()
+        else:
+            self.earlier_hook(unraisable)
+
+    def cancel_repeat(self) -> None:
+        if self._repeat:
+            self._repeat.cancel()
+
+    def _repeat_soon(self) -> None:
+        self._repeat = threading.Timer(_REPEAT_SECONDS, _thread.interrupt_main)
+        self._repeat.start()
 
 
 @contextmanager
@@ -26,28 +55,16 @@ def interrupts_at_safe_points() -> Iterator[None]:
     if not is_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield
         return
-    deadline: float | None = None  # while an interrupt waits
-    retry: threading.Timer | None = None
-
-    def handle(number: int, frame: FrameType | None) -> None:
-        nonlocal deadline, retry
-        if retry:
-            retry.cancel()
-        deadline = deadline or time.monotonic() + _PATIENCE_SECONDS
-        if _is_safe(frame) or time.monotonic() > deadline:
-            deadline = None
-            raise KeyboardInterrupt
-        retry = threading.Timer(_RETRY_SECONDS, _thread.interrupt_main)
-        retry.start()
-
-    signal.signal(signal.SIGINT, handle)
+    interrupts = _Interrupts()
+    sys.unraisablehook = interrupts.handle_unraisable
+    signal.signal(signal.SIGINT, interrupts.handle_signal)
     try:
         yield
     finally:
-        if retry:
-            retry.cancel()
+        interrupts.cancel_repeat()
         signal.signal(signal.SIGINT, signal.default_int_handler)
-    if deadline:
+        sys.unraisablehook = interrupts.earlier_hook
+    if interrupts.first_time:  # the work ended before the repeat
         raise KeyboardInterrupt
 
 

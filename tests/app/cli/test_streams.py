@@ -30,6 +30,22 @@ from unocclude_app.cli import main
 sys.exit(main(["info", "--demo"]))
 """
 
+INTERRUPTED_CALLBACK = """
+import ctypes, signal, sys, time
+from unocclude_app.cli import info, main
+
+def run(arguments):
+    ctypes.CFUNCTYPE(None)(lambda: signal.raise_signal(signal.SIGINT))()
+    for _ in range(500):
+        time.sleep(0.01)
+    print("it carried on")
+    return 0
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+info.run = run
+sys.exit(main(["info", "--demo"]))
+"""
+
 # Python imports this as it starts, so a worker is interrupted before any code of ours runs.
 INTERRUPTED_WORKER = """
 import signal, sys
@@ -79,6 +95,11 @@ def test_names_that_the_terminal_cannot_show_stay_distinct(tmp_path):
 def test_ctrl_c_during_an_import_is_one_line(module):
     done = subprocess.run([sys.executable, "-c", INTERRUPTED_IMPORT, module], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (130, "unocclude: interrupted\n")
+
+
+def test_ctrl_c_in_a_callback_from_c_is_not_lost():
+    done = subprocess.run([sys.executable, "-c", INTERRUPTED_CALLBACK], capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr) == (130, "", "unocclude: interrupted\n")
 
 
 def test_a_worker_that_is_still_starting_leaves_ctrl_c_to_its_parent(tmp_path):
