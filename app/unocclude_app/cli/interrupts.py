@@ -64,8 +64,8 @@ def interrupts_at_safe_points() -> Iterator[None]:
         interrupts.cancel_repeat()
         signal.signal(signal.SIGINT, signal.default_int_handler)
         sys.unraisablehook = interrupts.earlier_hook
-    if interrupts.first_time:  # the work ended before the repeat
-        raise KeyboardInterrupt
+        if interrupts.first_time:  # also if the work ended before the repeat, or failed while it was unwound
+            raise KeyboardInterrupt
 
 
 def _is_safe(frame: FrameType | None) -> bool:

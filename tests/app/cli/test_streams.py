@@ -30,19 +30,25 @@ from unocclude_app.cli import main
 sys.exit(main(["info", "--demo"]))
 """
 
-INTERRUPTED_CALLBACK = """
+INTERRUPTED_COMMAND = """
 import ctypes, signal, sys, time
 from unocclude_app.cli import info, main
 
-def run(arguments):
+def in_a_callback_from_c(arguments):
     ctypes.CFUNCTYPE(None)(lambda: signal.raise_signal(signal.SIGINT))()
     for _ in range(500):
         time.sleep(0.01)
     print("it carried on")
     return 0
 
+def before_a_failing_cleanup(arguments):
+    try:
+        signal.raise_signal(signal.SIGINT)
+    finally:
+        arguments.never_set
+
 signal.signal(signal.SIGINT, signal.default_int_handler)
-info.run = run
+info.run = globals()[sys.argv[1]]
 sys.exit(main(["info", "--demo"]))
 """
 
@@ -97,8 +103,9 @@ def test_ctrl_c_during_an_import_is_one_line(module):
     assert (done.returncode, done.stderr) == (130, "unocclude: interrupted\n")
 
 
-def test_ctrl_c_in_a_callback_from_c_is_not_lost():
-    done = subprocess.run([sys.executable, "-c", INTERRUPTED_CALLBACK], capture_output=True, text=True)
+@pytest.mark.parametrize("where", ["in_a_callback_from_c", "before_a_failing_cleanup"])
+def test_ctrl_c_is_neither_lost_nor_masked(where):
+    done = subprocess.run([sys.executable, "-c", INTERRUPTED_COMMAND, where], capture_output=True, text=True)
     assert (done.returncode, done.stdout, done.stderr) == (130, "", "unocclude: interrupted\n")
 
 
