@@ -42,8 +42,10 @@ def points_in_a_picture():
 
 def menu_actions(window):
     """All but Quit, which ends the test."""
-    actions = {action for menu in window.findChildren(QMenu) for action in menu.actions()}
-    plain = (action for action in actions if action.text() and not action.menu() and action.text() != "&Quit")
+    menus = window.findChildren(QMenu)
+    # Not by QAction.menu, with which an older PySide deletes the menu.
+    actions = {action for menu in menus for action in menu.actions()} - {menu.menuAction() for menu in menus}
+    plain = (action for action in actions if action.text() and action.text() != "&Quit")
     return sorted(plain, key=lambda action: action.text())
 
 

@@ -4,7 +4,7 @@ import threading
 from dataclasses import replace
 
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
+from PySide6.QtCore import QMimeData, QPoint, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
 
@@ -90,11 +90,12 @@ def test_exporting_over_the_source_is_asked_first(editor, source, qtbot):
     assert source.read_bytes() == before
 
 
+@pytest.mark.filterwarnings("ignore:.*QDragEnterEvent:DeprecationWarning")  # an older Qt takes only a QPoint
 def test_a_dropped_file_opens_and_is_offered_next_time(launch, source):
     editor, data = launch(), QMimeData()
     data.setUrls([QUrl.fromLocalFile(str(source))])
     for kind in (QDragEnterEvent, QDropEvent):
-        QApplication.sendEvent(editor.window, kind(QPointF(99, 99), Qt.DropAction.CopyAction, data, LEFT, PLAIN))
+        QApplication.sendEvent(editor.window, kind(QPoint(99, 99), Qt.DropAction.CopyAction, data, LEFT, PLAIN))
     editor.settle()
     assert editor.document.title == "walk.trc"
     launch()

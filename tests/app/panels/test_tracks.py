@@ -42,7 +42,7 @@ def right_click(editor, widget, point, choice=""):
     """Returns the texts of the menu, after clicking the choice or closing it."""
     QTest.mouseClick(widget, RIGHT, PLAIN, point)
     menu = QApplication.activePopupWidget()
-    actions = {action.iconText(): action for action in menu.actions()}
+    actions = {action.iconText().removesuffix("…"): action for action in menu.actions()}
     if choice:
         editor.click(menu, menu.actionGeometry(actions[choice]).center())
     else:
