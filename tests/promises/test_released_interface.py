@@ -14,12 +14,12 @@ from tests.support import walker
 
 # Positional arguments, then after the star those given by keyword, with their defaults.
 FUNCTIONS = {
-    "load": "path * rate=None units=None up=None likelihood=None columns=None empty_rows=None",
+    "load": "path * rate=None units=None up=None likelihood=None columns=None empty_rows=None roles=None decimal=None",
     "demo_take": "* markers=False",
     "mark": "take gaps",
     "fill": "take gaps=None * method='auto' options=None max_gap=None everywhere=False references=None",
     "commit": "take fills",
-    "save": "take path * overwrite_source=False dry_run=False",
+    "save": "take path * overwrite_source=False dry_run=False strict=False",
     "check": "take * sensitivity=0.5",
     "fix": "take suspects",
     "skeletons": "take * mapping=None",
@@ -51,13 +51,13 @@ ATTRIBUTES = {
     "Segment": "start stop label similarity",
     "UnoccludeError": "args",
 }
-READING = "--demo --demo-markers --rate --units --up --likelihood --columns --empty-rows --json"
+READING = "--demo --demo-markers --rate --units --up --likelihood --columns --empty-rows --roles --decimal --json"
 FLAGS = {
     "info": "",
     "repair": "-o --output --method --option --max-error --max-gap --everywhere --trim --fix-suspects --sensitivity "
-    "--denoise --report --jobs --skip-done --overwrite-source --label --reference",
+    "--denoise --report --jobs --skip-done --overwrite-source --label --reference --strict",
     "label": "-o --output --reference --overwrite-source --dry-run",
-    "convert": "--to-units --to-up --mapping --overwrite-source --frames --trim --delete --delete-strays --rename "
+    "convert": "--strict --to-units --to-up --mapping --overwrite-source --frames --trim --delete --delete-strays --rename "
     "--add-marker --to-rate --dry-run",
     "check": "--sensitivity --min-size",
     "compare": "--method",

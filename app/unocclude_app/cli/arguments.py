@@ -72,6 +72,10 @@ def declare_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON, and nothing else, on standard output")
 
 
+def declare_strict(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--strict", action="store_true", help="write a TRC anew if OpenSim would refuse its layout")
+
+
 def declare_overwrite(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--overwrite-source", action="store_true", help="allow the output to replace its own input")
 

@@ -13,6 +13,7 @@ from unocclude_app.cli.arguments import (
     declare_input,
     declare_json,
     declare_output_safety,
+    declare_strict,
     input_take,
     named_input,
     protect_inputs,
@@ -55,6 +56,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--to-units", choices=MILLIMETRES, help="convert every length")
     add("--to-up", type=str.upper, choices=UP_AXES, metavar="AXIS", help="turn the take so that this is up")
     parser.add_argument("--mapping", metavar="M", type=Path, help="a JSON file of markers' body parts, for solving")
+    declare_strict(parser)
     declare_output_safety(parser)
     declare_json(parser)
 
@@ -72,6 +74,7 @@ def run(arguments: argparse.Namespace) -> int:
         units=arguments.to_units,
         up=arguments.to_up,
         mapping=read_corrections(arguments.mapping) if arguments.mapping else {},
+        strict=arguments.strict,
     )
     require_known(output)
     protect_inputs(arguments, [output])

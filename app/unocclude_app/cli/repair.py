@@ -24,6 +24,7 @@ from unocclude_app.cli.arguments import (
     declare_json,
     declare_overwrite,
     declare_references,
+    declare_strict,
     option_values,
     reading,
 )
@@ -56,6 +57,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--report", metavar="R", type=Path, help="write every fill and open gap to this JSON file, or a page to R.html")
     add("--jobs", metavar="N", type=int, help="cores to use; default: all for one take, and 1 for several")
     add("--skip-done", action="store_true", help="keep what an earlier run made of the same takes with the same flags")
+    declare_strict(parser)
     declare_overwrite(parser)
     declare_json(parser)
 
@@ -116,6 +118,7 @@ def _recipe(arguments: argparse.Namespace) -> Recipe:
         scope=Scope(arguments.everywhere, arguments.max_gap),
         trim=arguments.trim,
         label=arguments.label,
+        strict=arguments.strict,
         references=tuple(path.absolute() for path in arguments.reference),
     )
 

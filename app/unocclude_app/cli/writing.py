@@ -18,7 +18,7 @@ def write_and_report(export: Export, arguments: argparse.Namespace, **figures: o
     """`figures` are further keys for the JSON."""
     output = arguments.output
     protect_inputs(arguments, export.files)
-    for loss in export.losses:
+    for loss in export.warnings:
         warn_of_loss(output, loss)
     if not arguments.dry_run:
         export.write(Progress())

@@ -134,8 +134,22 @@ class Exporting(Controller):
         kinds = {file_format.title: file_format.suffixes for file_format in exportable(take)}
         questions.choose_file(self.window, title, start, kinds, then, saving=True)
 
-    def _prepare(self, request: _Request, work: Callable[[Progress], Export]) -> None:
-        self._start(request, work, lambda export: self._confirm(request, export))
+    def _prepare(self, request: _Request, work: Callable[..., Export]) -> None:
+        def offer_strict(export: Export) -> None:
+            if not export.objection:
+                self._confirm(request, export)
+                return
+            text = (
+                f"{request.path.name} would keep its source's layout. {export.objection}.\n\n"
+                "A strict file has the same markers and frames, in the layout that every program reads."
+            )
+            answers = {
+                "Write a strict file": lambda: self._prepare(request, partial(work, strict=True)),
+                "Keep the layout": lambda: self._confirm(request, export),
+            }
+            questions.ask(self.window, text, answers)
+
+        self._start(request, work, offer_strict)
 
     def _confirm(self, request: _Request, export: Export) -> None:
         def write() -> None:

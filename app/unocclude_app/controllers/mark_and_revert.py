@@ -53,7 +53,17 @@ class Marking(Controller):
             return
         playhead = document.timeline.playhead
         guess = Gap(document.selection.track, playhead, playhead + 1)
-        ask_span(self.window, "Mark as a gap", document.take, guess, lambda span: self._mark([span]))
+        asked_of = document.take
+
+        def mark(span: Gap) -> None:
+            take = document.take
+            has_track = any(track.name == span.track for track in take.tracks)
+            if has_track and (take.frames, take.derivation) == (asked_of.frames, asked_of.derivation):
+                self._mark([span])
+            else:  # a trim or the like was still at work when the question came up
+                document.told.emit("The take's frames or tracks have changed meanwhile, so nothing is marked.")
+
+        ask_span(self.window, "Mark as a gap", asked_of, guess, mark)
 
     def revert_fills(self) -> None:
         document = self.document

@@ -140,13 +140,13 @@ def read_bytes(path: Path) -> bytes:
         raise FileError(path, error) from error
 
 
-def encode_file(take: Take, path: Path, progress: Progress) -> Encoded:
+def encode_file(take: Take, path: Path, progress: Progress, *, strict: bool = False) -> Encoded:
     """The bytes that `path` would get, in the format that its extension names. Nothing is written."""
     file_format = format_of(path)
     try:
         if file_format is None:
             return Encoded(projects.pack(Project.of(take), progress, folder=path.parent))
-        return encode(file_format, take, progress)
+        return encode(file_format, take, progress, strict=strict)
     except FormatError as error:
         raise FileError(path, error) from error
 

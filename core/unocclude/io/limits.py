@@ -6,6 +6,7 @@ MOST_BYTES = 4 * 2**30
 MOST_TRACKS = 10_000
 MOST_VALUES = 500_000_000
 MOST_DEPTH = 500
+MOST_EMPTY_COLUMNS = 3000  # at the end of every row: a thousand markers that are never seen
 MOST_HEADER_LINES = 200  # that a reader searches for the line that tells its format
 
 # A text file need not spell out its missing values, so a small one can stand for a huge take. Both are set by hand.

@@ -45,6 +45,7 @@ class Conversion:
     units: str | None = None
     up: str | None = None
     mapping: Mapping[str, str] = field(default_factory=dict)  # of markers to body parts, for solving
+    strict: bool = False  # write anew what other programs would refuse in the source's layout
 
 
 def prepare_conversion(
@@ -57,7 +58,9 @@ def prepare_conversion(
         return convert_edit(take, units=conversion.units, up=conversion.up).apply(take)
 
     if not needs_solving(take, path):
-        export = prepare_export(in_new_space(take), path, progress.part(0.2, 1), overwrite_source=overwrite_source)
+        export = prepare_export(
+            in_new_space(take), path, progress.part(0.2, 1), overwrite_source=overwrite_source, strict=conversion.strict
+        )
         return export.with_notes(*notes)
     skeletons, solver_notes = solved_skeletons(take, conversion.mapping, progress.part(0.2, 0.9))
     skeletons = {performer: in_new_space(skeleton) for performer, skeleton in skeletons.items()}

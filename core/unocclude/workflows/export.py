@@ -26,10 +26,17 @@ class Export:
     files: Mapping[Path, bytes]
     losses: tuple[str, ...] = ()  # what the take or its source has, and the files lack
     notes: tuple[str, ...] = ()
+    objection: str = ""  # why another program would refuse the source's layout, which a strict export avoids
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the user should hear before the files are written."""
+        offer = f"{self.objection}. That comes from the source; --strict writes a file that it reads."
+        return [*self.losses, offer] if self.objection else list(self.losses)
 
     @property
     def remarks(self) -> list[str]:
-        return [*self.losses, *self.notes]
+        return [*self.warnings, *self.notes]
 
     def with_notes(self, *notes: str) -> Export:
         """These come before its own."""
@@ -40,25 +47,39 @@ class Export:
             write_atomically(path, data, file_progress)
 
 
-def save(take: Take, path: str | PathLike[str], *, overwrite_source: bool = False, dry_run: bool = False) -> list[str]:
+def save(
+    take: Take,
+    path: str | PathLike[str],
+    *,
+    overwrite_source: bool = False,
+    dry_run: bool = False,
+    strict: bool = False,
+) -> list[str]:
     """Write a take, in the format that the extension names, and return notes on what that format cannot carry.
 
     In the format that the take was read from, all else that the file had stays. The write is atomic.
     The source file itself is replaced only with `overwrite_source`. Markers saved as BVH are solved first.
     With `dry_run`, the notes are the same and nothing is written.
+    With `strict`, a TRC file whose own layout OpenSim would refuse is written anew.
 
     >>> import unocclude
     >>> unocclude.save(unocclude.demo_take(), "demo.trc", dry_run=True)[0]
     "TRC holds the joints' positions, but not their rotations or hierarchy."
     """
-    export = prepare_export(take, Path(path), Progress(), overwrite_source=overwrite_source)
+    export = prepare_export(take, Path(path), Progress(), overwrite_source=overwrite_source, strict=strict)
     if not dry_run:
         export.write(Progress())
     return export.remarks
 
 
 def prepare_export(
-    take: Take, path: Path, progress: Progress, *, overwrite_source: bool = False, hold_gaps: bool = False
+    take: Take,
+    path: Path,
+    progress: Progress,
+    *,
+    overwrite_source: bool = False,
+    hold_gaps: bool = False,
+    strict: bool = False,
 ) -> Export:
     """With `hold_gaps`, a format that has no word for missing gets the last pose through each gap."""
     inputs = take_inputs(take, path, overwrite_source=overwrite_source)
@@ -75,8 +96,8 @@ def prepare_export(
     if hold_gaps and needs_every_sample(take, path):
         notes.append(f"The last pose is held through {counted(len(take.gaps()), 'unfilled gap')}.")
         take = hold_edit(take).apply(take)
-    encoded = encode_file(take, path, progress)
-    return Export({path: encoded.data}, encoded.losses, (*notes, *encoded.notes))
+    encoded = encode_file(take, path, progress, strict=strict)
+    return Export({path: encoded.data}, encoded.losses, (*notes, *encoded.notes), encoded.objection)
 
 
 def solved_skeletons(take: Take, mapping: Mapping[str, str], progress: Progress) -> tuple[dict[str, Take], list[str]]:

@@ -43,6 +43,7 @@ class Recipe:
     trim: bool = False  # off the ends where nobody is in view
     references: tuple[Path, ...] = ()  # other takes of the performer, to learn from
     label: bool = False
+    strict: bool = False  # write anew what other programs would refuse in the source's layout
 
 
 @dataclass(frozen=True)
@@ -130,7 +131,12 @@ def repair(take: Take, output: Path, recipe: Recipe, progress: Progress, review:
     if recipe.denoise:
         notes.append("Measured samples were denoised with ST2C.")
     export = prepare_export(
-        repaired, output, progress.part(0.9, 0.98), overwrite_source=recipe.overwrite_source, hold_gaps=True
+        repaired,
+        output,
+        progress.part(0.9, 0.98),
+        overwrite_source=recipe.overwrite_source,
+        hold_gaps=True,
+        strict=recipe.strict,
     )
     review(export)
     export.write(progress.part(0.98, 1))

@@ -72,3 +72,15 @@ def test_the_decimal_sign_is_asked_for_when_it_is_in_doubt(launch, tmp_path):
     editor.settle()
     editor.answer("OK")
     assert editor.take["b"].values[0, 0] == 1.902
+
+
+def test_exporting_a_trc_that_opensim_would_refuse_offers_a_strict_one(launch, source, tmp_path):
+    source.write_text(source.read_text().replace("\tX1\t", "\tX0\t"))
+    editor = launch()
+    editor.open(source)
+    editor.export(tmp_path / "kept.trc")
+    assert "OpenSim would not read it" in editor.answer("Keep the layout")
+    editor.export(tmp_path / "strict.trc")
+    editor.answer("Write a strict file")
+    assert (tmp_path / "kept.trc").read_bytes() == source.read_bytes()
+    assert "\tX1\t" in (tmp_path / "strict.trc").read_text()

@@ -166,7 +166,7 @@ def _repair_take(task: Task, take: Take, progress: Progress) -> Summary:
         if len(export.files) > 1:  # a file for each performer, whose names only solving has told
             protect(_source_inputs(task), [*export.files, *task.reports])
         if task.warn:
-            for loss in export.losses:
+            for loss in export.warnings:
                 task.warn(task.output, loss)
 
     return Summary.of(task.name, repair(take, task.output, task.recipe, progress, review))

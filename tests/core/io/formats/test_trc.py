@@ -46,6 +46,44 @@ def test_a_row_that_would_shift_markers_is_refused():
         read("trc", HEAD + ROWS.format(FILLED + "\t5"))
 
 
+def cells_to_opensim(data):
+    """It drops an empty last cell of a row, and counts the others."""
+    return {len(line.removesuffix("\t").split("\t")) for line in data.decode().splitlines()[6:]}
+
+
+def test_rows_whose_last_marker_is_missing_have_all_their_cells():
+    take = unocclude.mark(marker_take(tumbling_body(6, 3)), [Gap("M1", 1, 3), Gap("M2", 2, 4)])
+    data = written("trc", take)
+    assert cells_to_opensim(data) == {11}
+    opened = read("trc", data)
+    assert cells_to_opensim(written("trc", unocclude.mark(opened, [Gap("M2", 0, 1)]))) == {11}
+    assert cells_to_opensim(written("trc", unocclude.delete(opened, ["M2"]))) == {8}
+    assert cells_to_opensim(written("trc", unocclude.add_marker(opened, "new"))) == {14}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("X1\tY1\tZ1", "X5\tY5\tZ5", "axes are not titled X1"),
+        ("\tOrigNumFrames", "", "eight usual keys"),
+        ("\t4\t2\tmm", "\t4\t3\tmm", "NumMarkers is 3, but it names 2"),
+        ("PathFileType", "\ufeffPathFileType", "does not begin with 'PathFileType'"),
+        ("\n2\t", "\n\n2\t", "stops at the empty line 8"),
+        ("\t0.010000", "\t0.000000", "times do not go up at line 8"),
+        ("\t", ",", "tabs between"),
+    ],
+)
+def test_a_layout_that_opensim_refuses_is_named_and_a_strict_one_offered(tmp_path, old, new, cause):
+    good = written("trc", marker_take(tumbling_body(4, 2), first_frame=1)).decode()
+    (tmp_path / "lab.trc").write_text(good.replace(old, new), "utf-8")
+    take = unocclude.load(tmp_path / "lab.trc")
+    [note] = unocclude.save(take, tmp_path / "copy.trc")
+    assert cause in note
+    assert (tmp_path / "copy.trc").read_bytes() == (tmp_path / "lab.trc").read_bytes()
+    unocclude.save(take, tmp_path / "strict.trc", strict=True)
+    assert (tmp_path / "strict.trc").read_text().splitlines()[1:] == good.splitlines()[1:]
+
+
 def test_new_files_have_the_header_that_opensim_wants():
     lines = written("trc", marker_take(tumbling_body(4, 2), first_frame=1)).decode().splitlines()
     assert len(lines[1].split("\t")) == 8

@@ -20,7 +20,7 @@ from unocclude.io.formats.sheets.rotations import rotation_track
 from unocclude.io.formats.sheets.sheet import Sheet, TrackColumns
 from unocclude.io.formats.text.cells import BLANKS, cell_at, cell_count
 from unocclude.io.formats.text.grid import RowGrid
-from unocclude.io.formats.text.table import warn_of_count, warn_of_notation, whole_rows
+from unocclude.io.formats.text.table import require_filled, warn_of_count, warn_of_notation, whole_rows
 from unocclude.io.limits import require_size
 from unocclude.numerics.arrays import Floats
 from unocclude.numerics.progress import Progress
@@ -46,6 +46,7 @@ def sheet_of(text: DelimitedText, reading: Reading, progress: Progress) -> tuple
     sheet = sheet or plain(read_columns(text, reading), reading, progress.part(0, 0.5))
     table = sheet.table
     require_size(len(table.rows), len(sheet.tracks), 1)
+    require_filled(table, sheet.width)
     if len({len(track.values) for track in sheet.tracks if track.is_point}) > 1:
         raise FormatError("it mixes 2D and 3D points")
     for row in progress.part(0.5, 0.7).each(table.rows):

@@ -6,15 +6,16 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
 from unocclude.data.errors import FormatError
-from unocclude.io.formats.text.cells import BLANKS, cell_at, cells, number, raw_cells, unquoted
+from unocclude.io.formats.text.cells import BLANKS, cell_at, cell_count, cells, number, raw_cells, unquoted
 from unocclude.io.formats.text.decimals import plain_decimals
 from unocclude.io.formats.text.encoding import is_ended
 from unocclude.io.formats.text.notation import Notation, notation_of
+from unocclude.io.limits import MOST_EMPTY_COLUMNS
 from unocclude.numerics.arrays import Floats, spaced_indices
 from unocclude.numerics.progress import Progress
 
@@ -24,7 +25,8 @@ _SAMPLED_ROWS = 40  # to tell how the file writes numbers
 _SAMPLED_COLUMNS = 400
 _USUAL_DECIMALS = 3  # for a file of whole numbers
 _MOST_DECIMALS = 17  # all that a float has
-_FEW_COLUMNS = 8  # to read only these first ones, it pays to cut the rest off each line
+_FEW_COLUMNS = 8  # to read only these first ones, it pays to cut the rest off a long line
+_LONG_LINE = 200  # characters
 _ROWS_BEFORE_A_CUT = 50  # that a last row is judged by
 
 
@@ -94,11 +96,14 @@ class Table:
     def texts(self, columns: Sequence[int], progress: Progress) -> list[tuple[str, ...]]:
         """Each row's cells in these columns, as plain text."""
         texts = []
+        last = max(columns)
+        plain_text = cache(unquoted)  # names repeat
         step = CELLS_AT_ONCE // _FEW_COLUMNS
         for start in progress.each(range(0, len(self.rows), step)):
             for row in self.rows[start : start + step]:
                 pieces = raw_cells(self.lines[row], self.separator)
-                texts.append(tuple(unquoted(cell_at(pieces, column)) for column in columns))
+                pieces += [""] * (last + 1 - len(pieces))
+                texts.append(tuple([plain_text(pieces[column]) for column in columns]))
         return texts
 
     def without_last_row(self, warnings: list[str]) -> Table:
@@ -111,7 +116,8 @@ class Table:
         separator = self.separator
         delimiter = None if separator == BLANKS else separator
         lines = [self.lines[row].rstrip("\r\n") for row in rows]
-        if (needed := max(columns) + 1) <= _FEW_COLUMNS and not any('"' in line for line in lines):
+        needed = max(columns) + 1
+        if needed <= _FEW_COLUMNS and len(lines[0]) > _LONG_LINE and not any('"' in line for line in lines):
             lines = [separator.join(line.split(delimiter, needed)[:needed]) for line in lines]
         text = "\n".join(lines) + "\n"
         if self.notation.decimal == ",":
@@ -160,6 +166,14 @@ def whole_rows(table: Table, declared: float, warnings: list[str]) -> Table:
     if table.rows and not is_ended(table.lines[table.rows[-1]]) and _is_cut(table, declared):
         table = table.without_last_row(warnings)
     return table
+
+
+def require_filled(table: Table, width: int) -> None:
+    """Refuse a header of this many columns over rows that leave thousands of them empty: it is damaged."""
+    if width > MOST_EMPTY_COLUMNS:
+        widest = max(cell_count(table.lines[row], table.separator) for row in table.rows)
+        if width - widest > MOST_EMPTY_COLUMNS:
+            raise FormatError(f"its header is for {width:,} columns, but no row has more than {widest:,}")
 
 
 def warn_of_count(table: Table, declared: float, warnings: list[str], *, frames: int | None = None) -> None:

@@ -14,7 +14,7 @@ from unocclude.io.formats.text.cells import BLANKS, cell_at, cell_count, cells, 
 from unocclude.io.formats.text.clock import ClockColumns
 from unocclude.io.formats.text.encoding import Text
 from unocclude.io.formats.text.grid import RowGrid
-from unocclude.io.formats.text.table import Table, warn_of_count, warn_of_notation, whole_rows
+from unocclude.io.formats.text.table import Table, require_filled, warn_of_count, warn_of_notation, whole_rows
 from unocclude.io.limits import MOST_HEADER_LINES, require_size
 from unocclude.numerics.progress import Progress
 
@@ -76,6 +76,7 @@ class Layout:
         labels = names[::3] if stand_above_x else [name for name in names if name]
         labels += [""] * _count_unnamed(table, len(labels), warnings)
         require_size(len(table.rows), len(labels), 3 * len(labels))
+        require_filled(table, columns_of(len(labels)).start)
         clock_columns = ClockColumns(FRAME_COLUMN, TIME_COLUMN)
         grid = RowGrid.of(table, clock_columns, 3 * len(labels), warnings, progress, stated_rate=header.rate)
         warn_of_count(table, declared, warnings, frames=grid.frames)
