@@ -1,11 +1,15 @@
 """Remake the pictures in docs/images from the real window: xvfb-run python -m docs.screenshots"""
 
+import tempfile
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtWidgets import QApplication
 
+import unocclude
 from benchmarks.window import editor, wait_until
 from unocclude.workflows.inputs import Demo
+from unocclude_app.dialogs.table_columns import TableColumnsDialog
 from unocclude_app.shell.window import MainWindow
 
 IMAGES = Path(__file__).parent / "images"
@@ -66,7 +70,23 @@ def tutorial(window: MainWindow) -> None:
     shoot(window, "tutorial-skeleton")
 
 
+def table_columns(window: MainWindow) -> None:
+    take = unocclude.demo_take(markers=True)
+    frames = np.arange(take.frames)
+    rows = np.column_stack([frames, frames / take.rate, take.points().reshape(take.frames, -1)])
+    window.document.history.setClean()
+    with tempfile.TemporaryDirectory() as folder:
+        np.savetxt(path := Path(folder, "bare.csv"), rows, "%g", ",")
+        window.controllers.opening.open(path)
+        settle(window)
+    [dialog] = window.findChildren(TableColumnsDialog)
+    dialog.table.selectColumn(1)
+    dialog.grab().save(str(IMAGES / "table-columns.png"))
+    dialog.reject()
+
+
 if __name__ == "__main__":
     with editor() as (shown, _):
         main(shown)
         tutorial(shown)
+        table_columns(shown)

@@ -57,8 +57,8 @@ FLAGS = {
     "repair": "-o --output --method --option --max-error --max-gap --everywhere --trim --fix-suspects --sensitivity "
     "--denoise --report --jobs --skip-done --overwrite-source --label --reference --strict",
     "label": "-o --output --reference --overwrite-source --dry-run",
-    "convert": "--strict --to-units --to-up --mapping --overwrite-source --frames --trim --delete --delete-strays --rename "
-    "--add-marker --to-rate --dry-run",
+    "convert": "--to-units --to-up --mapping --overwrite-source --frames --trim --delete --delete-strays --rename "
+    "--add-marker --to-rate --dry-run --strict",
     "check": "--sensitivity --min-size",
     "compare": "--method",
     "group": "--method",

@@ -67,6 +67,10 @@ def test_every_export_however_saved_is_read_and_repaired_in_place(exporter, how)
     assert written("csv", repaired(take)) == RESAVED[how](text.format(filled))
 
 
+def test_deeplabcut_in_3d_is_still_from_video():
+    assert read("csv", "scorer,n,n,n\nbodyparts,hip,hip,hip\ncoords,x,y,z\n0,1.5,2.5,3.5\n").rate == 30
+
+
 def test_the_user_sets_the_likelihood():
     text, hole, _ = EXPORTS["deeplabcut"]
     assert read("csv", text.format(hole), likelihood=0.05).gaps() == []

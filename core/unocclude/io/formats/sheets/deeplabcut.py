@@ -32,7 +32,7 @@ def deeplabcut(text: DelimitedText) -> Sheet | None:
 
     table = text.table(coords.row + 1)
     header = Header(column_rows=[line.row for line in (scorer, individuals, parts, coords) if line])
-    sheet = Sheet(table, points, len(coords.cells), header=header)
+    sheet = Sheet(table, points, len(coords.cells), is_from_video=True, header=header)
     if all(len(point.values) == 2 for point in points):  # in an image
         sheet.units = "px"
         sheet.up = "-Y"

@@ -93,6 +93,7 @@ def plain(columns: Columns, reading: Reading, progress: Progress) -> Sheet:
     sheet.missing = _word_for_missing(sheet, columns)
     sheet.scores = columns.with_role("score")
     if {"frame idx", "instance score"} <= {words(title.text) for title in titles}:  # SLEAP, which works in an image
+        sheet.is_from_video = True
         sheet.units = "px"
         sheet.up = "-Y"
     _tell(sheet, columns, reading)

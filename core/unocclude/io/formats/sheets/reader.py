@@ -26,7 +26,7 @@ from unocclude.numerics.arrays import Floats
 from unocclude.numerics.progress import Progress
 
 _ASSUMED_RATE = 100.0  # the commonest in gait labs
-_ASSUMED_VIDEO_RATE = 30.0  # for points in an image
+_ASSUMED_VIDEO_RATE = 30.0
 _SLOWEST_LIKELY_RATE = 5.0  # set by hand, in Hz: points whose times give less get a warning
 
 
@@ -126,7 +126,7 @@ def _rate(sheet: Sheet, grid: RowGrid, reading: Reading) -> float:
             sheet.warnings.append(f"Its times state no unit; seconds assumed, which gives only {rate:g} Hz.")
         sheet.assumed += ["rate"] if grid.clock.is_rate_assumed or is_too_slow else []
         return rate
-    rate = _ASSUMED_VIDEO_RATE if sheet.units == "px" else _ASSUMED_RATE
+    rate = _ASSUMED_VIDEO_RATE if sheet.is_from_video or sheet.units == "px" else _ASSUMED_RATE
     sheet.assumed.append("rate")
     if not reading.rate:
         sheet.warnings.append(f"It states no frame rate; {rate:g} Hz assumed.")

@@ -35,7 +35,8 @@ def in_form(track: Track, form: str, recorded: Floats) -> Floats:
         angles = np.full((len(turns), 3), np.nan)
         if track.seen.any():
             angles[track.seen] = rotations.euler_path(turns[track.seen], form, np.zeros(3))
-        return (angles + 180) % 360 - 180
+        wrapped: Floats = (angles + 180) % 360 - 180
+        return wrapped
     agreement = (turns * recorded.clip(-2, 2)).sum(1, keepdims=True)
     signs = np.where(abs(agreement) > _LEAST_LENGTH, np.sign(agreement), np.nan)
     if present(signs).any():

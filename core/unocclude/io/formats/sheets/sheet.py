@@ -95,6 +95,7 @@ class Sheet:
     tracks: list[TrackColumns]
     width: int  # cells that a row may have
     rate: float = math.nan
+    is_from_video: bool = False  # which suggests a rate, where none is stated
     units: str = ""
     up: str = ""
     clock: ClockColumns = field(default_factory=ClockColumns)

@@ -8,8 +8,7 @@ import numpy as np
 from unocclude.numerics.arrays import Floats, Ints
 
 # Rates that cameras are set to, in Hz. They decide only where times are rounded so coarsely that several rates fit.
-_USUAL_RATES = (10, 12, 15, 20, 24, 25, 30, 40, 48, 50, 60, 75, 80, 90, 100, 120, 125, 150, 180, 200, 240, 250, 300)
-_USUAL_RATES += (360, 400, 480, 500, 1000)
+_USUAL_RATES = (10, 15, 20, 24, 25, 30, 40, 48, 50, 60, 75, 80, 90, 100, 120, 150, 180, 200, 240, 250, 300, 400, 500)
 _LARGEST_SPAN = 2**40  # frames; keeps a wild time from overflowing an integer
 
 # All of these are set by hand.
@@ -98,7 +97,8 @@ def _usual_step(steps: Floats) -> float:
 
 
 def _spans(durations: Floats, step: float) -> Ints:
-    return np.rint(np.clip(durations / step, 0, _LARGEST_SPAN)).astype(np.int64)
+    spans: Ints = np.rint(np.clip(durations / step, 0, _LARGEST_SPAN)).astype(np.int64)
+    return spans
 
 
 def _on_rounded_times(durations: Floats, least_spans: Ints, resolution: float, steps: list[float]) -> TimeSteps | None:
