@@ -1,14 +1,14 @@
 """Arguments that several commands share."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import fields
 from pathlib import Path
 
 from unocclude.data.errors import UnoccludeError
-from unocclude.data.reading import COLUMNS, EMPTY_ROWS, UNITS, UP_AXES, USUAL_LIKELIHOOD, Reading
+from unocclude.data.reading import COLUMNS, DECIMALS, EMPTY_ROWS, ROLES, UNITS, UP_AXES, USUAL_LIKELIHOOD, Reading
 from unocclude.data.take import Take
-from unocclude.io.files import protect
+from unocclude.io.protection import InputFile, Role, protect, reference_inputs, source_inputs
 from unocclude.numerics.progress import Progress
 from unocclude.workflows.inputs import Demo, Input, open_take
 
@@ -27,10 +27,16 @@ def declare_input(parser: argparse.ArgumentParser, *, several: bool = False) -> 
         "--likelihood",
         type=float,
         metavar="P",
-        help=f"DeepLabCut points under it are missing; default {USUAL_LIKELIHOOD}",
+        help=f"points whose score is under it are missing; for DeepLabCut the default is {USUAL_LIKELIHOOD}",
     )
     add("--columns", choices=COLUMNS, help="what the columns of a table without a header are")
     add("--empty-rows", choices=EMPTY_ROWS, help="skip them, or take them as frames on which all is missing")
+    add(
+        "--roles",
+        metavar="COLUMN=ROLE,…",
+        help=f"what a table's columns are, as in 1=frame,conf=score,3-14=xyz; the roles are {', '.join(ROLES)}",
+    )
+    add("--decimal", choices=DECIMALS, help="a table's decimal sign; the other may then group thousands")
 
 
 def reading(arguments: argparse.Namespace) -> Reading:
@@ -41,9 +47,14 @@ def input_take(arguments: argparse.Namespace, progress: Progress) -> Take:
     return open_take(named_input(arguments), progress, reading(arguments))
 
 
-def protect_input(arguments: argparse.Namespace, source: Input, output: Path) -> None:
-    if isinstance(source, Path) and not arguments.overwrite_source:
-        protect(source, output)
+def protect_inputs(arguments: argparse.Namespace, outputs: Iterable[Path]) -> None:
+    """Raise if one of these outputs would replace a file that the arguments name, for a command on one take."""
+    inputs = reference_inputs(getattr(arguments, "reference", ()))
+    if isinstance(source := named_input(arguments), Path):
+        inputs += source_inputs(source, arguments.output, overwrite_source=arguments.overwrite_source)
+    if mapping := getattr(arguments, "mapping", None):
+        inputs.append(InputFile(mapping, Role.MAPPING))
+    protect(inputs, outputs)
 
 
 def declare_references(parser: argparse.ArgumentParser) -> None:
@@ -59,6 +70,10 @@ def declare_references(parser: argparse.ArgumentParser) -> None:
 
 def declare_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON, and nothing else, on standard output")
+
+
+def declare_strict(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--strict", action="store_true", help="write a TRC anew if OpenSim would refuse its layout")
 
 
 def declare_overwrite(parser: argparse.ArgumentParser) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -10,11 +9,14 @@ from pathlib import Path
 
 from unocclude.data.edits import hold_edit
 from unocclude.data.errors import FileError, FormatError, counted
-from unocclude.data.project import reference_paths
 from unocclude.data.take import Take
 from unocclude.io.atomic import write_atomically
-from unocclude.io.files import encode_file, protect, protect_references
+from unocclude.io.files import encode_file
+from unocclude.io.names import clipped, letters_and_digits, safe_file_name
+from unocclude.io.protection import protect, take_inputs
 from unocclude.numerics.progress import Progress
+
+_PERFORMER_BYTES = 100  # of a name, in that of a file. Set by hand: it leaves over half for the take's
 
 
 @dataclass(frozen=True)
@@ -24,10 +26,17 @@ class Export:
     files: Mapping[Path, bytes]
     losses: tuple[str, ...] = ()  # what the take or its source has, and the files lack
     notes: tuple[str, ...] = ()
+    objection: str = ""  # why another program would refuse the source's layout, which a strict export avoids
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the user should hear before the files are written."""
+        offer = f"{self.objection}. That comes from the source; --strict writes a file that it reads."
+        return [*self.losses, offer] if self.objection else list(self.losses)
 
     @property
     def remarks(self) -> list[str]:
-        return [*self.losses, *self.notes]
+        return [*self.warnings, *self.notes]
 
     def with_notes(self, *notes: str) -> Export:
         """These come before its own."""
@@ -38,45 +47,57 @@ class Export:
             write_atomically(path, data, file_progress)
 
 
-def save(take: Take, path: str | PathLike[str], *, overwrite_source: bool = False, dry_run: bool = False) -> list[str]:
+def save(
+    take: Take,
+    path: str | PathLike[str],
+    *,
+    overwrite_source: bool = False,
+    dry_run: bool = False,
+    strict: bool = False,
+) -> list[str]:
     """Write a take, in the format that the extension names, and return notes on what that format cannot carry.
 
     In the format that the take was read from, all else that the file had stays. The write is atomic.
     The source file itself is replaced only with `overwrite_source`. Markers saved as BVH are solved first.
     With `dry_run`, the notes are the same and nothing is written.
+    With `strict`, a TRC file whose own layout OpenSim would refuse is written anew.
 
     >>> import unocclude
     >>> unocclude.save(unocclude.demo_take(), "demo.trc", dry_run=True)[0]
     "TRC holds the joints' positions, but not their rotations or hierarchy."
     """
-    export = prepare_export(take, Path(path), Progress(), overwrite_source=overwrite_source)
+    export = prepare_export(take, Path(path), Progress(), overwrite_source=overwrite_source, strict=strict)
     if not dry_run:
         export.write(Progress())
     return export.remarks
 
 
 def prepare_export(
-    take: Take, path: Path, progress: Progress, *, overwrite_source: bool = False, hold_gaps: bool = False
+    take: Take,
+    path: Path,
+    progress: Progress,
+    *,
+    overwrite_source: bool = False,
+    hold_gaps: bool = False,
+    strict: bool = False,
 ) -> Export:
     """With `hold_gaps`, a format that has no word for missing gets the last pose through each gap."""
-    if not overwrite_source:
-        protect(take.source.path if take.source else None, path)
-    protect_references(reference_paths(take), path)
+    inputs = take_inputs(take, path, overwrite_source=overwrite_source)
+    protect(inputs, [path])
     if needs_solving(take, path):
         try:
             skeletons, notes = solved_skeletons(take, {}, progress.part(0, 0.9))
         except FormatError as error:
             raise FileError(path, error) from error
         export = prepare_skeletons(skeletons, path, progress.part(0.9, 1))
-        for performer_path in export.files:
-            protect_references(reference_paths(take), performer_path)
+        protect(inputs, export.files)
         return export.with_notes(*notes)
     notes = []
     if hold_gaps and needs_every_sample(take, path):
         notes.append(f"The last pose is held through {counted(len(take.gaps()), 'unfilled gap')}.")
         take = hold_edit(take).apply(take)
-    encoded = encode_file(take, path, progress)
-    return Export({path: encoded.data}, encoded.losses, (*notes, *encoded.notes))
+    encoded = encode_file(take, path, progress, strict=strict)
+    return Export({path: encoded.data}, encoded.losses, (*notes, *encoded.notes), encoded.objection)
 
 
 def solved_skeletons(take: Take, mapping: Mapping[str, str], progress: Progress) -> tuple[dict[str, Take], list[str]]:
@@ -92,8 +113,8 @@ def prepare_skeletons(skeletons: Mapping[str, Take], path: Path, progress: Progr
     files = {}
     notes: list[str] = []
     for number, (performer, own_progress) in enumerate(progress.split(list(skeletons)), 1):
-        tag = f"{number}-{re.sub(r'[^A-Za-z0-9]+', '_', performer)}"
-        own_path = path if number == 1 else path.with_suffix(f".{tag}{path.suffix}")
+        tag = f"{number}-{clipped(letters_and_digits(performer), _PERFORMER_BYTES)}"
+        own_path = path if number == 1 else path.with_name(safe_file_name(path.stem, f".{tag}{path.suffix}"))
         files[own_path] = encode_file(skeletons[performer], own_path, own_progress).data
         if len(skeletons) > 1:
             notes.append(f"{performer} is in {own_path.name}.")

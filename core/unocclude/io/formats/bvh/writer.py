@@ -13,7 +13,8 @@ from unocclude.io.formats.bvh.reader import BvhLayout
 from unocclude.io.formats.changes import Changes
 from unocclude.io.formats.format import Encoded
 from unocclude.io.formats.text.cells import loose_number
-from unocclude.io.formats.text.editing import TableEditor, spelled_rows
+from unocclude.io.formats.text.editing import TableEditor
+from unocclude.io.formats.text.spelling import spelled_rows
 from unocclude.numerics.progress import Progress
 
 _DECIMALS = 5  # of a new file
@@ -133,4 +134,5 @@ def _offset(vector: Vector) -> str:
 
 def caveats(take: Take) -> list[str]:
     count = len(take.gaps())
-    return [f"{counted(count, 'gap')} left as 'nan', which most other programs cannot read."] if count else []
+    spelling = "'nan' or as the source has them" if take.source and take.source.format == "bvh" else "'nan'"
+    return [f"{counted(count, 'gap')} left as {spelling}, which most other programs cannot read."] if count else []

@@ -6,6 +6,7 @@ from unocclude.data.errors import FormatError
 from unocclude.io.formats.sheets.delimited import DelimitedText, Line, is_number
 from unocclude.io.formats.sheets.sheet import Header, NameCell, Sheet, TrackColumns
 from unocclude.io.formats.text.cells import cell_at
+from unocclude.io.formats.text.clock import ClockColumns
 
 
 def deeplabcut(text: DelimitedText) -> Sheet | None:
@@ -31,12 +32,12 @@ def deeplabcut(text: DelimitedText) -> Sheet | None:
 
     table = text.table(coords.row + 1)
     header = Header(column_rows=[line.row for line in (scorer, individuals, parts, coords) if line])
-    sheet = Sheet(table, points, len(coords.cells), header=header)
+    sheet = Sheet(table, points, len(coords.cells), is_from_video=True, header=header)
     if all(len(point.values) == 2 for point in points):  # in an image
         sheet.units = "px"
         sheet.up = "-Y"
     if table.rows and is_number(table.cells(0)[0]):
-        sheet.frame_column = 0
+        sheet.clock = ClockColumns(frame=0)
     return sheet
 
 
