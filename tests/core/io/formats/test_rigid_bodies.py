@@ -69,6 +69,11 @@ def test_its_rotation_is_filled_wherever_its_position_is():
     assert take.gaps() == []
 
 
+def test_it_is_found_without_the_row_of_settings():
+    take = read("csv", motive().partition("\n")[2])
+    assert ([track.name for track in take.tracks], take.rate) == (["box rotation", "box"], 100)
+
+
 def test_it_is_found_without_the_header():
     take = read("csv", motive(marker=True, header=False))
     assert [(track.name, track.kind) for track in take.tracks] == [

@@ -72,6 +72,7 @@ LAYOUTS = {
     "R's csv": wide([['""', *(f'"{title}"' for title in FLAT)]], lambda f: [f'"{f + 1}"'], missing="NA"),
     "numpy": wide([["# " + FLAT[0], *FLAT[1:]]], lambda f: [], missing="nan"),
     "numpy, with spaces": wide([["#", *FLAT]], lambda f: [], " ", "nan"),
+    "a clock with a foreign title": wide([["Zeit", *FLAT]], lambda f: [f / 50]),
     "Anipose": text(
         [*(f"{name}_{part}" for name in NAMES for part in ("x", "y", "z", "error", "ncams", "score")), "M_00", "fnum"],
         *([*(c for m in range(3) for c in (*xyz(f, m), 1.5, 4, 0.9)), 1.0, f] for f in range(FRAMES)),

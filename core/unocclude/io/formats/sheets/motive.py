@@ -14,13 +14,14 @@ _UNIT_WORDS = {"mm": "Millimeters", "cm": "Centimeters", "m": "Meters", "in": "I
 def motive(text: DelimitedText) -> Sheet | None:
     """None for another exporter's file."""
     keys_place = text.find("format version")
-    if keys_place is None:
-        return None
     axes_place = text.find("frame") or 0
-    types_place = next((place for place in range(keys_place, axes_place) if _TYPES & set(text.head[place].lower)), None)
-    if types_place is None or axes_place < types_place + 3:
+    types_place = next((place for place in range(axes_place) if _TYPES & set(text.head[place].lower)), None)
+    has_its_rows = types_place is not None and axes_place >= types_place + 3
+    if keys_place is None and not (has_its_rows and "position" in text.head[axes_place - 1].lower):
+        return None
+    if types_place is None or not has_its_rows:
         raise FormatError("it begins like a Motive file, but lacks its rows of types, names and 'Frame'")
-    keys = text.head[keys_place]
+    keys = Line(0, []) if keys_place is None else text.head[keys_place]  # people delete that row for a spreadsheet
     types, names, *ids, quantities, axes = text.head[types_place : axes_place + 1]
 
     triples = [triple for triple in under_names(names, axes) if len(triple.values) == 3]

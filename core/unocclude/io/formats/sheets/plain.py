@@ -15,7 +15,7 @@ from unocclude.io.formats.sheets.roles import axis_groups, guessed_roles, is_ind
 from unocclude.io.formats.sheets.sheet import QUATERNION, Header, NameCell, Sheet, TrackColumns
 from unocclude.io.formats.sheets.strands import find_strands, tracks_of_strands
 from unocclude.io.formats.sheets.titles import Title, Titles, read_titles
-from unocclude.io.formats.sheets.untitled import is_count, is_evenly_rising, untitled_roles
+from unocclude.io.formats.sheets.untitled import LEAST_CLOCK_ROWS, is_count, is_evenly_rising, untitled_roles
 from unocclude.io.formats.text.cells import BLANKS, cell_at, number, raw_cells
 from unocclude.io.formats.text.clock import ClockColumns
 from unocclude.io.formats.text.table import Table, whole_rows
@@ -65,6 +65,9 @@ def read_columns(text: DelimitedText, reading: Reading) -> Columns:
     else:
         roles = untitled_roles(first_rows, numbers, text_columns, reading.columns)
     found = titles or Titles([Title()] * width)
+    if titles and (clock := _unknown_clock(roles, first_rows)):
+        roles[0] = clock
+        titles.doubt = f"Its first column, {titles.of_columns[0].text!r}, is assumed to hold the {clock}s."
     stated = users_roles(reading.roles, found.of_columns)
     for column, role in stated.items():
         if role in ("frame", "time"):  # of which there is only one
@@ -98,6 +101,13 @@ def plain(columns: Columns, reading: Reading, progress: Progress) -> Sheet:
         sheet.up = "-Y"
     _tell(sheet, columns, reading)
     return sheet
+
+
+def _unknown_clock(roles: list[str], first_rows: Floats) -> str:
+    """The role of a first column that rises like a clock beside points, under a title that we do not know."""
+    if roles[0] != "series" or "x" not in roles or {"frame", "time"} & set(roles) or len(first_rows) < LEAST_CLOCK_ROWS:
+        return ""
+    return "frame" if is_count(first_rows[:, 0]) else "time" if is_evenly_rising(first_rows[:, 0]) else ""
 
 
 def _is_text(column: list[str]) -> bool:

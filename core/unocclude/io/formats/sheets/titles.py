@@ -67,10 +67,12 @@ def read_titles(text: DelimitedText, header: Sequence[Line], table: Table, width
     titles = _stacked(header) or _in_one_row(text, header[-1], table, width)
     if titles is None:
         return None
+    titles.of_columns += [Title()] * (width - len(titles.of_columns))
     if index_names:
         titles.rows.append(index_names.row)
-        for column, name in enumerate(index_names.cells):
-            titles.of_columns[column] = _title(name, index_names.row, column)
+        for column, name in enumerate(index_names.cells[: len(titles.of_columns)]):
+            if name:
+                titles.of_columns[column] = _title(name, index_names.row, column)
     if units:
         titles.rows.append(units.row)
         for column, cell in enumerate(units.cells[: len(titles.of_columns)]):
@@ -80,7 +82,6 @@ def read_titles(text: DelimitedText, header: Sequence[Line], table: Table, width
                 titles.of_columns[column] = replace(
                     title, text=whole, unit=unit, suffix="", unit_cell=Cell(units.row, column)
                 )
-    titles.of_columns += [Title()] * (width - len(titles.of_columns))
     return titles
 
 
@@ -90,10 +91,10 @@ def _ends_with_units(header: list[Line], width: int) -> bool:
 
 def _ends_with_index_names(text: DelimitedText, header: list[Line], width: int) -> bool:
     """Under several rows of titles, pandas names the index in a row of its own, which is otherwise empty."""
-    if len(header) < 3 or len(header[-2].cells) < width:
+    if len(header) < 3 or 2 * len(header[-2].cells) <= width:
         return False
     last = header[-1]
-    return 2 * len(last.cells) < width <= len(raw_cells(text.text.lines[last.row], text.separator))
+    return 2 * sum(map(bool, last.cells)) < width <= len(raw_cells(text.text.lines[last.row], text.separator))
 
 
 def _title(cell: str, row: int, column: int, before: str = "") -> Title:

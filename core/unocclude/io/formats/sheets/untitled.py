@@ -10,7 +10,7 @@ from unocclude.numerics.rigid import pairwise_distances
 _AXES_OF_A_TRACK = {"series": ("series",), "2d": ("x", "y"), "3d": ("x", "y", "z")}
 
 # All of these are set by hand.
-_LEAST_ROWS_FOR_A_CLOCK = 5
+LEAST_CLOCK_ROWS = 5
 _EVEN_STEPS = 0.15  # most steps of a column of times lie within this share of their median
 _LONGEST_STEP = 0.25  # seconds, of times without frame numbers beside them: a slower rise may be a point's motion
 # Columns are 3D markers if this share of them has a rigid partner: one whose distance varies by less than this share
@@ -69,7 +69,7 @@ def is_evenly_rising(values: Floats) -> bool:
 def _clock_roles(first_rows: Floats, sample: Floats, columns: list[int]) -> dict[int, str]:
     """Frame numbers, times, or both in either order, in the first columns; then perhaps numbers that name points."""
     roles: dict[int, str] = {}
-    if len(first_rows) < _LEAST_ROWS_FOR_A_CLOCK:
+    if len(first_rows) < LEAST_CLOCK_ROWS:
         return roles
     for column in columns[: min(2, len(columns) - 1)]:
         values = first_rows[:, column]
