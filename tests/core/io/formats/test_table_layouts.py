@@ -271,10 +271,10 @@ def test_the_previews_roles_give_the_same_take_when_they_are_stated(layout):
 
 @pytest.mark.parametrize("name", ["trc", "csv"])
 def test_a_small_file_that_declares_a_huge_take_is_refused(name):
-    names = [f"M{number}" for number in range(10_000)]
+    names = [f"M{number}" for number in range(9_999)]
     header = ["Frame#", "Time", *(above_x(names) if name == "trc" else (f"{n}_{a}" for n in names for a in "xyz"))]
     rows = [[frame, frame / 100, 1.5, 2.5, 3.5] for frame in range(5000)]
-    with pytest.raises(UnoccludeError, match="for 30,002 columns, but no row has more than 5"):
+    with pytest.raises(UnoccludeError, match="for 29,999 columns, but no row has more than 5"):
         read(name, text(header, *rows[:30], separator="\t"))
     with pytest.raises(UnoccludeError, match="far too short"):
-        read(name, text(header, [0, 0, *[1] * 30_000], *rows[1:], separator="\t"))
+        read(name, text(header, [0, 0, *[1] * 29_997], *rows[1:], separator="\t"))
