@@ -76,9 +76,9 @@ class Opening(Controller):
 
         self.load(file_name(take_input), read, opened)
 
-    def load(self, title: str, read: _Read, then: Then = lambda: None) -> None:
-        """Once the open work is safe, run `read` in a worker and show its project."""
-        self.when_work_is_safe(lambda: self._load(title, read, then))
+    def load(self, title: str, read: _Read, then: Then = lambda: None, *, why: str = "") -> None:
+        """Once the open work is safe, run `read` in a worker and show its project. `why` tells why it is at stake."""
+        self.when_work_is_safe(lambda: self._load(title, read, then), why)
 
     def quit_when_safe(self, close: Then) -> None:
         """Once the files that were asked for are written, and the work is safe; or once the user gives those up."""
@@ -97,7 +97,7 @@ class Opening(Controller):
         answers = {"Finish it, then quit": wait, "Quit without it": lambda: self.when_work_is_safe(close)}
         questions.ask(self.window, text, answers)
 
-    def when_work_is_safe(self, then: Then) -> None:
+    def when_work_is_safe(self, then: Then, why: str = "") -> None:
         """Go on at once if nothing would be lost, or else once the user has kept or given up the changes."""
         document = self.document
         if not document.has_unsaved_work:
@@ -109,7 +109,7 @@ class Opening(Controller):
         if not document.project_path:
             answers["Export…"] = lambda: self._exporting.choose_and_export(ask_again)
         answers["Discard changes"] = then
-        questions.ask(self.window, f"{document.title} has unsaved changes.", answers)
+        questions.ask(self.window, f"{document.title} has unsaved changes. {why}".strip(), answers)
 
     def _if_saved(self, then: Then) -> None:
         """Previews that were committed on the way out are unsaved work in their turn."""

@@ -85,4 +85,6 @@ class TakeSettings(Controller):
             except FormatError as error:
                 raise FileError(title, error) from error
 
-        self._opening.load(title, read)
+        self._opening.load(
+            title, read, why="Reading its file in another way begins again from that file, without them."
+        )

@@ -17,7 +17,7 @@ from unocclude_app.state.document import Document
 
 # The words by which a reader's warning tells of a guess that Take settings, or Table columns, can correct.
 _ABOUT_SETTINGS = re.compile(r"\b(Hz|rate|assumed|likelihood|empty|units|up)\b")
-_ABOUT_COLUMNS = re.compile(r"\b(no header|column|decimal sign|order alone|fewer rows)\b|^Kept, but")
+_ABOUT_COLUMNS = re.compile(r"\b(no header|column|decimal sign|order alone|fewer rows)\b|^Kept, but(?!.*Motive)")
 
 
 class Banner(QFrame):

@@ -10,6 +10,7 @@ from unocclude_app.shell import theme
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State
 from unocclude_app.state.previews import Preview
+from unocclude_app.views.viewport.body_axes import add_body_axes
 from unocclude_app.views.viewport.camera import Camera
 from unocclude_app.views.viewport.halos import error_halos, halo_rings
 from unocclude_app.views.viewport.meshes import bone_shapes, floor_grid, wall_grid
@@ -119,6 +120,8 @@ class SceneBuilder:
                 scene.solid.append(bone_shapes(heads, tails, stage.rotation @ rotations, rgba(theme.BONE), camera.axes))
         scene.solid.append(shapes(points[stage.sticks], stick_colours, _STICK_WIDTH))
         scene.solid.append(dots(points, self._point_colours(frame), _MARKER_DIAMETER))
+
+        add_body_axes(scene, self._document.take, stage, frame, previews)
 
         for preview in reversed(previews):
             previewed = stage.points(frame, preview)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unocclude.data.take import Kind, Take, Track
+from unocclude.filling.performers import rigid_bodies
 from unocclude.numerics.arrays import Floats, Ints, Mask, present
 from unocclude.numerics.posture import upright
 from unocclude.workflows.overview import as_3d
@@ -119,7 +120,7 @@ class Stage:
         """(frames, 3): where the motion of a track that has a place in space shows."""
         track = self._document.take[name]
         point = self.point_of(name)
-        if self._document.take.skeleton and point is not None:
+        if point is not None and track.kind is not Kind.MARKER:
             return self.pose(start, stop, preview).points[:, self.point_moved_by(track, point)]
         return self.from_take(preview.values(track, start, stop) if preview else track.values[start:stop])
 
@@ -130,7 +131,7 @@ class Stage:
             self._selection = selection
             spanned = (span.track for span in (*selection.gaps, *selection.region))
             self._selected_tracks = list(dict.fromkeys([*selection.tracks, *spanned]))
-        positions = np.array([self._whereabouts(name, frame) for name in self._selected_tracks]).reshape(-1, 3)
+        positions = np.array([self.whereabouts(name, frame) for name in self._selected_tracks]).reshape(-1, 3)
         known: Floats = positions[present(positions)]
         return known
 
@@ -139,13 +140,15 @@ class Stage:
         positions = self.selected_positions(frame)
         return positions.mean(axis=0) if len(positions) else self.centre(frame)
 
-    def _whereabouts(self, name: str, frame: int) -> Floats:
+    def whereabouts(self, name: str, frame: int) -> Floats:
         """(3,) in the chosen preview. A missing marker is carried along with the body from its gap's nearer edge."""
         document = self._document
         track = document.take[name]
         point = self.point_of(name)
         if point is None:
             return np.full(3, np.nan)
+        if not document.take.skeleton:  # a rigid body's rotation is where its position is
+            track = document.take[self.names[point]]
         points = self.points(frame, document.previews[0] if document.previews else None)
         position: Floats = points[self.point_moved_by(track, point)]
         if document.take.skeleton or track.seen[frame] or not np.isnan(position[0]):
@@ -167,7 +170,7 @@ class Stage:
             return np.where(np.isnan(values), track.held[start:stop], values)
 
         if not take.skeleton:
-            markers = np.stack([values_of(index) for (index,) in self.tracks_of_point], axis=1)
+            markers = np.stack([values_of(index) for index, *_ in self.tracks_of_point], axis=1)
             return StagePose(self.from_take(markers), np.empty(0))
         joints, rotations = take.skeleton.pose(values_of, stop - start)
         tips = joints[:, self._tip_joints] + (rotations[:, self._tip_joints] @ self._tip_offsets)[..., 0]
@@ -200,7 +203,8 @@ class Stage:
 def _tracks_of_points(take: Take) -> list[list[int]]:
     """The track indices of each marker or joint. The one that a click selects comes first."""
     if not (take.skeleton and take.skeleton.joints):
-        return [[index] for index in take.of_kind(Kind.MARKER)]
+        rotations = {position: [rotation] for rotation, position in rigid_bodies(take).items()}
+        return [[index, *rotations.get(index, [])] for index in take.of_kind(Kind.MARKER)]
     tracks_of_joints = []
     for joint in take.skeleton.joints:
         joint_tracks = (joint.rotation, joint.position)

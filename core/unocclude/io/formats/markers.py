@@ -29,10 +29,14 @@ def marker_tracks(labels: Sequence[str], points: Floats, warnings: list[str], pr
     tracks = []
     sentinels = Sentinels()
     partial_samples = 0
-    for index, name in enumerate(progress.each(unique_names(labels))):
+    paths = []
+    for index in progress.part(0, 0.6).each(range(len(labels))):
         values: Floats = np.array(points[:, index], dtype=np.float64)
         values[reduce(np.logical_and, (values == 0).T)] = np.nan
-        values = sentinels.blanked(values)
+        paths.append(sentinels.blanked(values))
+    has_sentinels = bool(sentinels.warnings)
+    for name in progress.part(0.6, 1).each(unique_names(labels)):
+        values = sentinels.with_others_blanked(paths.pop(0)) if has_sentinels else paths.pop(0)
         partial_samples += partly_missing(values)
         tracks.append(Track.measured(name, Kind.MARKER, "XYZ"[: values.shape[1]], values))
     warn_of_partial(partial_samples, warnings)
@@ -121,10 +125,12 @@ def as_points(take: Take, format_name: str) -> NamedPoints:
         points = take.block(markers)
         if series := take.of_kind(Kind.SERIES):
             losses.append(f"{format_name} cannot hold the {len(series)} scalar series.")
-        if rotations := take.of_kind(Kind.ROTATION):
-            losses.append(f"{format_name} cannot hold the rigid bodies' {counted(len(rotations), 'rotation')}.")
+        if take.of_kind(Kind.ROTATION):
+            losses.append(f"{format_name} holds the positions of rigid bodies, but not their rotations.")
     else:
-        raise FormatError(f"{format_name} holds points, and this take has only scalar series")
+        raise FormatError(
+            f"{format_name} holds points, and this take has only scalar series; --roles tells a table's points"
+        )
     if points.shape[2] == 2:
         points = np.dstack([points, np.where(present(points), 0.0, np.nan)])
         notes.append(f"{format_name} holds 3D points, so Z is written as 0.")

@@ -34,6 +34,14 @@ class Sentinels:
         self._counts.update(values[found & (abs(values[:, 0]) < LARGEST), 0].tolist())
         return np.where(found[:, None], np.nan, values)
 
+    def with_others_blanked(self, values: Floats) -> Floats:
+        """A point's values (frames, 2 or 3), once all are `blanked`: what is a sentinel in one track is one in all."""
+        found = np.isin(values[:, 0], list(self._counts)) & (values[:, 1:] == values[:, :1]).all(1)
+        if not found.any():
+            return values
+        self._counts.update(values[found, 0].tolist())
+        return np.where(found[:, None], np.nan, values)
+
     @property
     def warnings(self) -> list[str]:
         if not self._counts:

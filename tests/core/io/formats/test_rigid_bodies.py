@@ -1,5 +1,7 @@
 """Motive's rigid bodies are a position and a rotation, and both are filled."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
@@ -7,6 +9,7 @@ from scipy.spatial.transform import Rotation
 import unocclude
 from tests.support import read, written
 from unocclude import Gap
+from unocclude.data.take import Kind, Track
 from unocclude.io.formats import FORMATS, encode
 from unocclude.numerics.progress import Progress
 
@@ -98,3 +101,19 @@ def test_it_is_renamed_whole_and_goes_into_a_plain_table():
     back = read("tsv", written("tsv", take))
     assert [(track.name, track.kind) for track in back.tracks] == [("crate rotation", "rotation"), ("crate", "marker")]
     assert np.allclose(back["crate rotation"].values, take["crate rotation"].values, atol=1e-3, equal_nan=True)
+
+
+@pytest.mark.parametrize(("seen", "most_error"), [(3, 0.3), (2, 12)])
+def test_its_rotation_follows_the_markers_that_are_seen_on_it(seen, most_error):
+    take = read("csv", motive(hidden=()))
+    jolt = Rotation.from_rotvec(np.outer(np.exp(-(((FRAMES - 155) / 3) ** 2)), [0.1, 0.5, 0.1]))  # only within the gap
+    offsets = [[0.1, 0, 0], [-0.1, 0, 0.02], [0, 0.08, 0.05]]
+    markers = [
+        Track.measured(f"box:{n}", Kind.MARKER, "XYZ", PLACES + (TURNS * jolt).apply(offsets[n])) for n in range(3)
+    ]
+    take = replace(take, tracks=(*take.tracks, *markers), source=None)
+    take = unocclude.mark(take, [Gap(name, 143, 168) for name in ("box", "box rotation", "box:2")[: 5 - seen]])
+    [fill] = unocclude.fill(take, take["box rotation"].gaps).fills
+    filled = Rotation.from_euler("YXZ", fill.values, degrees=True)
+    assert np.degrees(jolt.magnitude().max()) > 29
+    assert np.degrees((filled * (TURNS * jolt)[143:168].inv()).magnitude()).max() < most_error

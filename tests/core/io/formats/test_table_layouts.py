@@ -126,6 +126,11 @@ LAYOUTS = {
 RENAMING = {
     "Motive without its header": (wide([], lambda f: [f, f"{f / 50:.6f}"]), ["Point 1", "Point 2", "Point 3"]),
     "numpy, titles between commas": (wide([["#", ",".join(FLAT)]], lambda f: [], " ", "nan"), NAMES),
+    "R's own titles": (
+        wide([[f"V{n}" for n in range(1, 11)]], lambda f: [f / 50], missing="NA"),
+        ["Point 1", "Point 2", "Point 3"],
+    ),
+    "tidy, of one subject": (long(["subject", *TIDY], lambda *place: ["S01", *tidy(*place)], omit=True), NAMES),
     "Caliscope": (
         long(
             ["sync_index", "point_id", "x_coord", "y_coord", "z_coord"], lambda i, f, m: [f, m, *xyz(f, m)], omit=True
@@ -227,6 +232,19 @@ def test_a_label_for_the_action_does_not_split_the_tracks():
     take = read("csv", wide([["frame", "label", "id", *FLAT]], lambda f: [f, "walk" if f < 9 else "run", 7]))
     assert names_of(take) == NAMES
     assert "Kept, but neither shown nor filled: label, id." in take.warnings
+
+
+def test_a_column_of_events_is_not_filled():
+    take = read("csv", wide([["frame", "event", *FLAT]], lambda f: [f, "" if f % 9 else 1]))
+    assert names_of(take) == NAMES
+    assert "Kept, but neither shown nor filled: event." in take.warnings
+
+
+def test_what_is_a_sentinel_in_one_point_is_one_in_all():
+    paths = np.hstack([POINTS[:, 0] / 100, POINTS[:, :1, 0].repeat(3, 1) % 7 - 3.1])
+    paths[5:8] = -1
+    take = read("csv", text(["frame", *FLAT[:6]], *([frame, *values] for frame, values in enumerate(paths))))
+    assert take.gaps() == [Gap("hip", 5, 8), Gap("knee", 5, 8)]
 
 
 def test_forces_and_angles_are_no_points():

@@ -58,7 +58,7 @@ def test_skipped_frames_are_gaps_and_a_repair_inserts_their_rows(clock):
     take = read("csv", text)
     assert take.gaps() == [Gap("hip", 7, 8), Gap("hip", 100, 130)]
     assert take.rate == (100 if clock in ("frames", "an index of pandas") else 120)
-    assert any("no rows for 31 frames, first before line 9" in warning for warning in take.warnings)
+    assert any("skips 31 frames, first before line 9" in warning for warning in take.warnings)
     assert written("csv", take).decode() == text
 
     lines = written("csv", repaired(take)).decode().splitlines()
@@ -98,6 +98,20 @@ def test_jitter_is_no_skip_but_gets_a_warning():
     take = read("csv", table(without(400, *range(200, 210)), "time", lambda f: f"{times[f]:.4f}"))
     assert (take.gaps(), take.rate) == ([Gap("hip", 200, 210)], 30)
     assert "not evenly spaced" in take.warnings[0]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_single_skip_shows_through_jitter(seed):
+    times = (np.arange(200) + np.random.default_rng(seed).uniform(-0.3, 0.3, 200)) / 100
+    take = read("csv", table(without(200, 20, 21, 90), "time", lambda f: f"{times[f]:.5f}"))
+    assert (take.gaps(), take.rate) == ([Gap("hip", 20, 22), Gap("hip", 90, 91)], 100)
+
+
+@pytest.mark.parametrize("form", ["2024-03-01 10:00:{:09.6f}", "0 days 00:00:{:09.6f}", "10:00:{:06.3f}"])
+def test_times_as_text_are_a_clock(form):
+    take = read("csv", table(without(40, 7, 8), "when", lambda f: form.format(f / 50)))
+    assert (take.gaps(), take.rate) == ([Gap("hip", 7, 9)], 50)
+    assert written("csv", repaired(take)).decode().splitlines()[8].startswith(form.format(0.14) + ",8.0")
 
 
 def test_a_late_frame_is_no_skip():

@@ -2,7 +2,7 @@
 
 `stretch_selection` decides which missing frames to estimate. `markers` or `joints` then runs the estimators on them,
 merges their `estimates`, and writes the result into a `draft`. `calibration` gives the expected errors.
-`unseen_markers` places those that only the take's references saw.
+`unseen_markers` places those that only the take's references saw, and `rigid_bodies` turns those with their markers.
 """
 
 from collections import defaultdict
@@ -20,8 +20,10 @@ from unocclude.filling.method import Method, NoOptions, Outcome, edge_frames
 from unocclude.filling.methods.auto.draft import Draft
 from unocclude.filling.methods.auto.joints import fill_joints
 from unocclude.filling.methods.auto.markers import fill_markers
+from unocclude.filling.methods.auto.rigid_bodies import turned_with_markers
 from unocclude.filling.methods.auto.stretch_selection import select_stretches, without_strays
 from unocclude.filling.methods.auto.unseen_markers import gaps_of_donors, place_unseen_markers
+from unocclude.filling.performers import rigid_bodies
 from unocclude.filling.references.fits import placeable_markers
 from unocclude.filling.references.motion import ReferenceMotion
 from unocclude.numerics.arrays import frozen, length
@@ -37,6 +39,7 @@ def run(take: Take, gaps: Sequence[Gap], options: NoOptions, progress: Progress)
         gaps_by_track[take.index(gap.track)].append(gap)
     references = ReferenceMotion.of(take, progress)
     carrier_of = placeable_markers(take)
+    positions = rigid_bodies(take)
     done = 0
     for members in bodies(take).members:
         body_tracks = [track for track in members if track not in carrier_of]
@@ -58,7 +61,11 @@ def run(take: Take, gaps: Sequence[Gap], options: NoOptions, progress: Progress)
             place_unseen_markers(draft, body_tracks, unseen_gaps, body_progress.part(body_share, 1))
         for gap in requested:
             progress.check()
-            yield _as_outcome(draft, take, gap)
+            outcome = _as_outcome(draft, take, gap)
+            position = positions.get(take.index(gap.track))
+            if position is not None and isinstance(outcome, Fill):
+                outcome = turned_with_markers(take, outcome, position)
+            yield outcome
 
 
 def fill_body(draft: Draft, body_tracks: list[int], gaps: Sequence[Gap], progress: Progress) -> None:

@@ -64,7 +64,9 @@ def motive(text: DelimitedText) -> Sheet | None:
         unshown=_unshown(unshown, quantities, axes),
     )
     if solved := len(sheet.unshown.positions):
-        sheet.warnings.append(f"{counted(solved, 'solved position')}: kept, but neither shown nor filled.")
+        sheet.warnings.append(
+            f"Kept, but neither shown nor filled: {counted(solved, 'position')} that Motive computed from its bodies."
+        )
     return sheet
 
 

@@ -11,14 +11,24 @@ from unocclude.data.errors import FormatError, counted, in_words, listed
 from unocclude.data.reading import Reading
 from unocclude.io.formats.markers import unit_symbol
 from unocclude.io.formats.sheets.delimited import DelimitedText, first_data_place, means_number
-from unocclude.io.formats.sheets.roles import axis_groups, guessed_roles, is_index, seconds_per_tick, users_roles, words
+from unocclude.io.formats.sheets.roles import (
+    axis_groups,
+    guessed_roles,
+    is_index,
+    only_number_the_columns,
+    seconds_per_tick,
+    users_roles,
+    words,
+)
 from unocclude.io.formats.sheets.sheet import QUATERNION, Header, NameCell, Sheet, TrackColumns
 from unocclude.io.formats.sheets.strands import find_strands, tracks_of_strands
 from unocclude.io.formats.sheets.titles import Title, Titles, read_titles
 from unocclude.io.formats.sheets.untitled import LEAST_CLOCK_ROWS, is_count, is_evenly_rising, untitled_roles
 from unocclude.io.formats.text.cells import BLANKS, cell_at, number, raw_cells
 from unocclude.io.formats.text.clock import ClockColumns
+from unocclude.io.formats.text.grid import clock_values
 from unocclude.io.formats.text.table import Table, whole_rows
+from unocclude.io.formats.text.time_stamps import is_stamp
 from unocclude.io.limits import require_proportion, require_size
 from unocclude.numerics.arrays import Floats, spaced_indices
 from unocclude.numerics.progress import Progress
@@ -60,11 +70,16 @@ def read_columns(text: DelimitedText, reading: Reading) -> Columns:
     )
     numbers = _loose_numbers(sample, width, table)
     first_rows = _loose_numbers([table.cells(index) for index in range(len(sample))], width, table)
+    found = titles or Titles([Title()] * width)
+    if titles and only_number_the_columns(titles.of_columns):
+        found.of_columns = [replace(title, point="", axis="", point_cells=()) for title in titles.of_columns]
+        titles = None
     if titles:
         roles = guessed_roles(titles.of_columns, numbers, text_columns)
     else:
         roles = untitled_roles(first_rows, numbers, text_columns, reading.columns)
-    found = titles or Titles([Title()] * width)
+    if "time" not in roles and (stamps := [column for column in text_columns if _has_stamps(table, column)]):
+        roles[min(stamps)] = "time"
     if titles and (clock := _unknown_clock(roles, first_rows)):
         roles[0] = clock
         titles.doubt = f"Its first column, {titles.of_columns[0].text!r}, is assumed to hold the {clock}s."
@@ -101,6 +116,21 @@ def plain(columns: Columns, reading: Reading, progress: Progress) -> Sheet:
         sheet.up = "-Y"
     _tell(sheet, columns, reading)
     return sheet
+
+
+def _has_stamps(table: Table, column: int) -> bool:
+    """Whether it holds times as text, which are not all the same."""
+    cells = {cell_at(row, column) for row in table.sampled_rows} - {""}
+    return len(cells) > 1 and all(map(is_stamp, cells))
+
+
+def _clock_columns(columns: Columns) -> ClockColumns:
+    frame, time = (next(iter(columns.with_role(role)), None) for role in ("frame", "time"))
+    if time is None:
+        return ClockColumns(frame)
+    if _has_stamps(columns.table, time):
+        return ClockColumns(frame, time, 1.0, has_stamps=True)
+    return ClockColumns(frame, time, seconds_per_tick(columns.titles.of_columns[time]))
 
 
 def _unknown_clock(roles: list[str], first_rows: Floats) -> str:
@@ -143,8 +173,9 @@ def _find_strands(sheet: Sheet, columns: Columns, progress: Progress) -> None:
     if not clock and not named and len(columns.with_role("x")) == 1:
         named = [column for column in texts if _changes_on_most_rows(table, column)][:1]
     counts = [column for column in free if (columns.first_rows[:, column] % 1 == 0).all()]
-    order = table.numbers(clock[:1], progress.part(0, 0.3))[:, 0] if clock else None
     by_order = bool(columns.with_role("frame"))
+    in_order = _clock_columns(columns)._replace(time=None) if by_order else _clock_columns(columns)
+    order = clock_values(table, in_order, progress.part(0, 0.3))[0 if by_order else 1] if clock else None
     strands = find_strands(table, order, named, [*texts, *counts], progress.part(0.3, 1), may_go_by_order=by_order)
     if strands and not strands.columns and len(strands.names) == 1:
         strands = None
@@ -179,8 +210,7 @@ def _find_clock(sheet: Sheet, columns: Columns) -> None:
         if is_bare and columns.with_role("x") and is_count(columns.first_rows[:, times[0]]):
             columns.roles[times[0]] = "frame"  # points are not filmed once a second
     sheet.index_column = next((column for column in indices if (columns.first_rows[:, column] % 1 == 0).all()), None)
-    frame, time = (next(iter(columns.with_role(role)), None) for role in ("frame", "time"))
-    sheet.clock = ClockColumns(frame, time, None if time is None else seconds_per_tick(titles[time]))
+    sheet.clock = _clock_columns(columns)
 
 
 def _tracks(columns: Columns) -> list[TrackColumns]:
@@ -253,10 +283,15 @@ def _tell(sheet: Sheet, columns: Columns, reading: Reading) -> None:
     doubts = [columns.titles.doubt] if columns.titles.doubt else []
     if not columns.is_titled:
         sheet.assumed.append("columns")
-        doubts += [] if reading.columns else [f"It has no header; its columns are taken as {_in_words(sheet)}."]
+        doubts += (
+            [] if reading.columns else [f"It has no header of names; its columns are taken as {_in_words(sheet)}."]
+        )
     if strands := sheet.strands:
-        if len(set(strands.names)) < len(strands.names):
-            doubts.append("Some of its rows share a frame and a name, and are told apart by their order alone.")
+        first_of = {name: place for place, name in reversed(list(enumerate(strands.names)))}
+        second = next((place for place, name in enumerate(strands.names) if first_of[name] != place), None)
+        if second is not None:
+            line = sheet.table.rows[int((strands.of_rows == second).argmax())] + 1
+            doubts.append(f"Line {line} repeats a frame and a name. Such rows are told apart by their order alone.")
         if sheet.clock[:2] == (None, None) and len(set(np.bincount(strands.of_rows).tolist())) > 1:
             doubts.append("It has no frame numbers, and some points have fewer rows; those are assumed to end early.")
     if doubts and reading.roles is None:

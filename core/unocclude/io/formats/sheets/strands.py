@@ -66,7 +66,8 @@ def find_strands(
         line = table.rows[int(np.isnan(order).argmax())] + 1
         raise FormatError(f"line {line} has no frame or time, and the table has several rows for each frame")
 
-    telling.sort()
+    # A performer's name is no part of the tracks' if the table has only one.
+    telling = sorted(column for column in telling if codes[column].any()) or sorted(telling)
     names = list(zip(*(cells[column] for column in telling), strict=True)) or [()] * len(order)
     return _strands(names, tuple(telling), moments)
 

@@ -30,6 +30,7 @@ class ClockColumns(NamedTuple):
     frame: int | None = None
     time: int | None = None
     seconds_per_tick: float | None = None  # of the time column, if its title says
+    has_stamps: bool = False  # whether its times are text, such as 10:00:00.033
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,7 @@ def read_clock(
     frames = np.r_[0, np.cumsum(_without_leaps(spans, lines, warnings))].astype(np.intp)
     if skipped := int(frames[-1]) + 1 - len(frames):
         line = lines[int((np.diff(frames) > 1).argmax()) + 1] + 1
-        warnings.append(f"It has no rows for {counted(skipped, 'frame')}, first before line {line}. They are gaps.")
+        warnings.append(f"It skips {counted(skipped, 'frame')}, first before line {line}. A skipped frame is a gap.")
     first_frame = None if np.isnan(numbers[0]) else int(numbers[0])
     start_time = 0.0 if np.isnan(times[0]) else float(times[0]) / (1 / tick)
     return Clock(frames, first_frame, start_time, rate, tick, is_assumed)

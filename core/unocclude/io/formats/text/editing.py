@@ -16,6 +16,7 @@ from unocclude.io.formats.text.grid import ABSENT, RowGrid
 from unocclude.io.formats.text.row_plan import RowPlan, clock_with_skipped, plan_rows
 from unocclude.io.formats.text.spelling import as_cell, line_end, spelled, with_cells, without_cells
 from unocclude.io.formats.text.table import CELLS_AT_ONCE, Table
+from unocclude.io.formats.text.time_stamps import spelled_stamps
 from unocclude.numerics.arrays import Floats, Ints, present, spaced_indices
 from unocclude.numerics.progress import Progress
 
@@ -250,6 +251,12 @@ class TableEditor:
         largest = np.nanmax(np.r_[0, self._table.numbers([column], Progress())[:, 0]])
         return [_Numbers(new, [column], largest + 1 + np.arange(len(new))[:, None], 0)]
 
+    def _spelled(self, values: Floats, numbers: _Numbers) -> list[str]:
+        clock = self._grid.columns
+        if clock.has_stamps and numbers.columns[0] == clock.time:
+            return spelled_stamps(values, [cell_at(row, numbers.columns[0]) for row in self._table.sampled_rows])
+        return spelled(values, numbers.decimals, self._table, self._missing)
+
     def _cells_on(self, placed: list[_Numbers], start: int, stop: int) -> dict[int, list[tuple[int, str]]]:
         """For those of these planned rows that get new cells: each one's column and text."""
         by_row: dict[int, list[tuple[int, str]]] = defaultdict(list)
@@ -257,7 +264,7 @@ class TableEditor:
             first, last = numbers.rows.searchsorted((start, stop))
             if first < last:
                 values = numbers.values[first:last].ravel()
-                texts = iter(spelled(values, numbers.decimals, self._table, self._missing))
+                texts = iter(self._spelled(values, numbers))
                 for row in numbers.rows[first:last].tolist():
                     by_row[row] += zip(numbers.columns, texts, strict=False)
         if self._strand_cells:

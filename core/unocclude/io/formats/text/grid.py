@@ -14,6 +14,7 @@ import numpy as np
 
 from unocclude.io.formats.text.clock import Clock, ClockColumns, read_clock
 from unocclude.io.formats.text.table import Table
+from unocclude.io.formats.text.time_stamps import stamp_seconds
 from unocclude.io.limits import require_proportion
 from unocclude.numerics.arrays import Floats, Ints
 from unocclude.numerics.progress import Progress
@@ -59,7 +60,7 @@ class RowGrid:
         is_motion: bool = True,
     ) -> RowGrid:
         """`channels` is how many values the take will have in a frame. Raises `FormatError` if that is too many."""
-        numbers, times = table.optional_numbers([columns.frame, columns.time], progress).T
+        numbers, times = clock_values(table, columns, progress)
         lines: Sequence[int] | Ints = table.rows
         if strands:
             numbers, times = (_first_known(values, strands.moments) for values in (numbers, times))
@@ -97,6 +98,14 @@ class RowGrid:
         spread: Floats = values[rows]
         spread[rows == ABSENT] = np.nan
         return spread
+
+
+def clock_values(table: Table, columns: ClockColumns, progress: Progress) -> tuple[Floats, Floats]:
+    """Each row's frame number and time (rows,), or NaN."""
+    numbers, times = table.optional_numbers([columns.frame, None if columns.has_stamps else columns.time], progress).T
+    if columns.has_stamps and columns.time is not None:
+        times = stamp_seconds([cell for (cell,) in table.texts([columns.time], progress.part(1, 1))])
+    return numbers, times
 
 
 def _first_known(values: Floats, moments: Ints) -> Floats:

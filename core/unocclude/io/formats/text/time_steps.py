@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.numerics.arrays import Floats, Ints
+from unocclude.numerics.arrays import Floats, Ints, runs
 
 # Rates that cameras are set to, in Hz. They decide only where times are rounded so coarsely that several rates fit.
 _USUAL_RATES = (10, 15, 20, 24, 25, 30, 40, 48, 50, 60, 75, 80, 90, 100, 120, 150, 180, 200, 240, 250, 300, 400, 500)
@@ -19,6 +19,8 @@ _ON_A_MULTIPLE = 0.1  # of a step
 _UNEVEN = 0.25  # of a step: times that stray this far, beyond their rounding, get a warning
 _JITTER_DEVIATIONS = 4  # a step must exceed the others by this many of their deviations to be a skip
 _CATCHING_UP_ROWS = 6  # a late frame is no skip if the times have caught up again within this many rows
+_LEAST_REBOUND = 0.25  # the correlation of a step with the next, negated. It is 0.5 for times that jitter by themselves
+_LEAST_SHIFT = 0.75  # frames
 _LEAST_ROWS_AT_ONE_RATE = 8
 _MOST_STRETCHES = 16  # whose rates are compared
 _RATE_CHANGE = 0.05
@@ -148,7 +150,25 @@ def _skipped_frames(durations: Floats, least_spans: Ints, resolution: float, ste
     lateness = np.r_[0, np.cumsum(np.where(durations < 0, 0, np.minimum(excess, _LARGEST_SPAN)))]
     padded = np.pad(lateness, (0, _CATCHING_UP_ROWS - 1), mode="edge")
     lasting = np.lib.stride_tricks.sliding_window_view(padded, _CATCHING_UP_ROWS).min(axis=1)
-    return np.where(is_long, _spans(np.minimum(np.diff(lasting), excess), 1.0), 0)
+    skipped = np.where(is_long, _spans(np.minimum(np.diff(lasting), excess), 1.0), 0)
+    return skipped + _skips_within_jitter(np.clip(excess - skipped, -1, 2)) if jitter > _UNEVEN / 2 else skipped
+
+
+def _skips_within_jitter(excess: Floats) -> Ints:
+    """1 for each step after which the times stay a frame later, from what each step has beyond whole frames.
+
+    That shows only if each time jitters around its frame, so that a long step is followed by a short one.
+    """
+    skips = np.zeros(len(excess), np.int64)
+    if len(excess) < 4 * _CATCHING_UP_ROWS or excess[1:] @ excess[:-1] > -_LEAST_REBOUND * (excess @ excess):
+        return skips
+    lateness = np.pad(np.r_[0, np.cumsum(excess)], _CATCHING_UP_ROWS - 1, mode="reflect")
+    means = np.lib.stride_tricks.sliding_window_view(lateness, _CATCHING_UP_ROWS).mean(axis=1)
+    shifts = means[_CATCHING_UP_ROWS:] - means[:-_CATCHING_UP_ROWS]
+    for start, stop in runs(shifts > 0.5):
+        if shifts[start:stop].max() > _LEAST_SHIFT:
+            skips[start + int((shifts + excess / 2)[start:stop].argmax())] = 1
+    return skips
 
 
 def _rate_change(steps: Floats, resolution: float) -> RateChange | None:
