@@ -14,7 +14,7 @@ from unocclude.filling.performers import performers
 from unocclude.numerics.arrays import Floats, length, spaced_indices
 from unocclude.numerics.rigid import pairwise_distances
 from unocclude.solving.humanoid import BODY_PARTS, ancestry
-from unocclude.solving.mapping import Site, sites_of
+from unocclude.solving.mapping import Site, worn_sites
 
 Side = Literal["left", "right"]
 Stick = tuple[int, int]
@@ -32,7 +32,7 @@ def sides_of(names: Sequence[str]) -> dict[str, Side]:
     {'earL': 'left', 'earR': 'right', 'RBAK': 'right'}
     """
     sides: dict[str, Side] = {}
-    for name, site in sites_of(names, {}).items():
+    for name, site in worn_sites(names).items():
         leftward = site.place[0] if site.place else 0
         if site.part.startswith(("Left", "Right")):
             sides[name] = "left" if site.part.startswith("Left") else "right"
@@ -62,7 +62,7 @@ def body_sticks(take: Take) -> list[Stick]:
 
 def _anatomical_sticks(take: Take, tracks: Sequence[int]) -> Iterator[Stick]:
     """Pairs of one performer's tracks: an outline of each body part, and the shortest ways to the part above it."""
-    sites = sites_of([take.tracks[track].name for track in tracks], {})
+    sites = worn_sites([take.tracks[track].name for track in tracks])
     known = [take.index(name) for name in sites]
     if len(known) < 2:
         return

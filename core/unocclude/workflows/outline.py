@@ -12,7 +12,7 @@ from unocclude.data.skeleton import Skeleton
 from unocclude.data.take import Kind, Take, Track, repeated_label
 from unocclude.filling.performers import LEAST_PERFORMER_TRACKS, Groups, subject
 from unocclude.solving.humanoid import BODY_PARTS
-from unocclude.solving.mapping import sites_of
+from unocclude.solving.mapping import worn_sites
 from unocclude.workflows.track_names import side_of, words_of
 
 STRAYS = "Strays"
@@ -98,7 +98,7 @@ def outline(take: Take, groups: Groups) -> list[Section]:
 
 def _owner_of(take: Take, stray: Track, members: dict[int, list[int]]) -> int | None:
     """A body marker that is seen too little to be grouped by its motion goes to the one performer it can be of."""
-    if not sites_of([stray.name], {}):
+    if not worn_sites([stray.name]):
         return None
     owners = [
         number
@@ -125,7 +125,7 @@ def _divide(take: Take, tracks: list[int]) -> dict[str, list[int]]:
 def _parts_by_name(take: Take, tracks: Sequence[int]) -> dict[int, str]:
     """The part of each track, in order along the limbs. Unknown names that begin alike, as a cluster's do, are one."""
     names = {track: repeated_label(take.tracks[track].name) for track in tracks}
-    sites = sites_of([names[track] for track in tracks if take.tracks[track].kind is Kind.MARKER], {})
+    sites = worn_sites([names[track] for track in tracks if take.tracks[track].kind is Kind.MARKER])
     bones = list(BODY_PARTS)
     known = [track for track in tracks if names[track] in sites]
     known.sort(key=lambda track: bones.index(sites[names[track]].part))

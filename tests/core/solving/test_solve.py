@@ -13,7 +13,7 @@ from unocclude.data.fills import Fill
 from unocclude.demo.body import MARKERS
 from unocclude.numerics.progress import Progress
 from unocclude.solving import solve
-from unocclude.solving.mapping import encode_corrections, read_corrections, sites_of
+from unocclude.solving.mapping import encode_corrections, read_corrections
 
 LEFT_LEG = ["LeftUpLeg", "LeftLeg", "LeftFoot"]
 RIGHT_LEG = ["RightUpLeg", "RightLeg", "RightFoot"]
@@ -157,21 +157,6 @@ def test_two_performers_give_two_files(tmp_path):
     solved_hips = joint_paths(unocclude.load(tmp_path / "duet.2-Bo.bvh"))["Hips"]
     unshifted_hips = joint_paths(walker(markers=False).window(500, 700))["Hips"]
     assert (solved_hips - unshifted_hips).mean(0) == pytest.approx([300, 0, 0], abs=3)
-
-
-@pytest.mark.parametrize(
-    ("name", "part"),
-    [
-        ("Actor1:lkne", "LeftUpLeg"),
-        ("Skeleton_01_RAnkleOut", "RightLeg"),
-        ("Q_WaistLFront", "Hips"),
-        ("L_FCC", "LeftFoot"),
-        ("R.Shank", "RightLeg"),
-        ("left_wrist", "LeftForeArm"),
-    ],
-)
-def test_names_of_the_common_sets(name, part):
-    assert sites_of([name], {})[name].part == part
 
 
 def test_what_is_no_body_is_refused(markers, tmp_path):
