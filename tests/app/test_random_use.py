@@ -5,8 +5,10 @@ After each, nothing that the user has made may be gone, unless a question was an
 
 import logging
 import random
+from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
 import pytest
 from PySide6.QtCore import QPoint
 from PySide6.QtGui import QKeySequence
@@ -14,8 +16,9 @@ from PySide6.QtWidgets import QApplication, QComboBox, QFileDialog, QLineEdit, Q
 
 import unocclude
 from tests.app.conftest import GAPS
-from tests.support import marker_take, walker
+from tests.support import marker_take, tumbling_body, walker
 from unocclude import Gap
+from unocclude.data.take import Kind, Track
 from unocclude.labelling.by_hand import unlabel_edit
 from unocclude_app.state.entries import State
 from unocclude_app.state.history import done_edits
@@ -33,6 +36,16 @@ def markers():
 def skeleton():
     gaps = [Gap("LeftLeg", 60, 100), Gap("Head", 120, 130), Gap("RightArm", 20, 45)]
     return unocclude.mark(walker(markers=False).window(0, 200), gaps), "bvh"
+
+
+def rigid_body():
+    """Markers beside a rigid body's position and rotation, as from Motive, and a series."""
+    take = marker_take(tumbling_body(120, 5), names=["box", "box:1", "box:2", "box:3", "box:4"])
+    angles = np.outer(np.arange(120), [0.5, 0.2, 0.1])
+    others = [Track.measured("box rotation", Kind.ROTATION, "YXZ", angles)]
+    others += [Track.measured("load", Kind.SERIES, "V", np.sin(angles[:, :1]))]
+    gaps = [Gap("box", 40, 50), Gap("box rotation", 40, 50), Gap("box:2", 70, 75), Gap("load", 20, 24)]
+    return unocclude.mark(replace(take, tracks=(*take.tracks, *others)), gaps), "csv"
 
 
 def points_in_a_picture():
@@ -119,7 +132,7 @@ def answer_dialogs(editor, rng):
     return was_asked
 
 
-@pytest.mark.parametrize("make_take", [markers, skeleton, points_in_a_picture])
+@pytest.mark.parametrize("make_take", [markers, skeleton, points_in_a_picture, rigid_body])
 def test_random_use_loses_nothing_unasked_and_undoes_to_the_source(make_take, launch, tmp_path, caplog):
     take, suffix = make_take()
     source = tmp_path / f"take.{suffix}"

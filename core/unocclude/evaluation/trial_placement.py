@@ -113,7 +113,8 @@ def _motion_features(draft: Draft, tracks: Sequence[int], starts: Ints, span_len
             path = rotations.aligned(path, quaternion_before_gap)
         speeds = length(np.diff(path, axis=1)) / frames_between_probes
         # A marker's pose is its distance from the gap's own marker, which does not depend on where the body is.
-        poses = length(path - paths[0]) if track.kind is Kind.MARKER else path.reshape(len(starts), -1)
+        is_relative = track.kind is Kind.MARKER and path.shape == paths[0].shape  # the first may be a rotation
+        poses = length(path - paths[0]) if is_relative else path.reshape(len(starts), -1)
         speed_features.append(speeds[:, ~np.isnan(speeds[0])])
         pose_features.append(poses[:, ~np.isnan(poses[0])])
     return np.hstack([standardised(np.hstack(speed_features)), _POSE_WEIGHT * standardised(np.hstack(pose_features))])

@@ -10,6 +10,7 @@ import unocclude
 from tests.support import read, written
 from unocclude import Gap
 from unocclude.data.take import Kind, Track
+from unocclude.evaluation.trials import plan_trials
 from unocclude.io.formats import FORMATS, encode
 from unocclude.numerics.progress import Progress
 
@@ -117,3 +118,8 @@ def test_its_rotation_follows_the_markers_that_are_seen_on_it(seen, most_error):
     filled = Rotation.from_euler("YXZ", fill.values, degrees=True)
     assert np.degrees(jolt.magnitude().max()) > 29
     assert np.degrees((filled * (TURNS * jolt)[143:168].inv()).magnitude()).max() < most_error
+
+
+def test_trials_are_placed_for_its_rotation_beside_markers():
+    take = read("csv", motive(marker=True))
+    assert plan_trials(take, take["box rotation"].gaps, Progress())

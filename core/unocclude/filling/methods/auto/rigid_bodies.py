@@ -17,7 +17,7 @@ _LEAST_SIGHTINGS = 5  # together with the body
 _MOST_SLIP = 0.15  # of a marker on the body, as a share of its distance from the body's position
 _MOST_MARKERS = 8
 _FURTHEST = 4  # times as far from the body's position as its nearest marker but one
-_GUESS_WEIGHT = 1e-4  # beside the markers: it only settles the turn about the line through two of them
+_GUESS_WEIGHT = 1e-6  # beside the markers: it only settles the turn about the line through two of them
 
 
 def turned_with_markers(take: Take, fill: Fill, position: int) -> Fill:
