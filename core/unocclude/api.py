@@ -220,15 +220,20 @@ def forecast(take: Take, frames: int, *, options: Mapping[str, object] | None = 
     return commit(longer, result.fills)
 
 
-def skeletons(take: Take, *, mapping: Mapping[str, str] | None = None) -> list[Take]:
+def skeletons(take: Take, *, mapping: Mapping[str, str] | None = None, allow_unsound: bool = False) -> list[Take]:
     """A skeleton take for each performer in a marker take. `mapping` gives markers a body part, or "none".
+
+    An unsound skeleton raises an error, unless `allow_unsound`. A take's `warnings` say what is doubtful about it.
 
     >>> import unocclude
     >>> (skeleton,) = unocclude.skeletons(unocclude.trim(unocclude.demo_take(markers=True), 0, 30))
     >>> str(skeleton["Hips"].kind)
     'rotation'
     """
-    return [body.take for body in solve(take, validated_corrections(mapping or {}), Progress()).bodies]
+    solution = solve(take, validated_corrections(mapping or {}), Progress())
+    if not allow_unsound:
+        solution.require_sound()
+    return [body.take for body in solution.bodies]
 
 
 def compress(

@@ -22,7 +22,7 @@ FUNCTIONS = {
     "save": "take path * overwrite_source=False dry_run=False strict=False",
     "check": "take * sensitivity=0.5",
     "fix": "take suspects",
-    "skeletons": "take * mapping=None",
+    "skeletons": "take * mapping=None allow_unsound=False",
     "group": "take * method='steadiness'",
     "segment": "take * method='changes'",
     "recognize": "take library * method='svd'",
@@ -58,7 +58,7 @@ FLAGS = {
     "--denoise --report --jobs --skip-done --overwrite-source --label --reference --strict",
     "label": "-o --output --reference --overwrite-source --dry-run",
     "convert": "--to-units --to-up --mapping --overwrite-source --frames --trim --delete --delete-strays --rename "
-    "--add-marker --to-rate --dry-run --strict",
+    "--add-marker --to-rate --dry-run --strict --allow-unsound",
     "check": "--sensitivity --min-size",
     "compare": "--method",
     "group": "--method",

@@ -56,6 +56,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--to-units", choices=MILLIMETRES, help="convert every length")
     add("--to-up", type=str.upper, choices=UP_AXES, metavar="AXIS", help="turn the take so that this is up")
     parser.add_argument("--mapping", metavar="M", type=Path, help="a JSON file of markers' body parts, for solving")
+    parser.add_argument("--allow-unsound", action="store_true", help="write a solved skeleton that is judged unsound")
     declare_strict(parser)
     declare_output_safety(parser)
     declare_json(parser)
@@ -74,6 +75,7 @@ def run(arguments: argparse.Namespace) -> int:
         units=arguments.to_units,
         up=arguments.to_up,
         mapping=read_corrections(arguments.mapping) if arguments.mapping else {},
+        allow_unsound=arguments.allow_unsound,
         strict=arguments.strict,
     )
     require_known(output)

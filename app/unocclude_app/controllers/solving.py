@@ -1,19 +1,27 @@
 """Solving the open take's skeleton in a worker, with the marker mapping that the user has saved."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
-from unocclude.data.errors import FileError, FormatError, UnoccludeError
+from PySide6.QtGui import QAction
+
+from unocclude.data.errors import FormatError, UnoccludeError, in_words
 from unocclude.io.atomic import write_atomically
 from unocclude.numerics.progress import Progress
 from unocclude.solving import Solution, solve
 from unocclude.solving.body import millimetres_per_unit
+from unocclude.solving.faults import Fault, Remedy, verdict
 from unocclude.solving.mapping import encode_corrections, read_corrections
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.dialogs import questions
 from unocclude_app.dialogs.marker_mapping import MappingDialog
+from unocclude_app.dialogs.questions import Then
 from unocclude_app.shell.action_registry import Condition
 from unocclude_app.state import autosave_folder
+
+_OPEN_MAPPING = "Marker mapping…"
+_MOST_BODIES = 2  # whose faults one message spells out. Set by hand, so that it fits a small screen
 
 
 def mapping_file() -> Path:
@@ -29,6 +37,7 @@ class Solving(Controller):
         super().__init__(context)
         document = self.document
         add = self.registry.add
+        self.settings_action: QAction | None = None  # opens Take settings, whose controller is made later
         self.has_markers = Condition(
             lambda: document.is_open and document.take.has_3d_markers, "Open a marker take first."
         )
@@ -46,43 +55,86 @@ class Solving(Controller):
         self.hide_action = add("&Hide skeleton", lambda: document.show_solution(None), when=self.is_solved)
 
     def solve(self, then: Callable[[Solution], object] | None = None) -> None:
-        """`then` is given the solution even if another take has been opened by then, so that no export is dropped."""
+        """`then` is given the solution even if another take has been opened by then, so that no export is dropped.
+
+        If the solution has faults, that waits for the user's consent.
+        """
         document = self.document
         take = document.take
         title = document.title
         structures = document.structures
 
-        def work(progress: Progress) -> tuple[Solution, float]:
+        def work(progress: Progress) -> tuple[Solution, float] | FormatError:
             try:
                 solution = solve(take, saved_mapping(), progress)
             except FormatError as error:
-                raise FileError(title, error) from error
+                return error
             return solution, solution.mean_slip * millimetres_per_unit(take)
 
-        def arrive(result: tuple[Solution, float]) -> None:
+        def arrive(result: tuple[Solution, float] | FormatError) -> None:
+            is_still_open = document.structures == structures
+            if isinstance(result, FormatError):
+                self._ask(f"{title}: {result}", {_OPEN_MAPPING: self.edit_mapping} if is_still_open else {})
+                return
             solution, slip = result
-            if document.structures == structures:
+            if is_still_open:
                 document.show_solution(solution)
                 document.told.emit(f"Solved: markers stay {slip:.1f} mm from their spots on average")
                 document.noted.emit(solution.notes)
-            if then:
-                then(solution)
+            self._review(solution, then, is_still_open=is_still_open)
 
         lane = f"solve for {id(then)}" if then else "solve"
         self.jobs.start(lane, "Solving", work, arrive, is_writing=then is not None)
 
     def when_solved(self, then: Callable[[Solution], object]) -> None:
-        """At once, if the skeleton that is shown is of the take as it is."""
+        """Without solving again, if the skeleton that is shown is of the take as it is."""
         solution = self.document.solution
         if solution and solution.source is self.document.take:
-            then(solution)
+            self._review(solution, then, is_still_open=True)
         else:
             self.solve(then)
 
-    def edit_mapping(self) -> None:
+    def edit_mapping(self, fault: Fault | None = None) -> None:
+        """With a `fault`, the dialog states it and selects its markers."""
         dialog = MappingDialog(self.window, self.document, saved_mapping(), mapping_file())
         dialog.accepted.connect(lambda: self._keep_mapping(dialog.corrections))
         dialog.open()
+        if fault:
+            dialog.show_fault(fault)
+
+    def _review(self, solution: Solution, export: Callable[[Solution], object] | None, *, is_still_open: bool) -> None:
+        """Tell the user of the solution's faults, and offer to mend them. Without any, go on to `export`."""
+        faulty_bodies = sorted((body for body in solution.bodies if body.faults), key=lambda body: not body.is_unsound)
+        if not faulty_bodies:
+            if export:
+                export(solution)
+            return
+        paragraphs = [sentence for body in faulty_bodies[:_MOST_BODIES] for sentence in verdict(body.name, body.faults)]
+        if others := [body.name for body in faulty_bodies[_MOST_BODIES:]]:
+            paragraphs.append(f"There are also faults in {in_words(others)}.")
+        faults = [fault for body in faulty_bodies for fault in body.faults]
+        if faults[0].remedy is Remedy.REPAIR:
+            paragraphs.append(Remedy.REPAIR.value)
+        answers = self._remedies(faults) if is_still_open else {}
+        if export:
+            answers["Export anyway"] = lambda: export(solution)
+        self._ask("\n\n".join(paragraphs), answers, "Cancel" if export else "Close")
+
+    def _remedies(self, faults: Sequence[Fault]) -> dict[str, Then]:
+        """By the titles of their buttons, with that for the first fault first."""
+        remedies: dict[str, Then] = {}
+        for fault in faults:
+            if fault.remedy is not Remedy.SETTINGS:
+                remedies.setdefault(_OPEN_MAPPING, partial(self.edit_mapping, fault))
+            elif self.settings_action:
+                remedies["Take settings…"] = self.settings_action.trigger
+        return remedies
+
+    def _ask(self, text: str, answers: Mapping[str, Then], cancel: str = "Close") -> None:
+        if answers:
+            questions.ask(self.window, text, answers, cancel)
+        else:
+            questions.tell(self.window, text)
 
     def _keep_mapping(self, corrections: Mapping[str, str]) -> None:
         try:

@@ -7,9 +7,11 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QTreeWidget, QTreeWidgetItem, QWidget
 
 from unocclude.data.take import Kind
+from unocclude.solving.faults import Fault
 from unocclude.solving.humanoid import BODY_PARTS
 from unocclude.solving.mapping import UNUSED, Site, marker_key, sites_of
 from unocclude_app.dialogs.beside_view import show_beside_view
+from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import column, label, named, row, tip
 from unocclude_app.state.document import Document
 from unocclude_app.state.picking import PickRequest
@@ -48,8 +50,12 @@ class MappingDialog(QDialog):
         self._part_box = _part_box()
         buttons = _buttons(file)
         hint = label("Pick markers in the 3D view, then click a bone. Hollow dots are on the back.", "dim", wrap=True)
+        self.fault = label(wrap=True)
+        self.fault.setTextFormat(Qt.TextFormat.PlainText)
+        self.fault.setStyleSheet(f"color: {theme.WARNING}")
+        self.fault.hide()
         part_row = row(label("Part"), self._part_box, None)
-        self.setLayout(column(hint, self.figure, self.markers, part_row, buttons, margins=(10, 10)))
+        self.setLayout(column(self.fault, hint, self.figure, self.markers, part_row, buttons, margins=(10, 10)))
         self.resize(*_SIZE)
 
         buttons.accepted.connect(self.accept)
@@ -69,6 +75,12 @@ class MappingDialog(QDialog):
         show_beside_view(self, self._window, self._picker, request)
         self._picker.changed.connect(self._select_picked)
         self.markers.itemSelectionChanged.connect(lambda: self._picker.show(self._selected_markers))
+
+    def show_fault(self, fault: Fault) -> None:
+        """State it, and select the markers that it blames. The dialog must be open."""
+        self.fault.setText(str(fault))
+        self.fault.show()
+        self._picker.show(fault.markers)
 
     def _select_picked(self) -> None:
         picked = self._picker.picked

@@ -32,6 +32,7 @@ class Controllers:
         self.opening = Opening(context, self.saving, self.exporting)
         self.batch = Batch(context, self.opening)
         self.take_settings = TakeSettings(context, self.opening)
+        self.solving.settings_action = self.take_settings.settings_action
         self.table_columns = TableColumns(context, self.opening, self.take_settings)
         self.references = References(context)
         self.labeller = Labeller(context, self.references)

@@ -25,6 +25,11 @@ class Solution:
     bodies: list[SolvedBody]  # one for each performer
     notes: list[str]  # for the user: markers left out, and frames out of view
 
+    def require_sound(self) -> None:
+        """Raises `FormatError`, which names the parts at fault, if a skeleton is unsound."""
+        if verdicts := [warning for body in self.bodies if body.is_unsound for warning in body.take.warnings]:
+            raise FormatError(" ".join([*verdicts, "To have it regardless, use convert --allow-unsound."]))
+
     def slips(self, track: Track) -> Floats | None:
         """A marker's distance (frames,) from where the skeleton puts it, in the source's units.
 

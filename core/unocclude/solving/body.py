@@ -3,23 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.data.errors import FormatError
 from unocclude.data.reading import MILLIMETRES
 from unocclude.data.take import Take
 from unocclude.numerics.arrays import Floats, Ints, Mask, length, spaced_indices
 from unocclude.numerics.posture import upright
 from unocclude.numerics.progress import Progress
 from unocclude.solving.calibration import attach_markers, calibrate, estimate_scale
+from unocclude.solving.faults import Fault, verdict_with_advice
 from unocclude.solving.humanoid import BODY_PARTS, bone_end, connecting_parts
 from unocclude.solving.mapping import Site
 from unocclude.solving.performers import MappedPerformer
 from unocclude.solving.rig import Rig
 from unocclude.solving.skeleton_take import MM_PER_CM, skeleton_take
+from unocclude.solving.soundness import Fit, find_faults
 from unocclude.solving.targets import MarkerTargets, calibration_frames
 from unocclude.solving.tracking import damp_fast_rotations, fit_all_frames, fit_from_scratch, refit_from_neighbours
 
@@ -27,7 +28,6 @@ from unocclude.solving.tracking import damp_fast_rotations, fit_all_frames, fit_
 _USUAL_HEIGHT_MM = 1700  # of a performer, assumed where a take does not give its units
 _KEY_FRAMES_PER_SECOND = 20
 _ABSENCE_PADDING_SECONDS = 0.2  # on each side of an absence; longer than the smoothing in tracking.py reaches
-_MAX_MEAN_SLIP_MM = 45.0  # at the template's size; markers that stay further from the best fit are not a body's
 _FRAMES_PER_BATCH = 2000  # posed at once, to bound memory
 
 
@@ -48,6 +48,11 @@ class SolvedBody:
     parts: dict[str, str]  # the body part of each marker that was used, by marker name
     fitted_markers: Floats  # (frames, len(parts), 3): where the skeleton puts them, in the source's units and axes
     to_source: Floats  # (3, 3): `points @ to_source` takes the skeleton's points to the source's units and axes
+    faults: tuple[Fault, ...] = ()  # the worst first; `take.warnings` has them in words
+
+    @property
+    def is_unsound(self) -> bool:
+        return any(fault.is_unsound for fault in self.faults)
 
     def bones(self, frame: int) -> BoneSegments:
         """The bones on this frame, in the source's units and axes."""
@@ -83,7 +88,7 @@ def solve_body(take: Take, performer: MappedPerformer, progress: Progress) -> So
     """Calibrate a skeleton to one performer, and pose it on every frame.
 
     Each unmapped marker joins the bone that it moves with, if there is one. Where the performer is out of view, the
-    skeleton holds the nearest solved pose. Raises `FormatError` if the markers do not move like a body.
+    skeleton holds the nearest solved pose. A poor result is returned too, with its `faults`.
     """
     mm_per_unit = millimetres_per_unit(take)
     frames, nearest_solved = _frames_to_solve(performer.out_of_view, take.rate)
@@ -125,15 +130,21 @@ def solve_body(take: Take, performer: MappedPerformer, progress: Progress) -> So
     poses = fit_all_frames(rig, key_frames, key_poses, targets, take.rate, progress.part(0.55, 0.95))
     poses = damp_fast_rotations(rig, poses, targets, take.rate, progress.part(0.95, 0.97))
     fitted_markers = _marker_positions(rig, poses)
-    _require_close_fit(performer.name, fitted_markers, targets, body_scale)
+
+    fit = Fit(rig, template, body_scale, markers, poses, targets, length(fitted_markers - targets.points))
+    faults = find_faults(fit, take.first_frame + frames, take.rate, take.up)
+    skeleton = skeleton_take(rig, poses[nearest_solved], body_scale, take, progress.part(0.97, 1))
+    if faults:
+        skeleton = replace(skeleton, warnings=(verdict_with_advice(performer.name, faults),))
 
     mm_to_source = upright(take.up) / mm_per_unit
     return SolvedBody(
         name=performer.name,
-        take=skeleton_take(rig, poses[nearest_solved], body_scale, take, progress.part(0.97, 1)),
+        take=skeleton,
         parts={marker: rig.joint_names[joint] for marker, joint in zip(markers, rig.marker_joints, strict=True)},
         fitted_markers=fitted_markers[nearest_solved] @ mm_to_source.astype(np.float32),
         to_source=MM_PER_CM * mm_to_source,
+        faults=faults,
     )
 
 
@@ -178,11 +189,3 @@ def _marker_positions(rig: Rig, poses: Floats) -> Floats:
         world = rig.forward_kinematics(poses[start : start + _FRAMES_PER_BATCH])
         batches.append(world.marker_positions.astype(np.float32))
     return np.concatenate(batches)
-
-
-def _require_close_fit(name: str, fitted_markers: Floats, targets: MarkerTargets, body_scale: float) -> None:
-    mean_slip = np.average(length(fitted_markers - targets.points), weights=targets.weights)
-    if mean_slip > _MAX_MEAN_SLIP_MM * body_scale:
-        raise FormatError(
-            f"the markers of {name} do not move like a body: they stay {mean_slip:.0f} mm off the best fit"
-        )

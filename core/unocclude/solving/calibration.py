@@ -107,7 +107,7 @@ def attach_markers(rig: Rig, poses: Floats, targets: MarkerTargets) -> AttachedM
         local_paths = np.einsum("fji,fjik->fjk", from_joints, world.joint_rotations)  # (frames, joints, 3)
         mean_offsets = np.average(local_paths, axis=0, weights=weights)
         slips = np.average(length(local_paths - mean_offsets), axis=0, weights=weights)
-        bone_distances = _distances_to_segments(mean_offsets, bones)
+        bone_distances = distances_to_segments(mean_offsets, bones)
         joint = int((slips + _BONE_DISTANCE_PENALTY * bone_distances).argmin())
         if slips[joint] < _MAX_ATTACHED_SLIP_MM and bone_distances[joint] < _MAX_BONE_DISTANCE_MM:
             columns.append(column)
@@ -116,7 +116,7 @@ def attach_markers(rig: Rig, poses: Floats, targets: MarkerTargets) -> AttachedM
     return AttachedMarkers(columns, np.array(joints, int), np.array(offsets).reshape(-1, 3))
 
 
-def _distances_to_segments(points: Floats, ends: Floats) -> Floats:
+def distances_to_segments(points: Floats, ends: Floats) -> Floats:
     """The distance from each of `points` (n, 3) to the segment from the origin to the same row of `ends`."""
     fraction_along = np.clip((points * ends).sum(1) / (ends**2).sum(1), 0, 1)
     return length(points - ends * fraction_along[:, None])

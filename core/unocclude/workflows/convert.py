@@ -45,6 +45,7 @@ class Conversion:
     units: str | None = None
     up: str | None = None
     mapping: Mapping[str, str] = field(default_factory=dict)  # of markers to body parts, for solving
+    allow_unsound: bool = False  # write a solved skeleton even if no body is like it
     strict: bool = False  # write anew what other programs would refuse in the source's layout
 
 
@@ -62,7 +63,9 @@ def prepare_conversion(
             in_new_space(take), path, progress.part(0.2, 1), overwrite_source=overwrite_source, strict=conversion.strict
         )
         return export.with_notes(*notes)
-    skeletons, solver_notes = solved_skeletons(take, conversion.mapping, progress.part(0.2, 0.9))
+    skeletons, solver_notes = solved_skeletons(
+        take, conversion.mapping, progress.part(0.2, 0.9), allow_unsound=conversion.allow_unsound
+    )
     skeletons = {performer: in_new_space(skeleton) for performer, skeleton in skeletons.items()}
     return prepare_skeletons(skeletons, path, progress.part(0.9, 1)).with_notes(*notes, *solver_notes)
 

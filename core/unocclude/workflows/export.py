@@ -27,12 +27,13 @@ class Export:
     losses: tuple[str, ...] = ()  # what the take or its source has, and the files lack
     notes: tuple[str, ...] = ()
     objection: str = ""  # why another program would refuse the source's layout, which a strict export avoids
+    doubts: tuple[str, ...] = ()  # what may be wrong with solved skeletons
 
     @property
     def warnings(self) -> list[str]:
         """What the user should hear before the files are written."""
         offer = f"{self.objection}. That comes from the source; --strict writes a file that it reads."
-        return [*self.losses, offer] if self.objection else list(self.losses)
+        return [*self.doubts, *self.losses, *([offer] if self.objection else [])]
 
     @property
     def remarks(self) -> list[str]:
@@ -100,11 +101,15 @@ def prepare_export(
     return Export({path: encoded.data}, encoded.losses, (*notes, *encoded.notes), encoded.objection)
 
 
-def solved_skeletons(take: Take, mapping: Mapping[str, str], progress: Progress) -> tuple[dict[str, Take], list[str]]:
+def solved_skeletons(
+    take: Take, mapping: Mapping[str, str], progress: Progress, *, allow_unsound: bool = False
+) -> tuple[dict[str, Take], list[str]]:
     """A skeleton take for each performer, by name, and the solver's notes."""
     from unocclude.solving import solve  # late, so that an export that needs no solver starts sooner
 
     solution = solve(take, mapping, progress)
+    if not allow_unsound:
+        solution.require_sound()
     return {body.name: body.take for body in solution.bodies}, solution.notes
 
 
@@ -118,7 +123,8 @@ def prepare_skeletons(skeletons: Mapping[str, Take], path: Path, progress: Progr
         files[own_path] = encode_file(skeletons[performer], own_path, own_progress).data
         if len(skeletons) > 1:
             notes.append(f"{performer} is in {own_path.name}.")
-    return Export(files, notes=tuple(notes))
+    doubts = tuple(warning for skeleton in skeletons.values() for warning in skeleton.warnings)
+    return Export(files, notes=tuple(notes), doubts=doubts)
 
 
 def needs_solving(take: Take, path: Path) -> bool:

@@ -1,0 +1,249 @@
+"""Judging a solved skeleton: its size, proportions, slip, joint angles and stance.
+
+Least squares fit almost any mapping closely, by bending the body out of shape. So the shape is judged as well as the
+slip. Each measure has two limits: past the first a skeleton is doubtful, and past the second it is unsound.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from math import dist
+from statistics import median_low
+from typing import NamedTuple
+
+import numpy as np
+
+from unocclude.data.errors import listed
+from unocclude.numerics.arrays import Floats, Ints, length, runs, spaced_indices
+from unocclude.solving.calibration import distances_to_segments
+from unocclude.solving.faults import Fault, Remedy
+from unocclude.solving.humanoid import BODY_PARTS, bone_end
+from unocclude.solving.rig import CHILD_ROTATIONS, Rig, WorldPose
+from unocclude.solving.stance import stance_faults
+from unocclude.solving.targets import MarkerTargets
+
+
+class Limits(NamedTuple):
+    doubtful: float
+    unsound: float
+
+
+# All the numbers here are set by hand, beyond what sound solves of public takes reach; `benchmarks.soundness` counts
+# the alarms. Lengths are in millimetres at the template's size.
+_JUDGED_FRAMES = 600  # at most, for all but brief slips
+_TEMPLATE_HEIGHT_M = 1.75
+_HEIGHT_RANGE_M = (0.3, 6.0)  # wide, since a wrong mapping upsets the estimate; wrong units do so tenfold
+
+_MAX_MEAN_SLIP_MM = 45.0  # of all markers
+_MARKER_SLIP_MM = Limits(45, 80)  # one marker's mean
+_BRIEF_SLIP_MM = 120  # further than skin or cloth moves
+_BRIEF_SLIP_SECONDS = 0.2
+_TRUSTED_WEIGHT = 0.5  # of a sample: the solver follows it
+
+_BONE_RATIO = Limits(1.7, 2.0)  # of a length to the template's, or the inverse
+_WIDTH_RATIO = Limits(2.1, 3.0)  # of the hips or shoulders, whose centres the motion tells less well
+_TRUNK_MARKER_DISTANCE_MM = Limits(260, 330)  # from the bone
+_LIMB_MARKER_DISTANCE_MM = Limits(220, 300)  # a wand stands out by about 170
+_MAX_LANDMARK_SHIFT_MM = 150  # from their named places: the median of those on one part
+_LONG_BONES = ("UpLeg", "Leg", "Arm", "ForeArm")
+_TRUNK_PARTS = ("Hips", "Spine", "Spine1", "Shoulder")
+
+# The most that a supple performer turns a joint from the T-pose. Hips and shoulders turn almost any way.
+_MAX_DEGREES = {"Spine": 70, "Spine1": 75, "Neck": 80, "Head": 90, "Shoulder": 65, "Hand": 110, "Foot": 90}
+_MAX_HINGE_EXCESS_DEGREES = 3  # past a limit of `BODY_PARTS`, against which the fit pushes hard
+_MAX_CROSSED_SHARE = 0.8  # of the frames
+_SHARE_OUT_OF_RANGE = Limits(0.1, 0.5)  # of the frames
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A calibrated rig, posed on its markers. Lengths are in millimetres, with Y up."""
+
+    rig: Rig
+    template: Rig  # the same joints and markers before calibration, scaled by `body_scale`
+    body_scale: float
+    markers: list[str]
+    poses: Floats  # (frames, 1 + joints, 3)
+    targets: MarkerTargets
+    slips: Floats  # (frames, markers)
+
+    @cached_property
+    def judged_frames(self) -> Ints:
+        return spaced_indices(len(self.poses), _JUDGED_FRAMES)
+
+    @cached_property
+    def world(self) -> WorldPose:
+        """On the judged frames."""
+        return self.rig.forward_kinematics(self.poses[self.judged_frames])
+
+    @cached_property
+    def bones(self) -> Floats:
+        """(joints, 3): where each joint's bone ends, in its frame."""
+        ends = self.body_scale * np.array([bone_end(name) for name in self.rig.joint_names], float)
+        for child, parent in enumerate(self.rig.parents[1:], 1):
+            if BODY_PARTS[self.rig.joint_names[child]].offset == bone_end(self.rig.joint_names[parent]):
+                ends[parent] = self.rig.joint_offsets[child]
+        return ends
+
+    @cached_property
+    def bone_ends(self) -> Floats:
+        """(judged frames, joints, 3), in the world."""
+        ends: Floats = self.world.joint_positions + np.einsum("fjab,jb->fja", self.world.joint_rotations, self.bones)
+        return ends
+
+    def markers_on(self, *parts: str) -> tuple[str, ...]:
+        names = self.rig.joint_names
+        return tuple(name for name, on in zip(self.markers, self.rig.marker_joints, strict=True) if names[on] in parts)
+
+    def markers_moved_by(self, joint: int) -> tuple[str, ...]:
+        """Those on the joint's own part; or if it has none, those beyond it."""
+        beyond = tuple(self.markers[marker] for marker in np.flatnonzero(self.rig.moves_marker[:, joint]))
+        return self.markers_on(self.rig.joint_names[joint]) or beyond
+
+
+def find_faults(fit: Fit, frame_numbers: Ints, rate: float, up: str) -> tuple[Fault, ...]:
+    """The worst fault of each part, the unsound first; but before all an odd size, which may be their cause.
+
+    `frame_numbers` (frames,) and `up` are the source take's.
+    """
+    faults = [
+        *_poor_fit(fit),
+        *_stance_faults(fit, up),
+        *_crossed_limbs(fit),
+        *_stray_markers(fit),
+        *_slipping_markers(fit),
+        *_misplaced_landmarks(fit),
+        *_disproportions(fit),
+        *_overturned_joints(fit),
+        *_brief_slips(fit, frame_numbers, rate),
+    ]
+    worst: dict[str, Fault] = {}
+    for fault in sorted(faults, key=lambda fault: not fault.is_unsound):
+        worst.setdefault(fault.part if fault.markers else fault.problem, fault)
+    return (*_odd_size(fit), *worst.values())
+
+
+def _judge(value: float, limits: Limits, part: str, markers: tuple[str, ...], problem: str) -> Iterator[Fault]:
+    if value > limits.doubtful:
+        yield Fault(part, markers, problem, is_unsound=bool(value > limits.unsound))
+
+
+def _odd_size(fit: Fit) -> Iterator[Fault]:
+    height = _TEMPLATE_HEIGHT_M * fit.body_scale
+    if not _HEIGHT_RANGE_M[0] < height < _HEIGHT_RANGE_M[1]:
+        yield Fault("Hips", (), f"would be {height:,.2f} m tall, so the units may be wrong", False, Remedy.SETTINGS)
+
+
+def _poor_fit(fit: Fit) -> Iterator[Fault]:
+    mean_slip = np.average(fit.slips, weights=fit.targets.weights)
+    if not mean_slip <= _MAX_MEAN_SLIP_MM * fit.body_scale:
+        yield Fault("Hips", (), f"does not fit its markers, which stay {mean_slip:.0f} mm off on average", True)
+
+
+def _stance_faults(fit: Fit, up: str) -> Iterator[Fault]:
+    positions, rotations, _ = fit.world
+    bone_ends = dict(zip(fit.rig.joint_names, fit.bone_ends.swapaxes(0, 1) / fit.body_scale, strict=True))
+    upper_markers = fit.markers_on("Head") or fit.markers_on("Spine1", "LeftShoulder", "RightShoulder")
+    return stance_faults(bone_ends, positions[:, 0] / fit.body_scale, rotations[:, 0, :, 2], up, upper_markers)
+
+
+def _crossed_limbs(fit: Fit) -> Iterator[Fault]:
+    """Both hips, knees or elbows stay on the wrong side of the trunk. Folded arms and crossed legs go less far."""
+    names = fit.rig.joint_names
+    positions, rotations, _ = fit.world
+    for trunk, limb, points in (
+        ("Hips", "UpLeg", positions),
+        ("Hips", "UpLeg", fit.bone_ends),
+        ("Spine1", "Arm", fit.bone_ends),
+    ):
+        parts = [f"Left{limb}", f"Right{limb}"]
+        if not set(parts).issubset(names):
+            continue
+        centre = names.index(trunk)
+        from_trunk = points[:, [names.index(part) for part in parts]] - positions[:, centre, None]
+        left, right = np.einsum("fsa,fa->sf", from_trunk, rotations[:, centre, :, 0])
+        if ((left < 0) & (right > 0)).mean() > _MAX_CROSSED_SHARE:
+            problem = "stays on the other side of the body, so left and right may be exchanged"
+            yield from (Fault(part, fit.markers_moved_by(names.index(part)), problem, True) for part in parts)
+
+
+def _stray_markers(fit: Fit) -> Iterator[Fault]:
+    joints = fit.rig.marker_joints
+    distances = distances_to_segments(fit.rig.marker_offsets, fit.bones[joints])
+    for marker in np.argsort(-distances):
+        part = fit.rig.joint_names[joints[marker]]
+        limits = _TRUNK_MARKER_DISTANCE_MM if _without_side(part) in _TRUNK_PARTS else _LIMB_MARKER_DISTANCE_MM
+        problem = f"has this marker {distances[marker] / 10:.0f} cm from its bone"
+        yield from _judge(distances[marker] / fit.body_scale, limits, part, (fit.markers[marker],), problem)
+
+
+def _slipping_markers(fit: Fit) -> Iterator[Fault]:
+    mean_slips = np.average(fit.slips, axis=0, weights=fit.targets.weights)
+    for marker in np.argsort(-mean_slips):
+        part = fit.rig.joint_names[fit.rig.marker_joints[marker]]
+        problem = f"does not move with this marker, which slips by {mean_slips[marker]:.0f} mm on average"
+        yield from _judge(mean_slips[marker] / fit.body_scale, _MARKER_SLIP_MM, part, (fit.markers[marker],), problem)
+
+
+def _misplaced_landmarks(fit: Fit) -> Iterator[Fault]:
+    """One marker may be worn in an unusual place. If most on a part are, it is mirrored or back to front.
+
+    On one kind of limb part that is only doubtful: calibration often makes up for two exchanged labels.
+    """
+    shifts = length(fit.rig.marker_offsets - fit.template.marker_offsets)
+    misplaced = {}
+    for joint, part in enumerate(fit.rig.joint_names):
+        own_shifts = shifts[fit.rig.is_landmark & (fit.rig.marker_joints == joint)]
+        if len(own_shifts) > 1 and (shift := median_low(own_shifts)) > _MAX_LANDMARK_SHIFT_MM * fit.body_scale:
+            misplaced[part] = shift
+    kinds = set(map(_without_side, misplaced))
+    is_unsound = len(kinds) > 1 or not kinds.isdisjoint(("Hips", "Spine1"))
+    for part, shift in misplaced.items():
+        problem = f"has its markers {shift / 10:.0f} cm from where their names put them, so some may be exchanged"
+        yield Fault(part, fit.markers_on(part), problem, is_unsound)
+
+
+def _disproportions(fit: Fit) -> Iterator[Fault]:
+    """Only spans between limb joints are judged: where the spine's joints lie, the motion hardly tells."""
+    names = fit.rig.joint_names
+    spans = [("Hips", "wide", "LeftUpLeg", "RightUpLeg"), ("Spine1", "wide", "LeftArm", "RightArm")]
+    spans += [("Spine1", "from hip to shoulder", f"{side}UpLeg", f"{side}Shoulder") for side in ("Left", "Right")]
+    for child in names[1:]:
+        if _without_side(parent := BODY_PARTS[child].parent) in _LONG_BONES:
+            spans.append((parent, "long", parent, child))
+
+    rest_joints = [rig.forward_kinematics(rig.rest_poses(1)).joint_positions[0] for rig in (fit.rig, fit.template)]
+    for part, extent, first, second in spans:
+        if first in names and second in names:
+            found, usual = (dist(joints[names.index(first)], joints[names.index(second)]) for joints in rest_joints)
+            problem = f"is {found / 10:.0f} cm {extent}, where {usual / 10:.0f} cm would suit this body"
+            ratio = max(found, usual) / max(min(found, usual), 1e-9)
+            limits = _WIDTH_RATIO if extent == "wide" else _BONE_RATIO
+            yield from _judge(ratio, limits, part, fit.markers_moved_by(names.index(part)), problem)
+
+
+def _overturned_joints(fit: Fit) -> Iterator[Fault]:
+    angles = np.degrees(fit.poses[fit.judged_frames][:, CHILD_ROTATIONS])
+    for joint, part in enumerate(fit.rig.joint_names[1:], 1):
+        own_angles = angles[:, joint - 1]
+        lower, upper = np.transpose(BODY_PARTS[part].angle_limits)
+        excess = abs(own_angles - np.clip(own_angles, lower, upper)).max(1)
+        is_overturned = length(own_angles) > _MAX_DEGREES.get(_without_side(part), np.inf)
+        share = float((is_overturned | (excess > _MAX_HINGE_EXCESS_DEGREES)).mean())
+        problem = f"is turned further than its joint allows on {share:.0%} of the frames"
+        yield from _judge(share, _SHARE_OUT_OF_RANGE, part, fit.markers_moved_by(joint), problem)
+
+
+def _brief_slips(fit: Fit, frame_numbers: Ints, rate: float) -> Iterator[Fault]:
+    """A marker that leaves its bone for a while, as in a swap, pulls the bone along."""
+    is_off = (fit.slips > _BRIEF_SLIP_MM * fit.body_scale) & (fit.targets.weights > _TRUSTED_WEIGHT)
+    for marker in np.flatnonzero(is_off.any(0)):
+        spans = [(frame_numbers[start], frame_numbers[stop - 1]) for start, stop in runs(is_off[:, marker])]
+        if ranges := [f"{first}–{last}" for first, last in spans if last - first >= _BRIEF_SLIP_SECONDS * rate]:
+            part = fit.rig.joint_names[fit.rig.marker_joints[marker]]
+            problem = f"parts from this marker on frames {listed(ranges, 3)}"
+            yield Fault(part, (fit.markers[marker],), problem, False, Remedy.REPAIR)
+
+
+def _without_side(part: str) -> str:
+    return part.removeprefix("Left").removeprefix("Right")
