@@ -4,7 +4,8 @@ Least squares fit almost any mapping closely, by bending the body out of shape. 
 slip. Each measure has two limits: past the first a skeleton is doubtful, and past the second it is unsound.
 """
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from math import dist
@@ -79,7 +80,7 @@ class Fit:
     @cached_property
     def bones(self) -> Floats:
         """(joints, 3): where each joint's bone ends, in its frame."""
-        ends = self.body_scale * np.array([bone_end(name) for name in self.rig.joint_names], float)
+        ends: Floats = self.body_scale * np.array([bone_end(name) for name in self.rig.joint_names], float)
         for child, parent in enumerate(self.rig.parents[1:], 1):
             if BODY_PARTS[self.rig.joint_names[child]].offset == bone_end(self.rig.joint_names[parent]):
                 ends[parent] = self.rig.joint_offsets[child]
@@ -168,21 +169,28 @@ def _crossed_limbs(fit: Fit) -> Iterator[Fault]:
 
 
 def _stray_markers(fit: Fit) -> Iterator[Fault]:
-    joints = fit.rig.marker_joints
-    distances = distances_to_segments(fit.rig.marker_offsets, fit.bones[joints])
-    for marker in np.argsort(-distances):
-        part = fit.rig.joint_names[joints[marker]]
+    distances = distances_to_segments(fit.rig.marker_offsets, fit.bones[fit.rig.marker_joints])
+    for part, markers in _parts_by_worst_marker(fit, distances):
         limits = _TRUNK_MARKER_DISTANCE_MM if _without_side(part) in _TRUNK_PARTS else _LIMB_MARKER_DISTANCE_MM
-        problem = f"has this marker {distances[marker] / 10:.0f} cm from its bone"
-        yield from _judge(distances[marker] / fit.body_scale, limits, part, (fit.markers[marker],), problem)
+        blamed = tuple(fit.markers[each] for each in markers if distances[each] > limits.doubtful * fit.body_scale)
+        problem = f"has a marker {distances[markers[0]] / 10:.0f} cm from its bone"
+        yield from _judge(distances[markers[0]] / fit.body_scale, limits, part, blamed, problem)
 
 
 def _slipping_markers(fit: Fit) -> Iterator[Fault]:
-    mean_slips = np.average(fit.slips, axis=0, weights=fit.targets.weights)
-    for marker in np.argsort(-mean_slips):
-        part = fit.rig.joint_names[fit.rig.marker_joints[marker]]
-        problem = f"does not move with this marker, which slips by {mean_slips[marker]:.0f} mm on average"
-        yield from _judge(mean_slips[marker] / fit.body_scale, _MARKER_SLIP_MM, part, (fit.markers[marker],), problem)
+    slips = np.average(fit.slips, axis=0, weights=fit.targets.weights)
+    for part, markers in _parts_by_worst_marker(fit, slips):
+        blamed = tuple(fit.markers[each] for each in markers if slips[each] > _MARKER_SLIP_MM.doubtful * fit.body_scale)
+        problem = f"has a marker that slips by {slips[markers[0]]:.0f} mm on average"
+        yield from _judge(slips[markers[0]] / fit.body_scale, _MARKER_SLIP_MM, part, blamed, problem)
+
+
+def _parts_by_worst_marker(fit: Fit, errors: Floats) -> Iterable[tuple[str, list[int]]]:
+    """Each part with its markers' indices. Both are in falling order of `errors` (markers,)."""
+    markers_by_part = defaultdict(list)
+    for marker in np.argsort(-errors).tolist():
+        markers_by_part[fit.rig.joint_names[fit.rig.marker_joints[marker]]].append(marker)
+    return markers_by_part.items()
 
 
 def _misplaced_landmarks(fit: Fit) -> Iterator[Fault]:
@@ -241,7 +249,7 @@ def _brief_slips(fit: Fit, frame_numbers: Ints, rate: float) -> Iterator[Fault]:
         spans = [(frame_numbers[start], frame_numbers[stop - 1]) for start, stop in runs(is_off[:, marker])]
         if ranges := [f"{first}–{last}" for first, last in spans if last - first >= _BRIEF_SLIP_SECONDS * rate]:
             part = fit.rig.joint_names[fit.rig.marker_joints[marker]]
-            problem = f"parts from this marker on frames {listed(ranges, 3)}"
+            problem = f"loses a marker on frames {listed(ranges, 3)}"
             yield Fault(part, (fit.markers[marker],), problem, False, Remedy.REPAIR)
 
 

@@ -112,7 +112,20 @@ def test_the_side_may_stand_anywhere(name, part):
 
 
 @pytest.mark.parametrize(
-    "name", ["Thigh.Rear", "Frame_Rear", "ClubHead", "Chair_Arm_L", "Heel", "Knee", "L_Cuff_Chest", "M12", "*3", "膝"]
+    "name",
+    [
+        "Thigh.Rear",
+        "Frame_Rear",
+        "ClubHead",
+        "Chair_Arm_L",
+        "Heel",
+        "Knee",
+        "L_Cuff_Chest",
+        "M12",
+        "Marker7_C",
+        "*3",
+        "膝",
+    ],
 )
 def test_a_piece_of_a_word_or_of_a_name_tells_nothing(name):
     assert parts_of(name) == {}

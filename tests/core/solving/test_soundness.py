@@ -89,7 +89,7 @@ def test_a_brief_jump_is_written_with_a_warning(walk, tmp_path):
     points = walk.points().copy()
     points[30:40, walk.index("STRN")] += 150
     (warning,) = unocclude.save(with_points(walk, points), tmp_path / "out.bvh")
-    assert "may be wrong. The chest (Spine1: STRN) parts from this marker on frames 3" in warning
+    assert "may be wrong. The chest (Spine1: STRN) loses a marker on frames 3" in warning
     assert (tmp_path / "out.bvh").exists()
 
 

@@ -46,5 +46,6 @@ def _marker_set(entries: Mapping[str, str], places: Mapping[str, Place]) -> Mark
         for pattern in patterns.split():
             words = split_words(pattern)
             marker_set.by_spelling["*" in pattern, "".join(words)] = places[site]
-            marker_set.by_meaning.setdefault(("*" in pattern, meaning(words)), places[site])
+            if not any(len(word) == 1 and word.isalpha() for word in words):  # L3 is not the end of "Ring3_L"
+                marker_set.by_meaning.setdefault(("*" in pattern, meaning(words)), places[site])
     return marker_set
