@@ -18,17 +18,23 @@ from unocclude.solving.faults import Fault, verdict_with_advice
 from unocclude.solving.humanoid import BODY_PARTS, bone_end, connecting_parts
 from unocclude.solving.mapping import Site
 from unocclude.solving.performers import MappedPerformer
+from unocclude.solving.planting import plant_feet
 from unocclude.solving.rig import Rig
 from unocclude.solving.skeleton_take import MM_PER_CM, skeleton_take
 from unocclude.solving.soundness import Fit, find_faults
 from unocclude.solving.targets import MarkerTargets, calibration_frames
-from unocclude.solving.tracking import damp_fast_rotations, fit_all_frames, fit_from_scratch, refit_from_neighbours
+from unocclude.solving.tracking import (
+    damp_fast_rotations,
+    fit_all_frames,
+    fit_from_scratch,
+    marker_paths,
+    refit_from_neighbours,
+)
 
 # All the numbers here are set by hand.
 _USUAL_HEIGHT_MM = 1700  # of a performer, assumed where a take does not give its units
 _KEY_FRAMES_PER_SECOND = 20
 _ABSENCE_PADDING_SECONDS = 0.2  # on each side of an absence; longer than the smoothing in tracking.py reaches
-_FRAMES_PER_BATCH = 2000  # posed at once, to bound memory
 
 
 class BoneSegments(NamedTuple):
@@ -127,9 +133,10 @@ def solve_body(take: Take, performer: MappedPerformer, progress: Progress) -> So
     rig = calibrate(rig, template, calibration_poses, targets.on_frames(chosen_frames), progress.part(0.45, 0.55))
 
     # Pose every frame.
-    poses = fit_all_frames(rig, key_frames, key_poses, targets, take.rate, progress.part(0.55, 0.95))
-    poses = damp_fast_rotations(rig, poses, targets, take.rate, progress.part(0.95, 0.97))
-    fitted_markers = _marker_positions(rig, poses)
+    poses = fit_all_frames(rig, key_frames, key_poses, targets, take.rate, progress.part(0.55, 0.85))
+    poses = damp_fast_rotations(rig, poses, targets, take.rate, progress.part(0.85, 0.87))
+    poses = plant_feet(rig, poses, targets, body_scale, take.rate, progress.part(0.87, 0.97))
+    fitted_markers = marker_paths(rig, poses)
 
     fit = Fit(rig, template, body_scale, markers, poses, targets, length(fitted_markers - targets.points))
     faults = find_faults(fit, take.first_frame + frames, take.rate, take.up)
@@ -180,12 +187,3 @@ def _template_rig(sites: Mapping[str, Site]) -> Rig:
         marker_offsets=np.array(marker_offsets, float),
         is_landmark=np.array([site.place is not None for site in sites.values()]),
     )
-
-
-def _marker_positions(rig: Rig, poses: Floats) -> Floats:
-    """Where the rig puts its markers: (frames, markers, 3), in single precision to save memory."""
-    batches = []
-    for start in range(0, len(poses), _FRAMES_PER_BATCH):
-        world = rig.forward_kinematics(poses[start : start + _FRAMES_PER_BATCH])
-        batches.append(world.marker_positions.astype(np.float32))
-    return np.concatenate(batches)

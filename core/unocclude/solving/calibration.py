@@ -27,6 +27,9 @@ _EXTENDED_QUANTILE = 0.8  # of a distance over time: a high one, since the templ
 _BONE_DEVIATION_MM = 25.0
 _LANDMARK_DEVIATION_MM = 20.0
 _OTHER_MARKER_DEVIATION_MM = 90.0
+# Heights on a foot are known better. Without that, a performer's usual ankle bend tips the foot into the floor.
+_FOREFOOT_HEIGHT_DEVIATION_MM = 6.0
+_FOOT_HEIGHT_DEVIATION_MM = 12.0
 
 # Fitting the shape
 _ITERATIONS = 6
@@ -144,8 +147,7 @@ def _prior_precision(template: Rig, bone_basis: Floats) -> Floats:
     A bone that grows is expected to take its markers along, each by the fraction of the bone at which it sits.
     """
     bone_count = bone_basis.shape[1]
-    marker_deviations = np.where(template.is_landmark, _LANDMARK_DEVIATION_MM, _OTHER_MARKER_DEVIATION_MM)
-    deviations = np.r_[np.full(bone_count, _BONE_DEVIATION_MM), np.repeat(marker_deviations, 3)]
+    deviations = np.r_[np.full(bone_count, _BONE_DEVIATION_MM), _marker_deviations(template).ravel()]
 
     # Each row combines shape parameters into a quantity that is independent of the others, with one of `deviations`.
     combinations = np.eye(len(deviations))
@@ -159,6 +161,17 @@ def _prior_precision(template: Rig, bone_basis: Floats) -> Floats:
             combinations[first_row : first_row + 3, :bone_count] = -fraction_along * child_basis
     precision: Floats = (combinations.T / deviations**2) @ combinations
     return precision
+
+
+def _marker_deviations(template: Rig) -> Floats:
+    """(markers, 3): the prior's standard deviation of each marker's offset."""
+    by_marker = np.where(template.is_landmark, _LANDMARK_DEVIATION_MM, _OTHER_MARKER_DEVIATION_MM)
+    deviations: Floats = np.repeat(by_marker[:, None], 3, axis=1)
+    on_foot = np.array([template.joint_names[joint].endswith(("Foot", "ToeBase")) for joint in template.marker_joints])
+    is_in_front = template.marker_offsets[:, 2] > 0
+    deviations[on_foot & ~template.is_landmark, 1] = _FOOT_HEIGHT_DEVIATION_MM
+    deviations[on_foot & template.is_landmark & is_in_front, 1] = _FOREFOOT_HEIGHT_DEVIATION_MM
+    return deviations
 
 
 def _shape_deviation(rig: Rig, template: Rig, bone_basis: Floats) -> Floats:

@@ -15,6 +15,7 @@ from unocclude.solving.targets import MarkerTargets
 
 # The numbers here are set by hand, unless a derivation is given.
 _FRAMES_PER_BATCH = 200  # fitted at once, which bounds memory and the wait for Cancel
+_POSED_PER_BATCH = 2000  # frames that are only posed at once
 _KEY_FRAME_ITERATIONS = 4  # of Gauss-Newton, from a rough guess
 _ANCHORED_ITERATIONS = 2  # from smoothed poses, which are already close
 
@@ -56,7 +57,7 @@ def fit_from_scratch(rig: Rig, targets: MarkerTargets, progress: Progress) -> Fl
     limb_depths = (rig.moves_marker & is_limb_joint).sum(1)  # of each marker: 0 on the trunk, 3 on a hand or a foot
     for max_depth, stage_progress in progress.split((1, 2, 3)):
         inner_targets = targets.reweighted((limb_depths <= max_depth).astype(float))
-        poses = _fit_in_batches(rig, poses, inner_targets, _KEY_FRAME_ITERATIONS, stage_progress)
+        poses = fit_in_batches(rig, poses, inner_targets, _KEY_FRAME_ITERATIONS, stage_progress)
     return poses
 
 
@@ -81,7 +82,7 @@ def refit_from_neighbours(rig: Rig, poses: Floats, targets: MarkerTargets, progr
         guesses = poses[frames]
         guesses[:, CHILD_ROTATIONS] = poses[frames - direction, CHILD_ROTATIONS]
         frame_targets = targets.on_frames(frames)
-        new_poses = _fit_in_batches(rig, guesses, frame_targets, _KEY_FRAME_ITERATIONS, sweep_progress)
+        new_poses = fit_in_batches(rig, guesses, frame_targets, _KEY_FRAME_ITERATIONS, sweep_progress)
         new_costs = rig.cost(new_poses, frame_targets)
 
         is_better = new_costs < costs[frames] - _MIN_COST_GAIN
@@ -106,7 +107,7 @@ def fit_all_frames(
     channels = np.stack([np.interp(frames, key_frames, channel) for channel in key_channels.T], axis=1)
     for seconds, round_progress in progress.split(_SMOOTHING_SECONDS):
         smooth_poses = _from_channels(gaussian_smooth(channels, seconds * rate))
-        poses = _fit_in_batches(rig, smooth_poses, targets, _ANCHORED_ITERATIONS, round_progress, anchored=True)
+        poses = fit_in_batches(rig, smooth_poses, targets, _ANCHORED_ITERATIONS, round_progress, anchored=True)
         channels = _to_channels(poses)
     return poses
 
@@ -125,13 +126,13 @@ def damp_fast_rotations(rig: Rig, poses: Floats, targets: MarkerTargets, rate: f
         smooth_poses = poses[frames]
         smooth_poses[:, CHILD_ROTATIONS] = gaussian_smooth(poses[:, CHILD_ROTATIONS], _DAMPING_SECONDS * rate)[frames]
         light_targets = targets.on_frames(frames).reweighted(marker_weight ** strengths[frames, None])
-        poses[frames] = _fit_in_batches(
+        poses[frames] = fit_in_batches(
             rig, smooth_poses, light_targets, _ANCHORED_ITERATIONS, round_progress, anchored=True
         )
     return poses
 
 
-def _fit_in_batches(
+def fit_in_batches(
     rig: Rig, poses: Floats, targets: MarkerTargets, iterations: int, progress: Progress, *, anchored: bool = False
 ) -> Floats:
     """`Rig.fit`, on a few frames at a time."""
@@ -140,6 +141,15 @@ def _fit_in_batches(
         batch = slice(start, start + _FRAMES_PER_BATCH)
         fitted_batches.append(rig.fit(poses[batch], targets.on_frames(batch), iterations, anchored=anchored))
     return np.concatenate(fitted_batches)
+
+
+def marker_paths(rig: Rig, poses: Floats) -> Floats:
+    """Where the rig puts its markers: (frames, markers, 3), in single precision to save memory."""
+    batches = []
+    for start in range(0, len(poses), _POSED_PER_BATCH):
+        world = rig.forward_kinematics(poses[start : start + _POSED_PER_BATCH])
+        batches.append(world.marker_positions.astype(np.float32))
+    return np.concatenate(batches)
 
 
 def _starting_poses(rig: Rig, targets: MarkerTargets) -> Floats:
