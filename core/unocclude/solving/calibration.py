@@ -72,7 +72,9 @@ def estimate_scale(template: Rig, points: Floats) -> float:
     return float(np.median(distances / rest_distances[first, second]))
 
 
-def calibrate(rig: Rig, template: Rig, poses: Floats, targets: MarkerTargets, progress: Progress) -> Rig:
+def calibrate(
+    rig: Rig, template: Rig, poses: Floats, targets: MarkerTargets, progress: Progress, *, iterations: int = _ITERATIONS
+) -> Rig:
     """Fit the rig's shape and the poses together by Gauss-Newton steps, starting from `rig` and `poses`.
 
     `template` is the mean of the prior on the shape. It settles what the motion cannot, such as the centre of a joint
@@ -81,7 +83,7 @@ def calibrate(rig: Rig, template: Rig, poses: Floats, targets: MarkerTargets, pr
     bone_basis = _bone_basis(rig.joint_names)
     prior_precision = _prior_precision(template, bone_basis)
     frame_weight = min(1.0, _INDEPENDENT_FRAMES / len(poses))
-    for _ in progress.each(range(_ITERATIONS)):
+    for _ in progress.each(range(iterations)):
         equations = rig.normal_equations(poses, targets)
         add_rotation_damping(equations.matrix)
         reduced = _eliminate_poses(equations, _shape_jacobian(rig, bone_basis, equations))

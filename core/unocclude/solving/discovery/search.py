@@ -1,0 +1,122 @@
+"""Finding the body that some markers are on: fit every guess a little, and the best few further."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from unocclude.numerics.arrays import spaced_indices
+from unocclude.numerics.progress import Progress
+from unocclude.solving.discovery.fitting import BodyFit, first_fit, improved, on_other_poses
+from unocclude.solving.discovery.guesses import Guess, guesses
+from unocclude.solving.discovery.spots import limb_of
+from unocclude.solving.mapping import Site
+from unocclude.solving.targets import MarkerTargets
+
+# All of these are set by hand.
+FEW_POSES = 8
+_MORE_POSES = 24
+_FIRST_ROUNDS = 2
+_FINALISTS = 5
+_LATER_ROUNDS = 4
+_LEAST_SURE_WEIGHT = 0.5  # of a sample that distances are measured on
+_STRICTNESSES = (8.0, 2.5, 20.0)  # for `reaches`, tried until a good body is found. The second suits loose markers
+_GOOD_COST = 1.4
+_LEAST_EVENNESS = 0.7  # of the markers on one arm or leg, which the other must have too
+_HEAD_HEIGHT = 100.0  # mm: of its markers above its joint, and of the band that they are in
+_SIZE_WITH_HEAD = 0.87
+_CLOSE_COST = 0.05
+_WORST_COST = 1.8  # for each marker. Public takes of people give 0.4 to 1.7
+_SIZES = (0.5, 1.3)  # over the template's
+_MOST_STRAYS = 0.25
+_LOWEST_LONE_HEAD_MARKER = 60.0  # mm above the head's joint. A lower one is on the neck
+
+
+def find_body(targets: MarkerTargets, progress: Progress, *, is_last_resort: bool) -> tuple[BodyFit, bool]:
+    """The best fit, and whether its mirror image fits nearly as well. `targets` cover the range of poses.
+
+    As the last resort, it tries harder.
+    """
+    results = []
+    for strictness, its_progress in progress.split(_STRICTNESSES if is_last_resort else _STRICTNESSES[:1]):
+        results.append(_search(targets, strictness, its_progress))
+        fit, _ = results[-1]
+        if is_body(fit) and fit.cost_of_shape < _GOOD_COST:
+            break
+    return min(results, key=lambda result: (not is_body(result[0]), result[0].cost))
+
+
+def _search(targets: MarkerTargets, strictness: float, progress: Progress) -> tuple[BodyFit, bool]:
+    measured = np.where(targets.weights[..., None] > _LEAST_SURE_WEIGHT, targets.points, np.nan)
+    found = guesses(measured, strictness, progress.part(0, 0.2))
+    starts = [each for guess in found for each in (guess, guess.mirrored())]
+    few = targets.on_frames(spaced_indices(len(targets.points), FEW_POSES))
+
+    fits = [first_fit(guess, few, part) for guess, part in progress.part(0.2, 0.3).split(starts)]
+    finalists = _best_first(fits, few, _FIRST_ROUNDS, progress.part(0.3, 0.5))[:_FINALISTS]
+    best = _best_first(finalists, few, _LATER_ROUNDS, progress.part(0.5, 0.65))[0]
+
+    variants = [
+        first_fit(guess, few, part, is_on_skin=is_on_skin)
+        for (guess, is_on_skin), part in progress.part(0.65, 0.7).split(list(_variants(best)))
+    ]
+    best, *others = _best_first([best, *variants], few, _LATER_ROUNDS + 1, progress.part(0.7, 0.85))
+    is_side_unsure = any(other.cost < best.cost + _CLOSE_COST and _is_mirror_image(other, best) for other in others)
+    return settled(best, targets, progress.part(0.85, 1)), is_side_unsure
+
+
+def is_body(fit: BodyFit) -> bool:
+    """Whether the markers fit a person at all. Those of a prop, an animal or a single limb fit far worse."""
+    smallest, largest = _SIZES
+    counts = Counter(limb_of(site.part) for site in sites_in(fit) if site)
+    twins = [sorted((counts["Left" + limb], counts["Right" + limb])) for limb in ("Arm", "UpLeg")]
+    is_even = any(more for _, more in twins) and all(fewer >= _LEAST_EVENNESS * more for fewer, more in twins)
+    fits = fit.cost_of_shape < _WORST_COST and fit.is_stray.mean() < _MOST_STRAYS
+    return bool(is_even and fits and smallest < fit.size < largest)
+
+
+def sites_in(fit: BodyFit) -> list[Site | None]:
+    """Of each marker; None for one that is on no part, or alone on a limb, which then is no limb."""
+    counts = Counter(limb_of(part) for part, is_stray in zip(fit.parts, fit.is_stray, strict=True) if not is_stray)
+    sites: list[Site | None] = []
+    for part, (x, y, z), is_stray in zip(fit.parts, fit.places.tolist(), fit.is_stray, strict=True):
+        is_alone = limb_of(part) and counts[limb_of(part)] < 2 and not (part == "Head" and y > _LOWEST_LONE_HEAD_MARKER)
+        sites.append(None if is_stray or is_alone else Site(part, (x, y, z)))
+    return sites
+
+
+def settled(fit: BodyFit, targets: MarkerTargets, progress: Progress) -> BodyFit:
+    """The fit on more of the poses, and as good as it gets."""
+    more = targets.on_frames(spaced_indices(len(targets.points), _MORE_POSES))
+    return improved(on_other_poses(fit, more, progress.part(0, 0.2)), more, _LATER_ROUNDS, progress.part(0.2, 1))
+
+
+def _best_first(fits: Sequence[BodyFit], targets: MarkerTargets, rounds: int, progress: Progress) -> list[BodyFit]:
+    return sorted(
+        (improved(fit, targets, rounds, part) for fit, part in progress.split(fits)), key=lambda fit: fit.cost
+    )
+
+
+def _is_mirror_image(first: BodyFit, second: BodyFit) -> bool:
+    pairs = [(one, other) for one, other in zip(first.parts, second.parts, strict=True) if "Left" in one]
+    return 2 * sum("Right" in other for _, other in pairs) > len(pairs)
+
+
+def _variants(fit: BodyFit) -> Iterator[tuple[Guess, bool]]:
+    """What fitting cannot reach by small steps: the arms or legs exchanged, a head that was taken for the chest, or
+    points on the bones instead of the skin. Each is a guess, and whether it is on the skin.
+    """
+    guess = Guess(fit.parts, fit.places, fit.size).without_fronts()
+    for limbs in ("Arm", "Leg"):
+        if any(part.endswith(limbs) for part in guess.parts):
+            yield guess.mirrored(limbs), True
+    heights = np.where([part == "Spine1" for part in guess.parts], fit.rig.marker_offsets[:, 1], np.nan)
+    if "Head" not in guess.parts and not np.isnan(heights).all():
+        is_head = heights > np.nanmax(heights) - _HEAD_HEIGHT
+        places = np.where(is_head[:, None], guess.places * [0.5, 0, 0] + [0, _HEAD_HEIGHT, 0], guess.places)
+        with_head = Guess(np.where(is_head, "Head", guess.parts).tolist(), places, _SIZE_WITH_HEAD * guess.size)
+        yield from ((with_head, True), (with_head.mirrored(), True))
+    yield guess, True
+    yield guess.mirrored(), True
+    yield guess, False
+    yield guess.mirrored(), False
