@@ -106,6 +106,10 @@ class MappingDialog(QDialog):
 
     def _refresh(self) -> None:
         named_sites = sites_of(self._marker_names, self.corrections)
+        for name, solved in self._solved_sites.items():  # the motion may have overruled a name
+            is_by_name = name in named_sites and marker_key(name) not in self.corrections
+            if is_by_name and solved.part and solved.part != named_sites[name].part:
+                del named_sites[name]
         sites = self._solved_sites | named_sites
         for name, item in self._items.items():
             if name not in sites or not sites[name].part:

@@ -13,7 +13,7 @@ from unocclude.filling.methods import METHODS
 from unocclude.filling.runner import run_method
 from unocclude.numerics.arrays import Floats, length, runs
 from unocclude.numerics.progress import Progress
-from unocclude.solving.body import SolvedBody, solve_body
+from unocclude.solving.body import SolvedBody, millimetres_per_unit, solve_body
 from unocclude.solving.performers import MIN_MAPPED_MARKERS, MappedPerformer, map_performers
 
 
@@ -23,7 +23,7 @@ class Solution:
 
     source: Take  # the marker take, as it was given
     bodies: list[SolvedBody]  # one for each performer
-    notes: list[str]  # for the user: markers left out, and frames out of view
+    notes: list[str]  # for the user: what the motion told, markers left out, and frames out of view
 
     def require_sound(self) -> None:
         """Raises `FormatError`, which names the parts at fault, if a skeleton is unsound."""
@@ -51,16 +51,17 @@ class Solution:
 def solve(take: Take, corrections: Mapping[str, str], progress: Progress) -> Solution:
     """Fit a skeleton to each performer. Gaps on frames where the performer is in view are first filled by Auto.
 
-    `corrections` give body parts to markers, and override what their names say; see `mapping.checked`.
-    Raises `FormatError` if the take has no markers that are named, and move, like a body's.
+    `corrections` give body parts to markers, and override what their names and motion say.
+    Raises `FormatError` if the take has no markers that are named, or move, like a body's.
     """
     if not take.has_3d_markers:
         raise FormatError("a skeleton is solved from 3D markers, and this take has none")
-    performers, notes = map_performers(take, corrections)
+    performers, notes = map_performers(take, corrections, millimetres_per_unit(take), progress.part(0, 0.15))
+    progress = progress.part(0.15, 1)
     if not performers:
         examples = ", ".join(track.name for track in take.tracks[:3])
         raise FormatError(
-            f"its markers ({examples}, …) are not named like any known set for a body. If they are one, give at least "
+            f"its markers ({examples}, …) are neither named nor move like a person's. If they are one, give at least "
             f"{MIN_MAPPED_MARKERS} of them a body part: in the editor under Skeleton > Marker mapping, "
             "or with --mapping"
         )

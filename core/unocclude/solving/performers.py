@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 from unocclude.data.errors import counted
 from unocclude.data.take import Kind, Take
-from unocclude.filling.bodies import out_of_view
+from unocclude.filling.bodies import bodies, out_of_view
 from unocclude.filling.performers import performer_groups, subject
 from unocclude.numerics.arrays import Mask
-from unocclude.solving.mapping import UNUSED, Site, sites_of
+from unocclude.numerics.progress import Progress
+from unocclude.solving.discovery import LEAST_NAMELESS_MARKERS, discover
+from unocclude.solving.mapping import UNUSED, Site, marker_key, sites_of
 
 # A group with fewer mapped markers, or with them on fewer body parts, gets no skeleton. Both are set by hand.
 MIN_MAPPED_MARKERS = 5
@@ -33,18 +35,30 @@ class _MarkerGroup(NamedTuple):
     unmapped_markers: list[str]
 
 
-def map_performers(take: Take, corrections: Mapping[str, str]) -> tuple[list[MappedPerformer], list[str]]:
-    """Returns the performers, largest group first, and a note for the user on each group that is left out."""
+def map_performers(
+    take: Take, corrections: Mapping[str, str], mm_per_unit: float, progress: Progress
+) -> tuple[list[MappedPerformer], list[str]]:
+    """Returns the performers, largest group first, and notes for the user on what the motion told and is left out."""
     performers = []
     notes = []
-    for group in _merge_limbs(_marker_groups(take, corrections)):
-        body_parts = {site.part for site in group.sites.values()}
-        if len(group.sites) >= MIN_MAPPED_MARKERS and len(body_parts) >= _MIN_BODY_PARTS:
-            unseen_frames = out_of_view(take, [take.index(marker) for marker in group.sites])
-            performers.append(MappedPerformer(group.name, group.sites, group.unmapped_markers, unseen_frames))
-        elif marker_count := len(group.sites) + len(group.unmapped_markers):
-            notes.append(f"{group.name} ({counted(marker_count, 'marker')}) is no body, and is left out.")
+    for group, group_progress in progress.split(_merge_limbs(take, _marker_groups(take, corrections))):
+        markers = [*group.sites, *group.unmapped_markers]
+        corrected = [marker for marker in group.sites if marker_key(marker) in corrections]
+        named = group.sites if _make_a_body(group.sites) else {marker: group.sites[marker] for marker in corrected}
+        others = [marker for marker in markers if marker not in named]
+        sites, note = discover(take, named, others, mm_per_unit, group_progress, fixed=corrected)
+        if _make_a_body(sites):
+            unmapped_markers = [marker for marker in markers if marker not in sites]
+            unseen_frames = out_of_view(take, [take.index(marker) for marker in sites])
+            performers.append(MappedPerformer(group.name, sites, unmapped_markers, unseen_frames))
+            notes += [f"{group.name}: {note}"] if note else []
+        elif markers:
+            notes.append(f"{group.name} ({counted(len(markers), 'marker')}) is no body, and is left out.")
     return performers, notes
+
+
+def _make_a_body(sites: Mapping[str, Site]) -> bool:
+    return len(sites) >= MIN_MAPPED_MARKERS and len({site.part for site in sites.values()}) >= _MIN_BODY_PARTS
 
 
 def _marker_groups(take: Take, corrections: Mapping[str, str]) -> list[_MarkerGroup]:
@@ -64,12 +78,12 @@ def _marker_groups(take: Take, corrections: Mapping[str, str]) -> list[_MarkerGr
     return marker_groups
 
 
-def _merge_limbs(groups: list[_MarkerGroup]) -> list[_MarkerGroup]:
+def _merge_limbs(take: Take, groups: list[_MarkerGroup]) -> list[_MarkerGroup]:
     """Merge each group into the first earlier one that it is a limb of, which is changed in place."""
     merged: list[_MarkerGroup] = []
     for group in groups:
         for body in merged:
-            if _is_limb_of(group, body):
+            if _is_limb_of(group, body) or _is_nameless_limb_of(take, group, body):
                 body.sites.update(group.sites)
                 body.unmapped_markers.extend(group.unmapped_markers)
                 break
@@ -85,3 +99,10 @@ def _is_limb_of(limb: _MarkerGroup, body: _MarkerGroup) -> bool:
     body_marker = next(iter(body.sites))
     same_subject = subject(body_marker) == subject(limb.first_marker)
     return same_subject and set(body.sites.values()).isdisjoint(limb.sites.values())
+
+
+def _is_nameless_limb_of(take: Take, limb: _MarkerGroup, body: _MarkerGroup) -> bool:
+    """With no names to go by, a small group is a limb of the one that it is fastened to."""
+    if limb.sites or _make_a_body(body.sites) or len(limb.unmapped_markers) >= LEAST_NAMELESS_MARKERS:
+        return False
+    return take.index(limb.first_marker) in bodies(take).of(take.index(body.first_marker))

@@ -1,0 +1,116 @@
+"""Each marker's body part from the motion: where names tell nothing, and where they tell wrong.
+
+`reach` measures how far markers are along the body, from which `guesses` puts them on the template's `spots`.
+`fitting` poses the template on a guess, and moves each marker to the part on whose `surface` it stays. `search` tries
+the guesses, and `checking` holds the names against such a fit.
+"""
+
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from unocclude.data.errors import counted, listed
+from unocclude.data.take import Take
+from unocclude.filling.bodies import out_of_view
+from unocclude.numerics.arrays import length, mean_present
+from unocclude.numerics.posture import body_size
+from unocclude.numerics.progress import Progress
+from unocclude.solving.discovery.checking import contradicted, fit_of_names, is_wild, needs_a_search
+from unocclude.solving.discovery.fitting import BodyFit
+from unocclude.solving.discovery.reach import extremities
+from unocclude.solving.discovery.search import find_body, is_body, sites_in
+from unocclude.solving.mapping import Site
+from unocclude.solving.targets import MarkerTargets, calibration_frames
+
+# All of these are set by hand.
+LEAST_NAMELESS_MARKERS = 12  # fewer fit too many bodies
+_MOST_MARKERS = 64  # that are fitted. The others join the finished skeleton
+_LEAST_SEEN = 0.3  # of the frames on which the performer is in view
+_SMALLEST_BODY_MM = 500  # a face or a hand is not searched for limbs
+_CLEARLY_BETTER = 0.12  # in cost for each marker: by this much a body that is found must beat the names' own
+
+
+class Discovery(NamedTuple):
+    sites: dict[str, Site]  # by marker name
+    note: str = ""  # for the user, after the performer's name
+
+
+def discover(
+    take: Take,
+    named: Mapping[str, Site],
+    unnamed: Collection[str],
+    mm_per_unit: float,
+    progress: Progress,
+    *,
+    fixed: Collection[str] = (),
+) -> Discovery:
+    """The sites of one performer's markers, from the sites that their names give and from their motion.
+
+    `named` is empty if the names make no body. Markers that are `fixed`, as by the user, keep their sites.
+    """
+    markers, targets = _well_seen(take, [*named, *unnamed], mm_per_unit)
+    if len(markers) < LEAST_NAMELESS_MARKERS or body_size(targets.points) < _SMALLEST_BODY_MM:
+        return Discovery(dict(named))
+    sites = [named.get(marker) for marker in markers]
+    fit = fit_of_names(sites, targets, progress.part(0, 0.15))
+    is_found = False
+    is_side_unsure = False
+    if fit is None or needs_a_search(fit, sites):
+        found, is_side_unsure = find_body(targets, progress.part(0.15, 1), is_last_resort=fit is None or is_wild(fit))
+        is_found = is_body(found) and (fit is None or found.cost < fit.cost - _CLEARLY_BETTER)
+        fit = found if is_found else fit
+    if fit is None:
+        return Discovery(dict(named))
+    return _merged(named, markers, fit, fixed, is_found=is_found, is_side_unsure=is_found and is_side_unsure)
+
+
+def _well_seen(take: Take, markers: list[str], mm_per_unit: float) -> tuple[list[str], MarkerTargets]:
+    """Those of the markers that are worth fitting, on frames that cover the range of poses."""
+    in_view = np.flatnonzero(~out_of_view(take, [take.index(marker) for marker in markers]))
+    markers = [marker for marker in markers if len(in_view) and take[marker].seen[in_view].mean() >= _LEAST_SEEN]
+    targets = MarkerTargets.from_take(take, markers, mm_per_unit).on_frames(in_view)
+    if not markers:
+        return markers, targets
+    targets = targets.on_frames(calibration_frames(targets))
+    if len(markers) <= _MOST_MARKERS:
+        return markers, targets
+    distances = mean_present(length(targets.points[:, :, None] - targets.points[:, None]))
+    spread = sorted(set(extremities(distances, _MOST_MARKERS)))
+    return [markers[each] for each in spread], MarkerTargets(targets.points[:, spread], targets.weights[:, spread])
+
+
+def _merged(
+    named: Mapping[str, Site],
+    markers: list[str],
+    fit: BodyFit,
+    fixed: Collection[str],
+    *,
+    is_found: bool,
+    is_side_unsure: bool,
+) -> Discovery:
+    """A name stands unless the fit contradicts it. Unnamed markers get sites only from a body that was found."""
+    by_motion = sites_in(fit)
+    sites = dict(named)
+    overruled = []
+    for column, marker in enumerate(markers):
+        site = by_motion[column]
+        if marker not in named:
+            sites |= {marker: site} if site and is_found else {}
+        elif marker not in fixed and contradicted(fit, column, named[marker], strictly=is_found):
+            overruled.append(marker)
+            sites |= {marker: site} if site else {}
+            if site is None:
+                del sites[marker]
+    if is_found and len(overruled) > len(named) / 2:  # then the names of the markers that were not fitted are no better
+        sites = {marker: site for marker, site in sites.items() if marker in markers or marker in fixed}
+
+    sentences = []
+    if overruled:
+        moves = [f"{marker} is on {sites[marker].part if marker in sites else 'no bone'}" for marker in overruled]
+        sentences.append(f"by their motion, and against their names, {listed(moves, 4)}.")
+    elif is_found:
+        sentences.append(f"the body parts of {counted(len(sites) - len(named), 'marker')} were found from the motion.")
+    if is_side_unsure:
+        sentences.append("Its front is hard to tell from its back, so check left and right in Marker mapping.")
+    return Discovery(sites, " ".join(sentences))

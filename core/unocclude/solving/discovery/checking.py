@@ -1,0 +1,74 @@
+"""Holding markers' names against their motion."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from unocclude.numerics.arrays import length, spaced_indices
+from unocclude.numerics.progress import Progress
+from unocclude.solving.discovery.fitting import BodyFit, first_fit, improved
+from unocclude.solving.discovery.guesses import Guess, true_size
+from unocclude.solving.discovery.reach import distance_ranges
+from unocclude.solving.discovery.search import FEW_POSES, settled
+from unocclude.solving.discovery.spots import in_t_pose, limb_of
+from unocclude.solving.humanoid import bone_end
+from unocclude.solving.mapping import Site
+from unocclude.solving.targets import MarkerTargets
+
+# All of these are set by hand. Lengths are in millimetres, on the template.
+_LEAST_NAMES = 5
+_ROUNDS = 2
+_UNNAMED_WEIGHT = 1e-3  # in the first pose, which the names alone give
+_SOUND_COST = 1.6  # for each marker. Names that fit worse are held against a search
+_WILD_COST = 2.7
+_MOST_UNEXPLAINED = 0.1  # of the markers: contradicted, or on no part
+_FAR_FROM_ITS_SITE = 260.0  # in the T-pose: further than any marker set puts a name from the template's place for it
+_FAR_IN_A_FOUND_BODY = 150.0  # where many names are wrong, and one may be near its place by chance
+_CLEARLY_WORSE = 1.5  # the cost by which a marker's named part must exceed its best one
+
+
+def fit_of_names(sites: Sequence[Site | None], targets: MarkerTargets, progress: Progress) -> BodyFit | None:
+    """The body that begins from each marker's named site. None if too few have one."""
+    named = [column for column, site in enumerate(sites) if site]
+    if len(named) < _LEAST_NAMES:
+        return None
+    parts = [site.part if site else "Hips" for site in sites]
+    places = np.array([_place(site or Site("Hips")) for site in sites], float)
+    _, longest = distance_ranges(targets.points[:, named])
+    guess = Guess(parts, places, true_size([parts[column] for column in named], places[named], longest))
+    few = targets.on_frames(spaced_indices(len(targets.points), FEW_POSES))
+    weights = np.where([site is None for site in sites], _UNNAMED_WEIGHT, 1.0)
+    fit = first_fit(guess, few.reweighted(weights), progress.part(0, 0.1), is_rough=False)
+    return settled(improved(fit, few, _ROUNDS, progress.part(0.1, 0.3)), targets, progress.part(0.3, 1))
+
+
+def needs_a_search(fit: BodyFit, sites: Sequence[Site | None]) -> bool:
+    """Whether another body might explain the markers better than the one that their names give."""
+    is_contradicted = [bool(site and contradicted(fit, column, site)) for column, site in enumerate(sites)]
+    return fit.cost_of_shape > _SOUND_COST or (fit.is_stray | is_contradicted).mean() > _MOST_UNEXPLAINED
+
+
+def is_wild(fit: BodyFit) -> bool:
+    """Whether the names make no body at all, as when they are shuffled."""
+    return fit.cost_of_shape > _WILD_COST
+
+
+def contradicted(fit: BodyFit, column: int, site: Site, *, strictly: bool = False) -> bool:
+    """Whether the marker in this column of the fit is plainly not at this site. `strictly` asks less for that."""
+    part = fit.parts[column]
+    if site.part not in fit.rig.joint_names:
+        return not fit.is_stray[column] and limb_of(part) != limb_of(site.part)
+    found, named = in_t_pose([part, site.part], np.array([fit.rig.marker_offsets[column], _place(site)]))
+    distance = float(length(found - named))
+    costs = fit.costs[column]
+    named_cost = costs[fit.rig.joint_names.index(site.part)]
+    fits_better_elsewhere = np.isfinite(named_cost) and named_cost > costs.min() + _CLEARLY_WORSE
+    if strictly and site.place is not None and distance > _FAR_IN_A_FOUND_BODY:
+        return True
+    is_far = distance > _FAR_FROM_ITS_SITE or (strictly and distance > _FAR_IN_A_FOUND_BODY)
+    return bool(is_far and fits_better_elsewhere and not fit.is_stray[column])
+
+
+def _place(site: Site) -> tuple[float, ...]:
+    """Halfway down the bone, if the name tells no more than the part."""
+    return site.place or tuple(0.5 * coordinate for coordinate in bone_end(site.part))
