@@ -15,7 +15,7 @@ import unocclude
 from benchmarks.common import marker_take
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.reading import UP_AXES
-from unocclude.io.formats import SUFFIXES
+from unocclude.io.files import INPUT_SUFFIXES
 from unocclude.io.formats.up_axis import guess_up, point_names
 from unocclude.numerics.arrays import spaced_indices
 from unocclude.numerics.posture import up_axis, upright
@@ -52,7 +52,9 @@ def trials(take, truth):
 
 def takes_in(folders, truths):
     """Each 3D take with its true axis."""
-    for path in sorted(path for folder in folders for path in folder.rglob("*") if path.suffix.lower() in SUFFIXES):
+    for path in sorted(
+        path for folder in folders for path in folder.rglob("*") if path.suffix.lower() in INPUT_SUFFIXES
+    ):
         try:
             take = unocclude.load(path)
         except UnoccludeError:

@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QMessageBox
 from unocclude.data.errors import FileError
 from unocclude.data.project import Project
 from unocclude.data.reading import Reading
-from unocclude.io.files import ALL_SUFFIXES, is_project
-from unocclude.io.formats import FORMATS
+from unocclude.io.files import INPUT_SUFFIXES, is_project
+from unocclude.io.formats import INPUT_FORMATS
 from unocclude.io.formats.sheets.preview import TablePreview
 from unocclude.numerics.progress import Progress
 from unocclude.workflows.inputs import Demo, Input, file_name, open_project
@@ -55,8 +55,8 @@ class Opening(Controller):
         self.quit_action = add("&Quit", self.window.close, keys="Ctrl+Q", when=ALWAYS)
 
     def choose_and_open(self) -> None:
-        kinds = {"Takes and projects": ALL_SUFFIXES}
-        kinds |= {file_format.title: file_format.suffixes for file_format in FORMATS.values()}
+        kinds = {"Takes and projects": INPUT_SUFFIXES}
+        kinds |= {file_format.title: file_format.suffixes for file_format in INPUT_FORMATS}
         questions.choose_file(self.window, "Open", self.document.folder, kinds | PROJECT_FILES, self.open)
 
     def open(self, take_input: Input, reading: Reading | None = None) -> None:

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from unocclude.io.files import ALL_SUFFIXES
+from unocclude.io.files import INPUT_SUFFIXES
 from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import column, label, make_compact, named, row, tip
 
@@ -39,7 +39,7 @@ def choose_references(parent: QWidget, folder: Path, then: Callable[[list[Path]]
     """Ask for one or more files."""
     dialog = QFileDialog(parent, "Add reference takes", str(folder))
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    patterns = " ".join(f"*{suffix}" for suffix in ALL_SUFFIXES)
+    patterns = " ".join(f"*{suffix}" for suffix in INPUT_SUFFIXES)
     dialog.setNameFilters([f"Takes and projects ({patterns})", "All files (*)"])
     dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
     dialog.accepted.connect(lambda: then([Path(name) for name in dialog.selectedFiles()]))

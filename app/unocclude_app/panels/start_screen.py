@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLayout, QPushButton, QWidget
 
-from unocclude.io.formats import FORMATS, compressed
+from unocclude.io.formats import INPUT_FORMATS
 from unocclude_app.controllers.batch import Batch
 from unocclude_app.controllers.opening import Opening
 from unocclude_app.shell import theme
@@ -27,7 +27,7 @@ class StartScreen(QWidget):
         buttons = (self.open, self.demo, ActionButton(opening.demo_markers_action), ActionButton(batch.batch_action))
         for button in buttons:
             button.setMinimumSize(*_BUTTON_SIZE)
-        formats = ", ".join(name.upper() for name in FORMATS if name != compressed.FORMAT.name)
+        formats = ", ".join(each.name.upper() for each in INPUT_FORMATS if each.exports)
 
         layout = column(None, spacing=10)
         for widget in (logo, label("Unocclude", "title"), label("Repair occlusions in motion capture", "dim")):

@@ -10,7 +10,7 @@ from unocclude.analysis.segments import Segment, find_segments
 from unocclude.data.edits import hold_edit
 from unocclude.data.errors import FileError
 from unocclude.data.take import Take
-from unocclude.io.files import ALL_SUFFIXES, read_file, write_file
+from unocclude.io.files import INPUT_SUFFIXES, read_file, write_file
 from unocclude.io.formats import usual_format
 from unocclude.io.names import safe_file_name
 from unocclude.numerics.progress import Progress
@@ -20,7 +20,7 @@ RECOGNISERS = ("svd", "primitives")
 
 def read_library(folder: Path, progress: Progress) -> list[Example]:
     """Every take in the folder's subfolders, labelled with its subfolder's name. Hidden files are skipped."""
-    paths = sorted(path for path in folder.glob("[!.]*/[!.]*") if path.suffix.lower() in ALL_SUFFIXES)
+    paths = sorted(path for path in folder.glob("[!.]*/[!.]*") if path.suffix.lower() in INPUT_SUFFIXES)
     if not paths:
         raise FileError(folder, "it holds no examples; it should have a folder of takes for each label")
     return [Example(path.parent.name, read_file(path, file_progress)) for path, file_progress in progress.split(paths)]
@@ -33,11 +33,12 @@ def add_example(take: Take, start: int, stop: int, folder: Path, label: str, pro
         label_folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise FileError(label_folder, error) from error
-    suffix = usual_format(take).suffixes[0]
+    file_format = usual_format(take)
+    suffix = file_format.suffixes[0]
     numbered_paths = (label_folder / safe_file_name(take.name, f"_{number}{suffix}") for number in count(1))
     unused_path = next(path for path in numbered_paths if not os.path.lexists(path))
     clip = take.window(start, stop)
-    if suffix == ".bvh":  # which has no word for missing
+    if not file_format.has_word_for_missing:
         clip = hold_edit(clip).apply(clip)
     write_file(clip, unused_path, progress)
     return unused_path

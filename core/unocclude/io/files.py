@@ -15,13 +15,14 @@ from unocclude.data.take import Take
 from unocclude.data.wording import frame_range
 from unocclude.io import projects
 from unocclude.io.atomic import write_atomically
-from unocclude.io.formats import SUFFIXES, decode, encode
+from unocclude.io.formats import INPUT_FORMATS, SUFFIXES, decode, encode
 from unocclude.io.formats.format import Encoded, Format
 from unocclude.io.limits import MOST_BYTES
 from unocclude.io.protection import protect, reference_inputs, take_inputs
 from unocclude.numerics.progress import Progress
 
 ALL_SUFFIXES = (*SUFFIXES, projects.SUFFIX)
+INPUT_SUFFIXES = (*(suffix for each in INPUT_FORMATS for suffix in each.suffixes), projects.SUFFIX)
 
 
 def load(
@@ -54,10 +55,11 @@ def is_project(path: Path) -> bool:
     return path.suffix.lower() == projects.SUFFIX
 
 
-def require_known(path: Path) -> None:
+def require_known(path: Path, offered: Sequence[str] = ALL_SUFFIXES) -> None:
+    """`offered` are the extensions that a refusal suggests."""
     if path.suffix.lower() not in ALL_SUFFIXES:
         problem = f"{path.suffix} is not a known extension" if path.suffix else "it has no extension"
-        raise FileError(path, f"{problem}; use {', '.join(ALL_SUFFIXES)}")
+        raise FileError(path, f"{problem}; use {', '.join(offered)}")
 
 
 def format_of(path: Path) -> Format | None:
@@ -116,6 +118,7 @@ def _between_in_and_out(project: Project) -> Take:
 def read_project(path: Path, progress: Progress, reading: Reading | None = None) -> Project:
     """A plain take opens as a project without edits."""
     data = read_bytes(path)
+    require_known(path, INPUT_SUFFIXES)
     file_format = format_of(path)
     reading = reading or Reading()
     try:

@@ -20,6 +20,9 @@ FORMATS: dict[str, Format] = {
     for file_format in (bvh.FORMAT, c3d.FORMAT, trc.FORMAT, sheets.CSV, sheets.TSV, sheets.TXT, compressed.FORMAT)
 }
 SUFFIXES: dict[str, Format] = {suffix: each for each in FORMATS.values() for suffix in each.suffixes}
+INPUT_FORMATS = tuple(each for each in FORMATS.values() if each.read)
+EXPORT_FORMATS = tuple(each for each in FORMATS.values() if each.exports)
+SKELETON_FORMATS = tuple(each for each in FORMATS.values() if each.holds_skeleton)  # the usual one first
 
 
 def decode(
@@ -32,6 +35,11 @@ def decode(
     reading: Reading | None = None,
 ) -> Take:
     """The take in these bytes, with them as its source. Raises `FormatError`."""
+    if file_format.read is None:
+        raise FormatError(
+            f"Unocclude writes {file_format.short_title} files, but cannot open them; "
+            "open the take that this one was made from"
+        )
     reading = reading or Reading()
     take = with_settings(file_format.read(data, reading, progress), reading)
     return Source.of(file_format.name, data, replace(take, name=name), path, reading).opened
@@ -60,18 +68,17 @@ def encode(file_format: Format, take: Take, progress: Progress, *, strict: bool 
 
 def usual_format(take: Take) -> Format:
     """The one to offer first: the source's, where that can be written."""
-    if take.source and take.source.format != compressed.FORMAT.name:
+    if take.source and FORMATS[take.source.format].exports:
         return FORMATS[take.source.format]
     if take.skeleton:
-        return bvh.FORMAT
+        return SKELETON_FORMATS[0]
     return trc.FORMAT if len(take.tracks[0].axes) == 3 else sheets.CSV
 
 
 def exportable(take: Take) -> list[Format]:
     """The formats that the take can be written in, the usual one first."""
     is_3d = any(len(track.axes) == 3 for track in take.tracks)
-    unfit = [compressed.FORMAT] if is_3d else [compressed.FORMAT, bvh.FORMAT]
-    others = [file_format for file_format in FORMATS.values() if file_format not in unfit]
+    others = [file_format for file_format in EXPORT_FORMATS if is_3d or file_format.holds_markers]
     return list(dict.fromkeys([usual_format(take), *others]))
 
 
@@ -79,6 +86,8 @@ def _patched(file_format: Format, changes: Changes, progress: Progress) -> Encod
     source = changes.source
     if changes.is_empty:
         encoded = Encoded(source.data)
+    elif file_format.patch is None:
+        raise CannotPatch(f"{file_format.short_title} files are not changed in place")
     elif source.is_from_project and not _still_reads_the_same(file_format, source, progress.part(0, 0.4)):
         raise CannotPatch("this release reads the source file otherwise than the one that began the project")
     else:
@@ -88,6 +97,8 @@ def _patched(file_format: Format, changes: Changes, progress: Progress) -> Encod
 
 def _still_reads_the_same(file_format: Format, source: Source, progress: Progress) -> bool:
     """Whether today's reader finds the project's own samples in the file, so that a patch lands where it should."""
+    if file_format.read is None:
+        return False
     try:
         today = file_format.read(source.data, source.reading, progress)
     except FormatError:

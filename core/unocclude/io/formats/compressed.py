@@ -16,7 +16,7 @@ from unocclude.data.reading import Reading
 from unocclude.data.skeleton import Skeleton
 from unocclude.data.take import Kind, Take, Track, unique_names
 from unocclude.io.archive import opened_archive
-from unocclude.io.formats.format import Format
+from unocclude.io.formats.format import Content, Format
 from unocclude.io.limits import require_size
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, length
@@ -143,4 +143,4 @@ def _refuse(take_or_changes: object, progress: Progress) -> NoReturn:
     )
 
 
-FORMAT = Format("unoz", "Compressed take", (SUFFIX,), read, _refuse, _refuse)
+FORMAT = Format("unoz", "Compressed take", (SUFFIX,), read, _refuse, _refuse, exports=Content.NOTHING)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from enum import Enum, Flag, auto
 
 from unocclude.data.reading import Reading
 from unocclude.data.take import Source, Take
@@ -23,16 +24,55 @@ class CannotPatch(Exception):
     """The source's layout cannot express a change, so a new file must be written. The text says why."""
 
 
+class Content(Flag):
+    """What an export can hold."""
+
+    NOTHING = 0
+    MARKERS = auto()  # and so a skeleton's joints as points, where the format holds no skeleton
+    SKELETON = auto()
+
+
+class JointGaps(Enum):
+    """What becomes of a skeleton's open gaps."""
+
+    MISSING = auto()  # the format has a word for missing
+    NAN = auto()  # it has none, but can hold NaN, which few programs read
+    HELD = auto()  # it has none, and its writer holds the last pose
+
+
 @dataclass(frozen=True)
 class Format:
-    """`patch` makes a take's changes in the bytes that it was read from; `write` makes a new file."""
+    """`patch` makes a take's changes in the bytes that it was read from; `write` makes a new file.
+
+    A format that is only written has neither `read` nor `patch`.
+    """
 
     name: str
-    title: str
+    title: str  # what people call the format, and then a word for what it holds
     suffixes: tuple[str, ...]
-    read: Callable[[bytes, Reading, Progress], Take]
-    patch: Callable[[Changes, Progress], Encoded]
+    read: Callable[[bytes, Reading, Progress], Take] | None
+    patch: Callable[[Changes, Progress], Encoded] | None
     write: Callable[[Take, Progress], Encoded]
     extras: Callable[[Source], Sequence[str]] = lambda source: ()  # what the file holds beside its take: "7 events"
     caveats: Callable[[Take], Sequence[str]] = lambda take: ()  # notes on any file of it, patched or new
     objection: Callable[[bytes], str] = lambda data: ""  # why a strict program would refuse a patched file: a clause
+    exports: Content = Content.MARKERS
+    joint_gaps: JointGaps = JointGaps.MISSING
+    performers_share_a_file: bool = False  # whether programs expect several skeletons in one
+
+    @property
+    def short_title(self) -> str:
+        """Such as "BVH" or "glTF"."""
+        return self.title.split()[0]
+
+    @property
+    def holds_markers(self) -> bool:
+        return Content.MARKERS in self.exports
+
+    @property
+    def holds_skeleton(self) -> bool:
+        return Content.SKELETON in self.exports
+
+    @property
+    def has_word_for_missing(self) -> bool:
+        return self.joint_gaps is JointGaps.MISSING

@@ -19,7 +19,7 @@ from unocclude.data.errors import FileError, UnoccludeError
 from unocclude.data.reading import Reading
 from unocclude.data.take import Take
 from unocclude.io.atomic import write_atomically
-from unocclude.io.files import ALL_SUFFIXES, is_project, read_bytes, read_file, read_project
+from unocclude.io.files import INPUT_SUFFIXES, is_project, read_bytes, read_file, read_project
 from unocclude.io.names import fitted
 from unocclude.io.protection import InputFile, protect, reference_inputs, source_inputs, take_inputs
 from unocclude.numerics.parallel import using_cores
@@ -54,7 +54,7 @@ class Task:
 
 def takes_in(folder: Path) -> list[Path]:
     """The folder's files in formats that can be read, sorted, without hidden ones. Raises `FileError` if none."""
-    paths = sorted(path for path in folder.glob("[!.]*") if path.suffix.lower() in ALL_SUFFIXES and path.is_file())
+    paths = sorted(path for path in folder.glob("[!.]*") if path.suffix.lower() in INPUT_SUFFIXES and path.is_file())
     if not paths:
         raise FileError(folder, "the folder holds no takes" if folder.is_dir() else "there is no such folder")
     return paths

@@ -15,14 +15,14 @@ from tests.support import marker_take, read, repaired, tumbling_body, walker, wr
 from unocclude import Gap, UnoccludeError
 from unocclude.data.project import Project
 from unocclude.data.take import unique_names
-from unocclude.io.formats import FORMATS
+from unocclude.io.formats import INPUT_FORMATS
 from unocclude.io.projects import pack, unpack
 from unocclude.numerics.progress import Progress
 
 names = st.lists(st.text(min_size=1, max_size=12), min_size=1, max_size=4).map(unique_names)
 
 
-@pytest.mark.parametrize("name", [name for name in FORMATS if name not in ("bvh", "unoz")])
+@pytest.mark.parametrize("name", [each.name for each in INPUT_FORMATS if each.holds_markers])
 @given(names, st.integers(2, 9), st.sampled_from([29.97, 60, 120]), st.sampled_from(["mm", "m"]), st.integers(0, 999))
 def test_markers_round_trip(name, labels, frames, rate, units, seed):
     rng = np.random.default_rng(seed)
