@@ -19,7 +19,7 @@ FUNCTIONS = {
     "mark": "take gaps",
     "fill": "take gaps=None * method='auto' options=None max_gap=None everywhere=False references=None",
     "commit": "take fills",
-    "save": "take path * overwrite_source=False dry_run=False strict=False",
+    "save": "take path * overwrite_source=False dry_run=False strict=False markers=False",
     "check": "take * sensitivity=0.5",
     "fix": "take suspects",
     "skeletons": "take * mapping=None",
@@ -55,10 +55,10 @@ READING = "--demo --demo-markers --rate --units --up --likelihood --columns --em
 FLAGS = {
     "info": "",
     "repair": "-o --output --method --option --max-error --max-gap --everywhere --trim --fix-suspects --sensitivity "
-    "--denoise --report --jobs --skip-done --overwrite-source --label --reference --strict",
+    "--denoise --report --jobs --skip-done --overwrite-source --label --reference --strict --format --markers",
     "label": "-o --output --reference --overwrite-source --dry-run",
     "convert": "--to-units --to-up --mapping --overwrite-source --frames --trim --delete --delete-strays --rename "
-    "--add-marker --to-rate --dry-run --strict",
+    "--add-marker --to-rate --dry-run --strict --markers",
     "check": "--sensitivity --min-size",
     "compare": "--method",
     "group": "--method",

@@ -76,6 +76,10 @@ def declare_strict(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--strict", action="store_true", help="write a TRC anew if OpenSim would refuse its layout")
 
 
+def declare_markers(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--markers", action="store_true", help="write markers to FBX as they are, and solve nothing")
+
+
 def declare_overwrite(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--overwrite-source", action="store_true", help="allow the output to replace its own input")
 

@@ -12,6 +12,7 @@ from unocclude.workflows.inputs import file_name
 from unocclude_app.cli.arguments import (
     declare_input,
     declare_json,
+    declare_markers,
     declare_output_safety,
     declare_strict,
     input_take,
@@ -24,7 +25,9 @@ from unocclude_app.cli.writing import write_and_report
 
 def declare(parser: argparse.ArgumentParser) -> None:
     declare_input(parser)
-    parser.add_argument("output", metavar="OUT", type=Path, help="the file to write; for BVH, markers are solved")
+    parser.add_argument(
+        "output", metavar="OUT", type=Path, help="the file to write; for BVH, FBX and GLB, markers are solved"
+    )
     add = parser.add_argument_group("changes, made in this order; in a NAME, a star stands for any text").add_argument
     add(
         "--frames",
@@ -56,6 +59,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--to-units", choices=MILLIMETRES, help="convert every length")
     add("--to-up", type=str.upper, choices=UP_AXES, metavar="AXIS", help="turn the take so that this is up")
     parser.add_argument("--mapping", metavar="M", type=Path, help="a JSON file of markers' body parts, for solving")
+    declare_markers(parser)
     declare_strict(parser)
     declare_output_safety(parser)
     declare_json(parser)
@@ -75,6 +79,7 @@ def run(arguments: argparse.Namespace) -> int:
         up=arguments.to_up,
         mapping=read_corrections(arguments.mapping) if arguments.mapping else {},
         strict=arguments.strict,
+        markers=arguments.markers,
     )
     require_known(output)
     protect_inputs(arguments, [output])

@@ -11,17 +11,20 @@ from unocclude.filling.methods import DEFAULT_METHOD, METHODS
 from unocclude.filling.options import parse_options
 from unocclude.filling.scope import OUT_OF_VIEW, Scope
 from unocclude.io.atomic import write_atomically
-from unocclude.io.files import ALL_SUFFIXES, require_known
+from unocclude.io.files import ALL_SUFFIXES, format_of, require_known
+from unocclude.io.formats import EXPORT_FORMATS, FORMATS
 from unocclude.numerics.parallel import core_count, using_cores
 from unocclude.numerics.progress import Progress
 from unocclude.workflows.batch import Task, outputs_in, run_batch, takes_in
 from unocclude.workflows.batch.report import DEFAULT_REPORT_NAME, write_report
 from unocclude.workflows.batch.summary import Summary
+from unocclude.workflows.export import require_markers_fit
 from unocclude.workflows.inputs import Input, file_name, open_references, open_take
 from unocclude.workflows.repair import Recipe
 from unocclude_app.cli.arguments import (
     declare_input,
     declare_json,
+    declare_markers,
     declare_overwrite,
     declare_references,
     declare_strict,
@@ -57,6 +60,9 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--report", metavar="R", type=Path, help="write every fill and open gap to this JSON file, or a page to R.html")
     add("--jobs", metavar="N", type=int, help="cores to use; default: all for one take, and 1 for several")
     add("--skip-done", action="store_true", help="keep what an earlier run made of the same takes with the same flags")
+    formats = [file_format.name for file_format in EXPORT_FORMATS]
+    add("--format", type=str.lower, choices=formats, help="of the takes in the folder OUT; default: each one's own")
+    declare_markers(parser)
     declare_strict(parser)
     declare_overwrite(parser)
     declare_json(parser)
@@ -70,7 +76,10 @@ def run(arguments: argparse.Namespace) -> int:
         raise UnoccludeError("--jobs must be 1 or more")
     inputs = _inputs(arguments)
     folder = _output_folder(arguments, inputs)
-    outputs = outputs_in(folder, [file_name(each) for each in inputs]) if folder else [arguments.output]
+    names = [file_name(each) for each in inputs]
+    outputs = outputs_in(folder, names, FORMATS.get(arguments.format)) if folder else [arguments.output]
+    if recipe.markers and (arguments.format or not folder):
+        require_markers_fit(outputs[0])  # now, and not after the repairs
     is_shoot = len(inputs) > 1 or any(path.is_dir() for path in arguments.file)
     if is_shoot:
         open_references(recipe.references, Progress())  # one that cannot be read would fail every take
@@ -119,6 +128,7 @@ def _recipe(arguments: argparse.Namespace) -> Recipe:
         trim=arguments.trim,
         label=arguments.label,
         strict=arguments.strict,
+        markers=arguments.markers,
         references=tuple(path.absolute() for path in arguments.reference),
     )
 
@@ -160,12 +170,16 @@ def _inputs(arguments: argparse.Namespace) -> list[Input]:
 def _output_folder(arguments: argparse.Namespace, inputs: list[Input]) -> Path | None:
     """None if the output is one file."""
     output: Path = arguments.output
-    if len(inputs) == 1 and not any(path.is_dir() for path in (output, *arguments.file)):
-        require_known(output)
-        return None
-    if output.suffix.lower() in ALL_SUFFIXES and not output.is_dir():
+    is_one_take = len(inputs) == 1 and not any(path.is_dir() for path in arguments.file)
+    names_a_format = output.suffix.lower() in ALL_SUFFIXES
+    if output.is_dir() or (not names_a_format and (arguments.format or not is_one_take)):
+        return output
+    if not is_one_take:
         raise FileError(output, "with several takes, the output is a folder")
-    return output
+    require_known(output)
+    if arguments.format and format_of(output) is not FORMATS[arguments.format]:
+        raise FileError(output, f"its extension is not that of --format {arguments.format}")
+    return None
 
 
 def _describe(summary: Summary) -> None:

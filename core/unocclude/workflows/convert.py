@@ -46,6 +46,7 @@ class Conversion:
     up: str | None = None
     mapping: Mapping[str, str] = field(default_factory=dict)  # of markers to body parts, for solving
     strict: bool = False  # write anew what other programs would refuse in the source's layout
+    markers: bool = False  # write the markers, and no skeleton solved from them, where the format holds either
 
 
 def prepare_conversion(
@@ -57,9 +58,14 @@ def prepare_conversion(
     def in_new_space(take: Take) -> Take:
         return convert_edit(take, units=conversion.units, up=conversion.up).apply(take)
 
-    if not needs_solving(take, path):
+    if not needs_solving(take, path, markers=conversion.markers):
         export = prepare_export(
-            in_new_space(take), path, progress.part(0.2, 1), overwrite_source=overwrite_source, strict=conversion.strict
+            in_new_space(take),
+            path,
+            progress.part(0.2, 1),
+            overwrite_source=overwrite_source,
+            strict=conversion.strict,
+            markers=conversion.markers,
         )
         return export.with_notes(*notes)
     skeletons, solver_notes = solved_skeletons(take, conversion.mapping, progress.part(0.2, 0.9))

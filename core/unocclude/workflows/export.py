@@ -11,10 +11,11 @@ from unocclude.data.edits import hold_edit
 from unocclude.data.errors import FileError, FormatError, counted
 from unocclude.data.take import Take
 from unocclude.io.atomic import write_atomically
-from unocclude.io.files import encode_file
+from unocclude.io.files import encode_file, format_of
 from unocclude.io.names import clipped, letters_and_digits, safe_file_name
 from unocclude.io.protection import protect, take_inputs
 from unocclude.numerics.progress import Progress
+from unocclude.workflows.ensemble import ensemble
 
 _PERFORMER_BYTES = 100  # of a name, in that of a file. Set by hand: it leaves over half for the take's
 
@@ -54,11 +55,13 @@ def save(
     overwrite_source: bool = False,
     dry_run: bool = False,
     strict: bool = False,
+    markers: bool = False,
 ) -> list[str]:
     """Write a take, in the format that the extension names, and return notes on what that format cannot carry.
 
     In the format that the take was read from, all else that the file had stays. The write is atomic.
-    The source file itself is replaced only with `overwrite_source`. Markers saved as BVH are solved first.
+    The source file itself is replaced only with `overwrite_source`.
+    Markers are solved first if the format holds a skeleton, as BVH, FBX and glTF do; with `markers` they are not.
     With `dry_run`, the notes are the same and nothing is written.
     With `strict`, a TRC file whose own layout OpenSim would refuse is written anew.
 
@@ -66,7 +69,9 @@ def save(
     >>> unocclude.save(unocclude.demo_take(), "demo.trc", dry_run=True)[0]
     "TRC holds the joints' positions, but not their rotations or hierarchy."
     """
-    export = prepare_export(take, Path(path), Progress(), overwrite_source=overwrite_source, strict=strict)
+    export = prepare_export(
+        take, Path(path), Progress(), overwrite_source=overwrite_source, strict=strict, markers=markers
+    )
     if not dry_run:
         export.write(Progress())
     return export.remarks
@@ -80,11 +85,15 @@ def prepare_export(
     overwrite_source: bool = False,
     hold_gaps: bool = False,
     strict: bool = False,
+    markers: bool = False,
 ) -> Export:
-    """With `hold_gaps`, a format that has no word for missing gets the last pose through each gap."""
+    """With `hold_gaps`, a format that has no word for missing gets the last pose through each gap.
+
+    With `markers`, a format that holds either gets the markers, and not a skeleton solved from them.
+    """
     inputs = take_inputs(take, path, overwrite_source=overwrite_source)
     protect(inputs, [path])
-    if needs_solving(take, path):
+    if needs_solving(take, path, markers=markers):
         try:
             skeletons, notes = solved_skeletons(take, {}, progress.part(0, 0.9))
         except FormatError as error:
@@ -109,7 +118,15 @@ def solved_skeletons(take: Take, mapping: Mapping[str, str], progress: Progress)
 
 
 def prepare_skeletons(skeletons: Mapping[str, Take], path: Path, progress: Progress) -> Export:
-    """A file for each performer: `path` for the first, and beside it one named after each of the others."""
+    """One file, if the format is for several performers.
+
+    Otherwise `path` is for the first, and beside it is a file named after each of the others.
+    """
+    file_format = format_of(path)
+    if file_format and file_format.performers_share_a_file:
+        take, naming_notes = ensemble(skeletons)
+        encoded = encode_file(take, path, progress)
+        return Export({path: encoded.data}, encoded.losses, (*naming_notes, *encoded.notes))
     files = {}
     notes: list[str] = []
     for number, (performer, own_progress) in enumerate(progress.split(list(skeletons)), 1):
@@ -121,11 +138,25 @@ def prepare_skeletons(skeletons: Mapping[str, Take], path: Path, progress: Progr
     return Export(files, notes=tuple(notes))
 
 
-def needs_solving(take: Take, path: Path) -> bool:
-    """Whether the format holds a skeleton, and the take has only markers."""
-    return path.suffix.lower() == ".bvh" and take.has_3d_markers
+def needs_solving(take: Take, path: Path, *, markers: bool = False) -> bool:
+    """Whether the format holds a skeleton, and the take has only markers, which are not asked for as `markers`."""
+    if markers and take.has_3d_markers:
+        require_markers_fit(path)
+        return False
+    file_format = format_of(path)
+    return file_format is not None and file_format.holds_skeleton and take.has_3d_markers
+
+
+def require_markers_fit(path: Path) -> None:
+    """Raises `FileError` if the format holds only skeletons."""
+    file_format = format_of(path)
+    if file_format and file_format.holds_skeleton and not file_format.holds_markers:
+        raise FileError(path, f"{file_format.short_title} holds a skeleton, and no markers")
 
 
 def needs_every_sample(take: Take, path: Path) -> bool:
     """Whether saving here would put gaps into a format that has no word for them."""
-    return path.suffix.lower() == ".bvh" and take.skeleton is not None and bool(take.gaps())
+    file_format = format_of(path)
+    if file_format is None or file_format.has_word_for_missing:
+        return False
+    return take.skeleton is not None and bool(take.gaps())

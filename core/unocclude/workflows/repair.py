@@ -44,6 +44,7 @@ class Recipe:
     references: tuple[Path, ...] = ()  # other takes of the performer, to learn from
     label: bool = False
     strict: bool = False  # write anew what other programs would refuse in the source's layout
+    markers: bool = False  # write the markers, and no skeleton solved from them, where the format holds either
 
 
 @dataclass(frozen=True)
@@ -117,7 +118,7 @@ def apply_recipe(take: Take, recipe: Recipe, progress: Progress) -> RecipeResult
 
 
 def repair(take: Take, output: Path, recipe: Recipe, progress: Progress, review: Callable[[Export], object]) -> Repair:
-    """Fill every gap and save. In BVH, the gaps that stay open hold the last pose.
+    """Fill every gap and save. Where the format has no word for missing, gaps that stay open hold the last pose.
 
     `review` sees the files before they are written, and may raise.
     """
@@ -137,6 +138,7 @@ def repair(take: Take, output: Path, recipe: Recipe, progress: Progress, review:
         overwrite_source=recipe.overwrite_source,
         hold_gaps=True,
         strict=recipe.strict,
+        markers=recipe.markers,
     )
     review(export)
     export.write(progress.part(0.98, 1))

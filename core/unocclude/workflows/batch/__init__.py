@@ -20,6 +20,7 @@ from unocclude.data.reading import Reading
 from unocclude.data.take import Take
 from unocclude.io.atomic import write_atomically
 from unocclude.io.files import INPUT_SUFFIXES, is_project, read_bytes, read_file, read_project
+from unocclude.io.formats.format import Format
 from unocclude.io.names import fitted
 from unocclude.io.protection import InputFile, protect, reference_inputs, source_inputs, take_inputs
 from unocclude.numerics.parallel import using_cores
@@ -60,11 +61,16 @@ def takes_in(folder: Path) -> list[Path]:
     return paths
 
 
-def outputs_in(folder: Path, names: Sequence[str]) -> list[Path]:
-    """The path for each file name. Raises `FileError` if two names are the same, whatever their case."""
+def outputs_in(folder: Path, names: Sequence[str], file_format: Format | None = None) -> list[Path]:
+    """The path for each input's file name, with the format's extension if one is given.
+
+    Raises `FileError` if two of them are the same, whatever their case.
+    """
+    if file_format:
+        names = [fitted(Path(name).stem, file_format.suffixes[0]) for name in names]
     [(commonest_name, count)] = Counter(name.lower() for name in names).most_common(1)
     if count > 1:
-        raise FileError(folder / commonest_name, f"{count} inputs have this name, and would overwrite each other")
+        raise FileError(folder / commonest_name, f"{count} inputs would get this name, and would overwrite each other")
     return [folder / name for name in names]
 
 
