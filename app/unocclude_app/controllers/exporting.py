@@ -1,6 +1,6 @@
 """Exporting the take between its in and out points. What the file would lack is asked about before it is written."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,8 +11,9 @@ from unocclude.data.gaps import Gap
 from unocclude.data.marks import Marks
 from unocclude.data.take import Take
 from unocclude.data.wording import frame_range
-from unocclude.io.files import is_project, require_known
-from unocclude.io.formats import FORMATS, exportable, usual_format
+from unocclude.io.files import format_of, is_project
+from unocclude.io.formats import SKELETON_FORMATS, exportable
+from unocclude.io.formats.format import Format, JointGaps
 from unocclude.io.names import clipped, safe_file_name
 from unocclude.numerics.progress import Progress
 from unocclude.solving import Solution
@@ -25,7 +26,7 @@ from unocclude_app.dialogs import questions
 from unocclude_app.dialogs.questions import Then
 from unocclude_app.shell.action_registry import Condition
 from unocclude_app.state.entries import State
-from unocclude_app.state.recent import remember_file
+from unocclude_app.state.recent import last_export, remember_export, remember_file
 
 _LABEL_BYTES = 100  # of an action's label, in the name of a clip. Set by hand: it leaves over half for the take's
 
@@ -49,12 +50,12 @@ class Exporting(Controller):
         self.export_action = add(
             "&Export…", self.choose_and_export, keys="Ctrl+E", help="Write the repaired take", icon="export"
         )
-        self.export_bvh_action = add(
-            "Export &BVH…",
-            self.choose_and_export_bvh,
+        self.export_skeleton_action = add(
+            "Export s&keleton…",
+            self.choose_and_export_skeleton,
             keys="Ctrl+Shift+E",
-            help="Solve, and write a skeleton for each performer",
-            when=solving.has_markers,
+            help="Write each performer's skeleton for an animation program. Markers are solved first",
+            when=Condition(self._can_give_skeleton, "Open a skeleton or 3D markers first."),
         )
         self.export_clip_action = add(
             "Export &clip…",
@@ -66,25 +67,35 @@ class Exporting(Controller):
     def choose_and_export(self, then: Then | None = None) -> None:
         frames = self.document.timeline.frame_range
         title = "Export" + self._which_frames(frames)
-        self._choose(title, "_repaired", lambda path: self.export(path, then))
+        self._choose(title, "_repaired", exportable(self.document.take), lambda path: self.export(path, then))
 
-    def choose_and_export_bvh(self) -> None:
+    def choose_and_export_skeleton(self) -> None:
+        """The format of the last export is offered first, if it holds a skeleton."""
         document = self.document
-        title = "Export BVH" + self._which_frames(document.timeline.frame_range)
-        start = document.folder / safe_file_name(document.take.name, ".bvh")
-        questions.choose_file(self.window, title, start, {FORMATS["bvh"].title: (".bvh",)}, self.export, saving=True)
+        title = "Export skeleton" + self._which_frames(document.timeline.frame_range)
+        last = last_export()
+        last_suffix = last.suffix.lower() if last else ""
+        formats = sorted(SKELETON_FORMATS, key=lambda file_format: last_suffix not in file_format.suffixes)
+        tag = "_repaired" if document.take.skeleton else ""
+        self._choose(title, tag, formats, partial(self.export, as_skeleton=True))
 
     def choose_and_export_clip(self) -> None:
         document = self.document
         span = document.selection.region[0]
         segment = document.selected_segment
         tag = f"_{clipped(safe_file_name(segment.label), _LABEL_BYTES) if segment else 'clip'}"
-        self._choose("Export clip", tag, lambda path: self.export(path, frames=(span.start, span.stop)))
+        export = partial(self.export, frames=(span.start, span.stop))
+        self._choose("Export clip", tag, exportable(document.take), export)
 
-    def export(self, path: Path, then: Then | None = None, frames: tuple[int, int] | None = None) -> None:
-        """To a path that the user has confirmed, even if it is the source's. `frames` replace the in and out points."""
+    def export(
+        self, path: Path, then: Then | None = None, frames: tuple[int, int] | None = None, *, as_skeleton: bool = False
+    ) -> None:
+        """To a path that the user has confirmed, even if it is the source's. `frames` replace the in and out points.
+
+        If the format holds either markers or their skeleton, the user is asked which, unless `as_skeleton`.
+        """
         try:
-            require_known(path)
+            file_format = format_of(path)
         except UnoccludeError as error:
             questions.tell(self.window, str(error))
             return
@@ -93,45 +104,74 @@ class Exporting(Controller):
             return
         if not may_write(self.window, self.document, path):
             return
-        go_on = partial(self._export, path, then, frames)
-        self.settle_previews(f"{path.name} would lack", "Export without", go_on, with_selected=True)
 
-    def _export(self, path: Path, then: Then | None, frames: tuple[int, int] | None) -> None:
+        def go_on(*, markers: bool) -> None:
+            export = partial(self._export, path, then, frames, markers=markers)
+            self.settle_previews(f"{path.name} would lack", "Export without", export, with_selected=True)
+
+        if file_format and file_format.holds_markers and needs_solving(self.document.take, path) and not as_skeleton:
+            questions.ask(
+                self.window,
+                f"{path.name} can hold a skeleton or the markers.\n\n"
+                "A skeleton is solved from the markers, and can drive a character. "
+                "The markers themselves are for solving elsewhere, as in MotionBuilder.",
+                {"Skeleton": partial(go_on, markers=False), "Markers": partial(go_on, markers=True)},
+            )
+        else:
+            go_on(markers=False)
+
+    def _can_give_skeleton(self) -> bool:
+        document = self.document
+        return document.is_open and (document.take.skeleton is not None or document.take.has_3d_markers)
+
+    def _export(self, path: Path, then: Then | None, frames: tuple[int, int] | None, *, markers: bool) -> None:
         document = self.document
         frames = frames or document.timeline.frame_range
         take = _trimmed(document.take, frames)
+        solves = needs_solving(take, path, markers=markers)
         # Skeletons lack the markers' repairs, and a part of the take lacks those on its other frames.
-        holds_all_samples = take is document.take and not needs_solving(take, path)
+        holds_all_samples = take is document.take and not solves
         holds_all_else = document.marks == Marks() and not take.virtual_markers
-        revision = document.revision if holds_all_samples and holds_all_else else None
+        revision = document.revision if holds_all_samples and holds_all_else and _opens_again(path) else None
         missing = (gap for gap, entry in document.entries.items() if entry.state is State.MISSING)
         open_gaps = sum(gap.overlaps(Gap(gap.track, *frames)) for gap in missing)
         request = _Request(path, self._which_frames(frames), revision, then, open_gaps)
 
         def prepare(*, hold_gaps: bool) -> None:
-            work = partial(prepare_export, take, path, overwrite_source=True, hold_gaps=hold_gaps)
+            work = partial(prepare_export, take, path, overwrite_source=True, hold_gaps=hold_gaps, markers=markers)
             self._prepare(request._replace(saves_revision=None) if hold_gaps else request, work)
 
-        if needs_solving(take, path):
+        if solves:
             self._solving.when_solved(
                 lambda solution: self._prepare(request, partial(_skeletons, solution, frames, path))
             )
         elif not needs_every_sample(take, path):
             prepare(hold_gaps=False)
         else:
-            questions.ask(
-                self.window,
-                f"This take still has {counted(len(take.gaps()), 'gap')}, and BVH has no word for missing.\n\n"
-                "Holding the last pose gives a file that every program reads. NaN keeps the gaps for Unocclude, "
-                "but most other programs refuse it.",
-                {"Hold last pose": lambda: prepare(hold_gaps=True), "Write NaN": lambda: prepare(hold_gaps=False)},
-            )
+            self._ask_about_gaps(take, path, partial(prepare, hold_gaps=True), partial(prepare, hold_gaps=False))
 
-    def _choose(self, title: str, tag: str, then: Callable[[Path], object]) -> None:
-        """The name that is offered is the take's, followed by `tag`."""
-        take = self.document.take
-        start = self.document.folder / safe_file_name(take.name, f"{tag}{usual_format(take).suffixes[0]}")
-        kinds = {file_format.title: file_format.suffixes for file_format in exportable(take)}
+    def _ask_about_gaps(self, take: Take, path: Path, hold: Then, write_nan: Then) -> None:
+        file_format = format_of(path)
+        assert file_format
+        gaps = counted(len(take.gaps()), "gap")
+        text = f"This take still has {gaps}, and {file_format.short_title} has no word for missing.\n\n"
+        answers = {"Hold last pose": hold}
+        if file_format.joint_gaps is JointGaps.NAN:
+            text += (
+                "Holding the last pose gives a file that every program reads. NaN keeps the gaps for Unocclude, "
+                "but most other programs refuse it."
+            )
+            answers["Write NaN"] = write_nan
+        else:
+            text += "Each joint can hold its last pose through them. To fill them first, cancel."
+        questions.ask(self.window, text, answers)
+
+    def _choose(self, title: str, tag: str, formats: Sequence[Format], then: Callable[[Path], object]) -> None:
+        """What is offered is the take's name followed by `tag`, in the first format, in the last export's folder."""
+        last = last_export()
+        folder = last.parent if last else self.document.folder
+        start = folder / safe_file_name(self.document.take.name, f"{tag}{formats[0].suffixes[0]}")
+        kinds = {file_format.title: file_format.suffixes for file_format in formats}
         questions.choose_file(self.window, title, start, kinds, then, saving=True)
 
     def _prepare(self, request: _Request, work: Callable[..., Export]) -> None:
@@ -171,7 +211,9 @@ class Exporting(Controller):
         document = self.document
         if document.revision == request.saves_revision and not export.losses and not document.project_path:
             document.mark_saved()
-        remember_file(request.path)
+        remember_export(request.path)
+        if _opens_again(request.path):
+            remember_file(request.path)
         still_open = f", with {counted(request.open_gaps, 'gap')} still open," if request.open_gaps else ""
         document.told.emit(f"Exported{request.which_frames}{still_open} to {request.path}")
         document.noted.emit(list(export.notes))
@@ -185,6 +227,12 @@ class Exporting(Controller):
         """Such as " frames 101–250"; nothing for the whole take."""
         take = self.document.take
         return "" if frames == (0, take.frames) else f" frames {frame_range(take, Gap('', *frames))}"
+
+
+def _opens_again(path: Path) -> bool:
+    """Whether the editor can read such a file. If not, it is no save of the work, and no recent file."""
+    file_format = format_of(path)
+    return file_format is None or file_format.read is not None
 
 
 def _trimmed(take: Take, frames: tuple[int, int]) -> Take:

@@ -23,6 +23,7 @@ from PySide6.QtWidgets import (
 from unocclude.data.errors import FileError, UnoccludeError, counted
 from unocclude.filling.methods import METHODS
 from unocclude.filling.scope import Scope
+from unocclude.io.formats import EXPORT_FORMATS, FORMATS
 from unocclude.numerics.parallel import core_count
 from unocclude.numerics.progress import Progress
 from unocclude.workflows.batch import Task, outputs_in, protect_batch, run_batch, takes_in
@@ -70,7 +71,7 @@ class BatchDialog(QDialog):
         self._bar = QProgressBar(textVisible=False)
         status = row(self._status, None, self._bar)
         self.setLayout(column(form, self.results, status, self._buttons(), margins=(10, 10)))
-        self.resize(760, 480)
+        self.resize(760, 510)
 
         self._timer = QTimer(self, interval=200)
         self._timer.timeout.connect(self._refresh)
@@ -82,6 +83,9 @@ class BatchDialog(QDialog):
         self.folder = named(QLineEdit(placeholderText="A folder of takes; they are not changed"), "Takes")
         self.output = named(QLineEdit(), "Write to")
         self.folder.textChanged.connect(lambda text: self.output.setPlaceholderText(text and str(self._usual_output)))
+        self.format = _format_box()
+        self.strict = QCheckBox("Strict TRC")
+        self.strict.setToolTip(tip("Write a TRC file anew if OpenSim would refuse its source's layout"))
         self.references = ReferenceField(lambda: Path(self.folder.text() or self._document.folder).expanduser())
         self.method = named(QComboBox(), "Method")
         for method in METHODS.values():
@@ -99,6 +103,7 @@ class BatchDialog(QDialog):
         form = QFormLayout()
         form.addRow("Takes", self._browsable(self.folder))
         form.addRow("Write to", self._browsable(self.output))
+        form.addRow("Format", row(self.format, self.strict, None, spacing=10))
         form.addRow("References", self.references)
         form.addRow("Method", row(self.method, self.max_gap, None, spacing=10))
         form.addRow("First", row(self.labels, self.trim, self.fix, None, spacing=10))
@@ -142,6 +147,7 @@ class BatchDialog(QDialog):
 
     def _start(self) -> None:
         folder = Path(self.output.text()).expanduser() if self.output.text() else self._usual_output
+        format_name, as_markers = self.format.currentData()
         recipe = Recipe(
             self.method.currentData(),
             fix_suspects=self.fix.isChecked(),
@@ -149,12 +155,14 @@ class BatchDialog(QDialog):
             trim=self.trim.isChecked(),
             scope=Scope(max_gap=self.max_gap.seconds),
             references=self.references.paths,
+            strict=self.strict.isChecked(),
+            markers=as_markers,
         )
         try:
             if not self.folder.text():
                 raise UnoccludeError("Choose a folder of takes first.")
             sources = takes_in(Path(self.folder.text()).expanduser())
-            outputs = outputs_in(folder, [source.name for source in sources])
+            outputs = outputs_in(folder, [source.name for source in sources], FORMATS.get(format_name))
             reports = (folder / DEFAULT_REPORT_NAME,)
             tasks = [
                 Task(source, output, recipe, recorded=True, skip_done=self.skip.isChecked(), reports=reports)
@@ -241,3 +249,16 @@ class BatchDialog(QDialog):
         if summary := self._chosen:
             self.hide()
             self.visit_asked.emit(summary, self._tasks[0].recipe)
+
+
+def _format_box() -> QComboBox:
+    """Each item holds a format's name, which is empty for the source's, and whether markers stay unsolved."""
+    box = named(QComboBox(), "Format")
+    box.addItem("Same as each take", ("", False))
+    for file_format in EXPORT_FORMATS:
+        if file_format.holds_skeleton and file_format.holds_markers:
+            box.addItem(f"{file_format.short_title} skeleton", (file_format.name, False))
+            box.addItem(f"{file_format.short_title} markers", (file_format.name, True))
+        else:
+            box.addItem(file_format.title, (file_format.name, False))
+    return box

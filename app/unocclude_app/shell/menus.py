@@ -61,7 +61,7 @@ def _file(window: QMainWindow, controllers: Controllers) -> Items:
         controllers.saving.save_action,
         controllers.saving.save_as_action,
         controllers.exporting.export_action,
-        controllers.exporting.export_bvh_action,
+        controllers.exporting.export_skeleton_action,
         None,
         controllers.batch.batch_action,
         None,
@@ -184,7 +184,7 @@ def _skeleton(controllers: Controllers, workspace: Workspace) -> Items:
         workspace.slips_action,
         solving.hide_action,
         None,
-        controllers.exporting.export_bvh_action,
+        controllers.exporting.export_skeleton_action,
     ]
 
 
