@@ -87,7 +87,7 @@ def test_convert_copies_an_untouched_take_byte_for_byte(source, tmp_path):
     [
         ("info nowhere.c3d", "nowhere.c3d: "),
         ("repair walk.trc -o walk.trc --method linear", "walk.trc: it is the take's source"),
-        ("repair walk.trc -o out.fbx", "out.fbx: .fbx is not a known"),
+        ("repair walk.trc -o out.obj", "out.obj: .obj is not a known"),
         ("repair walk.trc -o out.trc --report walk.trc", "a report is JSON"),
         ("repair walk.trc -o out.trc --option speed", "NAME=VALUE"),
         ("convert walk.trc missing/out.trc", "folder does not exist"),

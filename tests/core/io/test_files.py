@@ -51,7 +51,7 @@ def test_a_skeleton_converts_to_its_joints_positions(suffix, tmp_path):
     ("name", "content", "cause"),
     [
         ("a.c3d", b"", "empty"),
-        ("a.fbx", b"x", "not a known extension"),
+        ("a.obj", b"x", "not a known extension"),
         ("a.c3d", b"text", "not a C3D"),
         ("b.trc", None, ""),
     ],
