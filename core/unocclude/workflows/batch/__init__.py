@@ -19,7 +19,8 @@ from unocclude.data.errors import FileError, UnoccludeError
 from unocclude.data.reading import Reading
 from unocclude.data.take import Take
 from unocclude.io.atomic import write_atomically
-from unocclude.io.files import ALL_SUFFIXES, is_project, read_bytes, read_file, read_project
+from unocclude.io.files import INPUT_SUFFIXES, is_project, read_bytes, read_file, read_project
+from unocclude.io.formats.format import Format
 from unocclude.io.names import fitted
 from unocclude.io.protection import InputFile, protect, reference_inputs, source_inputs, take_inputs
 from unocclude.numerics.parallel import using_cores
@@ -54,17 +55,22 @@ class Task:
 
 def takes_in(folder: Path) -> list[Path]:
     """The folder's files in formats that can be read, sorted, without hidden ones. Raises `FileError` if none."""
-    paths = sorted(path for path in folder.glob("[!.]*") if path.suffix.lower() in ALL_SUFFIXES and path.is_file())
+    paths = sorted(path for path in folder.glob("[!.]*") if path.suffix.lower() in INPUT_SUFFIXES and path.is_file())
     if not paths:
         raise FileError(folder, "the folder holds no takes" if folder.is_dir() else "there is no such folder")
     return paths
 
 
-def outputs_in(folder: Path, names: Sequence[str]) -> list[Path]:
-    """The path for each file name. Raises `FileError` if two names are the same, whatever their case."""
+def outputs_in(folder: Path, names: Sequence[str], file_format: Format | None = None) -> list[Path]:
+    """The path for each input's file name, with the format's extension if one is given.
+
+    Raises `FileError` if two of them are the same, whatever their case.
+    """
+    if file_format:
+        names = [fitted(Path(name).stem, file_format.suffixes[0]) for name in names]
     [(commonest_name, count)] = Counter(name.lower() for name in names).most_common(1)
     if count > 1:
-        raise FileError(folder / commonest_name, f"{count} inputs have this name, and would overwrite each other")
+        raise FileError(folder / commonest_name, f"{count} inputs would get this name, and would overwrite each other")
     return [folder / name for name in names]
 
 
