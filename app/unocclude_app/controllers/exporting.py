@@ -134,7 +134,7 @@ class Exporting(Controller):
         holds_all_else = document.marks == Marks() and not take.virtual_markers
         revision = document.revision if holds_all_samples and holds_all_else and _opens_again(path) else None
         missing = (gap for gap, entry in document.entries.items() if entry.state is State.MISSING)
-        open_gaps = sum(gap.overlaps(Gap(gap.track, *frames)) for gap in missing)
+        open_gaps = 0 if solves else sum(gap.overlaps(Gap(gap.track, *frames)) for gap in missing)
         request = _Request(path, self._which_frames(frames), revision, then, open_gaps)
 
         def prepare(*, hold_gaps: bool) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtGui import QAction
 
 from unocclude.data.errors import FormatError, UnoccludeError, in_words
+from unocclude.data.take import is_label
 from unocclude.io.atomic import write_atomically
 from unocclude.numerics.progress import Progress
 from unocclude.solving import Solution, solve
@@ -38,6 +39,7 @@ class Solving(Controller):
         document = self.document
         add = self.registry.add
         self.settings_action: QAction | None = None  # opens Take settings, whose controller is made later
+        self._of_nameless: tuple[int, dict[str, str]] = (0, {})  # the opening that these corrections are for
         self.has_markers = Condition(
             lambda: document.is_open and document.take.has_3d_markers, "Open a marker take first."
         )
@@ -63,10 +65,11 @@ class Solving(Controller):
         take = document.take
         title = document.title
         structures = document.structures
+        of_nameless = self._nameless_corrections()
 
         def work(progress: Progress) -> tuple[Solution, float] | FormatError:
             try:
-                solution = solve(take, saved_mapping(), progress)
+                solution = solve(take, saved_mapping() | of_nameless, progress)
             except FormatError as error:
                 return error
             return solution, solution.mean_slip * millimetres_per_unit(take)
@@ -96,7 +99,9 @@ class Solving(Controller):
 
     def edit_mapping(self, fault: Fault | None = None) -> None:
         """With a `fault`, the dialog states it and selects its markers."""
-        dialog = MappingDialog(self.window, self.document, saved_mapping(), mapping_file())
+        dialog = MappingDialog(
+            self.window, self.document, saved_mapping() | self._nameless_corrections(), mapping_file()
+        )
         dialog.accepted.connect(lambda: self._keep_mapping(dialog.corrections))
         dialog.open()
         if fault:
@@ -136,7 +141,15 @@ class Solving(Controller):
         else:
             questions.tell(self.window, text)
 
+    def _nameless_corrections(self) -> dict[str, str]:
+        opening, corrections = self._of_nameless
+        return corrections if opening == self.document.openings else {}
+
     def _keep_mapping(self, corrections: Mapping[str, str]) -> None:
+        """Those of unlabelled points hold for this take alone, since `*3` is another point in every take."""
+        of_nameless = {key: part for key, part in corrections.items() if not is_label(key.capitalize())}
+        self._of_nameless = self.document.openings, of_nameless
+        corrections = {key: part for key, part in corrections.items() if key not in of_nameless}
         try:
             mapping_file().parent.mkdir(parents=True, exist_ok=True)
             write_atomically(mapping_file(), encode_corrections(corrections))

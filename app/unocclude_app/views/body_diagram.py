@@ -133,13 +133,15 @@ class BodyDiagram(QWidget):
         painter.drawText(area, Qt.AlignmentFlag.AlignRight, "Left")
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        """While markers wait for their part, a bone comes before the dots that cover it, unless a key is held."""
         marker_distance, marker = _nearest(self._marker_pixels().items(), event.position())
-        if marker_distance < _MARKER_CLICK_DISTANCE:
-            self.marker_clicked.emit(marker)
-            return
         bone_pixels = [(part, self.along(part, fraction)) for part in BODY_PARTS for fraction in _CLICKABLE_FRACTIONS]
         part_distance, part = _nearest(bone_pixels, event.position())
-        if part_distance < _BONE_CLICK_DISTANCE:
+        is_on_marker = marker_distance < _MARKER_CLICK_DISTANCE
+        wants_a_bone = self._selected and not event.modifiers() and part_distance < _MARKER_CLICK_DISTANCE
+        if is_on_marker and not wants_a_bone:
+            self.marker_clicked.emit(marker)
+        elif part_distance < _BONE_CLICK_DISTANCE:
             self.part_clicked.emit(part)
 
 

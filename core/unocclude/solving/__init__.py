@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from unocclude.data.edits import commit
-from unocclude.data.errors import FormatError, counted, listed
+from unocclude.data.errors import FormatError, counted, in_words, listed
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take, Track
 from unocclude.filling.methods import METHODS
@@ -14,7 +14,10 @@ from unocclude.filling.runner import run_method
 from unocclude.numerics.arrays import Floats, length, runs
 from unocclude.numerics.progress import Progress
 from unocclude.solving.body import SolvedBody, millimetres_per_unit, solve_body
+from unocclude.solving.humanoid import BODY_PARTS
 from unocclude.solving.performers import MIN_MAPPED_MARKERS, MappedPerformer, map_performers
+
+_EXPECTED_PARTS = [part for part in BODY_PARTS if not part.endswith("ToeBase")]  # most marker sets have no toe tips
 
 
 @dataclass(frozen=True)
@@ -61,8 +64,8 @@ def solve(take: Take, corrections: Mapping[str, str], progress: Progress) -> Sol
     if not performers:
         examples = ", ".join(track.name for track in take.tracks[:3])
         raise FormatError(
-            f"its markers ({examples}, …) are neither named nor move like a person's. If they are one, give at least "
-            f"{MIN_MAPPED_MARKERS} of them a body part: in the editor under Skeleton > Marker mapping, "
+            f"its markers ({examples}, …) are neither named nor move like a person's. If they are one, delete those on "
+            f"props, or give at least {MIN_MAPPED_MARKERS} a body part: in the editor under Skeleton > Marker mapping, "
             "or with --mapping"
         )
 
@@ -91,9 +94,13 @@ def _gaps_in_view(take: Take, performer: MappedPerformer) -> list[Gap]:
 def _notes_on(body: SolvedBody, performer: MappedPerformer, first_frame: int) -> list[str]:
     """Tell the user which markers and frames did not count. Frames are numbered from `first_frame`."""
     notes = []
-    unused_count = len(performer.sites) + len(performer.unmapped_markers) - len(body.parts)
-    if unused_count:
-        notes.append(f"{counted(unused_count, 'marker')} of {body.name} left out, moving with no bone.")
+    if unused := [marker for marker in (*performer.sites, *performer.unmapped_markers) if marker not in body.parts]:
+        count = counted(len(unused), "marker")
+        notes.append(f"{count} of {body.name} left out, moving with no bone: {listed(unused, 3)}.")
+    assert body.take.skeleton
+    joints = {joint.name for joint in body.take.skeleton.joints}
+    if lacking := [part for part in _EXPECTED_PARTS if part not in joints and BODY_PARTS[part].parent in joints]:
+        notes.append(f"The skeleton of {body.name} ends before {in_words(lacking)}, since no marker is there.")
     if absences := runs(performer.out_of_view):
         ranges = [f"{first_frame + start}–{first_frame + stop - 1}" for start, stop in absences]
         notes.append(f"{body.name} is out of view on frames {listed(ranges, 4)}, and holds the nearest solved pose.")

@@ -43,6 +43,7 @@ class BoneSegments(NamedTuple):
     heads: Floats  # (bones, 3): the joint at which each starts
     tails: Floats  # (bones, 3)
     axes: Floats  # (bones, 3, 3): that joint's axes, as unit columns
+    parts: list[str]  # that joint's name
 
 
 @dataclass(frozen=True)
@@ -75,8 +76,11 @@ class SolvedBody:
 
         heads = positions[head_joints]
         tails = heads + (rotations[head_joints] @ tail_offsets[..., None])[..., 0]
+        parts = [skeleton.joints[joint].name for joint in head_joints]
         rotation_to_source = self.to_source.T / length(self.to_source[0])
-        return BoneSegments(heads @ self.to_source, tails @ self.to_source, rotation_to_source @ rotations[head_joints])
+        return BoneSegments(
+            heads @ self.to_source, tails @ self.to_source, rotation_to_source @ rotations[head_joints], parts
+        )
 
 
 def millimetres_per_unit(take: Take) -> float:

@@ -127,11 +127,12 @@ def prepare_skeletons(skeletons: Mapping[str, Take], path: Path, progress: Progr
 
     Otherwise `path` is for the first, and beside it is a file named after each of the others.
     """
+    doubts = tuple(warning for skeleton in skeletons.values() for warning in skeleton.warnings)
     file_format = format_of(path)
     if file_format and file_format.performers_share_a_file:
         take, naming_notes = ensemble(skeletons)
         encoded = encode_file(take, path, progress)
-        return Export({path: encoded.data}, encoded.losses, (*naming_notes, *encoded.notes))
+        return Export({path: encoded.data}, encoded.losses, (*naming_notes, *encoded.notes), doubts=doubts)
     files = {}
     notes: list[str] = []
     for number, (performer, own_progress) in enumerate(progress.split(list(skeletons)), 1):
@@ -140,7 +141,6 @@ def prepare_skeletons(skeletons: Mapping[str, Take], path: Path, progress: Progr
         files[own_path] = encode_file(skeletons[performer], own_path, own_progress).data
         if len(skeletons) > 1:
             notes.append(f"{performer} is in {own_path.name}.")
-    doubts = tuple(warning for skeleton in skeletons.values() for warning in skeleton.warnings)
     return Export(files, notes=tuple(notes), doubts=doubts)
 
 

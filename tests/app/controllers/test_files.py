@@ -145,6 +145,7 @@ def test_series_have_curves_in_place_of_the_3d_view(editor, source, tmp_path):
     values[100:120, 2] = np.nan
     np.savetxt(tmp_path / "series.txt", values)
     editor.open(tmp_path / "series.txt")
+    editor.answer("OK")  # to its columns, which have no header
     assert not editor.space.viewport.isVisible()
     assert editor.space.curves.height() > 250
     editor.press("Z", "Return")

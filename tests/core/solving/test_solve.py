@@ -160,7 +160,7 @@ def test_two_performers_give_two_files(tmp_path):
 
 
 def test_what_is_no_body_is_refused(markers, tmp_path):
-    with pytest.raises(UnoccludeError, match=r"box\.bvh.*not named like any known set"):
+    with pytest.raises(UnoccludeError, match=r"box\.bvh.*neither named nor move like"):
         unocclude.save(marker_take(tumbling_body()), tmp_path / "box.bvh")
     noise = np.random.default_rng(0).normal(0, 300, (60, len(markers.tracks), 3))
     with pytest.raises(UnoccludeError, match="body"):

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from unocclude import UnoccludeError
 from unocclude.numerics.progress import Progress
 from unocclude.solving import solve
 from unocclude.solving.mapping import encode_corrections, sites_of
+from unocclude.workflows.export import prepare_skeletons
 from unocclude_app.cli import main
 
 
@@ -109,3 +111,10 @@ def test_the_command_refuses_an_unsound_skeleton_unless_allowed(walk, tmp_path, 
     assert "is unsound" in printed.err
     assert "Head: LTHI" in json.loads(printed.out)["warnings"][0]
     assert output.exists()
+
+
+def test_a_doubt_is_told_in_a_format_whose_performers_share_a_file(walk):
+    [skeleton] = unocclude.skeletons(walk)
+    doubtful = {"Ann": replace(skeleton, warnings=("The skeleton of Ann is doubtful.",))}
+    for name in ("ann.bvh", "ann.fbx", "ann.glb"):
+        assert "The skeleton of Ann is doubtful." in prepare_skeletons(doubtful, Path(name), Progress()).remarks

@@ -115,9 +115,10 @@ class SceneBuilder:
         if solution := self._document.solution:
             stick_colours = stick_colours * [1, 1, 1, _SOLVED_STICK_OPACITY_FACTOR]
             for body in solution.bodies:
-                heads, tails, rotations = body.bones(frame)
+                heads, tails, rotations, parts = body.bones(frame)
+                colours = np.array([rgba(_bone_colour(part)) for part in parts])
                 heads, tails = stage.from_take(heads), stage.from_take(tails)
-                scene.solid.append(bone_shapes(heads, tails, stage.rotation @ rotations, rgba(theme.BONE), camera.axes))
+                scene.solid.append(bone_shapes(heads, tails, stage.rotation @ rotations, colours, camera.axes))
         scene.solid.append(shapes(points[stage.sticks], stick_colours, _STICK_WIDTH))
         scene.solid.append(dots(points, self._point_colours(frame), _MARKER_DIAMETER))
 
@@ -172,6 +173,11 @@ class SceneBuilder:
         for state, points in points_by_state.items():
             colours[points] = rgba(theme.STATES[state])
         return colours
+
+
+def _bone_colour(part: str) -> str:
+    """Its side's, so that a skeleton that was found without names can be checked."""
+    return next((colour for side, colour in SIDE_COLOURS.items() if part.lower().startswith(side)), theme.BONE)
 
 
 def _shadows(lines: Floats, width: float) -> Shapes:

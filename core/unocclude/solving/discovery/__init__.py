@@ -53,10 +53,10 @@ def discover(
     if len(markers) < LEAST_NAMELESS_MARKERS or body_size(targets.points) < _SMALLEST_BODY_MM:
         return Discovery(dict(named))
     sites = [named.get(marker) for marker in markers]
-    fit = fit_of_names(sites, targets, progress.part(0, 0.15))
+    fit, seems_mirrored = fit_of_names(sites, targets, progress.part(0, 0.15))
     is_found = False
     is_side_unsure = False
-    if fit is None or needs_a_search(fit, sites):
+    if fit is None or seems_mirrored or needs_a_search(fit, sites):
         found, is_side_unsure = find_body(targets, progress.part(0.15, 1), is_last_resort=fit is None or is_wild(fit))
         is_found = is_body(found) and (fit is None or found.cost < fit.cost - _CLEARLY_BETTER)
         fit = found if is_found else fit
@@ -106,10 +106,10 @@ def _merged(
         sites = {marker: site for marker, site in sites.items() if marker in markers or marker in fixed}
 
     sentences = []
-    if overruled:
-        moves = [f"{marker} is on {sites[marker].part if marker in sites else 'no bone'}" for marker in overruled]
+    new_parts = {marker: sites[marker].part if marker in sites else "no bone" for marker in overruled}
+    if moves := [f"{marker} is on {part}" for marker, part in new_parts.items() if part != named[marker].part]:
         sentences.append(f"by their motion, and against their names, {listed(moves, 4)}.")
-    elif is_found:
+    elif is_found and len(sites) > len(named):
         sentences.append(f"the body parts of {counted(len(sites) - len(named), 'marker')} were found from the motion.")
     if is_side_unsure:
         sentences.append("Its front is hard to tell from its back, so check left and right in Marker mapping.")

@@ -27,19 +27,27 @@ _FAR_IN_A_FOUND_BODY = 150.0  # where many names are wrong, and one may be near 
 _CLEARLY_WORSE = 1.5  # the cost by which a marker's named part must exceed its best one
 
 
-def fit_of_names(sites: Sequence[Site | None], targets: MarkerTargets, progress: Progress) -> BodyFit | None:
-    """The body that begins from each marker's named site. None if too few have one."""
+def fit_of_names(
+    sites: Sequence[Site | None], targets: MarkerTargets, progress: Progress
+) -> tuple[BodyFit | None, bool]:
+    """The body that begins from each marker's named site, or None if too few have one.
+
+    Also whether it would fit better with left and right exchanged.
+    """
     named = [column for column, site in enumerate(sites) if site]
     if len(named) < _LEAST_NAMES:
-        return None
+        return None, False
     parts = [site.part if site else "Hips" for site in sites]
     places = np.array([_place(site or Site("Hips")) for site in sites], float)
     _, longest = distance_ranges(targets.points[:, named])
     guess = Guess(parts, places, true_size([parts[column] for column in named], places[named], longest))
     few = targets.on_frames(spaced_indices(len(targets.points), FEW_POSES))
     weights = np.where([site is None for site in sites], _UNNAMED_WEIGHT, 1.0)
-    fit = first_fit(guess, few.reweighted(weights), progress.part(0, 0.1), is_rough=False)
-    return settled(improved(fit, few, _ROUNDS, progress.part(0.1, 0.3)), targets, progress.part(0.3, 1))
+    fit, mirror = (
+        improved(first_fit(each, few.reweighted(weights), part, is_rough=False), few, _ROUNDS, part.part(1, 1))
+        for each, part in progress.part(0, 0.4).split([guess, guess.mirrored()])
+    )
+    return settled(fit, targets, progress.part(0.4, 1)), mirror.cost < fit.cost
 
 
 def needs_a_search(fit: BodyFit, sites: Sequence[Site | None]) -> bool:

@@ -30,6 +30,9 @@ _FEW_STRAYS = 0.15  # of the markers. More are the fault of the fit, which needs
 _LIMB_COST = 1.5  # a limb can reach a few markers wherever they are, so it must earn its place
 _FLOATING_LIMB_COST = 6.0  # of an arm or a head on a chest without markers, which can reach anywhere
 _LOPSIDED_COST = 0.5  # for each marker that a limb has more than its twin
+_WRONG_SIDE_COST = 2.0
+_MIDLINE = 20.0  # a marker that is less far to one side is in the middle
+_BESIDE_JOINT = 170.0
 _USUAL_SIZES = (0.6, 1.2)  # of people, over the template's
 _ODD_SIZE_COST = 1.5  # for each marker, times the logarithm of the factor by which a size is beyond those
 _CALIBRATION_STEPS = 2  # in each round
@@ -130,6 +133,7 @@ def _judged(
     places = np.stack(nearest, axis=1)
     costs = np.log1p((slips / _USUAL_SLIP) ** 2) + np.log1p((length(offsets - places) / _USUAL_DISTANCE) ** 2)
     costs[:, [name not in PARTS_WITH_SKIN for name in rig.joint_names]] = np.inf
+    costs += _WRONG_SIDE_COST * _on_wrong_side(rig, offsets)
     joints = rig.marker_joints if keeps_parts else costs.argmin(1)
     markers = np.arange(len(joints))
 
@@ -139,6 +143,19 @@ def _judged(
     # Scaling the markers down would make every error look smaller.
     cost = total / len(markers) + np.log(size) + _ODD_SIZE_COST * odd_size
     return BodyFit(rig, size, poses, is_on_skin, places[markers, joints], costs, slips, float(cost))
+
+
+def _on_wrong_side(rig: Rig, offsets: Floats) -> Mask:
+    """(markers, joints): for a thigh or a shoulder, the markers beside its joint that are not on its side of the trunk.
+
+    `offsets` (markers, joints, 3) are their mean positions in each joint's frame.
+    """
+    is_wrong = np.zeros(offsets.shape[:2], bool)
+    for joint, name in enumerate(rig.joint_names):
+        if name.endswith(("UpLeg", "Shoulder")):
+            outwards = offsets[:, rig.parents[joint], 0] * (1 if name.startswith("Left") else -1)
+            is_wrong[:, joint] = (outwards < _MIDLINE) & (length(offsets[:, joint]) < _BESIDE_JOINT)
+    return is_wrong
 
 
 def _oddness(rig: Rig, poses: Floats, targets: MarkerTargets) -> float:

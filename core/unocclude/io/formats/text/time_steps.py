@@ -111,7 +111,7 @@ def _on_rounded_times(durations: Floats, least_spans: Ints, resolution: float, s
     best = None
     least_cost = math.inf
     for step in steps:
-        is_skip = durations - least_spans * step > 0.999 * resolution
+        is_skip = _beyond_early_frame(durations - least_spans * step, durations) > 0.999 * resolution
         spans = np.where(is_skip, np.maximum(_spans(durations, step), least_spans), least_spans)
         misfit = np.ptp(np.r_[0, np.cumsum(durations - spans * step)]) / resolution
         cost = is_skip.sum() + (_SKIPS_WORTH_AN_EXACT_FIT if misfit > 0.001 else 0)
@@ -150,8 +150,14 @@ def _skipped_frames(durations: Floats, least_spans: Ints, resolution: float, ste
     lateness = np.r_[0, np.cumsum(np.where(durations < 0, 0, np.minimum(excess, _LARGEST_SPAN)))]
     padded = np.pad(lateness, (0, _CATCHING_UP_ROWS - 1), mode="edge")
     lasting = np.lib.stride_tricks.sliding_window_view(padded, _CATCHING_UP_ROWS).min(axis=1)
-    skipped = np.where(is_long, _spans(np.minimum(np.diff(lasting), excess), 1.0), 0)
+    skipped = np.where(is_long, _spans(np.minimum(np.diff(lasting), _beyond_early_frame(excess, durations)), 1.0), 0)
     return skipped + _skips_within_jitter(np.clip(excess - skipped, -1, 2)) if jitter > _UNEVEN / 2 else skipped
+
+
+def _beyond_early_frame(excess: Floats, durations: Floats) -> Floats:
+    """What each step has too much, less what the one before it had too little. A clock that restarts is not early."""
+    beyond: Floats = excess + np.r_[0, np.where(durations < 0, 0, np.minimum(excess, 0))[:-1]]
+    return beyond
 
 
 def _skips_within_jitter(excess: Floats) -> Ints:
