@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from unocclude.numerics.arrays import spaced_indices
+from unocclude.numerics.arrays import length, spaced_indices
 from unocclude.numerics.progress import Progress
 from unocclude.solving.discovery.fitting import BodyFit, first_fit, improved, on_other_poses
 from unocclude.solving.discovery.guesses import Guess, guesses
-from unocclude.solving.discovery.spots import limb_of
+from unocclude.solving.discovery.spots import in_t_pose, limb_of
+from unocclude.solving.humanoid import mirrored
 from unocclude.solving.mapping import Site
 from unocclude.solving.targets import MarkerTargets
 
@@ -30,6 +31,8 @@ _WORST_COST = 1.8  # for each marker. Public takes of people give 0.4 to 1.7
 _SIZES = (0.5, 1.3)  # over the template's
 _MOST_STRAYS = 0.25
 _LOWEST_LONE_HEAD_MARKER = 60.0  # mm above the head's joint. A lower one is on the neck
+
+_TWIN_ENDS = {"LeftHand": "RightHand", "RightHand": "LeftHand", "LeftFoot": "RightFoot", "RightFoot": "LeftFoot"}
 
 
 def find_body(targets: MarkerTargets, progress: Progress, *, is_last_resort: bool) -> tuple[BodyFit, bool]:
@@ -82,6 +85,23 @@ def sites_in(fit: BodyFit) -> list[Site | None]:
     for part, (x, y, z), is_stray in zip(fit.parts, fit.places.tolist(), fit.is_stray, strict=True):
         is_alone = limb_of(part) and counts[limb_of(part)] < 2 and not (part == "Head" and y > _LOWEST_LONE_HEAD_MARKER)
         sites.append(None if is_stray or is_alone else Site(part, (x, y, z)))
+    return _with_both_ends(sites)
+
+
+def _with_both_ends(sites: list[Site | None]) -> list[Site | None]:
+    """If only one hand or foot has markers, so has the other: its joint hardly bent, which hid the outermost."""
+    sites = list(sites)
+    found = {marker: site for marker, site in enumerate(sites) if site and site.place}
+    if not found:
+        return sites
+    positions = in_t_pose([site.part for site in found.values()], np.array([site.place for site in found.values()]))
+    outwardness = dict(zip(found, length(positions - positions.mean(0)).tolist(), strict=True))
+    for end, twin in _TWIN_ENDS.items():
+        on_twin = [marker for marker, site in found.items() if site.part == twin]
+        on_limb = [marker for marker, site in found.items() if limb_of(site.part) == limb_of(end)]
+        if on_twin and len(on_limb) > 2 and all(found[marker].part != end for marker in on_limb):
+            place = found[max(on_twin, key=outwardness.__getitem__)].place
+            sites[max(on_limb, key=outwardness.__getitem__)] = Site(end, place and mirrored(place))
     return sites
 
 
