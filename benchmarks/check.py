@@ -3,14 +3,15 @@
 import numpy as np
 
 import unocclude
+from benchmarks import public_takes
 from benchmarks.common import USUAL_GAP_FRAMES, Measurement, best_seconds, long_take, occlusions
 from unocclude.filling.methods import warm_up
 
 
 def run(data_folder):
     warm_up()
-    karate_path = data_folder / "complete" / "cmu_135_02.c3d"
-    take = unocclude.load(karate_path) if karate_path.exists() else long_take(seconds=40)
+    karate_paths = public_takes.find(data_folder, "complete/cmu_135_02.c3d")
+    take = unocclude.load(karate_paths[0]) if karate_paths else long_take(seconds=40)
     occluded = unocclude.mark(take, occlusions(take, USUAL_GAP_FRAMES, np.random.default_rng(0), share=0.1))
     check_seconds = best_seconds(lambda: unocclude.check(occluded))
     fill_seconds = best_seconds(lambda: unocclude.fill(occluded))

@@ -3,7 +3,6 @@
 import os
 from dataclasses import replace
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,20 +10,20 @@ from scipy.interpolate import CubicSpline
 from scipy.spatial.transform import Rotation
 
 import unocclude
+from benchmarks import public_takes
 from unocclude.data.reading import Reading
 from unocclude.data.take import Kind, Take, Track
 from unocclude.demo import complete_demo
 from unocclude.io.formats import FORMATS, decode, encode
 from unocclude.numerics.progress import Progress
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
-
 
 def shared(name):
-    """A public take from beside the checkout; the test is skipped where there is none."""
-    if not (DATA / name).exists():
-        pytest.skip("needs the public takes in ../shared/data")
-    return DATA / name
+    """The path of a public take. The test is skipped where there is none."""
+    paths = public_takes.find(public_takes.default_folder(), name)
+    if not paths:
+        pytest.skip(f"needs {name} in the folder that {public_takes.VARIABLE} names; see docs/public-takes.md")
+    return paths[0]
 
 
 @cache
