@@ -1,4 +1,7 @@
-"""Remake the pictures in docs/images from the real window: xvfb-run python -m docs.screenshots"""
+"""Remake the pictures in docs/images from the real window. That of the README needs a public take, btk_Gait.trc.
+
+xvfb-run -s "-screen 0 1600x1000x24" python -m docs.screenshots
+"""
 
 import tempfile
 from pathlib import Path
@@ -7,12 +10,15 @@ import numpy as np
 from PySide6.QtWidgets import QApplication
 
 import unocclude
+from benchmarks import public_takes
 from benchmarks.window import editor, wait_until
 from unocclude.workflows.inputs import Demo
 from unocclude_app.dialogs.table_columns import TableColumnsDialog
 from unocclude_app.shell.window import MainWindow
 
 IMAGES = Path(__file__).parent / "images"
+README_SIZE = (1500, 940)
+README_FRAME = 368
 
 
 def settle(window: MainWindow) -> None:
@@ -26,19 +32,29 @@ def shoot(window: MainWindow, name: str) -> None:
     window.grab().save(str(IMAGES / f"{name}.png"))
 
 
-def main(window: MainWindow) -> None:
-    window.controllers.opening.open(Demo.SKELETON)
+def raw_take(window: MainWindow) -> None:
+    """A walk as it left the stage: its fragments are labelled, all gaps previewed, and one of the elbow selected."""
+    controllers, document = window.controllers, window.document
+    [path, *_] = public_takes.require(public_takes.default_folder(), "gappy/btk_Gait.trc")
+    usual_size = window.size()
+    window.resize(*README_SIZE)
+    controllers.opening.open(path)
     settle(window)
-    for _ in range(3):
-        window.controllers.navigation.next_action.trigger()
-        window.controllers.filling.commit()
+    for action in (
+        controllers.labeller.label_action,
+        controllers.filling.commit_action,
+        controllers.filling.fill_all_action,
+    ):
+        action.trigger()
         settle(window)
-    window.controllers.filling.fill_all()
+    window.workspace.docks["Method"].raise_()
+    gap = next(gap for gap in document.take["L.Elbow"].gaps if gap.start <= README_FRAME < gap.stop)
+    document.select([gap])
     settle(window)
-    window.document.select(window.document.take["RightUpLeg"].gaps[:1])
-    window.document.frame_selection()
-    window.document.timeline.show(40, 720)
+    document.timeline.seek(README_FRAME)
+    controllers.navigation.show_all_action.trigger()
     shoot(window, "editor")
+    window.resize(usual_size)
 
 
 def tutorial(window: MainWindow) -> None:
@@ -87,6 +103,6 @@ def table_columns(window: MainWindow) -> None:
 
 if __name__ == "__main__":
     with editor() as (shown, _):
-        main(shown)
+        raw_take(shown)
         tutorial(shown)
         table_columns(shown)
