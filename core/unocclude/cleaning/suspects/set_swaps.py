@@ -39,9 +39,12 @@ def find_set_swaps(
     scored = []
     for pairs, reason in progress.each(_pairings(distances, jumps_by_track)):
         evidence = ExchangeEvidence(distances, pairs)
-        first_spans = _exchanged_spans(evidence, _likely_choices(distances, evidence), strictness)
+        progress.check()
+        first_spans = list(_exchanged_spans(evidence, _likely_choices(distances, evidence), strictness))
+        progress.check()
         corrected = [_corrected(evidence, *span) for span in first_spans]
         for choice, first, last in _exchanged_spans(evidence, corrected, strictness):
+            progress.check()
             if _is_convincing(evidence, (choice, first, last), strictness):
                 start, stop = evidence.cuts[[first, last]].tolist()
                 score = evidence.total(choice[None], first, last)[0] - _PAIR_COST * choice.sum()
