@@ -6,10 +6,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+from benchmarks import public_takes
 from unocclude_app.cli.blas import use_one_blas_thread
 
 # Each is a module whose `run(data_folder)` yields measurements.
-BENCHMARKS = ("reading", "preview", "cancel", "solvers", "check", "labelling", "solve", "batch", "start", "long_take")
+BENCHMARKS = ("reading", "preview", "jobs", "solvers", "check", "labelling", "solve", "batch", "start", "long_take")
 
 
 def run_in_this_process(name, data_folder):
@@ -31,7 +32,12 @@ def run_in_new_process(name, data_folder):
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
-    parser.add_argument("--data", type=Path, default=Path("../shared/data"), help="public takes; default: %(default)s")
+    parser.add_argument(
+        "--data",
+        type=Path,
+        default=public_takes.default_folder(),
+        help=f"a folder of public takes; default: the one that {public_takes.VARIABLE} names",
+    )
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(BENCHMARKS):
         parser.error(f"no benchmark named {unknown.pop()}")

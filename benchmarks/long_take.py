@@ -9,20 +9,17 @@ import tracemalloc
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QTimer
 
 import unocclude
 from benchmarks.common import Measurement, long_take
-from benchmarks.window import editor, response_ms, wait_until
+from benchmarks.window import editor, playback_intervals_ms, response_ms, wait_until
 from unocclude import Gap
 from unocclude.data.edits import clear_edit
-from unocclude.filling.methods import METHODS
 
 MARKER_COUNT = 100
 GAPS_PER_MARKER = 100
 SLOT_FRAMES = 720  # each marker has one gap in every slot of this length,
 GAP_FREE_FROM = 700  # and it is over by this frame of the slot
-PAINT_INTERVAL_MS = 16  # as on a 60 Hz screen, where 120 Hz playback advances two frames at a time
 
 
 def write_take(path):
@@ -35,24 +32,6 @@ def write_take(path):
     for track, track_starts, track_stops in zip(take.tracks, starts.tolist(), stops.tolist(), strict=True):
         gaps += [Gap(track.name, start, stop) for start, stop in zip(track_starts, track_stops, strict=True)]
     unocclude.save(unocclude.mark(take, gaps), path)
-
-
-def playback_intervals_ms(window, seconds, until=lambda: False):
-    """The times between painted frames while the take plays: for `seconds`, or until the condition holds."""
-    timeline = window.document.timeline
-    start_time = time.perf_counter()
-    paint_times = [start_time]
-
-    def advance():
-        timeline.seek((timeline.playhead + 2) % timeline.frames)
-        paint_times.append(time.perf_counter())
-
-    timer = QTimer(interval=PAINT_INTERVAL_MS)
-    timer.timeout.connect(advance)
-    timer.start()
-    wait_until(lambda: time.perf_counter() - start_time > seconds or until())
-    timer.stop()
-    return 1000 * np.diff(paint_times)
 
 
 def measure_navigation(window):
@@ -87,41 +66,6 @@ def measure_editing(window):
     for name, action_times in times_ms.items():
         detail = f"median {np.median(action_times):.0f} ms"
         yield Measurement(f"{name}, slowest of 20", max(action_times), "ms", at_most=100, detail=detail)
-
-
-def job_starters(window):
-    """A function that starts each kind of long job, by name: the methods, the analyses, and solving."""
-
-    def fill_all_with(candidate_index):
-        window.fill_previews.make_usual(window.fill_previews.candidates[candidate_index])
-        window.controllers.filling.fill_all_action.trigger()
-
-    starters = {name: partial(fill_all_with, index) for index, name in enumerate(METHODS)}
-    workspace = window.workspace  # recognition is left out, since it would ask for a library
-    starters["Performers"] = workspace.performers.find_action.trigger
-    starters["Actions"] = workspace.segments.find_action.trigger
-    starters["Primitives"] = workspace.primitives.learn_action.trigger
-    starters["Compression"] = workspace.compression.measure_action.trigger
-    starters["solve"] = window.controllers.solving.solve_action.trigger
-    return starters
-
-
-def measure_playback_during_jobs(window):
-    intervals = {}
-    for name, start_job in job_starters(window).items():
-        start_job()
-        intervals[name] = playback_intervals_ms(window, seconds=3, until=lambda: window.jobs.idle)
-        window.jobs.cancel_shown()
-        wait_until(lambda: window.jobs.idle)
-        window.controllers.filling.discard_action.trigger()
-        response_ms(window.document.select)  # painted here, so that the next job does not pay for it
-    window.fill_previews.make_usual(window.fill_previews.candidates[0])
-
-    worst_job = max(intervals, key=lambda name: intervals[name].max(initial=0))
-    all_intervals = np.concatenate(list(intervals.values()))
-    percentile = np.percentile(all_intervals, 99)
-    detail = f"longest {all_intervals.max():.0f} ms, in {worst_job}"
-    yield Measurement("Frames during jobs, 99th percentile", percentile, "ms", at_most=50, detail=detail)
 
 
 def measure_fill_all(window):
@@ -167,7 +111,7 @@ def measure_memory_per_edit(window):
     yield Measurement("Memory for each of 1,000 edits", kilobytes_per_edit, "kB", at_most=10, detail=detail)
 
 
-STAGES = (measure_navigation, measure_editing, measure_fill_all, measure_playback_during_jobs, measure_memory_per_edit)
+STAGES = (measure_navigation, measure_editing, measure_fill_all, measure_memory_per_edit)
 
 
 def run(data_folder, stages=STAGES):

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 import unocclude
+from benchmarks import masks
 from benchmarks.common import USUAL_GAP_SECONDS, complete_markers, first_seconds, joint_occlusions, occlusions
 from unocclude import Gap, Take
 from unocclude.data.vectors import true_error
@@ -47,6 +48,7 @@ MARKER_GAPS = {
     "0.08 s gaps": lambda take, rng: occlusions(take, 0.08 * take.rate, rng, share=0.03),
     "0.4 s gaps": lambda take, rng: occlusions(take, USUAL_GAP_SECONDS * take.rate, rng),
     "1.7 s gaps": lambda take, rng: occlusions(take, 1.67 * take.rate, rng),
+    "Stage-like": lambda take, rng: masks.as_gaps(take, masks.covered(take, rng)),
     "Black-outs": blackouts,
 }
 

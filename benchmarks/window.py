@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtCore import QEventLoop, QSettings, QStandardPaths, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
@@ -15,6 +16,7 @@ from unocclude_app.shell.application import prepare
 from unocclude_app.shell.window import MainWindow
 
 _WINDOW_SIZE = (1366, 768)  # the smallest screen that the editor is designed for
+_PAINT_INTERVAL_MS = 16  # as on a 60 Hz screen, where 120 Hz playback advances two frames at a time
 
 
 @contextmanager
@@ -52,6 +54,24 @@ def wait_until(condition: Callable[[], object]) -> None:
     if not condition():
         loop.exec()
     poll_timer.stop()
+
+
+def playback_intervals_ms(window, seconds, until=lambda: False):
+    """The times between painted frames while the take plays: for `seconds`, or until the condition holds."""
+    timeline = window.document.timeline
+    start_time = time.perf_counter()
+    paint_times = [start_time]
+
+    def advance():
+        timeline.seek((timeline.playhead + 2) % timeline.frames)
+        paint_times.append(time.perf_counter())
+
+    timer = QTimer(interval=_PAINT_INTERVAL_MS)
+    timer.timeout.connect(advance)
+    timer.start()
+    wait_until(lambda: time.perf_counter() - start_time > seconds or until())
+    timer.stop()
+    return 1000 * np.diff(paint_times)
 
 
 def response_ms(action: Callable[[], object], done: Callable[[], object] = lambda: True) -> float:
