@@ -140,10 +140,11 @@ def solve_body(take: Take, performer: MappedPerformer, progress: Progress) -> So
     poses = fit_all_frames(rig, key_frames, key_poses, targets, take.rate, progress.part(0.55, 0.85))
     poses = damp_fast_rotations(rig, poses, targets, take.rate, progress.part(0.85, 0.87))
     poses = plant_feet(rig, poses, targets, body_scale, take.rate, progress.part(0.87, 0.97))
-    fitted_markers = marker_paths(rig, poses)
+    fitted_markers = marker_paths(rig, poses, progress)
 
     fit = Fit(rig, template, body_scale, markers, poses, targets, length(fitted_markers - targets.points))
     faults = find_faults(fit, take.first_frame + frames, take.rate, take.up)
+    progress.check()
     skeleton = skeleton_take(rig, poses[nearest_solved], body_scale, take, progress.part(0.97, 1))
     if faults:
         skeleton = replace(skeleton, warnings=(verdict_with_advice(performer.name, faults),))

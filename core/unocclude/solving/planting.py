@@ -44,7 +44,7 @@ def plant_feet(
 ) -> Floats:
     """Returns `poses`, refitted so that a standing foot's joints keep their places."""
     joints = [rig.joint_names.index(name) for name in ("LeftFoot", "RightFoot") if name in rig.joint_names[1:]]
-    feet = [pins for joint in joints if (pins := _pins(rig, joint, poses, targets, body_scale, rate))]
+    feet = [pins for joint in joints if (pins := _pins(rig, joint, poses, targets, body_scale, rate, progress))]
     if not feet:
         return poses
     strengths = np.max([foot.strengths for foot in feet], axis=0)
@@ -62,7 +62,9 @@ def plant_feet(
     return poses
 
 
-def _pins(rig: Rig, joint: int, poses: Floats, targets: MarkerTargets, body_scale: float, rate: float) -> _Pins | None:
+def _pins(
+    rig: Rig, joint: int, poses: Floats, targets: MarkerTargets, body_scale: float, rate: float, progress: Progress
+) -> _Pins | None:
     """None if the foot never stands still."""
     markers, marker_offsets = _foot_markers(rig, joint, body_scale)
     points = gaussian_smooth(targets.points[:, markers], _NOISE_SECONDS * rate)
@@ -73,7 +75,7 @@ def _pins(rig: Rig, joint: int, poses: Floats, targets: MarkerTargets, body_scal
 
     offsets = np.array([(0, 0, 0), body_scale * np.array(bone_end(rig.joint_names[joint]))])
     pinned_rig = replace(rig, marker_joints=np.full(2, joint), marker_offsets=offsets, is_landmark=np.zeros(2, bool))
-    solved = marker_paths(pinned_rig, poses).astype(float)
+    solved = marker_paths(pinned_rig, poses, progress).astype(float)
     nearness = 1 / (length(offsets[:, None] - marker_offsets) ** 2 + (_NEAR_MM * body_scale) ** 2)
 
     # In a stance, a pin keeps its mean place, unless the markers near it creep away, as when a heel rises slowly.

@@ -143,10 +143,11 @@ def fit_in_batches(
     return np.concatenate(fitted_batches)
 
 
-def marker_paths(rig: Rig, poses: Floats) -> Floats:
+def marker_paths(rig: Rig, poses: Floats, progress: Progress) -> Floats:
     """Where the rig puts its markers: (frames, markers, 3), in single precision to save memory."""
     batches = []
     for start in range(0, len(poses), _POSED_PER_BATCH):
+        progress.check()
         world = rig.forward_kinematics(poses[start : start + _POSED_PER_BATCH])
         batches.append(world.marker_positions.astype(np.float32))
     return np.concatenate(batches)
