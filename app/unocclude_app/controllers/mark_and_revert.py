@@ -26,7 +26,7 @@ class Marking(Controller):
             "Turn &suspects into gaps",
             lambda: self._mark(list(self._suspected_spans())),
             keys="Shift+M",
-            help="Make a gap of every suspected spike, hold, shifted label or old fill, to fill as you like",
+            help="Make a gap of every spike, frozen marker, shifted label or straight line, to fill as you like",
             when=Condition(lambda: next(self._suspected_spans(), None), "Nothing is suspected."),
         )
         self.revert_action = add(

@@ -233,8 +233,8 @@ class Document(QObject):
         if edit.changes_captured_samples:
             self.basis += 1
             self.changed_frames = [(patch.span.start, patch.span.stop) for patch in edit.patches]
-            strays = {self.take.tracks[body[0]].name for body in self.overview.bodies.members if len(body) == 1}
-            if any(patch.span.track in strays for patch in edit.patches):  # it may now be on a body
+            loose = {self.take.tracks[body[0]].name for body in self.overview.bodies.members if len(body) == 1}
+            if any(patch.span.track in loose for patch in edit.patches):  # it may now be on a body
                 self.overview = replace(self.overview, bodies=bodies(self.take))
         self._list_entries()
 

@@ -15,7 +15,7 @@ from unocclude.solving.humanoid import BODY_PARTS
 from unocclude.solving.mapping import worn_sites
 from unocclude.workflows.track_names import side_of, words_of
 
-STRAYS = "Strays"
+LOOSE = "Loose markers"
 UNLABELLED = "Unlabelled"
 OTHER = "Other"
 
@@ -36,7 +36,7 @@ _PART_OF_WORD = {word: part for part, words in _WORDS_OF_PART.items() for word i
 class Section(NamedTuple):
     """The tracks of one body part of one performer."""
 
-    performer: str  # or a prop, `STRAYS` or `UNLABELLED`
+    performer: str  # or a prop, `LOOSE` or `UNLABELLED`
     group: int | None  # the performer's index in `Groups`
     part: str  # empty if the performer is not divided
     tracks: tuple[int, ...]
@@ -78,21 +78,21 @@ def outline(take: Take, groups: Groups) -> list[Section]:
             members[number] = labelled
     grouped = {track for group in members.values() for track in group}
 
-    strays: list[int] = []
+    loose: list[int] = []
     unlabelled = []
     for index, track in enumerate(take.tracks):
         if not track.is_labelled:
             unlabelled.append(index)
         elif index not in grouped:
             owner = _owner_of(take, track, members)
-            (strays if owner is None else members[owner]).append(index)
+            (loose if owner is None else members[owner]).append(index)
 
     sections = []
     for number, tracks in members.items():
         parts = _divide(take, sorted(tracks))
         for part, own in parts.items():
             sections.append(Section(groups.names[number], number, part if len(parts) > 1 else "", tuple(own)))
-    leftovers = {STRAYS if members else "Tracks": strays, UNLABELLED: unlabelled}
+    leftovers = {LOOSE if members else "Tracks": loose, UNLABELLED: unlabelled}
     return sections + [Section(title, None, "", tuple(tracks)) for title, tracks in leftovers.items() if tracks]
 
 

@@ -33,7 +33,7 @@ def test_a_body_runs_from_head_to_foot_whatever_the_files_order():
     assert all(name[0] == part[0] for part in BODY[3:] for name in parts[part])
 
 
-def test_unknown_names_go_by_their_words_and_strays_and_unlabelled_points_last():
+def test_unknown_names_go_by_their_words_and_loose_and_unlabelled_points_last():
     take = named("*1", "Sync", "Wand10", "Wand2", "Odd", "AcromionL", "rfemur", "TempleR")
     assert list(parts_of(take, Groups([[0, 2, 3, 4, 5, 6, 7], [1]], ["Ann", "Prop"])).items()) == [
         ("Head", ["TempleR"]),
@@ -41,7 +41,7 @@ def test_unknown_names_go_by_their_words_and_strays_and_unlabelled_points_last()
         ("Right leg", ["rfemur"]),
         ("Wand", ["Wand2", "Wand10"]),
         ("Other", ["Odd"]),
-        ("Strays", ["Sync"]),
+        ("Loose markers", ["Sync"]),
         ("Unlabelled", ["*1"]),
     ]
 
