@@ -171,6 +171,8 @@ def segment(take: Take, *, method: str = "changes") -> list[Segment]:
 def recognize(take: Take, library: str | PathLike[str], *, method: str = "svd") -> list[Segment]:
     """Stretches labelled from a folder that has a subfolder of example takes for each label.
 
+    `method` is "svd", "five-phase" (the published algorithm, in world coordinates) or "primitives".
+
     >>> import pathlib, tempfile, unocclude
     >>> walk = unocclude.trim(unocclude.demo_take(markers=True), 0, 300)
     >>> with tempfile.TemporaryDirectory() as library:

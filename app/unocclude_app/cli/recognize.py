@@ -12,7 +12,12 @@ from unocclude_app.cli.terminal import progress_bar
 def declare(parser: argparse.ArgumentParser) -> None:
     declare_input(parser)
     parser.add_argument("--library", metavar="DIR", type=Path, required=True, help="a folder of takes for each label")
-    parser.add_argument("--method", choices=RECOGNISERS, default=RECOGNISERS[0], help="default: %(default)s")
+    parser.add_argument(
+        "--method",
+        choices=RECOGNISERS,
+        default=RECOGNISERS[0],
+        help="five-phase is the published algorithm, which compares world coordinates; default: %(default)s",
+    )
     declare_json(parser)
 
 

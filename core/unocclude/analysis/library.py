@@ -5,7 +5,7 @@ from itertools import count
 from pathlib import Path
 
 from unocclude.analysis.primitives import classify
-from unocclude.analysis.recognition import Example, recognise
+from unocclude.analysis.recognition import Example, recognise, recognise_in_five_phases
 from unocclude.analysis.segments import Segment, find_segments
 from unocclude.data.edits import hold_edit
 from unocclude.data.errors import FileError
@@ -14,8 +14,9 @@ from unocclude.io.files import INPUT_SUFFIXES, read_file, write_file
 from unocclude.io.formats import usual_format
 from unocclude.io.names import safe_file_name
 from unocclude.numerics.progress import Progress
+from unocclude.numerics.slow_imports import preload
 
-RECOGNISERS = ("svd", "primitives")
+RECOGNISERS = ("svd", "five-phase", "primitives")
 
 
 def read_library(folder: Path, progress: Progress) -> list[Example]:
@@ -47,9 +48,13 @@ def add_example(take: Take, start: int, stop: int, folder: Path, label: str, pro
 def label_from_examples(take: Take, examples: list[Example], method: str, progress: Progress) -> list[Segment]:
     """The take's actions, each with the label of the examples that it is most like. `method` is one of `RECOGNISERS`.
 
-    "svd" finds the cuts and the labels together. "primitives" only classifies, so the take is segmented first.
+    "svd" and "five-phase" find the cuts and the labels together. "primitives" only classifies, so the take is segmented
+    first.
     """
     if method == "svd":
         return recognise(take, examples, progress)
+    if method == "five-phase":
+        return recognise_in_five_phases(take, examples, progress)
+    preload("sklearn.mixture", progress)
     segments = find_segments(take, "changes", progress.part(0, 0.2)).segments
     return classify(take, segments, examples, progress.part(0.2, 1))

@@ -13,6 +13,7 @@ from unocclude.filling.performers import performers
 from unocclude.numerics.arrays import Floats, Ints, Mask, fill_linear, mean_present, present
 from unocclude.numerics.body_frame import BodyFrame
 from unocclude.numerics.posture import upright
+from unocclude.numerics.progress import Progress
 from unocclude.numerics.smoothing import gaussian_smooth
 
 UP_AXIS = 1  # of 3D poses
@@ -26,6 +27,7 @@ _MIN_SEEN_SHARE = 0.2  # a track that is seen on no more of the frames is left o
 _SERIES_DEVIATION = 0.1  # scalar series are scaled to this standard deviation
 _MAX_ROOT_SPEED = 8  # performer's sizes a second; a faster step of the root is a cut between takes, not a run
 _ROOT_SMOOTHING_SECONDS = 0.05  # the deviation of the Gaussian filter on the root's velocity
+_BLOCK_POSES = 1000  # a skeleton is posed on this many frames at a time, so that Cancel need not wait
 
 
 @dataclass(frozen=True)
@@ -43,19 +45,33 @@ class Poses:
     seen: Mask  # (poses, points): false where a point was bridged
 
     @classmethod
-    def from_take(cls, take: Take, rate: float) -> Poses:
+    def from_take(cls, take: Take, rate: float, progress: Progress) -> Poses:
         """The poses on every nth frame, so that there are about `rate` a second. A calibration pose is left out."""
-        take_rate = take.rate if take.rate >= _MIN_MOTION_RATE else rate
-        step = max(1, round(take_rate / rate))
-        frames = np.arange(int(take.has_calibration_frame), take.frames, step)
-        if len(frames) < _MIN_POSES:
-            raise UnoccludeError(f"{take.name} is too short to analyse")
-        pose_rate = take_rate / step
+        frames, pose_rate = _pose_frames(take, rate)
         if take.skeleton:
-            return _skeleton_poses(take, frames, pose_rate)
+            return _skeleton_poses(take, frames, pose_rate, progress)
         if take.of_kind(Kind.MARKER):
-            return _marker_poses(take, frames, pose_rate)
+            return _marker_poses(take, frames, pose_rate, progress)
         return _series_poses(take, frames, pose_rate)
+
+    @classmethod
+    def as_captured(cls, take: Take, rate: float, progress: Progress) -> Poses:
+        """Like `from_take`, but in the world's coordinates and the take's units, and with no `body_velocity`."""
+        frames, pose_rate = _pose_frames(take, rate)
+        if take.skeleton:
+            names = [joint.name for joint in take.skeleton.joints]
+            points, _ = _joints_and_root_rotation(take, frames, progress)
+            seen = _joints_seen(take, frames)
+        else:
+            tracks = _usable_tracks(take, Kind.MARKER if take.of_kind(Kind.MARKER) else Kind.SERIES, frames)
+            names = [take.tracks[index].name for index in tracks]
+            points = take.block(tracks, frames)
+            seen = present(points)
+        progress.check()
+        if points.shape[2] == 3:
+            points = points @ upright(take.up).T
+        progress.check()
+        return cls(frames, pose_rate, names, fill_linear(points), np.zeros((len(frames), 0)), seen)
 
     @property
     def rows(self) -> Floats:
@@ -64,7 +80,8 @@ class Poses:
 
     def select_points(self, indices: list[int]) -> Poses:
         names = [self.names[index] for index in indices]
-        return replace(self, names=names, points=self.points[:, indices], seen=self.seen[:, indices])
+        points = self.points.take(indices, axis=1)  # contiguous, or `rows` would copy them all on every call
+        return replace(self, names=names, points=points, seen=self.seen[:, indices])
 
     def at_tempo(self, factor: float) -> Poses:
         """The same poses, performed `factor` times as fast."""
@@ -82,6 +99,16 @@ class Poses:
 def plain_name(name: str) -> str:
     """A point's name without its subject's prefix, in lower case, so that it can be matched between takes."""
     return name.rpartition(":")[2].lower()
+
+
+def _pose_frames(take: Take, rate: float) -> tuple[Ints, float]:
+    """Every nth frame, so that there are about `rate` a second; and how many a second that makes."""
+    take_rate = take.rate if take.rate >= _MIN_MOTION_RATE else rate
+    step = max(1, round(take_rate / rate))
+    frames = np.arange(int(take.has_calibration_frame), take.frames, step)
+    if len(frames) < _MIN_POSES:
+        raise UnoccludeError(f"{take.name} is too short to analyse")
+    return frames, take_rate / step
 
 
 def _usable_tracks(take: Take, kind: Kind, frames: Ints) -> list[int]:
@@ -102,26 +129,32 @@ def _series_poses(take: Take, frames: Ints, rate: float) -> Poses:
     return Poses(frames, rate, names, fill_linear(scaled), np.zeros((len(frames), 0)), present(values))
 
 
-def _marker_poses(take: Take, frames: Ints, rate: float) -> Poses:
+def _marker_poses(take: Take, frames: Ints, rate: float, progress: Progress) -> Poses:
     """Each performer is put in a body frame of its own. The velocity is that of the one with the most markers."""
     tracks = _usable_tracks(take, Kind.MARKER, frames)
     names = [take.tracks[index].name for index in tracks]
     points = take.block(tracks, frames)
+    progress.check()
     seen = present(points)
     is_3d = points.shape[2] == 3
     if is_3d:
         points = points @ upright(take.up).T
     points = points / take.size
+    progress.check()
 
     velocities = []
-    for columns in _columns_by_performer(take, tracks):
-        body = BodyFrame.of(points[:, columns], UP_AXIS, rate)
+    for columns, performer_progress in progress.split(_columns_by_performer(take, tracks)):
+        body = BodyFrame.of(points[:, columns], UP_AXIS, rate, performer_progress)
+        progress.check()
         points[:, columns] = body.enter(points[:, columns])
         velocities.append(_in_body_axes(body, np.gradient(body.origin, axis=0)) * rate)
+        progress.check()
         if is_3d:
             points[:, columns] = _with_standard_heading(points[:, columns], [names[column] for column in columns])
+            progress.check()
             height = body.origin[:, UP_AXIS]
             points[:, columns, UP_AXIS] += (height - np.median(height))[:, None]
+    progress.check()
     return Poses(frames, rate, names, fill_linear(points), velocities[-1], seen)
 
 
@@ -150,14 +183,14 @@ def _with_standard_heading(points: Floats, names: list[str]) -> Floats:
     return turned
 
 
-def _skeleton_poses(take: Take, frames: Ints, rate: float) -> Poses:
+def _skeleton_poses(take: Take, frames: Ints, rate: float, progress: Progress) -> Poses:
     """The body's frame lies on the ground under the root, and has the root's heading."""
     assert take.skeleton is not None
-    positions, orientations = take.pose(frames, hold=True)
+    positions, root_rotation = _joints_and_root_rotation(take, frames, progress)
     to_upright = upright(take.up)
     points = positions @ to_upright.T / take.size
     root_path = points[:, 0]
-    root_rotation = to_upright @ orientations[:, 0] @ to_upright.T
+    root_rotation = to_upright @ root_rotation @ to_upright.T
 
     # The angle of the rotation about the vertical that is nearest to the root's.
     sine = root_rotation[:, 0, 2] - root_rotation[:, 2, 0]
@@ -170,8 +203,25 @@ def _skeleton_poses(take: Take, frames: Ints, rate: float) -> Poses:
     velocity = _in_body_axes(body, root_steps) * rate
 
     names = [joint.name for joint in take.skeleton.joints]
-    seen = np.stack([_is_joint_seen(take, joint, frames) for joint in take.skeleton.joints], axis=1)
-    return Poses(frames, rate, names, body.enter(points), velocity, seen)
+    progress.check()
+    return Poses(frames, rate, names, body.enter(points), velocity, _joints_seen(take, frames))
+
+
+def _joints_and_root_rotation(take: Take, frames: Ints, progress: Progress) -> tuple[Floats, Floats]:
+    """The joints' positions (frames, joints, 3) and the root's rotation (frames, 3, 3). Gaps hold the last pose."""
+    positions = []
+    root_rotations = []
+    for start in progress.each(range(0, len(frames), _BLOCK_POSES)):
+        block_positions, rotations = take.pose(frames[start : start + _BLOCK_POSES], hold=True)
+        positions.append(block_positions)
+        root_rotations.append(rotations[:, 0])
+    return np.concatenate(positions), np.concatenate(root_rotations)
+
+
+def _joints_seen(take: Take, frames: Ints) -> Mask:
+    """(frames, joints)"""
+    assert take.skeleton is not None
+    return np.stack([_is_joint_seen(take, joint, frames) for joint in take.skeleton.joints], axis=1)
 
 
 def _is_joint_seen(take: Take, joint: Joint, frames: Ints) -> Mask:

@@ -153,7 +153,8 @@ def classify(take: Take, clips: Sequence[Segment], examples: Sequence[Example], 
     This is the paper's section 4.6: for each label and primitive, a Gaussian mixture over the times at which it is
     active. The paper picks one coordinate by eye; here the examples' first principal components stand in for it.
     """
-    take_poses, example_poses = shared_poses(take, examples)
+    take_poses, example_poses = shared_poses(take, examples, progress.part(0, 0.1))
+    progress = progress.part(0.1, 1)
     axes = _principal_axes(example_poses)
     example_curves = [poses.rows @ axes for poses in example_poses]
     clip_curves = [_rows_of_clip(take_poses, clip) @ axes for clip in clips]

@@ -1,10 +1,13 @@
 """Labels a take from examples, and finds the parts of a take that are like a given one.
 
 Motions are compared as in Li, Zhai, Zheng and Prabhakaran, "Segmentation and Recognition of Multi-Attribute Motion
-Sequences", which `numerics.similarity` implements. This file turns takes into that paper's rows of attributes.
+Sequences", which `numerics.similarity` implements. This file turns takes into rows of attributes: the paper's, which
+are world coordinates, or ours, which are poses and speeds in the body's frame.
 """
 
-from collections.abc import Sequence
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,10 +18,11 @@ from unocclude.data.errors import UnoccludeError
 from unocclude.data.take import Take
 from unocclude.numerics.arrays import Floats, length
 from unocclude.numerics.progress import Progress
-from unocclude.numerics.similarity import MotionMatrix, Recogniser
+from unocclude.numerics.similarity import FivePhaseRecogniser, MotionMatrix, RecognisedMotion
 from unocclude.numerics.smoothing import gaussian_smooth
+from unocclude.numerics.window_matching import match_windows
 
-# All numbers in this file are set by hand. docs/figures.md gives the accuracy that they reach.
+# All numbers in this file are set by hand. docs/papers.md gives the accuracy that they reach.
 _POSE_RATE = 30  # Hz
 _MIN_SHARED_POINTS = 0.5  # an example and the take must have this share of the smaller one's points in common
 _COMPONENT_COUNT = 16  # principal components of the attributes that are kept
@@ -37,15 +41,15 @@ _SLOWEST_POINT_SMOOTHING_SECONDS = 0.15  # the same for the slowest point's spee
 
 # Labelling from examples.
 _TEMPOS = (0.85, 1.0, 1.25)  # each example stands for all of these, or a brisk walk would be nearest to a run
-_CUT_STEP = 4  # poses between the cuts that are tried
-_MIN_ACTION_SECONDS = 1.1
-_PRUNING_TOLERANCES = (0.005, 0.02)  # the paper's ε1 and ε2. Its 0.001 and 0.005 were tuned on other attributes
+_WINDOW_SECONDS = 0.5  # of the windows that are compared
+_CUT_COST_SECONDS = 0.15  # a change of label must save as much as a distance of 1 costs over this time
+FIVE_PHASE_STEP = 4  # poses between the cuts that are tried: K, which the paper leaves open
 
 # Finding similar parts.
 _MIN_QUERY_POSES = 6  # a fifth of a second
 _STEPS_PER_QUERY = 20  # the search moves on by the query's length divided by this
 _MIN_SIMILARITY = 0.8  # of the paper's measure Ψ
-_MIN_DIRECTION = 0.6  # of `Pattern.direction`, which is near 1 for motions that run the same way
+_MIN_DIRECTION = 0.6  # of `MotionMatrix.direction`, which is near 1 for motions that run the same way
 _MIN_SEPARATION = 0.9  # between the starts of two results, as a share of the query's length
 
 
@@ -56,6 +60,14 @@ class Example(NamedTuple):
     take: Take
 
 
+class Comparison(NamedTuple):
+    """A take and its examples, as rows of the same attributes."""
+
+    poses: Poses  # the take's
+    rows: Floats  # (poses, attributes): the take's
+    patterns: list[MotionMatrix]  # the examples'
+
+
 class _Lookalike(NamedTuple):
     """A span of poses that is similar to the query. Compares by direction first."""
 
@@ -64,30 +76,44 @@ class _Lookalike(NamedTuple):
     start: int
 
 
-def shared_poses(take: Take, examples: Sequence[Example]) -> tuple[Poses, list[Poses]]:
+def shared_poses(
+    take: Take,
+    examples: Sequence[Example],
+    progress: Progress,
+    poses_of: Callable[[Take, float, Progress], Poses] = Poses.from_take,
+) -> tuple[Poses, list[Poses]]:
     """The poses of the take and of each example, on the points that all of them have, in the same order."""
-    take_poses = Poses.from_take(take, _POSE_RATE)
-    example_poses = [Poses.from_take(example.take, _POSE_RATE) for example in examples]
-    shared_names = list(dict.fromkeys(_plain_names(take_poses)))
-    for example, poses in zip(examples, example_poses, strict=True):
-        example_names = _plain_names(poses)
-        shared_names = [name for name in shared_names if name in example_names]
-        shares_too_few = len(shared_names) < _MIN_SHARED_POINTS * min(len(poses.names), len(take_poses.names))
+    take_poses = poses_of(take, _POSE_RATE, progress.part(0, 0.5))
+    shared = list(_point_indices(take_poses))
+    example_poses = []
+    for example, example_progress in progress.part(0.5, 1).split(examples):
+        poses = poses_of(example.take, _POSE_RATE, example_progress)
+        example_points = _point_indices(poses)
+        shared = [point for point in shared if point in example_points]
+        shares_too_few = len(shared) < _MIN_SHARED_POINTS * min(len(poses.names), len(take_poses.names))
         if shares_too_few or poses.points.shape[2] != take_poses.points.shape[2]:
             raise UnoccludeError(f"the example {example.take.name} has other joints or markers than {take.name}")
+        example_poses.append(poses)
 
     def on_shared_points(poses: Poses) -> Poses:
-        names = _plain_names(poses)
-        return poses.select_points([names.index(name) for name in shared_names])
+        progress.check()
+        indices = _point_indices(poses)
+        return poses.select_points([indices[point] for point in shared])
 
     return on_shared_points(take_poses), [on_shared_points(poses) for poses in example_poses]
 
 
-def _plain_names(poses: Poses) -> list[str]:
-    return [plain_name(name) for name in poses.names]
+def _point_indices(poses: Poses) -> dict[tuple[str, int], int]:
+    """Each point's index, by its plain name and by which occurrence of that name it is: performers share names."""
+    occurrences: Counter[str] = Counter()
+    indices = {}
+    for index, name in enumerate(map(plain_name, poses.names)):
+        indices[name, occurrences[name]] = index
+        occurrences[name] += 1
+    return indices
 
 
-def _attributes(poses: Poses) -> Floats:
+def _attributes(poses: Poses, progress: Progress) -> Floats:
     """(poses, attributes): the pose and each point's speed, both in the body's frame.
 
     In 3D there are three more: the body's speeds over the ground and vertically, and the speed of the slowest point in
@@ -95,9 +121,11 @@ def _attributes(poses: Poses) -> Floats:
     """
 
     def speed_attribute(speeds: Floats, smoothing_seconds: float) -> Floats:
+        progress.check()
         smooth_speeds = gaussian_smooth(speeds.clip(0, _MAX_SPEED), smoothing_seconds * poses.rate)
         return np.sqrt(np.maximum(smooth_speeds, 0))  # the root evens out slow and fast motions
 
+    progress.check()
     point_velocities = np.gradient(poses.points, axis=0) * poses.rate
     groups = [
         _POSE_WEIGHT * poses.rows,
@@ -123,39 +151,66 @@ class _AttributeProjection:
     It adds a constant attribute. Ψ ignores signs, and would otherwise confuse motions on opposite sides of the mean.
     """
 
-    def __init__(self, motions: Sequence[Floats]) -> None:
+    def __init__(self, motions: Sequence[Floats], progress: Progress) -> None:
         """Each motion is (poses, attributes). All count alike towards the mean, whatever their length."""
         self._mean = np.mean([motion.mean(axis=0) for motion in motions], axis=0)
-        centred = np.vstack(motions) - self._mean
-        self._axes = np.linalg.eigh(centred.T @ centred).eigenvectors[:, -_COMPONENT_COUNT:]
-        self._constant = np.sqrt((centred**2).sum(axis=1).mean())  # the root mean square distance from the mean
+        scatter = np.zeros((len(self._mean), len(self._mean)))
+        for motion in progress.each(motions):
+            centred = motion - self._mean
+            progress.check()
+            scatter += centred.T @ centred
+        progress.check()
+        self._axes = np.linalg.eigh(scatter).eigenvectors[:, -_COMPONENT_COUNT:]
+        pose_count = sum(len(motion) for motion in motions)
+        self._constant = np.sqrt(scatter.trace() / pose_count)  # the root mean square distance from the mean
 
     def apply(self, motion: Floats) -> Floats:
         """(poses, components + 1) from (poses, attributes)."""
         return np.column_stack([(motion - self._mean) @ self._axes, np.full(len(motion), self._constant)])
 
 
-def prepare_recogniser(take: Take, examples: Sequence[Example]) -> tuple[Poses, Floats, Recogniser]:
-    """The take's poses, their projected attributes (poses, components), and a recogniser of the examples in those."""
-    take_poses, example_poses = shared_poses(take, examples)
+def in_body_frame(take: Take, examples: Sequence[Example], progress: Progress) -> Comparison:
+    """By our attributes. Each example gives a pattern at each of `_TEMPOS`."""
+    take_poses, example_poses = shared_poses(take, examples, progress.part(0, 0.8))
     motions = []
     labels = []
     for example, poses in zip(examples, example_poses, strict=True):
         for tempo in _TEMPOS:
-            motions.append(_attributes(poses.at_tempo(tempo)))
+            motions.append(_attributes(poses.at_tempo(tempo), progress))
             labels.append(example.label)
-    projection = _AttributeProjection(motions)
-    patterns = [MotionMatrix(projection.apply(motion), label) for motion, label in zip(motions, labels, strict=True)]
-    min_length = round(_MIN_ACTION_SECONDS * take_poses.rate)
-    recogniser = Recogniser(patterns, _CUT_STEP, min_length, _PRUNING_TOLERANCES)
-    return take_poses, projection.apply(_attributes(take_poses)), recogniser
+    projection = _AttributeProjection(motions, progress.part(0.8, 0.9))
+    patterns = []
+    for motion, label in zip(progress.part(0.9, 1).each(motions), labels, strict=True):
+        patterns.append(MotionMatrix(projection.apply(motion), label))
+    return Comparison(take_poses, projection.apply(_attributes(take_poses, progress)), patterns)
+
+
+def in_world(take: Take, examples: Sequence[Example], progress: Progress) -> Comparison:
+    """By the paper's attributes: the world coordinates of every point, or the values of scalar series."""
+    take_poses, example_poses = shared_poses(take, examples, progress, Poses.as_captured)
+    patterns = [MotionMatrix(poses.rows, example.label) for example, poses in zip(examples, example_poses, strict=True)]
+    return Comparison(take_poses, take_poses.rows, patterns)
 
 
 def recognise(take: Take, examples: Sequence[Example], progress: Progress) -> list[Segment]:
-    """The parts of the take that match an example, in order of time. Adjoining parts with one label are merged."""
-    poses, rows, recogniser = prepare_recogniser(take, examples)
+    """The take's actions in order of time, each labelled by the examples whose windows are most like its own."""
+    poses, rows, patterns = in_body_frame(take, examples, progress.part(0, 0.6))
+    width = round(_WINDOW_SECONDS * poses.rate)
+    motions = match_windows(rows, patterns, width, _CUT_COST_SECONDS * poses.rate, progress.part(0.6, 1))
+    return as_segments(motions, poses, take)
+
+
+def recognise_in_five_phases(take: Take, examples: Sequence[Example], progress: Progress) -> list[Segment]:
+    """The parts of the take that match an example, by the paper's algorithm, attributes and pruning."""
+    poses, rows, patterns = in_world(take, examples, progress.part(0, 0.1))
+    motions = FivePhaseRecogniser(patterns, FIVE_PHASE_STEP).recognise(rows, progress.part(0.1, 1))
+    return as_segments(motions, poses, take)
+
+
+def as_segments(motions: Sequence[RecognisedMotion], poses: Poses, take: Take) -> list[Segment]:
+    """Motions among the take's `poses`, in its frames. Adjoining ones with one label are merged."""
     segments: list[Segment] = []
-    for match in recogniser.cover(rows, progress):
+    for match in motions:
         start = poses.boundary_frame(match.start, take)
         stop = poses.boundary_frame(match.stop, take)
         similarity = match.similarity
@@ -169,19 +224,22 @@ def recognise(take: Take, examples: Sequence[Example], progress: Progress) -> li
 
 def find_similar(take: Take, start: int, stop: int, progress: Progress) -> list[Segment]:
     """Other parts of the take that move like frames `start` to `stop`, and are as long, in order of time."""
-    poses = Poses.from_take(take, _POSE_RATE)
+    poses = Poses.from_take(take, _POSE_RATE, progress.part(0, 0.4))
     query_start, query_stop = np.searchsorted(poses.frames, [start, stop]).tolist()
     query_length = query_stop - query_start
     if query_length < _MIN_QUERY_POSES:
         raise UnoccludeError("Select at least a fifth of a second to look for.")
-    attributes = _attributes(poses)
-    rows = _AttributeProjection([attributes]).apply(attributes)
-    lookalikes = _lookalikes(rows, query_start, query_length, progress)
+    attributes = _attributes(poses, progress)
+    rows = _AttributeProjection([attributes], progress.part(0.4, 0.5)).apply(attributes)
+    lookalikes = _lookalikes(rows, query_start, query_length, progress.part(0.5, 1))
 
-    kept: list[_Lookalike] = []
+    kept = []
+    reach = math.ceil(_MIN_SEPARATION * query_length)
+    is_near_better = np.zeros(len(rows), bool)
     for lookalike in sorted(lookalikes, reverse=True):
-        if all(abs(lookalike.start - better.start) >= _MIN_SEPARATION * query_length for better in kept):
+        if not is_near_better[lookalike.start]:
             kept.append(lookalike)
+            is_near_better[max(0, lookalike.start - reach + 1) : lookalike.start + reach] = True
 
     segments = []
     for lookalike in sorted(kept, key=lambda lookalike: lookalike.start):

@@ -18,6 +18,7 @@ from unocclude.numerics.clustering import change_points, kernel_embedding, spect
 from unocclude.numerics.features import standardised
 from unocclude.numerics.lds import Noise, System, learn
 from unocclude.numerics.progress import Progress
+from unocclude.numerics.slow_imports import preload
 from unocclude.numerics.smoothing import gaussian_smooth
 from unocclude.numerics.st2c import st2c
 
@@ -85,7 +86,8 @@ class Segmentation:
 
 def find_segments(take: Take, method: str, progress: Progress) -> Segmentation:
     """The take's actions, labelled "Action A", "Action B" and so on. `method` is one of `SEGMENTERS`."""
-    poses = Poses.from_take(take, _POSE_RATE)
+    poses = Poses.from_take(take, _POSE_RATE, progress.part(0, 0.2))
+    progress = progress.part(0.2, 1)
     if method == "changes":
         return _segment_by_changes(take, poses, progress)
     if method == "dynammo":
@@ -95,7 +97,7 @@ def find_segments(take: Take, method: str, progress: Progress) -> Segmentation:
 
 def _segment_by_changes(take: Take, poses: Poses, progress: Progress) -> Segmentation:
     """Cuts at the change points of the kernel embedding."""
-    embedding = _embedding(poses)
+    embedding = _embedding(poses, progress)
     cuts = change_points(
         embedding,
         _CUT_PENALTY_SECONDS * poses.rate,
@@ -110,12 +112,12 @@ def _segment_by_changes(take: Take, poses: Poses, progress: Progress) -> Segment
 
 def _segment_by_dynammo(take: Take, poses: Poses, progress: Progress) -> Segmentation:
     """Cuts at the peaks of the reconstruction error, as the DynaMMo paper's Algorithm 3 does at the highest."""
-    fine_poses = Poses.from_take(take, _DYNAMMO_POSE_RATE)
-    errors = _reconstruction_errors(fine_poses, progress)
+    fine_poses = Poses.from_take(take, _DYNAMMO_POSE_RATE, progress.part(0, 0.1))
+    errors = _reconstruction_errors(fine_poses, progress.part(0.1, 1))
     peaks = _peaks(gaussian_smooth(errors, _ERROR_SMOOTHING_SECONDS * fine_poses.rate), _min_action_length(fine_poses))
     cuts = np.searchsorted(poses.frames, fine_poses.frames[peaks]).tolist()
     spans = _spans_between(cuts, poses)
-    embedding = _embedding(poses)
+    embedding = _embedding(poses, progress)
     segments = _labelled_segments(take, poses, spans, _classes_by_embedding(embedding, spans))
     return Segmentation(segments, _affinity(embedding), ErrorCurve(fine_poses.frames, errors))
 
@@ -125,7 +127,9 @@ def _segment_by_st2c(take: Take, poses: Poses, progress: Progress) -> Segmentati
     pose_count = len(poses.frames)
     sampled = spaced_indices(pose_count, _ST2C_POSES)
     affinity = subspace_affinity(st2c(poses.points[sampled] - poses.points.mean(axis=0), progress).temporal)
+    preload("sklearn.cluster", progress)
     sampled_clusters = spectral_clusters(affinity, _MAX_ST2C_CLUSTERS, _MIN_ST2C_CLUSTERS)
+    progress.check()
     nearest_sampled = np.abs(np.arange(pose_count)[:, None] - sampled).argmin(axis=1)
     clusters = sampled_clusters[nearest_sampled]
 
@@ -141,17 +145,20 @@ def _min_action_length(poses: Poses) -> int:
     return round(_MIN_ACTION_SECONDS * poses.rate)
 
 
-def _embedding(poses: Poses) -> Floats:
+def _embedding(poses: Poses, progress: Progress) -> Floats:
     """(poses, features) whose dot products are a Gaussian kernel on the pose and on each point's speed."""
+    progress.check()
     displacements = poses.points - poses.points.mean(axis=0)
     # Dividing by the root of its range lets a point that moves little count for somewhat more.
     ranges = displacements.std(axis=0).sum(axis=1, keepdims=True)
     pose_features = standardised(displacements / np.sqrt(ranges + _RANGE_FLOOR))
+    progress.check()
 
     velocities = np.gradient(displacements, axis=0) * poses.rate
     squared_speeds = gaussian_smooth((velocities**2).sum(axis=2), _SPEED_SMOOTHING_SECONDS * poses.rate)
     speeds = np.sqrt(squared_speeds.clip(0))
     speed_features = standardised(np.log(speeds + _SPEED_FLOOR))
+    progress.check()
     return kernel_embedding(np.hstack([pose_features, _SPEED_WEIGHT * speed_features]), _KERNEL_WIDTH)
 
 
@@ -163,7 +170,9 @@ def _affinity(embedding: Floats) -> Floats:
 
 def _reconstruction_errors(poses: Poses, progress: Progress) -> Floats:
     """(poses,): the mean squared error of each pose's measured values under a linear dynamical system."""
+    progress.check()
     bridged_rows = standardised(poses.rows) * np.sqrt(poses.rows.shape[1])  # a mean variance of 1 for each column
+    progress.check()
     is_measured = poses.seen.repeat(poses.points.shape[2], axis=1)
     measured_rows = np.where(is_measured, bridged_rows, np.nan)
     pose_count, column_count = measured_rows.shape
@@ -189,12 +198,14 @@ def _peaks(errors: Floats, min_distance: int) -> list[int]:
     median = np.median(errors)
     threshold = median + _PEAK_DEVIATIONS * np.median(abs(errors - median))
     peaks: list[int] = []
+    is_near_peak = np.zeros(len(errors), bool)
     for index in np.argsort(-errors).tolist():
         if peaks and errors[index] < threshold:
             break
         is_clear_of_ends = min_distance / 2 <= index < len(errors) - min_distance / 2
-        if is_clear_of_ends and all(abs(index - peak) >= min_distance for peak in peaks):
+        if is_clear_of_ends and not is_near_peak[index]:
             peaks.append(index)
+            is_near_peak[max(0, index - min_distance + 1) : index + min_distance] = True
     return sorted(peaks)
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from unocclude.numerics.arrays import Floats, mean_present, present
+from unocclude.numerics.progress import Progress
 from unocclude.numerics.smoothing import extrapolate_end, fill_cubic, gaussian_smooth
 
 # All set by hand. `leave` undoes `enter` exactly, so they only decide how still the body stands in its frame.
@@ -36,11 +37,12 @@ class BodyFrame:
     ground: list[int]  # the two horizontal axes
 
     @classmethod
-    def of(cls, points: Floats, up: int, rate: float) -> BodyFrame:
+    def of(cls, points: Floats, up: int, rate: float, progress: Progress | None = None) -> BodyFrame:
         """Fitted to `points` (frames, points, 2 or 3) with NaN, whose vertical axis is `up`, at `rate` Hz.
 
         Points that keep their place on the body, such as those on the trunk, count most.
         """
+        progress = progress or Progress()
         ground = [0, 1]
         if points.shape[2] == 3:
             ground = [axis for axis in range(3) if axis != up]
@@ -48,18 +50,24 @@ class BodyFrame:
         fullest_frame = points[int(seen.sum(1).argmax())]
         pose = fullest_frame - mean_present(fullest_frame)
         point_weights = np.ones(points.shape[1])
-        for _ in range(_FIT_ROUNDS):
-            body = cls._fit(points, pose, seen * present(pose) * point_weights, ground, rate)
+        for _ in progress.each(range(_FIT_ROUNDS)):
+            body = cls._fit(points, pose, seen * present(pose) * point_weights, ground, rate, progress)
+            progress.check()
             local = body.enter(points)
+            progress.check()
             pose = mean_present(local)
+            progress.check()
             variance = np.nan_to_num(mean_present(((local - pose) ** 2).sum(-1)))
             point_weights = 1 / (variance + _VARIANCE_FLOOR * np.median(variance) + 1e-9 * np.nansum(pose**2) + 1e-100)
         return body
 
     @classmethod
-    def _fit(cls, points: Floats, pose: Floats, weights: Floats, ground: list[int], rate: float) -> BodyFrame:
+    def _fit(
+        cls, points: Floats, pose: Floats, weights: Floats, ground: list[int], rate: float, progress: Progress
+    ) -> BodyFrame:
         """The shift and heading that best carry `pose` (points, d) onto each frame, by `weights` (frames, points)."""
         points = np.nan_to_num(points)
+        progress.check()
         pose = np.nan_to_num(pose)
         point_count = (weights > 0).sum(1)
         usable = point_count >= _LEAST_POINT_SHARE * point_count.max()
@@ -68,8 +76,10 @@ class BodyFrame:
         centroid = np.einsum("tp,tpd->td", weights, points)
         pose_centroid = weights @ pose
 
+        progress.check()
         flat_points = _on_ground(points, ground)
         flat_pose = _on_ground(pose - pose_centroid[:, None], ground)
+        progress.check()
         best_angle = np.angle((weights * flat_points * flat_pose.conj()).sum(1))
         heading = np.full(len(points), np.nan)
         heading[usable] = np.unwrap(best_angle[usable])

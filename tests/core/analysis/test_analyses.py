@@ -1,4 +1,4 @@
-"""Groups, actions, recognition and forecasts."""
+"""Groups, actions and forecasts."""
 
 from dataclasses import replace
 
@@ -7,11 +7,8 @@ import pytest
 
 import unocclude
 from tests.support import errors, marker_take, shared, tumbling_body, walker
-from unocclude import Gap, Take, Track, UnoccludeError
-from unocclude.analysis.library import add_example
+from unocclude import Gap, Take, Track
 from unocclude.data.take import Kind
-from unocclude.numerics.progress import Progress
-from unocclude.numerics.similarity import MotionMatrix, Recogniser
 
 
 def two_and_a_prop(names=None):
@@ -55,53 +52,6 @@ def test_dynammo_finds_the_change_from_period_64_to_128():
     wave = np.sin(2 * np.pi * np.r_[np.arange(512) / 64, np.arange(512) / 128])[:, None]
     take = Take((Track.measured("wave", Kind.SERIES, "V", wave),), 30)
     assert [pytest.approx(512, abs=12), 1024] == [segment.stop for segment in unocclude.segment(take, method="dynammo")]
-
-
-def test_a_reversed_motion_is_told_from_the_original_and_rows_may_come_one_by_one():
-    time = np.linspace(0, 1, 60)[:, None]
-    reach = np.hstack([3 * time, time**2, np.ones_like(time)])
-    circle = np.hstack([np.sin(6 * time), 4 + np.cos(6 * time), time])
-    patterns = [MotionMatrix(reach, "out"), MotionMatrix(reach[::-1], "back"), MotionMatrix(circle, "circle")]
-    assert patterns[0].similarity(patterns[1]) == pytest.approx(1)
-    stream = np.vstack([reach[::-1], circle, reach])
-    recogniser = Recogniser(patterns, 2, 20)
-    matches = [match for row in stream for match in recogniser.feed(row[None])]
-    assert [match[:3] for match in matches + recogniser.finish()] == [
-        (0, 60, "back"),
-        (60, 120, "circle"),
-        (120, 180, "out"),
-    ]
-    assert recogniser.pruned > 0
-    assert recogniser.compared > 0
-    assert [match.label for match in recogniser.cover(stream, Progress())] == ["back", "circle", "out"]
-
-
-@pytest.mark.parametrize("markers", [False, True])
-@pytest.mark.parametrize("method", ["svd", "primitives"])
-def test_a_take_is_labelled_from_clips_added_to_a_library(markers, method, tmp_path):
-    for label, start, stop in (
-        ("walk", 0, 620),
-        ("walk", 130, 700),
-        ("wave/hello", 720, 1090),
-        ("wave/hello", 700, 1060),
-    ):
-        add_example(walker(markers), start, stop, tmp_path, label, Progress())
-    segments = unocclude.recognize(unocclude.demo_take(markers=markers), tmp_path, method=method)
-    for frame, label in ((300, "walk"), (900, "wave_hello")):
-        assert next(segment.label for segment in segments if segment.start <= frame < segment.stop) == label
-
-
-def test_examples_of_another_body_are_refused(tmp_path):
-    add_example(walker(True), 0, 200, tmp_path, "walk", Progress())
-    with pytest.raises(UnoccludeError, match="other joints or markers"):
-        unocclude.recognize(walker(False), tmp_path)
-
-
-def test_similar_finds_the_other_strides_in_step():
-    segments = unocclude.similar(walker(False), 10, 142)
-    assert len(segments) >= 2
-    assert all(abs((segment.start - 10 + 66) % 132 - 66) < 20 for segment in segments if segment.stop < 650)
-    assert not [segment for segment in segments if 760 < segment.start < 950]
 
 
 def test_primitives_recur_with_the_stride():

@@ -23,6 +23,9 @@ from unocclude_app.shell.widgets import ActionButton, column, label, row
 _FOLDER_KEY = "examples"
 _METHODS = {
     "svd": MethodItem("Singular vectors", "Cuts and labels the take by its likeness to each example"),
+    "five-phase": MethodItem(
+        "Five phases", "As published by Li and others. Needs examples made in the same place, facing the same way"
+    ),
     "primitives": MethodItem(
         "Motion primitives", "Labels each action by when its primitives occur. Needs many examples"
     ),
