@@ -6,8 +6,8 @@ from pathlib import Path
 
 from unocclude_app.cli.blas import use_one_blas_thread
 
-# Each is a module whose `run(data_folder)` prints its results and returns a matplotlib figure.
-EXPERIMENTS = ("dynammo", "st2c", "nmf", "analyses")
+# Each is a module whose `run(data_folder)` prints its results and returns a matplotlib figure or None.
+EXPERIMENTS = ("dynammo", "st2c", "nmf", "recognition", "analyses")
 
 
 def main():
@@ -20,7 +20,8 @@ def main():
     arguments.plots.mkdir(parents=True, exist_ok=True)
     for name in arguments.only or EXPERIMENTS:
         figure = importlib.import_module(f"benchmarks.papers.{name}").run(arguments.data)
-        figure.savefig(arguments.plots / f"paper-{name}.png", dpi=80)
+        if figure is not None:
+            figure.savefig(arguments.plots / f"paper-{name}.png", dpi=80)
 
 
 if __name__ == "__main__":

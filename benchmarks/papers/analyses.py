@@ -1,7 +1,6 @@
-"""What the papers do besides filling: grouping, compression, recognition and classification."""
+"""What the papers do besides filling: grouping, compression and classification."""
 
 import csv
-import time
 from collections import Counter
 from itertools import pairwise
 
@@ -13,7 +12,7 @@ from benchmarks.common import marker_take, with_values
 from unocclude import Segment
 from unocclude.analysis.compression import trade_offs
 from unocclude.analysis.primitives import classify
-from unocclude.analysis.recognition import Example, prepare_recogniser
+from unocclude.analysis.recognition import Example
 from unocclude.numerics.compression import SCHEMES
 from unocclude.numerics.progress import Progress
 
@@ -59,22 +58,6 @@ def split_fold(examples, fold):
     return library, examples[fold::FOLDS]
 
 
-def report_recognition_pruning(examples):
-    library, clips = split_fold(examples, 0)
-    pruned_count = 0
-    compared_count = 0
-    start_time = time.perf_counter()
-    for clip in clips:
-        _, attributes, recogniser = prepare_recogniser(clip.take, library)
-        recogniser.cover(attributes, Progress())
-        pruned_count += recogniser.pruned
-        compared_count += recogniser.compared
-    elapsed_seconds = time.perf_counter() - start_time
-    speed = sum(clip.take.frames / clip.take.rate for clip in clips) / elapsed_seconds
-    pruned_share = pruned_count / (pruned_count + compared_count)
-    print(f"recognition, {len(library)} examples: {pruned_share:.0%} pruned, {speed:.1f} x real time")
-
-
 def join_takes(takes):
     """Returns the takes end to end, and an unlabelled segment for each."""
     joined = with_values(takes[0], lambda track: np.vstack([take[track.name].values for take in takes]))
@@ -114,6 +97,5 @@ def plot_compression(data_folder):
 def run(data_folder):
     report_salsa_grouping(data_folder)
     examples = load_examples(data_folder)
-    report_recognition_pruning(examples)
     report_classification(examples)
     return plot_compression(data_folder)
