@@ -166,7 +166,8 @@ def classify(take: Take, clips: Sequence[Segment], examples: Sequence[Example], 
     for example, activation_times in zip(examples, example_times, strict=True):
         times_by_label.setdefault(example.label, []).append(activation_times)
     labels = list(times_by_label)
-    log_likelihoods = np.column_stack([_log_likelihoods(clip_times, times_by_label[label]) for label in labels])
+    label_times = progress.part(1, 1).each(list(times_by_label.values()))
+    log_likelihoods = np.column_stack([_log_likelihoods(clip_times, of_label) for of_label in label_times])
     likelihoods = np.exp(log_likelihoods - log_likelihoods.max(axis=1, keepdims=True))  # (clips, labels)
 
     labelled_clips = []

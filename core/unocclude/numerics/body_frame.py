@@ -78,6 +78,7 @@ class BodyFrame:
 
         progress.check()
         flat_points = _on_ground(points, ground)
+        progress.check()
         flat_pose = _on_ground(pose - pose_centroid[:, None], ground)
         progress.check()
         best_angle = np.angle((weights * flat_points * flat_pose.conj()).sum(1))
@@ -108,7 +109,7 @@ def _fill_and_smooth(path: Floats, rate: float) -> Floats:
 
 def _on_ground(points: Floats, ground: list[int]) -> Floats:
     """The horizontal coordinates of (..., d) as complex numbers, so that a product is a rotation."""
-    flat: Floats = points[..., ground] @ [1, 1j]
+    flat: Floats = points[..., ground[0]] + 1j * points[..., ground[1]]
     return flat
 
 

@@ -96,6 +96,13 @@ def test_examples_are_added_and_used_and_similar_stretches_found(demo, tmp_path)
     ask_for(demo, "Recognition")
     assert [segment.label for segment in demo.document.segments] == ["walk", "wave", "walk"]
 
+    by_windows = demo.document.segments
+    recognition.method.setCurrentText("Five phases")
+    recognition.label_action.trigger()
+    demo.settle()
+    assert demo.document.segments != by_windows
+    assert next(segment.label for segment in demo.document.segments if segment.stop > 900) == "wave"
+
 
 def test_the_gallery_shows_primitives_and_hypotheses(demo):
     demo.document.select(track="LeftLeg")
