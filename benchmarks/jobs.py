@@ -17,7 +17,7 @@ from typing import NamedTuple
 from unittest.mock import patch
 
 import numpy as np
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QSettings, QTimer
 from PySide6.QtWidgets import QComboBox, QDialog, QMessageBox
 
 import unocclude
@@ -34,6 +34,7 @@ SECONDS = 300
 QUICK_METHODS = ("auto", "linear", "spline", "pattern", "rigid")  # these fill every gap
 GAPS_OF_SLOW_METHODS = 12  # so that they too reach their ends
 DRAGGED_FRAMES = (6000, 6480)  # for the jobs that work on a range
+CANCELLED_AFTER_SECONDS = {"Recognition by five-phase": 30}  # it repeats one kind of step, for many minutes
 FRAMES_PER_SPIKE = 9000  # of each marker
 SPIKE_MM = 40
 
@@ -203,6 +204,8 @@ def measure_jobs(pattern=""):
             if name != "opening" and not re.search(pattern, name):
                 continue
             waits.longest_ms = None
+            if name in CANCELLED_AFTER_SECONDS:
+                QTimer.singleShot(1000 * CANCELLED_AFTER_SECONDS[name], window.jobs.cancel_shown)
             intervals_ms = run_to_end(window, start)
             if failures or waits.longest_ms is None:
                 raise SystemExit(f"{name}: {failures[0] if failures else 'no job started'}")
