@@ -14,6 +14,7 @@ from unocclude.numerics.lds import Noise, System, maximise, smooth
 from unocclude.numerics.progress import Progress
 from unocclude.numerics.st2c import st2c
 
+ST2C_TOLERANCE = 1e-3  # the one that fills use
 PYKALMAN_LEARNT_PARAMETERS = [
     "transition_matrices",
     "observation_matrices",
@@ -51,22 +52,26 @@ def measure_em_iteration():
 
 
 def measure_st2c():
-    """On 400 frames of 82 markers, with 40% of the samples missing at random."""
+    """On 400 frames of 82 markers, with 40% of the samples missing at random. Both stop at the same tolerance."""
     complete = long_take(seconds=60, markers=82).points()[:400]
     is_missing = np.random.default_rng(0).random((*complete.shape[:2], 1)) < 0.4
     occluded = np.where(is_missing, np.nan, complete - complete.mean((0, 1)))
 
-    start_time = time.perf_counter()
-    our_points = st2c(occluded, Progress()).points
-    our_seconds = time.perf_counter() - start_time
+    def timed(solver):
+        """The completed points, and the least process time of three runs."""
+        durations = []
+        for _ in range(3):
+            start_time = time.process_time()
+            points, *_ = solver()
+            durations.append(time.process_time() - start_time)
+        return points, min(durations)
 
-    start_time = time.perf_counter()
-    plain_points, *_ = plain_st2c(occluded)
-    plain_seconds = time.perf_counter() - start_time
+    our_points, our_seconds = timed(lambda: st2c(occluded, Progress(), epsilon=ST2C_TOLERANCE))
+    plain_points, plain_seconds = timed(lambda: plain_st2c(occluded, epsilon=ST2C_TOLERANCE))
 
     speedup = plain_seconds / our_seconds
     difference = np.linalg.norm(our_points - plain_points, axis=2).mean()
-    detail = f"{our_seconds:.1f} s against {plain_seconds:.1f} s; their answers are {difference:.2f} mm apart"
+    detail = f"{our_seconds:.1f} s against {plain_seconds:.1f} s; their answers are {difference:.1g} mm apart"
     return Measurement("ST2C, speed over the plain transcription's", speedup, "×", at_least=3, detail=detail)
 
 

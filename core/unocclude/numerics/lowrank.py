@@ -76,17 +76,28 @@ def _soft_impute_rows(rows: Floats, missing: Mask, steps: int, progress: Progres
     return rows
 
 
-def shrink_singular_values(matrix: Floats, threshold: float) -> Floats:
+def shrink_singular_values(matrix: Floats, threshold: float, *, few_remain: bool = False) -> Floats:
     """The matrix with `threshold` taken off each singular value, down to zero.
 
-    It uses the eigenvectors of the smaller Gram matrix instead of an SVD.
+    It uses the eigenvectors of the smaller Gram matrix instead of an SVD. With `few_remain` it computes only those
+    above the threshold, which gives the same answer, and is faster if they are few.
     """
     if len(matrix) < matrix.shape[1]:
-        return shrink_singular_values(matrix.T, threshold).T
-    gram = matrix.T @ matrix
-    if min(np.trace(gram), np.linalg.norm(gram)) <= threshold**2:  # both bound the largest eigenvalue
+        return shrink_singular_values(matrix.T, threshold, few_remain=few_remain).T
+    if np.linalg.norm(matrix) <= threshold:  # this bounds the largest singular value
         return np.zeros_like(matrix)
-    eigenvalues, basis = np.linalg.eigh(gram)
+    gram = matrix.T @ matrix
+    if np.linalg.norm(gram) <= threshold**2:  # and this its square, more tightly
+        return np.zeros_like(matrix)
+    if few_remain:
+        from scipy.linalg import eigh
+
+        wanted = (threshold**2, np.inf)
+        eigenvalues, basis = eigh(
+            gram.T, lower=False, subset_by_value=wanted, driver="evx", overwrite_a=True, check_finite=False
+        )
+    else:
+        eigenvalues, basis = np.linalg.eigh(gram)
     above = eigenvalues > threshold**2
     basis = basis[:, above]
     shrinkage = 1 - threshold / np.sqrt(eigenvalues[above])

@@ -8,10 +8,10 @@ This is its Algorithm 1. Numbers in comments are its lines, or in brackets its e
     t, s      the temporal and spatial affinities, with Y ≈ Y T and Ŷ ≈ Ŷ S
     e_t, e_s  what those leave unexplained
     m, j, k   low-rank copies of y, t and s
-    l1 to l6  the Lagrange multipliers of the six constraints, and beta their penalty weight
+    l1 to l6  the Lagrange multipliers of the six constraints, divided by beta, their penalty weight
 
-Thresholding goes through the smaller Gram matrix, lines 6 and 8 through the smaller of two equal systems, and no
-inverse is formed.
+Thresholding goes through the leading eigenvectors of the smaller Gram matrix, and lines 6 and 8 through the smaller of
+two equal systems. Every system is positive definite, and is solved by its Cholesky factor.
 """
 
 from typing import NamedTuple
@@ -26,6 +26,7 @@ _FIRST_BETA = 0.01  # the paper gives none; from this one it takes about as many
 _BETA_GROWTH = 1.1  # the paper's line 18
 _LARGEST_BETA = 1e12  # the paper's line 25
 _MOST_ITERATIONS = 400  # set by hand: about twice what the paper's ε needs
+_LARGEST_DIRECT_INVERSE = 64  # rows. Set by hand: on large matrices LAPACK is slower than products of halves
 _USUAL_ITERATIONS = 120  # only for reporting progress
 
 
@@ -69,7 +70,7 @@ def st2c(
         return stacked.reshape(dimensions * point_count, frames)
 
     scale = float(np.nanmax(abs(points))) or 1.0  # the paper's values lie in [-1, 1]
-    measured = points.transpose(2, 1, 0).reshape(dimensions * point_count, frames) / scale
+    measured = np.ascontiguousarray(points.transpose(2, 1, 0)).reshape(dimensions * point_count, frames) / scale
     seen = ~np.isnan(measured)
     measured = np.nan_to_num(measured)
 
@@ -85,24 +86,26 @@ def st2c(
     residuals = []
     for iteration in range(_MOST_ITERATIONS):
         progress.report(min(1.0, iteration / _USUAL_ITERATIONS))
-        m = shrink_singular_values(y + l4 / beta, gamma / beta)  # 2
-        d = _solve_motion(m - l4 / beta + columns_by_frame(y_hat - l3 / beta), e_t - l1 / beta, t, 2)  # 3
+        m = shrink_singular_values(y + l4, gamma / beta, few_remain=True)  # 2
+        d = _solve_motion(m - l4 + columns_by_frame(y_hat - l3), e_t - l1, t, 2)  # 3
         y = np.where(seen, (2 * measured + beta * d) / (2 + beta), d)  # 4
-        j = shrink_singular_values(t + l5 / beta, phi / beta)  # 5
-        t = _solve_affinity(y, y - e_t + l1 / beta, j - l5 / beta)  # 6
-        k = shrink_singular_values(s + l6 / beta, phi / beta)  # 7
-        s = _solve_affinity(y_hat, y_hat - e_s + l2 / beta, k - l6 / beta)  # 8
-        y_hat = _solve_motion(l3 / beta + columns_by_point(y), e_s - l2 / beta, s, 1)  # 9
-        temporal_misfit = y - y @ t
+        j = shrink_singular_values(t + l5, phi / beta, few_remain=True)  # 5
+        t, y_t = _solve_affinity(y, y - e_t + l1, j - l5)  # 6
+        k = shrink_singular_values(s + l6, phi / beta, few_remain=True)  # 7
+        s, _ = _solve_affinity(y_hat, y_hat - e_s + l2, k - l6)  # 8
+        y_hat = _solve_motion(l3 + columns_by_point(y), e_s - l2, s, 1)  # 9
+        temporal_misfit = y - (y @ t if y_t is None else y_t)
         spatial_misfit = y_hat - y_hat @ s
-        e_t = _shrink_columns(temporal_misfit + l1 / beta, lam / beta)  # 10
-        e_s = _shrink_columns(spatial_misfit + l2 / beta, lam / beta)  # 11
+        e_t = _shrink_columns(temporal_misfit + l1, lam / beta)  # 10
+        e_s = _shrink_columns(spatial_misfit + l2, lam / beta)  # 11
 
         violations = (temporal_misfit - e_t, spatial_misfit - e_s, columns_by_point(y) - y_hat, y - m, t - j, s - k)
+        next_beta = min(_BETA_GROWTH * beta, _LARGEST_BETA)  # 18
         for multiplier, violation in zip(multipliers, violations, strict=True):
-            multiplier += beta * violation  # 12 to 17
-        beta = min(_BETA_GROWTH * beta, _LARGEST_BETA)  # 18
-        residuals.append([abs(violation).max() for violation in violations])
+            multiplier += violation  # 12 to 17
+            multiplier *= beta / next_beta
+        beta = next_beta
+        residuals.append([max(violation.max(), -violation.min()) for violation in violations])
         if max(residuals[-1]) < epsilon:  # 19 to 24
             break
     completed = scale * y.reshape(dimensions, point_count, frames).transpose(2, 1, 0)
@@ -111,17 +114,57 @@ def st2c(
 
 def _solve_motion(prior: Floats, unexplained: Floats, affinity: Floats, weight: float) -> Floats:
     """Lines 3 and 9: (prior + unexplained (I - A')) ((I - A)(I - A') + weight I)⁻¹, where A is the affinity."""
-    identity = np.eye(len(affinity))
-    complement = identity - affinity
-    return np.linalg.solve(complement @ complement.T + weight * identity, prior.T + complement @ unexplained.T).T
+    complement = -affinity
+    complement[np.diag_indices_from(complement)] += 1
+    return _solve_ridge(complement @ complement.T, weight, (prior + unexplained @ complement.T).T).T
 
 
-def _solve_affinity(motion: Floats, target: Floats, prior: Floats) -> Floats:
-    """Lines 6 and 8: (Y'Y + I)⁻¹ (Y' target + prior), where Y is the motion."""
+def _solve_affinity(motion: Floats, target: Floats, prior: Floats) -> tuple[Floats, Floats | None]:
+    """Lines 6 and 8: the affinity A = (Y'Y + I)⁻¹ (Y' target + prior), where Y is the motion.
+
+    Also returns Y A, where that comes at no cost.
+    """
     rows, columns = motion.shape
     if rows >= columns:
-        return np.linalg.solve(motion.T @ motion + np.eye(columns), motion.T @ target + prior)
-    return prior + motion.T @ np.linalg.solve(motion @ motion.T + np.eye(rows), target - motion @ prior)
+        return _solve_ridge(motion.T @ motion, 1, motion.T @ target + prior), None
+    misfit = _solve_ridge(motion @ motion.T, 1, target - motion @ prior)  # this equals target - Y A
+    return prior + motion.T @ misfit, target - misfit
+
+
+def _solve_ridge(gram: Floats, ridge: float, right: Floats) -> Floats:
+    """(gram + ridge I)⁻¹ right. It overwrites `gram` and `right`.
+
+    Multiplying twice by the inverse of the Cholesky factor is faster than two triangular solves.
+    """
+    from scipy.linalg import blas, lapack
+
+    gram[np.diag_indices_from(gram)] += ridge
+    factor, _ = lapack.dpotrf(gram.T, lower=True, overwrite_a=True, clean=False)
+    inverse_factor = _invert_lower(factor)
+    if right.flags.f_contiguous:  # either way, BLAS gets the columns in the order that it needs without a copy
+        half = blas.dtrmm(1.0, inverse_factor, right, lower=True, overwrite_b=True)
+        solution: Floats = blas.dtrmm(1.0, inverse_factor, half, lower=True, trans_a=True, overwrite_b=True)
+    else:
+        half = blas.dtrmm(1.0, inverse_factor, right.T, side=1, lower=True, trans_a=True, overwrite_b=True)
+        solution = blas.dtrmm(1.0, inverse_factor, half, side=1, lower=True, overwrite_b=True).T
+    return solution
+
+
+def _invert_lower(factor: Floats) -> Floats:
+    """The inverse of a lower triangular matrix, by halves. It overwrites `factor`, and ignores its upper part."""
+    from scipy.linalg import blas, lapack
+
+    if len(factor) <= _LARGEST_DIRECT_INVERSE:
+        inverse: Floats = lapack.dtrtri(factor, lower=True)[0]
+        return inverse
+    half = len(factor) // 2
+    top = _invert_lower(factor[:half, :half])
+    bottom = _invert_lower(factor[half:, half:])
+    corner = blas.dtrmm(-1.0, bottom, blas.dtrmm(1.0, top, factor[half:, :half], side=1, lower=True), lower=True)
+    factor[:half, :half] = top
+    factor[half:, half:] = bottom
+    factor[half:, :half] = corner
+    return factor
 
 
 def _shrink_columns(matrix: Floats, threshold: float) -> Floats:

@@ -21,7 +21,7 @@ def two_bodies(frames, dimensions):
     return truth, np.where(missing, np.nan, truth)
 
 
-@pytest.mark.parametrize(("frames", "dimensions"), [(60, 3), (20, 3), (40, 2)])
+@pytest.mark.parametrize(("frames", "dimensions"), [(60, 3), (20, 3), (40, 2), (70, 3)])
 def test_st2c_converges_and_agrees_with_a_plain_transcription(frames, dimensions):
     _, points = two_bodies(frames, dimensions)
     ours = st2c(points, Progress(), epsilon=1e-8)
@@ -46,7 +46,9 @@ def test_st2c_completes_and_its_spatial_affinity_separates_two_bodies():
 @pytest.mark.parametrize("threshold", [0.01, 4, 99])
 def test_thresholding_by_the_gram_matrix_equals_the_svd(shape, threshold):
     matrix = np.random.default_rng(0).normal(size=shape)
-    assert np.allclose(lowrank.shrink_singular_values(matrix, threshold), shrink_by_svd(matrix, threshold))
+    for few_remain in (False, True):
+        shrunk = lowrank.shrink_singular_values(matrix, threshold, few_remain=few_remain)
+        assert np.allclose(shrunk, shrink_by_svd(matrix, threshold))
 
 
 @pytest.mark.parametrize(
