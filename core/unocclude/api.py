@@ -144,15 +144,17 @@ def fix(take: Take, suspects: Iterable[Suspect]) -> Take:
     return mend_edit(take, without_calibration(list(suspects)), Progress()).apply(take)
 
 
-def group(take: Take, *, method: str = "steadiness") -> list[list[str]]:
-    """The names of the tracks of each performer or prop.
+def group(take: Take, *, method: str = "steadiness", count: int | None = None) -> list[list[str]]:
+    """The names of the tracks of each performer or prop, and last those of any scenery.
+
+    `count` is the number of performers and props, if you know it.
 
     >>> import unocclude
     >>> len(unocclude.group(unocclude.demo_take(markers=True)))
     1
     """
     _require(method, GROUPINGS)
-    groups = find_groups(take, method, Progress())
+    groups = find_groups(take, method, Progress(), count)
     return [[take.tracks[index].name for index in members] for members in groups.members]
 
 

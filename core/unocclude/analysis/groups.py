@@ -1,60 +1,142 @@
-"""Groups a take's markers into performers and props, by steady distances or by ST2C's spatial affinity."""
+"""Groups a take's markers into performers, props and scenery, by steady distances or by ST2C's spatial affinity."""
 
 import numpy as np
 
-from unocclude.data.errors import UnoccludeError
-from unocclude.data.take import Kind, Take
-from unocclude.filling.performers import Groups, named_groups, performer_groups
-from unocclude.numerics.arrays import mean_present, spaced_indices
-from unocclude.numerics.clustering import spectral_clusters, subspace_affinity
+from unocclude.data.errors import UnoccludeError, counted
+from unocclude.data.take import Kind, Take, Track
+from unocclude.filling.performers import Groups, named_groups, performers, subject
+from unocclude.numerics.arrays import Floats, Ints, length, mean_present, spaced_indices
+from unocclude.numerics.clustering import spectral_clusters, subspace_affinity, with_cluster_count
 from unocclude.numerics.progress import Progress
-from unocclude.numerics.rigid import pairwise_distances
+from unocclude.numerics.rigid import linked_groups, pairwise_distances
 from unocclude.numerics.st2c import st2c
 
 GROUPINGS = ("steadiness", "st2c")
 
 # All numbers in this file are set by hand.
 _MAX_MARKERS = 400  # in an affinity matrix
+_LEAST_BODY_MARKERS = 3  # fewer cannot make a rigid body: they are strays
 
-# The affinity that illustrates groups by steadiness. It does not decide them.
+# Scenery. A marker's reach is the distance from its median place that it keeps within on most frames.
+_REACH_PERCENTILE = 75  # so that a tracker's jumps do not count
+_STILL_REACH_OF_SIZE = 0.003  # 5 mm beside an adult: room for a tracker's jitter
+_MOVING_REACH_OF_SIZE = 0.02  # 35 mm beside an adult
+
+# Groups by steadiness.
 _STEADINESS_FRAMES = 100  # spread over the take
+_LEAST_FRAMES_TOGETHER = 10  # of those, for two strays to be linked
 _DISTANCE_WEIGHT = 0.03  # a pair costs its distance's deviation plus this share of its mean, as in `linked_groups`
 _AFFINITY_DECAY = 0.05  # the cost at which the affinity falls to 1/e, as a share of the performer's size
 
 # Groups by ST2C.
 _ST2C_FRAMES = 120  # spread over the take; its time grows with their cube
-_MAX_ST2C_GROUPS = 6
 
 
-def find_groups(take: Take, method: str, progress: Progress) -> Groups:
-    """The take's performers and props, with the affinity between their markers. `method` is one of `GROUPINGS`."""
+def find_groups(take: Take, method: str, progress: Progress, count: int | None = None) -> Groups:
+    """The take's performers, props and scenery, with the affinity between their markers.
+
+    `method` is one of `GROUPINGS`. `count` is the number of performers and props that the moving markers make, if the
+    user knows it. These groups are for showing: fills go by `performers`.
+    """
     markers = [index for index in take.of_kind(Kind.MARKER) if not take.tracks[index].is_absent]
-    if method == "steadiness":
-        return _groups_by_steadiness(take, markers)
-    return _groups_by_st2c(take, markers, progress)
+    found = performers(take)
+    marker_groups = [group for group in found if not set(group).isdisjoint(markers)]
+    others = [group for group in found if group not in marker_groups]
+    moving, scenery = _part_scenery(take, marker_groups)
+    moving = _with_strays_joined(take, moving)
+    moving_markers = sorted(set(markers) - set(scenery))
+    if count is not None and not 1 <= count <= len(moving_markers):
+        moving_count = counted(len(moving_markers), "moving marker")
+        raise UnoccludeError(f"{take.name} has {moving_count}, which cannot make {counted(count, 'group')}")
 
+    if method == "st2c":
+        # The affinity's own eigenvalues cannot count performers: a limb stands out in them as much as a body does.
+        body_count = max(1, sum(len(group) >= _LEAST_BODY_MARKERS for group in moving))
+        affinity = _st2c_affinity(take, moving_markers, progress)
+        count = min(count or body_count, len(moving_markers))
+        moving = _members(moving_markers, spectral_clusters(affinity, most=count, least=count))
+        groups = _named(take, moving, scenery)
+        order = [moving_markers.index(index) for index in _in_group_order(groups) if index in moving_markers]
+        return Groups(groups.members, groups.names, affinity[np.ix_(order, order)])
 
-def _groups_by_steadiness(take: Take, markers: list[int]) -> Groups:
-    groups = performer_groups(take)
+    if count is not None:
+        label_of = {index: label for label, group in enumerate(moving) for index in group}
+        labels = np.array([label_of[index] for index in moving_markers])
+        moving = _members(moving_markers, with_cluster_count(labels, _link_costs(take, moving_markers), count))
+    groups = _named(take, moving + others, scenery)
     shown_markers = [index for index in _in_group_order(groups) if index in markers][:_MAX_MARKERS]
     if not shown_markers:
         return groups
-    mean, deviation = pairwise_distances(take.block(shown_markers, spaced_indices(take.frames, _STEADINESS_FRAMES)))
-    cost = deviation + _DISTANCE_WEIGHT * mean
-    return Groups(groups.members, groups.names, np.exp(-cost / (_AFFINITY_DECAY * take.size)))
+    affinity = np.exp(-_link_costs(take, shown_markers) / (_AFFINITY_DECAY * take.size))
+    return Groups(groups.members, groups.names, affinity)
 
 
-def _groups_by_st2c(take: Take, markers: list[int], progress: Progress) -> Groups:
+def _part_scenery(take: Take, groups: list[list[int]]) -> tuple[list[list[int]], list[int]]:
+    """The groups that move or are a named subject, and the markers of those that stand still while others move."""
+    reaches = [np.array([_reach(take.tracks[index]) for index in group]) / take.size for group in groups]
+    if not any(np.median(reach) > _MOVING_REACH_OF_SIZE for reach in reaches):  # a static trial
+        return groups, []
+    moving = []
+    scenery = []
+    for group, reach in zip(groups, reaches, strict=True):
+        stands_still = np.median(reach) < _STILL_REACH_OF_SIZE and reach.max() < _MOVING_REACH_OF_SIZE
+        if stands_still and not _has_subject(take, group):
+            scenery += group
+        else:
+            moving.append(group)
+    return moving, sorted(scenery)
+
+
+def _reach(marker: Track) -> float:
+    """How far the marker goes from its median place, in the take's units."""
+    path = marker.values[marker.seen]
+    return float(np.percentile(length(path - np.median(path, axis=0)), _REACH_PERCENTILE)) if len(path) else 0.0
+
+
+def _has_subject(take: Take, group: list[int]) -> bool:
+    return any(subject(take.tracks[index].name) for index in group)
+
+
+def _with_strays_joined(take: Take, groups: list[list[int]]) -> list[list[int]]:
+    """The groups, with strays linked to each other by medians: a video tracker's jumps break a body into strays."""
+    bodies = [group for group in groups if len(group) >= _LEAST_BODY_MARKERS or _has_subject(take, group)]
+    strays = sorted(index for group in groups if group not in bodies for index in group)
+    if not 2 <= len(strays) <= _MAX_MARKERS:
+        return groups
+    points = take.block(strays, spaced_indices(take.frames, _STEADINESS_FRAMES))
+    median = np.full((len(strays), len(strays)), np.inf)
+    wobble = median.copy()
+    for row in range(len(strays)):
+        distances = length(points - points[:, row, None])
+        together = (~np.isnan(distances)).sum(0) >= _LEAST_FRAMES_TOGETHER
+        if together.any():
+            median[row, together] = np.nanmedian(distances[:, together], axis=0)
+            wobble[row, together] = np.nanmedian(abs(distances - median[row])[:, together], axis=0)
+    return bodies + [[strays[row] for row in rows] for rows in linked_groups(median, wobble, take.size)]
+
+
+def _link_costs(take: Take, markers: list[int]) -> Floats:
+    """(markers, markers), in the take's units: low for a pair that keeps a short and steady distance."""
+    mean, deviation = pairwise_distances(take.block(markers, spaced_indices(take.frames, _STEADINESS_FRAMES)))
+    return deviation + _DISTANCE_WEIGHT * mean
+
+
+def _st2c_affinity(take: Take, markers: list[int], progress: Progress) -> Floats:
     if not 2 <= len(markers) <= _MAX_MARKERS:
         raise UnoccludeError(f"ST2C groups from 2 to {_MAX_MARKERS} markers, and {take.name} has {len(markers)}")
     points = take.block(markers, spaced_indices(take.frames, _ST2C_FRAMES))
     centre = mean_present(points.reshape(-1, points.shape[2]))
-    affinity = subspace_affinity(st2c(points - centre, progress).spatial)
-    clusters = spectral_clusters(affinity, _MAX_ST2C_GROUPS)
-    members = [np.array(markers)[clusters == cluster].tolist() for cluster in np.unique(clusters)]
-    groups = named_groups(take, sorted(members))
-    order = [markers.index(index) for index in _in_group_order(groups)]
-    return Groups(groups.members, groups.names, affinity[np.ix_(order, order)])
+    return subspace_affinity(st2c(points - centre, progress).spatial)
+
+
+def _members(markers: list[int], labels: Ints) -> list[list[int]]:
+    return [np.array(markers)[labels == label].tolist() for label in np.unique(labels)]
+
+
+def _named(take: Take, found: list[list[int]], scenery: list[int]) -> Groups:
+    """These groups in the file's order, and then the scenery if there is any."""
+    groups = named_groups(take, sorted(found))
+    return Groups([*groups.members, scenery], [*groups.names, "Scenery"]) if scenery else groups
 
 
 def _in_group_order(groups: Groups) -> list[int]:

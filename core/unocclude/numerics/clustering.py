@@ -1,10 +1,11 @@
-"""Clusters from an affinity matrix, and segments from a sequence, each without being told how many."""
+"""Clusters from an affinity matrix, or from the costs of links, and segments from a sequence."""
 
 import numpy as np
 
 from unocclude.numerics.arrays import Floats, Ints, spaced_indices
 from unocclude.numerics.features import distances
 from unocclude.numerics.progress import Progress
+from unocclude.numerics.rigid import spanning_tree
 
 # All set by hand.
 _KMEANS_RESTARTS = 5
@@ -25,10 +26,51 @@ def spectral_clusters(affinity: Floats, most: int, least: int = 1) -> Ints:
     eigenvalues, eigenvectors = np.linalg.eigh(affinity * inverse_root_degree * inverse_root_degree[:, None])
     largest_first = eigenvalues[::-1][: most + 1]
     eigengaps = -np.diff(largest_first)[least - 1 :]
-    count = least + int(eigengaps.argmax()) if len(eigengaps) else 1
+    count = least + int(eigengaps.argmax()) if len(eigengaps) else min(least, len(affinity))
     embedding = _unit_rows(eigenvectors[:, -count:])
     labels: Ints = KMeans(count, n_init=_KMEANS_RESTARTS, random_state=0).fit_predict(embedding)
     return labels
+
+
+def with_cluster_count(labels: Ints, cost: Floats, count: int) -> Ints:
+    """The `labels` (n,) with clusters joined or split until there are `count`. `cost` (n, n) is that of each link.
+
+    Of too many, the largest stay apart and the others join them along the cheapest links. Of too few, one is cut at
+    the link with the most cost times the size of its smaller side, which parts two bodies rather than a tip from one.
+
+    >>> places = np.array([0.0, 1, 2, 10, 11, 14])
+    >>> cost = abs(places - places[:, None])
+    >>> with_cluster_count(np.array([0, 0, 0, 1, 1, 2]), cost, 2).tolist()
+    [0, 0, 0, 1, 1, 1]
+    >>> with_cluster_count(np.zeros(6, int), cost, 2).tolist()
+    [0, 0, 0, 1, 1, 1]
+    """
+    is_known = np.isfinite(cost)
+    cost = np.where(is_known, cost, 2 * cost[is_known].max(initial=0) + 1)
+    _, labels, sizes = np.unique(labels, return_inverse=True, return_counts=True)
+    is_placed = np.isin(labels, np.argsort(-sizes, kind="stable")[:count])
+    while not is_placed.all():
+        links = np.where(~is_placed[:, None] & is_placed, cost, np.inf)
+        joining, joined = np.unravel_index(links.argmin(), links.shape)
+        cluster = labels == labels[joining]
+        labels[cluster] = labels[joined]
+        is_placed |= cluster
+    for new_label in range(len(sizes), count):
+        labels[_loosest_branch(labels, cost)] = new_label
+    return labels
+
+
+def _loosest_branch(labels: Ints, cost: Floats) -> list[int]:
+    """The items beyond the link of a cluster's spanning tree that is best cut."""
+    branches = [[item] for item in range(len(labels))]
+    cuts = []
+    for parent, child in reversed(spanning_tree(np.where(labels[:, None] == labels, cost, np.inf))):
+        branches[parent] += branches[child]
+        branch_size = len(branches[child])
+        rest_size = int((labels == labels[child]).sum()) - branch_size
+        cuts.append((cost[parent, child] * min(branch_size, rest_size), child))
+    _, best_child = max(cuts)
+    return branches[best_child]
 
 
 def subspace_affinity(coefficients: Floats) -> Floats:

@@ -49,10 +49,15 @@ def test_performers_group_the_rows_and_colour_the_markers(launch, tmp_path):
     unocclude.save(mixed, tmp_path / "two.c3d")
     editor = launch()
     editor.open(tmp_path / "two.c3d")
-    assert ask_for(editor, "Performers").names.count() == 3
+    panel = ask_for(editor, "Performers")
+    assert panel.names.count() == 3
     tops = [editor.space.heatmap.rectangle(Gap(track.name, 0, 1)).top() for track in take.tracks]
     assert max(tops[:count]) < min(tops[count:])
     assert coloured(editor.space.viewport, theme.group_colour(1), 20).any()
+    panel.count.setValue(2)
+    panel.find_action.trigger()
+    editor.settle()
+    assert panel.names.count() == 2
 
 
 def test_actions_are_looped_renamed_exported_and_kept_in_the_project(demo, tmp_path):

@@ -8,6 +8,7 @@ import pytest
 import unocclude
 from tests.support import errors, marker_take, shared, tumbling_body, walker
 from unocclude import Gap, Take, Track, UnoccludeError
+from unocclude.analysis.groups import find_groups
 from unocclude.analysis.library import add_example
 from unocclude.data.take import Kind
 from unocclude.numerics.progress import Progress
@@ -31,6 +32,41 @@ def test_the_number_of_groups_is_found():
 def test_st2c_parts_two_rigid_bodies():
     take = marker_take(np.hstack([tumbling_body(120, 8), tumbling_body(120, 8, seed=1)[::-1, :, ::-1]]))
     assert unocclude.group(take, method="st2c") == [[f"M{n}" for n in range(8)], [f"M{n}" for n in range(8, 16)]]
+
+
+def test_st2c_does_not_count_limbs_as_performers():
+    assert len(unocclude.group(walker().window(0, 600), method="st2c")) == 1
+
+
+@pytest.mark.parametrize("method", ["steadiness", "st2c"])
+def test_the_number_of_groups_can_be_given(method):
+    take, _ = two_and_a_prop()
+    for count in (1, 2, 4):
+        groups = unocclude.group(take, method=method, count=count)
+        assert len(groups) == count
+        assert sorted(name for group in groups for name in group) == sorted(track.name for track in take.tracks)
+    for count in (0, 1000):
+        with pytest.raises(UnoccludeError, match="cannot make"):
+            unocclude.group(take, method=method, count=count)
+
+
+def test_a_given_number_parts_two_performers_who_move_as_one():
+    body = tumbling_body(100, 8)
+    take = marker_take(np.hstack([body, body + [4 * np.ptp(body[0], axis=0).max(), 0, 0]]))
+    assert unocclude.group(take, count=2) == [[f"M{n}" for n in range(8)], [f"M{n}" for n in range(8, 16)]]
+
+
+def test_still_points_are_scenery_beside_an_animal_whose_points_jump():
+    rng = np.random.default_rng(0)
+    maze = rng.normal(rng.uniform(0, 700, (12, 3)), 0.5, (400, 12, 3))
+    animal = 350 + 300 * np.sin(np.arange(400)[:, None, None] / [30, 40, 50]) + rng.uniform(-20, 20, (13, 3))
+    animal += 500 * (rng.random((400, 13, 1)) < 0.1) * rng.normal(size=animal.shape)
+    groups = find_groups(marker_take(np.hstack([maze, animal])), "steadiness", Progress())
+    assert dict(zip(groups.names, groups.members, strict=True)) == {
+        "Performer": list(range(12, 25)),
+        "Scenery": list(range(12)),
+    }
+    assert "Scenery" not in find_groups(marker_take(maze), "steadiness", Progress()).names
 
 
 def test_prefixes_decide_even_between_bodies_that_move_as_one():

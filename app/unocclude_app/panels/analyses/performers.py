@@ -1,6 +1,6 @@
 """The dock that groups the markers by performer and prop."""
 
-from PySide6.QtWidgets import QListWidget, QListWidgetItem
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QSpinBox
 
 from unocclude.analysis.groups import find_groups
 from unocclude.data.errors import counted
@@ -12,9 +12,7 @@ from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import ActionButton, column, label, named, row, swatch
 
 _METHODS = {
-    "steadiness": MethodItem(
-        "Steady distances", "Markers that keep close to each other. Fills always use these groups"
-    ),
+    "steadiness": MethodItem("Steady distances", "Markers that keep close to each other"),
     "st2c": MethodItem("ST2C", "The paper's spatial affinity. Slower, and less reliable"),
 }
 
@@ -30,20 +28,25 @@ class Performers(AnalysisPanel):
 
     def build(self) -> None:
         self.method = method_box(_METHODS)
+        self.count = named(QSpinBox(), "Number of performers and props")
+        self.count.setSpecialValueText("Auto")
+        self.count.setToolTip("How many performers and props move in the take. Scenery does not count")
         self.names = named(QListWidget(), "Groups")
         self.names.setMaximumHeight(110)
         self._affinity = plot()
-        top = row(self.method, ActionButton(self.find_action))
+        top = row(self.method, label("Groups"), self.count, ActionButton(self.find_action))
         caption = label("Affinity between the markers", "dim")
         self.setLayout(column(top, self.names, caption, self._affinity, margins=(8, 6)))
 
     def clear(self) -> None:
+        self.count.setValue(0)
         self.names.clear()
         self._affinity.clear()
 
     def _find(self) -> None:
         method = self.method.currentData()
-        self.analyse("Grouping", lambda take, progress: find_groups(take, method, progress), self._show)
+        count = self.count.value() or None
+        self.analyse("Grouping", lambda take, progress: find_groups(take, method, progress, count), self._show)
 
     def _show(self, groups: Groups) -> None:
         self.document.regroup(groups)
