@@ -103,7 +103,15 @@ def fill_by_model(
     take: Take, gaps: Sequence[Gap], model: Model, options: ModelOptions, progress: Progress, most_frames: int
 ) -> Iterator[Outcome]:
     """An outcome for each gap, from `model` fitted to the window around it, which is thinned to `most_frames`."""
-    for window, window_progress in progress.split(windows_around(take, gaps, options.context, progress)):
+    windows = windows_around(take, gaps, options.context, progress)
+    yield from fill_windows(take, windows, model, options, progress, most_frames)
+
+
+def fill_windows(
+    take: Take, windows: list[ModelWindow], model: Model, options: ModelOptions, progress: Progress, most_frames: int
+) -> Iterator[Outcome]:
+    """An outcome for each gap of these windows, from `model` fitted to each, which is thinned to `most_frames`."""
+    for window, window_progress in progress.split(windows):
         matrix = window.matrix(take, most_frames)
         if matrix is None:
             yield from (Unfilled(gap, TOO_FEW_SAMPLES) for gap in window.gaps)

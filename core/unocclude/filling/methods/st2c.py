@@ -1,13 +1,21 @@
 """ST2C: each pose is a mix of like poses, and each path a mix of like paths. See `numerics/st2c.py`."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from unocclude.data.gaps import Gap
-from unocclude.data.take import Take
+from unocclude.data.take import Kind, Take
 from unocclude.filling.method import Method, Outcome
 from unocclude.filling.options import option
-from unocclude.filling.windows import Model, ModelOptions, context_option, fill_by_model, ignoring_time
+from unocclude.filling.windows import (
+    Model,
+    ModelOptions,
+    ModelWindow,
+    context_option,
+    fill_windows,
+    ignoring_time,
+    windows_around,
+)
 from unocclude.numerics.arrays import Floats
 from unocclude.numerics.progress import Progress
 from unocclude.numerics.st2c import st2c
@@ -24,6 +32,9 @@ class _St2cOptions:
     lam: float = option(0.03, "Noise λ", "The weight on what the subspaces leave unexplained.", least=0.01, most=1)
     frames: int = option(
         160, "Frames", "A window is thinned to this many. Time grows with their cube.", least=20, most=800
+    )
+    together: bool = option(
+        False, "Performers together", "Complete all performers and props as one matrix, as in the paper. Slower."
     )
 
 
@@ -47,7 +58,17 @@ def model(options: Options) -> Model:
 
 def run(take: Take, gaps: Sequence[Gap], options: Options, progress: Progress) -> Iterator[Outcome]:
     """Fill each gap from a completion of the window around it."""
-    return fill_by_model(take, gaps, model(options), options, progress, options.frames)
+    windows = windows_around(take, gaps, options.context, progress)
+    if options.together:
+        windows = [_with_all_performers(take, window) for window in windows]
+    return fill_windows(take, windows, model(options), options, progress, options.frames)
+
+
+def _with_all_performers(take: Take, window: ModelWindow) -> ModelWindow:
+    """The window with every marker of the take, if it is one of markers; or with every joint, if it is of joints."""
+    kind = take.tracks[window.tracks[0]].kind
+    kinds = (Kind.POSITION, Kind.ROTATION) if kind in (Kind.POSITION, Kind.ROTATION) else (kind,)
+    return replace(window, tracks=[index for index, track in enumerate(take.tracks) if track.kind in kinds])
 
 
 METHOD = Method(
