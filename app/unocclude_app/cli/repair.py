@@ -56,7 +56,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     declare_references(parser)
     add("--fix-suspects", action="store_true", help="first mend all that `unocclude check` finds")
     declare_sensitivity(parser)
-    add("--denoise", action="store_true", help="also replace the measured samples by ST2C's")
+    add("--denoise", action="store_true", help="also take the jitter out of the measured samples, with ST2C")
     add("--report", metavar="R", type=Path, help="write every fill and open gap to this JSON file, or a page to R.html")
     add("--jobs", metavar="N", type=int, help="cores to use; default: all for one take, and 1 for several")
     add("--skip-done", action="store_true", help="keep what an earlier run made of the same takes with the same flags")

@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox
 
-from unocclude.cleaning.denoising import denoise_edit
+from unocclude.cleaning.denoising import NOTHING_TO_DENOISE, denoise_edit
 from unocclude.cleaning.fragments import FragmentOwner, likely_owners, nearest_fragment
 from unocclude.cleaning.remedies import without_calibration
 from unocclude.cleaning.smoothing import smooth_edit
@@ -20,6 +20,7 @@ from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.dialogs import questions
 from unocclude_app.dialogs.swap import ask_swap
 from unocclude_app.shell.action_registry import Condition
+from unocclude_app.state.proposals import NOTHING_TO_CHANGE
 
 _USUAL_CUTOFF_HZ = 8  # within the 6 to 10 Hz that gait labs filter markers at
 _HIGHEST_CUTOFF_OF_RATE = 0.45  # just under the Nyquist frequency
@@ -46,7 +47,7 @@ class Cleaning(Controller):
         self.denoise_action = add(
             "&Denoise with ST2C",
             self.denoise,
-            help="Preview ST2C's values in place of the measured ones, in the dragged range or else the whole take",
+            help="Preview the measured samples without their jitter, in the dragged range or else the whole take",
         )
 
     def swap(self) -> None:
@@ -90,9 +91,13 @@ class Cleaning(Controller):
         values: dict[str, Any] = dict(choice.options)
         options = st2c.Options(**values)
         spans = self._range_or_all()
-        self._propose_filter("Denoising", spans, lambda take, progress: denoise_edit(take, spans, options, progress))
+        self._propose_filter(
+            "Denoising", spans, lambda take, progress: denoise_edit(take, spans, options, progress), NOTHING_TO_DENOISE
+        )
 
-    def _propose_filter(self, title: str, spans: list[Gap], build: Callable[[Take, Progress], Edit]) -> None:
+    def _propose_filter(
+        self, title: str, spans: list[Gap], build: Callable[[Take, Progress], Edit], if_empty: str = NOTHING_TO_CHANGE
+    ) -> None:
         """A filter smears a fault over its neighbours, so that it can be neither found nor mended any more."""
         document = self.document
         span_of = {span.track: span for span in spans}
@@ -108,7 +113,7 @@ class Cleaning(Controller):
             document.frame_selection()
 
         def go_on() -> None:
-            self.proposals.propose(title, build)
+            self.proposals.propose(title, build, if_empty=if_empty)
 
         if not in_the_way:
             go_on()

@@ -12,6 +12,7 @@ from unocclude_app.state.jobs import Jobs
 from unocclude_app.state.next_gap import visit_next
 
 _LANE = "proposal"
+NOTHING_TO_CHANGE = "There is nothing to change here."
 
 
 class Proposals(QObject):
@@ -33,12 +34,24 @@ class Proposals(QObject):
         """Whether the user asked for it. A suspect's remedy comes and goes with the selection."""
         return not self._goes_on
 
-    def propose(self, title: str, build: Callable[[Take, Progress], Edit], *, goes_on: bool = False) -> None:
-        """With `goes_on`, committing it moves to the next gap, as committing a fill does."""
+    def propose(
+        self,
+        title: str,
+        build: Callable[[Take, Progress], Edit],
+        *,
+        goes_on: bool = False,
+        if_empty: str = NOTHING_TO_CHANGE,
+    ) -> None:
+        """With `goes_on`, committing it moves to the next gap, as committing a fill does.
+
+        The user is told `if_empty` if the edit changes nothing.
+        """
         take = self._document.take
         self._goes_on = goes_on
         self._commit_when_ready = False
-        self._jobs.start(_LANE, title, lambda progress: build(take, progress), self._arrive)
+        self._jobs.start(
+            _LANE, title, lambda progress: build(take, progress), lambda edit: self._arrive(edit, if_empty)
+        )
 
     def commit(self) -> None:
         """Now, or as soon as it is built."""
@@ -55,9 +68,9 @@ class Proposals(QObject):
         self._jobs.cancel(_LANE)
         self._document.propose(None)
 
-    def _arrive(self, edit: Edit) -> None:
+    def _arrive(self, edit: Edit, if_empty: str) -> None:
         if edit.is_empty:
-            self._document.told.emit("There is nothing to change here.")
+            self._document.told.emit(if_empty)
             return
         self._document.propose(edit)
         if self._commit_when_ready:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from unocclude.cleaning.denoising import denoise_edit
+from unocclude.cleaning.denoising import denoise_edit, denoising_note
 from unocclude.cleaning.remedies import apply_remedies, without_calibration
 from unocclude.cleaning.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
 from unocclude.data.edits import commit
@@ -86,6 +86,7 @@ class RecipeResult(NamedTuple):
     result: FillResult
     fixed: list[Suspect]
     labelling: Labelling | None = None
+    denoising: str = ""  # what it did, in words
 
 
 def apply_recipe(take: Take, recipe: Recipe, progress: Progress) -> RecipeResult:
@@ -110,11 +111,14 @@ def apply_recipe(take: Take, recipe: Recipe, progress: Progress) -> RecipeResult
     # A virtual marker's gaps have closed with those of its carriers.
     still_open = (left for left in result.unfilled if not repaired[left.gap.track].seen[left.gap.frames].all())
     result = FillResult(result.fills, tuple(still_open) if take.virtual_markers else result.unfilled)
+    denoising = ""
     if recipe.denoise:
         everything = [Gap(track.name, 0, take.frames) for track in take.tracks]
         options: dict[str, Any] = dict(recipe.options) if recipe.method == st2c.METHOD.name else {}
-        repaired = denoise_edit(repaired, everything, st2c.Options(**options), progress.part(0.9, 1)).apply(repaired)
-    return RecipeResult(take, repaired, result, fixed, labelling)
+        denoised = denoise_edit(repaired, everything, st2c.Options(**options), progress.part(0.9, 1)).apply(repaired)
+        denoising = denoising_note(repaired, denoised)
+        repaired = denoised
+    return RecipeResult(take, repaired, result, fixed, labelling, denoising)
 
 
 def repair(take: Take, output: Path, recipe: Recipe, progress: Progress, review: Callable[[Export], object]) -> Repair:
@@ -122,15 +126,15 @@ def repair(take: Take, output: Path, recipe: Recipe, progress: Progress, review:
 
     `review` sees the files before they are written, and may raise.
     """
-    start, repaired, result, fixed, labelling = apply_recipe(take, recipe, progress.part(0, 0.9))
+    start, repaired, result, fixed, labelling, denoising = apply_recipe(take, recipe, progress.part(0, 0.9))
     notes = [trimmed_note(start)] if start.frames < take.frames else []
     if labelling:
         notes += [labelling_summary(labelling), *labelling.notes]
     elif count := fragments_to_label(start):
         notes.append(f"{counted(count, 'fragment')} might be labelled first, with --label; a real path beats a fill.")
     notes += reference_notes(start, METHODS[recipe.method])
-    if recipe.denoise:
-        notes.append("Measured samples were denoised with ST2C.")
+    if denoising:
+        notes.append(denoising)
     export = prepare_export(
         repaired,
         output,

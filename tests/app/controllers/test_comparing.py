@@ -2,12 +2,16 @@
 
 from dataclasses import replace
 
+import numpy as np
 from PySide6.QtCore import QPoint
 
+import unocclude
 from tests.app.conftest import GAPS
 from tests.app.controllers.test_filling import key_of
 from tests.app.views.test_views import coloured
+from tests.support import marker_take, walker
 from unocclude import Gap
+from unocclude.cleaning.denoising import NOTHING_TO_DENOISE
 from unocclude.filling.methods import METHODS
 
 
@@ -115,7 +119,20 @@ def test_primitives_show_their_hypotheses_as_a_density(editor):
     assert editor.take["LKNE"].fills[0].hypotheses is None
 
 
-def test_denoising_is_previewed_and_changes_nothing_unasked(editor):
+def test_denoising_says_so_when_it_finds_no_noise(editor):
+    told = []
+    editor.window.document.told.connect(told.append)
+    editor.drag(editor.space.heatmap, editor.spot(Gap("LANK", 120, 121)), editor.spot(Gap("LANK", 159, 160)))
+    editor.window.controllers.cleaning.denoise_action.trigger()
+    editor.settle()
+    assert told == [NOTHING_TO_DENOISE]
+    assert not editor.preview
+
+
+def test_denoising_is_previewed_and_changes_nothing_unasked(editor, tmp_path):
+    points = np.random.default_rng(0).normal(walker().points()[:300], 1)
+    unocclude.save(marker_take(points, 120, names=[track.name for track in walker().tracks]), tmp_path / "noisy.trc")
+    editor.open(tmp_path / "noisy.trc")
     before = editor.take
     editor.drag(editor.space.heatmap, editor.spot(Gap("LANK", 120, 121)), editor.spot(Gap("LANK", 159, 160)))
     for key in ("Esc", "Return"):

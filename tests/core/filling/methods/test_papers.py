@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.ndimage import gaussian_filter1d
 
 import unocclude
-from tests.support import errors, mean_error, repaired, walker
+from tests.support import errors, marker_take, mean_error, repaired, walker
 from unocclude import Gap, Track
-from unocclude.cleaning.denoising import denoise_edit
+from unocclude.cleaning.denoising import NOTHING_TO_DENOISE, denoise_edit, denoising_note
 from unocclude.filling.methods import METHODS, st2c
 from unocclude.filling.runner import run_method
 from unocclude.numerics.progress import Progress
@@ -86,3 +87,27 @@ def test_denoising_moves_measured_samples_toward_the_truth_and_leaves_gaps(marke
     edit = denoise_edit(noisy, [span._replace(start=0)], st2c.Options(), Progress())
     assert errors(edit.apply(noisy), truth, span).mean() < 0.75 * errors(noisy, truth, span).mean()
     assert edit.apply(noisy).gaps() == noisy.gaps()
+
+
+@pytest.mark.parametrize("noise", [0, 1, 3])
+def test_denoising_helps_noisy_markers_and_leaves_clean_ones_alone(noise):
+    truth = gaussian_filter1d(walker().points()[:200], 2, axis=0)
+    points = truth.copy()
+    points[:, 5:] = np.random.default_rng(0).normal(truth[:, 5:], noise)
+    noisy = marker_take(points, 120)
+    spans = [Gap(track.name, 0, 200) for track in noisy.tracks]
+    denoised = denoise_edit(noisy, spans, st2c.Options(), Progress()).apply(noisy)
+    assert np.array_equal(denoised.points()[:, :5], truth[:, :5])
+    assert np.linalg.norm(denoised.points() - truth) <= 0.8 * np.linalg.norm(points - truth)
+    assert (denoising_note(noisy, denoised) == NOTHING_TO_DENOISE) == (noise == 0)
+
+
+@pytest.mark.parametrize("together", [False, True])
+def test_st2c_looks_at_the_partner_only_when_it_completes_performers_together(together):
+    walk = walker().points()[:560:4]
+    names = [f"{who}:{track.name}" for who in "AB" for track in walker().tracks]
+    gaps = [Gap("A:RANK", 58, 75)]
+    takes = [marker_take(np.hstack([walk, partner + [1000, 0, 0]]), 30, names=names) for partner in (walk, walk[::-1])]
+    in_step, out_of_step = (mean_error(take, gaps, "st2c", together=together) for take in takes)
+    assert (abs(in_step - out_of_step) > 0.1) == together
+    assert in_step < 0.7 * mean_error(takes[0], gaps, "linear")
