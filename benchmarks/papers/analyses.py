@@ -1,4 +1,4 @@
-"""What the papers do besides filling: grouping, compression, recognition and classification."""
+"""What the papers do besides filling: compression, recognition and classification."""
 
 import csv
 import time
@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import unocclude
-from benchmarks.common import marker_take, with_values
+from benchmarks.common import with_values
 from unocclude import Segment
 from unocclude.analysis.compression import trade_offs
 from unocclude.analysis.primitives import classify
@@ -18,27 +18,6 @@ from unocclude.numerics.compression import SCHEMES
 from unocclude.numerics.progress import Progress
 
 FOLDS = 4  # of the cross-validation; set by hand
-
-
-def report_salsa_grouping(data_folder):
-    """Group the joints of two dancers, given as markers that are shuffled and have no names."""
-    # The first frame is a calibration pose.
-    dancers = [unocclude.load(path).points()[1:] for path in sorted(data_folder.glob("pair/*.bvh"))]
-    dancer_of_joint = np.repeat([0, 1], [points.shape[1] for points in dancers])
-    shuffle = np.random.default_rng(0).permutation(len(dancer_of_joint))
-    take = marker_take(np.hstack(dancers)[:, shuffle], rate=120)
-    dancer_of_marker = dancer_of_joint[shuffle]
-
-    for method in ("steadiness", "st2c"):
-        groups = unocclude.group(take, method=method)
-        # A dancer's points are well placed if they are in the largest of the groups in which they are the majority.
-        well_placed = [0, 0]
-        for names in groups:
-            counts = np.bincount(dancer_of_marker[[take.index(name) for name in names]])
-            majority = counts.argmax()
-            well_placed[majority] = max(well_placed[majority], counts[majority])
-        total = len(dancer_of_marker)
-        print(f"salsa by {method}: {len(groups)} groups, {total - sum(well_placed)} of {total} points misplaced")
 
 
 def load_examples(data_folder):
@@ -112,7 +91,6 @@ def plot_compression(data_folder):
 
 
 def run(data_folder):
-    report_salsa_grouping(data_folder)
     examples = load_examples(data_folder)
     report_recognition_pruning(examples)
     report_classification(examples)
