@@ -59,7 +59,7 @@ def denoising_note(before: Take, after: Take) -> str:
         return NOTHING_TO_DENOISE
     if changed == len(before.tracks):
         return "Measured samples were denoised with ST2C."
-    return f"ST2C denoised {changed} of {len(before.tracks)} tracks; the rest have too little jitter to see."
+    return f"ST2C denoised {changed} of {len(before.tracks)} tracks; it found no jitter to see in the rest."
 
 
 def _is_noisy(take: Take, span: Gap) -> bool:
