@@ -17,10 +17,12 @@ class TrackMatrix:
     """Some of a take's tracks on some of its frames, side by side. Each must be seen on one of those frames.
 
     Markers are expressed in their body's moving frame. Other tracks are as `to_vectors` gives them, with the slow
-    trend of a skeleton's root removed.
+    trend of a skeleton's root removed. With `world`, nothing is removed, not even the mean, and series keep their
+    relative sizes.
 
     Attributes:
-        data: (frames, series), centred, with a root mean square of 1, and NaN where missing.
+        data: (frames, series), with a root mean square of 1 about its mean, and NaN where missing. Centred unless
+            `world`.
         columns: The columns of `data` for each track index.
         width: The number of columns to a track; 1 if the tracks differ in that.
         frames: The take's frame for each row, ascending.
@@ -28,11 +30,11 @@ class TrackMatrix:
         moves: Whether anything varies. If not, `data` is zero wherever it is not missing.
     """
 
-    def __init__(self, take: Take, tracks: list[int], frames: Ints) -> None:
+    def __init__(self, take: Take, tracks: list[int], frames: Ints, *, world: bool = False) -> None:
         self.frames = frames
         self.rate = take.rate * len(frames) / (frames[-1] - frames[0] + 1)
         self._body_frame: BodyFrame | None = None
-        if take.tracks[tracks[0]].kind is Kind.MARKER:
+        if take.tracks[tracks[0]].kind is Kind.MARKER and not world:
             points = take.block(tracks, frames)
             up_axis = "XYZ".index(take.up[-1])
             self._body_frame = BodyFrame.of(points, up_axis, self.rate)
@@ -41,7 +43,7 @@ class TrackMatrix:
             span = slice(frames[0], frames[-1] + 1)
             signals = [to_vectors(take.tracks[track], span)[frames - span.start] for track in tracks]
 
-        roots = take.skeleton.roots if take.skeleton else set()
+        roots = take.skeleton.roots if take.skeleton and not world else set()
         self._offsets: dict[int, Floats] = {}
         self._track_scales: dict[int, float] = {}
         self.columns: dict[int, slice] = {}
@@ -50,7 +52,7 @@ class TrackMatrix:
         for track, signal in zip(tracks, signals, strict=True):
             trend = _slow_trend(signal, self.rate) if track in roots else np.zeros((1, 1))
             self._offsets[track] = trend + mean_present(signal - trend)
-            self._track_scales[track] = _track_scale(take, track, signal)
+            self._track_scales[track] = _track_scale(take, track, signal, world=world)
             blocks.append((signal - self._offsets[track]) / self._track_scales[track])
             self.columns[track] = slice(column, column + signal.shape[1])
             column += signal.shape[1]
@@ -62,6 +64,13 @@ class TrackMatrix:
         rounding_noise = 1e-12 * max(abs(offset).max() for offset in self._offsets.values())
         self.moves = self._scale > rounding_noise
         self.data = data / self._scale if self.moves else 0 * data
+        if world and self.moves:
+            self._restore_means()
+
+    def _restore_means(self) -> None:
+        for track, columns in self.columns.items():
+            self.data[:, columns] += self._offsets[track] / (self._scale * self._track_scales[track])
+            self._offsets[track] = np.zeros((1, 1))
 
     @property
     def observed_frames(self) -> Mask:
@@ -91,11 +100,11 @@ def _slow_trend(signal: Floats, rate: float) -> Floats:
     return gaussian_smooth(unbroken, _TREND_SECONDS * rate)
 
 
-def _track_scale(take: Take, track: int, signal: Floats) -> float:
+def _track_scale(take: Take, track: int, signal: Floats, *, world: bool) -> float:
     """What a track's signal is divided by, so that positions and scalar series are comparable with rotations."""
     kind = take.tracks[track].kind
     if kind is Kind.POSITION:
         return take.size
-    if kind is Kind.SERIES:
+    if kind is Kind.SERIES and not world:
         return float(np.nanstd(signal)) or 1.0
     return 1.0

@@ -46,6 +46,12 @@ def context_option(seconds: float) -> float:
     return option(seconds, "Context", help, least=0.1, most=600, unit="s")
 
 
+def coordinates_option() -> str:
+    """Declare the `coordinates` option, which chooses the `world` of `TrackMatrix`."""
+    help = "Body removes travel, heading and the mean pose. World models the values as they are, as in the paper."
+    return option("body", "Coordinates", help, choices=("body", "world"))
+
+
 @dataclass(frozen=True)
 class ModelOptions:
     """The options of every method that fills from a model.
@@ -67,7 +73,7 @@ class ModelWindow:
     stop: int
     gaps: list[Gap]  # those that are filled from this model
 
-    def matrix(self, take: Take, most_frames: int) -> TrackMatrix | None:
+    def matrix(self, take: Take, most_frames: int, *, world: bool = False) -> TrackMatrix | None:
         """The window's tracks as a matrix, or None if none of them is of use.
 
         Tracks with too few samples are left out, and so are constant ones without a gap to fill. A window of over
@@ -83,7 +89,7 @@ class ModelWindow:
                 continue
             if track.name in names_with_gaps or np.ptp(samples, axis=0).any():
                 usable.append(index)
-        return TrackMatrix(take, usable, frames) if usable else None
+        return TrackMatrix(take, usable, frames, world=world) if usable else None
 
     def gap_values(self, take: Take, gap: Gap, path: Floats, *, raw: bool) -> Floats:
         """A gap's values (frames, channels), from the model's `path` for its track over the whole window.
@@ -100,11 +106,18 @@ class ModelWindow:
 
 
 def fill_by_model(
-    take: Take, gaps: Sequence[Gap], model: Model, options: ModelOptions, progress: Progress, most_frames: int
+    take: Take,
+    gaps: Sequence[Gap],
+    model: Model,
+    options: ModelOptions,
+    progress: Progress,
+    most_frames: int,
+    *,
+    world: bool = False,
 ) -> Iterator[Outcome]:
     """An outcome for each gap, from `model` fitted to the window around it, which is thinned to `most_frames`."""
     for window, window_progress in progress.split(windows_around(take, gaps, options.context, progress)):
-        matrix = window.matrix(take, most_frames)
+        matrix = window.matrix(take, most_frames, world=world)
         if matrix is None:
             yield from (Unfilled(gap, TOO_FEW_SAMPLES) for gap in window.gaps)
             continue

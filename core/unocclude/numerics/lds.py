@@ -5,8 +5,8 @@ KDD 2009. Equation numbers are the paper's. With hidden states z and measured se
 
     z[1] = z0 + N(0, Γ)        z[t + 1] = F z[t] + N(0, Λ)        x[t] = G z[t] + N(0, Σ)        (1 to 4)
 
-The paper imputes the missing x between iterations. Here they are marginalised out, which is the exact EM for the
-same model, so the likelihood of the measured values cannot fall.
+The paper imputes the missing x between iterations, as `learn_by_imputing` does. `learn` marginalises them out, which
+is the exact EM for the same model, so the likelihood of the measured values cannot fall.
 
 >>> wave = np.sin(np.arange(70) / 4)[:, None]
 >>> system, states = learn(System.guess(wave[:60], 4, Noise()), wave[:60], 5, Noise(), Progress())
@@ -41,6 +41,7 @@ class Noise(NamedTuple):
 
     form: str = "spherical"
     least: float = _LEAST_VARIANCE
+    spherical_states: bool = False  # whether Γ and Λ are multiples of the identity (section 3.3)
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,11 @@ class System:
             noise=np.full(len(projection), variance),
         )
 
+    def with_identity_noise(self) -> System:
+        """The same system with Γ, Λ and Σ as Algorithm 1 starts them."""
+        series, hidden = self.projection.shape
+        return replace(self, start_noise=np.eye(hidden), transition_noise=np.eye(hidden), noise=np.ones(series))
+
     def damped(self) -> System:
         """The same system with F's eigenvalues limited to a magnitude of 1, so that a forecast cannot blow up."""
         eigenvalues, modes = np.linalg.eig(self.transition)
@@ -98,7 +104,7 @@ class System:
 
 
 def learn(system: System, data: Floats, iterations: int, noise: Noise, progress: Progress) -> tuple[System, Chain]:
-    """Algorithm 1: EM from `system`, until the likelihood settles or the iterations are spent.
+    """Exact EM from `system`, until the likelihood settles or the iterations are spent.
 
     `data` is (frames, series) with NaN. Returns the learnt system, and the posterior of the hidden states under it.
     """
@@ -112,6 +118,29 @@ def learn(system: System, data: Floats, iterations: int, noise: Noise, progress:
         progress.tell(f"iteration {iteration}, log-likelihood {likelihood / data.size:.3f} ({gain:+.4f})")
         if gain < _CONVERGED_GAIN:
             break
+    return system, chain
+
+
+def learn_by_imputing(
+    system: System, data: Floats, guess: Floats, iterations: int, noise: Noise, progress: Progress
+) -> tuple[System, Chain]:
+    """Algorithm 1: as `learn`, but each iteration takes the last one's estimates of the missing values as measured.
+
+    `guess` is `data` with the first estimates. Returns the last iteration's new system, and the posterior that it was
+    fitted to, which together give the last estimates.
+    """
+    missing = np.isnan(data)
+    completed = guess
+    previous_likelihood = -np.inf
+    for iteration in progress.each(range(1, iterations + 1)):
+        chain, likelihood = smooth(system, completed)
+        progress.check()
+        system = maximise(system, chain, completed, noise)
+        completed = np.where(missing, chain.mean @ system.projection.T, data)  # (15)
+        progress.tell(f"iteration {iteration}, log-likelihood {likelihood / data.size:.3f}")
+        if abs(likelihood - previous_likelihood) / data.size < _CONVERGED_GAIN:
+            break
+        previous_likelihood = likelihood
     return system, chain
 
 
@@ -194,6 +223,10 @@ def maximise(system: System, chain: Chain, data: Floats, noise: Noise) -> System
     lagged_sum = chain.lagged.sum(0) + mean[1:].T @ mean[:-1]  # of E[z(t) z(t - 1)']
     transition = np.linalg.solve(moment_sum - moments[-1], lagged_sum.T).T  # (11)
     transition_noise = (moment_sum - moments[0] - transition @ lagged_sum.T) / (len(data) - 1)  # (12)
+    start_noise = chain.covariance[0]  # (10)
+    if noise.spherical_states:
+        start_noise = _spherical(start_noise)
+        transition_noise = _spherical(transition_noise)
     if noise.form == "full":
         projection, variance = _fit_projection_with_full_noise(system, mean, moments, data)
         variance = _floor_eigenvalues(variance, noise.least)
@@ -202,7 +235,7 @@ def maximise(system: System, chain: Chain, data: Floats, noise: Noise) -> System
         variance = np.maximum(variance, max(noise.least, _LEAST_VARIANCE))
     return System(
         start=mean[0],  # (9)
-        start_noise=_floor_eigenvalues(chain.covariance[0]),  # (10)
+        start_noise=_floor_eigenvalues(start_noise),
         transition=transition,
         transition_noise=_floor_eigenvalues(transition_noise),
         projection=projection,
@@ -251,6 +284,11 @@ def _fit_projection_with_full_noise(
 def _outer_products(rows: Floats) -> Floats:
     """(n, d, d): each of `rows` (n, d) times itself."""
     return rows[:, :, None] * rows[:, None, :]
+
+
+def _spherical(covariance: Floats) -> Floats:
+    """The multiple of the identity with the same total variance."""
+    return np.eye(len(covariance)) * float(covariance.diagonal().mean())
 
 
 def _log_determinant(matrix: Floats) -> float:

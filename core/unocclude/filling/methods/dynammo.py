@@ -14,9 +14,9 @@ from unocclude.filling.first_guess import first_guess, start_option
 from unocclude.filling.matrix import TrackMatrix
 from unocclude.filling.method import Method, Outcome
 from unocclude.filling.options import option
-from unocclude.filling.windows import ModelOptions, fill_by_model
+from unocclude.filling.windows import ModelOptions, coordinates_option, fill_by_model
 from unocclude.numerics.arrays import Floats
-from unocclude.numerics.lds import NOISES, Noise, System, learn
+from unocclude.numerics.lds import NOISES, Noise, System, learn, learn_by_imputing
 from unocclude.numerics.lowrank import rank_for_energy
 from unocclude.numerics.progress import Progress
 
@@ -51,6 +51,12 @@ class _DynammoOptions:
     noise: str = option(
         "spherical", "Noise", "One variance for all channels, one each, or a covariance.", choices=NOISES
     )
+    state_noise: str = option(
+        "full",
+        "State noise",
+        "A covariance for the hidden variables' noise, or one variance for all, as in the paper's experiments.",
+        choices=("full", "spherical"),
+    )
     least_noise: float = option(
         0.1,
         "Least noise",
@@ -59,6 +65,19 @@ class _DynammoOptions:
     )
     iterations: int = option(5, "Iterations", "The most rounds of learning.", least=1, most=500)
     start: str = start_option()
+    start_noise: str = option(
+        "fitted",
+        "Start noise",
+        "The noise that learning starts from: fitted to the first guess, or the paper's identity matrices.",
+        choices=("fitted", "identity"),
+    )
+    missing: str = option(
+        "marginalise",
+        "Missing values",
+        "Learn from measured samples alone, or impute: also from the last round's fills, as in the paper.",
+        choices=("marginalise", "impute"),
+    )
+    coordinates: str = coordinates_option()
     keep_bones: bool = option(False, "Keep bone lengths", "Filled markers keep their distance to rigid neighbours.")
 
 
@@ -73,7 +92,8 @@ def run(take: Take, gaps: Sequence[Gap], options: Options, progress: Progress) -
     def model(matrix: TrackMatrix, progress: Progress) -> Floats:
         return _reconstruct(matrix, options, progress)
 
-    outcomes = list(fill_by_model(take, gaps, model, options, progress.part(0, 0.97), _MOST_FRAMES))
+    world = options.coordinates == "world"
+    outcomes = list(fill_by_model(take, gaps, model, options, progress.part(0, 0.97), _MOST_FRAMES, world=world))
     yield from (outcome for outcome in outcomes if isinstance(outcome, Unfilled))
     fills = [outcome for outcome in outcomes if isinstance(outcome, Fill)]
     if options.keep_bones:
@@ -91,10 +111,16 @@ def _reconstruct(matrix: TrackMatrix, options: Options, progress: Progress) -> F
     forecast_frames = len(matrix.data) - learnt_frames
     guess = first_guess(matrix.data, options.start, progress.part(0, 0.3))[:learnt_frames]
     hidden = options.hidden or _hidden_for_energy(guess, options.energy / 100)
-    noise = Noise(options.noise, options.least_noise**2)
+    noise = Noise(options.noise, options.least_noise**2, spherical_states=options.state_noise == "spherical")
 
     first_system = System.guess(guess, hidden, noise)
-    system, states = learn(first_system, matrix.data[:learnt_frames], options.iterations, noise, progress.part(0.3, 1))
+    if options.start_noise == "identity":
+        first_system = first_system.with_identity_noise()
+    data = matrix.data[:learnt_frames]
+    if options.missing == "impute":
+        system, states = learn_by_imputing(first_system, data, guess, options.iterations, noise, progress.part(0.3, 1))
+    else:
+        system, states = learn(first_system, data, options.iterations, noise, progress.part(0.3, 1))
     states = system.damped().forecast(states, forecast_frames)
     return states.mean @ system.projection.T  # (15)
 

@@ -8,7 +8,7 @@ from unocclude.data.take import Take
 from unocclude.filling.first_guess import first_guess, start_option
 from unocclude.filling.method import Method, Outcome
 from unocclude.filling.options import option
-from unocclude.filling.windows import ModelOptions, fill_by_model, ignoring_time
+from unocclude.filling.windows import ModelOptions, coordinates_option, fill_by_model, ignoring_time
 from unocclude.numerics.arrays import Floats
 from unocclude.numerics.lowrank import missing_value_svd
 from unocclude.numerics.progress import Progress
@@ -21,6 +21,7 @@ class _MsvdOptions:
     rank: int = option(15, "Components", "How many principal poses are mixed.", least=1, most=200)
     iterations: int = option(20, "Iterations", "The most rounds of refitting.", least=1, most=1000)
     start: str = start_option()
+    coordinates: str = coordinates_option()
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,8 @@ def run(take: Take, gaps: Sequence[Gap], options: Options, progress: Progress) -
         guess = first_guess(data, options.start, progress.part(0, 0.6))
         return missing_value_svd(data, guess, options.rank, options.iterations, progress.part(0.6, 1))
 
-    return fill_by_model(take, gaps, ignoring_time(complete), options, progress, _MOST_FRAMES)
+    world = options.coordinates == "world"
+    return fill_by_model(take, gaps, ignoring_time(complete), options, progress, _MOST_FRAMES, world=world)
 
 
 METHOD = Method(
