@@ -236,9 +236,7 @@ def skeletons(take: Take, *, mapping: Mapping[str, str] | None = None, allow_uns
     return [body.take for body in solution.bodies]
 
 
-def compress(
-    take: Take, path: str | PathLike[str], *, scheme: str = "optimal", hidden: int = 32, every: int = 4
-) -> float:
+def compress(take: Take, path: str | PathLike[str], *, scheme: str = "svd", hidden: int = 32, every: int = 4) -> float:
     """Write a lossy `.unoz` file, which `load` opens, and return its root mean square error in the take's units.
 
     >>> import pathlib, tempfile, unocclude

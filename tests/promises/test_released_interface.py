@@ -29,7 +29,7 @@ FUNCTIONS = {
     "similar": "take start stop",
     "primitives": "take track * channel=0",
     "forecast": "take frames * options=None",
-    "compress": "take path * scheme='optimal' hidden=32 every=4",
+    "compress": "take path * scheme='svd' hidden=32 every=4",
     "trim": "take start=None stop=None",
     "resample": "take rate",
     "convert": "take * units=None up=None",

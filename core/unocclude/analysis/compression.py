@@ -27,14 +27,14 @@ _MAX_HIDDEN = 100  # the most hidden variables that a setting may ask for
 _MAX_BLOCK_FRAMES = 1000  # each block gets a model of its own
 _UNIT_SHARE = 0.1  # the models see each track in units of this share of its `_natural_scale`
 
-# The settings that `trade_offs` tries, and on how many blocks. Set by hand.
+# The settings that `trade_offs` tries by default, and on how many blocks. Set by hand.
 _TRIED_HIDDEN = (4, 8, 16, 32)
 _TRIED_EVERY = (2, 4, 8, 16, 32, 64)
 _TRIED_BLOCKS = 2
 
 
 class CompressionSetting(NamedTuple):
-    scheme: str = "optimal"  # one of `SCHEMES`
+    scheme: str = "svd"  # one of `SCHEMES`; this has the least error for its ratio on motion (docs/papers.md)
     hidden: int = 32  # the number of hidden variables
     every: int = 4  # frames for each stored state, on average
 
@@ -118,7 +118,12 @@ def _natural_scale(take: Take, track: Track) -> float:
     return take.size
 
 
-def trade_offs(take: Take, progress: Progress) -> tuple[list[TradeOff], str]:
+def trade_offs(
+    take: Take,
+    progress: Progress,
+    tried_hidden: Sequence[int] = _TRIED_HIDDEN,
+    tried_every: Sequence[int] = _TRIED_EVERY,
+) -> tuple[list[TradeOff], str]:
     """The settings worth choosing from, by rising ratio, and the unit of their errors.
 
     A setting is left out if another of its scheme has less error at no lower a ratio. The figures are estimates from
@@ -128,9 +133,9 @@ def trade_offs(take: Take, progress: Progress) -> tuple[list[TradeOff], str]:
     blocks = [source.normalised(source.blocks[index]) for index in spaced_indices(len(source.blocks), _TRIED_BLOCKS)]
     frame_count = sum(len(block) for block in blocks)
     points = []
-    for hidden, hidden_progress in progress.split(_TRIED_HIDDEN):
+    for hidden, hidden_progress in progress.split(tried_hidden):
         compressors = [Compressor(block, hidden, hidden_progress.part(0, 0)) for block in blocks]
-        for scheme, every in hidden_progress.each(list(product(SCHEMES, _TRIED_EVERY))):
+        for scheme, every in hidden_progress.each(list(product(SCHEMES, tried_every))):
             codes = [compressor.code(scheme, every) for compressor in compressors]
             residuals = [code.decode() - block for code, block in zip(codes, blocks, strict=True)]
             squared_error = sum(source.squared_error(block_residuals) for block_residuals in residuals)

@@ -7,6 +7,7 @@ import pytest
 import unocclude
 from tests.support import errors, marker_take, tumbling_body, walker
 from unocclude import Gap, UnoccludeError
+from unocclude.analysis.compression import CompressionSetting, compress
 from unocclude.numerics.compression import SCHEMES, Code, Compressor
 from unocclude.numerics.progress import Progress
 
@@ -53,6 +54,13 @@ def test_the_file_opens_with_its_gaps_and_says_what_it_lost(scheme, markers, tmp
     assert f"{stated:.3g}" in back.warnings[0]
     with pytest.raises(UnoccludeError, match="export to another format"):
         unocclude.save(take, tmp_path / "b.unoz")
+
+
+def test_the_default_scheme_is_the_same_everywhere_and_is_svd(tmp_path):
+    take = walker().window(0, 120)
+    by_default = unocclude.compress(take, tmp_path / "a.unoz")
+    assert by_default == unocclude.compress(take, tmp_path / "b.unoz", scheme="svd")
+    assert by_default == compress(take, CompressionSetting(), Progress()).error  # the command's and the panel's
 
 
 def test_version_1_opens():
