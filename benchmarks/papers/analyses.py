@@ -1,4 +1,4 @@
-"""What the papers do besides filling: grouping, compression, recognition and classification."""
+"""What the papers do besides filling: grouping, recognition and classification."""
 
 import csv
 import time
@@ -6,15 +6,12 @@ from collections import Counter
 from itertools import pairwise
 
 import numpy as np
-from matplotlib.figure import Figure
 
 import unocclude
 from benchmarks.common import marker_take, with_values
 from unocclude import Segment
-from unocclude.analysis.compression import trade_offs
 from unocclude.analysis.primitives import classify
 from unocclude.analysis.recognition import Example, prepare_recogniser
-from unocclude.numerics.compression import SCHEMES
 from unocclude.numerics.progress import Progress
 
 FOLDS = 4  # of the cross-validation; set by hand
@@ -96,24 +93,8 @@ def report_classification(examples):
     )
 
 
-def plot_compression(data_folder):
-    points, _ = trade_offs(unocclude.load(data_folder / "series" / "chlorine.txt"), Progress())
-    figure = Figure((7, 3.6), layout="constrained")
-    axes = figure.subplots()
-    for scheme in SCHEMES:
-        scheme_points = [point for point in points if point.setting.scheme == scheme]
-        ratios = [point.ratio for point in scheme_points]
-        errors = [point.error for point in scheme_points]
-        axes.loglog(ratios, errors, "o-", label=scheme)
-        print(f"chlorine by {scheme}, error at ratios 5, 20 and 80:", np.interp([5, 20, 80], ratios, errors).round(4))
-    axes.set(title="Compressing chlorine", xlabel="ratio", ylabel="root mean square error")
-    axes.legend()
-    return figure
-
-
 def run(data_folder):
     report_salsa_grouping(data_folder)
     examples = load_examples(data_folder)
     report_recognition_pruning(examples)
     report_classification(examples)
-    return plot_compression(data_folder)

@@ -8,82 +8,112 @@ from scipy.stats import gmean
 
 import unocclude
 from benchmarks.common import best_seconds, marker_take, occlusions, with_values
+from benchmarks.papers.reporting import find_takes, print_markdown
 
-# "As printed" is a method as the paper gives it, without this project's improvements.
-AS_PRINTED = {"start": "linear", "raw": True, "context": 600}
+# "As printed" is a method as the paper gives it. The paper iterates "until convergence"; the limits are set by hand.
+AS_PRINTED = {"start": "linear", "coordinates": "world", "raw": True, "context": 600, "iterations": 100}
+DYNAMMO_AS_PRINTED = {
+    **AS_PRINTED,
+    "hidden": 15,
+    "missing": "impute",
+    "start_noise": "identity",
+    "state_noise": "spherical",
+    "least_noise": 0,
+}
 # The method and its options, by label. Every list of errors is in this order.
 CONTENDERS = {
-    "linear": ("linear", {}),
-    "spline": ("spline", {}),
-    "MSVD as printed": ("msvd", {**AS_PRINTED, "iterations": 50}),
-    "DynaMMo as printed": ("dynammo", {**AS_PRINTED, "hidden": 15, "least_noise": 0, "iterations": 20}),
-    "MSVD": ("msvd", {}),
-    "DynaMMo": ("dynammo", {}),
+    "Linear": ("linear", {}),
+    "Spline": ("spline", {}),
+    "MSVD as printed": ("msvd", AS_PRINTED),
+    "DynaMMo as printed": ("dynammo", DYNAMMO_AS_PRINTED),
+    "`msvd`": ("msvd", {}),
+    "`dynammo`": ("dynammo", {}),
 }
 LABELS = list(CONTENDERS)
+PLOT_LABELS = [label.strip("`") for label in LABELS]
+# Each is tried alone on DynaMMo as printed.
+CHANGES = {"iterations": 500, "missing": "marginalise", "start": "low-rank", "coordinates": "body", "raw": False}
 
 SEEDS = range(3)  # errors on a single take are averaged over this many sets of gaps
+# The paper's.
+SINGLE_TAKE = "16_22"
+MOTION_GAP_FRAMES = 50
 CHLORINE_GAP_TICKS = 40
+GAP_LENGTHS = (10, 40, 70, 100)  # frames, over the range of its figure 5
 
 
 def load_body_local(path):
-    """The paper's 93 coordinates: joint positions in mm, without the root's travel over the floor."""
+    """The paper's 93 coordinates: joint positions, from cm to mm, without the root's travel over the floor."""
     take = unocclude.load(path)
     points_mm = 10 * take.points()
     root_on_floor = points_mm[:, :1] * [1, 0, 1]
     return marker_take(points_mm - root_on_floor, take.rate)
 
 
-def rms_errors(take, mean_gap_frames, seed):
+def rms_errors(take, mean_gap_frames, seed, contenders=CONTENDERS):
     """Each contender's error on the same random gaps."""
     occluded = unocclude.mark(take, occlusions(take, mean_gap_frames, np.random.default_rng(seed)))
     errors = []
-    for method, options in CONTENDERS.values():
+    for method, options in contenders.values():
         fills = unocclude.fill(occluded, method=method, options=options).fills
         residuals = np.concatenate([fill.values - take[fill.gap.track].values[fill.gap.frames] for fill in fills])
         errors.append(np.sqrt((residuals**2).mean()))
     return errors
 
 
-def mean_rms_errors(take, mean_gap_frames):
-    return np.mean([rms_errors(take, mean_gap_frames, seed) for seed in SEEDS], axis=0)
+def mean_rms_errors(take, mean_gap_frames, contenders=CONTENDERS):
+    return np.mean([rms_errors(take, mean_gap_frames, seed, contenders) for seed in SEEDS], axis=0)
 
 
-def print_row(title, values):
-    cells = [f"{label} {value:.3g}" for label, value in zip(LABELS, values, strict=True)]
-    print(f"{title}: {', '.join(cells)}", flush=True)
+def table_row(title, values, decimals=1):
+    return [title, *(f"{value:.{decimals}f}" for value in values)]
 
 
-def plot_errors_by_take(axes, data_folder):
-    paths = sorted(data_folder.glob("subject16/*.bvh"))
-    errors = np.array([rms_errors(load_body_local(path), 50, seed) for seed, path in enumerate(paths)])
-    errors_by_label = dict(zip(LABELS, errors.T, strict=True))
-    print_row(f"{len(errors)} takes, mm", gmean(errors))
-    for label in ("DynaMMo", "DynaMMo as printed"):
-        wins = (errors_by_label[label][:, None] < errors).sum(0)
-        print_row(f"Takes on which {label} is better than", wins)
-    for label in LABELS:
-        if label != "DynaMMo":
-            axes.loglog(errors_by_label[label], errors_by_label["DynaMMo"], ".", label=label)
+def compare_by_take(axes, paths):
+    """Plots figure 4, and returns the errors (takes, contenders)."""
+    errors = np.array([rms_errors(load_body_local(path), MOTION_GAP_FRAMES, seed) for seed, path in enumerate(paths)])
+    printed = LABELS.index("DynaMMo as printed")
+    for index in range(len(LABELS)):
+        if index != printed:
+            axes.loglog(errors[:, index], errors[:, printed], ".", color=f"C{index}")
     axes.axline((10, 10), (100, 100), color="grey", linewidth=1)
-    axes.set(title="Subject 16, gaps of 50 frames", xlabel="other method, mm", ylabel="DynaMMo, mm")
+    title = f"{len(paths)} takes, gaps of {MOTION_GAP_FRAMES} frames"
+    axes.set(title=title, xlabel="other method, mm", ylabel="DynaMMo as printed, mm")
+    return errors
 
 
-def plot_errors_by_gap_length(axes, data_folder):
-    walk = load_body_local(data_folder / "subject16" / "16_22.bvh")
-    gap_lengths = np.arange(10, 101, 10)
-    errors = np.array([mean_rms_errors(walk, gap_length) for gap_length in gap_lengths])
-    print_row("16_22, gaps of 10 frames, mm", errors[0])
-    print_row("16_22, gaps of 100 frames, mm", errors[-1])
-    axes.semilogy(gap_lengths, errors, label=LABELS)
-    axes.set(title="Take 16_22", xlabel="mean gap, frames", ylabel="mm")
+def compare_by_gap_length(axes, take, name):
+    """Plots figure 5, and returns its rows of the table."""
+    errors = [mean_rms_errors(take, gap_length) for gap_length in GAP_LENGTHS]
+    axes.semilogy(GAP_LENGTHS, errors, label=PLOT_LABELS)
+    axes.set(title=f"Take {name}", xlabel="mean gap, frames", ylabel="mm")
+    return [table_row(f"{name}, gaps of {GAP_LENGTHS[index]} frames, mm", errors[index]) for index in (0, -1)]
 
 
-def plot_chlorine_errors(axes, chlorine):
+def compare_on_chlorine(axes, chlorine):
+    """Plots figure 6, and returns its row of the table."""
     errors = mean_rms_errors(chlorine, CHLORINE_GAP_TICKS)
-    print_row("Chlorine", errors)
-    axes.barh(LABELS, errors, color=[f"C{index}" for index in range(len(LABELS))])
+    axes.barh(PLOT_LABELS, errors, color=[f"C{index}" for index in range(len(LABELS))])
     axes.set(title=f"Chlorine, gaps of {CHLORINE_GAP_TICKS} ticks", xlabel="root mean square error")
+    return table_row(f"Chlorine, gaps of {CHLORINE_GAP_TICKS} ticks", errors, decimals=3)
+
+
+def print_wins(errors):
+    rows = []
+    for label in ("DynaMMo as printed", "`dynammo`"):
+        wins = (errors[:, [LABELS.index(label)]] < errors).sum(0)
+        rows.append(
+            [label, *("–" if other == label else str(count) for other, count in zip(LABELS, wins, strict=True))]
+        )
+    print_markdown([f"Takes won, of {len(errors)}, against", *LABELS], rows)
+
+
+def print_changes(take, name):
+    contenders = {"As printed": ("dynammo", DYNAMMO_AS_PRINTED)}
+    for option, value in CHANGES.items():
+        contenders[f"`{option}={value}`".lower()] = ("dynammo", {**DYNAMMO_AS_PRINTED, option: value})
+    errors = mean_rms_errors(take, MOTION_GAP_FRAMES, contenders)
+    print_markdown(["", *contenders], [table_row(f"{name}, gaps of {MOTION_GAP_FRAMES} frames, mm", errors)])
 
 
 def seconds_to_fill(chlorine, ticks):
@@ -93,21 +123,32 @@ def seconds_to_fill(chlorine, ticks):
     return best_seconds(partial(unocclude.fill, occluded, method="dynammo"))
 
 
-def plot_time_by_length(axes, chlorine):
+def report_time_by_length(axes, chlorine):
     lengths = [1000, 2000, 4000, 8000]
     seconds = [seconds_to_fill(chlorine, ticks) for ticks in lengths]
-    print("Seconds for", lengths, "ticks:", np.round(seconds, 1).tolist())
-    axes.plot([0, *lengths], [0, *seconds], "o-", color=f"C{LABELS.index('DynaMMo')}")
+    print_markdown(["Ticks of chlorine, repeated", *map(str, lengths)], [table_row("`dynammo`, seconds", seconds)])
+    axes.plot([0, *lengths], [0, *seconds], "o-", color=f"C{LABELS.index('`dynammo`')}")
     axes.set(title="Time on chlorine, repeated", xlabel="ticks", ylabel="seconds")
 
 
 def run(data_folder):
+    paths = find_takes(data_folder, "subject16/*.bvh", "skeleton takes in cm with Y up, such as CMU subject 16's,")
+    (chlorine_path,) = find_takes(data_folder, "series/chlorine.txt", "the chlorine series, one to a column,")
+    chlorine = unocclude.load(chlorine_path)
+    single_path = next((path for path in paths if path.stem == SINGLE_TAKE), paths[0])
+    single_take = load_body_local(single_path)
+
     figure = Figure((15, 3.8), layout="constrained")
     take_axes, gap_length_axes, chlorine_axes, time_axes = figure.subplots(1, 4)
-    plot_errors_by_take(take_axes, data_folder)
-    plot_errors_by_gap_length(gap_length_axes, data_folder)
-    chlorine = unocclude.load(data_folder / "series" / "chlorine.txt")
-    plot_chlorine_errors(chlorine_axes, chlorine)
-    plot_time_by_length(time_axes, chlorine)
+    errors_by_take = compare_by_take(take_axes, paths)
+    rows = [
+        table_row(f"{len(paths)} takes, gaps of {MOTION_GAP_FRAMES} frames, mm", gmean(errors_by_take)),
+        *compare_by_gap_length(gap_length_axes, single_take, single_path.stem),
+        compare_on_chlorine(chlorine_axes, chlorine),
+    ]
+    print_markdown(["", *LABELS], rows)
+    print_wins(errors_by_take)
+    print_changes(single_take, single_path.stem)
+    report_time_by_length(time_axes, chlorine)
     figure.legend(*gap_length_axes.get_legend_handles_labels(), loc="outside lower center", ncols=len(LABELS))
     return figure
