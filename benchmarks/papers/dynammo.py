@@ -1,13 +1,13 @@
 """DynaMMo's figures 4 to 7: root mean square error of the missing values, and time."""
 
-from functools import partial
+import time
 
 import numpy as np
 from matplotlib.figure import Figure
 from scipy.stats import gmean
 
 import unocclude
-from benchmarks.common import best_seconds, marker_take, occlusions, with_values
+from benchmarks.common import marker_take, occlusions, with_values
 from benchmarks.papers.reporting import find_takes, print_markdown
 
 # "As printed" is a method as the paper gives it. The paper iterates "until convergence"; the limits are set by hand.
@@ -109,7 +109,7 @@ def print_wins(errors):
 
 
 def print_changes(take, name):
-    contenders = {"As printed": ("dynammo", DYNAMMO_AS_PRINTED)}
+    contenders = {"Spline": ("spline", {}), "As printed": ("dynammo", DYNAMMO_AS_PRINTED)}
     for option, value in CHANGES.items():
         contenders[f"`{option}={value}`".lower()] = ("dynammo", {**DYNAMMO_AS_PRINTED, option: value})
     errors = mean_rms_errors(take, MOTION_GAP_FRAMES, contenders)
@@ -117,18 +117,22 @@ def print_changes(take, name):
 
 
 def seconds_to_fill(chlorine, ticks):
-    """DynaMMo's time on the series, repeated or cut to this length."""
+    """DynaMMo's processor time on the series, repeated or cut to this length."""
     resized = with_values(chlorine, lambda track: np.resize(track.values, (ticks, 1)))
     occluded = unocclude.mark(resized, occlusions(resized, CHLORINE_GAP_TICKS, np.random.default_rng(0)))
-    return best_seconds(partial(unocclude.fill, occluded, method="dynammo"))
+    start_time = time.process_time()
+    unocclude.fill(occluded, method="dynammo")
+    return time.process_time() - start_time
 
 
 def report_time_by_length(axes, chlorine):
     lengths = [1000, 2000, 4000, 8000]
     seconds = [seconds_to_fill(chlorine, ticks) for ticks in lengths]
-    print_markdown(["Ticks of chlorine, repeated", *map(str, lengths)], [table_row("`dynammo`, seconds", seconds)])
+    print_markdown(
+        ["Ticks of chlorine, repeated", *map(str, lengths)], [table_row("`dynammo`, processor seconds", seconds)]
+    )
     axes.plot([0, *lengths], [0, *seconds], "o-", color=f"C{LABELS.index('`dynammo`')}")
-    axes.set(title="Time on chlorine, repeated", xlabel="ticks", ylabel="seconds")
+    axes.set(title="Time on chlorine, repeated", xlabel="ticks", ylabel="processor seconds")
 
 
 def run(data_folder):
