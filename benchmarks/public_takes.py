@@ -1,4 +1,4 @@
-"""Finding the public takes of docs/public-takes.md, in a folder of any layout."""
+"""Finding the public takes of docs/public-takes.md."""
 
 import os
 from pathlib import Path
@@ -12,16 +12,18 @@ def default_folder() -> Path:
 
 
 def find(folder: Path, pattern: str) -> list[Path]:
-    """The files that match a pattern such as "subject16/16_*.bvh", sorted by name.
+    """The files that match a pattern such as "subject16/*.bvh", sorted by name.
 
-    Where that subfolder has none, they are looked for by file name, anywhere below `folder`.
+    A single file, such as "gappy/btk_Gait.trc", is also looked for by its name, anywhere below `folder`.
     """
-    paths = list(folder.glob(pattern)) or list(folder.rglob(Path(pattern).name))
-    return sorted(paths, key=lambda path: (path.name, path))
+    paths = list(folder.glob(pattern))
+    if not paths and "*" not in pattern:
+        paths = list(folder.rglob(Path(pattern).name))
+    return sorted(paths)
 
 
-def require(folder: Path, pattern: str) -> list[Path]:
-    """As `find`, but ends the program with a message where nothing matches."""
+def require(folder: Path, pattern: str, wanted: str = "it") -> list[Path]:
+    """As `find`. Where nothing matches, it exits and says that `wanted` belongs there."""
     if paths := find(folder, pattern):
         return paths
-    raise SystemExit(f"{folder} holds no {Path(pattern).name}. See docs/public-takes.md for where to get it.")
+    raise SystemExit(f"found no {folder / pattern}; put {wanted} there (see docs/public-takes.md)")

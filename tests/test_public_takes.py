@@ -10,9 +10,15 @@ def touch(folder, *names):
     return [folder / name for name in names]
 
 
-def test_takes_are_found_in_any_layout(tmp_path):
-    first, second, _ = touch(tmp_path, "downloads/cmu/16_01.bvh", "16_02.bvh", "86_01.bvh")
-    assert public_takes.find(tmp_path, "subject16/16_*.bvh") == [first, second]
+def test_a_take_is_found_in_any_layout(tmp_path):
+    walk, _ = touch(tmp_path, "downloads/btk/walk.trc", "run.trc")
+    assert public_takes.find(tmp_path, "gappy/walk.trc") == [walk]
+
+
+def test_a_kind_of_take_comes_only_from_its_own_subfolder(tmp_path):
+    second, first, _ = touch(tmp_path, "complete/b.c3d", "complete/a.c3d", "gappy/c.c3d")
+    assert public_takes.find(tmp_path, "complete/*.c3d") == [first, second]
+    assert public_takes.find(tmp_path, "pair/*.c3d") == []
 
 
 def test_the_named_subfolder_comes_first(tmp_path):
@@ -21,7 +27,7 @@ def test_the_named_subfolder_comes_first(tmp_path):
 
 
 def test_a_missing_take_is_named(tmp_path):
-    with pytest.raises(SystemExit, match=r"holds no chlorine\.txt"):
+    with pytest.raises(SystemExit, match=r"found no .*chlorine\.txt"):
         public_takes.require(tmp_path, "series/chlorine.txt")
 
 

@@ -8,12 +8,12 @@ from unocclude_app.cli.blas import use_one_blas_thread
 
 # Each is a module whose `run(data_folder)` prints its tables, and returns a matplotlib figure or None.
 # It raises SystemExit with a message if the folder lacks its takes.
-EXPERIMENTS = ("dynammo", "compression", "st2c", "nmf", "recognition")
+EXPERIMENTS = ("dynammo", "compression", "st2c", "nmf", "nmf_classifier", "recognition")
 
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m benchmarks.papers", description=__doc__)
-    parser.add_argument("data", type=Path, help="a folder with subject16/, complete/, pair/ and series/")
+    parser.add_argument("data", type=Path, help="a folder of takes, laid out as in docs/public-takes.md")
     parser.add_argument("--plots", type=Path, default=Path("docs/images"), help="default: %(default)s")
     parser.add_argument("--only", choices=EXPERIMENTS, action="extend", nargs="+", help="run just these parts")
     arguments = parser.parse_args()

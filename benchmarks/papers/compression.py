@@ -10,7 +10,8 @@ from scipy.stats import gmean
 
 import unocclude
 from benchmarks.common import complete_markers
-from benchmarks.papers.reporting import find_takes, print_markdown
+from benchmarks.papers.reporting import print_markdown
+from benchmarks.public_takes import require
 from unocclude.analysis.compression import CompressionSetting, compress, trade_offs
 from unocclude.numerics.compression import SCHEMES
 from unocclude.numerics.progress import Progress
@@ -33,10 +34,10 @@ class Subject(NamedTuple):
 
 
 def load_subjects(data_folder):
-    (chlorine_path,) = find_takes(data_folder, "series/chlorine.txt", "the chlorine series, one to a column,")
-    skeleton_paths = find_takes(data_folder, "subject16/*.bvh", "skeleton takes, such as CMU subject 16's,")
+    chlorine_path, *_ = require(data_folder, "series/chlorine.txt", "the chlorine series, one to a column,")
+    skeleton_paths = require(data_folder, "subject16/*.bvh", "skeleton takes, such as CMU subject 16's,")
     skeleton_paths = skeleton_paths[:: math.ceil(len(skeleton_paths) / MOST_SKELETON_TAKES)]
-    marker_paths = find_takes(data_folder, "complete/*.c3d", "marker takes in mm without gaps, such as CMU 02_01,")
+    marker_paths = require(data_folder, "complete/*.c3d", "marker takes in mm without gaps, such as CMU 02_01,")
     print("Compressed:", ", ".join(path.stem for path in (chlorine_path, *skeleton_paths, *marker_paths)), end="\n\n")
 
     # A skeleton take's first frame may be a calibration pose.

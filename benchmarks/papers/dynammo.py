@@ -8,7 +8,8 @@ from scipy.stats import gmean
 
 import unocclude
 from benchmarks.common import marker_take, occlusions, with_values
-from benchmarks.papers.reporting import find_takes, print_markdown
+from benchmarks.papers.reporting import print_markdown
+from benchmarks.public_takes import require
 
 # "As printed" is a method as the paper gives it. The paper iterates "until convergence"; the limits are set by hand.
 AS_PRINTED = {"start": "linear", "coordinates": "world", "raw": True, "context": 600, "iterations": 100}
@@ -136,8 +137,8 @@ def report_time_by_length(axes, chlorine):
 
 
 def run(data_folder):
-    paths = find_takes(data_folder, "subject16/*.bvh", "skeleton takes in cm with Y up, such as CMU subject 16's,")
-    (chlorine_path,) = find_takes(data_folder, "series/chlorine.txt", "the chlorine series, one to a column,")
+    paths = require(data_folder, "subject16/*.bvh", "skeleton takes in cm with Y up, such as CMU subject 16's,")
+    chlorine_path, *_ = require(data_folder, "series/chlorine.txt", "the chlorine series, one to a column,")
     chlorine = unocclude.load(chlorine_path)
     single_path = next((path for path in paths if path.stem == SINGLE_TAKE), paths[0])
     single_take = load_body_local(single_path)

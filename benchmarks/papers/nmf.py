@@ -7,7 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import unocclude
-from benchmarks.papers.reporting import find_takes, print_markdown
+from benchmarks.papers.reporting import print_markdown
+from benchmarks.public_takes import require
 from unocclude.numerics.nmf import Factorisation, Penalties, first_primitives
 from unocclude.numerics.progress import Progress
 from unocclude.numerics.trajectory_grid import ValueAxis
@@ -35,9 +36,9 @@ STEPS_AHEAD = np.arange(1, HORIZON_STEPS + 1)
 def foot_trajectories(data_folder):
     """For each walk: its name, and how far the right foot is ahead of the hips at each step."""
     wanted = "a table of take and action that names walks beside it, such as CMU 16_22.bvh,"
-    (table,) = find_takes(data_folder, "subject16/actions.tsv", wanted)
+    table, *_ = require(data_folder, "subject16/actions.tsv", wanted)
     actions = dict(line.split("\t")[:2] for line in table.read_text().splitlines() if "\t" in line)
-    for path in find_takes(data_folder, "subject16/*.bvh", "walks, such as CMU 16_22,"):
+    for path in require(data_folder, "subject16/*.bvh", "walks, such as CMU 16_22,"):
         if actions.get(path.stem) != "walk":
             continue
         take = unocclude.load(path)

@@ -1,12 +1,4 @@
-"""Finding an experiment's takes, and printing its results as they stand in docs/papers.md."""
-
-
-def find_takes(data_folder, pattern, wanted):
-    """The files that match `pattern`, in order of name. Without any, exits and says that `wanted` belongs there."""
-    paths = sorted(data_folder.glob(pattern))
-    if not paths:
-        raise SystemExit(f"found no {data_folder / pattern}; put {wanted} there")
-    return paths
+"""Printing an experiment's results as they stand in docs/papers.md."""
 
 
 def print_markdown(header, rows):

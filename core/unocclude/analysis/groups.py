@@ -9,6 +9,7 @@ from unocclude.numerics.arrays import Floats, Ints, length, mean_present, spaced
 from unocclude.numerics.clustering import spectral_clusters, subspace_affinity, with_cluster_count
 from unocclude.numerics.progress import Progress
 from unocclude.numerics.rigid import linked_groups, pairwise_distances
+from unocclude.numerics.slow_imports import preload
 from unocclude.numerics.st2c import st2c
 
 GROUPINGS = ("steadiness", "st2c")
@@ -53,6 +54,7 @@ def find_groups(take: Take, method: str, progress: Progress, count: int | None =
         # The affinity's own eigenvalues cannot count performers: a limb stands out in them as much as a body does.
         body_count = max(1, sum(len(group) >= _LEAST_BODY_MARKERS for group in moving))
         affinity = _st2c_affinity(take, moving_markers, progress)
+        preload("sklearn.cluster", progress)
         count = min(count or body_count, len(moving_markers))
         moving = _members(moving_markers, spectral_clusters(affinity, most=count, least=count))
         groups = _named(take, moving, scenery)

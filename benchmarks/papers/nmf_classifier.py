@@ -8,6 +8,7 @@ import numpy as np
 
 import unocclude
 from benchmarks.common import with_values
+from benchmarks.public_takes import require
 from unocclude import Segment
 from unocclude.analysis.primitives import classify
 from unocclude.analysis.recognition import Example
@@ -18,12 +19,12 @@ FOLDS = 4  # of the cross-validation; set by hand
 
 def load_examples(data_folder):
     """Subject 16's takes that hold a single action, without their first frames."""
-    folder = data_folder / "subject16"
+    table_path, *_ = require(data_folder, "subject16/actions.tsv", "a table of take and action, beside its takes,")
     examples = []
-    with (folder / "actions.tsv").open() as table:
+    with table_path.open() as table:
         for row in csv.DictReader(table, delimiter="\t"):
             if row["action"] != "mixed":
-                take = unocclude.load(folder / f"{row['take']}.bvh")
+                take = unocclude.load(table_path.with_name(f"{row['take']}.bvh"))
                 examples.append(Example(row["action"], take.window(1, take.frames)))
     return examples
 
@@ -56,5 +57,4 @@ def report_classification(examples):
 
 
 def run(data_folder):
-    examples = load_examples(data_folder)
-    report_classification(examples)
+    report_classification(load_examples(data_folder))
