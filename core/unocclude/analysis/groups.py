@@ -19,6 +19,7 @@ _MAX_MARKERS = 400  # in an affinity matrix
 _LEAST_BODY_MARKERS = 3  # fewer cannot make a rigid body: they are strays
 
 # Scenery. A marker's reach is the distance from its median place that it keeps within on most frames.
+_REACH_FRAMES = 2000  # at most, spread over those on which it is seen
 _REACH_PERCENTILE = 75  # so that a tracker's jumps do not count
 _STILL_REACH_OF_SIZE = 0.003  # 5 mm beside an adult: room for a tracker's jitter
 _MOVING_REACH_OF_SIZE = 0.02  # 35 mm beside an adult
@@ -40,11 +41,7 @@ def find_groups(take: Take, method: str, progress: Progress, count: int | None =
     user knows it. These groups are for showing: fills go by `performers`.
     """
     markers = [index for index in take.of_kind(Kind.MARKER) if not take.tracks[index].is_absent]
-    found = performers(take)
-    marker_groups = [group for group in found if not set(group).isdisjoint(markers)]
-    others = [group for group in found if group not in marker_groups]
-    moving, scenery = _part_scenery(take, marker_groups)
-    moving = _with_strays_joined(take, moving)
+    moving, others, scenery = _steady_groups(take)
     moving_markers = sorted(set(markers) - set(scenery))
     if count is not None and not 1 <= count <= len(moving_markers):
         moving_count = counted(len(moving_markers), "moving marker")
@@ -73,6 +70,20 @@ def find_groups(take: Take, method: str, progress: Progress, count: int | None =
     return Groups(groups.members, groups.names, affinity)
 
 
+def first_groups(take: Take) -> Groups:
+    """The groups that a take opens with: those of `find_groups` by steadiness, without their affinity."""
+    moving, others, scenery = _steady_groups(take)
+    return _named(take, moving + others, scenery)
+
+
+def _steady_groups(take: Take) -> tuple[list[list[int]], list[list[int]], list[int]]:
+    """The groups of markers that move, the groups without markers, and the markers that are scenery."""
+    markers = {index for index in take.of_kind(Kind.MARKER) if not take.tracks[index].is_absent}
+    found = performers(take)
+    moving, scenery = _part_scenery(take, [group for group in found if not markers.isdisjoint(group)])
+    return _with_strays_joined(take, moving), [group for group in found if markers.isdisjoint(group)], scenery
+
+
 def _part_scenery(take: Take, groups: list[list[int]]) -> tuple[list[list[int]], list[int]]:
     """The groups that move or are a named subject, and the markers of those that stand still while others move."""
     reaches = [np.array([_reach(take.tracks[index]) for index in group]) / take.size for group in groups]
@@ -91,7 +102,8 @@ def _part_scenery(take: Take, groups: list[list[int]]) -> tuple[list[list[int]],
 
 def _reach(marker: Track) -> float:
     """How far the marker goes from its median place, in the take's units."""
-    path = marker.values[marker.seen]
+    seen_frames = np.flatnonzero(marker.seen)
+    path = marker.values[seen_frames[:: 1 + len(seen_frames) // _REACH_FRAMES]]
     return float(np.percentile(length(path - np.median(path, axis=0)), _REACH_PERCENTILE)) if len(path) else 0.0
 
 

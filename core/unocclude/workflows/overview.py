@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.analysis.groups import first_groups
 from unocclude.cleaning.trimming import frames_in_view
 from unocclude.data.take import Take
 from unocclude.filling.bodies import Bodies, bodies
-from unocclude.filling.performers import Groups, performer_groups
+from unocclude.filling.performers import Groups
 from unocclude.numerics.arrays import Floats, Ints, fill_linear, mean_present, present, spaced_indices
 from unocclude.numerics.smoothing import gaussian_smooth
 from unocclude.workflows.anatomy import Side, body_sticks, sides_of
@@ -57,7 +58,7 @@ class Overview:
             first_motion_frame=1 if take.has_calibration_frame else 0,
             entrance=extent.entrance,
             in_view=frames_in_view(take, bodies(take)),
-            groups=performer_groups(take),
+            groups=first_groups(take),
             bodies=bodies(take),
             sticks=[] if take.skeleton else body_sticks(take),
             sides=sides_of([track.name for track in take.tracks if track.is_labelled]),

@@ -11,6 +11,7 @@ from unocclude import Gap, Take, Track, UnoccludeError
 from unocclude.analysis.groups import find_groups
 from unocclude.data.take import Kind
 from unocclude.numerics.progress import Progress
+from unocclude.workflows.overview import Overview
 
 
 def two_and_a_prop(names=None):
@@ -59,11 +60,12 @@ def test_still_points_are_scenery_beside_an_animal_whose_points_jump():
     maze = rng.normal(rng.uniform(0, 700, (12, 3)), 0.5, (400, 12, 3))
     animal = 350 + 300 * np.sin(np.arange(400)[:, None, None] / [30, 40, 50]) + rng.uniform(-20, 20, (13, 3))
     animal += 500 * (rng.random((400, 13, 1)) < 0.1) * rng.normal(size=animal.shape)
-    groups = find_groups(marker_take(np.hstack([maze, animal])), "steadiness", Progress())
-    assert dict(zip(groups.names, groups.members, strict=True)) == {
-        "Performer": list(range(12, 25)),
-        "Scenery": list(range(12)),
-    }
+    take = marker_take(np.hstack([maze, animal]))
+    for groups in (find_groups(take, "steadiness", Progress()), Overview.of(take).groups):  # when asked, and on opening
+        assert dict(zip(groups.names, groups.members, strict=True)) == {
+            "Performer": list(range(12, 25)),
+            "Scenery": list(range(12)),
+        }
     assert "Scenery" not in find_groups(marker_take(maze), "steadiness", Progress()).names
 
 
