@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QComboBox, QDoubleSpinBox
 
 from unocclude.cleaning.denoising import NOTHING_TO_DENOISE, denoise_edit
 from unocclude.cleaning.fragments import FragmentOwner, likely_owners, nearest_fragment
+from unocclude.cleaning.move_sizes import with_move_sizes
 from unocclude.cleaning.remedies import without_calibration
 from unocclude.cleaning.smoothing import smooth_edit
 from unocclude.data.edits import Edit, swap_edit
@@ -113,7 +114,9 @@ class Cleaning(Controller):
             document.frame_selection()
 
         def go_on() -> None:
-            self.proposals.propose(title, build, if_empty=if_empty)
+            self.proposals.propose(
+                title, lambda take, progress: with_move_sizes(take, build(take, progress)), if_empty=if_empty
+            )
 
         if not in_the_way:
             go_on()
