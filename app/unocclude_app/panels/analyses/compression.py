@@ -22,7 +22,10 @@ from unocclude_app.shell.action_registry import Condition
 from unocclude_app.shell.widgets import ActionButton, column, label, named, row
 
 _LEAST_ERROR = 1e-12  # so that none is 0 on a logarithmic axis
-_WARNING = "Compression is lossy: every sample changes. Keep the original. Click a point to choose."
+_WARNING = (
+    "Compression is lossy: every sample changes. Keep the original. Click a point to choose. "
+    "Errors are estimated from the take's start and end, and ratios count numbers, not bytes."
+)
 
 
 class Compression(AnalysisPanel):
@@ -52,6 +55,8 @@ class Compression(AnalysisPanel):
     def clear(self) -> None:
         self.trade_offs = []
         self.plot.clear()
+        self.plot.getAxis("left").setLabel("error", color=theme.DIM)
+        self.plot.getAxis("left").setTicks([])
         self.choice.clear()
         self.registry.refresh()
 
@@ -70,7 +75,7 @@ class Compression(AnalysisPanel):
         self.plot.addItem(self._ring)
         for trade_off in measured:
             error = amount(trade_off.error, unit)
-            self.choice.addItem(f"{trade_off.ratio:.0f} to 1, {error} off ({trade_off.setting.scheme})")
+            self.choice.addItem(f"{trade_off.ratio:.0f} to 1, about {error} off ({trade_off.setting.scheme})")
         default_scheme = CompressionSetting().scheme
         offered = [trade_off for trade_off in measured if trade_off.setting.scheme == default_scheme]
         self.choice.setCurrentIndex(measured.index(min(offered, key=lambda trade_off: trade_off.error)))

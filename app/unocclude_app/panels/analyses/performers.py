@@ -34,7 +34,7 @@ class Performers(AnalysisPanel):
         self.names = named(QListWidget(), "Groups")
         self.names.setMaximumHeight(110)
         self._affinity = plot()
-        top = row(self.method, label("Groups"), self.count, ActionButton(self.find_action))
+        top = row(self.method, label("Moving bodies"), self.count, ActionButton(self.find_action))
         caption = label("Affinity between the markers", "dim")
         self.setLayout(column(top, self.names, caption, self._affinity, margins=(8, 6)))
 

@@ -30,6 +30,9 @@ _METHODS = {
         "Motion primitives", "Labels each action by when its primitives occur. Needs many examples"
     ),
 }
+_FIVE_PHASE_CAUTION = (
+    "Five phases gives wrong labels wherever the performer stands elsewhere or faces another way than in the examples."
+)
 
 
 class Recognition(AnalysisPanel):
@@ -102,6 +105,8 @@ class Recognition(AnalysisPanel):
 
         keep = partial(keep_segments, self.window(), self.document, "Label from examples", self.document.take)
         self.analyse("Recognising", work, keep)
+        if method == "five-phase":
+            self.document.noted.emit([_FIVE_PHASE_CAUTION])
 
     def _add_example(self, folder: Path) -> None:
         take = self.document.take
