@@ -89,6 +89,7 @@ class Workspace(QMainWindow):
         self.labels.needed.connect(self._raise_labels)
         self.docks["Labels"].visibilityChanged.connect(self._follow_labels_dock)
         document.selection_changed.connect(self._raise_methods)
+        context.proposals.arrived.connect(self.docks["Method"].raise_)  # it holds Commit and Discard
         document.solved.connect(lambda: self.slips_action.setChecked(document.solution is not None))
 
     def appear(self) -> None:

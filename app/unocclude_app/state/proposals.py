@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 
 from unocclude.data.edits import Edit
 from unocclude.data.take import Take
@@ -16,6 +16,8 @@ NOTHING_TO_CHANGE = "There is nothing to change here."
 
 
 class Proposals(QObject):
+    arrived = Signal()  # one that the user asked for is now previewed
+
     def __init__(self, document: Document, jobs: Jobs) -> None:
         super().__init__(document)
         self._document = document
@@ -73,5 +75,7 @@ class Proposals(QObject):
             self._document.told.emit(if_empty)
             return
         self._document.propose(edit)
+        if self.is_by_hand:
+            self.arrived.emit()
         if self._commit_when_ready:
             self.commit()

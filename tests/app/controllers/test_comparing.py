@@ -137,8 +137,12 @@ def test_denoising_is_previewed_and_changes_nothing_unasked(editor, tmp_path):
     editor.drag(editor.space.heatmap, editor.spot(Gap("LANK", 120, 121)), editor.spot(Gap("LANK", 159, 160)))
     for key in ("Esc", "Return"):
         assert editor.take is before
+        editor.space.docks["Performers"].show()
+        editor.space.docks["Performers"].raise_()
+        editor.settle()
         editor.window.controllers.cleaning.denoise_action.trigger()
         editor.settle()
+        assert not editor.space.method_panel.visibleRegion().isEmpty()
         assert list(editor.preview) == [Gap("LANK", 120, 160)]
         editor.press(key)
     assert editor.take["LANK"].edited == (Gap("LANK", 120, 160),)
