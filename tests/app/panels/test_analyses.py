@@ -131,7 +131,7 @@ def test_a_forecast_is_previewed_then_discarded_or_committed(editor):
 
 def test_a_compression_is_picked_on_the_plot_saved_and_opened(editor, tmp_path):
     dock = ask_for(editor, "Compression")
-    assert dock.trade_offs[dock.choice.currentIndex()].setting.scheme == "svd"
+    assert dock.trade_offs[dock.choice.currentIndex()].error == min(each.error for each in dock.trade_offs)
     line = dock.plot.listDataItems()[0]
     x, y = (axis[-1] for axis in line.getData())
     editor.click(dock.plot.viewport(), dock.plot.mapFromScene(dock.plot.getViewBox().mapViewToScene(QPointF(x, y))))

@@ -7,7 +7,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtWidgets import QComboBox
 
-from unocclude.analysis.compression import Compressed, CompressionSetting, TradeOff, trade_offs, write_compressed
+from unocclude.analysis.compression import Compressed, TradeOff, trade_offs, write_compressed
 from unocclude.data.wording import amount
 from unocclude.io.formats.compressed import FORMAT, SUFFIX
 from unocclude.io.names import safe_file_name
@@ -76,9 +76,7 @@ class Compression(AnalysisPanel):
         for trade_off in measured:
             error = amount(trade_off.error, unit)
             self.choice.addItem(f"{trade_off.ratio:.0f} to 1, about {error} off ({trade_off.setting.scheme})")
-        default_scheme = CompressionSetting().scheme
-        offered = [trade_off for trade_off in measured if trade_off.setting.scheme == default_scheme]
-        self.choice.setCurrentIndex(measured.index(min(offered, key=lambda trade_off: trade_off.error)))
+        self.choice.setCurrentIndex(int(np.argmin(errors)))
 
     def _plot_scheme(self, scheme: str, colour: str) -> None:
         indices = [index for index, trade_off in enumerate(self.trade_offs) if trade_off.setting.scheme == scheme]
