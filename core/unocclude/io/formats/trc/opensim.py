@@ -7,7 +7,9 @@ HEADER_KEYS = (
     *("OrigDataRate", "OrigDataStartFrame", "OrigNumFrames"),
 )
 _HEADER_LINES = 5
-_NO_NUMBER = re.compile(r"(?:^|\t)(?! *[-+]?(?:\d|\.\d|nan|inf)| *(?:\t|$))|\d,\d", re.I)
+# Two patterns that each begin with a plain character, since one that joins them is several times slower.
+_NO_NUMBER = re.compile(r"\t(?![0-9]|-[0-9])(?! *[-+]?(?:\d|\.\d|(?i:nan|inf))| *(?:\t|$))")
+_DECIMAL_COMMA = re.compile(r",(?<=\d,)\d")
 
 
 def objection(data: bytes) -> str:
@@ -73,7 +75,7 @@ def _about_rows(lines: list[str], cell_count: int) -> str:
             return f"line {place + 1} has no time that it can read"
         if not time > last_time:
             return f"its times do not go up at line {place + 1}"
-        if _NO_NUMBER.search(row):
+        if _NO_NUMBER.search(f"\t{row}") or _DECIMAL_COMMA.search(row):
             return f"line {place + 1} has a cell that it cannot read"
         last_time = time
     return ""
