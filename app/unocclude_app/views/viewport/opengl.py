@@ -2,12 +2,14 @@
 
 It renders into a frame buffer and hands QPainter the image. The window itself never depends on OpenGL, so a broken
 driver costs only this renderer, and one context serves any number of views.
+
+It calls OpenGL through Qt, since importing PyOpenGL would stall the first picture for about half a second.
 """
 
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
-from OpenGL import GL
 from PySide6.QtCore import QRect, QSize
 from PySide6.QtGui import QMatrix4x4, QOffscreenSurface, QOpenGLContext, QPainter
 from PySide6.QtOpenGL import (
@@ -25,9 +27,11 @@ _VERTEX_SHADER = """#version 120
 attribute vec3 position;
 attribute vec4 colour;
 uniform mat4 camera;
+uniform float dotSize;
 varying vec4 vertexColour;
 void main() {
     gl_Position = camera * vec4(position, 1.0);
+    gl_PointSize = max(dotSize, 1.0);
     vertexColour = colour;
 }
 """
@@ -51,6 +55,27 @@ void main() {
 """
 
 
+class _GL(IntEnum):
+    """From the OpenGL 2.1 specification. Qt's Python bindings have its functions, but not its constants."""
+
+    POINTS = 0x0000
+    LINES = 0x0001
+    TRIANGLES = 0x0004
+    ZERO = 0
+    ONE = 1
+    SRC_ALPHA = 0x0302
+    ONE_MINUS_SRC_ALPHA = 0x0303
+    DEPTH_BUFFER_BIT = 0x0100
+    COLOR_BUFFER_BIT = 0x4000
+    LINE_SMOOTH = 0x0B20
+    DEPTH_TEST = 0x0B71
+    BLEND = 0x0BE2
+    VERTEX_PROGRAM_POINT_SIZE = 0x8642
+    POINT_SPRITE = 0x8861
+    FLOAT = 0x1406
+    RENDERER = 0x1F01
+
+
 class _VertexAttribute(NamedTuple):
     name: str  # in the vertex shader
     location: int
@@ -63,9 +88,9 @@ _ATTRIBUTES = (
     _VertexAttribute("colour", location=1, byte_offset=12, float_count=4),
 )
 _BYTES_PER_VERTEX = 28
-_DRAW_MODES = {DOT: GL.GL_POINTS, LINE: GL.GL_LINES, TRIANGLE: GL.GL_TRIANGLES}
+_DRAW_MODES = {DOT: _GL.POINTS, LINE: _GL.LINES, TRIANGLE: _GL.TRIANGLES}
 _ANTIALIASING_SAMPLES = 4
-_SOFTWARE_RENDERERS = (b"llvmpipe", b"softpipe", b"GDI Generic")  # on these, multisampling takes half of a frame's time
+_SOFTWARE_RENDERERS = ("llvmpipe", "softpipe", "GDI Generic")  # on these, multisampling takes half of a frame's time
 _DOT_DEPTH_BIAS = 0.01  # dots move this fraction of the way to the camera, to cover the lines that end in them
 
 
@@ -74,7 +99,7 @@ class NoOpenGL(Exception):
 
 
 class OpenGLRenderer:
-    """Owns an off-screen context. Raises `NoOpenGL` if there can be none, or when it is lost."""
+    """Owns an off-screen context. Raises `NoOpenGL` if there can be none, when it is lost, or if drawing fails."""
 
     def __init__(self) -> None:
         self._context = QOpenGLContext()
@@ -91,32 +116,36 @@ class OpenGLRenderer:
         self._vertex_buffer = QOpenGLBuffer()
         if not (self._program.link() and self._vertex_buffer.create()):
             raise NoOpenGL(self._program.log())
-        self._is_software = any(name in (GL.glGetString(GL.GL_RENDERER) or b"") for name in _SOFTWARE_RENDERERS)
+        self._gl = self._context.functions()
+        self._is_software = any(name in str(self._gl.glGetString(_GL.RENDERER)) for name in _SOFTWARE_RENDERERS)
         self._frame_buffer: QOpenGLFramebufferObject | None = None
 
     def draw(self, painter: QPainter, area: QRect, scene: Scene, camera: Camera) -> None:
         pixel_ratio = painter.device().devicePixelRatioF()
         frame_buffer = self._bind_frame_buffer(area.size() * pixel_ratio)
-        GL.glViewport(0, 0, frame_buffer.width(), frame_buffer.height())
-        GL.glClearColor(*rgba(BACKGROUND))
-        GL.glClear(GL.GL_COLOR_BUFFER_BIT | GL.GL_DEPTH_BUFFER_BIT)
-        GL.glEnable(GL.GL_BLEND)
-        GL.glBlendFuncSeparate(GL.GL_SRC_ALPHA, GL.GL_ONE_MINUS_SRC_ALPHA, GL.GL_ZERO, GL.GL_ONE)
-        GL.glEnable(GL.GL_POINT_SPRITE)
+        self._gl.glViewport(0, 0, frame_buffer.width(), frame_buffer.height())
+        self._gl.glClearColor(*rgba(BACKGROUND))
+        self._gl.glClear(_GL.COLOR_BUFFER_BIT | _GL.DEPTH_BUFFER_BIT)
+        self._gl.glEnable(_GL.BLEND)
+        self._gl.glBlendFuncSeparate(_GL.SRC_ALPHA, _GL.ONE_MINUS_SRC_ALPHA, _GL.ZERO, _GL.ONE)
+        self._gl.glEnable(_GL.POINT_SPRITE)
+        self._gl.glEnable(_GL.VERTEX_PROGRAM_POINT_SIZE)
         if self._is_software:
-            GL.glEnable(GL.GL_LINE_SMOOTH)
+            self._gl.glEnable(_GL.LINE_SMOOTH)
 
         self._program.bind()
         self._vertex_buffer.bind()
         matrix = QMatrix4x4(camera.matrix(area.width(), area.height()).ravel().tolist())
         self._program.setUniformValue(self._program.uniformLocation("camera"), matrix)
 
-        GL.glDisable(GL.GL_DEPTH_TEST)
+        self._gl.glDisable(_GL.DEPTH_TEST)
         self._draw_layer(scene.ground, pixel_ratio, camera)
-        GL.glEnable(GL.GL_DEPTH_TEST)
+        self._gl.glEnable(_GL.DEPTH_TEST)
         self._draw_layer(scene.solid, pixel_ratio, camera)
-        GL.glDisable(GL.GL_DEPTH_TEST)
+        self._gl.glDisable(_GL.DEPTH_TEST)
         self._draw_layer(scene.overlay, pixel_ratio, camera)
+        if error := self._gl.glGetError():
+            raise NoOpenGL(f"error {error:#06x}")
         painter.drawImage(area, frame_buffer.toImage())
 
     def release(self) -> None:
@@ -154,11 +183,10 @@ class OpenGLRenderer:
         self._vertex_buffer.allocate(vertices, len(vertices))
         for _, location, byte_offset, float_count in _ATTRIBUTES:
             self._program.enableAttributeArray(location)
-            self._program.setAttributeBuffer(location, int(GL.GL_FLOAT), byte_offset, float_count, _BYTES_PER_VERTEX)
+            self._program.setAttributeBuffer(location, _GL.FLOAT, byte_offset, float_count, _BYTES_PER_VERTEX)
 
         size = shapes.size * pixel_ratio
         dot_size = size + 1  # a pixel more, for the soft edge
-        GL.glUniform1f(self._program.uniformLocation("dotSize"), dot_size if corner_count == DOT else 0)
-        GL.glPointSize(dot_size)
-        GL.glLineWidth(size)
-        GL.glDrawArrays(_DRAW_MODES[corner_count], 0, shape_count * corner_count)
+        self._gl.glUniform1f(self._program.uniformLocation("dotSize"), dot_size if corner_count == DOT else 0)
+        self._gl.glLineWidth(size)
+        self._gl.glDrawArrays(_DRAW_MODES[corner_count], 0, shape_count * corner_count)
