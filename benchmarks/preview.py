@@ -1,4 +1,4 @@
-"""From pressing Z to a painted Auto preview, on a one-minute take with a tenth of its samples missing."""
+"""From pressing Z or Enter to a painted Auto preview, on a one-minute take with a tenth of its samples missing."""
 
 import numpy as np
 
@@ -17,7 +17,12 @@ def run(data_folder):
         wait_until(lambda: window.document.is_open and window.jobs.idle)
         next_gap = window.controllers.navigation.next_action.trigger
         times_ms = [response_ms(next_gap, done=lambda: window.fill_previews.ready) for _ in range(30)]
+        commit = window.controllers.filling.commit_action.trigger
+        commit_ms = [response_ms(commit, done=lambda: window.fill_previews.ready) for _ in range(30)]
     first_ms, *later_ms = times_ms
     yield Measurement("First preview of a gap, one-minute take", first_ms, "ms", at_most=150)
     detail = f"median {np.median(times_ms):.0f} ms"
     yield Measurement("Preview of the next 29 gaps, slowest", max(later_ms), "ms", at_most=150, detail=detail)
+    detail = f"median {np.median(commit_ms):.0f} ms"
+    # Its target is that of a commit and that of a preview, added.
+    yield Measurement("Commit and the next preview, slowest of 30", max(commit_ms), "ms", at_most=250, detail=detail)

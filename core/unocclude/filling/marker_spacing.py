@@ -13,7 +13,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from unocclude.data.take import Kind, Take
-from unocclude.numerics.arrays import Floats, Ints, Mask, present, spaced_indices
+from unocclude.numerics.arrays import Floats, Ints, Mask, frozen, present, spaced_indices
+from unocclude.numerics.caching import cached_by_content
 
 # The statistics come from evenly spaced frames. These limits are set by hand.
 _MOST_FRAMES = 400
@@ -156,16 +157,22 @@ def _sample_frames(take: Take, markers: list[int]) -> Ints:
 
 def _measure(markers: list[int], sample: Floats) -> Spacing:
     """The spacing of `sample` (frames, markers, 2 or 3), which is NaN where a marker is not seen."""
+    count, (mean, deviation, usual_range, shortest, longest) = _tables(sample)
+    return Spacing(markers, sample, mean, deviation, usual_range, shortest, longest, count)
+
+
+@cached_by_content(most=4)  # committing a fill leaves the sample as it was
+def _tables(sample: Floats) -> tuple[Ints, Floats]:
+    """`Spacing.count`, and a table for each field of `_Statistics`."""
     seen = present(sample).astype(float)
     count = (seen.T @ seen).astype(int)
     coordinates = np.ascontiguousarray(sample.transpose(2, 1, 0))  # (axes, markers, frames)
     tables = np.empty((len(_Statistics._fields), *count.shape))
-    for row in range(len(markers)):
+    for row in range(sample.shape[1]):
         offsets = coordinates[:, row:] - coordinates[:, row, None]
         distances = np.sqrt((offsets**2).sum(0))
         tables[:, row, row:] = tables[:, row:, row] = _statistics(distances, count[row, row:])
-    mean, deviation, usual_range, shortest, longest = np.where(count >= 2, tables, np.inf)
-    return Spacing(markers, sample, mean, deviation, usual_range, shortest, longest, count)
+    return frozen(count), frozen(np.where(count >= 2, tables, np.inf))
 
 
 def _statistics(distances: Floats, count: Ints) -> _Statistics:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from unocclude.numerics.arrays import Floats, length, mean_present, present
+from unocclude.numerics.caching import cached_by_content
 
 # All the numbers below are set by hand; no script in benchmarks fits them.
 
@@ -45,9 +46,14 @@ def body_size(points: Floats) -> float:
     for frame in points:
         seen_points = frame[present(frame)][:_MOST_POINTS]
         if len(seen_points) > 1:
-            spans.append(np.quantile(length(seen_points[:, None] - seen_points), _SPAN_QUANTILE))
+            spans.append(_span(seen_points))
     span = float(np.median(spans)) if spans else 0.0
     return _HEIGHT_PER_SPAN * span if span > 0 else 1.0
+
+
+@cached_by_content(most=256)  # the sampled frames of a few takes
+def _span(points: Floats) -> float:
+    return float(np.quantile(length(points[:, None] - points), _SPAN_QUANTILE))
 
 
 def up_axis(points: Floats) -> str:
@@ -89,7 +95,7 @@ def starts_with_jump(tracks: Sequence[Floats]) -> bool:
         if len(later_frames) < _LEAST_SPEED_SAMPLES or not present(values[0]):
             continue
         later_speeds = length(np.diff(values[later_frames], axis=0)) / np.diff(later_frames)
-        usual_speed = np.quantile(later_speeds, _SPEED_QUANTILE)
+        usual_speed = _usual_speed(later_speeds)
         first_speed = length(values[later_frames[0]] - values[0]) / later_frames[0]
         speeds.append(usual_speed)
         jumps.append(first_speed > _JUMP_RATIO * usual_speed or not values[0].any())
@@ -97,6 +103,11 @@ def starts_with_jump(tracks: Sequence[Floats]) -> bool:
         return False
     jumps_of_fast_tracks = np.array(jumps)[np.array(speeds) > np.median(speeds)]
     return len(jumps_of_fast_tracks) >= _LEAST_FAST_TRACKS and bool(jumps_of_fast_tracks.mean() > 0.5)
+
+
+@cached_by_content(most=1024)  # the tracks of a few takes
+def _usual_speed(speeds: Floats) -> float:
+    return float(np.quantile(speeds, _SPEED_QUANTILE))
 
 
 def upright(up: str) -> Floats:
