@@ -4,11 +4,11 @@ import numpy as np
 
 from unocclude.data.errors import UnoccludeError, counted
 from unocclude.data.take import Kind, Take, Track
-from unocclude.filling.performers import Groups, named_groups, performers, subject
+from unocclude.filling.performers import LEAST_BODY_MARKERS, SCENERY, Groups, named_groups, performers, subject
 from unocclude.numerics.arrays import Floats, Ints, length, mean_present, spaced_indices
 from unocclude.numerics.clustering import spectral_clusters, subspace_affinity, with_cluster_count
 from unocclude.numerics.progress import Progress
-from unocclude.numerics.rigid import linked_groups, pairwise_distances
+from unocclude.numerics.rigid import pairwise_distances
 from unocclude.numerics.slow_imports import preload
 from unocclude.numerics.st2c import st2c
 
@@ -16,7 +16,6 @@ GROUPINGS = ("steadiness", "st2c")
 
 # All numbers in this file are set by hand.
 _MAX_MARKERS = 400  # in an affinity matrix
-_LEAST_BODY_MARKERS = 3  # fewer cannot make a rigid body: they are strays
 
 # Scenery. A marker's reach is the distance from its median place that it keeps within on most frames.
 _REACH_FRAMES = 2000  # at most, spread over those on which it is seen
@@ -26,7 +25,6 @@ _MOVING_REACH_OF_SIZE = 0.02  # 35 mm beside an adult
 
 # Groups by steadiness.
 _STEADINESS_FRAMES = 100  # spread over the take
-_LEAST_FRAMES_TOGETHER = 10  # of those, for two strays to be linked
 _DISTANCE_WEIGHT = 0.03  # a pair costs its distance's deviation plus this share of its mean, as in `linked_groups`
 _AFFINITY_DECAY = 0.05  # the cost at which the affinity falls to 1/e, as a share of the performer's size
 
@@ -49,7 +47,7 @@ def find_groups(take: Take, method: str, progress: Progress, count: int | None =
 
     if method == "st2c":
         # The affinity's own eigenvalues cannot count performers: a limb stands out in them as much as a body does.
-        body_count = max(1, sum(len(group) >= _LEAST_BODY_MARKERS for group in moving))
+        body_count = max(1, sum(len(group) >= LEAST_BODY_MARKERS for group in moving))
         affinity = _st2c_affinity(take, moving_markers, progress)
         preload("sklearn.cluster", progress)
         count = min(count or body_count, len(moving_markers))
@@ -81,7 +79,7 @@ def _steady_groups(take: Take) -> tuple[list[list[int]], list[list[int]], list[i
     markers = {index for index in take.of_kind(Kind.MARKER) if not take.tracks[index].is_absent}
     found = performers(take)
     moving, scenery = _part_scenery(take, [group for group in found if not markers.isdisjoint(group)])
-    return _with_strays_joined(take, moving), [group for group in found if markers.isdisjoint(group)], scenery
+    return moving, [group for group in found if markers.isdisjoint(group)], scenery
 
 
 def _part_scenery(take: Take, groups: list[list[int]]) -> tuple[list[list[int]], list[int]]:
@@ -111,24 +109,6 @@ def _has_subject(take: Take, group: list[int]) -> bool:
     return any(subject(take.tracks[index].name) for index in group)
 
 
-def _with_strays_joined(take: Take, groups: list[list[int]]) -> list[list[int]]:
-    """The groups, with strays linked to each other by medians: a video tracker's jumps break a body into strays."""
-    bodies = [group for group in groups if len(group) >= _LEAST_BODY_MARKERS or _has_subject(take, group)]
-    strays = sorted(index for group in groups if group not in bodies for index in group)
-    if not 2 <= len(strays) <= _MAX_MARKERS:
-        return groups
-    points = take.block(strays, spaced_indices(take.frames, _STEADINESS_FRAMES))
-    median = np.full((len(strays), len(strays)), np.inf)
-    wobble = median.copy()
-    for row in range(len(strays)):
-        distances = length(points - points[:, row, None])
-        together = (~np.isnan(distances)).sum(0) >= _LEAST_FRAMES_TOGETHER
-        if together.any():
-            median[row, together] = np.nanmedian(distances[:, together], axis=0)
-            wobble[row, together] = np.nanmedian(abs(distances - median[row])[:, together], axis=0)
-    return bodies + [[strays[row] for row in rows] for rows in linked_groups(median, wobble, take.size)]
-
-
 def _link_costs(take: Take, markers: list[int]) -> Floats:
     """(markers, markers), in the take's units: low for a pair that keeps a short and steady distance."""
     mean, deviation = pairwise_distances(take.block(markers, spaced_indices(take.frames, _STEADINESS_FRAMES)))
@@ -150,7 +130,7 @@ def _members(markers: list[int], labels: Ints) -> list[list[int]]:
 def _named(take: Take, found: list[list[int]], scenery: list[int]) -> Groups:
     """These groups in the file's order, and then the scenery if there is any."""
     groups = named_groups(take, sorted(found))
-    return Groups([*groups.members, scenery], [*groups.names, "Scenery"]) if scenery else groups
+    return Groups([*groups.members, scenery], [*groups.names, SCENERY]) if scenery else groups
 
 
 def _in_group_order(groups: Groups) -> list[int]:

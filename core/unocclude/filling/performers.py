@@ -1,6 +1,6 @@
 """Grouping a take's tracks by performer or prop, and naming the groups."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
@@ -8,10 +8,16 @@ import numpy as np
 
 from unocclude.data.take import ROTATION_SUFFIX, Kind, Take
 from unocclude.filling.marker_spacing import spacing
-from unocclude.numerics.arrays import Floats
+from unocclude.numerics.arrays import Floats, length
 from unocclude.numerics.rigid import linked_groups
 
-LEAST_PERFORMER_TRACKS = 12  # a group with fewer is a prop or a marker cluster. Set by hand
+# All are set by hand.
+LEAST_PERFORMER_TRACKS = 12  # a group with fewer is a prop or a marker cluster
+LEAST_BODY_MARKERS = 3  # fewer cannot make a rigid body: they are strays
+_MOST_STRAYS = 400  # that are compared with each other
+_LEAST_FRAMES_TOGETHER = 10  # of the sampled ones, for two strays to be linked
+
+SCENERY = "Scenery"  # the name of the group that stands still
 
 _cache: WeakKeyDictionary[Take, list[list[int]]] = WeakKeyDictionary()
 
@@ -67,6 +73,7 @@ def _marker_groups(take: Take) -> list[list[int]]:
     motion_groups = []
     for rows in linked_groups(pairs.mean, pairs.deviation, take.size):
         motion_groups.append([markers[row] for row in rows])
+    motion_groups = _with_strays_joined(take, motion_groups)
     subjects = {marker: subject(take.tracks[marker].name) for marker in markers}
     if len(set(subjects.values()) - {""}) < 2:
         return motion_groups
@@ -78,6 +85,32 @@ def _marker_groups(take: Take) -> list[list[int]]:
         for marker in group:
             groups[subjects[marker] or default].append(marker)
     return [sorted(group) for group in groups.values()]
+
+
+def _with_strays_joined(take: Take, groups: list[list[int]]) -> list[list[int]]:
+    """The groups, with strays linked to each other by medians: a video tracker's jumps break a body into strays."""
+    loose = [
+        group
+        for group in groups
+        if len(group) < LEAST_BODY_MARKERS and not any(take.tracks[marker].is_absent for marker in group)
+    ]
+    strays = sorted(marker for group in loose for marker in group)
+    if len(loose) < 2 or len(strays) > _MOST_STRAYS:
+        return groups
+    points = spacing(take).among(strays).sample
+    median = np.full((len(strays), len(strays)), np.inf)
+    wobble = median.copy()
+    for row in range(len(strays)):
+        distances = length(points - points[:, row, None])
+        together = (~np.isnan(distances)).sum(0) >= _LEAST_FRAMES_TOGETHER
+        if together.any():
+            median[row, together] = np.nanmedian(distances[:, together], axis=0)
+            wobble[row, together] = np.nanmedian(abs(distances - median[row])[:, together], axis=0)
+    for group in loose:  # a pair stays one
+        cells = np.ix_(*2 * [np.searchsorted(strays, group)])
+        median[cells] = wobble[cells] = 0
+    firm = [group for group in groups if group not in loose]
+    return firm + [[strays[row] for row in rows] for rows in linked_groups(median, wobble, take.size)]
 
 
 def _joint_groups(take: Take) -> list[list[int]]:
@@ -100,16 +133,18 @@ def performer_groups(take: Take) -> Groups:
 
 
 def named_groups(take: Take, found: list[list[int]]) -> Groups:
-    """These groups of track indices, each with a name. A name that repeats is numbered: "Prop", "Prop 2".
+    """These groups of track indices, each with a name. A name that repeats is numbered: "Prop 2", "Actor1 (2)".
 
     A group that is only one absent track is left out.
     """
     members = [group for group in found if len(group) > 1 or not take.tracks[group[0]].is_absent]
-    names: list[str] = []
+    names = []
+    uses: Counter[str] = Counter()
     for group in members:
         name = _group_name(take, group)
-        repeats = sum(earlier == name or earlier.startswith(f"{name} ") for earlier in names)
-        names.append(f"{name} {repeats + 1}" if repeats else name)
+        uses[name] += 1
+        number = f"({uses[name]})" if name[-1].isdigit() else uses[name]
+        names.append(f"{name} {number}" if uses[name] > 1 else name)
     return Groups(members, names)
 
 

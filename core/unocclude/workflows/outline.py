@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from unocclude.data.skeleton import Skeleton
 from unocclude.data.take import Kind, Take, Track, repeated_label
-from unocclude.filling.performers import LEAST_PERFORMER_TRACKS, Groups, subject
+from unocclude.filling.performers import LEAST_PERFORMER_TRACKS, SCENERY, Groups, subject
 from unocclude.solving.humanoid import BODY_PARTS
 from unocclude.solving.mapping import worn_sites
 from unocclude.workflows.track_names import side_of, words_of
@@ -78,13 +78,14 @@ def outline(take: Take, groups: Groups) -> list[Section]:
             members[number] = labelled
     grouped = {track for group in members.values() for track in group}
 
+    wearers = {number: tracks for number, tracks in members.items() if groups.names[number] != SCENERY}
     loose: list[int] = []
     unlabelled = []
     for index, track in enumerate(take.tracks):
         if not track.is_labelled:
             unlabelled.append(index)
         elif index not in grouped:
-            owner = _owner_of(take, track, members)
+            owner = _owner_of(take, track, wearers)
             (loose if owner is None else members[owner]).append(index)
 
     sections = []

@@ -10,6 +10,9 @@ from tests.support import errors, marker_take, shared, tumbling_body, walker
 from unocclude import Gap, Take, Track, UnoccludeError
 from unocclude.analysis.groups import find_groups
 from unocclude.data.take import Kind
+from unocclude.filling.bodies import bodies
+from unocclude.filling.performers import performers
+from unocclude.filling.scope import OUT_OF_VIEW
 from unocclude.numerics.progress import Progress
 from unocclude.workflows.overview import Overview
 
@@ -67,6 +70,19 @@ def test_still_points_are_scenery_beside_an_animal_whose_points_jump():
             "Scenery": list(range(12)),
         }
     assert "Scenery" not in find_groups(marker_take(maze), "steadiness", Progress()).names
+    assert bodies(take).members == [list(range(12)), list(range(12, 25))]
+
+    animal[:50] = np.nan  # the maze is still seen, but that is no sign of the animal
+    result = unocclude.fill(marker_take(np.hstack([maze, animal])))
+    assert (len(result.fills), {left.reason for left in result.unfilled}) == (0, {OUT_OF_VIEW})
+
+
+def test_a_pair_that_is_seen_too_briefly_to_be_linked_to_other_strays_stays_a_pair():
+    pair = tumbling_body(6, 2)
+    assert [len(group) for group in performers(marker_take(np.hstack([pair, 1e4 * tumbling_body(6, 1) ** 2])))] == [
+        2,
+        1,
+    ]
 
 
 def test_prefixes_decide_even_between_bodies_that_move_as_one():
