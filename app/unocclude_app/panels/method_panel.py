@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QLayout, QScrollArea, QWidget
+from PySide6.QtWidgets import QBoxLayout, QComboBox, QDoubleSpinBox, QLayout, QScrollArea, QToolButton, QWidget
 
 from unocclude.data.error_units import error_unit
 from unocclude.data.take import Kind
@@ -12,7 +12,7 @@ from unocclude_app.panels.method_table import MethodTable
 from unocclude_app.panels.options_form import OptionsForm
 from unocclude_app.shell.controllers import Controllers
 from unocclude_app.shell.gap_limit import GapLimit
-from unocclude_app.shell.widgets import ActionButton, column, label, named, row, tip, tool_button
+from unocclude_app.shell.widgets import ActionButton, ElidedLabel, column, label, named, row, tip, tool_button
 from unocclude_app.state.candidates import Candidate
 from unocclude_app.state.document import Document
 from unocclude_app.state.fill_previews import FillPreviews
@@ -35,6 +35,7 @@ class MethodPanel(QWidget):
         self._filling = filling = controllers.filling
         comparing = controllers.comparing
         self._shown: tuple[Candidate, int] | None = None  # whose options the form has, and for which structure
+        self._form_is_stale = False
 
         self.methods = MethodTable(previews)
         self.compare = tool_button(comparing.compare_action)
@@ -73,12 +74,28 @@ class MethodPanel(QWidget):
         filling.limit_reset.connect(self._show_limit)
 
     def _table_and_options(self) -> QScrollArea:
+        """Side by side, or the options below while the table has scores. They scroll together."""
+        self.reset = QToolButton()
+        self.reset.setText("Reset")
+        self.reset.setToolTip("Give this method its default options")
+        self.reset.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.reset.clicked.connect(self._reset_options)
+        self._options_title = ElidedLabel()
+        heading = row(self._options_title, self.reset)
+        heading.setStretchFactor(self._options_title, 1)
+
+        self._page_layout = row(column(self.methods, None), spacing=8)
+        self._page_layout.addLayout(column(heading, self._options, self._summary, None, spacing=4), 1)
         page = QWidget()
-        page.setLayout(column(self.methods, self._options, self._summary, None, spacing=4))
+        page.setLayout(self._page_layout)
         scroller = QScrollArea(widgetResizable=True)
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroller.setWidget(page)
         return scroller
+
+    def _reset_options(self) -> None:
+        self._form_is_stale = True
+        self._previews.choose(self._previews.chosen, {})
 
     def _fill_all_row(self) -> QLayout:
         self.fill_all = ActionButton(self._filling.fill_all_action)
@@ -108,7 +125,8 @@ class MethodPanel(QWidget):
 
     def _refresh(self) -> None:
         chosen = self._previews.chosen
-        if (chosen, self._document.structures) != self._shown:
+        if (chosen, self._document.structures) != self._shown or self._form_is_stale:
+            self._form_is_stale = False
             if self._shown:
                 self.form.hide()
                 self.form.deleteLater()
@@ -119,6 +137,11 @@ class MethodPanel(QWidget):
             self._options.addWidget(self.form)
             self.form.setVisible(bool(self.form.fields))
             self._remove_variant.setVisible(chosen.is_variant)
+        self._options_title.setText(chosen.choice.title)
+        self.reset.setVisible(bool(self.form.fields))
+        self.reset.setEnabled(bool(chosen.choice.options))
+        directions = QBoxLayout.Direction
+        self._page_layout.setDirection(directions.TopToBottom if self._previews.comparing else directions.LeftToRight)
         self.outcome.setText(_TESTING if self._previews.testing else describe_selection(self._document))
         self._show_usual()
 

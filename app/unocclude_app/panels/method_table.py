@@ -31,11 +31,14 @@ _SCORE_COLUMNS = range(1, len(_COLUMNS))
 _CELL_FIGURES = ("00", "0.000 mm", "0.0000", "000×", "0.00 s")  # the columns' usual room; longer figures widen them
 
 _LAST_NUMBER_KEY = 9  # the keys 1 to 9 choose a method
+_NAME_LETTERS = 17  # its width while it has no scores
 
 # Sizes in pixels.
 _CHECK_BOX_WIDTH = 22
 _CELL_PADDING = 12
+_HEADER_PADDING = 8
 _BORDER_HEIGHT = 2
+_ANY_WIDTH = 16_777_215  # Qt's word for no limit
 
 
 class MethodTable(QTableWidget):
@@ -70,6 +73,7 @@ class MethodTable(QTableWidget):
         header.setSectionResizeMode(_NAME_COLUMN, QHeaderView.ResizeMode.Stretch)
         for column, (title, tooltip) in enumerate(_COLUMNS.items()):
             self.setHorizontalHeaderItem(column, _cell(title, column, tooltip))
+        header.setFixedHeight(2 * self.fontMetrics().lineSpacing() + _HEADER_PADDING)  # with or without the scores
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         """A click on a check box ticks it, and leaves the chosen method as it is."""
@@ -112,7 +116,7 @@ class MethodTable(QTableWidget):
                 self.setItem(row, _RANK_COLUMN, _rank_cell(ranks.get(candidate)))
             self.setCurrentCell(self.rows.index(previews.chosen), _NAME_COLUMN)
         self._title_error_column()
-        self._fit_columns()
+        self._fit_columns(with_scores=bool(compared))
         self._fit_height()
 
     def _listed(self, *, is_pointed_at: bool) -> list[Candidate]:
@@ -139,15 +143,19 @@ class MethodTable(QTableWidget):
             heading = _cell(_TRIAL_ERROR, _ERROR_COLUMN, _COLUMNS[_TRIAL_ERROR])
         self.setHorizontalHeaderItem(_ERROR_COLUMN, heading)
 
-    def _fit_columns(self) -> None:
+    def _fit_columns(self, *, with_scores: bool) -> None:
+        """Without scores it is narrow, which leaves room for the options beside it."""
+        self.setMaximumWidth(_ANY_WIDTH if with_scores else _NAME_LETTERS * self.fontMetrics().horizontalAdvance("n"))
+        self.setMinimumWidth(0 if with_scores else self.maximumWidth())
         for column, title, figure in zip(_SCORE_COLUMNS, list(_COLUMNS)[1:], _CELL_FIGURES, strict=True):
             cells = (self.item(row, column) for row in range(len(self.rows)))
             texts = [*title.splitlines(), figure, *(cell.text() for cell in cells if cell)]
+            self.setColumnHidden(column, not with_scores)
             self.setColumnWidth(column, max(map(self.fontMetrics().horizontalAdvance, texts)) + _CELL_PADDING)
 
     def _fit_height(self) -> None:
         rows_height = len(self.rows) * self.verticalHeader().defaultSectionSize()
-        self.setFixedHeight(self.horizontalHeader().sizeHint().height() + rows_height + _BORDER_HEIGHT)
+        self.setFixedHeight(self.horizontalHeader().maximumHeight() + rows_height + _BORDER_HEIGHT)
 
 
 def _ranks(scores: Mapping[Candidate, MethodScore | None]) -> dict[Candidate, int]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -47,10 +47,19 @@ class OptionsForm(QWidget):
         for name, option in self._options.items():
             field = named(self._make_field(name, option), option.label)
             field.setToolTip(tip(option.help))
+            field.setFocusPolicy(Qt.FocusPolicy.StrongFocus)  # and not by the wheel
+            field.installEventFilter(self)
             caption = label(option.label)
             caption.setToolTip(tip(option.help))
             form.addRow(caption, field)
             self.fields[name] = field
+
+    def eventFilter(self, field: QObject, event: QEvent) -> bool:
+        """The wheel scrolls the form. It changes only a field that was clicked."""
+        if event.type() == QEvent.Type.Wheel and isinstance(field, QWidget) and not field.hasFocus():
+            event.ignore()
+            return True
+        return False
 
     def _set_value(self, name: str, value: object) -> None:
         self._values[name] = value

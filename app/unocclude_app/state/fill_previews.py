@@ -126,7 +126,7 @@ class FillPreviews(QObject):
         """For the selected gaps, in place of their drafts. With nothing selected or kept, for all to come."""
         self.chosen = candidate
         self._chosen_for = frozenset(self.selected_gaps)
-        if not (self._chosen_for or self._kept_gaps or self.testing):
+        if not (self._document.selection.gaps or self._kept_gaps or self.testing):
             self.usual = candidate
         if options is not None:
             self._jobs.cancel(candidate.lane)

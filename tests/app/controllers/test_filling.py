@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QSpinBox
 
@@ -103,6 +104,25 @@ def test_enter_in_an_option_sets_it_and_commits_nothing(editor):
     assert editor.document.history.count() == 0
     editor.press("Return")
     assert editor.document.history.count() == 1
+
+
+def test_options_show_beside_the_methods_survive_the_wheel_and_can_be_reset(editor):
+    editor.press("Z", key_of("dynammo"))
+    panel = editor.space.method_panel
+    field = panel.form.fields["hidden"]
+    assert field.visibleRegion().boundingRect() == field.rect()
+    assert not panel.reset.isEnabled()
+
+    middle = field.mapTo(editor.window, field.rect().center())
+    QTest.wheelEvent(editor.window.windowHandle(), middle, QPoint(0, 120))
+    assert field.value() == 36
+    field.setValue(2)
+    editor.settle()
+    assert editor.preview[GAPS[0]].options["hidden"] == 2
+
+    editor.click(panel.reset)
+    assert panel.form.fields["hidden"].value() == 36
+    assert editor.preview[GAPS[0]].options["hidden"] == 36
 
 
 def test_any_range_is_marked_by_drag_or_by_numbers_and_can_be_restored(editor):
