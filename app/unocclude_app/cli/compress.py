@@ -56,8 +56,14 @@ def _list_trade_offs(arguments: argparse.Namespace) -> None:
         take = input_take(arguments, progress.part(0, 0.1))
         results, unit = trade_offs(take, progress.part(0.1, 1))
     if arguments.json:
-        settings = [{**result.setting._asdict(), "ratio": result.ratio, "error": result.error} for result in results]
+        settings = [
+            {**result.setting._asdict(), "ratio": result.ratio, "error": result.error, "worst": result.worst}
+            for result in results
+        ]
         print_json({"unit": unit, "settings": settings})
         return
-    rows = [[*map(str, result.setting), f"{result.ratio:.1f}", amount(result.error, unit)] for result in results]
-    print_table(("Scheme", "Hidden", "Every", "Ratio", "Error"), rows, numeric=(1, 2, 3, 4))
+    rows = [
+        [*map(str, result.setting), f"{result.ratio:.1f}", amount(result.error, unit), amount(result.worst, unit)]
+        for result in results
+    ]
+    print_table(("Scheme", "Hidden", "Every", "Ratio", "Error", "Worst"), rows, numeric=(1, 2, 3, 4, 5))

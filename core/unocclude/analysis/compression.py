@@ -45,6 +45,7 @@ class TradeOff(NamedTuple):
     setting: CompressionSetting
     ratio: float  # numbers in the take over numbers stored, as the DynaMMo paper counts
     error: float  # root mean square distance or angle
+    worst: float  # the largest error of any sample
 
 
 @dataclass(frozen=True)
@@ -83,8 +84,9 @@ class _TakeInBlocks:
         self.column_scales = _UNIT_SHARE * np.repeat(track_scales, column_counts)
         self.channel_count = sum(len(track.axes) for track in take.tracks)
 
-        [(self.scored_kind, self._scored_track_count)] = Counter(track.kind for track in take.tracks).most_common(1)
-        self._is_scored_column = np.repeat([track.kind is self.scored_kind for track in take.tracks], column_counts)
+        [(self.scored_kind, _)] = Counter(track.kind for track in take.tracks).most_common(1)
+        self._is_scored = np.array([track.kind is self.scored_kind for track in take.tracks])
+        self._first_columns = np.cumsum(column_counts) - column_counts
         scored_track = next(track for track in take.tracks if track.kind is self.scored_kind)
         self.error_unit = take.unit_of(scored_track.name)
 
@@ -94,11 +96,12 @@ class _TakeInBlocks:
         normalised: Floats = (block - block.mean(axis=0)) / self.column_scales + dither
         return normalised
 
-    def squared_error(self, residuals: Floats) -> float:
-        """From a normalised block's residuals: the sum over frames of the mean over tracks, in `error_unit` squared."""
+    def squared_errors(self, residuals: Floats) -> Floats:
+        """(frames, scored tracks), in `error_unit` squared, from the residuals of normalised blocks."""
         unit_factor = DEGREES_PER_QUATERNION_DISTANCE if self.scored_kind is Kind.ROTATION else 1.0
-        errors = (unit_factor * residuals * self.column_scales)[:, self._is_scored_column]
-        return float((errors**2).sum() / self._scored_track_count)
+        by_column = (unit_factor * residuals * self.column_scales) ** 2
+        by_track: Floats = np.add.reduceat(by_column, self._first_columns, axis=1)
+        return by_track[:, self._is_scored]
 
 
 def _complete_vectors(track: Track) -> Floats:
@@ -138,10 +141,11 @@ def trade_offs(
         for scheme, every in hidden_progress.each(list(product(SCHEMES, tried_every))):
             codes = [compressor.code(scheme, every) for compressor in compressors]
             residuals = [code.decode() - block for code, block in zip(codes, blocks, strict=True)]
-            squared_error = sum(source.squared_error(block_residuals) for block_residuals in residuals)
-            error = math.sqrt(squared_error / frame_count)
+            squared_errors = source.squared_errors(np.concatenate(residuals))
+            error = math.sqrt(squared_errors.mean())
+            worst = math.sqrt(squared_errors.max())
             ratio = frame_count * source.channel_count / sum(code.size(scheme) for code in codes)
-            points.append(TradeOff(CompressionSetting(scheme, hidden, every), ratio, error))
+            points.append(TradeOff(CompressionSetting(scheme, hidden, every), ratio, error, worst))
     best_points = [point for point in points if not _is_dominated(point, points)]
     return sorted(best_points, key=lambda point: point.ratio), source.error_unit
 

@@ -7,7 +7,7 @@ import pytest
 import unocclude
 from tests.support import errors, marker_take, tumbling_body, walker
 from unocclude import Gap, UnoccludeError
-from unocclude.analysis.compression import CompressionSetting, compress
+from unocclude.analysis.compression import CompressionSetting, compress, trade_offs
 from unocclude.numerics.compression import SCHEMES, Code, Compressor
 from unocclude.numerics.progress import Progress
 
@@ -61,6 +61,14 @@ def test_the_default_scheme_is_the_same_everywhere_and_is_svd(tmp_path):
     by_default = unocclude.compress(take, tmp_path / "a.unoz")
     assert by_default == unocclude.compress(take, tmp_path / "b.unoz", scheme="svd")
     assert by_default == compress(take, CompressionSetting(), Progress()).error  # the command's and the panel's
+
+
+@pytest.mark.parametrize("markers", [False, True])
+def test_the_listed_losses_are_those_of_the_file_that_is_written(markers):
+    take = walker(markers).window(0, 300)
+    (listed, *_), _ = trade_offs(take, Progress(), [8], [4])
+    written = compress(take, listed.setting, Progress())
+    assert (listed.error, listed.worst) == pytest.approx((written.error, written.worst), rel=0.1)
 
 
 def test_version_1_opens():

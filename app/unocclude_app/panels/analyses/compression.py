@@ -24,7 +24,7 @@ from unocclude_app.shell.widgets import ActionButton, column, label, named, row
 _LEAST_ERROR = 1e-12  # so that none is 0 on a logarithmic axis
 _WARNING = (
     "Compression is lossy: every sample changes. Keep the original. Click a point to choose. "
-    "Errors are estimated from the take's start and end, and ratios count numbers, not bytes."
+    "Errors are estimated from the take's start and end, so the worst may be worse. Ratios count numbers, not bytes."
 )
 
 
@@ -74,8 +74,8 @@ class Compression(AnalysisPanel):
             self._plot_scheme(scheme, colour)
         self.plot.addItem(self._ring)
         for trade_off in measured:
-            error = amount(trade_off.error, unit)
-            self.choice.addItem(f"{trade_off.ratio:.0f} to 1, about {error} off ({trade_off.setting.scheme})")
+            loss = f"about {amount(trade_off.error, unit)} off, {amount(trade_off.worst, unit)} at worst"
+            self.choice.addItem(f"{trade_off.ratio:.0f} to 1, {loss} ({trade_off.setting.scheme})")
         self.choice.setCurrentIndex(int(np.argmin(errors)))
 
     def _plot_scheme(self, scheme: str, colour: str) -> None:
