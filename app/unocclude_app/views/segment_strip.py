@@ -1,4 +1,7 @@
-"""The strip above the heatmap that shows the take's segments (its actions) as labelled blocks."""
+"""The strip above the heatmap: the take's actions as labelled blocks, and under them what Find similar found."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
@@ -19,6 +22,14 @@ _TEXT_PADDING = 4
 
 _BLOCK_OPACITY = 0.45
 
+_ACTIONS = "Actions"
+_SIMILAR = "Similar"
+
+
+class _Lane(NamedTuple):
+    title: str
+    segments: Sequence[Segment]
+
 
 class SegmentStrip(QWidget):
     """Hidden while there are no segments or highlights. A click selects a segment; a left click also plays it."""
@@ -29,7 +40,7 @@ class SegmentStrip(QWidget):
         super().__init__(accessibleName="Actions", contextMenuPolicy=Qt.ContextMenuPolicy.PreventContextMenu)
         self._document = document
         self.axis = TimeScale(self, document)
-        self.setFixedHeight(self.fontMetrics().height() + _EXTRA_HEIGHT)
+        self._lane_height = self.fontMetrics().height() + _EXTRA_HEIGHT
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.hide()
 
@@ -38,17 +49,25 @@ class SegmentStrip(QWidget):
         document.selection_changed.connect(self.update)
         document.timeline.view_changed.connect(self.update)
 
+    @property
+    def _lanes(self) -> list[_Lane]:
+        """Those that have blocks, from the top."""
+        lanes = (_Lane(_ACTIONS, self._document.segments), _Lane(_SIMILAR, self._document.highlights))
+        return [lane for lane in lanes if lane.segments]
+
     def _refresh(self) -> None:
-        self.setVisible(bool(self._document.segments or self._document.highlights))
+        self.setFixedHeight(len(self._lanes) * self._lane_height)
+        self.setVisible(bool(self._lanes))
         self.update()
 
     def _segment_at(self, point: QPointF) -> Segment | None:
-        """Highlights are drawn over the segments, and so come first."""
-        if point.x() < LEFT_MARGIN:
+        """Where two overlap, the later one, which is drawn on top."""
+        lanes = self._lanes
+        lane_number = int(point.y() // self._lane_height)
+        if point.x() < LEFT_MARGIN or not 0 <= lane_number < len(lanes):
             return None
         frame = self.axis.frame_at(point.x())
-        segments = (*self._document.highlights, *self._document.segments)
-        return next((segment for segment in segments if segment.start <= frame < segment.stop), None)
+        return next((each for each in reversed(lanes[lane_number].segments) if each.start <= frame < each.stop), None)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         segment = self._segment_at(event.position())
@@ -88,34 +107,40 @@ class SegmentStrip(QWidget):
         frames = frame_range(self._document.take, Gap("", segment.start, segment.stop))
         text = f"{segment.label}, {frames}"
         if segment.similarity:
-            text += f"\nSimilarity {segment.similarity:.2f}"
+            text += f"\nSimilarity {segment.similarity:.2f}, where 1 is the same motion"
         return text
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        segments = self._document.segments
-        labels = list(dict.fromkeys(segment.label for segment in segments))
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(theme.BASE))
-            painter.setPen(QColor(theme.DIM))
-            painter.drawText(QRectF(0, 0, LABEL_RIGHT, self.height()), LABEL_ALIGNMENT, "Actions")
-            for segment in segments:
-                colour = theme.group_colour(labels.index(segment.label))
-                self._paint_block(painter, segment, theme.tinted(colour, _BLOCK_OPACITY))
-            for highlight in self._document.highlights:
-                self._paint_block(painter, highlight, QColor(theme.CHOSEN))
+            for lane in self._lanes:
+                self._paint_lane(painter, lane)
+                painter.translate(0, self._lane_height)
 
-    def _paint_block(self, painter: QPainter, segment: Segment, colour: QColor) -> None:
+    def _paint_lane(self, painter: QPainter, lane: _Lane) -> None:
+        painter.setPen(QColor(theme.DIM))
+        painter.drawText(QRectF(0, 0, LABEL_RIGHT, self._lane_height), LABEL_ALIGNMENT, lane.title)
+        labels = list(dict.fromkeys(segment.label for segment in lane.segments))
+        for segment in lane.segments:
+            if lane.title == _SIMILAR:
+                self._paint_block(painter, segment, f"{segment.similarity:.2f}", QColor(theme.CHOSEN))
+            else:
+                colour = theme.tinted(theme.group_colour(labels.index(segment.label)), _BLOCK_OPACITY)
+                self._paint_block(painter, segment, segment.label, colour)
+
+    def _paint_block(self, painter: QPainter, segment: Segment, text: str, colour: QColor) -> None:
         top_left = QPointF(self.axis.x_of(segment.start) + 1, _BLOCK_INSET)
-        bottom_right = QPointF(self.axis.x_of(segment.stop) - 1, self.height() - _BLOCK_INSET)
-        visible = QRectF(LEFT_MARGIN, 0, self.axis.width, self.height())
+        bottom_right = QPointF(self.axis.x_of(segment.stop) - 1, self._lane_height - _BLOCK_INSET)
+        visible = QRectF(LEFT_MARGIN, 0, self.axis.width, self._lane_height)
         area = QRectF(top_left, bottom_right) & visible
 
-        outlined = segment == self._document.selected_segment or segment in self._document.highlights
-        painter.setPen(QPen(QColor(theme.PLAYHEAD)) if outlined else Qt.PenStyle.NoPen)
+        region = self._document.selection.region
+        is_selected = bool(region) and (region[0].start, region[0].stop) == (segment.start, segment.stop)
+        painter.setPen(QPen(QColor(theme.PLAYHEAD if is_selected else theme.BASE)))
         painter.setBrush(colour)
         painter.drawRoundedRect(area, _CORNER_RADIUS, _CORNER_RADIUS)
 
         text_width = int(area.width()) - _TEXT_PADDING
-        text = self.fontMetrics().elidedText(segment.label, Qt.TextElideMode.ElideRight, text_width)
+        elided = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, text_width)
         painter.setPen(QColor(theme.PLAYHEAD))
-        painter.drawText(area, Qt.AlignmentFlag.AlignCenter, text)
+        painter.drawText(area, Qt.AlignmentFlag.AlignCenter, elided)

@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from PySide6.QtCore import QPoint, QPointF
+from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QComboBox, QLineEdit
 
@@ -100,6 +100,15 @@ def test_examples_are_added_and_used_and_similar_stretches_found(demo, tmp_path)
     assert demo.space.strip.isVisible()
     ask_for(demo, "Recognition")
     assert [segment.label for segment in demo.document.segments] == ["walk", "wave", "walk"]
+    strip = demo.space.strip
+    height_of_actions = strip.height()
+    demo.press("Ctrl+F")
+    assert strip.height() == 2 * height_of_actions  # what is similar covers no action
+    similar = demo.document.highlights[0]
+    x = round(strip.axis.x_of(similar.start + 2))
+    QTest.mouseClick(strip, Qt.MouseButton.LeftButton, pos=QPoint(x, strip.height() - 5))
+    assert demo.document.selection.region[0][1:] == (similar.start, similar.stop)
+    demo.document.timeline.play(False)
 
     by_windows = demo.document.segments
     recognition.method.setCurrentText("Five phases")

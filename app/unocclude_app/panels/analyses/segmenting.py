@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QWidget
 
 from unocclude.analysis.segments import Segment
+from unocclude.data.errors import counted
 from unocclude.data.take import Take
 from unocclude_app.dialogs import questions
 from unocclude_app.state.document import Document
@@ -17,6 +18,7 @@ def keep_segments(window: QWidget, document: Document, title: str, analysed: Tak
     def keep() -> None:
         if document.structures == structures:
             document.label_segments(title, segments)
+            document.told.emit(f"Found {counted(len(segments), 'action')}. Click one in the strip to loop it.")
 
     concerns = []
     if document.take is not analysed:

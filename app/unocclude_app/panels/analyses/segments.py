@@ -6,7 +6,6 @@ import pyqtgraph as pg
 from PySide6.QtGui import QAction
 
 from unocclude.analysis.segments import SEGMENTERS, Segmentation, find_segments
-from unocclude.data.errors import counted
 from unocclude.data.take import Take
 from unocclude_app.controllers.controller import Context
 from unocclude_app.dialogs import questions
@@ -65,7 +64,6 @@ class Segments(AnalysisPanel):
     def _show(self, analysed: Take, segmentation: Segmentation) -> None:
         segments = segmentation.segments
         keep_segments(self.window(), self.document, "Find actions", analysed, segments)
-        self.document.told.emit(f"Found {counted(len(segments), 'action')}. Click one in the strip to loop it.")
         show_affinity(self._affinity, segmentation.affinity)
         self.curve.clear()
         self.curve.setVisible(segmentation.curve is not None)
