@@ -24,12 +24,18 @@ from unocclude.numerics.st2c import st2c
 @dataclass(frozen=True)
 class _St2cOptions:
     phi: float = option(
-        1.0, "Affinity rank φ", "The weight on the rank of both affinity matrices.", least=0.01, most=100
+        1.0,
+        "Affinity rank φ",
+        "The weight on the rank of both affinity matrices. Fills hardly depend on it.",
+        least=0.01,
+        most=100,
     )
     gamma: float = option(
         2.0, "Motion rank γ", "The weight on the motion's rank. Higher denoises more.", least=0.01, most=100
     )
-    lam: float = option(0.03, "Noise λ", "The weight on what the subspaces leave unexplained.", least=0.01, most=1)
+    lam: float = option(
+        0.03, "Noise λ", "Higher makes each pose and path keep closer to a mix of the others.", least=0.01, most=1
+    )
     frames: int = option(
         160, "Frames", "A window is thinned to this many. Time grows with their cube.", least=20, most=800
     )
