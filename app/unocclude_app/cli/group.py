@@ -2,7 +2,7 @@
 
 import argparse
 
-from unocclude.analysis.groups import GROUPINGS, find_groups
+from unocclude.analysis.groups import GROUPINGS, find_groups, subjects_note
 from unocclude_app.cli.arguments import declare_input, declare_json, input_take
 from unocclude_app.cli.terminal import print_json, print_line, progress_bar
 
@@ -26,4 +26,6 @@ def run(arguments: argparse.Namespace) -> int:
         return 0
     for group_name, members in zip(groups.names, track_names, strict=True):
         print_line(f"{group_name} ({len(members)}): {', '.join(members)}")
+    if note := subjects_note(take, groups):
+        print_line(f"Note: {note}")
     return 0

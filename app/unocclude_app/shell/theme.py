@@ -39,7 +39,8 @@ STATES = {
     State.EDITED: "#a86f9b",
 }
 DOUBTFUL = "#ffd9f2"  # what a fill's colour fades to as its expected error grows
-_GROUPS = ("#c3ccd9", "#e3c3a0", "#c5b0ea", "#b4d39c", "#e8aeb8", "#9fd3d0", "#d8d29a", "#a9b9ee")
+# Tan and violet come last, since the 3D view gives such colours to left and right.
+_GROUPS = ("#c3ccd9", "#a9d68c", "#e8aeb8", "#8fd6d2", "#d8d29a", "#a9b9ee", "#e3c3a0", "#c5b0ea")
 
 
 @cache
@@ -75,7 +76,7 @@ def group_colour(number: int) -> str:
 
 def apply_theme(application: QApplication) -> None:
     names = {"base": BASE, "panel": PANEL, "raised": RAISED, "line": LINE, "text": TEXT, "dim": DIM, "faint": FAINT}
-    names |= {"accent": ACCENT, "chosen": CHOSEN, "icons": (FOLDER / "icons").as_posix()}
+    names |= {"accent": ACCENT, "chosen": CHOSEN, "warning": WARNING, "icons": (FOLDER / "icons").as_posix()}
     application.setStyle("Fusion")
     application.setPalette(_palette())
     application.setStyleSheet(Template((FOLDER / "theme.qss").read_text()).substitute(names))

@@ -1,5 +1,7 @@
 """Groups a take's markers into performers, props and scenery, by steady distances or by ST2C's spatial affinity."""
 
+from collections import Counter
+
 import numpy as np
 
 from unocclude.data.errors import UnoccludeError, counted
@@ -36,7 +38,7 @@ def find_groups(take: Take, method: str, progress: Progress, count: int | None =
     """The take's performers, props and scenery, with the affinity between their markers.
 
     `method` is one of `GROUPINGS`. `count` is the number of performers and props that the moving markers make, if the
-    user knows it. These groups are for showing: fills go by `performers`.
+    user knows it. Neither changes the fills, which go by `performers`.
     """
     markers = [index for index in take.of_kind(Kind.MARKER) if not take.tracks[index].is_absent]
     moving, others, scenery = _steady_groups(take)
@@ -72,6 +74,17 @@ def first_groups(take: Take) -> Groups:
     """The groups that a take opens with: those of `find_groups` by steadiness, without their affinity."""
     moving, others, scenery = _steady_groups(take)
     return _named(take, moving + others, scenery)
+
+
+def subjects_note(take: Take, groups: Groups) -> str:
+    """A sentence if groups mix markers whose names give them to different subjects; otherwise an empty string."""
+    misplaced = 0
+    for members in groups.members:
+        counts = Counter(name for index in members if (name := subject(take.tracks[index].name)))
+        misplaced += counts.total() - max(counts.values(), default=0)
+    if not misplaced:
+        return ""
+    return f"By their names, these groups put {counted(misplaced, 'marker')} with the wrong subject."
 
 
 def _steady_groups(take: Take) -> tuple[list[list[int]], list[list[int]], list[int]]:

@@ -8,7 +8,7 @@ import pytest
 import unocclude
 from tests.support import errors, marker_take, shared, tumbling_body, walker
 from unocclude import Gap, Take, Track, UnoccludeError
-from unocclude.analysis.groups import find_groups
+from unocclude.analysis.groups import find_groups, subjects_note
 from unocclude.data.take import Kind
 from unocclude.filling.bodies import bodies
 from unocclude.filling.performers import performers
@@ -79,10 +79,14 @@ def test_still_points_are_scenery_beside_an_animal_whose_points_jump():
 
 def test_a_pair_that_is_seen_too_briefly_to_be_linked_to_other_strays_stays_a_pair():
     pair = tumbling_body(6, 2)
-    assert [len(group) for group in performers(marker_take(np.hstack([pair, 1e4 * tumbling_body(6, 1) ** 2])))] == [
-        2,
-        1,
-    ]
+    stray = np.random.default_rng(0).uniform(0, 3000, (6, 1, 3))
+    assert performers(marker_take(np.hstack([pair, stray]))) == [[0, 1], [2]]
+
+
+def test_groups_that_mix_subjects_say_so():
+    take = marker_take(tumbling_body(50, 7), names=["A:0", "A:1", "A:2", "A:3", "B:0", "B:1", "B:2"])
+    assert not subjects_note(take, find_groups(take, "steadiness", Progress()))
+    assert "3 markers" in subjects_note(take, find_groups(take, "steadiness", Progress(), count=1))
 
 
 def test_prefixes_decide_even_between_bodies_that_move_as_one():

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QSpinBox
 
-from unocclude.analysis.groups import find_groups
+from unocclude.analysis.groups import find_groups, subjects_note
 from unocclude.data.errors import counted
 from unocclude.filling.performers import Groups
 from unocclude_app.controllers.controller import Context
@@ -13,7 +13,7 @@ from unocclude_app.shell.widgets import ActionButton, column, label, named, row,
 
 _METHODS = {
     "steadiness": MethodItem("Steady distances", "Markers that keep close to each other"),
-    "st2c": MethodItem("ST2C", "The paper's spatial affinity. Slower, and less reliable"),
+    "st2c": MethodItem("ST2C", "The paper's spatial affinity. Slower and less reliable, and it ignores names"),
 }
 
 
@@ -33,14 +33,17 @@ class Performers(AnalysisPanel):
         self.count.setToolTip("How many performers and props move in the take. Scenery does not count")
         self.names = named(QListWidget(), "Groups")
         self.names.setMaximumHeight(110)
+        self.note = label(role="warning", wrap=True)
+        self.note.hide()
         self._affinity = plot()
         top = row(self.method, label("Moving bodies"), self.count, ActionButton(self.find_action))
         caption = label("Affinity between the markers", "dim")
-        self.setLayout(column(top, self.names, caption, self._affinity, margins=(8, 6)))
+        self.setLayout(column(top, self.names, self.note, caption, self._affinity, margins=(8, 6)))
 
     def clear(self) -> None:
         self.count.setValue(0)
         self.names.clear()
+        self.note.hide()
         self._affinity.clear()
 
     def _find(self) -> None:
@@ -54,4 +57,6 @@ class Performers(AnalysisPanel):
         for number, (name, members) in enumerate(zip(groups.names, groups.members, strict=True)):
             text = f"{name}: {counted(len(members), 'track')}"
             self.names.addItem(QListWidgetItem(swatch(theme.group_colour(number)), text))
+        self.note.setText(subjects_note(self.document.take, groups))
+        self.note.setVisible(bool(self.note.text()))
         show_affinity(self._affinity, groups.affinity)
