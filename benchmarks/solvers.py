@@ -44,8 +44,9 @@ def measure_em_iteration():
     def pykalman_iteration():
         KalmanFilter(system.transition, system.projection, em_vars=PYKALMAN_LEARNT_PARAMETERS).em(complete, n_iter=1)
 
-    our_seconds = best_seconds(our_iteration, repeats=30)
-    pykalman_seconds = best_seconds(pykalman_iteration, repeats=3)
+    # They take turns, so that both meet the machine in the same state.
+    turns = [(best_seconds(our_iteration, repeats=10), best_seconds(pykalman_iteration, repeats=1)) for _ in range(6)]
+    our_seconds, pykalman_seconds = np.min(turns, axis=0)
     speedup = pykalman_seconds / our_seconds
     detail = f"{1000 * our_seconds:.1f} ms with {len(system.start)} hidden, against {1000 * pykalman_seconds:.0f} ms"
     return Measurement("DynaMMo EM iteration, speed over pykalman's", speedup, "×", at_least=50, detail=detail)

@@ -179,7 +179,7 @@ class _Evidence(NamedTuple):
 def _evidence_with_diagonal_noise(system: System, data: Floats) -> _Evidence:
     hidden = len(system.start)
     seen = ~np.isnan(data)
-    values = np.nan_to_num(data)
+    values = np.where(seen, data, 0.0)
     weights = seen / system.noise
     precision = weights @ _outer_products(system.projection).reshape(-1, hidden * hidden)
     weighted_values = weights * values
@@ -247,7 +247,7 @@ def _fit_projection(mean: Floats, moments: Floats, data: Floats, *, spherical: b
     """G and the diagonal of Σ by (13) and (14), each series over its measured frames."""
     hidden = mean.shape[1]
     seen = (~np.isnan(data)).astype(float)
-    values = np.nan_to_num(data)
+    values = np.where(seen, data, 0.0)
     gram = (seen.T @ moments.reshape(len(data), -1)).reshape(-1, hidden, hidden) + 1e-9 * np.eye(hidden)
     cross = values.T @ mean
     projection = np.linalg.solve(gram, cross[..., None])[..., 0]

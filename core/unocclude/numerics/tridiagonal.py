@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unocclude.numerics.arrays import Floats
+from unocclude.numerics.cholesky import inverses
 
 
 class Chain(NamedTuple):
@@ -68,7 +69,7 @@ def _eliminate_odd_states(diagonal: Floats, below: Floats, target: Floats) -> tu
     """For a chain of odd length: how its odd states depend on the even ones, and the equations of those alone."""
     size = target.shape[1]
     left, right = slice(size), slice(size, 2 * size)
-    covariance = np.linalg.inv(diagonal[1::2])
+    covariance, log_determinant = inverses(diagonal[1::2])
     # An odd state's row of the system, without its diagonal block: left neighbour, right neighbour, target.
     odd_rows = np.concatenate([below[0::2], below[1::2].mT, target[1::2, :, None]], axis=2)
     solved = covariance @ odd_rows
@@ -81,7 +82,6 @@ def _eliminate_odd_states(diagonal: Floats, below: Floats, target: Floats) -> tu
     even_target[:-1] -= schur_update[:, left, -1]
     even_target[1:] -= schur_update[:, right, -1]
 
-    log_determinant = float(np.linalg.slogdet(diagonal[1::2]).logabsdet.sum())
     odd = _OddStates(-solved[..., :-1], solved[..., -1], covariance, log_determinant)
     return odd, _ChainEquations(even_diagonal, -schur_update[:, right, left], even_target)
 
