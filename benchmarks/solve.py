@@ -20,11 +20,11 @@ def crowd(take, count):
     return replace(take, tracks=tuple(tracks), source=None)
 
 
-def solving_seconds(take, performers=1, repeats=2):
+def solving_seconds(take, performers=1):
     def solve():
         assert len(unocclude.skeletons(replace(take), allow_unsound=True)) == performers  # a copy has nothing cached
 
-    return best_seconds(solve, repeats=repeats)
+    return best_seconds(solve, repeats=2)
 
 
 def run(data_folder):
@@ -37,5 +37,5 @@ def run(data_folder):
 
     short = long_take(seconds=CROWD_SECONDS)
     one = solving_seconds(crowd(short, 1))
-    ten = solving_seconds(crowd(short, 10), performers=10, repeats=1)
+    ten = solving_seconds(crowd(short, 10), performers=10)
     yield Measurement("Solving ten performers, over one", ten / one, "x", at_most=12, detail=f"{ten:.1f} s")
