@@ -11,6 +11,7 @@ from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.controllers.opening import Opening
 from unocclude_app.dialogs.batch import BatchDialog
 from unocclude_app.shell.action_registry import ALWAYS
+from unocclude_app.state.framing import frame_selection
 
 
 class Batch(Controller):
@@ -39,6 +40,6 @@ class Batch(Controller):
 
         def show_worst() -> None:
             self.document.select([summary.worst] if summary.worst else [])
-            self.document.frame_selection()
+            frame_selection(self.document)
 
         self._opening.load(source.name, read, show_worst)

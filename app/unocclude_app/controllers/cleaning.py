@@ -21,6 +21,7 @@ from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.dialogs import questions
 from unocclude_app.dialogs.swap import ask_swap
 from unocclude_app.shell.action_registry import Condition
+from unocclude_app.state.framing import frame_selection
 from unocclude_app.state.proposals import NOTHING_TO_CHANGE
 
 _USUAL_CUTOFF_HZ = 8  # within the 6 to 10 Hz that gait labs filter markers at
@@ -111,7 +112,7 @@ class Cleaning(Controller):
 
         def show_remedies() -> None:
             document.select(span for suspect in in_the_way for span in suspect.spans)
-            document.frame_selection()
+            frame_selection(document)
 
         def go_on() -> None:
             self.proposals.propose(
@@ -138,7 +139,7 @@ class Cleaning(Controller):
         def propose() -> None:
             owner = owners[choice.currentIndex()]
             document.select(track=owner.track, region=[piece._replace(track=owner.track)])
-            document.frame_selection()
+            frame_selection(document)
             self.proposals.propose("Giving", lambda take, _: owner.edit(take))
 
         questions.form_dialog(self.window, f"Give {piece.track}, {frames}", {"To": choice}, propose)

@@ -14,6 +14,7 @@ from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.controllers.filling import Filling
 from unocclude_app.shell.action_registry import Condition
 from unocclude_app.state.candidates import Candidate
+from unocclude_app.state.framing import frame_selection
 
 
 class Comparing(Controller):
@@ -91,7 +92,7 @@ class Comparing(Controller):
         if not self.fill_previews.comparing or self._ticks_are_shortlist:
             self._tick_shortlist(mark(self.document.take, measured), measured)
         self.fill_previews.test_on(measured)
-        self.document.frame_selection()
+        frame_selection(self.document)
 
     @property
     def _ticked(self) -> list[Candidate]:

@@ -2,6 +2,7 @@
 
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.shell.action_registry import Condition
+from unocclude_app.state.framing import frame_selection
 from unocclude_app.state.label_review import LabelReview
 from unocclude_app.state.next_gap import NEXT, PREVIOUS, visit_next
 
@@ -22,7 +23,7 @@ class Navigation(Controller):
         self.show_all_action = add("Show &whole take", document.timeline.show_all, keys="A", icon="fit")
 
     def _frame_selection(self) -> None:
-        self.document.frame_selection()
+        frame_selection(self.document)
         self.document.zoom_asked.emit()
 
     def _visit(self, direction: int) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from unocclude.data.gaps import Gap
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.shell.action_registry import Condition
+from unocclude_app.state.framing import frame_selection
 from unocclude_app.state.history import spans_of_step
 
 
@@ -42,4 +43,4 @@ class Undoing(Controller):
             document.select(gaps)
         else:
             document.select(track=spans[0].track, region=spans[:1])
-        document.frame_selection()
+        frame_selection(document)

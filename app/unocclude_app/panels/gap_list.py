@@ -10,6 +10,7 @@ from unocclude_app.shell.controllers import Controllers
 from unocclude_app.shell.widgets import ActionButton, column, label, make_compact, named, row
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State
+from unocclude_app.state.framing import frame_selection
 
 _MAX_MIN_SIZE = 9999
 # Sizes in pixels.
@@ -189,7 +190,7 @@ class GapList(QWidget):
         self._document.select(gaps)
         self._syncing = False
         if len(gaps) == 1:
-            self._document.frame_selection()
+            frame_selection(self._document)
 
 
 def _shortened(names: list[str], metrics: QFontMetrics, width: int) -> dict[str, str]:

@@ -32,10 +32,6 @@ from unocclude_app.state.timeline import Timeline
 from unocclude_app.state.track_view import TrackView
 
 _LOOP_MARGIN_SECONDS = 0.4  # played before and after the selection
-_VIEW_MARGIN_SECONDS = 0.6  # shown before and after it, or half its length if that is more
-_SPIKE_FRAMES = 5
-_SPIKE_MARGIN_FRAMES = 15
-_PLAYHEAD_BEFORE_SPIKE = 2  # frames
 
 
 @dataclass(frozen=True)
@@ -345,43 +341,15 @@ class Document(QObject):
             track = self.selection.track if stays else chosen[0].track
         others = tuple(name for name in dict.fromkeys(more_tracks) if name != track)
         self.selection = Selection(chosen, track, tuple(region), others)
-        self.timeline.stretch = self._selected_frames(_LOOP_MARGIN_SECONDS)
+        self.timeline.stretch = self.selected_frames(_LOOP_MARGIN_SECONDS)
         self.selection_changed.emit()
-
-    def frame_selection(self) -> None:
-        """Bring the selection, or else the whole take, into sight in every view. A fill shows its worst frame."""
-        selected = self._selected_frames(0)
-        with_margin = self._selected_frames(_VIEW_MARGIN_SECONDS)
-        if selected and self._is_spike_selected:
-            start, stop = selected
-            self.timeline.show(start - _SPIKE_MARGIN_FRAMES, stop + _SPIKE_MARGIN_FRAMES)
-            self.timeline.seek(max(0, start - _PLAYHEAD_BEFORE_SPIKE))
-        elif selected and with_margin:
-            start, stop = selected
-            earliest, latest = with_margin
-            half = (stop - start) / 2
-            self.timeline.show(min(earliest, start - half), max(latest, stop + half))
-            fill = self.fill_of(self.selected()[0]) if len(self.selection.gaps) == 1 else None
-            if fill and fill.errors is not None:
-                self.timeline.seek(fill.gap.start + int(fill.errors.argmax()))
-            else:
-                self.timeline.seek((start + stop) // 2)
-        else:
-            self.timeline.show_all()
-        self.framed.emit()
 
     def set_worst_first(self, worst_first: bool) -> None:
         if worst_first != self.worst_first:
             self.worst_first = worst_first
             self.order_changed.emit()
 
-    @property
-    def _is_spike_selected(self) -> bool:
-        """One suspect so brief that the playhead's line would hide it."""
-        entries = self.selected()
-        return len(entries) == 1 and entries[0].state is State.SUSPECT and entries[0].gap.length <= _SPIKE_FRAMES
-
-    def _selected_frames(self, margin_seconds: float) -> tuple[int, int] | None:
+    def selected_frames(self, margin_seconds: float = 0) -> tuple[int, int] | None:
         return self.selection.frames(round(margin_seconds * self.take.rate), self.take.frames)
 
     # Previews

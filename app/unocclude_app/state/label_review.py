@@ -12,6 +12,7 @@ from unocclude.data.take import Take
 from unocclude.labelling.results import Doubt
 from unocclude.numerics.arrays import Floats
 from unocclude_app.state.document import Document
+from unocclude_app.state.framing import frame_selection
 from unocclude_app.state.next_gap import NEXT
 
 
@@ -65,7 +66,7 @@ class LabelReview(QObject):
     def visit(self, doubt: Doubt) -> None:
         self._last_place = [item.doubt for item in self._items].index(doubt)
         self._document.select(track=doubt.marker, region=doubt.spans[:1])
-        self._document.frame_selection()
+        frame_selection(self._document)
 
     def visit_next(self, direction: int = NEXT) -> bool:
         """Going round the list's end. False if it is empty."""

@@ -5,6 +5,7 @@ from bisect import bisect_left, bisect_right
 
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import Entry
+from unocclude_app.state.framing import frame_selection
 
 NEXT = 1
 PREVIOUS = -1
@@ -42,7 +43,7 @@ def visit_next(document: Document, direction: int = NEXT, after: Entry | None = 
     for entry in (order[index:] + order[:index])[::direction]:
         if entry.needs_work and document.timeline.includes(entry.gap):
             document.select([entry.gap])
-            document.frame_selection()
+            frame_selection(document)
             return True
     return False
 
