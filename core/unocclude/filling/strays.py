@@ -6,7 +6,7 @@ import numpy as np
 
 from unocclude.data.take import Take
 from unocclude.filling.marker_spacing import Spacing
-from unocclude.numerics.arrays import Ints, Mask, length, present
+from unocclude.numerics.arrays import Ints, Mask, length, present, runs
 
 # All set by hand, on the mislabelled samples of public raw takes.
 _MOST_PARTNERS = 24  # a marker is compared with at most this many others, the steadiest first
@@ -54,9 +54,9 @@ def off_body(take: Take, pairs: Spacing, track: int, frames: Ints) -> Mask:
 
 
 def _brief_sightings(take: Take, track: int) -> Mask:
-    """The frames of the take on which the track shows only briefly between two gaps."""
+    """The frames on which the track shows only briefly between two gaps, whether those are filled or not."""
     brief = np.zeros(take.frames, bool)
-    for before, after in pairwise(take.tracks[track].gaps):
-        if after.start - before.stop <= max(1, _BRIEF_SECONDS * take.rate):
-            brief[before.stop : after.start] = True
+    for (_, start), (stop, _) in pairwise(runs(~take.tracks[track].captured)):
+        if stop - start <= max(1, _BRIEF_SECONDS * take.rate):
+            brief[start:stop] = True
     return brief

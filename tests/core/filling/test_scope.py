@@ -8,9 +8,11 @@ from tests.core.filling.test_rigid_distances import worst_stretch
 from tests.support import marker_take, tumbling_body, walker
 from unocclude import Gap, UnoccludeError
 from unocclude.data.take import unique_names
+from unocclude.filling.marker_spacing import spacing
 from unocclude.filling.methods import METHODS
 from unocclude.filling.performers import subject
 from unocclude.filling.scope import OUT_OF_VIEW, REPEATED
+from unocclude.filling.strays import off_body
 from unocclude.numerics.progress import Progress
 from unocclude.solving import solve
 
@@ -121,3 +123,12 @@ def test_a_skeleton_holds_its_nearest_pose_out_of_view(stop):
 def test_a_point_in_a_picture_is_in_view_while_its_body_is(marker):
     take = marker_take(tumbling_body(40, 5)[..., :2], 20)
     assert not unocclude.fill(unocclude.mark(take, [Gap(f"M{marker}", 12, 40)]), method="linear").unfilled
+
+
+def test_a_fill_does_not_make_a_stray_sample_beside_it_trusted():
+    points = tumbling_body(200, 8)
+    points[100, 0] += 0.02 * marker_take(points).size * np.array([1, 1, 1])
+    points[np.r_[95:100, 101:104], 0] = np.nan
+    take = marker_take(points)
+    filled = unocclude.commit(take, unocclude.fill(take, gaps=[Gap("M0", 101, 104)], method="linear").fills)
+    assert [off_body(each, spacing(each), 0, np.array([100]))[0] for each in (take, filled)] == [True, True]
