@@ -11,7 +11,7 @@ from unocclude.analysis.library import RECOGNISERS, label_from_examples, read_li
 from unocclude.analysis.primitives import learn_primitives
 from unocclude.analysis.recognition import find_similar
 from unocclude.analysis.segments import SEGMENTERS, Segment, find_segments
-from unocclude.cleaning.remedies import mend_edit, without_calibration
+from unocclude.cleaning.remedies import mend_edit, safe_to_fix
 from unocclude.cleaning.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
 from unocclude.data.edits import commit
 from unocclude.data.edits.frames import extend_edit, resample_edit, trim_edit
@@ -134,14 +134,14 @@ def check(take: Take, *, sensitivity: float = USUAL_SENSITIVITY) -> list[Suspect
 
 
 def fix(take: Take, suspects: Iterable[Suspect]) -> Take:
-    """A take in which these are mended. A calibration pose among them is left as it is.
+    """A take in which these are mended. Disputed ones and a calibration pose are left as they are.
 
     >>> import unocclude
     >>> take = unocclude.trim(unocclude.demo_take(), 0, 100)
     >>> unocclude.check(unocclude.fix(take, unocclude.check(take)))
     []
     """
-    return mend_edit(take, without_calibration(list(suspects)), Progress()).apply(take)
+    return mend_edit(take, safe_to_fix(list(suspects)), Progress()).apply(take)
 
 
 def group(take: Take, *, method: str = "steadiness", count: int | None = None) -> list[list[str]]:

@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QComboBox, QDoubleSpinBox
 from unocclude.cleaning.denoising import NOTHING_TO_DENOISE, denoise_edit
 from unocclude.cleaning.fragments import FragmentOwner, likely_owners, nearest_fragment
 from unocclude.cleaning.move_sizes import with_move_sizes
-from unocclude.cleaning.remedies import without_calibration
 from unocclude.cleaning.smoothing import smooth_edit
 from unocclude.data.edits import Edit, swap_edit
 from unocclude.data.errors import counted
@@ -103,7 +102,8 @@ class Cleaning(Controller):
         """A filter smears a fault over its neighbours, so that it can be neither found nor mended any more."""
         document = self.document
         span_of = {span.track: span for span in spans}
-        suspects = without_calibration([entry.suspect for entry in document.entries.suspected if entry.suspect])
+        found = (entry.suspect for entry in document.entries.suspected)
+        suspects = [suspect for suspect in found if suspect and suspect.kind != "calibration"]
         in_the_way = [
             suspect
             for suspect in dict.fromkeys(suspects)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from unocclude.cleaning.remedies import mend_edit, without_calibration
+from unocclude.cleaning.remedies import mend_edit, safe_to_fix
 from unocclude.cleaning.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
 from unocclude.data.errors import counted
 from unocclude.data.marks import Dismissal
@@ -30,7 +30,7 @@ class Suspects(Controller):
             self.fix_all,
             keys="Shift+X",
             help="Preview the remedy for every suspect",
-            when=Condition(lambda: self.fixable, "Nothing is suspected."),
+            when=Condition(lambda: self.fixable, "Nothing is suspected that is safe to fix unseen."),
         )
         self.dismiss_action = add(
             "D&ismiss",
@@ -49,7 +49,7 @@ class Suspects(Controller):
 
     @property
     def fixable(self) -> list[Suspect]:
-        return without_calibration(_suspects_of(self.document.entries.suspected))
+        return safe_to_fix(_suspects_of(self.document.entries.suspected))
 
     @property
     def hidden_count(self) -> int:
@@ -72,6 +72,8 @@ class Suspects(Controller):
     def fix_all(self) -> None:
         self.document.select(span for suspect in self.fixable for span in suspect.spans)
         self.document.timeline.show_all()
+        if disputed := sum(suspect.is_disputed for suspect in _suspects_of(self.document.entries.suspected)):
+            self.document.told.emit(f"Left out {counted(disputed, 'suspect')} whose neighbours are off too")
 
     def dismiss(self) -> None:
         document = self.document
@@ -83,9 +85,10 @@ class Suspects(Controller):
         visit_next(document, after=last)
 
     def _preview_remedy(self) -> None:
-        """Unless gaps are selected too: then their fills are what is previewed."""
+        """Unless other gaps are selected too, whose fills are then previewed. One side of a swap may be a gap."""
         suspects = self.selected
-        if suspects and not self.document.selected(*OPEN):
+        spans = {span for suspect in suspects for span in suspect.spans}
+        if suspects and all(entry.gap in spans for entry in self.document.selected(*OPEN)):
             self.proposals.propose("Mending", lambda take, progress: mend_edit(take, suspects, progress), goes_on=True)
 
     def _show_found(self) -> None:

@@ -24,14 +24,14 @@ _REMEDIES_WITHOUT_REFILL = {
 _ROUNDING_DEGREES = 1  # unwrapping changes an angle by whole turns, so a smaller change than this is none
 
 
-def without_calibration(suspects: Sequence[Suspect]) -> list[Suspect]:
-    """The suspects that Fix all mends: all but a calibration pose, which is there on purpose.
+def safe_to_fix(suspects: Sequence[Suspect]) -> list[Suspect]:
+    """The suspects that Fix all mends: all but the disputed ones, and a calibration pose, which is there on purpose.
 
     >>> suspects = [Suspect("calibration", Gap("Hips", 0, 1), ""), Suspect("pop", Gap("Head", 50, 52), "")]
-    >>> [suspect.kind for suspect in without_calibration(suspects)]
+    >>> [suspect.kind for suspect in safe_to_fix(suspects)]
     ['pop']
     """
-    return [suspect for suspect in suspects if suspect.kind != "calibration"]
+    return [suspect for suspect in suspects if suspect.kind != "calibration" and not suspect.is_disputed]
 
 
 def apply_remedies(take: Take, suspects: Sequence[Suspect]) -> tuple[Take, list[Gap]]:

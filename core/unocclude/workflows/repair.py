@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from unocclude.cleaning.denoising import denoise_edit, denoising_note
-from unocclude.cleaning.remedies import apply_remedies, without_calibration
+from unocclude.cleaning.remedies import apply_remedies, safe_to_fix
 from unocclude.cleaning.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
 from unocclude.data.edits import commit
 from unocclude.data.errors import counted
@@ -87,6 +87,7 @@ class RecipeResult(NamedTuple):
     fixed: list[Suspect]
     labelling: Labelling | None = None
     denoising: str = ""  # what it did, in words
+    disputed: int = 0  # how many suspects were left, as not safe to fix
 
 
 def apply_recipe(take: Take, recipe: Recipe, progress: Progress) -> RecipeResult:
@@ -101,8 +102,11 @@ def apply_recipe(take: Take, recipe: Recipe, progress: Progress) -> RecipeResult
         take = trim_to_view_edit(take).apply(take)
     repaired = take
     fixed = []
+    disputed = 0
     if recipe.fix_suspects:
-        fixed = without_calibration(find_suspects(take, progress.part(0, 0.1), recipe.sensitivity))
+        suspects = find_suspects(take, progress.part(0, 0.1), recipe.sensitivity)
+        fixed = safe_to_fix(suspects)
+        disputed = sum(suspect.is_disputed for suspect in suspects)
         repaired, _ = apply_remedies(take, fixed)
     result = _fills(take, repaired, recipe, progress.part(0.1, 0.9))
     if recipe.max_error:
@@ -118,7 +122,7 @@ def apply_recipe(take: Take, recipe: Recipe, progress: Progress) -> RecipeResult
         denoised = denoise_edit(repaired, everything, st2c.Options(**options), progress.part(0.9, 1)).apply(repaired)
         denoising = denoising_note(repaired, denoised)
         repaired = denoised
-    return RecipeResult(take, repaired, result, fixed, labelling, denoising)
+    return RecipeResult(take, repaired, result, fixed, labelling, denoising, disputed)
 
 
 def repair(take: Take, output: Path, recipe: Recipe, progress: Progress, review: Callable[[Export], object]) -> Repair:
@@ -126,13 +130,15 @@ def repair(take: Take, output: Path, recipe: Recipe, progress: Progress, review:
 
     `review` sees the files before they are written, and may raise.
     """
-    start, repaired, result, fixed, labelling, denoising = apply_recipe(take, recipe, progress.part(0, 0.9))
+    start, repaired, result, fixed, labelling, denoising, disputed = apply_recipe(take, recipe, progress.part(0, 0.9))
     notes = [trimmed_note(start)] if start.frames < take.frames else []
     if labelling:
         notes += [labelling_summary(labelling), *labelling.notes]
     elif count := fragments_to_label(start):
         notes.append(f"{counted(count, 'fragment')} might be labelled first, with --label; a real path beats a fill.")
     notes += reference_notes(start, METHODS[recipe.method])
+    if disputed:
+        notes.append(f"Left {counted(disputed, 'suspect')} whose neighbours are off too; `unocclude check` lists them.")
     if denoising:
         notes.append(denoising)
     export = prepare_export(

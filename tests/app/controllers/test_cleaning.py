@@ -10,7 +10,7 @@ from tests.app.cli.test_commands import run
 from tests.app.conftest import GAPS
 from tests.app.views.test_views import coloured
 from tests.core.cleaning.test_large_faults import index, named_take, truth, with_leg_swapped
-from tests.core.cleaning.test_suspects import damaged_markers, damaged_skeleton
+from tests.core.cleaning.test_suspects import damaged_markers, damaged_skeleton, with_samples
 from tests.support import marker_take, walker
 from unocclude import Gap
 from unocclude_app.shell import theme
@@ -71,6 +71,15 @@ def test_suspects_show_in_the_views_and_fix_all_is_one_previewed_step(launch, tm
     assert (suspected(editor), editor.document.history.count()) == ([], 1)
     assert np.nanmax(abs(editor.take.points() - walker().points()[:600])) < 3
     assert_undoes_to(editor, tmp_path / "a.trc")
+
+
+def test_fix_all_mends_a_swap_of_which_one_side_is_a_gap(launch, tmp_path):
+    whole = walker().window(0, 600)
+    take = with_samples(whole, "LKNE", np.s_[200:240], whole["RKNE"].values[200:240])
+    editor = opened(launch, unocclude.mark(take, [Gap("RKNE", 200, 240)]), tmp_path / "a.trc")
+    assert suspected(editor) == ["swap"]
+    editor.press("Shift+X", "Return")
+    assert np.allclose(editor.take["RKNE"].values, whole["RKNE"].values, atol=0.01)
 
 
 def test_a_dismissed_suspect_stays_dismissed_in_the_project(launch, tmp_path):

@@ -7,13 +7,14 @@ that is 2 at the lowest sensitivity, 1 at the usual one and 0.5 at the highest.
 from dataclasses import replace
 
 from unocclude.cleaning.suspects.confirmation import confirm, without_overlaps
+from unocclude.cleaning.suspects.disputes import with_disputes
 from unocclude.cleaning.suspects.gap_edges import find_distorted_edges
 from unocclude.cleaning.suspects.holds import find_holds
 from unocclude.cleaning.suspects.jumps import Jumps, find_excursions, find_jumps, find_wraps, is_brief
 from unocclude.cleaning.suspects.lines import find_lines
 from unocclude.cleaning.suspects.marker_distances import MarkerDistances
 from unocclude.cleaning.suspects.set_swaps import find_set_swaps
-from unocclude.cleaning.suspects.shifts import find_shifts
+from unocclude.cleaning.suspects.shifts import find_shifts, is_return_to_body
 from unocclude.cleaning.suspects.suspect import Suspect, UnconfirmedSuspect, largest_first
 from unocclude.cleaning.suspects.swaps import find_swaps, without_shared_samples
 from unocclude.data.edits import mark, swap_edit
@@ -53,6 +54,7 @@ def find_suspects(take: Take, progress: Progress, sensitivity: float = USUAL_SEN
     long_faults: list[UnconfirmedSuspect] = []
 
     unswapped = take
+    distances = None
     if len(take.of_kind(Kind.MARKER)) >= _MIN_MARKERS:
         distances = MarkerDistances(take, progress.part(0.2, 0.25))
         set_swaps = find_set_swaps(distances, jumps_by_track, strictness, progress.part(0.25, 0.4))
@@ -71,13 +73,17 @@ def find_suspects(take: Take, progress: Progress, sensitivity: float = USUAL_SEN
     for track, jumps in zip(progress.part(0.7, 0.8).each(unswapped.tracks), jumps_by_track, strict=True):
         suspects += find_holds(take, track, strictness)
         suspects += find_wraps(track)
-        unconfirmed += find_excursions(take, track, jumps)
+        for excursion in find_excursions(take, track, jumps):
+            if not (distances and track.kind is Kind.MARKER and is_return_to_body(distances, excursion.suspect.gap)):
+                unconfirmed.append(excursion)
 
     # Shifts and lines are settled first: a spike inside one is a suspect only if that one is not.
     confirmed = confirm(unswapped, without_overlaps(long_faults, suspects), strictness, progress.part(0.8, 0.9))
     suspects += confirmed
     trusted = mark(unswapped, [suspect.gap for suspect in confirmed])
-    suspects += confirm(trusted, without_overlaps(unconfirmed, suspects), strictness, progress.part(0.9, 1))
+    suspects += confirm(trusted, without_overlaps(unconfirmed, suspects), strictness, progress.part(0.9, 0.98))
+    if distances:
+        suspects = with_disputes(distances, suspects, progress.part(0.98, 1))
     if take.has_calibration_frame:
         suspects.append(_calibration_suspect(take))
 

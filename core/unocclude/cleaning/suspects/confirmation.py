@@ -34,13 +34,16 @@ _MAX_PREDICTIONS = 200
 
 
 def without_overlaps(unconfirmed: Sequence[UnconfirmedSuspect], certain: Sequence[Suspect]) -> list[UnconfirmedSuspect]:
-    """The `unconfirmed`, less those that overlap an earlier one of them, or a span of `certain` that is cut out."""
+    """The `unconfirmed`, less those that overlap an earlier one of them, or a span of `certain` that is cut out.
+
+    The severe come first, so that none is lost to a borderline one which is then not confirmed.
+    """
     spans_by_track: defaultdict[str, list[Gap]] = defaultdict(list)
     for suspect in certain:
         if suspect.is_cut_out:
             spans_by_track[suspect.gap.track].append(suspect.gap)
     kept = []
-    for candidate in unconfirmed:
+    for candidate in sorted(unconfirmed, key=lambda candidate: candidate.severity < _CERTAIN_SEVERITY):
         span = candidate.suspect.gap
         if not any(span.overlaps(other) for other in spans_by_track[span.track]):
             spans_by_track[span.track].append(span)

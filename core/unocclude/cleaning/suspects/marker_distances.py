@@ -59,6 +59,15 @@ class MarkerDistances:
     def track(self, marker: int) -> Track:
         return self.take.tracks[int(self.track_indices[marker])]
 
+    def marker_named(self, name: str) -> int:
+        return int(np.searchsorted(self.track_indices, self.take.index(name)))
+
+    def neighbours(self, marker: int) -> Ints:
+        """The markers by whose distances this one is recognised, the steadiest first."""
+        steadiest = self._neighbours[marker]
+        known: Ints = steadiest[np.isfinite(self._median[marker, steadiest])]
+        return known
+
     def nearest(self, marker: int) -> list[int]:
         """The markers that are usually nearest to this one, and so could be mistaken for it."""
         others = np.argsort(self._median[marker])[:_NEAREST_COUNT]
@@ -83,12 +92,17 @@ class MarkerDistances:
 
     def stretches(self, marker: int, frames: Ints) -> tuple[Floats, Floats]:
         """How far its distances to its neighbours are off, (frames, neighbours), and their deviations (neighbours,)."""
-        neighbours = self._neighbours[marker]
-        neighbours = neighbours[np.isfinite(self._median[marker, neighbours])]
+        neighbours = self.neighbours(marker)
         if not len(neighbours):
             return np.empty((len(frames), 0)), np.empty(0)
         offsets = self.take.block(self.track_indices[neighbours], frames) - self.track(marker).values[frames, None]
         return abs(length(offsets) - self._median[marker, neighbours]), self._deviation[marker, neighbours]
+
+    def typical_stretch(self, marker: int, frames: Ints) -> float:
+        """The median of `stretches` on these frames, or NaN. It holds even where bad tracking widens the deviations."""
+        stretches, _ = self.stretches(marker, frames[(frames >= 0) & (frames < self.take.frames)])
+        known = stretches[~np.isnan(stretches)]
+        return float(np.median(known)) if len(known) else np.nan
 
     def misfit(self, marker: int, frames: Ints, *, label: int, ignoring: Collection[int] = ()) -> float:
         """How badly the samples of `marker` on these frames would fit if they were those of the marker `label`.

@@ -15,7 +15,7 @@ from unocclude.cleaning.suspects.marker_distances import MarkerDistances
 from unocclude.cleaning.suspects.suspect import Suspect, UnconfirmedSuspect
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Track
-from unocclude.numerics.arrays import Floats, Ints, Mask, length, mean_present, runs
+from unocclude.numerics.arrays import Floats, Ints, Mask, length, mean_present, runs, spaced_indices
 
 # All set by hand, on faults planted in CMU and Vicon takes and on raw takes.
 _MIN_SHIFT = 0.02  # share of the performer's size, about 33 mm: smaller jumps do not cut a track
@@ -28,6 +28,7 @@ _MISFIT_BEFORE_GLIDE = 10.0  # beside a jump, from which the piece is also cut w
 _MAX_GLIDE_SECONDS = 1.0  # if that is within this time
 _CONTRAST = 2.0  # a piece must misfit this many times as much as the one across the jump
 _SURE_SHIFT = 0.1  # share of the performer's size: a jump this large needs no such contrast
+_OFF_BODY_SHARE = 0.5  # two such jumps leave no doubt if the distances are off by this share of them in between
 _RETURN_SHARE = 0.5  # a jump back undoes all but this share of the jump away
 _MAX_RETURN_SECONDS = 5.0  # if it comes within this time
 _MAX_SHIFTED_SHARE = 0.5  # of a marker's samples; beyond it, the usual distances are those of the wrong point
@@ -89,8 +90,23 @@ def find_shifts(
         suspect = Suspect("shift", span, f"the label {how} a wrong point", size=size)
         # Each jump is a sign, and so is a clear misfit. With all three, no prediction is needed.
         is_clear = pieces.mean_misfit(first, last) > strictness * _MISFIT_AFTER_GAP
+        if len(jump_sizes) == 2 and min(jump_sizes) > strictness * _SURE_SHIFT * take.size:
+            inside, flanks = _stretches_inside_and_beside(distances, marker, span)
+            is_clear |= inside - max(flanks) > _OFF_BODY_SHARE * min(jump_sizes)
         sign_count = len(jump_sizes) + is_clear
         yield UnconfirmedSuspect(suspect, np.inf if sign_count == 3 else _SEVERITY_IN_DOUBT + sign_count / 10)
+
+
+def is_return_to_body(distances: MarkerDistances, spike: Gap) -> bool:
+    """Whether this is no spike, but the marker's own point between two stays on a wrong one."""
+    inside, flanks = _stretches_inside_and_beside(distances, distances.marker_named(spike.track), spike)
+    return all(flank - inside > _MIN_SHIFT * distances.take.size for flank in flanks)
+
+
+def _stretches_inside_and_beside(distances: MarkerDistances, marker: int, span: Gap) -> tuple[float, list[float]]:
+    """The marker's typical stretch on the span, and on the frames just before and after it."""
+    inside = distances.typical_stretch(marker, span.start + spaced_indices(span.length, _JUDGING_FRAMES))
+    return inside, [distances.typical_stretch(marker, np.array([frame])) for frame in (span.start - 1, span.stop)]
 
 
 def _piece_bounds(track: Track, cuts: Iterable[int]) -> list[tuple[int, int]]:

@@ -19,7 +19,7 @@ class Suspect:
     `partner`, the name of the other track, and a swap of a limb or a performer has `more_pairs` of names.
 
     `size` is about how far off the samples are at worst. Its `unit` is "mm" or "°", or the take's own if that is no
-    known length.
+    known length. It `is_disputed` if its neighbours look wrong too, so that its remedy may do harm.
 
     >>> swap = Suspect("swap", Gap("LWRA", 30, 50), "LWRA and LWRB have each other's labels", partner="LWRB")
     >>> swap.spans
@@ -33,6 +33,7 @@ class Suspect:
     more_pairs: tuple[tuple[str, str], ...] = ()
     size: float = 0.0
     unit: str = ""
+    is_disputed: bool = False
 
     @property
     def exchanges(self) -> list[tuple[Gap, str]]:
@@ -79,6 +80,7 @@ class Suspect:
             "reason": self.reason,
             "size": round(self.size, 3),
             "unit": self.unit,
+            "disputed": self.is_disputed,
         }
 
 
