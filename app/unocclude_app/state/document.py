@@ -101,6 +101,7 @@ class Document(QObject):
         self.changed_frames: list[tuple[int, int]] = []  # by the last of those
         self.revision = 0  # all changes to the work
         self._trial_preview: Preview | None = None
+        self._usual_preview: Preview | None = None
         self._overview_before_trial: Overview | None = None
         self._previews_of_methods: tuple[Preview, ...] = ()
         self._suspects: Sequence[Suspect] = ()
@@ -258,6 +259,7 @@ class Document(QObject):
         self.highlights = ()
         self.solution = None
         self._previews_of_methods = ()
+        self._usual_preview = None
         self._suspects = ()
         self.structures += 1
         self.basis += 1
@@ -364,8 +366,14 @@ class Document(QObject):
         fill = self.fill_of(entry)
         return relative_error(self.take, fill, self.overview.size, peak=peak) if fill else None
 
-    def show_previews(self, previews: Iterable[Preview]) -> None:
-        """Of the fill methods."""
+    def usual_doubt_of(self, entry: Entry) -> float | None:
+        """That of Fill all's fill, which stands in while a method that expects no error is tried on the gap."""
+        fill = self._usual_preview.outcomes.get(entry.gap) if self._usual_preview else None
+        return relative_error(self.take, fill, self.overview.size, peak=True) if isinstance(fill, Fill) else None
+
+    def show_previews(self, previews: Iterable[Preview], usual: Preview | None = None) -> None:
+        """Of the fill methods. `usual` is that of Fill all's method, shown or not."""
+        self._usual_preview = usual or self._usual_preview
         self._previews_of_methods = tuple(previews)
         if self.proposal is None:
             self.previews = self._unproposed_previews

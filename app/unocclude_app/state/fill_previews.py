@@ -206,7 +206,20 @@ class FillPreviews(QObject):
             self._fall_back()
         elif not self._chosen_for and self.selected_gaps:
             self._chosen_for = frozenset(self.selected_gaps)
+        if author := self._author_of_drafts():
+            self.chosen = author
+            self._chosen_for = frozenset(self.selected_gaps)
         self._start(Comparison(self._document.take, self.selected_gaps))
+
+    def _author_of_drafts(self) -> Candidate | None:
+        """If all the selected gaps have drafts by one method: its candidate, by preference with the same options."""
+        drafts = self.drafts.fills
+        if not drafts or not self.selected_gaps or not drafts.keys() >= set(self.selected_gaps):
+            return None
+        fills = [drafts[gap] for gap in self.selected_gaps]
+        of_method = [each for each in self.candidates if all(fill.method == each.choice.method.name for fill in fills)]
+        alike = [each for each in of_method if each.choice.options.items() <= fills[0].options.items()]
+        return max(alike or of_method[:1], key=lambda each: len(each.choice.options), default=None)
 
     def _fall_back(self) -> None:
         """To the usual candidate. The picked method's fills stay among Fill all's, or if donors were chosen for them.
@@ -315,7 +328,9 @@ class FillPreviews(QObject):
         front = self._front_preview
         others = [candidate.preview for candidate in self.active[1:]]
         previews = [front, *others] if self.comparing else [front.uncompared]
-        self._document.show_previews(previews if any(preview.outcomes for preview in previews) else [])
+        self._document.show_previews(
+            previews if any(preview.outcomes for preview in previews) else [], self.usual.preview
+        )
         self.changed.emit()
 
     def _stop(self) -> None:

@@ -16,6 +16,8 @@ def badness(document: Document, entry: Entry) -> tuple[bool, float]:
     if entry.suspect:
         return True, entry.suspect.size
     doubt = document.doubt_of(entry)
+    if doubt is None and entry.is_open:
+        doubt = document.usual_doubt_of(entry)
     return False, -1 if doubt is None else doubt
 
 

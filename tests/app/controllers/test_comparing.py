@@ -13,6 +13,7 @@ from tests.support import marker_take, walker
 from unocclude import Gap
 from unocclude.cleaning.denoising import NOTHING_TO_DENOISE
 from unocclude.filling.methods import METHODS
+from unocclude_app.state.next_gap import badness
 
 
 def tick(editor, *names):
@@ -146,3 +147,21 @@ def test_denoising_is_previewed_and_changes_nothing_unasked(editor, tmp_path):
         assert list(editor.preview) == [Gap("LANK", 120, 160)]
         editor.press(key)
     assert editor.take["LANK"].edited == (Gap("LANK", 120, 160),)
+
+
+def test_a_gap_keeps_its_picked_method_and_its_place_among_the_worst(editor):
+    editor.press("Ctrl+Return")
+    editor.document.set_worst_first(True)
+    entries = [editor.document.entries[gap] for gap in GAPS]
+    order = sorted(entries, key=lambda entry: badness(editor.document, entry))
+    worst = order[-1].gap
+    editor.click_gap(worst)
+    editor.press(key_of("spline"))
+    assert sorted(entries, key=lambda entry: badness(editor.document, entry)) == order
+
+    editor.click_gap(order[0].gap)
+    assert editor.window.fill_previews.chosen.choice.title == "Auto"
+    editor.click_gap(worst)
+    assert editor.window.fill_previews.chosen.choice.title == "Spline"
+    editor.press("Return")
+    assert editor.take[worst.track].fill_at(worst.start).method == "spline"
