@@ -10,6 +10,7 @@ from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractSpinBox,
+    QApplication,
     QComboBox,
     QDockWidget,
     QFrame,
@@ -115,8 +116,16 @@ def _arrange(
             layout.addWidget(item)
 
 
+def _accept_typed_number() -> None:
+    """Our buttons leave the keyboard where it is, so a number that is being typed would not count before Enter."""
+    field = QApplication.focusWidget()
+    if isinstance(field, QAbstractSpinBox):
+        field.interpretText()
+
+
 def tool_button(action: QAction) -> QToolButton:
     button = QToolButton()
+    button.pressed.connect(_accept_typed_number)
     button.setDefaultAction(action)
     button.setIconSize(QSize(16, 16))
     button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -133,6 +142,7 @@ class ActionButton(QPushButton):
         self._text = text
         self.setProperty("primary", primary)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.pressed.connect(_accept_typed_number)
         self.clicked.connect(action.trigger)
         action.changed.connect(self._follow)
         self._follow()
