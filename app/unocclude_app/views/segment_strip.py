@@ -123,7 +123,7 @@ class SegmentStrip(QWidget):
         labels = list(dict.fromkeys(segment.label for segment in lane.segments))
         for segment in lane.segments:
             if lane.title == _SIMILAR:
-                self._paint_block(painter, segment, f"{segment.similarity:.2f}", QColor(theme.CHOSEN))
+                self._paint_block(painter, segment, f"{segment.similarity:.2f}".removeprefix("0"), QColor(theme.CHOSEN))
             else:
                 colour = theme.tinted(theme.group_colour(labels.index(segment.label)), _BLOCK_OPACITY)
                 self._paint_block(painter, segment, segment.label, colour)
@@ -143,4 +143,4 @@ class SegmentStrip(QWidget):
         text_width = int(area.width()) - _TEXT_PADDING
         elided = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, text_width)
         painter.setPen(QColor(theme.PLAYHEAD))
-        painter.drawText(area, Qt.AlignmentFlag.AlignCenter, elided)
+        painter.drawText(area, Qt.AlignmentFlag.AlignCenter, "" if elided == "…" else elided)

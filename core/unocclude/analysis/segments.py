@@ -4,6 +4,7 @@ Cuts are indices into the take's `Poses` until they are made into segments.
 """
 
 import math
+import re
 from dataclasses import dataclass
 from itertools import pairwise
 from string import ascii_uppercase
@@ -82,6 +83,15 @@ class Segmentation:
     segments: list[Segment]
     affinity: Floats  # square: how alike the motion is, between frames spread evenly over the take
     curve: ErrorCurve | None = None  # only from "dynammo"
+
+
+def is_given_label(label: str) -> bool:
+    """Whether it is the user's or an example's, and not one that `find_segments` makes up.
+
+    >>> is_given_label("Action B"), is_given_label("jump")
+    (False, True)
+    """
+    return not re.fullmatch(r"Action [A-Z]\d*", label)
 
 
 def find_segments(take: Take, method: str, progress: Progress) -> Segmentation:

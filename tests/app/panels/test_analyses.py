@@ -5,7 +5,7 @@ import json
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QComboBox, QLineEdit
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
 import unocclude
 from tests.app.cli.test_commands import run
@@ -13,6 +13,7 @@ from tests.app.views.test_views import coloured
 from tests.core.analysis.test_analyses import two_and_a_prop
 from unocclude import Gap
 from unocclude_app.shell import theme
+from unocclude_app.shell.widgets import ActionButton
 
 FIRST_ACTIONS = {
     "Performers": "find_action",
@@ -54,9 +55,10 @@ def test_performers_group_the_rows_and_colour_the_markers(launch, tmp_path):
     tops = [editor.space.heatmap.rectangle(Gap(track.name, 0, 1)).top() for track in take.tracks]
     assert max(tops[:count]) < min(tops[count:])
     assert coloured(editor.space.viewport, theme.group_colour(1), 20).any()
-    panel.count.setValue(2)
-    panel.find_action.trigger()
-    editor.settle()
+    editor.click(panel.count.lineEdit())
+    panel.count.selectAll()
+    editor.press("2")  # and no Enter
+    editor.click(panel.findChild(ActionButton))
     assert panel.names.count() == 2
 
 
@@ -80,9 +82,20 @@ def test_actions_are_looped_renamed_exported_and_kept_in_the_project(demo, tmp_p
     actions.method.setCurrentIndex(1)
     actions.find_action.trigger()
     demo.settle()
+    assert "wave" in demo.answer("Keep them")
     assert actions.curve.isVisible()
     demo.press("Ctrl+Z")
     assert demo.document.segments[1].label == "wave"
+
+
+def test_all_actions_of_one_name_are_renamed_on_request(demo):
+    ask_for(demo, "Actions")
+    click_action(demo, 100)
+    demo.press("Space", "F2")
+    QTest.keyClicks(demo.dialog().findChild(QLineEdit), "walk")
+    demo.dialog().findChild(QCheckBox).click()
+    demo.answer("OK")
+    assert [segment.label for segment in demo.document.segments] == ["walk", "Action B", "walk"]
 
 
 def test_examples_are_added_and_used_and_similar_stretches_found(demo, tmp_path):

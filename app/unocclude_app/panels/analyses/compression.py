@@ -24,7 +24,8 @@ from unocclude_app.shell.widgets import ActionButton, column, label, named, row
 _LEAST_ERROR = 1e-12  # so that none is 0 on a logarithmic axis
 _WARNING = (
     "Compression is lossy: every sample changes. Keep the original. Click a point to choose. "
-    "Errors are estimated from the take's start and end, so the worst may be worse. Ratios count numbers, not bytes."
+    "Errors are estimated from the take's start and end, so the worst may be worse. Ratios count numbers, not bytes. "
+    "A skeleton's errors are those of its angles; its root moves a little too."
 )
 
 

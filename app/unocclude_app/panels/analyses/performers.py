@@ -11,6 +11,7 @@ from unocclude_app.panels.analyses.plots import plot, show_affinity
 from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import ActionButton, column, label, named, row, swatch
 
+_MOST_ROWS = 8  # of groups that show without scrolling
 _METHODS = {
     "steadiness": MethodItem("Steady distances", "Markers that keep close to each other"),
     "st2c": MethodItem("ST2C", "The paper's spatial affinity. Slower and less reliable, and it ignores names"),
@@ -32,7 +33,7 @@ class Performers(AnalysisPanel):
         self.count.setSpecialValueText("Auto")
         self.count.setToolTip("How many performers and props move in the take. Scenery does not count")
         self.names = named(QListWidget(), "Groups")
-        self.names.setMaximumHeight(110)
+        self._fit_names()
         self.note = label(role="warning", wrap=True)
         self.note.hide()
         self._affinity = plot()
@@ -46,6 +47,11 @@ class Performers(AnalysisPanel):
         self.note.hide()
         self._affinity.clear()
 
+    def _fit_names(self) -> None:
+        rows = min(max(self.names.count(), 1), _MOST_ROWS)
+        row_height = max(self.names.sizeHintForRow(0), self.fontMetrics().height())
+        self.names.setFixedHeight(rows * row_height + 2 * self.names.frameWidth())
+
     def _find(self) -> None:
         method = self.method.currentData()
         count = self.count.value() or None
@@ -57,6 +63,7 @@ class Performers(AnalysisPanel):
         for number, (name, members) in enumerate(zip(groups.names, groups.members, strict=True)):
             text = f"{name}: {counted(len(members), 'track')}"
             self.names.addItem(QListWidgetItem(swatch(theme.group_colour(number)), text))
+        self._fit_names()
         self.note.setText(subjects_note(self.document.take, groups))
         self.note.setVisible(bool(self.note.text()))
         show_affinity(self._affinity, groups.affinity)

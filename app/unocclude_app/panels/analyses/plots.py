@@ -39,6 +39,6 @@ def picture(values: Floats, colour: str = theme.ACCENT) -> pg.ImageItem:
 def show_affinity(widget: pg.PlotWidget, affinity: Floats | None) -> None:
     widget.clear()
     if affinity is not None:
-        widget.addItem(picture(affinity[::-1]))
+        widget.addItem(picture(affinity[::-1] - np.nanmin(affinity)))
         widget.setAspectLocked(True)
         widget.autoRange(padding=0.01)

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QWidget
 
-from unocclude.analysis.segments import Segment
-from unocclude.data.errors import counted
+from unocclude.analysis.segments import Segment, is_given_label
+from unocclude.data.errors import counted, listed
 from unocclude.data.take import Take
 from unocclude_app.dialogs import questions
 from unocclude_app.state.document import Document
+
+_LABELS_NAMED = 4  # at most, in a question
 
 
 def keep_segments(window: QWidget, document: Document, title: str, analysed: Take, segments: Sequence[Segment]) -> None:
@@ -23,6 +25,9 @@ def keep_segments(window: QWidget, document: Document, title: str, analysed: Tak
     concerns = []
     if document.take is not analysed:
         concerns.append("The take was edited meanwhile, so they are those of the take as it was.")
+    labels = {segment.label for segment in segments}
+    if lost := sorted({each.label for each in document.segments if is_given_label(each.label)} - labels):
+        concerns.append(f"They replace the actions named {listed(lost, _LABELS_NAMED)}.")
     if document.history.canRedo():
         concerns.append(f"Keeping them is a new step, after which “{document.history.redoText()}” cannot be redone.")
     if concerns:

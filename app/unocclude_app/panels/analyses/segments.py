@@ -4,6 +4,7 @@ from functools import partial
 
 import pyqtgraph as pg
 from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QCheckBox
 
 from unocclude.analysis.segments import SEGMENTERS, Segmentation, find_segments
 from unocclude.data.take import Take
@@ -79,10 +80,14 @@ class Segments(AnalysisPanel):
         selected = document.selected_segment
         assert selected is not None
         field = text_field(selected.label)
+        namesakes = [segment for segment in document.segments if segment.label == selected.label]
+        rename_all = QCheckBox(f"All {len(namesakes)} actions of this name")
 
         def rename() -> None:
-            renamed = selected._replace(label=field.text().strip() or selected.label)
-            segments = [renamed if segment == selected else segment for segment in document.segments]
+            name = field.text().strip() or selected.label
+            chosen = namesakes if rename_all.isChecked() else [selected]
+            segments = [each._replace(label=name) if each in chosen else each for each in document.segments]
             document.label_segments("Rename action", segments)
 
-        questions.form_dialog(self.window(), "Rename action", {"Name": field}, rename)
+        fields = {"Name": field, "": rename_all} if len(namesakes) > 1 else {"Name": field}
+        questions.form_dialog(self.window(), "Rename action", fields, rename)
