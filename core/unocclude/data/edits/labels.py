@@ -24,10 +24,6 @@ class Move(NamedTuple):
     fragment: Gap
     marker: str
 
-    @property
-    def destination(self) -> Gap:
-        return self.fragment._replace(track=self.marker)
-
 
 def moved(take: Take, moves: Sequence[Move], new_names: Iterable[str] = ()) -> Take:
     """The take after the moves. A track is added for each of `new_names`, and for each destination that has none.
