@@ -38,7 +38,7 @@ def measure_em_iteration():
     occluded[np.repeat(is_missing, 3, axis=1)] = np.nan
 
     def our_iteration():
-        posterior, *_ = smooth(system, occluded)
+        posterior, *_ = smooth(system, occluded, Progress())
         maximise(system, posterior, occluded, Noise())
 
     def pykalman_iteration():

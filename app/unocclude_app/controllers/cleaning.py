@@ -116,7 +116,9 @@ class Cleaning(Controller):
 
         def go_on() -> None:
             self.proposals.propose(
-                title, lambda take, progress: with_move_sizes(take, build(take, progress)), if_empty=if_empty
+                title,
+                lambda take, progress: with_move_sizes(take, build(take, progress), progress.part(1, 1)),
+                if_empty=if_empty,
             )
 
         if not in_the_way:

@@ -100,7 +100,7 @@ class Labeller(Controller):
 
         def work(progress: Progress) -> tuple[Labelling, Edit, Overview | None]:
             labelling, edit = label_take(take, progress.part(0, 0.95))
-            return labelling, edit, None if edit.is_empty else Overview.of(labelling.take)
+            return labelling, edit, None if edit.is_empty else Overview.of(labelling.take, progress)
 
         def arrive(result: tuple[Labelling, Edit, Overview | None]) -> None:
             labelling, edit, overview = result

@@ -152,7 +152,7 @@ class Opening(Controller):
 
         def work(progress: Progress) -> Opened | _RefusedTable:
             result = read(progress)
-            return Opened.of(result, title) if isinstance(result, Project) else result
+            return Opened.of(result, title, progress) if isinstance(result, Project) else result
 
         def arrive(opened: Opened | _RefusedTable) -> None:
             if isinstance(opened, _RefusedTable):

@@ -20,6 +20,7 @@ from unocclude.data.take import Take
 from unocclude.evaluation.quality import relative_error
 from unocclude.filling.bodies import bodies
 from unocclude.filling.performers import Groups
+from unocclude.numerics.progress import Progress
 from unocclude.solving import Solution
 from unocclude.workflows.overview import Overview
 from unocclude_app.state.entries import Entries, Entry, State
@@ -43,8 +44,8 @@ class Opened:
     overview: Overview
 
     @classmethod
-    def of(cls, project: Project, title: str) -> Opened:
-        return cls(project, title, Overview.of(project.take))
+    def of(cls, project: Project, title: str, progress: Progress) -> Opened:
+        return cls(project, title, Overview.of(project.take, progress))
 
 
 class Document(QObject):
@@ -241,7 +242,7 @@ class Document(QObject):
         old = self.take
         view = self.timeline.view
         playhead = take.derivation.from_source(old.derivation.to_source(self.timeline.playhead))
-        self._start_structure(take, overview or Overview.of(take))
+        self._start_structure(take, overview or Overview.of(take, Progress()))
         self.selection = Selection(track=_same_track(old, self.selection.track, take))
         self.timeline.playhead = min(max(round(playhead), 0), take.frames - 1)
         if (take.frames, take.first_frame) == (old.frames, old.first_frame):

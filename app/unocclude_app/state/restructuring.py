@@ -27,7 +27,7 @@ def restructure(
 
     def work(progress: Progress) -> tuple[Edit, Overview | None]:
         edit = build(take, progress.part(0, 0.8))
-        return edit, None if edit.is_empty else Overview.of(edit.apply(take))
+        return edit, None if edit.is_empty else Overview.of(edit.apply(take), progress)
 
     def arrive(result: tuple[Edit, Overview | None]) -> None:
         edit, overview = result

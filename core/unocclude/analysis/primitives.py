@@ -166,8 +166,8 @@ def classify(take: Take, clips: Sequence[Segment], examples: Sequence[Example], 
     for example, activation_times in zip(examples, example_times, strict=True):
         times_by_label.setdefault(example.label, []).append(activation_times)
     labels = list(times_by_label)
-    label_times = progress.part(1, 1).each(list(times_by_label.values()))
-    log_likelihoods = np.column_stack([_log_likelihoods(clip_times, of_label) for of_label in label_times])
+    label_times = times_by_label.values()
+    log_likelihoods = np.column_stack([_log_likelihoods(clip_times, of_label, progress) for of_label in label_times])
     likelihoods = np.exp(log_likelihoods - log_likelihoods.max(axis=1, keepdims=True))  # (clips, labels)
 
     labelled_clips = []
@@ -217,12 +217,15 @@ def _clip_image(values: Floats) -> Floats:
     return ValueAxis.of(resampled, _CLIP_ROWS).image(resampled)
 
 
-def _log_likelihoods(clips: Sequence[_ActivationTimes], examples: Sequence[_ActivationTimes]) -> Floats:
+def _log_likelihoods(
+    clips: Sequence[_ActivationTimes], examples: Sequence[_ActivationTimes], progress: Progress
+) -> Floats:
     """(clips,): how likely each clip's activation times are, under a model of the examples of one label."""
     pooled_times = [np.concatenate(primitive_times) for primitive_times in zip(*examples, strict=True)]
     total_count = sum(len(times) for times in pooled_times) + _PSEUDO_COUNT * len(pooled_times)
     log_likelihoods = np.zeros(len(clips))
     for primitive, training_times in enumerate(pooled_times):
+        progress.check()
         frequency = (len(training_times) + _PSEUDO_COUNT) / total_count  # the paper's w
         mixture_density = _fit_density(training_times)
         for index, clip in enumerate(clips):

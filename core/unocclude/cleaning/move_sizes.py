@@ -10,12 +10,13 @@ from unocclude.data.take import Take
 from unocclude.data.vectors import distance
 from unocclude.data.wording import amount
 from unocclude.numerics.arrays import Floats
+from unocclude.numerics.progress import Progress
 
 
-def with_move_sizes(take: Take, edit: Edit) -> Edit:
+def with_move_sizes(take: Take, edit: Edit, progress: Progress) -> Edit:
     """The edit, with the mean and the largest move of its samples added to its label, for lengths and for angles."""
     moves_by_unit: dict[str, list[Floats]] = defaultdict(list)
-    for patch in edit.patches:
+    for patch in progress.each(edit.patches):
         name = patch.span.track
         moves_by_unit[take.unit_of(name)].append(distance(take[name], patch.before.values, patch.after.values))
 

@@ -41,4 +41,5 @@ def smooth_edit(take: Take, spans: Sequence[Gap], cutoff: float, progress: Progr
             vectors[start:stop] = sosfiltfilt(sections, vectors[start:stop], axis=0, padlen=padding)
         span_in_window = span.shifted(-window.start)
         changes.append((span, blend_in(take, span, vectors[span_in_window.frames])))
+    progress.check()
     return overwrite_edit(take, "Smooth", changes)

@@ -33,7 +33,9 @@ def label_take(take: Take, progress: Progress) -> tuple[Labelling, Edit]:
         raise UnoccludeError(f"{take.name} has no 3D markers to label")
     joins = joining_moves(take)
     joined = labelling_edit(take, "", joins).apply(take)
+    progress.check()
     markers = MarkerSet.of(joined)
+    progress.check()
     if not markers.names:
         reasons = "".join(f" {note}" for note in markers.notes)
         raise UnoccludeError(f"{take.name} has no marker names; give a reference take that has them.{reasons}"[:-1])
@@ -65,6 +67,7 @@ def label_take(take: Take, progress: Progress) -> tuple[Labelling, Edit]:
                 f"{listed(sorted(set(under_fills)), 4)}, where the gap is filled. Revert those fills and label again."
             )
 
+    progress.check()
     labels.sort(key=lambda label: (label.sureness, label.start - label.stop))
     moves = [Move(Gap(label.track, label.start, label.stop), label.marker) for label in labels]
     edit = labelling_edit(take, f"Label {counted(len(moves), 'fragment')}", moves, markers.names)
@@ -90,7 +93,9 @@ def _unassigned(take: Take, markers: MarkerSet) -> Assignment:
 
 def _solve(assignment: Assignment, progress: Progress) -> tuple[Assignment, Leads]:
     """The finished assignment, whose fragments may have been cut further, and the lead of each."""
+    progress.check()
     seeder = Seeder(assignment)
+    progress.check()
     shape = grow(assignment, progress)
     progress.report(0.2)
     while seeder.plant(shape, progress):
@@ -101,6 +106,7 @@ def _solve(assignment: Assignment, progress: Progress) -> tuple[Assignment, Lead
         before = assignment.labels.copy()
         if label_leftovers(assignment, assignment.learn_shape()):
             grow(assignment, progress)
+        progress.check()
         of_markers = rename_whole_markers(assignment)
         if (assignment.labels == before).all():
             break

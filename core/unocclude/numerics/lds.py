@@ -108,12 +108,11 @@ def learn(system: System, data: Floats, iterations: int, noise: Noise, progress:
 
     `data` is (frames, series) with NaN. Returns the learnt system, and the posterior of the hidden states under it.
     """
-    chain, likelihood = smooth(system, data)
+    chain, likelihood = smooth(system, data, progress)
     for iteration in progress.each(range(1, iterations + 1)):
         previous_likelihood = likelihood
         system = maximise(system, chain, data, noise)
-        progress.check()
-        chain, likelihood = smooth(system, data)
+        chain, likelihood = smooth(system, data, progress)
         gain = (likelihood - previous_likelihood) / data.size
         progress.tell(f"iteration {iteration}, log-likelihood {likelihood / data.size:.3f} ({gain:+.4f})")
         if gain < _CONVERGED_GAIN:
@@ -133,7 +132,7 @@ def learn_by_imputing(
     completed = guess
     previous_likelihood = -np.inf
     for iteration in progress.each(range(1, iterations + 1)):
-        chain, likelihood = smooth(system, completed)
+        chain, likelihood = smooth(system, completed, progress)
         progress.check()
         system = maximise(system, chain, completed, noise)
         completed = np.where(missing, chain.mean @ system.projection.T, data)  # (15)
@@ -144,7 +143,7 @@ def learn_by_imputing(
     return system, chain
 
 
-def smooth(system: System, data: Floats) -> tuple[Chain, float]:
+def smooth(system: System, data: Floats, progress: Progress) -> tuple[Chain, float]:
     """The E step: the posterior of the hidden states given `data` (frames, series) with NaN, and log P(data)."""
     frames = len(data)
     hidden = len(system.start)
@@ -161,7 +160,7 @@ def smooth(system: System, data: Floats) -> tuple[Chain, float]:
     precision[:-1] += system.transition.T @ transition_precision @ system.transition
     information[0] += start_precision @ system.start
     coupling = np.broadcast_to(-transition_precision @ system.transition, (frames - 1, hidden, hidden))
-    chain = solve_chain(precision, coupling, information)
+    chain = solve_chain(precision, coupling, information, progress)
 
     misfit = constant + system.start @ start_precision @ system.start - (information * chain.mean).sum()
     prior_volume = _log_determinant(system.start_noise) + (frames - 1) * _log_determinant(system.transition_noise)

@@ -9,6 +9,7 @@ import numpy as np
 
 from unocclude.numerics.arrays import Floats
 from unocclude.numerics.cholesky import inverses
+from unocclude.numerics.progress import Progress
 
 
 class Chain(NamedTuple):
@@ -30,14 +31,14 @@ class _OddStates(NamedTuple):
 
 
 class _ChainEquations(NamedTuple):
-    """The arguments of `solve_chain`."""
+    """The arrays that `solve_chain` takes."""
 
     diagonal: Floats
     below: Floats
     target: Floats
 
 
-def solve_chain(diagonal: Floats, below: Floats, target: Floats) -> Chain:
+def solve_chain(diagonal: Floats, below: Floats, target: Floats, progress: Progress) -> Chain:
     """The moments of the Gaussian with precision J, where J mean = `target` (T, H).
 
     J[t, t] is `diagonal` (T, H, H), and J[t + 1, t] is `below` (T - 1, H, H).
@@ -45,7 +46,7 @@ def solve_chain(diagonal: Floats, below: Floats, target: Floats) -> Chain:
     Block cyclic reduction: eliminate the odd states, solve the chain of the even ones, and substitute back. The answer
     is the Kalman smoother's, in log T batched steps instead of T small ones.
 
-    >>> chain = solve_chain(np.full((2, 1, 1), 2.0), np.full((1, 1, 1), -1.0), np.array([[3.0], [0.0]]))
+    >>> chain = solve_chain(np.full((2, 1, 1), 2.0), np.full((1, 1, 1), -1.0), np.array([[3.0], [0.0]]), Progress())
     >>> chain.mean.ravel().round(2).tolist(), chain.covariance.ravel().round(2).tolist()
     ([2.0, 1.0], [0.67, 0.67])
     """
@@ -59,8 +60,10 @@ def solve_chain(diagonal: Floats, below: Floats, target: Floats) -> Chain:
         diagonal = np.concatenate([diagonal, np.eye(size)[None]])
         below = _append_zeros(below)
         target = _append_zeros(target)
+    progress.check()
     odd, reduced = _eliminate_odd_states(diagonal, below, target)
-    even = _solve_without_padding(reduced) if needs_padding else solve_chain(*reduced)
+    even = _solve_without_padding(reduced, progress) if needs_padding else solve_chain(*reduced, progress)
+    progress.check()
     chain = _substitute_back(odd, even)
     return Chain(chain.mean[:count], chain.covariance[:count], chain.lagged[: count - 1], chain.log_determinant)
 
@@ -86,9 +89,9 @@ def _eliminate_odd_states(diagonal: Floats, below: Floats, target: Floats) -> tu
     return odd, _ChainEquations(even_diagonal, -schur_update[:, right, left], even_target)
 
 
-def _solve_without_padding(equations: _ChainEquations) -> Chain:
+def _solve_without_padding(equations: _ChainEquations, progress: Progress) -> Chain:
     """Solve a chain whose last state is padding. That one is left out, so that the recursion always shrinks."""
-    chain = solve_chain(equations.diagonal[:-1], equations.below[:-1], equations.target[:-1])
+    chain = solve_chain(equations.diagonal[:-1], equations.below[:-1], equations.target[:-1], progress)
     return chain._replace(
         mean=_append_zeros(chain.mean),
         covariance=_append_zeros(chain.covariance),

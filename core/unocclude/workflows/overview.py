@@ -13,6 +13,7 @@ from unocclude.data.take import Take
 from unocclude.filling.bodies import Bodies, bodies
 from unocclude.filling.performers import Groups
 from unocclude.numerics.arrays import Floats, Ints, fill_linear, mean_present, present, spaced_indices
+from unocclude.numerics.progress import Progress
 from unocclude.numerics.smoothing import gaussian_smooth
 from unocclude.workflows.anatomy import Side, body_sticks, sides_of
 
@@ -49,18 +50,24 @@ class Overview:
     point_cloud: Floats  # (samples, 3): positions that the points visit
 
     @classmethod
-    def of(cls, take: Take) -> Overview:
+    def of(cls, take: Take, progress: Progress) -> Overview:
         sample_count = round(_SAMPLES_PER_SECOND * take.frames / take.rate)
         sampled_frames = spaced_indices(take.frames, min(_MAX_SAMPLED_FRAMES, max(2, sample_count)))
+        progress.check()
         extent = _measure_extent(take, sampled_frames)
+        progress.check()
+        groups = first_groups(take)
+        progress.check()
+        sticks = [] if take.skeleton else body_sticks(take)
+        progress.check()
         return cls(
             size=take.size,
             first_motion_frame=1 if take.has_calibration_frame else 0,
             entrance=extent.entrance,
             in_view=frames_in_view(take, bodies(take)),
-            groups=first_groups(take),
+            groups=groups,
             bodies=bodies(take),
-            sticks=[] if take.skeleton else body_sticks(take),
+            sticks=sticks,
             sides=sides_of([track.name for track in take.tracks if track.is_labelled]),
             sampled_frames=sampled_frames,
             centre_path=extent.centre_path,

@@ -64,7 +64,7 @@ def test_still_points_are_scenery_beside_an_animal_whose_points_jump():
     animal = 350 + 300 * np.sin(np.arange(400)[:, None, None] / [30, 40, 50]) + rng.uniform(-20, 20, (13, 3))
     animal += 500 * (rng.random((400, 13, 1)) < 0.1) * rng.normal(size=animal.shape)
     take = marker_take(np.hstack([maze, animal]))
-    for groups in (find_groups(take, "steadiness", Progress()), Overview.of(take).groups):  # when asked, and on opening
+    for groups in (find_groups(take, "steadiness", Progress()), Overview.of(take, Progress()).groups):
         assert dict(zip(groups.names, groups.members, strict=True)) == {
             "Performer": list(range(12, 25)),
             "Scenery": list(range(12)),

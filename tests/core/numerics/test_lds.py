@@ -60,7 +60,7 @@ def test_the_smoother_equals_dense_gaussian_conditioning(frames, correlated):
     gain = prior @ projection.T @ np.linalg.inv(data_covariance)
     posterior = (prior - gain @ projection @ prior).reshape(frames, 3, frames, 3)
 
-    chain, likelihood = smooth(system, data)
+    chain, likelihood = smooth(system, data, Progress())
     steps = np.arange(frames)
     assert np.allclose(chain.mean.ravel(), prior_mean + gain @ (measured - projection @ prior_mean))
     assert np.allclose(chain.covariance, posterior[steps, :, steps])
@@ -76,7 +76,7 @@ def test_the_likelihood_never_falls(form):
     system = random_system(rng)
     likelihoods = []
     for _ in range(25):
-        chain, likelihood = smooth(system, data)
+        chain, likelihood = smooth(system, data, Progress())
         system = maximise(system, chain, data, Noise(form))
         likelihoods.append(likelihood)
     assert np.diff(likelihoods).min() > -1e-6

@@ -7,13 +7,14 @@ from scipy.sparse.csgraph import connected_components
 
 from tests.support import walker
 from unocclude.numerics.posture import up_axis
+from unocclude.numerics.progress import Progress
 from unocclude.workflows.overview import Overview
 
 
 def test_sticks_join_the_whole_body_but_not_one_limb_to_another():
     take = walker()
     names = [track.name for track in take.tracks]
-    sticks = Overview.of(take).sticks
+    sticks = Overview.of(take, Progress()).sticks
     graph = coo_array((np.ones(len(sticks)), np.array(sticks).T), shape=(len(names), len(names)))
     component_count, _ = connected_components(graph, directed=False)
     assert component_count == 1

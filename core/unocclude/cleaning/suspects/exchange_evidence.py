@@ -11,6 +11,7 @@ import numpy as np
 
 from unocclude.cleaning.suspects.marker_distances import MarkerDistances
 from unocclude.numerics.arrays import Floats, Ints, Mask, length, mean_present, present
+from unocclude.numerics.progress import Progress
 
 # All set by hand, on faults planted in CMU and Vicon takes and on raw takes.
 _POSITION_NOISE = 0.005  # share of the performer's size: how far a marker may be from its last sample at once,
@@ -28,13 +29,14 @@ class ExchangeEvidence:
     is the evidence that a pair changes places at a cut; it is 0 at the take's ends.
     """
 
-    def __init__(self, distances: MarkerDistances, pairs: Ints) -> None:
+    def __init__(self, distances: MarkerDistances, pairs: Ints, progress: Progress) -> None:
         self.pairs = pairs
         take = distances.take
         joins = np.zeros((take.frames + 1, len(pairs)))
         is_cut = np.zeros(take.frames + 1, bool)
         is_cut[[0, -1]] = True
         for number, pair in enumerate(pairs.tolist()):
+            progress.check()
             first, second = (distances.track(marker).values for marker in pair)
             joins[1:-1, number] = _join_evidence(first, second, take.size, take.rate)
             seen = np.stack([present(first), present(second)])
@@ -49,9 +51,9 @@ class ExchangeEvidence:
         links = distances.links()
         links = links[(pair_of_marker[links] < len(pairs)).any(axis=1)]
         self._pairs_of_link = pair_of_marker[links]
-        self._measure_links(distances, links)
+        self._measure_links(distances, links, progress)
 
-    def _measure_links(self, distances: MarkerDistances, links: Ints) -> None:
+    def _measure_links(self, distances: MarkerDistances, links: Ints, progress: Progress) -> None:
         """Each link's cost in four states: as labelled, and with its second, its first, or both markers exchanged."""
         take = distances.take
         stride = max(1, round(_SAMPLE_SECONDS * take.rate))
@@ -66,8 +68,10 @@ class ExchangeEvidence:
         firsts, seconds = links.T
         states = product((firsts, partner[firsts]), (seconds, partner[seconds]))
         for state, (one, other) in enumerate(states):
+            progress.check()
             misfits = abs(length(points[:, one] - points[:, other]) - median) / deviation
             self._costs[..., state] = np.log1p(np.minimum(misfits, _MAX_MISFIT) ** 2)
+        progress.check()
         costs = np.where(np.isnan(self._costs), np.float32(_UNSEEN_COST), self._costs)
         gains = (costs[..., :1] - costs) * weights[:, None, None].astype(np.float32)
         self._gains = np.add.reduceat(gains, self._first_samples[:-1], axis=0)  # (segments, links, 4)

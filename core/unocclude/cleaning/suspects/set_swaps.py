@@ -38,7 +38,7 @@ def find_set_swaps(
     """One suspect for each span on which a set of markers is exchanged with another."""
     scored = []
     for pairs, reason in progress.each(_pairings(distances, jumps_by_track)):
-        evidence = ExchangeEvidence(distances, pairs)
+        evidence = ExchangeEvidence(distances, pairs, progress)
         progress.check()
         first_spans = list(_exchanged_spans(evidence, _likely_choices(distances, evidence), strictness))
         progress.check()

@@ -69,7 +69,12 @@ def unpack(
     `large_member` reads those that `pack_apart` left out.
     """
     with opened_archive(data, _MANIFEST, _KIND, VERSION) as (manifest, archive):
-        read_member = large_member or archive.read
+
+        def read_member(name: str) -> bytes:
+            member = (large_member or archive.read)(name)
+            progress.check()
+            return member
+
         numbers = ArrayReader(archive.read(_NUMBERS))
         take = _source(manifest, read_member, progress.part(0, 0.7)).opened
         edits = []
