@@ -74,10 +74,10 @@ class _TakeInBlocks:
     Degrees and lengths cannot be averaged together, so errors count only for the commonest kind of track.
     """
 
-    def __init__(self, take: Take) -> None:
+    def __init__(self, take: Take, progress: Progress) -> None:
         if take.frames < _MIN_FRAMES:
             raise UnoccludeError(f"{take.name} is too short to compress")
-        vectors_by_track = [_complete_vectors(track) for track in take.tracks]
+        vectors_by_track = [_complete_vectors(track) for track in progress.each(take.tracks)]
         column_counts = [vectors.shape[1] for vectors in vectors_by_track]
         self.blocks = np.array_split(np.hstack(vectors_by_track), math.ceil(take.frames / _MAX_BLOCK_FRAMES))
         track_scales = [_natural_scale(take, track) for track in take.tracks]
@@ -132,7 +132,7 @@ def trade_offs(
     A setting is left out if another of its scheme has less error at no lower a ratio. The figures are estimates from
     the take's first and last blocks.
     """
-    source = _TakeInBlocks(take)
+    source = _TakeInBlocks(take, progress.part(0, 0))
     blocks = [source.normalised(source.blocks[index]) for index in spaced_indices(len(source.blocks), _TRIED_BLOCKS)]
     frame_count = sum(len(block) for block in blocks)
     points = []
@@ -161,7 +161,7 @@ def compress(take: Take, setting: CompressionSetting, progress: Progress) -> Com
         raise UnoccludeError(
             f"a scheme is one of {', '.join(SCHEMES)}, with 1 to {_MAX_HIDDEN} hidden variables, every 1 or more frames"
         )
-    source = _TakeInBlocks(take)
+    source = _TakeInBlocks(take, progress.part(0, 0))
     coded_blocks = []
     for block, block_progress in progress.part(0, 0.85).split(source.blocks):
         compressor = Compressor(source.normalised(block), setting.hidden, block_progress)

@@ -118,6 +118,7 @@ def _between_in_and_out(project: Project) -> Take:
 def read_project(path: Path, progress: Progress, reading: Reading | None = None) -> Project:
     """A plain take opens as a project without edits."""
     data = read_bytes(path)
+    progress.check()
     require_known(path, INPUT_SUFFIXES)
     file_format = format_of(path)
     reading = reading or Reading()

@@ -44,6 +44,7 @@ def label_take(take: Take, progress: Progress) -> tuple[Labelling, Edit]:
     unlabelled = []
     notes = list(markers.notes)
     assignment = _unassigned(joined, markers)
+    progress.check()
     if len(assignment.fragments):
         assignment, leads = _solve(assignment, progress)
         sureness = 1 / (1 + np.exp(-leads.margins.clip(-50, 50) / _MARGIN_PER_LOG_ODDS))
@@ -112,6 +113,7 @@ def _solve(assignment: Assignment, progress: Progress) -> tuple[Assignment, Lead
             break
     progress.report(0.7)
     assignment = without_overlaps(assignment)
+    progress.check()
     grow(assignment, progress)
     progress.report(0.9)
     own = revise(assignment, progress)

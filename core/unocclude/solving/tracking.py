@@ -15,6 +15,7 @@ from unocclude.solving.targets import MarkerTargets
 
 # The numbers here are set by hand, unless a derivation is given.
 _FRAMES_PER_BATCH = 200  # fitted at once, which bounds memory and the wait for Cancel
+_FRAMES_TURNED_AT_ONCE = 5000  # the same for measuring how fast the joints turn
 _POSED_PER_BATCH = 2000  # frames that are only posed at once
 _KEY_FRAME_ITERATIONS = 4  # of Gauss-Newton, from a rough guess
 _ANCHORED_ITERATIONS = 2  # from smoothed poses, which are already close
@@ -119,7 +120,7 @@ def damp_fast_rotations(rig: Rig, poses: Floats, targets: MarkerTargets, rate: f
     """
     poses = poses.copy()
     for marker_weight, round_progress in progress.split(_DAMPED_MARKER_WEIGHTS):
-        strengths = _damping_strengths(rig, poses, rate)
+        strengths = _damping_strengths(rig, poses, rate, round_progress.part(0, 0))
         frames = np.flatnonzero(strengths > _MIN_DAMPING)
         if not len(frames):
             continue
@@ -195,10 +196,13 @@ def _from_channels(channels: Floats) -> Floats:
     return poses
 
 
-def _damping_strengths(rig: Rig, poses: Floats, rate: float) -> Floats:
+def _damping_strengths(rig: Rig, poses: Floats, rate: float, progress: Progress) -> Floats:
     """(frames,): about 1 where a joint turns too fast, and falling off to 0 on the frames around."""
-    quaternions = rig.local_rotations(poses)
-    degrees_to_next_frame = _largest_joint_angles(quaternions[1:], quaternions[:-1])
+    angles: list[Floats] = [np.zeros(0)]
+    for start in progress.each(range(0, len(poses) - 1, _FRAMES_TURNED_AT_ONCE)):
+        quaternions = rig.local_rotations(poses[start : start + _FRAMES_TURNED_AT_ONCE + 1])
+        angles.append(_largest_joint_angles(quaternions[1:], quaternions[:-1]))
+    degrees_to_next_frame = np.concatenate(angles)
     is_too_fast = degrees_to_next_frame > max(_MAX_DEGREES_PER_FRAME, _MAX_DEGREES_PER_SECOND / rate)
     impulses = np.append(is_too_fast, False).astype(float)
     strengths: Floats = np.minimum(

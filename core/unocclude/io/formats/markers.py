@@ -97,7 +97,8 @@ def _units_from_size(size: float) -> str:
 def off_origin(points: Floats, step: float) -> Floats:
     """Points that would be stored as all zeros, which means missing, are moved by the smallest step the file has."""
     moved = points.copy()
-    moved[(abs(points) <= step / 2).all(-1), 0] = step
+    is_near_zero = np.moveaxis(abs(points) <= step / 2, -1, 0)  # numpy reduces slowly along a short last axis
+    moved[reduce(np.logical_and, is_near_zero), 0] = step
     return moved
 
 

@@ -49,9 +49,10 @@ def discover(
 
     `named` is empty if the names make no body. Markers that are `fixed`, as by the user, keep their sites.
     """
-    markers, targets = _well_seen(take, [*named, *unnamed], mm_per_unit)
+    markers, targets = _well_seen(take, [*named, *unnamed], mm_per_unit, progress)
     if len(markers) < LEAST_NAMELESS_MARKERS or body_size(targets.points) < _SMALLEST_BODY_MM:
         return Discovery(dict(named))
+    progress.check()
     sites = [named.get(marker) for marker in markers]
     fit, seems_mirrored = fit_of_names(sites, targets, progress.part(0, 0.15))
     is_found = False
@@ -65,13 +66,17 @@ def discover(
     return _merged(named, markers, fit, fixed, is_found=is_found, is_side_unsure=is_found and is_side_unsure)
 
 
-def _well_seen(take: Take, markers: list[str], mm_per_unit: float) -> tuple[list[str], MarkerTargets]:
+def _well_seen(
+    take: Take, markers: list[str], mm_per_unit: float, progress: Progress
+) -> tuple[list[str], MarkerTargets]:
     """Those of the markers that are worth fitting, on frames that cover the range of poses."""
     in_view = np.flatnonzero(~out_of_view(take, [take.index(marker) for marker in markers]))
     markers = [marker for marker in markers if len(in_view) and take[marker].seen[in_view].mean() >= _LEAST_SEEN]
+    progress.check()
     targets = MarkerTargets.from_take(take, markers, mm_per_unit).on_frames(in_view)
     if not markers:
         return markers, targets
+    progress.check()
     targets = targets.on_frames(calibration_frames(targets))
     if len(markers) <= _MOST_MARKERS:
         return markers, targets

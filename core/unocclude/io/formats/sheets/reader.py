@@ -40,11 +40,13 @@ def exporters_sheet(text: DelimitedText) -> Sheet | None:
 
 def sheet_of(text: DelimitedText, reading: Reading, progress: Progress) -> tuple[Sheet, RowGrid]:
     """The file's table, what its columns mean, and the frame of each row. Raises `FormatError` if they do not fit."""
+    progress.check()
     sheet = exporters_sheet(text)
     if sheet and reading.roles:
         sheet.warnings.append("Its exporter's header says what each column is, so the stated roles are not used.")
     sheet = sheet or plain(read_columns(text, reading), reading, progress.part(0, 0.5))
     table = sheet.table
+    progress.check()
     require_size(len(table.rows), len(sheet.tracks), 1)
     require_filled(table, sheet.width)
     if len({len(track.values) for track in sheet.tracks if track.is_point}) > 1:

@@ -62,6 +62,7 @@ class Layout:
     @classmethod
     def of(cls, data: bytes, reading: Reading, progress: Progress) -> Layout:
         text = Text.decode(data)
+        progress.check()
         lines = text.lines
         warnings = text.warnings
         names_row, separator = _find_names(lines)
@@ -77,6 +78,7 @@ class Layout:
         labels += [""] * _count_unnamed(table, len(labels), warnings)
         require_size(len(table.rows), len(labels), 3 * len(labels))
         require_filled(table, columns_of(len(labels)).start)
+        progress.check()
         clock_columns = ClockColumns(FRAME_COLUMN, TIME_COLUMN)
         grid = RowGrid.of(table, clock_columns, 3 * len(labels), warnings, progress, stated_rate=header.rate)
         warn_of_count(table, declared, warnings, frames=grid.frames)

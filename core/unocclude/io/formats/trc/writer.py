@@ -81,8 +81,10 @@ def write(take: Take, progress: Progress) -> Encoded:
         _axis_cells(count),
         [],
     ]
+    progress.check()
     frames = np.arange(take.frames)
     points = off_origin(markers.points, 10.0**-decimals).reshape(take.frames, -1)
+    progress.check()
     rows = np.column_stack([take.first_frame + frames, take.start_time + frames / take.rate, points])
     formats = ["%d", f"%.{time_decimals(1 / take.rate)}f"] + [f"%.{decimals}f"] * 3 * count
     body = [closed(row, len(formats)) for row in spelled_rows(rows, formats, "\t", "", progress)]
