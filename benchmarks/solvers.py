@@ -59,16 +59,16 @@ def measure_st2c():
     occluded = np.where(is_missing, np.nan, complete - complete.mean((0, 1)))
 
     def timed(solver):
-        """The completed points, and the least process time of three runs."""
-        durations = []
-        for _ in range(3):
-            start_time = time.process_time()
-            points, *_ = solver()
-            durations.append(time.process_time() - start_time)
-        return points, min(durations)
+        start_time = time.process_time()
+        points, *_ = solver()
+        return points, time.process_time() - start_time
 
-    our_points, our_seconds = timed(lambda: st2c(occluded, Progress(), epsilon=ST2C_TOLERANCE))
-    plain_points, plain_seconds = timed(lambda: plain_st2c(occluded, epsilon=ST2C_TOLERANCE))
+    turns = []
+    for _ in range(5):  # they take turns, so that both meet the machine in the same state
+        our_points, our_seconds = timed(lambda: st2c(occluded, Progress(), epsilon=ST2C_TOLERANCE))
+        plain_points, plain_seconds = timed(lambda: plain_st2c(occluded, epsilon=ST2C_TOLERANCE))
+        turns.append((our_seconds, plain_seconds))
+    our_seconds, plain_seconds = np.min(turns, axis=0)
 
     speedup = plain_seconds / our_seconds
     difference = np.linalg.norm(our_points - plain_points, axis=2).mean()

@@ -24,15 +24,18 @@ _IMPORT_PYQTGRAPH = "import os, pyqtgraph.opengl; os._exit(0)"
 
 
 def seconds_to_run(code, bytecode_folder):
-    """The best of several runs. The first caches bytecode, which an installed package would have."""
+    """The first run caches bytecode, which an installed package would have."""
     environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": bytecode_folder}
-    return best_seconds(lambda: subprocess.run([sys.executable, "-c", code], check=True, env=environment), repeats=6)
+    return best_seconds(lambda: subprocess.run([sys.executable, "-c", code], check=True, env=environment), repeats=1)
 
 
 def run(data_folder):
     with tempfile.TemporaryDirectory() as bytecode_folder:
-        start_seconds = seconds_to_run(_OPEN_WINDOW, bytecode_folder)
-        import_seconds = seconds_to_run(_IMPORT_PYQTGRAPH, bytecode_folder)
+        # They take turns, so that both meet the machine in the same state.
+        turns = [
+            [seconds_to_run(code, bytecode_folder) for code in (_OPEN_WINDOW, _IMPORT_PYQTGRAPH)] for _ in range(12)
+        ]
+    start_seconds, import_seconds = map(min, zip(*turns, strict=True))
     ratio = start_seconds / import_seconds
     detail = f"{start_seconds:.2f} s"
     yield Measurement("Empty start, over importing pyqtgraph.opengl", ratio, "x", at_most=1.5, detail=detail)
