@@ -82,11 +82,10 @@ def shrink_singular_values(matrix: Floats, threshold: float, *, few_remain: bool
     It uses the eigenvectors of the smaller Gram matrix instead of an SVD. With `few_remain` it computes only those
     above the threshold, which gives the same answer, and is faster if they are few.
     """
-    if len(matrix) < matrix.shape[1]:
-        return shrink_singular_values(matrix.T, threshold, few_remain=few_remain).T
     if np.linalg.norm(matrix) <= threshold:  # this bounds the largest singular value
         return np.zeros_like(matrix)
-    gram = matrix.T @ matrix
+    is_wide = len(matrix) < matrix.shape[1]
+    gram = matrix @ matrix.T if is_wide else matrix.T @ matrix
     if np.linalg.norm(gram) <= threshold**2:  # and this its square, more tightly
         return np.zeros_like(matrix)
     if few_remain:
@@ -101,7 +100,7 @@ def shrink_singular_values(matrix: Floats, threshold: float, *, few_remain: bool
     above = eigenvalues > threshold**2
     basis = basis[:, above]
     shrinkage = 1 - threshold / np.sqrt(eigenvalues[above])
-    shrunk: Floats = (matrix @ basis * shrinkage) @ basis.T
+    shrunk: Floats = (basis * shrinkage) @ (basis.T @ matrix) if is_wide else (matrix @ basis * shrinkage) @ basis.T
     return shrunk
 
 

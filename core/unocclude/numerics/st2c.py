@@ -71,7 +71,7 @@ def st2c(
 
     scale = float(np.nanmax(abs(points))) or 1.0  # the paper's values lie in [-1, 1]
     measured = np.ascontiguousarray(points.transpose(2, 1, 0)).reshape(dimensions * point_count, frames) / scale
-    seen = ~np.isnan(measured)
+    seen = 1.0 - np.isnan(measured)
     measured = np.nan_to_num(measured)
 
     y = measured
@@ -88,18 +88,19 @@ def st2c(
         progress.report(min(1.0, iteration / _USUAL_ITERATIONS))
         m = shrink_singular_values(y + l4, gamma / beta, few_remain=True)  # 2
         d = _solve_motion(m - l4 + columns_by_frame(y_hat - l3), e_t - l1, t, 2)  # 3
-        y = np.where(seen, (2 * measured + beta * d) / (2 + beta), d)  # 4
+        y = d + 2 / (2 + beta) * (measured - seen * d)  # 4
+        y_by_point = columns_by_point(y)
         j = shrink_singular_values(t + l5, phi / beta, few_remain=True)  # 5
         t, y_t = _solve_affinity(y, y - e_t + l1, j - l5)  # 6
         k = shrink_singular_values(s + l6, phi / beta, few_remain=True)  # 7
         s, _ = _solve_affinity(y_hat, y_hat - e_s + l2, k - l6)  # 8
-        y_hat = _solve_motion(l3 + columns_by_point(y), e_s - l2, s, 1)  # 9
+        y_hat = _solve_motion(l3 + y_by_point, e_s - l2, s, 1)  # 9
         temporal_misfit = y - (y @ t if y_t is None else y_t)
         spatial_misfit = y_hat - y_hat @ s
         e_t = _shrink_columns(temporal_misfit + l1, lam / beta)  # 10
         e_s = _shrink_columns(spatial_misfit + l2, lam / beta)  # 11
 
-        violations = (temporal_misfit - e_t, spatial_misfit - e_s, columns_by_point(y) - y_hat, y - m, t - j, s - k)
+        violations = (temporal_misfit - e_t, spatial_misfit - e_s, y_by_point - y_hat, y - m, t - j, s - k)
         next_beta = min(_BETA_GROWTH * beta, _LARGEST_BETA)  # 18
         for multiplier, violation in zip(multipliers, violations, strict=True):
             multiplier += violation  # 12 to 17
