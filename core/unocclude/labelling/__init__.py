@@ -105,7 +105,9 @@ def _solve(assignment: Assignment, progress: Progress) -> tuple[Assignment, Lead
     revise(assignment, progress)
     for _ in range(_ROUNDS):
         before = assignment.labels.copy()
-        if label_leftovers(assignment, assignment.learn_shape()):
+        shape = assignment.learn_shape()
+        progress.check()
+        if label_leftovers(assignment, shape):
             grow(assignment, progress)
         progress.check()
         of_markers = rename_whole_markers(assignment)
