@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from unocclude.data.fills import Fill, FillResult, Unfilled
@@ -86,3 +86,10 @@ class Candidate:
 
 def standard_candidates() -> list[Candidate]:
     return [Candidate(number, MethodChoice(method)) for number, method in enumerate(METHODS.values(), 1)]
+
+
+def author_of(fills: Sequence[Fill], candidates: Iterable[Candidate]) -> Candidate | None:
+    """The candidate whose method made all these fills. Of its variants, the one that shares most of their options."""
+    of_method = [each for each in candidates if all(fill.method == each.choice.method.name for fill in fills)]
+    alike = [each for each in of_method if each.choice.options.items() <= fills[0].options.items()]
+    return max(alike or of_method[:1], key=lambda each: len(each.choice.options), default=None)

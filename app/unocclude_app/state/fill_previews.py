@@ -10,7 +10,7 @@ from unocclude.data.fills import Fill, FillResult, Unfilled
 from unocclude.data.gaps import Gap
 from unocclude.evaluation.comparison import Comparison, MethodChoice, MethodScore, Score
 from unocclude.filling.methods import warm_up
-from unocclude_app.state.candidates import Candidate, standard_candidates
+from unocclude_app.state.candidates import Candidate, author_of, standard_candidates
 from unocclude_app.state.document import Document
 from unocclude_app.state.drafts import Drafts
 from unocclude_app.state.entries import OPEN
@@ -206,20 +206,13 @@ class FillPreviews(QObject):
             self._fall_back()
         elif not self._chosen_for and self.selected_gaps:
             self._chosen_for = frozenset(self.selected_gaps)
-        if author := self._author_of_drafts():
-            self.chosen = author
-            self._chosen_for = frozenset(self.selected_gaps)
-        self._start(Comparison(self._document.take, self.selected_gaps))
-
-    def _author_of_drafts(self) -> Candidate | None:
-        """If all the selected gaps have drafts by one method: its candidate, by preference with the same options."""
         drafts = self.drafts.fills
-        if not drafts or not self.selected_gaps or not drafts.keys() >= set(self.selected_gaps):
-            return None
-        fills = [drafts[gap] for gap in self.selected_gaps]
-        of_method = [each for each in self.candidates if all(fill.method == each.choice.method.name for fill in fills)]
-        alike = [each for each in of_method if each.choice.options.items() <= fills[0].options.items()]
-        return max(alike or of_method[:1], key=lambda each: len(each.choice.options), default=None)
+        gaps = self.selected_gaps
+        all_have_drafts = gaps and drafts.keys() >= set(gaps)
+        if all_have_drafts and (author := author_of([drafts[gap] for gap in gaps], self.candidates)):
+            self.chosen = author
+            self._chosen_for = frozenset(gaps)
+        self._start(Comparison(self._document.take, gaps))
 
     def _fall_back(self) -> None:
         """To the usual candidate. The picked method's fills stay among Fill all's, or if donors were chosen for them.
