@@ -123,7 +123,8 @@ class SegmentStrip(QWidget):
         labels = list(dict.fromkeys(segment.label for segment in lane.segments))
         for segment in lane.segments:
             if lane.title == _SIMILAR:
-                self._paint_block(painter, segment, f"{segment.similarity:.2f}".removeprefix("0"), QColor(theme.CHOSEN))
+                short_figure = f"{segment.similarity:.2f}".removeprefix("0").replace("1.00", "1")
+                self._paint_block(painter, segment, short_figure, QColor(theme.CHOSEN))
             else:
                 colour = theme.tinted(theme.group_colour(labels.index(segment.label)), _BLOCK_OPACITY)
                 self._paint_block(painter, segment, segment.label, colour)
