@@ -54,7 +54,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--trim", action="store_true", help="first cut off the ends where nobody is in view")
     add("--label", action="store_true", help="first give unlabelled fragments to their markers")
     declare_references(parser)
-    add("--fix-suspects", action="store_true", help="first mend all that `unocclude check` finds")
+    add("--fix-suspects", action="store_true", help="first mend what `unocclude check` finds, unless disputed")
     declare_sensitivity(parser)
     add("--denoise", action="store_true", help="also take the jitter out of the measured samples, with ST2C")
     add("--report", metavar="R", type=Path, help="write every fill and open gap to this JSON file, or a page to R.html")
