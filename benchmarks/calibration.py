@@ -29,8 +29,8 @@ from unocclude.filling.methods.auto.calibration import LAWS, Covariates
 from unocclude.filling.methods.auto.draft import Draft, Stretch
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, spaced_indices
-from unocclude.numerics.parallel import using_cores
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.parallel import using_cores
+from unocclude.runtime.progress import Progress
 from unocclude.workflows.batch import takes_in
 from unocclude_app.cli.blas import use_one_blas_thread
 

@@ -26,7 +26,7 @@ from benchmarks.window import editor, playback_intervals_ms, wait_until
 from unocclude import Gap
 from unocclude.filling.methods import METHODS
 from unocclude.labelling.by_hand import unlabel_edit
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude_app.cli.blas import use_one_blas_thread
 from unocclude_app.state.jobs import Jobs
 

@@ -14,7 +14,7 @@ from benchmarks.common import USUAL_GAP_SECONDS, complete_markers, first_seconds
 from unocclude import Gap, Take
 from unocclude.data.vectors import true_error
 from unocclude.filling.methods import METHODS, warm_up
-from unocclude.numerics.parallel import using_cores
+from unocclude.runtime.parallel import using_cores
 from unocclude_app.cli.blas import use_one_blas_thread
 
 # Both are set by hand.

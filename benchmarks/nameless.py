@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 import unocclude
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.solving import solve
 from unocclude_app.cli.blas import use_one_blas_thread
 

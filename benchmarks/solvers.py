@@ -8,11 +8,11 @@ from pykalman import KalmanFilter
 
 import unocclude
 from benchmarks.common import USUAL_GAP_FRAMES, Measurement, best_seconds, long_take, occlusions
-from tests.core.numerics.plain_st2c import plain_st2c
+from tests.core.papers.plain_st2c import plain_st2c
 from unocclude.filling.methods import METHODS
-from unocclude.numerics.lds import Noise, System, maximise, smooth
-from unocclude.numerics.progress import Progress
-from unocclude.numerics.st2c import st2c
+from unocclude.papers.dynammo.lds import Noise, System, maximise, smooth
+from unocclude.papers.st2c import st2c
+from unocclude.runtime.progress import Progress
 
 ST2C_TOLERANCE = 1e-3  # the one that fills use
 PYKALMAN_LEARNT_PARAMETERS = [

@@ -11,8 +11,8 @@ import unocclude
 from unocclude.data.take import Status
 from unocclude.numerics.arrays import length, runs
 from unocclude.numerics.posture import upright
-from unocclude.numerics.progress import Progress
 from unocclude.numerics.smoothing import gaussian_smooth
+from unocclude.runtime.progress import Progress
 from unocclude.solving import solve
 from unocclude.solving.body import millimetres_per_unit, solve_body
 from unocclude.solving.humanoid import BODY_PARTS, mirrored

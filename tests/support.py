@@ -15,7 +15,7 @@ from unocclude.data.reading import Reading
 from unocclude.data.take import Kind, Take, Track
 from unocclude.demo import complete_demo
 from unocclude.io.formats import FORMATS, decode, encode
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 
 def shared(name):

@@ -13,8 +13,8 @@ from benchmarks.common import complete_markers
 from benchmarks.papers.reporting import print_markdown
 from benchmarks.public_takes import require
 from unocclude.analysis.compression import CompressionSetting, compress, trade_offs
-from unocclude.numerics.compression import SCHEMES
-from unocclude.numerics.progress import Progress
+from unocclude.papers.dynammo.compression import SCHEMES
+from unocclude.runtime.progress import Progress
 
 # All set by hand: to reach the highest ratios that these takes allow, within a few minutes.
 HIDDEN = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32)

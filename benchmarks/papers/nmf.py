@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 import unocclude
 from benchmarks.papers.reporting import print_markdown
 from benchmarks.public_takes import require
-from unocclude.numerics.nmf import Factorisation, Penalties, first_primitives
-from unocclude.numerics.progress import Progress
-from unocclude.numerics.trajectory_grid import ValueAxis
+from unocclude.papers.primitives.nmf import Factorisation, Penalties, first_primitives
+from unocclude.papers.primitives.trajectory_grid import ValueAxis
+from unocclude.runtime.progress import Progress
 
 # The experiment's settings, set by hand
 RIGHT_FOOT_NAMES = ("rfoot", "RightFoot")

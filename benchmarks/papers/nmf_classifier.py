@@ -12,7 +12,7 @@ from benchmarks.public_takes import require
 from unocclude import Segment
 from unocclude.analysis.primitives import classify
 from unocclude.analysis.recognition import Example
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 FOLDS = 4  # of the cross-validation; set by hand
 

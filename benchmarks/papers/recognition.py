@@ -14,8 +14,8 @@ from benchmarks.papers.streams import (
     spliced_stream,
 )
 from unocclude.analysis.recognition import FIVE_PHASE_STEP, as_segments, in_body_frame, in_world, recognise
-from unocclude.numerics.progress import Progress
-from unocclude.numerics.similarity import FivePhaseRecogniser
+from unocclude.papers.recognition.similarity import FivePhaseRecogniser
+from unocclude.runtime.progress import Progress
 
 SPLICED_SEEDS = range(100, 106)  # the settings were chosen on streams from seeds 0 to 5
 FIVE_PHASE_ATTRIBUTES = {"`five-phase`": in_world, "Five phases on our attributes": in_body_frame}

@@ -14,9 +14,9 @@ from benchmarks.common import complete_markers, marker_take
 from unocclude import Gap
 from unocclude.cleaning.denoising import denoise_edit
 from unocclude.filling.methods.st2c import Options
-from unocclude.numerics.lowrank import bilinear_completion, singular_value_thresholding
-from unocclude.numerics.progress import Progress
-from unocclude.numerics.st2c import st2c
+from unocclude.papers.lowrank import bilinear_completion, singular_value_thresholding
+from unocclude.papers.st2c import st2c
+from unocclude.runtime.progress import Progress
 
 # The scene, set by hand
 SECONDS = 2.8  # from the middle of each take,

@@ -23,7 +23,7 @@ from unocclude.filling.methods.dynammo import FORECASTING
 from unocclude.labelling import label_take
 from unocclude.labelling.results import Labelling
 from unocclude.numerics.arrays import Floats
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.solving import solve
 from unocclude.solving.mapping import validated_corrections
 from unocclude.workflows.convert import (

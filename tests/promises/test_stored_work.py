@@ -16,7 +16,7 @@ from unocclude.data.marks import Dismissal
 from unocclude.io import formats
 from unocclude.io.files import read_project
 from unocclude.io.projects import pack, unpack
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.solving.mapping import read_corrections
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"

@@ -9,7 +9,7 @@ from unocclude.data.errors import UnoccludeError
 from unocclude.data.reading import COLUMNS, DECIMALS, EMPTY_ROWS, ROLES, UNITS, UP_AXES, USUAL_LIKELIHOOD, Reading
 from unocclude.data.take import Take
 from unocclude.io.protection import InputFile, Role, protect, reference_inputs, source_inputs
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.workflows.inputs import Demo, Input, open_take
 
 

@@ -13,7 +13,7 @@ from unocclude.evaluation.trials import practice_gaps
 from unocclude.filling.methods import METHODS, method_named, warm_up
 from unocclude.filling.options import parse_options
 from unocclude.filling.scope import Scope
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.workflows.inputs import file_name
 from unocclude_app.cli.arguments import declare_input, declare_json, input_take, named_input, option_values
 from unocclude_app.cli.terminal import print_json, print_line, print_table, progress_bar

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from unocclude.analysis.compression import CompressionSetting, trade_offs, write_compressed
 from unocclude.data.wording import amount
-from unocclude.numerics.compression import SCHEMES
+from unocclude.papers.dynammo.compression import SCHEMES
 from unocclude_app.cli.arguments import (
     declare_input,
     declare_json,

@@ -5,7 +5,7 @@ import argparse
 from unocclude.data.errors import counted
 from unocclude.data.take import Take, Track
 from unocclude.data.wording import frame_range, summary
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.workflows.inputs import file_name
 from unocclude_app.cli.arguments import declare_input, declare_json, input_take, named_input
 from unocclude_app.cli.terminal import print_json, print_line, print_table

@@ -13,8 +13,8 @@ from unocclude.filling.scope import OUT_OF_VIEW, Scope
 from unocclude.io.atomic import write_atomically
 from unocclude.io.files import ALL_SUFFIXES, format_of, require_known
 from unocclude.io.formats import EXPORT_FORMATS, FORMATS
-from unocclude.numerics.parallel import core_count, using_cores
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.parallel import core_count, using_cores
+from unocclude.runtime.progress import Progress
 from unocclude.workflows.batch import Task, outputs_in, run_batch, takes_in
 from unocclude.workflows.batch.report import DEFAULT_REPORT_NAME, write_report
 from unocclude.workflows.batch.summary import Summary

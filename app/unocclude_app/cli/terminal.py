@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NoReturn
 
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude_app.cli.streams import encodable, is_terminal, write_error, write_output
 
 _USAGE_ERROR = 2  # the exit status that argparse uses

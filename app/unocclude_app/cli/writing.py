@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.workflows.export import Export
 from unocclude_app.cli.arguments import protect_inputs
 from unocclude_app.cli.terminal import print_error, print_json, print_line

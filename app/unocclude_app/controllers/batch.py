@@ -4,7 +4,7 @@ from pathlib import Path
 
 from unocclude.data.project import Project
 from unocclude.io.files import read_file
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.workflows.batch.summary import Summary
 from unocclude.workflows.repair import Recipe, apply_recipe
 from unocclude_app.controllers.controller import Context, Controller

@@ -10,7 +10,7 @@ from unocclude.data.edits import Edit, fill_edit
 from unocclude.data.errors import counted
 from unocclude.data.fills import Fill
 from unocclude.data.take import Take
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude_app.dialogs import questions
 from unocclude_app.shell.action_registry import ActionRegistry
 from unocclude_app.state.document import Document

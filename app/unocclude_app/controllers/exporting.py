@@ -15,7 +15,7 @@ from unocclude.io.files import format_of, is_project
 from unocclude.io.formats import SKELETON_FORMATS, exportable
 from unocclude.io.formats.format import Format, JointGaps
 from unocclude.io.names import clipped, safe_file_name
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.solving import Solution
 from unocclude.workflows.export import Export, needs_every_sample, needs_solving, prepare_export, prepare_skeletons
 from unocclude_app.controllers.controller import Context, Controller

@@ -9,7 +9,7 @@ from unocclude.labelling import label_take
 from unocclude.labelling.prospects import fragments_to_label
 from unocclude.labelling.repeats import joining_moves
 from unocclude.labelling.results import Labelling, doubts, summary
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.workflows.overview import Overview
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.controllers.references import References

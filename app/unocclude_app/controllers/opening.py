@@ -14,7 +14,7 @@ from unocclude.data.reading import Reading
 from unocclude.io.files import INPUT_SUFFIXES, is_project
 from unocclude.io.formats import INPUT_FORMATS
 from unocclude.io.formats.sheets.preview import TablePreview
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.workflows.inputs import Demo, Input, file_name, open_project
 from unocclude.workflows.tables import preview_file
 from unocclude_app.controllers.controller import Context, Controller

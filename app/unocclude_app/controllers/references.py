@@ -12,7 +12,7 @@ from unocclude.data.project import reference_paths
 from unocclude.data.take import Take
 from unocclude.filling.references.fits import Fit, reference_fits
 from unocclude.io.files import read_remembered, unread_reference_note
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.workflows.inputs import open_references
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.dialogs.questions import Then

@@ -9,7 +9,7 @@ from PySide6.QtGui import QAction
 from unocclude.data.errors import FormatError, UnoccludeError, in_words
 from unocclude.data.take import is_label
 from unocclude.io.atomic import write_atomically
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.solving import Solution, solve
 from unocclude.solving.body import millimetres_per_unit
 from unocclude.solving.faults import Fault, Remedy, verdict

@@ -10,7 +10,7 @@ from unocclude.data.project import Project
 from unocclude.data.reading import SETTINGS, Reading
 from unocclude.data.take import Kind
 from unocclude.io.formats import FORMATS, decode
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.controllers.opening import Opening
 from unocclude_app.dialogs.take_settings import ask_conversion, ask_rate, ask_settings

@@ -24,8 +24,8 @@ from unocclude.data.errors import FileError, UnoccludeError, counted
 from unocclude.filling.methods import METHODS
 from unocclude.filling.scope import Scope
 from unocclude.io.formats import EXPORT_FORMATS, FORMATS
-from unocclude.numerics.parallel import core_count
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.parallel import core_count
+from unocclude.runtime.progress import Progress
 from unocclude.workflows.batch import Task, outputs_in, protect_batch, run_batch, takes_in
 from unocclude.workflows.batch.processes import MOST_PROCESSES
 from unocclude.workflows.batch.report import DEFAULT_REPORT_NAME, write_report

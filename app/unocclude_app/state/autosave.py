@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Qt
 
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.project import Project
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude_app.state.autosave_folder import AutosaveFolder
 from unocclude_app.state.document import Document
 from unocclude_app.state.jobs import Jobs

@@ -15,7 +15,7 @@ from unocclude.data.project import Project
 from unocclude.io.atomic import write_atomically
 from unocclude.io.files import read_bytes
 from unocclude.io.projects import pack_apart, unpack
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 _EDITS = "edits"
 _TITLE = "title"

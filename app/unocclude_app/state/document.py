@@ -20,7 +20,7 @@ from unocclude.data.take import Take
 from unocclude.evaluation.quality import relative_error
 from unocclude.filling.bodies import bodies
 from unocclude.filling.performers import Groups
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.solving import Solution
 from unocclude.workflows.overview import Overview
 from unocclude_app.state.entries import Entries, Entry, State

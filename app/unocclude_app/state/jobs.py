@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from unocclude.data.errors import UnoccludeError
-from unocclude.numerics.progress import Cancelled, Progress
+from unocclude.runtime.progress import Cancelled, Progress
 
 _Result = TypeVar("_Result")
 _COLLECT_MS = 200

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, Signal
 
 from unocclude.data.edits import Edit
 from unocclude.data.take import Take
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude_app.state.document import Document
 from unocclude_app.state.jobs import Jobs
 from unocclude_app.state.next_gap import visit_next

@@ -5,7 +5,7 @@ from itertools import count
 
 from unocclude.data.edits import Edit
 from unocclude.data.take import Take
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.workflows.overview import Overview
 from unocclude_app.state.document import Document
 from unocclude_app.state.jobs import Jobs

@@ -18,8 +18,8 @@ from unocclude.io.atomic import write_atomically
 from unocclude.io.formats import compressed
 from unocclude.io.formats.compressed import SUFFIX, Block
 from unocclude.numerics.arrays import Floats, fill_linear, spaced_indices
-from unocclude.numerics.compression import SCHEMES, Compressor
-from unocclude.numerics.progress import Progress
+from unocclude.papers.dynammo.compression import SCHEMES, Compressor
+from unocclude.runtime.progress import Progress
 
 # All set by hand.
 _MIN_FRAMES = 8  # a shorter take is refused

@@ -9,10 +9,10 @@ from unocclude.data.take import Kind, Take, Track
 from unocclude.filling.performers import LEAST_BODY_MARKERS, SCENERY, Groups, named_groups, performers, subject
 from unocclude.numerics.arrays import Floats, Ints, length, mean_present, spaced_indices
 from unocclude.numerics.clustering import spectral_clusters, subspace_affinity, with_cluster_count
-from unocclude.numerics.progress import Progress
 from unocclude.numerics.rigid import pairwise_distances
-from unocclude.numerics.slow_imports import preload
-from unocclude.numerics.st2c import st2c
+from unocclude.papers.st2c import st2c
+from unocclude.runtime.progress import Progress
+from unocclude.runtime.slow_imports import preload
 
 GROUPINGS = ("steadiness", "st2c")
 

@@ -13,8 +13,8 @@ from unocclude.data.take import Take
 from unocclude.io.files import INPUT_SUFFIXES, read_file, write_file
 from unocclude.io.formats import usual_format
 from unocclude.io.names import safe_file_name
-from unocclude.numerics.progress import Progress
-from unocclude.numerics.slow_imports import preload
+from unocclude.runtime.progress import Progress
+from unocclude.runtime.slow_imports import preload
 
 RECOGNISERS = ("svd", "five-phase", "primitives")
 

@@ -13,8 +13,8 @@ from unocclude.filling.performers import performers
 from unocclude.numerics.arrays import Floats, Ints, Mask, fill_linear, mean_present, present
 from unocclude.numerics.body_frame import BodyFrame
 from unocclude.numerics.posture import upright
-from unocclude.numerics.progress import Progress
 from unocclude.numerics.smoothing import gaussian_smooth
+from unocclude.runtime.progress import Progress
 
 UP_AXIS = 1  # of 3D poses
 ONTO_GROUND = (1, 0, 1)  # multiplying by this drops a vector's height

@@ -1,8 +1,8 @@
 """Motion primitives: the shapes that a channel repeats, what they predict, and a classifier on when they are active.
 
 From Vollmer, Hellbach, Eggert and Gross, "Sparse coding of human motion trajectories with non-negative matrix
-factorization". A curve is drawn as an image, with a row for each value and a column for each moment, and `numerics.nmf`
-explains that image as a sum of shifted primitives.
+factorization". A curve is drawn as an image, with a row for each value and a column for each moment, and
+`papers.primitives.nmf` explains that image as a sum of shifted primitives.
 """
 
 from collections.abc import Callable, Sequence
@@ -20,9 +20,9 @@ from unocclude.filling.matrix import TrackMatrix
 from unocclude.filling.methods.primitives import COLUMNS_A_SECOND, IMAGE_ROWS, PRIMITIVE_HEIGHT, PRIMITIVE_WIDTH
 from unocclude.filling.performers import performers
 from unocclude.numerics.arrays import Floats, Ints
-from unocclude.numerics.nmf import Factorisation, Penalties, first_primitives
-from unocclude.numerics.progress import Progress
-from unocclude.numerics.trajectory_grid import ValueAxis, trace_paths
+from unocclude.papers.primitives.nmf import Factorisation, Penalties, first_primitives
+from unocclude.papers.primitives.trajectory_grid import ValueAxis, trace_paths
+from unocclude.runtime.progress import Progress
 
 # All numbers in this file are set by hand. benchmarks/papers/analyses.py measures the classifier's accuracy.
 _PENALTIES = Penalties(sparsity=0.5, competition=1.0)

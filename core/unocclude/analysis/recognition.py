@@ -1,8 +1,8 @@
 """Labels a take from examples, and finds the parts of a take that are like a given one.
 
 Motions are compared as in Li, Zhai, Zheng and Prabhakaran, "Segmentation and Recognition of Multi-Attribute Motion
-Sequences", which `numerics.similarity` implements. This file turns takes into rows of attributes: the paper's, which
-are world coordinates, or ours, which are poses and speeds in the body's frame.
+Sequences", which `papers.recognition.similarity` implements. This file turns takes into rows of attributes: the
+paper's, which are world coordinates, or ours, which are poses and speeds in the body's frame.
 """
 
 import math
@@ -17,10 +17,10 @@ from unocclude.analysis.segments import Segment
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.take import Take
 from unocclude.numerics.arrays import Floats, length
-from unocclude.numerics.progress import Progress
-from unocclude.numerics.similarity import FivePhaseRecogniser, MotionMatrix, RecognisedMotion
 from unocclude.numerics.smoothing import gaussian_smooth
-from unocclude.numerics.window_matching import match_windows
+from unocclude.papers.recognition.similarity import FivePhaseRecogniser, MotionMatrix, RecognisedMotion
+from unocclude.papers.recognition.window_matching import match_windows
+from unocclude.runtime.progress import Progress
 
 # All numbers in this file are set by hand. docs/papers.md gives the accuracy that they reach.
 _POSE_RATE = 30  # Hz

@@ -17,11 +17,11 @@ from unocclude.data.take import Take
 from unocclude.numerics.arrays import Floats, Ints, fill_linear, mean_present, spaced_indices
 from unocclude.numerics.clustering import change_points, kernel_embedding, spectral_clusters, subspace_affinity
 from unocclude.numerics.features import standardised
-from unocclude.numerics.lds import Noise, System, learn
-from unocclude.numerics.progress import Progress
-from unocclude.numerics.slow_imports import preload
 from unocclude.numerics.smoothing import gaussian_smooth
-from unocclude.numerics.st2c import st2c
+from unocclude.papers.dynammo.lds import Noise, System, learn
+from unocclude.papers.st2c import st2c
+from unocclude.runtime.progress import Progress
+from unocclude.runtime.slow_imports import preload
 
 SEGMENTERS = {
     "changes": "Where the mix of poses and speeds changes. The most accurate",

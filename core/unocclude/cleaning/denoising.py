@@ -14,7 +14,7 @@ from unocclude.filling.windows import ModelWindow, reconstruct
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats
 from unocclude.numerics.noise import noise_in, white_noise
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 NOTHING_TO_DENOISE = "Denoise changed nothing: it found no jitter large enough to see."
 

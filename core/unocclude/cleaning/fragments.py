@@ -11,7 +11,7 @@ from unocclude.data.take import Kind, Take
 from unocclude.filling.methods import METHODS
 from unocclude.filling.runner import run_method
 from unocclude.numerics.arrays import length, runs
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 _MAX_SEEN_SHARE = 0.5  # an owner is seen on less than this share of the fragment's frames. Set by hand
 

@@ -10,7 +10,7 @@ from unocclude.data.take import Take
 from unocclude.data.vectors import distance
 from unocclude.data.wording import amount
 from unocclude.numerics.arrays import Floats
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 
 def with_move_sizes(take: Take, edit: Edit, progress: Progress) -> Edit:

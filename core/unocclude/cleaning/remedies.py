@@ -12,7 +12,7 @@ from unocclude.data.take import Take
 from unocclude.filling.methods import METHODS
 from unocclude.filling.runner import run_method
 from unocclude.numerics.arrays import runs
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 # By kind of suspect. Every other kind is cut out and filled again.
 _REMEDIES_WITHOUT_REFILL = {

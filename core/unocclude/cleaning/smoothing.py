@@ -9,8 +9,8 @@ from unocclude.data.take import Take
 from unocclude.data.vectors import blend_in, to_vectors
 from unocclude.filling.method import window_around
 from unocclude.numerics.arrays import present, runs
-from unocclude.numerics.progress import Progress
-from unocclude.numerics.slow_imports import preload
+from unocclude.runtime.progress import Progress
+from unocclude.runtime.slow_imports import preload
 
 _FILTER_ORDER = 2  # run both ways, this is the fourth-order zero-lag filter that is customary in biomechanics
 _SETTLING_PERIODS = 3  # periods of the cut-off that are filtered beyond a span, for transients to die. Set by hand

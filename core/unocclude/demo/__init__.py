@@ -14,7 +14,7 @@ from unocclude.data.skeleton import Joint, JointTrack, Skeleton
 from unocclude.data.take import Kind, Take, Track
 from unocclude.demo import body, curves, motion
 from unocclude.io.formats import FORMATS, decode
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 
 class _Occlusion(NamedTuple):

@@ -22,7 +22,7 @@ from unocclude.evaluation.trials import Trial, plan_trials, trial_errors
 from unocclude.filling.closest import closest_tracks
 from unocclude.filling.method import Method
 from unocclude.filling.runner import run_method
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 _CANCEL_POLL_SECONDS = 0.05  # how often a thread that waits for another's trial plan checks for Cancel
 

@@ -21,7 +21,7 @@ from unocclude.evaluation.trial_placement import MARGIN_FRAMES, place_trial
 from unocclude.filling.closest import closest_tracks
 from unocclude.filling.methods.auto.draft import Draft
 from unocclude.numerics.arrays import runs
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 Filler = Callable[[Take, Sequence[Gap], Progress], FillResult]
 

@@ -11,8 +11,8 @@ from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
 from unocclude.filling.method import window_around
 from unocclude.numerics.arrays import Floats, fill_linear, length, spaced_indices
-from unocclude.numerics.progress import Progress
 from unocclude.numerics.rigid import distances_to
+from unocclude.runtime.progress import Progress
 
 # All set by hand.
 _CONTEXT_SECONDS = 2  # distances are measured over this much time on either side of a gap

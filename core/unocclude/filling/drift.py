@@ -13,7 +13,7 @@ from unocclude.filling.marker_spacing import spacing
 from unocclude.filling.method import edge_frames
 from unocclude.filling.rigid_distances import MovableStretch, Partners, rigid_corrections
 from unocclude.numerics.arrays import Floats, present
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 # A fill is assumed to drift from the truth at walking speed, which is about the take's size in a second, for at most
 # this long. Set by hand.

@@ -2,8 +2,8 @@
 
 from unocclude.filling.options import option
 from unocclude.numerics.arrays import Floats, fill_linear
-from unocclude.numerics.lowrank import soft_impute
-from unocclude.numerics.progress import Progress
+from unocclude.papers.lowrank import soft_impute
+from unocclude.runtime.progress import Progress
 
 
 def start_option() -> str:

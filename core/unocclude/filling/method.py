@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from unocclude.data.fills import Fill, Unfilled
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 Outcome = Fill | Unfilled
 _Options = TypeVar("_Options")

@@ -11,10 +11,10 @@ import numpy as np
 
 from unocclude.filling.marker_spacing import Spacing
 from unocclude.numerics.arrays import Floats, Ints, length
-from unocclude.numerics.progress import Progress
 from unocclude.numerics.rigid import spanning_tree
 from unocclude.numerics.smoothing import gaussian_smooth
 from unocclude.numerics.tethers import Tethers, solve_moves
+from unocclude.runtime.progress import Progress
 
 # How a correction varies over time. All set by hand.
 _KNOTS_PER_SECOND = 40

@@ -21,7 +21,7 @@ from unocclude.filling.options import parse_options
 from unocclude.filling.references.fits import placeable_markers
 from unocclude.filling.scope import NEVER_SEEN, Scope
 from unocclude.numerics.arrays import Mask, frozen, runs
-from unocclude.numerics.progress import Cancelled, Progress
+from unocclude.runtime.progress import Cancelled, Progress
 
 _log = logging.getLogger(__name__)
 

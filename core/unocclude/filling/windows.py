@@ -16,10 +16,10 @@ from unocclude.filling.method import Outcome
 from unocclude.filling.options import option
 from unocclude.filling.performers import performers
 from unocclude.numerics.arrays import Floats, spaced_indices
-from unocclude.numerics.progress import Progress
 from unocclude.numerics.rigid import distances_to
 from unocclude.numerics.seams import match_edges
 from unocclude.numerics.smoothing import fill_cubic, gaussian_smooth
+from unocclude.runtime.progress import Progress
 
 TOO_FEW_SAMPLES = "too few measured samples near the gap to learn from"
 

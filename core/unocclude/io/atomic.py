@@ -10,7 +10,7 @@ from pathlib import Path
 
 from unocclude.data.errors import FileError
 from unocclude.io.names import clipped
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 _CHUNK = 8 * 2**20
 _SCRATCH_NAME_BYTES = 24  # of the target's name; few, since Windows limits the whole path

@@ -19,7 +19,7 @@ from unocclude.io.formats import INPUT_FORMATS, SUFFIXES, decode, encode
 from unocclude.io.formats.format import Encoded, Format
 from unocclude.io.limits import MOST_BYTES
 from unocclude.io.protection import protect, reference_inputs, take_inputs
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 ALL_SUFFIXES = (*SUFFIXES, projects.SUFFIX)
 INPUT_SUFFIXES = (*(suffix for each in INPUT_FORMATS for suffix in each.suffixes), projects.SUFFIX)

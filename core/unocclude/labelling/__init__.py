@@ -19,7 +19,7 @@ from unocclude.labelling.results import Label, Labelling
 from unocclude.labelling.search import grow, revise
 from unocclude.labelling.seeding import Seeder
 from unocclude.labelling.whole_markers import rename_whole_markers
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 _ROUNDS = 3  # at most, of labelling by elimination and checking whole markers
 # A margin overstates the odds, since a marker's distances are not independent. Set by hand so that the share of wrong

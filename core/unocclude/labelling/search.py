@@ -7,7 +7,7 @@ from unocclude.labelling.matching import Leads
 from unocclude.labelling.scoring import CONTINUITY_SECONDS, scores
 from unocclude.labelling.shape import Shape
 from unocclude.numerics.arrays import Floats, Ints, Mask
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 # All set by hand. A margin is the lead in score over the next best explanation.
 _BARS = (10.0, 6.0, 3.0, 1.5, 0.3)  # the margins that are accepted, in turn

@@ -9,7 +9,7 @@ from unocclude.labelling.matching import NO_POINT, Match, Matcher
 from unocclude.labelling.shape import Shape
 from unocclude.numerics.arrays import Floats, Ints, Mask, length, mean_present, present, spaced_indices
 from unocclude.numerics.posture import upright
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 # All set by hand, on the public takes of docs/figures.md.
 LEAST_BODY_MARKERS = 4  # fewer match too many things

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from unocclude.numerics.arrays import Floats, mean_present, present
-from unocclude.numerics.progress import Progress
 from unocclude.numerics.smoothing import extrapolate_end, fill_cubic, gaussian_smooth
+from unocclude.runtime.progress import Progress
 
 # All set by hand. `leave` undoes `enter` exactly, so they only decide how still the body stands in its frame.
 _FIT_ROUNDS = 3  # of fitting the frame to the mean pose, and the mean pose to the frame

@@ -4,8 +4,8 @@ import numpy as np
 
 from unocclude.numerics.arrays import Floats, Ints, spaced_indices
 from unocclude.numerics.features import distances
-from unocclude.numerics.progress import Progress
 from unocclude.numerics.rigid import spanning_tree
+from unocclude.runtime.progress import Progress
 
 # All set by hand.
 _KMEANS_RESTARTS = 5

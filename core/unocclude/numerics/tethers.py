@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unocclude.numerics.arrays import Floats, Ints, Mask, length
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 # When the solver stops. All set by hand.
 _GAUSS_NEWTON_ROUNDS = 12

@@ -12,7 +12,7 @@ from unocclude.data.take import Take, Track
 from unocclude.filling.methods import METHODS
 from unocclude.filling.runner import run_method
 from unocclude.numerics.arrays import Floats, length, runs
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.solving.body import SolvedBody, millimetres_per_unit, solve_body
 from unocclude.solving.humanoid import BODY_PARTS
 from unocclude.solving.performers import MIN_MAPPED_MARKERS, MappedPerformer, map_performers

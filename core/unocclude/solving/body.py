@@ -12,7 +12,7 @@ from unocclude.data.reading import MILLIMETRES
 from unocclude.data.take import Take
 from unocclude.numerics.arrays import Floats, Ints, Mask, length, spaced_indices
 from unocclude.numerics.posture import upright
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.solving.calibration import attach_markers, calibrate, estimate_scale
 from unocclude.solving.faults import Fault, verdict_with_advice
 from unocclude.solving.humanoid import BODY_PARTS, bone_end, connecting_parts

@@ -8,7 +8,7 @@ from unocclude.data.take import Kind, Take
 from unocclude.filling.bodies import bodies, out_of_view
 from unocclude.filling.performers import performer_groups, subject
 from unocclude.numerics.arrays import Mask
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.solving.discovery import LEAST_NAMELESS_MARKERS, discover
 from unocclude.solving.mapping import UNUSED, Site, marker_key, sites_of
 

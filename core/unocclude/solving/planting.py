@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from unocclude.numerics.arrays import Floats, Ints, Mask, length, runs
-from unocclude.numerics.progress import Progress
 from unocclude.numerics.smoothing import gaussian_smooth
+from unocclude.runtime.progress import Progress
 from unocclude.solving.humanoid import bone_end
 from unocclude.solving.rig import Rig
 from unocclude.solving.targets import SKIN_MOTION_MM, MarkerTargets

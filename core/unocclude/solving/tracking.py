@@ -7,9 +7,9 @@ import numpy as np
 
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, Ints, length
-from unocclude.numerics.progress import Progress
 from unocclude.numerics.rigid import kabsch
 from unocclude.numerics.smoothing import gaussian_smooth
+from unocclude.runtime.progress import Progress
 from unocclude.solving.rig import CHILD_ROTATIONS, ROOT_POSITION, ROOT_ROTATION, Rig
 from unocclude.solving.targets import MarkerTargets
 

@@ -21,7 +21,7 @@ from unocclude.data.edits.tracks import (
 from unocclude.data.errors import UnoccludeError, counted, listed
 from unocclude.data.take import Take
 from unocclude.filling.bodies import bodies
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.workflows.export import Export, needs_solving, prepare_export, prepare_skeletons, solved_skeletons
 
 

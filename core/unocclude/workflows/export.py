@@ -14,7 +14,7 @@ from unocclude.io.atomic import write_atomically
 from unocclude.io.files import encode_file, format_of
 from unocclude.io.names import clipped, letters_and_digits, safe_file_name
 from unocclude.io.protection import protect, take_inputs
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.workflows.ensemble import ensemble
 
 _PERFORMER_BYTES = 100  # of a name, in that of a file. Set by hand: it leaves over half for the take's

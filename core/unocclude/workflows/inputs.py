@@ -11,7 +11,7 @@ from unocclude.data.reading import Reading
 from unocclude.data.take import Take
 from unocclude.demo import demo_take
 from unocclude.io.files import read_file, read_project, read_reference
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 
 class Demo(Enum):

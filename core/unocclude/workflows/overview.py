@@ -13,8 +13,8 @@ from unocclude.data.take import Take
 from unocclude.filling.bodies import Bodies, bodies
 from unocclude.filling.performers import Groups
 from unocclude.numerics.arrays import Floats, Ints, fill_linear, mean_present, present, spaced_indices
-from unocclude.numerics.progress import Progress
 from unocclude.numerics.smoothing import gaussian_smooth
+from unocclude.runtime.progress import Progress
 from unocclude.workflows.anatomy import Side, body_sticks, sides_of
 
 # All the numbers here are set by hand. They change only how a take is shown.

@@ -22,7 +22,7 @@ from unocclude.labelling import label_take
 from unocclude.labelling.prospects import fragments_to_label
 from unocclude.labelling.results import Labelling, as_json
 from unocclude.labelling.results import summary as labelling_summary
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.workflows.convert import trim_to_view_edit, trimmed_note
 from unocclude.workflows.export import Export, prepare_export
 from unocclude.workflows.inputs import with_references

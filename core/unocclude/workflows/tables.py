@@ -8,7 +8,7 @@ from unocclude.data.take import Kind, Take
 from unocclude.io.files import format_of, read_bytes
 from unocclude.io.formats.sheets import TABLES
 from unocclude.io.formats.sheets.preview import TablePreview, preview_table
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 _NOUNS = {Kind.MARKER: "point", Kind.ROTATION: "rotation", Kind.SERIES: "series"}
 

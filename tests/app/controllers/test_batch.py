@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QImage
 import unocclude
 from tests.support import stand_in_work, walker
 from unocclude import Gap
-from unocclude.numerics.progress import Cancelled, Progress
+from unocclude.runtime.progress import Cancelled, Progress
 from unocclude.workflows.batch.processes import in_processes
 from unocclude_app.cli import main
 

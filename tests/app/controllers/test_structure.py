@@ -11,7 +11,7 @@ from tests.core.cleaning.test_trimming import late_and_early, with_tracks
 from tests.core.io.formats.c3d_samples import sample
 from tests.promises.test_stored_work import FIXTURES
 from unocclude import Gap
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude_app.state import autosave_folder
 from unocclude_app.state.entries import State
 

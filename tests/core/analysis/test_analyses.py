@@ -13,7 +13,7 @@ from unocclude.data.take import Kind
 from unocclude.filling.bodies import bodies
 from unocclude.filling.performers import performers
 from unocclude.filling.scope import OUT_OF_VIEW
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.workflows.overview import Overview
 
 

@@ -8,8 +8,8 @@ import unocclude
 from tests.support import errors, marker_take, tumbling_body, walker
 from unocclude import Gap, UnoccludeError
 from unocclude.analysis.compression import CompressionSetting, compress, trade_offs
-from unocclude.numerics.compression import SCHEMES, Code, Compressor
-from unocclude.numerics.progress import Progress
+from unocclude.papers.dynammo.compression import SCHEMES, Code, Compressor
+from unocclude.runtime.progress import Progress
 
 
 def random_walks(frames, seed):

@@ -13,9 +13,9 @@ from unocclude import UnoccludeError
 from unocclude.analysis.library import RECOGNISERS, add_example, label_from_examples
 from unocclude.analysis.recognition import Example, find_similar, in_world, recognise
 from unocclude.analysis.segments import find_segments
-from unocclude.numerics.progress import Progress
-from unocclude.numerics.similarity import FivePhaseRecogniser, MotionMatrix
-from unocclude.numerics.window_matching import cheapest_path, match_windows
+from unocclude.papers.recognition.similarity import FivePhaseRecogniser, MotionMatrix
+from unocclude.papers.recognition.window_matching import cheapest_path, match_windows
+from unocclude.runtime.progress import Progress
 
 TIME = np.linspace(0, 1, 60)[:, None]
 REACH = np.hstack([3 * TIME, TIME**2, np.ones_like(TIME)])

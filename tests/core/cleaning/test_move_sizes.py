@@ -4,7 +4,7 @@ from tests.support import marker_take
 from unocclude import Gap
 from unocclude.cleaning.move_sizes import with_move_sizes
 from unocclude.data.edits.samples import overwrite_edit
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 
 def test_the_label_gives_the_mean_and_the_largest_move():

@@ -17,7 +17,7 @@ from unocclude.cleaning.suspects.marker_distances import MarkerDistances
 from unocclude.cleaning.suspects.shifts import is_return_to_body
 from unocclude.cleaning.suspects.suspect import UnconfirmedSuspect
 from unocclude.data.take import Track
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 
 def with_values(take, name, change):

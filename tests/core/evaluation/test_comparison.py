@@ -8,7 +8,7 @@ from unocclude.evaluation.comparison import Comparison, MethodChoice, MethodScor
 from unocclude.evaluation.limits import Limit
 from unocclude.evaluation.trials import plan_trials, trial_errors
 from unocclude.filling.methods import METHODS
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 GAPS = [Gap("LKNE", 200, 250), Gap("RELB", 400, 440), Gap("LTOE", 0, 30)]
 

@@ -15,7 +15,7 @@ from unocclude.data.take import Track
 from unocclude.filling.method import Method
 from unocclude.filling.methods import METHODS
 from unocclude.filling.runner import run_method
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 
 # Each pattern of loss sets some of `hidden` (frames, tracks) to True.

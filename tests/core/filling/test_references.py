@@ -10,7 +10,7 @@ from unocclude.data.edits.space import convert_edit
 from unocclude.data.take import Track
 from unocclude.filling.references.fits import reference_fits
 from unocclude.filling.references.motion import ReferenceMotion
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 LEGS = [Gap("RKNE", 0, 180), Gap("LKNE", 60, 240)]
 NEVER = Gap("LTHI", 0, 240)

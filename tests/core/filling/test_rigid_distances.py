@@ -11,8 +11,8 @@ from unocclude.cleaning.pins import pin_fill
 from unocclude.data.fills import Fill
 from unocclude.evaluation.limits import Limit
 from unocclude.numerics.arrays import runs
-from unocclude.numerics.parallel import using_cores
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.parallel import using_cores
+from unocclude.runtime.progress import Progress
 from unocclude.workflows.repair import Recipe, apply_recipe
 
 ARM = ("LUPA", "LELB", "LFRM", "LWRA", "LWRB", "LFIN")
@@ -190,7 +190,7 @@ def test_flicker_is_filled_closer_than_by_a_line_or_a_spline():
 
 @pytest.mark.parametrize("markers", [True, False])
 def test_the_result_is_the_same_on_any_number_of_cores(markers, monkeypatch):
-    monkeypatch.setattr("unocclude.numerics.parallel.core_count", lambda: 4)
+    monkeypatch.setattr("unocclude.runtime.parallel.core_count", lambda: 4)
     take = unocclude.demo_take(markers=markers)
     results = []
     for cores in (1, 3):

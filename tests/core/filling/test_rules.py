@@ -13,7 +13,7 @@ from unocclude import Gap, UnoccludeError
 from unocclude.data.take import Kind, Track
 from unocclude.filling.methods import METHODS
 from unocclude.filling.runner import run_method
-from unocclude.numerics.progress import Cancelled, Progress
+from unocclude.runtime.progress import Cancelled, Progress
 
 every_method = pytest.mark.parametrize("method", METHODS)
 for_joints = pytest.mark.parametrize("method", [name for name in METHODS if Kind.ROTATION in METHODS[name].kinds])

@@ -13,7 +13,7 @@ from unocclude.filling.methods import METHODS
 from unocclude.filling.performers import subject
 from unocclude.filling.scope import OUT_OF_VIEW, REPEATED
 from unocclude.filling.strays import off_body
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.solving import solve
 
 

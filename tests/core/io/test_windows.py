@@ -12,7 +12,7 @@ from unocclude import UnoccludeError
 from unocclude.analysis.library import add_example
 from unocclude.io.atomic import write_atomically
 from unocclude.io.names import safe_file_name
-from unocclude.numerics.progress import Cancelled, Progress
+from unocclude.runtime.progress import Cancelled, Progress
 from unocclude.workflows.batch import processes
 
 

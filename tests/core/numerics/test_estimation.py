@@ -10,9 +10,9 @@ from scipy.spatial.distance import cdist
 from unocclude.numerics import gp
 from unocclude.numerics.merging import PathsToMerge, WeightedPath, merge_paths
 from unocclude.numerics.pentadiagonal import solve_pentadiagonal
-from unocclude.numerics.progress import Progress
 from unocclude.numerics.tethers import Tethers, solve_moves
 from unocclude.numerics.wiener import interpolate_windows
+from unocclude.runtime.progress import Progress
 
 
 def matern(distance):

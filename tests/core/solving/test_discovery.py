@@ -9,7 +9,7 @@ import unocclude
 from tests.support import marker_take, tumbling_body, walker
 from unocclude import Gap, UnoccludeError
 from unocclude.demo.body import MARKERS
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.solving import solve
 from unocclude.solving.discovery.reach import distance_ranges, extremities, reaches
 from unocclude.solving.discovery.spots import limb_of

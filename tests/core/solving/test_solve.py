@@ -11,7 +11,7 @@ from tests.support import marker_take, tumbling_body, walker
 from unocclude import Gap, UnoccludeError
 from unocclude.data.fills import Fill
 from unocclude.demo.body import MARKERS
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.solving import solve
 from unocclude.solving.mapping import encode_corrections, read_corrections
 

@@ -10,7 +10,7 @@ import pytest
 import unocclude
 from tests.support import marker_take, walker
 from unocclude import UnoccludeError
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.solving import solve
 from unocclude.solving.mapping import encode_corrections, sites_of
 from unocclude.workflows.export import prepare_skeletons

@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import connected_components
 
 from tests.support import walker
 from unocclude.numerics.posture import up_axis
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.workflows.overview import Overview
 
 

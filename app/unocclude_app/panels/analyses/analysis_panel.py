@@ -8,7 +8,7 @@ from PySide6.QtGui import QAction, QShowEvent
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from unocclude.data.take import Take
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude_app.controllers.controller import Context
 from unocclude_app.shell.widgets import named, tip
 

@@ -11,7 +11,7 @@ from unocclude.analysis.compression import Compressed, TradeOff, trade_offs, wri
 from unocclude.data.wording import amount
 from unocclude.io.formats.compressed import FORMAT, SUFFIX
 from unocclude.io.names import safe_file_name
-from unocclude.numerics.compression import SCHEMES
+from unocclude.papers.dynammo.compression import SCHEMES
 from unocclude_app.controllers.controller import Context
 from unocclude_app.controllers.protecting import may_write
 from unocclude_app.dialogs import questions

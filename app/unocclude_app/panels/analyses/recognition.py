@@ -12,7 +12,7 @@ from unocclude.analysis.recognition import find_similar
 from unocclude.analysis.segments import Segment
 from unocclude.data.errors import counted
 from unocclude.data.take import Take
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude_app.controllers.controller import Context
 from unocclude_app.dialogs import questions
 from unocclude_app.panels.analyses.analysis_panel import AnalysisPanel, MethodItem, method_box

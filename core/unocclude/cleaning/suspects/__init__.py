@@ -23,7 +23,7 @@ from unocclude.data.gaps import Gap
 from unocclude.data.reading import MILLIMETRES
 from unocclude.data.take import Kind, Status, Take
 from unocclude.data.vectors import distance
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 __all__ = ["USUAL_SENSITIVITY", "Suspect", "find_suspects", "largest_first"]
 

@@ -17,7 +17,7 @@ from unocclude.data.vectors import distance
 from unocclude.filling.methods import METHODS
 from unocclude.filling.runner import run_method
 from unocclude.numerics.arrays import Floats
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 # When a suspect is confirmed. Set by hand.
 _CERTAIN_SEVERITY = 3.0  # from this severity on, it is kept without a prediction

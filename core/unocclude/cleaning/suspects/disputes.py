@@ -15,7 +15,7 @@ from unocclude.data.edits import mark
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
 from unocclude.numerics.arrays import length, spaced_indices
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 # All set by hand, on a mouse that DeepLabCut tracked and on raw marker takes.
 _JUDGING_FRAMES = 8  # of each suspect

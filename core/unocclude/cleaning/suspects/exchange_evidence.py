@@ -11,7 +11,7 @@ import numpy as np
 
 from unocclude.cleaning.suspects.marker_distances import MarkerDistances
 from unocclude.numerics.arrays import Floats, Ints, Mask, length, mean_present, present
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 # All set by hand, on faults planted in CMU and Vicon takes and on raw takes.
 _POSITION_NOISE = 0.005  # share of the performer's size: how far a marker may be from its last sample at once,

@@ -6,7 +6,7 @@ import numpy as np
 
 from unocclude.data.take import Kind, Take, Track
 from unocclude.numerics.arrays import Floats, Ints, length, mean_present, spaced_indices
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 # How the distances are learnt. Set by hand.
 _SAMPLED_FRAMES = 300  # spread over the take

@@ -18,7 +18,7 @@ from unocclude.cleaning.suspects.suspect import Suspect
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take, Track
 from unocclude.numerics.arrays import Floats, length, mean_present, runs, spaced_indices
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 # All set by hand.
 _MAX_LANDING_MISS = 0.4  # two markers trade places if they miss each other's by under this share of their jumps

@@ -13,9 +13,9 @@ from unocclude.data.take import Kind, Status, Take, Track
 from unocclude.data.vectors import angles_from, to_vectors
 from unocclude.data.wording import frame_range
 from unocclude.numerics.arrays import Floats, Ints, frozen, present, runs
-from unocclude.numerics.progress import Progress
 from unocclude.numerics.resampling import ON_A_FRAME, resampled
-from unocclude.numerics.slow_imports import preload
+from unocclude.runtime.progress import Progress
+from unocclude.runtime.slow_imports import preload
 
 MOST_ADDED_FRAMES = 10_000  # unless the take itself is longer
 _MOST_RESAMPLED_VALUES = 500_000_000  # 4 GB; more comes from a mistyped rate

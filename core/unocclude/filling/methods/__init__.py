@@ -17,7 +17,7 @@ from unocclude.filling.methods import auto, bfmc, dynammo, linear, lrmc, msvd, p
 from unocclude.filling.references.fits import reference_notes
 from unocclude.filling.runner import run_in_scope, run_method
 from unocclude.filling.scope import Scope
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 METHODS: dict[str, Method] = {
     module.METHOD.name: module.METHOD

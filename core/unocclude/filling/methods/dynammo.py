@@ -1,4 +1,4 @@
-"""DynaMMo: hidden variables that follow linear dynamics explain all tracks at once. See `numerics/lds.py`."""
+"""DynaMMo: hidden variables that follow linear dynamics explain all tracks at once. See `papers/dynammo/lds.py`."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -16,9 +16,9 @@ from unocclude.filling.method import Method, Outcome
 from unocclude.filling.options import option
 from unocclude.filling.windows import ModelOptions, coordinates_option, fill_by_model
 from unocclude.numerics.arrays import Floats
-from unocclude.numerics.lds import NOISES, Noise, System, learn, learn_by_imputing
-from unocclude.numerics.lowrank import rank_for_energy
-from unocclude.numerics.progress import Progress
+from unocclude.papers.dynammo.lds import NOISES, Noise, System, learn, learn_by_imputing
+from unocclude.papers.lowrank import rank_for_energy
+from unocclude.runtime.progress import Progress
 
 _MOST_FRAMES = 1500  # a longer window is thinned, to bound time and memory. Set by hand
 _MOST_HIDDEN = 60  # the most hidden variables. Set by hand

@@ -9,8 +9,8 @@ from unocclude.filling.method import Method, Outcome
 from unocclude.filling.options import option
 from unocclude.filling.windows import ModelOptions, fill_by_model, ignoring_time
 from unocclude.numerics.arrays import Floats
-from unocclude.numerics.lowrank import singular_value_thresholding
-from unocclude.numerics.progress import Progress
+from unocclude.papers.lowrank import singular_value_thresholding
+from unocclude.runtime.progress import Progress
 
 _MOST_FRAMES = 600  # a longer window is thinned, to bound time and memory. Set by hand
 

@@ -10,8 +10,8 @@ from unocclude.filling.method import Method, Outcome
 from unocclude.filling.options import option
 from unocclude.filling.windows import ModelOptions, coordinates_option, fill_by_model, ignoring_time
 from unocclude.numerics.arrays import Floats
-from unocclude.numerics.lowrank import missing_value_svd
-from unocclude.numerics.progress import Progress
+from unocclude.papers.lowrank import missing_value_svd
+from unocclude.runtime.progress import Progress
 
 _MOST_FRAMES = 1500  # a longer window is thinned, to bound time and memory. Set by hand
 

@@ -1,7 +1,7 @@
 """Motion primitives: a gap is covered by shapes that the track shows elsewhere.
 
-Each channel is drawn as an image of value by time, which `numerics/nmf.py` explains as a sum of shifted primitives.
-The fill is the likeliest path through that sum, and its hypotheses are random paths through it.
+Each channel is drawn as an image of value by time, which `papers/primitives/nmf.py` explains as a sum of shifted
+primitives. The fill is the likeliest path through that sum, and its hypotheses are random paths through it.
 """
 
 from collections import defaultdict
@@ -19,10 +19,10 @@ from unocclude.filling.method import Method, Outcome
 from unocclude.filling.options import option
 from unocclude.filling.windows import TOO_FEW_SAMPLES, ModelOptions, ModelWindow, windows_around
 from unocclude.numerics.arrays import Floats, fill_linear, present, runs
-from unocclude.numerics.nmf import Factorisation, Penalties, first_primitives
-from unocclude.numerics.progress import Progress
 from unocclude.numerics.smoothing import gaussian_smooth
-from unocclude.numerics.trajectory_grid import ValueAxis, trace_paths
+from unocclude.papers.primitives.nmf import Factorisation, Penalties, first_primitives
+from unocclude.papers.primitives.trajectory_grid import ValueAxis, trace_paths
+from unocclude.runtime.progress import Progress
 
 # The image of a channel, as in the experiments of Vollmer et al. (section 4).
 IMAGE_ROWS = 50

@@ -1,4 +1,4 @@
-"""ST2C: each pose is a mix of like poses, and each path a mix of like paths. See `numerics/st2c.py`."""
+"""ST2C: each pose is a mix of like poses, and each path a mix of like paths. See `papers/st2c.py`."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -17,8 +17,8 @@ from unocclude.filling.windows import (
     windows_around,
 )
 from unocclude.numerics.arrays import Floats
-from unocclude.numerics.progress import Progress
-from unocclude.numerics.st2c import st2c
+from unocclude.papers.st2c import st2c
+from unocclude.runtime.progress import Progress
 
 
 @dataclass(frozen=True)

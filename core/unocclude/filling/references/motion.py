@@ -16,8 +16,8 @@ from unocclude.filling.references.fits import Fit, reference_fits
 from unocclude.filling.references.skeletons import has_same_vectors
 from unocclude.filling.strays import off_body
 from unocclude.numerics.arrays import Floats, Ints, Mask, length, present, spaced_indices
-from unocclude.numerics.progress import Progress
 from unocclude.numerics.resampling import resampled
+from unocclude.runtime.progress import Progress
 
 # All set by hand.
 _MOST_SECONDS = 120  # of all references together, so that a preview stays quick. Longer ones give excerpts

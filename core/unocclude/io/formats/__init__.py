@@ -13,7 +13,7 @@ from unocclude.data.take import Source, Take
 from unocclude.io.formats import bvh, c3d, compressed, fbx, gltf, sheets, trc
 from unocclude.io.formats.changes import Changes
 from unocclude.io.formats.format import CannotPatch, Encoded, Format
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 FORMATS: dict[str, Format] = {
     file_format.name: file_format

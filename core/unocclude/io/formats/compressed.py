@@ -20,8 +20,8 @@ from unocclude.io.formats.format import Content, Format
 from unocclude.io.limits import require_size
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, length
-from unocclude.numerics.compression import Code
-from unocclude.numerics.progress import Progress
+from unocclude.papers.dynammo.compression import Code
+from unocclude.runtime.progress import Progress
 
 SUFFIX = ".unoz"
 VERSION = 1

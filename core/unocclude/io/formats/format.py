@@ -7,7 +7,7 @@ from enum import Enum, Flag, auto
 from unocclude.data.reading import Reading
 from unocclude.data.take import Source, Take
 from unocclude.io.formats.changes import Changes
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 
 @dataclass(frozen=True)

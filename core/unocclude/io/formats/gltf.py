@@ -13,7 +13,7 @@ from unocclude.io.formats.animation import Animation, Node, Role, as_animation
 from unocclude.io.formats.format import Content, Encoded, Format, JointGaps
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 # All from Khronos's specification.
 _VERSION = 2

@@ -14,7 +14,7 @@ from unocclude.io.formats.stated_units import unit_warnings
 from unocclude.io.formats.up_axis import guess_up
 from unocclude.numerics.arrays import Floats, present, spaced_indices
 from unocclude.numerics.posture import body_size
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 _UNIT_NAMES = {"millimeter": "mm", "centimeter": "cm", "meter": "m", "inch": "in", "inche": "in", "pixel": "px"}
 _JUDGED_FRAMES = 100  # spread over the take, to judge its units from

@@ -24,7 +24,7 @@ from unocclude.io.projects.arrays import ArrayReader, ArrayWriter
 from unocclude.io.projects.references import read_reference_paths, reference_entries
 from unocclude.io.projects.samples import Entry, patch_entries, read_patches
 from unocclude.io.projects.takes import read_take, take_entry
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 SUFFIX = ".unocclude"
 VERSION = 2

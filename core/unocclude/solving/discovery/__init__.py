@@ -15,7 +15,7 @@ from unocclude.data.take import Take
 from unocclude.filling.bodies import out_of_view
 from unocclude.numerics.arrays import length, mean_present
 from unocclude.numerics.posture import body_size
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.solving.discovery.checking import contradicted, fit_of_names, is_wild, needs_a_search
 from unocclude.solving.discovery.fitting import BodyFit
 from unocclude.solving.discovery.reach import extremities

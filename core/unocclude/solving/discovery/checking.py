@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from unocclude.numerics.arrays import length, spaced_indices
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.solving.discovery.fitting import BodyFit, first_fit, improved
 from unocclude.solving.discovery.guesses import Guess, true_size
 from unocclude.solving.discovery.reach import distance_ranges

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from unocclude.numerics.arrays import Floats, Mask, length
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.solving.calibration import calibrate
 from unocclude.solving.discovery.guesses import Guess
 from unocclude.solving.discovery.spots import limb_of

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unocclude.numerics.arrays import Floats, Ints, length, mean_present
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.solving.discovery.reach import distance_ranges, extremities, reaches
 from unocclude.solving.discovery.spots import Coverage, in_t_pose, limb_of, spots
 from unocclude.solving.humanoid import right_side_name

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from unocclude.numerics.arrays import length, spaced_indices
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 from unocclude.solving.discovery.fitting import BodyFit, first_fit, improved, on_other_poses
 from unocclude.solving.discovery.guesses import Guess, guesses
 from unocclude.solving.discovery.spots import in_t_pose, limb_of

@@ -23,8 +23,8 @@ from unocclude.io.files import INPUT_SUFFIXES, is_project, read_bytes, read_file
 from unocclude.io.formats.format import Format
 from unocclude.io.names import fitted
 from unocclude.io.protection import InputFile, protect, reference_inputs, source_inputs, take_inputs
-from unocclude.numerics.parallel import using_cores
-from unocclude.numerics.progress import Cancelled, Progress
+from unocclude.runtime.parallel import using_cores
+from unocclude.runtime.progress import Cancelled, Progress
 from unocclude.workflows.batch.processes import in_processes
 from unocclude.workflows.batch.summary import Summary
 from unocclude.workflows.export import Export

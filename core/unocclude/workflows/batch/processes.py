@@ -15,7 +15,7 @@ from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 from typing import Any, NamedTuple, TypeVar
 
-from unocclude.numerics.progress import Cancelled, Progress
+from unocclude.runtime.progress import Cancelled, Progress
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")

@@ -20,7 +20,7 @@ from unocclude.data.marks import Marks
 from unocclude.data.project import Project
 from unocclude.data.take import Kind, Status
 from unocclude.io.projects import pack, unpack
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 
 def recorded(format_name="trc"):

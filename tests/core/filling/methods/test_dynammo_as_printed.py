@@ -7,7 +7,7 @@ import unocclude
 from tests.support import marker_take
 from unocclude import Gap, Take, Track
 from unocclude.data.take import Kind
-from unocclude.numerics.lds import Noise, System
+from unocclude.papers.dynammo.lds import Noise, System
 
 AS_PRINTED = {"start": "linear", "coordinates": "world", "raw": True, "context": 600}
 DYNAMMO_AS_PRINTED = {

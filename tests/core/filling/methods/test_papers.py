@@ -12,7 +12,7 @@ from unocclude import Gap, Track
 from unocclude.cleaning.denoising import NOTHING_TO_DENOISE, denoise_edit, denoising_note
 from unocclude.filling.methods import METHODS, st2c
 from unocclude.filling.runner import run_method
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 
 @pytest.mark.parametrize(("markers", "names"), [(True, "RKNE RSHN RANK"), (False, "RightUpLeg RightLeg RightFoot")])

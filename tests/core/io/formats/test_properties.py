@@ -17,7 +17,7 @@ from unocclude.data.project import Project
 from unocclude.data.take import unique_names
 from unocclude.io.formats import INPUT_FORMATS
 from unocclude.io.projects import pack, unpack
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 names = st.lists(st.text(min_size=1, max_size=12), min_size=1, max_size=4).map(unique_names)
 

@@ -12,7 +12,7 @@ from unocclude import Gap
 from unocclude.data.take import Kind, Track
 from unocclude.evaluation.trials import plan_trials
 from unocclude.io.formats import FORMATS, encode
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 FRAMES = np.arange(300)
 # It turns over and over, through every gimbal lock and both signs of its quaternion.

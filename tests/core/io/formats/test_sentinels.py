@@ -6,8 +6,8 @@ import pytest
 import unocclude
 from tests.support import marker_take, read, repaired, tumbling_body, walker, written
 from unocclude import Gap, Track
-from unocclude.numerics.progress import Progress
 from unocclude.numerics.sentinels import sentinel_samples
+from unocclude.runtime.progress import Progress
 from unocclude.workflows.export import prepare_export
 
 TIME = np.arange(200.0)[:, None]

@@ -10,7 +10,7 @@ from unocclude.data.edits.frames import extended
 from unocclude.data.reading import Reading
 from unocclude.io.formats import FORMATS, encode
 from unocclude.io.formats.sheets.preview import preview_table, roles_text
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 NAMES = ["hip", "knee", "toe"]
 FRAMES = 24

@@ -9,7 +9,7 @@ from tests.core.io.formats.test_sheets import EXPORTS, RESAVED
 from tests.support import read, walker, written
 from unocclude.data.edits.frames import extended
 from unocclude.io.formats import FORMATS, encode
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 TRC = (
     "PathFileType\t4\t(X/Y/Z)\tlab.trc\r\nDataRate\tCameraRate\tNumFrames\tNumMarkers\tUnits\tLab\r\n"

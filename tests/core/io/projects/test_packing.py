@@ -15,7 +15,7 @@ from unocclude.data.edits import clear_edit, fill_edit
 from unocclude.data.project import Project
 from unocclude.io.files import read_project
 from unocclude.io.projects import pack, unpack
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 FIXTURES = Path(__file__).parents[3] / "fixtures" / "release-1"
 

@@ -27,7 +27,7 @@ from unocclude.filling.performers import rigid_bodies
 from unocclude.filling.references.fits import placeable_markers
 from unocclude.filling.references.motion import ReferenceMotion
 from unocclude.numerics.arrays import frozen, length
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 _DONORS_IN_NOTE = 3  # a fill's note names this many
 

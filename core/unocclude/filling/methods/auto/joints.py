@@ -12,8 +12,8 @@ from unocclude.filling.methods.auto.edges import estimate_from_edges
 from unocclude.filling.methods.auto.estimates import Estimate, MergedEstimate, merge_estimates
 from unocclude.filling.methods.auto.joint_regression import regress_joint
 from unocclude.filling.methods.auto.short_gaps import fill_very_short_gaps
-from unocclude.numerics.parallel import in_parallel
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.parallel import in_parallel
+from unocclude.runtime.progress import Progress
 
 # Added to the covariates of the "merged joint" law, which can be zero. Set by hand.
 _DISAGREEMENT_OFFSET = 0.1

@@ -25,8 +25,8 @@ from unocclude.filling.methods.auto.stretch_selection import SelectedStretches
 from unocclude.filling.rigid_distances import MovableStretch, Partners, rigid_corrections
 from unocclude.numerics.arrays import Floats, length
 from unocclude.numerics.merging import smooth_within_errors
-from unocclude.numerics.parallel import in_parallel
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.parallel import in_parallel
+from unocclude.runtime.progress import Progress
 
 _Item = TypeVar("_Item")
 

@@ -13,8 +13,8 @@ import numpy as np
 from unocclude.filling.methods.auto.draft import Draft, Stretch
 from unocclude.filling.methods.auto.estimates import Estimate
 from unocclude.numerics.arrays import Floats, Ints, present, spaced_indices
-from unocclude.numerics.progress import Progress
 from unocclude.numerics.wiener import interpolate_windows
+from unocclude.runtime.progress import Progress
 
 
 class _LengthLimit(NamedTuple):

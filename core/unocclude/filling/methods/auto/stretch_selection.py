@@ -19,7 +19,7 @@ from unocclude.filling.methods.auto.draft import Draft, Stretch
 from unocclude.filling.scope import GapTriage
 from unocclude.filling.strays import off_body
 from unocclude.numerics.arrays import Mask, runs
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 # All set by hand.
 _MARKER_NEIGHBOURS = 12  # whose gaps are estimated along with a marker's

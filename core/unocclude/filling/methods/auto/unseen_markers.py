@@ -16,8 +16,8 @@ from unocclude.filling.methods.auto.marker_regression import regress_markers
 from unocclude.filling.methods.auto.marker_set import MarkerSet, body_spacing
 from unocclude.filling.methods.auto.static_reference import estimate_from_rest_pose, is_seen_only_at_rest
 from unocclude.filling.scope import GapTriage
-from unocclude.numerics.parallel import in_parallel
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.parallel import in_parallel
+from unocclude.runtime.progress import Progress
 
 _ESTIMATED_DONORS = 12  # whose own gaps are estimated first. Set by hand, as for any marker's neighbours
 # With no edges to hold it, the error was a tenth lower than from the 80 of other markers. Tuned on two public takes.

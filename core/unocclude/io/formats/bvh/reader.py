@@ -19,7 +19,7 @@ from unocclude.io.formats.text.table import Table, warn_of_count
 from unocclude.io.formats.up_axis import guess_up
 from unocclude.io.limits import require_size
 from unocclude.numerics.arrays import Floats
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 _HUMAN_HEIGHTS = {"m": (0.8, 2.6), "cm": (80, 260), "mm": (800, 2600)}  # from a small child to a raised arm
 _FRAMES_LINE = re.compile(r"frames\s*:?\s*(\S+)", re.I)

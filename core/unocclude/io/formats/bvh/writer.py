@@ -15,7 +15,7 @@ from unocclude.io.formats.format import Encoded
 from unocclude.io.formats.text.cells import loose_number
 from unocclude.io.formats.text.editing import TableEditor
 from unocclude.io.formats.text.spelling import spelled_rows
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 _DECIMALS = 5  # of a new file
 

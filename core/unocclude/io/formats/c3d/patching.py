@@ -13,7 +13,7 @@ from unocclude.io.formats.c3d.rebuilding import rebuilt
 from unocclude.io.formats.c3d.writer import point_words
 from unocclude.io.formats.changes import Changes
 from unocclude.io.formats.format import Encoded
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 _LARGEST_INTEGER = 32767
 

@@ -10,7 +10,7 @@ from unocclude.data.take import Source, Take
 from unocclude.io.formats.c3d.layout import C3dLayout
 from unocclude.io.formats.markers import marker_take, marker_tracks
 from unocclude.numerics.arrays import Floats
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 _WORDS_AT_ONCE = 400_000
 

@@ -31,8 +31,8 @@ from unocclude.io.formats.c3d.writer import (
 from unocclude.io.formats.changes import Changes
 from unocclude.io.formats.format import Encoded
 from unocclude.numerics.arrays import Floats, present
-from unocclude.numerics.progress import Progress
 from unocclude.numerics.resampling import resampled
+from unocclude.runtime.progress import Progress
 
 _ONE_FOR_EACH_POINT = ("POINT:DESCRIPTIONS", "POINT:LONG_NAMES", "POINT:UNITS")
 _LISTS_OF_MARKERS = ("POINT:MARKERS", "POINT:MODELED_MARKERS")

@@ -15,7 +15,7 @@ from unocclude.io.formats.c3d.parameters import Parameters
 from unocclude.io.formats.format import Encoded
 from unocclude.io.formats.markers import as_points, off_origin
 from unocclude.numerics.arrays import Floats, present
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 _LABEL_BYTES = 120  # 255 such labels fit the longest record that every reader takes
 _INTEGER_REACH = 32000  # by convention, the scale of a file of floats is its largest coordinate over this

@@ -4,7 +4,7 @@ from unocclude.data.take import Take
 from unocclude.io.formats.fbx.markers import write_markers
 from unocclude.io.formats.fbx.skeletons import write_skeletons
 from unocclude.io.formats.format import Content, Encoded, Format, JointGaps
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 
 def write(take: Take, progress: Progress) -> Encoded:

@@ -12,7 +12,7 @@ from unocclude.io.formats.fbx.scene import TRANSLATION, UNITS, WORLD, Scene, cho
 from unocclude.io.formats.format import Encoded
 from unocclude.io.formats.markers import as_points
 from unocclude.numerics.arrays import Floats, present
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 _OCCLUSION = "Occlusion"
 _SPHERE = 3  # of the FBX SDK's FbxMarker::ELook

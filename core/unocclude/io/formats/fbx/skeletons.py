@@ -9,7 +9,7 @@ from unocclude.io.formats.fbx.scene import ROTATION, TRANSLATION, UNITS, WORLD, 
 from unocclude.io.formats.format import Encoded
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 # The FBX SDK's EFbxRotationOrder. FBX names an order by fixed axes, which is the intrinsic order backwards.
 _ROTATION_ORDERS = ("XYZ", "XZY", "YZX", "YXZ", "ZXY", "ZYX")

@@ -9,7 +9,7 @@ from unocclude.io.formats.changes import Changes
 from unocclude.io.formats.format import Encoded, Format
 from unocclude.io.formats.sheets import patching, reader
 from unocclude.io.formats.sheets.writer import write
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 
 def _read(data: bytes, reading: Reading, progress: Progress) -> Take:

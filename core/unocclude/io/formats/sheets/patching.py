@@ -18,7 +18,7 @@ from unocclude.io.formats.text.cells import loose_number
 from unocclude.io.formats.text.editing import TableEditor
 from unocclude.io.formats.text.grid import RowGrid
 from unocclude.numerics.arrays import Floats, present
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 _LEAST_ROTATION_DECIMALS = 4  # a body that stands still may have whole numbers only
 

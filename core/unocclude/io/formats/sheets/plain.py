@@ -31,7 +31,7 @@ from unocclude.io.formats.text.table import Table, whole_rows
 from unocclude.io.formats.text.time_stamps import is_stamp
 from unocclude.io.limits import require_proportion, require_size
 from unocclude.numerics.arrays import Floats, spaced_indices
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 _JUDGED_ROWS = 60
 

@@ -13,7 +13,7 @@ from unocclude.io.formats.sheets.delimited import DelimitedText
 from unocclude.io.formats.sheets.plain import plain, read_columns
 from unocclude.io.formats.sheets.reader import exporters_sheet, read
 from unocclude.io.formats.text.notation import DECIMAL_SIGNS
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 _SHOWN_ROWS = 18
 

@@ -23,7 +23,7 @@ from unocclude.io.formats.text.grid import RowGrid
 from unocclude.io.formats.text.table import require_filled, warn_of_count, warn_of_notation, whole_rows
 from unocclude.io.limits import require_size
 from unocclude.numerics.arrays import Floats
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 _ASSUMED_RATE = 100.0  # the commonest in gait labs
 _ASSUMED_VIDEO_RATE = 30.0

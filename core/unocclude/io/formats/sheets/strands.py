@@ -14,7 +14,7 @@ from unocclude.io.formats.text.grid import Strands
 from unocclude.io.formats.text.table import Table
 from unocclude.io.limits import require_size
 from unocclude.numerics.arrays import Floats, Ints
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 # Both are set by hand.
 _MANY_REPEATS = 0.25  # of the rows. If fewer repeat a frame, and nothing names them, that is a fault of the clock

@@ -11,7 +11,7 @@ from unocclude.io.formats.text.cells import quoted
 from unocclude.io.formats.text.clock import time_decimals
 from unocclude.io.formats.text.spelling import spelled_rows
 from unocclude.numerics.arrays import Floats
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 
 def write(take: Take, progress: Progress, *, separator: str) -> Encoded:

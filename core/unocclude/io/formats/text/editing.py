@@ -18,7 +18,7 @@ from unocclude.io.formats.text.spelling import as_cell, line_end, spelled, with_
 from unocclude.io.formats.text.table import CELLS_AT_ONCE, Table
 from unocclude.io.formats.text.time_stamps import spelled_stamps
 from unocclude.numerics.arrays import Floats, Ints, present, spaced_indices
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 _ROWS_FOR_A_PATTERN = 20  # of a strand, whose constant cells a new row repeats
 

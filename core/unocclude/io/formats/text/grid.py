@@ -17,7 +17,7 @@ from unocclude.io.formats.text.table import Table
 from unocclude.io.formats.text.time_stamps import stamp_seconds
 from unocclude.io.limits import require_proportion
 from unocclude.numerics.arrays import Floats, Ints
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 ABSENT = -1
 

@@ -9,7 +9,7 @@ from unocclude.io.formats.format import CannotPatch
 from unocclude.io.formats.text.cells import BLANKS, BLANKS_CELL, quoted, raw_cells
 from unocclude.io.formats.text.table import CELLS_AT_ONCE, Table
 from unocclude.numerics.arrays import Floats
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 _SMALL = 1e-4  # under this, a file that uses exponents gets one
 

@@ -17,7 +17,7 @@ from unocclude.io.formats.text.encoding import is_ended
 from unocclude.io.formats.text.notation import Notation, notation_of
 from unocclude.io.limits import MOST_EMPTY_COLUMNS
 from unocclude.numerics.arrays import Floats, spaced_indices
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 CELLS_AT_ONCE = 60_000  # a few hundredths of a second of work between reports of progress
 _FRACTION = re.compile(r"[.,](\d+)")

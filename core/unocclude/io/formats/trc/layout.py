@@ -16,7 +16,7 @@ from unocclude.io.formats.text.encoding import Text
 from unocclude.io.formats.text.grid import RowGrid
 from unocclude.io.formats.text.table import Table, require_filled, warn_of_count, warn_of_notation, whole_rows
 from unocclude.io.limits import MOST_HEADER_LINES, require_size
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 _NAMES_ROW = re.compile(r"""\s*"?frame ?#?"?(?: *([\t,;|]) *| +)"?time""", re.I)  # its group is the separator
 _AXES_ROW = re.compile(r"x\s*\d*\W+y", re.I)

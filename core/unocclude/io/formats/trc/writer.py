@@ -15,7 +15,7 @@ from unocclude.io.formats.text.editing import TableEditor
 from unocclude.io.formats.text.spelling import spelled_rows
 from unocclude.io.formats.trc.layout import FRAME_COLUMN, TIME_COLUMN, Layout, columns_of
 from unocclude.io.formats.trc.opensim import HEADER_KEYS, closed
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 
 def patch(changes: Changes, progress: Progress) -> Encoded:

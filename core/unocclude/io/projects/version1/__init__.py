@@ -20,7 +20,7 @@ from unocclude.io.projects.version1.bvh import read_bvh
 from unocclude.io.projects.version1.c3d import read_c3d
 from unocclude.io.projects.version1.tables import read_table
 from unocclude.io.projects.version1.trc import read_trc
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 
 def read_source(manifest: Entry, data: bytes, reading: Reading, progress: Progress) -> Take:

@@ -10,7 +10,7 @@ from unocclude.data.skeleton import Joint, JointTrack, Skeleton, Vector
 from unocclude.data.take import Kind, Take, Track, unique_names
 from unocclude.io.projects.version1 import text
 from unocclude.numerics.arrays import spaced_indices
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 _WORD = re.compile(
     r"(?i:(ROOT|JOINT|END))(?![^\s{}])([^{\r\n]*)|[{}]|[^\s{}]+"

@@ -13,7 +13,7 @@ from unocclude.data.reading import UP_AXES
 from unocclude.data.take import Take
 from unocclude.io.projects.version1.markers import marker, marker_take
 from unocclude.numerics.arrays import Floats
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 _BLOCK = 512
 _DEC = 85

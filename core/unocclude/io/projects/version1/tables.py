@@ -10,7 +10,7 @@ from unocclude.io.projects.version1 import text
 from unocclude.io.projects.version1.exporters import Cells, deeplabcut, motive, nexus, qualisys
 from unocclude.io.projects.version1.markers import marker, marker_take
 from unocclude.io.projects.version1.plain import plain
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 
 def read_table(data: bytes, tracks: int, frames: int, reading: Reading, progress: Progress) -> Take:

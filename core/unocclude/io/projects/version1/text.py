@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from unocclude.numerics.arrays import Floats, spaced_indices
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 BLANKS = " "  # as a separator: any run of white space
 _MARKS = {

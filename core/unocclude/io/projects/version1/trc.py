@@ -8,7 +8,7 @@ from unocclude.data.reading import Reading
 from unocclude.data.take import Take
 from unocclude.io.projects.version1 import text
 from unocclude.io.projects.version1.markers import marker, marker_take
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 _NAMES_ROW = re.compile(r"""\s*"?frame ?#?"?(?: *([\t,;|]) *| +)"?time""", re.I)
 

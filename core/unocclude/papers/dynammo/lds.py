@@ -24,9 +24,9 @@ from typing import NamedTuple
 import numpy as np
 
 from unocclude.numerics.arrays import Floats, Mask
-from unocclude.numerics.lds_start import principal_states
-from unocclude.numerics.progress import Progress
-from unocclude.numerics.tridiagonal import Chain, solve_chain
+from unocclude.papers.dynammo.first_states import principal_states
+from unocclude.papers.dynammo.tridiagonal import Chain, solve_chain
+from unocclude.runtime.progress import Progress
 
 NOISES = ("spherical", "diagonal", "full")
 

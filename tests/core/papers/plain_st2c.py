@@ -1,6 +1,6 @@
 """Algorithm 1 of the ST2C paper, line by line, with full SVDs and explicit inverses.
 
-The letters are the paper's, as listed in `unocclude.numerics.st2c`.
+The letters are the paper's, as listed in `unocclude.papers.st2c`.
 """
 
 import numpy as np

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from tests.core.numerics.plain_st2c import plain_st2c, shrink_by_svd
+from tests.core.papers.plain_st2c import plain_st2c, shrink_by_svd
 from tests.support import tumbling_body
-from unocclude.numerics import lowrank
 from unocclude.numerics.arrays import fill_linear
-from unocclude.numerics.progress import Progress
-from unocclude.numerics.st2c import st2c
+from unocclude.papers import lowrank
+from unocclude.papers.st2c import st2c
+from unocclude.runtime.progress import Progress
 
 
 def two_bodies(frames, dimensions):

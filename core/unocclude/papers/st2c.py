@@ -19,8 +19,8 @@ from typing import NamedTuple
 import numpy as np
 
 from unocclude.numerics.arrays import Floats
-from unocclude.numerics.lowrank import shrink_singular_values
-from unocclude.numerics.progress import Progress
+from unocclude.papers.lowrank import shrink_singular_values
+from unocclude.runtime.progress import Progress
 
 _FIRST_BETA = 0.01  # the paper gives none; from this one it takes about as many iterations as the paper reports
 _BETA_GROWTH = 1.1  # the paper's line 18

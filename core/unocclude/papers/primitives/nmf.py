@@ -15,7 +15,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from unocclude.numerics.arrays import Floats, Mask
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 _Spectrum = NDArray[Any]
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from unocclude.numerics.arrays import Floats
 from unocclude.numerics.cholesky import inverses
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 
 class Chain(NamedTuple):

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from unocclude.numerics.arrays import Floats, Ints
-from unocclude.numerics.lds import Noise, System, learn
-from unocclude.numerics.progress import Progress
+from unocclude.papers.dynammo.lds import Noise, System, learn
+from unocclude.runtime.progress import Progress
 
 SCHEMES = ("optimal", "adaptive", "fixed", "svd")
 

@@ -8,9 +8,9 @@ from scipy.linalg import block_diag
 from scipy.stats import multivariate_normal
 
 from unocclude.numerics.cholesky import inverses
-from unocclude.numerics.lds import NOISES, Noise, System, learn, maximise, smooth
-from unocclude.numerics.lowrank import soft_impute
-from unocclude.numerics.progress import Progress
+from unocclude.papers.dynammo.lds import NOISES, Noise, System, learn, maximise, smooth
+from unocclude.papers.lowrank import soft_impute
+from unocclude.runtime.progress import Progress
 
 
 def random_system(rng, hidden=3, series=4):

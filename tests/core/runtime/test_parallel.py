@@ -6,9 +6,9 @@ import time
 
 import pytest
 
-from unocclude.numerics import parallel
-from unocclude.numerics.parallel import in_parallel, using_cores
-from unocclude.numerics.progress import Cancelled, Progress
+from unocclude.runtime import parallel
+from unocclude.runtime.parallel import in_parallel, using_cores
+from unocclude.runtime.progress import Cancelled, Progress
 
 forking = pytest.mark.skipif(sys.platform != "linux", reason="processes are forked on Linux only")
 ITEMS = range(40)

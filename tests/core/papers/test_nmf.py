@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from unocclude.numerics.nmf import Factorisation, Penalties, first_primitives
-from unocclude.numerics.progress import Progress
-from unocclude.numerics.trajectory_grid import ValueAxis, trace_paths
+from unocclude.papers.primitives.nmf import Factorisation, Penalties, first_primitives
+from unocclude.papers.primitives.trajectory_grid import ValueAxis, trace_paths
+from unocclude.runtime.progress import Progress
 
 
 def sine_images(count, rng, columns=100):

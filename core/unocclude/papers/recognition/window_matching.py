@@ -1,7 +1,8 @@
 """Labels every row of a stream by the short window of a labelled pattern that is most like the window around it.
 
-Windows are compared by the similarity Ψ of `numerics.similarity`. That paper compares whole motions, so an action must
-start and end as its example does. Windows also match an action that lasts longer, or is entered halfway through.
+Windows are compared by the similarity Ψ of `papers.recognition.similarity`. That paper compares whole motions, so an
+action must start and end as its example does. Windows also match an action that lasts longer, or is entered halfway
+through.
 
 >>> time = np.linspace(0, 1, 40)[:, None]
 >>> reach = np.hstack([3 * time, time**2, np.ones_like(time)])
@@ -19,8 +20,8 @@ import numpy as np
 
 from unocclude.numerics.arrays import Floats, Ints
 from unocclude.numerics.features import distances
-from unocclude.numerics.progress import Progress
-from unocclude.numerics.similarity import MotionMatrix, RecognisedMotion, psi
+from unocclude.papers.recognition.similarity import MotionMatrix, RecognisedMotion, psi
+from unocclude.runtime.progress import Progress
 
 # All set by hand; docs/papers.md says on which takes.
 _STREAM_STEP = 2  # rows between the stream's windows, and so between possible cuts

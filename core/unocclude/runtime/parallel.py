@@ -19,7 +19,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")

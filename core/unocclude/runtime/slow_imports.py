@@ -3,7 +3,7 @@
 import importlib
 import threading
 
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 _POLL_SECONDS = 0.05  # set by hand: well within the half second in which Cancel must take effect
 

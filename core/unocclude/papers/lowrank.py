@@ -17,8 +17,8 @@
 import numpy as np
 
 from unocclude.numerics.arrays import Floats, Mask, fill_linear
-from unocclude.numerics.progress import Progress
 from unocclude.numerics.smoothing import fill_cubic
+from unocclude.runtime.progress import Progress
 
 # Soft impute. All set by hand.
 _FIRST_THRESHOLD = 0.3  # as a share of the top singular value

@@ -21,7 +21,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unocclude.numerics.arrays import Floats
-from unocclude.numerics.progress import Progress
+from unocclude.runtime.progress import Progress
 
 # The paper's.
 _ETA = 0.9  # η of equation 1: singular values whose dot product is lower give a similarity of zero

@@ -1,0 +1,1 @@
+"""Recognising motions by their singular vectors."""
