@@ -4,9 +4,10 @@ from collections import Counter
 
 import numpy as np
 
+from unocclude.body.names import subject
 from unocclude.data.errors import UnoccludeError, counted
 from unocclude.data.take import Kind, Take, Track
-from unocclude.filling.performers import LEAST_BODY_MARKERS, SCENERY, Groups, named_groups, performers, subject
+from unocclude.filling.performers import LEAST_BODY_MARKERS, SCENERY, Groups, named_groups, performers
 from unocclude.numerics.arrays import Floats, Ints, length, mean_present, spaced_indices
 from unocclude.numerics.clustering import spectral_clusters, subspace_affinity, with_cluster_count
 from unocclude.numerics.rigid import pairwise_distances

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from unocclude.filling.performers import subject
+from unocclude.body.names import subject
 
 NamePair = tuple[str, str]
 

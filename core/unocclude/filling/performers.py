@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from unocclude.body.names import subject
 from unocclude.data.take import ROTATION_SUFFIX, Kind, Take
 from unocclude.filling.marker_spacing import spacing
 from unocclude.numerics.arrays import Floats, length
@@ -42,16 +43,6 @@ def performers(take: Take) -> list[list[int]]:
             groups.append(series)
         _cache[take] = sorted(groups)
     return _cache[take]
-
-
-def subject(name: str) -> str:
-    """The subject that a track's name starts with; an empty string if it has none, or is unlabelled.
-
-    >>> subject("Anna:LKNE"), subject("LKNE"), subject("Unlabeled:1042")
-    ('Anna', '', '')
-    """
-    prefix, _, _ = name.rpartition(":")
-    return "" if prefix.lower().startswith("unlabel") else prefix
 
 
 def rigid_bodies(take: Take) -> dict[int, int]:

@@ -8,9 +8,10 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from unocclude.body.names import subject
 from unocclude.data.skeleton import Skeleton
 from unocclude.data.take import Kind, Take, Track, repeated_label
-from unocclude.filling.performers import LEAST_PERFORMER_TRACKS, SCENERY, Groups, subject
+from unocclude.filling.performers import LEAST_PERFORMER_TRACKS, SCENERY, Groups
 from unocclude.solving.humanoid import BODY_PARTS
 from unocclude.solving.mapping import worn_sites
 from unocclude.workflows.track_names import side_of, words_of

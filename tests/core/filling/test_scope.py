@@ -7,10 +7,10 @@ import unocclude
 from tests.core.filling.test_rigid_distances import worst_stretch
 from tests.support import marker_take, tumbling_body, walker
 from unocclude import Gap, UnoccludeError
+from unocclude.body.names import subject
 from unocclude.data.take import unique_names
 from unocclude.filling.marker_spacing import spacing
 from unocclude.filling.methods import METHODS
-from unocclude.filling.performers import subject
 from unocclude.filling.scope import OUT_OF_VIEW, REPEATED
 from unocclude.filling.strays import off_body
 from unocclude.runtime.progress import Progress
