@@ -1,5 +1,6 @@
-"""Settings for all tests: a Qt platform that works here, and repeatable property tests."""
+"""Settings for all tests: a Qt platform that works here, repeatable property tests, and no hidden bugs."""
 
+import logging
 import os
 
 import pytest
@@ -29,3 +30,15 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "qtbot" in getattr(item, "fixturenames", ()) or "qapp" in getattr(item, "fixturenames", ()):
             item.add_marker(pytest.mark.xdist_group("window"))
+
+
+@pytest.fixture(autouse=True)
+def logged_bugs():
+    """Whatever catches a programming error logs it, and that fails the test. One that plants a bug clears this list."""
+    records = []
+    handler = logging.Handler(logging.ERROR)
+    handler.emit = records.append
+    logging.getLogger().addHandler(handler)
+    yield records
+    logging.getLogger().removeHandler(handler)
+    assert not records, logging.Formatter().format(records[0])

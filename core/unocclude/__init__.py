@@ -43,6 +43,7 @@ if TYPE_CHECKING:
     from unocclude.data.take import Take, Track
     from unocclude.demo import demo_take
     from unocclude.filling.methods import fill
+    from unocclude.filling.runner import MethodFailure
     from unocclude.io.files import load
     from unocclude.labelling.results import Label, Labelling
     from unocclude.workflows.export import save
@@ -53,6 +54,7 @@ __all__ = [
     "Gap",
     "Label",
     "Labelling",
+    "MethodFailure",
     "Segment",
     "Suspect",
     "Take",
@@ -91,6 +93,7 @@ _HOMES = {
     "Gap": "data.gaps",
     "Label": "labelling.results",
     "Labelling": "labelling.results",
+    "MethodFailure": "filling.runner",
     "Segment": "analysis.segments",
     "Suspect": "cleaning.suspects",
     "Take": "data.take",

@@ -101,10 +101,10 @@ def run(arguments: argparse.Namespace) -> int:
         tasks.append(task)
 
     def tell(summary: Summary) -> None:
+        if summary.report and not arguments.json:
+            _describe(summary)
         if summary.error:
             print_error(summary.error)
-        elif not arguments.json:
-            _describe(summary)
 
     title = "Repairing" if is_shoot else file_name(inputs[0])
     processes = (arguments.jobs or 1) if len(tasks) > 1 else 0
@@ -144,8 +144,12 @@ def _report(
     summaries: list[Summary], arguments: argparse.Namespace, json_report: Path | None, page: Path | None
 ) -> None:
     """Write the reports that are due, and print the JSON if it was asked for."""
-    reports = [summary.report for summary in summaries if not summary.error]
-    failures = [{"input": summary.source, "error": summary.error} for summary in summaries if summary.error]
+    reports = [summary.report for summary in summaries if summary.report]
+    failures = [
+        {"input": summary.source, "error": summary.error, "gaps": summary.lost_gaps}
+        for summary in summaries
+        if summary.error
+    ]
     answer = {"takes": reports, "failed": failures}
     if not reports and page != arguments.report:  # a page that nobody asked for, about nothing
         page = None
@@ -156,7 +160,7 @@ def _report(
     if arguments.json:
         print_json(answer)
     elif page:
-        print_line(f"Repaired {len(reports):,} of {counted(len(summaries), 'take')}. Report: {page}")
+        print_line(f"Repaired {len(summaries) - len(failures):,} of {counted(len(summaries), 'take')}. Report: {page}")
 
 
 def _inputs(arguments: argparse.Namespace) -> list[Input]:

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from unocclude.data.errors import UnoccludeError
+from unocclude.data.errors import UnoccludeError, counted
 from unocclude.data.fills import Fill, FillResult, Unfilled
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
@@ -26,47 +26,49 @@ from unocclude.runtime.progress import Cancelled, Progress
 _log = logging.getLogger(__name__)
 
 
+class MethodFailure(Exception):
+    """A programming error stopped a method on some gaps. That is our fault, and so this is no `UnoccludeError`.
+
+    `result` holds the outcomes of all other gaps, `gaps` are those that were lost, and `__cause__` is the first error.
+    """
+
+    def __init__(self, message: str, result: FillResult, gaps: Sequence[Gap]) -> None:
+        super().__init__(message, result, gaps)  # all three, so that it can be pickled
+        self.result = result
+        self.gaps = tuple(gaps)
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
 def run_method(
-    method: Method, take: Take, gaps: Iterable[Gap] | None, options: Mapping[str, object], progress: Progress
+    method: Method,
+    take: Take,
+    gaps: Iterable[Gap] | None,
+    options: Mapping[str, object],
+    progress: Progress,
+    left_open: Sequence[Unfilled] = (),
 ) -> FillResult:
     """Fill these gaps with the method. Each comes back once, in order, as a fill or with the reason why it stays open.
 
     A gap may be only some of a run of missing frames. None stands for all gaps that are in the default `Scope`.
     `options` holds values or text by name, and those that it leaves out take their defaults.
+    `left_open` are other gaps, which are only sorted in among the unfilled ones.
 
     Raises UnoccludeError if an option is wrong, or if a gap's frames are not all missing.
+    Raises MethodFailure, which holds the other fills, if the method has a bug.
     """
     if gaps is None:
         return run_in_scope(method, take, Scope(), options, progress)
-    option_values = parse_options(method.name, method.options, options)
-    full_gaps = {gap: _full_gap(take, gap) for gap in map(Gap._make, gaps)}
-    refusals = {gap: _refusal(method, take, full_gap) for gap, full_gap in full_gaps.items()}
-    fillable = {gap: full_gap for gap, full_gap in full_gaps.items() if not refusals[gap]}
-    outcomes: dict[Gap, Outcome] = {}
-    if fillable:
-        outcomes = _MethodRun(method, method.options(**option_values), take).outcomes(fillable, progress)
-
-    fills = []
-    unfilled = []
-    for gap in full_gaps:
-        outcome = outcomes.get(gap) or Unfilled(gap, refusals[gap])
-        if isinstance(outcome, Unfilled):
-            unfilled.append(Unfilled(gap, outcome.reason))
-        else:
-            fill = outcome if outcome.gap == gap else outcome.cut(gap.start, gap.stop)
-            fills.append(replace(fill, values=frozen(fill.values.copy()), method=method.name, options=option_values))
-    return FillResult(tuple(fills), tuple(unfilled))
+    return _MethodRun(method, options, take).result(gaps, left_open, progress)
 
 
 def run_in_scope(
     method: Method, take: Take, scope: Scope, options: Mapping[str, object], progress: Progress
 ) -> FillResult:
-    """Fill the gaps that are in `scope`. The result accounts for every missing sample, by track and then by time."""
+    """`run_method` on the gaps in `scope`. The result accounts for every missing sample, by track and then by time."""
     to_fill, left_open = scope.divide(take)
-    result = run_method(method, take, to_fill, options, progress)
-    unfilled = [*result.unfilled, *left_open]
-    unfilled.sort(key=lambda outcome: (take.index(outcome.gap.track), outcome.gap.start))
-    return FillResult(result.fills, tuple(unfilled))
+    return run_method(method, take, to_fill, options, progress, left_open)
 
 
 def _full_gap(take: Take, gap: Gap) -> Gap:
@@ -93,16 +95,46 @@ def _refusal(method: Method, take: Take, full_gap: Gap) -> str:
 
 
 class _MethodRun:
-    """One method, with an instance of its options, on one take."""
+    """One method, with its options, on one take."""
 
-    def __init__(self, method: Method, options: object, take: Take) -> None:
+    def __init__(self, method: Method, options: Mapping[str, object], take: Take) -> None:
         self._method = method
-        self._options = options
+        self._option_values = parse_options(method.name, method.options, options)
+        self._options = method.options(**self._option_values)
         self._take = take
         self._motion_start = int(take.has_calibration_frame)  # a T-pose is nothing to interpolate from
         self._out_of_view_by_track: dict[int, Mask] = {}
+        self._first_error: Exception | None = None
 
-    def outcomes(self, full_gaps: Mapping[Gap, Gap], progress: Progress) -> dict[Gap, Outcome]:
+    def result(self, gaps: Iterable[Gap], left_open: Sequence[Unfilled], progress: Progress) -> FillResult:
+        take = self._take
+        full_gaps = {gap: _full_gap(take, gap) for gap in map(Gap._make, gaps)}
+        refusals = {gap: _refusal(self._method, take, full_gap) for gap, full_gap in full_gaps.items()}
+        outcomes = self._outcomes({gap: full_gap for gap, full_gap in full_gaps.items() if not refusals[gap]}, progress)
+
+        fills = []
+        unfilled = []
+        lost = []
+        for gap in full_gaps:
+            outcome = Unfilled(gap, refusals[gap]) if refusals[gap] else outcomes.get(gap)
+            if outcome is None:
+                lost.append(gap)
+            elif isinstance(outcome, Unfilled):
+                unfilled.append(Unfilled(gap, outcome.reason))
+            else:
+                fill = outcome if outcome.gap == gap else outcome.cut(gap.start, gap.stop)
+                values = frozen(fill.values.copy())
+                fills.append(replace(fill, values=values, method=self._method.name, options=self._option_values))
+        if left_open:
+            unfilled = sorted([*unfilled, *left_open], key=lambda left: (take.index(left.gap.track), left.gap.start))
+        result = FillResult(tuple(fills), tuple(unfilled))
+        if error := self._first_error:
+            message = f"{self._method.title} failed on {counted(len(lost), 'gap')}, by a bug in Unocclude: {error!r}"
+            _log.error(message, exc_info=error)
+            raise MethodFailure(message, result, lost) from error
+        return result
+
+    def _outcomes(self, full_gaps: Mapping[Gap, Gap], progress: Progress) -> dict[Gap, Outcome]:
         """For each requested gap, given with its full gap: an outcome that covers it, and may cover more."""
         outcomes: dict[Gap, Outcome] = {}
         # The method is called once for each range of frames. Each gap that it is given serves one or more requests.
@@ -122,7 +154,7 @@ class _MethodRun:
                     outcomes[gap] = _extended_to_frame_zero(outcome) if includes_calibration else outcome
 
         is_raw = getattr(self._options, "raw", False)
-        if not self._method.fills_partial_gaps and not is_raw:
+        if outcomes and not self._method.fills_partial_gaps and not is_raw:
             outcomes |= self._corrected_out_of_view(outcomes, progress.part(0.97, 1))
         return outcomes
 
@@ -168,17 +200,16 @@ class _MethodRun:
             for outcome in self._method.run(take, gaps, self._options, progress):
                 del pending[outcome.gap]
                 yield outcome
+            if pending:
+                raise LookupError(f"no outcome for {next(iter(pending))}")
         except (Cancelled, UnoccludeError, MemoryError):
             raise
-        except Exception as error:
-            _log.info("%s failed", self._method.title, exc_info=True)
+        except Exception as error:  # `result` raises it, once the other gaps are filled
+            self._first_error = self._first_error or error
             remaining = list(pending)
-            if len(gaps) == 1:
-                yield from (Unfilled(gap, f"{self._method.title} failed on this gap: {error!r}") for gap in remaining)
-                return
             middle = len(remaining) // 2
             for half in (remaining[:middle], remaining[middle:]):
-                if half:
+                if half and len(gaps) > 1:
                     yield from self._run_with_retries(take, half, progress.part(1, 1))
 
     def _corrected_out_of_view(self, outcomes: Mapping[Gap, Outcome], progress: Progress) -> dict[Gap, Outcome]:

@@ -16,7 +16,7 @@ from unocclude.data.take import Take
 from unocclude.evaluation.limits import Limit
 from unocclude.filling.methods import DEFAULT_METHOD, METHODS, st2c
 from unocclude.filling.references.fits import reference_notes
-from unocclude.filling.runner import run_in_scope, run_method
+from unocclude.filling.runner import MethodFailure, run_method
 from unocclude.filling.scope import FRAGMENT, GHOST, Scope
 from unocclude.labelling import label_take
 from unocclude.labelling.prospects import fragments_to_label
@@ -56,6 +56,7 @@ class Repair:
     fixed: list[Suspect]
     notes: list[str]
     labelling: Labelling | None = None
+    failure: MethodFailure | None = None  # its gaps are still missing in the output
 
     def report(self) -> dict[str, object]:
         source = self.take.source
@@ -88,6 +89,7 @@ class RecipeResult(NamedTuple):
     labelling: Labelling | None = None
     denoising: str = ""  # what it did, in words
     disputed: int = 0  # how many suspects were left, as not safe to fix
+    failure: MethodFailure | None = None  # the caller must show it as an error
 
 
 def apply_recipe(take: Take, recipe: Recipe, progress: Progress) -> RecipeResult:
@@ -108,7 +110,12 @@ def apply_recipe(take: Take, recipe: Recipe, progress: Progress) -> RecipeResult
         fixed = safe_to_fix(suspects)
         disputed = sum(suspect.is_disputed for suspect in suspects)
         repaired, _ = apply_remedies(take, fixed)
-    result = _fills(take, repaired, recipe, progress.part(0.1, 0.9))
+    failure = None
+    try:
+        result = _fills(take, repaired, recipe, progress.part(0.1, 0.9))
+    except MethodFailure as error:
+        failure = error
+        result = error.result
     if recipe.max_error:
         result = Limit.parse(recipe.max_error, take).apply(take, result)
     repaired = commit(repaired, result.fills)
@@ -122,7 +129,7 @@ def apply_recipe(take: Take, recipe: Recipe, progress: Progress) -> RecipeResult
         denoised = denoise_edit(repaired, everything, st2c.Options(**options), progress.part(0.9, 1)).apply(repaired)
         denoising = denoising_note(repaired, denoised)
         repaired = denoised
-    return RecipeResult(take, repaired, result, fixed, labelling, denoising, disputed)
+    return RecipeResult(take, repaired, result, fixed, labelling, denoising, disputed, failure)
 
 
 def repair(take: Take, output: Path, recipe: Recipe, progress: Progress, review: Callable[[Export], object]) -> Repair:
@@ -130,7 +137,8 @@ def repair(take: Take, output: Path, recipe: Recipe, progress: Progress, review:
 
     `review` sees the files before they are written, and may raise.
     """
-    start, repaired, result, fixed, labelling, denoising, disputed = apply_recipe(take, recipe, progress.part(0, 0.9))
+    applied = apply_recipe(take, recipe, progress.part(0, 0.9))
+    start, repaired, result, fixed, labelling, denoising, disputed, failure = applied
     notes = [trimmed_note(start)] if start.frames < take.frames else []
     if labelling:
         notes += [labelling_summary(labelling), *labelling.notes]
@@ -152,17 +160,14 @@ def repair(take: Take, output: Path, recipe: Recipe, progress: Progress, review:
     )
     review(export)
     export.write(progress.part(0.98, 1))
-    return Repair(start, repaired, output, result, fixed, notes + export.remarks, labelling)
+    return Repair(start, repaired, output, result, fixed, notes + export.remarks, labelling, failure)
 
 
 def _fills(recorded: Take, without_suspects: Take, recipe: Recipe, progress: Progress) -> FillResult:
     """What was cut out of a fragment or a ghost is filled again, though its other gaps stay open."""
-    method = METHODS[recipe.method]
-    result = run_in_scope(method, without_suspects, recipe.scope, recipe.options, progress.part(0, 0.97))
-    of_strays = (left.gap for left in result.unfilled if left.reason in (FRAGMENT, GHOST))
+    to_fill, left_open = recipe.scope.divide(without_suspects)
+    of_strays = (left.gap for left in left_open if left.reason in (FRAGMENT, GHOST))
     cut = {gap for gap in of_strays if recorded[gap.track].seen[gap.frames].all()}
-    if not cut:
-        return result
-    refilled = run_method(method, without_suspects, sorted(cut), recipe.options, progress.part(0.97, 1))
-    others = tuple(left for left in result.unfilled if left.gap not in cut)
-    return FillResult(result.fills + refilled.fills, others + refilled.unfilled)
+    still_open = [left for left in left_open if left.gap not in cut]
+    method = METHODS[recipe.method]
+    return run_method(method, without_suspects, [*to_fill, *sorted(cut)], recipe.options, progress, still_open)

@@ -2,6 +2,7 @@ import json
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,7 @@ import unocclude
 from tests.app.conftest import GAPS
 from tests.support import walker
 from unocclude import Gap
+from unocclude.filling.methods import METHODS
 from unocclude_app.cli import display, main
 from unocclude_app.cli.methods import markdown_lines
 
@@ -33,6 +35,30 @@ def test_repair_reports_each_fill(source, tmp_path):
     (take,) = json.loads(report.read_text())["takes"]
     assert {Gap(fill["track"], fill["start"], fill["stop"]) for fill in take["fills"]} == set(GAPS)
     assert {(fill["method"], fill["note"]) for fill in take["fills"]} == {("pattern", "follows LBHD")}
+    assert unocclude.load(output).gaps() == []
+
+
+def test_a_bug_in_a_method_is_an_error_that_keeps_the_other_fills(source, tmp_path, capsys, monkeypatch, logged_bugs):
+    linear = METHODS["linear"]
+
+    def frail(take, gaps, options, progress):
+        assert GAPS[0] not in gaps, "a fault of ours"
+        return linear.run(take, gaps, options, progress)
+
+    monkeypatch.setitem(METHODS, "linear", replace(linear, run=frail))
+    output, page = tmp_path / "out.c3d", tmp_path / "report.html"
+    words = ["repair", source, "-o", output, "--method", "linear", "--report", page, "--skip-done", "--json"]
+    assert run(*words) == 1
+    printed = capsys.readouterr()
+    answer = json.loads(printed.out)
+    assert answer["failed"][0]["gaps"] == [GAPS[0]._asdict()]
+    assert (len(answer["takes"][0]["fills"]), answer["takes"][0]["unfilled"]) == (len(GAPS) - 1, [])
+    assert all("Linear failed on 1 gap" in text for text in (printed.err, printed.out, page.read_text()))
+    assert unocclude.load(output).gaps() == [GAPS[0]]
+    logged_bugs.pop()
+
+    monkeypatch.undo()
+    assert run(*words) == 0
     assert unocclude.load(output).gaps() == []
 
 

@@ -52,11 +52,12 @@ def test_a_stale_result_is_dropped(editor, gate):
     assert list(editor.preview) == [GAPS[1]]
 
 
-def test_a_failing_method_shows_a_message_and_changes_nothing(editor):
+def test_a_failing_method_shows_a_message_and_changes_nothing(editor, logged_bugs):
     editor.window.fill_previews.chosen.reset(MethodChoice(replace(METHODS["linear"], run=lambda *_: 1 / 0)))
     before = editor.take
     editor.press("Z")
-    assert "Linear failed on this gap" in editor.space.method_panel.outcome.text()
+    assert "Linear failed on 1 gap" in editor.answer("OK")
+    logged_bugs.clear()
     assert editor.take is before
     assert not editor.preview
 

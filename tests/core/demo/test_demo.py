@@ -41,6 +41,7 @@ def test_the_performer_walks_on_planted_feet_turns_and_waves():
 
 def test_the_public_names_and_their_example():
     assert set(unocclude.__all__) == {
+        "MethodFailure",
         *("Fill", "FillResult", "Gap", "Take", "Track", "Unfilled", "UnoccludeError"),
         *("commit", "demo_take", "fill", "load", "mark", "save"),
         *("Suspect", "check", "fix", "Label", "Labelling", "label"),

@@ -138,7 +138,7 @@ def test_every_other_method_fills_any_take_or_gives_a_true_reason(method, take, 
     assert_every_gap_is_filled_or_explained(take, method, everywhere)
 
 
-def test_a_failure_costs_only_its_gap():
+def test_a_failure_costs_only_its_gap(logged_bugs):
     gaps = [Gap(name, 10, 20) for name in ("LFHD", "RFHD", "C7", "LKNE", "RKNE")]
     take = unocclude.mark(walker_at(120, 40), gaps)
 
@@ -147,8 +147,10 @@ def test_a_failure_costs_only_its_gap():
             raise IndexError("a fault of ours")
         return [Fill(gap, np.zeros((gap.length, 3))) for gap in gaps]
 
-    result = run_method(Method("frail", "Frail", "", run), take, None, {}, Progress())
-    assert {fill.gap for fill in result.fills} == set(gaps) - {Gap("C7", 10, 20)}
-    (unfilled,) = result.unfilled
-    assert "Frail failed on this gap" in unfilled.reason
-    assert "a fault of ours" in unfilled.reason
+    with pytest.raises(unocclude.MethodFailure, match=r"Frail failed on 1 gap.*a fault of ours") as failure:
+        run_method(Method("frail", "Frail", "", run), take, None, {}, Progress())
+    assert failure.value.gaps == (Gap("C7", 10, 20),)
+    assert {fill.gap for fill in failure.value.result.fills} == set(gaps) - {Gap("C7", 10, 20)}
+    assert not failure.value.result.unfilled
+    assert isinstance(failure.value.__cause__, IndexError)
+    assert logged_bugs.pop().exc_info[0] is IndexError

@@ -70,6 +70,7 @@ def fill(
     Raises:
         UnoccludeError: If the method, an option or a track is unknown, a value is out of range, a gap is not
             missing on all of its frames, both `gaps` and `max_gap` are given, or a reference is no take.
+        MethodFailure: If a bug stopped the method on some `gaps`. Its `result` holds the fills of the others.
 
     Examples:
         >>> import unocclude

@@ -6,6 +6,7 @@ object with the keys "fingerprint" and "summary".
 
 import hashlib
 import json
+import logging
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -31,6 +32,8 @@ from unocclude.workflows.export import Export
 from unocclude.workflows.repair import Recipe, repair
 
 WarnOfLoss = Callable[[Path, str], object]  # is given the output, and something that it will lack
+
+_log = logging.getLogger(__name__)
 
 _RECORDS_FOLDER = ".unocclude-done"  # inside the output folder
 
@@ -159,8 +162,11 @@ def _run_task(task: Task, progress: Progress) -> Summary:
         raise
     except UnoccludeError as error:
         return _failure(task, str(error))
-    except Exception as error:  # a bug, or no memory: the other takes must go on
-        return _failure(task, f"{task.name}: {error!r}")
+    except MemoryError:
+        return _failure(task, f"{task.name}: there is not enough memory for this take")
+    except Exception as error:  # the other takes must go on
+        _log.exception("%s failed", task.name)
+        return _failure(task, f"{task.name}: a bug in Unocclude: {error!r}")
 
 
 def _failure(task: Task, message: str) -> Summary:
@@ -183,7 +189,7 @@ def _repair_file(task: Task, source: Path, progress: Progress) -> Summary:
         return replace(earlier_summary, skipped=True)
     take = read_file(source, progress.part(0, 0.05), task.reading)
     summary = _repair_take(task, take, progress.part(0.05, 1))
-    if task.recorded:
+    if task.recorded and not summary.error:
         _write_record(task, source, summary)
     return summary
 

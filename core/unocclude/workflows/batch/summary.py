@@ -33,7 +33,8 @@ class Summary:
 
     source: str  # the input's path, or the take's name
     output: str  # the output's path
-    error: str = ""  # empty unless the repair failed
+    error: str = ""  # empty unless the repair failed. If a method failed on some gaps, the rest was still written
+    lost_gaps: list[dict[str, Any]] = field(default_factory=list)  # those gaps, as JSON
     report: dict[str, Any] = field(default_factory=dict)  # from `Repair.report`
     # The gaps left open, longest first; and then the fills beyond the usual limit on error, worst first.
     doubtful: list[DoubtfulGap] = field(default_factory=list)
@@ -54,6 +55,8 @@ class Summary:
         return cls(
             source,
             str(repair.output),
+            error=f"{source}: {repair.failure}" if repair.failure else "",
+            lost_gaps=[gap._asdict() for gap in repair.failure.gaps] if repair.failure else [],
             report=repair.report(),
             doubtful=_doubtful_gaps(take, left_open, doubtful_fills),
             left_open=len(left_open),
@@ -90,16 +93,15 @@ class Summary:
 
     @property
     def verdict(self) -> str:
-        """The outcome in a line: the error, or counts such as "12 filled, 2 doubtful, 1 open"."""
-        if error := self.error.removeprefix(f"{self.source}: "):
-            return error
+        """The outcome in a line: any error, and counts such as "12 filled, 2 doubtful, 1 open"."""
         counts = {
             "filled": len(self.report.get("fills", ())),
             "doubtful": len(self.doubtful) - self.left_open,
             "open": self.left_open,
         }
         phrases = [f"{count:,} {outcome}" for outcome, count in counts.items() if count]
-        return ", ".join(phrases) or "No gaps"
+        error = self.error.removeprefix(f"{self.source}: ")
+        return "; ".join(filter(None, [error, ", ".join(phrases)])) or "No gaps"
 
 
 def _doubtful_fills(repair: Repair) -> list[Fill]:
