@@ -25,9 +25,9 @@ from unocclude.filling.methods import METHODS
 from unocclude.filling.scope import Scope
 from unocclude.io.formats import EXPORT_FORMATS, FORMATS
 from unocclude.runtime.parallel import core_count
+from unocclude.runtime.processes import MOST_PROCESSES
 from unocclude.runtime.progress import Progress
 from unocclude.workflows.batch import Task, outputs_in, protect_batch, run_batch, takes_in
-from unocclude.workflows.batch.processes import MOST_PROCESSES
 from unocclude.workflows.batch.report import DEFAULT_REPORT_NAME, write_report
 from unocclude.workflows.batch.summary import Summary
 from unocclude.workflows.inputs import open_references

@@ -13,7 +13,6 @@ from unocclude.numerics.clustering import spectral_clusters, subspace_affinity, 
 from unocclude.numerics.rigid import pairwise_distances
 from unocclude.papers.st2c import st2c
 from unocclude.runtime.progress import Progress
-from unocclude.runtime.slow_imports import preload
 
 GROUPINGS = ("steadiness", "st2c")
 
@@ -52,7 +51,6 @@ def find_groups(take: Take, method: str, progress: Progress, count: int | None =
         # The affinity's own eigenvalues cannot count performers: a limb stands out in them as much as a body does.
         body_count = max(1, sum(len(group) >= LEAST_BODY_MARKERS for group in moving))
         affinity = _st2c_affinity(take, moving_markers, progress)
-        preload("sklearn.cluster", progress)
         count = min(count or body_count, len(moving_markers))
         moving = _members(moving_markers, spectral_clusters(affinity, most=count, least=count))
         groups = _named(take, moving, scenery)

@@ -14,7 +14,6 @@ from unocclude.io.files import INPUT_SUFFIXES, read_file, write_file
 from unocclude.io.formats import usual_format
 from unocclude.io.names import safe_file_name
 from unocclude.runtime.progress import Progress
-from unocclude.runtime.slow_imports import preload
 
 RECOGNISERS = ("svd", "five-phase", "primitives")
 
@@ -55,6 +54,5 @@ def label_from_examples(take: Take, examples: list[Example], method: str, progre
         return recognise(take, examples, progress)
     if method == "five-phase":
         return recognise_in_five_phases(take, examples, progress)
-    preload("sklearn.mixture", progress)
     segments = find_segments(take, "changes", progress.part(0, 0.2)).segments
     return classify(take, segments, examples, progress.part(0.2, 1))

@@ -21,7 +21,6 @@ from unocclude.numerics.smoothing import gaussian_smooth
 from unocclude.papers.dynammo.lds import Noise, System, learn
 from unocclude.papers.st2c import st2c
 from unocclude.runtime.progress import Progress
-from unocclude.runtime.slow_imports import preload
 
 SEGMENTERS = {
     "changes": "Where the mix of poses and speeds changes. The most accurate",
@@ -137,7 +136,6 @@ def _segment_by_st2c(take: Take, poses: Poses, progress: Progress) -> Segmentati
     pose_count = len(poses.frames)
     sampled = spaced_indices(pose_count, _ST2C_POSES)
     affinity = subspace_affinity(st2c(poses.points[sampled] - poses.points.mean(axis=0), progress).temporal)
-    preload("sklearn.cluster", progress)
     sampled_clusters = spectral_clusters(affinity, _MAX_ST2C_CLUSTERS, _MIN_ST2C_CLUSTERS)
     progress.check()
     nearest_sampled = np.abs(np.arange(pose_count)[:, None] - sampled).argmin(axis=1)

@@ -10,7 +10,6 @@ from unocclude.data.vectors import blend_in, to_vectors
 from unocclude.filling.method import window_around
 from unocclude.numerics.arrays import present, runs
 from unocclude.runtime.progress import Progress
-from unocclude.runtime.slow_imports import preload
 
 _FILTER_ORDER = 2  # run both ways, this is the fourth-order zero-lag filter that is customary in biomechanics
 _SETTLING_PERIODS = 3  # periods of the cut-off that are filtered beyond a span, for transients to die. Set by hand
@@ -21,7 +20,6 @@ def smooth_edit(take: Take, spans: Sequence[Gap], cutoff: float, progress: Progr
 
     The change fades in at each span's edges. The samples between two gaps are filtered by themselves.
     """
-    preload("scipy.signal", progress)
     from scipy.signal import butter, sosfiltfilt
 
     if not 0 < cutoff < take.rate / 2:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import threading
-import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -22,6 +21,7 @@ from unocclude.evaluation.trials import Trial, plan_trials, trial_errors
 from unocclude.filling.closest import closest_tracks
 from unocclude.filling.method import Method
 from unocclude.filling.runner import run_method
+from unocclude.runtime.parallel import processor_seconds
 from unocclude.runtime.progress import Progress
 
 _CANCEL_POLL_SECONDS = 0.05  # how often a thread that waits for another's trial plan checks for Cancel
@@ -71,10 +71,10 @@ class Comparison:
         self._planning_lock = threading.Lock()
 
     def fill(self, choice: MethodChoice, gaps: Sequence[Gap], progress: Progress) -> tuple[FillResult, float]:
-        """The fills, and the seconds of processor time that they took, which other threads do not inflate."""
-        start_time = time.thread_time()
+        """The fills, and the seconds of processor time that they took on all cores. Other jobs do not count."""
+        start_time = processor_seconds()
         result = choice.fill(self.take, gaps, progress)
-        return result, time.thread_time() - start_time
+        return result, processor_seconds() - start_time
 
     def score(self, choice: MethodChoice, fills: Sequence[Fill], progress: Progress) -> dict[Gap, Score]:
         """The scores of these fills, which `choice` made. It is run again on the trials."""

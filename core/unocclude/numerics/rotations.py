@@ -14,8 +14,6 @@ True
 True
 """
 
-import warnings
-
 import numpy as np
 
 from unocclude.numerics.arrays import Floats, length, present
@@ -165,9 +163,8 @@ def euler_path(turns: Floats, axes: str, anchor: Floats) -> Floats:
     """
     from scipy.spatial.transform import Rotation
 
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Gimbal lock")
-        angles = Rotation.from_quat(turns).as_euler(axes, degrees=True)  # type: ignore[call-overload]
+    # In gimbal lock any of the equivalent triples will do.
+    angles = Rotation.from_quat(turns).as_euler(axes, degrees=True, suppress_warnings=True)  # type: ignore[call-overload]
     # Every rotation has a second triple, and each angle is free by whole turns.
     principal = np.vstack([anchor, angles])
     middle_offset = 0 if axes[0] == axes[2] else 180

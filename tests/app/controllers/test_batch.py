@@ -8,8 +8,8 @@ from PySide6.QtGui import QColor, QImage
 import unocclude
 from tests.support import stand_in_work, walker
 from unocclude import Gap
+from unocclude.runtime.processes import in_processes
 from unocclude.runtime.progress import Cancelled, Progress
-from unocclude.workflows.batch.processes import in_processes
 from unocclude_app.cli import main
 
 ARM = [Gap(name, 40, 200) for name in ("RELB", "RFRM", "RWRA", "RWRB", "RFIN", "RUPA")]

@@ -12,8 +12,8 @@ from unocclude import UnoccludeError
 from unocclude.analysis.library import add_example
 from unocclude.io.atomic import write_atomically
 from unocclude.io.names import safe_file_name
+from unocclude.runtime import processes
 from unocclude.runtime.progress import Cancelled, Progress
-from unocclude.workflows.batch import processes
 
 
 def hold_files(monkeypatch, seconds):

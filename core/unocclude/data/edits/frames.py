@@ -15,7 +15,6 @@ from unocclude.data.wording import frame_range
 from unocclude.numerics.arrays import Floats, Ints, frozen, present, runs
 from unocclude.numerics.resampling import ON_A_FRAME, resampled
 from unocclude.runtime.progress import Progress
-from unocclude.runtime.slow_imports import preload
 
 MOST_ADDED_FRAMES = 10_000  # unless the take itself is longer
 _MOST_RESAMPLED_VALUES = 500_000_000  # 4 GB; more comes from a mistyped rate
@@ -66,7 +65,6 @@ def resample_edit(take: Take, rate: float, progress: Progress) -> Edit:
     if count * sum(len(track.axes) for track in take.tracks) > _MOST_RESAMPLED_VALUES:
         raise UnoccludeError(f"at {rate:g} Hz {take.name} would have {count:,} frames, which is too many")
 
-    preload("scipy.signal", progress)
     positions = start + step * np.arange(count)
     has_calibration_frame = take.has_calibration_frame
     tracks = [resampled_track(track, positions, step, has_calibration_frame) for track in progress.each(take.tracks)]

@@ -25,8 +25,8 @@ from unocclude.io.formats.format import Format
 from unocclude.io.names import fitted
 from unocclude.io.protection import InputFile, protect, reference_inputs, source_inputs, take_inputs
 from unocclude.runtime.parallel import using_cores
+from unocclude.runtime.processes import in_processes
 from unocclude.runtime.progress import Cancelled, Progress
-from unocclude.workflows.batch.processes import in_processes
 from unocclude.workflows.batch.summary import Summary
 from unocclude.workflows.export import Export
 from unocclude.workflows.repair import Recipe, repair

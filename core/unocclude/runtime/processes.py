@@ -1,4 +1,4 @@
-"""Sharing work among processes, with progress and Cancel.
+"""Sharing a batch of takes among spawned processes, with progress and Cancel.
 
 A worker that dies loses only the item that it was on. That is why this is no `ProcessPoolExecutor`, which fails all
 outstanding work when one process dies, and cannot cancel work that has started.
