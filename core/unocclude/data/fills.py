@@ -41,6 +41,10 @@ class Fill:
         rows = slice(start - self.gap.start, stop - self.gap.start)
         return replace(self.resampled(rows), gap=Gap(self.gap.track, start, stop))
 
+    def shifted(self, frames: int) -> Fill:
+        """The same fill, this many frames later."""
+        return replace(self, gap=self.gap.shifted(frames))
+
     def renamed(self, track: str) -> Fill:
         """The same fill on the track with this name."""
         return replace(self, gap=self.gap._replace(track=track))

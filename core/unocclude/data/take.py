@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from enum import IntEnum, StrEnum
 from functools import cached_property, reduce
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,9 @@ from unocclude.data.reading import Reading
 from unocclude.data.skeleton import Skeleton, Vector
 from unocclude.numerics.arrays import Floats, Frames, Ints, Mask, frozen, hold_last, present, runs, spaced_indices
 from unocclude.numerics.posture import body_size, starts_with_jump
+
+if TYPE_CHECKING:
+    from unocclude.data.project import Project
 
 LARGEST = 1e18  # beyond this a value is some program's word for missing, such as 3.4e38
 ROTATION_SUFFIX = " rotation"  # a rigid body's position is a marker of its name, and its rotation track adds this
@@ -117,7 +120,7 @@ class Track:
 
     def window(self, start: int, stop: int) -> Track:
         """These frames alone. The arrays are shared, not copied."""
-        fills = tuple(replace(fill, gap=fill.gap.shifted(-start)) for fill in self.fills_within(start, stop))
+        fills = tuple(fill.shifted(-start) for fill in self.fills_within(start, stop))
         return replace(self, values=self.values[start:stop], status=self.status[start:stop], fills=fills)
 
     @property
@@ -160,6 +163,7 @@ class Source:
     path: Path | None = None
     reading: Reading = field(default_factory=Reading)
     is_from_project: bool = False  # then another release may have read it, and differently from this one
+    project: Project | None = field(default=None, repr=False)  # the whole of one that was loaded as a take
 
     @classmethod
     def of(
@@ -245,11 +249,12 @@ class Take:
     @property
     def has_source_structure(self) -> bool:
         """Whether it still has the tracks, names, frames and axes that it was read with."""
-        if self.source is None:
-            return False
-        recorded = self.source.take
-        same_frames = self.derivation == Derivation() and self.frames == recorded.frames
-        return same_frames and self.skeleton == recorded.skeleton and _identities(self) == _identities(recorded)
+        return self.source is not None and self.has_structure_of(self.source.take)
+
+    def has_structure_of(self, other: Take) -> bool:
+        """Whether two takes of one source have the same tracks, names, frames and axes."""
+        same_frames = self.derivation == other.derivation and self.frames == other.frames
+        return same_frames and self.skeleton == other.skeleton and _identities(self) == _identities(other)
 
     def unit_of(self, name: str) -> str:
         """Of a track's values: the take's unit of length, "°", or nothing for a scalar series."""

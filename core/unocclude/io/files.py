@@ -5,14 +5,11 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from unocclude.data.edits.frames import trim_edit
 from unocclude.data.edits.settings import settings_edit
 from unocclude.data.errors import FileError, FormatError
-from unocclude.data.gaps import Gap
 from unocclude.data.project import Project
 from unocclude.data.reading import Reading
 from unocclude.data.take import Take
-from unocclude.data.wording import frame_range
 from unocclude.io import projects
 from unocclude.io.atomic import write_atomically
 from unocclude.io.formats import INPUT_FORMATS, SUFFIXES, decode, encode
@@ -71,20 +68,23 @@ def format_of(path: Path) -> Format | None:
 def read_file(path: Path, progress: Progress, reading: Reading | None = None) -> Take:
     """Of a project, the take that the editor would export: with its edits, from its in point to its out point.
 
-    It carries the project's references, and a warning for each that cannot be read.
+    It carries the project's references, and a warning for each that cannot be read. Its source remembers the whole
+    project, so that saving it as a project again loses nothing.
     """
     project = read_project(path, progress, reading)
-    take = _between_in_and_out(project)
-    if not project.marks.references:
-        return take
+    if not is_project(path):
+        return project.take
+    take = project.between_in_and_out()
+    assert take.source is not None
     references, problems = read_remembered(project.marks.references, progress.part(1, 1))
     warnings = (*take.warnings, *map(unread_reference_note, problems.values()))
-    return replace(take, references=tuple(references.values()), warnings=warnings)
+    source = replace(take.source, project=project)
+    return replace(take, source=source, references=tuple(references.values()), warnings=warnings)
 
 
 def read_reference(path: Path, progress: Progress) -> Take:
     """A take to learn from. Its source's path is this one, even for a project, whose own references are not read."""
-    take = _between_in_and_out(read_project(path, progress))
+    take = read_project(path, progress).between_in_and_out()
     assert take.source is not None
     return replace(take, source=replace(take.source, path=path.resolve()))
 
@@ -104,15 +104,6 @@ def read_remembered(paths: Sequence[Path], progress: Progress) -> tuple[dict[Pat
 def unread_reference_note(problem: str) -> str:
     """For one of the messages of `read_remembered`."""
     return f"The project is opened without its reference {problem.rstrip('.')}."
-
-
-def _between_in_and_out(project: Project) -> Take:
-    take = project.take
-    start, stop = project.marks.frame_range(take)
-    if stop - start == take.frames:
-        return take
-    warning = f"Only frames {frame_range(take, Gap('', start, stop))} are used: the project's in and out points."
-    return replace(trim_edit(take, start, stop).apply(take), warnings=(*take.warnings, warning))
 
 
 def read_project(path: Path, progress: Progress, reading: Reading | None = None) -> Project:

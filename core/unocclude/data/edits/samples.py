@@ -104,16 +104,19 @@ def swap_edit(take: Take, pairs: Sequence[tuple[Gap, str]]) -> Edit:
     return replace_edit(take, f"Swap {counted(len(pairs), 'pair')}", changes)
 
 
-def difference_edit(old: Take, new: Take, label: str = "Earlier edits") -> Edit:
-    """The edit that leads from one take to another with the same tracks and frames."""
+def difference_edit(old: Take, new: Take, label: str, *, start: int = 0) -> Edit:
+    """The edit that gives `old`, from frame `start` on, the samples of `new`, which has the same tracks."""
     changes = []
     for before, after in zip(old.tracks, new.tracks, strict=True):
         if before is after:
             continue
-        other_values = (before.values != after.values).any(1) & after.seen
-        for start, stop in runs(other_values | (before.status != after.status)):
-            span = Gap(after.name, start, stop)
-            changes.append((span, Samples.of(after, span)))
+        frames = slice(start, start + new.frames)
+        other_values = (before.values[frames] != after.values).any(1) & after.seen
+        for run in runs(other_values | (before.status[frames] != after.status)):
+            span = Gap(after.name, *run)
+            samples = Samples.of(after, span)
+            fills = tuple(fill.shifted(start) for fill in samples.fills)
+            changes.append((span.shifted(start), replace(samples, fills=fills)))
     return Edit(label, patches_for(old, changes))
 
 

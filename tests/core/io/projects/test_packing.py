@@ -3,6 +3,7 @@ import json
 import subprocess
 import sys
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +13,10 @@ import unocclude
 from tests.support import marker_take, read, repaired, same_samples, tumbling_body, written
 from unocclude import Gap, UnoccludeError
 from unocclude.data.edits import clear_edit, fill_edit
+from unocclude.data.edits.frames import extend_edit
+from unocclude.data.marks import Marks
 from unocclude.data.project import Project
-from unocclude.io.files import read_project
+from unocclude.io.files import read_project, write_project
 from unocclude.io.projects import pack, unpack
 from unocclude.runtime.progress import Progress
 
@@ -56,6 +59,42 @@ def test_a_project_keeps_everything_and_undoes_to_its_source():
 def test_a_take_saved_as_a_project_keeps_its_fills(tmp_path):
     unocclude.save(worked().take, tmp_path / "a.unocclude")
     assert records(unocclude.load(tmp_path / "a.unocclude")) == records(worked().take)
+
+
+@pytest.fixture
+def marked(tmp_path):
+    """The path of a project with in and out points inside a fill, an action, and a reference that has gone."""
+    project = worked()
+    marks = Marks(references=(tmp_path / "gone.trc",)).with_frame_range(project.take, 22, 38)
+    marks = marks.with_segments(project.take, [(0, 10, "spin", None)])
+    write_project(replace(project, marks=marks), tmp_path / "a.unocclude", Progress())
+    return tmp_path / "a.unocclude"
+
+
+def test_a_loaded_project_is_saved_whole_with_one_more_edit(marked):
+    before = read_project(marked, Progress())
+    unocclude.save(unocclude.load(marked), marked)
+    same = read_project(marked, Progress())
+    assert (len(same.edits), same.marks, records(same.take)) == (4, before.marks, records(before.take))
+    assert same_samples(same.take, before.take)
+
+    take = repaired(unocclude.load(marked))
+    unocclude.save(take, marked)
+    after = read_project(marked, Progress())
+    assert (len(after.edits), after.marks, after.take.frames) == (5, before.marks, 40)
+    assert after.take["M1"].fill_at(24).gap == Gap("M1", 24, 26)
+    assert same_samples(unocclude.load(marked), take)
+    assert same_samples(after.edits[-1].inverse().apply(after.take), before.take)
+
+
+def test_a_loaded_project_that_was_restructured_undoes_to_all_of_its_frames(marked):
+    before = read_project(marked, Progress())
+    take = extend_edit(unocclude.load(marked), 5).apply(unocclude.load(marked))
+    unocclude.save(take, marked)
+    after = read_project(marked, Progress())
+    assert same_samples(unocclude.load(marked), take)
+    assert same_samples(after.edits[-1].inverse().apply(after.take), before.take)
+    assert (after.marks.segments, after.take.warnings) == (before.marks.segments, before.take.warnings)
 
 
 def test_version_1_opens_whole():
