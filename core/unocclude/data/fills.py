@@ -25,6 +25,7 @@ class Fill:
     errors: Floats | None = field(default=None, repr=False)
     pins: tuple[tuple[int, int], ...] = ()  # the frames and channels that the user has set by hand
     hypotheses: Floats | None = field(default=None, repr=False)  # (alternatives, frames, channels)
+    space: str = field(default="", repr=False)  # `Take.space_of` its track; empty if unknown, and once it is committed
 
     @cached_property
     def expected_error(self) -> float | None:

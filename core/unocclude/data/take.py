@@ -260,6 +260,14 @@ class Take:
         """Of a track's values: the take's unit of length, "°", or nothing for a scalar series."""
         return {Kind.ROTATION: "°", Kind.SERIES: ""}.get(self[name].kind, self.units)
 
+    def space_of(self, name: str) -> str:
+        """What a track's numbers are measured in, such as "mm with Z up". Nothing for a scalar series."""
+        kind = self[name].kind
+        if kind is Kind.SERIES:
+            return ""
+        unit = "degrees" if kind is Kind.ROTATION else self.units or "unknown units"
+        return f"{unit} with {self.up} up"
+
     def block(self, tracks: Iterable[int], frames: Frames = slice(None)) -> Floats:
         """(frames, tracks, channels) of tracks with as many channels."""
         return np.stack([self.tracks[index].values[frames] for index in tracks], axis=1)

@@ -123,8 +123,8 @@ class _MethodRun:
                 unfilled.append(Unfilled(gap, outcome.reason))
             else:
                 fill = outcome if outcome.gap == gap else outcome.cut(gap.start, gap.stop)
-                values = frozen(fill.values.copy())
-                fills.append(replace(fill, values=values, method=self._method.name, options=self._option_values))
+                fill = replace(fill, values=frozen(fill.values.copy()), space=take.space_of(gap.track))
+                fills.append(replace(fill, method=self._method.name, options=self._option_values))
         if left_open:
             unfilled = sorted([*unfilled, *left_open], key=lambda left: (take.index(left.gap.track), left.gap.start))
         result = FillResult(tuple(fills), tuple(unfilled))

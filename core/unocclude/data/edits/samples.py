@@ -18,6 +18,8 @@ from unocclude.numerics.arrays import Floats, runs
 def commit(take: Take, fills: Iterable[Fill]) -> Take:
     """A take with these fills in their gaps. The given take is unchanged.
 
+    Fills that were made in other units, or with another axis up, are refused.
+
     >>> import unocclude
     >>> take = unocclude.demo_take()
     >>> result = unocclude.fill(take, method="linear")
@@ -50,8 +52,12 @@ def fill_edit(take: Take, fills: Iterable[Fill]) -> Edit:
             raise UnoccludeError(f"{subject} would replace samples that are not missing")
         if fill.values.shape != (gap.length, len(track.axes)) or not np.isfinite(fill.values).all():
             raise UnoccludeError(f"{subject} does not have a number for each frame and channel")
+        if fill.space not in ("", space := take.space_of(gap.track)):
+            raise UnoccludeError(
+                f"{subject} is in {fill.space}, but {take.name} is in {space}; commit it to the take that was filled"
+            )
         status = np.full(gap.length, Status.FILLED, np.uint8)
-        filled = Samples(fill.values, status, (replace(fill, hypotheses=None),))
+        filled = Samples(fill.values, status, (replace(fill, hypotheses=None, space=""),))
         patches.append(Patch(gap, _missing(track, gap), filled))
     label = _label("Fill", [patch.span for patch in patches])
     return with_virtual_markers(take, Edit(label, tuple(patches)))

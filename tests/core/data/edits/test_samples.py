@@ -72,3 +72,11 @@ def test_a_fill_that_does_not_fit_is_refused(fill, cause):
 
 def test_names_become_distinct_and_printable():
     assert unique_names(["a", "a", " ", "a (2)", "b\x1b[0m"]) == ["a", "a (2)", "*3", "a (2) (2)", "b [0m"]
+
+
+@pytest.mark.parametrize(("space", "words"), [({"units": "m"}, "m with Y up"), ({"up": "Z"}, "mm with Z up")])
+def test_fills_that_were_made_in_other_units_or_axes_are_refused(space, words):
+    take = unocclude.mark(marker_take(tumbling_body(20)), [Gap("M0", 5, 9)])
+    fills = unocclude.fill(take, method="linear").fills
+    with pytest.raises(UnoccludeError, match=f"M0 from frame 5 is in mm with Y up, but take is in {words}"):
+        unocclude.commit(unocclude.convert(take, **space), fills)
