@@ -12,6 +12,7 @@ from scipy.spatial.transform import Rotation
 import unocclude
 from benchmarks import public_takes
 from unocclude.data.reading import Reading
+from unocclude.data.skeleton import Skeleton
 from unocclude.data.take import Kind, Take, Track
 from unocclude.demo import complete_demo
 from unocclude.io.formats import FORMATS, decode, encode
@@ -29,6 +30,16 @@ def shared(name):
 @cache
 def walker(markers=True):
     return complete_demo(markers=markers)
+
+
+@cache
+def walker_with_both(frames=240):
+    """The start of the walk with its markers and then its skeleton, in millimetres."""
+    markers = walker().window(0, frames)
+    rig = unocclude.convert(walker(markers=False).window(0, frames), units=markers.units, up=markers.up)
+    joints = tuple(joint.renumbered(lambda track: len(markers.tracks) + track) for joint in rig.joints)
+    tracks = tuple(replace(track, origin=None) for track in markers.tracks + rig.tracks)
+    return replace(markers, tracks=tracks, skeleton=Skeleton(joints))
 
 
 def walker_at(rate, frames, markers=True):

@@ -112,10 +112,10 @@ def _steps(track: Track, values: Floats) -> Floats:
 
 
 def _possible_neighbours(take: Take, track: Track) -> list[Track]:
-    if not (take.skeleton and track.kind is Kind.ROTATION):
-        return [other for other in take.tracks if other.kind is track.kind and other is not track]
-    joints = take.skeleton.joints
     index = take.index(track.name)
-    own = next(number for number, joint in enumerate(joints) if index in joint.tracks)
-    adjacent = (joint for number, joint in enumerate(joints) if joint.parent == own or number == joints[own].parent)
+    if not (take.skeleton and index in take.joint_tracks and track.kind is Kind.ROTATION):
+        return [other for other in take.tracks if other.kind is track.kind and other is not track]
+    own = take.skeleton.joint_of(index)
+    parent = take.joints[own].parent
+    adjacent = (joint for number, joint in enumerate(take.joints) if joint.parent == own or number == parent)
     return [take.tracks[joint.rotation.track] for joint in adjacent if joint.rotation]

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from unocclude.data.errors import UnoccludeError
-from unocclude.data.skeleton import Joint
 from unocclude.data.take import Kind, Take
 from unocclude.filling.performers import performers
 from unocclude.numerics.arrays import Floats, Ints, Mask, fill_linear, mean_present, present
@@ -34,7 +33,7 @@ _BLOCK_POSES = 1000  # a skeleton is posed on this many frames at a time, so tha
 class Poses:
     """Joints or markers in the body's frame, in units of the performer's size; or scalar series. Gaps are bridged.
 
-    3D points have `UP_AXIS` up and keep their rise and fall.
+    3D points have `UP_AXIS` up and keep their rise and fall. A take with both joints and markers gives its joints.
     """
 
     frames: Ints  # (poses,): the take's frame of each pose
@@ -59,7 +58,7 @@ class Poses:
         """Like `from_take`, but in the world's coordinates and the take's units, and with no `body_velocity`."""
         frames, pose_rate = _pose_frames(take, rate)
         if take.skeleton:
-            names = [joint.name for joint in take.skeleton.joints]
+            names = [joint.name for joint in take.joints]
             points, _ = _joints_and_root_rotation(take, frames, progress)
             seen = _joints_seen(take, frames)
         else:
@@ -185,7 +184,6 @@ def _with_standard_heading(points: Floats, names: list[str]) -> Floats:
 
 def _skeleton_poses(take: Take, frames: Ints, rate: float, progress: Progress) -> Poses:
     """The body's frame lies on the ground under the root, and has the root's heading."""
-    assert take.skeleton is not None
     positions, root_rotation = _joints_and_root_rotation(take, frames, progress)
     to_upright = upright(take.up)
     points = positions @ to_upright.T / take.size
@@ -202,7 +200,7 @@ def _skeleton_poses(take: Take, frames: Ints, rate: float, progress: Progress) -
     root_steps = gaussian_smooth(fill_linear(root_steps), _ROOT_SMOOTHING_SECONDS * rate)
     velocity = _in_body_axes(body, root_steps) * rate
 
-    names = [joint.name for joint in take.skeleton.joints]
+    names = [joint.name for joint in take.joints]
     progress.check()
     return Poses(frames, rate, names, body.enter(points), velocity, _joints_seen(take, frames))
 
@@ -219,17 +217,11 @@ def _joints_and_root_rotation(take: Take, frames: Ints, progress: Progress) -> t
 
 
 def _joints_seen(take: Take, frames: Ints) -> Mask:
-    """(frames, joints)"""
-    assert take.skeleton is not None
-    return np.stack([_is_joint_seen(take, joint, frames) for joint in take.skeleton.joints], axis=1)
-
-
-def _is_joint_seen(take: Take, joint: Joint, frames: Ints) -> Mask:
-    """(frames,): whether all of the joint's own tracks are present."""
-    seen = np.ones(len(frames), bool)
-    for joint_track in (joint.rotation, joint.position):
-        if joint_track:
-            seen &= take.tracks[joint_track.track].seen[frames]
+    """(frames, joints): whether all of a joint's own tracks are present."""
+    seen = np.ones((len(frames), len(take.joints)), bool)
+    for column, joint in enumerate(take.joints):
+        for track in joint.tracks:
+            seen[:, column] &= take.tracks[track].seen[frames]
     return seen
 
 

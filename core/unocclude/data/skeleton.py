@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -36,6 +36,12 @@ class Joint:
     def tracks(self) -> list[int]:
         """The indices of the tracks that drive it."""
         return [driver.track for driver in (self.rotation, self.position) if driver]
+
+    def renumbered(self, new_index: Callable[[int], int]) -> Joint:
+        """The same joint in a take whose tracks have other indices."""
+        rotation = self.rotation and replace(self.rotation, track=new_index(self.rotation.track))
+        position = self.position and replace(self.position, track=new_index(self.position.track))
+        return replace(self, rotation=rotation, position=position)
 
 
 @dataclass(frozen=True)
@@ -80,6 +86,13 @@ class Skeleton:
     def joint_of(self, track: int) -> int:
         """The index of the joint that this track drives."""
         return next(index for index, joint in enumerate(self.joints) if track in joint.tracks)
+
+    def from_root(self, joint: int) -> list[int]:
+        """The indices of the joints from the root down to this one."""
+        joints = [joint]
+        while (parent := self.joints[joints[-1]].parent) >= 0:
+            joints.append(parent)
+        return joints[::-1]
 
     @property
     def roots(self) -> set[int]:

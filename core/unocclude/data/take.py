@@ -18,7 +18,7 @@ from unocclude.data.errors import UnoccludeError
 from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
 from unocclude.data.reading import Reading
-from unocclude.data.skeleton import Skeleton, Vector
+from unocclude.data.skeleton import Joint, Skeleton, Vector
 from unocclude.numerics.arrays import Floats, Frames, Ints, Mask, frozen, hold_last, present, runs, spaced_indices
 from unocclude.numerics.posture import body_size, starts_with_jump
 
@@ -190,6 +190,9 @@ class Source:
 class Take:
     """Tracks over frames. `take[name]` is a track.
 
+    It may hold markers, a `skeleton`, or both. So ask about a track, not about the take: `joint_tracks` are the
+    skeleton's.
+
     `units` is the unit of length, or empty if unknown. `up` is an axis such as "Y" or "-Z". `first_frame` is the
     number that the file gives to frame 0, and `start_time` its time in seconds. `warnings` say what was odd or assumed
     when the file was read.
@@ -217,6 +220,10 @@ class Take:
         """Every stretch of missing samples, by track and then by time."""
         return [gap for track in self.tracks for gap in track.gaps]
 
+    def joint_gaps(self) -> list[Gap]:
+        """Those of the skeleton's tracks."""
+        return [gap for index in sorted(self.joint_tracks) for gap in self.tracks[index].gaps]
+
     def tail(self, frames: int) -> list[Gap]:
         """The last frames of every track."""
         return [Gap(track.name, self.frames - frames, self.frames) for track in self.tracks]
@@ -239,7 +246,29 @@ class Take:
 
     @property
     def has_3d_markers(self) -> bool:
-        return not self.skeleton and any(track.kind is Kind.MARKER and len(track.axes) == 3 for track in self.tracks)
+        return any(track.kind is Kind.MARKER and len(track.axes) == 3 for track in self.tracks)
+
+    @cached_property
+    def joint_tracks(self) -> frozenset[int]:
+        """The indices of the tracks that drive the skeleton. A rigid body's rotation is none of them."""
+        return frozenset(track for joint in self.joints for track in joint.tracks)
+
+    @property
+    def joints(self) -> tuple[Joint, ...]:
+        """The skeleton's, if it has one."""
+        return self.skeleton.joints if self.skeleton else ()
+
+    def only(self, tracks: Iterable[int]) -> Take:
+        """The tracks with these indices alone. The skeleton stays if all of its tracks do."""
+        new_index = {old: new for new, old in enumerate(sorted(tracks))}
+        skeleton = None
+        if self.skeleton and self.joint_tracks <= new_index.keys():
+            skeleton = Skeleton(tuple(joint.renumbered(new_index.__getitem__) for joint in self.joints))
+        return replace(self, tracks=tuple(self.tracks[old] for old in new_index), skeleton=skeleton)
+
+    def without_skeleton(self) -> Take:
+        """Its markers, rigid bodies and series."""
+        return self.only(set(range(len(self.tracks))) - self.joint_tracks)
 
     @cached_property
     def virtual_markers(self) -> dict[str, Mount]:
@@ -286,11 +315,18 @@ class Take:
         return self.skeleton.pose(values_of, len(self.tracks[0].status[frames]))
 
     def points(self, frames: Frames = slice(None)) -> Floats:
-        """(frames, points, 2 or 3): the joints of a skeleton, otherwise the markers, of which there may be none."""
+        """(frames, points, 2 or 3): the markers and then the joints, which hold their last pose through gaps."""
+        parts = []
+        if markers := self.of_kind(Kind.MARKER):
+            parts.append(self.block(markers, frames))
         if self.skeleton:
-            return self.pose(frames, hold=True)[0]
-        markers = self.of_kind(Kind.MARKER)
-        return self.block(markers, frames) if markers else np.empty((len(self.tracks[0].status[frames]), 0, 3))
+            parts.append(self.pose(frames, hold=True)[0])
+        return np.concatenate(parts, axis=1) if parts else np.empty((len(self.tracks[0].status[frames]), 0, 3))
+
+    @property
+    def point_names(self) -> list[str]:
+        """One for each of `points`."""
+        return [self.tracks[index].name for index in self.of_kind(Kind.MARKER)] + [joint.name for joint in self.joints]
 
     @cached_property
     def size(self) -> float:

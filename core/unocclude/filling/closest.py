@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from unocclude.data.skeleton import Skeleton
 from unocclude.data.take import Kind, Take
 from unocclude.filling.bodies import bodies
 from unocclude.filling.marker_spacing import spacing
@@ -22,22 +23,14 @@ def closest_tracks(take: Take, track: int) -> list[int]:
     tracks = take.tracks
     if tracks[track].kind is Kind.MARKER:
         return _steadiest_markers(take, track)
-    if take.skeleton:
-        ranked = _tracks_by_bones_between(take, track)
+    if take.skeleton and track in take.joint_tracks:
+        ranked = _tracks_by_bones_between(take.skeleton, track)
     else:
-        ranked = sorted(range(len(tracks)), key=lambda other: abs(other - track))
+        outside_skeleton = (other for other in range(len(tracks)) if other not in take.joint_tracks)
+        ranked = sorted(outside_skeleton, key=lambda other: abs(other - track))
     return [
         other for other in ranked if other != track and tracks[other].kind is not Kind.MARKER and tracks[other].moves
     ]
-
-
-def joints_from_root(take: Take, joint: int) -> list[int]:
-    """The indices of the skeleton's joints from the root down to this one."""
-    assert take.skeleton is not None
-    joints = [joint]
-    while (parent := take.skeleton.joints[joints[-1]].parent) >= 0:
-        joints.append(parent)
-    return joints[::-1]
 
 
 def _steadiest_markers(take: Take, marker: int) -> list[int]:
@@ -50,19 +43,13 @@ def _steadiest_markers(take: Take, marker: int) -> list[int]:
     return ranked
 
 
-def _tracks_by_bones_between(take: Take, track: int) -> list[int]:
+def _tracks_by_bones_between(skeleton: Skeleton, track: int) -> list[int]:
     """All of the skeleton's tracks, those fewest bones away from this one first."""
-    assert take.skeleton is not None
-    joints = take.skeleton.joints
-    up_to_root = reversed(joints_from_root(take, take.skeleton.joint_of(track)))
+    joints = skeleton.joints
+    up_to_root = reversed(skeleton.from_root(skeleton.joint_of(track)))
     bones_between = {joint: bones for bones, joint in enumerate(up_to_root)}
     for index, joint in enumerate(joints):  # parents come before their children
         if index not in bones_between:
             # Another performer's root has no parent, and is further than any joint of this one.
             bones_between[index] = bones_between.get(joint.parent, len(joints)) + 1
-
-    tracks = []
-    for index in sorted(bones_between, key=lambda index: bones_between[index]):
-        joint = joints[index]
-        tracks += [driver.track for driver in (joint.rotation, joint.position) if driver]
-    return tracks
+    return [track for index in sorted(bones_between, key=bones_between.__getitem__) for track in joints[index].tracks]

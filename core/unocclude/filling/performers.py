@@ -105,17 +105,15 @@ def _with_strays_joined(take: Take, groups: list[list[int]]) -> list[list[int]]:
 
 
 def _joint_groups(take: Take) -> list[list[int]]:
-    """Joints' tracks grouped by the root that they hang from. Without a skeleton, they are one group."""
-    if take.skeleton is None:
-        tracks = take.of_kind(Kind.ROTATION) + take.of_kind(Kind.POSITION)
-        return [sorted(tracks)] if tracks else []
+    """Joints' tracks grouped by the root that they hang from. Rigid bodies' rotations are one more group."""
+    others = set(take.of_kind(Kind.ROTATION) + take.of_kind(Kind.POSITION)) - take.joint_tracks
     root_of: list[int] = []
     tracks_by_root: dict[int, list[int]] = defaultdict(list)
-    for index, joint in enumerate(take.skeleton.joints):
+    for index, joint in enumerate(take.joints):
         root = index if joint.parent < 0 else root_of[joint.parent]
         root_of.append(root)
         tracks_by_root[root] += [driver.track for driver in (joint.position, joint.rotation) if driver]
-    return [sorted(group) for group in tracks_by_root.values() if group]
+    return [sorted(group) for group in (*tracks_by_root.values(), others) if group]
 
 
 def performer_groups(take: Take) -> Groups:
@@ -141,7 +139,7 @@ def named_groups(take: Take, found: list[list[int]]) -> Groups:
 
 def _group_name(take: Take, group: list[int]) -> str:
     """The group's subject if it has exactly one, and otherwise what sort of group it is."""
-    if take.skeleton is None and take.tracks[group[0]].kind is Kind.ROTATION:
+    if group[0] not in take.joint_tracks and take.tracks[group[0]].kind is Kind.ROTATION:
         return "Rotations"
     subjects = {subject(take.tracks[track].name) for track in group} - {""}
     if len(subjects) == 1:

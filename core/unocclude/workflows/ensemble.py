@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from unocclude.data.errors import in_words
-from unocclude.data.skeleton import Joint, JointTrack, Skeleton
+from unocclude.data.skeleton import Joint, Skeleton
 from unocclude.data.take import Take, Track
 from unocclude.io.names import clipped, letters_and_digits
 
@@ -23,8 +23,7 @@ def ensemble(skeletons: Mapping[str, Take]) -> tuple[Take, list[str]]:
     tracks: list[Track] = []
     joints: list[Joint] = []
     for prefix, take in zip(prefixes, skeletons.values(), strict=True):
-        assert take.skeleton
-        joints += [_moved(joint, prefix, len(joints), len(tracks)) for joint in take.skeleton.joints]
+        joints += [_moved(joint, prefix, len(joints), len(tracks)) for joint in take.joints]
         tracks += [replace(track, name=prefix + track.name) for track in take.tracks]
     note = f"The performers share the file. Their joints' names begin with {in_words([repr(p) for p in prefixes])}."
     return replace(first, tracks=tuple(tracks), skeleton=Skeleton(tuple(joints))), [note]
@@ -46,13 +45,5 @@ def _prefixes(performers: Iterable[str]) -> list[str]:
 
 
 def _moved(joint: Joint, prefix: str, joints_before: int, tracks_before: int) -> Joint:
-    def moved_driver(driver: JointTrack | None) -> JointTrack | None:
-        return driver and replace(driver, track=tracks_before + driver.track)
-
-    return replace(
-        joint,
-        name=prefix + joint.name,
-        parent=joints_before + joint.parent if joint.parent >= 0 else -1,
-        rotation=moved_driver(joint.rotation),
-        position=moved_driver(joint.position),
-    )
+    parent = joints_before + joint.parent if joint.parent >= 0 else -1
+    return replace(joint.renumbered(lambda track: tracks_before + track), name=prefix + joint.name, parent=parent)

@@ -63,6 +63,7 @@ def save(
     In the format that the take was read from, all else that the file had stays. The write is atomic.
     The source file itself is replaced only with `overwrite_source`.
     Markers are solved first if the format holds a skeleton, as BVH, FBX and glTF do; with `markers` they are not.
+    Of a take with both, BVH and glTF get the skeleton, the marker formats the markers, and FBX both.
     With `dry_run`, the notes are the same and nothing is written.
     With `strict`, a TRC file whose own layout OpenSim would refuse is written anew.
 
@@ -102,9 +103,11 @@ def prepare_export(
         export = prepare_skeletons(skeletons, path, progress.part(0.9, 1))
         protect(inputs, export.files)
         return export.with_notes(*notes)
+    if markers and take.skeleton and take.has_3d_markers:
+        take = take.without_skeleton()
     notes = []
     if hold_gaps and needs_every_sample(take, path):
-        notes.append(f"The last pose is held through {counted(len(take.gaps()), 'unfilled gap')}.")
+        notes.append(f"The last pose is held through {counted(len(take.joint_gaps()), 'unfilled gap')}.")
         take = hold_edit(take).apply(take)
     encoded = encode_file(take, path, progress, strict=strict)
     return Export({path: encoded.data}, encoded.losses, (*notes, *encoded.notes), encoded.objection)
@@ -150,7 +153,7 @@ def needs_solving(take: Take, path: Path, *, markers: bool = False) -> bool:
         require_markers_fit(path)
         return False
     file_format = format_of(path)
-    return file_format is not None and file_format.holds_skeleton and take.has_3d_markers
+    return file_format is not None and file_format.holds_skeleton and take.has_3d_markers and not take.skeleton
 
 
 def require_markers_fit(path: Path) -> None:
@@ -165,4 +168,4 @@ def needs_every_sample(take: Take, path: Path) -> bool:
     file_format = format_of(path)
     if file_format is None or file_format.has_word_for_missing:
         return False
-    return take.skeleton is not None and bool(take.gaps())
+    return bool(take.joint_gaps())

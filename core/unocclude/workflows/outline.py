@@ -112,7 +112,7 @@ def _owner_of(take: Take, stray: Track, members: dict[int, list[int]]) -> int | 
 
 def _divide(take: Take, tracks: list[int]) -> dict[str, list[int]]:
     """One performer's tracks by part: the body's from head to foot, then any others."""
-    if take.skeleton:
+    if take.skeleton and tracks[0] in take.joint_tracks:
         of_joints = _parts_of_joints(take.skeleton)
         part_of = {track: of_joints.get(track, OTHER) for track in tracks}
     else:

@@ -58,7 +58,7 @@ class Overview:
         progress.check()
         groups = first_groups(take)
         progress.check()
-        sticks = [] if take.skeleton else body_sticks(take)
+        sticks = body_sticks(take)
         progress.check()
         return cls(
             size=take.size,

@@ -6,10 +6,14 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+import unocclude
 from tests.app.conftest import GAPS
 from tests.app.driver import CTRL
 from tests.app.views.test_views import coloured, pixels
+from tests.support import walker_with_both
 from unocclude import Gap
+from unocclude.data.reading import Reading
+from unocclude.data.take import Source
 from unocclude.data.wording import amount
 from unocclude.filling.methods import METHODS
 from unocclude_app.views.viewport.gizmo import knobs
@@ -171,3 +175,22 @@ def test_the_split_view_frames_the_marker_and_says_how_far_the_paths_part(editor
         assert coloured(view, other.colour).sum() > 200
     editor.press("S")
     assert view.camera.distance == whole
+
+
+def test_markers_and_a_skeleton_are_drawn_and_clicked_together(launch, tmp_path):
+    take = unocclude.mark(walker_with_both(60), [Gap("RELB", 0, 9), Gap("LeftLeg", 0, 9)])
+    unocclude.save(Source.of("fbx", b"a scene", take, None, Reading()).opened, tmp_path / "both.unocclude")
+    editor = launch()
+    editor.open(tmp_path / "both.unocclude")
+    view = editor.space.viewport
+    editor.press("Home")
+    for name in ("LFHD", "LeftLeg"):
+        np.testing.assert_allclose(
+            view.stage.to_take(view.stage.points(0)[view.stage.point_of(name)]),
+            take.points()[0, take.point_names.index(name)],
+        )
+    QTest.mouseClick(view, Qt.MouseButton.LeftButton, pos=spot(editor, "LFHD"))
+    assert editor.document.selection.track == "LFHD"
+    QTest.mouseClick(view, Qt.MouseButton.LeftButton, pos=(spot(editor, "LeftLeg") + spot(editor, "LeftFoot")) / 2)
+    assert editor.document.selection.track == "LeftLeg"
+    assert frozenset(("LFHD", "RFHD")) in sticks(view)

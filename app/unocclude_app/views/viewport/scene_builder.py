@@ -30,7 +30,7 @@ _STICK_SHADOW_WIDTH = 3
 _BONE_SHADOW_WIDTH = 4
 
 _STICK_OPACITY = 0.62
-_SOLVED_STICK_OPACITY_FACTOR = 0.3  # sticks fade while a solved skeleton is drawn inside them
+_SOLVED_STICK_OPACITY_FACTOR = 0.3  # sticks fade while a skeleton is drawn inside them
 _PREVIEW_STICK_OPACITY = 0.6
 _PREVIEW_MARKER_OPACITY = 0.85
 _PREVIEW_BONE_OPACITY = 0.7
@@ -46,10 +46,9 @@ class SceneBuilder:
     def __init__(self, document: Document, stage: Stage) -> None:
         self._document = document
         self._stage = stage
-        suspects = [(*entry.gap[1:], stage.point_of_track.get(entry.row, -1)) for entry in document.entries.suspected]
-        self._suspects = np.array([each for each in suspects if each[-1] >= 0], int).reshape(
-            -1, 3
-        )  # start, stop, point
+        on_points = (entry for entry in document.entries.suspected if entry.row in stage.point_of_track)
+        suspects = [(entry.gap.start, entry.gap.stop, stage.point_of_track[entry.row]) for entry in on_points]
+        self._suspects = np.array(suspects, int).reshape(-1, 3)  # start, stop, point
         self._statuses = [document.take.tracks[track].status for track in stage.point_of_track]
         self._point_of_status = np.array(list(stage.point_of_track.values()), int)
 
@@ -64,11 +63,12 @@ class SceneBuilder:
 
         # With several performers the sticks tell those apart, and the markers the sides.
         first, second = stage.sticks.T
-        is_on_one_side = (of_sides[first] == of_sides[second]).all(axis=1, keepdims=True) & (len(groups) < 2)
+        is_alone = len(set(performers[stage.markers])) < 2
+        is_on_one_side = (of_sides[first] == of_sides[second]).all(axis=1, keepdims=True) & is_alone
         self._stick_colours = np.where(is_on_one_side, of_sides[first], of_performers[first])
         self._stick_colours[:, 3] = _STICK_OPACITY
         if document.take.has_3d_markers:
-            of_sides[~stage.is_labelled] = rgba(theme.UNLABELLED)
+            of_sides[np.flatnonzero(~stage.is_labelled[stage.markers])] = rgba(theme.UNLABELLED)
         self._measured_colours = of_sides
 
     @property
@@ -88,7 +88,7 @@ class SceneBuilder:
         frame = self._document.timeline.playhead
         if take.skeleton:
             self._add_skeleton(scene, frame, camera, previews)
-        else:
+        if stage.tracks_of_marker:
             self._add_markers(scene, frame, camera, previews)
         preview = previews[0] if previews else None
         if halos := list(error_halos(take, stage, frame, preview)):
@@ -107,25 +107,27 @@ class SceneBuilder:
 
     def _add_markers(self, scene: Scene, frame: int, camera: Camera, previews: Sequence[Preview]) -> None:
         stage = self._stage
-        points = stage.points(frame)
+        points = stage.points(frame)[stage.markers]
         if not stage.is_2d:
             scene.ground.append(_shadows(points[stage.sticks], _STICK_SHADOW_WIDTH))
 
         stick_colours = rgba(theme.FAINT, _COMPARED_BODY_OPACITY) if self._is_comparing else self._stick_colours
-        if solution := self._document.solution:
+        solution = self._document.solution
+        if solution or self._document.take.skeleton:
             stick_colours = stick_colours * [1, 1, 1, _SOLVED_STICK_OPACITY_FACTOR]
+        if solution:
             for body in solution.bodies:
                 heads, tails, rotations, parts = body.bones(frame)
                 colours = np.array([rgba(_bone_colour(part)) for part in parts])
                 heads, tails = stage.from_take(heads), stage.from_take(tails)
                 scene.solid.append(bone_shapes(heads, tails, stage.rotation @ rotations, colours, camera.axes))
         scene.solid.append(shapes(points[stage.sticks], stick_colours, _STICK_WIDTH))
-        scene.solid.append(dots(points, self._point_colours(frame), _MARKER_DIAMETER))
+        scene.solid.append(dots(points, self._point_colours(frame)[stage.markers], _MARKER_DIAMETER))
 
         add_body_axes(scene, self._document.take, stage, frame, previews)
 
         for preview in reversed(previews):
-            previewed = stage.points(frame, preview)
+            previewed = stage.points(frame, preview)[stage.markers]
             changed = present(previewed) & (previewed != points).any(axis=1)
             changed_sticks = stage.sticks[changed[stage.sticks].any(axis=1)]
             stick_colour = rgba(preview.colour, _PREVIEW_STICK_OPACITY)
@@ -135,11 +137,13 @@ class SceneBuilder:
 
     def _add_skeleton(self, scene: Scene, frame: int, camera: Camera, previews: Sequence[Preview]) -> None:
         stage = self._stage
-        heads, tails = stage.bones.T
+        heads, tails = stage.bones.T  # as points
+        joints = heads - stage.joints.start  # as rows of the rotations
 
         def bones(points: Floats, rotations: Floats, drawn: Mask, colours: Floats) -> Shapes:
-            joints = heads[drawn]
-            return bone_shapes(points[joints], points[tails[drawn]], rotations[joints], colours, camera.axes)
+            return bone_shapes(
+                points[heads[drawn]], points[tails[drawn]], rotations[joints[drawn]], colours, camera.axes
+            )
 
         points, rotations = stage.pose_at(frame, None)
         colours = self._point_colours(frame)
@@ -147,18 +151,19 @@ class SceneBuilder:
         joint_colours = colours * [_JOINT_BRIGHTNESS, _JOINT_BRIGHTNESS, _JOINT_BRIGHTNESS, 1]
         scene.ground.append(_shadows(points[stage.bones[has_length]], _BONE_SHADOW_WIDTH))
         scene.solid.append(bones(points, rotations, has_length, colours[heads[has_length]]))
-        scene.solid.append(dots(points[: len(colours)][stage.is_shown], joint_colours[stage.is_shown], _JOINT_DIAMETER))
+        shown = stage.joints.start + np.flatnonzero(stage.is_shown[stage.joints])
+        scene.solid.append(dots(points[shown], joint_colours[shown], _JOINT_DIAMETER))
 
         for preview in reversed(previews):
             previewed_points, previewed_rotations = stage.pose_at(frame, preview)
             turned = (previewed_rotations != rotations).any(axis=(1, 2))
             moved = (previewed_points != points).any(axis=1)
-            changed = has_length & (turned[heads] | moved[heads])
+            changed = has_length & (turned[joints] | moved[heads])
             colour = rgba(preview.colour, _PREVIEW_BONE_OPACITY)
             scene.overlay.append(bones(previewed_points, previewed_rotations, changed, colour))
 
     def _point_colours(self, frame: int) -> Floats:
-        """(markers or joints, 4): the colour of each one's state; if as measured, of its side or performer."""
+        """(markers and joints, 4): the colour of each one's state; if as measured, of its side or performer."""
         colours = self._measured_colours.copy()
         if self._is_comparing:
             colours[:] = rgba(theme.DIM)

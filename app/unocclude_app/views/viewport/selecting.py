@@ -68,7 +68,7 @@ class Selector:
         """Only the selected marker can be held, so that orbiting a body full of previews pins nothing by accident."""
         document = self.document
         is_busy = document.proposal or document.picker.is_active or document.wanted_name
-        if is_busy or document.take.skeleton or not self.pane.previews:
+        if is_busy or not self.pane.previews or not self.stage.is_marker(document.selection.track):
             return None
         preview = self.pane.previews[0]
         frame = document.timeline.playhead

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.data.take import Kind, Take, Track
+from unocclude.data.take import Kind, Track
 from unocclude.filling.performers import rigid_bodies
 from unocclude.numerics.arrays import Floats, Ints, Mask, present
 from unocclude.numerics.posture import upright
@@ -22,7 +22,7 @@ _MAX_BLOCKS = 48  # are kept
 
 class StagePose(NamedTuple):
     points: Floats  # (frames, points, 3)
-    rotations: Floats  # (frames, joints, 3, 3), with each joint's axes as columns; empty for markers
+    rotations: Floats  # (frames, joints, 3, 3), with each joint's axes as columns
 
 
 class PickTargets(NamedTuple):
@@ -33,8 +33,8 @@ class PickTargets(NamedTuple):
 class Stage:
     """Gives the positions of a take's points, with or without a preview's fills.
 
-    In a marker take, the points are the markers. In a skeleton, they are the joints and then the tips of the bones
-    that end in no joint. Make a new one when the take, the sticks or the hidden tracks change.
+    The points are the markers, then the joints, and then the tips of the bones that end in no joint.
+    Make a new one when the take, the sticks or the hidden tracks change.
     """
 
     def __init__(self, document: Document) -> None:
@@ -49,17 +49,22 @@ class Stage:
         self.body_radius = overview.radius / overview.size
         self.is_2d = any(track.kind is Kind.MARKER and len(track.axes) == 2 for track in take.tracks)
 
-        self.tracks_of_point = _tracks_of_points(take)
+        # The track indices of each marker and joint. The one that a click selects comes first.
+        rotations = {position: [rotation] for rotation, position in rigid_bodies(take).items()}
+        self.tracks_of_marker = [[index, *rotations.get(index, [])] for index in take.of_kind(Kind.MARKER)]
+        self.tracks_of_point = self.tracks_of_marker + [joint.tracks for joint in take.joints]
+        self.markers = slice(0, len(self.tracks_of_marker))  # of the points
+        self.joints = slice(self.markers.stop, len(self.tracks_of_point))
         self.point_of_track = {track: point for point, tracks in enumerate(self.tracks_of_point) for track in tracks}
 
-        joints = take.skeleton.joints if take.skeleton else ()
+        joints = take.joints
         self._tip_joints = [index for index, joint in enumerate(joints) for _ in joint.tips]
         self._tip_offsets = np.array([tip for joint in joints for tip in joint.tips]).reshape(-1, 3, 1)
         to_children = [(joint.parent, index) for index, joint in enumerate(joints) if joint.parent >= 0]
         to_tips = [(joint, tip) for tip, joint in enumerate(self._tip_joints, start=len(joints))]
 
         # Pairs of points: a bone's head and tail, and two markers that a line joins.
-        self.bones: Ints = np.array(to_children + to_tips, int).reshape(-1, 2)
+        self.bones: Ints = self.joints.start + np.array(to_children + to_tips, int).reshape(-1, 2)
         self.sticks: Ints = np.array(self._edited_sticks(), int).reshape(-1, 2)
 
         # Of each marker or joint. A joint without channels has no track and no name.
@@ -110,11 +115,10 @@ class Stage:
                 del self._blocks[next(iter(self._blocks))]
             start = block * _BLOCK_FRAMES
             pose = self.pose(start, min(start + _BLOCK_FRAMES, self._document.take.frames), preview)
-            if not self._document.take.skeleton:
-                pose.points[:, ~self.is_shown] = np.nan
+            pose.points[:, np.flatnonzero(~self.is_shown[self.markers])] = np.nan
             self._blocks[key] = preview, pose
         _, (points, rotations) = self._blocks[key]
-        return StagePose(points[row], rotations[row] if len(rotations) else rotations)
+        return StagePose(points[row], rotations[row])
 
     def path(self, name: str, start: int, stop: int, preview: Preview | None) -> Floats:
         """(frames, 3): where the motion of a track that has a place in space shows."""
@@ -147,11 +151,11 @@ class Stage:
         point = self.point_of(name)
         if point is None:
             return np.full(3, np.nan)
-        if not document.take.skeleton:  # a rigid body's rotation is where its position is
+        if self.is_marker(name):  # a rigid body's rotation is where its position is
             track = document.take[self.names[point]]
         points = self.points(frame, document.previews[0] if document.previews else None)
         position: Floats = points[self.point_moved_by(track, point)]
-        if document.take.skeleton or track.seen[frame] or not np.isnan(position[0]):
+        if not self.is_marker(name) or track.seen[frame] or not np.isnan(position[0]):
             return position
         gap = track.gaps[bisect_right(track.gaps, frame, key=attrgetter("stop"))]
         edges = [edge for edge in (gap.start - 1, gap.stop) if 0 <= edge < document.take.frames]
@@ -165,21 +169,26 @@ class Stage:
         def values_of(index: int) -> Floats:
             track = take.tracks[index]
             values = preview.values(track, start, stop) if preview else track.values[start:stop]
-            if not take.skeleton or track.seen[start:stop].all():
+            if track.kind is Kind.MARKER or track.seen[start:stop].all():
                 return values
             return np.where(np.isnan(values), track.held[start:stop], values)
 
-        if not take.skeleton:
-            markers = np.stack([values_of(index) for index, *_ in self.tracks_of_point], axis=1)
-            return StagePose(self.from_take(markers), np.empty(0))
-        joints, rotations = take.skeleton.pose(values_of, stop - start)
-        tips = joints[:, self._tip_joints] + (rotations[:, self._tip_joints] @ self._tip_offsets)[..., 0]
-        points = np.concatenate([joints, tips], axis=1)
-        return StagePose(self.from_take(points), self.rotation @ rotations)
+        points = [as_3d(values_of(index))[:, None] for index, *_ in self.tracks_of_marker]
+        rotations: Floats = np.empty((stop - start, 0, 3, 3))
+        if take.skeleton:
+            joints, rotations = take.skeleton.pose(values_of, stop - start)
+            tips = joints[:, self._tip_joints] + (rotations[:, self._tip_joints] @ self._tip_offsets)[..., 0]
+            points += [joints, tips]
+        return StagePose(self.from_take(np.concatenate(points, axis=1)), self.rotation @ rotations)
 
     def point_of(self, track: str) -> int | None:
         """None for a track that has no place in space."""
         return self.point_of_track.get(self._document.take.index(track))
+
+    def is_marker(self, track: str) -> bool:
+        """Whether the track's point is a marker, and not a joint."""
+        point = self.point_of(track)
+        return point is not None and point < self.markers.stop
 
     def point_moved_by(self, track: Track, point: int) -> int:
         """Where the motion of the point's track shows: for a rotation at the bone's tail, or else at the point."""
@@ -190,23 +199,10 @@ class Stage:
         return int(tails[-1]) if len(tails) else point
 
     def pick_targets(self, frame: int, preview: Preview | None) -> PickTargets:
-        """What can be clicked: the markers, or positions along the bones, which stand for the joints at their heads."""
+        """What can be clicked: the markers, and positions along each bone, which stand for the joint at its head."""
         points = self.points(frame, preview)
-        if not len(self.bones):
-            return PickTargets(points, np.arange(len(points)))
         heads, tails = self.bones.T
         fractions = _PICK_FRACTIONS[:, None, None]
-        positions = points[heads] * (1 - fractions) + points[tails] * fractions
-        return PickTargets(positions.reshape(-1, 3), np.tile(heads, len(fractions)))
-
-
-def _tracks_of_points(take: Take) -> list[list[int]]:
-    """The track indices of each marker or joint. The one that a click selects comes first."""
-    if not (take.skeleton and take.skeleton.joints):
-        rotations = {position: [rotation] for rotation, position in rigid_bodies(take).items()}
-        return [[index, *rotations.get(index, [])] for index in take.of_kind(Kind.MARKER)]
-    tracks_of_joints = []
-    for joint in take.skeleton.joints:
-        joint_tracks = (joint.rotation, joint.position)
-        tracks_of_joints.append([joint_track.track for joint_track in joint_tracks if joint_track])
-    return tracks_of_joints
+        on_bones = points[heads] * (1 - fractions) + points[tails] * fractions
+        positions = np.concatenate([points[self.markers], on_bones.reshape(-1, 3)])
+        return PickTargets(positions, np.r_[self.markers, np.tile(heads, len(fractions))])

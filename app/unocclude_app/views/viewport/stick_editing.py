@@ -13,9 +13,11 @@ from unocclude_app.views.viewport.stage import Stage
 
 def stick_actions(registry: ActionRegistry, document: Document, stage: Callable[[], Stage | None]) -> list[QAction]:
     def markers() -> list[str]:
-        if not document.is_open or document.take.skeleton:
+        if not document.is_open:
             return []
-        return [name for name in document.selection.tracks if name in document.picker.in_view]
+        take = document.take
+        in_view = (name for name in document.selection.tracks if name in document.picker.in_view)
+        return [name for name in in_view if take.index(name) not in take.joint_tracks]
 
     def drawn_sticks() -> list[tuple[str, str]]:
         """Those between the selected markers; or of one marker, all of its own."""

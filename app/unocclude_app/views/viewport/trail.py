@@ -53,7 +53,7 @@ def add_trail(scene: Scene, document: Document, stage: Stage, previews: Sequence
     drawn = _at_both_ends(seen) & (on_dash | ~filled)
     scene.overlay.append(_segments(path, drawn, colours, opacities))
     # A joint holds its last value through a gap, so it always has a position to highlight.
-    highlight = path[playhead_row] if seen[playhead_row] or take.skeleton else None
+    highlight = path[playhead_row] if seen[playhead_row] or not stage.is_marker(track.name) else None
 
     for preview in reversed(previews):
         path = stage.path(track.name, start, stop, preview)

@@ -70,8 +70,8 @@ def clear_edit(take: Take, spans: Iterable[Gap], verb: str = "Mark") -> Edit:
 
 
 def hold_edit(take: Take) -> Edit:
-    """The edit that holds the last pose through every gap, for programs that cannot read a missing value."""
-    return fill_edit(take, (Fill(gap, take[gap.track].held[gap.frames], "hold") for gap in take.gaps()))
+    """The edit that holds the last pose through the joints' gaps, for programs that cannot read a missing value."""
+    return fill_edit(take, (Fill(gap, take[gap.track].held[gap.frames], "hold") for gap in take.joint_gaps()))
 
 
 def overwrite_edit(take: Take, verb: str, changes: Iterable[tuple[Gap, Floats]]) -> Edit:

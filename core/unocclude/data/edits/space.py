@@ -30,9 +30,7 @@ def convert_edit(take: Take, *, units: str | None = None, up: str | None = None)
         raise UnoccludeError(f"the 2D points of {take.name} cannot have {up} up")
 
     tracks = tuple(converted_track(track, scale, turn) for track in take.tracks)
-    skeleton = take.skeleton
-    if skeleton:
-        skeleton = Skeleton(tuple(_converted_joint(joint, tracks, scale * turn) for joint in skeleton.joints))
+    skeleton = take.skeleton and Skeleton(tuple(_converted_joint(joint, tracks, scale * turn) for joint in take.joints))
     derivation = take.derivation.converted(scale, turn)
     chosen = {"units": units != take.units, "up": up != take.up}
     assumed = tuple(name for name in take.assumed if not chosen.get(name))

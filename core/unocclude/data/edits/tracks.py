@@ -16,10 +16,9 @@ from unocclude.data.take import Kind, Mount, Take, Track, is_label
 
 
 def renamable_names(take: Take) -> list[str]:
-    """The joints of a skeleton, whose tracks are named after them; otherwise the tracks."""
-    if take.skeleton:
-        return [joint.name for joint in take.skeleton.joints]
-    return [track.name for track in take.tracks]
+    """The joints, whose tracks are named after them, and all other tracks."""
+    others = [track.name for index, track in enumerate(take.tracks) if index not in take.joint_tracks]
+    return [joint.name for joint in take.joints] + others
 
 
 def matching_names(names: Sequence[str], pattern: str) -> dict[str, tuple[str, ...]]:
@@ -54,46 +53,45 @@ def new_names(names: Sequence[str], pattern: str, replacement: str) -> dict[str,
 
 
 def rename_edit(take: Take, names: Mapping[str, str]) -> Edit:
-    """The edit that gives new names, by old name, to tracks; or in a skeleton, to joints and so to their tracks."""
+    """The edit that gives new names, by old name, to tracks; or to joints, and so to their tracks."""
     known = renamable_names(take)
+    joint_names = {joint.name for joint in take.joints}
     for old in names:
         if old not in known:
-            raise UnoccludeError(f"{take.name} has no {'joint' if take.skeleton else 'track'} named {old!r}")
+            noun = "joint" if joint_names >= set(known) else "track"
+            raise UnoccludeError(f"{take.name} has no {noun} named {old!r}")
     changed = {old: _checked_name(new) for old, new in names.items() if new.strip() != old}
     if not changed:
         return Edit("Rename")
-    label = f"Rename {counted(len(changed), 'joint' if take.skeleton else 'track')}"
+    label = f"Rename {counted(len(changed), 'joint' if joint_names >= changed.keys() else 'track')}"
     if len(changed) == 1:
         label = "Rename {} to {}".format(*next(iter(changed.items())))
     _require_distinct(changed.get(name, name) for name in known)
 
-    skeleton = take.skeleton
-    track_names = changed
-    if skeleton:
-        track_names = _names_of_joint_tracks(take, skeleton, changed)
-        skeleton = Skeleton(
-            tuple(replace(joint, name=changed.get(joint.name, joint.name)) for joint in skeleton.joints)
-        )
+    joints = tuple(replace(joint, name=changed.get(joint.name, joint.name)) for joint in take.joints)
+    track_names = changed | _names_of_joint_tracks(take, changed)
     tracks = tuple(_renamed(track, track_names) for track in take.tracks)
     _require_distinct(track.name for track in tracks)
-    return Edit.of_structure(label, take, replace(take, tracks=tracks, skeleton=skeleton))
+    return Edit.of_structure(label, take, replace(take, tracks=tracks, skeleton=take.skeleton and Skeleton(joints)))
 
 
 def delete_edit(take: Take, names: Iterable[str]) -> Edit:
     """The edit that removes these tracks. A virtual marker that rode on one keeps its path, as an ordinary marker."""
-    _require_no_skeleton(take, "deleted from")
-    deleted = {take[name].name for name in names}
+    deleted = set(names)
+    indices = set(map(take.index, deleted))
+    if indices & take.joint_tracks:
+        raise UnoccludeError(f"the joints of {take.name}'s skeleton need their tracks; none can be deleted")
     if not deleted:
         return Edit("Delete")
-    tracks = []
-    for track in take.tracks:
-        loses_a_carrier = track.mount and not deleted.isdisjoint(track.mount.carriers)
-        if track.name not in deleted:
-            tracks.append(replace(track, mount=None) if loses_a_carrier else track)
-    if not tracks:
+    if len(deleted) == len(take.tracks):
         raise UnoccludeError(f"{take.name} must keep at least one track")
+    rest = take.only(set(range(len(take.tracks))) - indices)
+    tracks = []
+    for track in rest.tracks:
+        loses_a_carrier = track.mount and not deleted.isdisjoint(track.mount.carriers)
+        tracks.append(replace(track, mount=None) if loses_a_carrier else track)
     subject = next(iter(deleted)) if len(deleted) == 1 else counted(len(deleted), "track")
-    return Edit.of_structure(f"Delete {subject}", take, replace(take, tracks=tuple(tracks)))
+    return Edit.of_structure(f"Delete {subject}", take, replace(rest, tracks=tuple(tracks)))
 
 
 def add_empty_edit(take: Take, name: str) -> Edit:
@@ -106,7 +104,6 @@ def add_empty_edit(take: Take, name: str) -> Edit:
 
 def add_virtual_edit(take: Take, name: str, carriers: Sequence[str], offset: Sequence[float] = (0, 0, 0)) -> Edit:
     """The edit that adds a marker that rides on three others. `Mount` says how the offset is measured."""
-    _require_no_skeleton(take, "added to")
     if len(carriers) != 3 or len(set(carriers)) != 3:
         raise UnoccludeError("a virtual marker rides on three different markers")
     if len(offset) != 3 or not all(map(math.isfinite, offset)):
@@ -123,15 +120,16 @@ def add_virtual_edit(take: Take, name: str, carriers: Sequence[str], offset: Seq
 
 
 def _add_edit(take: Take, track: Track) -> Edit:
-    _require_no_skeleton(take, "added to")
+    if take.skeleton and not take.has_3d_markers:
+        raise UnoccludeError(f"{take.name} is a skeleton without markers; no track can be added to it")
     tracks = (*take.tracks, track)
     _require_distinct(each.name for each in tracks)
     return Edit.of_structure(f"Add {track.name}", take, replace(take, tracks=tracks))
 
 
-def _names_of_joint_tracks(take: Take, skeleton: Skeleton, joint_names: Mapping[str, str]) -> dict[str, str]:
+def _names_of_joint_tracks(take: Take, joint_names: Mapping[str, str]) -> dict[str, str]:
     track_names = {}
-    for joint in skeleton.joints:
+    for joint in take.joints:
         if joint.name in joint_names and joint.rotation:
             track_names[take.tracks[joint.rotation.track].name] = joint_names[joint.name]
         if joint.name in joint_names and joint.position:
@@ -161,8 +159,3 @@ def _require_distinct(names: Iterable[str]) -> None:
     name, uses = Counter(names).most_common(1)[0]
     if uses > 1:
         raise UnoccludeError(f"{uses} tracks would be named {name!r}")
-
-
-def _require_no_skeleton(take: Take, what: str) -> None:
-    if take.skeleton:
-        raise UnoccludeError(f"{take.name} is a skeleton, whose joints need their tracks; none can be {what} it")

@@ -1,6 +1,6 @@
 """The verdict on each of a take's references: which of its markers Auto may learn from, or why none."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 from unocclude.data.errors import counted, listed
@@ -27,7 +27,7 @@ class Fit:
 
     reference: Take
     placements: tuple[Placement, ...] = ()  # one for each of the take's subjects that it fits
-    skeleton: SkeletonMatch | None = None  # in place of those, for a take that is a skeleton
+    skeleton: SkeletonMatch | None = None  # if it has the take's skeleton
     problem: str = ""  # why it is not used
     summary: str = ""  # what it offers, if it is used
     moved: tuple[str, ...] = ()  # the markers that are not learnt from
@@ -76,7 +76,17 @@ def placeable_markers(take: Take) -> dict[int, int]:
 def _fit(take: Take, reference: Take) -> Fit:
     if take.source and reference.source and take.source.data == reference.source.data:
         return Fit(reference, problem=_ITSELF)
-    return _fit_of_skeleton(take, reference) if take.skeleton else _fit_of_markers(take, reference)
+    if not take.skeleton:
+        return _fit_of_markers(take, reference)
+    of_skeleton = _fit_of_skeleton(take, reference)
+    if not (take.has_3d_markers and reference.has_3d_markers):
+        return of_skeleton
+    of_markers = _fit_of_markers(take, reference)
+    if of_skeleton.problem:
+        return of_markers
+    if of_markers.problem:
+        return of_skeleton
+    return replace(of_markers, skeleton=of_skeleton.skeleton, summary=f"{of_skeleton.summary}. {of_markers.summary}")
 
 
 def _fit_of_skeleton(take: Take, reference: Take) -> Fit:

@@ -35,11 +35,10 @@ class SkeletonMatch:
 
 def match_skeleton(take: Take, reference: Take) -> SkeletonMatch | str:
     """The match, or why there is none. Every joint of the take must be in the reference, with the same bone."""
-    assert take.skeleton is not None
     if reference.skeleton is None:
         return "it has no skeleton"
-    joints = take.skeleton.joints
-    others = reference.skeleton.joints
+    joints = take.joints
+    others = reference.joints
     by_name = {_bare_name(joint): joint for joint in others} | {joint.name: joint for joint in others}
     pairs = [(joint, other) for joint in joints if (other := by_name.get(joint.name) or by_name.get(_bare_name(joint)))]
     if len(pairs) < len(joints):

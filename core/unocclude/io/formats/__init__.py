@@ -50,6 +50,7 @@ def encode(file_format: Format, take: Take, progress: Progress, *, strict: bool 
 
     With `strict`, it is written anew if other programs would refuse the source's own layout.
     """
+    take, left_out = _part_that_fits(file_format, take)
     source = take.source
     if source and source.format == file_format.name:
         try:
@@ -63,7 +64,7 @@ def encode(file_format: Format, take: Take, progress: Progress, *, strict: bool 
             encoded = replace(encoded, losses=(loss, *encoded.losses))
     else:
         encoded = _written_anew(file_format, take, progress)
-    return replace(encoded, notes=(*encoded.notes, *file_format.caveats(take)))
+    return replace(encoded, notes=(*encoded.notes, *file_format.caveats(take)), losses=(*left_out, *encoded.losses))
 
 
 def usual_format(take: Take) -> Format:
@@ -80,6 +81,15 @@ def exportable(take: Take) -> list[Format]:
     is_3d = any(len(track.axes) == 3 for track in take.tracks)
     others = [file_format for file_format in EXPORT_FORMATS if is_3d or file_format.holds_markers]
     return list(dict.fromkeys([usual_format(take), *others]))
+
+
+def _part_that_fits(file_format: Format, take: Take) -> tuple[Take, list[str]]:
+    """Of a take with both markers and a skeleton, what the format holds, and a sentence on the rest."""
+    if not (take.skeleton and take.has_3d_markers) or file_format.holds_markers == file_format.holds_skeleton:
+        return take, []
+    if file_format.holds_markers:
+        return take.without_skeleton(), [f"{file_format.short_title} holds the markers, but not the skeleton."]
+    return take.only(take.joint_tracks), [f"{file_format.short_title} holds the skeleton, but not the markers."]
 
 
 def _patched(file_format: Format, changes: Changes, progress: Progress) -> Encoded:

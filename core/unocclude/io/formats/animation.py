@@ -1,5 +1,6 @@
 """What the formats of animation programs share: a skeleton as a tree of nodes with keys, Y up, in a known unit."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
@@ -8,7 +9,7 @@ import numpy as np
 from unocclude.data.edits.space import convert_edit
 from unocclude.data.errors import FormatError, counted
 from unocclude.data.reading import MILLIMETRES
-from unocclude.data.skeleton import Joint, Skeleton
+from unocclude.data.skeleton import Joint
 from unocclude.data.take import Take, Track, unique_names
 from unocclude.numerics.arrays import Floats
 
@@ -72,16 +73,15 @@ def as_animation(take: Take, units: str, format_name: str) -> Animation:
         gaps = counted(count, "gap")
         losses.append(f"{format_name} has no word for a missing joint, so the last pose is held through {gaps}.")
     take, notes = upright_in(take, units, format_name)
-    assert take.skeleton
-    return Animation(_with_distinct_names(_nodes(take, take.skeleton)), tuple(notes), tuple(losses))
+    return Animation(_with_distinct_names(_nodes(take)), tuple(notes), tuple(losses))
 
 
-def _nodes(take: Take, skeleton: Skeleton) -> list[Node]:
-    prefixes = list(dict.fromkeys(_prefix(joint) for joint in skeleton.joints if joint.parent < 0))
+def _nodes(take: Take) -> list[Node]:
+    prefixes = list(dict.fromkeys(_prefix(joint) for joint in take.joints if joint.parent < 0))
     nodes = [Node(prefix or take.name, Role.PERFORMER, -1, np.zeros(3)) for prefix in prefixes]
     first_joint = len(nodes)
-    depths = _depths(skeleton)
-    for joint, depth in zip(skeleton.joints, depths, strict=True):
+    depths = _depths(take.joints)
+    for joint, depth in zip(take.joints, depths, strict=True):
         is_root = joint.parent < 0
         parent = prefixes.index(_prefix(joint)) if is_root else first_joint + joint.parent
         offset = np.array(joint.offset, float)
@@ -90,7 +90,7 @@ def _nodes(take: Take, skeleton: Skeleton) -> list[Node]:
             offset[_UP] = max(offset[_UP], depth)
         rotation = take.tracks[joint.rotation.track] if joint.rotation else None
         nodes.append(Node(joint.name, Role.JOINT, parent, offset, translations, rotation))
-    for index, joint in enumerate(skeleton.joints, first_joint):
+    for index, joint in enumerate(take.joints, first_joint):
         nodes += (Node(joint.name + _END_SUFFIX, Role.END_SITE, index, np.array(tip, float)) for tip in joint.tips)
     return nodes
 
@@ -99,10 +99,10 @@ def _prefix(joint: Joint) -> str:
     return joint.name.rpartition(":")[0]
 
 
-def _depths(skeleton: Skeleton) -> list[float]:
+def _depths(joints: Sequence[Joint]) -> list[float]:
     """For each joint, how far all that hangs from it reaches below it at rest."""
-    depths = [max([0.0, *(-tip[_UP] for tip in joint.tips)]) for joint in skeleton.joints]
-    for index, joint in reversed(list(enumerate(skeleton.joints))):
+    depths = [max([0.0, *(-tip[_UP] for tip in joint.tips)]) for joint in joints]
+    for index, joint in reversed(list(enumerate(joints))):
         if joint.parent >= 0:
             depths[joint.parent] = max(depths[joint.parent], depths[index] - joint.offset[_UP])
     return depths

@@ -7,7 +7,7 @@ import numpy as np
 from unocclude.data.reading import MILLIMETRES
 from unocclude.data.take import Take
 from unocclude.io.formats.body_names import is_animal, standing_heights
-from unocclude.io.formats.up_axis import moments_of, point_names
+from unocclude.io.formats.up_axis import moments_of
 from unocclude.numerics.arrays import Floats, length, present, spaced_indices
 from unocclude.numerics.posture import body_size
 from unocclude.numerics.vertical import body_direction
@@ -29,7 +29,7 @@ def unit_warnings(take: Take) -> list[str]:
     if take.units not in MILLIMETRES:
         return []
     poses = moments_of(take).poses * MILLIMETRES[take.units]
-    size = _impossible_size(poses, point_names(take), take.up)
+    size = _impossible_size(poses, take.point_names, take.up)
     if size is None:
         return []
     size_in_file = size / MILLIMETRES[take.units]

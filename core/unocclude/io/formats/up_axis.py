@@ -27,7 +27,7 @@ class UpGuess(NamedTuple):
 def guess_up(take: Take) -> UpGuess:
     """From the names and the motion of its joints or markers, and its rate and units."""
     moments = moments_of(take)
-    heights = standing_heights(point_names(take))
+    heights = standing_heights(take.point_names)
     if not take.skeleton and not take.has_3d_markers:
         return UpGuess(_up_in_2d(moments.poses, heights))
     if not present(moments.poses).any():
@@ -54,17 +54,10 @@ def moments_of(take: Take) -> Moments:
     return Moments.of(take.points, frames, take.rate)
 
 
-def point_names(take: Take) -> list[str]:
-    """Of `take.points`."""
-    if take.skeleton:
-        return [joint.name for joint in take.skeleton.joints]
-    return [take.tracks[index].name for index in take.of_kind(Kind.MARKER)]
-
-
 def _shares(take: Take) -> tuple[float, ...]:
     if take.skeleton:
         return _SHARES_IN_SKELETON_FILES
-    return _SHARES_IN_KEYPOINT_FILES if are_keypoints(point_names(take)) else _SHARES_IN_MARKER_FILES
+    return _SHARES_IN_KEYPOINT_FILES if are_keypoints(take.point_names) else _SHARES_IN_MARKER_FILES
 
 
 def _up_in_2d(poses: Floats, heights: Floats) -> str:

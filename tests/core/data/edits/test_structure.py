@@ -111,7 +111,7 @@ def test_patterns_rename_at_once_and_a_joint_takes_its_tracks_along():
         (lambda take: unocclude.resample(take, float("nan")), "rate must lie"),
         (lambda take: unocclude.resample(take, 0.1), "too short"),
         (lambda take: unocclude.convert(take, units="px"), "units must be one of"),
-        (lambda take: unocclude.delete(walker(markers=False), ["Head"]), "is a skeleton"),
+        (lambda take: unocclude.delete(walker(markers=False), ["Head"]), "skeleton"),
     ],
 )
 def test_what_cannot_be_done_is_refused_with_the_cause(change, cause):

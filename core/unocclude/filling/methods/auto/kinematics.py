@@ -4,7 +4,6 @@ import numpy as np
 
 from unocclude.data.skeleton import Joint
 from unocclude.data.vectors import turns_freely
-from unocclude.filling.closest import joints_from_root
 from unocclude.filling.methods.auto.draft import Draft
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, Ints
@@ -19,9 +18,9 @@ def world_features(draft: Draft, track: int, frames: Ints) -> list[Floats]:
     Those with four channels are quaternions. There are none for a root, or in a take without a skeleton.
     """
     take = draft.take
-    if take.skeleton is None:
+    if take.skeleton is None or track not in take.joint_tracks:
         return []
-    ancestors = [take.skeleton.joints[index] for index in joints_from_root(take, take.skeleton.joint_of(track))[:-1]]
+    ancestors = [take.joints[index] for index in take.skeleton.from_root(take.skeleton.joint_of(track))[:-1]]
     if not ancestors or ancestors[0].rotation is None:
         return []
     root = ancestors[0]

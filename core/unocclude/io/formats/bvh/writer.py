@@ -38,11 +38,8 @@ def patch(changes: Changes, progress: Progress) -> Encoded:
 
 
 def _new_names(layout: BvhLayout, changes: Changes) -> dict[Word, str]:
-    old_skeleton = changes.source.take.skeleton
-    new_skeleton = changes.take.skeleton
-    assert old_skeleton and new_skeleton
     names = {}
-    for node, old, new in zip(layout.hierarchy.nodes, old_skeleton.joints, new_skeleton.joints, strict=True):
+    for node, old, new in zip(layout.hierarchy.nodes, changes.source.take.joints, changes.take.joints, strict=True):
         if new.name != old.name:
             space = "" if node.label.text else " "
             names[node.label] = space + _without_braces(new.name)

@@ -6,11 +6,9 @@ position has no keys on those frames.
 
 import numpy as np
 
-from unocclude.data.take import Take, unique_names
-from unocclude.io.formats.animation import upright_in
-from unocclude.io.formats.fbx.scene import TRANSLATION, UNITS, WORLD, Scene, choice, real
-from unocclude.io.formats.format import Encoded
-from unocclude.io.formats.markers import as_points
+from unocclude.data.take import unique_names
+from unocclude.io.formats.fbx.scene import TRANSLATION, WORLD, Scene, choice, real
+from unocclude.io.formats.markers import NamedPoints
 from unocclude.numerics.arrays import Floats, present
 from unocclude.runtime.progress import Progress
 
@@ -19,15 +17,11 @@ _SPHERE = 3  # of the FBX SDK's FbxMarker::ELook
 _MARKER_SIZE = 100.0  # as it is drawn; the SDK's default
 
 
-def write_markers(take: Take, progress: Progress) -> Encoded:
-    take, notes = upright_in(take, UNITS, "FBX")
-    markers = as_points(take, "FBX")
-    scene = Scene(take)
-    *names, root_name = unique_names([*markers.names, take.name])
+def add_markers(scene: Scene, markers: NamedPoints, take_name: str, progress: Progress) -> None:
+    *names, root_name = unique_names([*markers.names, take_name])
     root = scene.add_null(root_name, WORLD, np.zeros(3))
     for index in progress.each(range(len(names))):
         _add_marker(scene, names[index], root, markers.points[:, index])
-    return Encoded(scene.as_bytes(), (*notes, *markers.notes), markers.losses)
 
 
 def _add_marker(scene: Scene, name: str, parent: int, path: Floats) -> None:

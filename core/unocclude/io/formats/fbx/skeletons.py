@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from unocclude.data.take import Take, Track
-from unocclude.io.formats.animation import Node, Role, as_animation
+from unocclude.data.take import Track
+from unocclude.io.formats.animation import Animation, Node, Role
 from unocclude.io.formats.fbx.records import Record, array, long
-from unocclude.io.formats.fbx.scene import ROTATION, TRANSLATION, UNITS, WORLD, Scene, choice, real
-from unocclude.io.formats.format import Encoded
+from unocclude.io.formats.fbx.scene import ROTATION, TRANSLATION, WORLD, Scene, choice, real
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats
 from unocclude.runtime.progress import Progress
@@ -19,11 +18,9 @@ _JOINT_SIZE = 100.0  # as it is drawn; the SDK's default
 _ASIDE = np.array([0.001, 0, 0])
 
 
-def write_skeletons(take: Take, progress: Progress) -> Encoded:
+def add_skeletons(scene: Scene, animation: Animation, progress: Progress) -> None:
     """Several performers each hang from a null. A single one needs none, and game engines prefer it so."""
-    animation = as_animation(take, UNITS, "FBX")
     is_alone = sum(node.role is Role.PERFORMER for node in animation.nodes) == 1
-    scene = Scene(take)
     models: list[int] = []  # for each node
     rest_positions: dict[int, Floats] = {WORLD: np.zeros(3)}  # by model
     for node in progress.each(animation.nodes):
@@ -39,7 +36,6 @@ def write_skeletons(take: Take, progress: Progress) -> Encoded:
         rest_positions[model] = rest_positions[parent] + offset
     del rest_positions[WORLD]
     _add_bind_pose(scene, rest_positions)
-    return Encoded(scene.as_bytes(), animation.notes, animation.losses)
 
 
 def _rest_offset(node: Node, parent: Node) -> Floats:
