@@ -10,7 +10,7 @@ from pathlib import Path
 from unocclude.data.errors import counted
 from unocclude.data.project import reference_paths
 from unocclude.data.take import Take
-from unocclude.filling.references.fits import Fit, reference_fits
+from unocclude.filling.references.verdicts import Verdict, reference_verdicts
 from unocclude.io.files import read_remembered, unread_reference_note
 from unocclude.runtime.progress import Progress
 from unocclude.workflows.inputs import open_references
@@ -127,13 +127,13 @@ class References(Controller):
             return
         take = self.document.take
 
-        def show(fits: Sequence[Fit]) -> None:
+        def show(fits: Sequence[Verdict]) -> None:
             fit_of = {fit.reference: fit for fit in fits}
             dialog.show_rows([self._row(path, fit_of) for path in self.document.marks.references])
 
-        self.jobs.start(_FITS_LANE, "", lambda _: reference_fits(take), show, outlives_take=True)
+        self.jobs.start(_FITS_LANE, "", lambda _: reference_verdicts(take), show, outlives_take=True)
 
-    def _row(self, path: Path, fit_of: dict[Take, Fit]) -> ReferenceRow:
+    def _row(self, path: Path, fit_of: dict[Take, Verdict]) -> ReferenceRow:
         reference = self._takes.get(path)
         if reference is None or reference not in fit_of:
             cause = self._problems.get(path, "").removeprefix(f"{path}: ")
@@ -144,4 +144,4 @@ class References(Controller):
 
 
 def _notes(take: Take) -> list[str]:
-    return [fit.note for fit in reference_fits(take) if fit.note]
+    return [fit.note for fit in reference_verdicts(take) if fit.note]

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 from unocclude.data.edits.tracks import add_empty_edit, add_virtual_edit
 from unocclude.data.errors import UnoccludeError, counted
 from unocclude.data.take import Kind, Take
-from unocclude.filling.closest import closest_tracks
+from unocclude.filling.informative_tracks import informative_tracks
 from unocclude_app.dialogs.forms import combo_box, text_field
 from unocclude_app.dialogs.questions import form_dialog
 from unocclude_app.shell.widgets import label, named, row
@@ -78,7 +78,7 @@ def _suggested_carriers(take: Take, selected: Sequence[str], real: list[str]) ->
     chosen = [name for name in selected if name in real] or real[:1]
     if not chosen:
         return ["", "", ""]
-    neighbours = [take.tracks[index].name for index in closest_tracks(take, take.index(chosen[0]))]
+    neighbours = [take.tracks[index].name for index in informative_tracks(take, take.index(chosen[0]))]
     ranked = [name for name in dict.fromkeys([*chosen, *neighbours, *real]) if name in real]
     return (ranked + ranked[:1] * 2)[:3]
 

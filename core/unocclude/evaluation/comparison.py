@@ -18,7 +18,7 @@ from unocclude.data.vectors import true_error
 from unocclude.data.wording import amount
 from unocclude.evaluation.quality import bone_stretch, seam_roughness
 from unocclude.evaluation.trials import Trial, plan_trials, trial_errors
-from unocclude.filling.closest import closest_tracks
+from unocclude.filling.informative_tracks import informative_tracks
 from unocclude.filling.method import Method
 from unocclude.filling.runner import run_method
 from unocclude.runtime.parallel import processor_seconds
@@ -82,7 +82,7 @@ class Comparison:
         filled = commit(self.take, fills)
         scores = {}
         for fill in progress.part(0.95, 1).each(fills):
-            neighbours = closest_tracks(self.take, filled.index(fill.gap.track))
+            neighbours = informative_tracks(self.take, filled.index(fill.gap.track))
             scores[fill.gap] = Score(
                 error=errors.get(fill.gap),
                 stretch=bone_stretch(filled, fill, neighbours),

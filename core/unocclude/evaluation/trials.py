@@ -18,7 +18,7 @@ from unocclude.data.gaps import Gap
 from unocclude.data.take import Status, Take
 from unocclude.data.vectors import true_error
 from unocclude.evaluation.trial_placement import MARGIN_FRAMES, place_trial
-from unocclude.filling.closest import closest_tracks
+from unocclude.filling.informative_tracks import informative_tracks
 from unocclude.filling.methods.auto.draft import Draft
 from unocclude.numerics.arrays import runs
 from unocclude.runtime.progress import Progress
@@ -166,7 +166,7 @@ def _related_tracks(take: Take, gap_tracks: Sequence[int], frame: int) -> list[i
     """Each of `gap_tracks` followed by its closest neighbours; then all other tracks, if `frame` is in a black-out."""
     related = []
     for index in gap_tracks:
-        related += [index, *closest_tracks(take, index)[:_NEIGHBOUR_COUNT]]
+        related += [index, *informative_tracks(take, index)[:_NEIGHBOUR_COUNT]]
     missing_count = sum(not track.seen[frame] for track in take.tracks)
     if missing_count > _BLACKOUT_SHARE * len(take.tracks):
         related += range(len(take.tracks))

@@ -18,7 +18,7 @@ from unocclude.filling.bodies import bodies, out_of_view
 from unocclude.filling.drift import with_rigid_distances
 from unocclude.filling.method import Method, Outcome
 from unocclude.filling.options import parse_options
-from unocclude.filling.references.fits import placeable_markers
+from unocclude.filling.references.verdicts import placeable_markers
 from unocclude.filling.scope import NEVER_SEEN, Scope
 from unocclude.numerics.arrays import Mask, frozen, runs
 from unocclude.runtime.progress import Cancelled, Progress

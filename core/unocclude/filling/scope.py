@@ -14,7 +14,7 @@ from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take, Track, repeated_label
 from unocclude.filling.bodies import Bodies, bodies, out_of_view
 from unocclude.filling.performers import rigid_bodies
-from unocclude.filling.references.fits import placeable_markers
+from unocclude.filling.references.verdicts import placeable_markers
 from unocclude.filling.strays import off_body
 from unocclude.numerics.arrays import Mask, length, runs
 

@@ -15,7 +15,7 @@ from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
 from unocclude.evaluation.limits import Limit
 from unocclude.filling.methods import DEFAULT_METHOD, METHODS, st2c
-from unocclude.filling.references.fits import reference_notes
+from unocclude.filling.references.verdicts import reference_notes
 from unocclude.filling.runner import MethodFailure, run_method
 from unocclude.filling.scope import FRAGMENT, GHOST, Scope
 from unocclude.labelling import label_take

@@ -10,7 +10,7 @@ from tests.support import errors, same_samples, walker, walker_with_both
 from unocclude import Gap, UnoccludeError
 from unocclude.data.reading import Reading
 from unocclude.data.take import Kind, Source, Track
-from unocclude.filling.references.fits import reference_fits
+from unocclude.filling.references.verdicts import reference_verdicts
 from unocclude.runtime.progress import Progress
 from unocclude.workflows.export import prepare_export
 
@@ -94,5 +94,6 @@ def test_a_project_keeps_both(tmp_path):
 def test_a_reference_teaches_whichever_of_the_two_it_has():
     later = walker_with_both(600).window(300, 600)
     references = (later, later.without_skeleton(), later.only(later.joint_tracks))
-    fits = reference_fits(replace(gappy(), references=references))
-    assert [(bool(fit.placements), bool(fit.skeleton)) for fit in fits] == [(True, True), (True, False), (False, True)]
+    verdicts = reference_verdicts(replace(gappy(), references=references))
+    taught = [(bool(verdict.placements), bool(verdict.skeleton)) for verdict in verdicts]
+    assert taught == [(True, True), (True, False), (False, True)]

@@ -8,8 +8,8 @@ from tests.support import errors, marker_take, walker
 from unocclude import Gap, UnoccludeError
 from unocclude.data.edits.space import convert_edit
 from unocclude.data.take import Track
-from unocclude.filling.references.fits import reference_fits
 from unocclude.filling.references.motion import ReferenceMotion
+from unocclude.filling.references.verdicts import reference_verdicts
 from unocclude.runtime.progress import Progress
 
 LEGS = [Gap("RKNE", 0, 180), Gap("LKNE", 60, 240)]
@@ -37,7 +37,7 @@ def error(gaps, references, whole=None):
 
 
 def fit(reference, take=None):
-    return reference_fits(replace(take or truth(), references=(reference,)))[0]
+    return reference_verdicts(replace(take or truth(), references=(reference,)))[0]
 
 
 def with_moved(take, names):

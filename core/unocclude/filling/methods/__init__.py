@@ -14,7 +14,7 @@ from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
 from unocclude.filling.method import Method
 from unocclude.filling.methods import auto, bfmc, dynammo, linear, lrmc, msvd, pattern, primitives, rigid, spline, st2c
-from unocclude.filling.references.fits import reference_notes
+from unocclude.filling.references.verdicts import reference_notes
 from unocclude.filling.runner import run_in_scope, run_method
 from unocclude.filling.scope import Scope
 from unocclude.runtime.progress import Progress

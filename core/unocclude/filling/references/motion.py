@@ -12,8 +12,8 @@ import numpy as np
 from unocclude.data.take import Take
 from unocclude.data.vectors import to_vectors, turns_freely
 from unocclude.filling.marker_spacing import spacing
-from unocclude.filling.references.fits import Fit, reference_fits
 from unocclude.filling.references.skeletons import has_same_vectors
+from unocclude.filling.references.verdicts import Verdict, reference_verdicts
 from unocclude.filling.strays import off_body
 from unocclude.numerics.arrays import Floats, Ints, Mask, length, present, spaced_indices
 from unocclude.numerics.resampling import resampled
@@ -41,14 +41,14 @@ class ReferenceMotion:
 
     @classmethod
     def of(cls, take: Take, progress: Progress) -> ReferenceMotion:
-        fits = [fit for fit in reference_fits(take) if not fit.problem]
+        verdicts = [verdict for verdict in reference_verdicts(take) if not verdict.problem]
         pause = round(_PAUSE_SECONDS * take.rate)
         parts = []
         frames = 0
-        for fit in fits:
+        for verdict in verdicts:
             start = frames + pause
-            seconds = _MOST_SECONDS / len(fits)
-            for track, path in chain(_marker_paths(take, fit, seconds), _joint_paths(take, fit, seconds)):
+            seconds = _MOST_SECONDS / len(verdicts)
+            for track, path in chain(_marker_paths(take, verdict, seconds), _joint_paths(take, verdict, seconds)):
                 progress.check()
                 parts.append((track, start, path))
                 frames = start + len(path)
@@ -58,7 +58,7 @@ class ReferenceMotion:
             if track not in points:
                 points[track] = np.full((frames, path.shape[1]), np.nan)
             points[track][start : start + len(path)] = path
-        mismatch = max((placement.mismatch for fit in fits for placement in fit.placements), default=0.0)
+        mismatch = max((placement.mismatch for verdict in verdicts for placement in verdict.placements), default=0.0)
         return cls(frames, points, pause, mismatch)
 
     def seen_frames(self, track: int, most: int) -> Ints:
@@ -82,15 +82,15 @@ class ReferenceMotion:
         return sample
 
 
-def _marker_paths(take: Take, fit: Fit, seconds: float) -> Iterator[tuple[int, Floats]]:
+def _marker_paths(take: Take, verdict: Verdict, seconds: float) -> Iterator[tuple[int, Floats]]:
     """Each of the take's markers that the reference offers, with this much of its path (frames, axes).
 
     The reference's fills are left out, and so are its samples that lie off the body.
     """
-    reference = fit.reference
+    reference = verdict.reference
     cached = _cache.setdefault(reference, {})
     frames, is_cut = _excerpt_frames(reference, seconds)
-    for placement in fit.placements:
+    for placement in verdict.placements:
         for track in (*placement.agreeing, *placement.unseen):
             counterpart = placement.tracks[track]
             key = (counterpart, take.rate, seconds)
@@ -102,12 +102,12 @@ def _marker_paths(take: Take, fit: Fit, seconds: float) -> Iterator[tuple[int, F
             yield track, cached[key] @ placement.matrix
 
 
-def _joint_paths(take: Take, fit: Fit, seconds: float) -> Iterator[tuple[int, Floats]]:
+def _joint_paths(take: Take, verdict: Verdict, seconds: float) -> Iterator[tuple[int, Floats]]:
     """The same for a skeleton's tracks, as vectors like those of `to_vectors`."""
-    match = fit.skeleton
+    match = verdict.skeleton
     if match is None:
         return
-    reference = fit.reference
+    reference = verdict.reference
     cached = _cache.setdefault(reference, {})
     frames, is_cut = _excerpt_frames(reference, seconds)
     for track, counterpart in match.tracks.items():

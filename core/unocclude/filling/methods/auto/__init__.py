@@ -24,8 +24,8 @@ from unocclude.filling.methods.auto.rigid_bodies import turned_with_markers
 from unocclude.filling.methods.auto.stretch_selection import select_stretches, without_strays
 from unocclude.filling.methods.auto.unseen_markers import gaps_of_donors, place_unseen_markers
 from unocclude.filling.performers import rigid_bodies
-from unocclude.filling.references.fits import placeable_markers
 from unocclude.filling.references.motion import ReferenceMotion
+from unocclude.filling.references.verdicts import placeable_markers
 from unocclude.numerics.arrays import frozen, length
 from unocclude.runtime.progress import Progress
 

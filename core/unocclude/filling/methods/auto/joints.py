@@ -6,7 +6,7 @@ marker, so an estimate from the gap's edges is always among those merged.
 
 from collections.abc import Mapping, Sequence
 
-from unocclude.filling.closest import closest_tracks
+from unocclude.filling.informative_tracks import informative_tracks
 from unocclude.filling.methods.auto.draft import Draft, Stretch
 from unocclude.filling.methods.auto.edges import estimate_from_edges
 from unocclude.filling.methods.auto.estimates import Estimate, MergedEstimate, merge_estimates
@@ -24,7 +24,7 @@ def fill_joints(draft: Draft, stretches: Sequence[Stretch], progress: Progress) 
     """Estimate these stretches of joints or series, and write them into the draft."""
     stretches = fill_very_short_gaps(draft, stretches, progress.part(0, 0.05))
     tracks = {stretch.track for stretch in stretches}
-    neighbours = {track: closest_tracks(draft.take, track) for track in tracks}
+    neighbours = {track: informative_tracks(draft.take, track) for track in tracks}
 
     def from_edges(stretch: Stretch) -> list[Estimate]:
         return [estimate_from_edges(draft, stretch, neighbours[stretch.track])]

@@ -13,7 +13,7 @@ from unocclude.data.edits import mark
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
 from unocclude.filling.bodies import bodies, out_of_view
-from unocclude.filling.closest import closest_tracks
+from unocclude.filling.informative_tracks import informative_tracks
 from unocclude.filling.marker_spacing import spacing
 from unocclude.filling.methods.auto.draft import Draft, Stretch
 from unocclude.filling.scope import GapTriage
@@ -128,7 +128,7 @@ def _frames_around_gaps(
     needed: defaultdict[int, Mask] = defaultdict(lambda: np.zeros(take.frames, bool))
     for track, gaps in gaps_by_track.items():
         frames = _frame_mask(take, gaps, draft.frames_in(_MARGIN_SECONDS)) & ~absent
-        neighbours = [other for other in closest_tracks(take, track) if other in body_tracks]
+        neighbours = [other for other in informative_tracks(take, track) if other in body_tracks]
         for other in (track, *neighbours[:neighbour_count]):
             needed[other] |= frames
     return needed

@@ -18,11 +18,11 @@ _NAMES_IN_NOTE = 4
 
 _ITSELF = "it is this take itself, or holds its frames"
 
-_cache: WeakKeyDictionary[Take, tuple["Fit", ...]] = WeakKeyDictionary()
+_cache: WeakKeyDictionary[Take, tuple["Verdict", ...]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
-class Fit:
+class Verdict:
     """How one reference fits a take."""
 
     reference: Take
@@ -49,12 +49,12 @@ def reference_title(reference: Take) -> str:
     return reference.source.path.name if reference.source and reference.source.path else reference.name
 
 
-def reference_fits(take: Take) -> tuple[Fit, ...]:
+def reference_verdicts(take: Take) -> tuple[Verdict, ...]:
     """One for each of `take.references`. They are computed once for a take."""
     if not take.references:
         return ()
     if take not in _cache:
-        _cache[take] = tuple(_fit(take, reference) for reference in take.references)
+        _cache[take] = tuple(_verdict(take, reference) for reference in take.references)
     return _cache[take]
 
 
@@ -62,26 +62,26 @@ def reference_notes(take: Take, method: Method) -> list[str]:
     """A sentence on each reference that this method does not use whole."""
     if take.references and not method.uses_references:
         return [f"{method.title} does not learn from references; Auto does."]
-    return [fit.note for fit in reference_fits(take) if fit.note]
+    return [verdict.note for verdict in reference_verdicts(take) if verdict.note]
 
 
 def placeable_markers(take: Take) -> dict[int, int]:
     """The tracks that this take never saw and a reference can place, each with a marker of the body that it is on."""
     if not take.references or all(track.captured.any() or not track.is_labelled for track in take.tracks):
         return {}
-    placements = (placement for fit in reference_fits(take) for placement in fit.placements)
+    placements = (placement for verdict in reference_verdicts(take) for placement in verdict.placements)
     return {marker: carrier for placement in placements for marker, carrier in placement.unseen.items()}
 
 
-def _fit(take: Take, reference: Take) -> Fit:
+def _verdict(take: Take, reference: Take) -> Verdict:
     if take.source and reference.source and take.source.data == reference.source.data:
-        return Fit(reference, problem=_ITSELF)
+        return Verdict(reference, problem=_ITSELF)
     if not take.skeleton:
-        return _fit_of_markers(take, reference)
-    of_skeleton = _fit_of_skeleton(take, reference)
+        return _verdict_on_markers(take, reference)
+    of_skeleton = _verdict_on_skeleton(take, reference)
     if not (take.has_3d_markers and reference.has_3d_markers):
         return of_skeleton
-    of_markers = _fit_of_markers(take, reference)
+    of_markers = _verdict_on_markers(take, reference)
     if of_skeleton.problem:
         return of_markers
     if of_markers.problem:
@@ -89,21 +89,21 @@ def _fit(take: Take, reference: Take) -> Fit:
     return replace(of_markers, skeleton=of_skeleton.skeleton, summary=f"{of_skeleton.summary}. {of_markers.summary}")
 
 
-def _fit_of_skeleton(take: Take, reference: Take) -> Fit:
+def _verdict_on_skeleton(take: Take, reference: Take) -> Verdict:
     match = match_skeleton(take, reference)
     if isinstance(match, str):
-        return Fit(reference, problem=match)
+        return Verdict(reference, problem=match)
     if shares_poses(take, reference, match):
-        return Fit(reference, problem=_ITSELF)
-    return Fit(reference, skeleton=match, summary="The same skeleton")
+        return Verdict(reference, problem=_ITSELF)
+    return Verdict(reference, skeleton=match, summary="The same skeleton")
 
 
-def _fit_of_markers(take: Take, reference: Take) -> Fit:
+def _verdict_on_markers(take: Take, reference: Take) -> Verdict:
     if problem := _problem_of_kind(take, reference):
-        return Fit(reference, problem=problem)
+        return Verdict(reference, problem=problem)
     candidates = [pairs for pairs in name_pairs(take, reference) if len(pairs.tracks) >= LEAST_MARKERS]
     if not candidates:
-        return Fit(reference, problem="its markers have other names")
+        return Verdict(reference, problem="its markers have other names")
     # Performers can be told apart by their build, but marker clusters of one make only by their names.
     has_same_subject = any(pairs.subject and pairs.is_same_subject for pairs in candidates)
     candidates.sort(key=lambda pairs: not pairs.is_same_subject)
@@ -113,15 +113,15 @@ def _fit_of_markers(take: Take, reference: Take) -> Fit:
         if not is_other_cluster and (placement := compare_placement(take, reference, pairs.tracks)):
             compared.append((pairs, placement))
     if not compared:
-        return Fit(reference, problem="too few of its markers are seen in both takes")
+        return Verdict(reference, problem="too few of its markers are seen in both takes")
 
     placements = _best_for_each_subject([each for each in compared if not _problem_of_placement(each[1])])
     if not placements:
-        return Fit(reference, problem=_problem_of_placement(compared[0][1]))
+        return Verdict(reference, problem=_problem_of_placement(compared[0][1]))
     if shares_frames(take, reference, max(placements, key=lambda placement: len(placement.agreeing))):
-        return Fit(reference, problem=_ITSELF)
+        return Verdict(reference, problem=_ITSELF)
     moved = tuple(take.tracks[marker].name for placement in placements for marker in placement.moved)
-    return Fit(reference, placements, summary=_summary(take, placements, moved), moved=moved)
+    return Verdict(reference, placements, summary=_summary(take, placements, moved), moved=moved)
 
 
 def _problem_of_kind(take: Take, reference: Take) -> str:

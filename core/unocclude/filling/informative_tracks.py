@@ -8,7 +8,7 @@ from unocclude.filling.bodies import bodies
 from unocclude.filling.marker_spacing import spacing
 
 
-def closest_tracks(take: Take, track: int) -> list[int]:
+def informative_tracks(take: Take, track: int) -> list[int]:
     """The indices of the tracks that tell most about the one with this index, best first.
 
     For a marker, they are the markers of its body, by the steadiness of their distance to it. For a joint, they are
@@ -17,7 +17,7 @@ def closest_tracks(take: Take, track: int) -> list[int]:
 
     >>> from unocclude.data.take import Track
     >>> series = [Track.measured(name, Kind.SERIES, "X", [[0.0], [1.0]]) for name in "abcd"]
-    >>> closest_tracks(Take(tuple(series), rate=100), 2)
+    >>> informative_tracks(Take(tuple(series), rate=100), 2)
     [1, 3, 0]
     """
     tracks = take.tracks
