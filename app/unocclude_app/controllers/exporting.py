@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from unocclude.data.edits.frames import trim_edit
-from unocclude.data.errors import UnoccludeError, counted
+from unocclude.data.errors import counted
 from unocclude.data.gaps import Gap
 from unocclude.data.marks import Marks
 from unocclude.data.take import Take
 from unocclude.data.wording import frame_range
-from unocclude.io.files import format_of, is_project
+from unocclude.io.files import ALL_SUFFIXES, format_of, is_project
 from unocclude.io.formats import SKELETON_FORMATS, exportable
 from unocclude.io.formats.format import Format, JointGaps
 from unocclude.io.names import clipped, safe_file_name
@@ -23,6 +23,7 @@ from unocclude_app.controllers.protecting import may_write
 from unocclude_app.controllers.saving import Saving
 from unocclude_app.controllers.solving import Solving
 from unocclude_app.dialogs import questions
+from unocclude_app.dialogs.files import choose_file_to_write
 from unocclude_app.dialogs.questions import Then
 from unocclude_app.shell.action_registry import Condition
 from unocclude_app.state.entries import State
@@ -94,11 +95,7 @@ class Exporting(Controller):
 
         If the format holds either markers or their skeleton, the user is asked which, unless `as_skeleton`.
         """
-        try:
-            file_format = format_of(path)
-        except UnoccludeError as error:
-            questions.tell(self.window, str(error))
-            return
+        file_format = format_of(path)
         if is_project(path) and frames is None:
             self._saving.save_to(path, then)
             return
@@ -172,7 +169,7 @@ class Exporting(Controller):
         folder = last.parent if last else self.document.folder
         start = folder / safe_file_name(self.document.take.name, f"{tag}{formats[0].suffixes[0]}")
         kinds = {file_format.title: file_format.suffixes for file_format in formats}
-        questions.choose_file(self.window, title, start, kinds, then, saving=True)
+        choose_file_to_write(self.window, title, start, kinds, then, also=ALL_SUFFIXES)
 
     def _prepare(self, request: _Request, work: Callable[..., Export]) -> None:
         def offer_strict(export: Export) -> None:

@@ -11,16 +11,16 @@ from PySide6.QtWidgets import QMessageBox
 from unocclude.data.errors import FileError
 from unocclude.data.project import Project
 from unocclude.data.reading import Reading
-from unocclude.io.files import INPUT_SUFFIXES, is_project
-from unocclude.io.formats import INPUT_FORMATS
+from unocclude.io.files import is_project
 from unocclude.io.formats.sheets.preview import TablePreview
 from unocclude.runtime.progress import Progress
 from unocclude.workflows.inputs import Demo, Input, file_name, open_project
 from unocclude.workflows.tables import preview_file
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.controllers.exporting import Exporting
-from unocclude_app.controllers.saving import PROJECT_FILES, Saving
+from unocclude_app.controllers.saving import Saving
 from unocclude_app.dialogs import questions
+from unocclude_app.dialogs.files import choose_takes
 from unocclude_app.dialogs.questions import Then
 from unocclude_app.shell.action_registry import ALWAYS
 from unocclude_app.state.autosave_folder import AutosaveFolder, abandoned
@@ -55,9 +55,7 @@ class Opening(Controller):
         self.quit_action = add("&Quit", self.window.close, keys="Ctrl+Q", when=ALWAYS)
 
     def choose_and_open(self) -> None:
-        kinds = {"Takes and projects": INPUT_SUFFIXES}
-        kinds |= {file_format.title: file_format.suffixes for file_format in INPUT_FORMATS}
-        questions.choose_file(self.window, "Open", self.document.folder, kinds | PROJECT_FILES, self.open)
+        choose_takes(self.window, "Open", self.document.folder, lambda paths: self.open(paths[0]))
 
     def open(self, take_input: Input, reading: Reading | None = None) -> None:
         def opened() -> None:

@@ -3,15 +3,13 @@
 from pathlib import Path
 
 from unocclude.io import projects
-from unocclude.io.files import is_project, write_project
+from unocclude.io.files import write_project
 from unocclude.io.names import safe_file_name
 from unocclude_app.controllers.controller import Context, Controller
-from unocclude_app.dialogs import questions
+from unocclude_app.dialogs.files import PROJECT_FILES, choose_file_to_write
 from unocclude_app.dialogs.questions import Then
 from unocclude_app.state.autosave import Autosave
 from unocclude_app.state.recent import remember_file
-
-PROJECT_FILES = {"Unocclude project": (projects.SUFFIX,)}
 
 
 class Saving(Controller):
@@ -39,14 +37,9 @@ class Saving(Controller):
     def choose_and_save(self, then: Then | None = None) -> None:
         document = self.document
         start = document.project_path or document.folder / safe_file_name(document.take.name, projects.SUFFIX)
-        questions.choose_file(
-            self.window, "Save project", start, PROJECT_FILES, lambda path: self.save_to(path, then), saving=True
-        )
+        choose_file_to_write(self.window, "Save project", start, PROJECT_FILES, lambda path: self.save_to(path, then))
 
     def save_to(self, path: Path, then: Then | None = None) -> None:
-        if not is_project(path):
-            questions.tell(self.window, f"{path}: a project's name must end in {projects.SUFFIX}")
-            return
         self.settle_previews("A project does not keep", "Save without", lambda: self._write(path, then))
 
     def _write(self, path: Path, then: Then | None) -> None:

@@ -33,6 +33,7 @@ from unocclude.workflows.batch.summary import Summary
 from unocclude.workflows.inputs import open_references
 from unocclude.workflows.repair import Recipe
 from unocclude_app.dialogs import questions
+from unocclude_app.dialogs.files import choose_folder
 from unocclude_app.dialogs.references import ReferenceField
 from unocclude_app.shell import theme
 from unocclude_app.shell.gap_limit import GapLimit
@@ -139,7 +140,7 @@ class BatchDialog(QDialog):
     def _browsable(self, field: QLineEdit) -> QLayout:
         def browse() -> None:
             start = Path(field.text()) if field.text() else self._document.folder
-            questions.choose_folder(self, field.accessibleName(), start, lambda path: field.setText(str(path)))
+            choose_folder(self, field.accessibleName(), start, lambda path: field.setText(str(path)))
 
         button = QPushButton("Browse…", autoDefault=False)
         button.clicked.connect(browse)

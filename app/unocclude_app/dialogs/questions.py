@@ -1,7 +1,6 @@
-"""Messages, questions, file dialogs and forms. None blocks: each takes what to do with the answer."""
+"""Messages, questions and forms. None blocks: each takes what to do with the answer."""
 
 from collections.abc import Callable, Mapping
-from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
@@ -9,7 +8,6 @@ from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
     QDoubleSpinBox,
-    QFileDialog,
     QFormLayout,
     QLineEdit,
     QMessageBox,
@@ -44,39 +42,6 @@ def ask(
 
     box.finished.connect(answer)
     box.open()
-
-
-def choose_file(
-    parent: QWidget,
-    title: str,
-    start: Path,
-    kinds: Mapping[str, tuple[str, ...]],
-    then: Callable[[Path], object],
-    *,
-    saving: bool = False,
-) -> None:
-    """`kinds` maps titles to extensions. When saving, the dialog asks before replacing a file."""
-    suffixes_by_filter = {}
-    for kind, suffixes in kinds.items():
-        patterns = " ".join(f"*{suffix}" for suffix in suffixes)
-        suffixes_by_filter[f"{kind} ({patterns})"] = suffixes
-    dialog = _file_dialog(parent, title, start.parent if saving else start, then)
-    if saving:
-        dialog.setNameFilters(list(suffixes_by_filter))
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.setDefaultSuffix(start.suffix)
-        dialog.selectFile(start.name)
-        dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(suffixes_by_filter[chosen][0]))
-    else:
-        dialog.setNameFilters([*suffixes_by_filter, "All files (*)"])
-        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
-    dialog.open()
-
-
-def choose_folder(parent: QWidget, title: str, start: Path, then: Callable[[Path], object]) -> None:
-    dialog = _file_dialog(parent, title, start, then)
-    dialog.setFileMode(QFileDialog.FileMode.Directory)
-    dialog.open()
 
 
 def form_dialog(
@@ -147,10 +112,3 @@ def _message_box(parent: QWidget, icon: QMessageBox.Icon, text: str) -> QMessage
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     return box
-
-
-def _file_dialog(parent: QWidget, title: str, folder: Path, then: Callable[[Path], object]) -> QFileDialog:
-    dialog = QFileDialog(parent, title, str(folder))
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    dialog.accepted.connect(lambda: then(Path(dialog.selectedFiles()[0])))
-    return dialog

@@ -8,7 +8,6 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import (
     QDialog,
-    QFileDialog,
     QHeaderView,
     QLineEdit,
     QPushButton,
@@ -17,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from unocclude.io.files import INPUT_SUFFIXES
+from unocclude_app.dialogs.files import choose_takes
 from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import column, label, make_compact, named, row, tip
 
@@ -36,14 +35,7 @@ class ReferenceRow(NamedTuple):
 
 
 def choose_references(parent: QWidget, folder: Path, then: Callable[[list[Path]], object]) -> None:
-    """Ask for one or more files."""
-    dialog = QFileDialog(parent, "Add reference takes", str(folder))
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    patterns = " ".join(f"*{suffix}" for suffix in INPUT_SUFFIXES)
-    dialog.setNameFilters([f"Takes and projects ({patterns})", "All files (*)"])
-    dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
-    dialog.accepted.connect(lambda: then([Path(name) for name in dialog.selectedFiles()]))
-    dialog.open()
+    choose_takes(parent, "Add reference takes", folder, then, several=True)
 
 
 class ReferencesDialog(QDialog):

@@ -4,7 +4,6 @@ import errno
 import os
 
 import pytest
-from PySide6.QtCore import QTimer
 
 import unocclude
 from tests.app.panels.test_analyses import ask_for
@@ -12,8 +11,8 @@ from unocclude.io import atomic
 
 
 def choose_and_confirm(editor, path):
-    QTimer.singleShot(50, lambda: editor.answer("Yes"))
     editor.type_path(path)
+    editor.answer("Replace")
 
 
 @pytest.mark.parametrize(("keys", "name"), [("Ctrl+E", "o.trc"), ("Ctrl+Shift+E", "o.bvh"), ("Ctrl+S", "o.unocclude")])

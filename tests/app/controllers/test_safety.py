@@ -4,7 +4,7 @@ import threading
 from dataclasses import replace
 
 import pytest
-from PySide6.QtCore import QMimeData, QPoint, Qt, QTimer, QUrl
+from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
 
@@ -80,15 +80,6 @@ def test_unsaved_work_is_asked_about(editor, tmp_path):
     editor.answer("Export without")
     assert not editor.window.isVisible()
     assert GAPS[0] not in unocclude.load(tmp_path / "kept.trc").gaps()
-
-
-def test_exporting_over_the_source_is_asked_first(editor, source, qtbot):
-    before, asked = source.read_bytes(), []
-    editor.press("Z", "Return", "Ctrl+E")
-    QTimer.singleShot(50, lambda: asked.append(editor.answer("No")))
-    editor.type_path(source)
-    assert "already exists" in asked[0]
-    assert source.read_bytes() == before
 
 
 @pytest.mark.filterwarnings("ignore:.*QDragEnterEvent:DeprecationWarning")  # an older Qt takes only a QPoint

@@ -14,7 +14,7 @@ from unocclude.io.names import safe_file_name
 from unocclude.papers.dynammo.compression import SCHEMES
 from unocclude_app.controllers.controller import Context
 from unocclude_app.controllers.protecting import may_write
-from unocclude_app.dialogs import questions
+from unocclude_app.dialogs.files import choose_file_to_write
 from unocclude_app.panels.analyses.analysis_panel import AnalysisPanel
 from unocclude_app.panels.analyses.plots import plot
 from unocclude_app.shell import theme
@@ -113,7 +113,7 @@ class Compression(AnalysisPanel):
 
         start = self.document.folder / safe_file_name(take.name, SUFFIX)
         kinds = {FORMAT.title: FORMAT.suffixes}
-        questions.choose_file(self.window(), "Save compressed", start, kinds, write, saving=True)
+        choose_file_to_write(self.window(), "Save compressed", start, kinds, write)
 
 
 def _log_ticks(values: Sequence[float]) -> list[tuple[float, str]]:

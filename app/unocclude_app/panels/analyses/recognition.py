@@ -15,6 +15,7 @@ from unocclude.data.take import Take
 from unocclude.runtime.progress import Progress
 from unocclude_app.controllers.controller import Context
 from unocclude_app.dialogs import questions
+from unocclude_app.dialogs.files import choose_folder
 from unocclude_app.panels.analyses.analysis_panel import AnalysisPanel, MethodItem, method_box
 from unocclude_app.panels.analyses.segmenting import keep_segments
 from unocclude_app.shell.action_registry import Condition
@@ -94,7 +95,7 @@ class Recognition(AnalysisPanel):
             self._show_folder()
             then(folder)
 
-        questions.choose_folder(self.window(), "Folder of examples", _examples_folder() or self.document.folder, chosen)
+        choose_folder(self.window(), "Folder of examples", _examples_folder() or self.document.folder, chosen)
 
     def _label(self, folder: Path) -> None:
         method = self.method.currentData()
