@@ -2,16 +2,15 @@
 
 It renders into a frame buffer and hands QPainter the image. The window itself never depends on OpenGL, so a broken
 driver costs only this renderer, and one context serves any number of views.
-
-It calls OpenGL through Qt, since importing PyOpenGL would stall the first picture for about half a second.
+Qt owns the context, the shaders and the buffers. PyOpenGL draws, and raises if a call fails.
 """
 
-from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
+from OpenGL import GL
 from PySide6.QtCore import QRect, QSize
-from PySide6.QtGui import QMatrix4x4, QOffscreenSurface, QOpenGLContext, QPainter
+from PySide6.QtGui import QMatrix4x4, QOffscreenSurface, QOpenGLContext, QPainter, QSurfaceFormat
 from PySide6.QtOpenGL import (
     QOpenGLBuffer,
     QOpenGLFramebufferObject,
@@ -55,27 +54,6 @@ void main() {
 """
 
 
-class _GL(IntEnum):
-    """From the OpenGL 2.1 specification. Qt's Python bindings have its functions, but not its constants."""
-
-    POINTS = 0x0000
-    LINES = 0x0001
-    TRIANGLES = 0x0004
-    ZERO = 0
-    ONE = 1
-    SRC_ALPHA = 0x0302
-    ONE_MINUS_SRC_ALPHA = 0x0303
-    DEPTH_BUFFER_BIT = 0x0100
-    COLOR_BUFFER_BIT = 0x4000
-    LINE_SMOOTH = 0x0B20
-    DEPTH_TEST = 0x0B71
-    BLEND = 0x0BE2
-    VERTEX_PROGRAM_POINT_SIZE = 0x8642
-    POINT_SPRITE = 0x8861
-    FLOAT = 0x1406
-    RENDERER = 0x1F01
-
-
 class _VertexAttribute(NamedTuple):
     name: str  # in the vertex shader
     location: int
@@ -88,9 +66,9 @@ _ATTRIBUTES = (
     _VertexAttribute("colour", location=1, byte_offset=12, float_count=4),
 )
 _BYTES_PER_VERTEX = 28
-_DRAW_MODES = {DOT: _GL.POINTS, LINE: _GL.LINES, TRIANGLE: _GL.TRIANGLES}
+_DRAW_MODES = {DOT: GL.GL_POINTS, LINE: GL.GL_LINES, TRIANGLE: GL.GL_TRIANGLES}
 _ANTIALIASING_SAMPLES = 4
-_SOFTWARE_RENDERERS = ("llvmpipe", "softpipe", "GDI Generic")  # on these, multisampling takes half of a frame's time
+_SOFTWARE_RENDERERS = (b"llvmpipe", b"softpipe", b"GDI Generic")  # on these, multisampling takes half of a frame's time
 _DOT_DEPTH_BIAS = 0.01  # dots move this fraction of the way to the camera, to cover the lines that end in them
 
 
@@ -99,11 +77,15 @@ class NoOpenGL(Exception):
 
 
 class OpenGLRenderer:
-    """Owns an off-screen context. Raises `NoOpenGL` if there can be none, when it is lost, or if drawing fails."""
+    """Owns an off-screen context. Raises `NoOpenGL` if there can be none, or when it is lost."""
 
     def __init__(self) -> None:
+        desktop = QSurfaceFormat.defaultFormat()
+        desktop.setRenderableType(QSurfaceFormat.RenderableType.OpenGL)  # under Wayland, Qt may pick OpenGL ES
         self._context = QOpenGLContext()
+        self._context.setFormat(desktop)
         self._surface = QOffscreenSurface()
+        self._surface.setFormat(desktop)
         self._surface.create()
         if not (self._context.create() and self._context.makeCurrent(self._surface)) or self._context.isOpenGLES():
             raise NoOpenGL("no desktop OpenGL context")
@@ -116,36 +98,33 @@ class OpenGLRenderer:
         self._vertex_buffer = QOpenGLBuffer()
         if not (self._program.link() and self._vertex_buffer.create()):
             raise NoOpenGL(self._program.log())
-        self._gl = self._context.functions()
-        self._is_software = any(name in str(self._gl.glGetString(_GL.RENDERER)) for name in _SOFTWARE_RENDERERS)
+        self._is_software = any(name in (GL.glGetString(GL.GL_RENDERER) or b"") for name in _SOFTWARE_RENDERERS)
         self._frame_buffer: QOpenGLFramebufferObject | None = None
 
     def draw(self, painter: QPainter, area: QRect, scene: Scene, camera: Camera) -> None:
         pixel_ratio = painter.device().devicePixelRatioF()
         frame_buffer = self._bind_frame_buffer(area.size() * pixel_ratio)
-        self._gl.glViewport(0, 0, frame_buffer.width(), frame_buffer.height())
-        self._gl.glClearColor(*rgba(BACKGROUND))
-        self._gl.glClear(_GL.COLOR_BUFFER_BIT | _GL.DEPTH_BUFFER_BIT)
-        self._gl.glEnable(_GL.BLEND)
-        self._gl.glBlendFuncSeparate(_GL.SRC_ALPHA, _GL.ONE_MINUS_SRC_ALPHA, _GL.ZERO, _GL.ONE)
-        self._gl.glEnable(_GL.POINT_SPRITE)
-        self._gl.glEnable(_GL.VERTEX_PROGRAM_POINT_SIZE)
+        GL.glViewport(0, 0, frame_buffer.width(), frame_buffer.height())
+        GL.glClearColor(*rgba(BACKGROUND))
+        GL.glClear(GL.GL_COLOR_BUFFER_BIT | GL.GL_DEPTH_BUFFER_BIT)
+        GL.glEnable(GL.GL_BLEND)
+        GL.glBlendFuncSeparate(GL.GL_SRC_ALPHA, GL.GL_ONE_MINUS_SRC_ALPHA, GL.GL_ZERO, GL.GL_ONE)
+        GL.glEnable(GL.GL_POINT_SPRITE)
+        GL.glEnable(GL.GL_VERTEX_PROGRAM_POINT_SIZE)
         if self._is_software:
-            self._gl.glEnable(_GL.LINE_SMOOTH)
+            GL.glEnable(GL.GL_LINE_SMOOTH)
 
         self._program.bind()
         self._vertex_buffer.bind()
         matrix = QMatrix4x4(camera.matrix(area.width(), area.height()).ravel().tolist())
         self._program.setUniformValue(self._program.uniformLocation("camera"), matrix)
 
-        self._gl.glDisable(_GL.DEPTH_TEST)
+        GL.glDisable(GL.GL_DEPTH_TEST)
         self._draw_layer(scene.ground, pixel_ratio, camera)
-        self._gl.glEnable(_GL.DEPTH_TEST)
+        GL.glEnable(GL.GL_DEPTH_TEST)
         self._draw_layer(scene.solid, pixel_ratio, camera)
-        self._gl.glDisable(_GL.DEPTH_TEST)
+        GL.glDisable(GL.GL_DEPTH_TEST)
         self._draw_layer(scene.overlay, pixel_ratio, camera)
-        if error := self._gl.glGetError():
-            raise NoOpenGL(f"error {error:#06x}")
         painter.drawImage(area, frame_buffer.toImage())
 
     def release(self) -> None:
@@ -183,10 +162,10 @@ class OpenGLRenderer:
         self._vertex_buffer.allocate(vertices, len(vertices))
         for _, location, byte_offset, float_count in _ATTRIBUTES:
             self._program.enableAttributeArray(location)
-            self._program.setAttributeBuffer(location, _GL.FLOAT, byte_offset, float_count, _BYTES_PER_VERTEX)
+            self._program.setAttributeBuffer(location, int(GL.GL_FLOAT), byte_offset, float_count, _BYTES_PER_VERTEX)
 
         size = shapes.size * pixel_ratio
         dot_size = size + 1  # a pixel more, for the soft edge
-        self._gl.glUniform1f(self._program.uniformLocation("dotSize"), dot_size if corner_count == DOT else 0)
-        self._gl.glLineWidth(size)
-        self._gl.glDrawArrays(_DRAW_MODES[corner_count], 0, shape_count * corner_count)
+        GL.glUniform1f(self._program.uniformLocation("dotSize"), dot_size if corner_count == DOT else 0)
+        GL.glLineWidth(size)
+        GL.glDrawArrays(_DRAW_MODES[corner_count], 0, shape_count * corner_count)

@@ -40,7 +40,7 @@ class FallbackRenderer:
                 self._opengl = self._opengl or OpenGLRenderer()
                 self._opengl.draw(painter, area, scene, camera)
                 return
-            except Exception as error:  # drivers fail in ways that share no type, even on import
+            except Exception as error:  # drivers and PyOpenGL fail in ways that share no type, even on import
                 _log.warning("Drawing without OpenGL: %r", error)
                 self.uses_opengl = False
         QPainterRenderer().draw(painter, area, scene, camera)
