@@ -14,7 +14,7 @@ from unocclude.data.take import Take
 from unocclude.filling.bodies import bodies
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, Ints, Mask, runs, spaced_indices
-from unocclude.numerics.merging import PathsToMerge, WeightedPath, merge_paths
+from unocclude.numerics.merging import PartialPaths, merge_paths
 from unocclude.numerics.seams import match_edges
 from unocclude.numerics.smoothing import fill_cubic
 
@@ -153,13 +153,15 @@ def _merge_paths(paths: dict[int, Floats], costs: Floats, visible: Mask, rate: f
     result = np.full(paths[used[0]].shape, np.nan)
     any_visible = np.asarray(visible[used].any(0))
     for start, stop in runs(any_visible):
-        opinions = []
+        starts, parts, weights = [], [], []
         for candidate, path in paths.items():
             cost_ratio = (lowest_cost + 1e-100) / (costs[candidate] + 1e-100)
-            weight = max(cost_ratio**_WEIGHT_EXPONENT, 1e-6)
             for seen_start, seen_stop in runs(visible[candidate, start:stop]):
-                seen_path = path[start + seen_start : start + seen_stop]
-                opinions.append(WeightedPath(seen_start, seen_path, np.full(len(seen_path), weight)))
-        (merged_path,) = merge_paths([PathsToMerge(stop - start, opinions, _HANDOVER_SECONDS * rate)])
-        result[start:stop] = merged_path
+                starts.append(seen_start)
+                parts.append(path[start + seen_start : start + seen_stop])
+                weights.append(max(cost_ratio**_WEIGHT_EXPONENT, 1e-6))
+        samples = PartialPaths.of(starts, parts)
+        result[start:stop] = merge_paths(
+            samples, np.take(weights, samples.sources), [stop - start], [_HANDOVER_SECONDS * rate]
+        )
     return result

@@ -2,14 +2,12 @@
 
 import numpy as np
 import pytest
-from scipy.linalg import solveh_banded
 from scipy.optimize import least_squares
 from scipy.signal import lfilter
 from scipy.spatial.distance import cdist
 
 from unocclude.numerics import gp
-from unocclude.numerics.merging import PathsToMerge, WeightedPath, merge_paths
-from unocclude.numerics.pentadiagonal import solve_pentadiagonal
+from unocclude.numerics.merging import PartialPaths, merge_paths
 from unocclude.numerics.tethers import Tethers, solve_moves
 from unocclude.numerics.wiener import interpolate_windows
 from unocclude.runtime.progress import Progress
@@ -53,30 +51,33 @@ def test_the_regression_finds_the_noise(noise):
     assert rms_distance(fit.mean, targets[:, 150:]) == pytest.approx(fit.deviation.mean(), rel=0.3)
 
 
-@pytest.mark.parametrize("count", [1, 2, 3, 4, 5, 6, 11, 64, 101])
-def test_the_banded_solver_agrees_with_scipy(count):
-    rng = np.random.default_rng(count)
-    bands = rng.uniform(-1, 1, (3, count)) + [[5], [0], [0]]
-    bands[1, -1:] = bands[2, -2:] = 0
-    targets = rng.normal(size=(count, 3))
-    assert np.allclose(solve_pentadiagonal(bands, targets), solveh_banded(bands, targets, lower=True))
-
-
 def test_paths_that_cover_everything_merge_into_their_weighted_mean():
     first, second = np.random.default_rng(0).normal(size=(2, 30, 3))
-    estimates = [WeightedPath(0, first, np.full(30, 3.0)), WeightedPath(0, second, np.ones(30))]
-    (path,) = merge_paths([PathsToMerge(30, estimates, 5)])
+    path = merge_paths(PartialPaths.of([0, 0], [first, second]), np.repeat([3.0, 1.0], 30), [30], [5])
     assert np.allclose(path, 0.75 * first + 0.25 * second)
+
+
+def test_paths_that_are_merged_in_one_go_do_not_touch_each_other():
+    rng = np.random.default_rng(0)
+    lengths = [1, 9, 2, 2, 6]
+    spans = [[(0, 1)], [(0, 8), (2, 6), (8, 9)], [(0, 1), (1, 2)], [(0, 2)], [(0, 1), (1, 6)]]
+    parts = [[rng.normal(size=(stop - start, 2)) for start, stop in own] for own in spans]
+    starts = [[start for start, _ in own] for own in spans]
+
+    def merged(starts, parts, lengths):
+        samples = PartialPaths.of(starts, parts)
+        return merge_paths(samples, np.exp(samples.values[:, 0]), lengths, [3] * len(lengths))
+
+    alone = [merged(*path, [count]) for *path, count in zip(starts, parts, lengths, strict=True)]
+    shifted = [sum(lengths[:number]) + start for number, own in enumerate(starts) for start in own]
+    assert np.allclose(merged(shifted, [part for own in parts for part in own], lengths), np.vstack(alone))
 
 
 @pytest.mark.parametrize("overlap", [0, 10])
 def test_one_path_hands_over_to_the_next_without_a_jump(overlap):
     curve = 100 * np.sin(np.arange(200) / 30)[:, None]
-    estimates = [
-        WeightedPath(0, curve[: 100 + overlap], np.ones(100 + overlap)),
-        WeightedPath(100, curve[100:] + 10, np.ones(100)),
-    ]
-    (path,) = merge_paths([PathsToMerge(200, estimates, 8)])
+    estimates = PartialPaths.of([0, 100], [curve[: 100 + overlap], curve[100:] + 10])
+    path = merge_paths(estimates, np.ones(200 + overlap), [200], [8])
     assert np.allclose((path - curve)[[0, -1], 0], [0, 10], atol=0.05)
     assert abs(np.diff(path - curve, axis=0)).max() < 0.5
 

@@ -1,6 +1,5 @@
 """One estimator's result for a stretch, and the merging of several by their expected errors."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -8,8 +7,9 @@ import numpy as np
 
 from unocclude.data.take import Kind
 from unocclude.filling.methods.auto.draft import Draft, Provenance, Stretch
-from unocclude.numerics import merging, rotations
+from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, length
+from unocclude.numerics.merging import PartialPaths, merge_paths
 
 # Tuned by hand on samples hidden in public takes.
 # An estimate's weight is its error to minus this power. Independent ones would have 2; these share their evidence.
@@ -53,41 +53,52 @@ class MergedEstimate:
 
 
 def merge_estimates(draft: Draft, estimates: Mapping[Stretch, Sequence[Estimate]]) -> dict[Stretch, MergedEstimate]:
-    """Merge each stretch's estimates, which together must cover it. On each frame, the surest weigh most."""
+    """Merge each stretch's estimates, which together must cover it. On each frame, the surest weigh most.
+
+    The stretches are all of markers, or of one track. They are laid end to end, and merged in one go.
+    """
+    if not estimates:
+        return {}
+    lengths = [stretch.length for stretch in estimates]
+    offsets = np.cumsum([0, *lengths[:-1]])
+    starts = []
+    for (stretch, group), offset in zip(estimates.items(), offsets.tolist(), strict=True):
+        starts += [offset + estimate.start - stretch.start for estimate in group]
+    samples = PartialPaths.of(starts, [path for group in estimates.values() for path in _comparable_paths(group)])
+    errors = np.concatenate([estimate.errors for group in estimates.values() for estimate in group])
+
+    largest_errors, least_errors = np.full((2, sum(lengths)), [[0], [np.inf]])
+    np.maximum.at(largest_errors, samples.frames, errors)
+    np.minimum.at(least_errors, samples.frames, errors)
+    floors = _ERROR_FLOOR * np.maximum.reduceat(largest_errors, offsets).repeat(lengths)[samples.frames] + 1e-100
+    weights = (floors / (errors + floors)) ** _WEIGHT_EXPONENT
+    if draft.take.tracks[next(iter(estimates)).track].kind is Kind.MARKER:
+        peak_errors = np.maximum.reduceat(least_errors, offsets) / draft.take.size
+        memory_seconds = np.interp(peak_errors, _MARKER_CORRELATION_ERRORS, _MARKER_CORRELATION_SECONDS)
+    else:
+        memory_seconds = np.full(len(lengths), _JOINT_CORRELATION_SECONDS)
+    path = merge_paths(samples, weights, lengths, (memory_seconds * draft.rate).tolist())
+
+    def sum_by_frame(amounts: Floats) -> Floats:
+        return np.bincount(samples.frames, amounts).astype(float)
+
+    shares = weights / sum_by_frame(weights)[samples.frames]
+    mean_errors = sum_by_frame(shares * errors)
+    effective_count = 1 / sum_by_frame(shares**2)
+    flatter_shares = np.sqrt(shares)  # so that a minority which disagrees still raises the error
+    distances = length(samples.values - path[samples.frames])
+    disagreement = sum_by_frame(flatter_shares * distances) / sum_by_frame(flatter_shares)
+
     merged = {}
-    by_channel_count = defaultdict(list)  # stretches with equally many channels are solved together
-    for stretch, (first, *others) in estimates.items():
-        if others:
-            by_channel_count[first.values.shape[1]].append(stretch)
-        else:
-            merged[stretch] = _from_single(first)
-    for stretches in by_channel_count.values():
-        problems = [_merging_problem(draft, stretch, estimates[stretch]) for stretch in stretches]
-        for stretch, problem, path in zip(stretches, problems, merging.merge_paths(problems), strict=True):
-            merged[stretch] = _with_statistics(path, problem.paths, estimates[stretch])
+    total_shares = iter(np.bincount(samples.sources, shares).tolist())
+    for (stretch, group), offset in zip(estimates.items(), offsets.tolist(), strict=True):
+        ranked = sorted(zip(group, total_shares, strict=False), key=lambda pair: -pair[1])
+        provenances = [estimate.provenance for estimate, _ in ranked]
+        rows = slice(offset, offset + stretch.length)
+        merged[stretch] = MergedEstimate(
+            path[rows], mean_errors[rows], disagreement[rows], effective_count[rows], provenances
+        )
     return merged
-
-
-def _from_single(estimate: Estimate) -> MergedEstimate:
-    return MergedEstimate(
-        estimate.values,
-        estimate.errors,
-        disagreement=np.zeros(len(estimate.errors)),
-        effective_count=np.ones(len(estimate.errors)),
-        provenances=[estimate.provenance],
-    )
-
-
-def _merging_problem(draft: Draft, stretch: Stretch, estimates: Sequence[Estimate]) -> merging.PathsToMerge:
-    """The estimates as paths with weights, on frames counted from the stretch's start."""
-    floor = _ERROR_FLOOR * max(float(estimate.errors.max()) for estimate in estimates) + 1e-100
-    weighted_paths = []
-    for estimate, path in zip(estimates, _comparable_paths(estimates), strict=True):
-        weights = (floor / (estimate.errors + floor)) ** _WEIGHT_EXPONENT
-        weighted_paths.append(merging.WeightedPath(estimate.start - stretch.start, path, weights))
-    return merging.PathsToMerge(
-        stretch.length, weighted_paths, _correlation_seconds(draft, stretch, estimates) * draft.rate
-    )
 
 
 def _comparable_paths(estimates: Sequence[Estimate]) -> list[Floats]:
@@ -97,37 +108,3 @@ def _comparable_paths(estimates: Sequence[Estimate]) -> list[Floats]:
     longest = max(estimates, key=lambda estimate: len(estimate.errors))
     reference = rotations.continuous(longest.values)
     return [rotations.aligned(estimate.values, reference[estimate.rows_from(longest.start)]) for estimate in estimates]
-
-
-def _correlation_seconds(draft: Draft, stretch: Stretch, estimates: Sequence[Estimate]) -> float:
-    """The time over which the estimates' errors change."""
-    if draft.take.tracks[stretch.track].kind is not Kind.MARKER:
-        return _JOINT_CORRELATION_SECONDS
-    least_errors = np.full(stretch.length, np.inf)
-    for estimate in estimates:
-        rows = estimate.rows_from(stretch.start)
-        least_errors[rows] = np.minimum(least_errors[rows], estimate.errors)
-    peak_error = least_errors.max() / draft.take.size
-    return float(np.interp(peak_error, _MARKER_CORRELATION_ERRORS, _MARKER_CORRELATION_SECONDS))
-
-
-def _with_statistics(
-    path: Floats, weighted_paths: Sequence[merging.WeightedPath], estimates: Sequence[Estimate]
-) -> MergedEstimate:
-    """The merged path (frames, channels), with its error and how well the estimates agree with it."""
-    weights, errors, distances = np.zeros((3, len(estimates), len(path)))
-    for number, (start, values, path_weights) in enumerate(weighted_paths):
-        rows = slice(start, start + len(path_weights))
-        weights[number, rows] = path_weights
-        errors[number, rows] = estimates[number].errors
-        distances[number, rows] = length(values - path[rows])
-    weights /= weights.sum(0)
-    heaviest_first = np.argsort(-weights.sum(1), kind="stable").tolist()
-    flatter_weights = np.sqrt(weights)  # so that a minority which disagrees still raises the error
-    return MergedEstimate(
-        path,
-        errors=(weights * errors).sum(0),
-        disagreement=(flatter_weights * distances).sum(0) / flatter_weights.sum(0),
-        effective_count=1 / (weights**2).sum(0),
-        provenances=[estimates[number].provenance for number in heaviest_first],
-    )

@@ -244,10 +244,12 @@ def _smooth_uncertain(markers: MarkerSet, merged: Mapping[Stretch, MergedEstimat
         if has_donors and estimate.errors.max() > _SMOOTHING_ERROR * markers.body_size:
             uncertain[stretch] = estimate
     usual_second_difference = _USUAL_ACCELERATION * markers.body_size / markers.draft.rate**2
-    paths = smooth_within_errors(
-        [(estimate.values, estimate.errors / usual_second_difference) for estimate in uncertain.values()]
-    )
-    return {stretch: replace(uncertain[stretch], values=path) for stretch, path in zip(uncertain, paths, strict=True)}
+    return {
+        stretch: replace(
+            estimate, values=smooth_within_errors(estimate.values, estimate.errors / usual_second_difference)
+        )
+        for stretch, estimate in uncertain.items()
+    }
 
 
 def _restore_distances(
