@@ -1,4 +1,4 @@
-"""Restoring a body's rigid distances in fills that have no expected error, where markers drift apart out of view."""
+"""Restoring a body's rigid distances in fills that have no expected error: out of view, and for `keep_bones`."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -9,7 +9,7 @@ import numpy as np
 from unocclude.data.fills import Fill, Unfilled
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
-from unocclude.filling.bones import keep_bone_lengths
+from unocclude.filling.drift import with_rigid_distances
 from unocclude.filling.first_guess import first_guess, start_option
 from unocclude.filling.matrix import TrackMatrix
 from unocclude.filling.method import Method, Outcome
@@ -97,7 +97,7 @@ def run(take: Take, gaps: Sequence[Gap], options: Options, progress: Progress) -
     yield from (outcome for outcome in outcomes if isinstance(outcome, Unfilled))
     fills = [outcome for outcome in outcomes if isinstance(outcome, Fill)]
     if options.keep_bones:
-        yield from keep_bone_lengths(take, fills, progress.part(0.97, 1))
+        yield from with_rigid_distances(take, fills, progress.part(0.97, 1))
     else:
         yield from fills
 
