@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import scipy
 
 from unocclude.data.errors import listed
 from unocclude.data.fills import Fill
@@ -10,6 +11,7 @@ from unocclude.data.take import Kind, Take
 from unocclude.data.vectors import from_vectors
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, frozen, length, mean_present, present, spaced_indices
+from unocclude.numerics.rigid import kabsch
 
 # All of these are set by hand.
 _JUDGED_FRAMES = 200
@@ -26,8 +28,6 @@ def turned_with_markers(take: Take, fill: Fill, position: int) -> Fill:
     Three markers give the rotation, and two all but the turn about their line. Between such frames the correction is
     interpolated.
     """
-    from scipy.spatial.transform import Rotation
-
     track = take[fill.gap.track]
     markers, offsets, slip = _markers_on(take, take.index(track.name), position)
     if len(markers) < 2 or fill.errors is None:
@@ -39,16 +39,12 @@ def turned_with_markers(take: Take, fill: Fill, position: int) -> Fill:
         return fill
 
     guesses = rotations.quaternions(fill.values, track.axes)
-    is_seen = present(points[rows])[..., None]
-    local = np.where(is_seen, offsets, np.nan)
-    centred_local, centred = (np.nan_to_num(each - mean_present(each, 1)[:, None]) for each in (local, points[rows]))
-    covariance = centred.mT @ centred_local
-    spreads = np.linalg.svd(centred_local, compute_uv=False)
-    left, _, right = np.linalg.svd(
-        covariance + _GUESS_WEIGHT * spreads[:, :1, None] ** 2 * rotations.matrices(guesses[rows])
-    )
-    left[..., -1] *= np.sign(np.linalg.det(left @ right))[:, None]
-    turns = Rotation.from_matrix(left @ right).as_quat()
+    turns = np.empty((len(rows), 4))
+    widths = np.empty(len(rows))
+    is_seen = present(points[rows])
+    for seen in np.unique(is_seen, axis=0):
+        alike = (is_seen == seen).all(1)
+        turns[alike], widths[alike] = _fitted_turns(offsets[seen], points[rows[alike]][:, seen], guesses[rows[alike]])
 
     at_rows = rotations.log(rotations.multiply(turns, rotations.inverse(guesses[rows])))
     frames = np.arange(fill.gap.length)
@@ -57,11 +53,25 @@ def turned_with_markers(take: Take, fill: Fill, position: int) -> Fill:
     corrected = rotations.multiply(rotations.exp(corrections), guesses)
 
     errors = np.array(fill.errors)
-    by_markers = np.degrees(slip / np.maximum(spreads[:, 1], 1e-9))
+    by_markers = np.degrees(slip / np.maximum(widths, 1e-9))
     errors[rows] = np.where(counts[rows] > 2, np.minimum(by_markers, errors[rows] + by_markers / 2), errors[rows])
     used = [take.tracks[markers[column]].name for column in np.flatnonzero(present(points).any(0))]
     values = from_vectors(track, track.gaps_within(fill.gap.start, fill.gap.stop)[0], corrected)
     return replace(fill, values=values, errors=frozen(errors), note=f"from {listed(used, 3)}")
+
+
+def _fitted_turns(offsets: Floats, points: Floats, guesses: Floats) -> tuple[Floats, float]:
+    """Quaternions (frames, 4) that turn the `offsets` (markers, 3) onto the `points` (frames, markers, 3).
+
+    The axes of the `guesses` (frames, 4) take part as three faint markers. Also returns how far the offsets are from
+    lying on a line.
+    """
+    centred = offsets - offsets.mean(0)
+    extent, width, *_ = np.linalg.svd(centred, compute_uv=False)
+    reference = np.vstack([centred, extent * np.eye(3)])
+    moving = np.hstack([points - points.mean(1, keepdims=True), extent * rotations.matrices(guesses).mT])
+    matrices, _ = kabsch(reference, moving, np.r_[np.ones(len(offsets)), np.full(3, _GUESS_WEIGHT)])
+    return scipy.spatial.transform.Rotation.from_matrix(matrices.mT).as_quat(), width
 
 
 def _markers_on(take: Take, rotation: int, position: int) -> tuple[list[int], Floats, float]:
