@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import scipy
 
 from unocclude.data.fills import Fill
 from unocclude.data.take import Take
@@ -18,13 +19,12 @@ def pin_fill(take: Take, fill: Fill, frame: int, channel: int, value: float) -> 
     A cubic spline is added, which is zero at the channel's other pins, and zero and flat at the gap's edges. The path
     is then the user's, so the method's expected error is dropped.
     """
-    from scipy.interpolate import CubicSpline
-
     gap = fill.gap
     pinned_frames = [pin_frame for pin_frame, pin_channel in fill.pins if pin_channel == channel]
     knots = sorted({frame, *pinned_frames, *edge_frames(take, gap)})
     shift = value - fill.values[frame - gap.start, channel]
-    correction = CubicSpline(knots, [shift if knot == frame else 0.0 for knot in knots], bc_type="clamped")
+    shifts = [shift if knot == frame else 0.0 for knot in knots]
+    correction = scipy.interpolate.CubicSpline(knots, shifts, bc_type="clamped")
 
     # A gap at an end of the take has no edge there. Beyond the outermost knot, the correction stays constant.
     frames = np.clip(np.arange(gap.start, gap.stop), knots[0], knots[-1])

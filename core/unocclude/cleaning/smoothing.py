@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import scipy
+
 from unocclude.data.edits import Edit, overwrite_edit
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.gaps import Gap
@@ -20,11 +22,9 @@ def smooth_edit(take: Take, spans: Sequence[Gap], cutoff: float, progress: Progr
 
     The change fades in at each span's edges. The samples between two gaps are filtered by themselves.
     """
-    from scipy.signal import butter, sosfiltfilt
-
     if not 0 < cutoff < take.rate / 2:
         raise UnoccludeError(f"the cut-off must lie between 0 and {take.rate / 2:g} Hz, not {cutoff:g}")
-    sections = butter(_FILTER_ORDER, cutoff, fs=take.rate, output="sos")
+    sections = scipy.signal.butter(_FILTER_ORDER, cutoff, fs=take.rate, output="sos")
     settling_frames = round(_SETTLING_PERIODS * take.rate / cutoff)
     first_frame = int(take.has_calibration_frame)
     spans = [span._replace(start=max(first_frame, span.start)) for span in spans if span.stop > first_frame]
@@ -36,7 +36,7 @@ def smooth_edit(take: Take, spans: Sequence[Gap], cutoff: float, progress: Progr
         vectors = to_vectors(take[span.track], window).copy()
         for start, stop in runs(present(vectors)):
             padding = min(stop - start - 1, settling_frames)
-            vectors[start:stop] = sosfiltfilt(sections, vectors[start:stop], axis=0, padlen=padding)
+            vectors[start:stop] = scipy.signal.sosfiltfilt(sections, vectors[start:stop], axis=0, padlen=padding)
         span_in_window = span.shifted(-window.start)
         changes.append((span, blend_in(take, span, vectors[span_in_window.frames])))
     progress.check()

@@ -1,6 +1,7 @@
 """Several tracks as one matrix for a statistical model, with travel and heading removed, and the way back."""
 
 import numpy as np
+import scipy
 
 from unocclude.data.take import Kind, Take
 from unocclude.data.vectors import to_vectors
@@ -89,9 +90,7 @@ class TrackMatrix:
         every_frame = np.arange(self.frames[0], self.frames[-1] + 1)
         if len(every_frame) == len(self.frames):
             return vectors
-        from scipy.interpolate import CubicSpline
-
-        return CubicSpline(self.frames, vectors)(every_frame)
+        return scipy.interpolate.CubicSpline(self.frames, vectors)(every_frame)
 
 
 def _slow_trend(signal: Floats, rate: float) -> Floats:

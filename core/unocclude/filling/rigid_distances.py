@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from unocclude.filling.marker_spacing import Spacing
 from unocclude.numerics.arrays import Floats, Ints, length
@@ -131,7 +132,11 @@ def rigid_corrections(
     knot_moves = _solve(flat_points, knots, tethers, leeways, rate, progress.part(0.1, 1))
     for index, leeway in leeways.items():
         frames_in_knots = (np.arange(len(leeway)) - knots.offsets[index][0]) / knots.step
-        moves[index] = leeway[:, None] * _quadratic_spline(knot_moves[index], frames_in_knots)
+        for axis, coefficients in enumerate(knot_moves[index].T):  # of a quadratic B-spline
+            spline = scipy.ndimage.map_coordinates(
+                coefficients, frames_in_knots[None], order=2, mode="nearest", prefilter=False
+            )
+            moves[index][:, axis] = leeway * spline
     return moves
 
 
@@ -227,17 +232,3 @@ def _solve(
     moves = solve_moves(flat_points[samples], deviations, tethers, smoothness, progress)[knot_rows]
     knot_counts = [len(knots.offsets[index]) for index in leeways]
     return dict(zip(leeways, np.split(moves, np.cumsum(knot_counts)[:-1]), strict=True))
-
-
-def _quadratic_spline(coefficients: Floats, positions: Floats) -> Floats:
-    """The uniform quadratic B-spline with `coefficients` (knots, d), at positions counted in knots. Its ends are held.
-
-    scipy.ndimage.map_coordinates gives the same, but takes 35 ms to import even when scipy.spatial is loaded.
-    """
-    nearest = np.rint(positions).astype(int)
-    offset = (positions - nearest)[:, None]
-    before = coefficients.take(nearest - 1, axis=0, mode="clip")
-    middle = coefficients.take(nearest, axis=0, mode="clip")
-    after = coefficients.take(nearest + 1, axis=0, mode="clip")
-    spline: Floats = before * (0.5 - offset) ** 2 / 2 + middle * (0.75 - offset**2) + after * (0.5 + offset) ** 2 / 2
-    return spline

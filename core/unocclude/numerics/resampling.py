@@ -1,6 +1,7 @@
 """A signal with gaps at another rate, without aliasing and without delay."""
 
 import numpy as np
+import scipy
 
 from unocclude.numerics.arrays import Floats, present, runs
 
@@ -23,11 +24,8 @@ def resampled(values: Floats, positions: Floats, step: float) -> Floats:
     >>> resampled(ramp, np.arange(0, 3.5, 0.5), 0.5).ravel().tolist()
     [0.0, 0.5, 1.0, nan, nan, nan, 3.0]
     """
-    from scipy.interpolate import CubicSpline
-    from scipy.signal import butter
-
     cutoff = _CUTOFF_OF_NEW_RATE / step  # cycles a frame
-    sections = butter(_FILTER_ORDER, cutoff, fs=1, output="sos") if step > 1 else None
+    sections = scipy.signal.butter(_FILTER_ORDER, cutoff, fs=1, output="sos") if step > 1 else None
     result = np.full((len(positions), values.shape[1]), np.nan)
     for start, stop in runs(present(values)):
         first, last = np.searchsorted(positions, [start - ON_A_FRAME, stop - 1 + ON_A_FRAME])
@@ -37,14 +35,13 @@ def resampled(values: Floats, positions: Floats, step: float) -> Floats:
             continue
         if sections is not None:
             stretch = _low_passed(stretch, sections, round(_PADDING_PERIODS / cutoff))
-        result[first:last] = CubicSpline(np.arange(start, stop), stretch)(positions[first:last])
+        result[first:last] = scipy.interpolate.CubicSpline(np.arange(start, stop), stretch)(positions[first:last])
     return result
 
 
 def _low_passed(stretch: Floats, sections: Floats, padding: int) -> Floats:
     """The line from end to end is set aside meanwhile, since steady travel would make the filter ring at the ends."""
-    from scipy.signal import sosfiltfilt
-
     line = np.linspace(stretch[0], stretch[-1], len(stretch))
-    filtered: Floats = line + sosfiltfilt(sections, stretch - line, axis=0, padlen=min(padding, len(stretch) - 1))
+    padding = min(padding, len(stretch) - 1)
+    filtered: Floats = line + scipy.signal.sosfiltfilt(sections, stretch - line, axis=0, padlen=padding)
     return filtered

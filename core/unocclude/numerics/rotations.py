@@ -15,6 +15,7 @@ True
 """
 
 import numpy as np
+import scipy
 
 from unocclude.numerics.arrays import Floats, length, present
 
@@ -161,10 +162,9 @@ def euler_path(turns: Floats, axes: str, anchor: Floats) -> Floats:
     >>> euler_path(turns, "ZXY", anchor=np.array([365.0, 20, 30])).round().tolist()
     [[370.0, 20.0, 30.0]]
     """
-    from scipy.spatial.transform import Rotation
-
     # In gimbal lock any of the equivalent triples will do.
-    angles = Rotation.from_quat(turns).as_euler(axes, degrees=True, suppress_warnings=True)  # type: ignore[call-overload]
+    rotation = scipy.spatial.transform.Rotation.from_quat(turns)
+    angles = rotation.as_euler(axes, degrees=True, suppress_warnings=True)  # type: ignore[call-overload]
     # Every rotation has a second triple, and each angle is free by whole turns.
     principal = np.vstack([anchor, angles])
     middle_offset = 0 if axes[0] == axes[2] else 180

@@ -1,6 +1,7 @@
 """Low-pass filtering along time, and simple smooth guesses for missing frames."""
 
 import numpy as np
+import scipy
 
 from unocclude.numerics.arrays import Floats, fill_linear, present, runs
 
@@ -17,17 +18,12 @@ def gaussian_smooth(values: Floats, width: float) -> Floats:
     >>> gaussian_smooth(np.array([1.0, 2, 3, 4]), width=1).round(6).tolist()
     [1.0, 2.0, 3.0, 4.0]
     """
-    # scipy's `gaussian_filter1d` has no point reflection, and is no faster (0.6 ms either way for 7,200 frames by 3).
-    # Importing it took 0.29 s, which a repair of a marker take would pay.
     radius = min(int(_KERNEL_DEVIATIONS * width), len(values) - 1)
     if radius < 1:
         return values
-    kernel = np.exp(-0.5 * (np.arange(-radius, radius + 1) / width) ** 2)
-    kernel /= kernel.sum()
-    columns = values.reshape(len(values), -1)
-    padded = np.pad(columns, ((radius, radius), (0, 0)), "reflect", reflect_type="odd")
-    filtered = [np.convolve(column, kernel, "valid") for column in padded.T]
-    return np.stack(filtered, axis=1).reshape(values.shape)
+    padded = np.pad(values, [(radius, radius), *[(0, 0)] * (values.ndim - 1)], "reflect", reflect_type="odd")
+    smoothed: Floats = scipy.ndimage.gaussian_filter1d(padded, width, axis=0, output=float, radius=radius)
+    return smoothed[radius:-radius]
 
 
 def fill_cubic(values: Floats, reach: int, longest: int) -> Floats:

@@ -5,10 +5,10 @@ A tether is one such bound on one distance. A point's move is measured in its de
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from unocclude.numerics.arrays import Floats, Ints, Mask, length
 from unocclude.runtime.progress import Progress
@@ -18,7 +18,7 @@ _GAUSS_NEWTON_ROUNDS = 12
 _CONVERGED_STEP = 0.05  # deviations: a round that moves no point further is the last
 _LINE_SEARCH_TRIES = 5  # each with half the step of the one before
 _CONJUGATE_GRADIENT_STEPS = 30  # in each round
-_CONJUGATE_GRADIENT_TOLERANCE = 1e-4  # of the first squared residual
+_CONJUGATE_GRADIENT_TOLERANCE = 0.01  # of the first residual
 
 
 class Tethers(NamedTuple):
@@ -51,7 +51,7 @@ def solve_moves(points: Floats, deviations: Floats, tethers: Tethers, links: Flo
     [[0.0], [-2.0]]
     """
     objective = _Objective(points, deviations, tethers, links)
-    current = objective.evaluate(np.zeros(points.shape[::-1]))
+    current = objective.evaluate(np.zeros(points.shape))
     for _ in progress.each(range(_GAUSS_NEWTON_ROUNDS)):
         step = objective.gauss_newton_step(current, progress)
         for _ in range(_LINE_SEARCH_TRIES):
@@ -62,95 +62,70 @@ def solve_moves(points: Floats, deviations: Floats, tethers: Tethers, links: Flo
         else:
             break  # no step lowers the cost
         current = trial
-        if length(step.T).max() < _CONVERGED_STEP:
+        if length(step).max() < _CONVERGED_STEP:
             break
-    return current.moves.T
+    return current.moves
 
 
 class _Evaluation(NamedTuple):
     """The tethers and the cost after some moves."""
 
-    moves: Floats  # (d, n)
-    directions: Floats  # (d, tethers): unit vectors from each tether's second point to its first
+    moves: Floats  # (n, d)
+    directions: Floats  # (tethers, d): unit vectors from each tether's second point to its first
     violations: Floats  # (tethers,): the distance beyond the bounds over the give; negative if too short
     cost: float
 
 
 class _Objective:
-    """The cost that `solve_moves` minimises. Points and moves are held as (d, n)."""
+    """The cost that `solve_moves` minimises."""
 
     def __init__(self, points: Floats, deviations: Floats, tethers: Tethers, links: Floats) -> None:
-        self._points = np.ascontiguousarray(points.T)
+        self._points = points
         self._deviations = deviations
         self._tethers = tethers
-        self._links = links
-        self._penalty_diagonal = 1 + np.r_[links, 0] + np.r_[0, links]
+        # The tridiagonal P that makes moves · P moves the cost of the moves and of their differences.
+        diagonal = 1 + np.r_[links, 0] + np.r_[0, links]
+        self._penalty = scipy.sparse.diags_array([-links, diagonal, -links], offsets=[-1, 0, 1], format="csr")
 
     def evaluate(self, moves: Floats) -> _Evaluation:
         tethers = self._tethers
-        moved = self._points + self._deviations * moves
-        offsets = moved.take(tethers.first, 1) - moved.take(tethers.second, 1)
-        distances = np.maximum(length(offsets.T), 1e-100)
+        moved = self._points + self._deviations[:, None] * moves
+        offsets = moved.take(tethers.first, 0) - moved.take(tethers.second, 0)
+        distances = np.maximum(length(offsets), 1e-100)
         violations = (distances - np.clip(distances, tethers.shortest, tethers.longest)) / tethers.give
-        cost = float(violations @ violations + np.vdot(moves, self._apply_penalty(moves)))
-        return _Evaluation(moves, offsets / distances, violations, cost)
+        cost = float(violations @ violations + np.vdot(moves, self._penalty @ moves))
+        return _Evaluation(moves, offsets / distances[:, None], violations, cost)
 
     def gauss_newton_step(self, current: _Evaluation, progress: Progress) -> Floats:
         """The change of the moves that minimises the cost, if the violations are taken as linear in it."""
+        shape, size = self._points.shape, self._points.size
         violated = np.flatnonzero(current.violations)
-        slopes, indices = self._jacobian(current, violated)
+        jacobian = self._jacobian(current, violated)
+        transposed = jacobian.T
 
         def apply_hessian(step: Floats) -> Floats:
             progress.check()
-            violation_changes = np.einsum("kt,kt->t", slopes, step.take(indices))
-            return self._apply_penalty(step) + self._scatter(slopes * violation_changes, indices)
+            product: Floats = (self._penalty @ step.reshape(shape)).ravel() + transposed @ (jacobian @ step)
+            return product
 
-        downhill = -self._apply_penalty(current.moves) - self._scatter(slopes * current.violations[violated], indices)
-        preconditioner = self._penalty_diagonal + self._scatter(slopes**2, indices).mean(0)
-        return _conjugate_gradients(apply_hessian, downhill, preconditioner)
+        downhill = -(self._penalty @ current.moves).ravel() - transposed @ current.violations[violated]
+        # One stiffness for all of a point's axes, so that the result does not depend on how the take is turned.
+        stiffness = self._penalty.diagonal() + jacobian.power(2).sum(0).reshape(shape).mean(1)
+        step, _ = scipy.sparse.linalg.cg(
+            scipy.sparse.linalg.LinearOperator((size, size), apply_hessian, dtype=float),
+            downhill,
+            rtol=_CONJUGATE_GRADIENT_TOLERANCE,
+            maxiter=_CONJUGATE_GRADIENT_STEPS,
+            M=scipy.sparse.diags_array(1 / stiffness.repeat(shape[1])),
+        )
+        return step.reshape(shape)
 
-    def _jacobian(self, current: _Evaluation, violated: Ints) -> tuple[Floats, Ints]:
-        """The slopes of these tethers' violations along each coordinate of their two points' moves.
-
-        Also gives those coordinates' indices into the flattened moves. Both are (2 d, violated).
-        """
-        dimensions, point_count = self._points.shape
-        ends = np.stack([self._tethers.first[violated], self._tethers.second[violated]])
-        directions = current.directions[:, None, violated]
-        slopes = directions / self._tethers.give[violated] * self._deviations[ends] * [[1], [-1]]
-        indices = ends + point_count * np.arange(dimensions)[:, None, None]
-        return slopes.reshape(2 * dimensions, -1), indices.reshape(2 * dimensions, -1)
-
-    def _apply_penalty(self, moves: Floats) -> Floats:
-        """P moves, for the tridiagonal P that makes moves · P moves the cost of the moves and their differences."""
-        product: Floats = self._penalty_diagonal * moves
-        product[:, :-1] -= self._links * moves[:, 1:]
-        product[:, 1:] -= self._links * moves[:, :-1]
-        return product
-
-    def _scatter(self, amounts: Floats, indices: Ints) -> Floats:
-        """(d, n): the sums of the `amounts` at their `indices` into the flattened moves."""
-        sums = np.bincount(indices.ravel(), amounts.ravel(), self._points.size)
-        return sums.astype(float).reshape(self._points.shape)
-
-
-def _conjugate_gradients(apply_matrix: Callable[[Floats], Floats], target: Floats, diagonal: Floats) -> Floats:
-    """Roughly solve apply_matrix(x) = target, preconditioned by an estimate of the matrix's `diagonal`."""
-    # scipy has this too, but importing `scipy.sparse.linalg` took 0.35 s, which a repair of a marker take would pay.
-    solution = np.zeros(target.shape)
-    residual = target.copy()
-    direction = residual / diagonal
-    squared_norm = np.vdot(residual, direction)
-    tolerance = _CONJUGATE_GRADIENT_TOLERANCE * squared_norm
-    for _ in range(_CONJUGATE_GRADIENT_STEPS):
-        if squared_norm <= tolerance:
-            break
-        product = apply_matrix(direction)
-        step_length = squared_norm / np.vdot(direction, product)
-        solution += step_length * direction
-        residual -= step_length * product
-        preconditioned = residual / diagonal
-        previous_squared_norm = squared_norm
-        squared_norm = np.vdot(residual, preconditioned)
-        direction = preconditioned + squared_norm / previous_squared_norm * direction
-    return solution
+    def _jacobian(self, current: _Evaluation, violated: Ints) -> scipy.sparse.csr_array[np.float64]:
+        """(violated, n d): the slopes of these tethers' violations along the flattened moves."""
+        dimensions = self._points.shape[1]
+        ends = np.column_stack([self._tethers.first[violated], self._tethers.second[violated]])
+        gains = self._deviations[ends] * [1, -1] / self._tethers.give[violated, None]
+        slopes = gains[..., None] * current.directions[violated, None]
+        columns = dimensions * ends[..., None] + np.arange(dimensions)
+        row_starts = 2 * dimensions * np.arange(len(violated) + 1)
+        return scipy.sparse.csr_array((slopes.ravel(), columns.ravel(), row_starts), (len(violated), self._points.size))

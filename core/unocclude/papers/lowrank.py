@@ -15,6 +15,7 @@
 """
 
 import numpy as np
+import scipy
 
 from unocclude.numerics.arrays import Floats, Mask, fill_linear
 from unocclude.numerics.smoothing import fill_cubic
@@ -89,10 +90,8 @@ def shrink_singular_values(matrix: Floats, threshold: float, *, few_remain: bool
     if np.linalg.norm(gram) <= threshold**2:  # and this its square, more tightly
         return np.zeros_like(matrix)
     if few_remain:
-        from scipy.linalg import eigh
-
         wanted = (threshold**2, np.inf)
-        eigenvalues, basis = eigh(
+        eigenvalues, basis = scipy.linalg.eigh(
             gram.T, lower=False, subset_by_value=wanted, driver="evx", overwrite_a=True, check_finite=False
         )
     else:

@@ -17,6 +17,7 @@ two equal systems. Every system is positive definite, and is solved by its Chole
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from unocclude.numerics.arrays import Floats
 from unocclude.papers.lowrank import shrink_singular_values
@@ -137,31 +138,29 @@ def _solve_ridge(gram: Floats, ridge: float, right: Floats) -> Floats:
 
     Multiplying twice by the inverse of the Cholesky factor is faster than two triangular solves.
     """
-    from scipy.linalg import blas, lapack
-
+    multiply = scipy.linalg.blas.dtrmm  # by a triangular matrix
     gram[np.diag_indices_from(gram)] += ridge
-    factor, _ = lapack.dpotrf(gram.T, lower=True, overwrite_a=True, clean=False)
+    factor, _ = scipy.linalg.lapack.dpotrf(gram.T, lower=True, overwrite_a=True, clean=False)
     inverse_factor = _invert_lower(factor)
     if right.flags.f_contiguous:  # either way, BLAS gets the columns in the order that it needs without a copy
-        half = blas.dtrmm(1.0, inverse_factor, right, lower=True, overwrite_b=True)
-        solution: Floats = blas.dtrmm(1.0, inverse_factor, half, lower=True, trans_a=True, overwrite_b=True)
+        half = multiply(1.0, inverse_factor, right, lower=True, overwrite_b=True)
+        solution: Floats = multiply(1.0, inverse_factor, half, lower=True, trans_a=True, overwrite_b=True)
     else:
-        half = blas.dtrmm(1.0, inverse_factor, right.T, side=1, lower=True, trans_a=True, overwrite_b=True)
-        solution = blas.dtrmm(1.0, inverse_factor, half, side=1, lower=True, overwrite_b=True).T
+        half = multiply(1.0, inverse_factor, right.T, side=1, lower=True, trans_a=True, overwrite_b=True)
+        solution = multiply(1.0, inverse_factor, half, side=1, lower=True, overwrite_b=True).T
     return solution
 
 
 def _invert_lower(factor: Floats) -> Floats:
     """The inverse of a lower triangular matrix, by halves. It overwrites `factor`, and ignores its upper part."""
-    from scipy.linalg import blas, lapack
-
     if len(factor) <= _LARGEST_DIRECT_INVERSE:
-        inverse: Floats = lapack.dtrtri(factor, lower=True)[0]
+        inverse: Floats = scipy.linalg.lapack.dtrtri(factor, lower=True)[0]
         return inverse
+    multiply = scipy.linalg.blas.dtrmm
     half = len(factor) // 2
     top = _invert_lower(factor[:half, :half])
     bottom = _invert_lower(factor[half:, half:])
-    corner = blas.dtrmm(-1.0, bottom, blas.dtrmm(1.0, top, factor[half:, :half], side=1, lower=True), lower=True)
+    corner = multiply(-1.0, bottom, multiply(1.0, top, factor[half:, :half], side=1, lower=True), lower=True)
     factor[:half, :half] = top
     factor[half:, half:] = bottom
     factor[half:, :half] = corner

@@ -7,7 +7,6 @@ import pytest
 from scipy.linalg import block_diag
 from scipy.stats import multivariate_normal
 
-from unocclude.numerics.cholesky import inverses
 from unocclude.papers.dynammo.lds import NOISES, Noise, System, learn, maximise, smooth
 from unocclude.papers.lowrank import soft_impute
 from unocclude.runtime.progress import Progress
@@ -95,14 +94,3 @@ def test_the_learnt_model_continues_a_sinusoid_of_period_32():
     wave = np.sin(2 * np.pi * np.arange(320) / 32)[:, None]
     system, states = learn(System.guess(wave[:256], 6, Noise()), wave[:256], 20, Noise(), Progress())
     assert abs(system.forecast(states, 64).mean @ system.projection.T - wave).max() < 0.02
-
-
-@pytest.mark.parametrize(("count", "size"), [(3, 5), (40, 1), (40, 15), (90, 36), (12, 240)])
-@pytest.mark.parametrize("is_definite", [True, False])
-def test_batched_inverses_equal_those_of_lapack(count, size, is_definite):
-    factors = np.random.default_rng(0).normal(size=(count, size, 2 * size + 2))
-    matrices = factors @ factors.mT
-    matrices[-1] *= 1 if is_definite else -1
-    result, log_determinant = inverses(matrices)
-    assert np.allclose(result, np.linalg.inv(matrices), atol=1e-10)
-    assert log_determinant == pytest.approx(np.linalg.slogdet(matrices).logabsdet.sum())

@@ -1,6 +1,7 @@
 """A cubic spline through the samples on both sides of a gap."""
 
 import numpy as np
+import scipy
 
 from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
@@ -16,15 +17,13 @@ _KNOTS_PER_SIDE = 16
 
 def fill_spline(take: Take, gap: Gap, options: NoOptions) -> Fill:
     """Interpolate by a cubic spline. At an end of the take, where a cubic would diverge, hold the nearest sample."""
-    from scipy.interpolate import CubicSpline
-
     if len(edge_frames(take, gap)) == 1:
         return fill_linear(take, gap, options)
     track = take[gap.track]
     seen_before = np.flatnonzero(track.seen[: gap.start])
     seen_after = np.flatnonzero(track.seen[gap.stop :]) + gap.stop
     knots = np.r_[seen_before[-_KNOTS_PER_SIDE:], seen_after[:_KNOTS_PER_SIDE]]
-    spline = CubicSpline(knots, to_vectors(track, knots))
+    spline = scipy.interpolate.CubicSpline(knots, to_vectors(track, knots))
     path = spline(np.arange(gap.start, gap.stop))
     return Fill(gap, from_vectors(track, gap, path))
 

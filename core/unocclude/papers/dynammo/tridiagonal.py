@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from unocclude.numerics.arrays import Floats
-from unocclude.numerics.cholesky import inverses
 from unocclude.runtime.progress import Progress
 
 
@@ -72,7 +71,8 @@ def _eliminate_odd_states(diagonal: Floats, below: Floats, target: Floats) -> tu
     """For a chain of odd length: how its odd states depend on the even ones, and the equations of those alone."""
     size = target.shape[1]
     left, right = slice(size), slice(size, 2 * size)
-    covariance, log_determinant = inverses(diagonal[1::2])
+    covariance = np.linalg.inv(diagonal[1::2])
+    log_determinant = float(np.linalg.slogdet(diagonal[1::2]).logabsdet.sum())
     # An odd state's row of the system, without its diagonal block: left neighbour, right neighbour, target.
     odd_rows = np.concatenate([below[0::2], below[1::2].mT, target[1::2, :, None]], axis=2)
     solved = covariance @ odd_rows

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
@@ -47,13 +48,12 @@ class Factorisation:
     """
 
     def __init__(self, images: Floats, seen: Mask, primitives: Floats, penalties: Penalties, rng: np.random.Generator):
-        from scipy.fft import next_fast_len
-
         image_count, rows, columns = images.shape
         primitive_count, height, width = primitives.shape
         self._rows = rows
         self._columns = columns
-        self._canvas_shape = (next_fast_len(rows + height - 1, True), next_fast_len(columns + width - 1, True))
+        fast_length = scipy.fft.next_fast_len
+        self._canvas_shape = (fast_length(rows + height - 1, True), fast_length(columns + width - 1, True))
         self._penalties = penalties
 
         self._mask = np.zeros((image_count, *self._canvas_shape), primitives.dtype)
@@ -133,15 +133,11 @@ class Factorisation:
 
     def _fft(self, images: Floats) -> _Spectrum:
         """The spectra of images that are padded to the canvas."""
-        from scipy.fft import rfft2
-
-        return rfft2(images, self._canvas_shape)
+        return scipy.fft.rfft2(images, self._canvas_shape)
 
     def _inverse_fft(self, spectrum: _Spectrum) -> Floats:
         """The canvases of these spectra, without the negative values that rounding leaves."""
-        from scipy.fft import irfft2
-
-        canvases: Floats = np.maximum(irfft2(spectrum, self._canvas_shape), 0)
+        canvases: Floats = np.maximum(scipy.fft.irfft2(spectrum, self._canvas_shape), 0)
         return canvases
 
 

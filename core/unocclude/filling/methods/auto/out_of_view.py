@@ -5,11 +5,13 @@ which it left to the one in which it returns.
 """
 
 import numpy as np
+import scipy
 
 from unocclude.filling.methods.auto.edges import estimate_plain_curve
 from unocclude.filling.methods.auto.estimates import Estimate
 from unocclude.filling.methods.auto.marker_set import MarkerSet
 from unocclude.filling.methods.auto.stretch_selection import Absence
+from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, present
 from unocclude.numerics.rigid import kabsch
 from unocclude.numerics.seams import gap_fractions
@@ -85,10 +87,8 @@ def _coasting_path(markers: MarkerSet, marker: int, edge: int, absence: Absence)
 
 def _partial_rotations(rotation: Floats, fractions: Floats) -> Floats:
     """Matrices (frames, d, d) that turn by `fractions` (frames, 1) of a `rotation` (d, d), in 2D or 3D."""
-    from scipy.spatial.transform import Rotation
-
     axis_count = len(rotation)
     in_3d = np.eye(3)
     in_3d[:axis_count, :axis_count] = rotation
-    matrices: Floats = Rotation.from_rotvec(fractions * Rotation.from_matrix(in_3d).as_rotvec()).as_matrix()
-    return matrices[:, :axis_count, :axis_count]
+    whole_turn = scipy.spatial.transform.Rotation.from_matrix(in_3d).as_rotvec()
+    return rotations.matrices(rotations.exp(fractions * whole_turn))[:, :axis_count, :axis_count]
