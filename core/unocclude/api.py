@@ -18,7 +18,7 @@ from unocclude.data.edits.frames import extend_edit, resample_edit, trim_edit
 from unocclude.data.edits.space import convert_edit
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.take import Take
-from unocclude.filling.methods import fill
+from unocclude.filling.methods import fill, reference_takes
 from unocclude.filling.methods.dynammo import FORECASTING
 from unocclude.labelling import label_take
 from unocclude.labelling.results import Labelling
@@ -108,18 +108,18 @@ def add_marker(take: Take, name: str, *, on: Sequence[str] = (), offset: Sequenc
     return add_marker_edit(take, NewMarker(name, on, offset)).apply(take)
 
 
-def label(take: Take, *, references: Iterable[Take] = ()) -> Labelling:
+def label(take: Take, *, references: Take | Iterable[Take] = ()) -> Labelling:
     """Give unlabelled fragments to their markers. Samples are moved, and none is changed, lost or invented.
 
-    `references` are labelled takes with the same marker set. A take with no names needs one.
+    `references` are one or more labelled takes with the same marker set. A take with no names needs one.
 
     >>> import unocclude
     >>> walk = unocclude.trim(unocclude.demo_take(markers=True), 0, 120)
     >>> raw = unocclude.rename(walk, {"LKNE": "*1"})
-    >>> unocclude.label(raw, references=[walk]).labels[0][:4]
+    >>> unocclude.label(raw, references=walk).labels[0][:4]
     ('*1', 0, 120, 'LKNE')
     """
-    labelling, _ = label_take(replace(take, references=tuple(references) or take.references), Progress())
+    labelling, _ = label_take(replace(take, references=reference_takes(references) or take.references), Progress())
     return replace(labelling, take=replace(labelling.take, references=take.references))
 
 

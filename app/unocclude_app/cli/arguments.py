@@ -107,3 +107,11 @@ def option_values(words: Sequence[str]) -> dict[str, object]:
             raise UnoccludeError(f"an option is written NAME=VALUE, not {word!r}")
         values[name.replace("-", "_")] = value
     return values
+
+
+def frame_slice(text: str) -> slice:
+    """The frames of a flag that is written A:B."""
+    start, colon, stop = text.partition(":")
+    if not colon or not all(bound.isdecimal() for bound in (start, stop) if bound):
+        raise argparse.ArgumentTypeError(f"frames are written A:B, such as 100:250, not {text!r}")
+    return slice(int(start) if start else None, int(stop) if stop else None)

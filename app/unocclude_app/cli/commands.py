@@ -23,6 +23,7 @@ _COMMANDS = (
     "group",
     "segment",
     "recognize",
+    "similar",
     "primitives",
     "forecast",
     "compress",

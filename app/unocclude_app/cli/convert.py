@@ -15,6 +15,7 @@ from unocclude_app.cli.arguments import (
     declare_markers,
     declare_output_safety,
     declare_strict,
+    frame_slice,
     input_take,
     named_input,
     protect_inputs,
@@ -32,7 +33,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add(
         "--frames",
         metavar="A:B",
-        type=_frames,
+        type=frame_slice,
         default=slice(None),
         help="keep frames A up to but not including B, counted from 0; either may be left out",
     )
@@ -95,13 +96,6 @@ def run(arguments: argparse.Namespace) -> int:
             raise FileError(file_name(named_input(arguments)), error) from error
     write_and_report(export.with_notes(*take.warnings), arguments)
     return 0
-
-
-def _frames(text: str) -> slice:
-    start, colon, stop = text.partition(":")
-    if not colon or not all(bound.isdecimal() for bound in (start, stop) if bound):
-        raise argparse.ArgumentTypeError(f"frames are written A:B, such as 100:250, not {text!r}")
-    return slice(int(start) if start else None, int(stop) if stop else None)
 
 
 def _renaming(text: str) -> tuple[str, str]:

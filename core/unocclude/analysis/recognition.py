@@ -228,7 +228,7 @@ def find_similar(take: Take, start: int, stop: int, progress: Progress) -> list[
     query_start, query_stop = np.searchsorted(poses.frames, [start, stop]).tolist()
     query_length = query_stop - query_start
     if query_length < _MIN_QUERY_POSES:
-        raise UnoccludeError("Select at least a fifth of a second to look for.")
+        raise UnoccludeError("the motion to look for must cover at least a fifth of a second of the take")
     attributes = _attributes(poses, progress)
     rows = _AttributeProjection([attributes], progress.part(0.4, 0.5)).apply(attributes)
     lookalikes = _lookalikes(rows, query_start, query_length, progress.part(0.5, 1))

@@ -174,6 +174,7 @@ def test_a_compression_is_picked_on_the_plot_saved_and_opened(editor, tmp_path):
         ("forecast --frames 9 -o a.trc", "losses", 0),
         ("compress -o a.unoz --hidden 5", "warnings", 1),
         ("recognize --library .", "segments", 1),
+        ("similar --frames 20:80", "segments", 1),
     ],
 )
 def test_each_has_a_command(words, key, count, source, capsys, monkeypatch):

@@ -45,7 +45,7 @@ def fill(
     options: Mapping[str, object] | None = None,
     max_gap: float | None = None,
     everywhere: bool = False,
-    references: Iterable[Take] | None = None,
+    references: Take | Iterable[Take] | None = None,
 ) -> FillResult:
     """Propose values for a take's gaps. The take is unchanged: `commit` gives one with the fills in place.
 
@@ -89,7 +89,7 @@ def fill(
     """
     chosen = method_named(method)
     if references is not None:
-        take = replace(take, references=_checked(references))
+        take = replace(take, references=reference_takes(references))
     if gaps is None:
         scope = Scope(everywhere, math.inf if max_gap is None else max_gap)
         result = run_in_scope(chosen, take, scope, options or {}, Progress())
@@ -100,7 +100,8 @@ def fill(
     return replace(result, notes=tuple(reference_notes(take, chosen)))
 
 
-def _checked(references: Iterable[Take]) -> tuple[Take, ...]:
+def reference_takes(references: Take | Iterable[Take]) -> tuple[Take, ...]:
+    """The `references` of a public function, which may be one take or several."""
     takes = (references,) if isinstance(references, Take) else tuple(references)
     if not all(isinstance(take, Take) for take in takes):
         raise UnoccludeError("references must be takes; read each file with `unocclude.load` first")
