@@ -20,10 +20,10 @@ from scipy.optimize import least_squares
 import unocclude
 from benchmarks import masks
 from benchmarks.common import complete_markers, occlusions
+from unocclude.body.groups import bodies
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
 from unocclude.data.vectors import to_vectors
-from unocclude.filling.bodies import bodies
 from unocclude.filling.methods.auto import fill_body
 from unocclude.filling.methods.auto.calibration import LAWS, Covariates
 from unocclude.filling.methods.auto.draft import Draft, Stretch

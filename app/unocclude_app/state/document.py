@@ -10,6 +10,8 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from unocclude.analysis.segments import Segment
+from unocclude.body.groups import bodies
+from unocclude.body.groups.naming import Groups
 from unocclude.cleaning.suspects import Suspect
 from unocclude.data.edits import Edit
 from unocclude.data.fills import Fill
@@ -18,8 +20,6 @@ from unocclude.data.marks import Dismissal, Marks
 from unocclude.data.project import Project
 from unocclude.data.take import Take
 from unocclude.evaluation.quality import relative_error
-from unocclude.filling.bodies import bodies
-from unocclude.filling.performers import Groups
 from unocclude.runtime.progress import Progress
 from unocclude.solving import Solution
 from unocclude.workflows.overview import Overview

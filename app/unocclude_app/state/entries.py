@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.body.groups import Bodies
 from unocclude.cleaning.suspects import Suspect
 from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take, Track
-from unocclude.filling.bodies import Bodies
 from unocclude.filling.scope import OUT_OF_VIEW, GapTriage
 from unocclude.numerics.arrays import Ints
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from unocclude.body.groups import performers
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.take import Kind, Take
-from unocclude.filling.performers import performers
 from unocclude.numerics.arrays import Floats, Ints, Mask, fill_linear, mean_present, present
 from unocclude.numerics.body_frame import BodyFrame
 from unocclude.numerics.posture import upright

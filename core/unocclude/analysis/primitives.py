@@ -14,11 +14,11 @@ import numpy as np
 from unocclude.analysis.poses import Poses
 from unocclude.analysis.recognition import Example, shared_poses
 from unocclude.analysis.segments import Segment
+from unocclude.body.groups import performers
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.take import Kind, Take
 from unocclude.filling.matrix import TrackMatrix
 from unocclude.filling.methods.primitives import COLUMNS_A_SECOND, IMAGE_ROWS, PRIMITIVE_HEIGHT, PRIMITIVE_WIDTH
-from unocclude.filling.performers import performers
 from unocclude.numerics.arrays import Floats, Ints
 from unocclude.papers.primitives.nmf import Factorisation, Penalties, first_primitives
 from unocclude.papers.primitives.trajectory_grid import ValueAxis, trace_paths

@@ -2,24 +2,19 @@
 
 import numpy as np
 
-from unocclude.data.take import Kind, Take
-from unocclude.filling.performers import performers
-from unocclude.numerics.arrays import Floats, Mask, spaced_indices
-from unocclude.numerics.rigid import pairwise_distances, spanning_tree
+from unocclude.body.distances import Distances, looseness
+from unocclude.body.groups import bodies
+from unocclude.data.take import Take
+from unocclude.numerics.arrays import Floats, Mask
+from unocclude.numerics.clustering import spanning_tree
 
 # All numbers in this file are set by hand. Sticks are only drawn: no fill depends on them.
-_MAX_MARKERS = 600  # later markers get no sticks
-_SAMPLED_FRAMES = 200  # spread over the take
-_MANY_MARKERS = 150  # time grows with the square of their number, so from this many on,
-_SAMPLED_FRAMES_IF_MANY = 40  # only these frames are sampled
-_MIN_SHARED_FRAMES = 3  # a pair that is seen together on fewer gets no stick
 
 # The sticks of the spanning tree. Lengths are shares of the performer's size.
 _MAX_LENGTH = 0.5
 _MAX_LENGTH_BETWEEN_PERFORMERS = 0.15
 _MAX_DEVIATION = 0.02  # a stick's length may deviate by this,
 _MAX_RELATIVE_DEVIATION = 0.06  # plus this share of that length
-_LENGTH_WEIGHT = 0.04  # a stick costs its deviation plus this share of its length
 
 # The further sticks within rigid clusters.
 _MAX_RIGID_LENGTH = 0.2  # share of the performer's size
@@ -30,38 +25,35 @@ _MAX_STICKS_PER_MARKER = 4  # a marker with so many gets no further one
 def infer_sticks(take: Take) -> list[tuple[int, int]]:
     """Sorted pairs of indices into `take.points()`: a tree over each body, and more sticks within rigid clusters.
 
-    >>> from unocclude.data.take import Track
+    >>> from unocclude.data.take import Kind, Track
     >>> path = np.outer(np.arange(10), [5.0, 0, 0])
     >>> markers = [Track.measured(f"M{n}", Kind.MARKER, "XYZ", path + [0, 100 * n, 0]) for n in range(5)]
     >>> infer_sticks(Take(tuple(markers), rate=100))
     [(0, 1), (1, 2), (2, 3), (3, 4)]
     """
-    markers = take.of_kind(Kind.MARKER)[:_MAX_MARKERS]
-    if len(markers) < 2:
+    pairs = bodies(take).pairs
+    if pairs is None:
         return []
-    frames = spaced_indices(take.frames, _SAMPLED_FRAMES if len(markers) < _MANY_MARKERS else _SAMPLED_FRAMES_IF_MANY)
-    lengths, deviations = pairwise_distances(take.block(markers, frames), least=min(len(frames), _MIN_SHARED_FRAMES))
-    cost = _stick_costs(take, markers, lengths, deviations)
+    sizes = bodies(take).sizes[pairs.markers]
+    size = np.minimum.outer(sizes, sizes)
+    cost = _stick_costs(take, pairs, size)
     tree = {(min(pair), max(pair)) for pair in spanning_tree(cost)}
-    is_rigid = (deviations < _MAX_RIGID_RELATIVE_DEVIATION * lengths) & (lengths < _MAX_RIGID_LENGTH * take.size)
+    is_rigid = (pairs.deviation < _MAX_RIGID_RELATIVE_DEVIATION * pairs.mean) & (pairs.mean < _MAX_RIGID_LENGTH * size)
     return sorted(_with_rigid_sticks(tree, is_rigid, cost))
 
 
-def _stick_costs(take: Take, markers: list[int], lengths: Floats, deviations: Floats) -> Floats:
+def _stick_costs(take: Take, pairs: Distances, size: Floats) -> Floats:
     """(markers, markers): low for short, steady pairs, and infinite for those that the tree may not join."""
-    performer_by_track: dict[int, int] = {}
-    for performer, tracks in enumerate(performers(take)):
-        performer_by_track |= dict.fromkeys(tracks, performer)
-    performer_by_marker = np.array([performer_by_track[index] for index in markers])
-    joins_performers = performer_by_marker[:, None] != performer_by_marker
+    performer_of = np.empty(len(take.tracks), int)
+    for number, tracks in enumerate(bodies(take).performers):
+        performer_of[tracks] = number
+    is_within_performer = performer_of[pairs.markers, None] == performer_of[pairs.markers]
+    deviation = pairs.deviation if take.frames > 1 else np.zeros(size.shape)
 
-    is_steady = deviations < _MAX_DEVIATION * take.size + _MAX_RELATIVE_DEVIATION * lengths
-    is_short = lengths < _MAX_LENGTH * take.size + 1e-9
-    cost: Floats = np.where(is_steady & is_short, deviations + _LENGTH_WEIGHT * lengths, np.inf)
-    cost[joins_performers & (lengths > _MAX_LENGTH_BETWEEN_PERFORMERS * take.size)] = np.inf
-    cost[[take.tracks[index].is_fragment for index in markers]] = np.inf
-    symmetric: Floats = np.maximum(cost, cost.T)
-    return symmetric
+    is_steady = deviation < _MAX_DEVIATION * size + _MAX_RELATIVE_DEVIATION * pairs.mean
+    is_short = pairs.mean <= size * np.where(is_within_performer, _MAX_LENGTH, _MAX_LENGTH_BETWEEN_PERFORMERS)
+    is_marker = np.array([not take.tracks[index].is_fragment for index in pairs.markers])
+    return np.where(is_steady & is_short & is_marker & is_marker[:, None], looseness(pairs.mean, deviation), np.inf)
 
 
 def _with_rigid_sticks(tree: set[tuple[int, int]], is_rigid: Mask, cost: Floats) -> set[tuple[int, int]]:

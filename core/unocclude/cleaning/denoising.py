@@ -4,12 +4,12 @@ from collections.abc import Sequence, Set
 
 import numpy as np
 
+from unocclude.body.groups import performers
 from unocclude.data.edits import Edit, overwrite_edit
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Status, Take, Track
 from unocclude.data.vectors import DEGREES_PER_QUATERNION_DISTANCE, blend_in, to_vectors, turns_freely
 from unocclude.filling.methods.st2c import Options, model
-from unocclude.filling.performers import performers
 from unocclude.filling.windows import ModelWindow, reconstruct
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats

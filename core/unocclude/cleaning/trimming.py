@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.body.groups import LEAST_PERFORMER_TRACKS, Bodies, out_of_view
 from unocclude.data.take import Take
-from unocclude.filling.bodies import Bodies, out_of_view
-from unocclude.filling.performers import LEAST_PERFORMER_TRACKS
 
 
 class StrayTracks(NamedTuple):

@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from unocclude.body.groups import Bodies
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
-from unocclude.filling.bodies import Bodies
 from unocclude.filling.methods import METHODS
 
 # The others are papers' methods and baselines, whose errors in docs/figures.md are all over Auto's.

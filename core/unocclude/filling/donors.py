@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.body.groups import bodies
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
-from unocclude.filling.bodies import bodies
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, Ints, Mask, runs, spaced_indices
 from unocclude.numerics.merging import PartialPaths, merge_paths

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from unocclude.body.distances import marker_distances
+from unocclude.body.groups import bodies
 from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
-from unocclude.filling.bodies import bodies
-from unocclude.filling.marker_spacing import spacing
 from unocclude.filling.method import edge_frames
 from unocclude.filling.rigid_distances import MovableStretch, Partners, rigid_corrections
 from unocclude.numerics.arrays import Floats, present
@@ -51,7 +51,7 @@ def _corrected(take: Take, body: list[int], fills: list[Fill], progress: Progres
         errors[row, frames] = _assumed_errors(take, fill.gap)
         stretches.append(MovableStretch(row, frames.start, errors[row, frames]))
 
-    partners = Partners(spacing(take).among(body), take.size)
+    partners = Partners(marker_distances(take).among(body), take.size)
     moves = rigid_corrections(points, errors, stretches, partners, take.rate, progress)
     return [replace(fill, values=fill.values + move) for fill, move in zip(fills, moves, strict=True)]
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from unocclude.body.distances import marker_distances
+from unocclude.body.groups import bodies
 from unocclude.data.skeleton import Skeleton
 from unocclude.data.take import Kind, Take
-from unocclude.filling.bodies import bodies
-from unocclude.filling.marker_spacing import spacing
 
 
 def informative_tracks(take: Take, track: int) -> list[int]:
@@ -35,7 +35,7 @@ def informative_tracks(take: Take, track: int) -> list[int]:
 
 def _steadiest_markers(take: Take, marker: int) -> list[int]:
     """The other markers of this one's body that are seen together with it, the steadiest first."""
-    pairs = spacing(take)
+    pairs = marker_distances(take)
     body = np.array(bodies(take).of(marker))
     looseness = pairs.looseness[pairs.markers.index(marker), np.searchsorted(pairs.markers, body)]
     order = np.argsort(looseness, kind="stable")[: np.isfinite(looseness).sum()]

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from unocclude.filling.marker_spacing import Spacing
+from unocclude.body.distances import Distances
 from unocclude.numerics.arrays import Floats, Ints, length
-from unocclude.numerics.rigid import spanning_tree
+from unocclude.numerics.clustering import spanning_tree
 from unocclude.numerics.smoothing import gaussian_smooth
 from unocclude.numerics.tethers import Tethers, solve_moves
 from unocclude.runtime.progress import Progress
@@ -64,7 +64,7 @@ class Partners:
         give: How far the distance may leave that range at little cost.
     """
 
-    def __init__(self, pairs: Spacing, size: float) -> None:
+    def __init__(self, pairs: Distances, size: float) -> None:
         self.size = size
         is_copy = np.tril(pairs.copies(size), -1).any(1)  # of an earlier marker; it would displace a real partner
         looseness = np.where(is_copy, np.inf, pairs.looseness)

@@ -10,11 +10,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from unocclude.body.groups import bodies, out_of_view
 from unocclude.data.errors import UnoccludeError, counted
 from unocclude.data.fills import Fill, FillResult, Unfilled
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
-from unocclude.filling.bodies import bodies, out_of_view
 from unocclude.filling.drift import with_rigid_distances
 from unocclude.filling.method import Method, Outcome
 from unocclude.filling.options import parse_options

@@ -8,14 +8,13 @@ from itertools import compress
 
 import numpy as np
 
+from unocclude.body.groups import Bodies, bodies, out_of_view, rigid_body_positions
+from unocclude.body.misfit import off_body
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.fills import Unfilled
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take, Track, repeated_label
-from unocclude.filling.bodies import Bodies, bodies, out_of_view
-from unocclude.filling.performers import rigid_bodies
 from unocclude.filling.references.verdicts import placeable_markers
-from unocclude.filling.strays import off_body
 from unocclude.numerics.arrays import Mask, length, runs
 
 # The reasons for which a gap is no work to do, as the user reads them.
@@ -91,7 +90,7 @@ class GapTriage:
         for body in self._bodies.members:
             spans = [] if everywhere else runs(out_of_view(take, body))
             self._spans_out_of_view |= dict.fromkeys(body, spans)
-        for rotation, position in rigid_bodies(take).items():
+        for rotation, position in rigid_body_positions(take).items():
             self._spans_out_of_view[rotation] = self._spans_out_of_view[position]
         self._placeable = placeable_markers(take)
         for marker, carrier in self._placeable.items():

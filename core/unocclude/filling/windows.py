@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from unocclude.body.distances import distances_to
+from unocclude.body.groups import performers
 from unocclude.data.fills import Fill, Unfilled
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
@@ -14,9 +16,7 @@ from unocclude.data.vectors import from_vectors, to_vectors
 from unocclude.filling.matrix import TrackMatrix
 from unocclude.filling.method import Outcome
 from unocclude.filling.options import option
-from unocclude.filling.performers import performers
 from unocclude.numerics.arrays import Floats, spaced_indices
-from unocclude.numerics.rigid import distances_to
 from unocclude.numerics.seams import match_edges
 from unocclude.numerics.smoothing import fill_cubic, gaussian_smooth
 from unocclude.runtime.progress import Progress
@@ -213,8 +213,7 @@ def _tracks_to_model(take: Take, tracks: list[int], gaps: list[Gap]) -> list[int
     rows_with_gaps = sorted({tracks.index(take.index(gap.track)) for gap in gaps})
     distance = np.full(len(tracks), np.inf)  # to the nearest marker with a gap
     for row in rows_with_gaps:
-        mean_distance, _ = distances_to(points[:, row], points)
-        distance = np.minimum(distance, mean_distance)
+        distance = np.minimum(distance, distances_to(points[:, row], points).mean)
     distance[rows_with_gaps] = -1
     nearest = np.argsort(distance)[: max(_MOST_MARKERS, len(rows_with_gaps))]
     return [tracks[row] for row in np.sort(nearest)]

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from unocclude.body.groups import performers
 from unocclude.body.names import subject
 from unocclude.data.errors import counted
 from unocclude.data.reading import MILLIMETRES
 from unocclude.data.take import Kind, Take, Track
-from unocclude.filling.performers import performers
 from unocclude.filling.references.names import markers_by_subject
 from unocclude.labelling.poses import MOST_POSES, liveliness, telling_frames
 from unocclude.labelling.shape import Statistics, pair_statistics

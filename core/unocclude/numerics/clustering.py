@@ -4,7 +4,6 @@ import numpy as np
 
 from unocclude.numerics.arrays import Floats, Ints, spaced_indices
 from unocclude.numerics.features import distances
-from unocclude.numerics.rigid import spanning_tree
 from unocclude.runtime.progress import Progress
 
 # All set by hand.
@@ -143,3 +142,21 @@ def change_points(rows: Floats, penalty: float, shortest: int, longest: int, pro
         cuts.append(cut)
         cut = int(last_start[cut])
     return cuts[::-1]
+
+
+def spanning_tree(cost: Floats) -> list[tuple[int, int]]:
+    """Edges (parent, child) of a minimum spanning forest, parents first. An infinite `cost` (n, n) is no edge.
+
+    >>> spanning_tree(np.array([[0, 5, 1], [5, 0, 2], [1, 2, 0.0]]))
+    [(0, 2), (2, 1)]
+    """
+    from scipy.sparse import csgraph, csr_array
+
+    least = np.finfo(float).tiny  # to scipy, a cost of zero is no edge
+    forest = csgraph.minimum_spanning_tree(csr_array(np.where(np.isfinite(cost), cost + least, 0)))
+    _, tree_of = csgraph.connected_components(forest, directed=False)
+    edges = []
+    for root in np.unique(tree_of, return_index=True)[1].tolist():
+        order, parents = csgraph.breadth_first_order(forest, root, directed=False)
+        edges += [(int(parents[child]), child) for child in order[1:].tolist()]
+    return edges

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from unocclude.body.groups import bodies, out_of_view
+from unocclude.body.groups.naming import performer_groups
 from unocclude.body.names import subject
 from unocclude.data.errors import counted
 from unocclude.data.take import Kind, Take
-from unocclude.filling.bodies import bodies, out_of_view
-from unocclude.filling.performers import performer_groups
 from unocclude.numerics.arrays import Mask
 from unocclude.runtime.progress import Progress
 from unocclude.solving.discovery import LEAST_NAMELESS_MARKERS, discover

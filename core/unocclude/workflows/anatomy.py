@@ -8,11 +8,11 @@ from typing import Literal
 import numpy as np
 
 from unocclude.analysis.sticks import infer_sticks
+from unocclude.body.distances import Distances
+from unocclude.body.groups import performers
 from unocclude.cleaning.counterparts import mirror_pairs
 from unocclude.data.take import Kind, Take
-from unocclude.filling.performers import performers
 from unocclude.numerics.arrays import Floats, length, spaced_indices
-from unocclude.numerics.rigid import pairwise_distances
 from unocclude.solving.humanoid import BODY_PARTS, ancestry
 from unocclude.solving.mapping import Site, worn_sites
 
@@ -84,8 +84,7 @@ def _distances(take: Take, tracks: Sequence[int], sites: Sequence[Site]) -> Floa
     places = [np.add(_joint_of(site.part), site.place) for site in sites if site.place is not None]
     if len(places) == len(sites):
         return length(np.array(places)[:, None] - np.array(places))
-    lengths, _ = pairwise_distances(take.block(tracks, spaced_indices(take.frames, _SAMPLED_FRAMES)), least=1)
-    return np.where(np.isnan(lengths), np.inf, lengths)
+    return Distances.of(take.block(tracks, spaced_indices(take.frames, _SAMPLED_FRAMES))).mean
 
 
 def _joint_of(part: str) -> Floats:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from unocclude.body.groups import bodies
 from unocclude.cleaning.trimming import frames_in_view, stray_tracks
 from unocclude.data.edits import Edit
 from unocclude.data.edits.frames import resample_edit, trim_edit
@@ -20,7 +21,6 @@ from unocclude.data.edits.tracks import (
 )
 from unocclude.data.errors import UnoccludeError, counted, listed
 from unocclude.data.take import Take
-from unocclude.filling.bodies import bodies
 from unocclude.runtime.progress import Progress
 from unocclude.workflows.export import Export, needs_solving, prepare_export, prepare_skeletons, solved_skeletons
 

@@ -8,10 +8,11 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from unocclude.body.groups import LEAST_PERFORMER_TRACKS
+from unocclude.body.groups.naming import SCENERY, Groups
 from unocclude.body.names import subject
 from unocclude.data.skeleton import Skeleton
 from unocclude.data.take import Kind, Take, Track, repeated_label
-from unocclude.filling.performers import LEAST_PERFORMER_TRACKS, SCENERY, Groups
 from unocclude.solving.humanoid import BODY_PARTS
 from unocclude.solving.mapping import worn_sites
 from unocclude.workflows.track_names import side_of, words_of

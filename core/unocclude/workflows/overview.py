@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.analysis.groups import first_groups
+from unocclude.body.groups import Bodies, bodies
+from unocclude.body.groups.naming import Groups, performer_groups
 from unocclude.cleaning.trimming import frames_in_view
 from unocclude.data.take import Take
-from unocclude.filling.bodies import Bodies, bodies
-from unocclude.filling.performers import Groups
 from unocclude.numerics.arrays import Floats, Ints, fill_linear, mean_present, present, spaced_indices
 from unocclude.numerics.smoothing import gaussian_smooth
 from unocclude.runtime.progress import Progress
@@ -56,7 +55,7 @@ class Overview:
         progress.check()
         extent = _measure_extent(take, sampled_frames)
         progress.check()
-        groups = first_groups(take)
+        groups = performer_groups(take)
         progress.check()
         sticks = body_sticks(take)
         progress.check()

@@ -9,9 +9,8 @@ import unocclude
 from tests.support import errors, marker_take, shared, tumbling_body, walker
 from unocclude import Gap, Take, Track, UnoccludeError
 from unocclude.analysis.groups import find_groups, subjects_note
+from unocclude.body.groups import bodies, performers
 from unocclude.data.take import Kind
-from unocclude.filling.bodies import bodies
-from unocclude.filling.performers import performers
 from unocclude.filling.scope import OUT_OF_VIEW
 from unocclude.runtime.progress import Progress
 from unocclude.workflows.overview import Overview

@@ -5,9 +5,9 @@ import numpy as np
 import unocclude
 from tests.support import tumbling_body, walker
 from unocclude import Gap, Track
+from unocclude.body.groups import bodies
 from unocclude.cleaning.trimming import stray_tracks
 from unocclude.data.take import Kind
-from unocclude.filling.bodies import bodies
 
 
 def with_tracks(take, **paths):

@@ -3,8 +3,8 @@ import pytest
 import unocclude
 from tests.support import walker
 from unocclude import Gap
+from unocclude.body.groups import bodies
 from unocclude.evaluation.shortlist import shortlist
-from unocclude.filling.bodies import bodies
 
 
 def listed(take, gaps, also_missing=()):

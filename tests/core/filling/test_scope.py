@@ -7,12 +7,12 @@ import unocclude
 from tests.core.filling.test_rigid_distances import worst_stretch
 from tests.support import marker_take, tumbling_body, walker
 from unocclude import Gap, UnoccludeError
+from unocclude.body.distances import marker_distances
+from unocclude.body.misfit import off_body
 from unocclude.body.names import subject
 from unocclude.data.take import unique_names
-from unocclude.filling.marker_spacing import spacing
 from unocclude.filling.methods import METHODS
 from unocclude.filling.scope import OUT_OF_VIEW, REPEATED
-from unocclude.filling.strays import off_body
 from unocclude.runtime.progress import Progress
 from unocclude.solving import solve
 
@@ -131,4 +131,4 @@ def test_a_fill_does_not_make_a_stray_sample_beside_it_trusted():
     points[np.r_[95:100, 101:104], 0] = np.nan
     take = marker_take(points)
     filled = unocclude.commit(take, unocclude.fill(take, gaps=[Gap("M0", 101, 104)], method="linear").fills)
-    assert [off_body(each, spacing(each), 0, np.array([100]))[0] for each in (take, filled)] == [True, True]
+    assert [off_body(each, marker_distances(each), 0, np.array([100]))[0] for each in (take, filled)] == [True, True]

@@ -6,9 +6,9 @@ import pytest
 import unocclude
 from tests.support import marker_take, repaired, walker
 from unocclude import Gap
+from unocclude.body.groups.naming import Groups, performer_groups
 from unocclude.data.edits.tracks import rename_edit
 from unocclude.data.take import Kind, Take, Track
-from unocclude.filling.performers import Groups, performer_groups
 from unocclude.workflows.outline import Coverage, outline
 from unocclude.workflows.track_names import fitted_names
 

@@ -3,8 +3,8 @@
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QSpinBox
 
 from unocclude.analysis.groups import find_groups, subjects_note
+from unocclude.body.groups.naming import Groups
 from unocclude.data.errors import counted
-from unocclude.filling.performers import Groups
 from unocclude_app.controllers.controller import Context
 from unocclude_app.panels.analyses.analysis_panel import AnalysisPanel, MethodItem, method_box
 from unocclude_app.panels.analyses.plots import plot, show_affinity

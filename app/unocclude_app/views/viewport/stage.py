@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.body.groups import rigid_body_positions
 from unocclude.data.take import Kind, Track
-from unocclude.filling.performers import rigid_bodies
 from unocclude.numerics.arrays import Floats, Ints, Mask, present
 from unocclude.numerics.posture import upright
 from unocclude.workflows.overview import as_3d
@@ -50,7 +50,7 @@ class Stage:
         self.is_2d = any(track.kind is Kind.MARKER and len(track.axes) == 2 for track in take.tracks)
 
         # The track indices of each marker and joint. The one that a click selects comes first.
-        rotations = {position: [rotation] for rotation, position in rigid_bodies(take).items()}
+        rotations = {position: [rotation] for rotation, position in rigid_body_positions(take).items()}
         self.tracks_of_marker = [[index, *rotations.get(index, [])] for index in take.of_kind(Kind.MARKER)]
         self.tracks_of_point = self.tracks_of_marker + [joint.tracks for joint in take.joints]
         self.markers = slice(0, len(self.tracks_of_marker))  # of the points

@@ -16,7 +16,7 @@ from unocclude.cleaning.suspects.marker_distances import MarkerDistances
 from unocclude.cleaning.suspects.suspect import Suspect
 from unocclude.cleaning.suspects.swaps import swap_suspect, traded_places, without_shared_samples
 from unocclude.numerics.arrays import Ints, Mask, runs
-from unocclude.numerics.rigid import spanning_tree
+from unocclude.numerics.clustering import spanning_tree
 from unocclude.runtime.progress import Progress
 
 # All set by hand, on faults planted in CMU and Vicon takes and on raw takes. Evidence is as in `ExchangeEvidence`.

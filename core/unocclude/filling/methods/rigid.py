@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.body.distances import distances_to, looseness
 from unocclude.data.errors import listed
 from unocclude.data.fills import Fill, Unfilled
 from unocclude.data.gaps import Gap
@@ -22,11 +23,10 @@ from unocclude.filling.donors import (
 from unocclude.filling.method import Method, Outcome, gap_by_gap, window_around
 from unocclude.filling.options import option
 from unocclude.numerics.arrays import Floats, Ints, Mask, length, mean_present, present, spaced_indices
-from unocclude.numerics.rigid import breadth, distances_to, kabsch
+from unocclude.numerics.rigid import breadth, kabsch
 
 # How donors are chosen. All set by hand.
 _NEARBY_SECONDS = 2.0  # they are judged on this much of the marker's samples on either side of the gap
-_DISTANCE_PENALTY = 0.01  # a donor's cost is the deviation of its distance to the marker, plus this share of its mean
 _SHORTLIST = 7  # trios are formed from this many of the cheapest donors that are seen on a frame
 _TRIOS_PER_SHORTLIST = 3  # and this many of the cheapest trios are kept
 _TRIANGLE_FRAMES = 12  # a trio's triangle is measured on this many evenly spaced frames
@@ -68,8 +68,9 @@ def fill_rigid(take: Take, gap: Gap, options: Options) -> Outcome:
     nearby = nearby_frames(take, gap, _NEARBY_SECONDS)
     window_points = take.block(donors, window)
     nearby_points = take.block(donors, nearby)
-    mean, deviation = distances_to(track.values[nearby], nearby_points, least=1)
-    sets = _best_trios(window_points, deviation + _DISTANCE_PENALTY * mean)
+    distances = distances_to(track.values[nearby], nearby_points)
+    deviation = np.where(distances.sightings > 1, distances.deviation, 0)  # one sighting is enough to place a marker
+    sets = _best_trios(window_points, looseness(distances.mean, deviation))
     if named:
         sets = _with_named_sets(sets, present(window_points[:, : len(named)]))
     if not sets.members:

@@ -9,12 +9,12 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from unocclude.body.distances import marker_distances
+from unocclude.body.misfit import off_body
 from unocclude.data.take import Take
 from unocclude.data.vectors import to_vectors, turns_freely
-from unocclude.filling.marker_spacing import spacing
 from unocclude.filling.references.skeletons import has_same_vectors
 from unocclude.filling.references.verdicts import Verdict, reference_verdicts
-from unocclude.filling.strays import off_body
 from unocclude.numerics.arrays import Floats, Ints, Mask, length, present, spaced_indices
 from unocclude.numerics.resampling import resampled
 from unocclude.runtime.progress import Progress
@@ -96,7 +96,7 @@ def _marker_paths(take: Take, verdict: Verdict, seconds: float) -> Iterator[tupl
             key = (counterpart, take.rate, seconds)
             if key not in cached:
                 marker = reference.tracks[counterpart]
-                is_stray = off_body(reference, spacing(reference), counterpart, frames)
+                is_stray = off_body(reference, marker_distances(reference), counterpart, frames)
                 is_sound = marker.captured[frames] & ~is_cut & ~is_stray
                 cached[key] = _at_rate(marker.values[frames], is_sound, reference, take.rate)
             yield track, cached[key] @ placement.matrix

@@ -3,9 +3,9 @@
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
+from unocclude.body.groups import LEAST_PERFORMER_TRACKS
 from unocclude.body.names import subject
 from unocclude.data.take import Kind, Take, repeated_label
-from unocclude.filling.performers import LEAST_PERFORMER_TRACKS
 
 _SIDES = frozenset({"l", "r", "left", "right"})  # "L_Knee" is no marker of a subject named L
 

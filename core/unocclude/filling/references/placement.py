@@ -9,9 +9,9 @@ from itertools import product
 
 import numpy as np
 
+from unocclude.body.distances import Distances, marker_distances
 from unocclude.data.reading import MILLIMETRES
 from unocclude.data.take import Take
-from unocclude.filling.marker_spacing import Spacing, spacing
 from unocclude.numerics.arrays import Floats, Ints, Mask, length, mean_present, spaced_indices
 from unocclude.numerics.posture import upright
 
@@ -61,8 +61,8 @@ class Placement:
 def compare_placement(take: Take, reference: Take, tracks: Mapping[int, int]) -> Placement | None:
     """`tracks` pairs the take's markers with the reference's. None if too few are seen together in both takes."""
     markers = np.array(list(tracks))
-    own = spacing(take).among(list(tracks))
-    other = spacing(reference).among(list(tracks.values()))
+    own = marker_distances(take).among(list(tracks))
+    other = marker_distances(reference).among(list(tracks.values()))
     is_comparable = np.isfinite(own.looseness + other.looseness) & (own.mean > 0) & (other.mean > 0)
     is_compared = is_comparable.sum(1) >= LEAST_MARKERS - 1
     if is_compared.sum() < LEAST_MARKERS:
@@ -154,7 +154,7 @@ def _turn(take: Take, reference: Take, *, is_mirrored: bool) -> Floats:
     return turn
 
 
-def _is_mirrored(own: Spacing, other: Spacing, looseness: Floats) -> bool:
+def _is_mirrored(own: Distances, other: Distances, looseness: Floats) -> bool:
     """Whether one take has left-handed axes, as game engines do, and the other right-handed. No distance shows it."""
     if len(looseness) < 4:
         return False
@@ -171,7 +171,7 @@ def _is_mirrored(own: Spacing, other: Spacing, looseness: Floats) -> bool:
     return bool(products.sum() < _MIRRORED * abs(products).sum())
 
 
-def _carrier(pairs: Spacing, marker: int, agrees: Mask, size: float) -> int | None:
+def _carrier(pairs: Distances, marker: int, agrees: Mask, size: float) -> int | None:
     """The marker's steadiest partner among those that agree; None unless enough of them are steady to place it."""
     is_steady = (pairs.deviation[marker] < _CARRIER_DEVIATION * size) & (pairs.mean[marker] < _CARRIER_DISTANCE * size)
     carriers = np.flatnonzero(agrees & is_steady)

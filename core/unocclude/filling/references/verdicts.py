@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
+from unocclude.body.groups import LEAST_PERFORMER_TRACKS
 from unocclude.data.errors import counted, listed
 from unocclude.data.take import Kind, Take
 from unocclude.data.wording import amount
 from unocclude.filling.method import Method
-from unocclude.filling.performers import LEAST_PERFORMER_TRACKS
 from unocclude.filling.references.names import NamePairs, name_pairs
 from unocclude.filling.references.placement import LEAST_MARKERS, Placement, compare_placement, shares_frames
 from unocclude.filling.references.skeletons import SkeletonMatch, match_skeleton, shares_poses

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.body.groups import out_of_view
 from unocclude.data.errors import counted, listed
 from unocclude.data.take import Take
-from unocclude.filling.bodies import out_of_view
 from unocclude.numerics.arrays import length, mean_present
 from unocclude.numerics.posture import body_size
 from unocclude.runtime.progress import Progress

@@ -10,12 +10,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from unocclude.body.groups import bodies, rigid_body_positions
 from unocclude.data.errors import listed
 from unocclude.data.fills import Fill, Unfilled
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
 from unocclude.data.vectors import from_vectors
-from unocclude.filling.bodies import bodies
 from unocclude.filling.method import Method, NoOptions, Outcome, edge_frames
 from unocclude.filling.methods.auto.draft import Draft
 from unocclude.filling.methods.auto.joints import fill_joints
@@ -23,7 +23,6 @@ from unocclude.filling.methods.auto.markers import fill_markers
 from unocclude.filling.methods.auto.rigid_bodies import turned_with_markers
 from unocclude.filling.methods.auto.stretch_selection import select_stretches, without_strays
 from unocclude.filling.methods.auto.unseen_markers import gaps_of_donors, place_unseen_markers
-from unocclude.filling.performers import rigid_bodies
 from unocclude.filling.references.motion import ReferenceMotion
 from unocclude.filling.references.verdicts import placeable_markers
 from unocclude.numerics.arrays import frozen, length
@@ -39,7 +38,7 @@ def run(take: Take, gaps: Sequence[Gap], options: NoOptions, progress: Progress)
         gaps_by_track[take.index(gap.track)].append(gap)
     references = ReferenceMotion.of(take, progress)
     carrier_of = placeable_markers(take)
-    positions = rigid_bodies(take)
+    positions = rigid_body_positions(take)
     done = 0
     for members in bodies(take).members:
         body_tracks = [track for track in members if track not in carrier_of]

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from unocclude.filling.marker_spacing import DISTANCE_PENALTY, Spacing, spacing
+from unocclude.body.distances import DISTANCE_PENALTY, Distances, marker_distances
+from unocclude.body.groups import bodies
 from unocclude.filling.methods.auto.draft import Draft
 from unocclude.numerics.arrays import Ints
 
@@ -21,24 +22,24 @@ class MarkerSet:
     `candidates` holds for each marker the others that may be its donors, steadiest first.
     """
 
-    def __init__(self, draft: Draft, pairs: Spacing) -> None:
+    def __init__(self, draft: Draft, pairs: Distances) -> None:
         self.draft = draft
         self.pairs = pairs
-        self.body_size = draft.take.size
+        self.body_size = bodies(draft.take).size_of(pairs.markers[0])
         self.tracks = pairs.markers
         self.row_of = {track: row for row, track in enumerate(self.tracks)}
         self.points, self.errors = draft.stacked(self.tracks)
         self.candidates = _donor_candidates(pairs, self.body_size)
 
 
-def body_spacing(draft: Draft, tracks: list[int]) -> Spacing:
+def body_spacing(draft: Draft, tracks: list[int]) -> Distances:
     """The spacing of these markers over the take and its references, which weigh at most as much as a long take."""
-    pairs = spacing(draft.take).among(tracks)
+    pairs = marker_distances(draft.take).among(tracks)
     in_references = draft.references.sample(tracks, _REFERENCE_FRAMES)
     return pairs if in_references is None else pairs.with_sample(in_references)
 
 
-def _donor_candidates(pairs: Spacing, body_size: float) -> list[Ints]:
+def _donor_candidates(pairs: Distances, body_size: float) -> list[Ints]:
     variation = pairs.looseness - DISTANCE_PENALTY * np.nan_to_num(pairs.mean)
     useful = variation < _LOOSEST_DONOR * body_size
     # One point under two names adds nothing: neither to itself, nor as a second donor to another marker.

@@ -8,11 +8,12 @@ from itertools import combinations
 
 import numpy as np
 
+from unocclude.body.distances import Distances
 from unocclude.filling.methods.auto.draft import Stretch
 from unocclude.filling.methods.auto.estimates import Estimate
 from unocclude.filling.methods.auto.marker_set import MarkerSet
 from unocclude.numerics.arrays import Floats, Ints, length, present, spaced_indices
-from unocclude.numerics.rigid import kabsch, pairwise_distances
+from unocclude.numerics.rigid import kabsch
 
 # All set by hand, on markers hidden throughout public takes, with a sixth of a second of each as the reference.
 _NEIGHBOURS = 8  # the nearest markers, from which the carriers are drawn
@@ -28,7 +29,7 @@ def is_seen_only_at_rest(markers: MarkerSet, track: int) -> bool:
 
     def variation(frames: Ints) -> float:
         frames = frames[spaced_indices(len(frames), _TRIED_FRAMES)]
-        _, deviations = pairwise_distances(markers.points[neighbours[:, None], frames].swapaxes(0, 1))
+        deviations = Distances.of(markers.points[neighbours[:, None], frames].swapaxes(0, 1)).deviation
         return float(np.nan_to_num(deviations, posinf=0).sum())
 
     in_take = np.arange(markers.draft.take.frames)

@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.body.distances import marker_distances
+from unocclude.body.groups import bodies, out_of_view
+from unocclude.body.misfit import off_body
 from unocclude.data.edits import mark
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
-from unocclude.filling.bodies import bodies, out_of_view
 from unocclude.filling.informative_tracks import informative_tracks
-from unocclude.filling.marker_spacing import spacing
 from unocclude.filling.methods.auto.draft import Draft, Stretch
 from unocclude.filling.scope import GapTriage
-from unocclude.filling.strays import off_body
 from unocclude.numerics.arrays import Mask, runs
 from unocclude.runtime.progress import Progress
 
@@ -50,7 +50,7 @@ def without_strays(take: Take, body_tracks: list[int], gaps: Sequence[Gap], prog
     if take.tracks[body_tracks[0]].kind is not Kind.MARKER:
         return take
     frames = np.flatnonzero(_frame_mask(take, gaps, round(_STRAY_MARGIN_SECONDS * take.rate)))
-    pairs = spacing(take).among(body_tracks)
+    pairs = marker_distances(take).among(body_tracks)
     strays = []
     for index in body_tracks:
         progress.check()

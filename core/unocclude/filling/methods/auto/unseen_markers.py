@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from unocclude.body.groups import bodies
 from unocclude.data.gaps import Gap
-from unocclude.filling.bodies import bodies
 from unocclude.filling.methods.auto.donors import plan_regressions
 from unocclude.filling.methods.auto.draft import Draft, Stretch
 from unocclude.filling.methods.auto.estimates import Estimate, merge_estimates

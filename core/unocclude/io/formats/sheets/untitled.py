@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from unocclude.body.distances import Distances
 from unocclude.data.errors import FormatError
 from unocclude.io.formats.sheets.roles import is_unit_quaternion
 from unocclude.numerics.arrays import Floats, mean_present
-from unocclude.numerics.rigid import pairwise_distances
 
 _AXES_OF_A_TRACK = {"series": ("series",), "2d": ("x", "y"), "3d": ("x", "y", "z")}
 
@@ -125,7 +125,8 @@ def _look_like_markers(values: Floats) -> bool:
         return False
     points = values.reshape(len(values), -1, 3).copy()
     points[~(abs(points) < 1e12).all(2)] = np.nan
-    distance, variation = pairwise_distances(points)
+    pairs = Distances.of(points)
+    distance, variation = pairs.mean, pairs.deviation.copy()
     np.fill_diagonal(variation, np.inf)
     steadiest_pairs = np.arange(len(variation)), variation.argmin(1)
     motion = np.sqrt(mean_present((points - mean_present(points)) ** 2).sum(1))

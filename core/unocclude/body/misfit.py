@@ -4,8 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from unocclude.body.distances import Distances
 from unocclude.data.take import Take
-from unocclude.filling.marker_spacing import Spacing
 from unocclude.numerics.arrays import Ints, Mask, length, present, runs
 
 # All set by hand, on the mislabelled samples of public raw takes.
@@ -23,7 +23,7 @@ _BRIEF_RANGE_WIDTHS = 0.75
 _BRIEF_TOLERANCE = 0.01
 
 
-def off_body(take: Take, pairs: Spacing, track: int, frames: Ints) -> Mask:
+def off_body(take: Take, pairs: Distances, track: int, frames: Ints) -> Mask:
     """For each of `frames`, whether the marker is at the wrong distance from most of its steadiest visible partners.
 
     `track` is the marker's index in the take, and `pairs` the spacing of its body. A missing sample is not off the
