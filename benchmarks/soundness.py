@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 
 import unocclude
+from unocclude.body.humanoid import BODY_PARTS, mirrored
+from unocclude.body.names.sites import Site
 from unocclude.data.take import Status
 from unocclude.numerics.arrays import length, runs
 from unocclude.numerics.posture import upright
@@ -15,8 +17,6 @@ from unocclude.numerics.smoothing import gaussian_smooth
 from unocclude.runtime.progress import Progress
 from unocclude.solving import solve
 from unocclude.solving.body import millimetres_per_unit, solve_body
-from unocclude.solving.humanoid import BODY_PARTS, mirrored
-from unocclude.solving.mapping import Site
 from unocclude.solving.performers import map_performers
 
 SECONDS = 3  # from the middle of each take

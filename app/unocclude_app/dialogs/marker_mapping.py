@@ -6,10 +6,12 @@ from pathlib import Path
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QTreeWidget, QTreeWidgetItem, QWidget
 
+from unocclude.body.humanoid import BODY_PARTS
+from unocclude.body.names import bare_name
+from unocclude.body.names.sites import Site
 from unocclude.data.take import Kind
 from unocclude.solving.faults import Fault
-from unocclude.solving.humanoid import BODY_PARTS
-from unocclude.solving.mapping import UNUSED, Site, marker_key, sites_of
+from unocclude.solving.mapping import UNUSED, sites_of
 from unocclude_app.dialogs.beside_view import show_beside_view
 from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import column, label, named, row, tip
@@ -27,7 +29,7 @@ _AUTOMATIC = ""  # in place of a part: the marker has no correction
 
 
 class MappingDialog(QDialog):
-    """Edits a copy of `corrections`, which maps a marker's `marker_key` to its part.
+    """Edits a copy of `corrections`, which maps a marker's `bare_name` to its part.
 
     Once the dialog is accepted, the caller saves its `corrections`. `file` is only named in a tooltip.
     """
@@ -98,16 +100,16 @@ class MappingDialog(QDialog):
 
     def _assign_selected(self, part: str) -> None:
         for name in self._selected_markers:
-            self.corrections.pop(marker_key(name), None)
+            self.corrections.pop(bare_name(name), None)
             if part != _AUTOMATIC:
-                self.corrections[marker_key(name)] = part
+                self.corrections[bare_name(name)] = part
         self.markers.clearSelection()  # or the markers that are picked next would take these along to their part
         self._refresh()
 
     def _refresh(self) -> None:
         named_sites = sites_of(self._marker_names, self.corrections)
         for name, solved in self._solved_sites.items():  # the motion may have overruled a name
-            is_by_name = name in named_sites and marker_key(name) not in self.corrections
+            is_by_name = name in named_sites and bare_name(name) not in self.corrections
             if is_by_name and solved.part and solved.part != named_sites[name].part:
                 del named_sites[name]
         sites = self._solved_sites | named_sites
@@ -118,13 +120,13 @@ class MappingDialog(QDialog):
                 continue
             part = sites[name].part
             item.setText(_PART_COLUMN, "Left out" if part == UNUSED else part)
-            if marker_key(name) in self.corrections:
+            if bare_name(name) in self.corrections:
                 item.setText(_SOURCE_COLUMN, "You")
             else:
                 item.setText(_SOURCE_COLUMN, "Its name" if name in named_sites else "Its motion")
 
         selected = self._selected_markers
-        correction = self.corrections.get(marker_key(selected[0]), _AUTOMATIC) if selected else _AUTOMATIC
+        correction = self.corrections.get(bare_name(selected[0]), _AUTOMATIC) if selected else _AUTOMATIC
         self._part_box.setEnabled(bool(selected))
         self._part_box.setCurrentIndex(self._part_box.findData(correction))
         self.figure.show_sites({name: site for name, site in sites.items() if site.part != UNUSED}, selected)
@@ -136,7 +138,7 @@ def _solved_sites(document: Document, corrections: Mapping[str, str]) -> dict[st
     sites = {}
     for body in bodies:
         for name, part in body.parts.items():
-            if marker_key(name) not in corrections:
+            if bare_name(name) not in corrections:
                 sites[name] = Site(part)
     return sites
 

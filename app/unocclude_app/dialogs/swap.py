@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QScrollArea, QWidget
 
-from unocclude.cleaning.counterparts import mirror_pairs, subject_pairs
+from unocclude.body.names import mirror_pairs, subject_pairs
 from unocclude.data.edits import swap_edit
 from unocclude.data.errors import UnoccludeError, counted
 from unocclude.data.gaps import Gap

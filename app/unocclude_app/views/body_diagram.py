@@ -8,9 +8,9 @@ from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
+from unocclude.body.humanoid import BODY_PARTS, ancestry, bone_end
+from unocclude.body.names.sites import Site
 from unocclude.numerics.arrays import Floats
-from unocclude.solving.humanoid import BODY_PARTS, ancestry, bone_end
-from unocclude.solving.mapping import Site
 from unocclude_app.shell import theme
 
 # Millimetres on the body, which has X to its left, Y up and Z forward.

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from unocclude.body.groups import performers
+from unocclude.body.names import bare_name
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.take import Kind, Take
 from unocclude.numerics.arrays import Floats, Ints, Mask, fill_linear, mean_present, present
@@ -95,11 +96,6 @@ class Poses:
         return int(self.frames[index])
 
 
-def plain_name(name: str) -> str:
-    """A point's name without its subject's prefix, in lower case, so that it can be matched between takes."""
-    return name.rpartition(":")[2].lower()
-
-
 def _pose_frames(take: Take, rate: float) -> tuple[Ints, float]:
     """Every nth frame, so that there are about `rate` a second; and how many a second that makes."""
     take_rate = take.rate if take.rate >= _MIN_MOTION_RATE else rate
@@ -174,7 +170,7 @@ def _with_standard_heading(points: Floats, names: list[str]) -> Floats:
     """
     footprint = np.nan_to_num(mean_present(points))[:, _GROUND_AXES]
     widest = np.linalg.svd(footprint, full_matrices=False).Vh[0]
-    name_ranks = np.argsort(np.argsort([plain_name(name) for name in names]))
+    name_ranks = np.argsort(np.argsort([bare_name(name) for name in names]))
     if (name_ranks - name_ranks.mean()) @ (footprint @ widest) < 0:
         widest = -widest
     x, z = widest

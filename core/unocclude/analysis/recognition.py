@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.analysis.poses import ONTO_GROUND, UP_AXIS, Poses, plain_name
+from unocclude.analysis.poses import ONTO_GROUND, UP_AXIS, Poses
 from unocclude.analysis.segments import Segment
+from unocclude.body.names import bare_name
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.take import Take
 from unocclude.numerics.arrays import Floats, length
@@ -107,7 +108,7 @@ def _point_indices(poses: Poses) -> dict[tuple[str, int], int]:
     """Each point's index, by its plain name and by which occurrence of that name it is: performers share names."""
     occurrences: Counter[str] = Counter()
     indices = {}
-    for index, name in enumerate(map(plain_name, poses.names)):
+    for index, name in enumerate(map(bare_name, poses.names)):
         indices[name, occurrences[name]] = index
         occurrences[name] += 1
     return indices

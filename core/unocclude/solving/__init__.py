@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from unocclude.body.humanoid import BODY_PARTS
 from unocclude.data.edits import commit
 from unocclude.data.errors import FormatError, counted, in_words, listed
 from unocclude.data.gaps import Gap
@@ -14,7 +15,6 @@ from unocclude.filling.runner import run_method
 from unocclude.numerics.arrays import Floats, length, runs
 from unocclude.runtime.progress import Progress
 from unocclude.solving.body import SolvedBody, millimetres_per_unit, solve_body
-from unocclude.solving.humanoid import BODY_PARTS
 from unocclude.solving.performers import MIN_MAPPED_MARKERS, MappedPerformer, map_performers
 
 _EXPECTED_PARTS = [part for part in BODY_PARTS if not part.endswith("ToeBase")]  # most marker sets have no toe tips

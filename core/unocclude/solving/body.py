@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.body.humanoid import BODY_PARTS, connecting_parts
+from unocclude.body.names.sites import Site
 from unocclude.data.reading import MILLIMETRES
 from unocclude.data.take import Take
 from unocclude.numerics.arrays import Floats, Ints, Mask, length, spaced_indices
@@ -15,8 +17,6 @@ from unocclude.numerics.posture import upright
 from unocclude.runtime.progress import Progress
 from unocclude.solving.calibration import attach_markers, calibrate, estimate_scale
 from unocclude.solving.faults import Fault, verdict_with_advice
-from unocclude.solving.humanoid import BODY_PARTS, bone_end, connecting_parts
-from unocclude.solving.mapping import Site
 from unocclude.solving.performers import MappedPerformer
 from unocclude.solving.planting import plant_feet
 from unocclude.solving.rig import Rig
@@ -184,11 +184,10 @@ def _frames_to_solve(out_of_view: Mask, rate: float) -> tuple[Ints, Ints]:
 def _template_rig(sites: Mapping[str, Site]) -> Rig:
     """As much of the humanoid as carries these markers. One with no known position starts halfway down its bone."""
     joint_names = connecting_parts({site.part for site in sites.values()})
-    marker_offsets = [site.place or 0.5 * np.array(bone_end(site.part)) for site in sites.values()]
     return Rig(
         joint_names=joint_names,
         joint_offsets=np.array([BODY_PARTS[name].offset for name in joint_names], float),
         marker_joints=np.array([joint_names.index(site.part) for site in sites.values()]),
-        marker_offsets=np.array(marker_offsets, float),
+        marker_offsets=np.array([site.likely_place for site in sites.values()], float),
         is_landmark=np.array([site.place is not None for site in sites.values()]),
     )

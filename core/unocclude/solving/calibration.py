@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.body.humanoid import BODY_PARTS, bone_end
 from unocclude.numerics.arrays import Floats, Ints, length, spaced_indices
 from unocclude.runtime.progress import Progress
-from unocclude.solving.humanoid import BODY_PARTS, bone_end
 from unocclude.solving.rig import NormalEquations, Rig, add_rotation_damping, apply_step
 from unocclude.solving.targets import MarkerTargets
 

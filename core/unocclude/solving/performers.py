@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 from unocclude.body.groups import bodies, out_of_view
 from unocclude.body.groups.naming import performer_groups
-from unocclude.body.names import subject
+from unocclude.body.names import bare_name, subject
+from unocclude.body.names.sites import Site
 from unocclude.data.errors import counted
 from unocclude.data.take import Kind, Take
 from unocclude.numerics.arrays import Mask
 from unocclude.runtime.progress import Progress
 from unocclude.solving.discovery import LEAST_NAMELESS_MARKERS, discover
-from unocclude.solving.mapping import UNUSED, Site, marker_key, sites_of
+from unocclude.solving.mapping import UNUSED, sites_of
 
 # A group with fewer mapped markers, or with them on fewer body parts, gets no skeleton. Both are set by hand.
 MIN_MAPPED_MARKERS = 5
@@ -44,7 +45,7 @@ def map_performers(
     notes = []
     for group, group_progress in progress.split(_merge_limbs(take, _marker_groups(take, corrections))):
         markers = [*group.sites, *group.unmapped_markers]
-        corrected = [marker for marker in group.sites if marker_key(marker) in corrections]
+        corrected = [marker for marker in group.sites if bare_name(marker) in corrections]
         named = group.sites if _make_a_body(group.sites) else {marker: group.sites[marker] for marker in corrected}
         others = [marker for marker in markers if marker not in named]
         sites, note = discover(take, named, others, mm_per_unit, group_progress, fixed=corrected)

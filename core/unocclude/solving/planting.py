@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.body.humanoid import bone_end
 from unocclude.numerics.arrays import Floats, Ints, Mask, length, runs
 from unocclude.numerics.smoothing import gaussian_smooth
 from unocclude.runtime.progress import Progress
-from unocclude.solving.humanoid import bone_end
 from unocclude.solving.rig import Rig
 from unocclude.solving.targets import SKIN_MOTION_MM, MarkerTargets
 from unocclude.solving.tracking import fit_in_batches, marker_paths

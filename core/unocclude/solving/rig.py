@@ -15,9 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.body.humanoid import BODY_PARTS, TWISTING_PARTS
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, Ints, Mask, length
-from unocclude.solving.humanoid import BODY_PARTS, TWISTING_PARTS
 from unocclude.solving.targets import SKIN_MOTION_MM, MarkerTargets
 
 # Indices into the second axis of poses

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from unocclude.body.humanoid import BODY_PARTS, bone_end
 from unocclude.data.skeleton import Joint, JointTrack, Skeleton, Vector
 from unocclude.data.take import Kind, Take, Track
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats
 from unocclude.runtime.progress import Progress
-from unocclude.solving.humanoid import BODY_PARTS, bone_end
 from unocclude.solving.rig import ROOT_POSITION, Rig
 
 MM_PER_CM = 10

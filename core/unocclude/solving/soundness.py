@@ -14,11 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.body.humanoid import BODY_PARTS, bone_end
 from unocclude.data.errors import listed
 from unocclude.numerics.arrays import Floats, Ints, length, runs, spaced_indices
 from unocclude.solving.calibration import distances_to_segments
 from unocclude.solving.faults import Fault, Remedy
-from unocclude.solving.humanoid import BODY_PARTS, bone_end
 from unocclude.solving.rig import CHILD_ROTATIONS, Rig, WorldPose
 from unocclude.solving.stance import stance_faults
 from unocclude.solving.targets import MarkerTargets

@@ -1,47 +1,25 @@
-"""What the tracks' names tell of the body, for drawing it: which side each is on, and which markers to join."""
+"""The sticks that are drawn between markers: along the anatomy, as far as their names tell it."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import combinations, product
-from typing import Literal
 
 import numpy as np
 
 from unocclude.analysis.sticks import infer_sticks
 from unocclude.body.distances import Distances
 from unocclude.body.groups import performers
-from unocclude.cleaning.counterparts import mirror_pairs
+from unocclude.body.humanoid import BODY_PARTS, ancestry
+from unocclude.body.names.sites import Site, worn_sites
 from unocclude.data.take import Kind, Take
 from unocclude.numerics.arrays import Floats, length, spaced_indices
-from unocclude.solving.humanoid import BODY_PARTS, ancestry
-from unocclude.solving.mapping import Site, worn_sites
 
-Side = Literal["left", "right"]
 Stick = tuple[int, int]
 
 _SAMPLED_FRAMES = 40  # set by hand: on so many, the distances between markers are measured
 
 # One stick joins each of these to the part above it. Other parts get two, as from both wrist markers to the hand.
 _SINGLY_JOINED = ("LeftArm", "RightArm", "LeftForeArm", "RightForeArm", "LeftLeg", "RightLeg")
-
-
-def sides_of(names: Sequence[str]) -> dict[str, Side]:
-    """By a twin on the other side, or else by a known marker set. Names of neither side are left out.
-
-    >>> sides_of(["earL", "earR", "CLAV", "RBAK", "*7"])
-    {'earL': 'left', 'earR': 'right', 'RBAK': 'right'}
-    """
-    sides: dict[str, Side] = {}
-    for name, site in worn_sites(names).items():
-        leftward = site.place[0] if site.place else 0
-        if site.part.startswith(("Left", "Right")):
-            sides[name] = "left" if site.part.startswith("Left") else "right"
-        elif leftward:
-            sides[name] = "left" if leftward > 0 else "right"
-    for left, right in mirror_pairs(names):
-        sides.setdefault(left, "left")
-        sides.setdefault(right, "right")
-    return sides
 
 
 def body_sticks(take: Take) -> list[Stick]:

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 from unocclude.body.groups import LEAST_PERFORMER_TRACKS
 from unocclude.body.groups.naming import SCENERY, Groups
+from unocclude.body.humanoid import BODY_PARTS
 from unocclude.body.names import subject
+from unocclude.body.names.sites import worn_sites
+from unocclude.body.names.words import is_side, meaning, split_words
 from unocclude.data.skeleton import Skeleton
 from unocclude.data.take import Kind, Take, Track, repeated_label
-from unocclude.solving.humanoid import BODY_PARTS
-from unocclude.solving.mapping import worn_sites
-from unocclude.workflows.track_names import side_of, words_of
 
 LOOSE = "Loose markers"
 UNLABELLED = "Unlabelled"
@@ -23,16 +23,6 @@ OTHER = "Other"
 
 _LIMBS = ("Left arm", "Right arm", "Left leg", "Right leg")
 _PART_ORDER = ("Head", "Torso", "Pelvis", *_LIMBS)
-_WORDS_OF_PART = {
-    "Head": "head forehead neck temple ear eye nose chin jaw skull",
-    "Torso": "spine chest thorax torso trunk back sternum abdomen upperback lowerback",
-    "Pelvis": "hip hips pelvis waist sacrum asis psis iliac",
-    "arm": "shoulder clavicle collar acromion scapula scapular arm upperarm uparm lowerarm forearm humerus elbow radius"
-    " ulna wrist hand finger thumb",
-    "leg": "leg upleg upperleg lowerleg hipjoint thigh femur knee patella shin shank calf tibia ankle malleolus foot"
-    " heel toe toes",
-}
-_PART_OF_WORD = {word: part for part, words in _WORDS_OF_PART.items() for word in words.split()}
 
 
 class Section(NamedTuple):
@@ -146,7 +136,7 @@ def _parts_by_name(take: Take, tracks: Sequence[int]) -> dict[int, str]:
 
 def _natural_order(name: str) -> list[tuple[int, str]]:
     """Sorts "Wand2" before "Wand10"."""
-    return [(len(word) if word.isdigit() else 0, word) for word in words_of(name)]
+    return [(len(word) if word.isdigit() else 0, word) for word in split_words(name)]
 
 
 def _parts_of_joints(skeleton: Skeleton) -> dict[int, str]:
@@ -156,7 +146,9 @@ def _parts_of_joints(skeleton: Skeleton) -> dict[int, str]:
     for joint in skeleton.joints:
         inherited = parts[joint.parent] if joint.parent >= 0 else ""
         named = _part_in_name(joint.name)
-        if named == "Pelvis" and inherited and (side := side_of(joint.name)):  # a hip joint moves the leg
+        if (
+            named == "Pelvis" and inherited and (side := meaning(joint.name).side.capitalize())
+        ):  # a hip joint moves the leg
             named = f"{side} leg"
         if inherited in ("Head", *_LIMBS) and named not in _LIMBS:
             parts.append(inherited)
@@ -173,20 +165,12 @@ def _part_in_name(name: str) -> str:
     >>> [_part_in_name(name) for name in ("BodyL:AcromionL", "rfemur", "LowerBack", "Foot_Marker1")]
     ['Left arm', 'Right leg', 'Torso', '']
     """
-    side = side_of(name)
-    for word in words_of(name.rpartition(":")[2]):
-        part = _PART_OF_WORD.get(word)
-        if part is None and side_of(word[0]) and word[1:] in _PART_OF_WORD:
-            part = _PART_OF_WORD[word[1:]]
-            side = side_of(word[0])
-        if part in _PART_ORDER:
-            return part
-        if part and side:
-            return f"{side} {part}"
-    return ""
+    side, term, _ = meaning(name)
+    part = (f"{side} {term.region}" if term.is_limb else term.region).capitalize()
+    return part if part in _PART_ORDER else ""
 
 
 def _stem(name: str) -> str:
     """The first word that is neither a side nor a number."""
-    words = words_of(name.rpartition(":")[2])
-    return next((word.capitalize() for word in words if word.isalpha() and not side_of(word)), "")
+    words = split_words(name.rpartition(":")[2])
+    return next((word.capitalize() for word in words if word.isalpha() and not is_side(word)), "")

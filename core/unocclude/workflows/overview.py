@@ -9,12 +9,14 @@ import numpy as np
 
 from unocclude.body.groups import Bodies, bodies
 from unocclude.body.groups.naming import Groups, performer_groups
+from unocclude.body.names import sides_of
+from unocclude.body.names.words import Side
 from unocclude.cleaning.trimming import frames_in_view
 from unocclude.data.take import Take
 from unocclude.numerics.arrays import Floats, Ints, fill_linear, mean_present, present, spaced_indices
 from unocclude.numerics.smoothing import gaussian_smooth
 from unocclude.runtime.progress import Progress
-from unocclude.workflows.anatomy import Side, body_sticks, sides_of
+from unocclude.workflows.anatomy import body_sticks
 
 # All the numbers here are set by hand. They change only how a take is shown.
 _SAMPLES_PER_SECOND = 10  # frames that are looked at,

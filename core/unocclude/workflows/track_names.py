@@ -1,33 +1,14 @@
-"""Reading tracks' names: their words and their side, and how to shorten them without losing that side."""
+"""Shortening tracks' names to fit a list, without losing their side."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
 
+from unocclude.body.names.words import WORD, is_side, split_words
 from unocclude.data.take import is_label
 
-_SIDES = {"l": "Left", "left": "Left", "r": "Right", "right": "Right"}
-# A side, a run of capitals, a word, or a number. A word ends where a side begins, as in "upperarmleft".
-_WORD = re.compile(r"((?i:left|right)|[A-Z]+(?![a-z])|[A-Z]?(?:(?!left|right)[a-z])+|\d+)")
+_SPELLED_SIDE = re.compile("(left|right)", re.IGNORECASE)  # it is kept even inside a word, as in "upperarmleft"
 _SEPARATORS = ":_. "
 _SHORTEST_CUT_WORD = 3  # letters; set by hand
-
-
-def words_of(name: str) -> list[str]:
-    """In lower case.
-
-    >>> words_of("LHipJoint"), words_of("upperarmleft_02")
-    (['l', 'hip', 'joint'], ['upperarm', 'left', '02'])
-    """
-    return [word.lower() for word in _WORD.findall(name)]
-
-
-def side_of(name: str) -> str:
-    """The side that a word of the name gives, or else an empty string. The last such word decides.
-
-    >>> side_of("BodyL:Acromion"), side_of("hand.R"), side_of("Root")
-    ('Left', 'Right', '')
-    """
-    return next((_SIDES[word] for word in reversed(words_of(name)) if word in _SIDES), "")
 
 
 def fitted_names(names: Sequence[str], fits: Callable[[str], bool]) -> list[str]:
@@ -49,7 +30,7 @@ def _shared_prefix(names: Sequence[str]) -> str:
     first = names[0] if names else ""
     prefixes = [first[: index + 1] for index, letter in enumerate(first) if letter in _SEPARATORS]
     prefix = max((each for each in prefixes if all(name.startswith(each) for name in names)), key=len, default="")
-    return "" if side_of(prefix) else prefix
+    return "" if any(map(is_side, split_words(prefix))) else prefix
 
 
 def _fitted(name: str, fits: Callable[[str], bool]) -> str:
@@ -59,12 +40,12 @@ def _fitted(name: str, fits: Callable[[str], bool]) -> str:
 
 def _shorter_forms(name: str) -> Iterator[str]:
     """The name with its words cut ever shorter, and then with one word after another left out."""
-    pieces = _WORD.split(name)
+    pieces = [piece for part in _SPELLED_SIDE.split(name) for piece in WORD.split(part)]
     for letters in range(max(_SHORTEST_CUT_WORD, *map(len, pieces)), _SHORTEST_CUT_WORD - 1, -1):
         cut = [_cut(piece, letters) for piece in pieces]
         yield "".join(cut)
     for index, piece in enumerate(pieces):
-        if piece.isalpha() and piece.lower() not in _SIDES:
+        if piece.isalpha() and not is_side(piece.lower()):
             first_letter = piece[0] if piece[0] in "LRlr" else ""
             cut[index] = f"{first_letter}…{_side_at_end(piece)}"
             yield re.sub(r"…[…_. ]*…", "…", "".join(cut))
@@ -72,7 +53,7 @@ def _shorter_forms(name: str) -> Iterator[str]:
 
 def _cut(word: str, letters: int) -> str:
     ending = "…" + _side_at_end(word)
-    if word.isdigit() or word.lower() in _SIDES or len(word) <= letters + len(ending):
+    if word.isdigit() or is_side(word.lower()) or len(word) <= letters + len(ending):
         return word
     return word[:letters] + ending
 

@@ -8,12 +8,12 @@ import pytest
 import unocclude
 from tests.support import marker_take, tumbling_body, walker
 from unocclude import Gap, UnoccludeError
+from unocclude.body.humanoid import BODY_PARTS
 from unocclude.demo.body import MARKERS
 from unocclude.runtime.progress import Progress
 from unocclude.solving import solve
 from unocclude.solving.discovery.reach import distance_ranges, extremities, reaches
 from unocclude.solving.discovery.spots import limb_of
-from unocclude.solving.humanoid import BODY_PARTS
 
 FRAMES = (400, 760)
 TRUE_LIMBS = {marker: limb_of(joint) if joint in BODY_PARTS else "" for marker, (joint, _) in MARKERS.items()}

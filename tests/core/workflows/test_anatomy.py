@@ -1,6 +1,7 @@
 from tests.support import marker_take, tumbling_body, walker
 from unocclude.analysis.sticks import infer_sticks
-from unocclude.workflows.anatomy import body_sticks, sides_of
+from unocclude.body.names import sides_of
+from unocclude.workflows.anatomy import body_sticks
 
 
 def test_known_names_are_joined_along_the_limbs_and_never_across_them():

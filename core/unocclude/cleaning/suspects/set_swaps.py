@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from unocclude.cleaning.counterparts import NamePair, mirror_pairs, subject_pairs
+from unocclude.body.names import NamePair, mirror_pairs, subject_pairs
 from unocclude.cleaning.suspects.exchange_evidence import ExchangeEvidence
 from unocclude.cleaning.suspects.jumps import Jumps
 from unocclude.cleaning.suspects.marker_distances import MarkerDistances

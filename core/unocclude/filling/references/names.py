@@ -1,13 +1,10 @@
 """Pairing the markers of two takes by name, whatever their case and their subject's prefix."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from typing import NamedTuple
 
-from unocclude.body.groups import LEAST_PERFORMER_TRACKS
-from unocclude.body.names import subject
+from unocclude.body.names import bare_name, split_subjects
 from unocclude.data.take import Kind, Take, repeated_label
-
-_SIDES = frozenset({"l", "r", "left", "right"})  # "L_Knee" is no marker of a subject named L
 
 
 class NamePairs(NamedTuple):
@@ -36,8 +33,6 @@ def name_pairs(take: Take, reference: Take) -> list[NamePairs]:
 def markers_by_subject(take: Take) -> dict[str, dict[str, int]]:
     """For each subject, its markers' tracks by bare name in lower case. Unlabelled and virtual ones are left out.
 
-    A subject stands before a colon, or before an underscore if a whole performer's markers begin with it.
-
     >>> from unocclude.data.take import Track
     >>> tracks = [Track.measured(name, Kind.MARKER, "XY", [[0, 0]]) for name in ("Ann:LKNE", "L_Toe", "*3")]
     >>> markers_by_subject(Take(tuple(tracks), rate=100))
@@ -48,13 +43,8 @@ def markers_by_subject(take: Take) -> dict[str, dict[str, int]]:
         track = take.tracks[index]
         if track.is_labelled and not track.mount and repeated_label(track.name) == track.name:
             names[index] = track.name
-    first_words = Counter(name.partition("_")[0] for name in names.values() if "_" in name and ":" not in name)
 
     subjects: dict[str, dict[str, int]] = defaultdict(dict)
-    for index, name in names.items():
-        prefix, _, bare_name = name.partition("_")
-        if first_words[prefix] < LEAST_PERFORMER_TRACKS or prefix.casefold() in _SIDES:
-            prefix = subject(name)
-            bare_name = name.rpartition(":")[2]
-        subjects[prefix].setdefault(bare_name.strip().casefold(), index)
+    for index, (subject, rest) in zip(names, split_subjects(list(names.values())), strict=True):
+        subjects[subject].setdefault(bare_name(rest), index)
     return dict(subjects)

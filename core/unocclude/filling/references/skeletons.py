@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from unocclude.body.names import bare_name
 from unocclude.data.edits.space import converted_track
 from unocclude.data.skeleton import Joint
 from unocclude.data.take import Take, Track
@@ -39,8 +40,10 @@ def match_skeleton(take: Take, reference: Take) -> SkeletonMatch | str:
         return "it has no skeleton"
     joints = take.joints
     others = reference.joints
-    by_name = {_bare_name(joint): joint for joint in others} | {joint.name: joint for joint in others}
-    pairs = [(joint, other) for joint in joints if (other := by_name.get(joint.name) or by_name.get(_bare_name(joint)))]
+    by_name = {bare_name(joint.name): joint for joint in others} | {joint.name: joint for joint in others}
+    pairs = [
+        (joint, other) for joint in joints if (other := by_name.get(joint.name) or by_name.get(bare_name(joint.name)))
+    ]
     if len(pairs) < len(joints):
         return "its joints have other names"
 
@@ -74,10 +77,6 @@ def shares_poses(take: Take, reference: Take, match: SkeletonMatch) -> bool:
 def has_same_vectors(own: Track, other: Track) -> bool:
     """Whether `to_vectors` gives comparable values for both. Quaternions do not depend on the order of the angles."""
     return own.axes == other.axes or (turns_freely(own) and turns_freely(other))
-
-
-def _bare_name(joint: Joint) -> str:
-    return joint.name.rpartition(":")[2].casefold()
 
 
 def _paired_tracks(pairs: list[tuple[Joint, Joint]]) -> dict[int, int]:

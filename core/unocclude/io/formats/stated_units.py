@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from unocclude.body.names import is_animal, standing_heights
 from unocclude.data.reading import MILLIMETRES
 from unocclude.data.take import Take
-from unocclude.io.formats.body_names import is_animal, standing_heights
 from unocclude.io.formats.up_axis import moments_of
 from unocclude.numerics.arrays import Floats, length, present, spaced_indices
 from unocclude.numerics.posture import body_size

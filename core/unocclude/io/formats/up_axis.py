@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.body.names import are_keypoints, standing_heights
 from unocclude.data.reading import MILLIMETRES, UP_AXES
 from unocclude.data.take import Kind, Take
-from unocclude.io.formats.body_names import are_keypoints, standing_heights
 from unocclude.numerics.arrays import Floats, present
 from unocclude.numerics.vertical import Moments, body_direction, mean_direction, up_probabilities
 

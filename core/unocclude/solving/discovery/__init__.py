@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unocclude.body.groups import out_of_view
+from unocclude.body.names.sites import Site
 from unocclude.data.errors import counted, listed
 from unocclude.data.take import Take
 from unocclude.numerics.arrays import length, mean_present
@@ -20,7 +21,6 @@ from unocclude.solving.discovery.checking import contradicted, fit_of_names, is_
 from unocclude.solving.discovery.fitting import BodyFit
 from unocclude.solving.discovery.reach import extremities
 from unocclude.solving.discovery.search import find_body, is_body, sites_in
-from unocclude.solving.mapping import Site
 from unocclude.solving.targets import MarkerTargets, calibration_frames
 
 # All of these are set by hand.

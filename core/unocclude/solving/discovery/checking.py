@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from unocclude.body.names.sites import Site
 from unocclude.numerics.arrays import length, spaced_indices
 from unocclude.runtime.progress import Progress
 from unocclude.solving.discovery.fitting import BodyFit, first_fit, improved
@@ -11,8 +12,6 @@ from unocclude.solving.discovery.guesses import Guess, true_size
 from unocclude.solving.discovery.reach import distance_ranges
 from unocclude.solving.discovery.search import FEW_POSES, settled
 from unocclude.solving.discovery.spots import in_t_pose, limb_of
-from unocclude.solving.humanoid import bone_end
-from unocclude.solving.mapping import Site
 from unocclude.solving.targets import MarkerTargets
 
 # All of these are set by hand. Lengths are in millimetres, on the template.
@@ -38,7 +37,7 @@ def fit_of_names(
     if len(named) < _LEAST_NAMES:
         return None, False
     parts = [site.part if site else "Hips" for site in sites]
-    places = np.array([_place(site or Site("Hips")) for site in sites], float)
+    places = np.array([(site or Site("Hips")).likely_place for site in sites], float)
     _, longest = distance_ranges(targets.points[:, named])
     guess = Guess(parts, places, true_size([parts[column] for column in named], places[named], longest))
     few = targets.on_frames(spaced_indices(len(targets.points), FEW_POSES))
@@ -66,7 +65,7 @@ def contradicted(fit: BodyFit, column: int, site: Site, *, strictly: bool = Fals
     part = fit.parts[column]
     if site.part not in fit.rig.joint_names:
         return not fit.is_stray[column] and limb_of(part) != limb_of(site.part)
-    found, named = in_t_pose([part, site.part], np.array([fit.rig.marker_offsets[column], _place(site)]))
+    found, named = in_t_pose([part, site.part], np.array([fit.rig.marker_offsets[column], site.likely_place]))
     distance = float(length(found - named))
     costs = fit.costs[column]
     named_cost = costs[fit.rig.joint_names.index(site.part)]
@@ -75,8 +74,3 @@ def contradicted(fit: BodyFit, column: int, site: Site, *, strictly: bool = Fals
         return True
     is_far = distance > _FAR_FROM_ITS_SITE or (strictly and distance > _FAR_IN_A_FOUND_BODY)
     return bool(is_far and fits_better_elsewhere and not fit.is_stray[column])
-
-
-def _place(site: Site) -> tuple[float, ...]:
-    """Halfway down the bone, if the name tells no more than the part."""
-    return site.place or tuple(0.5 * coordinate for coordinate in bone_end(site.part))

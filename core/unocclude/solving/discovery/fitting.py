@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from unocclude.body.humanoid import BODY_PARTS, bone_end, connecting_parts
 from unocclude.numerics.arrays import Floats, Mask, length
 from unocclude.runtime.progress import Progress
 from unocclude.solving.calibration import calibrate
 from unocclude.solving.discovery.guesses import Guess
 from unocclude.solving.discovery.spots import limb_of
 from unocclude.solving.discovery.surface import PARTS_WITH_SKIN, nearest_centre, nearest_on_skin
-from unocclude.solving.humanoid import BODY_PARTS, bone_end, connecting_parts
 from unocclude.solving.rig import ROOT_POSITION, Rig
 from unocclude.solving.targets import MarkerTargets
 from unocclude.solving.tracking import fit_from_scratch

@@ -14,11 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.body.humanoid import other_side
 from unocclude.numerics.arrays import Floats, Ints, length, mean_present
 from unocclude.runtime.progress import Progress
 from unocclude.solving.discovery.reach import distance_ranges, extremities, reaches
 from unocclude.solving.discovery.spots import Coverage, in_t_pose, limb_of, spots
-from unocclude.solving.humanoid import right_side_name
 
 # All of these are set by hand. Lengths are in millimetres, on the template.
 _EXTREMITIES = 7  # more than a body has, since a prop or a leg that never moves takes the place of one
@@ -48,8 +48,7 @@ class Guess(NamedTuple):
     def mirrored(self, limbs: str = "") -> Guess:
         """With left and right exchanged, on the parts whose names end so or on all."""
         is_mirrored = np.array([limb_of(part).endswith(limbs) for part in self.parts])
-        others = [part.replace("Right", "Left") if "Right" in part else right_side_name(part) for part in self.parts]
-        parts = np.where(is_mirrored, others, self.parts).tolist()
+        parts = np.where(is_mirrored, list(map(other_side, self.parts)), self.parts).tolist()
         return Guess(parts, np.where(is_mirrored[:, None], self.places * [-1, 1, 1], self.places), self.size)
 
     def without_fronts(self) -> Guess:

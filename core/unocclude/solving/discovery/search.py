@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from unocclude.body.humanoid import mirrored
+from unocclude.body.names.sites import Site
 from unocclude.numerics.arrays import length, spaced_indices
 from unocclude.runtime.progress import Progress
 from unocclude.solving.discovery.fitting import BodyFit, first_fit, improved, on_other_poses
 from unocclude.solving.discovery.guesses import Guess, guesses
 from unocclude.solving.discovery.spots import in_t_pose, limb_of
-from unocclude.solving.humanoid import mirrored
-from unocclude.solving.mapping import Site
 from unocclude.solving.targets import MarkerTargets
 
 # All of these are set by hand.

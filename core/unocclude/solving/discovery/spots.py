@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.body.humanoid import BODY_PARTS, ancestry, mirrored, other_side
 from unocclude.data.skeleton import Vector
 from unocclude.numerics.arrays import Floats, Ints, length
-from unocclude.solving.humanoid import BODY_PARTS, ancestry, mirrored, right_side_name
 
 # In each part's own frame. Those with X above zero are mirrored. A limb's are on its bone, since any side will do.
 _PLACES: dict[str, list[Vector]] = {
@@ -67,7 +67,7 @@ def spots() -> Spots:
         for place in its_places:
             listed.append((part, place))
             if "Left" in part or place[0]:
-                listed.append((right_side_name(part), mirrored(place)))
+                listed.append((other_side(part), mirrored(place)))
     parts = [part for part, _ in listed]
     places = np.array([place for _, place in listed], float)
     at_rest = in_t_pose(parts, places)

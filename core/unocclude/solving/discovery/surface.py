@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.body.humanoid import bone_end, mirrored, other_side
 from unocclude.data.skeleton import Vector
 from unocclude.numerics.arrays import Floats, length
 from unocclude.solving.discovery.spots import limb_of
-from unocclude.solving.humanoid import bone_end, mirrored, right_side_name
 
 
 class _Capsule(NamedTuple):
@@ -36,7 +36,7 @@ _CENTRE_AND_LEFT = {
     "LeftFoot": _Capsule((0, -35, -25), (0, -50, 135), (42, 45, 45), (52, 25, 45)),
 }
 _CAPSULES = _CENTRE_AND_LEFT | {
-    right_side_name(name): capsule._replace(start=mirrored(capsule.start), end=mirrored(capsule.end))
+    other_side(name): capsule._replace(start=mirrored(capsule.start), end=mirrored(capsule.end))
     for name, capsule in _CENTRE_AND_LEFT.items()
     if "Left" in name
 }

@@ -3,8 +3,8 @@ import pytest
 
 import unocclude
 from tests.support import marker_take, read, tumbling_body, walker, written
+from unocclude.body.names import standing_heights
 from unocclude.data.reading import UP_AXES
-from unocclude.io.formats.body_names import standing_heights
 from unocclude.numerics.posture import upright
 
 KEYPOINTS = {

@@ -49,16 +49,16 @@ def mirrored(vector: Vector) -> Vector:
     return -x, y, z
 
 
-def right_side_name(name: str) -> str:
-    """The name of a left part's twin. Other names are returned as they are."""
-    return name.replace("Left", "Right")
+def other_side(name: str) -> str:
+    """The name of a part's twin. A central part is its own."""
+    return name.replace("Left", "Right") if "Left" in name else name.replace("Right", "Left")
 
 
 def _right_side_part(left: Part) -> Part:
     """Mirroring in X keeps rotations about X, and reverses those about Y and Z."""
     x_limits, (y_min, y_max), (z_min, z_max) = left.angle_limits
     return left._replace(
-        parent=right_side_name(left.parent),
+        parent=other_side(left.parent),
         offset=mirrored(left.offset),
         angle_limits=(x_limits, (-y_max, -y_min), (-z_max, -z_min)),
         tip=mirrored(left.tip),
@@ -66,7 +66,7 @@ def _right_side_part(left: Part) -> Part:
 
 
 _RIGHT_PARTS = {
-    right_side_name(name): _right_side_part(part) for name, part in _CENTRE_AND_LEFT_PARTS.items() if "Left" in name
+    other_side(name): _right_side_part(part) for name, part in _CENTRE_AND_LEFT_PARTS.items() if "Left" in name
 }
 BODY_PARTS = _CENTRE_AND_LEFT_PARTS | _RIGHT_PARTS  # by name, parents first
 

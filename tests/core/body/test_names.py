@@ -1,4 +1,4 @@
-"""What markers' names tell of their body parts."""
+"""What the names of markers and joints tell of their subjects, sides and body parts."""
 
 from dataclasses import replace
 
@@ -7,6 +7,8 @@ import pytest
 
 import unocclude
 from tests.support import walker
+from unocclude.body.names import sides_of, split_subjects, subject_pairs
+from unocclude.body.names.words import meaning
 from unocclude.solving.mapping import UNUSED, sites_of
 
 HEAD = {"Head"}
@@ -161,3 +163,36 @@ def test_opensims_legs_grow_no_head():
     }
     true_hips = walker(markers=False).window(400, 600).pose()[0][:, 0]
     assert np.linalg.norm(solved.pose()[0][:, 0] - true_hips, axis=1).mean() < 3
+
+
+@pytest.mark.parametrize(
+    ("names", "term"),
+    [
+        ("lfemur LeftUpLeg mixamorig:LeftUpLeg thigh_l Bip01_L_Thigh lThighBend J_Bip_L_UpperLeg DEF-thigh.L", "thigh"),
+        ("ltibia calf_l lShin LeftLowerLeg l_low_leg LoLeg_L DEF-shin.L.001", "shank"),
+        ("LeftToeBase ball_l Bip01_L_Toe0 ltoes 左つま先", "toe"),
+        ("lhumerus upperarm_l lShldr UpArm_L DEF-upper_arm.L upperarmleft L.HeadHum", "upper_arm"),
+        ("lradius LeftForeArm lowerarm_l l_low_arm LEFTFOREARM", "forearm"),
+        ("LeftHandThumb1 thumb_01_l Bip01_L_Finger0", "thumb"),
+        ("LeftHandMiddle1 Bip01_L_Finger21 f_index.01.L J_Bip_L_Little1 lfingers", "finger"),
+        ("LeftFootThumb1 left_foot_index", "foot"),
+    ],
+)
+def test_rigs_have_many_names_for_one_joint(names, term):
+    assert {(meaning(name).side, meaning(name).term.name) for name in names.split()} == {("left", term)}
+
+
+@pytest.mark.parametrize("name", ["root", "Armature", "Ball", "WheelchairRearL", "TH1", "Hand:Marker1", "LHipMoment"])
+def test_a_lenient_reading_still_wants_a_whole_word_of_the_body(name):
+    assert meaning(name).term.name == ""
+
+
+def test_an_underscore_parts_a_subject_only_from_a_whole_performer():
+    labels = [track.name for track in walker().tracks]
+    names = [f"{prefix}_{label}" for prefix in ("Ann", "Bob", "face", "L") for label in labels] + ["Box_1", "Box_2"]
+    assert {owner for owner, _ in split_subjects(names)} == {"Ann", "Bob", ""}
+    assert subject_pairs(names) == {("Ann", "Bob"): [(f"Ann_{label}", f"Bob_{label}") for label in labels]}
+
+
+def test_a_subjects_name_gives_no_side_to_a_trunk():
+    assert sides_of(["BodyL:C7", "BodyL:Hand", "Al:CLAV", "Ar:CLAV"]) == {"BodyL:Hand": "left"}
