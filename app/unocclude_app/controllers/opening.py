@@ -12,7 +12,7 @@ from unocclude.data.errors import FileError
 from unocclude.data.project import Project
 from unocclude.data.reading import Reading
 from unocclude.io.files import is_project
-from unocclude.io.formats.sheets.preview import TablePreview
+from unocclude.io.formats.csv.preview import TablePreview
 from unocclude.runtime.progress import Progress
 from unocclude.workflows.inputs import Demo, Input, file_name, open_project
 from unocclude.workflows.tables import preview_file

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 )
 
 from unocclude.data.reading import Reading
-from unocclude.io.formats.sheets.preview import TablePreview, roles_text
+from unocclude.io.formats.csv.preview import TablePreview, roles_text
 from unocclude.workflows.tables import outcome
 from unocclude_app.dialogs.forms import combo_box
 from unocclude_app.shell import theme

@@ -6,8 +6,8 @@ from unocclude.data.errors import FileError, counted, in_words, listed
 from unocclude.data.reading import Reading
 from unocclude.data.take import Kind, Take
 from unocclude.io.files import format_of, read_bytes
-from unocclude.io.formats.sheets import TABLES
-from unocclude.io.formats.sheets.preview import TablePreview, preview_table
+from unocclude.io.formats.csv import TABLES
+from unocclude.io.formats.csv.preview import TablePreview, preview_table
 from unocclude.runtime.progress import Progress
 
 _NOUNS = {Kind.MARKER: "point", Kind.ROTATION: "rotation", Kind.SERIES: "series"}

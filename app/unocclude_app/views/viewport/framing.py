@@ -90,9 +90,9 @@ class Framing:
         # Medians, so that one wild fill does not shrink all the others.
         apart = np.nan_to_num(length(stacked - stacked[0])).max(axis=1)
         spread = float(np.median(apart[apart > 0])) if apart.any() else 0.0
-        reach = float(np.median(np.nan_to_num(length(stacked - marker)).max(axis=1)))
+        extent = float(np.median(np.nan_to_num(length(stacked - marker)).max(axis=1)))
         widest = float(apart[apart < max(_PATH_RADII)].max(initial=0))  # but each fill that is not wild stays in view
-        radius = np.clip(max(widest, min(reach, _PATH_RADIUS_PER_SPREAD * spread)), *_PATH_RADII)
+        radius = np.clip(max(widest, min(extent, _PATH_RADIUS_PER_SPREAD * spread)), *_PATH_RADII)
         self._aim(marker, max(float(radius), min(spread, stage.body_radius)))
 
     def _aim(self, target: Floats, radius: float | None = None) -> None:

@@ -15,10 +15,10 @@ from unocclude_app.views.viewport.scene import Scene, Shapes, dots, rgba, shapes
 from unocclude_app.views.viewport.stage import Stage
 
 # The trail's length on either side of the playhead, set by hand.
-_REACH_SECONDS = 0.5
-_MAX_REACH_FRAMES = 240
+_SECONDS_EACH_WAY = 0.5
+_MAX_FRAMES_EACH_WAY = 240
 
-_DASHES_AND_SPACES_PER_REACH = 24  # roughly, where the trail is of a committed fill
+_DASHES_AND_SPACES_EACH_WAY = 24  # roughly, where the trail is of a committed fill
 _FADE = 0.85  # the opacity that is lost from the playhead to either end
 _LINE_WIDTH = 1.6  # pixels
 _HIGHLIGHT_DIAMETER = 13  # pixels
@@ -33,21 +33,22 @@ def add_trail(scene: Scene, document: Document, stage: Stage, previews: Sequence
     take = document.take
     track = take[document.selection.track]
     playhead = document.timeline.playhead
-    reach = min(_MAX_REACH_FRAMES, round(_REACH_SECONDS * take.rate))
-    start = min(playhead, max(document.overview.first_motion_frame, playhead - reach))  # leaves out a calibration pose
-    stop = min(take.frames, playhead + reach + 1)
+    each_way = min(_MAX_FRAMES_EACH_WAY, round(_SECONDS_EACH_WAY * take.rate))
+    earliest = max(document.overview.first_motion_frame, playhead - each_way)  # leaves out a calibration pose
+    start = min(playhead, earliest)
+    stop = min(take.frames, playhead + each_way + 1)
     span = Gap(track.name, start, stop)
     playhead_row = playhead - start
 
     # A segment is the line from one frame to the next.
     segment_frames = np.arange(start, stop - 1)
-    opacities = 1 - _FADE * abs(segment_frames - playhead) / (reach + 1)
+    opacities = 1 - _FADE * abs(segment_frames - playhead) / (each_way + 1)
 
     path = stage.path(track.name, start, stop, None)
     status = track.status[span.frames]
     seen = status != Status.MISSING
     filled = _at_either_end(status == Status.FILLED)
-    dash_frames = max(1, reach // _DASHES_AND_SPACES_PER_REACH)
+    dash_frames = max(1, each_way // _DASHES_AND_SPACES_EACH_WAY)
     on_dash = segment_frames // dash_frames % 2 == 0
     colours = np.where(filled[:, None], rgba(theme.STATES[State.FILLED]), rgba(theme.TEXT))
     drawn = _at_both_ends(seen) & (on_dash | ~filled)

@@ -10,14 +10,14 @@ from unocclude.data.edits.settings import with_settings
 from unocclude.data.errors import FormatError, in_words
 from unocclude.data.reading import SETTINGS, Reading
 from unocclude.data.take import Source, Take
-from unocclude.io.formats import bvh, c3d, compressed, fbx, gltf, sheets, trc
+from unocclude.io.formats import bvh, c3d, compressed, csv, fbx, gltf, trc
 from unocclude.io.formats.changes import Changes
 from unocclude.io.formats.format import CannotPatch, Encoded, Format
 from unocclude.runtime.progress import Progress
 
 FORMATS: dict[str, Format] = {
     file_format.name: file_format
-    for file_format in (bvh.FORMAT, fbx.FORMAT, gltf.FORMAT, c3d.FORMAT, trc.FORMAT, *sheets.TABLES, compressed.FORMAT)
+    for file_format in (bvh.FORMAT, fbx.FORMAT, gltf.FORMAT, c3d.FORMAT, trc.FORMAT, *csv.TABLES, compressed.FORMAT)
 }
 SUFFIXES: dict[str, Format] = {suffix: each for each in FORMATS.values() for suffix in each.suffixes}
 INPUT_FORMATS = tuple(each for each in FORMATS.values() if each.read)
@@ -73,7 +73,7 @@ def usual_format(take: Take) -> Format:
         return FORMATS[take.source.format]
     if take.skeleton:
         return SKELETON_FORMATS[0]
-    return trc.FORMAT if len(take.tracks[0].axes) == 3 else sheets.CSV
+    return trc.FORMAT if len(take.tracks[0].axes) == 3 else csv.CSV
 
 
 def exportable(take: Take) -> list[Format]:

@@ -17,7 +17,7 @@ _END_SUFFIX = "_End"  # after its joint's name, in an end site's
 _UP = 1  # the index of Y
 
 
-class Role(Enum):
+class NodeKind(Enum):
     PERFORMER = auto()  # stands still at the origin, above one performer's roots
     JOINT = auto()
     END_SITE = auto()
@@ -28,7 +28,7 @@ class Node:
     """At rest it is at `offset` from its parent, and is not turned."""
 
     name: str
-    role: Role
+    kind: NodeKind
     parent: int  # -1 for a performer; always before its children
     offset: Floats  # (3,)
     translations: Floats | None = None  # (frames, 3), in place of the offset
@@ -78,7 +78,7 @@ def as_animation(take: Take, units: str, format_name: str) -> Animation:
 
 def _nodes(take: Take) -> list[Node]:
     prefixes = list(dict.fromkeys(_prefix(joint) for joint in take.joints if joint.parent < 0))
-    nodes = [Node(prefix or take.name, Role.PERFORMER, -1, np.zeros(3)) for prefix in prefixes]
+    nodes = [Node(prefix or take.name, NodeKind.PERFORMER, -1, np.zeros(3)) for prefix in prefixes]
     first_joint = len(nodes)
     depths = _depths(take.joints)
     for joint, depth in zip(take.joints, depths, strict=True):
@@ -89,9 +89,9 @@ def _nodes(take: Take) -> list[Node]:
         if is_root and translations is not None:  # retargeting scales the motion by the hips' height at rest
             offset[_UP] = max(offset[_UP], depth)
         rotation = take.tracks[joint.rotation.track] if joint.rotation else None
-        nodes.append(Node(joint.name, Role.JOINT, parent, offset, translations, rotation))
+        nodes.append(Node(joint.name, NodeKind.JOINT, parent, offset, translations, rotation))
     for index, joint in enumerate(take.joints, first_joint):
-        nodes += (Node(joint.name + _END_SUFFIX, Role.END_SITE, index, np.array(tip, float)) for tip in joint.tips)
+        nodes += (Node(joint.name + _END_SUFFIX, NodeKind.END_SITE, index, np.array(tip, float)) for tip in joint.tips)
     return nodes
 
 
@@ -121,6 +121,6 @@ def _translations(take: Take, joint: Joint) -> Floats | None:
 
 def _with_distinct_names(nodes: list[Node]) -> list[Node]:
     """Joints keep theirs, since programs match animation to a character by them."""
-    joints_first = sorted(range(len(nodes)), key=lambda index: nodes[index].role is not Role.JOINT)
+    joints_first = sorted(range(len(nodes)), key=lambda index: nodes[index].kind is not NodeKind.JOINT)
     names = dict(zip(joints_first, unique_names([nodes[index].name for index in joints_first]), strict=True))
     return [replace(node, name=names[index]) for index, node in enumerate(nodes)]

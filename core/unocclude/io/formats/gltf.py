@@ -9,7 +9,7 @@ import numpy as np
 from unocclude import __version__
 from unocclude.data.errors import FormatError
 from unocclude.data.take import Take
-from unocclude.io.formats.animation import Animation, Node, Role, as_animation
+from unocclude.io.formats.animation import Animation, Node, NodeKind, as_animation
 from unocclude.io.formats.format import Content, Encoded, Format, JointGaps
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats
@@ -55,7 +55,7 @@ def write(take: Take, progress: Progress) -> Encoded:
     document = {
         "asset": {"version": "2.0", "generator": f"Unocclude {__version__}"},
         "scene": 0,
-        "scenes": [{"nodes": [index for index, node in enumerate(nodes) if node.role is Role.PERFORMER]}],
+        "scenes": [{"nodes": [index for index, node in enumerate(nodes) if node.kind is NodeKind.PERFORMER]}],
         "nodes": _tree(nodes),
         "skins": skins,
         "animations": [clip],
@@ -79,8 +79,8 @@ def _skins(animation: Animation, buffer: _Buffer) -> list[_Json]:
     performer_of: list[int] = []
     joints_by_performer: dict[int, list[int]] = {}
     for index, node in enumerate(animation.nodes):
-        performer_of.append(index if node.role is Role.PERFORMER else performer_of[node.parent])
-        if node.role is Role.JOINT:
+        performer_of.append(index if node.kind is NodeKind.PERFORMER else performer_of[node.parent])
+        if node.kind is NodeKind.JOINT:
             joints_by_performer.setdefault(performer_of[index], []).append(index)
     rest_positions = animation.rest_positions()
     skins = []

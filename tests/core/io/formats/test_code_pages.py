@@ -3,7 +3,7 @@ import pytest
 import unocclude
 from tests.support import marker_take, read, repaired, tumbling_body, walker, written
 from unocclude import Gap
-from unocclude.io.formats.text.encoding import Text
+from unocclude.io.formats.text_tables.encoding import Text
 
 JAPANESE = (
     "センター 上半身2 首 頭 左肩 右腕 右ひじ 左手首 右足ＩＫ 右足IK 左ボ足首 つま先 膝 腰 踵 顎 表 ｾﾝﾀｰ 右Knee 髙橋"

@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from unocclude.io.formats.text.decimals import plain_decimals
+from unocclude.io.formats.text_tables.decimals import plain_decimals
 
 
 @given(st.lists(st.from_regex(r"-?[0-9]{1,6}(\.[0-9]{0,8})?", fullmatch=True), min_size=1, max_size=8))

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import unocclude
 from tests.core.io.formats.c3d_samples import sample
-from tests.core.io.formats.test_sheets import EXPORTS
+from tests.core.io.formats.test_csv import EXPORTS
 from tests.support import marker_take, read, repaired, tumbling_body, walker, written
 from unocclude import Gap, UnoccludeError
 from unocclude.data.project import Project

@@ -9,7 +9,7 @@ from unocclude import Gap, UnoccludeError
 from unocclude.data.edits.frames import extended
 from unocclude.data.reading import Reading
 from unocclude.io.formats import FORMATS, encode
-from unocclude.io.formats.sheets.preview import preview_table, roles_text
+from unocclude.io.formats.csv.preview import preview_table, roles_text
 from unocclude.runtime.progress import Progress
 
 NAMES = ["hip", "knee", "toe"]

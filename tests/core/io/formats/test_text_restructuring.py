@@ -5,7 +5,7 @@ import pybvh
 import pytest
 
 import unocclude
-from tests.core.io.formats.test_sheets import EXPORTS, RESAVED
+from tests.core.io.formats.test_csv import EXPORTS, RESAVED
 from tests.support import read, walker, written
 from unocclude.data.edits.frames import extended
 from unocclude.io.formats import FORMATS, encode

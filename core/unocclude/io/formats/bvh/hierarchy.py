@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from unocclude.data.errors import FormatError
 from unocclude.data.skeleton import Vector
-from unocclude.io.formats.text.cells import loose_number
+from unocclude.io.formats.text_tables.cells import loose_number
 from unocclude.io.limits import MOST_DEPTH, MOST_HEADER_LINES, MOST_TRACKS
 
 _WORD = re.compile(r"[{}]|[^\s{}]+")
@@ -30,7 +30,7 @@ class Word(NamedTuple):
 
 
 @dataclass
-class Node:
+class DeclaredJoint:
     """A joint as the file declares it. `columns` and `axes` are keyed by "position" and "rotation"."""
 
     label: Word
@@ -43,7 +43,7 @@ class Node:
 
 @dataclass
 class Hierarchy:
-    nodes: list[Node] = field(default_factory=list)
+    nodes: list[DeclaredJoint] = field(default_factory=list)
     channels: list[Word] = field(default_factory=list)  # such as "Xrotation": one for each number of a frame
     offsets: list[list[Word]] = field(default_factory=list)  # the three numbers of every OFFSET
     motion_row: int = 0  # the line that says MOTION
@@ -85,7 +85,7 @@ class _Parser:
         while (word := self._next().text).upper() != "MOTION":
             keyword = word.upper()
             if keyword == "ROOT" or (keyword == "JOINT" and open_nodes):
-                nodes.append(Node(self._name(), open_nodes[-1] if open_nodes else -1))
+                nodes.append(DeclaredJoint(self._name(), open_nodes[-1] if open_nodes else -1))
                 open_nodes.append(len(nodes) - 1)
                 if len(open_nodes) > MOST_DEPTH or len(nodes) > MOST_TRACKS:
                     raise self._error(f"over the limit of {MOST_TRACKS:,} joints, nested {MOST_DEPTH} deep")
@@ -151,7 +151,7 @@ class _Parser:
             tips.append(self._offset())
         return tips[-1:]
 
-    def _channels(self, node: Node) -> None:
+    def _channels(self, node: DeclaredJoint) -> None:
         count, _ = self._number()
         if count not in range(_MOST_CHANNELS + 1):
             raise self._error(f"a joint cannot have {count:g} channels")

@@ -13,9 +13,9 @@ from unocclude.data.take import Kind, Source, Take, Track, unique_names
 from unocclude.io.formats.bvh.hierarchy import Hierarchy, Word, parse_hierarchy
 from unocclude.io.formats.markers import partly_missing, warn_of_partial
 from unocclude.io.formats.sentinels import FULL_TURN, Sentinels
-from unocclude.io.formats.text.cells import BLANKS, filled_rows, loose_number
-from unocclude.io.formats.text.encoding import Text, is_ended
-from unocclude.io.formats.text.table import Table, warn_of_count
+from unocclude.io.formats.text_tables.cells import BLANKS, filled_rows, loose_number
+from unocclude.io.formats.text_tables.encoding import Text, is_ended
+from unocclude.io.formats.text_tables.table import Table, warn_of_count
 from unocclude.io.formats.up_axis import guess_up
 from unocclude.io.limits import require_size
 from unocclude.numerics.arrays import Floats

@@ -12,9 +12,9 @@ from unocclude.io.formats.bvh.hierarchy import Word
 from unocclude.io.formats.bvh.reader import BvhLayout
 from unocclude.io.formats.changes import Changes
 from unocclude.io.formats.format import Encoded
-from unocclude.io.formats.text.cells import loose_number
-from unocclude.io.formats.text.editing import TableEditor
-from unocclude.io.formats.text.spelling import spelled_rows
+from unocclude.io.formats.text_tables.cells import loose_number
+from unocclude.io.formats.text_tables.editing import TableEditor
+from unocclude.io.formats.text_tables.spelling import spelled_rows
 from unocclude.runtime.progress import Progress
 
 _DECIMALS = 5  # of a new file

@@ -22,7 +22,7 @@ _MOST_DIMENSIONS = 7
 
 
 @dataclass(frozen=True)
-class Record:
+class ParameterRecord:
     """A group, whose `group` number is negative, or a parameter of the group with that number."""
 
     group: int
@@ -42,11 +42,13 @@ class Record:
 class Parameters:
     """By "GROUP:NAME". Any may be absent or of an unexpected type, and then reads as empty."""
 
-    def __init__(self, processor: Processor, records: Sequence[Record] = (), damage: int | None = None) -> None:
+    def __init__(
+        self, processor: Processor, records: Sequence[ParameterRecord] = (), damage: int | None = None
+    ) -> None:
         """`damage` is the byte from which the section could not be read."""
         self.processor = processor
         self.damage = damage
-        self._records: list[Record | None] = list(records)  # None where one was removed
+        self._records: list[ParameterRecord | None] = list(records)  # None where one was removed
         self._groups: dict[str, int] = {}
         self._places: dict[str, int] = {}
         group_names: dict[int, str] = {}
@@ -61,13 +63,13 @@ class Parameters:
     @classmethod
     def parse(cls, data: bytes, start: int, stop: int, processor: Processor) -> Parameters:
         """The section that lies between these bytes."""
-        records: list[Record] = []
+        records: list[ParameterRecord] = []
         position = start + 4
         while position + 2 <= stop and data[position] and data[position + 1]:
             letters, group = struct.unpack_from("bb", data, position)
             link = position + 2 + abs(letters)  # where the distance to the next record is stored
             distance = processor.unsigned(data, link)
-            record: Record | None = Record(group, data[position + 2 : link], is_locked=letters < 0)
+            record: ParameterRecord | None = ParameterRecord(group, data[position + 2 : link], is_locked=letters < 0)
             if record and group > 0:
                 record = _with_values(record, data, link + 2, stop)
             if record is None:
@@ -81,7 +83,7 @@ class Parameters:
             position = link + distance
         return cls(processor, records)
 
-    def get(self, key: str) -> Record | None:
+    def get(self, key: str) -> ParameterRecord | None:
         return self._records[self._places[key]] if key in self._places else None
 
     def keys(self, group: str) -> list[str]:
@@ -176,15 +178,15 @@ class Parameters:
         if group not in self._groups:
             taken = {abs(record.group) for record in self._records if record}
             self._groups[group] = next(number for number in count(1) if number not in taken)
-            self._records.append(Record(-self._groups[group], group.encode()))
+            self._records.append(ParameterRecord(-self._groups[group], group.encode()))
         if key not in self._places:
             self._places[key] = len(self._records)
-            self._records.append(Record(self._groups[group], name.encode()))
+            self._records.append(ParameterRecord(self._groups[group], name.encode()))
         record = self.get(key)
         assert record is not None
         self._records[self._places[key]] = replace(record, type=value_type, shape=shape, raw=raw)
 
-    def _encoded(self, record: Record) -> bytes:
+    def _encoded(self, record: ParameterRecord) -> bytes:
         body = bytes([len(record.description)]) + record.description
         if record.group > 0:
             body = struct.pack("bB", record.type, len(record.shape)) + bytes(record.shape) + record.raw + body
@@ -193,7 +195,7 @@ class Parameters:
         return struct.pack("bb", letters, record.group) + record.name + distance + body
 
 
-def _with_values(record: Record, data: bytes, position: int, stop: int) -> Record | None:
+def _with_values(record: ParameterRecord, data: bytes, position: int, stop: int) -> ParameterRecord | None:
     """None if what lies there is no parameter's type, shape and values."""
     if position + 2 > stop:
         return None

@@ -50,9 +50,9 @@ def _why_floats(layout: C3dLayout, changes: Changes) -> str:
         return "This file's integers cannot hold the new units"
     if not keeps_analog_samples(layout, changes):
         return "This file's integers cannot hold resampled analog data"
-    reach = _LARGEST_INTEGER * layout.scale
-    if any((abs(track.values[changes.frames_to_write(track)]) > reach).any() for track in changes.take.tracks):
-        return f"A fill lies beyond this file's integer range of ±{reach:.0f}"
+    limit = _LARGEST_INTEGER * layout.scale
+    if any((abs(track.values[changes.frames_to_write(track)]) > limit).any() for track in changes.take.tracks):
+        return f"A fill lies beyond this file's integer range of ±{limit:.0f}"
     return ""
 
 

@@ -18,7 +18,7 @@ from unocclude.numerics.arrays import Floats, present
 from unocclude.runtime.progress import Progress
 
 _LABEL_BYTES = 120  # 255 such labels fit the longest record that every reader takes
-_INTEGER_REACH = 32000  # by convention, the scale of a file of floats is its largest coordinate over this
+_INTEGER_RANGE = 32000  # by convention, the scale of a file of floats is its largest coordinate over this
 _LEAST_FLOAT_STEP = 1e-9
 _FRAMES_AT_ONCE = 2000
 
@@ -27,7 +27,7 @@ def write(take: Take, progress: Progress) -> Encoded:
     markers = as_points(take, "C3D")
     count = len(markers.names)
     labels = [label_bytes(name) for name in markers.names]
-    scale = -float(np.nanmax(abs(markers.points), initial=1.0)) / _INTEGER_REACH
+    scale = -float(np.nanmax(abs(markers.points), initial=1.0)) / _INTEGER_RANGE
 
     header = Header(bytes([2, MAGIC]), Processor.INTEL)
     parameters = Parameters(Processor.INTEL)

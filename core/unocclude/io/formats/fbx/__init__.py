@@ -3,7 +3,7 @@
 from unocclude.data.take import Take
 from unocclude.io.formats.animation import as_animation, upright_in
 from unocclude.io.formats.fbx.markers import add_markers
-from unocclude.io.formats.fbx.scene import UNITS, Scene
+from unocclude.io.formats.fbx.scene import UNITS, FbxScene
 from unocclude.io.formats.fbx.skeletons import add_skeletons
 from unocclude.io.formats.format import Content, Encoded, Format, JointGaps
 from unocclude.io.formats.markers import as_points
@@ -11,7 +11,7 @@ from unocclude.runtime.progress import Progress
 
 
 def write(take: Take, progress: Progress) -> Encoded:
-    scene = Scene(take)
+    scene = FbxScene(take)
     notes: list[str] = []
     losses: list[str] = []
     if take.skeleton:

@@ -7,7 +7,7 @@ position has no keys on those frames.
 import numpy as np
 
 from unocclude.data.take import unique_names
-from unocclude.io.formats.fbx.scene import TRANSLATION, WORLD, Scene, choice, real
+from unocclude.io.formats.fbx.scene import TRANSLATION, WORLD, FbxScene, choice, real
 from unocclude.io.formats.markers import NamedPoints
 from unocclude.numerics.arrays import Floats, present
 from unocclude.runtime.progress import Progress
@@ -17,14 +17,14 @@ _SPHERE = 3  # of the FBX SDK's FbxMarker::ELook
 _MARKER_SIZE = 100.0  # as it is drawn; the SDK's default
 
 
-def add_markers(scene: Scene, markers: NamedPoints, take_name: str, progress: Progress) -> None:
+def add_markers(scene: FbxScene, markers: NamedPoints, take_name: str, progress: Progress) -> None:
     *names, root_name = unique_names([*markers.names, take_name])
     root = scene.add_null(root_name, WORLD, np.zeros(3))
     for index in progress.each(range(len(names))):
         _add_marker(scene, names[index], root, markers.points[:, index])
 
 
-def _add_marker(scene: Scene, name: str, parent: int, path: Floats) -> None:
+def _add_marker(scene: FbxScene, name: str, parent: int, path: Floats) -> None:
     """`path` is (frames, 3). A marker that is never seen stays at the origin."""
     seen = present(path)
     occlusion = (_OCCLUSION, "Number", "", "A+U", float(not seen[0]))

@@ -53,7 +53,7 @@ def choice(name: str, number: int) -> Sequence[Value]:
     return name, "enum", "", "", number
 
 
-class Scene:
+class FbxScene:
     """Objects are known by the ids that the methods return. The take's first frame is at time 0."""
 
     def __init__(self, take: Take) -> None:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from unocclude.data.take import Track
-from unocclude.io.formats.animation import Animation, Node, Role
+from unocclude.io.formats.animation import Animation, Node, NodeKind
 from unocclude.io.formats.fbx.records import Record, array, long
-from unocclude.io.formats.fbx.scene import ROTATION, TRANSLATION, WORLD, Scene, choice, real
+from unocclude.io.formats.fbx.scene import ROTATION, TRANSLATION, WORLD, FbxScene, choice, real
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats
 from unocclude.runtime.progress import Progress
@@ -18,17 +18,17 @@ _JOINT_SIZE = 100.0  # as it is drawn; the SDK's default
 _ASIDE = np.array([0.001, 0, 0])
 
 
-def add_skeletons(scene: Scene, animation: Animation, progress: Progress) -> None:
+def add_skeletons(scene: FbxScene, animation: Animation, progress: Progress) -> None:
     """Several performers each hang from a null. A single one needs none, and game engines prefer it so."""
-    is_alone = sum(node.role is Role.PERFORMER for node in animation.nodes) == 1
+    is_alone = sum(node.kind is NodeKind.PERFORMER for node in animation.nodes) == 1
     models: list[int] = []  # for each node
     rest_positions: dict[int, Floats] = {WORLD: np.zeros(3)}  # by model
     for node in progress.each(animation.nodes):
         parent = models[node.parent] if node.parent >= 0 else WORLD
         offset = _rest_offset(node, animation.nodes[node.parent])
-        if node.role is Role.JOINT:
+        if node.kind is NodeKind.JOINT:
             model = _add_joint(scene, node, parent, offset)
-        elif node.role is Role.PERFORMER and is_alone:
+        elif node.kind is NodeKind.PERFORMER and is_alone:
             model = WORLD
         else:
             model = scene.add_null(node.name, parent, offset)
@@ -39,13 +39,13 @@ def add_skeletons(scene: Scene, animation: Animation, progress: Progress) -> Non
 
 
 def _rest_offset(node: Node, parent: Node) -> Floats:
-    if node.translations is None or parent.role is not Role.JOINT or (node.translations == node.offset).all():
+    if node.translations is None or parent.kind is not NodeKind.JOINT or (node.translations == node.offset).all():
         return node.offset
     is_along_y = abs(node.offset[[0, 2]]).max() < _ASIDE[0] / 2
     return node.offset + _ASIDE if is_along_y else node.offset
 
 
-def _add_joint(scene: Scene, node: Node, parent: int, offset: Floats) -> int:
+def _add_joint(scene: FbxScene, node: Node, parent: int, offset: Floats) -> int:
     """It keeps its own Euler order. The axes that it has no channels for come last."""
     axes = "".join(dict.fromkeys((node.rotation.axes if node.rotation else "") + "ZYX"))
     order = choice("RotationOrder", _ROTATION_ORDERS.index(axes[::-1]))
@@ -70,7 +70,7 @@ def _angles(track: Track, axes: str) -> Floats:
     return path[:, [axes.index(axis) for axis in "XYZ"]]
 
 
-def _add_bind_pose(scene: Scene, positions: dict[int, Floats]) -> None:
+def _add_bind_pose(scene: FbxScene, positions: dict[int, Floats]) -> None:
     """`positions` are each model's (3,) in the world."""
     entries = [Record("Type", ["BindPose"]), Record("Version", [100]), Record("NbPoseNodes", [len(positions)])]
     for model, position in positions.items():

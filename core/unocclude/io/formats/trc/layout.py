@@ -10,11 +10,11 @@ from unocclude.data.errors import FormatError, counted
 from unocclude.data.reading import Reading, is_rate
 from unocclude.data.take import Take
 from unocclude.io.formats.markers import marker_take, marker_tracks
-from unocclude.io.formats.text.cells import BLANKS, cell_at, cell_count, cells, filled_rows, loose_number
-from unocclude.io.formats.text.clock import ClockColumns
-from unocclude.io.formats.text.encoding import Text
-from unocclude.io.formats.text.grid import RowGrid
-from unocclude.io.formats.text.table import Table, require_filled, warn_of_count, warn_of_notation, whole_rows
+from unocclude.io.formats.text_tables.cells import BLANKS, cell_at, cell_count, cells, filled_rows, loose_number
+from unocclude.io.formats.text_tables.clock import ClockColumns
+from unocclude.io.formats.text_tables.encoding import Text
+from unocclude.io.formats.text_tables.grid import RowGrid
+from unocclude.io.formats.text_tables.table import Table, require_filled, warn_of_count, warn_of_notation, whole_rows
 from unocclude.io.limits import MOST_HEADER_LINES, require_size
 from unocclude.runtime.progress import Progress
 
@@ -49,7 +49,7 @@ class _Header:
 
 
 @dataclass(frozen=True)
-class Layout:
+class TrcLayout:
     text: Text
     header: _Header
     names_row: int
@@ -60,7 +60,7 @@ class Layout:
     warnings: list[str]
 
     @classmethod
-    def of(cls, data: bytes, reading: Reading, progress: Progress) -> Layout:
+    def of(cls, data: bytes, reading: Reading, progress: Progress) -> TrcLayout:
         text = Text.decode(data)
         progress.check()
         lines = text.lines
@@ -113,7 +113,7 @@ def columns_of(marker: int) -> range:
 
 
 def read(data: bytes, reading: Reading, progress: Progress) -> Take:
-    layout = Layout.of(data, reading, progress.part(0, 0.1))
+    layout = TrcLayout.of(data, reading, progress.part(0, 0.1))
     warnings = layout.warnings
     columns = range(_FIRST_MARKER_COLUMN, columns_of(len(layout.labels)).start)
     values = layout.grid.spread(layout.table.numbers(columns, progress.part(0.1, 0.9)))

@@ -9,17 +9,17 @@ from unocclude.data.take import Take
 from unocclude.io.formats.changes import Changes
 from unocclude.io.formats.format import CannotPatch, Encoded
 from unocclude.io.formats.markers import as_points, off_origin
-from unocclude.io.formats.text.cells import quoted
-from unocclude.io.formats.text.clock import time_decimals
-from unocclude.io.formats.text.editing import TableEditor
-from unocclude.io.formats.text.spelling import spelled_rows
-from unocclude.io.formats.trc.layout import FRAME_COLUMN, TIME_COLUMN, Layout, columns_of
+from unocclude.io.formats.text_tables.cells import quoted
+from unocclude.io.formats.text_tables.clock import time_decimals
+from unocclude.io.formats.text_tables.editing import TableEditor
+from unocclude.io.formats.text_tables.spelling import spelled_rows
+from unocclude.io.formats.trc.layout import FRAME_COLUMN, TIME_COLUMN, TrcLayout, columns_of
 from unocclude.io.formats.trc.opensim import HEADER_KEYS, closed
 from unocclude.runtime.progress import Progress
 
 
 def patch(changes: Changes, progress: Progress) -> Encoded:
-    layout = Layout.of(changes.source.data, changes.source.reading, progress.part(0, 0.1))
+    layout = TrcLayout.of(changes.source.data, changes.source.reading, progress.part(0, 0.1))
     editor = TableEditor(layout.table, changes, missing="", grid=layout.grid)
     editor.measured_columns = set(range(columns_of(len(layout.labels)).start))
     markers = {**changes.kept, **dict(enumerate(changes.added, len(layout.labels)))}
@@ -33,7 +33,7 @@ def patch(changes: Changes, progress: Progress) -> Encoded:
     return Encoded(layout.text.encode(lines), tuple(editor.notes))
 
 
-def _patch_header(editor: TableEditor, layout: Layout, changes: Changes) -> None:
+def _patch_header(editor: TableEditor, layout: TrcLayout, changes: Changes) -> None:
     take = changes.take
     header = layout.header
     values = {}

@@ -1,0 +1,1 @@
+"""Tables with the fixed header of one program."""
