@@ -65,7 +65,7 @@ def menu_actions(window):
 class Work(NamedTuple):
     """What the user has made."""
 
-    opening: int
+    opening: object
     is_unsaved: bool
     edits: tuple
     previewed: set  # the gaps of Fill all's previews
@@ -77,7 +77,7 @@ class Work(NamedTuple):
     def of(cls, editor):
         document, previews = editor.document, editor.window.fill_previews
         return cls(
-            document.openings,
+            document.opening,
             document.has_unsaved_work,
             done_edits(document.history),
             {fill.gap for fill in previews.kept_fills},
@@ -194,7 +194,7 @@ def test_random_use_loses_nothing_unasked_and_undoes_to_the_source(make_take, la
         action = act()
         QApplication.processEvents()
         was_asked = answer_dialogs(editor, rng)
-        if not (was_asked or (has_agreed and document.openings != before.opening)):
+        if not (was_asked or (has_agreed and document.opening != before.opening)):
             assert_nothing_is_gone(editor, before, action)
         has_agreed = was_asked or (has_agreed and window.jobs.busy("open"))
         states.append(before)

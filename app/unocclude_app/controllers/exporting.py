@@ -35,7 +35,7 @@ _LABEL_BYTES = 100  # of an action's label, in the name of a clip. Set by hand: 
 class _Request(NamedTuple):
     path: Path
     which_frames: str  # in words
-    saves_revision: int | None  # the state of the work that the file will hold whole, if any
+    saved_work: object  # the `Document.work` that the file will hold whole, or None
     then: Then | None
     open_gaps: int
 
@@ -129,14 +129,14 @@ class Exporting(Controller):
         # Skeletons lack the markers' repairs, and a part of the take lacks those on its other frames.
         holds_all_samples = take is document.take and not solves
         holds_all_else = document.marks == Marks() and not take.virtual_markers
-        revision = document.revision if holds_all_samples and holds_all_else and _opens_again(path) else None
+        saved_work = document.work if holds_all_samples and holds_all_else and _opens_again(path) else None
         missing = (gap for gap, entry in document.entries.items() if entry.state is State.MISSING)
         open_gaps = 0 if solves else sum(gap.overlaps(Gap(gap.track, *frames)) for gap in missing)
-        request = _Request(path, self._which_frames(frames), revision, then, open_gaps)
+        request = _Request(path, self._which_frames(frames), saved_work, then, open_gaps)
 
         def prepare(*, hold_gaps: bool) -> None:
             work = partial(prepare_export, take, path, overwrite_source=True, hold_gaps=hold_gaps, markers=markers)
-            self._prepare(request._replace(saves_revision=None) if hold_gaps else request, work)
+            self._prepare(request._replace(saved_work=None) if hold_gaps else request, work)
 
         if solves:
             self._solving.when_solved(
@@ -206,14 +206,14 @@ class Exporting(Controller):
 
     def _finish(self, request: _Request, export: Export) -> None:
         document = self.document
-        if document.revision == request.saves_revision and not export.losses and not document.project_path:
+        if document.work == request.saved_work and not export.losses and not document.project_path:
             document.mark_saved()
         remember_export(request.path)
         if _opens_again(request.path):
             remember_file(request.path)
         still_open = f", with {counted(request.open_gaps, 'gap')} still open," if request.open_gaps else ""
-        document.told.emit(f"Exported{request.which_frames}{still_open} to {request.path}")
-        document.noted.emit(list(export.notes))
+        document.tell(f"Exported{request.which_frames}{still_open} to {request.path}")
+        document.note(list(export.notes))
         if request.then:
             request.then()
 

@@ -109,7 +109,7 @@ class Filling(Controller):
         if outside := len(missing) - len(in_range):
             left_out.append(f"{counted(outside, 'gap')} outside the in and out points")
         if left_out:
-            document.told.emit(f"Left out {' and '.join(left_out)}")
+            document.tell(f"Left out {' and '.join(left_out)}")
 
     def _gaps_of_fill_all(self) -> tuple[list[Gap], list[Gap], list[Gap]]:
         """All that are missing, those between the in and out points, and of those the ones that are short enough."""
@@ -144,7 +144,7 @@ class Filling(Controller):
         document.push(fill_edit(document.take, fills))
         if not visit_next(document):
             where = " between the in and out points" if document.entries.need_work else ""
-            document.told.emit(f"No gaps are left to repair{where}. Export when you are ready.")
+            document.tell(f"No gaps are left to repair{where}. Export when you are ready.")
 
     def commit_under(self) -> None:
         """Leave only the doubtful gaps, and go to the worst."""
@@ -157,16 +157,13 @@ class Filling(Controller):
         document.select()
         visit_next(document)
         order = ", worst first" if doubtful else ""
-        document.told.emit(f"Committed {counted(len(fills), 'fill')}; {len(doubtful):,} doubtful left{order}")
+        document.tell(f"Committed {counted(len(fills), 'fill')}; {len(doubtful):,} doubtful left{order}")
 
     def discard(self) -> None:
         """Discarding a forecast takes its frames away again."""
         document = self.document
         if document.picker.is_active:
             document.picker.cancel()
-            return
-        if document.wanted_name:
-            document.ask_for_point("")
             return
         if self.proposals.pending:
             self.proposals.discard()
@@ -202,7 +199,7 @@ class Filling(Controller):
         document = self.document
         if document.picker.is_active:
             return True
-        is_shown = document.previews or document.highlights or document.trial or document.wanted_name
+        is_shown = document.previews or document.highlights or document.trial
         return bool(is_shown or self.fill_previews.working or self.proposals.pending)
 
     def _within_limit(self) -> Iterator[Fill]:
@@ -217,7 +214,7 @@ class Filling(Controller):
         self._commit_when_ready = False
 
     def _reset_limit(self) -> None:
-        subject = self.document.openings, self.document.take.units
+        subject = self.document.opening, self.document.take.units
         if subject != self._limit_is_for:
             self._limit_is_for = subject
             self.limit = Limit.usual(self.document.take)

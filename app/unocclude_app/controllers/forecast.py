@@ -43,4 +43,4 @@ class Forecast(Controller):
         previews.choose(existing or previews.add_candidate(choice))
         document.timeline.show(first - _SHOWN_BEFORE * frames, document.take.frames)
         document.timeline.seek(first)
-        document.told.emit("Commit keeps the forecast. Discard takes the new frames away again.")
+        document.tell("Commit keeps the forecast. Discard takes the new frames away again.")

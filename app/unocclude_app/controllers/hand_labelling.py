@@ -20,6 +20,7 @@ from unocclude_app.controllers.labelling import Labeller
 from unocclude_app.dialogs.add_track import ask_names
 from unocclude_app.shell.action_registry import Condition
 from unocclude_app.shell.widgets import key_name
+from unocclude_app.state.picking import PickRequest
 
 
 class HandLabelling(Controller):
@@ -29,6 +30,8 @@ class HandLabelling(Controller):
         super().__init__(context)
         document = self.document
         self._review = labeller.review
+        self.wanted_name = ""  # the name that the next click in the 3D view gives
+        self._request: PickRequest | None = None
         add = self.registry.add
         marker_is_selected = Condition(
             lambda: labeller.has_markers.holds() and document.take[document.selection.track].kind is Kind.MARKER,
@@ -67,17 +70,30 @@ class HandLabelling(Controller):
             help="From the playhead on, the selected fragment is another, unlabelled point",
             when=marker_is_selected,
         )
-        document.point_picked.connect(self._name_point)
+        document.restructuring.connect(self._withdraw_request)  # which would else be cancelled
+        document.opened.connect(self._stop)
+        document.restructured.connect(lambda: self.ask_for_point(self.wanted_name))
 
     @property
     def names(self) -> list[str]:
         """The take's, and then those that only its references have."""
         return marker_names(self.document.take)
 
-    def toggle(self) -> None:
+    def ask_for_point(self, name: str) -> None:
+        """The next click in the 3D view is for this name; with none, clicks select again."""
         document = self.document
-        if document.wanted_name:
-            document.ask_for_point("")
+        self.wanted_name = name
+        self._withdraw_request()
+        if name:
+            tracks = {track.name for track in document.take.tracks}
+            self._request = PickRequest(
+                f"Click {name}", tracks, lambda _: self._stop(), self._stop, clicked=self._name_point
+            )
+            document.picker.start(self._request)
+
+    def toggle(self) -> None:
+        if self.wanted_name:
+            self._stop()
         elif not self.names:
             self.add_names()
         else:
@@ -93,7 +109,7 @@ class HandLabelling(Controller):
                 return Edit.of_structure(f"Add {counted(len(names), 'name')}", take, after)
 
             def start() -> None:
-                self.document.ask_for_point(names[0])
+                self.ask_for_point(names[0])
                 self.started.emit()
 
             self.restructure("Adding names", build, start)
@@ -118,16 +134,22 @@ class HandLabelling(Controller):
 
     def _push(self, edit: Edit) -> None:
         if edit.is_empty:
-            self.document.told.emit("There is nothing to change here.")
+            self.document.tell("There is nothing to change here.")
         self.document.push(edit)
+
+    def _stop(self) -> None:
+        self.ask_for_point("")
+
+    def _withdraw_request(self) -> None:
+        self.document.picker.withdraw(self._request)
 
     def _name_point(self, track: str) -> None:
         document = self.document
-        name = document.wanted_name
+        name = self.wanted_name
         try:
             edit = naming_edit(document.take, track, document.timeline.playhead, name, self.names)
         except UnoccludeError as error:
-            document.told.emit(str(error))
+            document.tell(str(error))
             return
         document.push(edit)
         document.select(track=name)
@@ -136,7 +158,7 @@ class HandLabelling(Controller):
     def _go_on(self, after: str = "") -> None:
         document = self.document
         name = next_missing_name(document.take, self.names, document.timeline.playhead, after)
-        document.ask_for_point(name)
+        self.ask_for_point(name)
         if not name:
             key = key_name("Ctrl+L")
-            document.told.emit(f"Every name has a point on this frame. Label ({key}) does the rest of the take.")
+            document.tell(f"Every name has a point on this frame. Label ({key}) does the rest of the take.")

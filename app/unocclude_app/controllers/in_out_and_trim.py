@@ -74,9 +74,9 @@ class Trimming(Controller):
         if document.timeline.is_limited:
             frames = frame_range(take, Gap("", start, stop))
             key = key_name("Ctrl+T")
-            document.told.emit(f"Playback, Fill all and export keep to frames {frames}. {key} trims the take to them.")
+            document.tell(f"Playback, Fill all and export keep to frames {frames}. {key} trims the take to them.")
         else:
-            document.told.emit("Playback, Fill all and export cover the whole take.")
+            document.tell("Playback, Fill all and export cover the whole take.")
 
     def _trim(self, frames: tuple[int, int] | None) -> None:
         if frames:

@@ -86,7 +86,7 @@ class Labeller(Controller):
         if not self.review.visit_next():
             document.select()
             key = key_name("Ctrl+Enter")
-            document.told.emit(f"No doubtful labels are left. Fill all ({key}) is next.")
+            document.tell(f"No doubtful labels are left. Fill all ({key}) is next.")
 
     def _discard_previews_and_start(self) -> None:
         self.fill_previews.discard()
@@ -113,7 +113,7 @@ class Labeller(Controller):
                 document.try_out(edit, overview, Preview.of_spans(edit.label, labelling.take, spans))
                 self.review.add(doubts(labelling.labels))
             self.answered.emit(summary(labelling))
-            document.noted.emit(list(labelling.notes))
+            document.note(list(labelling.notes))
 
         self.jobs.start(_LANE, "Labelling", work, arrive)
 

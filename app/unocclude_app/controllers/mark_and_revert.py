@@ -56,12 +56,10 @@ class Marking(Controller):
         asked_of = document.take
 
         def mark(span: Gap) -> None:
-            take = document.take
-            has_track = any(track.name == span.track for track in take.tracks)
-            if has_track and (take.frames, take.derivation) == (asked_of.frames, asked_of.derivation):
+            if document.has_structure_of(asked_of):
                 self._mark([span])
             else:  # a trim or the like was still at work when the question came up
-                document.told.emit("The take's frames or tracks have changed meanwhile, so nothing is marked.")
+                document.tell("The take's frames or tracks have changed meanwhile, so nothing is marked.")
 
         ask_span(self.window, "Mark as a gap", asked_of, guess, mark)
 

@@ -19,15 +19,13 @@ class Navigation(Controller):
             "Pre&vious gap", lambda: self._visit(PREVIOUS), keys="Shift+Z", icon="previous", when=has_work
         )
         self.select_none_action = add("Select &none", document.select, keys="Ctrl+Shift+A")
-        self.frame_action = add("&Frame selection", self._frame_selection, keys="F", icon="frame")
+        self.frame_action = add(
+            "&Frame selection", lambda: frame_selection(document, close_up=True), keys="F", icon="frame"
+        )
         self.show_all_action = add("Show &whole take", document.timeline.show_all, keys="A", icon="fit")
-
-    def _frame_selection(self) -> None:
-        frame_selection(self.document)
-        self.document.zoom_asked.emit()
 
     def _visit(self, direction: int) -> None:
         if self._review.is_walking:
             self._review.visit_next(direction)
         elif not visit_next(self.document, direction):
-            self.document.told.emit("No gaps are left between the in and out points.")
+            self.document.tell("No gaps are left between the in and out points.")

@@ -139,13 +139,13 @@ class Opening(Controller):
         document = self.document
 
         def state_of_work() -> object:
-            return document.revision, document.history.index(), {fill.gap for fill in self.fill_previews.kept_fills}
+            return document.work, document.history.index(), {fill.gap for fill in self.fill_previews.kept_fills}
 
         state_when_asked = state_of_work()
 
         def show(opened: Opened) -> None:
             document.open(opened)
-            document.noted.emit(list(document.take.warnings))
+            document.note(list(document.take.warnings))
             then()
 
         def work(progress: Progress) -> Opened | _RefusedTable:
@@ -166,6 +166,6 @@ class Opening(Controller):
         def recovered() -> None:
             self._saving.autosave.adopt(folder)
             self.document.history.resetClean()
-            self.document.told.emit("Recovered. Save the project to keep it.")
+            self.document.tell("Recovered. Save the project to keep it.")
 
         self.load(folder.title, folder.read, recovered)

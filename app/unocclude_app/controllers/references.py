@@ -1,6 +1,6 @@
 """The reference takes of the open take: adding, removing, and saying how each fits.
 
-Their paths are among the document's marks, so they are saved and undone with those. `document.references` follows.
+Their paths are among the document's marks, so they are saved and undone with those. The take's `references` follow.
 """
 
 from collections.abc import Sequence
@@ -55,24 +55,24 @@ class References(Controller):
         choose_references(parent, self.document.folder, lambda paths: self.add(paths, then))
 
     def add(self, paths: Sequence[Path], then: Then = lambda: None) -> None:
-        """`then` is done once they are in `document.references`, fitting or not; but not if one cannot be read."""
+        """`then` is done once they are among the take's references, fitting or not; but not if one cannot be read."""
         document = self.document
         take = document.take
-        openings = document.openings
+        opening = document.opening
 
         def read(progress: Progress) -> tuple[Take, list[str]]:
             with_added = replace(take, references=open_references(paths, progress))
             return with_added, _notes(with_added)
 
         def arrive(result: tuple[Take, list[str]]) -> None:
-            if document.openings != openings:
+            if document.opening is not opening:
                 return
             with_added, notes = result
             added = dict(zip(reference_paths(with_added), with_added.references, strict=True))
             self._takes |= added
             self._set_paths(f"Add {counted(len(added), 'reference take')}", [*document.marks.references, *added])
             if notes and not self._is_listed:
-                document.noted.emit(notes)
+                document.note(notes)
             then()
 
         self.jobs.start(f"references {paths}", "Reading reference takes", read, arrive, outlives_take=True)
@@ -88,11 +88,11 @@ class References(Controller):
             document.change_marks(why, marks)
         else:  # the same files were read again
             self._follow_marks()
-        document.told.emit(why)
+        document.tell(why)
 
     def _follow_marks(self) -> None:
         references = tuple(self._takes[path] for path in self.document.marks.references if path in self._takes)
-        if references != self.document.references:
+        if references != self.document.take.references:
             self.document.set_references(references)
         else:
             self._refresh_dialog()
@@ -117,7 +117,7 @@ class References(Controller):
             self._takes = takes | self._takes
             self._follow_marks()
             if notes or self._problems:
-                self.document.noted.emit([*take.warnings, *map(unread_reference_note, self._problems.values()), *notes])
+                self.document.note([*take.warnings, *map(unread_reference_note, self._problems.values()), *notes])
 
         self.jobs.start(_REMEMBERED_LANE, "Reading reference takes", read, arrive, outlives_take=True)
 

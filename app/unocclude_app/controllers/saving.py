@@ -45,16 +45,16 @@ class Saving(Controller):
     def _write(self, path: Path, then: Then | None) -> None:
         document = self.document
         project = document.project
-        openings = document.openings
-        revision = document.revision
+        opening = document.opening
+        work = document.work
 
         def saved(nothing: None) -> None:
-            if document.openings == openings:
+            if document.opening is opening:
                 document.project_path = path
-            if document.revision == revision:
+            if document.work == work:
                 document.mark_saved()
             remember_file(path)
-            document.told.emit(f"Saved {path}")
+            document.tell(f"Saved {path}")
             if then:
                 then()
 

@@ -39,7 +39,7 @@ class Solving(Controller):
         document = self.document
         add = self.registry.add
         self.settings_action: QAction | None = None  # opens Take settings, whose controller is made later
-        self._of_nameless: tuple[int, dict[str, str]] = (0, {})  # the opening that these corrections are for
+        self._of_nameless: dict[str, str] = {}  # the corrections of this take's unlabelled points
         self.has_markers = Condition(
             lambda: document.is_open and document.take.has_3d_markers, "Open a marker take first."
         )
@@ -55,6 +55,7 @@ class Solving(Controller):
             "Marker &mapping…", self.edit_mapping, help="Say which part wears which marker", when=self.has_markers
         )
         self.hide_action = add("&Hide skeleton", lambda: document.show_solution(None), when=self.is_solved)
+        document.opened.connect(self._forget_nameless)
 
     def solve(self, then: Callable[[Solution], object] | None = None) -> None:
         """`then` is given the solution even if another take has been opened by then, so that no export is dropped.
@@ -64,8 +65,7 @@ class Solving(Controller):
         document = self.document
         take = document.take
         title = document.title
-        structures = document.structures
-        of_nameless = self._nameless_corrections()
+        of_nameless = self._of_nameless
 
         def work(progress: Progress) -> tuple[Solution, float] | FormatError:
             try:
@@ -75,15 +75,15 @@ class Solving(Controller):
             return solution, solution.mean_slip * millimetres_per_unit(take)
 
         def arrive(result: tuple[Solution, float] | FormatError) -> None:
-            is_still_open = document.structures == structures
+            is_still_open = document.has_structure_of(take)
             if isinstance(result, FormatError):
                 self._ask(f"{title}: {result}", {_OPEN_MAPPING: self.edit_mapping} if is_still_open else {})
                 return
             solution, slip = result
             if is_still_open:
                 document.show_solution(solution)
-                document.told.emit(f"Solved: markers stay {slip:.1f} mm from their spots on average")
-                document.noted.emit(solution.notes)
+                document.tell(f"Solved: markers stay {slip:.1f} mm from their spots on average")
+                document.note(solution.notes)
             self._review(solution, then, is_still_open=is_still_open)
 
         lane = f"solve for {id(then)}" if then else "solve"
@@ -99,9 +99,7 @@ class Solving(Controller):
 
     def edit_mapping(self, fault: Fault | None = None) -> None:
         """With a `fault`, the dialog states it and selects its markers."""
-        dialog = MappingDialog(
-            self.window, self.document, saved_mapping() | self._nameless_corrections(), mapping_file()
-        )
+        dialog = MappingDialog(self.window, self.document, saved_mapping() | self._of_nameless, mapping_file())
         dialog.accepted.connect(lambda: self._keep_mapping(dialog.corrections))
         dialog.open()
         if fault:
@@ -141,14 +139,13 @@ class Solving(Controller):
         else:
             questions.tell(self.window, text)
 
-    def _nameless_corrections(self) -> dict[str, str]:
-        opening, corrections = self._of_nameless
-        return corrections if opening == self.document.openings else {}
+    def _forget_nameless(self) -> None:
+        self._of_nameless = {}
 
     def _keep_mapping(self, corrections: Mapping[str, str]) -> None:
         """Those of unlabelled points hold for this take alone, since `*3` is another point in every take."""
         of_nameless = {key: part for key, part in corrections.items() if not is_label(key.capitalize())}
-        self._of_nameless = self.document.openings, of_nameless
+        self._of_nameless = of_nameless
         corrections = {key: part for key, part in corrections.items() if key not in of_nameless}
         try:
             mapping_file().parent.mkdir(parents=True, exist_ok=True)

@@ -73,7 +73,7 @@ class Suspects(Controller):
         self.document.select(span for suspect in self.fixable for span in suspect.spans)
         self.document.timeline.show_all()
         if disputed := sum(suspect.is_disputed for suspect in _suspects_of(self.document.entries.suspected)):
-            self.document.told.emit(f"Left out {counted(disputed, 'suspect')} whose neighbours are off too")
+            self.document.tell(f"Left out {counted(disputed, 'suspect')} whose neighbours are off too")
 
     def dismiss(self) -> None:
         document = self.document
@@ -112,7 +112,7 @@ class Suspects(Controller):
             self._show_found()
             if title:
                 hidden = f", of which {self.hidden_count:,} hidden" if self.hidden_count else ""
-                document.told.emit(f"Found {counted(len(suspects), 'suspect')}{hidden}")
+                document.tell(f"Found {counted(len(suspects), 'suspect')}{hidden}")
 
         self.jobs.start("check", title, lambda progress: find_suspects(take, progress, sensitivity), show)
 

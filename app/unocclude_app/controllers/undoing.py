@@ -26,14 +26,14 @@ class Undoing(Controller):
         label = history.undoText()
         history.undo()
         self._go_to(spans_of_step(history, history.index()))
-        self.document.told.emit(f"Undid: {label}")
+        self.document.tell(f"Undid: {label}")
 
     def redo(self) -> None:
         history = self.document.history
         label = history.redoText()
         history.redo()
         self._go_to(spans_of_step(history, history.index() - 1))
-        self.document.told.emit(f"Redid: {label}")
+        self.document.tell(f"Redid: {label}")
 
     def _go_to(self, spans: Sequence[Gap]) -> None:
         document = self.document

@@ -13,7 +13,7 @@ from unocclude_app.controllers.in_out_and_trim import Trimming
 from unocclude_app.controllers.labelling import Labeller
 from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import ActionButton, label, named, row, tool_button
-from unocclude_app.state.document import Document
+from unocclude_app.state.document import Document, Opened
 
 # The words by which a reader's warning tells of a guess that Take settings, or Table columns, can correct.
 _ABOUT_SETTINGS = re.compile(r"\b(Hz|rate|assumed|likelihood|empty|units|up)\b")
@@ -63,17 +63,17 @@ class TrimOffer(Banner):
         self.button = button
         self._document = document
         self._trimming = trimming
-        self._dismissed_for = 0  # the number of the opening
+        self._dismissed_for: Opened | None = None
         self.dismiss_action.triggered.connect(self._dismiss)
         document.restructured.connect(self._refresh)
 
     def _dismiss(self) -> None:
-        self._dismissed_for = self._document.openings
+        self._dismissed_for = self._document.opening
 
     def _refresh(self) -> None:
         document = self._document
         in_view = self._trimming.frames_in_view()
-        if in_view is None or self._dismissed_for == document.openings or _was_extended(document.take):
+        if in_view is None or self._dismissed_for is document.opening or _was_extended(document.take):
             self.hide()
             return
         start, stop = in_view

@@ -63,7 +63,7 @@ class GapList(QWidget):
         document.restructured.connect(self._refresh)
         document.entries_changed.connect(self._refresh)
         document.previews_changed.connect(self._show_previews)
-        document.order_changed.connect(self._show_order)
+        document.entries_changed.connect(self._show_order)
         document.selection_changed.connect(self._show_selection)
 
     def event(self, event: QEvent) -> bool:

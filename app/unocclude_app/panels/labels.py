@@ -50,14 +50,14 @@ class LabelsPanel(QWidget):
         )
 
         self.doubts.itemClicked.connect(self._visit)
-        self.names.itemClicked.connect(lambda item: document.ask_for_point(item.text()))
+        self.names.itemClicked.connect(lambda item: by_hand.ask_for_point(item.text()))
         self._review.changed.connect(self._refresh)
         controllers.labeller.answered.connect(self._show_answer)
         by_hand.started.connect(self.needed)
         document.opened.connect(self.summary.clear)
         document.take_changed.connect(self.summary.clear)
         document.previews_changed.connect(self._refresh)
-        document.wanted_name_changed.connect(self._refresh)
+        document.picker.changed.connect(self._refresh, Qt.ConnectionType.QueuedConnection)
         document.timeline.playhead_moved.connect(self._colour_names)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -83,12 +83,12 @@ class LabelsPanel(QWidget):
         self.commit.set_text("Commit" if is_previewing else "Accept")
         self.commit.setVisible(is_previewing or bool(self._review.current))
         self.discard.setVisible(is_previewing)
-        self.by_hand.set_text("Stop" if document.wanted_name else "")
+        self.by_hand.set_text("Stop" if self._by_hand.wanted_name else "")
 
     def _hint(self) -> str:
         enter = key_name("Enter")
-        if self._document.wanted_name:
-            return f"Click {self._document.wanted_name} in the 3D view, or pick another name. Esc stops."
+        if self._by_hand.wanted_name:
+            return f"Click {self._by_hand.wanted_name} in the 3D view, or pick another name. Esc stops."
         if self._document.trial or self._document.proposal:
             return f"This is a preview. {enter} commits it, and Esc discards it."
         if self._review.doubts:
@@ -123,7 +123,7 @@ class LabelsPanel(QWidget):
             self.names.clear()
             for name in names:
                 self.names.addItem(QListWidgetItem(name))
-        wanted = self._document.wanted_name
+        wanted = self._by_hand.wanted_name
         self.names.setCurrentRow(names.index(wanted) if wanted in names else -1)
         self._colour_names()
 

@@ -25,8 +25,6 @@ _OUTCOME_LINES = 3  # always kept free, so that the buttons stay where they are
 class MethodPanel(QWidget):
     more_height_wanted = Signal(int)  # in pixels, over its usual height
 
-    form: OptionsForm
-
     def __init__(self, document: Document, previews: FillPreviews, controllers: Controllers, split: QWidget) -> None:
         """`split` is the button for the split view."""
         super().__init__()
@@ -34,8 +32,8 @@ class MethodPanel(QWidget):
         self._previews = previews
         self._filling = filling = controllers.filling
         comparing = controllers.comparing
-        self._shown: tuple[Candidate, int] | None = None  # whose options the form has, and for which structure
-        self._form_is_stale = False
+        self._form_of: Candidate | None = None  # whose options the form has; None if those may have changed
+        self.form = OptionsForm(previews.chosen.choice.method.options, {}, self._possible_donors)
 
         self.methods = MethodTable(previews)
         self.compare = tool_button(comparing.compare_action)
@@ -43,7 +41,7 @@ class MethodPanel(QWidget):
         self.add_variant = tool_button(comparing.add_variant_action)
         self._remove_variant = tool_button(comparing.remove_variant_action)
         self._summary = label(role="dim", wrap=True)
-        self._options = column()  # holds the chosen method's form
+        self._options = column(self.form)  # holds the chosen method's form
         self.outcome = label(wrap=True)
         self.outcome.setAlignment(Qt.AlignmentFlag.AlignBottom)
         self.outcome.setMinimumHeight(_OUTCOME_LINES * self.fontMetrics().lineSpacing())
@@ -68,6 +66,7 @@ class MethodPanel(QWidget):
             )
         )
         comparing.more_action.toggled.connect(self._list_all)
+        document.restructuring.connect(self._outdate_form)
         previews.changed.connect(self._refresh)
         document.entries_changed.connect(self._refresh)
         document.previews_changed.connect(self._refresh)
@@ -93,8 +92,11 @@ class MethodPanel(QWidget):
         scroller.setWidget(page)
         return scroller
 
+    def _outdate_form(self) -> None:
+        self._form_of = None
+
     def _reset_options(self) -> None:
-        self._form_is_stale = True
+        self._outdate_form()
         self._previews.choose(self._previews.chosen, {})
 
     def _fill_all_row(self) -> QLayout:
@@ -125,12 +127,10 @@ class MethodPanel(QWidget):
 
     def _refresh(self) -> None:
         chosen = self._previews.chosen
-        if (chosen, self._document.structures) != self._shown or self._form_is_stale:
-            self._form_is_stale = False
-            if self._shown:
-                self.form.hide()
-                self.form.deleteLater()
-            self._shown = chosen, self._document.structures
+        if chosen is not self._form_of:
+            self._form_of = chosen
+            self.form.hide()
+            self.form.deleteLater()
             self._summary.setText(chosen.choice.method.summary)
             self.form = OptionsForm(chosen.choice.method.options, chosen.choice.options, self._possible_donors)
             self.form.edited.connect(partial(self._previews.choose, chosen))

@@ -1,9 +1,10 @@
 """The Tracks dock: every track by performer and body part, with its coverage, to select, hide, solo and filter."""
 
+from functools import partial
 from itertools import groupby
 
-from PySide6.QtCore import QItemSelection, QItemSelectionModel, QPoint, QSignalBlocker
-from PySide6.QtGui import QAction, QPaintEvent, QShowEvent
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, QSignalBlocker
+from PySide6.QtGui import QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QPushButton, QWidget
 
 from unocclude.data.errors import counted
@@ -13,6 +14,7 @@ from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import column, label, named, row, swatch, tip
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State, TrackEntries
+from unocclude_app.views.mouse import ask_for_menu
 
 _FILTER_HELP = "By name, performer or body part, such as: left leg, head\nThe heatmap follows it."
 
@@ -42,20 +44,12 @@ class TracksPanel(QWidget):
         footer.setStretch(0, 1)
         self.setLayout(column(row(self.search, self.with_gaps, margins=(6, 3)), self.tree, footer, spacing=0))
 
-        self._hide_action = QAction(self)
-        self._solo_action = QAction(self)
-        self._show_all_action = QAction("Show all tracks", self)
-        self.addActions([self._hide_action, self._solo_action, self._show_all_action])
-
-        self._hide_action.triggered.connect(view.hide_selected)
-        self._solo_action.triggered.connect(view.solo_selected)
-        self._show_all_action.triggered.connect(view.show_all)
         self.search.textChanged.connect(self._pass_filter)
         self.with_gaps.toggled.connect(self._pass_filter)
         self.show_all.clicked.connect(view.show_all)
         self.tree.itemSelectionChanged.connect(self._pass_selection)
         self.tree.box_clicked.connect(self._toggle)
-        self.tree.menu_asked.connect(self._ask_for_menu)
+        self.tree.menu_asked.connect(partial(ask_for_menu, self))
         for signal in (document.restructured, document.entries_changed, view.changed):
             signal.connect(self._refresh)
         document.selection_changed.connect(self._show_selection)
@@ -179,14 +173,6 @@ class TracksPanel(QWidget):
         self.tree.selectionModel().select(selection, flags.ClearAndSelect | flags.Rows)
         self._is_syncing = False
         self.tree.scrollTo(indices[0])
-
-    def _ask_for_menu(self, position: QPoint) -> None:
-        view = self._view
-        names = view.selected_tracks
-        self._hide_action.setText("Show selected tracks" if names <= view.hidden else "Hide selected tracks")
-        self._solo_action.setText("End solo" if names == view.soloed else "Solo selected tracks")
-        self._show_all_action.setEnabled(view.is_limited)
-        self._document.menu_asked.emit(self, position)
 
 
 def _coverage(entries: TrackEntries) -> Coverage:

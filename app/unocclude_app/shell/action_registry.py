@@ -44,7 +44,6 @@ class ActionRegistry(QObject):
             document.solved,
             document.picker.changed,
             document.track_view.changed,
-            document.wanted_name_changed,
             jobs.changed,
         ):
             signal.connect(self.refresh)

@@ -7,7 +7,7 @@ from unocclude_app.shell.controllers import Controllers
 
 
 def show_context_menu(controllers: Controllers, view: QWidget, position: QPoint) -> None:
-    """At a position on the screen. Only the actions that can be used are listed."""
+    """At a position in the view. Only the actions that can be used are listed."""
     groups = [
         [
             controllers.filling.commit_action,
@@ -30,4 +30,4 @@ def show_context_menu(controllers: Controllers, view: QWidget, position: QPoint)
     for group in groups:
         menu.addActions([action for action in group if action.isEnabled() or action.isSeparator()])
         menu.addSeparator()
-    menu.popup(position)
+    menu.popup(view.mapToGlobal(position))

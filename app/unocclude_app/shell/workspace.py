@@ -49,7 +49,6 @@ class Workspace(QMainWindow):
         self._declare_view_actions(context.registry, controllers.solving.is_solved)
         for view in (self.viewport, self.curves, self.heatmap):
             view.declare_actions(context.registry)
-        document.menu_asked.connect(partial(show_context_menu, controllers))
 
         self.banner = Notes(
             document, controllers.take_settings.settings_action, controllers.table_columns.columns_action
@@ -84,6 +83,9 @@ class Workspace(QMainWindow):
                 self.recognition.similar_action,
             ]
         )
+        self.tracks.addActions(self.heatmap.actions())
+        for view_with_menu in (self.viewport, self.curves, self.heatmap, self.strip, self.tracks):
+            view_with_menu.customContextMenuRequested.connect(partial(show_context_menu, controllers, view_with_menu))
         self.strip.rename_asked.connect(self.segments.rename_action.trigger)
         self._review = controllers.labeller.review
         self.labels.needed.connect(self._raise_labels)

@@ -26,10 +26,11 @@ class Autosave(QObject):
         self._jobs = jobs
         self._folder: AutosaveFolder | None = None
         self._retired: list[AutosaveFolder] = []  # of earlier takes, and not yet removed
-        self._is_outdated = False
+        self._written_work: object = None  # what the folder holds; None for nothing
         self._has_warned = False
         document.opened.connect(self._retire)
-        document.work_changed.connect(self._note_change, Qt.ConnectionType.QueuedConnection)
+        for signal in (document.take_changed, document.history.indexChanged, document.history.cleanChanged):
+            signal.connect(self._advance, Qt.ConnectionType.QueuedConnection)
 
     def adopt(self, folder: AutosaveFolder) -> None:
         """Go on in a recovered folder, so that the work is never without a copy."""
@@ -37,7 +38,6 @@ class Autosave(QObject):
 
     def close(self) -> None:
         """After a clean exit, and once no job runs any more."""
-        self._is_outdated = False
         self._retire()
         for folder in self._retired:
             folder.remove()
@@ -46,10 +46,7 @@ class Autosave(QObject):
         if self._folder:
             self._retired.append(self._folder)
         self._folder = None
-        self._advance()
-
-    def _note_change(self) -> None:
-        self._is_outdated = True
+        self._written_work = None
         self._advance()
 
     def _advance(self) -> None:
@@ -58,12 +55,12 @@ class Autosave(QObject):
         if self._retired:  # in a job, since deleting a large source takes a while
             oldest = self._retired[0]
             self._start(lambda _: oldest.remove(), self._removed)
-        elif self._is_outdated:
-            self._is_outdated = False
+        elif (work := None if self._document.history.isClean() else self._document.work) != self._written_work:
+            self._written_work = work
             self._write()
 
     def _write(self) -> None:
-        if not self._document.history.isClean():
+        if self._written_work:
             folder = self._folder = self._folder or AutosaveFolder()
             project = self._document.project
             title = self._document.title
@@ -81,7 +78,7 @@ class Autosave(QObject):
     def _written(self, problem: str | None) -> None:
         if problem and not self._has_warned:
             _log.warning("Autosave failed: %s", problem)
-            self._document.noted.emit([f"Autosave failed, so save your work yourself. {problem}"])
+            self._document.note([f"Autosave failed, so save your work yourself. {problem}"])
         self._has_warned = bool(problem)
         self._advance()
 

@@ -35,7 +35,7 @@ from unocclude_app.state.track_view import TrackView
 _LOOP_MARGIN_SECONDS = 0.4  # played before and after the selection
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Opened:
     """A take with what the views need to show it, prepared off the GUI thread."""
 
@@ -49,36 +49,30 @@ class Opened:
 
 
 class Document(QObject):
+    """Only it emits these signals."""
+
     opened = Signal()
     restructuring = Signal()  # before `restructured`: work on the take's present tracks and frames is void
     restructured = Signal()  # on opening, and when an edit changes the tracks, the frames, the rate or the axes
-    take_changing = Signal()  # work on the old take can stop, and leave the processor to the views
-    take_changed = Signal()
+    take_changed = Signal(list)  # with the spans near which earlier fills would now come out otherwise
+    entries_changed = Signal()  # with the take, by suspects being found or dismissed, or in their order
     selection_changed = Signal()
     previews_changed = Signal()
-    framed = Signal()  # views should bring the selection into sight
-    zoom_asked = Signal()  # after `framed`, for F alone: the 3D view should also move in on the selection
-    work_changed = Signal()  # anything that a project holds, or whether it is saved
     marks_changed = Signal()  # or the highlights
-    regrouped = Signal()
     solved = Signal()  # or the solution was dropped
-    entries_changed = Signal()  # with the take, or by suspects being found or dismissed
+    framed = Signal(bool)  # views should bring the selection into sight; if true, the 3D view also moves in on it
     pin_asked = Signal(object, int, int, float)  # a gap, a frame, a channel and a value
     pin_finished = Signal()  # the drag, or the typed value, that the last `pin_asked` were of
-    menu_asked = Signal(object, object)  # a view that was right-clicked, and the position on the screen
-    point_picked = Signal(str)  # the track of the point that was clicked for `wanted_name`
-    wanted_name_changed = Signal()
     trial_dropped = Signal()
-    order_changed = Signal()
-    told = Signal(str)  # a line for the user, in the status bar
-    noted = Signal(list)  # sentences about a file that was read or written, which stay until dismissed
+    told = Signal(str)
+    noted = Signal(list)
 
     take: Take
     overview: Overview
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.title = ""
+        self.opening: Opened | None = None  # late results tell by it whether another take has been opened
         self.project_path: Path | None = None
         self.timeline = Timeline(self)
         self.track_view = TrackView(self)
@@ -89,29 +83,28 @@ class Document(QObject):
         self.previews: tuple[Preview, ...] = ()  # the first is the one that Commit takes
         self.proposal: Edit | None = None  # while there is one, it is shown in place of the methods' fills
         self.trial: Edit | None = None  # an edit of structure that is previewed: the take has it, the history not yet
-        self.wanted_name = ""  # while labelling by hand: the name that the next click in the 3D view gives
         self.worst_first = False  # the order in which gaps are visited; otherwise by time
         self.marks = Marks()
-        self.references: tuple[Take, ...] = ()  # the take carries them too, through every edit
         self.highlights: Sequence[Segment] = ()
         self.solution: Solution | None = None  # of this take, or of an earlier state of its samples
-        # These count, so that late results can tell what has happened meanwhile:
-        self.openings = 0  # takes opened
-        self.structures = 0  # those, and edits of structure
-        self.basis = 0  # all changes after which earlier previews no longer hold
-        self.changed_frames: list[tuple[int, int]] = []  # by the last of those
-        self.revision = 0  # all changes to the work
         self._trial_preview: Preview | None = None
         self._usual_preview: Preview | None = None
         self._overview_before_trial: Overview | None = None
         self._previews_of_methods: tuple[Preview, ...] = ()
         self._suspects: Sequence[Suspect] = ()
-        self._cached_selection: Selection | None = None
-        self._selected_by_states: dict[tuple[State, ...], list[Entry]] = {}
 
     @property
     def is_open(self) -> bool:
-        return bool(self.title)
+        return self.opening is not None
+
+    @property
+    def title(self) -> str:
+        return self.opening.title if self.opening else ""
+
+    @property
+    def work(self) -> object:
+        """It stays equal for as long as a project would hold the same."""
+        return self.opening and (self.opening, self.project.edits, self.marks)
 
     @property
     def has_unsaved_work(self) -> bool:
@@ -128,24 +121,32 @@ class Document(QObject):
         paths = [self.project_path, source.path if source else None, *recent_files()]
         return next((path.parent for path in paths if path and path.parent.is_dir()), Path.cwd())
 
+    def has_structure_of(self, take: Take) -> bool:
+        """Whether that is a state of the open take that differs from it at most in its samples."""
+        return _structure(take) == _structure(self.take)
+
+    def tell(self, line: str) -> None:
+        """In the status bar."""
+        self.told.emit(line)
+
+    def note(self, sentences: Iterable[str]) -> None:
+        """About a file that was read or written. They stay until the user dismisses them."""
+        self.noted.emit(list(sentences))
+
     # Opening and editing
 
     def open(self, opened: Opened) -> None:
         self.restructuring.emit()
-        self.title = opened.title
+        self.opening = opened
         self.project_path = None
         self.marks = opened.project.marks
-        self.references = ()
         self.trial = None
-        self.wanted_name = ""
-        self._start_structure(opened.project.take, opened.overview)
+        self._start_structure(opened.project.take, opened.overview, references=())
         first = min(self.entries.values(), key=lambda entry: (not entry.needs_work, entry.gap.start), default=None)
         self.selection = Selection(track=first.gap.track if first else self.take.tracks[0].name)
         self.timeline.playhead = max(
             self.overview.first_motion_frame, self.overview.entrance, self.timeline.frame_range[0]
         )
-        self.openings += 1
-        self.revision += 1
         self.history.clear()
         for edit in opened.project.edits:
             self.history.push(EditStep(edit, self._apply, is_done=True))
@@ -179,7 +180,6 @@ class Document(QObject):
         if edit := self.trial:
             self.trial = None
             self.history.push(EditStep(edit, self._apply, self._overview_before_trial, is_done=True))
-            self.work_changed.emit()
             self.show_previews(self._previews_of_methods)
             self.told.emit(edit.label)
 
@@ -189,48 +189,33 @@ class Document(QObject):
             self._apply(edit.inverse(), self._overview_before_trial)
             self.trial_dropped.emit()
 
-    def ask_for_point(self, name: str) -> None:
-        """The next click in the 3D view is for this name; with none, clicks select again."""
-        self.wanted_name = name
-        self.wanted_name_changed.emit()
-
     def set_references(self, references: Sequence[Take]) -> None:
-        """Previews that were made without them no longer hold."""
-        self.take_changing.emit()
-        self.references = tuple(references)
-        self.take = replace(self.take, references=self.references)
-        self.basis += 1
-        self.changed_frames = [(0, self.take.frames)]
+        """The take carries them through every edit."""
+        self.take = replace(self.take, references=tuple(references))
         self.entries = Entries()
         self._list_entries()
-        self.take_changed.emit()
+        self.take_changed.emit([Gap("", 0, self.take.frames)])
         self.entries_changed.emit()
 
     def mark_saved(self) -> None:
         """What was written has the trial in it."""
         self.keep_trial()
         self.history.setClean()
-        self.work_changed.emit()
 
     def _apply(self, edit: Edit, overview: Overview | None) -> Overview | None:
         self.drop_trial()
-        self.take_changing.emit()
         old_overview = self.overview if edit.restructuring else None
         if edit.restructuring:
             self._restructure(edit.apply(self.take), overview)
         else:
             self._patch(edit)
-        self.revision += 1
-        self.take_changed.emit()
+        self.take_changed.emit([patch.span for patch in edit.patches] if edit.changes_captured_samples else [])
         self.entries_changed.emit()
-        self.work_changed.emit()
         return old_overview
 
     def _patch(self, edit: Edit) -> None:
         self.take = edit.apply(self.take)
         if edit.changes_captured_samples:
-            self.basis += 1
-            self.changed_frames = [(patch.span.start, patch.span.stop) for patch in edit.patches]
             loose = {self.take.tracks[body[0]].name for body in self.overview.bodies.members if len(body) == 1}
             if any(patch.span.track in loose for patch in edit.patches):  # it may now be on a body
                 self.overview = replace(self.overview, bodies=bodies(self.take))
@@ -242,7 +227,7 @@ class Document(QObject):
         old = self.take
         view = self.timeline.view
         playhead = take.derivation.from_source(old.derivation.to_source(self.timeline.playhead))
-        self._start_structure(take, overview or Overview.of(take, Progress()))
+        self._start_structure(take, overview or Overview.of(take, Progress()), old.references)
         self.selection = Selection(track=_same_track(old, self.selection.track, take))
         self.timeline.playhead = min(max(round(playhead), 0), take.frames - 1)
         if (take.frames, take.first_frame) == (old.frames, old.first_frame):
@@ -250,9 +235,9 @@ class Document(QObject):
         self.restructured.emit()
         self.solved.emit()
 
-    def _start_structure(self, take: Take, overview: Overview) -> None:
+    def _start_structure(self, take: Take, overview: Overview, references: tuple[Take, ...]) -> None:
         """Drop all that refers to the last take's tracks and frames. It emits nothing: the caller does, once done."""
-        self.take = take if take.references == self.references else replace(take, references=self.references)
+        self.take = take if take.references == references else replace(take, references=references)
         self.overview = overview
         self.entries = Entries.of(self.take, overview.bodies)
         self.previews = ()
@@ -262,8 +247,6 @@ class Document(QObject):
         self._previews_of_methods = ()
         self._usual_preview = None
         self._suspects = ()
-        self.structures += 1
-        self.basis += 1
         self.timeline.reset(take.frames, take.rate, self.marks.frame_range(take))
 
     # Marks and findings
@@ -293,7 +276,7 @@ class Document(QObject):
 
     def regroup(self, groups: Groups) -> None:
         self.overview = replace(self.overview, groups=groups)
-        self.regrouped.emit()
+        self.track_view.regroup()
 
     def show_solution(self, solution: Solution | None) -> None:
         if solution is not self.solution:
@@ -307,11 +290,9 @@ class Document(QObject):
 
     def _set_marks(self, marks: Marks) -> None:
         self.marks = marks
-        self.revision += 1
         self.timeline.set_frame_range(marks.frame_range(self.take))
         self.show_suspects(self._suspects)
         self.marks_changed.emit()
-        self.work_changed.emit()
 
     def _list_entries(self) -> None:
         suspects = self._suspects
@@ -319,38 +300,35 @@ class Document(QObject):
             suspects = [each for each in suspects if Dismissal.of(self.take, each.kind, each.gap) not in dismissed]
         last = self.entries if self.entries.rows else None
         self.entries = Entries.of(self.take, self.overview.bodies, suspects, last)
-        self.selection = replace(self.selection, gaps=tuple(gap for gap in self.selection.gaps if gap in self.entries))
+        self.selection = replace(self.selection, entries=self.entries.at(self.selection.gaps))
 
     # The selection
 
-    def selected(self, *states: State) -> list[Entry]:
-        """The selected entries in these states, or in any. There may be thousands, so the answers are cached."""
-        cache = self._selected_by_states
-        if self._cached_selection is not self.selection:
-            self._cached_selection = self.selection
-            cache.clear()
-            cache[()] = [self.entries[gap] for gap in self.selection.gaps]
-        if states not in cache:
-            cache[states] = [entry for entry in cache[()] if entry.state in states]
-        return cache[states]
+    def selected(self, *states: State) -> Sequence[Entry]:
+        """The selected entries in these states, or in any."""
+        return self.selection.in_states(states) if states else self.selection.entries
 
     def select(
         self, gaps: Iterable[Gap] = (), *, track: str = "", region: Iterable[Gap] = (), more_tracks: Iterable[str] = ()
     ) -> None:
         """Without `track`, the curves keep theirs if it is among the gaps', or else take the first gap's."""
-        chosen = tuple(gap for gap in dict.fromkeys(gaps) if gap in self.entries)
+        chosen = self.entries.at(gaps)
         if not track:
-            stays = not chosen or any(gap.track == self.selection.track for gap in chosen)
-            track = self.selection.track if stays else chosen[0].track
+            stays = not chosen or any(entry.gap.track == self.selection.track for entry in chosen)
+            track = self.selection.track if stays else chosen[0].gap.track
         others = tuple(name for name in dict.fromkeys(more_tracks) if name != track)
         self.selection = Selection(chosen, track, tuple(region), others)
         self.timeline.stretch = self.selected_frames(_LOOP_MARGIN_SECONDS)
         self.selection_changed.emit()
 
+    def show_selection(self, *, close_up: bool = False) -> None:
+        """Have the views scroll and turn to it. `framing.frame_selection` also sets the visible frames."""
+        self.framed.emit(close_up)
+
     def set_worst_first(self, worst_first: bool) -> None:
         if worst_first != self.worst_first:
             self.worst_first = worst_first
-            self.order_changed.emit()
+            self.entries_changed.emit()
 
     def selected_frames(self, margin_seconds: float = 0) -> tuple[int, int] | None:
         return self.selection.frames(round(margin_seconds * self.take.rate), self.take.frames)
@@ -396,6 +374,11 @@ class Document(QObject):
             self.proposal = edit
             self.previews = (Preview.of_edit(edit),) if edit else self._unproposed_previews
             self.previews_changed.emit()
+
+
+def _structure(take: Take) -> object:
+    names = [track.name for track in take.tracks]
+    return take.source, take.derivation, take.frames, take.rate, take.units, take.up, names
 
 
 def _same_track(old: Take, name: str, new: Take) -> str:

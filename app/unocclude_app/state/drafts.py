@@ -49,7 +49,7 @@ class Drafts(QObject):
         rest = {gap: fill for gap, fill in self._fills.items() if gap not in dropped}
         if any(fills[gap].pins for gap in dropped):
             self._record("Discard pins", self._fills, rest)
-            self._document.told.emit("The pins are discarded. Undo brings them back.")
+            self._document.tell("The pins are discarded. Undo brings them back.")
         elif dropped:
             self._set(rest)
 
@@ -71,7 +71,7 @@ class Drafts(QObject):
     def _follow_structure(self) -> None:
         """Drafts stay while only other tracks come and go."""
         take = self._document.take
-        frames_and_axes = self._document.openings, take.derivation, take.frames
+        frames_and_axes = self._document.opening, take.derivation, take.frames
         self._before_drag = None
         if frames_and_axes != self._frames_and_axes:
             self._frames_and_axes = frames_and_axes

@@ -125,6 +125,10 @@ class Entries(dict[Gap, Entry]):
                 rows.append(TrackEntries(index, track, own_suspects, triage))
         return cls(rows)
 
+    def at(self, gaps: Iterable[Gap]) -> tuple[Entry, ...]:
+        """Of those gaps that have one, each once."""
+        return tuple(self[gap] for gap in dict.fromkeys(gaps) if gap in self)
+
     def listed_as(self, gap: Gap) -> Gap:
         """The gap under which this one's entry is listed."""
         entry = self.get(gap)

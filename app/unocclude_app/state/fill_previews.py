@@ -48,10 +48,8 @@ class FillPreviews(QObject):
         self._comparison: Comparison | None = None
         self._kept_gaps: set[Gap] = set()  # previewed by the usual candidate, whatever is selected
         self._running_gaps: dict[str, set[Gap]] = {}  # by lane
-        self._basis = document.basis
         document.opened.connect(self._start_afresh)
         document.restructured.connect(self._follow_structure)
-        document.take_changing.connect(self._stop)
         document.take_changed.connect(self._drop_stale)
         document.selection_changed.connect(self._preview_selection)
         document.pin_asked.connect(self._pin)
@@ -360,7 +358,6 @@ class FillPreviews(QObject):
         for candidate in self.candidates:
             if not names.issuperset(candidate.named_tracks):
                 candidate.reset(MethodChoice(candidate.choice.method))
-        self._basis = self._document.basis
         had_fill_all = bool(self._kept_gaps)
         self._kept_gaps = set()
         self.testing = False
@@ -373,7 +370,7 @@ class FillPreviews(QObject):
         if had_fill_all:
             self.outdated.emit()
 
-    def _drop_stale(self) -> None:
+    def _drop_stale(self, edited: Sequence[Gap]) -> None:
         """After an edit, Fill all's previews near it are made again, and the others stay.
 
         A commit leaves other gaps' fills as good as they were, and may give a donor to those that had none.
@@ -382,11 +379,9 @@ class FillPreviews(QObject):
         self._end_test()
         self._stop()
         is_edited = np.zeros(document.take.frames, bool)
-        if self._basis != document.basis:
-            self._basis = document.basis
-            reach = round(_EDIT_REACH_SECONDS * document.take.rate)
-            for start, stop in document.changed_frames:
-                is_edited[max(0, start - reach) : stop + reach] = True
+        margin = round(_EDIT_REACH_SECONDS * document.take.rate)
+        for _, start, stop in edited:
+            is_edited[max(0, start - margin) : stop + margin] = True
         any_is_edited = bool(is_edited.any())
         entries = document.entries
 

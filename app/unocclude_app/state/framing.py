@@ -10,7 +10,7 @@ _SPIKE_MARGIN_FRAMES = 15
 _PLAYHEAD_BEFORE_SPIKE = 2  # frames
 
 
-def frame_selection(document: Document) -> None:
+def frame_selection(document: Document, *, close_up: bool = False) -> None:
     """Bring the selection, or else the whole take, into sight in every view. A fill shows its worst frame."""
     timeline = document.timeline
     selected = document.selected_frames()
@@ -28,7 +28,7 @@ def frame_selection(document: Document) -> None:
         timeline.seek((start + stop) // 2 if worst is None else worst)
     else:
         timeline.show_all()
-    document.framed.emit()
+    document.show_selection(close_up=close_up)
 
 
 def _is_spike_selected(document: Document) -> bool:

@@ -74,9 +74,9 @@ class Picker(QObject):
             self.withdraw(request)
             request.cancelled()
 
-    def withdraw(self, request: PickRequest) -> None:
+    def withdraw(self, request: PickRequest | None) -> None:
         """End it without an answer, if it is still the one that is asked."""
-        if request is self.request:
+        if request and request is self.request:
             self.request = None
             self.picked = ()
             self.changed.emit()

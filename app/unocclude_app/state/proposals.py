@@ -72,7 +72,7 @@ class Proposals(QObject):
 
     def _arrive(self, edit: Edit, if_empty: str) -> None:
         if edit.is_empty:
-            self._document.told.emit(if_empty)
+            self._document.tell(if_empty)
             return
         self._document.propose(edit)
         if self.is_by_hand:

@@ -22,7 +22,6 @@ def restructure(
 ) -> None:
     """Make the edit once it is built. If samples were edited meanwhile, it is built again, so that those edits stay."""
     take = document.take
-    structures = document.structures
     step = document.history.index()
 
     def work(progress: Progress) -> tuple[Edit, Overview | None]:
@@ -31,14 +30,14 @@ def restructure(
 
     def arrive(result: tuple[Edit, Overview | None]) -> None:
         edit, overview = result
-        if document.structures != structures:
-            document.noted.emit([f"{title} was not done, since the take's tracks or frames changed meanwhile."])
+        if not document.has_structure_of(take):
+            document.note([f"{title} was not done, since the take's tracks or frames changed meanwhile."])
         elif document.history.index() < step:
-            document.noted.emit([f"{title} was not done, since you undid a step meanwhile."])
+            document.note([f"{title} was not done, since you undid a step meanwhile."])
         elif document.take is not take:
             restructure(document, jobs, title, build, then)
         elif edit.is_empty:
-            document.told.emit("There is nothing to change.")
+            document.tell("There is nothing to change.")
         else:
             document.push(edit, overview)
             then()

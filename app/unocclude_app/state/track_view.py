@@ -46,7 +46,6 @@ class TrackView(QObject):
         document.opened.connect(self._reset)
         document.restructuring.connect(self._remember_tracks)
         document.restructured.connect(self._follow_structure)
-        document.regrouped.connect(self._regroup)
         document.entries_changed.connect(self._follow_entries)
         document.selection_changed.connect(self._follow_selection)
         document.framed.connect(self._visit)
@@ -117,7 +116,7 @@ class TrackView(QObject):
     def _announce(self) -> None:
         self._visited = frozenset()
         self._update()
-        self._document.told.emit(self.notice or "All tracks are shown")
+        self._document.tell(self.notice or "All tracks are shown")
 
     def _reset(self) -> None:
         self._forget()
@@ -143,7 +142,7 @@ class TrackView(QObject):
         if self.hidden != was_hidden:
             QTimer.singleShot(0, self, self.changed.emit)
 
-    def _regroup(self) -> None:
+    def regroup(self) -> None:
         self.sections = outline(self._document.take, self._document.overview.groups)
         self._update()
 

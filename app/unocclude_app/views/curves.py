@@ -5,7 +5,7 @@ from functools import partial
 
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QColor, QContextMenuEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from unocclude.analysis import kinematics
@@ -40,14 +40,14 @@ class Curves(QWidget):
     """Plots the selected tracks. `caption` names the current one, and is for the dock's title bar."""
 
     def __init__(self, document: Document) -> None:
-        super().__init__()
+        super().__init__(contextMenuPolicy=Qt.ContextMenuPolicy.CustomContextMenu)
         self._document = document
         self._asked: set[Further] = set()
         self._aligned = False
         self._room = DockRoom(self)
         self._neighbours: dict[tuple[str, ...], list[kinematics.Neighbour]] = {}  # by the selected tracks
         self.caption = ElidedLabel()
-        self.canvas = _Canvas(document, self._rebuild, self._ask_for_menu)
+        self.canvas = _Canvas(document, self._rebuild)
         self.setLayout(column(self.canvas))
         self.setMinimumHeight(_MIN_HEIGHT)
         new_plot = partial(ChannelPlot, self.canvas.scene(), self.canvas.tick_font)
@@ -100,21 +100,6 @@ class Curves(QWidget):
         self._aligned = aligned
         self.canvas.invalidate()
 
-    def _ask_for_menu(self, event: QContextMenuEvent) -> None:
-        """The entry under the pointer is selected first. The playhead goes there too, for the actions that use it."""
-        document = self._document
-        if not document.is_open:
-            return
-        if event.reason() == QContextMenuEvent.Reason.Mouse and event.pos().x() >= LEFT_MARGIN:
-            frame = self.canvas.axis.frame_at(event.pos().x())
-            selection = document.selection
-            entry = self.canvas.axis.entry_at(event.pos().toPointF())
-            in_region = any(span.start <= frame < span.stop for span in selection.region)
-            if entry and entry.gap not in selection.chosen and not in_region:
-                document.select([entry.gap], track=selection.track, more_tracks=selection.more_tracks)
-            document.timeline.seek(frame)
-        document.menu_asked.emit(self, event.globalPos())
-
     def _follow_document(self) -> None:
         document = self._document
         if not document.is_open:
@@ -164,21 +149,16 @@ class Curves(QWidget):
 class _Canvas(pg.GraphicsView):  # type: ignore[misc]
     """Holds the plots. It keeps a picture of them and of the gaps' shading, so that a moving playhead costs little."""
 
-    def __init__(
-        self,
-        document: Document,
-        rebuild: Callable[[], Sequence[ChannelPlot]],
-        ask_for_menu: Callable[[QContextMenuEvent], None],
-    ) -> None:
+    def __init__(self, document: Document, rebuild: Callable[[], Sequence[ChannelPlot]]) -> None:
         self._picture: QPixmap | None = None  # the base class resizes itself, which drops this
         super().__init__(background=None)
         self._document = document
         self._rebuild = rebuild
-        self._ask_for_menu = ask_for_menu
         self._painted_playhead_x = 0
         self.tick_font = self.font()
         self.tick_font.setPointSizeF(_TICK_FONT_SCALE * self.font().pointSizeF())
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)  # which leaves it to the parent
         self.setCacheMode(self.CacheModeFlag.CacheNone)
         self.axis = TimeAxis(
             self.viewport(), document, lambda top, bottom: [document.selection.track], keeps_tracks=True
@@ -199,9 +179,6 @@ class _Canvas(pg.GraphicsView):  # type: ignore[misc]
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self.invalidate()
-
-    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        self._ask_for_menu(event)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if self._picture is None or self._picture.devicePixelRatio() != self.devicePixelRatioF():

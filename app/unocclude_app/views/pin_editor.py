@@ -48,7 +48,7 @@ class PinEditor(QFrame):
                 items.append(letter)
             items.append(field)
         self.setLayout(row(*items, label(take.unit_of(track.name), "dim"), margins=(8, 4)))
-        for signal in (document.restructuring, document.take_changing, document.selection_changed):
+        for signal in (document.restructuring, document.take_changed, document.selection_changed):
             signal.connect(self._dismiss)
 
     def open_beside(self, x: float, channel: int) -> None:
@@ -94,7 +94,7 @@ class PinEditor(QFrame):
                 continue
             value = _number(field.text())
             if value is None:
-                self._document.told.emit(f"Nothing was pinned: “{field.text()}” is not a number that a sample can have")
+                self._document.tell(f"Nothing was pinned: “{field.text()}” is not a number that a sample can have")
                 field.setStyleSheet(f"border: 1px solid {theme.STATES[State.MISSING]}")
                 field.setFocus()
                 field.selectAll()

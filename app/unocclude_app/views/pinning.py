@@ -54,9 +54,9 @@ class Pinning(QObject):
         timeline.play(False)
         fill = self._previewed_fill_at(timeline.playhead)
         if fill is None:
-            self._document.told.emit("To type a pin, put the playhead on a frame of the previewed fill")
+            self._document.tell("To type a pin, put the playhead on a frame of the previewed fill")
         elif not self._view.isVisible():
-            self._document.told.emit("Pins are typed in the curves; the View menu brings them back")
+            self._document.tell("Pins are typed in the curves; the View menu brings them back")
         else:
             timeline.keep_playhead_visible()
             self._open_editor(fill, timeline.playhead, channel=0)

@@ -12,6 +12,7 @@ from unocclude.data.wording import frame_range
 from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import tip
 from unocclude_app.state.document import Document
+from unocclude_app.views.mouse import ask_for_menu
 from unocclude_app.views.time_axis import LABEL_ALIGNMENT, LABEL_RIGHT, LEFT_MARGIN, TimeScale
 
 # Sizes in pixels.
@@ -82,7 +83,7 @@ class SegmentStrip(QWidget):
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.RightButton:
-            self._document.menu_asked.emit(self, event.globalPosition().toPoint())
+            ask_for_menu(self, event.globalPosition().toPoint())
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if event.button() != Qt.MouseButton.LeftButton:

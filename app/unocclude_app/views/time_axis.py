@@ -181,6 +181,7 @@ class TimeAxis(TimeScale):
         self.drag = None
         self._press_position = None
         if event.button() == Qt.MouseButton.RightButton and not self._is_panning:
+            self._select_for_menu(press_position)
             reason = QContextMenuEvent.Reason.Mouse
             menu_event = QContextMenuEvent(reason, event.position().toPoint(), event.globalPosition().toPoint())
             QApplication.sendEvent(self._widget, menu_event)
@@ -190,8 +191,33 @@ class TimeAxis(TimeScale):
         if drag:
             self._select_by_drag(drag, extend)
             self._widget.update()
+        elif extend and press_position.x() < LEFT_MARGIN:
+            self._toggle_track(press_position)
         else:
             self._select_by_click(press_position, extend)
+
+    def _select_for_menu(self, point: QPointF) -> None:
+        """As a left click does, unless what is there is selected. The playhead goes there, for actions that use it."""
+        selection = self._document.selection
+        tracks = self._tracks_between(point.y(), point.y())
+        if not tracks or point.y() < self._ruler_height:
+            return
+        frame = self.frame_at(point.x())
+        entry = self.entry_at(point)
+        is_selected = entry.gap in selection.chosen if entry else tracks[0] in selection.tracks
+        if not (
+            is_selected or any(span.track in tracks and span.start <= frame < span.stop for span in selection.region)
+        ):
+            self._select_by_click(point, extend=False)
+        elif point.x() >= LEFT_MARGIN:
+            self._document.timeline.seek(frame)
+
+    def _toggle_track(self, point: QPointF) -> None:
+        """Add the track whose name is there to the selected ones, or take it from them."""
+        selected = self._document.selection.tracks
+        clicked = self._tracks_between(point.y(), point.y())
+        if names := [name for name in (*selected, *clicked) if (name in selected) != (name in clicked)]:
+            self._document.select(track=names[0], more_tracks=names)
 
     def _select_by_drag(self, drag: Drag, extend: bool) -> None:
         """Select the dragged region and the entries that touch it. With `extend`, selected entries stay so."""

@@ -101,8 +101,8 @@ def test_by_hand_each_click_names_a_fragment_and_asks_for_the_next_missing_name(
     raw.document.timeline.seek(120)
     raw.press("Ctrl+Shift+L")
     for _ in truth:
-        click_point(raw, truth[raw.document.wanted_name])
-    assert raw.document.wanted_name == ""
+        click_point(raw, truth[raw.window.controllers.hand_labelling.wanted_name])
+    assert raw.window.controllers.hand_labelling.wanted_name == ""
     assert [gap for gap in raw.take.gaps() if "*" not in gap.track] == LOST[2:]
     assert np.array_equal(samples(raw.take), before)
 
@@ -113,7 +113,7 @@ def test_a_take_without_names_asks_for_a_reference_or_takes_typed_names(launch, 
     editor.press("Ctrl+Shift+L")
     QTest.keyClicks(editor.dialog().findChild(QLineEdit), "C7, LKNE")
     editor.answer("Add")
-    assert editor.document.wanted_name == "C7"
+    assert editor.window.controllers.hand_labelling.wanted_name == "C7"
     editor.press("Esc", "Ctrl+Z", "Ctrl+L")
     editor.answer("Choose a reference")
     editor.type_path(tmp_path / "rom.trc")

@@ -111,7 +111,7 @@ def test_a_project_finds_references_that_moved_with_it_and_opens_without(with_ro
 
 def test_choose_goes_on_once_even_an_unfitting_reference_is_there(editor, shoot):
     seen = []
-    editor.window.controllers.references.choose(lambda: seen.extend(editor.document.references))
+    editor.window.controllers.references.choose(lambda: seen.extend(editor.take.references))
     editor.type_path(shoot / "other.bvh")
     assert [take.name for take in seen] == ["other"]
 

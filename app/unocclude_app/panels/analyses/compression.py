@@ -99,7 +99,7 @@ class Compression(AnalysisPanel):
 
         def write(path: Path) -> None:
             def done(result: Compressed) -> None:
-                self.document.noted.emit([f"Saved {path.name} at {result.ratio:.1f} to 1. It loses {result.loss}."])
+                self.document.note([f"Saved {path.name} at {result.ratio:.1f} to 1. It loses {result.loss}."])
 
             if not may_write(self.window(), self.document, path):
                 return

@@ -107,7 +107,7 @@ class Recognition(AnalysisPanel):
         keep = partial(keep_segments, self.window(), self.document, "Label from examples", self.document.take)
         self.analyse("Recognising", work, keep)
         if method == "five-phase":
-            self.document.noted.emit([_FIVE_PHASE_CAUTION])
+            self.document.note([_FIVE_PHASE_CAUTION])
 
     def _add_example(self, folder: Path) -> None:
         take = self.document.take
@@ -118,7 +118,7 @@ class Recognition(AnalysisPanel):
         field.setCurrentText(segment.label if segment else "")
 
         def added(path: Path) -> None:
-            self.document.told.emit(f"Added {path}")
+            self.document.tell(f"Added {path}")
             self._show_folder()
 
         def write() -> None:
@@ -140,7 +140,7 @@ class Recognition(AnalysisPanel):
         def show(similar: list[Segment]) -> None:
             document.highlight(similar)
             document.timeline.show_all()
-            document.told.emit(f"{counted(len(similar), 'other part')} of the take like the selection")
+            document.tell(f"{counted(len(similar), 'other part')} of the take like the selection")
 
         self.analyse("Finding similar motion", lambda take, progress: find_similar(take, start, stop, progress), show)
 

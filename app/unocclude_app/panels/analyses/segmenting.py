@@ -15,12 +15,11 @@ _LABELS_NAMED = 4  # at most, in a question
 
 def keep_segments(window: QWidget, document: Document, title: str, analysed: Take, segments: Sequence[Segment]) -> None:
     """At once, unless the take has changed since it was `analysed`, or this would cost the user something."""
-    structures = document.structures
 
     def keep() -> None:
-        if document.structures == structures:
+        if document.has_structure_of(analysed):
             document.label_segments(title, segments)
-            document.told.emit(f"Found {counted(len(segments), 'action')}. Click one in the strip to loop it.")
+            document.tell(f"Found {counted(len(segments), 'action')}. Click one in the strip to loop it.")
 
     concerns = []
     if document.take is not analysed:

@@ -11,7 +11,6 @@ from unocclude_app.shell.widgets import named, tip
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State
 from unocclude_app.views.descriptions import describe
-from unocclude_app.views.heatmap.clicks import RowClicks
 from unocclude_app.views.heatmap.layout import RULER_HEIGHT, HeatmapLayout
 from unocclude_app.views.heatmap.painting import HeatmapPainter
 from unocclude_app.views.heatmap.slip_layer import SlipLayer
@@ -29,7 +28,9 @@ class Heatmap(QWidget):
     """Shows the tracks over time, as the document's `track_view` orders them. Its `axis` handles the mouse."""
 
     def __init__(self, document: Document) -> None:
-        super().__init__(focusPolicy=Qt.FocusPolicy.ClickFocus)
+        super().__init__(
+            focusPolicy=Qt.FocusPolicy.ClickFocus, contextMenuPolicy=Qt.ContextMenuPolicy.CustomContextMenu
+        )
         self._document = document
         font = self.font()
         font.setPointSizeF(_FONT_SCALE * font.pointSizeF())
@@ -41,7 +42,6 @@ class Heatmap(QWidget):
         self._painter = HeatmapPainter(self, document, self._layout)
         self.axis = self._layout.axis
 
-        RowClicks(self, document, self._layout)
         self._playhead_area = QRect()
 
         self.hidden_notice = named(QToolButton(self), "Show all tracks")

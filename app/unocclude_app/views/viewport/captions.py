@@ -23,8 +23,6 @@ def track_caption(document: Document, preview: Preview | None) -> Caption:
     """The selected track's name, with the expected error of its fill at the playhead. Or what to click."""
     if document.picker.is_active:
         return Caption(f"{document.picker.prompt}. Enter accepts, Esc cancels", theme.ACCENT, document.picker.prompt)
-    if document.wanted_name:
-        return Caption(f"Click {document.wanted_name}", theme.ACCENT)
     track = document.take[document.selection.track]
     expected = expected_error_at(track, document.timeline.playhead, preview)
     if more := len(document.selection.more_tracks):

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QWheelEvent
 
 from unocclude_app.state.document import Document
-from unocclude_app.views.mouse import CLICK_TOLERANCE, wheel_notches
+from unocclude_app.views.mouse import CLICK_TOLERANCE, ask_for_menu, wheel_notches
 from unocclude_app.views.viewport.gizmo import direction_at
 from unocclude_app.views.viewport.selecting import Grip, Selector
 
@@ -77,7 +77,7 @@ class Gestures:
             self._click(event, selector)
         elif not was_drag and event.button() == Qt.MouseButton.RightButton:
             selector.select_for_menu(event.position())
-            self._document.menu_asked.emit(self._view, event.globalPosition().toPoint())
+            ask_for_menu(self._view, event.globalPosition().toPoint())
 
     def wheel(self, event: QWheelEvent, selector: Selector) -> None:
         """What is under the pointer stays there."""

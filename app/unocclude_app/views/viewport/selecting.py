@@ -67,7 +67,7 @@ class Selector:
     def grip(self, position: QPointF) -> Grip | None:
         """Only the selected marker can be held, so that orbiting a body full of previews pins nothing by accident."""
         document = self.document
-        is_busy = document.proposal or document.picker.is_active or document.wanted_name
+        is_busy = document.proposal or document.picker.is_active
         if is_busy or not self.pane.previews or not self.stage.is_marker(document.selection.track):
             return None
         preview = self.pane.previews[0]
@@ -98,8 +98,6 @@ class Selector:
         selected = document.selection.tracks
         if document.picker.is_active:
             document.picker.click(hit.track)
-        elif document.wanted_name:
-            document.point_picked.emit(hit.track)
         elif not toggles:
             self._select([hit.track])
         elif hit.track in selected:

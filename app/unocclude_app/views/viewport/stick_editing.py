@@ -37,7 +37,7 @@ def stick_actions(registry: ActionRegistry, document: Document, stage: Callable[
         if sticks := drawn_sticks():
             document.change_marks("Remove sticks", document.marks.with_sticks(document.take, sticks, drawn=False))
         else:
-            document.told.emit("The selected markers have no stick to remove.")
+            document.tell("The selected markers have no stick to remove.")
 
     return [
         registry.add(

@@ -65,12 +65,9 @@ class Viewport(QWidget):
         document.restructuring.connect(self._drop_stage)
         document.restructured.connect(self._reset)
         document.entries_changed.connect(self._rebuild_stage)
-        document.regrouped.connect(self._rebuild_stage)
         document.track_view.changed.connect(self._rebuild_stage)
-        document.framed.connect(self._go_to_selection)
-        document.zoom_asked.connect(self._zoom_to_selection)
+        document.framed.connect(self._show_selection)
         document.selection_changed.connect(self._leave_camera)
-        document.wanted_name_changed.connect(self._show_cursor)
         document.picker.changed.connect(self._show_cursor)
         document.solved.connect(self.update)
         document.previews_changed.connect(self._show_previews)
@@ -162,7 +159,7 @@ class Viewport(QWidget):
         self._rebuild_stage()
         self._show_cursor()
         take = self._document.take
-        space = self._document.openings, take.units, take.up
+        space = self._document.opening, take.units, take.up
         is_new = space != self._camera_space
         self._camera_space = space
         for framing in (self._single_framing, self._split_framing):
@@ -186,7 +183,7 @@ class Viewport(QWidget):
             self.update()
 
     def _show_cursor(self) -> None:
-        is_asking = self._document.wanted_name or self._document.picker.is_active
+        is_asking = self._document.picker.is_active
         self.setCursor(Qt.CursorShape.CrossCursor if is_asking else Qt.CursorShape.ArrowCursor)
         self.update()
 
@@ -224,6 +221,11 @@ class Viewport(QWidget):
         if self._following and self.stage:
             self.framing.follow(self.stage)
         self.update()
+
+    def _show_selection(self, close_up: bool) -> None:
+        self._go_to_selection()
+        if close_up:
+            self._zoom_to_selection()
 
     def _go_to_selection(self) -> None:
         if self.stage and self._is_split:
