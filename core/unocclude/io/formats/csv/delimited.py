@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from unocclude.data.errors import FormatError
 from unocclude.io.formats.text_tables.cells import BLANKS, cell_at, cells, filled_rows, number
 from unocclude.io.formats.text_tables.encoding import Text
 from unocclude.io.formats.text_tables.table import Table
@@ -20,6 +19,11 @@ _JUDGED_CHARACTERS = 5000  # of each line
 _LEAST_NUMBERS = 0.3  # set by hand: the share of a table's cells that are numbers, even with columns of text
 
 
+class Cell(NamedTuple):
+    row: int
+    column: int
+
+
 class HeaderLine(NamedTuple):
     row: int  # its index among the file's lines
     cells: list[str]
@@ -27,6 +31,10 @@ class HeaderLine(NamedTuple):
     @property
     def lower(self) -> list[str]:
         return [cell.lower() for cell in self.cells]
+
+    def at(self, column: int) -> str:
+        """Empty beyond the line's end."""
+        return cell_at(self.cells, column)
 
 
 @dataclass(frozen=True)
@@ -59,11 +67,18 @@ class DelimitedText:
                 return place
         return None
 
+    def line_with(self, *words: str) -> HeaderLine | None:
+        """The line at the place that `find` gives."""
+        place = self.find(*words)
+        return None if place is None else self.head[place]
+
+    def cell(self, place: Cell | None) -> str:
+        return self.line(place.row).at(place.column) if place else ""
+
     def table(self, start: int, stop: int | None = None) -> Table:
         """Of the lines from `start` up to `stop`."""
-        return Table(
-            self.text.lines, filled_rows(self.text.lines, start, stop), self.separator, None, self.stated_decimal
-        )
+        lines = self.text.lines
+        return Table(lines, filled_rows(lines, start, stop), self.separator, stated_decimal=self.stated_decimal)
 
 
 def _fit(separator: str, lines: list[str]) -> tuple[bool, bool, float]:
@@ -74,41 +89,6 @@ def _fit(separator: str, lines: list[str]) -> tuple[bool, bool, float]:
     has_many_numbers = sum(map(means_number, texts)) > _LEAST_NUMBERS * len(texts)
     share_of_numbers = sum(map(is_number, texts)) / max(1, len(texts))
     return splits, splits and has_many_numbers, 1.0 if separator in _UNAMBIGUOUS_SEPARATORS else share_of_numbers
-
-
-def first_data_place(head: list[HeaderLine]) -> int:
-    """Of the first line with numbers and with no more words than those further down. A title may hold a number too."""
-    numbers = [sum(is_number(cell) for cell in line.cells if cell not in ("", "-")) for line in head]
-    words = [sum(not means_number(cell) for cell in line.cells) for line in head]
-    with_numbers = [place for place, count in enumerate(numbers) if count]
-    if not with_numbers:
-        raise FormatError("it holds no rows of numbers")
-    later = with_numbers[len(with_numbers) // 2 :]
-    usual_words = min(words[place] for place in later)
-    first = next(place for place in with_numbers if words[place] <= usual_words)
-    last_row = head[later[-1]].cells
-    counter = next(column for column, cell in enumerate(last_row) if cell and is_number(cell))
-
-    def is_data(place: int) -> bool:
-        """A row with a bad cell is reported, not taken for a header. A row of a point may be all but empty."""
-        is_like_numbers = numbers[place] > max(2, words[place]) and words[place] <= usual_words + 1
-        has_counter = cell_at(head[place].cells, counter).isdecimal()
-        return is_like_numbers or (usual_words > 0 and has_counter and len(head[place].cells) > usual_words)
-
-    while first and is_data(first - 1):
-        first -= 1
-    return first + 1 if _numbers_the_columns(head, first) else first
-
-
-def _numbers_the_columns(head: list[HeaderLine], place: int) -> bool:
-    """0, 1, 2 and so on, which pandas writes for columns without names, perhaps after that of its index."""
-    titles = head[place].cells
-    numbering = [str(column) for column in range(len(titles))]
-    fractions_follow = len(head) > place + 1 and "." in "".join(head[place + 1].cells)
-    is_after_index = not is_number(titles[0]) or not titles[0]
-    return (
-        place == 0 and fractions_follow and (titles == numbering or (is_after_index and titles[1:] == numbering[:-1]))
-    )
 
 
 def is_number(cell: str) -> bool:

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from unocclude.data.take import Track
 from unocclude.io.formats.changes import Changes
-from unocclude.io.formats.csv.layout import IN_ITS_ROWS, Cell, CsvLayout, TrackColumns
+from unocclude.io.formats.csv.delimited import Cell
+from unocclude.io.formats.csv.layout import IN_ITS_ROWS, CsvLayout, TrackColumns
 from unocclude.io.formats.csv.plain.titles import guarded
 from unocclude.io.formats.format import CannotPatch
 from unocclude.io.formats.text_tables.editing import TableEditor

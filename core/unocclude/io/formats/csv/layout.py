@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from unocclude.data.errors import FormatError
 from unocclude.data.reading import is_rate
-from unocclude.io.formats.csv.delimited import HeaderLine
+from unocclude.io.formats.csv.delimited import Cell, HeaderLine
 from unocclude.io.formats.text_tables.cells import cell_at, loose_number
 from unocclude.io.formats.text_tables.clock import ClockColumns
 from unocclude.io.formats.text_tables.grid import RowGroups
@@ -16,11 +16,6 @@ from unocclude.io.formats.text_tables.table import Table
 
 IN_ITS_ROWS = -1  # in place of a row of the header: the name stands in each of the track's own rows
 QUATERNION = "quaternion"
-
-
-class Cell(NamedTuple):
-    row: int
-    column: int
 
 
 class NameCell(NamedTuple):
@@ -94,7 +89,7 @@ class CsvLayout:
     table: Table
     tracks: list[TrackColumns]
     width: int  # cells that a row may have
-    rate: float = math.nan
+    rate: float = math.nan  # as the header states it
     is_from_video: bool = False  # which suggests a rate, where none is stated
     units: str = ""
     up: str = ""
@@ -102,7 +97,6 @@ class CsvLayout:
     index_column: int | None = None  # as of pandas or R: it numbers the rows, and tells no time
     groups: RowGroups | None = None
     scores: list[int] = field(default_factory=list)  # columns
-    declared_frames: float = math.nan
     missing: str = ""  # how a missing value is written
     header: HeaderPlaces = field(default_factory=HeaderPlaces)
     unshown: Unshown = field(default_factory=Unshown)
@@ -124,15 +118,15 @@ def under_names(names: HeaderLine, axes: HeaderLine) -> list[TrackColumns]:
     for first, letter in enumerate(letters):
         if letter == "x" and cell_at(letters, first + 1) == "y":
             columns = tuple(range(first, first + (3 if cell_at(letters, first + 2) == "z" else 2)))
-            label = cell_at(names.cells, first)
-            named = [column for column in columns if cell_at(names.cells, column) == label]
+            label = names.at(first)
+            named = [column for column in columns if names.at(column) == label]
             markers.append(TrackColumns(label, columns, tuple(NameCell(names.row, column) for column in named)))
     return markers
 
 
 def rate_in(line: HeaderLine, column: int) -> float:
     """Raises unless that cell holds a frame rate."""
-    cell = cell_at(line.cells, column)
+    cell = line.at(column)
     if not is_rate(rate := loose_number(cell)):
         raise FormatError(f"line {line.row + 1}: {cell[:30]!r} is no frame rate")
     return rate

@@ -10,8 +10,9 @@ from unocclude.data.reading import Reading
 from unocclude.data.take import Take
 from unocclude.io.formats import trc
 from unocclude.io.formats.csv.delimited import DelimitedText
-from unocclude.io.formats.csv.plain.tracks import plain, read_columns
-from unocclude.io.formats.csv.reader import exporters_layout, read
+from unocclude.io.formats.csv.exporters import exporters_layout
+from unocclude.io.formats.csv.plain.columns import read_columns, settled
+from unocclude.io.formats.csv.reader import read
 from unocclude.io.formats.text_tables.notation import DECIMAL_SIGNS
 from unocclude.runtime.progress import Progress
 
@@ -42,7 +43,7 @@ def preview_table(data: bytes, reading: Reading, progress: Progress) -> TablePre
     take = None
     problem = ""
     try:
-        plain(columns, reading, progress.part(0, 0.2))
+        columns = settled(columns, progress.part(0, 0.2))
         take = with_settings(read(data, reading, progress.part(0.2, 1)), reading)
     except FormatError as error:
         problem = str(error)
@@ -51,7 +52,7 @@ def preview_table(data: bytes, reading: Reading, progress: Progress) -> TablePre
         data=data,
         reading=reading,
         titles=[title.whole for title in columns.titles.of_columns],
-        roles=columns.roles,
+        roles=list(columns.roles),
         rows=[table.cells(index) for index in range(min(len(table.rows), _SHOWN_ROWS))],
         decimal=next(word for word, sign in DECIMAL_SIGNS.items() if sign == table.notation.decimal),
         take=take,

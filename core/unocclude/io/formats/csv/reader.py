@@ -1,5 +1,6 @@
-"""From a table's bytes to a take. A new exporter is a module like `motive`, and its name in `exporters_layout`."""
+"""From a table's bytes to a take."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,17 +9,15 @@ from unocclude.data.errors import FormatError, counted
 from unocclude.data.reading import USUAL_LIKELIHOOD, Reading, is_rate
 from unocclude.data.take import Kind, Source, Take, Track, unique_names
 from unocclude.io.formats.csv.delimited import DelimitedText
-from unocclude.io.formats.csv.exporters.captury import captury
-from unocclude.io.formats.csv.exporters.deeplabcut import deeplabcut
-from unocclude.io.formats.csv.exporters.motive import motive
-from unocclude.io.formats.csv.exporters.nexus import nexus
-from unocclude.io.formats.csv.exporters.qualisys import qualisys
+from unocclude.io.formats.csv.exporters import exporters_layout
 from unocclude.io.formats.csv.layout import CsvLayout, TrackColumns
-from unocclude.io.formats.csv.plain.tracks import plain, read_columns
+from unocclude.io.formats.csv.plain.columns import read_columns, settled
+from unocclude.io.formats.csv.plain.tracks import plain_layout
 from unocclude.io.formats.csv.rotations import rotation_track
 from unocclude.io.formats.markers import marker_take, marker_tracks
 from unocclude.io.formats.sentinels import FULL_TURN, Sentinels
-from unocclude.io.formats.text_tables.cells import BLANKS, cell_at, cell_count
+from unocclude.io.formats.text_tables.cells import BLANKS, cell_at, cell_count, loose_number
+from unocclude.io.formats.text_tables.clock import SLOWEST_MOTION_RATE
 from unocclude.io.formats.text_tables.grid import RowGrid
 from unocclude.io.formats.text_tables.table import require_filled, warn_of_count, warn_of_notation, whole_rows
 from unocclude.io.limits import require_size
@@ -27,24 +26,20 @@ from unocclude.runtime.progress import Progress
 
 _ASSUMED_RATE = 100.0  # the commonest in gait labs
 _ASSUMED_VIDEO_RATE = 30.0
-_SLOWEST_LIKELY_RATE = 5.0  # set by hand, in Hz: points whose times give less get a warning
-
-
-def exporters_layout(text: DelimitedText) -> CsvLayout | None:
-    """None unless the file has the fixed header of an exporter."""
-    layout = motive(text) or captury(text) or nexus(text) or qualisys(text) or deeplabcut(text)
-    if layout:
-        layout.table = whole_rows(layout.table, layout.declared_frames, layout.warnings)
-    return layout
 
 
 def csv_layout(text: DelimitedText, reading: Reading, progress: Progress) -> tuple[CsvLayout, RowGrid]:
     """The file's table, what its columns mean, and the frame of each row. Raises `FormatError` if they do not fit."""
     progress.check()
-    layout = exporters_layout(text)
-    if layout and reading.roles:
-        layout.warnings.append("Its exporter's header says what each column is, so the stated roles are not used.")
-    layout = layout or plain(read_columns(text, reading), reading, progress.part(0, 0.5))
+    declared_frames = math.nan
+    if layout := exporters_layout(text):
+        declared_frames = loose_number(text.cell(layout.header.frame_count))
+        layout.table = whole_rows(layout.table, declared_frames, layout.warnings)
+        layout.units = text.cell(layout.header.units[0]) if layout.header.units else layout.units
+        if reading.roles:
+            layout.warnings.append("Its exporter's header says what each column is, so the stated roles are not used.")
+    else:
+        layout = plain_layout(settled(read_columns(text, reading), progress.part(0, 0.5)), reading)
     table = layout.table
     progress.check()
     require_size(len(table.rows), len(layout.tracks), 1)
@@ -67,7 +62,7 @@ def csv_layout(text: DelimitedText, reading: Reading, progress: Progress) -> tup
         stated_rate=layout.rate,
         is_motion=any(track.is_point for track in layout.tracks),
     )
-    warn_of_count(table, layout.declared_frames, layout.warnings, frames=grid.frames)
+    warn_of_count(table, declared_frames, layout.warnings, frames=grid.frames)
     warn_of_notation(table, layout.warnings)
     layout.assumed += ["decimal"] if table.notation.doubtful_cell else []
     layout.warnings += text.text.warnings
@@ -86,7 +81,6 @@ def read(data: bytes, reading: Reading, progress: Progress) -> Take:
         take = marker_take(tracks, rate, layout.warnings, reading, units=layout.units, up=layout.up)
     else:
         take = Take(tracks, rate, warnings=tuple(layout.warnings))
-    assert grid.clock
     return replace(
         take,
         first_frame=_first_frame(layout, grid),
@@ -102,15 +96,12 @@ def extras(source: Source) -> list[str]:
         return []
     held = [f"the section {title}" for title in layout.unshown.sections]
     scores = {column for track in layout.tracks for column in track.all if column not in track.values}
-    sample = layout.table.sampled_rows
-    columns = [
-        column for column in layout.other_columns | scores if any(cell_at(row, column).strip("0") for row in sample)
-    ]
+    columns = list(filter(layout.table.holds_anything, layout.other_columns | scores))
     return [*held, counted(len(columns), "other column")] if columns else held
 
 
 def _first_frame(layout: CsvLayout, grid: RowGrid) -> int:
-    if grid.clock and grid.clock.first_frame is not None:
+    if grid.clock.first_frame is not None:
         return grid.clock.first_frame
     if layout.index_column is not None and not layout.groups:
         index = cell_at(layout.table.cells(0), layout.index_column)
@@ -122,8 +113,8 @@ def _rate(layout: CsvLayout, grid: RowGrid, reading: Reading) -> float:
     if is_rate(layout.rate):
         return layout.rate
     points = [track for track in layout.tracks if track.is_point]
-    if grid.clock and (rate := grid.clock.rate):
-        is_too_slow = bool(points) and rate < _SLOWEST_LIKELY_RATE and layout.clock.seconds_per_tick is None
+    if rate := grid.clock.rate:
+        is_too_slow = bool(points) and rate < SLOWEST_MOTION_RATE and layout.clock.seconds_per_tick is None
         if is_too_slow and not reading.rate:
             layout.warnings.append(f"Its times state no unit; seconds assumed, which gives only {rate:g} Hz.")
         layout.assumed += ["rate"] if grid.clock.is_rate_assumed or is_too_slow else []

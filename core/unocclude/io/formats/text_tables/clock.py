@@ -18,7 +18,7 @@ _LATEST_TIME = 1e19  # a date in nanoseconds is less; beyond it a cell is some p
 _DATES = (9e8, 3e9)  # seconds since 1970, from 1998 to 2065
 
 # All of these are set by hand.
-_SLOWEST_MOTION_RATE = 5.0  # Hz. Times that give less are taken to be in a smaller unit
+SLOWEST_MOTION_RATE = 5.0  # Hz. Times that give less are taken to be in a smaller unit
 _SAME_RATE = 0.02  # the share by which a stated rate may differ from that of the times
 _LONGEST_SKIP = 2000  # frames, or as many as the file has rows. A longer one is a pause or a restart, not a dropout
 _MOST_FRAMES_PER_ROW = 10  # with all skipped frames put in; or `_LONGEST_SKIP` times as many, for a short file
@@ -31,6 +31,11 @@ class ClockColumns(NamedTuple):
     time: int | None = None
     seconds_per_tick: float | None = None  # of the time column, if its title says
     has_stamps: bool = False  # whether its times are text, such as 10:00:00.033
+
+    @property
+    def are_absent(self) -> bool:
+        """Then only the order of the rows tells their frames."""
+        return self.frame is None and self.time is None
 
 
 @dataclass(frozen=True)
@@ -48,7 +53,7 @@ class Clock:
 def read_clock(
     numbers: Floats,
     times: Floats,
-    lines: Sequence[int] | Ints,
+    lines: Sequence[int],
     warnings: list[str],
     *,
     seconds_per_tick: float | None = None,
@@ -105,7 +110,7 @@ def time_decimals(step: float) -> int:
     return max(6, math.ceil(3 - math.log10(step)))
 
 
-def _counted_spans(numbers: Floats, lines: Sequence[int] | Ints, warnings: list[str]) -> tuple[Ints, int]:
+def _counted_spans(numbers: Floats, lines: Sequence[int], warnings: list[str]) -> tuple[Ints, int]:
     """The frames from each row to the next, by their numbers; and by how much those go up for one frame."""
     spans = np.ones(len(numbers) - 1, np.int64)
     rows = np.flatnonzero(~np.isnan(numbers))
@@ -131,7 +136,7 @@ def _likely_tick(step: float, first_time: float, stated_rate: float, is_motion: 
             return tick
     if step <= 1 or (not is_motion and step == round(step)):
         return 1.0
-    return next((tick for tick in TICKS.values() if step * tick * _SLOWEST_MOTION_RATE <= 1), 1.0)
+    return next((tick for tick in TICKS.values() if step * tick * SLOWEST_MOTION_RATE <= 1), 1.0)
 
 
 def _rounded_rate(steps: TimeSteps, seconds_per_tick: float) -> float | None:
@@ -150,7 +155,7 @@ def _is_same_rate(first: float, second: float) -> bool:
     return abs(first / second - 1) <= _SAME_RATE
 
 
-def _about_times(steps: TimeSteps, seconds_per_tick: float, lines: Sequence[int] | Ints) -> list[str]:
+def _about_times(steps: TimeSteps, seconds_per_tick: float, lines: Sequence[int]) -> list[str]:
     if change := steps.change:
         before, after = (1 / (step * seconds_per_tick) for step in (change.step_before, change.step_after))
         return [
@@ -163,7 +168,7 @@ def _about_times(steps: TimeSteps, seconds_per_tick: float, lines: Sequence[int]
     return []
 
 
-def _without_leaps(spans: Ints, lines: Sequence[int] | Ints, warnings: list[str]) -> Ints:
+def _without_leaps(spans: Ints, lines: Sequence[int], warnings: list[str]) -> Ints:
     """The spans, with those closed up that are too long to be dropped frames, or that would fill the memory."""
     rows = len(spans) + 1
     shortest_first = np.argsort(spans, kind="stable")

@@ -10,7 +10,7 @@ import numpy as np
 
 from unocclude.io.formats.changes import Changes
 from unocclude.io.formats.text_tables.cells import BLANKS, cell_at, cells, raw_cells
-from unocclude.io.formats.text_tables.clock import time_decimals
+from unocclude.io.formats.text_tables.clock import ClockColumns, time_decimals
 from unocclude.io.formats.text_tables.encoding import is_ended
 from unocclude.io.formats.text_tables.grid import ABSENT, RowGrid
 from unocclude.io.formats.text_tables.row_plan import RowPlan, clock_with_skipped, plan_rows
@@ -38,14 +38,14 @@ class TableEditor:
     """
 
     def __init__(self, table: Table, changes: Changes, missing: str, grid: RowGrid | None = None) -> None:
-        """`missing` is how the file writes a missing value."""
+        """`missing` is how the file writes a missing value. Without a `grid`, each row is the next frame."""
         self.lines = list(table.lines)
         self.decimals = table.digits + max(0, math.ceil(-math.log10(changes.derivation.scale) - 1e-9))
         self.notes: list[str] = []
         self.measured_columns: set[int] = set()  # a new row never repeats their cells, however constant
         self.title_shifts: Mapping[int, int] = {}  # by row of the header: how far right of its column a cell stands
         self._table = table
-        self._grid = grid or RowGrid.consecutive(table)
+        self._grid = grid or RowGrid.of(table, ClockColumns(), 0, [], Progress())
         self._changes = changes
         self._missing = missing
         self._numbers: list[_Numbers] = []
@@ -200,9 +200,9 @@ class TableEditor:
         grid = self._grid
         take = self._changes.take
         numbers = []
-        if grid.clock and grid.columns.frame is not None:
+        if grid.columns.frame is not None:
             numbers += self._count_on(grid.columns.frame, grid.numbers, take.first_frame, 1, is_count=True)
-        if grid.clock and grid.columns.time is not None and not np.isnan(grid.times).all():
+        if grid.columns.time is not None and not np.isnan(grid.times).all():
             tick = grid.clock.seconds_per_tick
             step = 1 / (take.rate * tick)
             numbers += self._count_on(grid.columns.time, grid.times, take.start_time / tick, step, is_count=False)
@@ -252,7 +252,7 @@ class TableEditor:
     def _spelled(self, values: Floats, numbers: _Numbers) -> list[str]:
         clock = self._grid.columns
         if clock.has_stamps and numbers.columns[0] == clock.time:
-            return spelled_stamps(values, [cell_at(row, numbers.columns[0]) for row in self._table.sampled_rows])
+            return spelled_stamps(values, self._table.sampled_column(numbers.columns[0]))
         return spelled(values, numbers.decimals, self._table, self._missing)
 
     def _cells_on(self, placed: list[_Numbers], start: int, stop: int) -> dict[int, list[tuple[int, str]]]:

@@ -7,8 +7,7 @@ animal are a *group*, so most tables are a single group. A group may lack the ro
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -35,16 +34,11 @@ class RowGroups:
 @dataclass(frozen=True)
 class RowGrid:
     rows: Ints  # (groups, frames): an index into the table's rows, or ABSENT
-    columns: ClockColumns = field(default_factory=ClockColumns)
-    clock: Clock | None = None
-    numbers: Floats = field(default_factory=lambda: np.empty(0))  # (frames,) as the file has them, or NaN
-    times: Floats = field(default_factory=lambda: np.empty(0))  # likewise, in the column's own unit
-    groups: RowGroups | None = None
-
-    @classmethod
-    def consecutive(cls, table: Table) -> RowGrid:
-        """For a table that tells no time."""
-        return cls(np.arange(len(table.rows))[None])
+    columns: ClockColumns
+    clock: Clock
+    numbers: Floats  # (frames,) as the file has them, or NaN
+    times: Floats  # likewise, in the column's own unit
+    groups: RowGroups | None
 
     @classmethod
     def of(
@@ -61,10 +55,10 @@ class RowGrid:
     ) -> RowGrid:
         """`channels` is how many values the take will have in a frame. Raises `FormatError` if that is too many."""
         numbers, times = clock_values(table, columns, progress)
-        lines: Sequence[int] | Ints = table.rows
+        lines = table.rows
         if groups:
             numbers, times = (_first_known(values, groups.moments) for values in (numbers, times))
-            lines = np.array(table.rows)[np.unique(groups.moments, return_index=True)[1]]
+            lines = [table.rows[row] for row in np.unique(groups.moments, return_index=True)[1]]
         clock = read_clock(
             numbers,
             times,
@@ -102,10 +96,13 @@ class RowGrid:
 
 def clock_values(table: Table, columns: ClockColumns, progress: Progress) -> tuple[Floats, Floats]:
     """Each row's frame number and time (rows,), or NaN."""
-    numbers, times = table.optional_numbers([columns.frame, None if columns.has_stamps else columns.time], progress).T
-    if columns.has_stamps and columns.time is not None:
-        times = stamp_seconds([cell for (cell,) in table.texts([columns.time], progress.part(1, 1))])
-    return numbers, times
+    values: dict[int | None, Floats] = {}
+    if columns.time is not None and columns.has_stamps:
+        values[columns.time] = stamp_seconds([cell for (cell,) in table.texts([columns.time], progress.part(0, 0))])
+    if numeric := [column for column in (columns.frame, columns.time) if column is not None and column not in values]:
+        values.update(zip(numeric, table.numbers(numeric, progress).T, strict=True))
+    unknown = np.full(len(table.rows), np.nan)
+    return values.get(columns.frame, unknown), values.get(columns.time, unknown)
 
 
 def _first_known(values: Floats, moments: Ints) -> Floats:

@@ -4,6 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from unocclude.io.formats.text_tables.cells import number
+
 DECIMAL_SIGNS = {"point": ".", "comma": ","}  # by the words of `Reading.decimal`
 _OTHER_SIGN = {".": ",", ",": "."}
 _NUMBER = re.compile(r"[-+−]?[\d.,]*\d[\d.,]*(?:[eE][-+]?\d+)?")
@@ -28,6 +30,10 @@ class Notation(NamedTuple):
         if self.thousands and _GROUPED[self.thousands].fullmatch(bare := cell.strip().strip('"')):
             return bare.replace(self.thousands, "")
         return cell
+
+    def number(self, cell: str) -> float:
+        """Raises ValueError for text that is neither a number nor a word for a missing one."""
+        return number(self.ungrouped(cell), self.decimal)
 
 
 def notation_of(rows: Sequence[Sequence[str]], separator: str, stated: str | None = None) -> Notation:

@@ -26,10 +26,9 @@ def plan_rows(grid: RowGrid, changes: Changes, has_samples: Mask, dropped_groups
     sources = np.full(has_samples.shape, ABSENT)
     sources[: len(grid.rows), : len(changes.source_frames)] = grid.rows[:, changes.source_frames]
     is_written = has_samples | (sources != ABSENT)
-    tells_no_time = grid.columns.frame is None and grid.columns.time is None
-    if not changes.keeps_frames and (grid.groups is None or tells_no_time):
+    if not changes.keeps_frames and (grid.groups is None or grid.columns.are_absent):
         is_written[:] = True
-    elif tells_no_time:  # only counting a group's rows tells their frames
+    elif grid.columns.are_absent:  # only counting a group's rows tells their frames
         is_written = np.logical_or.accumulate(is_written[:, ::-1], axis=1)[:, ::-1]
     if grid.groups:
         _keep_shape(is_written, grid, dropped_groups)

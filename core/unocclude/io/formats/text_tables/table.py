@@ -11,7 +11,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from unocclude.data.errors import FormatError
-from unocclude.io.formats.text_tables.cells import BLANKS, cell_at, cell_count, cells, number, raw_cells, unquoted
+from unocclude.io.formats.text_tables.cells import BLANKS, cell_at, cell_count, cells, raw_cells, unquoted
 from unocclude.io.formats.text_tables.decimals import plain_decimals
 from unocclude.io.formats.text_tables.encoding import is_ended
 from unocclude.io.formats.text_tables.notation import Notation, notation_of
@@ -47,6 +47,13 @@ class Table:
         """The cells of some rows from all over the table."""
         return [self.cells(index) for index in spaced_indices(len(self.rows), _SAMPLED_ROWS)]
 
+    def sampled_column(self, column: int) -> list[str]:
+        return [cell_at(row, column) for row in self.sampled_rows]
+
+    def holds_anything(self, column: int) -> bool:
+        """Other than empty cells and zeros."""
+        return any(cell.strip("0") for cell in self.sampled_column(column))
+
     @cached_property
     def _sampled_cells(self) -> list[str]:
         return [self.notation.ungrouped(cell) for row in self.sampled_rows for cell in row[:_SAMPLED_COLUMNS]]
@@ -66,7 +73,7 @@ class Table:
 
     def decimals_in(self, *columns: int) -> int:
         """The most that a number of these columns has."""
-        texts = [self.notation.ungrouped(cell_at(row, column)) for row in self.sampled_rows for column in columns]
+        texts = [self.notation.ungrouped(cell) for column in columns for cell in self.sampled_column(column)]
         return min(max(map(_decimals, texts)), _MOST_DECIMALS)
 
     @cached_property
@@ -84,13 +91,6 @@ class Table:
                 values[start : start + step] = self._parsed_by_numpy(rows, columns)
             except ValueError:
                 values[start : start + step] = self._parsed_cell_by_cell(rows, columns)
-        return values
-
-    def optional_numbers(self, columns: Sequence[int | None], progress: Progress) -> Floats:
-        """Like `numbers`, with NaN throughout for a column that is None."""
-        values = np.full((len(self.rows), len(columns)), np.nan)
-        if wanted := {place: column for place, column in enumerate(columns) if column is not None}:
-            values[:, list(wanted)] = self.numbers(list(wanted.values()), progress)
         return values
 
     def texts(self, columns: Sequence[int], progress: Progress) -> list[tuple[str, ...]]:
@@ -148,7 +148,7 @@ class Table:
                     break
                 if texts[column]:
                     try:
-                        row_values[place] = number(notation.ungrouped(texts[column]), notation.decimal)
+                        row_values[place] = notation.number(texts[column])
                     except ValueError:
                         raise FormatError(self._no_number(row, column, texts[column])) from None
         return values
@@ -156,9 +156,8 @@ class Table:
     def _no_number(self, row: int, column: int, cell: str) -> str:
         message = f"line {row + 1}, column {column + 1}: {cell.strip()[:30]!r} is not a number"
         may_be_grouped = any(Notation(thousands=sign).ungrouped(cell) != cell for sign in ".,")
-        return message + (
-            "; if it has a thousands sign, state the decimal one with --decimal" if may_be_grouped else ""
-        )
+        advice = "; if it has a thousands sign, state the decimal one with --decimal"
+        return message + advice if may_be_grouped else message
 
 
 def whole_rows(table: Table, declared: float, warnings: list[str]) -> Table:

@@ -119,7 +119,6 @@ def read(data: bytes, reading: Reading, progress: Progress) -> Take:
     values = layout.grid.spread(layout.table.numbers(columns, progress.part(0.1, 0.9)))
     tracks = marker_tracks(layout.labels, values.reshape(len(values), -1, 3), warnings, progress.part(0.9, 1))
     clock = layout.grid.clock
-    assert clock
     rate = layout.header.rate
     if not is_rate(rate):
         rate = reading.rate or clock.rate or 0

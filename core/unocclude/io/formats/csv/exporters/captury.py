@@ -1,15 +1,13 @@
 """Captury's CSV: when it was recorded, the count of frames, and rows of names, axes and units."""
 
 from unocclude.data.errors import FormatError, counted
-from unocclude.io.formats.csv.delimited import DelimitedText
-from unocclude.io.formats.csv.layout import Cell, CsvLayout, HeaderPlaces, Unshown, under_names
+from unocclude.io.formats.csv.delimited import Cell, DelimitedText
+from unocclude.io.formats.csv.layout import CsvLayout, HeaderPlaces, Unshown, under_names
 from unocclude.io.formats.markers import unit_symbol
-from unocclude.io.formats.text_tables.cells import cell_at, loose_number
 from unocclude.io.formats.text_tables.clock import ClockColumns
 
 
 def captury(text: DelimitedText) -> CsvLayout | None:
-    """None for another exporter's file."""
     axes_place = text.find("frame", "sub frame", "annotations")
     if axes_place is None:
         return None
@@ -17,17 +15,14 @@ def captury(text: DelimitedText) -> CsvLayout | None:
         raise FormatError("it begins like a Captury file, but lacks its row of names or of units")
     names, axes, units = text.head[axes_place - 1 : axes_place + 2]
     triples = under_names(names, axes)
-    joints = [triple for triple in triples if unit_symbol(cell_at(units.cells, triple.values[0]))]
-    count_place = text.find("frames")
-    count = None if count_place is None else text.head[count_place]
+    joints = [triple for triple in triples if unit_symbol(units.at(triple.values[0]))]
+    count = text.line_with("frames")
     table = text.table(units.row + 1)
     layout = CsvLayout(
         table,
         joints,
         width=max(map(len, [axes.cells, units.cells, *table.sampled_rows])),  # its last columns have no titles
-        units=cell_at(units.cells, joints[0].values[0]) if joints else "",
         clock=ClockColumns(frame=0),
-        declared_frames=loose_number(cell_at(count.cells, 1) if count else ""),
         header=HeaderPlaces(
             column_rows=[names.row, axes.row, units.row],
             frame_count=count and Cell(count.row, 1),

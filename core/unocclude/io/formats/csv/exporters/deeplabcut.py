@@ -3,23 +3,21 @@
 from collections import defaultdict
 
 from unocclude.data.errors import FormatError
-from unocclude.io.formats.csv.delimited import DelimitedText, HeaderLine, is_number
+from unocclude.io.formats.csv.delimited import DelimitedText, is_number
 from unocclude.io.formats.csv.layout import CsvLayout, HeaderPlaces, NameCell, TrackColumns
-from unocclude.io.formats.text_tables.cells import cell_at
 from unocclude.io.formats.text_tables.clock import ClockColumns
 
 
 def deeplabcut(text: DelimitedText) -> CsvLayout | None:
-    """None for another exporter's file."""
-    scorer, individuals, parts, coords = (_line(text, key) for key in ("scorer", "individuals", "bodyparts", "coords"))
+    scorer, individuals, parts, coords = map(text.line_with, ("scorer", "individuals", "bodyparts", "coords"))
     if coords is None:
         return None
     if parts is None:
         raise FormatError("it has DeepLabCut's row 'coords', but not its row 'bodyparts'")
     columns_by_point: dict[str, dict[str, int]] = defaultdict(dict)
     for column, quantity in enumerate(coords.lower[1:], 1):
-        prefix = cell_at(individuals.cells, column) + ":" if individuals else ""
-        columns_by_point[prefix + cell_at(parts.cells, column)][quantity] = column
+        prefix = individuals.at(column) + ":" if individuals else ""
+        columns_by_point[prefix + parts.at(column)][quantity] = column
 
     points = []
     for label, columns in columns_by_point.items():
@@ -39,8 +37,3 @@ def deeplabcut(text: DelimitedText) -> CsvLayout | None:
     if table.rows and is_number(table.cells(0)[0]):
         layout.clock = ClockColumns(frame=0)
     return layout
-
-
-def _line(text: DelimitedText, key: str) -> HeaderLine | None:
-    place = text.find(key)
-    return None if place is None else text.head[place]

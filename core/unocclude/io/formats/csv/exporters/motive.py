@@ -2,17 +2,16 @@
 
 from unocclude.data.errors import FormatError, counted
 from unocclude.data.take import ROTATION_SUFFIX
-from unocclude.io.formats.csv.delimited import DelimitedText, HeaderLine
+from unocclude.io.formats.csv.delimited import Cell, DelimitedText, HeaderLine
 from unocclude.io.formats.csv.layout import (
     QUATERNION,
-    Cell,
     CsvLayout,
     HeaderPlaces,
     TrackColumns,
     Unshown,
     under_names,
 )
-from unocclude.io.formats.text_tables.cells import cell_at, loose_number
+from unocclude.io.formats.text_tables.cells import loose_number
 from unocclude.io.formats.text_tables.clock import ClockColumns
 
 _TYPES = {"marker", "rigid body", "bone"}
@@ -20,16 +19,14 @@ _UNIT_WORDS = {"mm": "Millimeters", "cm": "Centimeters", "m": "Meters", "in": "I
 
 
 def motive(text: DelimitedText) -> CsvLayout | None:
-    """None for another exporter's file."""
-    keys_place = text.find("format version")
+    keys = text.line_with("format version")  # people delete that row for a spreadsheet
     axes_place = text.find("frame") or 0
     types_place = next((place for place in range(axes_place) if _TYPES & set(text.head[place].lower)), None)
     has_its_rows = types_place is not None and axes_place >= types_place + 3
-    if keys_place is None and not (has_its_rows and "position" in text.head[axes_place - 1].lower):
+    if keys is None and not (has_its_rows and "position" in text.head[axes_place - 1].lower):
         return None
     if types_place is None or not has_its_rows:
         raise FormatError("it begins like a Motive file, but lacks its rows of types, names and 'Frame'")
-    keys = HeaderLine(0, []) if keys_place is None else text.head[keys_place]
     types, names, *ids, quantities, axes = text.head[types_place : axes_place + 1]
 
     triples = [triple for triple in under_names(names, axes) if len(triple.values) == 3]
@@ -37,7 +34,7 @@ def motive(text: DelimitedText) -> CsvLayout | None:
     has_markers = any(_above(triple, types) == "marker" for triple in positions)
     bodies = [triple for triple in positions if _above(triple, types) == "rigid body"]
     shown_types = {"marker", "rigid body"} if has_markers else {"rigid body", "bone"} if bodies else set(types.lower)
-    euler_order = _text_of(_value_cell(keys, "rotation type"), keys).upper()
+    euler_order = text.cell(_value_cell(keys, "rotation type")).upper()
     tracks = []
     unshown = []
     for triple in triples:
@@ -49,11 +46,10 @@ def motive(text: DelimitedText) -> CsvLayout | None:
             tracks.append(_rotation(triple, axes, euler_order))
     rate = _value_cell(keys, "export frame rate", "capture frame rate")
     units = _value_cell(keys, "length units")
-    frame_count = _value_cell(keys, "total exported frames")
     header = HeaderPlaces(
         column_rows=[line.row for line in (types, names, *ids, quantities, axes)],
         id_rows=[line.row for line in ids],
-        frame_count=frame_count,
+        frame_count=_value_cell(keys, "total exported frames"),
         rate=rate,
         units=[units] if units else [],
         unit_words=_UNIT_WORDS,
@@ -62,12 +58,10 @@ def motive(text: DelimitedText) -> CsvLayout | None:
         text.table(axes.row + 1),
         tracks,
         width=max(len(types.cells), len(axes.cells)),
-        rate=loose_number(_text_of(rate, keys)),
-        units=_text_of(units, keys),
+        rate=loose_number(text.cell(rate)),
         up="Y",
         assumed=["up"],  # it may have been changed on export, which the file does not record
         clock=ClockColumns(frame=0, time=1, seconds_per_tick=1.0),
-        declared_frames=loose_number(_text_of(frame_count, keys)),
         header=header,
         unshown=_unshown(unshown, quantities, axes),
     )
@@ -80,16 +74,20 @@ def motive(text: DelimitedText) -> CsvLayout | None:
 
 def _rotation(triple: TrackColumns, axes: HeaderLine, euler_order: str) -> TrackColumns:
     """Of a rigid body or a bone. Its position is the track that has its name."""
-    w_column = triple.values[-1] + 1
+    label = triple.label + ROTATION_SUFFIX
     names = [cell._replace(unwritten=ROTATION_SUFFIX) for cell in triple.names]
-    if cell_at(axes.lower, w_column) == "w":
-        names += [cell._replace(column=w_column) for cell in names[-1:] if len(names) > 1]
-        return TrackColumns(
-            triple.label + ROTATION_SUFFIX, (*triple.values, w_column), tuple(names), rotation=QUATERNION
-        )
+    if _is_quaternion(triple, axes):
+        w_column = triple.values[-1] + 1
+        if len(names) > 1:  # the name stands above each column
+            names.append(names[-1]._replace(column=w_column))
+        return TrackColumns(label, (*triple.values, w_column), tuple(names), rotation=QUATERNION)
     order = euler_order if sorted(euler_order) == ["X", "Y", "Z"] else "XYZ"
     columns = tuple(triple.values["XYZ".index(axis)] for axis in order)
-    return TrackColumns(triple.label + ROTATION_SUFFIX, columns, tuple(names), rotation=order)
+    return TrackColumns(label, columns, tuple(names), rotation=order)
+
+
+def _is_quaternion(triple: TrackColumns, axes: HeaderLine) -> bool:
+    return axes.at(triple.values[-1] + 1).lower() == "w"
 
 
 def _unshown(triples: list[TrackColumns], quantities: HeaderLine, axes: HeaderLine) -> Unshown:
@@ -97,7 +95,7 @@ def _unshown(triples: list[TrackColumns], quantities: HeaderLine, axes: HeaderLi
     for triple in triples:
         if _above(triple, quantities) == "position":
             unshown.positions.append(triple.values)
-        elif cell_at(axes.cells, triple.values[-1] + 1).lower() == "w":
+        elif _is_quaternion(triple, axes):
             unshown.quaternions.append(triple.values)
         else:
             unshown.has_euler_angles = True
@@ -105,13 +103,9 @@ def _unshown(triples: list[TrackColumns], quantities: HeaderLine, axes: HeaderLi
 
 
 def _above(triple: TrackColumns, line: HeaderLine) -> str:
-    return cell_at(line.cells, triple.values[0]).lower()
+    return line.at(triple.values[0]).lower()
 
 
-def _value_cell(keys: HeaderLine, *wanted: str) -> Cell | None:
+def _value_cell(keys: HeaderLine | None, *wanted: str) -> Cell | None:
     """The cell that follows the first of these keys."""
-    return next((Cell(keys.row, keys.lower.index(key) + 1) for key in wanted if key in keys.lower), None)
-
-
-def _text_of(cell: Cell | None, line: HeaderLine) -> str:
-    return cell_at(line.cells, cell.column) if cell else ""
+    return next((Cell(keys.row, keys.lower.index(key) + 1) for key in wanted if keys and key in keys.lower), None)

@@ -4,9 +4,9 @@ import re
 from itertools import pairwise
 
 from unocclude.data.errors import FormatError
-from unocclude.io.formats.csv.delimited import DelimitedText
-from unocclude.io.formats.csv.layout import Cell, CsvLayout, HeaderPlaces, Unshown, rate_in, under_names
-from unocclude.io.formats.text_tables.cells import cell_at, filled_rows
+from unocclude.io.formats.csv.delimited import Cell, DelimitedText
+from unocclude.io.formats.csv.layout import CsvLayout, HeaderPlaces, Unshown, rate_in, under_names
+from unocclude.io.formats.text_tables.cells import filled_rows
 from unocclude.io.formats.text_tables.clock import ClockColumns
 
 _TITLE = re.compile(r'\W*trajectories[\s",;|]*$', re.I)
@@ -15,7 +15,6 @@ _MODEL_OUTPUT_UNITS = ("deg", "n", "n.mm", "nmm", "w")
 
 
 def nexus(text: DelimitedText) -> CsvLayout | None:
-    """None for another exporter's file."""
     if text.find("frame", "sub frame") is None:
         return None
     lines = text.text.lines
@@ -40,9 +39,7 @@ def nexus(text: DelimitedText) -> CsvLayout | None:
         if not title <= start <= units.row and filled_rows(lines, start + 1, end)
     }
     markers = [
-        triple
-        for triple in under_names(names, axes)
-        if cell_at(units.cells, triple.values[0]).lower() not in _MODEL_OUTPUT_UNITS
+        triple for triple in under_names(names, axes) if units.at(triple.values[0]).lower() not in _MODEL_OUTPUT_UNITS
     ]
     header = HeaderPlaces(
         column_rows=[names.row, axes.row, units.row],
@@ -54,7 +51,6 @@ def nexus(text: DelimitedText) -> CsvLayout | None:
         markers,
         width=len(axes.cells),
         rate=rate_in(rate, 0),
-        units=cell_at(units.cells, markers[0].values[0]) if markers else "",
         clock=ClockColumns(frame=0),
         header=header,
         unshown=Unshown(sections=sections),

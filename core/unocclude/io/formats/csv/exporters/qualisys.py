@@ -1,9 +1,9 @@
 """Qualisys' TSV: lines of a key and its values; perhaps column titles; then X, Y, Z and perhaps a residual."""
 
 from unocclude.data.errors import FormatError
-from unocclude.io.formats.csv.delimited import DelimitedText, HeaderLine, means_number
-from unocclude.io.formats.csv.layout import Cell, CsvLayout, HeaderPlaces, NameCell, TrackColumns, rate_in
-from unocclude.io.formats.text_tables.cells import cell_at, loose_number
+from unocclude.io.formats.csv.delimited import Cell, DelimitedText, HeaderLine, means_number
+from unocclude.io.formats.csv.layout import CsvLayout, HeaderPlaces, NameCell, TrackColumns, rate_in
+from unocclude.io.formats.text_tables.cells import cell_at
 from unocclude.io.formats.text_tables.clock import ClockColumns
 from unocclude.io.formats.text_tables.table import Table
 
@@ -11,7 +11,6 @@ _ROWS_FOR_WIDTH = 50
 
 
 def qualisys(text: DelimitedText) -> CsvLayout | None:
-    """None for another exporter's file."""
     names_place = text.find("marker_names")
     if names_place is None:
         return None
@@ -42,8 +41,6 @@ def qualisys(text: DelimitedText) -> CsvLayout | None:
     layout.clock = ClockColumns(0 if leading_columns else None, 1 if leading_columns > 1 else None, 1.0)
     if "frequency" in keys and not cell_at(keys["frequency"].lower, 1).startswith("ext"):  # else the times tell
         layout.rate = rate_in(keys["frequency"], 1)
-    if "no_of_frames" in keys:
-        layout.declared_frames = loose_number(cell_at(keys["no_of_frames"].cells, 1))
     return layout
 
 
@@ -55,7 +52,7 @@ def _from_titles(labels: list[str], titles: HeaderLine) -> list[TrackColumns]:
     for label, start in zip(labels, starts, strict=True):
         residual = start + 3 if cell_at(words, start + 3).endswith("residual") else None
         names = [
-            NameCell(titles.row, column, after=" " + cell_at(titles.cells, column).rpartition(" ")[2])
+            NameCell(titles.row, column, after=" " + titles.at(column).rpartition(" ")[2])
             for column in range(start, start + (4 if residual else 3))
         ]
         markers.append(TrackColumns(label, (start, start + 1, start + 2), tuple(names), residual=residual))

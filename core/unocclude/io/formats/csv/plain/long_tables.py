@@ -25,7 +25,7 @@ _GENERIC_POINT = ("", "point", "point 1", "coord", "coords", "pos", "position", 
 
 def find_groups(
     table: Table,
-    order: Floats | None,
+    order: Floats,
     named: list[int],
     candidates: list[int],
     progress: Progress,
@@ -34,11 +34,9 @@ def find_groups(
 ) -> RowGroups | None:
     """None for a table with one row for a frame.
 
-    `order` (rows,) is each row's frame number or time, if it has one. The columns that are `named` tell the rows of
+    `order` (rows,) is each row's frame number or time. The columns that are `named` tell the rows of
     one frame apart; where they do not, the `candidates` are tried, and then perhaps the rows' order in the frame.
     """
-    if order is None:
-        return _counted_groups(table, named, progress) if named else None
     known = order[~np.isnan(order)]
     repeats = len(known) - len(np.unique(known))
     if not named and repeats <= _MANY_REPEATS * len(order):
@@ -50,7 +48,7 @@ def find_groups(
     codes = {column: _numbered(texts) for column, texts in cells.items()}
     telling = [column for column in named if codes[column].max() < max(1, len(order) / 2) or repeats]
     if not repeats and not any(codes[column].any() for column in telling):
-        return RowGroups(np.zeros(len(order), int), (), [()], np.arange(len(order))) if named == telling else None
+        return None
 
     moments = np.unique(order, return_inverse=True)[1]
     left = _repeats(moments, [codes[column] for column in telling])
@@ -69,11 +67,12 @@ def find_groups(
     # A performer's name is no part of the tracks' if the table has only one.
     telling = sorted(column for column in telling if codes[column].any()) or sorted(telling)
     names = list(zip(*(cells[column] for column in telling), strict=True)) or [()] * len(order)
-    return _groups(names, tuple(telling), moments)
+    groups = _groups(names, tuple(telling), moments)
+    return groups if telling or len(groups.names) > 1 else None
 
 
-def _counted_groups(table: Table, named: list[int], progress: Progress) -> RowGroups | None:
-    """With no clock, a name's first row is its first frame, and so on."""
+def groups_without_clock(table: Table, named: list[int], progress: Progress) -> RowGroups | None:
+    """A name's first row is its first frame, and so on."""
     names = table.texts(named, progress)
     moments = _occurrences(_numbered(names))
     return _groups(names, tuple(named), moments) if 0 < moments.max() < len(names) - 1 else None

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from unocclude.data.errors import FormatError, counted
-from unocclude.io.formats.csv.delimited import DelimitedText, HeaderLine
-from unocclude.io.formats.csv.layout import Cell, NameCell
-from unocclude.io.formats.text_tables.cells import BLANKS, cell_at, raw_cells
+from unocclude.io.formats.csv.delimited import Cell, DelimitedText, HeaderLine, is_number, means_number
+from unocclude.io.formats.csv.layout import NameCell
+from unocclude.io.formats.text_tables.cells import BLANKS, raw_cells
 from unocclude.io.formats.text_tables.table import Table
 
 _NAME_AND_UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
@@ -55,6 +55,45 @@ class Titles:
     rows: list[int] = field(default_factory=list)  # of the header, with a cell above each column
     shifts: dict[int, int] = field(default_factory=dict)  # by row: how far right of its column a cell stands
     doubt: str = ""  # a sentence for the user, if the titles may belong to other columns
+    are_from_r: bool = False  # which writes no title above its column of row names
+
+
+def first_data_place(head: list[HeaderLine]) -> int:
+    """The place in `head` of the first line with numbers, and no more words than those below.
+
+    A title may hold a number too.
+    """
+    numbers = [sum(is_number(cell) for cell in line.cells if cell not in ("", "-")) for line in head]
+    words = [sum(not means_number(cell) for cell in line.cells) for line in head]
+    with_numbers = [place for place, count in enumerate(numbers) if count]
+    if not with_numbers:
+        raise FormatError("it holds no rows of numbers")
+    later = with_numbers[len(with_numbers) // 2 :]
+    usual_words = min(words[place] for place in later)
+    first = next(place for place in with_numbers if words[place] <= usual_words)
+    last_row = head[later[-1]].cells
+    counter = next(column for column, cell in enumerate(last_row) if cell and is_number(cell))
+
+    def is_data(place: int) -> bool:
+        """A row with a bad cell is reported, not taken for a header. A row of a point may be all but empty."""
+        is_like_numbers = numbers[place] > max(2, words[place]) and words[place] <= usual_words + 1
+        has_counter = head[place].at(counter).isdecimal()
+        return is_like_numbers or (usual_words > 0 and has_counter and len(head[place].cells) > usual_words)
+
+    while first and is_data(first - 1):
+        first -= 1
+    return first + 1 if _numbers_the_columns(head, first) else first
+
+
+def _numbers_the_columns(head: list[HeaderLine], place: int) -> bool:
+    """0, 1, 2 and so on, which pandas writes for columns without names, perhaps after that of its index."""
+    titles = head[place].cells
+    numbering = [str(column) for column in range(len(titles))]
+    fractions_follow = len(head) > place + 1 and "." in "".join(head[place + 1].cells)
+    is_after_index = not is_number(titles[0]) or not titles[0]
+    return (
+        place == 0 and fractions_follow and (titles == numbering or (is_after_index and titles[1:] == numbering[:-1]))
+    )
 
 
 def read_titles(text: DelimitedText, header: Sequence[HeaderLine], table: Table, width: int) -> Titles | None:
@@ -137,12 +176,12 @@ def _in_one_row(text: DelimitedText, line: HeaderLine, table: Table, width: int)
     elif len(cells) < width:
         raise FormatError(f"line {line.row + 1} has {counted(len(cells), 'name')} for {width} columns")
     titles = [_title(cell, line.row, column, before if column == 0 else "") for column, cell in enumerate(cells)]
-    return Titles(_with_points(titles), [line.row], {line.row: shift}, doubt)
+    return Titles(_with_points(titles), [line.row], {line.row: shift}, doubt, are_from_r=shift < 0)
 
 
 def _has_row_names(table: Table, titles: list[str]) -> bool:
     """Whether the first column names each row, and the first title is not its own."""
-    first, second = ([cell_at(row, column) for row in table.sampled_rows] for column in (0, 1))
+    first, second = map(table.sampled_column, (0, 1))
     if len(set(first)) < len(first):
         return False
     if table.lines[table.rows[0]].lstrip().startswith('"'):
@@ -200,7 +239,7 @@ def _stacked(header: list[HeaderLine]) -> Titles | None:
     for column in range(max(len(line.cells) for line in header[first:])):
         titles.append(_stacked_title(column, axes, varying, titles[-1] if titles else Title()))
     if not titles[0].axis and titles[0].point:  # the names of the rows themselves, such as "marker" and "axis"
-        titles[0] = _title(cell_at(axes.cells, 0), axes.row, 0) if _is_clock_word(axes) else Title()
+        titles[0] = _title(axes.at(0), axes.row, 0) if _is_clock_word(axes) else Title()
     return Titles(titles, [line.row for line in header[first:]])
 
 
@@ -217,10 +256,10 @@ def _is_row_of_axes(line: HeaderLine) -> bool:
 def _names_points(line: HeaderLine, x_columns: list[int]) -> bool:
     """A title of the whole table may stand above a single X. A point's name there has nothing else before it."""
     first = x_columns[0]
-    if not all(cell_at(line.cells, column) for column in x_columns):
+    if not all(line.at(column) for column in x_columns):
         return False
     is_alone = first > 0 and not line.cells[first - 1]
-    return len(x_columns) > 1 or is_alone or cell_at(line.cells, first + 1) == line.cells[first]
+    return len(x_columns) > 1 or is_alone or line.at(first + 1) == line.cells[first]
 
 
 def _is_clock_word(axes: HeaderLine) -> bool:
@@ -229,13 +268,13 @@ def _is_clock_word(axes: HeaderLine) -> bool:
 
 def _stacked_title(column: int, axes: HeaderLine, names: list[HeaderLine], left: Title) -> Title:
     """A point's name may stand above its X alone, and then holds for the title `left` of the next column too."""
-    title = _title(cell_at(axes.cells, column), axes.row, column)
+    title = _title(axes.at(column), axes.row, column)
     axis = _axis(title.text)
-    words = [word for line in names if (word := _title(cell_at(line.cells, column), 0, 0).text)]
+    words = [word for line in names if (word := _title(line.at(column), 0, 0).text)]
     if not words:
         return replace(title, point=left.point, axis=axis) if axis else title
     if not title.text:
-        own_line = next(line for line in names if cell_at(line.cells, column))
+        own_line = next(line for line in names if line.at(column))
         return _title(own_line.cells[column], own_line.row, column)
 
     cells: tuple[NameCell, ...] = ()
