@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 
 from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QScrollArea, QWidget
 
-from unocclude.body.names import mirror_pairs, subject_pairs
+from unocclude.body.limbs import mirrored_tracks
+from unocclude.body.names import subject_pairs
 from unocclude.data.edits import swap_edit
 from unocclude.data.errors import UnoccludeError, counted
 from unocclude.data.gaps import Gap
@@ -109,7 +110,7 @@ def _pick_partners(
 def _offers(take: Take, names: Sequence[str]) -> dict[str, dict[str, str]]:
     """Ways to give these tracks partners, by title, the likeliest first."""
     all_names = [track.name for track in take.tracks]
-    pairings = {"The other side": mirror_pairs(all_names)}
+    pairings = {"The other side": mirrored_tracks(take)}
     for (first, second), pairs in subject_pairs(all_names).items():
         pairings[f"The other of {first} and {second}"] = pairs
     offers = {}

@@ -67,6 +67,16 @@ def length(vectors: Floats) -> Floats:
     return lengths
 
 
+def unit(vectors: Floats) -> Floats:
+    """Vectors (..., d) scaled to length 1. A zero vector stays zero.
+
+    >>> unit(np.array([[3.0, 4.0], [0.0, 0.0]])).tolist()
+    [[0.6, 0.8], [0.0, 0.0]]
+    """
+    directions: Floats = vectors / np.maximum(length(vectors), np.finfo(vectors.dtype).tiny)[..., None]
+    return directions
+
+
 def hold_last(values: Floats) -> Floats:
     """(frames, channels) with each missing row replaced by the last present one, or at the start by the first.
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unocclude.numerics.arrays import Floats, Ints, length, mean_present, present, spaced_indices
+from unocclude.numerics.arrays import Floats, Ints, length, mean_present, present, spaced_indices, unit
 from unocclude.numerics.posture import body_size
 
 GRAVITY = 9.81  # m/s²
@@ -109,7 +109,7 @@ def body_direction(poses: Floats, heights: Floats) -> Floats | None:
 
 def mean_direction(vectors: Floats) -> Floats:
     """The mean (3,) of the unit vectors along (vectors, 3). It is the shorter, the more they differ."""
-    mean: Floats = (vectors / np.maximum(length(vectors), np.finfo(float).tiny)[:, None]).mean(axis=0)
+    mean: Floats = unit(vectors).mean(axis=0)
     return mean
 
 

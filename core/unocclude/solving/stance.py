@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from unocclude.numerics.arrays import Floats, length
+from unocclude.numerics.arrays import Floats, length, unit
 from unocclude.numerics.posture import upright
 from unocclude.solving.faults import Fault, Remedy
 
@@ -34,7 +34,7 @@ def stance_faults(
         return
 
     ankles = np.stack([bone_ends["LeftLeg"], bone_ends["RightLeg"]])
-    leg_directions = _unit(hips - ankles.mean(0))
+    leg_directions = unit(hips - ankles.mean(0))
     axis = _steady_axis(leg_directions)
     if axis is None:
         return
@@ -46,7 +46,7 @@ def stance_faults(
         elif axis[1] < 0 or _stands_at_zero(hips, ankles, axis):
             yield _wrong_up_axis(f"is {posture} throughout", axis, up, is_unsound=False)
     elif top_part:
-        hangs = (_unit(bone_ends[top_part] - hips) * leg_directions).sum(1) < _HANGING_COSINE
+        hangs = (unit(bone_ends[top_part] - hips) * leg_directions).sum(1) < _HANGING_COSINE
         if hangs.mean() > _THROUGHOUT:
             yield Fault(top_part, upper_markers, "hangs below the hips while the legs stand", is_unsound=walks)
 
@@ -54,7 +54,7 @@ def stance_faults(
 def _steady_axis(directions: Floats) -> Floats | None:
     """The coordinate axis (3,), of either sign, that `directions` (frames, 3) keep near throughout."""
     for axis in np.vstack([np.eye(3), -np.eye(3)]):
-        if (_unit(directions) @ axis > _ALIGNED_COSINE).mean() > _THROUGHOUT:
+        if (unit(directions) @ axis > _ALIGNED_COSINE).mean() > _THROUGHOUT:
             return np.array(axis)
     return None
 
@@ -81,8 +81,3 @@ def _wrong_up_axis(problem: str, axis: Floats, up: str, *, is_unsound: bool) -> 
     index = int(abs(in_source).argmax())
     likely_up = ("-" if in_source[index] < 0 else "") + "XYZ"[index]
     return Fault("Hips", (), f"{problem}, so up is probably {likely_up} and not {up}", is_unsound, Remedy.SETTINGS)
-
-
-def _unit(vectors: Floats) -> Floats:
-    directions: Floats = vectors / np.maximum(length(vectors), 1e-9)[:, None]
-    return directions

@@ -1,28 +1,26 @@
 """A take's outline: its tracks by performer and body part, from head to foot, as lists and heatmaps show them.
 
-A marker's part comes from the marker sets that the solver knows, or else from the words of its name. A joint's comes
-from its name and its place in the hierarchy.
+A marker's part comes from its name, and a joint's from the skeleton's limbs.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from unocclude.body.groups import LEAST_PERFORMER_TRACKS
 from unocclude.body.groups.naming import SCENERY, Groups
 from unocclude.body.humanoid import BODY_PARTS
+from unocclude.body.limbs import Limbs, limbs
 from unocclude.body.names import subject
 from unocclude.body.names.sites import worn_sites
 from unocclude.body.names.words import is_side, meaning, split_words
-from unocclude.data.skeleton import Skeleton
 from unocclude.data.take import Kind, Take, Track, repeated_label
 
 LOOSE = "Loose markers"
 UNLABELLED = "Unlabelled"
 OTHER = "Other"
 
-_LIMBS = ("Left arm", "Right arm", "Left leg", "Right leg")
-_PART_ORDER = ("Head", "Torso", "Pelvis", *_LIMBS)
+_PART_ORDER = ("Head", "Torso", "Pelvis", "Left arm", "Right arm", "Left leg", "Right leg")
 
 
 class Section(NamedTuple):
@@ -103,15 +101,16 @@ def _owner_of(take: Take, stray: Track, members: dict[int, list[int]]) -> int | 
 
 def _divide(take: Take, tracks: list[int]) -> dict[str, list[int]]:
     """One performer's tracks by part: the body's from head to foot, then any others."""
-    if take.skeleton and tracks[0] in take.joint_tracks:
-        of_joints = _parts_of_joints(take.skeleton)
+    if tracks[0] in take.joint_tracks:
+        of_joints = _parts_of_joints(take)
         part_of = {track: of_joints.get(track, OTHER) for track in tracks}
     else:
         part_of = _parts_by_name(take, tracks)
     parts = defaultdict(list)
     for track, part in part_of.items():
         parts[part].append(track)
-    order = dict.fromkeys([*_PART_ORDER, *(part for part in parts if part != OTHER), OTHER])
+    on_body = [part for known in _PART_ORDER for part in sorted(parts) if part.rstrip(" 0123456789") == known]
+    order = dict.fromkeys([*on_body, *(part for part in parts if part != OTHER), OTHER])
     return {part: parts[part] for part in order if part in parts}
 
 
@@ -139,24 +138,31 @@ def _natural_order(name: str) -> list[tuple[int, str]]:
     return [(len(word) if word.isdigit() else 0, word) for word in split_words(name)]
 
 
-def _parts_of_joints(skeleton: Skeleton) -> dict[int, str]:
-    """The part of each joint's tracks. A branch with no telling name is called after its first joint."""
-    children = Counter(joint.parent for joint in skeleton.joints)
+def _parts_of_joints(take: Take) -> dict[int, str]:
+    """The part of each joint's tracks. A branch that no limb or name places is called after its first joint."""
+    of_joints = {joint: part for body in limbs(take) if body.legs or body.arms for joint, part in _chain_parts(body)}
+    children = Counter(joint.parent for joint in take.joints)
     parts: list[str] = []
-    for joint in skeleton.joints:
+    for index, joint in enumerate(take.joints):
         inherited = parts[joint.parent] if joint.parent >= 0 else ""
-        named = _part_in_name(joint.name)
-        if (
-            named == "Pelvis" and inherited and (side := meaning(joint.name).side.capitalize())
-        ):  # a hip joint moves the leg
-            named = f"{side} leg"
-        if inherited in ("Head", *_LIMBS) and named not in _LIMBS:
-            parts.append(inherited)
-        elif inherited and children[joint.parent] == 1:
-            parts.append(named or inherited)
+        if index in of_joints or inherited.startswith(("Head", "Left ", "Right ", "Tail")):
+            parts.append(of_joints.get(index, inherited))
         else:
-            parts.append(named or joint.name)
-    return {track: part for joint, part in zip(skeleton.joints, parts, strict=True) for track in joint.tracks}
+            parts.append(_part_in_name(joint.name) or (children[joint.parent] == 1 and inherited) or joint.name)
+    return {track: part for joint, part in zip(take.joints, parts, strict=True) for track in joint.tracks}
+
+
+def _chain_parts(body: Limbs) -> Iterator[tuple[int, str]]:
+    """Each joint of the body's chains, with its part. Several limbs on one side are numbered from the front."""
+    hips, *spine = body.trunk.joints
+    parts = [("Pelvis", [hips]), ("Torso", spine), ("Head", list(body.head.joints) if body.head else [])]
+    parts += [("Tail", list(tail.joints)) for tail in body.tails]
+    for kind, chains in (("arm", body.arms), ("leg", body.legs)):
+        for chain in chains:
+            on_side = [other for other in reversed(chains) if other.side == chain.side]
+            number = on_side.index(chain) + 1 if len(on_side) > 1 else ""
+            parts.append((f"{chain.side} {kind} {number}".strip().capitalize(), list(chain.joints)))
+    return ((joint, part) for part, joints in parts for joint in joints)
 
 
 def _part_in_name(name: str) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 
 from unocclude.body.groups import Bodies, bodies
 from unocclude.body.groups.naming import Groups, performer_groups
+from unocclude.body.limbs import joint_sides
 from unocclude.body.names import sides_of
 from unocclude.body.names.words import Side
 from unocclude.cleaning.trimming import frames_in_view
@@ -69,7 +70,7 @@ class Overview:
             groups=groups,
             bodies=bodies(take),
             sticks=sticks,
-            sides=sides_of([track.name for track in take.tracks if track.is_labelled]),
+            sides=joint_sides(take) | sides_of([track.name for track in take.tracks if track.is_labelled]),
             sampled_frames=sampled_frames,
             centre_path=extent.centre_path,
             radius=extent.radius,

@@ -124,14 +124,10 @@ def is_animal(names: Sequence[str]) -> bool:
     >>> is_animal(["nose", "tail_base"]), is_animal(["Head", "Pony_Tail", "LeftHand"])
     (True, False)
     """
-    words = _all_words(names)
-    return not words.isdisjoint(vocabulary().lists["animals"]) and words.isdisjoint(vocabulary().lists["people"])
+    meanings = list(map(meaning, names))
+    return any(each.has("animals") for each in meanings) and not any(each.has("people") for each in meanings)
 
 
 def are_keypoints(names: Sequence[str]) -> bool:
     """Whether they are a pose tracker's: every one of those names a nose, and hardly any marker set does."""
-    return "nose" in _all_words(names)
-
-
-def _all_words(names: Sequence[str]) -> set[str]:
-    return {word for name in names for word in meaning(name).words}
+    return any("nose" in meaning(name).words for name in names)

@@ -48,10 +48,9 @@ class Meaning(NamedTuple):
     term: Term  # an empty one if it has none
     words: frozenset[str]  # all but the sides, singly and joined in twos
 
-    @property
-    def is_helper(self) -> bool:
-        """Whether it is a rig's control, twist bone, hair or the like."""
-        return not self.words.isdisjoint(vocabulary().lists["helpers"])
+    def has(self, word_list: str) -> bool:
+        """Whether it has a word from this list of words.toml, such as "helpers"."""
+        return not self.words.isdisjoint(vocabulary().lists[word_list])
 
 
 class SideSplit(NamedTuple):
@@ -146,7 +145,8 @@ def _side_and_words(label: str) -> tuple[Side, set[str]]:
                 sides.insert(0, joined["before"] or joined["after"])
                 found.add(rest)
         found.add(word)
-    return _SIDES[sides[-1]] if sides else "", found
+    has_side = sides and (len(sides[-1]) > 1 or not all(map(str.isdigit, others)))  # L5 is a vertebra
+    return _SIDES[sides[-1]] if has_side else "", found
 
 
 def twins(spelling: str) -> Iterator[tuple[Side, str, str]]:

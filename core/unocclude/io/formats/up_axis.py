@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.body.limbs import limbs
 from unocclude.body.names import are_keypoints, standing_heights
 from unocclude.data.reading import MILLIMETRES, UP_AXES
 from unocclude.data.take import Kind, Take
@@ -27,7 +28,7 @@ class UpGuess(NamedTuple):
 def guess_up(take: Take) -> UpGuess:
     """From the names and the motion of its joints or markers, and its rate and units."""
     moments = moments_of(take)
-    heights = standing_heights(take.point_names)
+    heights = _heights(take)
     if not take.skeleton and not take.has_3d_markers:
         return UpGuess(_up_in_2d(moments.poses, heights))
     if not present(moments.poses).any():
@@ -52,6 +53,19 @@ def moments_of(take: Take) -> Moments:
             is_seen |= track.seen
     frames = np.flatnonzero(is_seen) if is_seen.any() else np.arange(1)
     return Moments.of(take.points, frames, take.rate)
+
+
+def _heights(take: Take) -> Floats:
+    """How high each of `take.points` is on a standing body: by the names, or where they say nothing by the legs."""
+    heights = standing_heights(take.point_names)
+    if take.skeleton and np.isnan(heights).all():
+        of_joints = heights[-len(take.joints) :]
+        for body in limbs(take):
+            for leg in body.legs:
+                of_joints[[leg.hip, leg.knee, leg.ankle]] = standing_heights(["hip", "knee", "ankle"])
+            if body.head and len(body.legs) == 2 and not body.tails:
+                of_joints[body.head.joints[-1]] = standing_heights(["head"])[0]
+    return heights
 
 
 def _shares(take: Take) -> tuple[float, ...]:

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unocclude.body.humanoid import other_side
-from unocclude.numerics.arrays import Floats, Ints, length, mean_present
+from unocclude.numerics.arrays import Floats, Ints, length, mean_present, unit
 from unocclude.runtime.progress import Progress
 from unocclude.solving.discovery.reach import distance_ranges, extremities, reaches
 from unocclude.solving.discovery.spots import Coverage, in_t_pose, limb_of, spots
@@ -197,6 +197,4 @@ def _leftward(guess: Guess, points: Floats, limb: str) -> Floats:
         on_limb = np.flatnonzero([limb_of(part) == side + limb for part in guess.parts])
         innermost = on_limb[np.argsort(outwardness[on_limb])[:_INNERMOST_MARKERS]]
         middles.append(mean_present(points[:, innermost], 1))
-    across = np.nan_to_num(middles[0] - middles[1])
-    directions: Floats = across / np.maximum(length(across), 1e-9)[:, None]
-    return directions
+    return unit(np.nan_to_num(middles[0] - middles[1]))
