@@ -9,15 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.body.distances import looseness
 from unocclude.data.take import Kind, Take, Track
+from unocclude.filling.informative_tracks import informative_tracks
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, length, spaced_indices
+from unocclude.numerics.robust import Summary
 
 # All the numbers here are set by hand. They change only how a take is shown.
 _NEIGHBOUR_COUNT = 3  # as many as fix a point on a body
 _SAMPLED_FRAMES = 200
-_LEAST_SHARED_FRAMES = 0.5  # of the sampled frames; a neighbour that is seen on fewer is a last resort
-_DISTANCE_PENALTY = 0.05  # the share of a distance that is added to its deviation, to favour near neighbours
 
 # The least range of a plot.
 _LEAST_LENGTH = 0.005  # of the take's size: 8 mm on a person
@@ -29,8 +30,6 @@ _LEAST_SHARE_OF_VALUE = 1e-4  # or of its size, which is ten steps of a number w
 class Neighbour(NamedTuple):
     track: Track
     usual_distance: float  # the median
-    looseness: float  # lower for a distance that is steadier and shorter
-    is_often_seen: bool  # together with the track whose neighbour it is
 
 
 def speed(track: Track, values: Floats, rate: float) -> Floats:
@@ -75,21 +74,18 @@ def neighbours(take: Take, track: Track, chosen: Sequence[Track] = ()) -> list[N
     With `chosen`, they are those instead. A track that is never captured together with this one is left out.
     """
     captured = np.flatnonzero(track.captured)
-    if not len(captured):
+    others = chosen or _possible_neighbours(take, track)
+    if not len(captured) or not others:
         return []
     frames = captured[spaced_indices(len(captured), _SAMPLED_FRAMES)]
-    found = []
-    for other in chosen or _possible_neighbours(take, track):
-        distances = distance(track, track.values[frames], other, other.values[frames])
-        distances = distances[other.captured[frames] & np.isfinite(distances)]
-        if len(distances):
-            usual = float(np.median(distances))
-            looseness = float(abs(distances - usual).mean()) + _DISTANCE_PENALTY * usual
-            found.append(Neighbour(other, usual, looseness, len(distances) >= _LEAST_SHARED_FRAMES * len(frames)))
-    if chosen:
-        return found
-    found.sort(key=lambda neighbour: (not neighbour.is_often_seen, neighbour.looseness))
-    return found[:_NEIGHBOUR_COUNT]
+    own = track.values[frames]
+    distances = np.column_stack([distance(track, own, other, other.values[frames]) for other in others])
+    distances[~np.column_stack([other.captured[frames] for other in others])] = np.nan
+    summary = Summary.of(distances)
+    order = np.flatnonzero(summary.sightings)
+    if not chosen:
+        order = order[looseness(summary.mean, summary.deviation)[order].argsort(kind="stable")[:_NEIGHBOUR_COUNT]]
+    return [Neighbour(others[column], float(summary.median[column])) for column in order]
 
 
 def least_range(track: Track, size: float) -> float:
@@ -113,6 +109,8 @@ def _steps(track: Track, values: Floats) -> Floats:
 
 def _possible_neighbours(take: Take, track: Track) -> list[Track]:
     index = take.index(track.name)
+    if track.kind is Kind.MARKER:
+        return [take.tracks[other] for other in informative_tracks(take, index)[:_NEIGHBOUR_COUNT]]
     if not (take.skeleton and index in take.joint_tracks and track.kind is Kind.ROTATION):
         return [other for other in take.tracks if other.kind is track.kind and other is not track]
     own = take.skeleton.joint_of(index)
