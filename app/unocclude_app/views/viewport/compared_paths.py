@@ -9,7 +9,7 @@ from unocclude_app.shell import theme
 from unocclude_app.state.document import Document
 from unocclude_app.state.previews import Preview
 from unocclude_app.views.viewport.captions import Caption
-from unocclude_app.views.viewport.scene import Shapes, rgba, shapes
+from unocclude_app.views.viewport.scene import Shapes, lines_along, rgba, shapes
 from unocclude_app.views.viewport.stage import Stage
 
 # Set by hand, for looks. Widths are in pixels.
@@ -56,13 +56,13 @@ class ComparedPaths:
         path = self._paths.get(id(preview))
         if path is None:
             return []
-        own = shapes(_lines(path), rgba(preview.colour), _OWN_WIDTH)
+        own = shapes(lines_along(path), rgba(preview.colour), _OWN_WIDTH)
         if self._reference is None or self._reference is path:
             return [own]
         rungs = np.stack([self._reference, path], axis=1)[spaced_indices(len(path), _RUNGS)]
         return [
             shapes(rungs, rgba(preview.colour, _RUNG_OPACITY)),
-            shapes(_lines(self._reference), rgba(theme.PLAYHEAD), _REFERENCE_WIDTH),
+            shapes(lines_along(self._reference), rgba(theme.PLAYHEAD), _REFERENCE_WIDTH),
             own,
         ]
 
@@ -86,7 +86,3 @@ def _selected_span(document: Document) -> Gap | None:
     playhead = document.timeline.playhead
     spans = (span for span in selection.gaps or selection.region if span.track == selection.track)
     return min(spans, key=lambda span: max(span.start - playhead, playhead - span.stop), default=None)
-
-
-def _lines(path: Floats) -> Floats:
-    return np.stack([path[:-1], path[1:]], axis=1)

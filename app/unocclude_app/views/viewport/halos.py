@@ -15,7 +15,7 @@ from unocclude_app.shell import theme
 from unocclude_app.state.entries import State
 from unocclude_app.state.previews import Preview
 from unocclude_app.views.viewport.camera import Camera
-from unocclude_app.views.viewport.scene import Shapes, rgba, shapes
+from unocclude_app.views.viewport.scene import Shapes, lines_along, rgba, shapes
 from unocclude_app.views.viewport.stage import Stage
 
 _MAGNIFICATION = 4  # set by hand: at its true size, the error would hide behind the marker
@@ -47,7 +47,7 @@ def halo_rings(halos: Sequence[Halo], camera: Camera, width: int, height: int) -
     scales = camera.pixels_per_unit(centres, width, height)
     radii = np.minimum(_MIN_RADIUS + _MAGNIFICATION * errors * scales, _MAX_RADIUS) / scales
     rings = centres[:, None] + radii[:, None, None] * (_UNIT_RING @ camera.axes[:2])
-    lines = np.stack([rings[:, :-1], rings[:, 1:]], axis=2)
+    lines = lines_along(rings)
     return shapes(lines.reshape(-1, 2, 3), np.repeat(colours, lines.shape[1], axis=0))
 
 

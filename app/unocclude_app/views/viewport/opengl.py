@@ -5,8 +5,6 @@ driver costs only this renderer, and one context serves any number of views.
 Qt owns the context, the shaders and the buffers. PyOpenGL draws, and raises if a call fails.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from OpenGL import GL
 from PySide6.QtCore import QRect, QSize
@@ -54,18 +52,7 @@ void main() {
 """
 
 
-class _VertexAttribute(NamedTuple):
-    name: str  # in the vertex shader
-    location: int
-    byte_offset: int
-    float_count: int
-
-
-_ATTRIBUTES = (
-    _VertexAttribute("position", location=0, byte_offset=0, float_count=3),
-    _VertexAttribute("colour", location=1, byte_offset=12, float_count=4),
-)
-_BYTES_PER_VERTEX = 28
+_BYTES_PER_VERTEX = 28  # a position and then a colour, in 32-bit floats
 _DRAW_MODES = {DOT: GL.GL_POINTS, LINE: GL.GL_LINES, TRIANGLE: GL.GL_TRIANGLES}
 _ANTIALIASING_SAMPLES = 4
 _SOFTWARE_RENDERERS = (b"llvmpipe", b"softpipe", b"GDI Generic")  # on these, multisampling takes half of a frame's time
@@ -93,8 +80,7 @@ class OpenGLRenderer:
         self._program = QOpenGLShaderProgram()
         self._program.addShaderFromSourceCode(QOpenGLShader.ShaderTypeBit.Vertex, _VERTEX_SHADER)
         self._program.addShaderFromSourceCode(QOpenGLShader.ShaderTypeBit.Fragment, _FRAGMENT_SHADER)
-        for attribute in _ATTRIBUTES:
-            self._program.bindAttributeLocation(attribute.name, attribute.location)
+        self._program.bindAttributeLocation("position", 0)  # some drivers draw nothing unless attribute 0 is in use
         self._vertex_buffer = QOpenGLBuffer()
         if not (self._program.link() and self._vertex_buffer.create()):
             raise NoOpenGL(self._program.log())
@@ -160,7 +146,8 @@ class OpenGLRenderer:
         colours = np.broadcast_to(shapes.colours[:, None], (shape_count, corner_count, 4))
         vertices = np.concatenate([positions, colours], axis=2, dtype=np.float32).tobytes()
         self._vertex_buffer.allocate(vertices, len(vertices))
-        for _, location, byte_offset, float_count in _ATTRIBUTES:
+        for name, byte_offset, float_count in (("position", 0, 3), ("colour", 12, 4)):
+            location = self._program.attributeLocation(name)
             self._program.enableAttributeArray(location)
             self._program.setAttributeBuffer(location, int(GL.GL_FLOAT), byte_offset, float_count, _BYTES_PER_VERTEX)
 

@@ -20,22 +20,18 @@ class _ProjectedShape(NamedTuple):
     size: float
 
 
-class QPainterRenderer:
-    def draw(self, painter: QPainter, area: QRect, scene: Scene, camera: Camera) -> None:
-        painter.save()
-        painter.setClipRect(area)
-        painter.fillRect(area, QColor(BACKGROUND))
-        painter.translate(area.topLeft())
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        for shapes in scene.ground:
-            _paint_far_to_near(painter, [shapes], camera, area)
-        _paint_far_to_near(painter, scene.solid, camera, area)
-        for shapes in scene.overlay:
-            _paint_far_to_near(painter, [shapes], camera, area)
-        painter.restore()
-
-    def release(self) -> None:
-        """There is nothing to free."""
+def paint_scene(painter: QPainter, area: QRect, scene: Scene, camera: Camera) -> None:
+    painter.save()
+    painter.setClipRect(area)
+    painter.fillRect(area, QColor(BACKGROUND))
+    painter.translate(area.topLeft())
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    for shapes in scene.ground:
+        _paint_far_to_near(painter, [shapes], camera, area)
+    _paint_far_to_near(painter, scene.solid, camera, area)
+    for shapes in scene.overlay:
+        _paint_far_to_near(painter, [shapes], camera, area)
+    painter.restore()
 
 
 def _paint_far_to_near(painter: QPainter, batches: list[Shapes], camera: Camera, area: QRect) -> None:

@@ -1,38 +1,34 @@
-"""What a renderer must offer, and the choice between OpenGL and QPainter."""
+"""The choice between OpenGL and QPainter."""
 
 import logging
 import os
-from typing import Protocol
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QRect
 from PySide6.QtGui import QGuiApplication, QPainter
 
 from unocclude_app.views.viewport.camera import Camera
-from unocclude_app.views.viewport.qpainter import QPainterRenderer
+from unocclude_app.views.viewport.qpainter import paint_scene
 from unocclude_app.views.viewport.scene import Scene
+
+if TYPE_CHECKING:
+    from unocclude_app.views.viewport.opengl import OpenGLRenderer
 
 _log = logging.getLogger(__name__)
 
 _PLATFORMS_WITHOUT_OPENGL = ("offscreen", "minimal")  # these give a context, but what is drawn in it stays blank
 
 
-class Renderer(Protocol):
-    def draw(self, painter: QPainter, area: QRect, scene: Scene, camera: Camera) -> None:
-        """Draw the scene, as the camera sees it, into this area of the painter's device."""
-
-    def release(self) -> None:
-        """Free what the renderer holds. Call it before the window closes."""
-
-
 class FallbackRenderer:
     """Draws with OpenGL until that first fails, and with QPainter from then on."""
 
     def __init__(self) -> None:
-        self._opengl: Renderer | None = None
+        self._opengl: OpenGLRenderer | None = None
         supported = QGuiApplication.platformName() not in _PLATFORMS_WITHOUT_OPENGL
         self.uses_opengl = supported and not os.environ.get("UNOCCLUDE_NO_OPENGL")
 
     def draw(self, painter: QPainter, area: QRect, scene: Scene, camera: Camera) -> None:
+        """Draw the scene, as the camera sees it, into this area of the painter's device."""
         if self.uses_opengl:
             try:
                 from unocclude_app.views.viewport.opengl import OpenGLRenderer
@@ -43,7 +39,7 @@ class FallbackRenderer:
             except Exception as error:  # drivers and PyOpenGL fail in ways that share no type, even on import
                 _log.warning("Drawing without OpenGL: %r", error)
                 self.uses_opengl = False
-        QPainterRenderer().draw(painter, area, scene, camera)
+        paint_scene(painter, area, scene, camera)
 
     def release(self) -> None:
         if self._opengl:

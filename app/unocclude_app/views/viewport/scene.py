@@ -51,3 +51,8 @@ def shapes(corners: Floats, colours: Floats, size: float = 1.0) -> Shapes:
 def dots(centres: Floats, colours: Floats, diameter: float) -> Shapes:
     """A batch of dots at centres (dots, 3), or of a single dot at (3,)."""
     return shapes(centres.reshape(-1, DOT, 3), colours, diameter)
+
+
+def lines_along(path: Floats) -> Floats:
+    """The lines (..., points - 1, 2, 3) from each point of a path (..., points, 3) to the next."""
+    return np.stack([path[..., :-1, :], path[..., 1:, :]], axis=-2)

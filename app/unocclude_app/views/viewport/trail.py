@@ -11,7 +11,7 @@ from unocclude_app.shell import theme
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State
 from unocclude_app.state.previews import Preview
-from unocclude_app.views.viewport.scene import Scene, Shapes, dots, rgba, shapes
+from unocclude_app.views.viewport.scene import Scene, Shapes, dots, lines_along, rgba, shapes
 from unocclude_app.views.viewport.stage import Stage
 
 # The trail's length on either side of the playhead, set by hand.
@@ -70,7 +70,7 @@ def add_trail(scene: Scene, document: Document, stage: Stage, previews: Sequence
 
 def _segments(path: Floats, drawn: Mask, colours: Floats, opacities: Floats) -> Shapes:
     """Lines along a path (frames, 3). The other arguments are for each segment; one colour (4,) serves for all."""
-    lines = np.stack([path[:-1], path[1:]], axis=1)
+    lines = lines_along(path)
     faded = np.broadcast_to(colours, (len(lines), 4)).copy()
     faded[:, 3] = opacities
     return shapes(lines[drawn], faded[drawn], _LINE_WIDTH)
