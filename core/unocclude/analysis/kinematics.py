@@ -85,7 +85,7 @@ def neighbours(take: Take, track: Track, chosen: Sequence[Track] = ()) -> list[N
     order = np.flatnonzero(summary.sightings)
     if not chosen:
         order = order[looseness(summary.mean, summary.deviation)[order].argsort(kind="stable")[:_NEIGHBOUR_COUNT]]
-    return [Neighbour(others[column], float(summary.median[column])) for column in order]
+    return [Neighbour(others[column], float(summary.median[column])) for column in order.tolist()]
 
 
 def least_range(track: Track, size: float) -> float:

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,6 +24,8 @@ class JointTrack:
 
 @dataclass(frozen=True)
 class Joint:
+    """Projects and compressed takes store it by the names of its fields, so those must stay."""
+
     name: str
     parent: int  # -1 for a root; always before its children
     offset: Vector
@@ -47,20 +48,6 @@ class Joint:
 @dataclass(frozen=True)
 class Skeleton:
     joints: tuple[Joint, ...]
-
-    @classmethod
-    def from_json(cls, entries: Sequence[Mapping[str, Any]]) -> Skeleton:
-        """The inverse of `as_json`."""
-        joints = []
-        for entry in entries:
-            rotation, position = (entry[key] and JointTrack(**entry[key]) for key in ("rotation", "position"))
-            tips = tuple(map(tuple, entry["tips"]))
-            joints.append(Joint(entry["name"], entry["parent"], tuple(entry["offset"]), rotation, position, tips))
-        return cls(tuple(joints))
-
-    def as_json(self) -> list[dict[str, Any]]:
-        """Its joints as projects and compressed takes store them, which fixes the names of their fields."""
-        return [asdict(joint) for joint in self.joints]
 
     def pose(self, values: Callable[[int], Floats], frames: int) -> tuple[Floats, Floats]:
         """World positions (frames, joints, 3) and rotations (frames, joints, 3, 3).

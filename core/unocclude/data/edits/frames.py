@@ -22,8 +22,7 @@ _MOST_RESAMPLED_VALUES = 500_000_000  # 4 GB; more comes from a mistyped rate
 
 def trim_edit(take: Take, start: int, stop: int) -> Edit:
     """The edit that keeps only frames `start` up to `stop`, counted from 0. They keep their numbers and times."""
-    if not 0 <= start < stop <= take.frames:
-        raise UnoccludeError(f"frames {start} to {stop} are not within the {take.frames} of {take.name}")
+    take.require(Gap(take.tracks[0].name, start, stop))
     label = f"Trim to {frame_range(take, Gap('', start, stop))}"
     if stop - start == take.frames:
         return Edit(label)

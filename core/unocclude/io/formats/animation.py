@@ -6,6 +6,7 @@ from enum import Enum, auto
 
 import numpy as np
 
+from unocclude.body.names import subject
 from unocclude.data.edits.space import convert_edit
 from unocclude.data.errors import FormatError, counted
 from unocclude.data.reading import MILLIMETRES
@@ -77,13 +78,13 @@ def as_animation(take: Take, units: str, format_name: str) -> Animation:
 
 
 def _nodes(take: Take) -> list[Node]:
-    prefixes = list(dict.fromkeys(_prefix(joint) for joint in take.joints if joint.parent < 0))
+    prefixes = list(dict.fromkeys(subject(joint.name) for joint in take.joints if joint.parent < 0))
     nodes = [Node(prefix or take.name, NodeKind.PERFORMER, -1, np.zeros(3)) for prefix in prefixes]
     first_joint = len(nodes)
     depths = _depths(take.joints)
     for joint, depth in zip(take.joints, depths, strict=True):
         is_root = joint.parent < 0
-        parent = prefixes.index(_prefix(joint)) if is_root else first_joint + joint.parent
+        parent = prefixes.index(subject(joint.name)) if is_root else first_joint + joint.parent
         offset = np.array(joint.offset, float)
         translations = _translations(take, joint)
         if is_root and translations is not None:  # retargeting scales the motion by the hips' height at rest
@@ -93,10 +94,6 @@ def _nodes(take: Take) -> list[Node]:
     for index, joint in enumerate(take.joints, first_joint):
         nodes += (Node(joint.name + _END_SUFFIX, NodeKind.END_SITE, index, np.array(tip, float)) for tip in joint.tips)
     return nodes
-
-
-def _prefix(joint: Joint) -> str:
-    return joint.name.rpartition(":")[0]
 
 
 def _depths(joints: Sequence[Joint]) -> list[float]:

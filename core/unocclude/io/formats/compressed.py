@@ -6,17 +6,16 @@ import io
 import json
 import zipfile
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
 import numpy as np
 
 from unocclude.data.errors import FormatError
 from unocclude.data.reading import Reading
-from unocclude.data.skeleton import Skeleton
 from unocclude.data.take import Kind, Take, Track, unique_names
-from unocclude.io.archive import opened_archive
-from unocclude.io.formats.format import Content, Format
+from unocclude.io.archive import opened_archive, take_fields, take_with_fields
+from unocclude.io.formats.format import Format
 from unocclude.io.limits import require_size
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, length
@@ -58,9 +57,8 @@ def pack(take: Take, blocks: Sequence[Block], loss: str) -> bytes:
         "format": _KIND,
         "version": VERSION,
         "loss": loss,
-        **{name: getattr(take, name) for name in ("rate", "units", "up", "first_frame", "start_time")},
+        **take_fields(take),
         "tracks": [_track_entry(track) for track in take.tracks],
-        "joints": take.skeleton and take.skeleton.as_json(),
         "blocks": block_entries,
     }
     buffer = io.BytesIO()
@@ -90,17 +88,8 @@ def _take(manifest: Mapping[str, Any], numbers: Floats, progress: Progress) -> T
     tracks = [
         _track(names[index], entries[index], vectors[index]) for index in progress.part(0.5, 1).each(range(len(names)))
     ]
-    settings = Reading(rate=float(manifest["rate"]), units=manifest["units"] or None, up=manifest["up"])  # checks them
-    take = Take(
-        tuple(tracks),
-        **settings.settings,
-        first_frame=int(manifest["first_frame"]),
-        start_time=float(manifest.get("start_time", 0)),
-        skeleton=manifest["joints"] and Skeleton.from_json(manifest["joints"]),
-        warnings=(f"This take was compressed with loss: {manifest['loss']}.",),
-    )
-    take.points(slice(1))  # fails here, not later, if the joints and tracks do not fit
-    return take
+    warning = f"This take was compressed with loss: {manifest['loss']}."
+    return replace(take_with_fields(tracks, manifest), warnings=(warning,))
 
 
 def _decoded_series(blocks: Sequence[Mapping[str, Any]], numbers: Floats, series: int, progress: Progress) -> Floats:
@@ -143,4 +132,4 @@ def _refuse(take_or_changes: object, progress: Progress) -> NoReturn:
     )
 
 
-FORMAT = Format("unoz", "Compressed take", (SUFFIX,), read, _refuse, _refuse, exports=Content.NOTHING)
+FORMAT = Format("unoz", "Compressed take", (SUFFIX,), read, _refuse, _refuse, holds_markers=False)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from enum import Enum, Flag, auto
+from enum import Enum, auto
 
 from unocclude.data.reading import Reading
 from unocclude.data.take import Source, Take
@@ -22,14 +22,6 @@ class Encoded:
 
 class CannotPatch(Exception):
     """The source's layout cannot express a change, so a new file must be written. The text says why."""
-
-
-class Content(Flag):
-    """What an export can hold."""
-
-    NOTHING = 0
-    MARKERS = auto()  # and so a skeleton's joints as points, where the format holds no skeleton
-    SKELETON = auto()
 
 
 class JointGaps(Enum):
@@ -56,7 +48,8 @@ class Format:
     extras: Callable[[Source], Sequence[str]] = lambda source: ()  # what the file holds beside its take: "7 events"
     caveats: Callable[[Take], Sequence[str]] = lambda take: ()  # notes on any file of it, patched or new
     objection: Callable[[bytes], str] = lambda data: ""  # why a strict program would refuse a patched file: a clause
-    exports: Content = Content.MARKERS
+    holds_markers: bool = True  # and so a skeleton's joints as points, where it holds no skeleton
+    holds_skeleton: bool = False
     joint_gaps: JointGaps = JointGaps.MISSING
     performers_share_a_file: bool = False  # whether programs expect several skeletons in one
 
@@ -66,12 +59,8 @@ class Format:
         return self.title.split()[0]
 
     @property
-    def holds_markers(self) -> bool:
-        return Content.MARKERS in self.exports
-
-    @property
-    def holds_skeleton(self) -> bool:
-        return Content.SKELETON in self.exports
+    def exports(self) -> bool:
+        return self.holds_markers or self.holds_skeleton
 
     @property
     def has_word_for_missing(self) -> bool:

@@ -10,7 +10,7 @@ from unocclude import __version__
 from unocclude.data.errors import FormatError
 from unocclude.data.take import Take
 from unocclude.io.formats.animation import Animation, Node, NodeKind, as_animation
-from unocclude.io.formats.format import Content, Encoded, Format, JointGaps
+from unocclude.io.formats.format import Encoded, Format, JointGaps
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats
 from unocclude.runtime.progress import Progress
@@ -137,7 +137,8 @@ FORMAT = Format(
     read=None,
     patch=None,
     write=write,
-    exports=Content.SKELETON,
+    holds_markers=False,
+    holds_skeleton=True,
     joint_gaps=JointGaps.HELD,
     performers_share_a_file=True,
 )

@@ -3,22 +3,19 @@
 Results are stored, never recipes. So no later change of a reader or of a filter can change what a project holds.
 """
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import numpy as np
 
 from unocclude.data.derivation import Derivation
 from unocclude.data.edits.edit import Samples
 from unocclude.data.gaps import Gap
-from unocclude.data.reading import Reading
-from unocclude.data.skeleton import Skeleton
 from unocclude.data.take import Kind, Mount, Take, Track
+from unocclude.io.archive import take_fields, take_with_fields
 from unocclude.io.limits import require_size
 from unocclude.io.projects.arrays import ArrayReader, ArrayWriter
 from unocclude.io.projects.samples import Entry, history_entry, read_history, read_values, values_entry
 from unocclude.numerics.arrays import Floats, frozen
-
-_PLAIN_FIELDS = ("name", "rate", "units", "up", "first_frame", "start_time", "warnings", "assumed")
 
 
 def take_entry(take: Take, before: Take | None, arrays: ArrayWriter) -> Entry:
@@ -33,10 +30,9 @@ def take_entry(take: Take, before: Take | None, arrays: ArrayWriter) -> Entry:
         samples = Samples(track.values, track.status, track.fills)
         tracks.append({**entry, **values, **history_entry(samples, Gap(track.name, 0, take.frames), arrays)})
     return {
-        **{name: getattr(take, name) for name in _PLAIN_FIELDS},
-        "frames": take.frames,
+        **take_fields(take),
+        **{name: getattr(take, name) for name in ("name", "warnings", "assumed", "frames")},
         "derivation": asdict(take.derivation),
-        "joints": take.skeleton and take.skeleton.as_json(),
         "tracks": tracks,
     }
 
@@ -45,15 +41,10 @@ def read_take(entry: Entry, before: Take | None, arrays: ArrayReader) -> Take:
     """It has the source of the take `before` the edit. Raises ValueError and the like if the entry is damaged."""
     frames = int(entry["frames"])
     require_size(max(0, frames), len(entry["tracks"]), sum(len(track["axes"]) for track in entry["tracks"]))
-    settings = Reading(rate=float(entry["rate"]), units=entry["units"] or None, up=entry["up"])  # which checks them
     derivation = {**entry["derivation"], "turn": tuple(map(tuple, entry["derivation"]["turn"]))}
-    take = Take(
-        tuple(_read_track(track, frames, before, arrays) for track in entry["tracks"]),
-        **settings.settings,
-        first_frame=int(entry["first_frame"]),
-        start_time=float(entry["start_time"]),
+    take = replace(
+        take_with_fields((_read_track(track, frames, before, arrays) for track in entry["tracks"]), entry),
         name=str(entry["name"]),
-        skeleton=entry["joints"] and Skeleton.from_json(entry["joints"]),
         source=before.source if before else None,
         warnings=tuple(map(str, entry["warnings"])),
         assumed=tuple(entry["assumed"]),
@@ -72,12 +63,14 @@ def _shared_values(track: Track, take: Take, before: Take) -> tuple[int, int] | 
         if earlier.values is track.values:
             return index, 0
         is_same_track = earlier.name == track.name if track.origin is None else earlier.origin == track.origin
-        if is_same_track and np.array_equal(_from(earlier, first_frame, take.frames), track.values, equal_nan=True):
-            return index, first_frame
+        if is_same_track:
+            values = _values_from(earlier, first_frame, take.frames)
+            if np.array_equal(values, track.values, equal_nan=True):
+                return index, first_frame
     return None
 
 
-def _from(track: Track, first_frame: int, frames: int) -> Floats:
+def _values_from(track: Track, first_frame: int, frames: int) -> Floats:
     """That many of the track's values from this frame on; missing beyond its end."""
     values = track.values[first_frame : first_frame + frames]
     if len(values) == frames:
@@ -90,7 +83,7 @@ def _read_track(entry: Entry, frames: int, before: Take | None, arrays: ArrayRea
     axes = str(entry["axes"])
     if before and "from" in entry:
         index, first_frame = entry["from"]
-        values = _from(before.tracks[index], first_frame, frames).reshape(frames, len(axes))
+        values = _values_from(before.tracks[index], first_frame, frames).reshape(frames, len(axes))
     else:
         values = read_values(entry["values"], frames, len(axes), arrays)
     samples = read_history(entry, Gap(name, 0, frames), values, arrays)
@@ -116,4 +109,3 @@ def _require_consistent(take: Take) -> None:
         raise ValueError("its tracks are not those of its source")
     if take.derivation.turn_matrix.shape != (3, 3) or not (take.derivation.step > 0 and take.derivation.scale > 0):
         raise ValueError("its frames and axes do not follow from those of its source")
-    take.points(slice(1))  # the joints and the tracks must fit

@@ -2,7 +2,7 @@
 
 from unocclude.io.formats.bvh.reader import extras, read
 from unocclude.io.formats.bvh.writer import caveats, patch, write
-from unocclude.io.formats.format import Content, Format, JointGaps
+from unocclude.io.formats.format import Format, JointGaps
 
 FORMAT = Format(
     "bvh",
@@ -13,6 +13,7 @@ FORMAT = Format(
     write,
     extras,
     caveats,
-    exports=Content.SKELETON,
+    holds_markers=False,
+    holds_skeleton=True,
     joint_gaps=JointGaps.NAN,
 )

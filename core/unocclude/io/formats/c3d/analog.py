@@ -69,8 +69,7 @@ def _source_samples(layout: C3dLayout) -> int:
 def _zero_words(layout: C3dLayout) -> NDArray[Any]:
     """(channels,): what each channel stores when it measures zero."""
     parameters = layout.parameters
-    is_unsigned = [text.upper() for text in parameters.texts("ANALOG:FORMAT")] == ["UNSIGNED"]
-    stated = parameters.numbers("ANALOG:OFFSET", signed=not is_unsigned)
+    stated = parameters.numbers("ANALOG:OFFSET", signed=not layout.has_unsigned_analog)
     offsets = np.array((stated + [0] * layout.analog_channels)[: layout.analog_channels])
     if layout.floating:
         return parameters.processor.bits(offsets)

@@ -91,6 +91,10 @@ class C3dLayout:
             return used if self.analog_words else 0
         return self.analog_words // samples if samples and self.analog_words % samples == 0 else self.analog_words
 
+    @property
+    def has_unsigned_analog(self) -> bool:
+        return [text.upper() for text in self.parameters.texts("ANALOG:FORMAT")] == ["UNSIGNED"]
+
     def words(self, data: bytes | bytearray) -> NDArray[Any]:
         """(frames, words): a view of the data section, writable if `data` is."""
         word = self.parameters.processor.word(floating=self.floating)

@@ -9,7 +9,7 @@ from unocclude.io.formats.c3d.analog import keeps_analog_samples
 from unocclude.io.formats.c3d.header import BLOCK
 from unocclude.io.formats.c3d.layout import C3dLayout
 from unocclude.io.formats.c3d.parameters import FLOAT
-from unocclude.io.formats.c3d.rebuilding import rebuilt
+from unocclude.io.formats.c3d.rebuilding import Rebuilder
 from unocclude.io.formats.c3d.writer import point_words
 from unocclude.io.formats.changes import Changes
 from unocclude.io.formats.format import Encoded
@@ -30,7 +30,7 @@ def patch(changes: Changes, progress: Progress) -> Encoded:
     if changes.take.has_source_structure:
         encoded = Encoded(_with_new_samples(data, layout, changes, progress))
     else:
-        encoded = rebuilt(data, layout, changes, progress)
+        encoded = Rebuilder(data, layout, changes).run(progress)
     return replace(encoded, notes=(*notes, *encoded.notes))
 
 
@@ -62,7 +62,7 @@ def _as_floats(data: bytes, layout: C3dLayout) -> bytes:
     values = layout.words(data).astype(np.float64)
     for axis in range(3):
         values[:, axis : 4 * layout.points : 4] *= layout.scale
-    if [text.upper() for text in parameters.texts("ANALOG:FORMAT")] == ["UNSIGNED"]:
+    if layout.has_unsigned_analog:
         values[:, 4 * layout.points :] %= 65536
     result = bytearray(data[: layout.start] + parameters.processor.bits(values).tobytes())
     result += bytes(-len(result) % BLOCK)

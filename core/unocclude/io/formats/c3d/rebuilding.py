@@ -39,12 +39,9 @@ _LISTS_OF_MARKERS = ("POINT:MARKERS", "POINT:MODELED_MARKERS")
 _ROTATION_BYTES = 17 * 4  # a 4 by 4 matrix and its reliability, as floats
 
 
-def rebuilt(data: bytes, layout: C3dLayout, changes: Changes, progress: Progress) -> Encoded:
-    """The source's bytes with the take's changes. Uses up the layout, whose header and parameters it changes."""
-    return _Rebuilder(data, layout, changes).run(progress)
+class Rebuilder:
+    """Makes the take's changes in the source's bytes. It uses up the layout, whose header and parameters it changes."""
 
-
-class _Rebuilder:
     def __init__(self, data: bytes, layout: C3dLayout, changes: Changes) -> None:
         self._data = data
         self._layout = layout
@@ -209,8 +206,8 @@ class _Rebuilder:
                 parameters.set_texts(key, [*(texts[point] for point in self._points), *for_added])
         point_of = {decoded(label): point for point, label in enumerate(old)}
         for key in _LISTS_OF_MARKERS:
-            if listed := parameters.texts(key):
-                points = [point_of[label] for label in listed if label in point_of]
+            if labels := parameters.texts(key):
+                points = [point_of[label] for label in labels if label in point_of]
                 parameters.set_texts(key, [new[point] for point in points if point in new])
 
     def _follow_frames(self) -> None:

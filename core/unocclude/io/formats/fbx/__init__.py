@@ -5,7 +5,7 @@ from unocclude.io.formats.animation import as_animation, upright_in
 from unocclude.io.formats.fbx.markers import add_markers
 from unocclude.io.formats.fbx.scene import UNITS, FbxScene
 from unocclude.io.formats.fbx.skeletons import add_skeletons
-from unocclude.io.formats.format import Content, Encoded, Format, JointGaps
+from unocclude.io.formats.format import Encoded, Format, JointGaps
 from unocclude.io.formats.markers import as_points
 from unocclude.runtime.progress import Progress
 
@@ -35,7 +35,7 @@ FORMAT = Format(
     read=None,
     patch=None,
     write=write,
-    exports=Content.SKELETON | Content.MARKERS,
+    holds_skeleton=True,
     joint_gaps=JointGaps.HELD,
     performers_share_a_file=True,
 )
