@@ -75,7 +75,7 @@ class Poses:
 
     @property
     def rows(self) -> Floats:
-        """(poses, points * dimensions)"""
+        """The points with one row for each pose: (poses, points * dimensions)."""
         return self.points.reshape(len(self.points), -1)
 
     def select_points(self, indices: list[int]) -> Poses:

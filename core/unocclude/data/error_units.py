@@ -11,7 +11,7 @@ class ErrorUnit(NamedTuple):
 
 
 def error_unit(unit: str) -> ErrorUnit:
-    """For errors of values in this unit.
+    """The unit in which to show errors of values that are in this unit.
 
     >>> error_unit("m"), error_unit("°")
     (ErrorUnit(name='mm', factor=1000.0), ErrorUnit(name='°', factor=1.0))

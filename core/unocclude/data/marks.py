@@ -53,7 +53,7 @@ class Marks:
     sticks: tuple[StickEdit, ...] = ()
 
     def frame_range(self, take: Take) -> tuple[int, int]:
-        """From the in point up to the frame after the out point. The whole take if they enclose none of it."""
+        """The in point and the frame after the out point. The whole take if they enclose none of it."""
         start = 0 if self.in_point is None else _in_take(take, self.in_point)
         stop = take.frames if self.out_point is None else _in_take(take, self.out_point)
         return (start, stop) if start < stop else (0, take.frames)
@@ -64,7 +64,7 @@ class Marks:
         return replace(self, in_point=in_point, out_point=out_point)
 
     def segments_of(self, take: Take) -> list[LabelledFrames]:
-        """As far as they lie in the take."""
+        """The segments, as far as they lie in the take."""
         segments = []
         for segment in self.segments:
             start = _in_take(take, segment.start)
@@ -84,7 +84,7 @@ class Marks:
         return replace(self, dismissed=(*self.dismissed, *dismissals))
 
     def sticks_of(self, take: Take) -> list[StickEdit]:
-        """Those whose markers the take still has."""
+        """The edited sticks whose markers the take still has."""
         names = {_source_name(take, track.name): track.name for track in take.tracks} if self.sticks else {}
         kept = (stick for stick in self.sticks if stick.first in names and stick.second in names)
         return [StickEdit(names[first], names[second], is_drawn) for first, second, is_drawn in kept]

@@ -17,7 +17,7 @@ from unocclude.data.wording import frame_range
 
 @dataclass(frozen=True)
 class Project:
-    """`take` is its source's take with all `edits` made, in their order."""
+    """A take with its history: `take` is its source's take with all `edits` made, in their order."""
 
     take: Take
     edits: tuple[Edit, ...] = ()

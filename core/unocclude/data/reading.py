@@ -48,7 +48,7 @@ def stated_roles(text: str | None) -> list[tuple[str, tuple[str, ...]]]:
 
 @dataclass(frozen=True)
 class Reading:
-    """None leaves the matter to the file, or else to a stated assumption."""
+    """What the user states about a file. None leaves the matter to the file, or else to a stated assumption."""
 
     rate: float | None = None
     units: str | None = None  # what the numbers are in; they are not converted

@@ -176,7 +176,7 @@ class Source:
         *,
         is_from_project: bool = False,
     ) -> Source:
-        """For a take that was just read from these bytes. Each of its tracks is told its `origin`."""
+        """The source of a take that was just read from these bytes. Each of its tracks is told its `origin`."""
         tracks = tuple(replace(track, origin=index) for index, track in enumerate(take.tracks))
         return cls(format_name, data, replace(take, tracks=tracks), path, reading, is_from_project)
 
@@ -221,7 +221,7 @@ class Take:
         return [gap for track in self.tracks for gap in track.gaps]
 
     def joint_gaps(self) -> list[Gap]:
-        """Those of the skeleton's tracks."""
+        """The gaps of the skeleton's tracks."""
         return [gap for index in sorted(self.joint_tracks) for gap in self.tracks[index].gaps]
 
     def tail(self, frames: int) -> list[Gap]:
@@ -267,12 +267,12 @@ class Take:
         return replace(self, tracks=tuple(self.tracks[old] for old in new_index), skeleton=skeleton)
 
     def without_skeleton(self) -> Take:
-        """Its markers, rigid bodies and series."""
+        """The take with only its markers, rigid bodies and series."""
         return self.only(set(range(len(self.tracks))) - self.joint_tracks)
 
     @cached_property
     def virtual_markers(self) -> dict[str, Mount]:
-        """By name."""
+        """The mount of each virtual marker, by its name."""
         return {track.name: track.mount for track in self.tracks if track.mount}
 
     @property
@@ -286,7 +286,7 @@ class Take:
         return same_frames and self.skeleton == other.skeleton and _identities(self) == _identities(other)
 
     def unit_of(self, name: str) -> str:
-        """Of a track's values: the take's unit of length, "°", or nothing for a scalar series."""
+        """The unit of a track's values: the take's unit of length, "°", or nothing for a scalar series."""
         return {Kind.ROTATION: "°", Kind.SERIES: ""}.get(self[name].kind, self.units)
 
     def space_of(self, name: str) -> str:
@@ -325,7 +325,7 @@ class Take:
 
     @property
     def point_names(self) -> list[str]:
-        """One for each of `points`."""
+        """The name of each of `points`."""
         return [self.tracks[index].name for index in self.of_kind(Kind.MARKER)] + [joint.name for joint in self.joints]
 
     @cached_property

@@ -9,7 +9,7 @@ from unocclude.data.take import Kind, Take
 
 
 def frame_range(take: Take, gap: Gap) -> str:
-    """Such as "101–130", or "101" for one frame."""
+    """The gap's frames as the file numbers them, such as "101–130", or "101" for one frame."""
     first = take.first_frame + gap.start
     last = take.first_frame + gap.stop - 1
     return str(first) if first == last else f"{first}–{last}"

@@ -50,7 +50,7 @@ def write_atomically(path: Path, data: bytes, progress: Progress | None = None) 
 
 
 def _rename_patiently(scratch: Path, target: Path, progress: Progress) -> bool:
-    """False if another program holds either file for too long."""
+    """Rename, and try again while another program holds either file. Returns False on giving up."""
     deadline = time.monotonic() + _PATIENCE_SECONDS
     while True:
         progress.check()

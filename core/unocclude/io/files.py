@@ -53,20 +53,20 @@ def is_project(path: Path) -> bool:
 
 
 def require_known(path: Path, offered: Sequence[str] = ALL_SUFFIXES) -> None:
-    """`offered` are the extensions that a refusal suggests."""
+    """Raises `FileError` for an unknown extension, and suggests the `offered` ones."""
     if path.suffix.lower() not in ALL_SUFFIXES:
         problem = f"{path.suffix} is not a known extension" if path.suffix else "it has no extension"
         raise FileError(path, f"{problem}; use {', '.join(offered)}")
 
 
 def format_of(path: Path) -> Format | None:
-    """None for a project."""
+    """The format that the extension names; None for a project."""
     require_known(path)
     return SUFFIXES.get(path.suffix.lower())
 
 
 def read_file(path: Path, progress: Progress, reading: Reading | None = None) -> Take:
-    """Of a project, the take that the editor would export: with its edits, from its in point to its out point.
+    """The take in a file. A project gives its edited take, from its in point to its out point.
 
     It carries the project's references, and a warning for each that cannot be read. Its source remembers the whole
     project, so that saving it as a project again loses nothing.
@@ -102,7 +102,7 @@ def read_remembered(paths: Sequence[Path], progress: Progress) -> tuple[dict[Pat
 
 
 def unread_reference_note(problem: str) -> str:
-    """For one of the messages of `read_remembered`."""
+    """A sentence for the user, from one of the messages of `read_remembered`."""
     return f"The project is opened without its reference {problem.rstrip('.')}."
 
 

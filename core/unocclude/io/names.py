@@ -23,7 +23,7 @@ def safe_file_name(stem: str, ending: str = "") -> str:
 
 
 def fitted(stem: str, ending: str) -> str:
-    """Both joined. A stem that leaves no room is cut short, and ends in a hash that keeps it apart from others."""
+    """The stem and the ending joined. A stem that is too long is cut, and ends in a hash that keeps it distinct."""
     room = _MOST_BYTES - len(_encoded(ending))
     if len(_encoded(stem)) <= room:
         return stem + ending
@@ -44,7 +44,7 @@ def clipped(text: str, most_bytes: int) -> str:
 
 
 def letters_and_digits(text: str) -> str:
-    """Those of any script, with their accents and vowel signs. An underscore stands for each run of all else.
+    """The text with an underscore for each run of all else. Letters of any script stay, with their accents.
 
     >>> letters_and_digits("Zoë: take 2")
     'Zoë_take_2'
@@ -54,7 +54,7 @@ def letters_and_digits(text: str) -> str:
 
 
 def _storable(text: str) -> str:
-    """With "?" for what this system's file names cannot hold."""
+    """The text with "?" for what this system's file names cannot hold."""
     encoding = sys.getfilesystemencoding()
     return text.encode(encoding, "replace").decode(encoding)
 

@@ -87,7 +87,7 @@ def _refusal(output: Path, input_file: InputFile) -> FileError:
 
 
 def _identity(path: Path) -> _Identity:
-    """Equal for all names of one file.
+    """A key that is equal for all names of one file.
 
     One that does not exist yet is known by the nearest folder that does, and its path from there. So is one on a drive
     that numbers no files. That path is compared as Windows and macOS do it, whatever its case or composition.

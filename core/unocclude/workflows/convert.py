@@ -53,7 +53,7 @@ class Conversion:
 def prepare_conversion(
     take: Take, conversion: Conversion, path: Path, progress: Progress, *, overwrite_source: bool = False
 ) -> Export:
-    """Its notes say what each step has done. Raises `FormatError` if markers cannot be solved."""
+    """Convert and encode the take, with a note on each step. Raises `FormatError` if markers cannot be solved."""
     take, notes = _with_new_structure(take, conversion, progress.part(0, 0.2))
 
     def in_new_space(take: Take) -> Take:

@@ -30,7 +30,7 @@ def ensemble(skeletons: Mapping[str, Take]) -> tuple[Take, list[str]]:
 
 
 def _prefixes(performers: Iterable[str]) -> list[str]:
-    """Distinct, and fit to be namespaces in Maya and MotionBuilder.
+    """A distinct prefix for each performer, fit to be a namespace in Maya and MotionBuilder.
 
     >>> _prefixes(["Ann B", "Ann-B", "舞"])
     ['Ann_B:', 'Ann_B_2:', '舞:']

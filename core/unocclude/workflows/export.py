@@ -41,7 +41,7 @@ class Export:
         return [*self.warnings, *self.notes]
 
     def with_notes(self, *notes: str) -> Export:
-        """These come before its own."""
+        """The same export, with these notes before its own."""
         return replace(self, notes=(*notes, *self.notes))
 
     def write(self, progress: Progress) -> None:
@@ -89,7 +89,7 @@ def prepare_export(
     strict: bool = False,
     markers: bool = False,
 ) -> Export:
-    """With `hold_gaps`, a format that has no word for missing gets the last pose through each gap.
+    """Encode the take for `path`. With `hold_gaps`, a format with no word for missing gets each joint's last pose.
 
     With `markers`, a format that holds either gets the markers, and not a skeleton solved from them.
     """
@@ -126,7 +126,7 @@ def solved_skeletons(
 
 
 def prepare_skeletons(skeletons: Mapping[str, Take], path: Path, progress: Progress) -> Export:
-    """One file, if the format is for several performers.
+    """Encode performers' skeletons: in one file, if the format is for several performers.
 
     Otherwise `path` is for the first, and beside it is a file named after each of the others.
     """

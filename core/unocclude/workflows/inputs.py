@@ -34,7 +34,7 @@ def open_project(take_input: Input, progress: Progress, reading: Reading | None 
 
 
 def open_take(take_input: Input, progress: Progress, reading: Reading | None = None) -> Take:
-    """Of a project, only what lies between its in and out points."""
+    """The input's take. A project gives only what lies between its in and out points."""
     if isinstance(take_input, Path):
         return read_file(take_input, progress, reading)
     return open_project(take_input, progress, reading).take

@@ -23,7 +23,7 @@ def has_doubtful_columns(take: Take) -> bool:
 
 
 def preview_file(path: Path, reading: Reading, progress: Progress) -> TablePreview | None:
-    """None unless the file is a table whose columns' roles are the user's to state."""
+    """A preview of a table whose columns' roles are the user's to state. None for any other file."""
     try:
         return preview_table(read_bytes(path), reading, progress) if format_of(path) in TABLES else None
     except FileError:

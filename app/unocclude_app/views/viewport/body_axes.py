@@ -16,7 +16,7 @@ _WIDTH = 2.0  # pixels
 
 
 def add_body_axes(scene: Scene, take: Take, stage: Stage, frame: int, previews: Sequence[Preview]) -> None:
-    """In red, green and blue where the take has the rotation, and otherwise in the colour of each preview that has."""
+    """Draw each rigid body's axes: red, green and blue where the take has them, or else in each preview's colour."""
     for point, (_, *rotations) in enumerate(stage.tracks_of_marker):
         for track in (take.tracks[index] for index in rotations):
             for preview in [None] if track.seen[frame] else reversed(previews):

@@ -54,11 +54,11 @@ class Camera:
 
     @property
     def radius(self) -> float:
-        """Of the body about the target that `fit` would show as it is shown now."""
+        """The radius of a body about the target that `fit` would show at the present distance."""
         return self.distance / (_FIT_MARGIN * _FOCAL_LENGTH)
 
     def to_viewer(self, points: Floats) -> Floats:
-        """From points (..., 3) along their lines of sight, as far as the camera is."""
+        """The vectors from points (..., 3) along their lines of sight to the camera."""
         _, _, backward = self.axes
         offsets: Floats = self.distance * backward + (0 if self.is_orthographic else self.target - points)
         return offsets
@@ -83,7 +83,7 @@ class Camera:
             self.set_orthographic(False)
 
     def look_from(self, direction: Floats) -> None:
-        """From this unit vector (3,) toward the target. As in Blender, that is orthographic until the next orbit."""
+        """Look from this direction (3,) at the target. As in Blender, that is orthographic until the next orbit."""
         x, y, z = direction.round(9) + 0.0  # adding 0 turns -0 into 0, which keeps a top view upright
         self.azimuth = math.degrees(math.atan2(x, z))
         self.elevation = math.degrees(math.asin(y))

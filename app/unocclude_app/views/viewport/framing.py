@@ -50,7 +50,7 @@ class Framing:
         self._aim(stage.centre(self._document.timeline.playhead), stage.body_radius)
 
     def go_to_selection(self, stage: Stage, *, to_read_names: bool = False) -> None:
-        """As for each new gap. The user's zoom stays."""
+        """Aim at the selection, as for each new gap. The user's zoom stays."""
         selection = self._document.selection
         frame = self._document.timeline.playhead
         marker = stage.selection_centre(frame)

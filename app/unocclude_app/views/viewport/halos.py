@@ -40,7 +40,7 @@ class Halo(NamedTuple):
 
 
 def halo_rings(halos: Sequence[Halo], camera: Camera, width: int, height: int) -> Shapes:
-    """For a view of this size in pixels."""
+    """The halos as rings that face the camera, for a view of this size in pixels."""
     centres = np.array([halo.centre for halo in halos])
     errors = np.array([halo.error for halo in halos])
     colours = np.array([rgba(halo.colour, _OPACITY) for halo in halos])
@@ -52,7 +52,7 @@ def halo_rings(halos: Sequence[Halo], camera: Camera, width: int, height: int) -
 
 
 def expected_error_at(track: Track, frame: int, preview: Preview | None) -> SampleError | None:
-    """That of the previewed fill on this frame, or else of the committed one. None without a fill or an estimate."""
+    """The error of the previewed fill on this frame, or else of the committed one. None if there is no estimate."""
     fill = track.fill_at(frame)
     colour = theme.STATES[State.FILLED]
     if preview and (previewed := preview.within(Gap(track.name, frame, frame + 1))):

@@ -16,7 +16,7 @@ _OFFSET = (9, 4)  # pixels from the marker to the start of the name's base line
 def write_names(
     painter: QPainter, area: QRect, stage: Stage, pixels: Floats, first: Collection[int], *, of_all: bool
 ) -> None:
-    """Of the points `first`; and with `of_all` of the others where there is room, the nearest to those first.
+    """Name the points `first`. With `of_all`, name the others too where there is room, the nearest first.
 
     `pixels` (points, 2) are the points' places in the widget.
     """

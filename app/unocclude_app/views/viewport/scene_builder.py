@@ -100,7 +100,7 @@ class SceneBuilder:
         return scene
 
     def highlighted_points(self) -> list[int]:
-        """Those that are picked, or else those that are selected besides the one with the trail."""
+        """The points that are picked, or else those that are selected besides the one with the trail."""
         picker = self._document.picker
         names = picker.picked if picker.is_active else self._document.selection.more_tracks
         return [point for point in map(self._stage.point_of, names) if point is not None]
@@ -181,7 +181,7 @@ class SceneBuilder:
 
 
 def _bone_colour(part: str) -> str:
-    """Its side's, so that a skeleton that was found without names can be checked."""
+    """The colour of the part's side, so that a skeleton that was found without names can be checked."""
     return next((colour for side, colour in SIDE_COLOURS.items() if part.lower().startswith(side)), theme.BONE)
 
 

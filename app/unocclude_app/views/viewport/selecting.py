@@ -48,7 +48,7 @@ class Grip(NamedTuple):
 
 @dataclass(frozen=True)
 class Selector:
-    """For one pane, as it is now."""
+    """Answers the pointer for one pane, as it is now."""
 
     document: Document
     stage: Stage
@@ -121,14 +121,14 @@ class Selector:
             self._select([hit.track])
 
     def _select(self, tracks: list[str]) -> None:
-        """With their entries at the playhead."""
+        """Select these tracks, with their entries at the playhead."""
         if tracks:
             frame = self.document.timeline.playhead
             gaps = [gap for gap in self.document.entries if gap.start <= frame < gap.stop and gap.track in tracks]
             self.document.select(gaps, track=tracks[0], more_tracks=tracks[1:])
 
     def _targets(self) -> PickTargets:
-        """As they are in the take, and in the pane's first preview."""
+        """What can be clicked, both as it is in the take and as the pane's first preview has it."""
         if not self.stage.tracks_of_point:
             return PickTargets(np.empty((0, 3)), np.empty(0, int))
         frame = self.document.timeline.playhead

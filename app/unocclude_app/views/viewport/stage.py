@@ -182,7 +182,7 @@ class Stage:
         return StagePose(self.from_take(np.concatenate(points, axis=1)), self.rotation @ rotations)
 
     def point_of(self, track: str) -> int | None:
-        """None for a track that has no place in space."""
+        """The index of the track's point. None for a track that has no place in space."""
         return self.point_of_track.get(self._document.take.index(track))
 
     def is_marker(self, track: str) -> bool:

@@ -20,7 +20,7 @@ def stick_actions(registry: ActionRegistry, document: Document, stage: Callable[
         return [name for name in in_view if take.index(name) not in take.joint_tracks]
 
     def drawn_sticks() -> list[tuple[str, str]]:
-        """Those between the selected markers; or of one marker, all of its own."""
+        """The sticks between the selected markers; or all sticks of a single one."""
         current = stage()
         names = markers()
         if current is None or not names:

@@ -64,7 +64,7 @@ class Edit:
 
     @property
     def changes_captured_samples(self) -> bool:
-        """False if it only fills gaps or opens fills again."""
+        """Whether it does more than fill gaps or open fills again."""
         sides = (samples for patch in self.patches for samples in (patch.before, patch.after))
         is_captured = ((side.status == Status.MEASURED) | (side.status == Status.EDITED) for side in sides)
         return bool(self.restructuring) or any(flags.any() for flags in is_captured)

@@ -50,7 +50,7 @@ def reference_title(reference: Take) -> str:
 
 
 def reference_verdicts(take: Take) -> tuple[Verdict, ...]:
-    """One for each of `take.references`. They are computed once for a take."""
+    """A verdict on each of `take.references`. They are computed once for a take."""
     if not take.references:
         return ()
     if take not in _cache:
@@ -168,7 +168,7 @@ def _best_for_each_subject(fitting: list[tuple[NamePairs, Placement]]) -> tuple[
 
 
 def _summary(take: Take, placements: tuple[Placement, ...], moved: tuple[str, ...]) -> str:
-    """Such as "38 markers agree to 0.8 mm. Moved: LTHI. Can place: LHEE"."""
+    """What a reference offers, such as "38 markers agree to 0.8 mm. Moved: LTHI. Can place: LHEE"."""
     count = sum(len(placement.agreeing) for placement in placements)
     mismatch = max(placement.mismatch for placement in placements)
     sentences = [f"{counted(count, 'marker')} agree to {amount(mismatch, take.units)}"]

@@ -26,7 +26,7 @@ class NodeKind(Enum):
 
 @dataclass(frozen=True)
 class Node:
-    """At rest it is at `offset` from its parent, and is not turned."""
+    """A joint, an end site or a performer's null. At rest it is at `offset` from its parent, and is not turned."""
 
     name: str
     kind: NodeKind

@@ -26,7 +26,7 @@ class Changes:
         }
 
     def _labels(self) -> list[str]:
-        """Of the kept tracks. A label that the source repeats stays repeated, if it reads back as the same names."""
+        """The labels to write for the kept tracks. One that the source repeats stays so, if it reads back the same."""
         names = [track.name for track in self.kept.values()]
         labels = []
         for origin, track in self.kept.items():

@@ -55,7 +55,7 @@ class Format:
 
     @property
     def short_title(self) -> str:
-        """Such as "BVH" or "glTF"."""
+        """The format's name alone, such as "BVH" or "glTF"."""
         return self.title.split()[0]
 
     @property

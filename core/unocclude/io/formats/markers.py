@@ -79,7 +79,7 @@ def marker_take(
 
 
 def unit_symbol(text: str) -> str:
-    """One of `UNITS`, or nothing.
+    """The one of `UNITS` that the text spells, or an empty string.
 
     >>> unit_symbol(" Millimetres"), unit_symbol("furlong")
     ('mm', '')

@@ -14,7 +14,7 @@ _NAMED_VALUES = 3
 
 
 class Sentinels:
-    """Those of one file. Pass each track through `blanked`, and then ask for the `warnings`.
+    """Counts the sentinels of one file. Pass each track through `blanked`, and then ask for the `warnings`.
 
     >>> sentinels = Sentinels()
     >>> sentinels.blanked(np.array([[1.0], [2], [-9999], [4]])).ravel().tolist()

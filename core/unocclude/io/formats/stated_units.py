@@ -25,7 +25,7 @@ _MOST_POINTS = 120
 
 
 def unit_warnings(take: Take) -> list[str]:
-    """One if the markers are impossibly large or small in the take's units, or else none."""
+    """A warning if the markers are impossibly large or small in the take's units; otherwise none."""
     if take.units not in MILLIMETRES:
         return []
     poses = moments_of(take).poses * MILLIMETRES[take.units]

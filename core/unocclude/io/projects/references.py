@@ -9,7 +9,7 @@ from unocclude.io.projects.samples import Entry
 
 
 def reference_entries(paths: Iterable[Path], folder: Path | None) -> list[Entry]:
-    """`folder` is the one that the project is written to. An autosave has none."""
+    """The manifest's entries for a project that is written to `folder`. An autosave has no folder."""
     return [{"path": str(path), "relative": folder and _relative(path, folder)} for path in paths]
 
 

@@ -38,7 +38,7 @@ def take_entry(take: Take, before: Take | None, arrays: ArrayWriter) -> Entry:
 
 
 def read_take(entry: Entry, before: Take | None, arrays: ArrayReader) -> Take:
-    """It has the source of the take `before` the edit. Raises ValueError and the like if the entry is damaged."""
+    """The take that an entry describes, with the source of the take `before` the edit."""
     frames = int(entry["frames"])
     require_size(max(0, frames), len(entry["tracks"]), sum(len(track["axes"]) for track in entry["tracks"]))
     derivation = {**entry["derivation"], "turn": tuple(map(tuple, entry["derivation"]["turn"]))}

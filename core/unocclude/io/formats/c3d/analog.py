@@ -15,7 +15,7 @@ _MOST_RATE_STEPS = 32  # of a 32-bit float's last digit. About every second rate
 
 
 def samples_a_frame(layout: C3dLayout, changes: Changes) -> int:
-    """Of each channel in the new file. C3D needs a whole number, and the analog rate is never lowered to get one."""
+    """How many samples a channel has in a new frame. C3D needs a whole number, so the rate may be raised."""
     return math.ceil(_source_samples(layout) * changes.derivation.step - _WHOLE)
 
 

@@ -38,7 +38,7 @@ def cut_events(layout: C3dLayout, changes: Changes) -> list[str]:
 
 
 def _keep_events(parameters: Parameters, key: str, kept: list[int], count: int) -> None:
-    """In a parameter of the EVENT group, if it has an item for each of the `count` events."""
+    """Keep only these events in a parameter of the EVENT group, if it has an item for each of all `count`."""
     record = parameters.get(key)
     assert record is not None
     if key == "EVENT:TIMES" and len(record.shape) == 1:  # some writers lay minutes and seconds in one row
@@ -50,7 +50,7 @@ def _keep_events(parameters: Parameters, key: str, kept: list[int], count: int) 
 
 
 def _kept_times(layout: C3dLayout, changes: Changes) -> tuple[float, float]:
-    """From half a frame before the take to half a frame after it. An end that was not trimmed keeps all events."""
+    """The earliest and latest time to keep: half a frame beyond a trimmed end, and infinite at another."""
     derivation = changes.derivation
     earliest = -math.inf
     latest = math.inf

@@ -44,7 +44,7 @@ class Header:
 
     @property
     def event_times(self) -> list[float]:
-        """In seconds. Older programs keep events here, and newer ones in the EVENT group."""
+        """The times of the header's events, in seconds. Newer programs keep theirs in the EVENT group."""
         count = self.integer(EVENT_COUNT)
         return [self.real(_EVENT_TIMES + 4 * event) for event in range(count if count <= _MOST_EVENTS else 0)]
 

@@ -79,12 +79,12 @@ class C3dLayout:
 
     @property
     def start_time(self) -> float:
-        """Of the first frame, in seconds. C3D's clock starts at frame 1."""
+        """The first frame's time, in seconds. C3D's clock starts at frame 1."""
         return max(0, self.first_frame - 1) / self.rate
 
     @property
     def analog_channels(self) -> int:
-        """By the parameters if they fit the size of a frame, or else by the header."""
+        """Their number: by the parameters if that fits the size of a frame, or else by the header."""
         used = int(self.parameters.number("ANALOG:USED") or 0)
         samples = self.header.integer(fields.ANALOG_SAMPLES)
         if not self.analog_words or (used and self.analog_words % used == 0):
@@ -103,7 +103,7 @@ class C3dLayout:
 
     @property
     def labels(self) -> list[str]:
-        """One for each point."""
+        """A label for each point; empty where the file has none."""
         return (self.parameters.texts("POINT:LABELS") + [""] * self.points)[: self.points]
 
     @property
@@ -114,7 +114,7 @@ class C3dLayout:
 
     @property
     def model_output_labels(self) -> set[str]:
-        """Of the points that are a model's angles, forces and the like."""
+        """The labels of the points that are a model's angles, forces and the like."""
         return {label for key in self.model_output_lists for label in self.parameters.texts(key) if label}
 
     @property
@@ -192,7 +192,7 @@ def _counts(
 def _uncounted_frames(
     header: Header, parameters: Parameters, counts: _Counts, section: memoryview, word_bytes: int
 ) -> int:
-    """Those in the data `section` beyond a count that stopped at what 16 bits hold, or began again at zero."""
+    """How many frames the `section` has beyond a count that stopped at what 16 bits hold, or began again at zero."""
     rest = section[counts.size(word_bytes) :]
     frame_bytes = counts._replace(frames=1).size(word_bytes)
     is_at_limit = MOST_SHORT in (header.integer(fields.LAST_FRAME), counts.frames)

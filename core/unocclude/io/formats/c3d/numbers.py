@@ -18,7 +18,7 @@ class Processor(IntEnum):
 
     @property
     def order(self) -> str:
-        """Of bytes, as numpy and struct write it."""
+        """The byte order, as numpy and struct write it."""
         return ">" if self is Processor.MIPS else "<"
 
     def word(self, *, floating: bool) -> np.dtype[Any]:

@@ -40,7 +40,7 @@ class ParameterRecord:
 
 
 class Parameters:
-    """By "GROUP:NAME". Any may be absent or of an unexpected type, and then reads as empty."""
+    """A file's parameters, by "GROUP:NAME". One that is absent or of an unexpected type reads as empty."""
 
     def __init__(
         self, processor: Processor, records: Sequence[ParameterRecord] = (), damage: int | None = None
@@ -103,13 +103,13 @@ class Parameters:
         return next(iter(self.numbers(key)), None)
 
     def array(self, key: str) -> Floats:
-        """Signed, and with the file's dimensions reversed: CORNERS is (plates, corners, 3). Empty if it is absent."""
+        """Signed numbers, with the file's dimensions reversed: CORNERS is (plates, corners, 3). Empty if absent."""
         record = self.get(key)
         numbers = np.array(self.numbers(key, signed=True), float)
         return numbers.reshape(record.shape[::-1]) if record and numbers.size else numbers
 
     def texts(self, key: str) -> list[str]:
-        """Including those continued in KEY2, KEY3 and so on."""
+        """A parameter's strings, including those continued in KEY2, KEY3 and so on."""
         return [decoded(raw) for raw in self.raw_texts(key)]
 
     def raw_texts(self, key: str) -> list[bytes]:
@@ -122,7 +122,7 @@ class Parameters:
         return texts
 
     def set_integers(self, key: str, values: ArrayLike) -> None:
-        """Signed or unsigned, with the dimensions reversed as in `array`."""
+        """Store signed or unsigned integers, with the dimensions reversed as in `array`."""
         words = np.asarray(values, np.int64).astype(f"{self.processor.order}u2")
         self._set(key, INTEGER, words.shape[::-1], words.tobytes())
 
@@ -196,7 +196,7 @@ class Parameters:
 
 
 def _with_values(record: ParameterRecord, data: bytes, position: int, stop: int) -> ParameterRecord | None:
-    """None if what lies there is no parameter's type, shape and values."""
+    """The record with the type, shape and values that lie at `position`; None if they are damaged."""
     if position + 2 > stop:
         return None
     value_type, dimensions = struct.unpack_from("bB", data, position)

@@ -87,7 +87,7 @@ class Rebuilder:
         return storable_rate(rate, samples_a_frame(self._layout, self._changes))
 
     def _point_words(self, progress: Progress) -> NDArray[Any]:
-        """(frames, points, 4)."""
+        """The stored words (frames, points, 4) of the points that stay, and then of the added ones."""
         layout = self._layout
         changes = self._changes
         recorded = layout.words(self._data)[:, : 4 * layout.points].reshape(layout.frames, layout.points, 4)
@@ -105,7 +105,7 @@ class Rebuilder:
         return words
 
     def _write_marker(self, words: NDArray[Any], track: Track) -> None:
-        """Into its (frames, 4). A sample that is only converted keeps its residual and its cameras."""
+        """Write a track into its words (frames, 4). A sample that is only converted keeps its residual and cameras."""
         frames = self._changes.frames_to_write(track)
         words[frames, :3] = self._words_for(track.values[frames])[:, :3]
         edited = np.union1d(self._changes.edited_frames(track), frames[~track.seen[frames]])

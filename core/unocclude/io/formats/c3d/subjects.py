@@ -28,7 +28,7 @@ def with_new_prefix(label: str, prefixes: dict[str, str]) -> str:
 
 
 def rename_subjects(parameters: Parameters, prefixes: dict[str, str]) -> None:
-    """In the SUBJECTS group, and wherever an event or an analysis names its subject."""
+    """Write the new names in the SUBJECTS group, and wherever an event or an analysis names its subject."""
     names = parameters.texts("SUBJECTS:NAMES")
     used_prefixes = bool(parameters.number("SUBJECTS:USES_PREFIXES"))
     old_prefixes = names if used_prefixes or len(names) > 1 else [""] * len(names)

@@ -99,7 +99,7 @@ def state_frames(header: Header, parameters: Parameters, first: int, count: int)
 
 
 def state_up_axis(parameters: Parameters, up: str) -> None:
-    """In a parameter of our own, since other writers' Y_SCREEN is too often wrong to be read."""
+    """Write it in a parameter of our own, since other writers' Y_SCREEN is too often wrong to be read."""
     parameters.set_text("UNOCCLUDE:UP", up.rjust(2, "+"))
 
 

@@ -33,7 +33,7 @@ class HeaderLine(NamedTuple):
         return [cell.lower() for cell in self.cells]
 
     def at(self, column: int) -> str:
-        """Empty beyond the line's end."""
+        """The cell in this column; empty beyond the line's end."""
         return cell_at(self.cells, column)
 
 
@@ -76,7 +76,7 @@ class DelimitedText:
         return self.line(place.row).at(place.column) if place else ""
 
     def table(self, start: int, stop: int | None = None) -> Table:
-        """Of the lines from `start` up to `stop`."""
+        """The table that the lines from `start` up to `stop` make."""
         lines = self.text.lines
         return Table(lines, filled_rows(lines, start, stop), self.separator, stated_decimal=self.stated_decimal)
 
@@ -92,7 +92,7 @@ def _fit(separator: str, lines: list[str]) -> tuple[bool, bool, float]:
 
 
 def is_number(cell: str) -> bool:
-    """Or one of the words for a missing one."""
+    """Whether the cell is a number, or one of the words for a missing one."""
     try:
         number(cell.replace(",", "."))
     except ValueError:
@@ -101,7 +101,7 @@ def is_number(cell: str) -> bool:
 
 
 def means_number(cell: str) -> bool:
-    """Also a number that we refuse, such as "1,234.5", "(3)" or "12 mm". Those are reported, not taken for text."""
+    """Whether the cell is meant as a number, as "1,234.5", "(3)" and "12 mm" are. Such cells are no text."""
     if is_number(cell):
         return True
     begins_like_one = re.match(r"[(\-+−]?[.,]?\d", cell)

@@ -36,7 +36,7 @@ def patch_tracks(editor: TableEditor, layout: CsvLayout, changes: Changes) -> li
 
 
 def patch_counts(editor: TableEditor, layout: CsvLayout, changes: Changes, added: list[TrackColumns]) -> None:
-    """Once all samples are set: the units, the counts and the rate. Deleted tracks' columns go last."""
+    """Write the units, the counts and the rate, and drop deleted tracks' columns. Set all samples first."""
     header = layout.header
     take = changes.take
     if changes.derivation.is_scaled:
@@ -52,7 +52,7 @@ def patch_counts(editor: TableEditor, layout: CsvLayout, changes: Changes, added
 
 
 def _add_rows(editor: TableEditor, layout: CsvLayout) -> TrackColumns:
-    """In a table with a row for each point and frame."""
+    """Add a point to a table that has a row for each point and frame."""
     assert layout.groups
     like = layout.tracks[-1]
     if len(layout.tracks) != len(layout.groups.names):
@@ -66,18 +66,18 @@ def _add_columns(editor: TableEditor, layout: CsvLayout, track: Track, first_col
     like = next((columns for columns in alike if not columns.rotation), None)
     if like is None:
         raise CannotPatch(f"the source has no track like {track.name}")
-    new_column = {old: first_column + offset for offset, old in enumerate(like.all)}
+    new_column: dict[int | None, int] = {old: first_column + offset for offset, old in enumerate(like.all)}
     for row in layout.header.column_rows:
-        for old, new in new_column.items():
-            editor.set_cell(row, new, "" if row in layout.header.id_rows else editor.cell(row, old))
+        for old in like.all:
+            editor.set_cell(row, new_column[old], "" if row in layout.header.id_rows else editor.cell(row, old))
     return replace(
         like,
         values=tuple(new_column[column] for column in like.values),
         names=tuple(cell._replace(column=new_column[cell.column]) for cell in like.names if cell.column in new_column),
-        likelihood=None if like.likelihood is None else new_column[like.likelihood],
-        score=None if like.score is None else new_column[like.score],
+        likelihood=new_column.get(like.likelihood),
+        score=new_column.get(like.score),
         others=tuple(new_column[column] for column in like.others),
-        residual=None if like.residual is None else new_column[like.residual],
+        residual=new_column.get(like.residual),
     )
 
 

@@ -105,7 +105,7 @@ class CsvLayout:
 
     @property
     def other_columns(self) -> set[int]:
-        """Those that belong to no track, and tell neither the time nor a name."""
+        """The columns that belong to no track, and tell neither the time nor a name."""
         of_tracks = {column for track in self.tracks for column in track.all}
         names = self.groups.columns if self.groups else ()
         return set(range(self.width)) - of_tracks - {self.clock.frame, self.clock.time, self.index_column, *names}

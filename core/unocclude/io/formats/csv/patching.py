@@ -70,8 +70,8 @@ def _write_track(editor: TableEditor, columns: TrackColumns, track: Track, chang
 def _write_rotation(
     editor: TableEditor, layout: CsvLayout, grid: RowGrid, columns: TrackColumns, track: Track, changes: Changes
 ) -> None:
-    frames = changes.frames_to_write(track) if changes.derivation.is_turned else changes.edited_frames(track)
-    frames = np.arange(changes.take.frames) if changes.derivation.is_resampled else frames
+    all_change = changes.derivation.is_turned or changes.derivation.is_resampled  # new units change no rotation
+    frames = np.arange(changes.take.frames) if all_change else changes.edited_frames(track)
     if len(frames):
         group = columns.cells[0][0]
         recorded = grid.spread(layout.table.numbers(columns.values, Progress()), group)[changes.source_frames]

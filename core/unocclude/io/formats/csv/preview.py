@@ -32,7 +32,7 @@ class TablePreview:
 
 
 def preview_table(data: bytes, reading: Reading, progress: Progress) -> TablePreview | None:
-    """None if the file is no table, or if its exporter's header settles what the columns are."""
+    """A preview of a plain table. None for any other file, since an exporter's header settles its columns."""
     try:
         text = DelimitedText.of(data, reading.decimal)
         if trc.is_trc(data) or exporters_layout(text):

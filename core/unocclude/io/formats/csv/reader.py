@@ -136,7 +136,7 @@ def _score_column(track: TrackColumns, reading: Reading) -> int | None:
 def _tracks(
     layout: CsvLayout, grid: RowGrid, values: dict[int, Floats], reading: Reading, progress: Progress
 ) -> tuple[Track, ...]:
-    """`values` are (rows,), by column."""
+    """The layout's tracks, from each column's `values` (rows,)."""
     least_likelihood = USUAL_LIKELIHOOD if reading.likelihood is None else reading.likelihood
     if any(track.likelihood is not None for track in layout.tracks):
         layout.assumed.append("likelihood")

@@ -12,7 +12,7 @@ _LEAST_LENGTH = 0.5  # of a quaternion. Programs write a missing one as zeros, o
 
 
 def rotation_track(name: str, form: str, values: Floats) -> Track:
-    """From (frames, 4) quaternions with W last, or (frames, 3) degrees about the axes that `form` names."""
+    """A track from quaternions (frames, 4) with W last, or from degrees (frames, 3) about the axes in `form`."""
     if form != QUATERNION:
         return Track.measured(name, Kind.ROTATION, form, values)
     is_seen = abs(length(values.clip(-2, 2)) - 1) < _LEAST_LENGTH

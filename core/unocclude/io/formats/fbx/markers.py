@@ -25,7 +25,7 @@ def add_markers(scene: FbxScene, markers: NamedPoints, take_name: str, progress:
 
 
 def _add_marker(scene: FbxScene, name: str, parent: int, path: Floats) -> None:
-    """`path` is (frames, 3). A marker that is never seen stays at the origin."""
+    """Add a marker with its path (frames, 3). One that is never seen stays at the origin."""
     seen = present(path)
     occlusion = (_OCCLUSION, "Number", "", "A+U", float(not seen[0]))
     model = scene.add_model(name, "Marker", parent, np.nan_to_num(path[seen.argmax()]), occlusion)

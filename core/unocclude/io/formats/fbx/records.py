@@ -45,7 +45,7 @@ def long(number: int) -> bytes:
 
 
 def array(type_code: str, numbers: ArrayLike) -> bytes:
-    """`type_code` is "f" or "d" for floats of 32 or 64 bits, and "i" or "l" for such integers."""
+    """An encoded array. `type_code` is "f" or "d" for floats of 32 or 64 bits, and "i" or "l" for such integers."""
     values = np.asarray(numbers).astype(_ARRAY_TYPES[type_code])
     is_deflated = values.nbytes >= _LEAST_DEFLATED
     data = zlib.compress(values.tobytes(), level=1) if is_deflated else values.tobytes()

@@ -46,7 +46,7 @@ def _rest_offset(node: Node, parent: Node) -> Floats:
 
 
 def _add_joint(scene: FbxScene, node: Node, parent: int, offset: Floats) -> int:
-    """It keeps its own Euler order. The axes that it has no channels for come last."""
+    """Add a joint with its own Euler order, in which the axes that it has no channels for come last."""
     axes = "".join(dict.fromkeys((node.rotation.axes if node.rotation else "") + "ZYX"))
     order = choice("RotationOrder", _ROTATION_ORDERS.index(axes[::-1]))
     order_applies = ("RotationActive", "bool", "", "", 1)
@@ -71,7 +71,7 @@ def _angles(track: Track, axes: str) -> Floats:
 
 
 def _add_bind_pose(scene: FbxScene, positions: dict[int, Floats]) -> None:
-    """`positions` are each model's (3,) in the world."""
+    """Add the rest pose, from each model's position (3,) in the world."""
     entries = [Record("Type", ["BindPose"]), Record("Version", [100]), Record("NbPoseNodes", [len(positions)])]
     for model, position in positions.items():
         matrix = np.eye(4)

@@ -38,7 +38,7 @@ def cells(line: str, separator: str) -> list[str]:
 
 
 def cell_count(line: str, separator: str) -> int:
-    """As many as `cells` gives, found more quickly."""
+    """How many cells `cells` would give, found more quickly."""
     if separator == BLANKS or '"' in line:
         return len(cells(line, separator))
     content = line.rstrip(separator + " \r\n")
@@ -46,7 +46,7 @@ def cell_count(line: str, separator: str) -> int:
 
 
 def cell_at(row: Sequence[str], column: int) -> str:
-    """Empty beyond the row's end."""
+    """The row's cell in this column; empty beyond the row's end."""
     return row[column] if column < len(row) else ""
 
 

@@ -25,7 +25,7 @@ _MOST_FRAMES_PER_ROW = 10  # with all skipped frames put in; or `_LONGEST_SKIP` 
 
 
 class ClockColumns(NamedTuple):
-    """Where a table tells the time."""
+    """The columns that hold a table's frame numbers and times, as far as it has them."""
 
     frame: int | None = None
     time: int | None = None
@@ -60,7 +60,7 @@ def read_clock(
     stated_rate: float = math.nan,
     is_motion: bool = True,
 ) -> Clock:
-    """From each row's frame number and time (rows,), either of which may be NaN throughout.
+    """Each row's frame, and the rate, from frame numbers and times (rows,). Either may be NaN throughout.
 
     Frames that are skipped, by number or by time, keep their places. `lines` are the rows' own, for the warnings.
     Unless the table `is_motion`, any slow rate is believed.
@@ -140,7 +140,7 @@ def _likely_tick(step: float, first_time: float, stated_rate: float, is_motion: 
 
 
 def _rounded_rate(steps: TimeSteps, seconds_per_tick: float) -> float | None:
-    """With as few digits as the times' own rounding allows."""
+    """The rate in Hz, with as few digits as the times' own rounding allows. None if it is absurd."""
     rate = 1 / (steps.step * seconds_per_tick)
     if not is_rate(rate):
         return None

@@ -106,7 +106,7 @@ class TableEditor:
 
     @cached_property
     def _plan(self) -> RowPlan:
-        """Only once all samples and groups are set."""
+        """The rows of the new file. Ask only once all samples and groups are set."""
         return plan_rows(self._grid, self._changes, np.array(self._has_samples), self._dropped_groups)
 
     @property
@@ -209,7 +209,7 @@ class TableEditor:
         return numbers
 
     def _count_on(self, column: int, recorded: Floats, first: float, step: float, *, is_count: bool) -> list[_Numbers]:
-        """For one of the clock's columns, whose `recorded` values are by frame of the source."""
+        """New cells for the column of frame numbers or of times, whose `recorded` values are by source frame."""
         plan = self._plan
         changes = self._changes
         values = first + step * np.arange(changes.take.frames)
@@ -256,7 +256,7 @@ class TableEditor:
         return spelled(values, numbers.decimals, self._table, self._missing)
 
     def _cells_on(self, placed: list[_Numbers], start: int, stop: int) -> dict[int, list[tuple[int, str]]]:
-        """For those of these planned rows that get new cells: each one's column and text."""
+        """The column and text of each new cell, by planned row, for the rows from `start` up to `stop`."""
         by_row: dict[int, list[tuple[int, str]]] = defaultdict(list)
         for numbers in placed:
             first, last = numbers.rows.searchsorted((start, stop))

@@ -33,7 +33,7 @@ class Text:
 
     @classmethod
     def decode(cls, data: bytes) -> Text:
-        """By its byte-order mark; without one as UTF-16 or UTF-8, and failing those as Windows-1252 or Shift-JIS."""
+        """Decode by the byte-order mark; without one as UTF-16 or UTF-8, or failing those Windows-1252 or Shift-JIS."""
         head, encoding = _encoding(data)
         body = memoryview(data)[len(head) :]
         try:

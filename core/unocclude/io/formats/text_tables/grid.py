@@ -23,7 +23,7 @@ ABSENT = -1
 
 @dataclass(frozen=True)
 class RowGroups:
-    """Of a table with several rows for a frame."""
+    """Which rows belong to one point or animal, in a table with several rows for a frame."""
 
     of_rows: Ints  # (rows,)
     columns: tuple[int, ...]  # that tell them apart
@@ -53,7 +53,7 @@ class RowGrid:
         stated_rate: float = math.nan,
         is_motion: bool = True,
     ) -> RowGrid:
-        """`channels` is how many values the take will have in a frame. Raises `FormatError` if that is too many."""
+        """Read the table's clock. Raises `FormatError` if so many frames of `channels` values are too many."""
         numbers, times = clock_values(table, columns, progress)
         lines = table.rows
         if groups:

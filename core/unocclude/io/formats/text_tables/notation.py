@@ -37,7 +37,7 @@ class Notation(NamedTuple):
 
 
 def notation_of(rows: Sequence[Sequence[str]], separator: str, stated: str | None = None) -> Notation:
-    """From the cells of some of a table's rows. `stated` is the user's word for the decimal sign.
+    """The notation that these rows' cells show. `stated` is the user's word for the decimal sign.
 
     >>> notation_of([["0", "1,5", "1,902"]], ";")
     Notation(decimal=',', thousands='', doubtful_cell='')

@@ -11,7 +11,7 @@ from unocclude.numerics.arrays import Floats, Ints, Mask
 
 
 class RowPlan(NamedTuple):
-    """Each is (rows,), in the new file's order."""
+    """The rows of a patched table, in its order. Each array is (rows,)."""
 
     groups: Ints
     frames: Ints  # of the take

@@ -39,7 +39,7 @@ class Table:
     stated_decimal: str | None = None  # the user's word for its decimal sign
 
     def cells(self, index: int) -> list[str]:
-        """Of one of its rows."""
+        """The cells of the table's row with this index."""
         return cells(self.lines[self.rows[index]], self.separator)
 
     @cached_property
@@ -107,12 +107,12 @@ class Table:
         return texts
 
     def without_last_row(self, warnings: list[str]) -> Table:
-        """For a file that was cut off in that row."""
+        """The table without a last row in which the file was cut off, and a warning of that."""
         warnings.append(f"The file seems cut off in line {self.rows[-1] + 1}, which is left out.")
         return replace(self, rows=self.rows[:-1], cut_row=self.rows[-1])
 
     def _parsed_by_numpy(self, rows: list[int], columns: Sequence[int]) -> Floats:
-        """For rows of full length with nothing but numbers and empty cells there. Raises ValueError for others."""
+        """Parse full rows of numbers and empty cells, quickly. Raises ValueError for other rows."""
         separator = self.separator
         delimiter = None if separator == BLANKS else separator
         lines = [self.lines[row].rstrip("\r\n") for row in rows]
@@ -137,7 +137,7 @@ class Table:
         return values.reshape(len(rows), len(columns))
 
     def _parsed_cell_by_cell(self, rows: list[int], columns: Sequence[int]) -> Floats:
-        """Its time goes with the cells that the rows have, however many more columns are asked for."""
+        """Parse any rows, slowly. Columns beyond a row's end cost no time."""
         notation = self.notation
         from_the_left = sorted(enumerate(columns), key=lambda pair: pair[1])
         values = np.full((len(rows), len(columns)), np.nan)

@@ -48,7 +48,7 @@ def rough_step(times: Floats) -> float:
 
 
 def time_steps(times: Floats, counted: Ints, seconds_per_tick: float, stated_rate: float = math.nan) -> TimeSteps:
-    """From times (rows,) with NaN, which go forward at least once.
+    """A frame's duration and each step's frames, from times (rows,) with NaN that go forward at least once.
 
     `counted` (rows - 1,) are the spans that frame numbers give, or ones. The times can only lengthen them.
 
@@ -122,7 +122,7 @@ def _on_rounded_times(durations: Floats, least_spans: Ints, resolution: float, s
 
 
 def _on_measured_times(durations: Floats, least_spans: Ints, resolution: float, step: float) -> TimeSteps:
-    """For times that jitter, drift, or run at any rate. `step` is roughly a frame's."""
+    """The steps of times that jitter, drift, or run at any rate. `step` is roughly a frame's duration."""
     change = _rate_change(durations / least_spans, resolution)
     nearby = max(resolution, _RATE_CHANGE * step) if change else max(resolution, 0.5 * step)
     is_usual = abs(durations - least_spans * step) <= 1.001 * nearby

@@ -10,5 +10,5 @@ from unocclude.io.formats.csv.layout import CsvLayout
 
 
 def exporters_layout(text: DelimitedText) -> CsvLayout | None:
-    """None unless the file has the fixed header of an exporter."""
+    """The layout of a file with the fixed header of an exporter; None for a plain table."""
     return motive(text) or captury(text) or nexus(text) or qualisys(text) or deeplabcut(text)

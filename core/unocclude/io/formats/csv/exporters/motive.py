@@ -33,7 +33,9 @@ def motive(text: DelimitedText) -> CsvLayout | None:
     positions = [triple for triple in triples if _above(triple, quantities) == "position"]
     has_markers = any(_above(triple, types) == "marker" for triple in positions)
     bodies = [triple for triple in positions if _above(triple, types) == "rigid body"]
-    shown_types = {"marker", "rigid body"} if has_markers else {"rigid body", "bone"} if bodies else set(types.lower)
+    shown_types = set(types.lower)
+    if has_markers or bodies:
+        shown_types = {"rigid body", "marker" if has_markers else "bone"}
     euler_order = text.cell(_value_cell(keys, "rotation type")).upper()
     tracks = []
     unshown = []
@@ -73,7 +75,7 @@ def motive(text: DelimitedText) -> CsvLayout | None:
 
 
 def _rotation(triple: TrackColumns, axes: HeaderLine, euler_order: str) -> TrackColumns:
-    """Of a rigid body or a bone. Its position is the track that has its name."""
+    """The rotation of a rigid body or a bone, named after the track of its position."""
     label = triple.label + ROTATION_SUFFIX
     names = [cell._replace(unwritten=ROTATION_SUFFIX) for cell in triple.names]
     if _is_quaternion(triple, axes):

@@ -105,7 +105,7 @@ def read_columns(text: DelimitedText, reading: Reading) -> Columns:
 
 
 def settled(columns: Columns, progress: Progress) -> Columns:
-    """With its groups of rows, its index, and the roles that follow from those."""
+    """The columns with their groups of rows, their index, and the roles that follow from those."""
     free = [column for column in columns.with_role("other", "series") if column not in columns.stated]
     sub_frames = [column for column in free if words(columns.title(column).text) in ("sub frame", "subframe")]
     has_sub_frames = np.nan_to_num(columns.first_rows[:, sub_frames]).any()

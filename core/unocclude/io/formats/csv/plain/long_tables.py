@@ -16,8 +16,9 @@ from unocclude.io.limits import require_size
 from unocclude.numerics.arrays import Floats, Ints
 from unocclude.runtime.progress import Progress
 
-# Both are set by hand.
+# All are set by hand.
 _MANY_REPEATS = 0.25  # of the rows. If fewer repeat a frame, and nothing names them, that is a fault of the clock
+_STILL_REPEATING = 0.9  # of the repeats. A column that leaves fewer is a name
 _MOST_CANDIDATES = 8  # columns that are tried as names
 
 _GENERIC_POINT = ("", "point", "point 1", "coord", "coords", "pos", "position", "loc", "location", "img loc")
@@ -32,7 +33,7 @@ def find_groups(
     *,
     may_go_by_order: bool,
 ) -> RowGroups | None:
-    """None for a table with one row for a frame.
+    """The rows of each point or animal. None for a table with one row for a frame.
 
     `order` (rows,) is each row's frame number or time. The columns that are `named` tell the rows of
     one frame apart; where they do not, the `candidates` are tried, and then perhaps the rows' order in the frame.
@@ -45,18 +46,18 @@ def find_groups(
     candidates = candidates[:_MOST_CANDIDATES] if repeats else []
     columns = [*named, *candidates]
     cells = dict(zip(columns, zip(*table.texts(columns, progress), strict=True), strict=True)) if columns else {}
-    codes = {column: _numbered(texts) for column, texts in cells.items()}
+    codes = {column: numbered(texts) for column, texts in cells.items()}
     telling = [column for column in named if codes[column].max() < max(1, len(order) / 2) or repeats]
     if not repeats and not any(codes[column].any() for column in telling):
         return None
 
     moments = np.unique(order, return_inverse=True)[1]
-    left = _repeats(moments, [codes[column] for column in telling])
+    unexplained = _repeats(moments, [codes[column] for column in telling])
     for column in sorted(candidates, key=lambda column: codes[column].max()):
         with_it = _repeats(moments, [codes[each] for each in (*telling, column)])
-        if with_it < 0.9 * left and codes[column].max() < len(order) / 2:
+        if with_it < _STILL_REPEATING * unexplained and codes[column].max() < len(order) / 2:
             telling.append(column)
-            left = with_it
+            unexplained = with_it
     is_named = any(codes[column].any() for column in telling)
     if not is_named and not (may_go_by_order and np.count_nonzero(np.diff(order) == 0) >= repeats):
         return None
@@ -74,33 +75,33 @@ def find_groups(
 def groups_without_clock(table: Table, named: list[int], progress: Progress) -> RowGroups | None:
     """A name's first row is its first frame, and so on."""
     names = table.texts(named, progress)
-    moments = _occurrences(_numbered(names))
+    moments = occurrences(numbered(names))
     return _groups(names, tuple(named), moments) if 0 < moments.max() < len(names) - 1 else None
 
 
 def _groups(names: list[tuple[str, ...]], columns: tuple[int, ...], moments: Ints) -> RowGroups:
     """A name that is in one frame twice begins a second group."""
-    codes = _numbered(names)
-    occurrences = _occurrences(codes * (moments.max() + 1) + moments)
-    of_rows = _numbered(zip(codes.tolist(), occurrences.tolist(), strict=True))
+    codes = numbered(names)
+    repeats = occurrences(codes * (moments.max() + 1) + moments)
+    of_rows = numbered(zip(codes.tolist(), repeats.tolist(), strict=True))
     first_rows = np.unique(of_rows, return_index=True)[1]
     require_size(len(names), len(first_rows), 1)
     return RowGroups(of_rows, columns, [names[row] for row in first_rows.tolist()], moments)
 
 
-def _numbered(keys: Iterable[Hashable]) -> Ints:
+def numbered(keys: Iterable[Hashable]) -> Ints:
     """A number for each key, from 0 in the order in which they first appear."""
     numbers: dict[Hashable, int] = {}
     return np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int64)
 
 
-def _occurrences(codes: Ints) -> Ints:
+def occurrences(codes: Ints) -> Ints:
     """For each code, how many like it came before."""
     order = np.argsort(codes, kind="stable")
     ascending = codes[order]
-    occurrences = np.empty(len(codes), np.int64)
-    occurrences[order] = np.arange(len(codes)) - np.searchsorted(ascending, ascending)
-    return occurrences
+    counts = np.empty(len(codes), np.int64)
+    counts[order] = np.arange(len(codes)) - np.searchsorted(ascending, ascending)
+    return counts
 
 
 def _repeats(moments: Ints, codes: list[Ints]) -> int:

@@ -45,7 +45,7 @@ _UNIT_QUATERNION = 0.02  # set by hand: how far from 1 the length may be of a qu
 
 
 def words(title: str) -> str:
-    """In lower case, with single spaces for whatever parts them.
+    """The title in lower case, with single spaces for whatever parts its words.
 
     >>> words("Frame#"), words("frameIdx"), words("instance.score")
     ('frame', 'frame idx', 'instance score')
@@ -58,7 +58,7 @@ def is_index(title: Title) -> bool:
 
 
 def only_number_the_columns(titles: Sequence[Title]) -> bool:
-    """As 0, 1, 2 from pandas and V1, V2, V3 from R, perhaps after an index."""
+    """Whether the titles are like 0, 1, 2 from pandas or V1, V2, V3 from R, perhaps after an index."""
     return all(_NUMBERING.fullmatch(title.text) for title in titles[bool(titles) and is_index(titles[0]) :])
 
 
@@ -67,13 +67,13 @@ def names_performer(title: Title) -> bool:
 
 
 def seconds_per_tick(title: Title) -> float | None:
-    """Of a column of times, if its title says."""
+    """The unit of a column of times, in seconds, if its title says."""
     unit = title.unit.strip().lower() or re.sub("^(time ?stamps?|time)", "", words(title.text)).rpartition(" ")[2]
     return next((TICKS[name] for name, pattern in _TICK_WORDS.items() if re.fullmatch(pattern, unit)), None)
 
 
 def guessed_roles(titles: Sequence[Title], sample: Floats, text_columns: set[int]) -> list[str]:
-    """`sample` is (rows, columns) of some rows, with NaN for text."""
+    """Each column's role by its title. `sample` is (rows, columns) of some rows, with NaN for text."""
     axes = _axis_roles(titles, sample, text_columns)
     points = {titles[column].point.casefold() for column in axes}
     roles: list[str] = []
@@ -103,7 +103,7 @@ def guessed_roles(titles: Sequence[Title], sample: Floats, text_columns: set[int
 
 
 def _are_whole(values: Floats) -> bool:
-    """Or NaN, as text is."""
+    """Whether no value has a fraction. Text is NaN, which has none."""
     return not (values % 1 > 0).any()
 
 
@@ -154,7 +154,7 @@ def is_unit_quaternion(values: Floats) -> bool:
 
 
 def users_roles(text: str | None, titles: Sequence[Title]) -> dict[int, str]:
-    """By column, from `Reading.roles`. Raises `FormatError` for a column that the table lacks."""
+    """The roles that `Reading.roles` states, by column. Raises `FormatError` for a column that the table lacks."""
     roles: dict[int, str] = {}
     for name, cycled in stated_roles(text):
         if match := re.fullmatch(r"(\d+)(?:\s*-\s*(\d*))?", name):

@@ -26,13 +26,13 @@ _MOST_STACKED_ROWS = 4
 
 
 def guarded(title: str) -> str:
-    """With an apostrophe in front if a spreadsheet would take it for a formula. Reading removes that again."""
+    """The title with an apostrophe in front if a spreadsheet would take it for a formula. Reading removes that."""
     return re.sub(f"^{_LIKE_A_FORMULA}", "'", title)
 
 
 @dataclass(frozen=True)
 class Title:
-    """Of one column. `hip_x [mm]` has the text "hip_x", the point "hip", the axis "x" and the unit "mm"."""
+    """One column's title. `hip_x [mm]` has the text "hip_x", the point "hip", the axis "x" and the unit "mm"."""
 
     text: str = ""
     unit: str = ""
@@ -45,7 +45,7 @@ class Title:
 
     @property
     def whole(self) -> str:
-        """With its unit."""
+        """The text with its unit."""
         return self.text + (self.suffix or (f" [{self.unit}]" if self.unit else ""))
 
 
@@ -97,7 +97,7 @@ def _numbers_the_columns(head: list[HeaderLine], place: int) -> bool:
 
 
 def read_titles(text: DelimitedText, header: Sequence[HeaderLine], table: Table, width: int) -> Titles | None:
-    """From the lines above the table. None if they are no titles of its `width` columns."""
+    """The titles of a table's `width` columns, from the lines above it. None if those hold no titles."""
     header = list(header)
     units = header.pop() if _ends_with_units(header, width) else None
     index_names = header.pop() if _ends_with_index_names(text, header, width) else None

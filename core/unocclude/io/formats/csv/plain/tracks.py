@@ -8,7 +8,7 @@ from unocclude.data.errors import FormatError, counted, in_words, listed
 from unocclude.data.reading import Reading
 from unocclude.io.formats.csv.layout import QUATERNION, CsvLayout, HeaderPlaces, NameCell, TrackColumns
 from unocclude.io.formats.csv.plain.columns import Columns
-from unocclude.io.formats.csv.plain.long_tables import tracks_of_groups
+from unocclude.io.formats.csv.plain.long_tables import numbered, occurrences, tracks_of_groups
 from unocclude.io.formats.csv.plain.roles import (
     axis_groups,
     words,
@@ -46,7 +46,7 @@ def plain_layout(columns: Columns, reading: Reading) -> CsvLayout:
 
 
 def _tracks(columns: Columns) -> list[TrackColumns]:
-    """Of one row, in the order of their columns."""
+    """The tracks that one row holds, in the order of their columns."""
     titles = columns.titles.of_columns
     tracks = []
     for count, column in enumerate(columns.with_role("series"), 1):
@@ -77,7 +77,7 @@ def _tracks(columns: Columns) -> list[TrackColumns]:
 
 
 def _columns_beside_points(columns: Columns, has_one_point: bool) -> dict[str, list[int]]:
-    """Those such as `hip_score`, by the words of their point's name. A lone point's bare `score` is under ""."""
+    """Columns such as `hip_score`, by the words of their point's name. A lone point's are under ""."""
     beside: dict[str, list[int]] = {}
     points = {words(columns.title(column).point) for column in columns.with_role("x")}
     for column in columns.with_role("score", "other"):
@@ -109,17 +109,16 @@ def _word_for_missing(columns: Columns) -> str:
 
 
 def _warn(layout: CsvLayout, columns: Columns, reading: Reading) -> None:
-    """Of each guess that the user has not settled, and of the columns that are not shown."""
+    """Warn of each guess that the user has not settled, and of the columns that are not shown."""
     doubts = [columns.titles.doubt] if columns.titles.doubt else []
     if not columns.is_titled:
         layout.assumed.append("columns")
         if not reading.columns:
             doubts.append(f"It has no header of names; its columns are taken as {_in_words(layout)}.")
     if groups := layout.groups:
-        first_of = {name: place for place, name in reversed(list(enumerate(groups.names)))}
-        second = next((place for place, name in enumerate(groups.names) if first_of[name] != place), None)
-        if second is not None:
-            line = layout.table.rows[int((groups.of_rows == second).argmax())] + 1
+        namesakes = np.flatnonzero(occurrences(numbered(groups.names)))
+        if len(namesakes):
+            line = layout.table.rows[int((groups.of_rows == namesakes[0]).argmax())] + 1
             doubts.append(f"Line {line} repeats a frame and a name. Such rows are told apart by their order alone.")
         if layout.clock.are_absent and np.ptp(np.bincount(groups.of_rows)):
             doubts.append("It has no frame numbers, and some points have fewer rows; those are assumed to end early.")

@@ -21,7 +21,7 @@ _MOST_MARKERS_JUDGED = 500
 
 
 def untitled_roles(first_rows: Floats, sample: Floats, text_columns: set[int], grouping: str | None) -> list[str]:
-    """From the table's `first_rows` and a `sample` of all, each (rows, columns) with NaN for text.
+    """Each column's role, from the table's `first_rows` and a `sample` of all: (rows, columns), with NaN for text.
 
     `grouping` is the user's word for what the columns are: one of `reading.COLUMNS`.
     """
@@ -107,7 +107,7 @@ def _rigid_body_roles(sample: Floats, columns: list[int]) -> dict[int, str]:
 
 
 def _likely_grouping(values: Floats, other_roles: set[str], has_row_per_point: bool) -> str:
-    """Of the columns that are left, (rows, columns)."""
+    """Whether the columns (rows, columns) that have no role yet are "series", "2d" or "3d"."""
     count = values.shape[1]
     if has_row_per_point and count in (2, 3):
         return f"{count}d"
