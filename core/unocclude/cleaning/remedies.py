@@ -6,6 +6,7 @@ import numpy as np
 
 from unocclude.cleaning.suspects import Suspect
 from unocclude.data.edits import Edit, commit, difference_edit, mark, overwrite_edit, swap_edit
+from unocclude.data.edits.stacking import split_edit_by
 from unocclude.data.errors import counted
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
@@ -56,6 +57,12 @@ def mend_edit(take: Take, suspects: Sequence[Suspect], progress: Progress) -> Ed
     mended, gaps_to_refill = apply_remedies(take, suspects)
     fills = run_method(METHODS["auto"], mended, gaps_to_refill, {}, progress).fills
     return difference_edit(take, commit(mended, fills), _edit_title(suspects))
+
+
+def mend_edits(take: Take, suspects: Sequence[Suspect], progress: Progress) -> list[tuple[list[Suspect], Edit]]:
+    """`mend_edit` in parts that can be made alone, each with the suspects that it mends."""
+    parts = split_edit_by(take, mend_edit(take, suspects, progress), {each: each.spans for each in suspects})
+    return [(mended, Edit(_edit_title(mended), edit.patches)) for mended, edit in parts]
 
 
 def _replace_first_frame(take: Take) -> Take:
