@@ -190,7 +190,7 @@ def run_to_end(window, start):
 def tidy_up(window):
     window.document.select()
     window.fill_previews.discard()
-    window.proposals.discard()
+    window.document.discard(window.document.uncommitted.edits)
     wait_until(lambda: window.jobs.idle)
 
 

@@ -59,7 +59,7 @@ def measure_editing(window):
     times_ms = {"Selecting": [], "Committing": [], "Undoing": []}
     for _ in range(20):
         times_ms["Selecting"].append(response_ms(controllers.navigation.next_action.trigger))
-        wait_until(lambda: window.fill_previews.ready)
+        wait_until(lambda: window.document.selected_parts)
         times_ms["Committing"].append(response_ms(controllers.filling.commit_action.trigger))
         times_ms["Undoing"].append(response_ms(controllers.undoing.undo_action.trigger))
         wait_until(lambda: window.jobs.idle)

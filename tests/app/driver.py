@@ -114,5 +114,5 @@ class Driver:
         self.press("Ctrl+E")
         self.type_path(path)
         is_asked = any("previewed fill" in getattr(dialog, "text", str)() for dialog in self.dialogs())
-        if is_asked and not self.window.fill_previews.kept_fills:
+        if is_asked and not self.document.uncommitted.kept:
             self.answer("Export without")

@@ -18,8 +18,10 @@ import unocclude
 from tests.app.conftest import GAPS
 from tests.support import marker_take, tumbling_body, walker
 from unocclude import Gap
+from unocclude.data.edits import clear_edit
 from unocclude.data.take import Kind, Track
 from unocclude.labelling.by_hand import unlabel_edit
+from unocclude_app.state import pins
 from unocclude_app.state.entries import State
 from unocclude_app.state.history import done_edits
 
@@ -70,18 +72,20 @@ class Work(NamedTuple):
     edits: tuple
     previewed: set  # the gaps of Fill all's previews
     pinned: set
+    previewed_edits: set  # that were asked for, be they shown or not
     selected: set
     frames_and_names: tuple
 
     @classmethod
     def of(cls, editor):
-        document, previews = editor.document, editor.window.fill_previews
+        document, uncommitted = editor.document, editor.document.uncommitted
         return cls(
             document.opening,
             document.has_unsaved_work,
             done_edits(document.history),
-            {fill.gap for fill in previews.kept_fills},
-            {gap for gap, fill in previews.drafts.fills.items() if fill.pins},
+            {gap for part in uncommitted.kept for gap in part.outcomes},
+            {gap for gap, fill in uncommitted.fills.items() if fill.pins},
+            {part.edit for part in uncommitted.parts if part.is_kept and part.edit and not part.restructures},
             set(document.selection.gaps),
             (document.take.derivation, [track.name for track in document.take.tracks]),
         )
@@ -102,6 +106,8 @@ def assert_nothing_is_gone(editor, before, action):
         if before.previewed - before.pinned and any(map(document.timeline.includes, missing)):
             assert previews.kept_gaps, action
         return
+    if action in ("Z", "Shift+Z", "click", "&Next gap", "Select &none"):
+        assert len(after.previewed_edits) >= len(before.previewed_edits), action  # a job may replace one meanwhile
     still_open = {gap for gap in before.previewed if gap in document.entries and document.entries[gap].is_open}
     gone = still_open - previews.kept_gaps
     unpinned = (before.pinned & still_open) - after.pinned
@@ -163,6 +169,8 @@ def test_random_use_loses_nothing_unasked_and_undoes_to_the_source(make_take, la
 
     def fill_all_and_wait():
         window.jobs.cancel_shown()
+        if not document.entries.counts[State.MISSING] and document.take.frames > 8:
+            document.push(clear_edit(document.take, [Gap(document.take.tracks[0].name, 3, 6)]))
         window.controllers.filling.fill_all_action.trigger()
         editor.qtbot.waitUntil(lambda: not window.jobs.busy(window.fill_previews.usual.lane), timeout=60_000)
         return "Fill &all"
@@ -171,11 +179,11 @@ def test_random_use_loses_nothing_unasked_and_undoes_to_the_source(make_take, la
         start = somewhere()
         if heatmap.isVisible():
             editor.drag(heatmap, start, start + QPoint(rng.randrange(90), rng.randrange(6)), wait=False)
+        return "click"
 
     def pin():
-        for fill in window.fill_previews.ready[:1]:
-            document.pin_asked.emit(fill.gap, fill.gap.start, 0, 1.0)
-            document.pin_finished.emit()
+        for gap in document.selection.gaps[:1]:
+            pins.pin(document, gap, gap.start, {0: 1.0})
 
     weights = {
         from_a_menu: 42,
@@ -205,7 +213,7 @@ def test_random_use_loses_nothing_unasked_and_undoes_to_the_source(make_take, la
     assert sum(bool(state.previewed) for state in states) > 5
     assert max(len(state.edits) for state in states) > 1
 
-    document.drop_trial()
+    document.discard(document.uncommitted.edits)
     document.history.setIndex(0)
     unocclude.save(document.take, tmp_path / f"undone.{suffix}")
     assert (tmp_path / f"undone.{suffix}").read_bytes() == source.read_bytes()

@@ -20,8 +20,9 @@ from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.dialogs import questions
 from unocclude_app.dialogs.swap import ask_swap
 from unocclude_app.shell.action_registry import Condition
+from unocclude_app.state.edit_previews import NOTHING_TO_CHANGE
 from unocclude_app.state.framing import frame_selection
-from unocclude_app.state.proposals import NOTHING_TO_CHANGE
+from unocclude_app.state.uncommitted import Part
 
 _USUAL_CUTOFF_HZ = 8  # within the 6 to 10 Hz that gait labs filter markers at
 _HIGHEST_CUTOFF_OF_RATE = 0.45  # just under the Nyquist frequency
@@ -53,7 +54,7 @@ class Cleaning(Controller):
 
     def swap(self) -> None:
         def propose(exchanges: list[tuple[Gap, str]]) -> None:
-            self.proposals.propose("Swapping", lambda take, _: swap_edit(take, exchanges))
+            self._preview("Swapping", lambda take, _: swap_edit(take, exchanges))
 
         ask_swap(self.window, self.document.take, self.document.selection.region, self.document.picker, propose)
 
@@ -96,6 +97,9 @@ class Cleaning(Controller):
             "Denoising", spans, lambda take, progress: denoise_edit(take, spans, options, progress), NOTHING_TO_DENOISE
         )
 
+    def _preview(self, tool: str, build: Callable[[Take, Progress], Edit], if_empty: str = NOTHING_TO_CHANGE) -> None:
+        self.edit_previews.start(tool, lambda take, progress: [Part(tool, build(take, progress))], if_empty=if_empty)
+
     def _propose_filter(
         self, title: str, spans: list[Gap], build: Callable[[Take, Progress], Edit], if_empty: str = NOTHING_TO_CHANGE
     ) -> None:
@@ -115,7 +119,7 @@ class Cleaning(Controller):
             frame_selection(document)
 
         def go_on() -> None:
-            self.proposals.propose(
+            self._preview(
                 title,
                 lambda take, progress: with_move_sizes(take, build(take, progress), progress.part(1, 1)),
                 if_empty=if_empty,
@@ -142,7 +146,7 @@ class Cleaning(Controller):
             owner = owners[choice.currentIndex()]
             document.select(track=owner.track, region=[piece._replace(track=owner.track)])
             frame_selection(document)
-            self.proposals.propose("Giving", lambda take, _: owner.edit(take))
+            self._preview("Giving", lambda take, _: owner.edit(take))
 
         questions.form_dialog(self.window, f"Give {piece.track}, {frames}", {"To": choice}, propose)
 

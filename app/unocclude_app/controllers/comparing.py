@@ -15,6 +15,7 @@ from unocclude_app.controllers.filling import Filling
 from unocclude_app.shell.action_registry import Condition
 from unocclude_app.state.candidates import Candidate
 from unocclude_app.state.framing import frame_selection
+from unocclude_app.state.uncommitted import METHODS, Part
 
 
 class Comparing(Controller):
@@ -85,7 +86,8 @@ class Comparing(Controller):
     def commit_best(self) -> None:
         previews = self.fill_previews
         entrants = [(candidate.preview.fills, candidate.scores) for candidate in previews.active]
-        self._filling.commit_and_go_on(best_fill_per_gap(previews.selected_gaps, entrants))
+        best = {fill.gap: fill for fill in best_fill_per_gap(previews.selected_gaps, entrants)}
+        self._filling.commit_and_go_on([Part(METHODS, outcomes=best)])
 
     def test_on_good_data(self) -> None:
         measured = self._measured()

@@ -6,18 +6,17 @@ from dataclasses import dataclass
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
-from unocclude.data.edits import Edit, fill_edit
-from unocclude.data.errors import counted
-from unocclude.data.fills import Fill
+from unocclude.data.edits import Edit
 from unocclude.data.take import Take
 from unocclude.runtime.progress import Progress
 from unocclude_app.dialogs import questions
 from unocclude_app.shell.action_registry import ActionRegistry
 from unocclude_app.state.document import Document
+from unocclude_app.state.edit_previews import EditPreviews
 from unocclude_app.state.fill_previews import FillPreviews
 from unocclude_app.state.jobs import Jobs
-from unocclude_app.state.proposals import Proposals
 from unocclude_app.state.restructuring import restructure
+from unocclude_app.state.uncommitted import Part, in_prose
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,7 @@ class Context:
     document: Document
     jobs: Jobs
     fill_previews: FillPreviews
-    proposals: Proposals
+    edit_previews: EditPreviews
     registry: ActionRegistry
 
 
@@ -41,20 +40,25 @@ class Controller(QObject):
         self.document = context.document
         self.jobs = context.jobs
         self.fill_previews = context.fill_previews
-        self.proposals = context.proposals
+        self.edit_previews = context.edit_previews
         self.registry = context.registry
 
     def restructure(
         self, title: str, build: Callable[[Take, Progress], Edit], then: Callable[[], object] = lambda: None
     ) -> None:
-        """Change the take's tracks, frames or axes. No preview outlives that."""
+        """Change the take's tracks, frames or axes."""
+        self.drop_previews(title, lambda: restructure(self.document, self.jobs, title, build, then))
+
+    def drop_previews(self, why: str, then: Callable[[], object]) -> None:
+        """Go on without any, once the user has committed them or given them up."""
 
         def go_on() -> None:
+            self.document.discard(self.document.uncommitted.kept)
             if kept := self.fill_previews.kept_gaps:
                 self.fill_previews.discard(kept)
-            restructure(self.document, self.jobs, title, build, then)
+            then()
 
-        self.settle_previews(f"{title} would drop", "Drop them", go_on)
+        self.settle_previews(f"{why} would drop", "Drop them", go_on)
 
     def settle_previews(
         self, consequence: str, regardless: str, then: Callable[[], object], *, with_selected: bool = False
@@ -62,28 +66,19 @@ class Controller(QObject):
         """Go on; but first ask about previews that the user has made and not committed, if there are any.
 
         `consequence` begins the question, as in "Trimming would drop". `regardless` names the button that goes on.
-        The preview that comes by itself with a selected gap counts only `with_selected`.
+        The fill that comes by itself with a selected gap counts only `with_selected`.
         """
         document = self.document
-        previews = self.fill_previews
-        proposal = document.proposal if self.proposals.is_by_hand else None
-        pending = [f"the preview “{proposal.label}”"] if proposal else []
 
-        def uncommitted() -> list[Fill]:
-            fills = previews.kept_fills + (previews.ready if with_selected else [])
-            return list({fill.gap: fill for fill in fills}.values())
-
-        if fills := uncommitted():
-            pending.append(counted(len(fills), "previewed fill"))
+        def at_stake() -> list[Part]:
+            return document.uncommitted.kept_with(document.selection.gaps if with_selected else ())
 
         def commit_first() -> None:
-            if proposal is document.proposal and proposal:
-                document.push(proposal)
-            document.push(fill_edit(document.take, uncommitted()))
+            document.commit(at_stake())
             then()
 
-        if pending:
-            text = f"{consequence} {' and '.join(pending)} that you have not committed."
+        if parts := at_stake():
+            text = f"{consequence} {in_prose(parts)} that you have not committed."
             questions.ask(self.window, text, {"Commit them first": commit_first, regardless: then})
         else:
             then()

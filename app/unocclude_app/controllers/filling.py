@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 from PySide6.QtCore import Signal
 
-from unocclude.data.edits import fill_edit
 from unocclude.data.errors import counted
 from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
@@ -14,9 +13,10 @@ from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.controllers.labelling import Labeller
 from unocclude_app.dialogs import questions
 from unocclude_app.shell.action_registry import Condition
-from unocclude_app.state.entries import OPEN, State
+from unocclude_app.state.entries import State
 from unocclude_app.state.history import last_edit
 from unocclude_app.state.next_gap import visit_next
+from unocclude_app.state.uncommitted import Part, in_prose
 
 
 class Filling(Controller):
@@ -39,7 +39,7 @@ class Filling(Controller):
             lambda: document.select(document.selection.gaps, region=document.selection.region),
             keys="P",
             help="Show the fill, or the remedy",
-            when=Condition(lambda: document.selected(*OPEN, State.SUSPECT), "Select a gap first."),
+            when=Condition(lambda: document.has_work_selected, "Select a gap first."),
         )
         self.commit_action = add(
             "&Commit",
@@ -76,8 +76,15 @@ class Filling(Controller):
         document.restructured.connect(self._reset_limit)
         previews.changed.connect(self.registry.refresh)
         previews.outdated.connect(self._preview_all_again)
-        previews.arrived.connect(self._commit_if_waiting)
-        previews.interrupted.connect(self._stop_waiting)
+        self.jobs.done.connect(self._commit_if_waiting)
+        for signal in (
+            document.selection_changed,
+            document.take_changed,
+            document.opened,
+            self.jobs.cancelled,
+            self.jobs.failed,
+        ):
+            signal.connect(self._stop_waiting)
 
     def set_limit(self, limit: Limit) -> None:
         self.limit = limit
@@ -126,23 +133,28 @@ class Filling(Controller):
 
     def commit(self) -> None:
         """Commit what is previewed for the selection, as soon as it is there, and go on to the next gap."""
-        if self.document.picker.is_active:
-            self.document.picker.finish()
-            return
-        if self.proposals.pending:
-            self.proposals.commit()
-            return
-        if self._labeller.can_commit and not self.fill_previews.selected_gaps:
-            self._labeller.commit()
-            return
-        self._commit_when_ready = self.fill_previews.is_filling_selection
-        if not self._commit_when_ready and self.fill_previews.ready:
-            self.commit_and_go_on(self.fill_previews.ready)
-
-    def commit_and_go_on(self, fills: Sequence[Fill]) -> None:
         document = self.document
-        document.push(fill_edit(document.take, fills))
-        if not visit_next(document):
+        if document.picker.is_active:
+            document.picker.finish()
+            return
+        self._commit_when_ready = self._is_coming
+        if self._commit_when_ready or self.fill_previews.testing:
+            return
+        parts = document.selected_parts
+        if document.has_work_selected:
+            self.commit_and_go_on(parts)
+            return
+        document.commit(parts)
+        if all(part.restructures for part in parts):  # labels, or nothing but a doubt about one
+            self._labeller.accept_and_go_on()
+
+    def commit_and_go_on(self, parts: Sequence[Part]) -> None:
+        document = self.document
+        if not parts:
+            return
+        last = document.selected()[-1]  # a mended suspect has no entry to go on from
+        document.commit(parts)
+        if not visit_next(document, after=last):
             where = " between the in and out points" if document.entries.need_work else ""
             document.tell(f"No gaps are left to repair{where}. Export when you are ready.")
 
@@ -150,8 +162,8 @@ class Filling(Controller):
         """Leave only the doubtful gaps, and go to the worst."""
         document = self.document
         fills = list(self._within_limit())
-        document.push(fill_edit(document.take, fills))
-        doubtful = list(self.fill_previews.committable)
+        document.commit(document.uncommitted.fills_of([fill.gap for fill in fills]))
+        doubtful = list(document.uncommitted.fills)
         self.fill_previews.keep_previews_of(doubtful, in_addition=True)
         document.set_worst_first(True)
         document.select()
@@ -160,51 +172,62 @@ class Filling(Controller):
         document.tell(f"Committed {counted(len(fills), 'fill')}; {len(doubtful):,} doubtful left{order}")
 
     def discard(self) -> None:
-        """Discarding a forecast takes its frames away again."""
+        """The first that there is of: the selection's previews, the newest edit, the highlights, all other previews."""
         document = self.document
+        previews = self.fill_previews
+        self._stop_waiting()
         if document.picker.is_active:
             document.picker.cancel()
             return
-        if self.proposals.pending:
-            self.proposals.discard()
-        elif document.shows_only_trial:
-            document.drop_trial()
-            return
-        else:
-            self._discard_fills()
+        parts = document.selected_parts
+        has_fills = any(gap in document.previews[0].outcomes for gap in previews.selected_gaps if document.previews)
+        if previews.testing:
+            previews.discard()
+        elif parts or has_fills or self._is_coming:
+            for tool in self.edit_previews.coming:
+                self.jobs.cancel(tool)
+            previews.discard(previews.selected_gaps)
+            document.discard(parts)
+            self._undo_forecast(parts)
+        elif document.uncommitted.newest:
+            document.discard(document.uncommitted.newest)
+        elif (kept := document.uncommitted.kept) and not document.highlights:
+            text = f"Discard {in_prose(kept)} that you have not selected?"
+            questions.ask(self.window, text, {"Discard them": self._discard_all})
+        elif not document.highlights:
+            self._discard_all()
         document.highlight(())
-        edit = last_edit(document.history)
-        if edit and edit.adds_frames and not document.history.canRedo():
-            document.history.undo()
 
-    def _discard_fills(self) -> None:
-        """Those of the selected gaps. The others go only if the selection has none, and then not unasked."""
-        previews = self.fill_previews
-        selected = previews.selected_gaps
-        others = previews.kept_gaps.difference(selected)
-        if previews.testing or previews.ready or previews.is_filling_selection or not others:
-            previews.discard(selected)
-        elif not self.document.highlights:
-            text = f"Discard the previews of {counted(len(others), 'gap')} that you have not selected?"
-            questions.ask(self.window, text, {"Discard them": previews.discard})
+    def _discard_all(self) -> None:
+        self.fill_previews.discard()
+        self.document.discard(self.document.uncommitted.kept)
+        self._undo_forecast([])
+
+    def _undo_forecast(self, discarded: Sequence[Part]) -> None:
+        """Discarding its fills takes its frames away again."""
+        history = self.document.history
+        edit = last_edit(history)
+        if edit and edit.adds_frames and not history.canRedo() and not any(part.edit for part in discarded):
+            history.undo()
+
+    @property
+    def _is_coming(self) -> bool:
+        return bool(self.fill_previews.is_filling_selection or self.edit_previews.coming)
 
     def _can_commit(self) -> bool:
-        previews = self.fill_previews
-        if self.document.picker.is_active:
-            return True
-        is_coming = previews.working and previews.selected_gaps
-        return bool(self.proposals.pending or previews.ready or is_coming or self._labeller.can_commit)
+        document = self.document
+        is_previewed = not self.fill_previews.testing and (document.selected_parts or self._is_coming)
+        return bool(document.picker.is_active or is_previewed or self._labeller.review.current)
 
     def _can_discard(self) -> bool:
         document = self.document
-        if document.picker.is_active:
-            return True
-        is_shown = document.previews or document.highlights or document.trial
-        return bool(is_shown or self.fill_previews.working or self.proposals.pending)
+        is_shown = document.picker.is_active or document.previews or document.highlights or document.uncommitted.edits
+        return bool(is_shown or self.fill_previews.working or self.edit_previews.coming)
 
     def _within_limit(self) -> Iterator[Fill]:
         """All previewed fills within the limit, selected or not."""
-        return (fill for fill in self.fill_previews.committable.values() if self.limit.allows(self.document.take, fill))
+        fills = () if self.fill_previews.testing else self.document.uncommitted.fills.values()
+        return (fill for fill in fills if self.limit.allows(self.document.take, fill))
 
     def _commit_if_waiting(self) -> None:
         if self._commit_when_ready:

@@ -4,6 +4,7 @@ from PySide6.QtCore import Signal
 
 from unocclude.data.edits import Edit
 from unocclude.data.errors import counted
+from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
 from unocclude.labelling import label_take
 from unocclude.labelling.prospects import fragments_to_label
@@ -17,14 +18,12 @@ from unocclude_app.dialogs import questions
 from unocclude_app.shell.action_registry import Condition
 from unocclude_app.shell.widgets import key_name
 from unocclude_app.state.label_review import LabelReview
-from unocclude_app.state.previews import Preview
+from unocclude_app.state.uncommitted import Part
 
-_LANE = "labelling"
+_TOOL = "Labelling"
 
 
 class Labeller(Controller):
-    """Its result is previewed in every view, as a `trial` of the document's."""
-
     answered = Signal(str)  # what it has done, in words
     offered = Signal(str)  # why the user may want to label first; empty to withdraw the offer
 
@@ -33,7 +32,7 @@ class Labeller(Controller):
         document = self.document
         self._references = references
         self.review = LabelReview(document)
-        self._has_labelled = False  # this take, so that what is left is no news
+        self._result: Edit | None = None  # of labelling this take, after which what is left is no news
         self.has_markers = Condition(
             lambda: document.is_open and document.take.has_3d_markers, "Open a take of 3D markers first."
         )
@@ -45,12 +44,7 @@ class Labeller(Controller):
             when=self.has_markers,
         )
         self.review.changed.connect(self.registry.refresh)
-        document.trial_dropped.connect(self._forget_result)
         document.opened.connect(self._greet_take)
-
-    @property
-    def can_commit(self) -> bool:
-        return bool(self.document.trial or self.review.current)
 
     def label(self) -> None:
         take = self.document.take
@@ -60,27 +54,23 @@ class Labeller(Controller):
                 "a range of motion, an earlier take, or another performer's. Or name one frame with Label by hand."
             )
             questions.ask(self.window, text, {"Choose a reference…": lambda: self._references.choose(self._start)})
-        elif fills := self.fill_previews.kept_fills:
-            text = f"Labelling changes the gaps, and drops {counted(len(fills), 'previewed fill')}."
-            questions.ask(self.window, text, {"Label": self._discard_previews_and_start})
         else:
-            self._start()
+            self.drop_previews(_TOOL, self._start)
 
     def label_instead_of_filling(self) -> None:
-        previews = self.fill_previews
-        previews.discard(previews.kept_gaps.difference(previews.drafts.fills))
+        self.fill_previews.cancel_fill_all()
         self.label()
 
     def offer(self) -> None:
         """Before gaps are filled whose real paths may be in the take."""
-        count = 0 if self._has_labelled else fragments_to_label(self.document.take)
+        has_labelled = self._result and (self._result.is_empty or self._result in self.document.project.edits)
+        count = 0 if has_labelled else fragments_to_label(self.document.take)
         if count:
             self.offered.emit(f"{counted(count, 'fragment')} could be labelled first. A real path beats any fill.")
 
-    def commit(self) -> None:
-        """Keep the previewed labels, accept the doubtful one that is selected, and go to the next."""
+    def accept_and_go_on(self) -> None:
+        """Accept the doubtful label that is selected, and go to the next."""
         document = self.document
-        document.keep_trial()
         if doubt := self.review.current:
             self.review.accept(doubt)
         if not self.review.visit_next():
@@ -88,13 +78,9 @@ class Labeller(Controller):
             key = key_name("Ctrl+Enter")
             document.tell(f"No doubtful labels are left. Fill all ({key}) is next.")
 
-    def _discard_previews_and_start(self) -> None:
-        self.fill_previews.discard()
-        self._start()
-
     def _start(self) -> None:
         document = self.document
-        document.drop_trial()
+        document.propose(_TOOL, ())
         take = document.take
         self.offered.emit("")
 
@@ -107,18 +93,19 @@ class Labeller(Controller):
             if document.take is not take:
                 self._start()
                 return
-            self._has_labelled = True
+            self._result = edit
             if not edit.is_empty:
                 spans = (Gap(label.marker, label.start, label.stop) for label in labelling.labels)
-                document.try_out(edit, overview, Preview.of_spans(edit.label, labelling.take, spans))
+                moved = {span: Fill(span, labelling.take[span.track].values[span.frames]) for span in spans}
+                document.propose(_TOOL, [Part(_TOOL, edit, moved, overview=overview)])
                 self.review.add(doubts(labelling.labels))
             self.answered.emit(summary(labelling))
             document.note(list(labelling.notes))
 
-        self.jobs.start(_LANE, "Labelling", work, arrive)
+        self.jobs.start(_TOOL, _TOOL, work, arrive)
 
     def _greet_take(self) -> None:
-        self._has_labelled = False
+        self._result = None
         take = self.document.take
         reason = ""
         if take.has_3d_markers and not any(track.is_labelled for track in take.tracks):
@@ -127,6 +114,3 @@ class Labeller(Controller):
             labels = counted(len({move.marker for move in joins}), "label")
             reason = f"The file repeats {labels}. Label joins the pieces into one marker each."
         self.offered.emit(reason)
-
-    def _forget_result(self) -> None:
-        self._has_labelled = False

@@ -139,7 +139,8 @@ class Opening(Controller):
         document = self.document
 
         def state_of_work() -> object:
-            return document.work, document.history.index(), {fill.gap for fill in self.fill_previews.kept_fills}
+            previewed = [part.edit or part.outcomes.keys() for part in document.uncommitted.kept]
+            return document.work, document.history.index(), previewed
 
         state_when_asked = state_of_work()
 

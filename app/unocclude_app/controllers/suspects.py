@@ -2,15 +2,22 @@
 
 from collections.abc import Iterable
 
-from unocclude.cleaning.remedies import mend_edit, safe_to_fix
+from unocclude.cleaning.remedies import mend_edits, safe_to_fix
 from unocclude.cleaning.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
 from unocclude.data.errors import counted
+from unocclude.data.gaps import Gap
 from unocclude.data.marks import Dismissal
+from unocclude.data.take import Take
+from unocclude.runtime.progress import Progress
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.dialogs.forms import ask_sensitivity
 from unocclude_app.shell.action_registry import Condition
 from unocclude_app.state.entries import OPEN, Entry, State
 from unocclude_app.state.next_gap import visit_next
+from unocclude_app.state.uncommitted import Part
+
+_FIX_ALL = "Fix all"
+_MENDING = "Mending"  # the selected suspects
 
 
 class Suspects(Controller):
@@ -41,7 +48,7 @@ class Suspects(Controller):
         )
         self.document.restructuring.connect(self._forget_found)
         self.document.restructured.connect(self._check)
-        self.document.selection_changed.connect(self._preview_remedy)
+        self.document.selection_changed.connect(self._follow_selection)
 
     @property
     def selected(self) -> list[Suspect]:
@@ -65,12 +72,13 @@ class Suspects(Controller):
     def set_min_size(self, min_size: float) -> None:
         self.min_size = min_size
         if self.document.is_open:
-            if any(suspect.size < min_size for suspect in self.selected):  # or its remedy would stay in the preview
-                self.document.select(track=self.document.selection.track)
             self._show_found()
 
     def fix_all(self) -> None:
-        self.document.select(span for suspect in self.fixable for span in suspect.spans)
+        """Its previews stay, whatever is selected. Each can be committed or discarded alone."""
+        suspects = self.fixable
+        self._preview_remedies(_FIX_ALL, suspects)
+        self.document.select(_spans_of(suspects))
         self.document.timeline.show_all()
         if disputed := sum(suspect.is_disputed for suspect in _suspects_of(self.document.entries.suspected)):
             self.document.tell(f"Left out {counted(disputed, 'suspect')} whose neighbours are off too")
@@ -84,12 +92,24 @@ class Suspects(Controller):
         document.select()
         visit_next(document, after=last)
 
-    def _preview_remedy(self) -> None:
-        """Unless other gaps are selected too, whose fills are then previewed. One side of a swap may be a gap."""
-        suspects = self.selected
-        spans = {span for suspect in suspects for span in suspect.spans}
+    def _follow_selection(self) -> None:
+        """Preview the remedies that Fix all lacks, unless other gaps are selected too. A swap's side may be a gap."""
+        self.edit_previews.withdraw(_MENDING)
+        if _FIX_ALL in self.edit_previews.coming and set(self.fixable).issuperset(self.selected):
+            return
+        spans = set(_spans_of(self.selected))
+        suspects = [suspect for suspect in self.selected if suspect.gap not in self.document.uncommitted.repaired]
         if suspects and all(entry.gap in spans for entry in self.document.selected(*OPEN)):
-            self.proposals.propose("Mending", lambda take, progress: mend_edit(take, suspects, progress), goes_on=True)
+            self._preview_remedies(_MENDING, suspects)
+
+    def _preview_remedies(self, tool: str, suspects: list[Suspect]) -> None:
+        def build(take: Take, progress: Progress) -> list[Part]:
+            return [
+                Part(tool, edit, entries=frozenset(_spans_of(mended)), is_kept=tool == _FIX_ALL)
+                for mended, edit in mend_edits(take, suspects, progress)
+            ]
+
+        self.edit_previews.start(tool, build, frozenset(_spans_of(suspects)))
 
     def _show_found(self) -> None:
         self.document.show_suspects([suspect for suspect in self._found if suspect.size >= self.min_size])
@@ -120,3 +140,7 @@ class Suspects(Controller):
 def _suspects_of(entries: Iterable[Entry]) -> list[Suspect]:
     """Each once: a swap has an entry on each of its tracks."""
     return list(dict.fromkeys(entry.suspect for entry in entries if entry.suspect))
+
+
+def _spans_of(suspects: Iterable[Suspect]) -> list[Gap]:
+    return [span for suspect in suspects for span in suspect.spans]

@@ -13,15 +13,15 @@ class Undoing(Controller):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         history = self.document.history
-        can_undo = Condition(lambda: history.canUndo() or self.document.trial, "Nothing to undo.")
+        can_undo = Condition(lambda: history.canUndo() or self.document.uncommitted.structure, "Nothing to undo.")
         can_redo = Condition(history.canRedo, "Nothing to redo.")
         self.undo_action = self.registry.add("&Undo", self.undo, keys="Ctrl+Z", icon="undo", when=can_undo)
         self.redo_action = self.registry.add("&Redo", self.redo, keys="Ctrl+Shift+Z Ctrl+Y", icon="redo", when=can_redo)
 
     def undo(self) -> None:
         history = self.document.history
-        if self.document.trial:
-            self.document.drop_trial()
+        if structure := self.document.uncommitted.structure:
+            self.document.discard([structure])
             return
         label = history.undoText()
         history.undo()

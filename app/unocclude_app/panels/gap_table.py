@@ -162,7 +162,7 @@ class GapTable(QAbstractTableModel):
             case "Peak":
                 return badness(self._document, entry)
             case "Error":  # on the one scale that lengths and angles share
-                doubt = self._document.doubt_of(entry, peak=False)
+                doubt = self._document.doubt_of(self._document.fill_of(entry), peak=False)
                 return -1 if doubt is None else doubt
             case _:
                 return self._status_text(entry)

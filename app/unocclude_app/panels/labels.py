@@ -79,7 +79,7 @@ class LabelsPanel(QWidget):
         self._list_names()
         self.summary.setVisible(bool(self.summary.text()))
         self.hint.setText(self._hint())
-        is_previewing = bool(document.trial or document.proposal)
+        is_previewing = bool(document.uncommitted.newest)
         self.commit.set_text("Commit" if is_previewing else "Accept")
         self.commit.setVisible(is_previewing or bool(self._review.current))
         self.discard.setVisible(is_previewing)
@@ -89,7 +89,7 @@ class LabelsPanel(QWidget):
         enter = key_name("Enter")
         if self._by_hand.wanted_name:
             return f"Click {self._by_hand.wanted_name} in the 3D view, or pick another name. Esc stops."
-        if self._document.trial or self._document.proposal:
+        if self._document.uncommitted.newest:
             return f"This is a preview. {enter} commits it, and Esc discards it."
         if self._review.doubts:
             unlabel = key_name("Ctrl+U")

@@ -15,9 +15,9 @@ from unocclude_app.shell.controllers import Controllers
 from unocclude_app.shell.menus import build_menus
 from unocclude_app.shell.workspace import Workspace
 from unocclude_app.state.document import Document
+from unocclude_app.state.edit_previews import EditPreviews
 from unocclude_app.state.fill_previews import FillPreviews
 from unocclude_app.state.jobs import Jobs
-from unocclude_app.state.proposals import Proposals
 
 _ENDS_TYPING = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape)
 _USUAL_WIDTH = 1600  # on a screen that is no larger, the window starts maximised
@@ -33,9 +33,9 @@ class MainWindow(QMainWindow):
         self.jobs = Jobs(self)
         self.document.restructuring.connect(self.jobs.cancel_work_on_take)
         self.fill_previews = FillPreviews(self.document, self.jobs)
-        self.proposals = Proposals(self.document, self.jobs)
+        self.edit_previews = EditPreviews(self.document, self.jobs)
         self.registry = ActionRegistry(self, self.document, self.jobs)
-        context = Context(self, self.document, self.jobs, self.fill_previews, self.proposals, self.registry)
+        context = Context(self, self.document, self.jobs, self.fill_previews, self.edit_previews, self.registry)
         self.controllers = Controllers(context)
 
         self.start_screen = StartScreen(self.controllers.opening, self.controllers.batch)
@@ -79,7 +79,7 @@ class MainWindow(QMainWindow):
         event.acceptProposedAction()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        has_work = self.document.has_unsaved_work or self.fill_previews.kept_fills or self.document.proposal
+        has_work = self.document.has_unsaved_work or self.document.uncommitted.kept
         if (has_work or self.jobs.writing) and not self._may_close:
             event.ignore()
             self.controllers.opening.quit_when_safe(lambda: QTimer.singleShot(0, self, self.close_now))

@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtCore import QByteArray, QSettings, Qt
 from PySide6.QtWidgets import QMainWindow, QTabWidget, QUndoView, QWidget
 
+from unocclude.data.edits import Edit
 from unocclude.data.take import Kind
 from unocclude_app.controllers.controller import Context
 from unocclude_app.panels.analyses.compression import Compression
@@ -39,6 +40,7 @@ class Workspace(QMainWindow):
         self.setWindowFlags(Qt.WindowType.Widget)
         self._document = document = context.document
         self._is_arranged = False
+        self._newest_edit: Edit | None = None
 
         self.viewport = Viewport(document)
         self.heatmap = Heatmap(document)
@@ -91,7 +93,7 @@ class Workspace(QMainWindow):
         self.labels.needed.connect(self._raise_labels)
         self.docks["Labels"].visibilityChanged.connect(self._follow_labels_dock)
         document.selection_changed.connect(self._raise_methods)
-        context.proposals.arrived.connect(self.docks["Method"].raise_)  # it holds Commit and Discard
+        document.previews_changed.connect(self._follow_newest_edit)
         document.solved.connect(lambda: self.slips_action.setChecked(document.solution is not None))
 
     def appear(self) -> None:
@@ -172,6 +174,13 @@ class Workspace(QMainWindow):
         self._review.changed.emit()
         self.viewport.shows_names = is_in_sight
         self.viewport.update()
+
+    def _follow_newest_edit(self) -> None:
+        """A new preview brings Method to the front, since that holds Commit and Discard."""
+        edit = next((part.edit for part in self._document.uncommitted.newest if not part.restructures), None)
+        if edit and edit is not self._newest_edit:
+            self.docks["Method"].raise_()
+        self._newest_edit = edit
 
     def _raise_methods(self) -> None:
         if self._document.selection.gaps:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from unocclude.data.fills import Fill, FillResult, Unfilled
@@ -11,6 +11,10 @@ from unocclude.evaluation.comparison import MethodChoice, Score
 from unocclude.evaluation.shortlist import EVERYDAY_METHODS
 from unocclude.filling.methods import METHODS
 from unocclude_app.state.previews import COLOURS, Preview
+
+
+class Failed(Unfilled):
+    """A gap on which a method ended in an error. That says nothing about the gap."""
 
 
 @dataclass(eq=False)
@@ -69,10 +73,14 @@ class Candidate:
         self.preview = replace(self.preview, outcomes={**self.preview.outcomes, **by_gap})
         self.seconds |= {gap: seconds / len(by_gap) for gap in by_gap}
 
-    def give_up(self, gaps: Iterable[Gap]) -> None:
-        """After a failure: what is unfilled stays open, and what is unscored stays unknown."""
-        failures = tuple(Unfilled(gap, "the method failed") for gap in self.unfilled_of(gaps))
-        self.add(FillResult(unfilled=failures), 0)
+    def give_up(self, gaps: Collection[Gap], made: FillResult) -> None:
+        """After a failure on some of these gaps. What was `made` stays, and what is unscored stays unknown."""
+        outcomes: list[Fill | Unfilled] = [*made.fills, *made.unfilled]
+        by_gap = {outcome.gap: outcome for outcome in outcomes}
+        problem = f"{self.choice.method.title} failed. Try another method"
+        settled = {gap: by_gap.get(gap, Failed(gap, problem)) for gap in self.unfilled_of(gaps)}
+        self.preview = replace(self.preview, outcomes={**self.preview.outcomes, **settled})
+        self.seconds |= dict.fromkeys(settled, 0.0)
         self.scores |= {fill.gap: Score() for fill in self.unscored_of(gaps)}
 
     def unfilled_of(self, gaps: Iterable[Gap]) -> list[Gap]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -23,7 +24,7 @@ from unocclude.evaluation.quality import relative_error
 from unocclude.runtime.progress import Progress
 from unocclude.solving import Solution
 from unocclude.workflows.overview import Overview
-from unocclude_app.state.entries import Entries, Entry, State
+from unocclude_app.state.entries import OPEN, Entries, Entry, State
 from unocclude_app.state.history import EditStep, ValueStep, done_edits
 from unocclude_app.state.picking import Picker
 from unocclude_app.state.previews import Preview
@@ -31,6 +32,7 @@ from unocclude_app.state.recent import recent_files
 from unocclude_app.state.selection import Selection
 from unocclude_app.state.timeline import Timeline
 from unocclude_app.state.track_view import TrackView
+from unocclude_app.state.uncommitted import Part, Uncommitted
 
 _LOOP_MARGIN_SECONDS = 0.4  # played before and after the selection
 
@@ -61,36 +63,28 @@ class Document(QObject):
     marks_changed = Signal()  # or the highlights
     solved = Signal()  # or the solution was dropped
     framed = Signal(bool)  # views should bring the selection into sight; if true, the 3D view also moves in on it
-    pin_asked = Signal(object, int, int, float)  # a gap, a frame, a channel and a value
-    pin_finished = Signal()  # the drag, or the typed value, that the last `pin_asked` were of
-    trial_dropped = Signal()
     told = Signal(str)
     noted = Signal(list)
 
-    take: Take
-    overview: Overview
+    overview: Overview  # there is none until a take is opened
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.opening: Opened | None = None  # late results tell by it whether another take has been opened
         self.project_path: Path | None = None
+        self.take = Take((), rate=1.0)  # a stand-in, until one is opened
         self.timeline = Timeline(self)
         self.track_view = TrackView(self)
         self.picker = Picker(self)
         self.history = QUndoStack(self)
         self.entries = Entries()
         self.selection = Selection()
-        self.previews: tuple[Preview, ...] = ()  # the first is the one that Commit takes
-        self.proposal: Edit | None = None  # while there is one, it is shown in place of the methods' fills
-        self.trial: Edit | None = None  # an edit of structure that is previewed: the take has it, the history not yet
+        self.uncommitted = Uncommitted(self.take, self.entries)
         self.worst_first = False  # the order in which gaps are visited; otherwise by time
         self.marks = Marks()
         self.highlights: Sequence[Segment] = ()
         self.solution: Solution | None = None  # of this take, or of an earlier state of its samples
-        self._trial_preview: Preview | None = None
-        self._usual_preview: Preview | None = None
-        self._overview_before_trial: Overview | None = None
-        self._previews_of_methods: tuple[Preview, ...] = ()
+        self._restructuring: EditStep | None = None  # the previewed one, which the take has and the history not yet
         self._suspects: Sequence[Suspect] = ()
 
     @property
@@ -108,11 +102,12 @@ class Document(QObject):
 
     @property
     def has_unsaved_work(self) -> bool:
-        return self.trial is not None or not self.history.isClean()
+        return self._restructuring is not None or not self.history.isClean()
 
     @property
     def project(self) -> Project:
-        return Project(self.take, done_edits(self.history) + ((self.trial,) if self.trial else ()), self.marks)
+        previewed = (self._restructuring.edit,) if self._restructuring else ()
+        return Project(self.take, done_edits(self.history) + previewed, self.marks)
 
     @property
     def folder(self) -> Path:
@@ -140,8 +135,9 @@ class Document(QObject):
         self.opening = opened
         self.project_path = None
         self.marks = opened.project.marks
-        self.trial = None
+        self._restructuring = None
         self._start_structure(opened.project.take, opened.overview, references=())
+        self.uncommitted = Uncommitted(self.take, self.entries)
         first = min(self.entries.values(), key=lambda entry: (not entry.needs_work, entry.gap.start), default=None)
         self.selection = Selection(track=first.gap.track if first else self.take.tracks[0].name)
         self.timeline.playhead = max(
@@ -155,39 +151,17 @@ class Document(QObject):
         self.opened.emit()
         self.restructured.emit()
         self.solved.emit()
+        self.previews_changed.emit()
 
     def push(self, edit: Edit, overview: Overview | None = None) -> None:
         """Make an edit, as one step of the history. An edit of structure brings the new take's overview along."""
         if not edit.is_empty:
-            self.push_step(EditStep(edit, self._apply, overview))
+            self._push_step(EditStep(edit, self._apply, overview))
             self.told.emit(edit.label)
 
-    def push_step(self, step: QUndoCommand) -> None:
-        self.keep_trial()
+    def _push_step(self, step: QUndoCommand) -> None:
+        self._commit_structure()
         self.history.push(step)
-
-    def try_out(self, edit: Edit, overview: Overview | None, changed: Preview) -> None:
-        """Preview an edit of structure, with its `changed` samples coloured.
-
-        Another edit on top of it commits it, and undoing drops it.
-        """
-        self._overview_before_trial = self._apply(edit, overview)
-        self.trial = edit
-        self._trial_preview = changed
-        self.show_previews(())
-
-    def keep_trial(self) -> None:
-        if edit := self.trial:
-            self.trial = None
-            self.history.push(EditStep(edit, self._apply, self._overview_before_trial, is_done=True))
-            self.show_previews(self._previews_of_methods)
-            self.told.emit(edit.label)
-
-    def drop_trial(self) -> None:
-        if edit := self.trial:
-            self.trial = None
-            self._apply(edit.inverse(), self._overview_before_trial)
-            self.trial_dropped.emit()
 
     def set_references(self, references: Sequence[Take]) -> None:
         """The take carries them through every edit."""
@@ -198,12 +172,12 @@ class Document(QObject):
         self.entries_changed.emit()
 
     def mark_saved(self) -> None:
-        """What was written has the trial in it."""
-        self.keep_trial()
+        """What was written has the previewed structure in it."""
+        self._commit_structure()
         self.history.setClean()
 
     def _apply(self, edit: Edit, overview: Overview | None) -> Overview | None:
-        self.drop_trial()
+        self._discard_structure()  # the history has moved from under it
         old_overview = self.overview if edit.restructuring else None
         if edit.restructuring:
             self._restructure(edit.apply(self.take), overview)
@@ -211,6 +185,7 @@ class Document(QObject):
             self._patch(edit)
         self.take_changed.emit([patch.span for patch in edit.patches] if edit.changes_captured_samples else [])
         self.entries_changed.emit()
+        self.previews_changed.emit()
         return old_overview
 
     def _patch(self, edit: Edit) -> None:
@@ -228,6 +203,8 @@ class Document(QObject):
         view = self.timeline.view
         playhead = take.derivation.from_source(old.derivation.to_source(self.timeline.playhead))
         self._start_structure(take, overview or Overview.of(take, Progress()), old.references)
+        still_meant = self.uncommitted.parts if _frames_and_axes(old) == _frames_and_axes(take) else ()
+        self.uncommitted = Uncommitted(self.take, self.entries, still_meant)
         self.selection = Selection(track=_same_track(old, self.selection.track, take))
         self.timeline.playhead = min(max(round(playhead), 0), take.frames - 1)
         if (take.frames, take.first_frame) == (old.frames, old.first_frame):
@@ -240,12 +217,8 @@ class Document(QObject):
         self.take = take if take.references == references else replace(take, references=references)
         self.overview = overview
         self.entries = Entries.of(self.take, overview.bodies)
-        self.previews = ()
-        self.proposal = None
         self.highlights = ()
         self.solution = None
-        self._previews_of_methods = ()
-        self._usual_preview = None
         self._suspects = ()
         self.timeline.reset(take.frames, take.rate, self.marks.frame_range(take))
 
@@ -268,7 +241,7 @@ class Document(QObject):
 
     def change_marks(self, why: str, marks: Marks) -> None:
         """As one step of the history, with this label."""
-        self.push_step(ValueStep(why, self._set_marks, self.marks, marks))
+        self._push_step(ValueStep(why, self._set_marks, self.marks, marks))
 
     def highlight(self, stretches: Sequence[Segment]) -> None:
         self.highlights = stretches
@@ -301,12 +274,17 @@ class Document(QObject):
         last = self.entries if self.entries.rows else None
         self.entries = Entries.of(self.take, self.overview.bodies, suspects, last)
         self.selection = replace(self.selection, entries=self.entries.at(self.selection.gaps))
+        self.uncommitted = replace(self.uncommitted, take=self.take, entries=self.entries)
 
     # The selection
 
     def selected(self, *states: State) -> Sequence[Entry]:
         """The selected entries in these states, or in any."""
         return self.selection.in_states(states) if states else self.selection.entries
+
+    @property
+    def has_work_selected(self) -> bool:
+        return bool(self.selected(*OPEN, State.SUSPECT))
 
     def select(
         self, gaps: Iterable[Gap] = (), *, track: str = "", region: Iterable[Gap] = (), more_tracks: Iterable[str] = ()
@@ -333,7 +311,16 @@ class Document(QObject):
     def selected_frames(self, margin_seconds: float = 0) -> tuple[int, int] | None:
         return self.selection.frames(round(margin_seconds * self.take.rate), self.take.frames)
 
-    # Previews
+    # What is previewed
+
+    @property
+    def previews(self) -> tuple[Preview, ...]:
+        return self.uncommitted.previews
+
+    @property
+    def selected_parts(self) -> list[Part]:
+        """What Commit takes: the previews of the selected gaps and suspects, or with none selected the newest edit."""
+        return self.uncommitted.at(self.selection.chosen) if self.has_work_selected else self.uncommitted.newest
 
     def fill_of(self, entry: Entry) -> Fill | None:
         """The committed fill, or else the one that Commit would take."""
@@ -341,44 +328,82 @@ class Document(QObject):
             return self.previews[0].fills.get(entry.gap)
         return entry.fill
 
-    def doubt_of(self, entry: Entry, *, peak: bool = True) -> float | None:
-        fill = self.fill_of(entry)
+    def doubt_of(self, fill: Fill | None, *, peak: bool = True) -> float | None:
         return relative_error(self.take, fill, self.overview.size, peak=peak) if fill else None
 
-    def usual_doubt_of(self, entry: Entry) -> float | None:
-        """That of Fill all's fill, which stands in while a method that expects no error is tried on the gap."""
-        fill = self._usual_preview.outcomes.get(entry.gap) if self._usual_preview else None
-        return relative_error(self.take, fill, self.overview.size, peak=True) if isinstance(fill, Fill) else None
+    def propose(self, tool: str, parts: Sequence[Part]) -> None:
+        """Preview these, in place of the tool's earlier ones. An edit of structure comes first."""
+        if self.uncommitted.of_tool(tool) == list(parts):
+            return
+        if self.uncommitted.structure and self.uncommitted.structure.tool == tool:
+            self._discard_structure()
+        if parts and (edit := parts[0].edit) and edit.restructuring:
+            self._commit_structure()
+            step = EditStep(edit, self._apply, parts[0].overview)
+            step.redo()
+            self._restructuring = step
+        self._show_parts([*parts, *(part for part in self.uncommitted.parts if part.tool != tool)])
 
-    def show_previews(self, previews: Iterable[Preview], usual: Preview | None = None) -> None:
-        """Of the fill methods. `usual` is that of Fill all's method, shown or not."""
-        self._usual_preview = usual or self._usual_preview
-        self._previews_of_methods = tuple(previews)
-        if self.proposal is None:
-            self.previews = self._unproposed_previews
+    def shape(self, label: str, part: Part, spans: Sequence[Gap], drag: object = None) -> None:
+        """Propose what the user has shaped by hand on these spans, as a step of the history."""
+        earlier = self.uncommitted.of_tool(part.tool)
+        self._push_step(ValueStep(label, partial(self.propose, part.tool), earlier, [part], spans, drag))
+
+    def compare(self, previews: Sequence[Preview], *, is_test: bool) -> None:
+        if (tuple(previews), is_test) != (self.uncommitted.compared, self.uncommitted.is_test):
+            self.uncommitted = replace(self.uncommitted, compared=tuple(previews), is_test=is_test)
             self.previews_changed.emit()
 
-    @property
-    def shows_only_trial(self) -> bool:
-        return self.trial is not None and not self._previews_of_methods and self.proposal is None
+    def commit(self, parts: Sequence[Part]) -> None:
+        """As one step of the history, along with the parts that they build on."""
+        parts = self.uncommitted.with_bases(parts)
+        edit = self.uncommitted.edit_of(parts)
+        self._remove([part for part in parts if not part.restructures])
+        if any(part.restructures for part in parts):
+            self._commit_structure(along_with=edit)
+        else:
+            self.push(edit)
 
-    @property
-    def _unproposed_previews(self) -> tuple[Preview, ...]:
-        if self.trial and self._trial_preview and not self._previews_of_methods:
-            return (self._trial_preview,)
-        return self._previews_of_methods
+    def discard(self, parts: Sequence[Part]) -> None:
+        """Those with an edit. Fills are discarded where they are made, by `FillPreviews`."""
+        if any(part.restructures for part in parts):
+            self._discard_structure()
+        self._remove(parts)
 
-    def propose(self, edit: Edit | None) -> None:
-        """Show this edit in place of the methods' fills, or with None those again."""
-        if edit is not self.proposal:
-            self.proposal = edit
-            self.previews = (Preview.of_edit(edit),) if edit else self._unproposed_previews
-            self.previews_changed.emit()
+    def _commit_structure(self, along_with: Edit | None = None) -> None:
+        if step := self._take_out_structure():
+            if along_with and not along_with.is_empty and (change := step.edit.restructuring):
+                self._apply(along_with, None)
+                step.edit = Edit.of_structure(along_with.label, change.before, self.take)
+                step.setText(along_with.label)
+            step.is_done = True
+            self.history.push(step)
+            self.tell(step.text())
+
+    def _discard_structure(self) -> None:
+        if step := self._take_out_structure():
+            step.undo()
+
+    def _take_out_structure(self) -> EditStep | None:
+        step, self._restructuring = self._restructuring, None
+        self._remove([part for part in self.uncommitted.parts if part.restructures])
+        return step
+
+    def _remove(self, parts: Sequence[Part]) -> None:
+        if edits := {part.edit for part in parts if part.edit}:
+            self._show_parts([part for part in self.uncommitted.parts if part.edit not in edits])
+
+    def _show_parts(self, parts: Sequence[Part]) -> None:
+        self.uncommitted = replace(self.uncommitted, parts=tuple(parts))
+        self.previews_changed.emit()
+
+
+def _frames_and_axes(take: Take) -> object:
+    return take.source, take.derivation, take.frames, take.rate, take.units, take.up
 
 
 def _structure(take: Take) -> object:
-    names = [track.name for track in take.tracks]
-    return take.source, take.derivation, take.frames, take.rate, take.units, take.up, names
+    return _frames_and_axes(take), [track.name for track in take.tracks]
 
 
 def _same_track(old: Take, name: str, new: Take) -> str:

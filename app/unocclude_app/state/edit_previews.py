@@ -1,81 +1,56 @@
-"""Edits other than fills, such as a denoising or a swap: prepared in a worker, previewed, then committed or not."""
+"""The workers that build previews of edits, such as a denoising, a swap or the remedies for suspects."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import QObject, Signal
-
-from unocclude.data.edits import Edit
+from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
 from unocclude.runtime.progress import Progress
 from unocclude_app.state.document import Document
 from unocclude_app.state.jobs import Jobs
-from unocclude_app.state.next_gap import visit_next
+from unocclude_app.state.uncommitted import Part
 
-_LANE = "proposal"
 NOTHING_TO_CHANGE = "There is nothing to change here."
 
 
-class Proposals(QObject):
-    arrived = Signal()  # one that the user asked for is now previewed
+class EditPreviews:
+    """Each tool's name is the lane and the title of its job."""
 
     def __init__(self, document: Document, jobs: Jobs) -> None:
-        super().__init__(document)
         self._document = document
         self._jobs = jobs
-        self._goes_on = False
-        self._commit_when_ready = False
-        document.take_changed.connect(self.discard)
-        document.selection_changed.connect(self.discard)
+        self._entries_of_tool: dict[str, frozenset[Gap]] = {}
 
     @property
-    def pending(self) -> bool:
-        return self._document.proposal is not None or self._jobs.busy(_LANE)
+    def coming(self) -> list[str]:
+        """The tools at work on the selected gaps and suspects; with none selected, those whose edit repairs none."""
+        chosen = self._document.selection.chosen if self._document.has_work_selected else frozenset()
+        busy = ((tool, entries) for tool, entries in self._entries_of_tool.items() if self._jobs.busy(tool))
+        return [tool for tool, entries in busy if entries & chosen or not (entries or chosen)]
 
-    @property
-    def is_by_hand(self) -> bool:
-        """Whether the user asked for it. A suspect's remedy comes and goes with the selection."""
-        return not self._goes_on
-
-    def propose(
+    def start(
         self,
-        title: str,
-        build: Callable[[Take, Progress], Edit],
-        *,
-        goes_on: bool = False,
+        tool: str,
+        build: Callable[[Take, Progress], Sequence[Part]],
+        entries: frozenset[Gap] = frozenset(),
         if_empty: str = NOTHING_TO_CHANGE,
     ) -> None:
-        """With `goes_on`, committing it moves to the next gap, as committing a fill does.
-
-        The user is told `if_empty` if the edit changes nothing.
-        """
-        take = self._document.take
-        self._goes_on = goes_on
-        self._commit_when_ready = False
-        self._jobs.start(
-            _LANE, title, lambda progress: build(take, progress), lambda edit: self._arrive(edit, if_empty)
-        )
-
-    def commit(self) -> None:
-        """Now, or as soon as it is built."""
+        """The parts will repair these `entries`. Without any, gaps are deselected, so that Enter takes the parts."""
         document = self._document
-        self._commit_when_ready = self._jobs.busy(_LANE)
-        if document.proposal and not self._commit_when_ready:
-            selected = document.selected()
-            last = selected[-1] if selected else None
-            document.push(document.proposal)
-            if self._goes_on:
-                visit_next(document, after=last)
+        take = document.take
+        if not entries and (selection := document.selection).gaps:
+            document.select(track=selection.track, region=selection.region, more_tracks=selection.more_tracks)
 
-    def discard(self) -> None:
-        self._jobs.cancel(_LANE)
-        self._document.propose(None)
+        def arrive(built: Sequence[Part]) -> None:
+            parts = [part for part in built if part.edit and not part.edit.is_empty]
+            document.propose(tool, parts)
+            if not parts:
+                document.tell(if_empty)
+            elif parts[0].is_kept and all(part.tool != tool for part in document.uncommitted.edits):
+                document.tell(f"{tool} has no preview, since its samples were edited meanwhile.")
 
-    def _arrive(self, edit: Edit, if_empty: str) -> None:
-        if edit.is_empty:
-            self._document.tell(if_empty)
-            return
-        self._document.propose(edit)
-        if self.is_by_hand:
-            self.arrived.emit()
-        if self._commit_when_ready:
-            self.commit()
+        self._entries_of_tool[tool] = entries
+        self._jobs.start(tool, tool, lambda progress: build(take, progress), arrive)
+
+    def withdraw(self, tool: str) -> None:
+        self._jobs.cancel(tool)
+        self._document.propose(tool, ())

@@ -129,6 +129,9 @@ class Entries(dict[Gap, Entry]):
         """Of those gaps that have one, each once."""
         return tuple(self[gap] for gap in dict.fromkeys(gaps) if gap in self)
 
+    def is_open(self, gap: Gap) -> bool:
+        return gap in self and self[gap].is_open
+
     def listed_as(self, gap: Gap) -> Gap:
         """The gap under which this one's entry is listed."""
         entry = self.get(gap)

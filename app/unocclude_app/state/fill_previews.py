@@ -1,7 +1,6 @@
 """The fill methods' previews: which are wanted, the workers that make them, and the results so far."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
@@ -10,19 +9,20 @@ from unocclude.data.fills import Fill, FillResult, Unfilled
 from unocclude.data.gaps import Gap
 from unocclude.evaluation.comparison import Comparison, MethodChoice, MethodScore, Score
 from unocclude.filling.methods import warm_up
-from unocclude_app.state.candidates import Candidate, author_of, standard_candidates
+from unocclude.filling.runner import MethodFailure
+from unocclude_app.state.candidates import Candidate, Failed, author_of, standard_candidates
 from unocclude_app.state.document import Document
-from unocclude_app.state.drafts import Drafts
 from unocclude_app.state.entries import OPEN
 from unocclude_app.state.jobs import Jobs, spare_from_collection
-from unocclude_app.state.previews import Preview
+from unocclude_app.state.pins import discard_pins
+from unocclude_app.state.uncommitted import METHODS, PICKED, PINS, Part
 
 _JOBS_AT_ONCE = 2
 _EDIT_REACH_SECONDS = 0.5  # set by hand: fills this near in time to edited samples are made again
 
 
 class FillPreviews(QObject):
-    """Previews follow the selection. Those of Fill all, and the `drafts`, stay while other gaps are looked at.
+    """Previews follow the selection. Fill all's stay while other gaps are looked at, and so do those made by hand.
 
     Fill all uses the `usual` candidate. Another may be `chosen`, which holds until other gaps are selected.
 
@@ -30,9 +30,7 @@ class FillPreviews(QObject):
     """
 
     changed = Signal()
-    arrived = Signal()  # some candidate's fills
     outdated = Signal()  # Fill all's previews were of other tracks or frames
-    interrupted = Signal()  # what was being waited for will not come
 
     def __init__(self, document: Document, jobs: Jobs) -> None:
         super().__init__(document)
@@ -41,9 +39,7 @@ class FillPreviews(QObject):
         self.candidates = standard_candidates()
         self.usual = self.candidates[0]
         self.chosen = self.usual
-        self.drafts = Drafts(document)
         self._chosen_for: frozenset[Gap] = frozenset()
-        self._merged: tuple[list[object], Preview] | None = None  # the last `_front_preview`, and what it was made of
         self.testing = False  # on good data: the previews then cover measured samples, and cannot be committed
         self._comparison: Comparison | None = None
         self._kept_gaps: set[Gap] = set()  # previewed by the usual candidate, whatever is selected
@@ -52,8 +48,6 @@ class FillPreviews(QObject):
         document.restructured.connect(self._follow_structure)
         document.take_changed.connect(self._drop_stale)
         document.selection_changed.connect(self._preview_selection)
-        document.pin_asked.connect(self._pin)
-        self.drafts.changed.connect(self._publish)
         jobs.cancelled.connect(self._give_up)
         jobs.failed.connect(self._carry_on)
 
@@ -76,26 +70,16 @@ class FillPreviews(QObject):
         return [entry.gap for entry in self._document.selected(*OPEN)]
 
     @property
-    def committable(self) -> Mapping[Gap, Fill]:
-        """All fills that a commit would take, selected or not."""
-        return {} if self.testing else self._front_preview.fills
-
-    @property
-    def kept_fills(self) -> list[Fill]:
-        """Those of them that stay whatever is selected: Fill all's, and the drafts."""
-        kept = self.kept_gaps
-        return [fill for gap, fill in self._front_preview.fills.items() if gap in kept]
-
-    @property
     def kept_gaps(self) -> set[Gap]:
-        """Their gaps, and those whose fills are still being made."""
-        return self._kept_gaps.union(self.drafts.fills)
+        """Those whose fills stay whatever is selected, be they made already or not."""
+        return self._kept_gaps.union(self._by_hand)
 
     @property
-    def ready(self) -> list[Fill]:
-        """Those of them that are selected."""
-        fills = self.committable
-        return [fills[gap] for gap in self._document.selection.gaps if gap in fills]
+    def _by_hand(self) -> dict[Gap, Fill]:
+        """The fills that are pinned, or whose method was picked for their gap."""
+        uncommitted = self._document.uncommitted
+        gaps = uncommitted.outcomes_of(PINS).keys() | uncommitted.outcomes_of(PICKED)
+        return {gap: uncommitted.fills[gap] for gap in gaps if gap in uncommitted.fills}
 
     @property
     def is_filling_selection(self) -> bool:
@@ -121,7 +105,7 @@ class FillPreviews(QObject):
         return MethodScore.of(self._document.take, gaps, candidate.scores, sum(candidate.seconds[gap] for gap in gaps))
 
     def choose(self, candidate: Candidate, options: Mapping[str, object] | None = None) -> None:
-        """For the selected gaps, in place of their drafts. With nothing selected or kept, for all to come."""
+        """For the selected gaps, in place of those made by hand. With nothing selected or kept, for all to come."""
         self.chosen = candidate
         self._chosen_for = frozenset(self.selected_gaps)
         if not (self._document.selection.gaps or self._kept_gaps or self.testing):
@@ -129,7 +113,7 @@ class FillPreviews(QObject):
         if options is not None:
             self._jobs.cancel(candidate.lane)
             candidate.reset(MethodChoice(candidate.choice.method, options))
-        self.drafts.drop(self._chosen_for)
+        self._drop_by_hand(self._chosen_for)
         self.resume()
 
     def make_usual(self, candidate: Candidate) -> None:
@@ -184,11 +168,15 @@ class FillPreviews(QObject):
         dropped = self.kept_gaps.union(self.selected_gaps) if gaps is None else set(gaps)
         self._kept_gaps -= dropped
         self._stop()
-        self.drafts.drop(dropped)
+        self._drop_by_hand(dropped)
         for candidate in self.candidates:
             candidate.keep(lambda outcome: outcome.gap in self._kept_gaps)
         self._start(Comparison(self._document.take, []))
         self._comparison = self._comparison if self._kept_gaps else None
+
+    def cancel_fill_all(self) -> None:
+        """Pinned and picked fills stay."""
+        self.discard(self._kept_gaps.difference(self._by_hand))
 
     def _end_test(self) -> None:
         if self.testing:
@@ -199,15 +187,14 @@ class FillPreviews(QObject):
 
     def _preview_selection(self) -> None:
         self._end_test()
-        self.interrupted.emit()
         if self._chosen_for and self._chosen_for != frozenset(self.selected_gaps):
             self._fall_back()
         elif not self._chosen_for and self.selected_gaps:
             self._chosen_for = frozenset(self.selected_gaps)
-        drafts = self.drafts.fills
         gaps = self.selected_gaps
-        all_have_drafts = gaps and drafts.keys() >= set(gaps)
-        if all_have_drafts and (author := author_of([drafts[gap] for gap in gaps], self.candidates)):
+        by_hand = self._by_hand
+        all_are_by_hand = gaps and by_hand.keys() >= set(gaps)
+        if all_are_by_hand and (author := author_of([by_hand[gap] for gap in gaps], self.candidates)):
             self.chosen = author
             self._chosen_for = frozenset(gaps)
         self._start(Comparison(self._document.take, gaps))
@@ -221,7 +208,8 @@ class FillPreviews(QObject):
         if chosen is not self.usual:
             picked = chosen.preview.fills
             staying = self._chosen_for if chosen.named_tracks else self._chosen_for & self._kept_gaps
-            self.drafts.add(picked[gap] for gap in staying if gap in picked)
+            fills = {gap: picked[gap] for gap in staying if gap in picked}
+            self._keep_picked({**fills, **self._document.uncommitted.outcomes_of(PICKED)})
             if chosen.named_tracks:
                 self._jobs.cancel(chosen.lane)
                 options = {name: value for name, value in chosen.choice.options.items() if not isinstance(value, tuple)}
@@ -229,23 +217,13 @@ class FillPreviews(QObject):
         self.chosen = self.usual
         self._chosen_for = frozenset()
 
-    def _pin(self, gap: Gap, frame: int, channel: int, value: float) -> None:
-        if fill := self.committable.get(gap):
-            self.drafts.pin(fill, frame, channel, value)
+    def _drop_by_hand(self, gaps: Collection[Gap]) -> None:
+        discard_pins(self._document, gaps)
+        picked = self._document.uncommitted.outcomes_of(PICKED)
+        self._keep_picked({gap: fill for gap, fill in picked.items() if gap not in gaps})
 
-    @property
-    def _front_preview(self) -> Preview:
-        """What a commit would take: the drafts, or else the chosen candidate's fills, or else Fill all's."""
-        chosen = self.chosen.preview
-        drafts = self.drafts.fills
-        behind = self.usual.preview if self._kept_gaps else chosen
-        if behind is chosen and not drafts:
-            return chosen
-        parts: list[object] = [chosen, behind, *drafts.values()]
-        if self._merged is None or list(map(id, self._merged[0])) != list(map(id, parts)):
-            kept = {gap: outcome for gap, outcome in behind.outcomes.items() if gap not in self._chosen_for}
-            self._merged = parts, replace(chosen, outcomes={**kept, **chosen.outcomes, **drafts})
-        return self._merged[1]
+    def _keep_picked(self, fills: Mapping[Gap, Fill | Unfilled]) -> None:
+        self._document.propose(PICKED, [Part(PICKED, outcomes=fills)])
 
     def resume(self) -> None:
         """Make the previews that are wanted and missing."""
@@ -297,7 +275,6 @@ class FillPreviews(QObject):
         def arrive(result_and_seconds: tuple[FillResult, float]) -> None:
             candidate.add(*result_and_seconds)
             self._advance()
-            self.arrived.emit()
 
         self._running_gaps[candidate.lane] = set(gaps)
         title = f"Filling with {choice.method.title}"
@@ -316,31 +293,32 @@ class FillPreviews(QObject):
         self._jobs.start(candidate.lane, title, lambda progress: comparison.score(choice, fills, progress), arrive)
 
     def _publish(self) -> None:
-        front = self._front_preview
-        others = [candidate.preview for candidate in self.active[1:]]
-        previews = [front, *others] if self.comparing else [front.uncompared]
-        self._document.show_previews(
-            previews if any(preview.outcomes for preview in previews) else [], self.usual.preview
-        )
+        """The chosen method's fills of the selected gaps lie over Fill all's."""
+        chosen = self.chosen.preview.outcomes
+        kept = {gap: outcome for gap, outcome in self.usual.preview.outcomes.items() if gap in self._kept_gaps}
+        gaps = [] if self.testing else self.selected_gaps
+        selected = {gap: chosen[gap] for gap in gaps if gap in chosen and chosen[gap] is not kept.get(gap)}
+        self._document.propose(METHODS, [Part(METHODS, outcomes=selected, is_kept=False), Part(METHODS, outcomes=kept)])
+        compared = self.active if self.comparing and (gaps or self.testing) else []
+        self._document.compare([candidate.preview for candidate in compared], is_test=self.testing)
         self.changed.emit()
 
     def _stop(self) -> None:
         self._comparison = None
-        self.interrupted.emit()
         for candidate in self.candidates:
             self._jobs.cancel(candidate.lane)
 
     def _give_up(self) -> None:
         """A cancelled Fill all must not start again with the next click."""
-        self._kept_gaps &= set(self._front_preview.outcomes)
+        self._kept_gaps &= set(self.usual.preview.outcomes)
         self._stop()
 
-    def _carry_on(self, problem: str, lane: str) -> None:
-        """A method that failed is not run again on these gaps, and does not hold up the others."""
+    def _carry_on(self, problem: str, lane: str, error: Exception) -> None:
+        """A method that failed keeps its other fills, is not run again on these gaps, and holds up no other."""
         for candidate in self.candidates:
             if candidate.lane == lane and self._comparison:
-                self.interrupted.emit()
-                candidate.give_up(self._running_gaps[lane])
+                made = error.result if isinstance(error, MethodFailure) else FillResult()
+                candidate.give_up(self._running_gaps[lane], made)
                 self._advance()
 
     def _start_afresh(self) -> None:
@@ -382,15 +360,13 @@ class FillPreviews(QObject):
         margin = round(_EDIT_REACH_SECONDS * document.take.rate)
         for _, start, stop in edited:
             is_edited[max(0, start - margin) : stop + margin] = True
-        any_is_edited = bool(is_edited.any())
-        entries = document.entries
-
-        def is_open(gap: Gap) -> bool:
-            return gap in entries and entries[gap].is_open
+        any_is_edited = bool(edited)
+        is_open = document.entries.is_open
 
         def still_holds(outcome: Fill | Unfilled) -> bool:
             gap = outcome.gap
-            return isinstance(outcome, Fill) and is_open(gap) and not (any_is_edited and is_edited[gap.frames].any())
+            is_near_edit = any_is_edited and is_edited[gap.frames].any()
+            return isinstance(outcome, Fill | Failed) and is_open(gap) and not is_near_edit
 
         self._kept_gaps = set(filter(is_open, self._kept_gaps))
         for candidate in self.candidates:

@@ -19,39 +19,58 @@ class EditStep(QUndoCommand):
     def __init__(
         self, edit: Edit, apply: ApplyEdit, overview: Overview | None = None, *, is_done: bool = False
     ) -> None:
-        """An edit that `is_done` came with the project, so pushing it changes nothing."""
+        """An edit that `is_done` came with the project or was previewed, so pushing it changes nothing."""
         super().__init__(edit.label)
         self.edit = edit
         self._apply = apply
-        self._is_done = is_done
+        self.is_done = is_done
         self._other_overview = overview  # of the take that undoing or redoing leads to. It takes a while to compute
 
     def redo(self) -> None:
-        if not self._is_done:
+        if not self.is_done:
             self._other_overview = self._apply(self.edit, self._other_overview)
-        self._is_done = False
+        self.is_done = False
 
     def undo(self) -> None:
         self._other_overview = self._apply(self.edit.inverse(), self._other_overview)
 
 
 class ValueStep(QUndoCommand, Generic[_Value]):
-    """A change that leaves the take alone, such as of its marks, or of a preview's pins on these `spans`."""
+    """A change that leaves the take alone, such as of its marks, or of a preview on these `spans`.
+
+    The steps of one `drag` become one.
+    """
 
     def __init__(
-        self, label: str, set_value: Callable[[_Value], None], old: _Value, new: _Value, spans: Sequence[Gap] = ()
+        self,
+        label: str,
+        set_value: Callable[[_Value], None],
+        old: _Value,
+        new: _Value,
+        spans: Sequence[Gap] = (),
+        drag: object = None,
     ) -> None:
         super().__init__(label)
         self.spans = spans
         self._set_value = set_value
         self._old = old
         self._new = new
+        self._drag = drag
 
     def redo(self) -> None:
         self._set_value(self._new)
 
     def undo(self) -> None:
         self._set_value(self._old)
+
+    def id(self) -> int:
+        return -1 if self._drag is None else 0  # Qt offers to merge steps of equal id, but never of -1
+
+    def mergeWith(self, other: QUndoCommand) -> bool:
+        if isinstance(other, ValueStep) and other._drag is self._drag:
+            self._new = other._new
+            return True
+        return False
 
 
 def spans_of_step(history: QUndoStack, index: int) -> Sequence[Gap]:

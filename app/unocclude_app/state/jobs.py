@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from unocclude.data.errors import UnoccludeError
+from unocclude.filling.runner import MethodFailure
 from unocclude.runtime.progress import Cancelled, Progress
 
 _Result = TypeVar("_Result")
@@ -46,9 +47,10 @@ class Jobs(QObject):
     """
 
     changed = Signal()
-    failed = Signal(str, str)  # the message, and the lane
+    done = Signal()  # a result was handed over
+    failed = Signal(str, str, object)  # the message, the lane and the error
     cancelled = Signal()  # by the user
-    _ended = Signal(object, object, object)
+    _ended = Signal(object, object, object)  # a job, its result or error, and the message for an error
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -135,19 +137,17 @@ class Jobs(QObject):
                 thread.start()
 
     def _run(self, job: Job, work: Callable[[Progress], object]) -> None:
-        result = None
-        problem = None
         try:
             job.progress.check()
-            result = work(job.progress)
+            self._ended.emit(job, work(job.progress), None)
         except Cancelled:
-            pass
-        except UnoccludeError as error:
-            problem = str(error)
+            self._ended.emit(job, None, None)
+        except (UnoccludeError, MethodFailure) as error:  # the latter has logged its bug
+            self._ended.emit(job, error, str(error))
         except Exception as error:  # a fault of ours, or no memory: either way the user's work must go on
             _log.exception("%s failed", job.title or job.lane)
             problem = f"{job.title or 'A background task'} failed, and nothing was changed.\n\n{error!r}"
-        self._ended.emit(job, result, problem)
+            self._ended.emit(job, error, problem)
 
     def _hand_over(self, job: Job, result: object, problem: str | None) -> None:
         self._threads.pop(job).join()
@@ -159,6 +159,7 @@ class Jobs(QObject):
         del self._wanted[job.lane]
         if problem is None:
             job.done(result)
+            self.done.emit()
         else:
-            self.failed.emit(problem, job.lane)
+            self.failed.emit(problem, job.lane, result)
         self.changed.emit()

@@ -1,20 +1,19 @@
-"""Fills that are proposed but not committed."""
+"""Samples that views draw over the take."""
 
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
 
 import numpy as np
 
-from unocclude.data.edits import Edit
 from unocclude.data.fills import Fill, Unfilled
 from unocclude.data.gaps import Gap
-from unocclude.data.take import Take, Track
+from unocclude.data.take import Track
 from unocclude.numerics.arrays import Floats, Mask
 
 # A preview is known by its colour, in every view. The first is that of a preview that is compared with no other.
@@ -35,34 +34,15 @@ COLOURS = (
 
 @dataclass(frozen=True)
 class Preview:
-    """One method's outcome for each of some gaps, and the colour it is drawn in."""
+    """New values for some disjoint spans, or why a gap gets none, and the colour that they are drawn in."""
 
     title: str
     colour: str
     outcomes: Mapping[Gap, Fill | Unfilled]
 
-    @classmethod
-    def of_edit(cls, edit: Edit) -> Preview:
-        """The samples that it would write. Where it writes one fill, that is shown with its error."""
-        fills = {}
-        for patch in edit.patches:
-            covering = (fill for fill in patch.after.fills if fill.gap == patch.span)
-            fills[patch.span] = next(covering, Fill(patch.span, patch.after.values))
-        return cls(edit.label, COLOURS[0], fills)
-
-    @classmethod
-    def of_spans(cls, title: str, take: Take, spans: Iterable[Gap]) -> Preview:
-        """Samples that the take has already, to show which they are."""
-        return cls(title, COLOURS[0], {span: Fill(span, take[span.track].values[span.frames]) for span in spans})
-
     def where(self, keep: Callable[[Fill | Unfilled], bool]) -> Preview:
         kept = {gap: outcome for gap, outcome in self.outcomes.items() if keep(outcome)}
         return self if len(kept) == len(self.outcomes) else Preview(self.title, self.colour, kept)
-
-    @cached_property
-    def uncompared(self) -> Preview:
-        """In the colour of a preview that is compared with no other."""
-        return Preview(self.title, COLOURS[0], self.outcomes)
 
     @cached_property
     def fills(self) -> dict[Gap, Fill]:

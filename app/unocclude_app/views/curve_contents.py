@@ -38,7 +38,7 @@ class Further(Enum):
 def further_plots(document: Document, asked: Collection[Further]) -> list[Further]:
     """Those that are asked for, and those that appear by themselves."""
     shown = set(asked)
-    if _is_testing(document) or len(document.previews) > 1:
+    if document.uncommitted.is_test or len(document.previews) > 1:
         shown.add(Further.CANDIDATES)
     if len(document.selection.gaps) == 1:
         entry = document.entries.get(document.selection.gaps[0])
@@ -126,7 +126,7 @@ class Contents:
 
     def candidates(self) -> Content:
         """Each candidate's distance from the truth where that is known, or else from the chosen one."""
-        testing = _is_testing(self._document)
+        testing = self._document.uncommitted.is_test
         reference = self._values if testing else self._previewed[0]
         lines = []
         for rank in reversed(range(len(self._previews))):
@@ -161,7 +161,7 @@ class Contents:
         for rank in reversed(range(len(self._previews))):
             previewed = _masked(measure(self._previewed[rank]), _dilated(self._covered[rank]))
             lines.append(Line(previewed, self._previews[rank].colour, width=1 if rank else 2, dotted=not rank))
-        if _is_testing(self._document):  # in a channel's colour, the truth would pass for one of the candidates
+        if self._document.uncommitted.is_test:  # in a channel's colour, the truth would pass for one of the candidates
             lines.append(Line(_masked(values, np.any(self._covered, axis=0)), theme.PLAYHEAD))
         if self._suspected.any():
             suspect_colour = theme.STATES[State.SUSPECT]
@@ -209,15 +209,6 @@ class Contents:
             for fill in preview.within(self.span)
             if fill.hypotheses is not None
         ]
-
-
-def _is_testing(document: Document) -> bool:
-    """Whether the methods' previews cover samples that the current track has, as in Test on good data."""
-    if document.proposal or document.shows_only_trial:
-        return False
-    track = document.take[document.selection.track]
-    fills = (preview.by_track.get(track.name) for preview in document.previews)
-    return any(track.seen[own[0].gap.start] for own in fills if own)
 
 
 def _error_band(track: Track, span: Gap, fills: Sequence[Fill], colour: str) -> Band:

@@ -14,6 +14,7 @@ from unocclude_app.shell import theme
 from unocclude_app.shell.action_registry import ActionRegistry, Condition
 from unocclude_app.shell.widgets import ElidedLabel, column
 from unocclude_app.state.document import Document
+from unocclude_app.state.pins import pinnable_fills
 from unocclude_app.views.channel_plot import ChannelPlot, Content
 from unocclude_app.views.curve_contents import Contents, Further, further_plots, overlaid_tracks
 from unocclude_app.views.dock_room import DockRoom
@@ -62,7 +63,7 @@ class Curves(QWidget):
             document.entries_changed,
             document.selection_changed,
             document.previews_changed,
-            document.pin_finished,  # the value range was held during the drag
+            self._pinning.released,
         ):
             signal.connect(self._follow_document)
         document.timeline.view_changed.connect(self.canvas.invalidate)
@@ -88,7 +89,7 @@ class Curves(QWidget):
             self._pinning.type_at_playhead,
             keys="Shift+P",
             help="Type the values that the previewed fill must have at the playhead",
-            when=Condition(self._pinning.pinnable_fills, "Preview a fill of the selected track first."),
+            when=Condition(lambda: pinnable_fills(self._document), "Preview a fill of the selected track first."),
         )
         self.addActions([align, type_pin])
 

@@ -3,28 +3,30 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from unocclude.data.errors import counted
+from unocclude.data.errors import counted, in_words
 from unocclude.data.fills import Fill, Unfilled
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
 from unocclude.data.wording import amount, frame_range
 from unocclude.filling.methods import METHODS
 from unocclude_app.shell import theme
+from unocclude_app.state.candidates import Failed
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import Entry, State
+from unocclude_app.state.uncommitted import names_of
 
 _MAX_REASONS = 3  # listed for the selected gaps that stay open
 
 
 def is_previewed(document: Document, entry: Entry) -> bool:
-    """Whether the entry is an open gap for which Commit has a fill."""
-    return entry.is_open and document.fill_of(entry) is not None
+    """Whether Commit has a fill or a remedy for the entry."""
+    return entry.gap in document.uncommitted.repaired or (entry.is_open and document.fill_of(entry) is not None)
 
 
 def colour_of(document: Document, entry: Entry) -> str:
     """The colour of the entry's state or of its preview. It grows paler with the fill's expected error."""
     colour = theme.PREVIEW if is_previewed(document, entry) else theme.STATES[entry.state]
-    doubt = document.doubt_of(entry)
+    doubt = document.doubt_of(document.fill_of(entry))
     if not doubt:
         return colour
     return theme.shaded(colour, round(min(doubt, 1), 1))  # in tenths, because the shades are cached
@@ -39,13 +41,19 @@ def describe(document: Document, entry: Entry) -> str:
 
 
 def describe_selection(document: Document) -> str:
-    """What is selected or proposed. With neither, a hint at what to do next."""
+    """What is selected, and the edits that are previewed. With neither, a hint at what to do next."""
+    names = names_of(document.selected_parts)
+    if names and not document.has_work_selected:
+        return f"Preview: {in_words(names)}"
+    text = _describe_selected(document)
+    if names:
+        return f"{text}\nPreview: {in_words(names)}"
+    waiting = names_of([part for part in document.uncommitted.newest if not part.restructures])
+    return f"{text}\nAlso previewed: {in_words(waiting)}. Select no gap to commit that." if waiting else text
+
+
+def _describe_selected(document: Document) -> str:
     entries = document.selected()
-    if document.proposal:
-        proposal = f"Preview: {document.proposal.label}"
-        if len(entries) == 1 and entries[0].suspect:
-            return f"{describe(document, entries[0])}\n{proposal}"
-        return proposal
     if len(entries) == 1:
         return describe(document, entries[0])
     if entries:
@@ -69,6 +77,8 @@ def _describe_state(document: Document, entry: Entry) -> str:
     if entry.state is State.EDITED:
         return "Edited. Edit > Restore measured brings back the file's samples."
     outcome = _previewed_outcomes(document).get(entry.gap)
+    if isinstance(outcome, Failed):
+        return f"Error: {outcome.reason}"
     if isinstance(outcome, Unfilled):
         return f"Stays open: {outcome.reason}"
     if outcome:
@@ -92,12 +102,16 @@ def _describe_fill(take: Take, fill: Fill) -> str:
 def _describe_several(document: Document, entries: Sequence[Entry]) -> str:
     """How many are selected and previewed, and the commonest reasons why the others stay open."""
     previewed = _previewed_outcomes(document)
-    outcomes = [previewed[entry.gap] for entry in entries if entry.gap in previewed]
-    reasons = Counter(outcome.reason for outcome in outcomes if isinstance(outcome, Unfilled))
+    outcomes = [previewed[entry.gap] for entry in entries if entry.is_open and entry.gap in previewed]
+    reasons = Counter(
+        f"{'with an error' if isinstance(outcome, Failed) else 'open'}: {outcome.reason}"
+        for outcome in outcomes
+        if isinstance(outcome, Unfilled)
+    )
     heading = f"{len(entries):,} selected"
     if outcomes:
         heading += f", {len(outcomes) - reasons.total():,} previewed"
-    details = [f"{count:,} open: {reason}" for reason, count in reasons.most_common(_MAX_REASONS)]
+    details = [f"{count:,} {reason}" for reason, count in reasons.most_common(_MAX_REASONS)]
     return "\n".join([heading, *details])
 
 

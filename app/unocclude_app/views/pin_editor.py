@@ -12,6 +12,7 @@ from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import label, row
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State
+from unocclude_app.state.pins import pin
 
 _FIELD_LETTERS = 11
 _CLEARANCE = 14  # pixels between the pinned frame and the fields
@@ -101,9 +102,7 @@ class PinEditor(QFrame):
                 return
             pins[channel] = value
         self._dismiss()
-        for channel, value in pins.items():
-            self._document.pin_asked.emit(self._gap, self._frame, channel, value)
-        self._document.pin_finished.emit()
+        pin(self._document, self._gap, self._frame, pins)
 
     def _dismiss(self) -> None:
         if self.isHidden():

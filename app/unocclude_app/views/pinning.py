@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from PySide6.QtCore import QEvent, QObject, QPointF, Qt
+from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QGraphicsView
 
 from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
 from unocclude_app.state.document import Document
+from unocclude_app.state.pins import pin, pinnable_fill_at
 from unocclude_app.views.channel_plot import ChannelPlot
 from unocclude_app.views.mouse import CLICK_TOLERANCE
 from unocclude_app.views.pin_editor import PinEditor
@@ -29,6 +30,8 @@ class _CurvePoint(NamedTuple):
 class Pinning(QObject):
     """Sees the mouse before the time axis does, and takes drags and double clicks on the preview."""
 
+    released = Signal()  # the value range, which was held during a drag
+
     def __init__(self, view: QGraphicsView, document: Document, axis: TimeScale, plots: Sequence[ChannelPlot]) -> None:
         super().__init__(view)
         self._view = view
@@ -41,18 +44,10 @@ class Pinning(QObject):
         self._has_pinned = False  # during this drag
         self._widget.installEventFilter(self)
 
-    def pinnable_fills(self) -> list[Fill]:
-        """Those that Commit would write on the selected track. A proposed edit cannot be pinned."""
-        document = self._document
-        if not document.previews or document.proposal or document.shows_only_trial:
-            return []
-        fills = document.previews[0].by_track.get(document.selection.track, [])
-        return [fill for fill in fills if fill.gap in document.entries]
-
     def type_at_playhead(self) -> None:
         timeline = self._document.timeline
         timeline.play(False)
-        fill = self._previewed_fill_at(timeline.playhead)
+        fill = pinnable_fill_at(self._document, timeline.playhead)
         if fill is None:
             self._document.tell("To type a pin, put the playhead on a frame of the previewed fill")
         elif not self._view.isVisible():
@@ -75,7 +70,7 @@ class Pinning(QObject):
     def _type_at(self, position: QPointF) -> bool:
         """Returns whether a channel of a previewed fill is there."""
         frame = int(self._axis.frame_at(position.x()))
-        fill = self._previewed_fill_at(frame)
+        fill = pinnable_fill_at(self._document, frame)
         if fill is None:
             return False
         for channel, plot in enumerate(self._plots[: fill.values.shape[1]]):
@@ -106,17 +101,16 @@ class Pinning(QObject):
             self._dragged = None
             plot.range_locked = False
             self._document.timeline.seek(point.frame)
-            if self._has_pinned:
-                self._document.pin_finished.emit()
+            self.released.emit()
         elif self._has_pinned or (event.position() - self._grab_position).manhattanLength() > CLICK_TOLERANCE:
             self._has_pinned = True
             value = plot.box.mapSceneToView(event.position()).y()
-            self._document.pin_asked.emit(point.gap, point.frame, point.channel, value)
+            pin(self._document, point.gap, point.frame, {point.channel: value}, drag=point)
 
     def _curve_point_at(self, position: QPointF) -> _CurvePoint | None:
         """The point of a previewed curve that is within reach of the mouse. An existing pin is preferred."""
         frame_under_mouse = int(self._axis.frame_at(position.x()))
-        fill = self._previewed_fill_at(frame_under_mouse)
+        fill = pinnable_fill_at(self._document, frame_under_mouse)
         if fill is None:
             return None
         channel_count = fill.values.shape[1]
@@ -128,9 +122,6 @@ class Pinning(QObject):
             if abs(curve_y - position.y()) < _GRAB_DISTANCE:
                 return _CurvePoint(fill.gap, frame, channel)
         return None
-
-    def _previewed_fill_at(self, frame: int) -> Fill | None:
-        return next((fill for fill in self.pinnable_fills() if fill.gap.start <= frame < fill.gap.stop), None)
 
     def _pinned_frame_near(self, fill: Fill, channel: int, x: float) -> int | None:
         for frame, pinned_channel in fill.pins:

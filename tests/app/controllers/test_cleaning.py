@@ -51,7 +51,7 @@ def test_z_visits_each_suspect_and_enter_mends_it(damaged, name, steps, launch, 
     for step in steps:
         before = editor.take
         assert "Suspected: " in editor.space.method_panel.outcome.text()
-        assert editor.document.proposal.label.startswith(step)
+        assert editor.document.selected_parts[0].edit.label.startswith(step)
         editor.press("Return")
         assert editor.take is not before
     assert len(suspected(editor)) == (2 if name == "a.c3d" else 0)
@@ -174,3 +174,46 @@ def test_repair_changes_measured_samples_only_when_asked(tmp_path):
     for flags, most in (([], 1000), (["--fix-suspects"], 3)):
         assert run("repair", tmp_path / "a.trc", "-o", tmp_path / "b.trc", *flags) == 0
         assert most / 30 < abs(unocclude.load(tmp_path / "b.trc").points() - walker().points()[:600]).max() < most
+
+
+def test_fix_alls_previews_stay_while_gaps_and_suspects_are_clicked(launch, tmp_path):
+    gap = Gap("LFHD", 20, 30)
+    editor = opened(launch, unocclude.mark(damaged_markers(), [gap]), tmp_path / "a.trc")
+    document = editor.document
+    editor.press("Ctrl+Return", "Shift+X")
+    previewed = dict(editor.preview)
+    first, second, *others = [entry.gap for entry in document.entries.suspected if entry.is_listed]
+    for clicked in (gap, first, Gap("C7", 580, 581)):
+        editor.click_gap(clicked)
+        assert editor.preview == previewed
+
+    editor.click_gap(first)
+    editor.press("Escape")
+    assert first not in document.uncommitted.repaired
+    editor.press("Escape")
+    assert "Fix all" in editor.answer("Cancel")
+    editor.click_gap(second)
+    editor.press("X")
+    assert document.uncommitted.repaired.issuperset(others)
+    assert second not in document.uncommitted.repaired
+
+    editor.press("Ctrl+Z")
+    document.select([second])
+    editor.press("Return")
+    assert document.entries.counts[State.SUSPECT] == 1 + len(others)
+    editor.press("Ctrl+S")
+    editor.type_path(tmp_path / "a.unocclude")
+    assert "“Fix all: 3 changes” and 4 previewed fills" in editor.answer("Commit them first")
+    assert [entry.gap for entry in document.entries.values() if entry.needs_work] == [first]
+
+
+def test_a_smoothing_stays_while_a_gap_is_filled(editor):
+    editor.document.select(region=[Gap("LANK", 120, 200)])
+    editor.window.controllers.cleaning.smooth_action.trigger()
+    editor.answer("OK")
+    editor.press("Z")
+    assert "Also previewed: Smooth LANK" in editor.space.method_panel.outcome.text()
+    editor.press("Return")
+    assert not editor.take["LANK"].edited
+    editor.press("Ctrl+Shift+A", "Return")
+    assert editor.take["LANK"].edited == (Gap("LANK", 120, 200),)

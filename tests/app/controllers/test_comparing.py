@@ -14,6 +14,7 @@ from unocclude import Gap
 from unocclude.cleaning.denoising import NOTHING_TO_DENOISE
 from unocclude.filling.methods import METHODS
 from unocclude_app.state.next_gap import badness
+from unocclude_app.state.uncommitted import PICKED, Part
 
 
 def tick(editor, *names):
@@ -97,17 +98,18 @@ def test_the_expected_error_shows_in_every_view(editor):
     editor.press("Z")
     views = (editor.space.heatmap, editor.space.curves, editor.space.viewport, editor.space.gap_list)
     before = [view.grab().toImage() for view in views]
-    (preview,), fill = editor.document.previews, editor.preview[GAPS[0]]
-    editor.document.show_previews([replace(preview, outcomes={fill.gap: replace(fill, errors=fill.errors + 30)})])
+    fill = editor.preview[GAPS[0]]
+    editor.document.propose(PICKED, [Part(PICKED, outcomes={fill.gap: replace(fill, errors=fill.errors + 30)})])
     assert all(view.grab().toImage() != image for view, image in zip(views, before, strict=True))
 
 
-def test_one_failing_method_does_not_hold_up_the_others(editor):
+def test_one_failing_method_does_not_hold_up_the_others(editor, logged_bugs):
     broken = editor.window.fill_previews.candidates[1]
     broken.reset(replace(broken.choice, method=replace(METHODS["linear"], run=lambda *_: bytearray(2**60))))
     tick(editor, "linear", "spline", "rigid")
     editor.press("Z")
     editor.answer("OK")
+    logged_bugs.clear()
     assert ranking(editor)[-1] == "Linear"
     assert editor.window.fill_previews.is_ranked
 

@@ -7,14 +7,14 @@ from tests.app.conftest import GAPS
 from tests.support import walker
 from unocclude import Gap
 from unocclude.data.edits import swap_edit
+from unocclude_app.state import pins
 from unocclude_app.state.entries import State
 
 FIRST, SECOND, *_ = GAPS
 
 
 def pin(editor, gap, value=1234.0):
-    editor.document.pin_asked.emit(gap, gap.start + 5, 0, value)
-    editor.document.pin_finished.emit()
+    pins.pin(editor.document, gap, gap.start + 5, {0: value})
 
 
 def pinned_value(editor, gap):
@@ -28,7 +28,7 @@ def test_esc_and_undo_leave_the_other_previews_of_fill_all(editor):
     editor.press("Esc")
     assert editor.preview == others
     editor.press("Esc")
-    assert "previews of 3 gaps" in editor.answer("Cancel")
+    assert "3 previewed fills" in editor.answer("Cancel")
     editor.press("P", "Return")
     assert editor.document.selection.gaps == (SECOND,)
     editor.press("Ctrl+Z")

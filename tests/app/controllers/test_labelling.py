@@ -55,7 +55,7 @@ def test_a_preview_is_kept_by_an_edit_on_top_of_it_and_dropped_by_going_back_in_
     raw.document.select(track="C7")
     raw.press("Ctrl+U", "Ctrl+L")
     raw.document.history.setIndex(0)
-    assert raw.document.trial is None
+    assert raw.document.uncommitted.structure is None
     assert raw.take.gaps() == unocclude.load(tmp_path / "raw.c3d").gaps()
     raw.press("Ctrl+L")
     raw.document.select(track="C7")

@@ -52,14 +52,21 @@ def test_a_stale_result_is_dropped(editor, gate):
     assert list(editor.preview) == [GAPS[1]]
 
 
-def test_a_failing_method_shows_a_message_and_changes_nothing(editor, logged_bugs):
-    editor.window.fill_previews.chosen.reset(MethodChoice(replace(METHODS["linear"], run=lambda *_: 1 / 0)))
-    before = editor.take
-    editor.press("Z")
-    assert "Linear failed on 1 gap" in editor.answer("OK")
-    logged_bugs.clear()
-    assert editor.take is before
-    assert not editor.preview
+def test_a_bug_in_a_method_is_shown_once_as_an_error_and_the_other_fills_stay(editor, logged_bugs):
+    def frail(take, gaps, options, progress):
+        assert GAPS[0] not in gaps, "a fault of ours"
+        return METHODS["linear"].run(take, gaps, options, progress)
+
+    editor.window.fill_previews.chosen.reset(MethodChoice(replace(METHODS["linear"], run=frail)))
+    editor.press("Ctrl+Return")
+    assert "Linear failed on 1 gap, by a bug in Unocclude" in editor.answer("OK")
+    logged_bugs.pop()
+    assert set(editor.preview) == set(GAPS[1:])
+    assert "1 with an error" in editor.space.method_panel.outcome.text()
+    editor.press("Return")
+    assert editor.take.gaps() == GAPS[:1]
+    assert "Error: Linear failed" in editor.space.method_panel.outcome.text()
+    assert not editor.dialogs()
 
 
 def test_an_unreadable_file_leaves_the_open_take(editor, tmp_path):

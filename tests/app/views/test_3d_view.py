@@ -112,12 +112,12 @@ def test_selecting_naming_hiding_and_editing_sticks(editor, tmp_path):
     assert not coloured(view, SIDE_COLOURS["right"])[knee.y(), knee.x()]
 
 
-def test_dragging_a_previewed_marker_pins_it_and_donors_are_clicked(editor, qtbot):
+def test_dragging_a_previewed_marker_pins_it_and_donors_are_clicked(editor):
     view, document = editor.space.viewport, editor.document
     editor.press("Z", "F")
     frame, start = document.timeline.playhead, spot(editor, "LKNE")
-    with qtbot.waitSignal(document.pin_finished):
-        editor.drag(view, start, start + QPoint(40, -25))
+    editor.drag(view, start, start + QPoint(40, -25))
+    assert document.history.count() == 1
     assert near(spot(editor, "LKNE"), start + QPoint(40, -25))
     assert set(editor.preview[GAPS[0]].pins) == {(frame, channel) for channel in range(3)}
 

@@ -77,11 +77,10 @@ def test_channels_further_plots_overlays_and_the_right_click(editor):
     assert abs(np.nanmean(other.values - own.values)) < 10
 
 
-def test_pins_are_typed_and_each_gesture_finishes_once(editor):
+def test_pins_are_typed_and_each_gesture_is_one_step(editor):
     curves, gap = editor.space.curves, GAPS[0]
     surface = curves.canvas.viewport()
-    finished, told = [], []
-    editor.document.pin_finished.connect(lambda: finished.append(True))
+    told = []
     editor.document.told.connect(told.append)
     editor.press("Z")
     grip = spot(editor, 1, 80, editor.preview[gap].values[20, 1])
@@ -98,7 +97,7 @@ def test_pins_are_typed_and_each_gesture_finishes_once(editor):
     editor.press("Return")
     assert set(editor.preview[gap].pins) == {(80, 1), (80, 2)}
     assert editor.preview[gap].values[20, 1:] == pytest.approx([512.5, -40])
-    assert len(finished) == 1
+    assert editor.document.history.count() == 1
 
     editor.press("Right", "Shift+P")
     type_in("7")
@@ -107,7 +106,7 @@ def test_pins_are_typed_and_each_gesture_finishes_once(editor):
     assert not any(each.isVisible() for each in curves.findChildren(PinEditor))
     grip = spot(editor, 0, 70, editor.preview[gap].values[10, 0])
     editor.drag(surface, grip, grip + QPoint(0, 12))
-    assert len(finished) == 2
+    assert editor.document.history.count() == 2
     editor.press("Return")
     assert editor.take["LKNE"].values[80, 1] == pytest.approx(512.5)
 

@@ -108,9 +108,8 @@ class StatusLayer:
         return _TrackBars(row, previewed, self._table(track, row, previewed))
 
     def _table(self, track: int, row: TrackEntries, previewed: list[Fill]) -> Ints:
-        table = []
-        if self._document.shows_only_trial:  # the samples that it moves are measured ones, and so have no entry
-            table = [(-1, track, fill.gap.start, fill.gap.stop, _rgb(theme.PREVIEW), False) for fill in previewed]
+        measured = (fill.gap for fill in previewed if fill.gap not in row.entries)  # an edit may change any samples
+        table = [(-1, track, span.start, span.stop, _rgb(theme.PREVIEW), False) for span in measured]
         for entry in row.entries.values():
             z_order = 2 * _DRAWING_ORDER.index(entry.state)
             if is_previewed(self._document, entry):

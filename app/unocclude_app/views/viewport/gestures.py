@@ -100,8 +100,6 @@ class Gestures:
             selector.camera.look_from(direction)
 
     def _end_drag(self) -> None:
-        if self._grip and self._is_drag:
-            self._document.pin_finished.emit()
         self._grip = None
         self.box = None
         self._is_drag = False

@@ -11,6 +11,7 @@ from PySide6.QtCore import QPointF, QRect, QRectF
 from unocclude.data.gaps import Gap
 from unocclude.numerics.arrays import Floats, length
 from unocclude_app.state.document import Document
+from unocclude_app.state.pins import pin, pinnable_fill_at
 from unocclude_app.state.previews import Preview
 from unocclude_app.views.viewport.camera import Camera
 from unocclude_app.views.viewport.stage import PickTargets, Stage
@@ -67,7 +68,7 @@ class Selector:
     def grip(self, position: QPointF) -> Grip | None:
         """Only the selected marker can be held, so that orbiting a body full of previews pins nothing by accident."""
         document = self.document
-        is_busy = document.proposal or document.picker.is_active
+        is_busy = document.picker.is_active
         if is_busy or not self.pane.previews or not self.stage.is_marker(document.selection.track):
             return None
         preview = self.pane.previews[0]
@@ -78,17 +79,16 @@ class Selector:
         marker = self.stage.points(frame, preview)[point]
         if self._distances(marker, position) > _GRAB_DISTANCE:
             return None
-        gaps = (fill.gap for fill in preview.by_track.get(document.selection.track, ()))
-        gap = next((gap for gap in gaps if gap.start <= frame < gap.stop and gap in document.entries), None)
-        return Grip(gap, frame, marker) if gap else None
+        fill = pinnable_fill_at(document, frame)
+        return Grip(fill.gap, frame, marker) if fill else None
 
     def pin(self, grip: Grip, drag: QPointF) -> None:
         """Move the marker by so many pixels, parallel to the screen."""
         area = self.pane.area
         shift = self.camera.shift(grip.position, drag.x(), drag.y(), area.width(), area.height())
         values = self.stage.to_take(grip.position + shift)
-        for channel in range(len(self.document.take[grip.gap.track].axes)):
-            self.document.pin_asked.emit(grip.gap, grip.frame, channel, float(values[channel]))
+        channels = len(self.document.take[grip.gap.track].axes)
+        pin(self.document, grip.gap, grip.frame, dict(enumerate(values[:channels].tolist())), drag=grip)
 
     def click(self, position: QPointF, *, toggles: bool) -> None:
         document = self.document
