@@ -1,8 +1,10 @@
 """Hundreds of random actions from every menu, on several kinds of take, most of them while jobs still run.
 
 After each, nothing that the user has made may be gone, unless a question was answered or the action is to drop it.
+Nor may a Qt object be left to Python's garbage collector.
 """
 
+import gc
 import logging
 import random
 from dataclasses import replace
@@ -10,9 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint
+import shiboken6
+from PySide6.QtCore import QObject, QPoint, QTimer
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QApplication, QComboBox, QFileDialog, QLineEdit, QMenu, QMessageBox
+from PySide6.QtWidgets import QApplication, QComboBox, QFileDialog, QGraphicsItem, QLineEdit, QMenu, QMessageBox
 
 import unocclude
 from tests.app.conftest import GAPS
@@ -138,8 +141,34 @@ def answer_dialogs(editor, rng):
     return was_asked
 
 
+@pytest.fixture
+def garbage():
+    """All that the collector would free from now on, which a worker's thread could be the one to do."""
+    gc.collect()
+    gc.set_debug(gc.DEBUG_SAVEALL)
+    yield gc.garbage
+    gc.set_debug(0)
+    gc.garbage.clear()
+    gc.collect()
+
+
+def left_to_python(objects):
+    """The Qt objects among them that Python would delete, since Qt does not own them."""
+    gc.collect()
+    of_qt = (each for each in objects if isinstance(each, QObject | QGraphicsItem))
+    return [each for each in of_qt if shiboken6.isValid(each) and shiboken6.ownedByPython(each)]
+
+
+def test_a_qt_object_without_a_parent_is_noticed_in_the_garbage(application, garbage):
+    for parent in (None, application):
+        timer = QTimer(parent)
+        timer.itself = timer
+    del timer
+    assert [each.parent() for each in left_to_python(garbage)] == [None]
+
+
 @pytest.mark.parametrize("make_take", [markers, skeleton, points_in_a_picture, rigid_body])
-def test_random_use_loses_nothing_unasked_and_undoes_to_the_source(make_take, launch, tmp_path, caplog):
+def test_random_use_loses_nothing_unasked_and_undoes_to_the_source(make_take, garbage, launch, tmp_path, caplog):
     take, suffix = make_take()
     source = tmp_path / f"take.{suffix}"
     unocclude.save(take, source)
@@ -219,4 +248,5 @@ def test_random_use_loses_nothing_unasked_and_undoes_to_the_source(make_take, la
     assert (tmp_path / f"undone.{suffix}").read_bytes() == source.read_bytes()
     editor.press("Ctrl+K", "Z", wait=False)
     window.close_now()
+    assert not left_to_python(garbage)
     assert not [record for record in caplog.records if record.levelno >= logging.ERROR]

@@ -25,7 +25,7 @@ class GapList(QWidget):
         self._syncing = False  # while the table's selection and the document's are being made the same
         marking = controllers.marking
         suspects = self._suspects = controllers.suspects
-        self.model = GapTable(document)
+        self.model = GapTable(document, self)
         self.table = named(QTableView(), "Gaps")
         self.search = named(QLineEdit(placeholderText="Filter by track", clearButtonEnabled=True), "Filter")
         self.kind = named(QComboBox(), "Show")

@@ -6,7 +6,7 @@ from operator import attrgetter
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 
 from unocclude.data.error_units import error_unit
 from unocclude.data.gaps import Gap
@@ -46,8 +46,8 @@ FILTERS: dict[str, set[State]] = {
 class GapTable(QAbstractTableModel):
     """A row for each entry that passes the filters. After setting `text` or `kind`, call `refresh`."""
 
-    def __init__(self, document: Document) -> None:
-        super().__init__()
+    def __init__(self, document: Document, parent: QObject) -> None:
+        super().__init__(parent)
         self._document = document
         self.rows: list[Entry] = []
         self.text = ""  # what a track's name must contain

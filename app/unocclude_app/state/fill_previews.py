@@ -13,7 +13,7 @@ from unocclude.filling.runner import MethodFailure
 from unocclude_app.state.candidates import Candidate, Failed, author_of, standard_candidates
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import OPEN
-from unocclude_app.state.jobs import Jobs, spare_from_collection
+from unocclude_app.state.jobs import Jobs
 from unocclude_app.state.pins import discard_pins
 from unocclude_app.state.uncommitted import METHODS, PICKED, PINS, Part
 
@@ -328,7 +328,7 @@ class FillPreviews(QObject):
         self.candidates = standard_candidates()
         self.usual = self.candidates[number - 1 if number <= len(self.candidates) else 0]
         self.chosen = self.usual
-        self._jobs.start("warm up", "", lambda _: warm_up(), lambda _: spare_from_collection(), outlives_take=True)
+        self._jobs.start("warm up", "", lambda _: warm_up(), lambda _: None, outlives_take=True)
 
     def _follow_structure(self) -> None:
         """Options that name donors go back to their defaults if one of those is gone."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import logging
 import threading
 from collections.abc import Callable
@@ -16,14 +15,7 @@ from unocclude.filling.runner import MethodFailure
 from unocclude.runtime.progress import Cancelled, Progress
 
 _Result = TypeVar("_Result")
-_COLLECT_MS = 200
 _log = logging.getLogger(__name__)
-
-
-def spare_from_collection() -> None:
-    """Once the libraries are loaded: searching them for garbage would stall the window for a tenth of a second."""
-    if not gc.get_freeze_count():
-        gc.freeze()
 
 
 @dataclass(eq=False)
@@ -43,7 +35,8 @@ class Job:
 class Jobs(QObject):
     """At most one job is wanted in each lane: starting another cancels it.
 
-    While any runs, garbage is collected from a timer: a worker that collected a Qt object would crash the editor.
+    Python collects garbage in whichever thread is running, and Qt crashes if a worker deletes one of its objects.
+    So every QObject is given a parent: then Qt deletes it, on the GUI thread, and the collector never does.
     """
 
     changed = Signal()
@@ -60,8 +53,6 @@ class Jobs(QObject):
         self._ended.connect(self._hand_over, Qt.ConnectionType.QueuedConnection)
         self._starter = QTimer(self, interval=0, singleShot=True)  # so that the window answers before work competes
         self._starter.timeout.connect(self._launch)
-        self._collector = QTimer(self, interval=_COLLECT_MS)
-        self._collector.timeout.connect(lambda: gc.collect(1))
 
     @property
     def shown(self) -> list[Job]:
@@ -100,9 +91,6 @@ class Jobs(QObject):
         job = Job(lane, title, done, outlives_take or is_writing, is_writing)
         self._wanted[lane] = job
         self._threads[job] = threading.Thread(target=self._run, args=(job, work), name=f"unocclude {lane}")
-        if not self._collector.isActive():
-            gc.disable()
-            self._collector.start()
         self._starter.start()
         self.changed.emit()
 
@@ -128,8 +116,6 @@ class Jobs(QObject):
         self._launch()
         for thread in self._threads.values():
             thread.join()
-        self._collector.stop()
-        gc.enable()
 
     def _launch(self) -> None:
         for thread in self._threads.values():
@@ -151,9 +137,6 @@ class Jobs(QObject):
 
     def _hand_over(self, job: Job, result: object, problem: str | None) -> None:
         self._threads.pop(job).join()
-        if self.idle:
-            self._collector.stop()
-            gc.enable()
         if self._wanted.get(job.lane) is not job:
             return
         del self._wanted[job.lane]
