@@ -150,8 +150,8 @@ class Exporting(Controller):
     def _ask_about_gaps(self, take: Take, path: Path, hold: Then, write_nan: Then) -> None:
         file_format = format_of(path)
         assert file_format
-        gaps = counted(len(take.gaps()), "gap")
-        text = f"This take still has {gaps}, and {file_format.short_title} has no word for missing.\n\n"
+        gaps = counted(len(take.joint_gaps()), "gap")
+        text = f"The skeleton still has {gaps}, and {file_format.short_title} has no word for missing.\n\n"
         answers = {"Hold last pose": hold}
         if file_format.joint_gaps is JointGaps.NAN:
             text += (

@@ -18,9 +18,9 @@ class Tracks(Controller):
         super().__init__(context)
         document = self.document
         add = self.registry.add
-        no_skeleton = Condition(
-            lambda: document.is_open and not document.take.skeleton,
-            "Open a take of markers or series. A skeleton's joints need their tracks.",
+        has_own_tracks = Condition(
+            lambda: len(document.take.tracks) > len(document.take.joint_tracks),
+            "Open a take with markers or series. A skeleton's joints need their tracks.",
         )
         self.rename_action = add("&Rename track…", self.rename, keys="F2", help="Rename the selected track")
         self.rename_many_action = add(
@@ -31,10 +31,10 @@ class Tracks(Controller):
             self.delete,
             keys="Shift+Del",
             help="Delete the selected tracks, ghosts, or markers that are never seen",
-            when=no_skeleton,
+            when=has_own_tracks,
         )
         self.add_empty_action = add(
-            "Add &empty track…", self.add_empty, help="Add a marker that is never seen", when=no_skeleton
+            "Add &empty track…", self.add_empty, help="Add a marker that is never seen", when=has_own_tracks
         )
         self.add_virtual_action = add(
             "&Add virtual marker…",

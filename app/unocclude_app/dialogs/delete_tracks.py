@@ -14,7 +14,7 @@ _SIZE = (480, 440)
 
 
 class DeleteDialog(QDialog):
-    """A list of all tracks to tick, and a button for each kind that is seldom worth keeping."""
+    """A list of all tracks but the joints' to tick, and a button for each kind that is seldom worth keeping."""
 
     def __init__(self, parent: QWidget, take: Take, selected: Collection[str], strays: StrayTracks) -> None:
         super().__init__(parent)
@@ -26,7 +26,8 @@ class DeleteDialog(QDialog):
         kinds |= dict.fromkeys(take.virtual_markers, "virtual")
         self._ticked_kinds: list[str] = []  # the tracks that the buttons have ticked
         self._items: dict[str, QTreeWidgetItem] = {}
-        for track in take.tracks:
+        self._track_count = len(take.tracks)
+        for track in take.without_skeleton().tracks:
             seen = f"{track.seen.mean():.0%}" if not 0 < track.seen.mean() < 0.01 else "under 1%"
             self._items[track.name] = QTreeWidgetItem([track.name, seen, kinds.get(track.name, "")])
 
@@ -51,7 +52,7 @@ class DeleteDialog(QDialog):
         self.setLayout(column(shortcuts, self.tracks, buttons, margins=(10, 10)))
         self.resize(*_SIZE)
 
-        self._tick_only(selected)
+        self._tick_only([name for name in selected if name in self._items])
         self.tracks.itemChanged.connect(self._show_count)
         self.tracks.setFocus()
 
@@ -86,4 +87,4 @@ class DeleteDialog(QDialog):
     def _show_count(self) -> None:
         count = len(self.ticked)
         self._delete.setText(f"Delete {counted(count, 'track')}")
-        self._delete.setEnabled(0 < count < len(self._items))
+        self._delete.setEnabled(0 < count < self._track_count)

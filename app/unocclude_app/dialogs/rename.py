@@ -16,16 +16,16 @@ _PREVIEW_SIZE = (420, 220)
 
 
 def ask_name(parent: QWidget, take: Take, track: str, then: Rename) -> None:
-    """In a skeleton it is the track's joint that is renamed."""
-    skeleton = take.skeleton
-    old = skeleton.joints[skeleton.joint_of(take.index(track))].name if skeleton else track
+    """Of a track that drives a joint, it is the joint that is renamed."""
+    joint = next((joint for joint in take.joints if take.index(track) in joint.tracks), None)
+    old = joint.name if joint else track
     field = text_field(old)
 
     def check() -> str:
         rename_edit(take, {old: field.text()})
         return ""
 
-    title = "Rename joint" if skeleton else "Rename track"
+    title = "Rename joint" if joint else "Rename track"
     form_dialog(parent, title, {"Name": field}, lambda: then({old: field.text()}), check=check, accept="Rename")
 
 

@@ -1,5 +1,7 @@
 """The Take menu: in and out points, trimming, and the tracks."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from PySide6.QtTest import QTest
@@ -10,9 +12,12 @@ from tests.app.conftest import GAPS
 from tests.core.cleaning.test_trimming import late_and_early, with_tracks
 from tests.core.io.formats.c3d_samples import sample
 from tests.promises.test_stored_work import FIXTURES
+from tests.support import walker_with_both
 from unocclude import Gap
+from unocclude.data.project import Project
 from unocclude.runtime.progress import Progress
 from unocclude_app.state import autosave_folder
+from unocclude_app.state.document import Opened
 from unocclude_app.state.entries import State
 
 
@@ -185,3 +190,23 @@ def test_what_an_export_would_lack_is_asked_about_first(answer, is_written, laun
     assert not (tmp_path / "out.trc").exists()
     assert "2 analog channels" in editor.answer(answer)
     assert (tmp_path / "out.trc").exists() is is_written
+
+
+def test_beside_a_skeleton_markers_are_renamed_and_deleted_and_its_joints_stay(editor, tmp_path):
+    take = unocclude.mark(walker_with_both(60), [Gap("LKNE", 5, 9), Gap("LeftLeg", 20, 30)])
+    editor.document.open(Opened.of(Project.of(replace(take, source=editor.take.source)), "both", Progress()))
+    for track, title in (("C7", "Rename track"), ("LeftLeg", "Rename joint")):
+        editor.document.select(track=track)
+        editor.press("F2")
+        assert editor.dialog().windowTitle() == title
+        editor.answer("Cancel")
+    editor.export(tmp_path / "joints.bvh")
+    assert "skeleton still has 1 gap" in editor.answer("Cancel")
+
+    editor.document.select(region=[Gap("LeftLeg", 0, 5), Gap("C7", 0, 5)])
+    editor.press("Shift+Del")
+    assert editor.dialog().ticked == ["C7"]
+    editor.dialog().accept()
+    editor.settle()
+    assert [joint.name for joint in editor.take.joints] == [joint.name for joint in take.joints]
+    assert len(editor.take.tracks) == len(take.tracks) - 1
