@@ -8,7 +8,6 @@ from types import ModuleType
 from unocclude import __version__
 from unocclude.data.errors import FileError, UnoccludeError
 from unocclude_app.cli.blas import use_one_blas_thread
-from unocclude_app.cli.collector import rare_collections
 from unocclude_app.cli.terminal import Parser, print_error
 from unocclude_app.cli.wildcards import expand_wildcards
 
@@ -49,10 +48,9 @@ def run_command(words: Sequence[str]) -> int:
 def _parse_and_run(words: list[str]) -> int:
     if not words or words[0] not in _COMMANDS:
         return _run(_module("editor"), _main_parser(), words)
-    with rare_collections():
-        name = words.pop(0)
-        command = _module(name)
-        return _run(command, Parser(prog=f"unocclude {name}", description=command.__doc__), words)
+    name = words.pop(0)
+    command = _module(name)
+    return _run(command, Parser(prog=f"unocclude {name}", description=command.__doc__), words)
 
 
 def _run(command: ModuleType, parser: Parser, words: list[str]) -> int:
