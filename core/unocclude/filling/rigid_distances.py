@@ -12,7 +12,6 @@ import scipy
 
 from unocclude.body.distances import Distances
 from unocclude.numerics.arrays import Floats, Ints, length
-from unocclude.numerics.clustering import spanning_tree
 from unocclude.numerics.smoothing import gaussian_smooth
 from unocclude.numerics.tethers import Tethers, solve_moves
 from unocclude.runtime.progress import Progress
@@ -27,19 +26,11 @@ _LEEWAY_SECONDS = 0.04  # by a Gaussian with this deviation
 # The rest were tuned on samples hidden in nine public takes. A hidden pose is often one in which a distance takes a
 # new value, so stiffer tethers or more partners made good fills worse. Lengths are shares of the take's size.
 _PARTNERS = 5  # how many partners a sample is tethered to
-_MOST_PARTNERS = 12  # how many, if its expected error is over `_LARGE_ERROR`
-_LARGE_ERROR = 0.05
 
 # A tether's give, which is how far a distance may leave its range at little cost, is the sum of three terms.
 _LEAST_GIVE = 0.001
 _GIVE_PER_RANGE = 1.8  # times the width of the range
 _GIVE_IF_UNSEEN = 0.05  # times the distance, for a pair that was hardly ever seen together
-
-# A sample that breaks a rigid distance is further off than its expected error says.
-_RIGID_GIVE = 0.012  # a pair with less give is rigid
-_BREAKING_EXCESS = 0.006  # its distance is broken if it is out of range by more
-_ERROR_PER_EXCESS = 2  # the sample's error is then raised to this many times the excess beyond that (set by hand)
-_SMALL_ERROR = 0.006  # unless it is this large already, which is leeway enough
 
 _MOST_LEEWAY = 0.12  # a larger expected error does not let a sample move more freely
 _NOTICEABLE_MOVE = 0.3  # of the give: a stretch with no larger move to make is left as it is
@@ -68,12 +59,7 @@ class Partners:
         self.size = size
         is_copy = np.tril(pairs.copies(size), -1).any(1)  # of an earlier marker; it would displace a real partner
         looseness = np.where(is_copy, np.inf, pairs.looseness)
-        ranks = np.argsort(np.argsort(looseness, axis=1, kind="stable"), axis=1).astype(float)
-        # The pairs of a spanning tree are moved up the ranks, so that no cluster is tethered only to itself.
-        for first, second in spanning_tree(pairs.looseness):
-            for pair in ((first, second), (second, first)):
-                ranks[pair] = min(ranks[pair], _PARTNERS - 0.5)
-        self.markers: Ints = np.argsort(ranks, axis=1, kind="stable")[:, :_MOST_PARTNERS]
+        self.markers: Ints = np.argsort(looseness, axis=1, kind="stable")[:, :_PARTNERS]
 
         cells = (np.arange(len(looseness))[:, None], self.markers)
         self.known = np.isfinite(looseness[cells])
@@ -111,24 +97,18 @@ def rigid_corrections(
     knot_points = flat_points.take(knots.samples[tethers.first], axis=0)
     distances = length(knot_points - flat_points.take(tethers.second, axis=0))
     excess = np.maximum(tethers.shortest - distances, distances - tethers.longest)  # negative within the range
-    implied_errors = _errors_implied_by_breaks(doubt, knots.samples, tethers, excess, partners.size)
 
     # One tether alone would move its knot by excess * error² / (error² + give²).
-    errors = np.maximum(doubt.take(knots.samples), implied_errors)[tethers.first]
+    errors = doubt.take(knots.samples)[tethers.first]
     noticeable = excess * errors**2 > _NOTICEABLE_MOVE * tethers.give * (errors**2 + tethers.give**2)
     strained = np.unique(knots.stretches[tethers.first[noticeable]]).tolist()
     moves: list[Floats] = [np.zeros((len(stretch.errors), points.shape[2])) for stretch in free]
     if not strained:
         return moves
 
-    leeways = {}
-    first_knots = np.searchsorted(knots.stretches, np.arange(len(free) + 1))
-    for index in progress.part(0, 0.1).each(strained):
-        stretch = free[index]
-        implied_on_knots = implied_errors[first_knots[index] : first_knots[index + 1]]
-        implied_on_frames = np.interp(np.arange(len(stretch.errors)), knots.offsets[index], implied_on_knots)
-        leeways[index] = _leeway(stretch, implied_on_frames, doubt[stretch.marker], partners.size, rate)
-
+    leeways = {
+        index: _leeway(free[index], doubt, partners.size, rate) for index in progress.part(0, 0.1).each(strained)
+    }
     knot_moves = _solve(flat_points, knots, tethers, leeways, rate, progress.part(0.1, 1))
     for index, leeway in leeways.items():
         frames_in_knots = (np.arange(len(leeway)) - knots.offsets[index][0]) / knots.step
@@ -162,10 +142,8 @@ def _tethers(errors: Floats, samples: Ints, partners: Partners) -> Tethers:
     frame_count = errors.shape[1]
     markers, frames = np.divmod(samples, frame_count)
     partner_samples = partners.markers[markers] * frame_count + frames[:, None]  # (samples, partners)
-    partner_count = np.where(errors.take(samples) > _LARGE_ERROR * partners.size, _MOST_PARTNERS, _PARTNERS)
-    is_wanted = np.arange(partner_samples.shape[1]) < partner_count[:, None]
     has_position = np.isfinite(errors.take(partner_samples))
-    knot, rank = np.nonzero(is_wanted & partners.known[markers] & has_position)
+    knot, rank = np.nonzero(partners.known[markers] & has_position)
     cells = (markers[knot], rank)
     return Tethers(
         first=knot,
@@ -176,27 +154,13 @@ def _tethers(errors: Floats, samples: Ints, partners: Partners) -> Tethers:
     )
 
 
-def _errors_implied_by_breaks(errors: Floats, samples: Ints, tethers: Tethers, excess: Floats, size: float) -> Floats:
-    """For each of `samples`, how far off it must be to break a rigid distance as it does; mostly zero.
-
-    `excess` is how far each tether's distance is out of its range. A distance to a measured sample does not count,
-    since it may as well be that one which is mislabelled.
-    """
-    is_evidence = (tethers.give < _RIGID_GIVE * size) & (errors.take(tethers.second) > 0)
-    implied = np.zeros(len(samples))
-    breakage = excess[is_evidence] - _BREAKING_EXCESS * size
-    np.maximum.at(implied, tethers.first[is_evidence], _ERROR_PER_EXCESS * breakage)
-    implied *= errors.take(samples) < _SMALL_ERROR * size
-    return implied
-
-
-def _leeway(stretch: MovableStretch, implied_errors: Floats, marker_errors: Floats, size: float, rate: float) -> Floats:
+def _leeway(stretch: MovableStretch, doubt: Floats, size: float, rate: float) -> Floats:
     """How freely each frame of the stretch moves, as a standard deviation (frames,) in the take's units.
 
     It is the frame's error, smoothed, and faded out towards each end beyond which the marker has a position.
-    `marker_errors` are the marker's expected errors on all of the body's frames.
     """
-    leeway = np.minimum(np.maximum(stretch.errors, implied_errors), _MOST_LEEWAY * size)
+    marker_errors = doubt[stretch.marker]
+    leeway = np.minimum(stretch.errors, _MOST_LEEWAY * size)
     if leeway.max() > _SMOOTHED_LEEWAY * size:
         leeway = np.exp(gaussian_smooth(np.log(leeway + 1e-9 * size), _LEEWAY_SECONDS * rate))
 
