@@ -39,14 +39,14 @@ LAWS: dict[str, dict[str, float]] = {
     },
     # One regression of a joint or a series on other tracks. The scale is the regression's standard deviation.
     "joint regression": {
-        "factor": 1.27,
-        "held-out z-score": 0.85,  # cross-validated error over its predicted deviation, in similar poses
-        "held-out error": -0.3,  # the same error over the deviation in the gap
-        "nearby z-score": 0.3,  # leave-one-out error over its predicted deviation, around the gap
-        "novelty": 0.18,
-        "acceleration": 0.48,  # of the neighbours in the gap, over that on the training frames
-        "donor error": 1.48,
-        "sparsity": -0.23,  # how far apart the training values lie
+        "factor": 1.19,
+        "held-out z-score": 0.82,  # cross-validated error over its predicted deviation, in similar poses
+        "held-out error": -0.33,  # the same error over the deviation in the gap
+        "nearby z-score": 0.2,  # leave-one-out error over its predicted deviation, around the gap
+        "novelty": 0.2,
+        "acceleration": 0.42,  # of the neighbours in the gap, over that on the training frames
+        "donor error": 1.69,
+        "sparsity": -0.27,  # how far apart the training values lie
     },
     # A marker's merged estimate. The scale is the body's size.
     "merged marker": {
@@ -58,10 +58,10 @@ LAWS: dict[str, dict[str, float]] = {
     },
     # A joint's or a series' merged estimate. The scale is the weighted mean of the estimates' expected errors.
     "merged joint": {
-        "factor": 1.13,
-        "disagreement": 0.62,
-        "estimate count": 0.23,
-        "least error": 0.92,  # of any one estimate
+        "factor": 1.54,
+        "disagreement": 0.25,
+        "estimate count": -0.21,
+        "least error": 0.8,  # of any one estimate
     },
 }
 

@@ -1,10 +1,6 @@
-"""A joint or a series from the other tracks, by Gaussian-process regression.
-
-Which tracks matter is uncertain, so donors are chosen by three rules, and each rule gives an estimate.
-"""
+"""A joint or a series from the other tracks, by Gaussian-process regression."""
 
 from itertools import compress
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,36 +9,20 @@ from unocclude.data.vectors import turns_freely
 from unocclude.filling.methods.auto.calibration import NOVELTY_OFFSET, Covariates
 from unocclude.filling.methods.auto.draft import Draft, Stretch
 from unocclude.filling.methods.auto.estimates import Estimate
-from unocclude.filling.methods.auto.kinematics import world_features
 from unocclude.filling.methods.auto.tangent_space import TangentSpace
 from unocclude.numerics import gp, rotations
 from unocclude.numerics.arrays import Floats, Ints, length, mean_present, present, spaced_indices
 from unocclude.numerics.features import distances, standardised
-from unocclude.numerics.relevance import Predictors
-
-
-class _DonorRule(NamedTuple):
-    """A way of choosing donors."""
-
-    change_seconds: float  # the time over which a candidate's changes are compared with the track's
-    most_donors: int
-    avoids_redundancy: bool  # whether a candidate that repeats a better one counts little
-
+from unocclude.numerics.relevance import complementary_gains
 
 # Every number below was set by hand.
 
 # Choosing donors.
-_DONOR_RULES = (
-    _DonorRule(change_seconds=0.1, most_donors=4, avoids_redundancy=False),
-    _DonorRule(change_seconds=0.05, most_donors=10, avoids_redundancy=True),
-    _DonorRule(change_seconds=0.2, most_donors=20, avoids_redundancy=False),
-)
+_MOST_DONORS = 10
+_CHANGE_SECONDS = 0.05  # the time over which a candidate's changes are compared with the track's
 _MOST_CANDIDATES = 200  # tracks
 _SCORING_SECONDS = 2  # candidates are scored on this much motion on each side of the gap
 _SCORING_STEP_SECONDS = 1 / 60  # at this interval
-_CHANGE_WEIGHT = 0.7  # in a candidate's score, of how well it explains the track's changes
-_VALUE_WEIGHT = 0.3  # and of how well it explains the values themselves
-_SCORE_POLE = 1.05  # an explained share s scores s² / (this - s), which favours near-perfect donors steeply
 _HALF_TRUST_ERROR = 0.5  # a candidate whose expected error is this share of its spread counts half
 
 # Choosing training frames.
@@ -68,9 +48,9 @@ _ACCELERATION_OFFSET = 0.1  # added to an acceleration over its mean, before the
 
 
 def regress_joint(draft: Draft, stretch: Stretch, neighbours: list[int], *, is_repeat: bool) -> list[Estimate]:
-    """One estimate for each rule that finds donors among the `neighbours`, which are tracks, nearest first.
+    """One estimate, or none if there are no donors among the `neighbours`, which are tracks, nearest first.
 
-    A repeat gives none if all candidates are measured, since it would give the same estimates as before.
+    A repeat gives none if all candidates are measured, since it would give the same estimate as before.
     """
     take = draft.take
     roots = take.skeleton.roots if take.skeleton else set()
@@ -82,17 +62,16 @@ def regress_joint(draft: Draft, stretch: Stretch, neighbours: list[int], *, is_r
     known = np.isfinite(errors)
     if not known.any() or (is_repeat and not errors[known].any()):
         return []
-    regression = _JointRegression(draft, stretch, neighbours, list(compress(tracks, known)), errors[known])
-    estimates = [regression.estimate(rule) for rule in _DONOR_RULES]
-    return [estimate for estimate in estimates if estimate is not None]
+    estimate = _JointRegression(draft, stretch, neighbours, list(compress(tracks, known)), errors[known]).estimate()
+    return [estimate] if estimate else []
 
 
 class _JointRegression:
-    """The data that one stretch's regressions share.
+    """One stretch's regression.
 
-    The candidates for donors are the `tracks`, whose mean expected errors on the stretch are `track_errors`, and then
-    the world features. Rows are the stretch's frames, then the training pool, then the frames on which candidates
-    are scored: those before the gap and those after it.
+    The candidates for donors are the `tracks`, whose mean expected errors on the stretch are `track_errors`. Rows are
+    the stretch's frames, then the training pool, then the frames on which candidates are scored: those before the gap
+    and those after it.
     """
 
     def __init__(
@@ -107,10 +86,10 @@ class _JointRegression:
         self._log_accelerations = _log_accelerations(draft, neighbours[:_ACCELERATION_NEIGHBOURS], self._frames)
 
         gap = stretch.gap
-        reach = draft.frames_in(_SCORING_SECONDS)
+        margin = draft.frames_in(_SCORING_SECONDS)
         self._scoring_step = draft.frames_in(_SCORING_STEP_SECONDS)
-        before = np.arange(max(0, gap.start - reach), gap.start, self._scoring_step)
-        after = np.arange(gap.stop, min(draft.take.frames, gap.stop + reach), self._scoring_step)
+        before = np.arange(max(0, gap.start - margin), gap.start, self._scoring_step)
+        after = np.arange(gap.stop, min(draft.take.frames, gap.stop + margin), self._scoring_step)
         self._scoring_rows = slice(len(self._frames), None)
         self._rows_before_gap = len(before)
         all_frames = np.concatenate([self._frames, before, after])
@@ -118,20 +97,17 @@ class _JointRegression:
         self._targets = self._space.to_tangent(draft.at(stretch.track, all_frames))
         is_missing = ~draft.take.tracks[stretch.track].seen.take(all_frames, mode="clip")
         self._targets[is_missing & (all_frames < draft.take.frames)] = np.nan
-        self._candidates = _candidate_values(draft, stretch, tracks, all_frames)
+        self._candidates = _candidate_values(draft, tracks, all_frames)
         variances = mean_present((self._candidates - mean_present(self._candidates)) ** 2)
         self._spreads = np.sqrt(np.nan_to_num(variances).sum(1))
-        errors = np.r_[track_errors, np.zeros(len(self._spreads) - len(tracks))]
-        self._relative_errors = errors / (self._spreads + 1e-12)
+        self._relative_errors = track_errors / (self._spreads + 1e-12)
         usable = (self._spreads > 1e-9) * present(self._candidates[: stretch.length]).all(0)
         self._trust = usable / (1 + (self._relative_errors / _HALF_TRUST_ERROR) ** 2)
-        by_value = Predictors(self._targets[self._scoring_rows], self._candidates[self._scoring_rows])
-        self._explained_values = by_value.explained()
 
-    def estimate(self, rule: _DonorRule) -> Estimate | None:
-        """The regression on the donors that this rule chooses. None without donors, or too few frames to learn from."""
-        scores = self._scores(rule)
-        donors = [donor for donor in np.argsort(-scores)[: rule.most_donors] if scores[donor] > 0]
+    def estimate(self) -> Estimate | None:
+        """None without donors, or with too few frames to learn from."""
+        scores = complementary_gains(self._changes(self._targets), self._changes(self._candidates), self._trust)
+        donors = [donor for donor in np.argsort(-scores)[:_MOST_DONORS] if scores[donor] > 0]
         if not donors:
             return None
         gains = np.sqrt(scores[donors]) / self._spreads[donors]
@@ -158,21 +134,12 @@ class _JointRegression:
             "sparsity": np.hypot(1, target_spacing / deviation),
         }
         errors = self._draft.expected_error("joint regression", self._stretch, values, deviation, covariates)
-        donor_tracks = tuple(self._tracks[donor] for donor in donors if donor < len(self._tracks))
-        return Estimate(self._stretch.start, values, errors, donor_tracks, "from the body's pose")
+        donor_tracks = tuple(self._tracks[donor] for donor in donors)
+        return Estimate(self._stretch.start, values, errors, donor_tracks)
 
-    def _scores(self, rule: _DonorRule) -> Floats:
-        """(candidates,): how much each tells about the track around the gap. Zero for one that is of no use."""
-        lag = max(1, self._draft.frames_in(rule.change_seconds) // self._scoring_step)
-        by_change = Predictors(self._changes(self._targets, lag), self._changes(self._candidates, lag))
-        if rule.avoids_redundancy:
-            return by_change.complementary(self._trust)
-        share = (_CHANGE_WEIGHT * by_change.explained() + _VALUE_WEIGHT * self._explained_values) * self._trust
-        scores: Floats = share**2 / (_SCORE_POLE - share)
-        return scores
-
-    def _changes(self, values: Floats, lag: int) -> Floats:
-        """Differences over `lag` of the scoring rows, on each side of the gap but never across it."""
+    def _changes(self, values: Floats) -> Floats:
+        """Differences between the scoring rows, on each side of the gap but never across it."""
+        lag = max(1, self._draft.frames_in(_CHANGE_SECONDS) // self._scoring_step)
         sides = np.split(values[self._scoring_rows], [self._rows_before_gap])
         return np.concatenate([side[lag:] - side[:-lag] for side in sides])
 
@@ -230,20 +197,14 @@ class _JointRegression:
         return float(np.exp(on_stretch - in_training))
 
 
-def _candidate_values(draft: Draft, stretch: Stretch, tracks: list[int], frames: Ints) -> Floats:
-    """(frames, candidates, channels) of the tracks and then the world features, padded with zero channels.
-
-    Quaternions take the sign that they have on the first of the frames.
-    """
-    features = world_features(draft, stretch.track, frames)
-    candidates = [draft.at(track, frames) for track in tracks] + features
+def _candidate_values(draft: Draft, tracks: list[int], frames: Ints) -> Floats:
+    """(frames, tracks, channels), padded with zero channels. Quaternions take the sign of the first of the frames."""
+    candidates = [draft.at(track, frames) for track in tracks]
     channel_count = max(candidate.shape[1] for candidate in candidates)
     values = np.zeros((len(frames), len(candidates), channel_count))
     for index, candidate in enumerate(candidates):
         values[:, index, : candidate.shape[1]] = candidate
-    is_quaternion = [turns_freely(draft.take.tracks[track]) for track in tracks]
-    is_quaternion += [feature.shape[1] == 4 for feature in features]
-    quaternions = np.flatnonzero(is_quaternion)
+    quaternions = np.flatnonzero([turns_freely(draft.take.tracks[track]) for track in tracks])
     values[:, quaternions] = rotations.aligned(values[:, quaternions], values[0, quaternions])
     return values
 

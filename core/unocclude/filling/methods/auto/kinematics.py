@@ -1,4 +1,4 @@
-"""Forward kinematics on the draft. Local angles do not show that heads stay level, and feet planted, in the world."""
+"""A root's path from forward kinematics on the draft. Local angles do not show that feet stay planted in the world."""
 
 import numpy as np
 
@@ -10,37 +10,6 @@ from unocclude.numerics.arrays import Floats, Ints
 
 # A joint this far above the lowest has 1/e of its weight as a ground contact. A share of the body's size, set by hand.
 _CONTACT_HEIGHT = 0.015
-
-
-def world_features(draft: Draft, track: int, frames: Ints) -> list[Floats]:
-    """Arrays (frames, channels) that say how a joint's parent and the root lie and move in the world.
-
-    Those with four channels are quaternions. There are none for a root, or in a take without a skeleton.
-    """
-    take = draft.take
-    if take.skeleton is None or track not in take.joint_tracks:
-        return []
-    ancestors = [take.joints[index] for index in take.skeleton.from_root(take.skeleton.joint_of(track))[:-1]]
-    if not ancestors or ancestors[0].rotation is None:
-        return []
-    root = ancestors[0]
-    root_rotation = _local_rotations(draft, root, frames)
-    parent_rotation = root_rotation
-    for joint in ancestors[1:]:
-        parent_rotation = rotations.multiply(parent_rotation, _local_rotations(draft, joint, frames))
-
-    up = "XYZ".index(take.up[-1])
-    root_axes = rotations.matrices(root_rotation)
-    parent_tilt = rotations.matrices(parent_rotation)[:, up]
-    root_tilt = root_axes[:, up]
-    parent_from_root = rotations.multiply(rotations.inverse(root_rotation), parent_rotation)
-    features = [parent_tilt, root_tilt, parent_rotation, parent_from_root]
-    if root.position and root.position.axes == "XYZ":
-        before, now, after = (draft.at(root.position.track, frames + lag) / take.size for lag in (-1, 0, 1))
-        local_velocity = ((after - before)[:, None] @ root_axes)[:, 0]
-        height = now[:, up : up + 1]
-        features += [local_velocity, height]
-    return features
 
 
 def root_path_from_contacts(draft: Draft, track: int, frames: slice) -> Floats | None:
