@@ -29,7 +29,7 @@ from unocclude.filling.methods.auto.calibration import LAWS, Covariates
 from unocclude.filling.methods.auto.draft import Draft, Stretch
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, spaced_indices
-from unocclude.runtime.parallel import using_cores
+from unocclude.runtime.parallel import core_count, using_cores
 from unocclude.runtime.progress import Progress
 from unocclude.workflows.batch import takes_in
 from unocclude_app.cli.blas import use_one_blas_thread
@@ -193,7 +193,7 @@ def fit_law(by_scenario: Sequence[Sequence[Observation]]) -> FittedLaw:
 def main() -> None:
     use_one_blas_thread()
     all_scenarios = list(scenarios(map(Path, sys.argv[1:])))
-    with ProcessPoolExecutor() as pool:
+    with ProcessPoolExecutor(core_count()) as pool:
         for stage in STAGES:
             results = list(pool.map(observe, all_scenarios, repeat(LAWS)))
             for law in stage:

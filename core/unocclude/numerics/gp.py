@@ -62,7 +62,7 @@ class Prediction(NamedTuple):
     whitened_targets: Floats  # (problems, n, channels): the centred targets, multiplied by that
 
 
-class _Fit(NamedTuple):
+class _Factorisation(NamedTuple):
     weights: Floats  # (problems, terms + 1): of the features' term, of each time term, and of the noise
     whitening: Floats  # as in Prediction
     whitened_targets: Floats
@@ -102,7 +102,7 @@ def regress(
     return Prediction(mean, deviation, feature_distances.min(1), whitening, whitened_targets)
 
 
-def _fit(known: RegressionInputs, targets: Floats, used: Mask, kernel: Kernel) -> _Fit:
+def _fit(known: RegressionInputs, targets: Floats, used: Mask, kernel: Kernel) -> _Factorisation:
     """Fit the terms' weights to centred `targets`, and factorise the covariance that they give."""
     terms, _ = _kernel_terms(known, known, kernel)
     if not used.all():
@@ -117,12 +117,12 @@ def _fit(known: RegressionInputs, targets: Floats, used: Mask, kernel: Kernel) -
     return fit
 
 
-def _factorise(terms: Floats, weights: Floats, targets: Floats, used: Mask) -> _Fit:
+def _factorise(terms: Floats, weights: Floats, targets: Floats, used: Mask) -> _Factorisation:
     covariance = _weighted_sum(terms, weights[:, :-1])
     diagonal = _diagonals(covariance)
     diagonal += np.where(used, weights[:, -1:] + 1e-11 * diagonal, 1.0)
     whitening = inverse_cholesky(covariance)
-    return _Fit(weights, whitening, whitening @ targets)
+    return _Factorisation(weights, whitening, whitening @ targets)
 
 
 def _noise_share(targets: Floats, used: Mask) -> Floats:
@@ -135,7 +135,7 @@ def _noise_share(targets: Floats, used: Mask) -> Floats:
     return share
 
 
-def _update_weights(fit: _Fit, terms: Floats, used: Mask) -> Floats:
+def _update_weights(fit: _Factorisation, terms: Floats, used: Mask) -> Floats:
     """One step of MacKay's fixed point for the marginal likelihood.
 
     With covariance C and coefficients a = C⁻¹ y, the weight of a term K is multiplied by how much of the targets it

@@ -70,6 +70,16 @@ def processor_seconds() -> float:
     return time.thread_time() + _delegated_seconds.get()
 
 
+def batches(items: Sequence[_Item], largest: int) -> list[Sequence[_Item]]:
+    """The items in as few batches as possible, all of about equal size.
+
+    >>> batches("abcde", 4)
+    ['ab', 'cde']
+    """
+    count = math.ceil(len(items) / largest)
+    return [items[len(items) * number // count : len(items) * (number + 1) // count] for number in range(count)]
+
+
 def in_parallel(work: Callable[[_Item], _Result], items: Sequence[_Item], progress: Progress) -> list[_Result]:
     """The result of `work` for each item, in the items' order. No thread outlives the call.
 

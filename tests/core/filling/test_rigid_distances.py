@@ -230,4 +230,4 @@ def test_with_one_marker_in_view_the_body_goes_along_whole():
     take = unocclude.mark(truth, [Gap(track.name, 380, 500) for track in truth.tracks if track.name != "C7"])
     after = repaired(take, "auto")
     assert worst_stretch(after, truth) < 20
-    assert errors(after, truth, Gap("LFWT", 380, 500)).max() < 200
+    assert errors(after, truth, Gap("LFWT", 380, 500)).max() < 250

@@ -3,6 +3,7 @@
 `stretch_selection` decides which missing frames to estimate. `markers` or `joints` then runs the estimators on them,
 merges their `estimates`, and writes the result into a `draft`. `calibration` gives the expected errors.
 `unseen_markers` places those that only the take's references saw, and `rigid_bodies` turns those with their markers.
+`tuning` holds the numbers.
 """
 
 from collections import defaultdict
@@ -22,6 +23,7 @@ from unocclude.filling.methods.auto.joints import fill_joints
 from unocclude.filling.methods.auto.markers import fill_markers
 from unocclude.filling.methods.auto.rigid_bodies import turned_with_markers
 from unocclude.filling.methods.auto.stretch_selection import select_stretches, without_strays
+from unocclude.filling.methods.auto.tuning import TUNING, Tuning
 from unocclude.filling.methods.auto.unseen_markers import gaps_of_donors, place_unseen_markers
 from unocclude.filling.references.motion import ReferenceMotion
 from unocclude.filling.references.verdicts import placeable_markers
@@ -31,7 +33,9 @@ from unocclude.runtime.progress import Progress
 _DONORS_IN_NOTE = 3  # a fill's note names this many
 
 
-def run(take: Take, gaps: Sequence[Gap], options: NoOptions, progress: Progress) -> Iterator[Outcome]:
+def run(
+    take: Take, gaps: Sequence[Gap], options: NoOptions, progress: Progress, tuning: Tuning = TUNING
+) -> Iterator[Outcome]:
     """A fill for each gap, body by body."""
     gaps_by_track = defaultdict(list)
     for gap in gaps:
@@ -51,7 +55,7 @@ def run(take: Take, gaps: Sequence[Gap], options: NoOptions, progress: Progress)
         body_progress = progress.part(done / len(gaps), (done + len(requested)) / len(gaps))
         done += len(requested)
 
-        draft = Draft(without_strays(take, body_tracks, requested, progress), references)
+        draft = Draft(without_strays(take, body_tracks, requested, tuning, progress), references, tuning)
         body_gaps += gaps_of_donors(draft, body_tracks, unseen_gaps)
         body_share = len(body_gaps) / (len(body_gaps) + len(unseen_gaps))
         if body_gaps:

@@ -1,8 +1,4 @@
-"""Cutting a marker's stretch where better donors come into view or leave it.
-
-A donor's cost is how far the marker is expected to stray from where that donor puts it: the looseness of the pair,
-plus the donor's expected error.
-"""
+"""Cutting a marker's stretch where better donors come into view or leave it."""
 
 from itertools import pairwise
 
@@ -10,13 +6,6 @@ import numpy as np
 
 from unocclude.filling.methods.auto.marker_set import MarkerSet
 from unocclude.numerics.arrays import Floats, Ints, Mask, spaced_indices
-
-# Tuned by hand on samples hidden in public marker takes.
-CORE_DONORS = 4  # a choice of donors is judged by this many of its best
-_STEADY_COST = 0.004  # of the body's size; no cut is made to win donors that cost less still
-_MOST_CUTS = 24  # frames that are considered for a cut
-_CUT_PENALTY_SECONDS = 0.02  # a cut must win donors that are e times as steady for this long
-_OVERLAP_SECONDS = 0.15  # the most by which a range is widened at each end
 
 _UNKNOWN_ERROR = 1e6  # body sizes; stands in for an infinite error, so that running sums can be subtracted
 
@@ -28,22 +17,23 @@ def ranges_by_donors(markers: MarkerSet, looseness: Floats, errors: Floats) -> l
     A range's price is its length times the mean logarithm of its core donors' costs, plus a penalty for the cut.
     The cheapest ranges that cover all frames are taken, and each is widened as far as its core donors are known.
     """
+    tuning = markers.draft.tuning
     frame_count = errors.shape[1]
-    changes = _visibility_changes(errors == 0)
+    changes = _visibility_changes(errors == 0, tuning.core_donors)
     if not len(changes):
         return [(0, frame_count)]
-    bounds = np.concatenate([[0], changes[spaced_indices(len(changes), _MOST_CUTS)], [frame_count]])
+    bounds = np.concatenate([[0], changes[spaced_indices(len(changes), tuning.most_cuts)], [frame_count]])
     lengths = bounds - bounds[:, None]  # (starts, stops)
     costs = looseness + _error_sums(markers, errors, bounds) / np.maximum(lengths, 1)[..., None]
-    core_costs = np.sort(costs, axis=2)[..., :CORE_DONORS]
-    core_costs = np.clip(core_costs, _STEADY_COST * markers.body_size, markers.body_size)
-    prices = lengths * np.log(core_costs).mean(2) + _CUT_PENALTY_SECONDS * markers.draft.rate
+    core_costs = np.sort(costs, axis=2)[..., : tuning.core_donors]
+    core_costs = np.clip(core_costs, tuning.steady_cost * markers.body_size, markers.body_size)
+    prices = lengths * np.log(core_costs).mean(2) + tuning.cut_penalty_seconds * markers.draft.rate
 
-    overlap = markers.draft.frames_in(_OVERLAP_SECONDS)
+    overlap = markers.draft.frames_in(tuning.cut_overlap_seconds)
     ranges = []
     for first, last in pairwise(_cheapest_path(prices)):
         start, stop = int(bounds[first]), int(bounds[last])
-        core_donors = np.argsort(costs[first, last], kind="stable")[:CORE_DONORS]
+        core_donors = np.argsort(costs[first, last], kind="stable")[: tuning.core_donors]
         core_known = ~np.logical_or.reduce(np.isinf(errors[core_donors]))
         start -= _leading_true_count(core_known[:start][::-1][:overlap])
         stop += _leading_true_count(core_known[stop:][:overlap])
@@ -51,12 +41,12 @@ def ranges_by_donors(markers: MarkerSet, looseness: Floats, errors: Floats) -> l
     return ranges
 
 
-def _visibility_changes(measured: Mask) -> Ints:
+def _visibility_changes(measured: Mask, core_donors: int) -> Ints:
     """The columns of `measured` (candidates, frames) on which a possible core donor appears or vanishes."""
-    if measured[:CORE_DONORS].all():
+    if measured[:core_donors].all():
         return np.empty(0, int)
     # Once enough candidates are measured throughout, no looser one can be a core donor.
-    contenders = int(np.searchsorted(np.cumsum(measured.all(1)), CORE_DONORS)) + 1
+    contenders = int(np.searchsorted(np.cumsum(measured.all(1)), core_donors)) + 1
     changed = measured[:contenders, 1:] != measured[:contenders, :-1]
     return np.flatnonzero(changed.any(0)) + 1
 

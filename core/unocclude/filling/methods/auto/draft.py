@@ -14,19 +14,15 @@ from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
 from unocclude.data.vectors import DEGREES_PER_QUATERNION_DISTANCE, to_vectors
 from unocclude.filling.methods.auto.calibration import Covariates, evaluate_law
+from unocclude.filling.methods.auto.tuning import TUNING, Tuning
 from unocclude.filling.references.motion import ReferenceMotion
 from unocclude.numerics.arrays import Floats, Frames, Ints, present, spaced_indices
 
 # All set by hand.
-LONGEST_REGRESSION_SECONDS = 2.2  # the most that one regression covers
-_OVERLAP_SECONDS = 0.25  # between the pieces of a longer stretch
 _BESIDE_SECONDS = np.array([1, 2, 3, 4, 6, 9, 13, 18, 25, 35]) / 120  # from a gap's edge to the frames beside it
-_NEAR_SECONDS = 6  # in a long take, half of a training pool lies within this time of the stretch
-_LONG_TAKE_SPANS = 3  # a take is long if the track is seen for this many times `_NEAR_SECONDS`
 # A series slower than this, such as hourly readings, is treated as if it were motion captured at the nominal rate.
 _SLOWEST_MOTION_HZ = 10
 _NOMINAL_HZ = 120.0
-_REFERENCE_POOL_FRAMES = 360  # that the references add to a training pool
 _UNSEEN_SECONDS = 1.0  # stands for the time to the nearest sample, for a marker that only the references saw
 
 
@@ -87,8 +83,9 @@ class Draft:
     [1.0, 3.0, 3.0]
     """
 
-    def __init__(self, take: Take, references: ReferenceMotion | None = None) -> None:
+    def __init__(self, take: Take, references: ReferenceMotion | None = None, tuning: Tuning = TUNING) -> None:
         self.take = take
+        self.tuning = tuning
         self.references = references or ReferenceMotion()
         self.rate = take.rate if take.rate >= _SLOWEST_MOTION_HZ else _NOMINAL_HZ
         beside_steps = np.rint(_BESIDE_SECONDS * self.rate).astype(int)
@@ -206,8 +203,8 @@ class Draft:
 
     def pieces(self, stretch: Stretch) -> list[Stretch]:
         """The stretch as overlapping pieces of equal length, each short enough for one regression."""
-        count = ceil(stretch.length / self.frames_in(LONGEST_REGRESSION_SECONDS))
-        margin = self.frames_in(_OVERLAP_SECONDS / 2)
+        count = ceil(stretch.length / self.frames_in(self.tuning.longest_regression_seconds))
+        margin = self.frames_in(self.tuning.piece_overlap_seconds / 2)
         cuts = [stretch.start + stretch.length * number // count for number in range(count + 1)]
         return [stretch.clipped(start - margin, stop + margin) for start, stop in pairwise(cuts)]
 
@@ -234,20 +231,20 @@ class Draft:
             others = others[beside.take(beside.searchsorted(others), mode="clip") != others]
         is_root = self.take.skeleton and stretch.track in self.take.skeleton.roots  # it faces elsewhere there
         if self.references.frames and not is_root:
-            in_references = self.references.seen_frames(stretch.track, _REFERENCE_POOL_FRAMES)
+            in_references = self.references.seen_frames(stretch.track, self.tuning.pool_frames)
             others = np.concatenate([others, self.take.frames + in_references])
         return TrainingPool(np.concatenate([beside, others]), len(beside))
 
     def _captured_sample(self, stretch: Stretch, count: int) -> Ints:
         """At most `count` frames where the track was captured, in order. In a long take, half are near the stretch."""
         seen = self.seen_frames(stretch.track)
-        reach = self.frames_in(_NEAR_SECONDS)
-        if len(seen) <= _LONG_TAKE_SPANS * reach:
+        near_frames = self.frames_in(self.tuning.near_seconds)
+        if len(seen) <= 3 * near_frames:
             ranks = spaced_indices(len(seen), count)
         else:
             samples_before = int(seen.searchsorted(np.int32(stretch.start)))
-            near_length = 2 * reach
-            near_start = min(max(0, samples_before - reach), len(seen) - near_length)
+            near_length = 2 * near_frames
+            near_start = min(max(0, samples_before - near_frames), len(seen) - near_length)
             near = near_start + spaced_indices(near_length, count // 2)
             far = spaced_indices(len(seen) - near_length, count // 2)
             cut = far.searchsorted(near_start)

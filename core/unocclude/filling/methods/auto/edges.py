@@ -12,7 +12,7 @@ import numpy as np
 
 from unocclude.data.take import Kind
 from unocclude.filling.method import edge_frames
-from unocclude.filling.methods.auto.draft import LONGEST_REGRESSION_SECONDS, Draft, Stretch
+from unocclude.filling.methods.auto.draft import Draft, Stretch
 from unocclude.filling.methods.auto.edge_features import edge_states, liveliness
 from unocclude.filling.methods.auto.estimates import Estimate, merge_estimates
 from unocclude.filling.methods.auto.kinematics import root_path_from_contacts
@@ -21,13 +21,8 @@ from unocclude.filling.methods.auto.tangent_space import TangentSpace
 from unocclude.numerics.arrays import Floats, Ints, Mask, present, spaced_indices
 from unocclude.numerics.bridging import expected_sizes, predict_inside, predict_residual
 
-# All set by hand.
-_SEARCH_SECONDS = 10  # on each side of the gap, in which windows are sought
-_CONTEXT_SECONDS = 0.5  # the farthest that the context reaches from an edge
-_KNOTS = 48  # the most frames inside a window that are predicted; the others are interpolated
+# Finding windows on a track with many gaps. Set by hand.
 _TRIED_WINDOWS = 1200  # that are tested for missing samples
-_MOST_WINDOWS = 600  # that are learnt from
-_LEAST_WINDOWS = 20  # with fewer, the gap gets a plain curve
 _WINDOWS_PER_CONTEXT_FRAME = 4  # the context is narrowed until there are this many more for each of its frames,
 _LEAST_CONTEXT_FRAMES = 4  # or until it has no more frames than this
 _NARROWING = 3  # each time, either side keeps the context's number of frames divided by this
@@ -86,8 +81,8 @@ def estimate_plain_curve(draft: Draft, stretch: Stretch) -> Estimate:
 
 
 def _surroundings(draft: Draft, stretch: Stretch) -> _Surroundings:
-    reach = draft.frames_in(_SEARCH_SECONDS)
-    frames = slice(max(0, stretch.gap.start - reach), min(draft.take.frames, stretch.gap.stop + reach))
+    margin = draft.frames_in(draft.tuning.search_seconds)
+    frames = slice(max(0, stretch.gap.start - margin), min(draft.take.frames, stretch.gap.stop + margin))
     space = TangentSpace(draft, stretch)
     seen = draft.take.tracks[stretch.track].seen[frames, None]
     values = np.where(seen, space.to_tangent(draft.values(stretch.track)[frames]), np.nan)
@@ -132,27 +127,28 @@ def _find_windows(draft: Draft, stretch: Stretch, seen: Mask, first_frame: int) 
 
     None if the gap is too long, lacks a value at an edge, or has too few windows.
     """
+    tuning = draft.tuning
     gap = stretch.gap
     gap_row = gap.start - first_frame
     edge_offsets = np.array(edge_frames(draft.take, gap)) - gap.start
-    if gap.length > draft.frames_in(LONGEST_REGRESSION_SECONDS) or not seen[gap_row + edge_offsets].all():
+    if gap.length > draft.frames_in(tuning.longest_regression_seconds) or not seen[gap_row + edge_offsets].all():
         return None
-    knot_offsets = spaced_indices(gap.length, _KNOTS)
-    reach = draft.frames_in(_CONTEXT_SECONDS)
+    knot_offsets = spaced_indices(gap.length, tuning.knots)
+    margin = draft.frames_in(tuning.context_seconds)
     context_offsets = draft.frames_beside(stretch) - gap.start
-    context_offsets = context_offsets[(context_offsets > -reach) & (context_offsets < gap.length + reach)]
+    context_offsets = context_offsets[(context_offsets > -margin) & (context_offsets < gap.length + margin)]
     context_offsets = context_offsets[seen[gap_row + context_offsets]]
 
     # On a track with many gaps, only a narrower context is found complete elsewhere.
     while True:
         starts = _complete_starts(seen, np.r_[context_offsets, knot_offsets])
-        enough = _LEAST_WINDOWS + _WINDOWS_PER_CONTEXT_FRAME * len(context_offsets)
+        enough = tuning.least_windows + _WINDOWS_PER_CONTEXT_FRAME * len(context_offsets)
         if len(starts) >= enough or len(context_offsets) <= _LEAST_CONTEXT_FRAMES:
             break
         context_offsets = _narrowed(context_offsets)
-    if len(starts) < _LEAST_WINDOWS:
+    if len(starts) < tuning.least_windows:
         return None
-    starts = np.r_[gap_row, starts[spaced_indices(len(starts), _MOST_WINDOWS)]]
+    starts = np.r_[gap_row, starts[spaced_indices(len(starts), tuning.most_windows)]]
     return _Windows(starts, edge_offsets, context_offsets, knot_offsets)
 
 

@@ -11,15 +11,7 @@ from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, length
 from unocclude.numerics.merging import PartialPaths, merge_paths
 
-# Tuned by hand on samples hidden in public takes.
-# An estimate's weight is its error to minus this power. Independent ones would have 2; these share their evidence.
-_WEIGHT_EXPONENT = 3.5
 _ERROR_FLOOR = 1e-3  # of the largest error; added to every error, so that no weight is infinite
-# The time over which an estimate's error changes. For a marker it is interpolated by the size of the error:
-# skin shakes quickly and by millimetres, while a limb strays slowly and far.
-_JOINT_CORRELATION_SECONDS = 0.05
-_MARKER_CORRELATION_SECONDS = (0.025, 0.15)
-_MARKER_CORRELATION_ERRORS = (0.003, 0.04)  # the errors that go with those times, as shares of the body's size
 
 
 @dataclass(frozen=True)
@@ -59,6 +51,7 @@ def merge_estimates(draft: Draft, estimates: Mapping[Stretch, Sequence[Estimate]
     """
     if not estimates:
         return {}
+    tuning = draft.tuning
     lengths = [stretch.length for stretch in estimates]
     offsets = np.cumsum([0, *lengths[:-1]])
     starts = []
@@ -71,12 +64,12 @@ def merge_estimates(draft: Draft, estimates: Mapping[Stretch, Sequence[Estimate]
     np.maximum.at(largest_errors, samples.frames, errors)
     np.minimum.at(least_errors, samples.frames, errors)
     floors = _ERROR_FLOOR * np.maximum.reduceat(largest_errors, offsets).repeat(lengths)[samples.frames] + 1e-100
-    weights = (floors / (errors + floors)) ** _WEIGHT_EXPONENT
+    weights = (floors / (errors + floors)) ** tuning.weight_exponent
     if draft.take.tracks[next(iter(estimates)).track].kind is Kind.MARKER:
         peak_errors = np.maximum.reduceat(least_errors, offsets) / draft.take.size
-        memory_seconds = np.interp(peak_errors, _MARKER_CORRELATION_ERRORS, _MARKER_CORRELATION_SECONDS)
+        memory_seconds = np.interp(peak_errors, tuning.memory_errors, tuning.memory_seconds)
     else:
-        memory_seconds = np.full(len(lengths), _JOINT_CORRELATION_SECONDS)
+        memory_seconds = np.full(len(lengths), tuning.joint_memory_seconds)
     path = merge_paths(samples, weights, lengths, (memory_seconds * draft.rate).tolist())
 
     def sum_by_frame(amounts: Floats) -> Floats:

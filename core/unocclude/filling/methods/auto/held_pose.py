@@ -22,9 +22,6 @@ _SWING_WINDOW_SECONDS = 2  # on each side of the gap, in which the swing is meas
 _LEAST_SEEN_SHARE = 0.25  # of that window, on which both markers must be seen
 _SWING_FACTOR = 1.5  # times the marker's mean distance from its mean offset
 _DEFAULT_SWING = 0.1  # of the body's size, where it cannot be measured
-# The drift: error that grows with time, since the body may turn.
-_DRIFT_SPEED = 0.05  # body sizes a second
-_DRIFT_SECONDS = 4  # after which it grows no more
 
 _NOTE = "too little is seen; keeps its place on the body"
 
@@ -66,7 +63,8 @@ def with_drift(markers: MarkerSet, stretch: Stretch, estimate: Estimate) -> Esti
 
 
 def _drift(markers: MarkerSet, seconds: Floats) -> Floats:
-    return _DRIFT_SPEED * markers.body_size * np.minimum(seconds, _DRIFT_SECONDS)
+    tuning = markers.draft.tuning
+    return tuning.hardly_seen_speed * markers.body_size * np.minimum(seconds, tuning.hardly_seen_seconds)
 
 
 def _swing(markers: MarkerSet, stretch: Stretch, guides: Ints) -> float:

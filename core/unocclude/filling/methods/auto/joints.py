@@ -11,7 +11,7 @@ from unocclude.filling.methods.auto.draft import Draft, Stretch
 from unocclude.filling.methods.auto.edges import estimate_from_edges
 from unocclude.filling.methods.auto.estimates import Estimate, MergedEstimate, merge_estimates
 from unocclude.filling.methods.auto.joint_regression import regress_joint
-from unocclude.filling.methods.auto.short_gaps import fill_very_short_gaps
+from unocclude.filling.methods.auto.short_gaps import fill_short_gaps
 from unocclude.runtime.parallel import in_parallel
 from unocclude.runtime.progress import Progress
 
@@ -22,7 +22,7 @@ _LEAST_ERROR_OFFSET = 1e-3
 
 def fill_joints(draft: Draft, stretches: Sequence[Stretch], progress: Progress) -> None:
     """Estimate these stretches of joints or series, and write them into the draft."""
-    stretches = fill_very_short_gaps(draft, stretches, progress.part(0, 0.05))
+    stretches = fill_short_gaps(draft, stretches, progress.part(0, 0.05))
     tracks = {stretch.track for stretch in stretches}
     neighbours = {track: informative_tracks(draft.take, track) for track in tracks}
 

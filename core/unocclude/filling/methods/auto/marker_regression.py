@@ -10,33 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unocclude.filling.methods.auto.calibration import NOVELTY_OFFSET
-from unocclude.filling.methods.auto.donors import DONORS, RegressionPlan
+from unocclude.filling.methods.auto.donors import RegressionPlan
 from unocclude.filling.methods.auto.estimates import Estimate
 from unocclude.filling.methods.auto.marker_set import MarkerSet
 from unocclude.numerics import gp
 from unocclude.numerics.arrays import Floats, Ints, Mask
 from unocclude.numerics.moving_frames import frame_mixing, in_frame, moving_frames
-
-# Tuned by hand for the least error in the least time, on samples hidden in nine public takes and on the gaps of raw
-# ones. First the training frames, and the kernel; see `gp.Kernel`.
-_TRAINING_FRAMES = 80
-_PROBES = 8  # poses along the stretch that the training frames should resemble
-_FEATURE_LENGTH = 4.0
-_TIME_LENGTHS_SECONDS = (0.035, 0.35)
-_INITIAL_WEIGHTS = (0.01, 0.03, 3e-4)  # of those two time kernels and of the noise
-_FITTING_ROUNDS = 1
-# The moving frame.
-_FRAME_DONORS = 3  # that define it, unless they lie on a line
-_LEAST_COST = 0.0006  # of the body's size, or a millimetre on a person; added to a cost before it is inverted
-_LEAST_FRAME_WEIGHT = 0.05  # of the best donor's
-# The features beyond the donors' pose, whose weight is 1.
-_MOTION_DONORS = 5  # whose motion is a feature
-_DERIVATIVE_SECONDS = 1 / 60  # the step of the finite differences for their acceleration and velocity
-_TRAVEL_SECONDS = 0.15  # over which their travel is measured
-_MOTION_WEIGHTS = np.array([0.15, 0.1, 0.1, 0.1])  # acceleration, velocity, travel before, travel after
-_TILT_WEIGHT = 0.15  # of the moving frame against the vertical
-_HEIGHT_WEIGHT = 0.1  # of the best donor
-_REFERENCE_WEIGHT = 0.4  # of being a frame of a reference, where markers may sit a little elsewhere
 
 # The covariates of the "marker regression" law. Set by hand.
 _DONOR_ERROR_SHARE = 0.5  # of the donors' expected error, which is added in quadrature to the regression's deviation
@@ -71,15 +50,16 @@ class _DonorBatch:
     """The donors of a batch of regressions. `rows`, `costs` and `weights` are (regressions, donors)."""
 
     def __init__(self, markers: MarkerSet, plans: Sequence[RegressionPlan]) -> None:
+        tuning = markers.draft.tuning
         self._markers = markers
-        self.rows, is_real = _padded([plan.donors for plan in plans], DONORS)
-        self.costs = np.where(is_real, _padded([plan.costs for plan in plans], DONORS).entries, np.inf)
-        self._inverse_costs = 1 / (self.costs + _LEAST_COST * markers.body_size)
-        least_weight = _LEAST_FRAME_WEIGHT * self._inverse_costs[:, :1] ** 2
+        self.rows, is_real = _padded([plan.donors for plan in plans], tuning.donors)
+        self.costs = np.where(is_real, _padded([plan.costs for plan in plans], tuning.donors).entries, np.inf)
+        self._inverse_costs = 1 / (self.costs + tuning.least_cost * markers.body_size)
+        least_weight = tuning.least_frame_weight * self._inverse_costs[:, :1] ** 2
         self.weights = np.maximum(self._inverse_costs**2, least_weight) * is_real
         middles = np.array([[(plan.stretch.start + plan.stretch.stop) // 2] for plan in plans])
         middle_points = _gather(markers, self.rows, middles)[..., 0].mT
-        self._mixing = frame_mixing(middle_points, self.weights, _FRAME_DONORS)
+        self._mixing = frame_mixing(middle_points, self.weights, tuning.frame_donors)
 
     def pose(self, frames: Ints) -> _DonorPose:
         """On `frames` (regressions, frames)."""
@@ -99,13 +79,12 @@ class _DonorBatch:
         return errors
 
 
-def regress_markers(
-    markers: MarkerSet, plans: Sequence[RegressionPlan], training_count: int = _TRAINING_FRAMES
-) -> list[Estimate]:
+def regress_markers(markers: MarkerSet, plans: Sequence[RegressionPlan], training_count: int) -> list[Estimate]:
     """One estimate for each plan, from at most `training_count` frames of its pool."""
+    tuning = markers.draft.tuning
     donors = _DonorBatch(markers, plans)
     wanted = _padded([plan.stretch.frames for plan in plans])
-    training, standardisation = _choose_training_frames(donors, plans, wanted, training_count)
+    training, standardisation = _choose_training_frames(donors, plans, wanted, training_count, tuning.probes)
     training_columns = slice(training_count)
     wanted_columns = slice(training_count, None)
     frames = np.hstack([training.entries, wanted.entries])
@@ -123,13 +102,13 @@ def regress_markers(
     marker_points = _gather(markers, np.array([[plan.marker] for plan in plans]), training.entries)
     offsets = marker_points - pose.origin[:, :, None, training_columns]
     targets = in_frame(offsets, pose.axes[..., training_columns])[:, :, 0].mT
-    time_lengths = [seconds * markers.draft.rate for seconds in _TIME_LENGTHS_SECONDS]
+    time_lengths = [seconds * markers.draft.rate for seconds in tuning.kernel_seconds]
     prediction = gp.regress(
         gp.RegressionInputs(features[:, training_columns], training.entries),
         targets,
         training.is_real,
         gp.RegressionInputs(features[:, wanted_columns], wanted.entries),
-        gp.Kernel(_FEATURE_LENGTH, time_lengths, _INITIAL_WEIGHTS, _FITTING_ROUNDS),
+        gp.Kernel(tuning.feature_length, time_lengths, tuning.kernel_weights, tuning.fitting_rounds),
     )
     world_offsets = np.einsum("bqa,bawq->bqw", prediction.mean, pose.axes[..., wanted_columns])
     paths = world_offsets + pose.origin[..., wanted_columns].mT
@@ -144,7 +123,7 @@ def regress_markers(
 
 
 def _choose_training_frames(
-    donors: _DonorBatch, plans: Sequence[RegressionPlan], wanted: _Padded, count: int
+    donors: _DonorBatch, plans: Sequence[RegressionPlan], wanted: _Padded, count: int, probe_count: int
 ) -> tuple[_Padded, _Standardisation]:
     """The frames beside each gap, and those where the donors' pose is most like that on the `wanted` frames.
 
@@ -152,11 +131,11 @@ def _choose_training_frames(
     """
     pool = _padded([plan.pool.frames for plan in plans], count)
     last_columns = wanted.is_real.sum(1)[:, None] - 1
-    probes = np.take_along_axis(wanted.entries, last_columns * np.arange(_PROBES) // (_PROBES - 1), axis=1)
+    probes = np.take_along_axis(wanted.entries, last_columns * np.arange(probe_count) // (probe_count - 1), axis=1)
     features = donors.pose(np.hstack([probes, pool.entries])).features
     standardisation = _standardise(features, np.hstack([np.ones(probes.shape, bool), pool.is_real]))
-    probe_features = features[..., :_PROBES].mT
-    pool_features = features[..., _PROBES:].mT
+    probe_features = features[..., :probe_count].mT
+    pool_features = features[..., probe_count:].mT
     is_beside = np.arange(pool.entries.shape[1]) < np.array([[plan.pool.beside_count] for plan in plans])
     columns = gp.choose_training_samples(pool_features, pool.is_real, is_beside, probe_features, count)
     by_time = np.argsort(np.take_along_axis(pool.entries, columns, 1), axis=1, kind="stable")
@@ -170,16 +149,17 @@ def _motion_features(markers: MarkerSet, donors: _DonorBatch, pose: _DonorPose, 
 
     They matter because skin and cloth lag behind the bone, and a limb follows where the body goes.
     """
+    tuning = markers.draft.tuning
     batch_size, frame_count = frames.shape
     take_frames = markers.draft.take.frames
     last_frame = np.where(frames < take_frames, take_frames, markers.points.shape[1]) - 1  # or the references' last
-    step = markers.draft.frames_in(_DERIVATIVE_SECONDS)
-    travel = markers.draft.frames_in(_TRAVEL_SECONDS)
+    step = markers.draft.frames_in(tuning.derivative_seconds)
+    travel = markers.draft.frames_in(tuning.travel_seconds)
     lags = np.array([[-step], [step], [-travel], [travel]])
     lagged_frames = (frames[:, None] + lags).clip(0, last_frame[:, None])
-    moves = _gather(markers, donors.rows[:, :_MOTION_DONORS], lagged_frames.reshape(batch_size, -1))
+    moves = _gather(markers, donors.rows[:, : tuning.motion_donors], lagged_frames.reshape(batch_size, -1))
     moves = moves.reshape(*moves.shape[:3], len(lags), frame_count)
-    moves -= pose.points[:, :, :_MOTION_DONORS, None]
+    moves -= pose.points[:, :, : tuning.motion_donors, None]
 
     # The moves by one step back and forth give way to their sum and their difference.
     back = moves[..., 0, :]
@@ -192,7 +172,7 @@ def _motion_features(markers: MarkerSet, donors: _DonorBatch, pose: _DonorPose, 
     moves[np.isnan(moves)] = 0
 
     features: Floats = np.einsum("bwkpf,bawf->bpakf", moves, pose.axes).reshape(batch_size, len(lags), -1, frame_count)
-    _standardise(features, is_real[:, None], _MOTION_WEIGHTS[:, None, None])
+    _standardise(features, is_real[:, None], np.reshape(tuning.motion_weights, (-1, 1, 1)))
     return features.reshape(batch_size, -1, frame_count)
 
 
@@ -206,8 +186,8 @@ def _gravity_features(markers: MarkerSet, pose: _DonorPose, is_real: Mask) -> li
         return []
     tilt = pose.axes[:, :, up].copy()
     height = pose.points[:, up, :1].copy()
-    _standardise(tilt, is_real, _TILT_WEIGHT)
-    _standardise(height, is_real, _HEIGHT_WEIGHT)
+    _standardise(tilt, is_real, markers.draft.tuning.tilt_weight)
+    _standardise(height, is_real, markers.draft.tuning.height_weight)
     return [tilt, height]
 
 
@@ -218,7 +198,7 @@ def _reference_feature(markers: MarkerSet, frames: Ints, training: _Padded) -> F
     """
     take_frames = markers.draft.take.frames
     trains_on_take = (training.is_real & (training.entries < take_frames)).any(1, keepdims=True)
-    feature: Floats = _REFERENCE_WEIGHT * ((frames >= take_frames) & trains_on_take)[:, None]
+    feature: Floats = markers.draft.tuning.reference_weight * ((frames >= take_frames) & trains_on_take)[:, None]
     return feature
 
 

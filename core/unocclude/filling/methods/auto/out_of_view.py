@@ -19,9 +19,6 @@ from unocclude.numerics.seams import gap_fractions
 # All set by hand.
 _VELOCITY_SECONDS = 0.02  # over which a marker's velocity at the edge is measured
 _COAST_SECONDS = 0.04  # in which it falls by e: long enough to leave no kink, and too short to bend the body
-# The least error, in body sizes a second: however still a performer was, one who has left the view has moved.
-_DRIFT_SPEED = 0.2
-_DRIFT_SECONDS = 2  # after which it grows no more
 
 
 def estimate_out_of_view(markers: MarkerSet, absence: Absence) -> list[Estimate]:
@@ -40,7 +37,8 @@ def estimate_out_of_view(markers: MarkerSet, absence: Absence) -> list[Estimate]
             path = glide.blend(*coasting_paths)
             note = "out of view; glides between the nearest poses"
         edge_error = max(markers.errors[marker, edge] for edge in edges)
-        drift = _DRIFT_SPEED * markers.body_size * np.minimum(draft.seconds_to_sample(stretch), _DRIFT_SECONDS)
+        seconds_away = np.minimum(draft.seconds_to_sample(stretch), draft.tuning.out_of_view_seconds)
+        drift = draft.tuning.out_of_view_speed * markers.body_size * seconds_away
         errors = np.maximum(estimate_plain_curve(draft, stretch).errors, np.maximum(drift, edge_error))
         rows = slice(stretch.start - absence.start, stretch.stop - absence.start)
         estimates.append(Estimate(stretch.start, path[rows], errors, note=note))

@@ -17,19 +17,10 @@ from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
 from unocclude.filling.informative_tracks import informative_tracks
 from unocclude.filling.methods.auto.draft import Draft, Stretch
+from unocclude.filling.methods.auto.tuning import Tuning
 from unocclude.filling.scope import GapTriage
 from unocclude.numerics.arrays import Mask, runs
 from unocclude.runtime.progress import Progress
-
-# All set by hand.
-_MARKER_NEIGHBOURS = 12  # whose gaps are estimated along with a marker's
-_JOINT_NEIGHBOURS = 2  # the same for a joint or a series
-_MARGIN_SECONDS = 0.3  # around a gap; as far as `Draft.frames_beside` reaches
-_STRAY_MARGIN_SECONDS = 2 * _MARGIN_SECONDS  # the neighbours' stretches have frames beside them too
-_MOST_STRAY_SHARE = 0.5  # of a marker's samples. If as many seem off the body, none is set aside
-_UNSPLIT_SECONDS = 1.0  # a gap up to this long is estimated whole or not at all
-_PREDICTABLE_SECONDS = 0.3  # a body that is out of view for no longer is estimated as in a black-out
-_MOST_KNOWN_SHARE = 0.5  # so is one that has more of its samples there, such as earlier fills
 
 
 class Absence(NamedTuple):
@@ -45,11 +36,12 @@ class SelectedStretches(NamedTuple):
     absences: list[Absence]  # only a body of markers has any
 
 
-def without_strays(take: Take, body_tracks: list[int], gaps: Sequence[Gap], progress: Progress) -> Take:
+def without_strays(take: Take, body_tracks: list[int], gaps: Sequence[Gap], tuning: Tuning, progress: Progress) -> Take:
     """The take as Auto sees it: around these gaps, samples that are plainly off the body are missing too."""
     if take.tracks[body_tracks[0]].kind is not Kind.MARKER:
         return take
-    frames = np.flatnonzero(_frame_mask(take, gaps, round(_STRAY_MARGIN_SECONDS * take.rate)))
+    margin = round(2 * tuning.margin_seconds * take.rate)  # the neighbours' gaps have margins too
+    frames = np.flatnonzero(_frame_mask(take, gaps, margin))
     pairs = marker_distances(take).among(body_tracks)
     strays = []
     for index in body_tracks:
@@ -57,7 +49,7 @@ def without_strays(take: Take, body_tracks: list[int], gaps: Sequence[Gap], prog
         track = take.tracks[index]
         is_stray = np.zeros(take.frames, bool)
         is_stray[frames] = off_body(take, pairs, index, frames)
-        if 0 < is_stray.sum() < _MOST_STRAY_SHARE * track.seen.sum():
+        if 0 < is_stray.sum() < tuning.most_stray_share * track.seen.sum():
             strays += [Gap(track.name, start, stop) for start, stop in runs(is_stray & track.captured)]
     return mark(take, strays) if strays else take
 
@@ -74,7 +66,7 @@ def select_stretches(draft: Draft, body_tracks: list[int], gaps: Sequence[Gap]) 
 
     needed = _frames_around_gaps(draft, body_tracks, gaps_by_track, absent)
     _drop_frames_left_open(take, needed, requested)
-    margin = draft.frames_in(_MARGIN_SECONDS)
+    margin = draft.frames_in(draft.tuning.margin_seconds)
     for absence in absences:  # these need the poses in which the body left and came back
         for track in body_tracks:
             needed[track][max(0, absence.start - margin) : absence.start] = True
@@ -103,7 +95,8 @@ def _absent_frames(draft: Draft, body_tracks: list[int]) -> Mask:
     absent = out_of_view(take, body_tracks)
     for start, stop in runs(absent):
         known_share = np.mean([take.tracks[track].seen[start:stop].mean() for track in body_tracks])
-        absent[start:stop] = stop - start > draft.frames_in(_PREDICTABLE_SECONDS) and known_share <= _MOST_KNOWN_SHARE
+        is_long = stop - start > draft.frames_in(draft.tuning.predictable_seconds)
+        absent[start:stop] = is_long and known_share <= draft.tuning.most_known_share
     return absent
 
 
@@ -124,10 +117,10 @@ def _frames_around_gaps(
     """For each track, the frames in view that lie in or near a requested gap, of itself or of a neighbour."""
     take = draft.take
     is_markers = take.tracks[body_tracks[0]].kind is Kind.MARKER
-    neighbour_count = _MARKER_NEIGHBOURS if is_markers else _JOINT_NEIGHBOURS
+    neighbour_count = draft.tuning.marker_neighbours if is_markers else draft.tuning.joint_neighbours
     needed: defaultdict[int, Mask] = defaultdict(lambda: np.zeros(take.frames, bool))
     for track, gaps in gaps_by_track.items():
-        frames = _frame_mask(take, gaps, draft.frames_in(_MARGIN_SECONDS)) & ~absent
+        frames = _frame_mask(take, gaps, draft.frames_in(draft.tuning.margin_seconds)) & ~absent
         neighbours = [other for other in informative_tracks(take, track) if other in body_tracks]
         for other in (track, *neighbours[:neighbour_count]):
             needed[other] |= frames
@@ -146,7 +139,7 @@ def _drop_frames_left_open(take: Take, needed: Mapping[int, Mask], requested: Ma
 def _stretches_in_view(draft: Draft, track: int, needed: Mask, absent: Mask) -> list[Stretch]:
     """The track's missing frames among the needed ones. A short gap that they touch is taken whole."""
     selected = needed & ~draft.take.tracks[track].seen
-    longest_unsplit = draft.frames_in(_UNSPLIT_SECONDS)
+    longest_unsplit = draft.frames_in(draft.tuning.unsplit_seconds)
     for start, stop in runs(selected):
         for gap in draft.take.tracks[track].gaps_within(start, stop):
             if gap.length <= longest_unsplit:

@@ -19,10 +19,6 @@ from unocclude.filling.scope import GapTriage
 from unocclude.runtime.parallel import in_parallel
 from unocclude.runtime.progress import Progress
 
-_ESTIMATED_DONORS = 12  # whose own gaps are estimated first. Set by hand, as for any marker's neighbours
-# With no edges to hold it, the error was a tenth lower than from the 80 of other markers. Tuned on two public takes.
-_TRAINING_FRAMES = 300
-
 # The expected error, from the estimates' and from how much the references differ from the take.
 # Set by hand, on markers hidden throughout parts of two public takes.
 _ERROR_FACTOR = 0.5
@@ -40,7 +36,7 @@ def gaps_of_donors(draft: Draft, body_tracks: list[int], gaps: Sequence[Gap]) ->
     for gap in gaps:
         looseness = pairs.looseness[pairs.markers.index(take.index(gap.track))]
         ranked = [pairs.markers[row] for row in np.argsort(looseness, kind="stable") if looseness[row] < np.inf]
-        for donor in [track for track in ranked if track in body_tracks][:_ESTIMATED_DONORS]:
+        for donor in [track for track in ranked if track in body_tracks][: draft.tuning.marker_neighbours]:
             for hole, reason_to_leave_open in triage.gaps_with_reasons(donor):
                 start = max(hole.start, gap.start - 1)
                 stop = min(hole.stop, gap.stop + 1)
@@ -58,7 +54,7 @@ def place_unseen_markers(draft: Draft, body_tracks: list[int], gaps: Sequence[Ga
 
     def regress(piece: Stretch) -> list[Estimate]:
         plans = plan_regressions(markers, piece, earlier=())
-        return regress_markers(markers, plans, _TRAINING_FRAMES) if plans else []
+        return regress_markers(markers, plans, draft.tuning.unseen_training_frames) if plans else []
 
     # Nothing is written until all are estimated: one unseen marker tells nothing about another.
     estimates = {}
