@@ -26,7 +26,7 @@ from unocclude.data.take import Kind, Take
 from unocclude.data.vectors import to_vectors
 from unocclude.filling.methods.auto import fill_body
 from unocclude.filling.methods.auto.calibration import LAWS, Covariates
-from unocclude.filling.methods.auto.draft import Draft, Stretch
+from unocclude.filling.methods.auto.draft import Draft, Section
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, spaced_indices
 from unocclude.runtime.parallel import core_count, using_cores
@@ -62,7 +62,7 @@ class Observation(NamedTuple):
     covariates: dict[str, Floats]
     scales: Floats
     true_errors: Floats
-    stretch_length: int
+    section_length: int
 
 
 class FittedLaw(NamedTuple):
@@ -79,22 +79,22 @@ class RecordingDraft(Draft):
         self.observations: dict[str, list[Observation]] = defaultdict(list)
 
     def expected_errors(
-        self, law: str, stretches: Sequence[Stretch], values: Floats, scale: Floats | float, covariates: Covariates
+        self, law: str, sections: Sequence[Section], values: Floats, scale: Floats | float, covariates: Covariates
     ) -> Floats:
         shape = values.shape[:2]
-        for number, stretch in enumerate(stretches):
-            true_values = self._true_values[stretch.track][stretch.span]
+        for number, section in enumerate(sections):
+            true_values = self._true_values[section.track][section.span]
             if not np.ptp(true_values, axis=0).any():
                 continue  # a track that stands still says nothing about errors
-            rows = spaced_indices(stretch.length, FRAMES_PER_ESTIMATE)
+            rows = spaced_indices(section.length, FRAMES_PER_ESTIMATE)
             observation = Observation(
                 covariates={name: np.broadcast_to(value, shape)[number, rows] for name, value in covariates.items()},
                 scales=np.broadcast_to(scale, shape)[number, rows],
                 true_errors=true_errors(values[number, rows], true_values[rows]),
-                stretch_length=stretch.length,
+                section_length=section.length,
             )
             self.observations[law].append(observation)
-        return super().expected_errors(law, stretches, values, scale, covariates)
+        return super().expected_errors(law, sections, values, scale, covariates)
 
 
 def true_errors(values: Floats, true_values: Floats) -> Floats:
@@ -147,7 +147,7 @@ def observation_weights(by_scenario: Sequence[Sequence[Observation]]) -> Floats:
     """(observations,) with a mean of 1. A gap counts by the root of its length, and a scenario by that of its gaps."""
     weights = []
     for observations in by_scenario:
-        weights += [np.sqrt(observation.stretch_length / len(observations)) for observation in observations]
+        weights += [np.sqrt(observation.section_length / len(observations)) for observation in observations]
     return np.array(weights) / np.mean(weights)
 
 

@@ -11,7 +11,7 @@ from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
 from unocclude.filling.method import edge_frames
-from unocclude.filling.rigid_distances import MovableStretch, Partners, rigid_corrections
+from unocclude.filling.rigid_distances import MovableSection, Partners, rigid_corrections
 from unocclude.numerics.arrays import Floats, present
 from unocclude.runtime.progress import Progress
 
@@ -43,16 +43,16 @@ def _corrected(take: Take, body: list[int], fills: list[Fill], progress: Progres
 
     points = np.stack([take.tracks[track].values[start:stop] for track in body])
     errors = np.where(present(points), 0.0, np.inf)
-    stretches = []
+    sections = []
     for fill in fills:
         row = rows[fill.gap.track]
         frames = fill.gap.shifted(-start).frames
         points[row, frames] = fill.values
         errors[row, frames] = _assumed_errors(take, fill.gap)
-        stretches.append(MovableStretch(row, frames.start, errors[row, frames]))
+        sections.append(MovableSection(row, frames.start, errors[row, frames]))
 
     partners = Partners(marker_distances(take).among(body), take.size)
-    moves = rigid_corrections(points, errors, stretches, partners, take.rate, progress)
+    moves = rigid_corrections(points, errors, sections, partners, take.rate, progress)
     return [replace(fill, values=fill.values + move) for fill, move in zip(fills, moves, strict=True)]
 
 

@@ -33,11 +33,11 @@ _GIVE_PER_RANGE = 1.8  # times the width of the range
 _GIVE_IF_UNSEEN = 0.05  # times the distance, for a pair that was hardly ever seen together
 
 _MOST_LEEWAY = 0.12  # a larger expected error does not let a sample move more freely
-_NOTICEABLE_MOVE = 0.3  # of the give: a stretch with no larger move to make is left as it is
+_NOTICEABLE_MOVE = 0.3  # of the give: a section with no larger move to make is left as it is
 
 
-class MovableStretch(NamedTuple):
-    """A stretch of one marker's frames that may be moved."""
+class MovableSection(NamedTuple):
+    """A section of one marker's frames that may be moved."""
 
     marker: int  # its row in the body's arrays
     start: int  # the first frame
@@ -74,22 +74,22 @@ class Partners:
 
 
 class _Knots(NamedTuple):
-    """The samples on which corrections are solved for: those of the free stretches on every `step`th frame."""
+    """The samples on which corrections are solved for: those of the free sections on every `step`th frame."""
 
     step: int
-    offsets: list[Ints]  # for each stretch, its knots as frames from its start
+    offsets: list[Ints]  # for each section, its knots as frames from its start
     samples: Ints  # (knots,): the index of each in the flattened (markers, frames)
-    stretches: Ints  # (knots,): the stretch that each belongs to, ascending
+    sections: Ints  # (knots,): the section that each belongs to, ascending
 
 
 def rigid_corrections(
-    points: Floats, doubt: Floats, free: Sequence[MovableStretch], partners: Partners, rate: float, progress: Progress
+    points: Floats, doubt: Floats, free: Sequence[MovableSection], partners: Partners, rate: float, progress: Progress
 ) -> list[Floats]:
-    """For each free stretch, what to add to its positions (frames, d) so that the body's rigid distances hold.
+    """For each free section, what to add to its positions (frames, d) so that the body's rigid distances hold.
 
     `points` (markers, frames, d) are the body's positions, NaN where a marker has none. `doubt` (markers, frames) are
     their expected errors: zero where measured, and infinite where there is no position. Both are in the take's units.
-    `free` is in order of marker and then time. A stretch that ends beside a position still meets it afterwards.
+    `free` is in order of marker and then time. A section that ends beside a position still meets it afterwards.
     """
     knots = _place_knots(free, points.shape[1], rate)
     flat_points = points.reshape(-1, points.shape[2])
@@ -101,8 +101,8 @@ def rigid_corrections(
     # One tether alone would move its knot by excess * error² / (error² + give²).
     errors = doubt.take(knots.samples)[tethers.first]
     noticeable = excess * errors**2 > _NOTICEABLE_MOVE * tethers.give * (errors**2 + tethers.give**2)
-    strained = np.unique(knots.stretches[tethers.first[noticeable]]).tolist()
-    moves: list[Floats] = [np.zeros((len(stretch.errors), points.shape[2])) for stretch in free]
+    strained = np.unique(knots.sections[tethers.first[noticeable]]).tolist()
+    moves: list[Floats] = [np.zeros((len(section.errors), points.shape[2])) for section in free]
     if not strained:
         return moves
 
@@ -120,17 +120,17 @@ def rigid_corrections(
     return moves
 
 
-def _place_knots(free: Sequence[MovableStretch], frames: int, rate: float) -> _Knots:
-    """The knots of these stretches, in a body with this many frames. All markers have theirs on the same frames."""
+def _place_knots(free: Sequence[MovableSection], frames: int, rate: float) -> _Knots:
+    """The knots of these sections, in a body with this many frames. All markers have theirs on the same frames."""
     step = max(1, round(rate / _KNOTS_PER_SECOND))
     offsets: list[Ints] = []
     samples = []
-    for stretch in free:
-        stretch_offsets = np.arange(-stretch.start % step, len(stretch.errors), step)
-        offsets.append(stretch_offsets)
-        samples.append(stretch.marker * frames + stretch.start + stretch_offsets)
-    stretches = np.repeat(np.arange(len(free)), [len(stretch_offsets) for stretch_offsets in offsets])
-    return _Knots(step, offsets, np.concatenate(samples), stretches)
+    for section in free:
+        section_offsets = np.arange(-section.start % step, len(section.errors), step)
+        offsets.append(section_offsets)
+        samples.append(section.marker * frames + section.start + section_offsets)
+    sections = np.repeat(np.arange(len(free)), [len(section_offsets) for section_offsets in offsets])
+    return _Knots(step, offsets, np.concatenate(samples), sections)
 
 
 def _tethers(errors: Floats, samples: Ints, partners: Partners) -> Tethers:
@@ -154,19 +154,19 @@ def _tethers(errors: Floats, samples: Ints, partners: Partners) -> Tethers:
     )
 
 
-def _leeway(stretch: MovableStretch, doubt: Floats, size: float, rate: float) -> Floats:
-    """How freely each frame of the stretch moves, as a standard deviation (frames,) in the take's units.
+def _leeway(section: MovableSection, doubt: Floats, size: float, rate: float) -> Floats:
+    """How freely each frame of the section moves, as a standard deviation (frames,) in the take's units.
 
     It is the frame's error, smoothed, and faded out towards each end beyond which the marker has a position.
     """
-    marker_errors = doubt[stretch.marker]
-    leeway = np.minimum(stretch.errors, _MOST_LEEWAY * size)
+    marker_errors = doubt[section.marker]
+    leeway = np.minimum(section.errors, _MOST_LEEWAY * size)
     if leeway.max() > _SMOOTHED_LEEWAY * size:
         leeway = np.exp(gaussian_smooth(np.log(leeway + 1e-9 * size), _LEEWAY_SECONDS * rate))
 
     frames_from_edge = np.arange(1, len(leeway) + 1)
     fade_in = 1 - np.exp(-((frames_from_edge / (_FADE_SECONDS * rate)) ** 2))
-    before, after = stretch.start - 1, stretch.start + len(leeway)
+    before, after = section.start - 1, section.start + len(leeway)
     if before >= 0 and np.isfinite(marker_errors[before]):
         leeway = leeway * fade_in
     if after < len(marker_errors) and np.isfinite(marker_errors[after]):
@@ -177,8 +177,8 @@ def _leeway(stretch: MovableStretch, doubt: Floats, size: float, rate: float) ->
 def _solve(
     flat_points: Floats, knots: _Knots, tethers: Tethers, leeways: dict[int, Floats], rate: float, progress: Progress
 ) -> dict[int, Floats]:
-    """For each stretch in `leeways`, whose keys ascend: how its knots move (knots, d), in units of their leeway."""
-    is_moving = np.isin(knots.stretches, list(leeways))
+    """For each section in `leeways`, whose keys ascend: how its knots move (knots, d), in units of their leeway."""
+    is_moving = np.isin(knots.sections, list(leeways))
     tethers = tethers.where(is_moving[tethers.first])
 
     # The solver is given only the samples that take part, so the tethers' ends are renumbered as rows of those.
@@ -190,8 +190,8 @@ def _solve(
     deviations = np.zeros(len(samples))  # zero holds a sample in place
     deviations[knot_rows] = np.concatenate([leeway[knots.offsets[index]] for index, leeway in leeways.items()])
     smoothness = np.zeros(len(samples) - 1)  # the weight on the difference between a row's move and the next row's
-    next_is_same_stretch = np.diff(knots.stretches[is_moving]) == 0
-    smoothness[knot_rows[:-1]] = next_is_same_stretch * (_CORRECTION_SECONDS * rate / knots.step) ** 2
+    next_is_same_section = np.diff(knots.sections[is_moving]) == 0
+    smoothness[knot_rows[:-1]] = next_is_same_section * (_CORRECTION_SECONDS * rate / knots.step) ** 2
 
     moves = solve_moves(flat_points[samples], deviations, tethers, smoothness, progress)[knot_rows]
     knot_counts = [len(knots.offsets[index]) for index in leeways]

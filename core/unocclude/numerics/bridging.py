@@ -1,6 +1,6 @@
 """Predicting the inside of a gap from the frames around it, by what lies between such frames elsewhere in the track.
 
-A *window* is a stretch of the track that is shaped like the gap and its surroundings. Window 0 is the gap's; the others
+A *window* is a part of the track that is shaped like the gap and its surroundings. Window 0 is the gap's; the others
 are examples, whose inside was measured. A window is sampled at *offsets* around the gap, and at *knots* inside it.
 
 `predict_inside` makes a linear prediction, and `predict_residual` corrects it by the most similar examples' residuals.

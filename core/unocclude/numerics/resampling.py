@@ -18,7 +18,7 @@ def resampled(values: Floats, positions: Floats, step: float) -> Floats:
     """(positions, channels): a cubic spline through `values` (frames, channels) at these ascending, fractional frames.
 
     `step` is the distance between the positions. Above 1, motion too fast for the new rate is filtered out first.
-    Each stretch between gaps is treated by itself, and a position that lies in none is NaN.
+    Each run between gaps is treated by itself, and a position that lies in none is NaN.
 
     >>> ramp = np.array([[0.0], [1.0], [np.nan], [3.0]])
     >>> resampled(ramp, np.arange(0, 3.5, 0.5), 0.5).ravel().tolist()
@@ -29,19 +29,19 @@ def resampled(values: Floats, positions: Floats, step: float) -> Floats:
     result = np.full((len(positions), values.shape[1]), np.nan)
     for start, stop in runs(present(values)):
         first, last = np.searchsorted(positions, [start - ON_A_FRAME, stop - 1 + ON_A_FRAME])
-        stretch = values[start:stop]
-        if first == last or len(stretch) == 1:
-            result[first:last] = stretch[0]
+        run = values[start:stop]
+        if first == last or len(run) == 1:
+            result[first:last] = run[0]
             continue
         if sections is not None:
-            stretch = _low_passed(stretch, sections, round(_PADDING_PERIODS / cutoff))
-        result[first:last] = scipy.interpolate.CubicSpline(np.arange(start, stop), stretch)(positions[first:last])
+            run = _low_passed(run, sections, round(_PADDING_PERIODS / cutoff))
+        result[first:last] = scipy.interpolate.CubicSpline(np.arange(start, stop), run)(positions[first:last])
     return result
 
 
-def _low_passed(stretch: Floats, sections: Floats, padding: int) -> Floats:
+def _low_passed(run: Floats, sections: Floats, padding: int) -> Floats:
     """The line from end to end is set aside meanwhile, since steady travel would make the filter ring at the ends."""
-    line = np.linspace(stretch[0], stretch[-1], len(stretch))
-    padding = min(padding, len(stretch) - 1)
-    filtered: Floats = line + scipy.signal.sosfiltfilt(sections, stretch - line, axis=0, padlen=padding)
+    line = np.linspace(run[0], run[-1], len(run))
+    padding = min(padding, len(run) - 1)
+    filtered: Floats = line + scipy.signal.sosfiltfilt(sections, run - line, axis=0, padlen=padding)
     return filtered

@@ -26,13 +26,13 @@ def gaussian_smooth(values: Floats, width: float) -> Floats:
     return smoothed[radius:-radius]
 
 
-def fill_cubic(values: Floats, reach: int, longest: int) -> Floats:
-    """(frames, channels) with each gap filled by a cubic that keeps the velocity seen over `reach` frames at its edges.
+def fill_cubic(values: Floats, lag: int, longest: int) -> Floats:
+    """(frames, channels) with each gap filled by a cubic that keeps the velocity seen over `lag` frames at its edges.
 
     A gap of over `longest` frames, where a cubic would overshoot, bends no more than one of that length. Gaps at the
     ends hold the nearest value.
 
-    >>> fill_cubic(np.array([[0.0], [1], [np.nan], [1], [0]]), reach=1, longest=10).ravel().tolist()
+    >>> fill_cubic(np.array([[0.0], [1], [np.nan], [1], [0]]), lag=1, longest=10).ravel().tolist()
     [0.0, 1.0, 1.5, 1.0, 0.0]
     """
     result = fill_linear(values)
@@ -40,8 +40,8 @@ def fill_cubic(values: Floats, reach: int, longest: int) -> Floats:
         if start == 0 or stop == len(values):
             continue
         before, after = start - 1, stop  # the measured frames at the gap's edges
-        earlier = max(0, before - reach)
-        later = min(len(values) - 1, after + reach)
+        earlier = max(0, before - lag)
+        later = min(len(values) - 1, after + lag)
         steps = after - before
         line_velocity = (result[after] - result[before]) / steps
         # By how much the velocity at each edge exceeds that of the straight line.
@@ -53,16 +53,16 @@ def fill_cubic(values: Floats, reach: int, longest: int) -> Floats:
     return result
 
 
-def extrapolate_end(values: Floats, reach: int) -> Floats:
-    """(frames, channels) with the missing rows at its end extrapolated at the mean velocity of the last `reach` steps.
+def extrapolate_end(values: Floats, lag: int) -> Floats:
+    """(frames, channels) with the missing rows at its end extrapolated at the mean velocity of the last `lag` steps.
 
-    >>> extrapolate_end(np.array([[0.0], [2], [np.nan], [np.nan]]), reach=1).ravel().tolist()
+    >>> extrapolate_end(np.array([[0.0], [2], [np.nan], [np.nan]]), lag=1).ravel().tolist()
     [0.0, 2.0, 4.0, 6.0]
     """
     known_frames = np.flatnonzero(present(values))
     if len(known_frames) < 2:
         return values
-    recent_frames = known_frames[-1 - max(1, reach) :]
+    recent_frames = known_frames[-1 - max(1, lag) :]
     first, last = recent_frames[0], recent_frames[-1]
     elapsed = np.arange(len(values) - last)[:, None]
     result = values.copy()

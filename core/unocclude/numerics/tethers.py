@@ -55,13 +55,13 @@ def solve_moves(points: Floats, deviations: Floats, tethers: Tethers, links: Flo
     for _ in progress.each(range(_GAUSS_NEWTON_ROUNDS)):
         step = objective.gauss_newton_step(current, progress)
         for _ in range(_LINE_SEARCH_TRIES):
-            trial = objective.evaluate(current.moves + step)
-            if trial.cost <= current.cost:
+            candidate = objective.evaluate(current.moves + step)
+            if candidate.cost <= current.cost:
                 break
             step /= 2
         else:
             break  # no step lowers the cost
-        current = trial
+        current = candidate
         if length(step).max() < _CONVERGED_STEP:
             break
     return current.moves

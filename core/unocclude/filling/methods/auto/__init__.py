@@ -1,6 +1,6 @@
 """Auto: regression on the take itself, with an expected error for every frame. docs/methods.md describes it.
 
-`stretch_selection` decides which missing frames to estimate. `markers` or `joints` then runs the estimators on them,
+`selection` decides which missing frames to estimate. `markers` or `joints` then runs the estimators on them,
 merges their `estimates`, and writes the result into a `draft`. `calibration` gives the expected errors.
 `unseen_markers` places those that only the take's references saw, and `rigid_bodies` turns those with their markers.
 `tuning` holds the numbers.
@@ -22,7 +22,7 @@ from unocclude.filling.methods.auto.draft import Draft
 from unocclude.filling.methods.auto.joints import fill_joints
 from unocclude.filling.methods.auto.markers import fill_markers
 from unocclude.filling.methods.auto.rigid_bodies import turned_with_markers
-from unocclude.filling.methods.auto.stretch_selection import select_stretches, without_strays
+from unocclude.filling.methods.auto.selection import select_sections, without_strays
 from unocclude.filling.methods.auto.tuning import TUNING, Tuning
 from unocclude.filling.methods.auto.unseen_markers import gaps_of_donors, place_unseen_markers
 from unocclude.filling.references.motion import ReferenceMotion
@@ -73,11 +73,11 @@ def run(
 
 def fill_body(draft: Draft, body_tracks: list[int], gaps: Sequence[Gap], progress: Progress) -> None:
     """Estimate these gaps of one body, and write their values and errors into the draft."""
-    stretches = select_stretches(draft, body_tracks, gaps)
+    sections = select_sections(draft, body_tracks, gaps)
     if draft.take.tracks[body_tracks[0]].kind is Kind.MARKER:
-        fill_markers(draft, body_tracks, stretches, progress)
+        fill_markers(draft, body_tracks, sections, progress)
     else:
-        fill_joints(draft, stretches.in_view, progress)
+        fill_joints(draft, sections.in_view, progress)
 
 
 def _as_outcome(draft: Draft, take: Take, gap: Gap) -> Outcome:

@@ -1,4 +1,4 @@
-"""Cutting a marker's stretch where better donors come into view or leave it."""
+"""Cutting a marker's section where better donors come into view or leave it."""
 
 from itertools import pairwise
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unocclude.filling.methods.auto.donor_changes import ranges_by_donors
-from unocclude.filling.methods.auto.draft import Stretch, TrainingPool
+from unocclude.filling.methods.auto.draft import Section, TrainingPool
 from unocclude.filling.methods.auto.marker_set import MarkerSet
 from unocclude.numerics.arrays import Floats, Ints, Mask
 
@@ -37,7 +37,7 @@ class PlanSummary(NamedTuple):
 class RegressionPlan(NamedTuple):
     """One regression. Markers are rows of the `MarkerSet`."""
 
-    stretch: Stretch
+    section: Section
     marker: int
     donors: Ints  # best first
     costs: Floats  # how far the marker is expected to stray from where each donor puts it
@@ -50,15 +50,15 @@ class _RankedDonors(NamedTuple):
     costs: Floats
 
 
-def plan_regressions(markers: MarkerSet, stretch: Stretch, earlier: Sequence[PlanSummary]) -> list[RegressionPlan]:
-    """Plans for those frames of a stretch that have donors, less the plans that repeat an earlier one.
+def plan_regressions(markers: MarkerSet, section: Section, earlier: Sequence[PlanSummary]) -> list[RegressionPlan]:
+    """Plans for those frames of a section that have donors, less the plans that repeat an earlier one.
 
-    The stretch is one of `Draft.pieces`.
+    The section is one of `Draft.pieces`.
     """
     tuning = markers.draft.tuning
-    marker = markers.row_of[stretch.track]
-    # Donors must be known just beside the stretch too, or the estimate could not be joined to the samples there.
-    with_edges = slice(max(0, stretch.start - 1), min(stretch.stop + 1, markers.draft.take.frames))
+    marker = markers.row_of[section.track]
+    # Donors must be known just beside the section too, or the estimate could not be joined to the samples there.
+    with_edges = slice(max(0, section.start - 1), min(section.stop + 1, markers.draft.take.frames))
     candidates = markers.candidates[marker][: tuning.first_candidates]
     errors = markers.errors[candidates, with_edges]
     if np.isfinite(errors.sum(1)).sum() < tuning.donors:
@@ -67,12 +67,12 @@ def plan_regressions(markers: MarkerSet, stretch: Stretch, earlier: Sequence[Pla
     if not len(candidates):
         return []
     looseness = markers.pairs.looseness[marker, candidates]
-    pool = markers.draft.training_pool(stretch, tuning.pool_frames)
+    pool = markers.draft.training_pool(section, tuning.pool_frames)
 
     plans = []
     for start, stop in ranges_by_donors(markers, looseness, errors):
         frames = slice(with_edges.start + start, with_edges.start + stop)
-        piece = stretch.clipped(frames.start, frames.stop)
+        piece = section.clipped(frames.start, frames.stop)
         steadiest = _rank_by_cost(candidates, looseness + errors[:, start:stop].sum(1) / (stop - start))
         plan = _plan(markers, piece, steadiest, pool)
         if plan is None:
@@ -112,22 +112,22 @@ def _rank_for_diversity(markers: MarkerSet, marker: int, frames: slice) -> _Rank
     return _RankedDonors(candidates[chosen], costs[chosen])
 
 
-def _plan(markers: MarkerSet, stretch: Stretch, ranked: _RankedDonors, pool: TrainingPool) -> RegressionPlan | None:
-    """A regression on the best of the ranked donors. None if they are too few, or the stretch is empty."""
+def _plan(markers: MarkerSet, section: Section, ranked: _RankedDonors, pool: TrainingPool) -> RegressionPlan | None:
+    """A regression on the best of the ranked donors. None if they are too few, or the section is empty."""
     tuning = markers.draft.tuning
     ranks, usable = _trainable_donors(markers, ranked.markers, pool.frames)
     # Fewer donors than axes cannot show how the body turns.
-    may_turn = stretch.gap.length > markers.draft.frames_in(tuning.little_rotation_seconds)
+    may_turn = section.gap.length > markers.draft.frames_in(tuning.little_rotation_seconds)
     fewest_donors = markers.points.shape[2] if may_turn else 1
-    if len(ranks) < fewest_donors or stretch.length <= 0:
+    if len(ranks) < fewest_donors or section.length <= 0:
         return None
     usable_pool = TrainingPool(pool.frames[usable], int(usable[: pool.beside_count].sum()))
     donors = ranked.markers[ranks]
     costs = ranked.costs[ranks]
     core_donors = frozenset(donors[: tuning.core_donors].tolist())
     pair_cost = max(costs[:2].tolist()) if len(costs) >= 2 else np.inf
-    summary = PlanSummary(stretch.start, stretch.stop, core_donors, pair_cost, len(usable_pool.frames))
-    return RegressionPlan(stretch, markers.row_of[stretch.track], donors, costs, usable_pool, summary)
+    summary = PlanSummary(section.start, section.stop, core_donors, pair_cost, len(usable_pool.frames))
+    return RegressionPlan(section, markers.row_of[section.track], donors, costs, usable_pool, summary)
 
 
 def _trainable_donors(markers: MarkerSet, ranked: Ints, frames: Ints) -> tuple[list[int], Mask]:

@@ -26,7 +26,7 @@ _NOMINAL_HZ = 120.0
 _UNSEEN_SECONDS = 1.0  # stands for the time to the nearest sample, for a marker that only the references saw
 
 
-class Stretch(NamedTuple):
+class Section(NamedTuple):
     """Missing frames of a track that are estimated together: all of a gap, or some of it."""
 
     track: int
@@ -47,9 +47,9 @@ class Stretch(NamedTuple):
     def length(self) -> int:
         return self.stop - self.start
 
-    def clipped(self, start: int, stop: int) -> Stretch:
+    def clipped(self, start: int, stop: int) -> Section:
         """Only its frames from `start` to `stop`."""
-        return Stretch(self.track, max(start, self.start), min(stop, self.stop), self.gap)
+        return Section(self.track, max(start, self.start), min(stop, self.stop), self.gap)
 
 
 class Provenance(NamedTuple):
@@ -93,7 +93,7 @@ class Draft:
         self._values: dict[int, Floats] = {}
         self._errors: dict[int, Floats] = {}
         self._seen_frames: dict[int, Ints] = {}
-        self._provenances: dict[Gap, dict[Stretch, Sequence[Provenance]]] = defaultdict(dict)
+        self._provenances: dict[Gap, dict[Section, Sequence[Provenance]]] = defaultdict(dict)
 
     def frames_in(self, seconds: float) -> int:
         """The number of frames in this time, and at least one."""
@@ -150,63 +150,63 @@ class Draft:
             self._errors[track] = errors[row, own]
         return values, errors
 
-    def write(self, stretch: Stretch, values: Floats, errors: Floats, provenances: Sequence[Provenance]) -> None:
-        """Store a stretch's values (frames, channels) and errors (frames,), in place of any earlier ones."""
-        self._provenances[stretch.gap][stretch] = provenances
-        if not self.values(stretch.track).flags.writeable:
-            self._values[stretch.track] = self.values(stretch.track).copy()
-        self.values(stretch.track)[stretch.span] = values
-        self.errors(stretch.track)[stretch.span] = errors
+    def write(self, section: Section, values: Floats, errors: Floats, provenances: Sequence[Provenance]) -> None:
+        """Store a section's values (frames, channels) and errors (frames,), in place of any earlier ones."""
+        self._provenances[section.gap][section] = provenances
+        if not self.values(section.track).flags.writeable:
+            self._values[section.track] = self.values(section.track).copy()
+        self.values(section.track)[section.span] = values
+        self.errors(section.track)[section.span] = errors
 
     def provenances(self, gap: Gap) -> list[Provenance]:
         """What these frames were estimated from, the most important first."""
         whole_gap = self.take[gap.track].gaps_within(gap.start, gap.stop)[0]
-        by_stretch = self._provenances[whole_gap]
+        by_section = self._provenances[whole_gap]
 
-        def overlap(stretch: Stretch) -> int:
-            return stretch.clipped(gap.start, gap.stop).length
+        def overlap(section: Section) -> int:
+            return section.clipped(gap.start, gap.stop).length
 
-        overlapping = [stretch for stretch in by_stretch if overlap(stretch) > 0]
+        overlapping = [section for section in by_section if overlap(section) > 0]
         overlapping.sort(key=overlap, reverse=True)
-        return [provenance for stretch in overlapping for provenance in by_stretch[stretch]]
+        return [provenance for section in overlapping for provenance in by_section[section]]
 
     def expected_errors(
-        self, law: str, stretches: Sequence[Stretch], values: Floats, scale: Floats | float, covariates: Covariates
+        self, law: str, sections: Sequence[Section], values: Floats, scale: Floats | float, covariates: Covariates
     ) -> Floats:
-        """Errors (stretches, frames) by one of `calibration.LAWS`, for `values` (stretches, frames, channels).
+        """Errors (sections, frames) by one of `calibration.LAWS`, for `values` (sections, frames, channels).
 
-        benchmarks/calibration.py overrides this, to compare the stretches' values with the truth.
+        benchmarks/calibration.py overrides this, to compare the sections' values with the truth.
         """
         return np.broadcast_to(scale * evaluate_law(law, covariates), values.shape[:2])
 
     def expected_error(
-        self, law: str, stretch: Stretch, values: Floats, scale: Floats | float, covariates: Covariates
+        self, law: str, section: Section, values: Floats, scale: Floats | float, covariates: Covariates
     ) -> Floats:
-        """`expected_errors` for one stretch: (frames,) for `values` (frames, channels)."""
-        errors: Floats = self.expected_errors(law, [stretch], values[None], scale, covariates)[0]
+        """`expected_errors` for one section: (frames,) for `values` (frames, channels)."""
+        errors: Floats = self.expected_errors(law, [section], values[None], scale, covariates)[0]
         return errors
 
-    def seconds_to_sample(self, stretch: Stretch) -> Floats:
-        """(frames,): the time from each frame of the stretch to the nearest sample of its track."""
-        gap = stretch.gap
+    def seconds_to_sample(self, section: Section) -> Floats:
+        """(frames,): the time from each frame of the section to the nearest sample of its track."""
+        gap = section.gap
         if gap.length == self.take.frames:
-            return np.full(stretch.length, _UNSEEN_SECONDS)
-        since_last = stretch.frames - gap.start + 1 if gap.start > 0 else np.inf
-        until_next = gap.stop - stretch.frames if gap.stop < self.take.frames else np.inf
+            return np.full(section.length, _UNSEEN_SECONDS)
+        since_last = section.frames - gap.start + 1 if gap.start > 0 else np.inf
+        until_next = gap.stop - section.frames if gap.stop < self.take.frames else np.inf
         seconds: Floats = np.minimum(since_last, until_next) / self.rate
         return seconds
 
-    def stretches_within(self, track: int, start: int, stop: int) -> list[Stretch]:
+    def sections_within(self, track: int, start: int, stop: int) -> list[Section]:
         """The track's gaps, clipped to these frames."""
         gaps = self.take.tracks[track].gaps_within(start, stop)
-        return [Stretch(track, max(start, gap.start), min(stop, gap.stop), gap) for gap in gaps]
+        return [Section(track, max(start, gap.start), min(stop, gap.stop), gap) for gap in gaps]
 
-    def pieces(self, stretch: Stretch) -> list[Stretch]:
-        """The stretch as overlapping pieces of equal length, each short enough for one regression."""
-        count = ceil(stretch.length / self.frames_in(self.tuning.longest_regression_seconds))
+    def pieces(self, section: Section) -> list[Section]:
+        """The section as overlapping pieces of equal length, each short enough for one regression."""
+        count = ceil(section.length / self.frames_in(self.tuning.longest_regression_seconds))
         margin = self.frames_in(self.tuning.piece_overlap_seconds / 2)
-        cuts = [stretch.start + stretch.length * number // count for number in range(count + 1)]
-        return [stretch.clipped(start - margin, stop + margin) for start, stop in pairwise(cuts)]
+        cuts = [section.start + section.length * number // count for number in range(count + 1)]
+        return [section.clipped(start - margin, stop + margin) for start, stop in pairwise(cuts)]
 
     def seen_frames(self, track: int) -> Ints:
         """The frames on which the track has a sample, in order."""
@@ -214,35 +214,35 @@ class Draft:
             self._seen_frames[track] = np.flatnonzero(self.take.tracks[track].seen).astype(np.int32)
         return self._seen_frames[track]
 
-    def frames_beside(self, stretch: Stretch) -> Ints:
+    def frames_beside(self, section: Section) -> Ints:
         """Frames on both sides of the gap where its track is seen, in order. They are densest at the gap's edges."""
-        seen = self.seen_frames(stretch.track)
-        samples_before = seen.searchsorted(np.int32(stretch.start))
+        seen = self.seen_frames(section.track)
+        samples_before = seen.searchsorted(np.int32(section.start))
         ranks = np.concatenate([samples_before - self._beside_steps[::-1], samples_before - 1 + self._beside_steps])
         frames: Ints = seen[ranks[(ranks >= 0) & (ranks < len(seen))]].astype(np.intp)
         return frames
 
-    def training_pool(self, stretch: Stretch, count: int) -> TrainingPool:
+    def training_pool(self, section: Section, count: int) -> TrainingPool:
         """The frames beside the gap, then at most `count` from all over the take, and then some of the references."""
-        beside = self.frames_beside(stretch)
-        others = self._captured_sample(stretch, count)
+        beside = self.frames_beside(section)
+        others = self._captured_sample(section, count)
         if len(beside):
             # The same as np.setdiff1d, but took 5 µs against its 26 for 360 frames. It runs for every regression.
             others = others[beside.take(beside.searchsorted(others), mode="clip") != others]
-        is_root = self.take.skeleton and stretch.track in self.take.skeleton.roots  # it faces elsewhere there
+        is_root = self.take.skeleton and section.track in self.take.skeleton.roots  # it faces elsewhere there
         if self.references.frames and not is_root:
-            in_references = self.references.seen_frames(stretch.track, self.tuning.pool_frames)
+            in_references = self.references.seen_frames(section.track, self.tuning.pool_frames)
             others = np.concatenate([others, self.take.frames + in_references])
         return TrainingPool(np.concatenate([beside, others]), len(beside))
 
-    def _captured_sample(self, stretch: Stretch, count: int) -> Ints:
-        """At most `count` frames where the track was captured, in order. In a long take, half are near the stretch."""
-        seen = self.seen_frames(stretch.track)
+    def _captured_sample(self, section: Section, count: int) -> Ints:
+        """At most `count` frames where the track was captured, in order. In a long take, half are near the section."""
+        seen = self.seen_frames(section.track)
         near_frames = self.frames_in(self.tuning.near_seconds)
         if len(seen) <= 3 * near_frames:
             ranks = spaced_indices(len(seen), count)
         else:
-            samples_before = int(seen.searchsorted(np.int32(stretch.start)))
+            samples_before = int(seen.searchsorted(np.int32(section.start)))
             near_length = 2 * near_frames
             near_start = min(max(0, samples_before - near_frames), len(seen) - near_length)
             near = near_start + spaced_indices(near_length, count // 2)
@@ -250,4 +250,4 @@ class Draft:
             cut = far.searchsorted(near_start)
             ranks = np.concatenate([far[:cut], near, far[cut:] + near_length])
         frames = seen[ranks].astype(np.intp)
-        return frames[self.take.tracks[stretch.track].captured[frames]]
+        return frames[self.take.tracks[section.track].captured[frames]]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unocclude.data.take import Kind
-from unocclude.filling.methods.auto.draft import Draft, Stretch
+from unocclude.filling.methods.auto.draft import Draft, Section
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, Ints, length, mean_present, spaced_indices
 from unocclude.numerics.features import standardised
@@ -63,7 +63,7 @@ def _derivative(side: _Side) -> _Side:
 
 
 def edge_states(
-    draft: Draft, stretch: Stretch, neighbours: Sequence[int], starts: Ints, edge_offsets: Ints, context: Floats
+    draft: Draft, section: Section, neighbours: Sequence[int], starts: Ints, edge_offsets: Ints, context: Floats
 ) -> EdgeStates:
     """The pose and velocity of the track and its neighbours at the edges of the windows that begin on `starts`.
 
@@ -73,18 +73,18 @@ def edge_states(
     window_count, _, channel_count = context.shape
     outward = np.where(edge_offsets < 0, -1, 1)
     probes = np.r_[edge_offsets, edge_offsets + outward * draft.frames_in(_VELOCITY_SECONDS)]
-    tracks = _compared_tracks(draft, stretch, neighbours, starts[0] + probes)
+    tracks = _compared_tracks(draft, section, neighbours, starts[0] + probes)
     alignments: Floats = np.broadcast_to(np.eye(channel_count), (window_count, channel_count, channel_count))
     if not tracks:
         return EdgeStates(standardised(context), alignments)
 
-    values = draft.gather([stretch.track, *tracks], (starts[:, None] + probes).ravel())
+    values = draft.gather([section.track, *tracks], (starts[:, None] + probes).ravel())
     values = values.reshape(window_count, len(probes), -1, values.shape[2])  # (windows, probes, tracks, channels)
     if values.shape[3] == 4:
         values = rotations.aligned(values, values[0, 0])
     poses, outer_poses = np.split(values, 2, axis=1)
     velocities = _VELOCITY_WEIGHT * (poses - outer_poses)
-    if take.tracks[stretch.track].kind is Kind.MARKER:
+    if take.tracks[section.track].kind is Kind.MARKER:
         centres = mean_present(poses.reshape(window_count, -1, channel_count), axis=1)
         poses = poses - centres[:, None, None]
         if len(tracks) >= 3:  # enough to define a rotation
@@ -93,7 +93,7 @@ def edge_states(
             alignments = from_gap.mT
             poses = poses @ alignments[:, None]
             velocities = velocities @ alignments[:, None]
-    elif take.skeleton and stretch.track in take.skeleton.roots:
+    elif take.skeleton and section.track in take.skeleton.roots:
         # Where a root is, and which way it faces, says nothing of how it will move.
         is_neighbour = np.arange(len(tracks) + 1) > 0
         poses = poses * is_neighbour[:, None]
@@ -102,9 +102,9 @@ def edge_states(
     return EdgeStates(np.hstack([standardised(close_states), standardised(states)]) / np.sqrt(2), alignments)
 
 
-def _compared_tracks(draft: Draft, stretch: Stretch, neighbours: Sequence[int], frames: Ints) -> list[int]:
+def _compared_tracks(draft: Draft, section: Section, neighbours: Sequence[int], frames: Ints) -> list[int]:
     """Of the neighbours with as many channels that are seen on these frames: the nearest, and a spread of the rest."""
-    channel_count = draft.values(stretch.track).shape[1]
+    channel_count = draft.values(section.track).shape[1]
     comparable = [track for track in neighbours if draft.values(track).shape[1] == channel_count]
     seen = [track for track in comparable if draft.take.tracks[track].seen.take(frames, mode="clip").all()]
     close = seen[:_CLOSE_NEIGHBOURS]

@@ -12,7 +12,7 @@ import numpy as np
 
 from unocclude.data.take import Kind
 from unocclude.filling.method import edge_frames
-from unocclude.filling.methods.auto.draft import Draft, Stretch
+from unocclude.filling.methods.auto.draft import Draft, Section
 from unocclude.filling.methods.auto.edge_features import edge_states, liveliness
 from unocclude.filling.methods.auto.estimates import Estimate, merge_estimates
 from unocclude.filling.methods.auto.kinematics import root_path_from_contacts
@@ -45,56 +45,56 @@ class _Windows(NamedTuple):
     knot_offsets: Ints
 
 
-def estimate_from_edges(draft: Draft, stretch: Stretch, neighbours: Sequence[int]) -> Estimate:
+def estimate_from_edges(draft: Draft, section: Section, neighbours: Sequence[int]) -> Estimate:
     """The estimate for any kind of track. `neighbours`, nearest first, help to tell which windows are like the gap.
 
     A root's position is also estimated as an offset from the path on which the feet do not slide, and both are merged.
     """
-    frames, values, space = _surroundings(draft, stretch)
-    estimate = _bridge(draft, stretch, values, frames.start, neighbours)
-    contact_path = root_path_from_contacts(draft, stretch.track, frames)
+    frames, values, space = _surroundings(draft, section)
+    estimate = _bridge(draft, section, values, frames.start, neighbours)
+    contact_path = root_path_from_contacts(draft, section.track, frames)
     if contact_path is not None:
-        slide = _bridge(draft, stretch, values - contact_path, frames.start, neighbours)
-        path = slide.values + contact_path[stretch.frames - frames.start]
+        slide = _bridge(draft, section, values - contact_path, frames.start, neighbours)
+        path = slide.values + contact_path[section.frames - frames.start]
         from_contacts = replace(slide, values=path, note="from the planted feet")
-        merged = merge_estimates(draft, {stretch: [estimate, from_contacts]})[stretch]
-        estimate = Estimate(stretch.start, merged.values, merged.errors, note=merged.provenances[0].note)
+        merged = merge_estimates(draft, {section: [estimate, from_contacts]})[section]
+        estimate = Estimate(section.start, merged.values, merged.errors, note=merged.provenances[0].note)
     return replace(estimate, values=space.from_tangent(estimate.values))
 
 
-def estimate_offset_from_edges(draft: Draft, stretch: Stretch, neighbours: Sequence[int]) -> Estimate | None:
+def estimate_offset_from_edges(draft: Draft, section: Section, neighbours: Sequence[int]) -> Estimate | None:
     """The same for a marker's offset from the nearest neighbour that is seen throughout the gap. None if none is."""
     tracks = draft.take.tracks
-    with_edges = slice(max(0, stretch.gap.start - 1), stretch.gap.stop + 1)
+    with_edges = slice(max(0, section.gap.start - 1), section.gap.stop + 1)
     donor = next((track for track in neighbours if tracks[track].seen[with_edges].all()), None)
     if donor is None:
         return None
-    frames, values, _ = _surroundings(draft, stretch)
-    offset = _bridge(draft, stretch, values - tracks[donor].values[frames], frames.start, neighbours)
-    return replace(offset, values=offset.values + tracks[donor].values[stretch.span], donors=(donor,))
+    frames, values, _ = _surroundings(draft, section)
+    offset = _bridge(draft, section, values - tracks[donor].values[frames], frames.start, neighbours)
+    return replace(offset, values=offset.values + tracks[donor].values[section.span], donors=(donor,))
 
 
-def estimate_plain_curve(draft: Draft, stretch: Stretch) -> Estimate:
+def estimate_plain_curve(draft: Draft, section: Section) -> Estimate:
     """A marker's `plain_curve`, with no attempt to learn from other windows."""
-    frames, values, _ = _surroundings(draft, stretch)
-    return plain_curve(draft, stretch, values, frames.start)
+    frames, values, _ = _surroundings(draft, section)
+    return plain_curve(draft, section, values, frames.start)
 
 
-def _surroundings(draft: Draft, stretch: Stretch) -> _Surroundings:
+def _surroundings(draft: Draft, section: Section) -> _Surroundings:
     margin = draft.frames_in(draft.tuning.search_seconds)
-    frames = slice(max(0, stretch.gap.start - margin), min(draft.take.frames, stretch.gap.stop + margin))
-    space = TangentSpace(draft, stretch)
-    seen = draft.take.tracks[stretch.track].seen[frames, None]
-    values = np.where(seen, space.to_tangent(draft.values(stretch.track)[frames]), np.nan)
+    frames = slice(max(0, section.gap.start - margin), min(draft.take.frames, section.gap.stop + margin))
+    space = TangentSpace(draft, section)
+    seen = draft.take.tracks[section.track].seen[frames, None]
+    values = np.where(seen, space.to_tangent(draft.values(section.track)[frames]), np.nan)
     return _Surroundings(frames, values, space)
 
 
-def _bridge(draft: Draft, stretch: Stretch, values: Floats, first_frame: int, neighbours: Sequence[int]) -> Estimate:
-    """Estimate the stretch in `values` (frames, channels), which begin on `first_frame`."""
-    gap = stretch.gap
-    windows = _find_windows(draft, stretch, present(values), first_frame)
+def _bridge(draft: Draft, section: Section, values: Floats, first_frame: int, neighbours: Sequence[int]) -> Estimate:
+    """Estimate the section in `values` (frames, channels), which begin on `first_frame`."""
+    gap = section.gap
+    windows = _find_windows(draft, section, present(values), first_frame)
     if windows is None:
-        return plain_curve(draft, stretch, values, first_frame)
+        return plain_curve(draft, section, values, first_frame)
     starts, edge_offsets, context_offsets, knot_offsets = windows
 
     # Everything is measured from the straight line between a window's edges.
@@ -106,36 +106,36 @@ def _bridge(draft: Draft, stretch: Stretch, values: Floats, first_frame: int, ne
 
     is_symmetric = np.array_equal(context_offsets, gap.length - 1 - context_offsets[::-1])
     predicted = predict_inside(context, inside[1:], mirrored=is_symmetric)
-    states = edge_states(draft, stretch, neighbours, first_frame + starts, edge_offsets, context)
+    states = edge_states(draft, section, neighbours, first_frame + starts, edge_offsets, context)
     residuals = (inside - predicted)[1:] @ states.alignments[1:]
     residual_sizes = expected_sizes(liveliness(context, context_offsets, predicted, edge_values), residuals)
     times = starts[1:] / (gap.length + 2)  # in lengths of the gap with its edges
     correction, knot_errors = predict_residual(states.features, residuals, times, residual_sizes)
     knot_values = lines[0, len(context_offsets) :] + (predicted[0] + correction)
 
-    wanted_offsets = stretch.frames - gap.start
+    wanted_offsets = section.frames - gap.start
     path = np.stack([np.interp(wanted_offsets, knot_offsets, channel) for channel in knot_values.T], axis=1)
     errors: Floats = np.interp(wanted_offsets, knot_offsets, knot_errors)
-    if draft.take.tracks[stretch.track].kind is Kind.MARKER:
+    if draft.take.tracks[section.track].kind is Kind.MARKER:
         covariates = {"duration": gap.length / draft.rate, "one-sided": 2 if len(edge_offsets) == 1 else 1}
-        errors = draft.expected_error("edges", stretch, path, errors + 1e-9 * draft.take.size, covariates)
-    return Estimate(stretch.start, path, errors, note="from its edges and like moments of the take")
+        errors = draft.expected_error("edges", section, path, errors + 1e-9 * draft.take.size, covariates)
+    return Estimate(section.start, path, errors, note="from its edges and like moments of the take")
 
 
-def _find_windows(draft: Draft, stretch: Stretch, seen: Mask, first_frame: int) -> _Windows | None:
+def _find_windows(draft: Draft, section: Section, seen: Mask, first_frame: int) -> _Windows | None:
     """The windows to learn from, given which frames from `first_frame` on are `seen`.
 
     None if the gap is too long, lacks a value at an edge, or has too few windows.
     """
     tuning = draft.tuning
-    gap = stretch.gap
+    gap = section.gap
     gap_row = gap.start - first_frame
     edge_offsets = np.array(edge_frames(draft.take, gap)) - gap.start
     if gap.length > draft.frames_in(tuning.longest_regression_seconds) or not seen[gap_row + edge_offsets].all():
         return None
     knot_offsets = spaced_indices(gap.length, tuning.knots)
     margin = draft.frames_in(tuning.context_seconds)
-    context_offsets = draft.frames_beside(stretch) - gap.start
+    context_offsets = draft.frames_beside(section) - gap.start
     context_offsets = context_offsets[(context_offsets > -margin) & (context_offsets < gap.length + margin)]
     context_offsets = context_offsets[seen[gap_row + context_offsets]]
 

@@ -1,4 +1,4 @@
-"""One estimator's result for a stretch, and the merging of several by their expected errors."""
+"""One estimator's result for a section, and the merging of several by their expected errors."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from unocclude.data.take import Kind
-from unocclude.filling.methods.auto.draft import Draft, Provenance, Stretch
+from unocclude.filling.methods.auto.draft import Draft, Provenance, Section
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, length
 from unocclude.numerics.merging import PartialPaths, merge_paths
@@ -35,7 +35,7 @@ class Estimate:
 
 @dataclass(frozen=True)
 class MergedEstimate:
-    """All of a stretch's estimates made into one. Every array has a row for each of its frames."""
+    """All of a section's estimates made into one. Every array has a row for each of its frames."""
 
     values: Floats
     errors: Floats  # the weighted mean of the estimates': they share their evidence, so together they are no surer
@@ -44,19 +44,19 @@ class MergedEstimate:
     provenances: list[Provenance]  # by falling weight
 
 
-def merge_estimates(draft: Draft, estimates: Mapping[Stretch, Sequence[Estimate]]) -> dict[Stretch, MergedEstimate]:
-    """Merge each stretch's estimates, which together must cover it. On each frame, the surest weigh most.
+def merge_estimates(draft: Draft, estimates: Mapping[Section, Sequence[Estimate]]) -> dict[Section, MergedEstimate]:
+    """Merge each section's estimates, which together must cover it. On each frame, the surest weigh most.
 
-    The stretches are all of markers, or of one track. They are laid end to end, and merged in one go.
+    The sections are all of markers, or of one track. They are laid end to end, and merged in one go.
     """
     if not estimates:
         return {}
     tuning = draft.tuning
-    lengths = [stretch.length for stretch in estimates]
+    lengths = [section.length for section in estimates]
     offsets = np.cumsum([0, *lengths[:-1]])
     starts = []
-    for (stretch, group), offset in zip(estimates.items(), offsets.tolist(), strict=True):
-        starts += [offset + estimate.start - stretch.start for estimate in group]
+    for (section, group), offset in zip(estimates.items(), offsets.tolist(), strict=True):
+        starts += [offset + estimate.start - section.start for estimate in group]
     samples = PartialPaths.of(starts, [path for group in estimates.values() for path in _comparable_paths(group)])
     errors = np.concatenate([estimate.errors for group in estimates.values() for estimate in group])
 
@@ -84,11 +84,11 @@ def merge_estimates(draft: Draft, estimates: Mapping[Stretch, Sequence[Estimate]
 
     merged = {}
     total_shares = iter(np.bincount(samples.sources, shares).tolist())
-    for (stretch, group), offset in zip(estimates.items(), offsets.tolist(), strict=True):
+    for (section, group), offset in zip(estimates.items(), offsets.tolist(), strict=True):
         ranked = sorted(zip(group, total_shares, strict=False), key=lambda pair: -pair[1])
         provenances = [estimate.provenance for estimate, _ in ranked]
-        rows = slice(offset, offset + stretch.length)
-        merged[stretch] = MergedEstimate(
+        rows = slice(offset, offset + section.length)
+        merged[section] = MergedEstimate(
             path[rows], mean_errors[rows], disagreement[rows], effective_count[rows], provenances
         )
     return merged

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from unocclude.filling.methods.auto.draft import Stretch
+from unocclude.filling.methods.auto.draft import Section
 from unocclude.filling.methods.auto.estimates import Estimate
 from unocclude.filling.methods.auto.marker_set import MarkerSet
 from unocclude.numerics.arrays import Floats, Ints, fill_linear, length, mean_present, present
@@ -26,17 +26,17 @@ _DEFAULT_SWING = 0.1  # of the body's size, where it cannot be measured
 _NOTE = "too little is seen; keeps its place on the body"
 
 
-def estimate_held_pose(markers: MarkerSet, stretch: Stretch, regressions: Sequence[Estimate]) -> Estimate | None:
+def estimate_held_pose(markers: MarkerSet, section: Section, regressions: Sequence[Estimate]) -> Estimate | None:
     """The guides' mean travel, plus the marker's offset from it, interpolated between the frames where that is known.
 
-    It is known at the gap's edges and where the `regressions` reach. None if no guide is seen during the stretch.
+    It is known at the gap's edges and where the `regressions` reach. None if no guide is seen during the section.
     """
-    marker = markers.row_of[stretch.track]
-    start, stop = max(0, stretch.gap.start - 1), min(stretch.gap.stop + 1, markers.draft.take.frames)
-    stretch_rows = slice(stretch.start - start, stretch.stop - start)
+    marker = markers.row_of[section.track]
+    start, stop = max(0, section.gap.start - 1), min(section.gap.stop + 1, markers.draft.take.frames)
+    section_rows = slice(section.start - start, section.stop - start)
     guides = markers.candidates[marker][:_GUIDES]
     steps = np.diff(markers.points[guides, start:stop], axis=1)
-    if np.isnan(steps[:, max(0, stretch_rows.start - 1) : stretch_rows.stop]).all():
+    if np.isnan(steps[:, max(0, section_rows.start - 1) : section_rows.stop]).all():
         return None
     mean_steps = fill_linear(mean_present(steps))
     travel = np.cumsum(np.vstack([np.zeros(steps.shape[2]), mean_steps]), axis=0)
@@ -49,16 +49,16 @@ def estimate_held_pose(markers: MarkerSet, stretch: Stretch, regressions: Sequen
         anchors[rows][better] = estimate.values[better]
         anchor_errors[rows][better] = estimate.errors[better]
     path = travel + fill_linear(anchors - travel)
-    errors = _held_pose_errors(markers, anchor_errors, _swing(markers, stretch, guides))
-    return Estimate(stretch.start, path[stretch_rows], errors[stretch_rows], note=_NOTE)
+    errors = _held_pose_errors(markers, anchor_errors, _swing(markers, section, guides))
+    return Estimate(section.start, path[section_rows], errors[section_rows], note=_NOTE)
 
 
-def with_drift(markers: MarkerSet, stretch: Stretch, estimate: Estimate) -> Estimate:
+def with_drift(markers: MarkerSet, section: Section, estimate: Estimate) -> Estimate:
     """The estimate with the drift added to its errors.
 
     However regular its motion was, a body that is hardly seen may have turned or stopped since.
     """
-    drift = _drift(markers, markers.draft.seconds_to_sample(stretch))
+    drift = _drift(markers, markers.draft.seconds_to_sample(section))
     return replace(estimate, errors=np.hypot(estimate.errors, drift))
 
 
@@ -67,12 +67,12 @@ def _drift(markers: MarkerSet, seconds: Floats) -> Floats:
     return tuning.hardly_seen_speed * markers.body_size * np.minimum(seconds, tuning.hardly_seen_seconds)
 
 
-def _swing(markers: MarkerSet, stretch: Stretch, guides: Ints) -> float:
+def _swing(markers: MarkerSet, section: Section, guides: Ints) -> float:
     """How far the marker moves about the best-seen guide, on the livelier side of the gap."""
-    marker = markers.row_of[stretch.track]
-    frames_seen = present(markers.points[guides, stretch.span]).sum(1)
+    marker = markers.row_of[section.track]
+    frames_seen = present(markers.points[guides, section.span]).sum(1)
     guide = guides[frames_seen.argmax()]
-    gap = stretch.gap
+    gap = section.gap
     window = markers.draft.frames_in(_SWING_WINDOW_SECONDS)
     before = slice(max(0, gap.start - window), gap.start)
     after = slice(gap.stop, min(gap.stop + window, markers.draft.take.frames))

@@ -57,7 +57,7 @@ class _DonorBatch:
         self._inverse_costs = 1 / (self.costs + tuning.least_cost * markers.body_size)
         least_weight = tuning.least_frame_weight * self._inverse_costs[:, :1] ** 2
         self.weights = np.maximum(self._inverse_costs**2, least_weight) * is_real
-        middles = np.array([[(plan.stretch.start + plan.stretch.stop) // 2] for plan in plans])
+        middles = np.array([[(plan.section.start + plan.section.stop) // 2] for plan in plans])
         middle_points = _gather(markers, self.rows, middles)[..., 0].mT
         self._mixing = frame_mixing(middle_points, self.weights, tuning.frame_donors)
 
@@ -83,7 +83,7 @@ def regress_markers(markers: MarkerSet, plans: Sequence[RegressionPlan], trainin
     """One estimate for each plan, from at most `training_count` frames of its pool."""
     tuning = markers.draft.tuning
     donors = _DonorBatch(markers, plans)
-    wanted = _padded([plan.stretch.frames for plan in plans])
+    wanted = _padded([plan.section.frames for plan in plans])
     training, standardisation = _choose_training_frames(donors, plans, wanted, training_count, tuning.probes)
     training_columns = slice(training_count)
     wanted_columns = slice(training_count, None)
@@ -116,9 +116,9 @@ def regress_markers(markers: MarkerSet, plans: Sequence[RegressionPlan], trainin
 
     estimates = []
     for plan, path, path_errors in zip(plans, paths, errors, strict=True):
-        unpadded = slice(plan.stretch.length)
+        unpadded = slice(plan.section.length)
         donor_tracks = tuple(markers.tracks[donor] for donor in plan.donors.tolist())
-        estimates.append(Estimate(plan.stretch.start, path[unpadded], path_errors[unpadded], donor_tracks))
+        estimates.append(Estimate(plan.section.start, path[unpadded], path_errors[unpadded], donor_tracks))
     return estimates
 
 
@@ -213,10 +213,10 @@ def _expected_errors(
     """(regressions, frames), from the donors' `costs` (regressions, donors) and errors (regressions, frames)."""
     draft = markers.draft
     size = markers.body_size
-    stretches = [plan.stretch for plan in plans]
+    sections = [plan.section for plan in plans]
     deviation = np.hypot(prediction.deviation, _DONOR_ERROR_SHARE * donor_errors) + _DEVIATION_OFFSET * size
     relative_costs = np.minimum(costs / size, _HIGHEST_COST) + _COST_OFFSET
-    seconds_to_sample = _padded([draft.seconds_to_sample(stretch) for stretch in stretches]).entries
+    seconds_to_sample = _padded([draft.seconds_to_sample(section) for section in sections]).entries
     covariates = {
         "deviation": deviation / size,
         "donor error": 1 + donor_errors / deviation,
@@ -225,7 +225,7 @@ def _expected_errors(
         "fifth donor cost": relative_costs[:, 4:5],
         "time to sample": seconds_to_sample + _TIME_OFFSET_SECONDS,
     }
-    errors = draft.expected_errors("marker regression", stretches, paths, size, covariates)
+    errors = draft.expected_errors("marker regression", sections, paths, size, covariates)
     # A few training frames are fitted exactly, and say nothing of other poses. So the distance to the best donor, over
     # the square of their number, is added in quadrature. That form was chosen by hand.
     floors = [[markers.pairs.mean[plan.marker, plan.donors[0]] / len(plan.pool.frames) ** 2] for plan in plans]

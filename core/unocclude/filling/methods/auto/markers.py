@@ -13,16 +13,16 @@ from typing import NamedTuple
 import numpy as np
 
 from unocclude.filling.methods.auto.donors import PlanSummary, RegressionPlan, plan_regressions
-from unocclude.filling.methods.auto.draft import Draft, Stretch
+from unocclude.filling.methods.auto.draft import Draft, Section
 from unocclude.filling.methods.auto.edges import estimate_from_edges, estimate_offset_from_edges
 from unocclude.filling.methods.auto.estimates import Estimate, MergedEstimate, merge_estimates
 from unocclude.filling.methods.auto.held_pose import estimate_held_pose, with_drift
 from unocclude.filling.methods.auto.marker_regression import regress_markers
 from unocclude.filling.methods.auto.marker_set import MarkerSet, body_spacing
 from unocclude.filling.methods.auto.out_of_view import estimate_out_of_view
+from unocclude.filling.methods.auto.selection import SelectedSections
 from unocclude.filling.methods.auto.short_gaps import fill_short_gaps
-from unocclude.filling.methods.auto.stretch_selection import SelectedStretches
-from unocclude.filling.rigid_distances import MovableStretch, Partners, rigid_corrections
+from unocclude.filling.rigid_distances import MovableSection, Partners, rigid_corrections
 from unocclude.numerics.arrays import Floats, length
 from unocclude.numerics.merging import smooth_within_errors
 from unocclude.runtime.parallel import batches, in_parallel
@@ -31,64 +31,64 @@ from unocclude.runtime.progress import Progress
 _REGRESSION_BATCH = (
     24  # regressions at once: fewer make numpy's calls too short for threads, and more outgrow the cache
 )
-_MERGING_BATCH = 200  # stretches at once
+_MERGING_BATCH = 200  # sections at once
 
 
-def fill_markers(draft: Draft, body_tracks: list[int], stretches: SelectedStretches, progress: Progress) -> None:
-    """Estimate these stretches of one body's markers, and write them into the draft."""
+def fill_markers(draft: Draft, body_tracks: list[int], sections: SelectedSections, progress: Progress) -> None:
+    """Estimate these sections of one body's markers, and write them into the draft."""
     markers = MarkerSet(draft, body_spacing(draft, body_tracks))
     partners = Partners(markers.pairs, markers.body_size)
-    remaining = fill_short_gaps(draft, stretches.in_view, progress.part(0, 0.05))
+    remaining = fill_short_gaps(draft, sections.in_view, progress.part(0, 0.05))
     if remaining:
         _RegressionRounds(markers, partners, remaining).run(progress.part(0.05, 0.97))
-    for absence, absence_progress in progress.part(0.97, 1).split(stretches.absences):
-        for stretch, estimate in zip(absence.stretches, estimate_out_of_view(markers, absence), strict=True):
-            draft.write(stretch, estimate.values, estimate.errors, [estimate.provenance])
-        if absence.stretches:
-            _restore_distances(markers, partners, absence.stretches, absence_progress)
+    for absence, absence_progress in progress.part(0.97, 1).split(sections.absences):
+        for section, estimate in zip(absence.sections, estimate_out_of_view(markers, absence), strict=True):
+            draft.write(section, estimate.values, estimate.errors, [estimate.provenance])
+        if absence.sections:
+            _restore_distances(markers, partners, absence.sections, absence_progress)
 
 
 class _Job(NamedTuple):
-    """A regression to run, on some frames of the `whole` stretch."""
+    """A regression to run, on some frames of the `whole` section."""
 
-    whole: Stretch
+    whole: Section
     plan: RegressionPlan
 
 
 class _RegressionRounds:
-    """The estimates of one body's stretches, which grow in number from round to round."""
+    """The estimates of one body's sections, which grow in number from round to round."""
 
-    def __init__(self, markers: MarkerSet, partners: Partners, stretches: list[Stretch]) -> None:
+    def __init__(self, markers: MarkerSet, partners: Partners, sections: list[Section]) -> None:
         self._markers = markers
         self._draft = markers.draft
         self._partners = partners
-        self._stretches = stretches
-        self._estimates: dict[Stretch, list[Estimate]] = {stretch: [] for stretch in stretches}
-        self._summaries: dict[Stretch, list[PlanSummary]] = defaultdict(list)
-        self._merged: dict[Stretch, MergedEstimate] = {}
+        self._sections = sections
+        self._estimates: dict[Section, list[Estimate]] = {section: [] for section in sections}
+        self._summaries: dict[Section, list[PlanSummary]] = defaultdict(list)
+        self._merged: dict[Section, MergedEstimate] = {}
 
     def run(self, progress: Progress) -> None:
-        self._add_regressions(self._stretches, progress.part(0, 0.4))
-        loose = [stretch for stretch in self._stretches if not self._has_steady_donors(stretch)]
-        for stretch in progress.part(0.4, 0.5).each(loose):
-            self._estimates[stretch] += self._fallback_estimates(stretch)
-        moves = self._merge_into_draft(self._stretches, progress.part(0.5, 0.55))
+        self._add_regressions(self._sections, progress.part(0, 0.4))
+        loose = [section for section in self._sections if not self._has_steady_donors(section)]
+        for section in progress.part(0.4, 0.5).each(loose):
+            self._estimates[section] += self._fallback_estimates(section)
+        moves = self._merge_into_draft(self._sections, progress.part(0.5, 0.55))
 
         for relative_limit, round_progress in progress.part(0.55, 0.98).split(self._draft.tuning.repeat_errors):
             limit = relative_limit * self._markers.body_size
-            uncertain = [stretch for stretch in self._stretches if self._merged[stretch].errors.max() > limit]
+            uncertain = [section for section in self._sections if self._merged[section].errors.max() > limit]
             if changed := self._add_regressions(uncertain, round_progress.part(0, 0.8)):
                 moves = self._merge_into_draft(changed, round_progress.part(0.8, 1))
-        for stretch, move in zip(progress.part(0.98, 1).each(self._stretches), moves, strict=True):
-            self._write_final_errors(stretch, move)
+        for section, move in zip(progress.part(0.98, 1).each(self._sections), moves, strict=True):
+            self._write_final_errors(section, move)
 
-    def _add_regressions(self, stretches: Sequence[Stretch], progress: Progress) -> list[Stretch]:
-        """Run every regression that does not repeat an earlier one, and return the stretches that got any."""
+    def _add_regressions(self, sections: Sequence[Section], progress: Progress) -> list[Section]:
+        """Run every regression that does not repeat an earlier one, and return the sections that got any."""
         jobs = []
-        for whole in progress.part(0, 0.25).each(stretches):
+        for whole in progress.part(0, 0.25).each(sections):
             for piece in self._draft.pieces(whole):
                 jobs += [_Job(whole, plan) for plan in plan_regressions(self._markers, piece, self._summaries[whole])]
-        jobs.sort(key=lambda job: job.plan.stretch.length)  # so that a batch needs little padding
+        jobs.sort(key=lambda job: job.plan.section.length)  # so that a batch needs little padding
         by_batch = in_parallel(self._regress, batches(jobs, _REGRESSION_BATCH), progress.part(0.25, 1))
         for (whole, plan), estimate in zip(jobs, chain.from_iterable(by_batch), strict=True):
             self._estimates[whole].append(estimate)
@@ -103,39 +103,39 @@ class _RegressionRounds:
                 estimates[number] = _checked_against_distances(self._markers, whole, estimates[number])
         return estimates
 
-    def _has_steady_donors(self, stretch: Stretch) -> bool:
+    def _has_steady_donors(self, section: Section) -> bool:
         """Whether every frame has a regression with two steady donors."""
         limit = self._draft.tuning.steady_pair_cost * self._markers.body_size
-        return _is_covered(stretch, [summary for summary in self._summaries[stretch] if summary.pair_cost < limit])
+        return _is_covered(section, [summary for summary in self._summaries[section] if summary.pair_cost < limit])
 
-    def _fallback_estimates(self, stretch: Stretch) -> list[Estimate]:
-        """For a stretch without steady donors: one from its edges, and two more if some frames have no donors."""
+    def _fallback_estimates(self, section: Section) -> list[Estimate]:
+        """For a section without steady donors: one from its edges, and two more if some frames have no donors."""
         markers = self._markers
-        neighbours = [markers.tracks[row] for row in markers.candidates[markers.row_of[stretch.track]]]
-        estimates = [estimate_from_edges(self._draft, stretch, neighbours)]
-        if not _is_covered(stretch, self._summaries[stretch]):
-            if from_offset := estimate_offset_from_edges(self._draft, stretch, neighbours):
+        neighbours = [markers.tracks[row] for row in markers.candidates[markers.row_of[section.track]]]
+        estimates = [estimate_from_edges(self._draft, section, neighbours)]
+        if not _is_covered(section, self._summaries[section]):
+            if from_offset := estimate_offset_from_edges(self._draft, section, neighbours):
                 estimates.append(from_offset)
-            if held_pose := estimate_held_pose(markers, stretch, self._estimates[stretch]):
-                estimates = [*(with_drift(markers, stretch, estimate) for estimate in estimates), held_pose]
-        return [_checked_against_distances(markers, stretch, estimate) for estimate in estimates]
+            if held_pose := estimate_held_pose(markers, section, self._estimates[section]):
+                estimates = [*(with_drift(markers, section, estimate) for estimate in estimates), held_pose]
+        return [_checked_against_distances(markers, section, estimate) for estimate in estimates]
 
-    def _merge_into_draft(self, changed: Sequence[Stretch], progress: Progress) -> list[Floats]:
-        """Merge the changed stretches' estimates anew, write all stretches, and restore the body's distances.
+    def _merge_into_draft(self, changed: Sequence[Section], progress: Progress) -> list[Floats]:
+        """Merge the changed sections' estimates anew, write all sections, and restore the body's distances.
 
-        Returns how that moved each stretch, (frames, axes).
+        Returns how that moved each section, (frames, axes).
         """
         for batch in progress.part(0, 0.5).each(batches(changed, _MERGING_BATCH)):
-            estimates = {stretch: self._estimates[stretch] for stretch in batch}
-            for stretch, merged in merge_estimates(self._draft, estimates).items():
-                self._merged[stretch] = _smoothed_if_uncertain(self._markers, merged)
-        for stretch, merged in self._merged.items():
-            self._draft.write(stretch, merged.values, merged.errors, merged.provenances)
-        return _restore_distances(self._markers, self._partners, self._stretches, progress.part(0.5, 1))
+            estimates = {section: self._estimates[section] for section in batch}
+            for section, merged in merge_estimates(self._draft, estimates).items():
+                self._merged[section] = _smoothed_if_uncertain(self._markers, merged)
+        for section, merged in self._merged.items():
+            self._draft.write(section, merged.values, merged.errors, merged.provenances)
+        return _restore_distances(self._markers, self._partners, self._sections, progress.part(0.5, 1))
 
-    def _write_final_errors(self, stretch: Stretch, move: Floats) -> None:
-        """Replace the stretch's errors in the draft by ones that also count disagreement, and how far it was moved."""
-        merged = self._merged[stretch]
+    def _write_final_errors(self, section: Section, move: Floats) -> None:
+        """Replace the section's errors in the draft by ones that also count disagreement, and how far it was moved."""
+        merged = self._merged[section]
         size = self._markers.body_size
         errors = merged.errors + 1e-9 * size
         covariates = {
@@ -144,28 +144,28 @@ class _RegressionRounds:
             "estimate count": merged.effective_count,
             "correction": 1 + length(move).sum() / errors.sum(),
         }
-        values = self._draft.values(stretch.track)[stretch.span]
-        expected = self._draft.expected_error("merged marker", stretch, values, size, covariates)
+        values = self._draft.values(section.track)[section.span]
+        expected = self._draft.expected_error("merged marker", section, values, size, covariates)
         # However wild its estimates were, a marker that is held to the body is off by less than the body's size.
-        self._draft.errors(stretch.track)[stretch.span] = expected / np.hypot(1, expected / size)
+        self._draft.errors(section.track)[section.span] = expected / np.hypot(1, expected / size)
 
 
-def _is_covered(stretch: Stretch, regressions: Sequence[PlanSummary]) -> bool:
-    """Whether every frame of the stretch lies in one of these regressions."""
-    covered_until = stretch.start
+def _is_covered(section: Section, regressions: Sequence[PlanSummary]) -> bool:
+    """Whether every frame of the section lies in one of these regressions."""
+    covered_until = section.start
     for regression in sorted(regressions, key=lambda regression: regression.start):
         if regression.start <= covered_until:
             covered_until = max(covered_until, regression.stop)
-    return covered_until >= stretch.stop
+    return covered_until >= section.stop
 
 
-def _checked_against_distances(markers: MarkerSet, stretch: Stretch, estimate: Estimate) -> Estimate:
+def _checked_against_distances(markers: MarkerSet, section: Section, estimate: Estimate) -> Estimate:
     """The estimate, with errors at least as large as its violations of the marker's distances to the others.
 
     A marker that was only ever seen at rest cannot tell from its past how far off it is.
     """
     tuning = markers.draft.tuning
-    marker = markers.row_of[stretch.track]
+    marker = markers.row_of[section.track]
     neighbours = markers.candidates[marker][: tuning.checked_neighbours]
     frames = estimate.rows_from(0)
     shortest = markers.pairs.shortest[marker, neighbours, None]
@@ -189,14 +189,14 @@ def _smoothed_if_uncertain(markers: MarkerSet, merged: MergedEstimate) -> Merged
 
 
 def _restore_distances(
-    markers: MarkerSet, partners: Partners, stretches: list[Stretch], progress: Progress
+    markers: MarkerSet, partners: Partners, sections: list[Section], progress: Progress
 ) -> list[Floats]:
-    """Move these stretches in the draft until their distances to their partners hold. Returns the moves."""
+    """Move these sections in the draft until their distances to their partners hold. Returns the moves."""
     movable = []
-    for stretch in stretches:
-        row = markers.row_of[stretch.track]
-        movable.append(MovableStretch(row, stretch.start, markers.errors[row, stretch.span]))
+    for section in sections:
+        row = markers.row_of[section.track]
+        movable.append(MovableSection(row, section.start, markers.errors[row, section.span]))
     moves = rigid_corrections(markers.points, markers.errors, movable, partners, markers.draft.rate, progress)
-    for stretch, move in zip(stretches, moves, strict=True):
-        markers.points[markers.row_of[stretch.track], stretch.span] += move
+    for section, move in zip(sections, moves, strict=True):
+        markers.points[markers.row_of[section.track], section.span] += move
     return moves

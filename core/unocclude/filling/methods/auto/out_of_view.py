@@ -10,7 +10,7 @@ import scipy
 from unocclude.filling.methods.auto.edges import estimate_plain_curve
 from unocclude.filling.methods.auto.estimates import Estimate
 from unocclude.filling.methods.auto.marker_set import MarkerSet
-from unocclude.filling.methods.auto.stretch_selection import Absence
+from unocclude.filling.methods.auto.selection import Absence
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, present
 from unocclude.numerics.rigid import kabsch
@@ -22,13 +22,13 @@ _COAST_SECONDS = 0.04  # in which it falls by e: long enough to leave no kink, a
 
 
 def estimate_out_of_view(markers: MarkerSet, absence: Absence) -> list[Estimate]:
-    """One estimate for each of the absence's stretches. The draft must hold the poses just before and after it."""
+    """One estimate for each of the absence's sections. The draft must hold the poses just before and after it."""
     draft = markers.draft
     edges = [frame for frame in (absence.start - 1, absence.stop) if 0 <= frame < draft.take.frames]
     glide = _Glide(markers, absence) if len(edges) == 2 else None
     estimates = []
-    for stretch in absence.stretches:
-        marker = markers.row_of[stretch.track]
+    for section in absence.sections:
+        marker = markers.row_of[section.track]
         coasting_paths = [_coasting_path(markers, marker, edge, absence) for edge in edges]
         if glide is None:
             path = coasting_paths[0]
@@ -37,11 +37,11 @@ def estimate_out_of_view(markers: MarkerSet, absence: Absence) -> list[Estimate]
             path = glide.blend(*coasting_paths)
             note = "out of view; glides between the nearest poses"
         edge_error = max(markers.errors[marker, edge] for edge in edges)
-        seconds_away = np.minimum(draft.seconds_to_sample(stretch), draft.tuning.out_of_view_seconds)
+        seconds_away = np.minimum(draft.seconds_to_sample(section), draft.tuning.out_of_view_seconds)
         drift = draft.tuning.out_of_view_speed * markers.body_size * seconds_away
-        errors = np.maximum(estimate_plain_curve(draft, stretch).errors, np.maximum(drift, edge_error))
-        rows = slice(stretch.start - absence.start, stretch.stop - absence.start)
-        estimates.append(Estimate(stretch.start, path[rows], errors, note=note))
+        errors = np.maximum(estimate_plain_curve(draft, section).errors, np.maximum(drift, edge_error))
+        rows = slice(section.start - absence.start, section.stop - absence.start)
+        estimates.append(Estimate(section.start, path[rows], errors, note=note))
     return estimates
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from unocclude.data.take import Kind
 from unocclude.filling.method import edge_frames
-from unocclude.filling.methods.auto.draft import Draft, Stretch
+from unocclude.filling.methods.auto.draft import Draft, Section
 from unocclude.filling.methods.auto.estimates import Estimate
 from unocclude.numerics.arrays import Floats, Ints, length, mean_present
 from unocclude.numerics.smoothing import fill_cubic
@@ -17,33 +17,33 @@ _LAGS_IN_WINDOW = 3  # the longest of them fits this many times into the frames 
 _BRISK_SECONDS = 1  # in this time a brisk motion covers a body's size, or 1 in an angle's or a series' vectors
 
 
-def plain_curve(draft: Draft, stretch: Stretch, values: Floats, first_frame: int) -> Estimate:
+def plain_curve(draft: Draft, section: Section, values: Floats, first_frame: int) -> Estimate:
     """A curve that is expected to be as far off as the track usually bends, or moves, in the time to the edges.
 
     `values` (frames, channels) are the track's around the gap, from `first_frame` on. At an end of the take, the
     nearest sample is held.
     """
     curve = fill_cubic(values, draft.frames_in(_VELOCITY_SECONDS), draft.frames_in(_LONGEST_CUBIC_SECONDS))
-    path = curve[stretch.frames - first_frame]
-    edges = edge_frames(draft.take, stretch.gap)
+    path = curve[section.frames - first_frame]
+    edges = edge_frames(draft.take, section.gap)
     has_both_edges = len(edges) == 2
-    to_each_edge = np.array([abs(stretch.frames - edge) for edge in edges], float)
+    to_each_edge = np.array([abs(section.frames - edge) for edge in edges], float)
     frames_to_edges = to_each_edge.prod(0) ** (1 / len(edges))  # the geometric mean
 
-    is_position = draft.take.tracks[stretch.track].kind in (Kind.MARKER, Kind.POSITION)
+    is_position = draft.take.tracks[section.track].kind in (Kind.MARKER, Kind.POSITION)
     scale = draft.take.size if is_position else 1.0
     brisk_motion = scale * np.minimum(frames_to_edges / draft.rate / _BRISK_SECONDS, 1)
     lags, usual_errors = _usual_errors(values, has_both_edges=has_both_edges)
     if not len(lags):  # the track is seen on single frames alone
-        return Estimate(stretch.start, path, brisk_motion, note="too little is measured to learn from")
+        return Estimate(section.start, path, brisk_motion, note="too little is measured to learn from")
 
     beyond_longest_lag = np.maximum(frames_to_edges / lags[-1], 1)
     errors = np.interp(frames_to_edges, lags, usual_errors) * beyond_longest_lag
     if not has_both_edges:
-        return Estimate(stretch.start, path, errors, note="no donors; holds still")
+        return Estimate(section.start, path, errors, note="no donors; holds still")
     # A bend grows faster than the time that it has: by a power of 1.5, set by hand, but not beyond a brisk motion.
     errors = np.maximum(errors, np.minimum(errors * np.sqrt(beyond_longest_lag), brisk_motion))
-    return Estimate(stretch.start, path, errors, note="no donors; a plain curve")
+    return Estimate(section.start, path, errors, note="no donors; a plain curve")
 
 
 def _usual_errors(values: Floats, *, has_both_edges: bool) -> tuple[Ints, Floats]:

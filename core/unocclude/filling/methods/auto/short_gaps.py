@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from unocclude.filling.methods.auto.draft import Draft, Provenance, Stretch
+from unocclude.filling.methods.auto.draft import Draft, Provenance, Section
 from unocclude.numerics.arrays import Floats, Ints, present, spaced_indices
 from unocclude.numerics.wiener import interpolate_windows
 from unocclude.runtime.parallel import batches
@@ -15,18 +15,18 @@ _BATCH_SIZE = 500  # gaps that are solved at once, which bounds the memory
 _PROVENANCE = Provenance(donors=(), note="from the frames around it")
 
 
-def fill_short_gaps(draft: Draft, stretches: Sequence[Stretch], progress: Progress) -> list[Stretch]:
-    """Write the stretches of very short gaps into the draft, and return the other stretches."""
+def fill_short_gaps(draft: Draft, sections: Sequence[Section], progress: Progress) -> list[Section]:
+    """Write the sections of very short gaps into the draft, and return the other sections."""
     tuning = draft.tuning
     longest = min(tuning.short_gap_frames, tuning.short_gap_seconds * draft.rate - 1)
     short_by_track = defaultdict(list)
     others = []
-    for stretch in stretches:
-        gap = stretch.gap
+    for section in sections:
+        gap = section.gap
         if gap.length <= longest and gap.start > 0 and gap.stop < draft.take.frames:
-            short_by_track[stretch.track].append(stretch)
+            short_by_track[section.track].append(section)
         else:
-            others.append(stretch)
+            others.append(section)
 
     half_width = tuning.short_context_frames + tuning.short_gap_frames // 2
     for track, short in progress.each(list(short_by_track.items())):
@@ -34,11 +34,11 @@ def fill_short_gaps(draft: Draft, stretches: Sequence[Stretch], progress: Progre
         examples = _windows(draft, track, seen[spaced_indices(len(seen), tuning.short_examples)], half_width)
         examples = examples[present(examples).all(1)]
         for batch in batches(short, _BATCH_SIZE):
-            middles = np.array([(stretch.gap.start + stretch.gap.stop) // 2 for stretch in batch])
+            middles = np.array([(section.gap.start + section.gap.stop) // 2 for section in batch])
             paths, errors = interpolate_windows(_windows(draft, track, middles, half_width), examples)
-            for stretch, window_start, path, error in zip(batch, middles - half_width, paths, errors, strict=True):
-                rows = slice(stretch.start - window_start, stretch.stop - window_start)
-                draft.write(stretch, path[rows], error[rows], [_PROVENANCE])
+            for section, window_start, path, error in zip(batch, middles - half_width, paths, errors, strict=True):
+                rows = slice(section.start - window_start, section.stop - window_start)
+                draft.write(section, path[rows], error[rows], [_PROVENANCE])
     return others
 
 

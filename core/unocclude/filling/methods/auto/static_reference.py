@@ -9,7 +9,7 @@ from itertools import combinations
 import numpy as np
 
 from unocclude.body.distances import Distances
-from unocclude.filling.methods.auto.draft import Stretch
+from unocclude.filling.methods.auto.draft import Section
 from unocclude.filling.methods.auto.estimates import Estimate
 from unocclude.filling.methods.auto.marker_set import MarkerSet
 from unocclude.numerics.arrays import Floats, Ints, length, present, spaced_indices
@@ -36,14 +36,14 @@ def is_seen_only_at_rest(markers: MarkerSet, track: int) -> bool:
     return len(neighbours) > 1 and variation(_sightings(markers, track)) < _AT_REST * variation(in_take)
 
 
-def estimate_from_rest_pose(markers: MarkerSet, stretch: Stretch) -> list[Estimate]:
+def estimate_from_rest_pose(markers: MarkerSet, section: Section) -> list[Estimate]:
     """One estimate for each of the best sets of three carriers; none if fewer markers are known throughout."""
-    sightings = _sightings(markers, stretch.track)
-    nearest = _nearest(markers, stretch.track)
+    sightings = _sightings(markers, section.track)
+    nearest = _nearest(markers, section.track)
     neighbour_counts = present(markers.points[nearest[:_NEIGHBOURS, None], sightings]).sum(0)
     rest_pose = markers.points[:, sightings[neighbour_counts.argmax()]]
-    is_known = present(rest_pose[nearest]) & present(markers.points[nearest, stretch.span]).all(1)
-    position = rest_pose[markers.row_of[stretch.track]]
+    is_known = present(rest_pose[nearest]) & present(markers.points[nearest, section.span]).all(1)
+    position = rest_pose[markers.row_of[section.track]]
 
     def carried(carriers: Ints, frames: Ints) -> tuple[Floats, Floats]:
         """The marker's path (frames, axes) and its expected error (frames,)."""
@@ -53,15 +53,15 @@ def estimate_from_rest_pose(markers: MarkerSet, stretch: Stretch) -> list[Estima
         deformation = length(shape @ rotations + shifts[:, None] - moving).mean()
         doubt = markers.errors[carriers[:, None], frames].mean(0)
         # An error of the carriers turns them, which moves the marker more the further it lies outside them.
-        reach = length(position - shape.mean(0))
+        lever = length(position - shape.mean(0))
         width = np.linalg.svd(shape - shape.mean(0), compute_uv=False)[1] + 1e-9 * markers.body_size
-        return position @ rotations + shifts, (deformation + doubt + _SLIP * reach) * np.hypot(1, reach / width)
+        return position @ rotations + shifts, (deformation + doubt + _SLIP * lever) * np.hypot(1, lever / width)
 
-    tried_frames = stretch.frames[spaced_indices(stretch.length, _TRIED_FRAMES)]
+    tried_frames = section.frames[spaced_indices(section.length, _TRIED_FRAMES)]
     carrier_sets = [np.array(rows) for rows in combinations(nearest[is_known][:_NEIGHBOURS], 3)]
     carrier_sets.sort(key=lambda carriers: carried(carriers, tried_frames)[1].mean())
     return [
-        Estimate(stretch.start, *carried(carriers, stretch.frames), tuple(markers.tracks[row] for row in carriers))
+        Estimate(section.start, *carried(carriers, section.frames), tuple(markers.tracks[row] for row in carriers))
         for carriers in carrier_sets[:_CARRIER_SETS]
     ]
 

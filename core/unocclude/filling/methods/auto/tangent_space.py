@@ -4,7 +4,7 @@ import numpy as np
 
 from unocclude.data.vectors import turns_freely
 from unocclude.filling.method import edge_frames
-from unocclude.filling.methods.auto.draft import Draft, Stretch
+from unocclude.filling.methods.auto.draft import Draft, Section
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, length
 
@@ -17,10 +17,10 @@ class TangentSpace:
     The vectors are halved, so that their distances match those between quaternions. Other tracks stay as they are.
     """
 
-    def __init__(self, draft: Draft, stretch: Stretch) -> None:
+    def __init__(self, draft: Draft, section: Section) -> None:
         self._centre: Floats | None = None
-        if turns_freely(draft.take.tracks[stretch.track]):
-            at_edges = draft.values(stretch.track)[edge_frames(draft.take, stretch.gap)]
+        if turns_freely(draft.take.tracks[section.track]):
+            at_edges = draft.values(section.track)[edge_frames(draft.take, section.gap)]
             total = rotations.aligned(at_edges, at_edges[0]).sum(0)
             self._centre = total / length(total)
 

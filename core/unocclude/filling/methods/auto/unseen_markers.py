@@ -10,7 +10,7 @@ import numpy as np
 from unocclude.body.groups import bodies
 from unocclude.data.gaps import Gap
 from unocclude.filling.methods.auto.donors import plan_regressions
-from unocclude.filling.methods.auto.draft import Draft, Stretch
+from unocclude.filling.methods.auto.draft import Draft, Section
 from unocclude.filling.methods.auto.estimates import Estimate, merge_estimates
 from unocclude.filling.methods.auto.marker_regression import regress_markers
 from unocclude.filling.methods.auto.marker_set import MarkerSet, body_spacing
@@ -48,37 +48,37 @@ def gaps_of_donors(draft: Draft, body_tracks: list[int], gaps: Sequence[Gap]) ->
 def place_unseen_markers(draft: Draft, body_tracks: list[int], gaps: Sequence[Gap], progress: Progress) -> None:
     """Write these gaps into the draft. One that lacks donors on any frame is left without an estimate."""
     markers = MarkerSet(draft, body_spacing(draft, _with_tracks_of(draft, body_tracks, gaps)))
-    stretches = []
+    sections = []
     for gap in gaps:
-        stretches += draft.stretches_within(draft.take.index(gap.track), gap.start, gap.stop)
+        sections += draft.sections_within(draft.take.index(gap.track), gap.start, gap.stop)
 
-    def regress(piece: Stretch) -> list[Estimate]:
+    def regress(piece: Section) -> list[Estimate]:
         plans = plan_regressions(markers, piece, earlier=())
         return regress_markers(markers, plans, draft.tuning.unseen_training_frames) if plans else []
 
     # Nothing is written until all are estimated: one unseen marker tells nothing about another.
     estimates = {}
-    for stretch, stretch_progress in progress.split(stretches):
-        if is_seen_only_at_rest(markers, stretch.track):
-            found = estimate_from_rest_pose(markers, stretch)
+    for section, section_progress in progress.split(sections):
+        if is_seen_only_at_rest(markers, section.track):
+            found = estimate_from_rest_pose(markers, section)
         else:
-            by_piece = in_parallel(regress, draft.pieces(stretch), stretch_progress)
+            by_piece = in_parallel(regress, draft.pieces(section), section_progress)
             found = [estimate for piece_estimates in by_piece for estimate in piece_estimates]
-        if _cover(stretch, found):
-            estimates[stretch] = found
-    for stretch, merged in merge_estimates(draft, estimates).items():
+        if _cover(section, found):
+            estimates[section] = found
+    for section, merged in merge_estimates(draft, estimates).items():
         from_estimates = np.hypot(_ERROR_FACTOR * merged.errors, merged.disagreement)
         errors = np.hypot(from_estimates, _ERROR_PER_MISMATCH * draft.references.mismatch)
-        draft.write(stretch, merged.values, errors, merged.provenances)
+        draft.write(section, merged.values, errors, merged.provenances)
 
 
 def _with_tracks_of(draft: Draft, body_tracks: list[int], gaps: Sequence[Gap]) -> list[int]:
     return sorted({*body_tracks, *(draft.take.index(gap.track) for gap in gaps)})
 
 
-def _cover(stretch: Stretch, estimates: Sequence[Estimate]) -> bool:
-    """Whether every frame of the stretch lies in one of the estimates."""
-    is_covered = np.zeros(stretch.length, bool)
+def _cover(section: Section, estimates: Sequence[Estimate]) -> bool:
+    """Whether every frame of the section lies in one of the estimates."""
+    is_covered = np.zeros(section.length, bool)
     for estimate in estimates:
-        is_covered[estimate.rows_from(stretch.start)] = True
+        is_covered[estimate.rows_from(section.start)] = True
     return bool(is_covered.all())

@@ -16,7 +16,7 @@ from unocclude.data.edits import mark
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
 from unocclude.filling.informative_tracks import informative_tracks
-from unocclude.filling.methods.auto.draft import Draft, Stretch
+from unocclude.filling.methods.auto.draft import Draft, Section
 from unocclude.filling.methods.auto.tuning import Tuning
 from unocclude.filling.scope import GapTriage
 from unocclude.numerics.arrays import Mask, runs
@@ -24,15 +24,15 @@ from unocclude.runtime.progress import Progress
 
 
 class Absence(NamedTuple):
-    """Frames on which a body is out of view, and the stretches on them that were asked for."""
+    """Frames on which a body is out of view, and the sections on them that were asked for."""
 
     start: int
     stop: int
-    stretches: list[Stretch]
+    sections: list[Section]
 
 
-class SelectedStretches(NamedTuple):
-    in_view: list[Stretch]  # in order of track and time
+class SelectedSections(NamedTuple):
+    in_view: list[Section]  # in order of track and time
     absences: list[Absence]  # only a body of markers has any
 
 
@@ -54,8 +54,8 @@ def without_strays(take: Take, body_tracks: list[int], gaps: Sequence[Gap], tuni
     return mark(take, strays) if strays else take
 
 
-def select_stretches(draft: Draft, body_tracks: list[int], gaps: Sequence[Gap]) -> SelectedStretches:
-    """The stretches to estimate in order to fill these gaps of one body."""
+def select_sections(draft: Draft, body_tracks: list[int], gaps: Sequence[Gap]) -> SelectedSections:
+    """The sections to estimate in order to fill these gaps of one body."""
     take = draft.take
     gaps_by_track = defaultdict(list)
     for gap in gaps:
@@ -75,8 +75,8 @@ def select_stretches(draft: Draft, body_tracks: list[int], gaps: Sequence[Gap]) 
     in_view = []
     for track in sorted(needed):
         if take.tracks[track].seen.any():
-            in_view += _stretches_in_view(draft, track, needed[track], absent)
-    return SelectedStretches(in_view, absences)
+            in_view += _sections_in_view(draft, track, needed[track], absent)
+    return SelectedSections(in_view, absences)
 
 
 def _frame_mask(take: Take, gaps: Sequence[Gap], margin: int = 0) -> Mask:
@@ -106,8 +106,8 @@ def _absences(draft: Draft, absent: Mask, requested: Mapping[int, Mask]) -> list
     for start, stop in runs(absent):
         tracks = [track for track in sorted(requested) if requested[track][start:stop].any()]
         if tracks:
-            stretches = [stretch for track in tracks for stretch in draft.stretches_within(track, start, stop)]
-            absences.append(Absence(start, stop, stretches))
+            sections = [section for track in tracks for section in draft.sections_within(track, start, stop)]
+            absences.append(Absence(start, stop, sections))
     return absences
 
 
@@ -136,7 +136,7 @@ def _drop_frames_left_open(take: Take, needed: Mapping[int, Mask], requested: Ma
                 frames[gap.frames] = False
 
 
-def _stretches_in_view(draft: Draft, track: int, needed: Mask, absent: Mask) -> list[Stretch]:
+def _sections_in_view(draft: Draft, track: int, needed: Mask, absent: Mask) -> list[Section]:
     """The track's missing frames among the needed ones. A short gap that they touch is taken whole."""
     selected = needed & ~draft.take.tracks[track].seen
     longest_unsplit = draft.frames_in(draft.tuning.unsplit_seconds)
@@ -144,7 +144,7 @@ def _stretches_in_view(draft: Draft, track: int, needed: Mask, absent: Mask) -> 
         for gap in draft.take.tracks[track].gaps_within(start, stop):
             if gap.length <= longest_unsplit:
                 selected[gap.frames] = True
-    stretches = []
+    sections = []
     for start, stop in runs(selected & ~absent):
-        stretches += draft.stretches_within(track, start, stop)
-    return stretches
+        sections += draft.sections_within(track, start, stop)
+    return sections
