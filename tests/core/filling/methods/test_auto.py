@@ -58,6 +58,13 @@ def test_2d_points():
     assert mean_error(flat, gaps, "auto") < 0.3 * least_baseline_error(flat, gaps)
 
 
+def test_a_skeletons_joint_positions_are_filled_as_a_plain_array_of_points():
+    """They have no names and no noise, and some coincide."""
+    points = marker_take(walker(markers=False).pose()[0][:600], 120, units="cm")
+    gaps = [Gap(track.name, 300, 360) for track in points.tracks[-4:]]
+    assert mean_error(points, gaps, "auto") < 0.3 * least_baseline_error(points, gaps)
+
+
 def test_scalar_series_of_any_rate_and_scale():
     rng = np.random.default_rng(0)
     waves = np.sin(np.arange(800)[:, None] * [0.05, 0.083, 0.13])
