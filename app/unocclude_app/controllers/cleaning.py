@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtWidgets import QComboBox, QDoubleSpinBox
+from PySide6.QtWidgets import QDoubleSpinBox
 
 from unocclude.cleaning.denoising import NOTHING_TO_DENOISE, denoise_edit
 from unocclude.cleaning.fragments import FragmentOwner, likely_owners, nearest_fragment
@@ -12,14 +12,14 @@ from unocclude.cleaning.smoothing import smooth_edit
 from unocclude.data.edits import Edit, swap_edit
 from unocclude.data.errors import counted
 from unocclude.data.gaps import Gap
-from unocclude.data.take import Kind, Take
+from unocclude.data.take import Take
 from unocclude.data.wording import amount, frame_range
 from unocclude.filling.methods import st2c
 from unocclude.runtime.progress import Progress
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.dialogs import questions
 from unocclude_app.dialogs.swap import ask_swap
-from unocclude_app.shell.action_registry import Condition
+from unocclude_app.shell.widgets import choice_box
 from unocclude_app.state.edit_previews import NOTHING_TO_CHANGE
 from unocclude_app.state.framing import frame_selection
 from unocclude_app.state.uncommitted import Part
@@ -37,13 +37,13 @@ class Cleaning(Controller):
             self.swap,
             keys="W",
             help="Exchange the dragged tracks with the other side's, or with any others",
-            when=Condition(lambda: self.document.selection.region, "Drag over frames first."),
+            when=self.registry.has_range,
         )
         self.give_action = add(
             "&Give fragment…",
             self.give_fragment,
             help="Give the selected track's piece at the playhead to the marker whose gap it fits",
-            when=Condition(self._marker_is_selected, "Select a marker first."),
+            when=self.registry.marker_is_selected,
         )
         self.smooth_action = add("Smoo&th…", self.smooth, help="Filter the dragged range, or the whole take")
         self.denoise_action = add(
@@ -138,9 +138,9 @@ class Cleaning(Controller):
         if not owners:
             questions.tell(self.window, f"No marker is missing on frames {frames}.", problem=False)
             return
-        choice = QComboBox()
-        for owner in owners:
-            choice.addItem(f"{owner.track}  ({amount(owner.distance, take.units)} from where it is expected)")
+        choice = choice_box(
+            f"{each.track}  ({amount(each.distance, take.units)} from where it is expected)" for each in owners
+        )
 
         def propose() -> None:
             owner = owners[choice.currentIndex()]
@@ -149,10 +149,6 @@ class Cleaning(Controller):
             self._preview("Giving", lambda take, _: owner.edit(take))
 
         questions.form_dialog(self.window, f"Give {piece.track}, {frames}", {"To": choice}, propose)
-
-    def _marker_is_selected(self) -> bool:
-        document = self.document
-        return document.is_open and document.take[document.selection.track].kind is Kind.MARKER
 
     def _range_or_all(self) -> list[Gap]:
         take = self.document.take

@@ -56,13 +56,16 @@ class Exporting(Controller):
             self.choose_and_export_skeleton,
             keys="Ctrl+Shift+E",
             help="Write each performer's skeleton for an animation program. Markers are solved first",
-            when=Condition(self._can_give_skeleton, "Open a skeleton or 3D markers first."),
+            when=Condition(
+                lambda: self.document.take.skeleton or self.document.take.has_3d_markers,
+                "Open a skeleton or 3D markers first.",
+            ),
         )
         self.export_clip_action = add(
             "Export &clip…",
             self.choose_and_export_clip,
             help="Write the selected frames as a take of their own",
-            when=Condition(lambda: self.document.selection.region, "Click an action, or drag over frames, first."),
+            when=self.registry.has_range,
         )
 
     def choose_and_export(self, then: Then | None = None) -> None:
@@ -116,10 +119,6 @@ class Exporting(Controller):
             )
         else:
             go_on(markers=False)
-
-    def _can_give_skeleton(self) -> bool:
-        document = self.document
-        return document.is_open and (document.take.skeleton is not None or document.take.has_3d_markers)
 
     def _export(self, path: Path, then: Then | None, frames: tuple[int, int] | None, *, markers: bool) -> None:
         document = self.document

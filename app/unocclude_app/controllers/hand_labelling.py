@@ -5,7 +5,7 @@ from PySide6.QtCore import Signal
 from unocclude.data.edits import Edit
 from unocclude.data.edits.tracks import add_empty_edit
 from unocclude.data.errors import UnoccludeError, counted
-from unocclude.data.take import Kind, Take
+from unocclude.data.take import Take
 from unocclude.labelling.by_hand import (
     fragment_at,
     naming_edit,
@@ -33,26 +33,22 @@ class HandLabelling(Controller):
         self.wanted_name = ""  # the name that the next click in the 3D view gives
         self._request: PickRequest | None = None
         add = self.registry.add
-        marker_is_selected = Condition(
-            lambda: labeller.has_markers.holds() and document.take[document.selection.track].kind is Kind.MARKER,
-            "Select a marker first.",
-        )
         self.by_hand_action = add(
             "Label by &hand",
             self.toggle,
             keys="Ctrl+Shift+L",
             help="Pick a name and click its point in the 3D view; then on to the next missing name",
-            when=labeller.has_markers,
+            when=self.registry.has_markers,
         )
         self.add_names_action = add(
-            "Add &names…", self.add_names, help="Type names that the take lacks", when=labeller.has_markers
+            "Add &names…", self.add_names, help="Type names that the take lacks", when=self.registry.has_markers
         )
         self.unlabel_action = add(
             "&Unlabel",
             self.unlabel,
             keys="Ctrl+U",
             help="Take the name from the dragged range, or else from the selected marker's fragment at the playhead",
-            when=marker_is_selected,
+            when=self.registry.marker_is_selected,
         )
         self.runner_up_action = add(
             "Take the &runner-up",
@@ -68,7 +64,7 @@ class HandLabelling(Controller):
             lambda: self._push(split_edit(document.take, document.selection.track, document.timeline.playhead)),
             keys="Ctrl+Shift+U",
             help="From the playhead on, the selected fragment is another, unlabelled point",
-            when=marker_is_selected,
+            when=self.registry.marker_is_selected,
         )
         document.restructuring.connect(self._withdraw_request)  # which would else be cancelled
         document.opened.connect(self._stop)

@@ -15,7 +15,6 @@ from unocclude.workflows.overview import Overview
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.controllers.references import References
 from unocclude_app.dialogs import questions
-from unocclude_app.shell.action_registry import Condition
 from unocclude_app.shell.widgets import key_name
 from unocclude_app.state.label_review import LabelReview
 from unocclude_app.state.uncommitted import Part
@@ -33,15 +32,12 @@ class Labeller(Controller):
         self._references = references
         self.review = LabelReview(document)
         self._result: Edit | None = None  # of labelling this take, after which what is left is no news
-        self.has_markers = Condition(
-            lambda: document.is_open and document.take.has_3d_markers, "Open a take of 3D markers first."
-        )
         self.label_action = self.registry.add(
             "&Label",
             self.label,
             keys="Ctrl+L",
             help="Preview giving each unlabelled fragment to its marker",
-            when=self.has_markers,
+            when=self.registry.has_markers,
         )
         self.review.changed.connect(self.registry.refresh)
         document.opened.connect(self._greet_take)

@@ -40,19 +40,19 @@ class Solving(Controller):
         add = self.registry.add
         self.settings_action: QAction | None = None  # opens Take settings, whose controller is made later
         self._of_nameless: dict[str, str] = {}  # the corrections of this take's unlabelled points
-        self.has_markers = Condition(
-            lambda: document.is_open and document.take.has_3d_markers, "Open a marker take first."
-        )
         self.is_solved = Condition(lambda: document.solution, "Solve the skeleton first.")
         self.solve_action = add(
             "&Solve skeleton",
             self.solve,
             keys="Ctrl+K",
             help="Fit a skeleton inside the markers",
-            when=self.has_markers,
+            when=self.registry.has_markers,
         )
         self.mapping_action = add(
-            "Marker &mapping…", self.edit_mapping, help="Say which part wears which marker", when=self.has_markers
+            "Marker &mapping…",
+            self.edit_mapping,
+            help="Say which part wears which marker",
+            when=self.registry.has_markers,
         )
         self.hide_action = add("&Hide skeleton", lambda: document.show_solution(None), when=self.is_solved)
         document.opened.connect(self._forget_nameless)

@@ -25,13 +25,10 @@ class TableColumns(Controller):
             "Table co&lumns…",
             self._ask_about_open_take,
             help="Check and correct what the table's columns are",
-            when=Condition(self._is_table, "Open a CSV, TSV or text table first."),
+            when=Condition(lambda: is_from_table(self.document.take), "Open a CSV, TSV or text table first."),
         )
         opening.file_opened.connect(self._ask_if_doubtful)
         opening.table_refused.connect(self._ask_about_refused)
-
-    def _is_table(self) -> bool:
-        return self.document.is_open and is_from_table(self.document.take)
 
     def _ask_if_doubtful(self) -> None:
         if has_doubtful_columns(self.document.take) and not self.document.project_path:

@@ -39,11 +39,11 @@ class TakeSettings(Controller):
             "Convert &units and up axis…",
             lambda: ask_conversion(self.window, document.take, self._convert),
             help="Scale the take to other units, or turn it so that another axis is up",
-            when=Condition(self._is_spatial, "Open a take of markers or joints first."),
+            when=Condition(
+                lambda: any(track.kind is not Kind.SERIES for track in document.take.tracks),
+                "Open a take of markers or joints first.",
+            ),
         )
-
-    def _is_spatial(self) -> bool:
-        return self.document.is_open and any(track.kind is not Kind.SERIES for track in self.document.take.tracks)
 
     def _work_left(self) -> str:
         counts = self.document.entries.counts

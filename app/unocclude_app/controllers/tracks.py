@@ -1,14 +1,14 @@
 """Renaming, deleting and adding tracks."""
 
 from collections.abc import Callable
+from functools import partial
 
 from unocclude.cleaning.trimming import stray_tracks
-from unocclude.data.edits import Edit
-from unocclude.data.edits.tracks import add_empty_edit, add_virtual_edit, delete_edit, rename_edit
-from unocclude.data.take import Take
+from unocclude.data.edits.tracks import delete_edit
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.dialogs.add_track import ask_empty_track, ask_virtual_marker
 from unocclude_app.dialogs.delete_tracks import DeleteDialog
+from unocclude_app.dialogs.forms import Build
 from unocclude_app.dialogs.rename import ask_name, ask_pattern
 from unocclude_app.shell.action_registry import Condition
 
@@ -40,51 +40,35 @@ class Tracks(Controller):
             "&Add virtual marker…",
             self.add_virtual,
             help="Add a marker that rides on three others",
-            when=Condition(lambda: document.is_open and document.take.has_3d_markers, "Open a marker take first."),
+            when=self.registry.has_markers,
         )
 
     def rename(self) -> None:
-        ask_name(self.window, self.document.take, self.document.selection.track, self._rename)
+        ask_name(self.window, self.document.take, self.document.selection.track, partial(self._edit, "Renaming"))
 
     def rename_many(self) -> None:
-        ask_pattern(self.window, self.document.take, self._rename)
+        ask_pattern(self.window, self.document.take, partial(self._edit, "Renaming"))
 
     def delete(self) -> None:
         document = self.document
         strays = stray_tracks(document.take, document.overview.bodies)
         dialog = DeleteDialog(self.window, document.take, self._selected_tracks(), strays)
-
-        def delete_ticked() -> None:
-            names = dialog.ticked
-            self._edit("Deleting", lambda take: delete_edit(take, names))
-
-        dialog.accepted.connect(delete_ticked)
+        dialog.accepted.connect(lambda: self._edit("Deleting", partial(delete_edit, names=dialog.ticked)))
         dialog.open()
 
     def add_empty(self) -> None:
-        def add(name: str) -> None:
-            self._edit("Adding a track", lambda take: add_empty_edit(take, name), self._select_last_track)
-
-        ask_empty_track(self.window, self.document.take, add)
+        ask_empty_track(self.window, self.document.take, self._add)
 
     def add_virtual(self) -> None:
-        def add(name: str, carriers: list[str], offset: list[float]) -> None:
-            self._edit(
-                "Adding a marker", lambda take: add_virtual_edit(take, name, carriers, offset), self._select_last_track
-            )
+        ask_virtual_marker(self.window, self.document.take, self._selected_tracks(), self._add)
 
-        ask_virtual_marker(self.window, self.document.take, self._selected_tracks(), add)
-
-    def _rename(self, names: dict[str, str]) -> None:
-        self._edit("Renaming", lambda take: rename_edit(take, names))
-
-    def _edit(self, title: str, build: Callable[[Take], Edit], then: Callable[[], object] = lambda: None) -> None:
+    def _edit(self, title: str, build: Build, then: Callable[[], object] = lambda: None) -> None:
         self.restructure(title, lambda take, _: build(take), then)
+
+    def _add(self, build: Build) -> None:
+        self._edit("Adding a track", build, lambda: self.document.select(track=self.document.take.tracks[-1].name))
 
     def _selected_tracks(self) -> list[str]:
         """Those of the dragged range, or else the one that the curves show."""
         selection = self.document.selection
         return [span.track for span in selection.region] or [selection.track]
-
-    def _select_last_track(self) -> None:
-        self.document.select(track=self.document.take.tracks[-1].name)

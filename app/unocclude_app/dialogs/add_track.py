@@ -2,31 +2,37 @@
 
 import re
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import count
 
 from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
+from unocclude.data.edits import Edit
 from unocclude.data.edits.tracks import add_empty_edit, add_virtual_edit
 from unocclude.data.errors import UnoccludeError, counted
 from unocclude.data.take import Kind, Take
 from unocclude.filling.informative_tracks import informative_tracks
-from unocclude_app.dialogs.forms import combo_box, text_field
+from unocclude_app.dialogs.forms import Build, edit_form, text_field
 from unocclude_app.dialogs.questions import form_dialog
-from unocclude_app.shell.widgets import label, named, row
+from unocclude_app.shell.widgets import choice_box, label, panel, row
 
 _NAMES_WIDTH = 420  # pixels
 _FARTHEST_OFFSET = 2  # sizes of the take
 _OFFSET_TITLES = ("From the first towards the second", "Across that, towards the third", "Out of their plane")
 
 
-def ask_empty_track(parent: QWidget, take: Take, then: Callable[[str], object]) -> None:
+def ask_empty_track(parent: QWidget, take: Take, then: Callable[[Build], object]) -> None:
     name = text_field(_unused_name(take, "Marker"))
-
-    def check() -> str:
-        add_empty_edit(take, name.text())
-        return "It has no samples until you give it a fragment or swap some in."
-
-    form_dialog(parent, "Add empty track", {"Name": name}, lambda: then(name.text()), check=check, accept="Add")
+    hint = "It has no samples until you give it a fragment or swap some in."
+    edit_form(
+        parent,
+        "Add empty track",
+        {"Name": name},
+        take,
+        lambda: partial(add_empty_edit, name=name.text()),
+        then,
+        lambda _: hint,
+    )
 
 
 def ask_names(parent: QWidget, take: Take, then: Callable[[list[str]], object]) -> None:
@@ -48,29 +54,26 @@ def ask_names(parent: QWidget, take: Take, then: Callable[[list[str]], object]) 
     form_dialog(parent, "Add names", {"Names": field}, lambda: then(names()), check=check, accept="Add")
 
 
-def ask_virtual_marker(
-    parent: QWidget, take: Take, selected: Sequence[str], then: Callable[[str, list[str], list[float]], object]
-) -> None:
-    """`then` gets the name, the three carriers and the offset. The `selected` tracks are offered as carriers."""
+def ask_virtual_marker(parent: QWidget, take: Take, selected: Sequence[str], then: Callable[[Build], object]) -> None:
+    """The `selected` tracks are offered as carriers."""
     real = [track.name for track in take.tracks if track.kind is Kind.MARKER and track.seen.any() and not track.mount]
     name = text_field(_unused_name(take, "Virtual"))
     suggested = _suggested_carriers(take, selected, real)
-    carriers = [named(combo_box(real, carrier), f"Carrier {number}") for number, carrier in enumerate(suggested, 1)]
+    carriers = [choice_box(real, carrier, f"Carrier {number}") for number, carrier in enumerate(suggested, 1)]
     offsets = [_offset_field(take) for _ in _OFFSET_TITLES]
-    carrier_row = QWidget()
-    carrier_row.setLayout(row(*carriers))
 
-    def answers() -> tuple[str, list[str], list[float]]:
-        return name.text(), [box.currentText() for box in carriers], [box.value() for box in offsets]
+    def builder() -> Build:
+        names = [box.currentText() for box in carriers]
+        return partial(add_virtual_edit, name=name.text(), carriers=names, offset=[box.value() for box in offsets])
 
-    def check() -> str:
-        marker = add_virtual_edit(take, *answers()).apply(take).tracks[-1]
+    def say(edit: Edit) -> str:
+        marker = edit.apply(take).tracks[-1]
         return f"All three are there on {marker.seen.mean():.0%} of the frames. It follows their fills."
 
-    fields: dict[str, QWidget] = {"Name": name, "Rides on": carrier_row}
+    fields: dict[str, QWidget] = {"Name": name, "Rides on": panel(row(*carriers))}
     fields[""] = label("It lies in the middle of the three, moved by:", "dim")
     fields |= dict(zip(_OFFSET_TITLES, offsets, strict=True))
-    form_dialog(parent, "Add virtual marker", fields, lambda: then(*answers()), check=check, accept="Add")
+    edit_form(parent, "Add virtual marker", fields, take, builder, then, say)
 
 
 def _suggested_carriers(take: Take, selected: Sequence[str], real: list[str]) -> list[str]:

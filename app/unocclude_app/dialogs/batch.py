@@ -13,9 +13,7 @@ from PySide6.QtWidgets import (
     QLayout,
     QLineEdit,
     QProgressBar,
-    QPushButton,
     QSpinBox,
-    QTreeWidget,
     QTreeWidgetItem,
     QWidget,
 )
@@ -37,7 +35,7 @@ from unocclude_app.dialogs.files import choose_folder
 from unocclude_app.dialogs.references import ReferenceField
 from unocclude_app.shell import theme
 from unocclude_app.shell.gap_limit import GapLimit
-from unocclude_app.shell.widgets import column, label, named, row, tip
+from unocclude_app.shell.widgets import choice_box, column, flat_list, label, named, push_button, row, tip
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State
 from unocclude_app.state.jobs import Jobs
@@ -63,9 +61,7 @@ class BatchDialog(QDialog):
         self._summaries: list[Summary] = []  # in the order of the results' rows
 
         form = self._form()
-        self.results = named(QTreeWidget(), "Results")
-        self.results.setHeaderLabels(["Take", "Worst gap", "Result"])
-        self.results.setRootIsDecorated(False)
+        self.results = flat_list("Results", "Take", "Worst gap", "Result")
         self.results.itemActivated.connect(self._visit)
         self.results.itemSelectionChanged.connect(self._refresh)
         self._status = label("Choose a folder, and Start.", "dim")
@@ -88,9 +84,7 @@ class BatchDialog(QDialog):
         self.strict = QCheckBox("Strict TRC")
         self.strict.setToolTip(tip("Write a TRC file anew if OpenSim would refuse its source's layout"))
         self.references = ReferenceField(lambda: Path(self.folder.text() or self._document.folder).expanduser())
-        self.method = named(QComboBox(), "Method")
-        for method in METHODS.values():
-            self.method.addItem(method.title, method.name)
+        self.method = choice_box({name: method.title for name, method in METHODS.items()}, name="Method")
         self.max_gap = GapLimit()
         self.fix = QCheckBox("Fix suspects first")
         self.labels = QCheckBox("Label fragments")
@@ -112,16 +106,12 @@ class BatchDialog(QDialog):
         return form
 
     def _buttons(self) -> QLayout:
-        self.visit = QPushButton("Open at worst gap", autoDefault=False)
-        self.report = QPushButton("Show report", autoDefault=False)
-        self.cancel = QPushButton("Cancel", autoDefault=False)
-        self.start = QPushButton("Start", autoDefault=False)
-        self.start.setProperty("primary", True)
-        self.start.setDefault(True)
-        self.visit.clicked.connect(self._visit)
-        self.report.clicked.connect(lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._report_path))))
-        self.cancel.clicked.connect(lambda: self._jobs.cancel(_LANE))
-        self.start.clicked.connect(self._start)
+        self.visit = push_button("Open at worst gap", self._visit)
+        self.report = push_button(
+            "Show report", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(self._report_path))
+        )
+        self.cancel = push_button("Cancel", lambda: self._jobs.cancel(_LANE))
+        self.start = push_button("Start", self._start, primary=True)
         return row(self.visit, self.report, None, self.cancel, self.start)
 
     @property
@@ -142,9 +132,7 @@ class BatchDialog(QDialog):
             start = Path(field.text()) if field.text() else self._document.folder
             choose_folder(self, field.accessibleName(), start, lambda path: field.setText(str(path)))
 
-        button = QPushButton("Browse…", autoDefault=False)
-        button.clicked.connect(browse)
-        return row(field, button)
+        return row(field, push_button("Browse…", browse))
 
     def _start(self) -> None:
         folder = Path(self.output.text()).expanduser() if self.output.text() else self._usual_output

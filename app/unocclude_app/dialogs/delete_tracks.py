@@ -3,23 +3,22 @@
 from collections.abc import Collection
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QHeaderView, QPushButton, QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QHeaderView, QPushButton, QTreeWidgetItem, QWidget
 
 from unocclude.cleaning.trimming import StrayTracks
 from unocclude.data.errors import counted
 from unocclude.data.take import Take
-from unocclude_app.shell.widgets import column, label, named, row, tip
+from unocclude_app.dialogs.questions import Dialog
+from unocclude_app.shell.widgets import column, flat_list, label, push_button, row
 
 _SIZE = (480, 440)
 
 
-class DeleteDialog(QDialog):
+class DeleteDialog(Dialog):
     """A list of all tracks but the joints' to tick, and a button for each kind that is seldom worth keeping."""
 
     def __init__(self, parent: QWidget, take: Take, selected: Collection[str], strays: StrayTracks) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Delete tracks")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, "Delete tracks")
         kinds = dict.fromkeys(strays.never_seen, "never seen")
         kinds |= dict.fromkeys(strays.ghosts, "ghost")
         kinds |= dict.fromkeys(strays.fragments, "unlabelled fragment")
@@ -31,9 +30,7 @@ class DeleteDialog(QDialog):
             seen = f"{track.seen.mean():.0%}" if not 0 < track.seen.mean() < 0.01 else "under 1%"
             self._items[track.name] = QTreeWidgetItem([track.name, seen, kinds.get(track.name, "")])
 
-        self.tracks = named(QTreeWidget(), "Tracks")
-        self.tracks.setHeaderLabels(["Track", "Seen", ""])
-        self.tracks.setRootIsDecorated(False)
+        self.tracks = flat_list("Tracks", "Track", "Seen", "")
         self.tracks.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.tracks.addTopLevelItems(list(self._items.values()))
         shortcuts = row(
@@ -44,12 +41,7 @@ class DeleteDialog(QDialog):
             self._tick_button("None", [], ""),
             None,
         )
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self._delete = buttons.addButton("Delete", QDialogButtonBox.ButtonRole.AcceptRole)
-        self._delete.setDefault(True)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
-        self.setLayout(column(shortcuts, self.tracks, buttons, margins=(10, 10)))
+        self.setLayout(column(shortcuts, self.tracks, self.buttons, margins=(10, 10)))
         self.resize(*_SIZE)
 
         self._tick_only([name for name in selected if name in self._items])
@@ -61,10 +53,8 @@ class DeleteDialog(QDialog):
         return [name for name, item in self._items.items() if item.checkState(0) == Qt.CheckState.Checked]
 
     def _tick_button(self, title: str, names: list[str], help: str) -> QPushButton:
-        button = QPushButton(f"{title} ({len(names):,})" if help else title, autoDefault=False)
+        button = push_button(f"{title} ({len(names):,})" if help else title, lambda: self._tick_kind(names), help=help)
         button.setEnabled(bool(names) or not help)
-        button.setToolTip(tip(help))
-        button.clicked.connect(lambda: self._tick_kind(names))
         return button
 
     def _tick_kind(self, names: list[str]) -> None:
@@ -86,5 +76,5 @@ class DeleteDialog(QDialog):
 
     def _show_count(self) -> None:
         count = len(self.ticked)
-        self._delete.setText(f"Delete {counted(count, 'track')}")
-        self._delete.setEnabled(0 < count < self._track_count)
+        self.accept_button.setText(f"Delete {counted(count, 'track')}")
+        self.accept_button.setEnabled(0 < count < self._track_count)

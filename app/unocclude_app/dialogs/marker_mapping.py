@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem, QWidget
 
 from unocclude.body.humanoid import BODY_PARTS
 from unocclude.body.names import bare_name
@@ -13,8 +13,8 @@ from unocclude.data.take import Kind
 from unocclude.solving.faults import Fault
 from unocclude.solving.mapping import UNUSED, sites_of
 from unocclude_app.dialogs.beside_view import show_beside_view
-from unocclude_app.shell import theme
-from unocclude_app.shell.widgets import column, label, named, row, tip
+from unocclude_app.dialogs.questions import Dialog
+from unocclude_app.shell.widgets import choice_box, column, flat_list, label, row, tip
 from unocclude_app.state.document import Document
 from unocclude_app.state.picking import PickRequest
 from unocclude_app.views.body_diagram import BodyDiagram
@@ -26,18 +26,18 @@ _PART_COLUMN_CHARACTERS = 16
 _SIZE = (340, 640)  # pixels
 _MIN_FIGURE_SIZE = (300, 300)
 _AUTOMATIC = ""  # in place of a part: the marker has no correction
+_PART_TITLES = {_AUTOMATIC: "Automatic", UNUSED: "Leave out"} | {part: part for part in BODY_PARTS}
 
 
-class MappingDialog(QDialog):
+class MappingDialog(Dialog):
     """Edits a copy of `corrections`, which maps a marker's `bare_name` to its part.
 
     Once the dialog is accepted, the caller saves its `corrections`. `file` is only named in a tooltip.
     """
 
     def __init__(self, parent: QWidget, document: Document, corrections: Mapping[str, str], file: Path) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Marker mapping")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, "Marker mapping", "Save and solve")
+        self.accept_button.setToolTip(tip(f"For this take and the next ones, in {file}"))
         self.corrections = dict(corrections)
         self._window = parent
         self._picker = document.picker
@@ -47,21 +47,17 @@ class MappingDialog(QDialog):
 
         self.figure = BodyDiagram()
         self.figure.setMinimumSize(*_MIN_FIGURE_SIZE)
-        self.markers = _marker_list()
+        self.markers = flat_list("Markers", "Marker", "Part", "Known from")
+        self.markers.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
         self._items = {name: QTreeWidgetItem(self.markers, [name]) for name in self._marker_names}
-        self._part_box = _part_box()
-        buttons = _buttons(file)
+        self._part_box = choice_box(_PART_TITLES, name="Part")
         hint = label("Pick markers in the 3D view, then click a bone. Hollow dots are on the back.", "dim", wrap=True)
-        self.fault = label(wrap=True)
-        self.fault.setTextFormat(Qt.TextFormat.PlainText)
-        self.fault.setStyleSheet(f"color: {theme.WARNING}")
+        self.fault = label(role="warning", wrap=True)
         self.fault.hide()
         part_row = row(label("Part"), self._part_box, None)
-        self.setLayout(column(self.fault, hint, self.figure, self.markers, part_row, buttons, margins=(10, 10)))
+        self.setLayout(column(self.fault, hint, self.figure, self.markers, part_row, self.buttons, margins=(10, 10)))
         self.resize(*_SIZE)
 
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
         self._part_box.activated.connect(lambda: self._assign_selected(self._part_box.currentData()))
         self.figure.part_clicked.connect(self._assign_selected)
         self.figure.marker_clicked.connect(lambda name: self.markers.setCurrentItem(self._items[name]))
@@ -141,28 +137,3 @@ def _solved_sites(document: Document, corrections: Mapping[str, str]) -> dict[st
             if bare_name(name) not in corrections:
                 sites[name] = Site(part)
     return sites
-
-
-def _marker_list() -> QTreeWidget:
-    markers = named(QTreeWidget(), "Markers")
-    markers.setHeaderLabels(["Marker", "Part", "Known from"])
-    markers.setRootIsDecorated(False)
-    markers.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
-    return markers
-
-
-def _part_box() -> QComboBox:
-    box = named(QComboBox(), "Part")
-    box.addItem("Automatic", _AUTOMATIC)
-    box.addItem("Leave out", UNUSED)
-    for part in BODY_PARTS:
-        box.addItem(part, part)
-    return box
-
-
-def _buttons(file: Path) -> QDialogButtonBox:
-    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-    save = buttons.addButton("Save and solve", QDialogButtonBox.ButtonRole.AcceptRole)
-    save.setToolTip(tip(f"For this take and the next ones, in {file}"))
-    save.setDefault(True)
-    return buttons

@@ -21,6 +21,20 @@ from unocclude_app.shell.widgets import label
 Then = Callable[[], object]
 
 
+class Dialog(QDialog):
+    """With a button that accepts it and one that cancels it, which the caller lays out. It is deleted when closed."""
+
+    def __init__(self, parent: QWidget, title: str, accept: str = "OK") -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel, self)
+        self.accept_button = self.buttons.addButton(accept, QDialogButtonBox.ButtonRole.AcceptRole)
+        self.accept_button.setDefault(True)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+
+
 def tell(parent: QWidget, text: str, *, problem: bool = True) -> None:
     box = _message_box(parent, QMessageBox.Icon.Warning if problem else QMessageBox.Icon.NoIcon, text)
     box.addButton(QMessageBox.StandardButton.Ok)
@@ -51,16 +65,14 @@ def form_dialog(
     then: Then,
     *,
     check: Callable[[], str] | None = None,
-    accept: str = "",
+    accept: str = "OK",
 ) -> QDialog:
-    """A row for each field; one with a blank title spans the form. `accept` replaces the word OK.
+    """A row for each field; one with a blank title spans the form.
 
     `check` is called whenever a field changes, and its answer is shown. While it raises an `UnoccludeError`, that is
     shown instead, and the form cannot be accepted.
     """
-    dialog = QDialog(parent)
-    dialog.setWindowTitle(title)
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog = Dialog(parent, title, accept)
     form = QFormLayout(dialog)
     for name, field in fields.items():
         if name.strip():
@@ -68,24 +80,19 @@ def form_dialog(
             form.addRow(name, field)
         else:
             form.addRow(field)
-    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-    accept_button = buttons.button(QDialogButtonBox.StandardButton.Ok)
-    if accept:
-        accept_button.setText(accept)
     if check:
-        form.addRow(_verdict(dialog, check, accept_button))
-    form.addRow(buttons)
-    buttons.accepted.connect(dialog.accept)
-    buttons.rejected.connect(dialog.reject)
+        form.addRow(_verdict(dialog, check))
+    form.addRow(dialog.buttons)
     dialog.accepted.connect(then)
     dialog.open()
     return dialog
 
 
-def _verdict(dialog: QDialog, check: Callable[[], str], accept_button: QWidget) -> QWidget:
+def _verdict(dialog: Dialog, check: Callable[[], str]) -> QWidget:
     """A label that follows the dialog's fields."""
     verdict = label()
     verdict.setObjectName("verdict")
+    accept_button = dialog.accept_button
 
     def update() -> None:
         try:

@@ -10,7 +10,6 @@ from PySide6.QtWidgets import (
     QDialog,
     QHeaderView,
     QLineEdit,
-    QPushButton,
     QTableWidget,
     QTableWidgetItem,
     QWidget,
@@ -18,7 +17,7 @@ from PySide6.QtWidgets import (
 
 from unocclude_app.dialogs.files import choose_takes
 from unocclude_app.shell import theme
-from unocclude_app.shell.widgets import column, label, make_compact, named, row, tip
+from unocclude_app.shell.widgets import column, label, make_compact, named, push_button, row, tip
 
 _PURPOSE = (
     "Other takes of this performer, with the markers in the same places. "
@@ -59,16 +58,11 @@ class ReferencesDialog(QDialog):
         header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         header.setStretchLastSection(True)
 
-        self.add = QPushButton("Add…")
-        self.add.setProperty("primary", True)
-        self.add.clicked.connect(self.add_asked)
-        self.remove = QPushButton("Remove", autoDefault=False)
+        self.add = push_button("Add…", self.add_asked.emit, primary=True)
+        self.remove = push_button("Remove", lambda: self.remove_asked.emit(self._selected))
         self.remove.setEnabled(False)
-        self.remove.clicked.connect(lambda: self.remove_asked.emit(self._selected))
         self.table.itemSelectionChanged.connect(lambda: self.remove.setEnabled(bool(self._selected)))
-        close = QPushButton("Close", autoDefault=False)
-        close.clicked.connect(self.reject)
-        buttons = row(self.add, self.remove, None, close)
+        buttons = row(self.add, self.remove, None, push_button("Close", self.reject))
         self.setLayout(column(label(_PURPOSE, "dim", wrap=True), self.table, buttons, margins=(10, 10)))
         self.resize(720, 280)
 
@@ -99,12 +93,13 @@ class ReferenceField(QWidget):
         self.paths: tuple[Path, ...] = ()
         self._names = named(QLineEdit(placeholderText="Other takes of the performer to learn from"), "References")
         self._names.setReadOnly(True)
-        self.add = QPushButton("Add…", autoDefault=False)
-        self.add.clicked.connect(lambda: choose_references(self, folder(), lambda new: self._set([*self.paths, *new])))
-        self.clear = QPushButton("Clear", autoDefault=False)
-        self.clear.clicked.connect(lambda: self._set([]))
+        self.add = push_button("Add…", lambda: choose_references(self, folder(), self._add))
+        self.clear = push_button("Clear", lambda: self._set([]))
         self.setLayout(row(self._names, self.clear, self.add))
         self._set([])
+
+    def _add(self, paths: Sequence[Path]) -> None:
+        self._set([*self.paths, *paths])
 
     def _set(self, paths: Sequence[Path]) -> None:
         self.paths = tuple(dict.fromkeys(paths))

@@ -1,57 +1,49 @@
 """Renaming one track, or many by a pattern."""
 
 from collections.abc import Callable
+from functools import partial
 
-from PySide6.QtWidgets import QHeaderView, QPushButton, QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QHeaderView, QPushButton, QTreeWidgetItem, QWidget
 
+from unocclude.data.edits import Edit
 from unocclude.data.edits.tracks import new_names, renamable_names, rename_edit
 from unocclude.data.errors import UnoccludeError, counted
 from unocclude.data.take import Take
-from unocclude_app.dialogs.forms import text_field
-from unocclude_app.dialogs.questions import form_dialog
-from unocclude_app.shell.widgets import label, named, row
+from unocclude_app.dialogs.forms import Build, edit_form, text_field
+from unocclude_app.shell.widgets import flat_list, label, panel, push_button, row
 
-Rename = Callable[[dict[str, str]], object]  # is given the new names, by old name
 _PREVIEW_SIZE = (420, 220)
 
 
-def ask_name(parent: QWidget, take: Take, track: str, then: Rename) -> None:
+def ask_name(parent: QWidget, take: Take, track: str, then: Callable[[Build], object]) -> None:
     """Of a track that drives a joint, it is the joint that is renamed."""
     joint = next((joint for joint in take.joints if take.index(track) in joint.tracks), None)
     old = joint.name if joint else track
     field = text_field(old)
-
-    def check() -> str:
-        rename_edit(take, {old: field.text()})
-        return ""
-
     title = "Rename joint" if joint else "Rename track"
-    form_dialog(parent, title, {"Name": field}, lambda: then({old: field.text()}), check=check, accept="Rename")
+    edit_form(parent, title, {"Name": field}, take, lambda: partial(rename_edit, names={old: field.text()}), then)
 
 
-def ask_pattern(parent: QWidget, take: Take, then: Rename) -> None:
+def ask_pattern(parent: QWidget, take: Take, then: Callable[[Build], object]) -> None:
     """The list shows every name that would change, as the user types."""
     names = renamable_names(take)
     pattern = text_field("*")
     replacement = text_field("*")
-    preview = named(QTreeWidget(), "New names")
-    preview.setHeaderLabels(["Name", "Becomes"])
-    preview.setRootIsDecorated(False)
+    preview = flat_list("New names", "Name", "Becomes")
     preview.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
     preview.setMinimumSize(*_PREVIEW_SIZE)
 
-    def changed_names() -> dict[str, str]:
-        return {old: new for old, new in new_names(names, pattern.text(), replacement.text()).items() if new != old}
-
-    def check() -> str:
-        changed = changed_names()
+    def builder() -> Build:
+        changed = {old: new for old, new in new_names(names, pattern.text(), replacement.text()).items() if new != old}
         preview.clear()
         preview.addTopLevelItems([QTreeWidgetItem([old, new]) for old, new in changed.items()])
         if not changed:
             fits = new_names(names, pattern.text(), "")
             raise UnoccludeError("no name would change" if fits else f"no name fits {pattern.text()!r}")
-        rename_edit(take, changed)
-        return f"{counted(len(changed), 'name')} of {len(names):,} will change."
+        return partial(rename_edit, names=changed)
+
+    def say(edit: Edit) -> str:
+        return f"{counted(preview.topLevelItemCount(), 'name')} of {len(names):,} will change."
 
     def preset(title: str, old: str, new: str, selected: int) -> QPushButton:
         def fill_in() -> None:
@@ -60,16 +52,13 @@ def ask_pattern(parent: QWidget, take: Take, then: Rename) -> None:
             replacement.setFocus()
             replacement.setSelection(0, selected)
 
-        button = QPushButton(title, autoDefault=False)
-        button.clicked.connect(fill_in)
-        return button
+        return push_button(title, fill_in)
 
     prefix = next((name.rpartition(":")[0] for name in names if ":" in name), "")
     presets = [preset("Add a prefix", "*", "Subject:*", len("Subject"))]
     if prefix:
         presets.append(preset("Change the prefix", f"{prefix}:*", f"{prefix}:*", len(prefix)))
         presets.append(preset("Remove the prefix", f"{prefix}:*", "*", 0))
-    hint = QWidget()
-    hint.setLayout(row(label("A star stands for any text.", "dim"), None, *presets))
+    hint = panel(row(label("A star stands for any text.", "dim"), None, *presets))
     fields = {"Names like": pattern, "Become": replacement, "": hint, " ": preview}
-    form_dialog(parent, "Rename many", fields, lambda: then(changed_names()), check=check, accept="Rename")
+    edit_form(parent, "Rename many", fields, take, builder, then, say)

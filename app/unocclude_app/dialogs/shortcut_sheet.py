@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLayout, QMainWindow, QMenu, QScrollArea, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLayout, QMainWindow, QMenu
 
-from unocclude_app.shell.widgets import column, key_name, label, row
+from unocclude_app.shell.widgets import column, key_name, label, row, scroll_area
 
 # The headings in each column: menus, and views with their gestures.
 _COLUMNS = (
@@ -51,18 +51,15 @@ _FRAME = QSize(48, 64)  # the room for the margins, a scroll bar and the Close b
 
 def show_shortcuts(window: QMainWindow) -> None:
     sections = _sections(window)
-    page = QWidget()
-    page.setLayout(row(*(_column(headings, sections) for headings in _COLUMNS), spacing=24))
-    scroller = QScrollArea(widgetResizable=True)
-    scroller.setWidget(page)
+    page = row(*(_column(headings, sections) for headings in _COLUMNS), spacing=24)
     sheet = QDialog(window)
     sheet.setWindowTitle("Keys and mouse")
     sheet.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
     buttons.rejected.connect(sheet.reject)
-    sheet.setLayout(column(scroller, buttons, margins=(16, 10)))
+    sheet.setLayout(column(scroll_area(page), buttons, margins=(16, 10)))
     largest = QSize(window.screen().availableGeometry().width(), _MAX_HEIGHT)
-    sheet.resize((page.sizeHint() + _FRAME).boundedTo(largest))
+    sheet.resize((page.totalSizeHint() + _FRAME).boundedTo(largest))
     sheet.open()
 
 

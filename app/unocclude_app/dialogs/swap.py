@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Sequence
 
-from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QScrollArea, QWidget
+from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QWidget
 
 from unocclude.body.limbs import mirrored_tracks
 from unocclude.body.names import subject_pairs
@@ -13,8 +13,8 @@ from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
 from unocclude.data.wording import frame_range
 from unocclude_app.dialogs.beside_view import show_beside_view
-from unocclude_app.dialogs.forms import combo_box
 from unocclude_app.dialogs.questions import form_dialog
+from unocclude_app.shell.widgets import choice_box, scroll_area
 from unocclude_app.state.picking import Picker, PickRequest
 
 _NO_PARTNER = "(leave)"
@@ -30,20 +30,18 @@ def ask_swap(
     """
     names = [span.track for span in region]
     offers = _offers(take, names)
-    rule = combo_box(offers, next(iter(offers)))
+    rule = choice_box(list(offers))
     partners: dict[str, QComboBox] = {}
-    rows = QWidget()
-    form = QFormLayout(rows)
+    form = QFormLayout()
     for name in names:
         alike = [track.name for track in take.tracks if track.kind is take[name].kind and track.name != name]
-        partners[name] = combo_box([_NO_PARTNER, *alike], _NO_PARTNER)
+        partners[name] = choice_box([_NO_PARTNER, *alike])
         partners[name].setAccessibleName(f"Partner of {name}")
         form.addRow(name, partners[name])
-    scroll = QScrollArea(widgetResizable=True)
-    scroll.setWidget(rows)
+    scroll = scroll_area(form)
     shown_share = min(1, _MAX_ROWS_SHOWN / len(names))
-    scroll.setFixedHeight(round(shown_share * rows.sizeHint().height()) + 2 * scroll.frameWidth())
-    scroll.setMinimumWidth(rows.sizeHint().width() + scroll.verticalScrollBar().sizeHint().width())
+    scroll.setFixedHeight(round(shown_share * form.totalSizeHint().height()) + 2 * scroll.frameWidth())
+    scroll.setMinimumWidth(form.totalSizeHint().width() + scroll.verticalScrollBar().sizeHint().width())
 
     def follow_rule() -> None:
         for name, box in partners.items():

@@ -9,10 +9,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import (
     QAbstractItemView,
-    QDialog,
-    QDialogButtonBox,
     QLineEdit,
-    QPushButton,
     QTableWidget,
     QTableWidgetItem,
     QWidget,
@@ -21,9 +18,9 @@ from PySide6.QtWidgets import (
 from unocclude.data.reading import Reading
 from unocclude.io.formats.csv.preview import TablePreview, roles_text
 from unocclude.workflows.tables import outcome
-from unocclude_app.dialogs.forms import combo_box
+from unocclude_app.dialogs.questions import Dialog
 from unocclude_app.shell import theme
-from unocclude_app.shell.widgets import column, label, make_compact, named, row
+from unocclude_app.shell.widgets import choice_box, column, label, make_compact, named, push_button, row
 
 # By role, or run of roles: its name, and what it means.
 _ROLES = {
@@ -53,36 +50,34 @@ _WIDEST_COLUMN = 150
 _SIZE = (1000, 560)
 
 
-class TableColumnsDialog(QDialog):
+class TableColumnsDialog(Dialog):
     """It asks for a preview of each change through `changed`, and is given it by `show_preview`."""
 
     changed = Signal(object)  # the `Reading` with the user's changes
 
     def __init__(self, parent: QWidget, title: str, preview: TablePreview, then: Callable[[Reading], object]) -> None:
         """`then` gets the reading that the user accepts, if it differs from the preview's."""
-        super().__init__(parent)
-        self.setWindowTitle(f"Columns of {title}")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, f"Columns of {title}")
         self._reading = preview.reading
         self._roles = list(preview.roles)
 
         self.table = named(_table_of(preview), "First rows")
-        self.role_buttons = {role: self._role_button(role) for role in _ROLES}
-        self.decimal = named(combo_box(_DECIMALS.values(), _DECIMALS[preview.decimal]), "Decimal sign")
-        self.decimal.activated.connect(lambda index: self._change(decimal=list(_DECIMALS)[index]))
+        self.role_buttons = {
+            role: push_button(name, partial(self._give, role), help=meaning) for role, (name, meaning) in _ROLES.items()
+        }
+        self.decimal = choice_box(_DECIMALS, preview.decimal, "Decimal sign")
+        self.decimal.activated.connect(lambda: self._change(decimal=self.decimal.currentData()))
         self.flags = named(QLineEdit(readOnly=True), "The same on the command line")
         self.verdict = label(wrap=True)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-        self._accept_button = buttons.button(QDialogButtonBox.StandardButton.Ok)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
         self.accepted.connect(lambda: self._reading == preview.reading or then(self._reading))
         self.table.itemSelectionChanged.connect(self._enable_roles)
 
         guide = label("Check the role of each column. To correct some, select them and click what they are.", wrap=True)
         roles = row(label("The selected columns are"), *self.role_buttons.values(), None, spacing=4)
         settings = row(label("Decimal sign"), self.decimal, label("On the command line", "dim"), self.flags)
-        self.setLayout(column(guide, self.table, roles, settings, self.verdict, buttons, margins=(10, 10), spacing=8))
+        self.setLayout(
+            column(guide, self.table, roles, settings, self.verdict, self.buttons, margins=(10, 10), spacing=8)
+        )
         self.resize(*_SIZE)
         self._enable_roles()
         self.show_preview(preview)
@@ -97,13 +92,6 @@ class TableColumnsDialog(QDialog):
             self._say(outcome(preview.take), theme.TEXT, may_accept=True)
         else:
             self._say(f"It cannot be opened like this: {preview.problem}.", theme.WARNING, may_accept=False)
-
-    def _role_button(self, role: str) -> QPushButton:
-        title, meaning = _ROLES[role]
-        button = QPushButton(title, autoDefault=False)
-        button.setToolTip(meaning)
-        button.clicked.connect(partial(self._give, role))
-        return button
 
     def _selected_columns(self) -> list[int]:
         return sorted({index.column() for index in self.table.selectionModel().selectedIndexes()})
@@ -145,7 +133,7 @@ class TableColumnsDialog(QDialog):
     def _say(self, text: str, colour: str, *, may_accept: bool) -> None:
         self.verdict.setText(text)
         self.verdict.setStyleSheet(f"color: {colour}")
-        self._accept_button.setEnabled(may_accept)
+        self.accept_button.setEnabled(may_accept)
 
 
 def _in_turn(role: str) -> list[str]:

@@ -1,6 +1,6 @@
 """Dialogs about a take's rate, units and up axis: correcting what was assumed, resampling, and converting."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QWidget
@@ -8,9 +8,8 @@ from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QWidget
 from unocclude.data.errors import UnoccludeError, counted
 from unocclude.data.reading import MILLIMETRES, SETTINGS, UNITS, UP_AXES, USUAL_LIKELIHOOD, Reading
 from unocclude.data.take import Kind, Take
-from unocclude_app.dialogs.forms import combo_box
 from unocclude_app.dialogs.questions import form_dialog
-from unocclude_app.shell.widgets import label, named
+from unocclude_app.shell.widgets import choice_box, label, named
 
 _EMPTY_ROWS = {"skip": "Layout, to be skipped", "missing": "Frames on which all is missing"}
 _USUAL_RATES = ("24", "25", "30", "50", "60", "100", "120", "240")
@@ -43,8 +42,8 @@ def ask_settings(parent: QWidget, take: Take, then: Callable[[Reading], object])
 
 def ask_rate(parent: QWidget, take: Take, work_left: str, then: Callable[[float], object]) -> None:
     """To resample to. `work_left` names the gaps and suspects that are still to repair, if any."""
-    box = QComboBox(editable=True)
-    box.addItems(_USUAL_RATES)
+    box = choice_box(_USUAL_RATES)
+    box.setEditable(True)
     box.setCurrentText(f"{take.rate:.7g}")
     if typing := box.lineEdit():
         typing.selectAll()
@@ -72,9 +71,9 @@ def ask_rate(parent: QWidget, take: Take, work_left: str, then: Callable[[float]
 def ask_conversion(parent: QWidget, take: Take, then: Callable[[str, str], object]) -> None:
     """`then` gets the units and the up axis to convert to."""
     has_known_units = take.units in MILLIMETRES
-    units = combo_box(MILLIMETRES if has_known_units else [take.units], take.units)
+    units = choice_box(list(MILLIMETRES) if has_known_units else [take.units], take.units)
     units.setEnabled(has_known_units)
-    up = combo_box(UP_AXES, take.up)
+    up = choice_box(UP_AXES, take.up)
     present = f"The take is in {'inches' if take.units == 'in' else take.units or 'unknown units'}, with {take.up} up."
     hint = label(f"{present} Its numbers are converted.\nIf that is not what it is in, use Take settings first.", "dim")
     fields = {"": hint, "Convert lengths to": units, "Turn it so that up is": up}
@@ -88,16 +87,16 @@ def _settings_fields(take: Take) -> dict[str, _Field]:
     if any(track.kind is not Kind.SERIES for track in take.tracks):
         units = {unit: unit for unit in UNITS}
         fields["units"] = _Field(
-            "Lengths are in", _choice(units if take.units else {"": "Unknown"} | units, take.units)
+            "Lengths are in", choice_box(units if take.units else {"": "Unknown"} | units, take.units)
         )
-        fields["up"] = _Field("Up axis", _choice({axis: axis for axis in UP_AXES}, take.up))
+        fields["up"] = _Field("Up axis", choice_box(UP_AXES, take.up))
     if "likelihood" in take.assumed or "scores" in take.assumed:
         usual = USUAL_LIKELIHOOD if "likelihood" in take.assumed else 0
         likelihood = usual if reading.likelihood is None else reading.likelihood
         box = _number(likelihood, least=0, most=1, decimals=3, step=0.05)
         fields["likelihood"] = _Field("Missing under a likelihood of", box)
     if "empty_rows" in take.assumed:
-        fields["empty_rows"] = _Field("Empty rows are", _choice(_EMPTY_ROWS, reading.empty_rows or "skip"))
+        fields["empty_rows"] = _Field("Empty rows are", choice_box(_EMPTY_ROWS, reading.empty_rows or "skip"))
     return fields
 
 
@@ -105,13 +104,4 @@ def _number(value: float, *, least: float, most: float, decimals: int, step: flo
     box = QDoubleSpinBox(decimals=decimals, suffix=suffix, singleStep=step)
     box.setRange(least, most)
     box.setValue(value)
-    return box
-
-
-def _choice(titles: Mapping[str, str], current: str) -> QComboBox:
-    """Each item's data is its key in `titles`."""
-    box = QComboBox()
-    for value, title in titles.items():
-        box.addItem(title, value)
-    box.setCurrentIndex(list(titles).index(current))
     return box

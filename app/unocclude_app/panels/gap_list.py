@@ -1,18 +1,20 @@
 """The list of gaps, suspects and fills."""
 
 from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QObject, Qt
-from PySide6.QtGui import QFontMetrics, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QLineEdit, QTableView, QWidget
+from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QDoubleSpinBox, QLineEdit, QTableView, QWidget
 
 from unocclude.data.errors import counted
+from unocclude.workflows.track_names import fitted_names
 from unocclude_app.panels.gap_table import COLUMNS, FILTERS, SUSPECTED, GapTable
 from unocclude_app.shell.controllers import Controllers
-from unocclude_app.shell.widgets import ActionButton, column, label, make_compact, named, row
+from unocclude_app.shell.widgets import ActionButton, choice_box, column, label, make_compact, named, row
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State
 from unocclude_app.state.framing import frame_selection
 
 _MAX_MIN_SIZE = 9999
+_LEAST_NAME_LETTERS = 9
 # Sizes in pixels.
 _CELL_PADDING = 10
 _SWATCH_AND_PADDING = 26
@@ -28,8 +30,7 @@ class GapList(QWidget):
         self.model = GapTable(document, self)
         self.table = named(QTableView(), "Gaps")
         self.search = named(QLineEdit(placeholderText="Filter by track", clearButtonEnabled=True), "Filter")
-        self.kind = named(QComboBox(), "Show")
-        self.kind.addItems(list(FILTERS))
+        self.kind = choice_box(list(FILTERS), name="Show")
         self.counts = label(role="dim", wrap=True)
         self.min_size = named(QDoubleSpinBox(decimals=0, maximum=_MAX_MIN_SIZE, singleStep=5), "Smallest suspect")
         self.min_size.setToolTip("Smaller suspects are hidden, and Z and Fix all pass them by")
@@ -110,15 +111,15 @@ class GapList(QWidget):
         self._fit_names()
 
     def _fit_names(self) -> None:
-        """The names get the width that is left. Only a performer's prefix gives way; after that, the list scrolls."""
+        """The names get the width that is left, and are shortened to it. If that is very little, the list scrolls."""
         table = self.table
-        metrics = table.fontMetrics()
+        width_of = table.fontMetrics().horizontalAdvance
         names = [track.name for track in self._document.take.tracks]
         other_columns = sum(map(table.columnWidth, range(1, len(COLUMNS))))
-        room = table.viewport().width() - other_columns - _SWATCH_AND_PADDING
-        self.model.short_names = _shortened(names, metrics, room)
-        needed = max(metrics.horizontalAdvance(self.model.short_names.get(name, name)) for name in names)
-        table.setColumnWidth(0, max(room, needed) + _SWATCH_AND_PADDING)
+        least = min(_LEAST_NAME_LETTERS * width_of("n"), max(map(width_of, names)))
+        room = max(table.viewport().width() - other_columns - _SWATCH_AND_PADDING, least)
+        self.model.short_names = dict(zip(names, fitted_names(names, lambda name: width_of(name) <= room), strict=True))
+        table.setColumnWidth(0, room + _SWATCH_AND_PADDING)
 
     def _show_kind(self) -> None:
         """Suspects by themselves are listed by size, largest first."""
@@ -168,14 +169,14 @@ class GapList(QWidget):
             return
         model = self.model
         selection = QItemSelection()
-        stretches = model.stretches(self._document.selection.chosen)
-        for start, stop in stretches:
+        row_runs = model.row_runs(self._document.selection.chosen)
+        for start, stop in row_runs:
             selection.select(model.index(start, 0), model.index(stop - 1, len(COLUMNS) - 1))
         self._syncing = True
         flags = QItemSelectionModel.SelectionFlag
         self.table.selectionModel().select(selection, flags.ClearAndSelect)
-        if stretches:
-            first_row, _ = stretches[0]
+        if row_runs:
+            first_row, _ = row_runs[0]
             self.table.selectionModel().setCurrentIndex(model.index(first_row, 0), flags.NoUpdate)
             self.table.scrollTo(model.index(first_row, 0))
         self._syncing = False
@@ -191,17 +192,3 @@ class GapList(QWidget):
         self._syncing = False
         if len(gaps) == 1:
             frame_selection(self._document)
-
-
-def _shortened(names: list[str], metrics: QFontMetrics, width: int) -> dict[str, str]:
-    """If any name is too wide: each "Performer:Marker" without a prefix that all share, or else with a shorter one."""
-    if all(metrics.horizontalAdvance(name) <= width for name in names):
-        return {}
-    parts = {name: name.rpartition(":") for name in names if ":" in name}
-    performers = {performer for performer, _, _ in parts.values()}
-    if len(performers) == 1:
-        return {name: marker for name, (_, _, marker) in parts.items()}
-    initials = {performer: f"{performer[0]}…{performer[-1]}" for performer in performers if len(performer) > 3}
-    if len(set(initials.values())) < len(initials):  # they would no longer be told apart
-        return {}
-    return {name: f"{initials.get(performer, performer)}:{marker}" for name, (performer, _, marker) in parts.items()}

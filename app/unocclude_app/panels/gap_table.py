@@ -52,7 +52,7 @@ class GapTable(QAbstractTableModel):
         self.rows: list[Entry] = []
         self.text = ""  # what a track's name must contain
         self.kind = "All"  # a key of FILTERS
-        self.short_names: dict[str, str] = {}  # for the tracks whose names do not fit their column
+        self.short_names: dict[str, str] = {}  # as they fit their column
         self._sort_column = "Start"
         self._descending = False
         self._swatch = cache(swatch)
@@ -75,7 +75,7 @@ class GapTable(QAbstractTableModel):
         }
         return [amount(least, "°" if unit == "°" else "") for unit, least in self._least_errors.items()]
 
-    def stretches(self, gaps: frozenset[Gap]) -> list[tuple[int, int]]:
+    def row_runs(self, gaps: frozenset[Gap]) -> list[tuple[int, int]]:
         """The start and stop of each run of rows that show these gaps."""
         if not gaps:
             return []

@@ -2,13 +2,13 @@
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor, QShowEvent
-from PySide6.QtWidgets import QHeaderView, QListWidget, QListWidgetItem, QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QHeaderView, QListWidget, QListWidgetItem, QTreeWidgetItem, QWidget
 
 from unocclude.data.wording import frame_range
 from unocclude.labelling.results import Doubt
 from unocclude_app.shell import theme
 from unocclude_app.shell.controllers import Controllers
-from unocclude_app.shell.widgets import ActionButton, column, key_name, label, named, row
+from unocclude_app.shell.widgets import ActionButton, column, flat_list, key_name, label, named, row
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State
 
@@ -26,9 +26,7 @@ class LabelsPanel(QWidget):
 
         self.summary = label(wrap=True)
         self.hint = label(role="dim", wrap=True)
-        self.doubts = named(QTreeWidget(), "Doubtful labels")
-        self.doubts.setHeaderLabels(["Doubtful", "Frames", "Sure", "Or else"])
-        self.doubts.setRootIsDecorated(False)
+        self.doubts = flat_list("Doubtful labels", "Doubtful", "Frames", "Sure", "Or else")
         self.doubts.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.doubts.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.names = named(QListWidget(), "Names")

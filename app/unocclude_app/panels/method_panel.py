@@ -12,7 +12,17 @@ from unocclude_app.panels.method_table import MethodTable
 from unocclude_app.panels.options_form import OptionsForm
 from unocclude_app.shell.controllers import Controllers
 from unocclude_app.shell.gap_limit import GapLimit
-from unocclude_app.shell.widgets import ActionButton, ElidedLabel, column, label, named, row, tip, tool_button
+from unocclude_app.shell.widgets import (
+    ActionButton,
+    ElidedLabel,
+    column,
+    label,
+    named,
+    row,
+    scroll_area,
+    tip,
+    tool_button,
+)
 from unocclude_app.state.candidates import Candidate
 from unocclude_app.state.document import Document
 from unocclude_app.state.fill_previews import FillPreviews
@@ -85,11 +95,8 @@ class MethodPanel(QWidget):
 
         self._page_layout = row(column(self.methods, None), spacing=8)
         self._page_layout.addLayout(column(heading, self._options, self._summary, None, spacing=4), 1)
-        page = QWidget()
-        page.setLayout(self._page_layout)
-        scroller = QScrollArea(widgetResizable=True)
+        scroller = scroll_area(self._page_layout)
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        scroller.setWidget(page)
         return scroller
 
     def _outdate_form(self) -> None:

@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping, Sequence
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
-    QComboBox,
     QDialog,
     QDoubleSpinBox,
     QFormLayout,
@@ -19,7 +18,7 @@ from shiboken6 import isValid
 
 from unocclude.filling.options import Option, declared_options
 from unocclude_app.dialogs import questions
-from unocclude_app.shell.widgets import label, menu_text, named, tip
+from unocclude_app.shell.widgets import choice_box, label, menu_text, named, tip
 from unocclude_app.state.picking import Picker, PickRequest
 
 _DECIMALS = 2  # of an option that is not a whole number
@@ -75,9 +74,7 @@ class OptionsForm(QWidget):
             check_box.toggled.connect(lambda checked: self._set_value(name, checked))
             return check_box
         if isinstance(value, str):
-            combo_box = QComboBox()
-            combo_box.addItems(option.choices)
-            combo_box.setCurrentText(value)
+            combo_box = choice_box(option.choices, value)
             combo_box.currentTextChanged.connect(lambda text: self._set_value(name, text))
             return combo_box
         if isinstance(value, tuple):

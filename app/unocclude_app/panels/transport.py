@@ -1,15 +1,15 @@
 """The bar at the bottom: playback, the frame number, the latest message, and progress with Cancel."""
 
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
-from PySide6.QtWidgets import QComboBox, QProgressBar, QPushButton, QSpinBox, QStatusBar, QWidget
+from PySide6.QtWidgets import QProgressBar, QPushButton, QSpinBox, QStatusBar, QWidget
 
 from unocclude.data.wording import summary
 from unocclude_app.controllers.playback import Playback
-from unocclude_app.shell.widgets import ElidedLabel, label, named, row, tool_button
+from unocclude_app.shell.widgets import ElidedLabel, choice_box, label, named, panel, row, tool_button
 from unocclude_app.state.document import Document
 from unocclude_app.state.jobs import Jobs
 
-_SPEEDS = {"0.1×": 0.1, "0.25×": 0.25, "0.5×": 0.5, "1×": 1.0, "2×": 2.0}
+_SPEEDS = (0.1, 0.25, 0.5, 1.0, 2.0)
 _PROGRESS_STEPS = 1000
 _POLL_MS = 100  # a job that ends before the first poll never shows
 
@@ -44,16 +44,12 @@ class Transport(QStatusBar):
         self.frame.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.frame.setMinimumWidth(60)
         self.frame.valueChanged.connect(lambda number: timeline.step(number - self._frame_number()))
-        speed = named(QComboBox(), "Playback speed")
-        speed.addItems(list(_SPEEDS))
-        speed.setCurrentText("1×")
-        speed.currentTextChanged.connect(lambda text: setattr(timeline, "speed", _SPEEDS[text]))
+        speed = choice_box({each: f"{each:g}×" for each in _SPEEDS}, timeline.speed, "Playback speed")
+        speed.currentIndexChanged.connect(lambda: setattr(timeline, "speed", speed.currentData()))
         self._time = label(role="dim")
         self._time.setMinimumWidth(self.fontMetrics().horizontalAdvance("000.00 s  "))
         buttons = tool_button(playback.play_action), tool_button(playback.loop_action)
-        controls = QWidget()
-        controls.setLayout(row(*buttons, speed, label("Frame", "dim"), self.frame, self._time, margins=(2, 0)))
-        return controls
+        return panel(row(*buttons, speed, label("Frame", "dim"), self.frame, self._time, margins=(2, 0)))
 
     def _progress_controls(self) -> QWidget:
         self._job_title = label(role="dim")
@@ -61,9 +57,7 @@ class Transport(QStatusBar):
         self._bar.setFixedWidth(140)
         self.cancel = named(QPushButton("Cancel", flat=True), "Cancel")
         self.cancel.clicked.connect(self._jobs.cancel_shown)
-        controls = QWidget()
-        controls.setLayout(row(self._job_title, self._bar, self.cancel, margins=(4, 0)))
-        return controls
+        return panel(row(self._job_title, self._bar, self.cancel, margins=(4, 0)))
 
     def _frame_number(self) -> int:
         return self._document.take.first_frame + self._document.timeline.playhead

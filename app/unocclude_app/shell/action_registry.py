@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QWidget
 
 from unocclude.data.errors import UnoccludeError
+from unocclude.data.take import Kind
+from unocclude_app.dialogs import questions
 from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import tip
 from unocclude_app.state.document import Document
@@ -25,12 +27,16 @@ ALWAYS = Condition(lambda: True, "")
 
 
 class ActionRegistry(QObject):
-    refused = Signal(str)  # why an action could not be done
-
     def __init__(self, window: QWidget, document: Document, jobs: Jobs) -> None:
         super().__init__(window)
         self._window = window
         self._take_is_open = Condition(lambda: document.is_open, "Open a take first.")
+        self.has_markers = Condition(lambda: document.take.has_3d_markers, "Open a take of 3D markers first.")
+        self.has_range = Condition(lambda: document.selection.region, "Drag over frames, or click an action, first.")
+        self.marker_is_selected = Condition(
+            lambda: document.is_open and document.take[document.selection.track].kind is Kind.MARKER,
+            "Select a marker first.",
+        )
         self._tooltips: dict[QAction, str] = {}
         self._conditions: dict[QAction, Condition] = {}
         self._running = 0  # actions
@@ -107,7 +113,7 @@ class ActionRegistry(QObject):
         try:
             run()
         except UnoccludeError as error:
-            self.refused.emit(str(error))
+            questions.tell(self._window, str(error))
         finally:
             self._running -= 1
             self.refresh()

@@ -3,25 +3,27 @@
 import html
 import re
 import sys
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeVar
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent, QPixmap
+from PySide6.QtGui import QAction, QColor, QFont, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractSpinBox,
     QApplication,
+    QBoxLayout,
     QComboBox,
     QDockWidget,
     QFrame,
-    QHBoxLayout,
     QLabel,
     QLayout,
     QPushButton,
+    QScrollArea,
     QSizePolicy,
     QTableView,
     QToolButton,
-    QVBoxLayout,
+    QTreeWidget,
     QWidget,
 )
 
@@ -30,6 +32,7 @@ from unocclude_app.shell import theme
 _WRAP_FROM_LETTERS = 70
 _PLATFORM_KEYS = {"darwin": {"Ctrl": "Cmd", "Meta": "Control", "Alt": "Option", "Enter": "Return"}}
 _Widget = TypeVar("_Widget", bound=QWidget)
+_Item = QWidget | QLayout | None
 
 
 def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
@@ -75,6 +78,51 @@ def swatch(colour: str | QColor) -> QPixmap:
     return pixmap
 
 
+def push_button(text: str, run: Callable[[], object], *, primary: bool = False, help: str = "") -> QPushButton:
+    """For what is no menu action. In a dialog, Enter presses it only if it is `primary`."""
+    button = QPushButton(text, autoDefault=primary)
+    button.setToolTip(tip(help))
+    button.setProperty("primary", primary)
+    button.clicked.connect(lambda: run())
+    return button
+
+
+def choice_box(choices: Iterable[str] | Mapping[Any, str], current: object = None, name: str = "") -> QComboBox:
+    """Of titles, or of values with their titles. Its `currentData` is the chosen value, at first the `current` one."""
+    box = QComboBox()
+    for value, title in choices.items() if isinstance(choices, Mapping) else ((title, title) for title in choices):
+        box.addItem(title, value)
+        if value == current:
+            box.setCurrentIndex(box.count() - 1)
+    return named(box, name) if name else box
+
+
+def flat_list(name: str, *column_titles: str) -> QTreeWidget:
+    rows = named(QTreeWidget(), name)
+    rows.setRootIsDecorated(False)
+    rows.setHeaderLabels(column_titles)
+    return rows
+
+
+def scaled_font(widget: QWidget, factor: float) -> QFont:
+    font = widget.font()
+    font.setPointSizeF(factor * font.pointSizeF())
+    return font
+
+
+def scroll_area(content: QLayout) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setWidget(panel(content))
+    return area
+
+
+def panel(content: QLayout) -> QWidget:
+    """For where a layout will not do."""
+    widget = QWidget()
+    widget.setLayout(content)
+    return widget
+
+
 def make_compact(table: QTableView) -> None:
     """Thin rows that are selected whole, with no grid. Tab leaves the table."""
     table.setShowGrid(False)
@@ -86,25 +134,9 @@ def make_compact(table: QTableView) -> None:
     table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 4)
 
 
-def row(*items: QWidget | QLayout | None, margins: tuple[int, int] = (0, 0), spacing: int = 6) -> QHBoxLayout:
+def row(*items: _Item, margins: tuple[int, int] = (0, 0), spacing: int = 6) -> QBoxLayout:
     """Items side by side; None is stretching space."""
-    layout = QHBoxLayout()
-    _arrange(layout, items, margins, spacing)
-    return layout
-
-
-def column(*items: QWidget | QLayout | None, margins: tuple[int, int] = (0, 0), spacing: int = 6) -> QVBoxLayout:
-    layout = QVBoxLayout()
-    _arrange(layout, items, margins, spacing)
-    return layout
-
-
-def _arrange(
-    layout: QHBoxLayout | QVBoxLayout,
-    items: tuple[QWidget | QLayout | None, ...],
-    margins: tuple[int, int],
-    spacing: int,
-) -> None:
+    layout = QBoxLayout(QBoxLayout.Direction.LeftToRight)
     layout.setContentsMargins(*margins, *margins)
     layout.setSpacing(spacing)
     for item in items:
@@ -114,6 +146,13 @@ def _arrange(
             layout.addLayout(item)
         else:
             layout.addWidget(item)
+    return layout
+
+
+def column(*items: _Item, margins: tuple[int, int] = (0, 0), spacing: int = 6) -> QBoxLayout:
+    layout = row(*items, margins=margins, spacing=spacing)
+    layout.setDirection(QBoxLayout.Direction.TopToBottom)
+    return layout
 
 
 def _accept_typed_number() -> None:
@@ -181,7 +220,7 @@ class ElidedLabel(QLabel):
 class Dock(QDockWidget):
     """A dock whose slim title bar also carries these widgets."""
 
-    def __init__(self, title: str, content: QWidget, *extras: QWidget | QLayout | None) -> None:
+    def __init__(self, title: str, content: QWidget, *extras: _Item) -> None:
         super().__init__(title)
         self.setObjectName(title)
         self.setWidget(content)

@@ -53,7 +53,6 @@ class MainWindow(QMainWindow):
         self.document.opened.connect(self._show_title)
         self.document.history.cleanChanged.connect(self._show_clean)
         self.jobs.failed.connect(self._show_problem)
-        self.registry.refused.connect(self._show_problem)
         self.setAcceptDrops(True)
         self.setWindowTitle("Unocclude[*]")
         self._restore_size()

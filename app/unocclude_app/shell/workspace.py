@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QByteArray, QSettings, Qt
-from PySide6.QtWidgets import QMainWindow, QTabWidget, QUndoView, QWidget
+from PySide6.QtWidgets import QMainWindow, QTabWidget, QUndoView
 
 from unocclude.data.edits import Edit
 from unocclude.data.take import Kind
@@ -22,7 +22,7 @@ from unocclude_app.shell.action_registry import ActionRegistry, Condition
 from unocclude_app.shell.context_menus import show_context_menu
 from unocclude_app.shell.controllers import Controllers
 from unocclude_app.shell.dock_sizes import DockSizes
-from unocclude_app.shell.widgets import Dock, column, tool_button
+from unocclude_app.shell.widgets import Dock, column, panel, tool_button
 from unocclude_app.views.curves import Curves
 from unocclude_app.views.heatmap import Heatmap
 from unocclude_app.views.legend import legend
@@ -68,9 +68,7 @@ class Workspace(QMainWindow):
         self.compression = Compression(context)
 
         self._centre = column(self.banner, self.trim_offer, self.label_offer, self.viewport, spacing=0)
-        centre = QWidget()
-        centre.setLayout(self._centre)
-        self.setCentralWidget(centre)
+        self.setCentralWidget(panel(self._centre))
         self.docks = {dock.windowTitle(): dock for dock in self._make_docks()}
         self._sizes = DockSizes(self, self.docks)
         for dock in self.docks.values():
@@ -148,8 +146,7 @@ class Workspace(QMainWindow):
         self.reset_layout_action = registry.add("&Reset layout", self._arrange)
 
     def _make_docks(self) -> list[Dock]:
-        strip_and_heatmap = QWidget()
-        strip_and_heatmap.setLayout(column(self.strip, self.heatmap, spacing=0))
+        strip_and_heatmap = panel(column(self.strip, self.heatmap, spacing=0))
         history = QUndoView(self._document.history)
         history.setEmptyLabel("As opened")
         analyses = (self.performers, self.segments, self.recognition, self.primitives, self.compression)

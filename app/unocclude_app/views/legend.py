@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QRect, QSize, Qt
 from PySide6.QtGui import QAction, QColor, QHelpEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QHBoxLayout, QToolTip, QWidget
+from PySide6.QtWidgets import QLayout, QToolTip, QWidget
 
 from unocclude_app.shell import theme
-from unocclude_app.shell.widgets import row, tip
+from unocclude_app.shell.widgets import row, scaled_font, tip
 from unocclude_app.state.entries import State
 
 _FONT_SCALE = 0.88
@@ -43,7 +43,7 @@ _STATUS_ITEMS = (
 )
 
 
-def legend(show_slips: QAction) -> QHBoxLayout:
+def legend(show_slips: QAction) -> QLayout:
     """A row that explains the status colours, or the slip colours while `show_slips` is checked."""
     slip_items = [
         _LegendItem(f"{distance:g} mm", colour, "From the marker's spot on its bone")
@@ -63,9 +63,7 @@ class Legend(QWidget):
     def __init__(self, items: Sequence[_LegendItem]) -> None:
         super().__init__()
         self._items = items
-        font = self.font()
-        font.setPointSizeF(_FONT_SCALE * font.pointSizeF())
-        self.setFont(font)
+        self.setFont(scaled_font(self, _FONT_SCALE))
 
     def sizeHint(self) -> QSize:
         return QSize(sum(self._widths(len(self._items))), self.fontMetrics().height())

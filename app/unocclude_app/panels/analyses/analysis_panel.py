@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 from unocclude.data.take import Take
 from unocclude.runtime.progress import Progress
 from unocclude_app.controllers.controller import Context
-from unocclude_app.shell.widgets import named, tip
+from unocclude_app.shell.widgets import choice_box, tip
 
 _Result = TypeVar("_Result")
 
@@ -71,8 +71,7 @@ class MethodItem(NamedTuple):
 
 def method_box(methods: Mapping[str, MethodItem]) -> QComboBox:
     """Each item's data is the method's name."""
-    box = named(QComboBox(), "Method")
-    for name, item in methods.items():
-        box.addItem(item.title, name)
-        box.setItemData(box.count() - 1, tip(item.help), Qt.ItemDataRole.ToolTipRole)
+    box = choice_box({name: item.title for name, item in methods.items()}, name="Method")
+    for index, item in enumerate(methods.values()):
+        box.setItemData(index, tip(item.help), Qt.ItemDataRole.ToolTipRole)
     return box

@@ -18,7 +18,6 @@ from unocclude_app.dialogs import questions
 from unocclude_app.dialogs.files import choose_folder
 from unocclude_app.panels.analyses.analysis_panel import AnalysisPanel, MethodItem, method_box
 from unocclude_app.panels.analyses.segmenting import keep_segments
-from unocclude_app.shell.action_registry import Condition
 from unocclude_app.shell.widgets import ActionButton, column, label, row
 
 _FOLDER_KEY = "examples"
@@ -42,7 +41,6 @@ class Recognition(AnalysisPanel):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         add = self.registry.add
-        has_range = Condition(lambda: self.document.selection.region, "Click an action, or drag over frames, first.")
         self.label_action = self.add_action_that_shows_dock(
             "&Label from examples", lambda: self._with_folder(self._label), "Name what happens when"
         )
@@ -50,14 +48,14 @@ class Recognition(AnalysisPanel):
             "Add to e&xamples…",
             lambda: self._with_folder(self._add_example),
             help="Keep the selected frames as an example",
-            when=has_range,
+            when=self.registry.has_range,
         )
         self.similar_action = add(
             "Find &similar",
             self._find_similar,
             keys="Ctrl+F",
             help="Highlight other stretches like the selected",
-            when=has_range,
+            when=self.registry.has_range,
         )
         self._choose_folder_action = add("Choose folder…", lambda: self._ask_folder(lambda folder: None))
 

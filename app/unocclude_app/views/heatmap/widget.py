@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QToolButton, QToolTip, QWidget
 from unocclude.data.gaps import Gap
 from unocclude_app.shell import theme
 from unocclude_app.shell.action_registry import ActionRegistry, Condition
-from unocclude_app.shell.widgets import named, tip
+from unocclude_app.shell.widgets import named, scaled_font, tip
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State
 from unocclude_app.views.descriptions import describe
@@ -32,9 +32,7 @@ class Heatmap(QWidget):
             focusPolicy=Qt.FocusPolicy.ClickFocus, contextMenuPolicy=Qt.ContextMenuPolicy.CustomContextMenu
         )
         self._document = document
-        font = self.font()
-        font.setPointSizeF(_FONT_SCALE * font.pointSizeF())
-        self.setFont(font)
+        self.setFont(scaled_font(self, _FONT_SCALE))
         self.setMinimumHeight(_MIN_HEIGHT)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
 
@@ -45,7 +43,7 @@ class Heatmap(QWidget):
         self._playhead_area = QRect()
 
         self.hidden_notice = named(QToolButton(self), "Show all tracks")
-        self.hidden_notice.setFont(font)
+        self.hidden_notice.setFont(self.font())
         self.hidden_notice.setStyleSheet(f"background: {theme.WARNING}; color: {theme.BASE}; padding: 0")
         self.hidden_notice.setGeometry(2, 2, LEFT_MARGIN - 4, RULER_HEIGHT - 4)
         self.hidden_notice.hide()
