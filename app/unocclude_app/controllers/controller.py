@@ -9,13 +9,13 @@ from PySide6.QtWidgets import QWidget
 from unocclude.data.edits import Edit
 from unocclude.data.take import Take
 from unocclude.runtime.progress import Progress
+from unocclude.workflows.overview import Overview
 from unocclude_app.dialogs import questions
 from unocclude_app.shell.action_registry import ActionRegistry
 from unocclude_app.state.document import Document
 from unocclude_app.state.edit_previews import EditPreviews
 from unocclude_app.state.fill_previews import FillPreviews
 from unocclude_app.state.jobs import Jobs
-from unocclude_app.state.restructuring import restructure
 from unocclude_app.state.uncommitted import Part, in_prose
 
 
@@ -47,7 +47,7 @@ class Controller(QObject):
         self, title: str, build: Callable[[Take, Progress], Edit], then: Callable[[], object] = lambda: None
     ) -> None:
         """Change the take's tracks, frames or axes."""
-        self.drop_previews(title, lambda: restructure(self.document, self.jobs, title, build, then))
+        self.drop_previews(title, lambda: self._restructure(title, build, then))
 
     def drop_previews(self, why: str, then: Callable[[], object]) -> None:
         """Go on without any, once the user has committed them or given them up."""
@@ -82,3 +82,29 @@ class Controller(QObject):
             questions.ask(self.window, text, {"Commit them first": commit_first, regardless: then})
         else:
             then()
+
+    def _restructure(self, title: str, build: Callable[[Take, Progress], Edit], then: Callable[[], object]) -> None:
+        """Make the edit once it is built. If samples were edited meanwhile it is built again, so that they stay."""
+        document = self.document
+        take = document.take
+        step = document.history.index()
+
+        def work(progress: Progress) -> tuple[Edit, Overview | None]:
+            edit = build(take, progress.part(0, 0.8))
+            return edit, None if edit.is_empty else Overview.of(edit.apply(take), progress)
+
+        def arrive(result: tuple[Edit, Overview | None]) -> None:
+            edit, overview = result
+            if not document.has_structure_of(take):
+                document.note([f"{title} was not done, since the take's tracks or frames changed meanwhile."])
+            elif document.history.index() < step:
+                document.note([f"{title} was not done, since you undid a step meanwhile."])
+            elif document.take is not take:
+                self._restructure(title, build, then)
+            elif edit.is_empty:
+                document.tell("There is nothing to change.")
+            else:
+                document.push(edit, overview)
+                then()
+
+        self.jobs.start(f"restructure {id(work)}", title, work, arrive, outlives_take=True)

@@ -55,6 +55,9 @@ class DockSizes(QObject):
             self._front = dock
             self._soon.start()
 
+    def apply_soon(self) -> None:
+        self._soon.start()
+
     def heighten_method(self, pixels: int) -> None:
         self._extra_method_height = pixels
         self._soon.start()

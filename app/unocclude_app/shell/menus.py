@@ -1,9 +1,8 @@
-"""The menu bar and the tool bar: where each action appears. None stands for a separator."""
+"""The menu bar, the tool bar and the right-click menus: where each action appears."""
 
-from collections.abc import Iterable
 from functools import partial
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QPoint, QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar, QWidget
 
@@ -16,25 +15,12 @@ from unocclude_app.shell.widgets import menu_text
 from unocclude_app.shell.workspace import Workspace
 from unocclude_app.state.recent import recent_files
 
-Items = list[QAction | QMenu | None]
+Groups = list[list[QAction]]  # a line parts each from the next
 
 
 def build_menus(window: QMainWindow, controllers: Controllers, workspace: Workspace) -> None:
-    menus = {
-        "&File": _file(window, controllers),
-        "&Edit": _edit(controllers),
-        "&Take": _take(controllers),
-        "&Repair": _repair(controllers),
-        "&Clean": _clean(controllers),
-        "&Analyse": _analyse(controllers, workspace),
-        "&Skeleton": _skeleton(controllers, workspace),
-        "&Playback": _playback(controllers),
-        "&View": _view(controllers, workspace),
-    }
-    for title, items in menus.items():
-        menu = window.menuBar().addMenu(title)
-        menu.setToolTipsVisible(True)  # they say why an action is disabled
-        _add_items(menu, items)
+    for title, groups in _menus(window, controllers, workspace).items():
+        window.menuBar().addMenu(_menu(title, window, groups))
     help_menu = window.menuBar().addMenu("&Help")
     help_menu.addAction("&Keys and mouse", QKeySequence("F1"), lambda: show_shortcuts(window))
     about = f"Unocclude {__version__}\nRepairs occlusions in motion capture."
@@ -44,206 +30,166 @@ def build_menus(window: QMainWindow, controllers: Controllers, workspace: Worksp
     tools.setObjectName("Tools")
     tools.toggleViewAction().setVisible(False)
     tools.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-    _add_items(tools, _tools(controllers, workspace))
+    _add_groups(tools, _tools(controllers, workspace))
     workspace.addToolBar(tools)
+    for view in (workspace.viewport, workspace.curves, workspace.heatmap, workspace.strip, workspace.tracks):
+        view.customContextMenuRequested.connect(partial(_show_context_menu, controllers, view))
 
 
-def _file(window: QMainWindow, controllers: Controllers) -> Items:
+def _menus(window: QMainWindow, controllers: Controllers, workspace: Workspace) -> dict[str, Groups]:
     opening = controllers.opening
-    recent = QMenu("Open &recent", window)
-    recent.aboutToShow.connect(lambda: _list_recent(recent, opening))
-    return [
-        opening.open_action,
-        recent,
-        opening.demo_action,
-        opening.demo_markers_action,
-        None,
-        controllers.saving.save_action,
-        controllers.saving.save_as_action,
-        controllers.exporting.export_action,
-        controllers.exporting.export_skeleton_action,
-        None,
-        controllers.batch.batch_action,
-        None,
-        opening.quit_action,
-    ]
-
-
-def _edit(controllers: Controllers) -> Items:
+    saving = controllers.saving
+    exporting = controllers.exporting
+    navigation = controllers.navigation
     marking = controllers.marking
-    return [
-        controllers.undoing.undo_action,
-        controllers.undoing.redo_action,
-        None,
-        controllers.filling.select_all_action,
-        controllers.navigation.select_none_action,
-        None,
-        marking.mark_action,
-        marking.revert_action,
-        marking.restore_action,
-    ]
-
-
-def _take(controllers: Controllers) -> Items:
     trimming = controllers.trimming
     tracks = controllers.tracks
     settings = controllers.take_settings
-    return [
-        trimming.in_point_action,
-        trimming.out_point_action,
-        trimming.clear_action,
-        trimming.trim_action,
-        trimming.trim_to_view_action,
-        None,
-        tracks.rename_action,
-        tracks.rename_many_action,
-        tracks.delete_action,
-        tracks.add_empty_action,
-        tracks.add_virtual_action,
-        None,
-        settings.resample_action,
-        settings.convert_action,
-        settings.settings_action,
-        controllers.table_columns.columns_action,
-        None,
-        controllers.references.references_action,
-    ]
-
-
-def _repair(controllers: Controllers) -> Items:
     filling = controllers.filling
     comparing = controllers.comparing
-    return [
-        controllers.navigation.next_action,
-        controllers.navigation.previous_action,
-        None,
-        filling.preview_action,
-        filling.commit_action,
-        filling.discard_action,
-        None,
-        filling.fill_all_action,
-        filling.commit_under_action,
-        None,
-        comparing.compare_action,
-        comparing.more_action,
-        comparing.add_variant_action,
-        comparing.commit_best_action,
-        comparing.test_action,
-    ]
-
-
-def _clean(controllers: Controllers) -> Items:
     suspects = controllers.suspects
     cleaning = controllers.cleaning
     by_hand = controllers.hand_labelling
-    return [
-        controllers.labeller.label_action,
-        by_hand.by_hand_action,
-        by_hand.runner_up_action,
-        by_hand.unlabel_action,
-        by_hand.split_action,
-        None,
-        suspects.check_action,
-        suspects.fix_all_action,
-        suspects.dismiss_action,
-        controllers.marking.mark_suspects_action,
-        None,
-        cleaning.swap_action,
-        cleaning.give_action,
-        cleaning.smooth_action,
-        cleaning.denoise_action,
-    ]
-
-
-def _analyse(controllers: Controllers, workspace: Workspace) -> Items:
-    return [
-        workspace.performers.find_action,
-        None,
-        workspace.segments.find_action,
-        workspace.segments.rename_action,
-        controllers.exporting.export_clip_action,
-        None,
-        workspace.recognition.label_action,
-        workspace.recognition.add_example_action,
-        workspace.recognition.similar_action,
-        None,
-        workspace.primitives.learn_action,
-        None,
-        workspace.compression.measure_action,
-        None,
-        controllers.forecast.forecast_action,
-    ]
-
-
-def _skeleton(controllers: Controllers, workspace: Workspace) -> Items:
     solving = controllers.solving
-    return [
-        solving.solve_action,
-        solving.mapping_action,
-        None,
-        workspace.slips_action,
-        solving.hide_action,
-        None,
-        controllers.exporting.export_skeleton_action,
-    ]
-
-
-def _playback(controllers: Controllers) -> Items:
     playback = controllers.playback
-    return [playback.play_action, playback.loop_action, None, *playback.step_actions]
+    recognition = workspace.recognition
+    recent = QMenu("Open &recent", window)
+    recent.aboutToShow.connect(lambda: _list_recent(recent, opening))
+    views = {"&3D view": workspace.viewport, "&Curves": workspace.curves, "&Heatmap": workspace.heatmap}
+    return {
+        "&File": [
+            [opening.open_action, recent.menuAction(), opening.demo_action, opening.demo_markers_action],
+            [saving.save_action, saving.save_as_action, exporting.export_action, exporting.export_skeleton_action],
+            [controllers.batch.batch_action],
+            [opening.quit_action],
+        ],
+        "&Edit": [
+            [controllers.undoing.undo_action, controllers.undoing.redo_action],
+            [filling.select_all_action, navigation.select_none_action],
+            [marking.mark_action, marking.revert_action, marking.restore_action],
+        ],
+        "&Take": [
+            [
+                trimming.in_point_action,
+                trimming.out_point_action,
+                trimming.clear_action,
+                trimming.trim_action,
+                trimming.trim_to_view_action,
+            ],
+            [
+                tracks.rename_action,
+                tracks.rename_many_action,
+                tracks.delete_action,
+                tracks.add_empty_action,
+                tracks.add_virtual_action,
+            ],
+            [
+                settings.resample_action,
+                settings.convert_action,
+                settings.settings_action,
+                controllers.table_columns.columns_action,
+            ],
+            [controllers.references.references_action],
+        ],
+        "&Repair": [
+            [navigation.next_action, navigation.previous_action],
+            [filling.preview_action, filling.commit_action, filling.discard_action],
+            [filling.fill_all_action, filling.commit_under_action],
+            [
+                comparing.compare_action,
+                comparing.more_action,
+                comparing.add_variant_action,
+                comparing.commit_best_action,
+                comparing.test_action,
+            ],
+        ],
+        "&Clean": [
+            [
+                controllers.labeller.label_action,
+                by_hand.by_hand_action,
+                by_hand.runner_up_action,
+                by_hand.unlabel_action,
+                by_hand.split_action,
+            ],
+            [suspects.check_action, suspects.fix_all_action, suspects.dismiss_action, marking.mark_suspects_action],
+            [cleaning.swap_action, cleaning.give_action, cleaning.smooth_action, cleaning.denoise_action],
+        ],
+        "&Analyse": [
+            [workspace.performers.find_action],
+            [workspace.segments.find_action, workspace.segments.rename_action, exporting.export_clip_action],
+            [recognition.label_action, recognition.add_example_action, recognition.similar_action],
+            [workspace.primitives.learn_action],
+            [workspace.compression.measure_action],
+            [controllers.forecast.forecast_action],
+        ],
+        "&Skeleton": [
+            [solving.solve_action, solving.mapping_action],
+            [workspace.slips_action, solving.hide_action],
+            [exporting.export_skeleton_action],
+        ],
+        "&Playback": [[playback.play_action, playback.loop_action], playback.step_actions],
+        "&View": [
+            [
+                navigation.frame_action,
+                navigation.show_all_action,
+                workspace.follow_action,
+                workspace.split_action,
+                workspace.tall_rows_action,
+            ],
+            [_menu(title, view, [view.actions()]).menuAction() for title, view in views.items()],
+            [*(dock.toggleViewAction() for dock in workspace.docks.values()), workspace.reset_layout_action],
+        ],
+    }
 
 
-def _view(controllers: Controllers, workspace: Workspace) -> Items:
+def _tools(controllers: Controllers, workspace: Workspace) -> Groups:
+    navigation = controllers.navigation
     return [
-        controllers.navigation.frame_action,
-        controllers.navigation.show_all_action,
-        workspace.follow_action,
-        workspace.split_action,
-        workspace.tall_rows_action,
-        None,
-        _submenu("&3D view", workspace.viewport),
-        _submenu("&Curves", workspace.curves),
-        _submenu("&Heatmap", workspace.heatmap),
-        None,
-        *(dock.toggleViewAction() for dock in workspace.docks.values()),
-        workspace.reset_layout_action,
+        [controllers.opening.open_action, controllers.saving.save_action, controllers.exporting.export_action],
+        [controllers.undoing.undo_action, controllers.undoing.redo_action],
+        [navigation.previous_action, navigation.next_action, controllers.marking.mark_action],
+        [navigation.frame_action, navigation.show_all_action, workspace.follow_action],
     ]
 
 
-def _submenu(title: str, view: QWidget) -> QMenu:
-    menu = QMenu(title, view)
-    menu.setToolTipsVisible(True)
-    menu.addActions(view.actions())
-    menu.menuAction().setVisible(not menu.isEmpty())
+def _show_context_menu(controllers: Controllers, view: QWidget, position: QPoint) -> None:
+    """What can be done to the selection, and then the view's own actions. Only those that can be used are listed."""
+    filling = controllers.filling
+    marking = controllers.marking
+    groups = [
+        [
+            filling.commit_action,
+            filling.discard_action,
+            controllers.comparing.compare_action,
+            controllers.suspects.dismiss_action,
+        ],
+        [
+            marking.mark_action,
+            marking.revert_action,
+            marking.restore_action,
+            controllers.cleaning.swap_action,
+            controllers.hand_labelling.unlabel_action,
+            controllers.tracks.rename_action,
+        ],
+        [controllers.navigation.frame_action, *view.actions()],
+    ]
+    menu = _menu("", view, [[action for action in group if action.isEnabled()] for group in groups])
+    menu.aboutToHide.connect(menu.deleteLater)
+    menu.popup(view.mapToGlobal(position))
+
+
+def _menu(title: str, parent: QWidget, groups: Groups) -> QMenu:
+    menu = QMenu(title, parent)
+    menu.setToolTipsVisible(True)  # they say why an action is disabled
+    _add_groups(menu, groups)
     return menu
 
 
-def _tools(controllers: Controllers, workspace: Workspace) -> Items:
-    navigation = controllers.navigation
-    return [
-        controllers.opening.open_action,
-        controllers.saving.save_action,
-        controllers.exporting.export_action,
-        None,
-        controllers.undoing.undo_action,
-        controllers.undoing.redo_action,
-        None,
-        navigation.previous_action,
-        navigation.next_action,
-        controllers.marking.mark_action,
-        None,
-        navigation.frame_action,
-        navigation.show_all_action,
-        workspace.follow_action,
-    ]
-
-
-def _add_items(target: QMenu | QToolBar, items: Iterable[QAction | QMenu | None]) -> None:
-    for item in items:
-        if item is None:
+def _add_groups(target: QMenu | QToolBar, groups: Groups) -> None:
+    for number, group in enumerate(groups):
+        if number:
             target.addSeparator()
-        else:
-            target.addAction(item.menuAction() if isinstance(item, QMenu) else item)
+        target.addActions(group)
 
 
 def _list_recent(menu: QMenu, opening: Opening) -> None:

@@ -1,11 +1,14 @@
 """Colours and icons. Status colours come from Okabe and Ito's set, which colour-blind eyes can tell apart."""
 
+from collections.abc import Mapping
 from functools import cache
 from string import Template
 
+import numpy as np
 from PySide6.QtGui import QColor, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
 
+from unocclude.numerics.arrays import Floats
 from unocclude_app.state import previews
 from unocclude_app.state.entries import State
 from unocclude_resources import FOLDER
@@ -27,7 +30,7 @@ CHANNEL_COLOURS = {"X": "#f4525f", "Y": "#7fc93c", "Z": "#5585ff"}
 CANDIDATES = previews.COLOURS
 PREVIEW = CANDIDATES[0]
 MEASURED = "#343e4c"
-SLIPS = {0: "#26303f", 10: "#35608f", 25: "#f2d16b", 50: "#ffffff"}  # by millimetres from the bone
+SLIPS: dict[float, str] = {0: "#26303f", 10: "#35608f", 25: "#f2d16b", 50: "#ffffff"}  # by millimetres from the bone
 UNLABELLED = "#ff7a90"
 BONE = "#b9b2a3"
 STATES = {
@@ -43,20 +46,16 @@ DOUBTFUL = "#ffd9f2"  # what a fill's colour fades to as its expected error grow
 _GROUPS = ("#c3ccd9", "#a9d68c", "#e8aeb8", "#8fd6d2", "#d8d29a", "#a9b9ee", "#e3c3a0", "#c5b0ea")
 
 
+def blended(colours: Mapping[float, str], position: float) -> QColor:
+    """The colour at a position on a scale that has these colours at these positions, in rising order."""
+    channels = zip(*(QColor(colour).getRgb() for colour in colours.values()), strict=True)
+    return QColor(*(round(np.interp(position, list(colours), channel)) for channel in channels))
+
+
 @cache
-def shaded(colour: str, doubt: float | None) -> str:
+def shaded(colour: str, doubt: float) -> str:
     """Lighter the more doubtful, which shows to every eye. Round `doubt` first."""
-    share = min(1.0, doubt or 0.0)
-    sure = QColor(colour)
-    unsure = QColor(DOUBTFUL)
-
-    def mixed(low: int, high: int) -> int:
-        return round(low + share * (high - low))
-
-    red = mixed(sure.red(), unsure.red())
-    green = mixed(sure.green(), unsure.green())
-    blue = mixed(sure.blue(), unsure.blue())
-    return QColor(red, green, blue).name()
+    return blended({0: colour, 1: DOUBTFUL}, doubt).name()
 
 
 def icon(name: str) -> QIcon:
@@ -67,6 +66,13 @@ def tinted(colour: str, alpha: float) -> QColor:
     result = QColor(colour)
     result.setAlphaF(alpha)
     return result
+
+
+def tinted_pixels(colour: str, opacities: Floats) -> np.ndarray:
+    """RGBA bytes (..., 4) of one colour."""
+    pixels = np.full((*opacities.shape, 4), QColor(colour).getRgb(), np.uint8)
+    pixels[..., 3] = 255 * opacities
+    return pixels
 
 
 def group_colour(number: int) -> str:

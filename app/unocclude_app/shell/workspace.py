@@ -19,7 +19,6 @@ from unocclude_app.panels.labels import LabelsPanel
 from unocclude_app.panels.method_panel import MethodPanel
 from unocclude_app.panels.tracks import TracksPanel
 from unocclude_app.shell.action_registry import ActionRegistry, Condition
-from unocclude_app.shell.context_menus import show_context_menu
 from unocclude_app.shell.controllers import Controllers
 from unocclude_app.shell.dock_sizes import DockSizes
 from unocclude_app.shell.widgets import Dock, column, panel, tool_button
@@ -73,6 +72,7 @@ class Workspace(QMainWindow):
         self._sizes = DockSizes(self, self.docks)
         for dock in self.docks.values():
             dock.visibilityChanged.connect(partial(self._sizes.follow_tab, dock))
+        self.curves.needs_less_room.connect(self._sizes.apply_soon)
         self.method_panel.more_height_wanted.connect(self._sizes.heighten_method)
 
         self.strip.addActions(
@@ -84,8 +84,6 @@ class Workspace(QMainWindow):
             ]
         )
         self.tracks.addActions(self.heatmap.actions())
-        for view_with_menu in (self.viewport, self.curves, self.heatmap, self.strip, self.tracks):
-            view_with_menu.customContextMenuRequested.connect(partial(show_context_menu, controllers, view_with_menu))
         self.strip.rename_asked.connect(self.segments.rename_action.trigger)
         self._review = controllers.labeller.review
         self.labels.needed.connect(self._raise_labels)

@@ -243,8 +243,8 @@ class Document(QObject):
         """As one step of the history, with this label."""
         self._push_step(ValueStep(why, self._set_marks, self.marks, marks))
 
-    def highlight(self, stretches: Sequence[Segment]) -> None:
-        self.highlights = stretches
+    def highlight(self, segments: Sequence[Segment]) -> None:
+        self.highlights = segments
         self.marks_changed.emit()
 
     def regroup(self, groups: Groups) -> None:
@@ -296,7 +296,7 @@ class Document(QObject):
             track = self.selection.track if stays else chosen[0].gap.track
         others = tuple(name for name in dict.fromkeys(more_tracks) if name != track)
         self.selection = Selection(chosen, track, tuple(region), others)
-        self.timeline.stretch = self.selected_frames(_LOOP_MARGIN_SECONDS)
+        self.timeline.looped_frames = self.selected_frames(_LOOP_MARGIN_SECONDS)
         self.selection_changed.emit()
 
     def show_selection(self, *, close_up: bool = False) -> None:

@@ -1,4 +1,4 @@
-"""The stretches that a user can select: gaps, suspected gaps and committed fills."""
+"""What a user can select: gaps, suspected gaps and committed fills."""
 
 from __future__ import annotations
 

@@ -18,7 +18,7 @@ from unocclude_app.state.pins import discard_pins
 from unocclude_app.state.uncommitted import METHODS, PICKED, PINS, Part
 
 _JOBS_AT_ONCE = 2
-_EDIT_REACH_SECONDS = 0.5  # set by hand: fills this near in time to edited samples are made again
+_NEAR_EDIT_SECONDS = 0.5  # set by hand: fills this near in time to edited samples are made again
 
 
 class FillPreviews(QObject):
@@ -357,7 +357,7 @@ class FillPreviews(QObject):
         self._end_test()
         self._stop()
         is_edited = np.zeros(document.take.frames, bool)
-        margin = round(_EDIT_REACH_SECONDS * document.take.rate)
+        margin = round(_NEAR_EDIT_SECONDS * document.take.rate)
         for _, start, stop in edited:
             is_edited[max(0, start - margin) : stop + margin] = True
         any_is_edited = bool(edited)

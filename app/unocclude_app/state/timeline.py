@@ -21,7 +21,7 @@ class Timeline(QObject):
         self.playhead = 0
         self.view = (0.0, 1.0)  # frame f covers f to f + 1
         self.frame_range = (0, 1)  # from the in point up to the frame after the out point
-        self.stretch: tuple[int, int] | None = None  # what a loop repeats, if not `frame_range`
+        self.looped_frames: tuple[int, int] | None = None  # what a loop repeats, if not `frame_range`
         self.looping = True
         self.speed = 1.0
         self._position = 0.0  # the playhead, with the fraction of a frame that playing has reached
@@ -36,7 +36,7 @@ class Timeline(QObject):
         self.rate = rate
         self.frame_range = frame_range
         self.playhead = 0
-        self.stretch = None
+        self.looped_frames = None
         self.view = (0.0, float(frames))
 
     # The in and out points
@@ -132,16 +132,16 @@ class Timeline(QObject):
             self._position = stop - 1
             self.play(False)
         self._show_position()
-        if not (self.looping and self.stretch):
+        if not (self.looping and self.looped_frames):
             self.keep_playhead_visible()
 
     @property
     def _played_frames(self) -> tuple[int, int]:
         """A looped selection keeps within the in and out points, unless it lies wholly outside them."""
-        if not (self.looping and self.stretch):
+        if not (self.looping and self.looped_frames):
             return self.frame_range
-        starts, stops = zip(self.stretch, self.frame_range, strict=True)
-        return (max(starts), min(stops)) if max(starts) < min(stops) else self.stretch
+        starts, stops = zip(self.looped_frames, self.frame_range, strict=True)
+        return (max(starts), min(stops)) if max(starts) < min(stops) else self.looped_frames
 
     def _tick(self) -> None:
         seconds = self._clock.nsecsElapsed() / 1e9

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import QGraphicsPathItem, QGraphicsScene
 
 from unocclude.numerics.arrays import Floats, Mask, runs, spaced_indices
 from unocclude_app.shell import theme
+from unocclude_app.views.time_axis import round_step
 
 # Sizes in pixels.
 _AXIS_WIDTH = 60
@@ -40,7 +41,7 @@ _MIN_FRAMES_PER_PIXEL_TO_DOWNSAMPLE = 3  # downsampling keeps two points a pixel
 # The image that shows the density of a fill's hypotheses.
 _DENSITY_ROWS = 64
 _MAX_DENSITY_COLUMNS = 400
-_MAX_DENSITY_ALPHA = 200  # of 255
+_MAX_DENSITY_OPACITY = 0.78
 
 
 class Line(NamedTuple):
@@ -195,7 +196,7 @@ class ChannelPlot:
         _, (low, high) = self.box.viewRange()
         for curves, start, colour in hypotheses:
             frames = curves.shape[1]
-            pixels = _density_pixels(curves, low, high, QColor(colour))
+            pixels = _density_pixels(curves, low, high, colour)
             image = pg.ImageItem(pixels, axisOrder="col-major", rect=QRectF(start, low, frames, high - low))
             image.setZValue(-1)
             self.box.addItem(image)
@@ -252,7 +253,7 @@ def _alone(flags: Mask) -> Mask:
     return flags & ~padded[:-2] & ~padded[2:]
 
 
-def _density_pixels(curves: Floats, low: float, high: float, colour: QColor) -> np.ndarray:
+def _density_pixels(curves: Floats, low: float, high: float, colour: str) -> np.ndarray:
     """RGBA pixels (columns, rows, 4) over the values `low` to `high`, for curves (alternatives, frames).
 
     Every curve adds a Gaussian whose deviation is one row.
@@ -261,10 +262,7 @@ def _density_pixels(curves: Floats, low: float, high: float, colour: QColor) -> 
     rows = (curves[:, columns] - low) / (high - low) * _DENSITY_ROWS
     offsets = rows[..., None] - 0.5 - np.arange(_DENSITY_ROWS)
     density = np.exp(-0.5 * offsets**2).mean(axis=0)
-    pixels = np.empty((*density.shape, 4), np.uint8)
-    pixels[..., :3] = colour.red(), colour.green(), colour.blue()
-    pixels[..., 3] = _MAX_DENSITY_ALPHA * np.sqrt(density)
-    return pixels
+    return theme.tinted_pixels(colour, _MAX_DENSITY_OPACITY * np.sqrt(density))
 
 
 def _band_outline(band: Band, start: int, width: int) -> QPainterPath:
@@ -297,8 +295,7 @@ def _downsampled(values: Floats, start: int, width: int) -> tuple[Floats, Floats
 def _ticks(low: float, high: float, height: float) -> list[float]:
     """Round values from `low` to `high`, as many as have room in `height` pixels."""
     min_step = (high - low) / max(_MIN_TICK_INTERVALS, height / _MIN_TICK_SPACING)
-    decade = 10.0 ** math.floor(math.log10(min_step))
-    step = next(factor * decade for factor in (1, 2, 2.5, 4, 5, 10) if factor * decade >= min_step)
+    step = round_step(min_step, (1, 2, 2.5, 4, 5))
     values = [multiple * step for multiple in range(math.ceil(low / step), math.floor(high / step) + 1)]
     is_crowded = len(values) > 2 and height * step / (high - low) < _CROWDED_TICK_SPACING
     return [values[0], values[-1]] if is_crowded else values

@@ -4,23 +4,22 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPixmap, QResizeEvent
+from PySide6.QtCore import QLineF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from unocclude.analysis import kinematics
 from unocclude.data.take import Kind
 from unocclude_app.shell import theme
 from unocclude_app.shell.action_registry import ActionRegistry, Condition
-from unocclude_app.shell.widgets import ElidedLabel, column
+from unocclude_app.shell.widgets import ElidedLabel, column, scaled_font
 from unocclude_app.state.document import Document
 from unocclude_app.state.pins import pinnable_fills
+from unocclude_app.views.backdrop import Backdrop
 from unocclude_app.views.channel_plot import ChannelPlot, Content
 from unocclude_app.views.curve_contents import Contents, Further, further_plots, overlaid_tracks
-from unocclude_app.views.dock_room import DockRoom
-from unocclude_app.views.in_and_out import paint_in_and_out
 from unocclude_app.views.pinning import Pinning
-from unocclude_app.views.time_axis import LEFT_MARGIN, MIN_BAR_WIDTH, RIGHT_MARGIN, TimeAxis
+from unocclude_app.views.time_axis import LEFT_MARGIN, MIN_BAR_WIDTH, TimeAxis
 
 _MAX_CHANNELS = 3
 _TICK_FONT_SCALE = 0.8
@@ -28,7 +27,6 @@ _TICK_FONT_SCALE = 0.8
 # Sizes in pixels.
 _MIN_HEIGHT = 70
 _MIN_PLOT_HEIGHT = 34  # the view grows to give each plot this much, which holds two lines of labels
-_PLAYHEAD_PADDING = 2  # repainted on either side of the playhead when it moves
 
 # Opacities of the shading behind the plots.
 _GAP_OPACITY = 0.12
@@ -40,12 +38,13 @@ _REGION_OPACITY = 0.1
 class Curves(QWidget):
     """Plots the selected tracks. `caption` names the current one, and is for the dock's title bar."""
 
+    needs_less_room = Signal()  # Qt grows a dock for its view, but would leave it so
+
     def __init__(self, document: Document) -> None:
         super().__init__(contextMenuPolicy=Qt.ContextMenuPolicy.CustomContextMenu)
         self._document = document
         self._asked: set[Further] = set()
         self._aligned = False
-        self._room = DockRoom(self)
         self._neighbours: dict[tuple[str, ...], list[kinematics.Neighbour]] = {}  # by the selected tracks
         self.caption = ElidedLabel()
         self.canvas = _Canvas(document, self._rebuild)
@@ -110,7 +109,10 @@ class Curves(QWidget):
         self.caption.setText(f"{track.name}, {unit}" if unit else track.name)
         further_count = len(further_plots(document, self._asked))
         needed = (len(track.axes) + further_count) * _MIN_PLOT_HEIGHT if further_count else 0
-        self._room.need(max(_MIN_HEIGHT, needed))
+        needed_before = self.minimumHeight()
+        self.setMinimumHeight(max(_MIN_HEIGHT, needed))
+        if self.minimumHeight() < needed_before:
+            self.needs_less_room.emit()
         self.canvas.invalidate()
 
     def _rebuild(self) -> list[ChannelPlot]:
@@ -148,76 +150,45 @@ class Curves(QWidget):
 
 
 class _Canvas(pg.GraphicsView):  # type: ignore[misc]
-    """Holds the plots. It keeps a picture of them and of the gaps' shading, so that a moving playhead costs little."""
+    """Holds the plots, which are rebuilt whenever their backdrop is drawn."""
 
     def __init__(self, document: Document, rebuild: Callable[[], Sequence[ChannelPlot]]) -> None:
-        self._picture: QPixmap | None = None  # the base class resizes itself, which drops this
         super().__init__(background=None)
         self._document = document
         self._rebuild = rebuild
-        self._painted_playhead_x = 0
-        self.tick_font = self.font()
-        self.tick_font.setPointSizeF(_TICK_FONT_SCALE * self.font().pointSizeF())
+        self.tick_font = scaled_font(self, _TICK_FONT_SCALE)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)  # which leaves it to the parent
         self.setCacheMode(self.CacheModeFlag.CacheNone)
         self.axis = TimeAxis(
             self.viewport(), document, lambda top, bottom: [document.selection.track], keeps_tracks=True
         )
+        self._backdrop = Backdrop(self.viewport(), self.axis, document.timeline, self._draw)
 
     def invalidate(self) -> None:
-        """Several changes often come together, so the plots are rebuilt only when next painted."""
-        self._picture = None
-        self.viewport().update()
+        self._backdrop.invalidate()
 
     def move_playhead(self) -> None:
-        """Repaint only where the playhead was and where it is."""
-        width = 2 * _PLAYHEAD_PADDING + 1
-        for x in (self._painted_playhead_x, round(self.axis.playhead_x)):
-            clamped = min(max(x, -width), self.width())  # zoomed in, x may be too large for Qt's integers
-            self.viewport().update(clamped - _PLAYHEAD_PADDING, 0, width, self.height())
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        super().resizeEvent(event)
-        self.invalidate()
+        self._backdrop.move_playhead()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if self._picture is None or self._picture.devicePixelRatio() != self.devicePixelRatioF():
-            self._picture = self._paint_picture()
-        with QPainter(self.viewport()) as painter:
-            painter.drawPixmap(0, 0, self._picture)
-            if self._document.is_open:
+        if self._document.is_open:
+            with QPainter(self.viewport()) as painter:
+                self._backdrop.paint(painter)
                 self._shade_region(painter)
-                self._paint_playhead(painter)
 
-    def _paint_picture(self) -> QPixmap:
-        picture = QPixmap(self.size() * self.devicePixelRatioF())
-        picture.setDevicePixelRatio(self.devicePixelRatioF())
-        picture.fill(QColor(theme.BASE))
-        if not self._document.is_open:
-            return picture
+    def _draw(self, painter: QPainter) -> None:
         plots = self._rebuild()
         area = QRectF(self.rect())
         self.scene().prepareForPaint()
-        with QPainter(picture) as painter:
-            painter.setFont(self.font())
-            self._shade_entries(painter)
-            painter.setPen(QColor(theme.RAISED))
-            for plot in plots:
-                top = plot.box.geometry().top() - 1
-                painter.drawLine(QLineF(0, top, self.width(), top))
-            self.scene().render(painter, area, area)
-            for plot in plots:
-                plot.paint_over(painter)
-            paint_in_and_out(painter, self.axis, self._document.timeline, self.height())
-        return picture
-
-    def _paint_playhead(self, painter: QPainter) -> None:
-        x = round(self.axis.playhead_x)
-        self._painted_playhead_x = x
-        if LEFT_MARGIN <= x <= self.width() - RIGHT_MARGIN:
-            painter.setPen(QColor(theme.PLAYHEAD))
-            painter.drawLine(x, 0, x, self.height())
+        self._shade_entries(painter)
+        painter.setPen(QColor(theme.RAISED))
+        for plot in plots:
+            top = plot.box.geometry().top() - 1
+            painter.drawLine(QLineF(0, top, self.width(), top))
+        self.scene().render(painter, area, area)
+        for plot in plots:
+            plot.paint_over(painter)
 
     def _shade_entries(self, painter: QPainter) -> None:
         document = self._document

@@ -1,10 +1,10 @@
 """The fields in which the values of a pin are typed. They lie over the curves, beside the frame that they are for."""
 
 import math
+from functools import partial
 
-from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QApplication, QFrame, QLineEdit, QWidget
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import QFrame, QLineEdit, QWidget
 
 from unocclude.data.fills import Fill
 from unocclude.data.take import LARGEST, Kind
@@ -19,10 +19,10 @@ _CLEARANCE = 14  # pixels between the pinned frame and the fields
 
 
 class PinEditor(QFrame):
-    """Enter pins the channel that has the cursor and any other that was typed in. Esc, or leaving, pins nothing."""
+    """Enter pins the channel that has the cursor and any other that was typed in. Esc, or a click beside, pins none."""
 
     def __init__(self, view: QWidget, document: Document, fill: Fill, frame: int) -> None:
-        super().__init__(view)
+        super().__init__(view, Qt.WindowType.Popup)
         self._view = view
         self._document = document
         self._gap = fill.gap
@@ -30,8 +30,7 @@ class PinEditor(QFrame):
         self._values = fill.values[frame - fill.gap.start]
         self.setObjectName("pin-editor")
         self.setStyleSheet(f"#pin-editor {{ background: {theme.RAISED}; border: 1px solid {theme.LINE}; }}")
-        self.setCursor(Qt.CursorShape.ArrowCursor)
-        self.setAttribute(Qt.WidgetAttribute.WA_NoMousePropagation)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
 
         take = document.take
         track = take[fill.gap.track]
@@ -41,7 +40,7 @@ class PinEditor(QFrame):
             field = QLineEdit(f"{value:.6g}")
             field.setAccessibleName(f"Pinned value of {axis}")
             field.setFixedWidth(_FIELD_LETTERS * self.fontMetrics().horizontalAdvance("0"))
-            field.installEventFilter(self)
+            field.returnPressed.connect(partial(self._pin, len(self.fields)))
             self.fields.append(field)
             if track.kind is not Kind.SERIES:
                 letter = label(axis)
@@ -50,7 +49,7 @@ class PinEditor(QFrame):
             items.append(field)
         self.setLayout(row(*items, label(take.unit_of(track.name), "dim"), margins=(8, 4)))
         for signal in (document.restructuring, document.take_changed, document.selection_changed):
-            signal.connect(self._dismiss)
+            signal.connect(self.close)
 
     def open_beside(self, x: float, channel: int) -> None:
         """Right of this x coordinate of the view if there is room, with the cursor in this channel's field."""
@@ -58,37 +57,13 @@ class PinEditor(QFrame):
         left = round(x) + _CLEARANCE
         if left + self.width() > self._view.width():
             left = round(x) - _CLEARANCE - self.width()
-        self.move(max(0, min(left, self._view.width() - self.width())), (self._view.height() - self.height()) // 2)
+        left = max(0, min(left, self._view.width() - self.width()))
+        self.move(self._view.mapToGlobal(QPoint(left, (self._view.height() - self.height()) // 2)))
         self.show()
         self.fields[channel].setFocus()
         self.fields[channel].selectAll()
 
-    def focusNextPrevChild(self, next: bool) -> bool:
-        """Tab goes round the fields."""
-        following = (self._current_channel() + (1 if next else -1)) % len(self.fields)
-        self.fields[following].setFocus(Qt.FocusReason.TabFocusReason)
-        return True
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.ShortcutOverride:
-            event.accept()  # here Enter and Esc must not commit or discard the preview
-            return True
-        if event.type() == QEvent.Type.FocusOut and QApplication.focusWidget() not in self.fields:
-            self._dismiss()
-        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:
-            if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-                self._pin()
-                return True
-            if event.key() == Qt.Key.Key_Escape:
-                self._dismiss()
-                return True
-        return False
-
-    def _current_channel(self) -> int:
-        return next((channel for channel, field in enumerate(self.fields) if field is self.focusWidget()), 0)
-
-    def _pin(self) -> None:
-        current = self._current_channel()
+    def _pin(self, current: int) -> None:
         pins = {current: float(self._values[current])}
         for channel, field in enumerate(self.fields):
             if not field.isModified():
@@ -101,18 +76,8 @@ class PinEditor(QFrame):
                 field.selectAll()
                 return
             pins[channel] = value
-        self._dismiss()
+        self.close()
         pin(self._document, self._gap, self._frame, pins)
-
-    def _dismiss(self) -> None:
-        if self.isHidden():
-            return
-        for field in self.fields:
-            field.removeEventFilter(self)
-        if QApplication.focusWidget() in self.fields:
-            self._view.setFocus()
-        self.hide()
-        self.deleteLater()
 
 
 def _number(text: str) -> float | None:

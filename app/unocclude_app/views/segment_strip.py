@@ -77,7 +77,7 @@ class SegmentStrip(QWidget):
         if segment is None or (is_right_click and segment == document.selected_segment):
             return
         document.select(region=[Gap(track.name, segment.start, segment.stop) for track in document.take.tracks])
-        document.timeline.stretch = segment.start, segment.stop
+        document.timeline.looped_frames = segment.start, segment.stop
         document.timeline.seek(segment.start)
         document.timeline.play(event.button() == Qt.MouseButton.LeftButton)
 

@@ -93,7 +93,7 @@ class TimeAxis(TimeScale):
     ) -> None:
         super().__init__(widget, document)
         self._tracks_between = tracks_between
-        self._ruler_height = ruler_height
+        self.ruler_height = ruler_height
         self._scroll_by = scroll_by
         self._keeps_tracks = keeps_tracks
         self._is_panning = False
@@ -170,7 +170,7 @@ class TimeAxis(TimeScale):
             if self._scroll_by:
                 self._scroll_by(press_position.y() - position.y())
             self._press_position = position  # the next step of the pan is measured from here
-        elif press_position.y() < self._ruler_height:
+        elif press_position.y() < self.ruler_height:
             self._document.timeline.seek(self.frame_at(position.x()))
         elif self.drag or (position - press_position).manhattanLength() > CLICK_TOLERANCE:
             self.drag = Drag(press_position, position)
@@ -185,7 +185,7 @@ class TimeAxis(TimeScale):
             reason = QContextMenuEvent.Reason.Mouse
             menu_event = QContextMenuEvent(reason, event.position().toPoint(), event.globalPosition().toPoint())
             QApplication.sendEvent(self._widget, menu_event)
-        if event.button() != Qt.MouseButton.LeftButton or press_position.y() < self._ruler_height:
+        if event.button() != Qt.MouseButton.LeftButton or press_position.y() < self.ruler_height:
             return
         extend = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
         if drag:
@@ -200,7 +200,7 @@ class TimeAxis(TimeScale):
         """As a left click does, unless what is there is selected. The playhead goes there, for actions that use it."""
         selection = self._document.selection
         tracks = self._tracks_between(point.y(), point.y())
-        if not tracks or point.y() < self._ruler_height:
+        if not tracks or point.y() < self.ruler_height:
             return
         frame = self.frame_at(point.x())
         entry = self.entry_at(point)
@@ -251,3 +251,9 @@ class TimeAxis(TimeScale):
     @property
     def _kept_tracks(self) -> tuple[str, ...]:
         return self._document.selection.tracks if self._keeps_tracks else ()
+
+
+def round_step(least: float, factors: Sequence[float] = (1, 2, 5)) -> float:
+    """Between ticks: the smallest of these factors times a power of ten that is no less than `least`."""
+    decade = 10.0 ** math.floor(math.log10(least))
+    return next(factor * decade for factor in (*factors, 10) if factor * decade >= least)

@@ -67,7 +67,7 @@ def test_actions_are_looped_renamed_exported_and_kept_in_the_project(demo, tmp_p
     click_action(demo, 900)
     wave = demo.document.selected_segment
     assert demo.document.timeline.playing
-    assert demo.document.timeline.stretch == wave[:2]
+    assert demo.document.timeline.looped_frames == wave[:2]
     demo.press("Space", "F2")
     QTest.keyClicks(demo.dialog().findChild(QLineEdit), "wave")
     demo.answer("OK")

@@ -133,7 +133,7 @@ def test_playback_keeps_real_time_and_loops_over_the_selection(editor, qtbot):
     timeline.advance(0.5)
     assert timeline.playhead == 61
     editor.click_gap(Gap("LFHD", 220, 221))
-    start, stop = timeline.stretch
+    start, stop = timeline.looped_frames
     timeline.advance(3 * (stop - start) / 120)
     assert abs(timeline.playhead - 220) <= 1
     editor.press("L", "Space")

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtGui import QColor
 
 from unocclude.numerics.arrays import Floats
 from unocclude_app.shell import theme
@@ -28,11 +27,8 @@ def plot(bottom: str = "", left: str = "") -> pg.PlotWidget:
 
 def picture(values: Floats, colour: str = theme.ACCENT) -> pg.ImageItem:
     """(rows, columns) with the first row at the bottom, from transparent to this colour."""
-    shade = QColor(colour)
     opaque_from = np.nanquantile(values, _OPAQUE_QUANTILE) + 1e-30
-    pixels = np.empty((*values.shape, 4), np.uint8)
-    pixels[..., :3] = shade.red(), shade.green(), shade.blue()
-    pixels[..., 3] = 255 * np.clip(np.nan_to_num(values) / opaque_from, 0, 1)
+    pixels = theme.tinted_pixels(colour, np.clip(np.nan_to_num(values) / opaque_from, 0, 1))
     return pg.ImageItem(pixels, axisOrder="row-major")
 
 

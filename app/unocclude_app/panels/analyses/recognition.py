@@ -1,4 +1,4 @@
-"""The dock that labels the take from examples, adds to those, and finds like stretches."""
+"""The dock that labels the take from examples, adds to those, and finds similar motion."""
 
 from collections.abc import Callable
 from functools import partial
@@ -54,7 +54,7 @@ class Recognition(AnalysisPanel):
             "Find &similar",
             self._find_similar,
             keys="Ctrl+F",
-            help="Highlight other stretches like the selected",
+            help="Highlight other frames that move like the selected",
             when=self.registry.has_range,
         )
         self._choose_folder_action = add("Choose folder…", lambda: self._ask_folder(lambda folder: None))

@@ -4,8 +4,8 @@ import math
 from functools import reduce
 from itertools import pairwise
 
-from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen, QPixmap
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
 from PySide6.QtWidgets import QWidget
 
 from unocclude.data.gaps import Gap
@@ -13,11 +13,11 @@ from unocclude.workflows.outline import Section
 from unocclude.workflows.track_names import fitted_names
 from unocclude_app.shell import theme
 from unocclude_app.state.document import Document
+from unocclude_app.views.backdrop import Backdrop
 from unocclude_app.views.heatmap.layout import RULER_HEIGHT, HeatmapLayout
 from unocclude_app.views.heatmap.slip_layer import SlipLayer
 from unocclude_app.views.heatmap.status_layer import StatusLayer
-from unocclude_app.views.in_and_out import paint_in_and_out
-from unocclude_app.views.time_axis import LABEL_ALIGNMENT, LEFT_MARGIN
+from unocclude_app.views.time_axis import LABEL_ALIGNMENT, LEFT_MARGIN, round_step
 
 # Sizes in pixels.
 _MIN_TICK_SPACING = 70
@@ -46,7 +46,7 @@ _MAX_OUTLINES = 500
 
 
 class HeatmapPainter:
-    """All but the playhead and the dragged rectangle is kept in a pixmap, so that playback is cheap to paint."""
+    """All but the playhead and the dragged rectangle is kept in its `backdrop`."""
 
     def __init__(self, widget: QWidget, document: Document, layout: HeatmapLayout) -> None:
         self._widget = widget
@@ -58,58 +58,38 @@ class HeatmapPainter:
         self._names: list[str] = []
         self._fitted_names: list[str] = []
         self._section_of_track: dict[int, Section] = {}
-        self._pixmap: QPixmap | None = None
+        self.backdrop = Backdrop(widget, layout.axis, document.timeline, self._draw)
         self.slip_layer: SlipLayer | None = None  # if set, it is drawn in place of the status layer
 
     def invalidate_bars(self) -> None:
         """The entries, their colours or the order of the rows have changed."""
         self._bars_stale = True
 
-    def invalidate_pixmap(self) -> None:
-        self._pixmap = None
-
-    def playhead_area(self) -> QRect:
-        """All that the playhead covers where it is now."""
-        half_width = _PLAYHEAD_HALF_WIDTH + 2
-        x = round(min(max(self._axis.playhead_x, 0), self._widget.width()))
-        return QRect(x - half_width, 0, 2 * half_width + 1, self._widget.height())
-
     def paint(self) -> None:
         """Call it from the widget's paint event."""
-        pixel_ratio = self._widget.devicePixelRatioF()
-        if self._pixmap is None or self._pixmap.devicePixelRatio() != pixel_ratio:
-            self._pixmap = self._render_pixmap(pixel_ratio)
         with QPainter(self._widget) as painter:
-            painter.drawPixmap(0, 0, self._pixmap)
-            painter.setClipRect(LEFT_MARGIN, 0, self._axis.width, self._widget.height())
+            self.backdrop.paint(painter)
             self._paint_drag(painter)
             self._paint_playhead(painter)
 
-    def _render_pixmap(self, pixel_ratio: float) -> QPixmap:
+    def _draw(self, painter: QPainter) -> None:
         if self._bars_stale:
             self._bars_stale = False
             self._status_layer.update(self._layout.track_of_row)
             self._read_tracks()
         widget = self._widget
-        pixmap = QPixmap(widget.size() * pixel_ratio)
-        pixmap.setDevicePixelRatio(pixel_ratio)
-        pixmap.fill(QColor(theme.BASE))
-        with QPainter(pixmap) as painter:
-            painter.setFont(widget.font())
-            self._paint_ruler(painter)
-            self._paint_summary(painter, pixel_ratio)
-            painter.setClipRect(0, RULER_HEIGHT, widget.width(), widget.height())
-            self._paint_names(painter)
-            self._paint_groups(painter)
-            painter.setClipRect(LEFT_MARGIN, RULER_HEIGHT, self._axis.width, widget.height())
-            self._paint_bars(painter, pixel_ratio)
-            self._paint_rules(painter)
-            self._paint_selection(painter)
-            painter.setClipRect(0, RULER_HEIGHT, LEFT_MARGIN + self._axis.width, widget.height())
-            self._paint_section_rules(painter)
-            painter.setClipping(False)
-            paint_in_and_out(painter, self._axis, self._document.timeline, widget.height(), RULER_HEIGHT)
-        return pixmap
+        pixel_ratio = widget.devicePixelRatioF()
+        self._paint_ruler(painter)
+        self._paint_summary(painter, pixel_ratio)
+        painter.setClipRect(0, RULER_HEIGHT, widget.width(), widget.height())
+        self._paint_names(painter)
+        self._paint_groups(painter)
+        painter.setClipRect(LEFT_MARGIN, RULER_HEIGHT, self._axis.width, widget.height())
+        self._paint_bars(painter, pixel_ratio)
+        self._paint_rules(painter)
+        self._paint_selection(painter)
+        painter.setClipRect(0, RULER_HEIGHT, LEFT_MARGIN + self._axis.width, widget.height())
+        self._paint_section_rules(painter)
 
     def _read_tracks(self) -> None:
         sections = self._document.track_view.sections
@@ -129,7 +109,7 @@ class HeatmapPainter:
         painter.setPen(QColor(theme.DIM))
         first, last = self._document.timeline.view
         offset = self._document.take.first_frame
-        step = _round_step(_MIN_TICK_SPACING / self._axis.pixels_per_frame)
+        step = math.ceil(round_step(_MIN_TICK_SPACING / self._axis.pixels_per_frame))
         first_number = math.ceil((first + offset) / step) * step
         tick_top = _TICK_BOTTOM - _TICK_LENGTH
         for number in range(first_number, math.ceil(last + offset), step):
@@ -233,8 +213,8 @@ class HeatmapPainter:
             painter.drawRect(QRectF(drag.origin, drag.current).normalized())
 
     def _paint_playhead(self, painter: QPainter) -> None:
-        """A line through all rows, under a triangle in the ruler."""
-        x = self._axis.playhead_x
+        """A triangle in the ruler, on top of the backdrop's line."""
+        x = round(self._axis.playhead_x, 0)
         top = RULER_HEIGHT - _PLAYHEAD_HEIGHT
         triangle = [
             QPointF(x - _PLAYHEAD_HALF_WIDTH, top),
@@ -243,13 +223,4 @@ class HeatmapPainter:
         ]
         painter.setPen(QColor(theme.PLAYHEAD))
         painter.setBrush(QColor(theme.PLAYHEAD))
-        painter.drawLine(QLineF(x, RULER_HEIGHT - 2, x, self._widget.height()))
         painter.drawPolygon(triangle)
-
-
-def _round_step(min_step: float) -> int:
-    """The smallest of 1, 2, 5, 10, 20, 50 and so on that is at least `min_step`."""
-    decade = 1
-    while 5 * decade < min_step:
-        decade *= 10
-    return next(factor * decade for factor in (1, 2, 5) if factor * decade >= min_step)

@@ -1,7 +1,7 @@
 """The heatmap's layer of slip: the distance between each marker and its place on the solved skeleton."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from PySide6.QtGui import QColor, QImage
@@ -17,11 +17,6 @@ _MAX_SLIP = max(theme.SLIPS)  # millimetres; larger slips share its colour
 _MISSING_INDEX = -1  # in the palette
 
 
-class _CachedSlips(NamedTuple):
-    track: Track
-    slips: Floats | None
-
-
 class SlipLayer:
     """Colours the tracks by their slip, which is kept until the track or the solution changes."""
 
@@ -29,7 +24,7 @@ class SlipLayer:
         self._document = document
         self._palette = _palette()
         self._solution = document.solution
-        self._cache: dict[str, _CachedSlips] = {}
+        self._cache: WeakKeyDictionary[Track, Floats | None] = WeakKeyDictionary()
 
     def describe(self, track: str, frame: int) -> str:
         """A line for the tooltip. It is empty where the marker is missing."""
@@ -60,22 +55,15 @@ class SlipLayer:
         """(frames,) in millimetres, NaN where the marker is missing. None for a track that is on no bone."""
         if self._solution is not self._document.solution:
             self._solution = self._document.solution
-            self._cache = {}
-        cached = self._cache.get(track.name)
-        if cached and cached.track is track:
-            return cached.slips
-        slips = self._solution.slips(track) if self._solution else None
-        if slips is not None:
-            slips = slips * millimetres_per_unit(self._document.take)
-        self._cache[track.name] = _CachedSlips(track, slips)
-        return slips
+            self._cache.clear()
+        if track not in self._cache:
+            slips = self._solution.slips(track) if self._solution else None
+            self._cache[track] = None if slips is None else slips * millimetres_per_unit(self._document.take)
+        return self._cache[track]
 
 
 def _palette() -> np.ndarray:
     """A colour, as 0xAARRGGBB, for each whole millimetre of slip, and last of all one for missing samples."""
-    stop_slips = list(theme.SLIPS)
-    stop_colours = np.array([QColor(colour).getRgb() for colour in theme.SLIPS.values()])
-    channels = [np.interp(range(_MAX_SLIP + 1), stop_slips, channel) for channel in stop_colours.T]
-    colours = [QColor(*map(round, rgba)) for rgba in zip(*channels, strict=True)]
+    colours = [theme.blended(theme.SLIPS, slip) for slip in range(int(_MAX_SLIP) + 1)]
     colours.append(QColor(theme.STATES[State.MISSING]))
     return np.array([colour.rgb() for colour in colours], np.uint32)

@@ -1,6 +1,6 @@
 """The heatmap's widget. It follows the document, and handles tooltips and the wheel over the rows."""
 
-from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QHelpEvent, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QToolButton, QToolTip, QWidget
 
@@ -39,8 +39,6 @@ class Heatmap(QWidget):
         self._layout = HeatmapLayout(self, document)
         self._painter = HeatmapPainter(self, document, self._layout)
         self.axis = self._layout.axis
-
-        self._playhead_area = QRect()
 
         self.hidden_notice = named(QToolButton(self), "Show all tracks")
         self.hidden_notice.setFont(self.font())
@@ -123,16 +121,10 @@ class Heatmap(QWidget):
         self._layout.scroll_bar.set_marks(tuple((row + 0.5) / len(counts) for row in with_work))
 
     def _move_playhead(self) -> None:
-        """Only the strips that it leaves and enters are painted anew."""
-        self.update(self._playhead_area)
-        self._playhead_area = self._painter.playhead_area()
-        self.update(self._playhead_area)
+        self._painter.backdrop.move_playhead()
 
     def _redraw(self) -> None:
-        self._painter.invalidate_pixmap()
-        if self._document.is_open:
-            self._playhead_area = self._painter.playhead_area()
-        self.update()
+        self._painter.backdrop.invalidate()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if self._document.is_open:
