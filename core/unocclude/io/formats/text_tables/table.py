@@ -12,7 +12,6 @@ import numpy as np
 
 from unocclude.data.errors import FormatError
 from unocclude.io.formats.text_tables.cells import BLANKS, cell_at, cell_count, cells, raw_cells, unquoted
-from unocclude.io.formats.text_tables.decimals import plain_decimals
 from unocclude.io.formats.text_tables.encoding import is_ended
 from unocclude.io.formats.text_tables.notation import Notation, notation_of
 from unocclude.io.limits import MOST_EMPTY_COLUMNS
@@ -128,8 +127,6 @@ class Table:
             nan_cell = f"{separator}nan{separator}"
             text = text.replace(2 * separator, nan_cell).replace(2 * separator, nan_cell)  # twice, for neighbours
             text = text.replace(separator + "\n", nan_cell + "\n")
-        elif (plain := plain_decimals(text)) is not None and plain.shape[1] > max(columns):
-            return plain[:, columns].reshape(len(rows), len(columns))
         if not text.strip():
             raise ValueError
         lines = text.split("\n")[:-1]
