@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import unocclude
-from unocclude.body.humanoid import BODY_PARTS, mirrored
+from unocclude.body.humanoid import BODY_PARTS
 from unocclude.body.names.sites import Site
 from unocclude.data.take import Status
 from unocclude.numerics.arrays import length, runs
@@ -24,17 +24,12 @@ STILL_MM_PER_SECOND = 60
 STANCE_SECONDS = (0.12, 1)  # shorter stances are skipped, and longer ones cut
 
 
-def other_side(site):
-    part = site.part.replace("Left", "*").replace("Right", "Left").replace("*", "Right")
-    return Site(part, site.place and mirrored(site.place))
-
-
 def wrong_mappings(sites, rng):
     """Each as its row of the table, and the sites."""
     for limb, endings in {"arms": ("Arm", "Hand"), "legs": ("Leg", "Foot", "Base"), "feet": ("Foot", "Base")}.items():
-        on_limb = {name: other_side(site) for name, site in sites.items() if site.part.endswith(endings)}
+        on_limb = {name: site.mirrored() for name, site in sites.items() if site.part.endswith(endings)}
         yield f"left and right {limb} exchanged", sites | on_limb
-    yield "mirrored", {name: other_side(site) for name, site in sites.items()}
+    yield "mirrored", {name: site.mirrored() for name, site in sites.items()}
     for first, second in (("LeftUpLeg", "LeftLeg"), ("LeftUpLeg", "LeftArm"), ("Hips", "Spine1")):
         partner = {first: Site(second), second: Site(first)}
         yield "two parts exchanged", {name: partner.get(site.part, site) for name, site in sites.items()}
@@ -48,7 +43,7 @@ def verdict(body):
 
 
 def count_alarms(take, rng, counts):
-    performer = map_performers(take, {})[0][0]
+    performer = map_performers(take, {}, millimetres_per_unit(take), Progress())[0][0]
     body = solve_body(take, performer, Progress())
     counts["as named"][verdict(body)] += 1
     if body.faults:  # then an alarm would prove nothing

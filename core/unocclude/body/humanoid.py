@@ -3,9 +3,14 @@
 Lengths are in millimetres and angles in degrees. All are set by hand. Calibration adapts the lengths to each performer.
 """
 
+from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
+import numpy as np
+
 from unocclude.data.skeleton import Vector
+from unocclude.numerics.arrays import Floats
 
 AngleRange = tuple[float, float]
 
@@ -17,6 +22,7 @@ _NO_PRIOR: Vector = (1e6, 1e6, 1e6)  # deviations so large that they pull on not
 class Part(NamedTuple):
     """A body part: a joint and the bone after it. Its angles are the X, Y and Z components of its rotation vector."""
 
+    title: str  # as the user reads it, without its side
     parent: str  # empty for the hips
     offset: Vector  # of the joint from its parent
     euler_order: str  # for export: the middle axis is the one least likely to reach 90 degrees
@@ -26,20 +32,21 @@ class Part(NamedTuple):
 
 
 _CENTRE_AND_LEFT_PARTS = {
-    "Hips": Part("", (0, 0, 0), "YXZ", _NO_PRIOR, (_UNLIMITED, _UNLIMITED, _UNLIMITED)),
-    "Spine": Part("Hips", (0, 100, -10), "XZY", (18, 12, 14)),
-    "Spine1": Part("Spine", (0, 170, 0), "XZY", (18, 16, 14)),
-    "Neck": Part("Spine1", (0, 230, -10), "XZY", (18, 22, 14)),
-    "Head": Part("Neck", (0, 100, 20), "YZX", (22, 26, 16), tip=(0, 180, 0)),
-    "LeftShoulder": Part("Spine1", (30, 180, 0), "ZYX", (7, 14, 14)),
-    "LeftArm": Part("LeftShoulder", (150, 0, 0), "ZYX", (45, 70, 90)),
-    "LeftForeArm": Part("LeftArm", (280, 0, 0), "YZX", (45, 70, 1.5), ((-120, 120), (-160, 0), _WIDE)),
-    "LeftHand": Part("LeftForeArm", (250, 0, 0), "ZYX", (5, 16, 30), tip=(150, 0, 0)),
-    "LeftUpLeg": Part("Hips", (90, -50, 0), "XZY", (70, 22, 35)),
-    "LeftLeg": Part("LeftUpLeg", (0, -430, 0), "XZY", (70, 7, 2), ((0, 165), _WIDE, _WIDE)),
-    "LeftFoot": Part("LeftLeg", (0, -420, 0), "XZY", (25, 12, 12)),
-    "LeftToeBase": Part("LeftFoot", (0, -60, 140), "XZY", (20, 2, 2), tip=(0, 0, 70)),
+    "Hips": Part("pelvis", "", (0, 0, 0), "YXZ", _NO_PRIOR, (_UNLIMITED, _UNLIMITED, _UNLIMITED)),
+    "Spine": Part("lower back", "Hips", (0, 100, -10), "XZY", (18, 12, 14)),
+    "Spine1": Part("chest", "Spine", (0, 170, 0), "XZY", (18, 16, 14)),
+    "Neck": Part("neck", "Spine1", (0, 230, -10), "XZY", (18, 22, 14)),
+    "Head": Part("head", "Neck", (0, 100, 20), "YZX", (22, 26, 16), tip=(0, 180, 0)),
+    "LeftShoulder": Part("shoulder", "Spine1", (30, 180, 0), "ZYX", (7, 14, 14)),
+    "LeftArm": Part("upper arm", "LeftShoulder", (150, 0, 0), "ZYX", (45, 70, 90)),
+    "LeftForeArm": Part("forearm", "LeftArm", (280, 0, 0), "YZX", (45, 70, 1.5), ((-120, 120), (-160, 0), _WIDE)),
+    "LeftHand": Part("hand", "LeftForeArm", (250, 0, 0), "ZYX", (5, 16, 30), tip=(150, 0, 0)),
+    "LeftUpLeg": Part("thigh", "Hips", (90, -50, 0), "XZY", (70, 22, 35)),
+    "LeftLeg": Part("shank", "LeftUpLeg", (0, -430, 0), "XZY", (70, 7, 2), ((0, 165), _WIDE, _WIDE)),
+    "LeftFoot": Part("foot", "LeftLeg", (0, -420, 0), "XZY", (25, 12, 12)),
+    "LeftToeBase": Part("forefoot", "LeftFoot", (0, -60, 140), "XZY", (20, 2, 2), tip=(0, 0, 70)),
 }
+_LIMB_STARTS = ("Neck", "LeftArm", "RightArm", "LeftUpLeg", "RightUpLeg")
 TWISTING_PARTS = ("LeftForeArm", "RightForeArm")  # their X angle is a twist about the bone, applied after the bend
 
 
@@ -52,6 +59,10 @@ def mirrored(vector: Vector) -> Vector:
 def other_side(name: str) -> str:
     """The name of a part's twin. A central part is its own."""
     return name.replace("Left", "Right") if "Left" in name else name.replace("Right", "Left")
+
+
+def without_side(name: str) -> str:
+    return name.removeprefix("Left").removeprefix("Right")
 
 
 def _right_side_part(left: Part) -> Part:
@@ -80,6 +91,23 @@ def ancestry(name: str) -> list[str]:
     if not name:
         return []
     return [*ancestry(BODY_PARTS[name].parent), name]
+
+
+@cache
+def limb_of(name: str) -> str:
+    """The first part of the limb, or of the neck and head, that this part is in; an empty string for the trunk.
+
+    >>> limb_of("LeftHand"), limb_of("Head"), limb_of("LeftShoulder")
+    ('LeftArm', 'Neck', '')
+    """
+    return next((part for part in ancestry(name) if part in _LIMB_STARTS), "")
+
+
+def in_t_pose(parts: Sequence[str], places: Floats) -> Floats:
+    """Returns the positions (n, 3), from the hips, of `places` (n, 3) that are each measured from its part's joint."""
+    joints = [np.sum([(0, 0, 0), *(BODY_PARTS[name].offset for name in ancestry(part))], axis=0) for part in parts]
+    positions: Floats = places + np.array(joints)
+    return positions
 
 
 def connecting_parts(names: set[str]) -> list[str]:

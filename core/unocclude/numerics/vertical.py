@@ -13,6 +13,7 @@ import numpy as np
 
 from unocclude.numerics.arrays import Floats, Ints, length, mean_present, present, spaced_indices, unit
 from unocclude.numerics.posture import body_size
+from unocclude.numerics.robust import quantiles
 
 GRAVITY = 9.81  # m/s²
 
@@ -116,8 +117,8 @@ def mean_direction(vectors: Floats) -> Floats:
 def _without_strays(moments: Moments) -> Moments:
     """Without the points that lie far from most others, such as markers left on a table."""
     poses = moments.poses
-    distances = length(poses - _quantile(poses, 0.5)[:, None])
-    usual = _quantile(distances[..., None], _BODY_SHARE)
+    distances = length(poses - quantiles(poses, 0.5, axis=1)[:, None])
+    usual = quantiles(distances, _BODY_SHARE, axis=1)[:, None]
     is_stray = (distances > _STRAY_DISTANCE * usual) & (usual > 0)
     return Moments(np.where(is_stray[:, None, :, None], np.nan, moments.points), moments.step)
 
@@ -131,12 +132,12 @@ def _evidence(moments: Moments, heights: Floats, metres: float | None) -> Floats
         return falling
     size = body_size(poses[spaced_indices(len(poses), _MOMENTS_FOR_SIZE)])
     levels = _signed(poses) / size  # (moments, points, 6)
-    bottoms = _quantile(levels, _STRAY_SHARE)  # (moments, 6)
+    bottoms = quantiles(levels, _STRAY_SHARE, axis=1)  # (moments, 6)
     extents = np.median(-bottoms - np.roll(bottoms, 3, axis=1), axis=0)
     if not extents.any():
         return falling
     floor = np.quantile(bottoms, 0.1, axis=0)
-    travel = _quantile(levels, 0.5).std(axis=0)
+    travel = quantiles(levels, 0.5, axis=1).std(axis=0)
     unsteadiness = np.subtract(*np.quantile(bottoms, (0.75, 0.25), axis=0))
     stillness = _on(_STILL_FEET, _stillness(moments, levels - bottoms[:, None], extents, size))
     weight = min(1, point_count / _POINTS_OF_A_BODY)
@@ -194,13 +195,6 @@ def _free_fall(moments: Moments, metres: float | None) -> Floats:
 def _signed(vectors: Floats) -> Floats:
     """(..., 6): the components of (..., 3) along X, Y, Z, -X, -Y and -Z."""
     return np.concatenate([vectors, -vectors], axis=-1)
-
-
-def _quantile(levels: Floats, share: float) -> Floats:
-    """(moments, n) over the points of (moments, points, n) that are seen. `numpy.nanquantile` is far slower."""
-    ranks = np.rint(share * (present(levels).sum(axis=1) - 1)).astype(np.intp)
-    quantiles: Floats = np.sort(levels, axis=1)[np.arange(len(levels)), ranks]
-    return quantiles
 
 
 def _on(curve: _Curve, measure: Floats) -> Floats:

@@ -78,21 +78,18 @@ def solve(take: Take, corrections: Mapping[str, str], progress: Progress) -> Sol
     for performer, performer_progress in progress.part(filling_share, 1).split(performers):
         body = solve_body(filled_take, performer, performer_progress)
         bodies.append(body)
-        notes += _notes_on(body, performer, take.first_frame)
+        notes += _notes_on(body, performer, take)
     return Solution(take, bodies, notes)
 
 
 def _gaps_in_view(take: Take, performer: MappedPerformer) -> list[Gap]:
     """The gaps of the performer's mapped markers, without the frames on which the performer is out of view."""
-    gaps = []
-    for marker in performer.sites:
-        missing_in_view = ~take[marker].seen & ~performer.out_of_view
-        gaps += [Gap(marker, start, stop) for start, stop in runs(missing_in_view)]
-    return gaps
+    in_view = ~performer.out_of_view(take)
+    return [Gap(marker, *frames) for marker in performer.sites for frames in runs(~take[marker].seen & in_view)]
 
 
-def _notes_on(body: SolvedBody, performer: MappedPerformer, first_frame: int) -> list[str]:
-    """Tell the user which markers and frames did not count. Frames are numbered from `first_frame`."""
+def _notes_on(body: SolvedBody, performer: MappedPerformer, take: Take) -> list[str]:
+    """Tell the user which markers and frames did not count."""
     notes = []
     if unused := [marker for marker in (*performer.sites, *performer.unmapped_markers) if marker not in body.parts]:
         count = counted(len(unused), "marker")
@@ -101,7 +98,7 @@ def _notes_on(body: SolvedBody, performer: MappedPerformer, first_frame: int) ->
     joints = {joint.name for joint in body.take.skeleton.joints}
     if lacking := [part for part in _EXPECTED_PARTS if part not in joints and BODY_PARTS[part].parent in joints]:
         notes.append(f"The skeleton of {body.name} ends before {in_words(lacking)}, since no marker is there.")
-    if absences := runs(performer.out_of_view):
-        ranges = [f"{first_frame + start}–{first_frame + stop - 1}" for start, stop in absences]
+    if absences := runs(performer.out_of_view(take)):
+        ranges = [f"{take.first_frame + start}–{take.first_frame + stop - 1}" for start, stop in absences]
         notes.append(f"{body.name} is out of view on frames {listed(ranges, 4)}, and holds the nearest solved pose.")
     return notes

@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.body.humanoid import BODY_PARTS, connecting_parts
-from unocclude.body.names.sites import Site
 from unocclude.data.reading import MILLIMETRES
 from unocclude.data.take import Take
 from unocclude.numerics.arrays import Floats, Ints, Mask, length, spaced_indices
@@ -21,7 +18,7 @@ from unocclude.solving.performers import MappedPerformer
 from unocclude.solving.planting import plant_feet
 from unocclude.solving.rig import Rig
 from unocclude.solving.skeleton_take import MM_PER_CM, skeleton_take
-from unocclude.solving.soundness import Fit, find_faults
+from unocclude.solving.soundness import PosedRig, find_faults
 from unocclude.solving.targets import MarkerTargets, calibration_frames
 from unocclude.solving.tracking import (
     damp_fast_rotations,
@@ -101,7 +98,7 @@ def solve_body(take: Take, performer: MappedPerformer, progress: Progress) -> So
     skeleton holds the nearest solved pose. A poor result is returned too, with its `faults`.
     """
     mm_per_unit = millimetres_per_unit(take)
-    frames, nearest_solved = _frames_to_solve(performer.out_of_view, take.rate)
+    frames, nearest_solved = _frames_to_solve(performer.out_of_view(take), take.rate)
 
     def targets_of(markers: list[str]) -> MarkerTargets:
         return MarkerTargets.from_take(take, markers, mm_per_unit).on_frames(frames)
@@ -109,7 +106,9 @@ def solve_body(take: Take, performer: MappedPerformer, progress: Progress) -> So
     # Scale the template, and calibrate it on the mapped markers.
     markers = list(performer.sites)
     targets = targets_of(markers)
-    template = _template_rig(performer.sites)
+    sites = performer.sites.values()
+    places = np.array([site.likely_place for site in sites], float)
+    template = Rig.template([site.part for site in sites], places, np.array([bool(site.place) for site in sites]))
     body_scale = estimate_scale(template, targets.points)
     template = template.scaled(body_scale)
     calibration_targets = targets.on_frames(calibration_frames(targets))
@@ -128,11 +127,10 @@ def solve_body(take: Take, performer: MappedPerformer, progress: Progress) -> So
     chosen_frames = key_frames[chosen_keys]
     calibration_poses = key_poses[chosen_keys]
     unmapped_targets = targets_of(performer.unmapped_markers).on_frames(chosen_frames)
-    attached = attach_markers(rig, calibration_poses, unmapped_targets)
-    if attached.columns:
-        rig = rig.with_markers(attached.joints, attached.offsets)
-        template = template.with_markers(attached.joints, attached.offsets)
-        markers += [performer.unmapped_markers[column] for column in attached.columns]
+    attached, joints, offsets = attach_markers(rig, calibration_poses, unmapped_targets)
+    if len(attached):
+        rig, template = rig.with_markers(joints, offsets), template.with_markers(joints, offsets)
+        markers += [performer.unmapped_markers[column] for column in attached]
         targets = targets_of(markers)
     rig = calibrate(rig, template, calibration_poses, targets.on_frames(chosen_frames), progress.part(0.45, 0.55))
 
@@ -142,8 +140,8 @@ def solve_body(take: Take, performer: MappedPerformer, progress: Progress) -> So
     poses = plant_feet(rig, poses, targets, body_scale, take.rate, progress.part(0.87, 0.97))
     fitted_markers = marker_paths(rig, poses, progress)
 
-    fit = Fit(rig, template, body_scale, markers, poses, targets, length(fitted_markers - targets.points))
-    faults = find_faults(fit, take.first_frame + frames, take.rate, take.up)
+    posed = PosedRig(rig, template, body_scale, markers, poses, targets, length(fitted_markers - targets.points))
+    faults = find_faults(posed, take.first_frame + frames, take.rate, take.up)
     progress.check()
     skeleton = skeleton_take(rig, poses[nearest_solved], body_scale, take, progress.part(0.97, 1))
     if faults:
@@ -153,7 +151,7 @@ def solve_body(take: Take, performer: MappedPerformer, progress: Progress) -> So
     return SolvedBody(
         name=performer.name,
         take=skeleton,
-        parts={marker: rig.joint_names[joint] for marker, joint in zip(markers, rig.marker_joints, strict=True)},
+        parts=dict(zip(markers, rig.marker_parts, strict=True)),
         fitted_markers=fitted_markers[nearest_solved] @ mm_to_source.astype(np.float32),
         to_source=MM_PER_CM * mm_to_source,
         faults=faults,
@@ -179,15 +177,3 @@ def _frames_to_solve(out_of_view: Mask, rate: float) -> tuple[Ints, Ints]:
     all_frames = np.arange(len(out_of_view))
     nearest_in_view = np.rint(np.interp(all_frames, in_view, np.arange(len(in_view)))).astype(int)
     return np.repeat(in_view, repeats), index_in_list[nearest_in_view]
-
-
-def _template_rig(sites: Mapping[str, Site]) -> Rig:
-    """As much of the humanoid as carries these markers. One with no known position starts halfway down its bone."""
-    joint_names = connecting_parts({site.part for site in sites.values()})
-    return Rig(
-        joint_names=joint_names,
-        joint_offsets=np.array([BODY_PARTS[name].offset for name in joint_names], float),
-        marker_joints=np.array([joint_names.index(site.part) for site in sites.values()]),
-        marker_offsets=np.array([site.likely_place for site in sites.values()], float),
-        is_landmark=np.array([site.place is not None for site in sites.values()]),
-    )

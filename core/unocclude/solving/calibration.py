@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.body.humanoid import BODY_PARTS, bone_end
+from unocclude.body.humanoid import BODY_PARTS, bone_end, without_side
 from unocclude.numerics.arrays import Floats, Ints, length, spaced_indices
 from unocclude.runtime.progress import Progress
 from unocclude.solving.rig import NormalEquations, Rig, add_rotation_damping, apply_step
@@ -42,20 +42,12 @@ _MAX_BONE_DISTANCE_MM = 250  # of that point from the bone
 _BONE_DISTANCE_PENALTY = 0.05  # mm of slip for each mm of that distance: of bones that move alike, the nearer wins
 
 
-class AttachedMarkers(NamedTuple):
-    """The markers that `attach_markers` put on a bone."""
-
-    columns: list[int]  # their indices in the targets
-    joints: Ints  # (attached,)
-    offsets: Floats  # (attached, 3), in those joints' frames
-
-
 def estimate_scale(template: Rig, points: Floats) -> float:
     """The performer's size over the template's, from distances between markers on the same or adjoining body parts.
 
     `points` is (frames, markers, 3), in millimetres. Returns 1 if no pair of markers is suitable.
     """
-    rest_points = template.rest_marker_positions()
+    rest_points = template.at_rest.marker_positions
     rest_distances = length(rest_points[:, None] - rest_points)
     joints = template.marker_joints
     parent_joints = np.array(template.parents)[joints]
@@ -99,32 +91,23 @@ def calibrate(
     return rig
 
 
-def attach_markers(rig: Rig, poses: Floats, targets: MarkerTargets) -> AttachedMarkers:
-    """Find the bone that each marker of `targets` moves with, in these poses. Markers that follow none are left out."""
-    world = rig.forward_kinematics(poses)
-    bones = np.array([bone_end(name) for name in rig.joint_names], float)
-    columns = []
-    joints = []
-    offsets = []
-    for column in range(targets.points.shape[1]):
-        weights = targets.weights[:, column]
-        from_joints = targets.points[:, column, None] - world.joint_positions
-        local_paths = np.einsum("fji,fjik->fjk", from_joints, world.joint_rotations)  # (frames, joints, 3)
-        mean_offsets = np.average(local_paths, axis=0, weights=weights)
-        slips = np.average(length(local_paths - mean_offsets), axis=0, weights=weights)
-        bone_distances = distances_to_segments(mean_offsets, bones)
-        joint = int((slips + _BONE_DISTANCE_PENALTY * bone_distances).argmin())
-        if slips[joint] < _MAX_ATTACHED_SLIP_MM and bone_distances[joint] < _MAX_BONE_DISTANCE_MM:
-            columns.append(column)
-            joints.append(joint)
-            offsets.append(mean_offsets[joint])
-    return AttachedMarkers(columns, np.array(joints, int), np.array(offsets).reshape(-1, 3))
+def attach_markers(rig: Rig, poses: Floats, targets: MarkerTargets) -> tuple[Ints, Ints, Floats]:
+    """Finds the bone that each marker of `targets` moves with, in these poses. Markers that follow none are left out.
+
+    Returns the others' indices in `targets`, their joints, and their offsets (attached, 3) in those joints' frames.
+    """
+    offsets, slips = rig.attachments(poses, targets)
+    bone_distances = distances_to_segments(offsets, np.array(list(map(bone_end, rig.joint_names)), float))
+    joints = (slips + _BONE_DISTANCE_PENALTY * bone_distances).argmin(1)
+    is_attachable = (slips < _MAX_ATTACHED_SLIP_MM) & (bone_distances < _MAX_BONE_DISTANCE_MM)
+    markers = np.flatnonzero(is_attachable[np.arange(len(joints)), joints])
+    return markers, joints[markers], offsets[markers, joints[markers]]
 
 
 def distances_to_segments(points: Floats, ends: Floats) -> Floats:
-    """The distance from each of `points` (n, 3) to the segment from the origin to the same row of `ends`."""
-    fraction_along = np.clip((points * ends).sum(1) / (ends**2).sum(1), 0, 1)
-    return length(points - ends * fraction_along[:, None])
+    """The distance from each of `points` (..., 3) to the segment from the origin to the same row of `ends`."""
+    fraction_along = np.clip((points * ends).sum(-1) / (ends**2).sum(-1), 0, 1)
+    return length(points - ends * fraction_along[..., None])
 
 
 def _bone_basis(joint_names: list[str]) -> Floats:
@@ -135,9 +118,8 @@ def _bone_basis(joint_names: list[str]) -> Floats:
     """
     columns: dict[tuple[str, int], Floats] = {}
     for joint, name in enumerate(joint_names[1:], 1):
-        left_name = name.replace("Right", "Left")
         for axis in np.flatnonzero(BODY_PARTS[name].offset).tolist():
-            column = columns.setdefault((left_name, axis), np.zeros((len(joint_names), 3)))
+            column = columns.setdefault((without_side(name), axis), np.zeros((len(joint_names), 3)))
             is_mirrored = "Right" in name and axis == 0
             column[joint, axis] = -1 if is_mirrored else 1
     return np.stack([column.ravel() for column in columns.values()], axis=1)
@@ -169,7 +151,7 @@ def _marker_deviations(template: Rig) -> Floats:
     """(markers, 3): the prior's standard deviation of each marker's offset."""
     by_marker = np.where(template.is_landmark, _LANDMARK_DEVIATION_MM, _OTHER_MARKER_DEVIATION_MM)
     deviations: Floats = np.repeat(by_marker[:, None], 3, axis=1)
-    on_foot = np.array([template.joint_names[joint].endswith(("Foot", "ToeBase")) for joint in template.marker_joints])
+    on_foot = np.array([part.endswith(("Foot", "ToeBase")) for part in template.marker_parts])
     is_in_front = template.marker_offsets[:, 2] > 0
     deviations[on_foot & ~template.is_landmark, 1] = _FOOT_HEIGHT_DEVIATION_MM
     deviations[on_foot & template.is_landmark & is_in_front, 1] = _FOREFOOT_HEIGHT_DEVIATION_MM

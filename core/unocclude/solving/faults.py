@@ -4,26 +4,12 @@ from collections.abc import Sequence
 from enum import Enum
 from typing import NamedTuple
 
+from unocclude.body.humanoid import BODY_PARTS
+from unocclude.body.names.words import meaning
 from unocclude.data.errors import listed
 
 _MOST_MARKERS = 6  # named in a message. Both are set by hand, so that it can be read at a glance
 _MOST_FAULTS = 3
-
-_PART_WORDS = {
-    "Hips": "pelvis",
-    "Spine": "lower back",
-    "Spine1": "chest",
-    "Neck": "neck",
-    "Head": "head",
-    "Shoulder": "shoulder",
-    "Arm": "upper arm",
-    "ForeArm": "forearm",
-    "Hand": "hand",
-    "UpLeg": "thigh",
-    "Leg": "shank",
-    "Foot": "foot",
-    "ToeBase": "forefoot",
-}
 
 
 class Remedy(Enum):
@@ -53,10 +39,8 @@ class Fault(NamedTuple):
 
 
 def part_in_words(part: str) -> str:
-    for side in ("Left", "Right"):
-        if part.startswith(side):
-            return f"{side.lower()} {_PART_WORDS[part.removeprefix(side)]}"
-    return _PART_WORDS[part]
+    """A part of the template as the user reads it, such as "left shank"."""
+    return f"{meaning(part).side} {BODY_PARTS[part].title}".strip()
 
 
 def verdict(performer: str, faults: Sequence[Fault]) -> list[str]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unocclude.body.humanoid import bone_end
-from unocclude.numerics.arrays import Floats, Ints, Mask, length, runs
+from unocclude.numerics.arrays import Floats, Ints, Mask, fill_linear, length, runs
 from unocclude.numerics.smoothing import gaussian_smooth
 from unocclude.runtime.progress import Progress
 from unocclude.solving.rig import Rig
@@ -20,7 +20,6 @@ from unocclude.solving.tracking import fit_in_batches, marker_paths
 # All the numbers here are set by hand. Lengths are in millimetres at the template's size.
 _MAX_ANKLE_MARKER_MM = 90  # from the ankle, for a marker of the shank to count as one of the foot's
 _MIDFOOT_MM = 60  # ahead of the ankle. Markers on one side of it may stand still while the foot rolls over them
-_MIN_SAMPLE_WEIGHT = 0.5  # a doubtful fill does not show that a foot stands
 _NOISE_SECONDS = 0.02  # the deviation of the Gaussian that takes the noise off the markers
 _MAX_STILL_MM_PER_SECOND = 100  # of the foot's fastest marker
 _MIN_STANCE_SECONDS = 0.08
@@ -68,7 +67,7 @@ def _pins(
     """None if the foot never stands still."""
     markers, marker_offsets = _foot_markers(rig, joint, body_scale)
     points = gaussian_smooth(targets.points[:, markers], _NOISE_SECONDS * rate)
-    is_trusted = targets.weights[:, markers] > _MIN_SAMPLE_WEIGHT
+    is_trusted = targets.is_trusted[:, markers]  # a doubtful fill does not show that a foot stands
     stances = _stances(points / body_scale, is_trusted, marker_offsets[:, 2] > _MIDFOOT_MM * body_scale, rate)
     if not stances:
         return None
@@ -79,7 +78,7 @@ def _pins(
     nearness = 1 / (length(offsets[:, None] - marker_offsets) ** 2 + (_NEAR_MM * body_scale) ** 2)
 
     # In a stance, a pin keeps its mean place, unless the markers near it creep away, as when a heel rises slowly.
-    corrections = np.zeros_like(solved)
+    corrections = np.full_like(solved, np.nan)
     is_standing = np.zeros(len(poses))
     for start, stop in stances:
         stance = slice(start, stop)
@@ -90,10 +89,7 @@ def _pins(
 
     # Outside a stance, the correction at its nearer end fades out.
     strengths = np.clip(np.maximum(2 * gaussian_smooth(is_standing, _FADE_SECONDS * rate), is_standing), 0, 1)
-    standing_frames = np.flatnonzero(is_standing)
-    channels = corrections[standing_frames].reshape(len(standing_frames), -1).T
-    bridged = np.stack([np.interp(np.arange(len(poses)), standing_frames, channel) for channel in channels], axis=1)
-    return _Pins(joint, offsets, solved + strengths[:, None, None] * bridged.reshape(solved.shape), strengths)
+    return _Pins(joint, offsets, solved + strengths[:, None, None] * fill_linear(corrections), strengths)
 
 
 def _beyond_skin_motion(shifts: Floats) -> Floats:
@@ -105,8 +101,7 @@ def _beyond_skin_motion(shifts: Floats) -> Floats:
 
 def _foot_markers(rig: Rig, joint: int, body_scale: float) -> tuple[Ints, Floats]:
     """The markers on a foot, its toes and its ankle, and their offsets (markers, 3) from the ankle at rest."""
-    rest = rig.forward_kinematics(rig.rest_poses(1))
-    offsets = rest.marker_positions[0] - rest.joint_positions[0, joint]
+    offsets = rig.at_rest.marker_positions - rig.at_rest.joint_positions[joint]
     at_ankle = (rig.marker_joints == rig.parents[joint]) & (length(offsets) < _MAX_ANKLE_MARKER_MM * body_scale)
     markers = np.flatnonzero(rig.moves_marker[:, joint] | at_ankle)
     return markers, offsets[markers]

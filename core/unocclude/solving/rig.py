@@ -9,13 +9,14 @@ joint towards the T-pose, plus a steep quadratic penalty beyond the joints' limi
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.body.humanoid import BODY_PARTS, TWISTING_PARTS
+from unocclude.body.humanoid import BODY_PARTS, TWISTING_PARTS, connecting_parts
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, Ints, Mask, length
 from unocclude.solving.targets import SKIN_MOTION_MM, MarkerTargets
@@ -77,6 +78,17 @@ class Rig:
     marker_offsets: Floats  # (markers, 3): each in that joint's frame
     is_landmark: Mask  # (markers,): whether its name tells roughly where on the body part it is
 
+    @classmethod
+    def template(cls, parts: list[str], places: Floats, is_landmark: Mask, more_parts: Collection[str] = ()) -> Rig:
+        """As much of the humanoid as carries markers at `places` (markers, 3) on these parts, and `more_parts`."""
+        names = connecting_parts({*parts, *more_parts})
+        return cls(names, template_offsets(names), np.array(list(map(names.index, parts))), places, is_landmark)
+
+    @property
+    def marker_parts(self) -> list[str]:
+        """The body part that each marker is on."""
+        return [self.joint_names[joint] for joint in self.marker_joints]
+
     @cached_property
     def parents(self) -> list[int]:
         """The index of each joint's parent; -1 for the root."""
@@ -107,10 +119,10 @@ class Rig:
         """The T-pose at the origin, on this many frames."""
         return np.zeros((frame_count, 1 + len(self.joint_names), 3))
 
-    def rest_marker_positions(self) -> Floats:
-        """(markers, 3), in the T-pose at the origin."""
-        positions: Floats = self.forward_kinematics(self.rest_poses(1)).marker_positions[0]
-        return positions
+    @cached_property
+    def at_rest(self) -> WorldPose:
+        """The T-pose at the origin. Its arrays have no axis for the frames."""
+        return WorldPose(*(frames[0] for frames in self.forward_kinematics(self.rest_poses(1))))
 
     def local_rotations(self, poses: Floats) -> Floats:
         """Quaternions (frames, joints, 4), relative to the parents. A forearm bends, and then twists about itself."""
@@ -130,6 +142,18 @@ class Rig:
             matrices[:, joint] = matrices[:, parent] @ matrices[:, joint]
         world_offsets = np.einsum("fmij,mj->fmi", matrices[:, self.marker_joints], self.marker_offsets)
         return WorldPose(positions, matrices, positions[:, self.marker_joints] + world_offsets)
+
+    def attachments(self, poses: Floats, targets: MarkerTargets) -> tuple[Floats, Floats]:
+        """How each marker of `targets`, which need not be the rig's own, would sit on each bone in these poses.
+
+        Returns its mean offset (markers, joints, 3) in each joint's frame, and its mean slip (markers, joints).
+        """
+        world = self.forward_kinematics(poses)
+        from_joints = targets.points[:, None] - world.joint_positions[:, :, None]
+        local = (from_joints @ world.joint_rotations).swapaxes(1, 2)  # (frames, markers, joints, 3)
+        weights = targets.weights / targets.weights.sum(0)
+        offsets = np.einsum("fm,fmjk->mjk", weights, local)
+        return offsets, np.einsum("fm,fmj->mj", weights, length(local - offsets))
 
     def cost(self, poses: Floats, targets: MarkerTargets) -> Floats:
         """The cost (frames,) that `fit` lowers. A measured marker that is off by `SKIN_MOTION_MM` adds 1."""
@@ -224,6 +248,11 @@ class Rig:
         # A twist is about the bone itself: the joint's X axis.
         axes[:, self._twisting_joints, :, 0] = world.joint_rotations[:, self._twisting_joints, :, 0]
         return axes
+
+
+def template_offsets(joint_names: list[str]) -> Floats:
+    """The offsets (joints, 3) that these joints have in the humanoid."""
+    return np.array([BODY_PARTS[name].offset for name in joint_names], float)
 
 
 def add_rotation_damping(matrices: Floats) -> None:

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from unocclude.data.take import Status, Take
-from unocclude.numerics.arrays import Floats, Frames, Ints, fill_linear, length, spaced_indices
+from unocclude.numerics.arrays import Floats, Frames, Ints, Mask, fill_linear, length, spaced_indices
 from unocclude.numerics.posture import upright
 
 # All the numbers here are set by hand.
 SKIN_MOTION_MM = 8.0  # how far a marker usually moves over its bone: the scale of every marker's residual
 _DEFAULT_FILL_ERROR_MM = 2 * SKIN_MOTION_MM  # assumed for a fill that has no expected error
+_TRUSTED_WEIGHT = 0.5  # a sample with more was measured, or filled to within the motion of skin
 _MIN_WEIGHT = 1e-3  # of a missing sample, or of a very doubtful fill
 
 _CALIBRATION_FRAMES = 60  # at most; half are chosen for their poses, and half are evenly spaced
@@ -42,6 +44,15 @@ class MarkerTargets(NamedTuple):
         points_mm = mm_per_unit * fill_linear(take.block(map(take.index, markers)))
         return cls(points_mm @ upright(take.up).T, weights)
 
+    @property
+    def is_trusted(self) -> Mask:
+        """(frames, markers): the samples that count as evidence."""
+        return self.weights > _TRUSTED_WEIGHT
+
+    def spread_over(self, count: int) -> MarkerTargets:
+        """On at most this many frames, evenly spaced."""
+        return self.on_frames(spaced_indices(len(self.points), count))
+
     def on_frames(self, frames: Frames) -> MarkerTargets:
         return MarkerTargets(self.points[frames], self.weights[frames])
 
@@ -59,19 +70,21 @@ def calibration_frames(targets: MarkerTargets) -> Ints:
     # Distances between markers describe a pose wherever the performer stands and faces.
     points = targets.points[candidates]
     anchors = spaced_indices(points.shape[1], _ANCHOR_MARKERS)
-    pose_features = length(points[:, :, None] - points[:, None, anchors]).reshape(len(candidates), -1)
+    features = length(points[:, :, None] - points[:, None, anchors]).reshape(len(candidates), -1)
 
-    most_different = _farthest_point_sample(pose_features, _CALIBRATION_FRAMES // 2)
+    most_different = farthest_first(lambda pose: length(features - features[pose]), 0, _CALIBRATION_FRAMES // 2)
     evenly_spaced = spaced_indices(len(candidates), _CALIBRATION_FRAMES // 2)
     return candidates[np.union1d(most_different, evenly_spaced)]
 
 
-def _farthest_point_sample(features: Floats, count: int) -> list[int]:
-    """Up to `count` row indices of `features` (rows, d): the first, and then always the farthest from those chosen."""
-    chosen = [0]
-    distance_to_chosen = length(features - features[0])
-    for _ in range(min(count, len(features)) - 1):
-        farthest = int(distance_to_chosen.argmax())
-        chosen.append(farthest)
-        distance_to_chosen = np.minimum(distance_to_chosen, length(features - features[farthest]))
+def farthest_first(distances_from: Callable[[int], Floats], first: int, count: int) -> list[int]:
+    """Up to `count` indices: `first`, and then always the one farthest from all those before it.
+
+    `distances_from` gives one item's distances (items,) to all items.
+    """
+    chosen = [first]
+    to_chosen = distances_from(first)
+    while len(chosen) < min(count, len(to_chosen)):
+        chosen.append(int(to_chosen.argmax()))
+        to_chosen = np.minimum(to_chosen, distances_from(chosen[-1]))
     return chosen

@@ -6,7 +6,7 @@ Poses are arrays (frames, 1 + joints, 3), as rig.py describes. `rate` is in fram
 import numpy as np
 
 from unocclude.numerics import rotations
-from unocclude.numerics.arrays import Floats, Ints, length
+from unocclude.numerics.arrays import Floats, Ints, fill_linear, length
 from unocclude.numerics.rigid import kabsch
 from unocclude.numerics.smoothing import gaussian_smooth
 from unocclude.runtime.progress import Progress
@@ -103,9 +103,10 @@ def fit_all_frames(
     Each round is anchored to the previous poses smoothed, so an angle that the markers leave free, such as a twist,
     cannot jump.
     """
-    frames = np.arange(len(targets.points))
     key_channels = _to_channels(key_poses)
-    channels = np.stack([np.interp(frames, key_frames, channel) for channel in key_channels.T], axis=1)
+    channels = np.full((len(targets.points), key_channels.shape[1]), np.nan)
+    channels[key_frames] = key_channels
+    channels = fill_linear(channels)
     for seconds, round_progress in progress.split(_SMOOTHING_SECONDS):
         smooth_poses = _from_channels(gaussian_smooth(channels, seconds * rate))
         poses = fit_in_batches(rig, smooth_poses, targets, _ANCHORED_ITERATIONS, round_progress, anchored=True)
@@ -158,10 +159,10 @@ def _starting_poses(rig: Rig, targets: MarkerTargets) -> Floats:
     """A relaxed stance on every frame, moved rigidly so that its trunk lies on the markers."""
     from scipy.spatial.transform import Rotation
 
-    on_trunk = np.array([rig.joint_names[joint] in _TRUNK_PARTS for joint in rig.marker_joints])
+    on_trunk = np.isin(rig.marker_parts, _TRUNK_PARTS)
     joints_from_root = rig.moves_marker.sum(1)
     weights = on_trunk + _LIMB_MARKER_WEIGHT / joints_from_root
-    root_rotations, root_positions = kabsch(rig.rest_marker_positions(), targets.points, weights)
+    root_rotations, root_positions = kabsch(rig.at_rest.marker_positions, targets.points, weights)
 
     poses = rig.rest_poses(len(targets.points))
     poses[:, ROOT_POSITION] = root_positions

@@ -9,7 +9,7 @@ import numpy as np
 from unocclude.analysis.sticks import infer_sticks
 from unocclude.body.distances import Distances
 from unocclude.body.groups import performers
-from unocclude.body.humanoid import BODY_PARTS, ancestry
+from unocclude.body.humanoid import ancestry, in_t_pose
 from unocclude.body.names.sites import Site, worn_sites
 from unocclude.data.take import Kind, Take
 from unocclude.numerics.arrays import Floats, length, spaced_indices
@@ -59,16 +59,10 @@ def _anatomical_sticks(take: Take, tracks: Sequence[int]) -> Iterator[Stick]:
 
 def _distances(take: Take, tracks: Sequence[int], sites: Sequence[Site]) -> Floats:
     """(markers, markers) on the template body; or as measured, if some names give only a part, as "Thigh2" does."""
-    places = [np.add(_joint_of(site.part), site.place) for site in sites if site.place is not None]
-    if len(places) == len(sites):
-        return length(np.array(places)[:, None] - np.array(places))
+    if all(site.place for site in sites):
+        places = in_t_pose([site.part for site in sites], np.array([site.place for site in sites]))
+        return length(places[:, None] - places)
     return Distances.of(take.block(tracks, spaced_indices(take.frames, _SAMPLED_FRAMES))).mean
-
-
-def _joint_of(part: str) -> Floats:
-    """(3,) on the template body, in mm from the hips."""
-    joint: Floats = np.sum([BODY_PARTS[each].offset for each in ancestry(part)], axis=0)
-    return joint
 
 
 def _outline(markers: Sequence[int], distances: Floats) -> Iterator[Stick]:

@@ -8,12 +8,12 @@ import pytest
 import unocclude
 from tests.support import marker_take, tumbling_body, walker
 from unocclude import Gap, UnoccludeError
-from unocclude.body.humanoid import BODY_PARTS
+from unocclude.body.distances import Distances
+from unocclude.body.humanoid import BODY_PARTS, limb_of
 from unocclude.demo.body import MARKERS
 from unocclude.runtime.progress import Progress
 from unocclude.solving import solve
-from unocclude.solving.discovery.reach import distance_ranges, extremities, reaches
-from unocclude.solving.discovery.spots import limb_of
+from unocclude.solving.discovery.guesses import extremities, path_lengths
 
 FRAMES = (400, 760)
 TRUE_LIMBS = {marker: limb_of(joint) if joint in BODY_PARTS else "" for marker, (joint, _) in MARKERS.items()}
@@ -41,8 +41,9 @@ def mean_error_cm(body, joints=JOINTS):
 
 
 def test_the_ends_of_the_limbs_are_furthest_along_the_body():
-    reach = reaches(*distance_ranges(markers().points(slice(None, None, 6))), 8)
-    limbs = {TRUE_LIMBS[markers().tracks[marker].name] for marker in extremities(reach, 7)}
+    pairs = Distances.of(markers().points(slice(None, None, 6)))
+    paths = path_lengths(pairs.shortest, pairs.longest, 8)
+    limbs = {TRUE_LIMBS[markers().tracks[marker].name] for marker in extremities(paths, 7)}
     assert limbs >= {"Neck", "LeftArm", "RightArm", "LeftUpLeg", "RightUpLeg"}
 
 

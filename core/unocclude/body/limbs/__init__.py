@@ -24,7 +24,7 @@ _cache: WeakKeyDictionary[Take, tuple["Limbs", ...]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
-class Chain:
+class JointChain:
     """Joints that each hang from the one before, from the body outwards. Twist joints on the way are among them."""
 
     joints: tuple[int, ...]
@@ -34,7 +34,7 @@ class Chain:
 
 
 @dataclass(frozen=True)
-class Leg(Chain):
+class Leg(JointChain):
     """Its last joint and `tip` give the end of the toes."""
 
     hip: int
@@ -44,7 +44,7 @@ class Leg(Chain):
 
 
 @dataclass(frozen=True)
-class Arm(Chain):
+class Arm(JointChain):
     """It starts with any clavicle, and ends at the wrist. A wing is an arm."""
 
     shoulder: int
@@ -59,12 +59,12 @@ class Limbs:
     No joint is in two, except that a limb which starts at the root shares that joint with the trunk.
     """
 
-    trunk: Chain  # from the hips to before the neck
-    head: Chain | None  # the neck's joints, and last the head's
+    trunk: JointChain  # from the hips to before the neck
+    head: JointChain | None  # the neck's joints, and last the head's
     legs: tuple[Leg, ...]  # hind legs first
     arms: tuple[Arm, ...]
-    fingers: tuple[Chain, ...]  # hand by hand, from the thumb to the little finger
-    tails: tuple[Chain, ...]
+    fingers: tuple[JointChain, ...]  # hand by hand, from the thumb to the little finger
+    tails: tuple[JointChain, ...]
 
     def mirror_pairs(self) -> list[tuple[int, int]]:
         """(left, right) for the joints of the limbs and fingers that are alike on both sides."""
@@ -123,8 +123,8 @@ def _body(tree: JointTree, root: int) -> Limbs:
             arms.append(_arm(tree, branch, side))
             hands[branch.end] = side
 
-    def chain(joints: list[int], side: Side = "") -> Chain:
-        return Chain(tuple(joints), side, tree.chain_length(joints), tree.tips[joints[-1]])
+    def chain(joints: list[int], side: Side = "") -> JointChain:
+        return JointChain(tuple(joints), side, tree.chain_length(joints), tree.tips[joints[-1]])
 
     rump = [joint for joint in spine if bases and joint in tree.from_root(bases[0])]
     return Limbs(

@@ -62,9 +62,9 @@ class Site(NamedTuple):
         leftward = self.place[0] if self.place else 0
         return meaning(self.part).side or ("left" if leftward > 0 else "right" if leftward < 0 else "")
 
-    def on_side(self, side: Side) -> Site:
-        """This left or central site, mirrored if `side` is the right."""
-        return Site(other_side(self.part), self.place and mirrored(self.place)) if side == "right" else self
+    def mirrored(self) -> Site:
+        """The same site on the other side of the body."""
+        return Site(other_side(self.part), self.place and mirrored(self.place))
 
 
 class _Naming(NamedTuple):
@@ -76,7 +76,7 @@ class _Naming(NamedTuple):
     def find(self, split: SideSplit) -> Site | None:
         site = self.by_spelling.get((bool(split.side), "".join(split.words)))
         site = site or self.by_normal_form.get((bool(split.side), normal_form(split.words)))
-        return site and site.on_side(split.side)
+        return site.mirrored() if site and split.side == "right" else site
 
 
 def worn_sites(names: Sequence[str]) -> dict[str, Site]:
@@ -181,7 +181,7 @@ def _look_up(tails: Sequence[_Tail], namings: Sequence[_Naming]) -> Site | None:
         for side, words in tail:
             part = sure_part(words)
             if part and (side or not part.startswith("Left")):
-                return Site(part).on_side(side)
+                return Site(part).mirrored() if side == "right" else Site(part)
     return None
 
 

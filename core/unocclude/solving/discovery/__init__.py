@@ -1,8 +1,8 @@
 """Each marker's body part from the motion: where names tell nothing, and where they tell wrong.
 
-`reach` measures how far markers are along the body, from which `guesses` puts them on the template's `spots`.
-`fitting` poses the template on a guess, and moves each marker to the part on whose `surface` it stays. `search` tries
-the guesses, and `checking` holds the names against such a fit.
+`guesses` puts the markers on the template's `candidates`, by their distances alone. `fitting` poses the template on a
+guess, and moves each marker to the part on whose `surface` it stays. `search` tries the guesses, and `checking` holds
+the names against such a fit. `tuning` has the costs, and the limits on them.
 """
 
 from collections.abc import Collection, Mapping
@@ -10,25 +10,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.body.distances import Distances
 from unocclude.body.groups import out_of_view
 from unocclude.body.names.sites import Site
 from unocclude.data.errors import counted, listed
 from unocclude.data.take import Take
-from unocclude.numerics.arrays import length, mean_present
 from unocclude.numerics.posture import body_size
 from unocclude.runtime.progress import Progress
-from unocclude.solving.discovery.checking import contradicted, fit_of_names, is_wild, needs_a_search
+from unocclude.solving.discovery.checking import contradicted, fit_of_names, needs_a_search
 from unocclude.solving.discovery.fitting import BodyFit
-from unocclude.solving.discovery.reach import extremities
+from unocclude.solving.discovery.guesses import extremities
 from unocclude.solving.discovery.search import find_body, is_body, sites_in
+from unocclude.solving.discovery.tuning import EFFORT, VERDICTS
 from unocclude.solving.targets import MarkerTargets, calibration_frames
 
 # All of these are set by hand.
-LEAST_NAMELESS_MARKERS = 12  # fewer fit too many bodies
-_MOST_MARKERS = 64  # that are fitted. The others join the finished skeleton
+_LEAST_MARKERS = 12  # fewer fit too many bodies
 _LEAST_SEEN = 0.3  # of the frames on which the performer is in view
 _SMALLEST_BODY_MM = 500  # a face or a hand is not searched for limbs
-_CLEARLY_BETTER = 0.12  # in cost for each marker: by this much a body that is found must beat the names' own
 
 
 class Discovery(NamedTuple):
@@ -50,7 +49,7 @@ def discover(
     `named` is empty if the names make no body. Markers that are `fixed`, as by the user, keep their sites.
     """
     markers, targets = _well_seen(take, [*named, *unnamed], mm_per_unit, progress)
-    if len(markers) < LEAST_NAMELESS_MARKERS or body_size(targets.points) < _SMALLEST_BODY_MM:
+    if len(markers) < _LEAST_MARKERS or body_size(targets.points) < _SMALLEST_BODY_MM:
         return Discovery(dict(named))
     progress.check()
     sites = [named.get(marker) for marker in markers]
@@ -58,8 +57,9 @@ def discover(
     is_found = False
     is_side_unsure = False
     if fit is None or seems_mirrored or needs_a_search(fit, sites):
-        found, is_side_unsure = find_body(targets, progress.part(0.15, 1), is_last_resort=fit is None or is_wild(fit))
-        is_found = is_body(found) and (fit is None or found.cost < fit.cost - _CLEARLY_BETTER)
+        is_last_resort = fit is None or fit.cost_of_shape > VERDICTS.wild_names
+        found, is_side_unsure = find_body(targets, progress.part(0.15, 1), is_last_resort=is_last_resort)
+        is_found = is_body(found) and (fit is None or found.cost < fit.cost - VERDICTS.clearly_better)
         fit = found if is_found else fit
     if fit is None:
         return Discovery(dict(named))
@@ -78,10 +78,9 @@ def _well_seen(
         return markers, targets
     progress.check()
     targets = targets.on_frames(calibration_frames(targets))
-    if len(markers) <= _MOST_MARKERS:
+    if len(markers) <= EFFORT.most_markers:
         return markers, targets
-    distances = mean_present(length(targets.points[:, :, None] - targets.points[:, None]))
-    spread = sorted(set(extremities(distances, _MOST_MARKERS)))
+    spread = sorted(set(extremities(Distances.of(targets.points).mean, EFFORT.most_markers)))
     return [markers[each] for each in spread], MarkerTargets(targets.points[:, spread], targets.weights[:, spread])
 
 

@@ -9,40 +9,30 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from unocclude.body.humanoid import BODY_PARTS, bone_end, connecting_parts
+from unocclude.body.humanoid import bone_end, limb_of
 from unocclude.numerics.arrays import Floats, Mask, length
 from unocclude.runtime.progress import Progress
 from unocclude.solving.calibration import calibrate
 from unocclude.solving.discovery.guesses import Guess
-from unocclude.solving.discovery.spots import limb_of
 from unocclude.solving.discovery.surface import PARTS_WITH_SKIN, nearest_centre, nearest_on_skin
-from unocclude.solving.rig import ROOT_POSITION, Rig
+from unocclude.solving.discovery.tuning import COSTS, EFFORT
+from unocclude.solving.rig import ROOT_POSITION, Rig, template_offsets
 from unocclude.solving.targets import MarkerTargets
 from unocclude.solving.tracking import fit_from_scratch
 
-# All of these are set by hand. A marker that is off by one of the usual amounts costs log(2).
-_USUAL_SLIP = 10.0
-_USUAL_DISTANCE = 22.0  # from the skin, or from the bone
-_USUAL_BONE_DIFFERENCE = 50.0  # from the template's
-_STRAY_COST = 3.5  # that of a marker which is on no part
-_STRAY_WEIGHT = 0.05
+# All of these are set by hand.
+_STRAY_WEIGHT = 0.05  # of a marker that is on no part
 _FEW_STRAYS = 0.15  # of the markers. More are the fault of the fit, which needs them to get better
-_LIMB_COST = 1.5  # a limb can reach a few markers wherever they are, so it must earn its place
-_FLOATING_LIMB_COST = 6.0  # of an arm or a head on a chest without markers, which can reach anywhere
-_LOPSIDED_COST = 0.5  # for each marker that a limb has more than its twin
-_WRONG_SIDE_COST = 2.0
 _MIDLINE = 20.0  # a marker that is less far to one side is in the middle
-_BESIDE_JOINT = 170.0
-_USUAL_SIZES = (0.6, 1.2)  # of people, over the template's
-_ODD_SIZE_COST = 1.5  # for each marker, times the logarithm of the factor by which a size is beyond those
-_CALIBRATION_STEPS = 2  # in each round
-_POSING_STEPS = 2  # before and after those
+_BESIDE_JOINT = 170.0  # a marker this near a hip or a shoulder must be on its side
 
-_LIMB_ENDS = {"LeftArm": "LeftHand", "RightArm": "RightHand", "LeftUpLeg": "LeftFoot", "RightUpLeg": "RightFoot"}
+LIMB_ENDS = {"LeftArm": "LeftHand", "RightArm": "RightHand", "LeftUpLeg": "LeftFoot", "RightUpLeg": "RightFoot"}
 
 
 @dataclass(frozen=True)
 class BodyFit:
+    """The template, posed on markers of which each is put on one body part."""
+
     rig: Rig  # with each marker on its best part
     size: float  # the performer's over the template's
     poses: Floats
@@ -53,10 +43,6 @@ class BodyFit:
     cost: float  # of the whole fit, for each marker
 
     @property
-    def parts(self) -> list[str]:
-        return [self.rig.joint_names[joint] for joint in self.rig.marker_joints]
-
-    @property
     def cost_of_shape(self) -> float:
         """The cost without what the size adds, to judge one fit by itself."""
         return self.cost - float(np.log(self.size))
@@ -64,7 +50,7 @@ class BodyFit:
     @property
     def is_stray(self) -> Mask:
         """(markers,): whether it is on no part at all."""
-        is_stray: Mask = self.costs.min(1) > _STRAY_COST
+        is_stray: Mask = self.costs.min(1) > COSTS.stray
         return is_stray
 
 
@@ -75,15 +61,8 @@ def first_fit(
 
     The pose of a guess that `is_rough` is too poor to move any marker to another part by.
     """
-    ends = {_LIMB_ENDS.get(limb_of(part), "Head") for part in guess.parts}
-    joint_names = connecting_parts({*guess.parts, *ends, "Hips", "Head"})
-    rig = Rig(
-        joint_names=joint_names,
-        joint_offsets=_template_offsets(joint_names),
-        marker_joints=np.array([joint_names.index(part) for part in guess.parts]),
-        marker_offsets=guess.places,
-        is_landmark=np.ones(len(guess.parts), bool),
-    )
+    ends = {LIMB_ENDS.get(limb_of(part), "Head") for part in guess.parts}
+    rig = Rig.template(guess.parts, guess.places, np.ones(len(guess.parts), bool), {*ends, "Hips", "Head"})
     poses = fit_from_scratch(rig, _scaled(targets, guess.size), progress)
     return _judged(rig, guess.size, poses, targets, is_on_skin, keeps_parts=is_rough)
 
@@ -97,21 +76,17 @@ def improved(fit: BodyFit, targets: MarkerTargets, rounds: int, progress: Progre
     """In each round the bones' lengths, the poses and the markers' offsets are fitted, with these drawn to the skin."""
     for _, round_progress in progress.split(range(rounds)):
         rig = replace(fit.rig, marker_offsets=(fit.rig.marker_offsets + fit.places) / 2)
-        template = replace(rig, joint_offsets=_template_offsets(rig.joint_names), marker_offsets=fit.places)
+        template = replace(rig, joint_offsets=template_offsets(rig.joint_names), marker_offsets=fit.places)
         is_ignored = fit.is_stray & (fit.is_stray.mean() < _FEW_STRAYS)
         scaled = _scaled(targets, fit.size).reweighted(np.where(is_ignored, _STRAY_WEIGHT, 1.0))
-        poses = rig.fit(fit.poses, scaled, _POSING_STEPS)
-        rig = calibrate(rig, template, poses, scaled, round_progress, iterations=_CALIBRATION_STEPS)
-        poses = rig.fit(poses, scaled, _POSING_STEPS)
+        poses = rig.fit(fit.poses, scaled, EFFORT.steps)
+        rig = calibrate(rig, template, poses, scaled, round_progress, iterations=EFFORT.steps)
+        poses = rig.fit(poses, scaled, EFFORT.steps)
 
         growth = float(length(rig.joint_offsets).sum() / length(template.joint_offsets).sum())
         poses[:, ROOT_POSITION] /= growth
         fit = _judged(rig.scaled(1 / growth), fit.size * growth, poses, targets, fit.is_on_skin)
     return fit
-
-
-def _template_offsets(joint_names: list[str]) -> Floats:
-    return np.array([BODY_PARTS[name].offset for name in joint_names], float)
 
 
 def _scaled(targets: MarkerTargets, size: float) -> MarkerTargets:
@@ -121,27 +96,22 @@ def _scaled(targets: MarkerTargets, size: float) -> MarkerTargets:
 def _judged(
     rig: Rig, size: float, poses: Floats, targets: MarkerTargets, is_on_skin: bool, *, keeps_parts: bool = False
 ) -> BodyFit:
-    """With each marker moved to its best part, unless it `keeps_parts`."""
-    world = rig.forward_kinematics(poses)
-    from_joints = targets.points[:, None] / size - world.joint_positions[:, :, None]
-    local = (from_joints @ world.joint_rotations).swapaxes(1, 2)  # (poses, markers, joints, 3)
-    weights = targets.weights / targets.weights.sum(0)
-    offsets = np.einsum("fm,fmjk->mjk", weights, local)
-    slips = np.einsum("fm,fmj->mj", weights, length(local - offsets))
+    """Scores a posed rig. Each marker moves to its best part, unless the fit `keeps_parts`."""
+    offsets, slips = rig.attachments(poses, _scaled(targets, size))
 
     nearest = [_nearest_places(rig, joint, offsets[:, joint], is_on_skin) for joint in range(len(rig.joint_names))]
     places = np.stack(nearest, axis=1)
-    costs = np.log1p((slips / _USUAL_SLIP) ** 2) + np.log1p((length(offsets - places) / _USUAL_DISTANCE) ** 2)
+    costs = np.log1p((slips / COSTS.usual_slip) ** 2) + np.log1p((length(offsets - places) / COSTS.usual_distance) ** 2)
     costs[:, [name not in PARTS_WITH_SKIN for name in rig.joint_names]] = np.inf
-    costs += _WRONG_SIDE_COST * _on_wrong_side(rig, offsets)
+    costs += COSTS.wrong_side * _on_wrong_side(rig, offsets)
     joints = rig.marker_joints if keeps_parts else costs.argmin(1)
     markers = np.arange(len(joints))
 
     rig = replace(rig, marker_joints=joints, marker_offsets=offsets[markers, joints])
-    total = np.minimum(costs[markers, joints], _STRAY_COST).sum() + _oddness(rig, poses, targets)
-    odd_size = abs(np.log(size / np.clip(size, *_USUAL_SIZES)))
+    total = np.minimum(costs[markers, joints], COSTS.stray).sum() + _oddness(rig, poses, targets)
+    odd_size = abs(np.log(size / np.clip(size, *COSTS.usual_sizes)))
     # Scaling the markers down would make every error look smaller.
-    cost = total / len(markers) + np.log(size) + _ODD_SIZE_COST * odd_size
+    cost = total / len(markers) + np.log(size) + COSTS.odd_size * odd_size
     return BodyFit(rig, size, poses, is_on_skin, places[markers, joints], costs, slips, float(cost))
 
 
@@ -160,25 +130,25 @@ def _on_wrong_side(rig: Rig, offsets: Floats) -> Mask:
 
 def _oddness(rig: Rig, poses: Floats, targets: MarkerTargets) -> float:
     """The cost of the body itself: its proportions, its poses, its limbs, and how unevenly those wear markers."""
-    proportions = (((rig.joint_offsets - _template_offsets(rig.joint_names)) / _USUAL_BONE_DIFFERENCE) ** 2).sum()
+    proportions = (((rig.joint_offsets - template_offsets(rig.joint_names)) / COSTS.usual_bone_difference) ** 2).sum()
     posture = np.median(rig.cost(poses, targets.reweighted(np.zeros(1)))) / 2
-    counts = Counter(limb_of(rig.joint_names[joint]) for joint in rig.marker_joints)
+    counts = Counter(map(limb_of, rig.marker_parts))
     lopsided = abs(counts["LeftArm"] - counts["RightArm"]) + abs(counts["LeftUpLeg"] - counts["RightUpLeg"])
-    has_chest = any(rig.joint_names[joint].endswith(("Spine1", "Shoulder")) for joint in rig.marker_joints)
-    limb_costs = [_LIMB_COST if has_chest or "Leg" in limb else _FLOATING_LIMB_COST for limb in counts if limb]
-    return float(proportions + posture + sum(limb_costs) + _LOPSIDED_COST * lopsided)
+    has_chest = any(part.endswith(("Spine1", "Shoulder")) for part in rig.marker_parts)
+    limb_costs = [COSTS.limb if has_chest or "Leg" in limb else COSTS.floating_limb for limb in counts if limb]
+    return float(proportions + posture + sum(limb_costs) + COSTS.lopsided * lopsided)
 
 
 def _nearest_places(rig: Rig, joint: int, points: Floats, is_on_skin: bool) -> Floats:
-    """On that joint's part, which in a limb is as long as the rig's."""
+    """For each of `points` (n, 3), the nearest place on this joint's part. A limb's part has the rig's length."""
     name = rig.joint_names[joint]
     if name not in PARTS_WITH_SKIN:
         return points
     bone = bone_end(name)
-    stretch = np.ones(3)
+    scale = np.ones(3)
     if rig.parents.count(joint) == 1 and name.endswith(("Arm", "Leg")):
         axis = int(np.argmax(np.abs(bone)))
-        stretch[axis] = np.clip(rig.joint_offsets[rig.parents.index(joint), axis] / bone[axis], 0.5, 2)
-    nearest = nearest_on_skin(name, points / stretch) if is_on_skin else nearest_centre(name, points / stretch)
-    stretched: Floats = nearest * stretch
-    return stretched
+        scale[axis] = np.clip(rig.joint_offsets[rig.parents.index(joint), axis] / bone[axis], 0.5, 2)
+    nearest = nearest_on_skin(name, points / scale) if is_on_skin else nearest_centre(name, points / scale)
+    places: Floats = nearest * scale
+    return places

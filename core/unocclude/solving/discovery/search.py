@@ -2,37 +2,26 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 
-from unocclude.body.humanoid import mirrored
+from unocclude.body.humanoid import in_t_pose, limb_of, other_side
 from unocclude.body.names.sites import Site
-from unocclude.numerics.arrays import length, spaced_indices
+from unocclude.numerics.arrays import length
 from unocclude.runtime.progress import Progress
-from unocclude.solving.discovery.fitting import BodyFit, first_fit, improved, on_other_poses
+from unocclude.solving.discovery.fitting import LIMB_ENDS, BodyFit, first_fit, improved, on_other_poses
 from unocclude.solving.discovery.guesses import Guess, guesses
-from unocclude.solving.discovery.spots import in_t_pose, limb_of
+from unocclude.solving.discovery.tuning import EFFORT, VERDICTS
 from unocclude.solving.targets import MarkerTargets
 
 # All of these are set by hand.
-FEW_POSES = 8
-_MORE_POSES = 24
-_FIRST_ROUNDS = 2
-_FINALISTS = 5
-_LATER_ROUNDS = 4
-_LEAST_SURE_WEIGHT = 0.5  # of a sample that distances are measured on
-_STRICTNESSES = (8.0, 2.5, 20.0)  # for `reaches`, tried until a good body is found. The second suits loose markers
-_GOOD_COST = 1.4
 _LEAST_EVENNESS = 0.7  # of the markers on one arm or leg, which the other must have too
 _HEAD_HEIGHT = 100.0  # mm: of its markers above its joint, and of the band that they are in
-_SIZE_WITH_HEAD = 0.87
-_CLOSE_COST = 0.05
-_WORST_COST = 1.8  # for each marker. Public takes of people give 0.4 to 1.7
+_SIZE_WITH_HEAD = 0.87  # of the size that was fitted while the head was taken for the chest
 _SIZES = (0.5, 1.3)  # over the template's
-_MOST_STRAYS = 0.25
+_MOST_STRAYS = 0.25  # of the markers
 _LOWEST_LONE_HEAD_MARKER = 60.0  # mm above the head's joint. A lower one is on the neck
-
-_TWIN_ENDS = {"LeftHand": "RightHand", "RightHand": "LeftHand", "LeftFoot": "RightFoot", "RightFoot": "LeftFoot"}
 
 
 def find_body(targets: MarkerTargets, progress: Progress, *, is_last_resort: bool) -> tuple[BodyFit, bool]:
@@ -41,31 +30,33 @@ def find_body(targets: MarkerTargets, progress: Progress, *, is_last_resort: boo
     As the last resort, it tries harder.
     """
     results = []
-    for strictness, its_progress in progress.split(_STRICTNESSES if is_last_resort else _STRICTNESSES[:1]):
+    for strictness, its_progress in progress.split(EFFORT.strictnesses if is_last_resort else EFFORT.strictnesses[:1]):
         results.append(_search(targets, strictness, its_progress))
         fit, _ = results[-1]
-        if is_body(fit) and fit.cost_of_shape < _GOOD_COST:
+        if is_body(fit) and fit.cost_of_shape < VERDICTS.good:
             break
     return min(results, key=lambda result: (not is_body(result[0]), result[0].cost))
 
 
 def _search(targets: MarkerTargets, strictness: float, progress: Progress) -> tuple[BodyFit, bool]:
-    measured = np.where(targets.weights[..., None] > _LEAST_SURE_WEIGHT, targets.points, np.nan)
+    measured = np.where(targets.is_trusted[..., None], targets.points, np.nan)
     found = guesses(measured, strictness, progress.part(0, 0.2))
     starts = [each for guess in found for each in (guess, guess.mirrored())]
-    few = targets.on_frames(spaced_indices(len(targets.points), FEW_POSES))
+    few = targets.spread_over(EFFORT.few_poses)
 
     fits = [first_fit(guess, few, part) for guess, part in progress.part(0.2, 0.3).split(starts)]
-    finalists = _best_first(fits, few, _FIRST_ROUNDS, progress.part(0.3, 0.5))[:_FINALISTS]
-    best = _best_first(finalists, few, _LATER_ROUNDS, progress.part(0.5, 0.65))[0]
+    finalists = _best_first(fits, few, EFFORT.first_rounds, progress.part(0.3, 0.5))[: EFFORT.finalists]
+    best = _best_first(finalists, few, EFFORT.later_rounds, progress.part(0.5, 0.65))[0]
 
     variants = [
         first_fit(guess, few, part, is_on_skin=is_on_skin)
         for (guess, is_on_skin), part in progress.part(0.65, 0.7).split(list(_variants(best)))
     ]
-    best, *others = _best_first([best, *variants], few, _LATER_ROUNDS + 1, progress.part(0.7, 0.85))
-    is_side_unsure = any(other.cost < best.cost + _CLOSE_COST and _is_mirror_image(other, best) for other in others)
-    return settled(best, targets, progress.part(0.85, 1)), is_side_unsure
+    best, *others = _best_first([best, *variants], few, EFFORT.later_rounds + 1, progress.part(0.7, 0.85))
+    is_side_unsure = any(
+        other.cost < best.cost + VERDICTS.as_good and _is_mirror_image(other, best) for other in others
+    )
+    return refined(best, targets, progress.part(0.85, 1)), is_side_unsure
 
 
 def is_body(fit: BodyFit) -> bool:
@@ -74,15 +65,16 @@ def is_body(fit: BodyFit) -> bool:
     counts = Counter(limb_of(site.part) for site in sites_in(fit) if site)
     twins = [sorted((counts["Left" + limb], counts["Right" + limb])) for limb in ("Arm", "UpLeg")]
     is_even = any(more for _, more in twins) and all(fewer >= _LEAST_EVENNESS * more for fewer, more in twins)
-    fits = fit.cost_of_shape < _WORST_COST and fit.is_stray.mean() < _MOST_STRAYS
+    fits = fit.cost_of_shape < VERDICTS.no_body and fit.is_stray.mean() < _MOST_STRAYS
     return bool(is_even and fits and smallest < fit.size < largest)
 
 
 def sites_in(fit: BodyFit) -> list[Site | None]:
     """Of each marker; None for one that is on no part, or alone on a limb, which then is no limb."""
-    counts = Counter(limb_of(part) for part, is_stray in zip(fit.parts, fit.is_stray, strict=True) if not is_stray)
+    parts = fit.rig.marker_parts
+    counts = Counter(map(limb_of, compress(parts, ~fit.is_stray)))
     sites: list[Site | None] = []
-    for part, (x, y, z), is_stray in zip(fit.parts, fit.places.tolist(), fit.is_stray, strict=True):
+    for part, (x, y, z), is_stray in zip(parts, fit.places.tolist(), fit.is_stray, strict=True):
         is_alone = limb_of(part) and counts[limb_of(part)] < 2 and not (part == "Head" and y > _LOWEST_LONE_HEAD_MARKER)
         sites.append(None if is_stray or is_alone else Site(part, (x, y, z)))
     return _with_both_ends(sites)
@@ -96,19 +88,19 @@ def _with_both_ends(sites: list[Site | None]) -> list[Site | None]:
         return sites
     positions = in_t_pose([site.part for site in found.values()], np.array([site.place for site in found.values()]))
     outwardness = dict(zip(found, length(positions - positions.mean(0)).tolist(), strict=True))
-    for end, twin in _TWIN_ENDS.items():
-        on_twin = [marker for marker, site in found.items() if site.part == twin]
+    for end in LIMB_ENDS.values():
+        on_twin = [marker for marker, site in found.items() if site.part == other_side(end)]
         on_limb = [marker for marker, site in found.items() if limb_of(site.part) == limb_of(end)]
         if on_twin and len(on_limb) > 2 and all(found[marker].part != end for marker in on_limb):
-            place = found[max(on_twin, key=outwardness.__getitem__)].place
-            sites[max(on_limb, key=outwardness.__getitem__)] = Site(end, place and mirrored(place))
+            outermost, its_twin = (max(markers, key=outwardness.__getitem__) for markers in (on_limb, on_twin))
+            sites[outermost] = found[its_twin].mirrored()
     return sites
 
 
-def settled(fit: BodyFit, targets: MarkerTargets, progress: Progress) -> BodyFit:
-    """The fit on more of the poses, and as good as it gets."""
-    more = targets.on_frames(spaced_indices(len(targets.points), _MORE_POSES))
-    return improved(on_other_poses(fit, more, progress.part(0, 0.2)), more, _LATER_ROUNDS, progress.part(0.2, 1))
+def refined(fit: BodyFit, targets: MarkerTargets, progress: Progress) -> BodyFit:
+    """Returns the fit after its last rounds, which are on more of the poses."""
+    more = targets.spread_over(EFFORT.more_poses)
+    return improved(on_other_poses(fit, more, progress.part(0, 0.2)), more, EFFORT.later_rounds, progress.part(0.2, 1))
 
 
 def _best_first(fits: Sequence[BodyFit], targets: MarkerTargets, rounds: int, progress: Progress) -> list[BodyFit]:
@@ -118,15 +110,17 @@ def _best_first(fits: Sequence[BodyFit], targets: MarkerTargets, rounds: int, pr
 
 
 def _is_mirror_image(first: BodyFit, second: BodyFit) -> bool:
-    pairs = [(one, other) for one, other in zip(first.parts, second.parts, strict=True) if "Left" in one]
-    return 2 * sum("Right" in other for _, other in pairs) > len(pairs)
+    """Whether most of the markers that one fit has on the left are on the right in the other."""
+    twins = list(compress(second.rig.marker_parts, ["Left" in part for part in first.rig.marker_parts]))
+    return 2 * sum("Right" in part for part in twins) > len(twins)
 
 
 def _variants(fit: BodyFit) -> Iterator[tuple[Guess, bool]]:
-    """What fitting cannot reach by small steps: the arms or legs exchanged, a head that was taken for the chest, or
-    points on the bones instead of the skin. Each is a guess, and whether it is on the skin.
+    """The guesses that fitting cannot get to by small steps, each with whether its markers are on the skin.
+
+    They have the arms or legs exchanged, a head that was taken for the chest, or points on the bones.
     """
-    guess = Guess(fit.parts, fit.places, fit.size).without_fronts()
+    guess = Guess(fit.rig.marker_parts, fit.places, fit.size).without_fronts()
     for limbs in ("Arm", "Leg"):
         if any(part.endswith(limbs) for part in guess.parts):
             yield guess.mirrored(limbs), True

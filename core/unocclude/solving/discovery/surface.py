@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.body.humanoid import bone_end, mirrored, other_side
+from unocclude.body.humanoid import bone_end, limb_of, mirrored, other_side
 from unocclude.data.skeleton import Vector
 from unocclude.numerics.arrays import Floats, length
-from unocclude.solving.discovery.spots import limb_of
 
 
 class _Capsule(NamedTuple):

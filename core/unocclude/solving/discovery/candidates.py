@@ -1,4 +1,4 @@
-"""Spots on the template body that a first guess puts markers on, and how far they are from one another.
+"""The candidate sites that a first guess puts markers on, and how far they are from one another.
 
 Lengths are in millimetres, and all are set by hand.
 """
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.body.humanoid import BODY_PARTS, ancestry, mirrored, other_side
+from unocclude.body.humanoid import in_t_pose, limb_of, mirrored, other_side, without_side
 from unocclude.data.skeleton import Vector
 from unocclude.numerics.arrays import Floats, Ints, length
 
@@ -29,11 +29,10 @@ _PLACES: dict[str, list[Vector]] = {
     "LeftLeg": [(0, y, 0) for y in (-80, -160, -240, -330, -415)],
     "LeftFoot": [(0, -35, -70), (0, -40, 70), (0, -45, 150)],
 }
-_LIMBS = ("Neck", "LeftArm", "RightArm", "LeftUpLeg", "RightUpLeg")  # by their first parts
 _HANGING_ARM = (0.2, -0.97, 0.12)  # the direction of the left one, on someone who stands or walks
 
 
-class Coverage(NamedTuple):
+class MarkedParts(NamedTuple):
     """What of a body wears markers, beside its hips."""
 
     head: bool
@@ -42,26 +41,29 @@ class Coverage(NamedTuple):
     chest: bool = True
 
 
-class Spots(NamedTuple):
+class Candidates(NamedTuple):
+    """Sites all over the template."""
+
     parts: list[str]
-    places: Floats  # (spots, 3)
-    reach: Floats  # (spots, spots): along the body
-    standing: Floats  # (spots, spots): in a straight line, with the arms hanging
+    places: Floats  # (sites, 3)
+    paths: Floats  # (sites, sites): along the body
+    standing: Floats  # (sites, sites): in a straight line, with the arms hanging
 
-    def tips(self, coverage: Coverage) -> list[int]:
-        """The outermost spots of the head, the left and right hand, and the left and right foot, as far as covered."""
-        parts = ["Head"] * coverage.head + ["LeftHand", "RightHand"] * coverage.arms
-        parts += ["LeftFoot", "RightFoot"] * coverage.legs
-        return [max(spot for spot, its_part in enumerate(self.parts) if its_part == part) for part in parts]
+    def tips(self, marked: MarkedParts) -> list[int]:
+        """The outermost sites of the head, the left and right hand, and the left and right foot, if they are marked."""
+        parts = ["Head"] * marked.head + ["LeftHand", "RightHand"] * marked.arms
+        parts += ["LeftFoot", "RightFoot"] * marked.legs
+        return [max(site for site, its_part in enumerate(self.parts) if its_part == part) for part in parts]
 
-    def covered(self, coverage: Coverage) -> Ints:
-        by_limb = {"": coverage.chest, "Neck": coverage.head, "Arm": coverage.arms, "UpLeg": coverage.legs}
-        limbs = [limb_of(part).removeprefix("Left").removeprefix("Right") for part in self.parts]
+    def covered(self, marked: MarkedParts) -> Ints:
+        """The indices of the sites on the hips and on these parts."""
+        by_limb = {"": marked.chest, "Neck": marked.head, "Arm": marked.arms, "UpLeg": marked.legs}
+        limbs = [without_side(limb_of(part)) for part in self.parts]
         return np.flatnonzero([by_limb[limb] or part == "Hips" for part, limb in zip(self.parts, limbs, strict=True)])
 
 
 @cache
-def spots() -> Spots:
+def candidates() -> Candidates:
     listed = []
     for part, its_places in _PLACES.items():
         for place in its_places:
@@ -77,29 +79,12 @@ def spots() -> Spots:
     exits = np.where(limbs[:, None] == "", at_rest, in_t_pose(limbs.tolist(), np.zeros_like(places)))
     to_exit = length(at_rest - exits)
     through_trunk = to_exit[:, None] + _distances(exits) + to_exit
-    reach = np.where(limbs[:, None] == limbs, _distances(at_rest), through_trunk)
+    paths = np.where(limbs[:, None] == limbs, _distances(at_rest), through_trunk)
 
     standing = at_rest.copy()
     for limb, direction in (("LeftArm", _HANGING_ARM), ("RightArm", mirrored(_HANGING_ARM))):
         standing[limbs == limb] = (exits + np.outer(to_exit, direction))[limbs == limb]
-    return Spots(parts, places, reach, _distances(standing))
-
-
-def in_t_pose(parts: list[str], places: Floats) -> Floats:
-    """(n, 3): where these places on these parts are, from the hips."""
-    joints = [np.sum([(0, 0, 0), *(BODY_PARTS[name].offset for name in ancestry(part))], axis=0) for part in parts]
-    positions: Floats = places + np.array(joints)
-    return positions
-
-
-@cache
-def limb_of(part: str) -> str:
-    """The first part of the limb that this one is on; nothing for the trunk.
-
-    >>> limb_of("LeftHand"), limb_of("Head"), limb_of("LeftShoulder")
-    ('LeftArm', 'Neck', '')
-    """
-    return next((name for name in ancestry(part) if name in _LIMBS), "")
+    return Candidates(parts, places, paths, _distances(standing))
 
 
 def _distances(points: Floats) -> Floats:
