@@ -8,12 +8,11 @@ from unocclude.data.errors import UnoccludeError, counted, listed
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
 from unocclude.labelling.assignment import UNLABELLED, Assignment
-from unocclude.labelling.fragments import Fragments, fragments_of
+from unocclude.labelling.fragments import fragments_of
 from unocclude.labelling.leftovers import label_leftovers
 from unocclude.labelling.marker_set import MarkerSet
 from unocclude.labelling.matching import Leads
 from unocclude.labelling.overlaps import without_overlaps
-from unocclude.labelling.poses import liveliness
 from unocclude.labelling.repeats import joining_moves
 from unocclude.labelling.results import Label, Labelling
 from unocclude.labelling.search import grow, revise
@@ -43,7 +42,7 @@ def label_take(take: Take, progress: Progress) -> tuple[Labelling, Edit]:
     labels = [Label(*move.fragment, move.marker, 1.0) for move in joins]
     unlabelled = []
     notes = list(markers.notes)
-    assignment = _unassigned(joined, markers)
+    assignment = Assignment.of(joined, markers, _unlabelled_fragments(joined, markers))
     progress.check()
     if len(assignment.fragments):
         assignment, leads = _solve(assignment, progress)
@@ -79,17 +78,9 @@ def _is_filled(take: Take, span: Gap) -> bool:
     return any(track.name == span.track and track.fills_within(span.start, span.stop) for track in take.tracks)
 
 
-def _unassigned(take: Take, markers: MarkerSet) -> Assignment:
-    columns = {name: column for column, name in enumerate(markers.names)}
-    named = np.full((take.frames, len(columns), 3), np.nan, np.float32)
-    spans = []
-    for track in take.tracks:
-        if track.name in columns:
-            named[track.captured, columns[track.name]] = track.values[track.captured] @ markers.to_space
-        elif track.kind is Kind.MARKER and not track.mount:
-            spans += fragments_of(track, take.rate, markers.to_mm)
-    paths = [take[span.track].values[span.frames] @ markers.to_space for span in spans]
-    return Assignment(markers, named, Fragments(spans, paths), take.rate, liveliness(take))
+def _unlabelled_fragments(take: Take, markers: MarkerSet) -> list[Gap]:
+    tracks = [track for track in take.tracks if track.kind is Kind.MARKER and track.name not in markers.names]
+    return [span for track in tracks if not track.mount for span in fragments_of(track, take.rate, markers.to_mm)]
 
 
 def _solve(assignment: Assignment, progress: Progress) -> tuple[Assignment, Leads]:

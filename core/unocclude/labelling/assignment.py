@@ -1,10 +1,14 @@
 """Which fragment has which marker's name, while that is being worked out."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from unocclude.data.gaps import Gap
+from unocclude.data.take import Take
 from unocclude.labelling.fragments import Fragments
 from unocclude.labelling.marker_set import MarkerSet
-from unocclude.labelling.poses import telling_frames
+from unocclude.labelling.poses import liveliness, telling_frames
 from unocclude.labelling.shape import Shape
 from unocclude.numerics.arrays import Floats, Ints, present
 
@@ -29,6 +33,8 @@ class Assignment:
         self.rate = rate
         self.worth = worth
         self.slack = USUAL_SLACK_MM
+        self.known_shape: Shape | None = None  # given if there is nothing more to learn
+        self.presumed = np.full(len(fragments), UNLABELLED)  # each fragment's marker according to the file
         self.points = named.astype(np.float32)  # with the labelled fragments
         self.labelled_counts = present(named).sum(1)  # (frames,)
         self.labels = np.full(len(fragments), UNLABELLED)  # each fragment's marker
@@ -36,6 +42,20 @@ class Assignment:
         # Both are (fragments, markers): whether the marker has named samples then, and how many labelled fragments.
         self.is_ruled_out = named_before[fragments.stops] > named_before[fragments.starts]
         self.occupants = np.zeros(self.is_ruled_out.shape, np.int32)
+
+    @classmethod
+    def of(cls, take: Take, markers: MarkerSet, spans: Sequence[Gap]) -> "Assignment":
+        """With these spans of the take as unlabelled fragments. The markers' other captured samples are named."""
+        paths = [take[span.track].values[span.frames] @ markers.to_space for span in spans]
+        named = np.full((take.frames, len(markers.names), 3), np.nan, np.float32)
+        columns = {name: column for column, name in enumerate(markers.names)}
+        for track in take.tracks:
+            if track.name in columns:
+                named[track.captured, columns[track.name]] = track.values[track.captured] @ markers.to_space
+        for span in spans:
+            if span.track in columns:
+                named[span.frames, columns[span.track]] = np.nan
+        return cls(markers, named, Fragments(spans, paths), take.rate, liveliness(take))
 
     @property
     def labelled(self) -> Ints:
@@ -70,5 +90,7 @@ class Assignment:
 
     def learn_shape(self) -> Shape:
         """From the references, and from all that is labelled now."""
+        if self.known_shape:
+            return self.known_shape
         markers = self.markers
         return Shape.learn(self.poses(), markers.reference_poses, markers.reference_pairs, self.slack)

@@ -1,16 +1,15 @@
-"""Fragments: stretches of a track that show one and the same point.
+"""Fragments: pieces of a track that show one and the same point.
 
 Here and in the modules that build on this, lengths are millimetres on a body scaled to a person's size, and Z is up.
 """
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Track
-from unocclude.numerics.arrays import Floats, Ints, length, runs
+from unocclude.numerics.arrays import Floats, Ints, Mask, length
 
 # A step is a jump to another point if it differs by this much from the steps before and after it. Set by hand, and
 # low: a needless cut is joined again by the labelling, while a missed one mislabels half of a fragment.
@@ -27,12 +26,19 @@ def fragments_of(track: Track, rate: float, to_mm: float) -> list[Gap]:
     least_change = np.fmin(changes[:-1], changes[1:])
     is_jump = least_change > _JUMP_MM + _JUMP_ACCELERATION / rate**2
     is_jump |= np.isnan(least_change) & (length(steps) > _JUMP_MM + _LONE_STEP_SPEED / rate)
-    cuts = np.flatnonzero(is_jump) + 1
-    fragments = []
-    for start, stop in runs(captured):
-        first, last = np.searchsorted(cuts, [start, stop])
-        fragments += [Gap(track.name, *ends) for ends in pairwise([start, *cuts[first:last].tolist(), stop])]
-    return fragments
+    return [Gap(track.name, start, stop) for start, stop in pieces_of(captured, np.flatnonzero(is_jump) + 1).tolist()]
+
+
+def pieces_of(captured: Mask, cuts: Ints) -> Ints:
+    """(pieces, 2): the start and stop of each run of `captured` (frames,), cut before each of the frames `cuts`.
+
+    >>> pieces_of(np.array([1, 1, 1, 0, 1], bool), np.array([2])).tolist()
+    [[0, 2], [2, 3], [4, 5]]
+    """
+    is_bound = np.diff(captured, prepend=False, append=False)
+    is_bound[cuts] = True
+    bounds = np.flatnonzero(is_bound)
+    return np.column_stack([bounds[:-1], bounds[1:]])[captured[bounds[:-1]]]
 
 
 class Fragments:

@@ -6,14 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
-from unocclude.body.groups import performers
+from unocclude.body.groups import bodies, performers
 from unocclude.body.names import subject
+from unocclude.data.edits import mark
 from unocclude.data.errors import counted
+from unocclude.data.gaps import Gap
 from unocclude.data.reading import MILLIMETRES
 from unocclude.data.take import Kind, Take, Track
 from unocclude.filling.references.names import markers_by_subject
 from unocclude.labelling.poses import MOST_POSES, liveliness, telling_frames
-from unocclude.labelling.shape import Statistics, pair_statistics
+from unocclude.labelling.shape import Shape, Statistics, pair_statistics
 from unocclude.numerics.arrays import Floats, Ints, present, spaced_indices
 from unocclude.numerics.posture import body_size, upright
 
@@ -48,15 +50,28 @@ class MarkerSet:
             poses.append(_poses(reference, partners, columns, MOST_POSES // len(usable) + 1) * _scale(reference, take))
             groups += _groups(reference, partners)
         groups += _groups(take, {name: name for name in own_names})
-        bodies = _joined(groups, columns)
+        members = _joined(groups, columns)
         reference_poses = np.concatenate(poses)
         own_poses = _poses(take, {name: name for name in own_names}, columns, MOST_POSES)
-        to_mm = PERSON_MM / _size(take, np.concatenate([reference_poses, own_poses]), bodies)
-        return cls(list(columns), bodies, to_mm, to_mm * _z_up(take), to_mm * reference_poses, notes)
+        to_mm = PERSON_MM / _size(take, np.concatenate([reference_poses, own_poses]), members)
+        return cls(list(columns), members, to_mm, to_mm * _z_up(take), to_mm * reference_poses, notes)
+
+    @classmethod
+    def of_own(cls, take: Take, markers: list[int], misplaced: list[Gap]) -> "MarkerSet":
+        """These tracks of a take in 2D or 3D, which is its own reference apart from the `misplaced` spans."""
+        names = [take.tracks[index].name for index in markers]
+        to_mm = PERSON_MM / float(np.median(bodies(take).sizes[markers]))
+        columns = {name: column for column, name in enumerate(names)}
+        poses = _poses(mark(take, misplaced), {name: name for name in names}, columns, MOST_POSES)
+        return cls(names, [], to_mm, to_mm * _z_up(take), to_mm * poses, [])
 
     @cached_property
     def reference_pairs(self) -> Statistics:
         return pair_statistics(self.reference_poses)
+
+    def reference_shape(self, slack: float) -> Shape:
+        """The shape that the references alone teach. `slack` is as in `Shape.learn`."""
+        return Shape.learn(self.reference_poses[:0], self.reference_poses, self.reference_pairs, slack)
 
 
 def marker_names(take: Take) -> list[str]:
@@ -130,7 +145,8 @@ def _misfit(reference: Take, own_names: list[str], partners: dict[str, str]) -> 
 
 
 def _z_up(take: Take) -> Floats:
-    turn: Floats = (_Y_TO_Z @ upright(take.up)).T
+    """(axes, 3): the take's points times this have Z up. A picture's lie on the floor."""
+    turn: Floats = (_Y_TO_Z @ upright(take.up)).T if take.has_3d_markers else np.eye(2, 3)
     return turn
 
 
@@ -139,10 +155,11 @@ def _poses(take: Take, partners: dict[str, str], columns: dict[str, int], most: 
     tracks = {columns[name]: take[partner] for name, partner in partners.items()}
     counts = np.sum([np.zeros(take.frames, int), *(track.captured for track in tracks.values())], axis=0)
     frames = telling_frames(counts, liveliness(take), take.rate, most)
-    poses: Floats = np.full((len(frames), len(columns), 3), np.nan)
+    to_z_up = _z_up(take)
+    poses: Floats = np.full((len(frames), len(columns), len(to_z_up)), np.nan)
     for column, track in tracks.items():
         poses[:, column] = np.where(track.captured[frames, None], track.values[frames], np.nan)
-    return poses @ _z_up(take)
+    return poses @ to_z_up
 
 
 def _scale(reference: Take, take: Take) -> float:

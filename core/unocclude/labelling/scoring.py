@@ -25,6 +25,8 @@ _DISPLACEMENT_COST = 0.5
 _GHOST_COST = 6.0  # more, for the briefest fragments
 _GHOST_SECONDS = 0.2
 
+_PRESUMPTION = 2.5  # for the label that a piece came with. With no other evidence, it just keeps that
+
 CONTINUITY_SECONDS = 0.2  # across a longer gap, a path says too little about where it goes on
 _PATH_NOISE_MM = 5.0
 _SPEED_ERROR = 150  # mm/s
@@ -50,9 +52,9 @@ def scores(assignment: Assignment, shape: Shape, fragments: Ints) -> Floats:
         batch = fragments[first : first + _FRAGMENTS_AT_ONCE]
         is_labelled = assignment.labels[batch, None] != UNLABELLED
         is_candidate = ~assignment.is_ruled_out[batch] & (is_labelled | (assignment.occupants[batch] == 0))
-        result[first : first + len(batch)] = fit(assignment, shape, batch, is_candidate) + _continuity(
-            assignment, batch
-        )
+        fits = fit(assignment, shape, batch, is_candidate)
+        result[first : first + len(batch)] = fits + _continuity(assignment, batch)
+    result += _PRESUMPTION * (assignment.presumed[fragments, None] == np.arange(result.shape[1]))
     return result
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from unocclude.labelling.assignment import UNLABELLED, Assignment
 from unocclude.labelling.matching import NO_POINT, Leads, Matcher
 from unocclude.labelling.seeding import LEAST_BODY_MARKERS
-from unocclude.labelling.shape import Shape, pair_statistics
+from unocclude.labelling.shape import pair_statistics
 from unocclude.numerics.arrays import Floats, Mask, present
 
 # Set by hand.
@@ -31,7 +31,7 @@ def rename_whole_markers(assignment: Assignment) -> Leads:
         return Leads(margins, runners_up)
     poses = assignment.poses()
     _measure_slack(assignment, poses)
-    shape = _shape_of_references(assignment)
+    shape = assignment.markers.reference_shape(assignment.slack)
     for body in markers.bodies:
         if len(body) < LEAST_BODY_MARKERS or not has_no_name[body].any() or not len(poses):
             continue
@@ -53,14 +53,9 @@ def rename_whole_markers(assignment: Assignment) -> Leads:
     return Leads(margins, runners_up)
 
 
-def _shape_of_references(assignment: Assignment) -> Shape:
-    markers = assignment.markers
-    return Shape.learn(assignment.points[:0], markers.reference_poses, markers.reference_pairs, assignment.slack)
-
-
 def _measure_slack(assignment: Assignment, poses: Floats) -> None:
     """It is about 1 mm if the markers have stayed on since the references, and 10 for another performer."""
-    shape = _shape_of_references(assignment)
+    shape = assignment.markers.reference_shape(assignment.slack)
     rows = np.arange(len(shape.partners))[:, None]
     errors = (pair_statistics(poses).mean[rows, shape.partners] - shape.distances)[:, :_STEADIEST]
     if not np.isnan(errors).all():

@@ -160,3 +160,19 @@ def test_known_faults_of_real_takes(path, kind, name, frame, size):
     suspects = unocclude.check(unocclude.load(shared(path)))
     (suspect,) = [each for each in suspects if each.gap.overlaps(Gap(name, frame, frame + 1))]
     assert (suspect.kind, suspect.size) == (kind, pytest.approx(size, rel=0.2))
+
+
+def test_a_leg_that_changes_sides_in_one_gap_and_back_in_another_is_found_without_names():
+    points = with_leg_swapped(truth(), 200, 300)
+    legs = [index(side + part) for side in "LR" for part in LEG]
+    points[170:215, legs] = points[290:330, legs] = np.nan
+    take = marker_take(points, 120, names=[f"M{n}" for n in range(points.shape[1])])
+    (swap,) = unocclude.check(take)
+    assert np.nanmax(abs(unocclude.fix(take, [swap]).points() - truth())) == 0
+
+
+def test_a_small_spike_is_found_in_a_crowd_as_it_is_alone():
+    points = np.hstack([truth() + [3000 * place, 0, 0] for place in range(4)])
+    points[60, index("LKNE")] += [0, 0, 20]
+    names = [f"P{place}:{track.name}" for place in range(4) for track in walker().tracks]
+    assert found(marker_take(points, 120, names=names)) == [("spike", "P0:LKNE", 60, 61)]

@@ -8,12 +8,12 @@ from scipy.spatial.transform import Rotation
 import unocclude
 from tests.support import errors, marker_take, shared, tumbling_body, walker
 from unocclude import Gap
+from unocclude.body.misfit import Neighbours
 from unocclude.cleaning.pins import pin_fill
 from unocclude.cleaning.smoothing import smooth_edit
 from unocclude.cleaning.suspects import Suspect, find_suspects
 from unocclude.cleaning.suspects.confirmation import without_overlaps
 from unocclude.cleaning.suspects.disputes import with_disputes
-from unocclude.cleaning.suspects.marker_distances import MarkerDistances
 from unocclude.cleaning.suspects.shifts import is_return_to_body
 from unocclude.cleaning.suspects.suspect import UnconfirmedSuspect
 from unocclude.data.take import Track
@@ -131,9 +131,9 @@ def test_faults_in_markers_are_found_and_mended():
 
 def test_a_brief_return_to_the_body_is_no_spike():
     take = with_offset(walker(), "LELB", np.r_[250:300, 303:350], [0, 900, 0])
-    distances = MarkerDistances(take, Progress())
-    assert is_return_to_body(distances, Gap("LELB", 300, 303))
-    assert not is_return_to_body(distances, Gap("LELB", 303, 350))
+    neighbours = Neighbours.of(take, take.index("LELB"))
+    assert is_return_to_body(neighbours, Gap("LELB", 300, 303))
+    assert not is_return_to_body(neighbours, Gap("LELB", 303, 350))
 
 
 def test_a_borderline_suspect_does_not_hide_a_severe_one():
@@ -149,7 +149,7 @@ def test_where_half_of_the_body_is_elsewhere_nothing_is_refilled():
     points[[171, 301], 9] += [0, 0, 400]
     take = marker_take(points)
     spikes = [Suspect("spike", Gap("M9", frame, frame + 1), "") for frame in (171, 301)]
-    judged = with_disputes(MarkerDistances(take, Progress()), spikes, Progress())
+    judged = with_disputes(take, spikes, Progress())
     assert [suspect.is_disputed for suspect in judged] == [True, False]
     moved = (unocclude.fix(take, judged)["M9"].values != take["M9"].values).any(axis=1)
     assert np.flatnonzero(moved).tolist() == [301]
@@ -157,12 +157,13 @@ def test_where_half_of_the_body_is_elsewhere_nothing_is_refilled():
 
 def test_fixing_a_tracked_mouse_moves_no_point_off_its_body():
     take = unocclude.load(shared("formats/dlc_EPM_15.csv"))
-    before, after = (each.points()[305:, 12:] for each in (take, unocclude.fix(take, unocclude.check(take))))
+    # Before frame 330, most points are on something else, so their middle is not the mouse.
+    before, after = (each.points()[330:, 12:] for each in (take, unocclude.fix(take, unocclude.check(take))))
     centre = np.nanmedian(before, axis=1, keepdims=True)
     was_near = np.linalg.norm(before - centre, axis=2) < 100
     is_far = np.linalg.norm(after - centre, axis=2) > 200
     assert not (was_near & is_far).any()
-    assert not is_far[215:, 10].any()  # the tail's base, which jumps to the maze's middle five times
+    assert not is_far[190:, 10].any()  # the tail's base, which jumps to the maze's middle five times
 
 
 def test_sensitivity_decides_about_a_small_spike():

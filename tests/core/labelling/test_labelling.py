@@ -229,7 +229,8 @@ def test_the_real_fragments_of_a_gait_trial_keep_their_bones_lengths():
     labelling = unocclude.label(take)
     assert sum(label.stop - label.start for label in labelling.labels) > 3000
     assert len(doubts(labelling.labels)) < 25
-    assert "swap" not in {suspect.kind for suspect in unocclude.check(labelling.take)}
+    # The file itself has one swap: on frame 432, L.Toe takes over the path of L.Foot.Lateral.
+    assert [each.gap.start for each in unocclude.check(labelling.take) if each.kind == "swap"] == [432]
     for first, second in (("R.Knee", "R.Shank"), ("L.Heel", "L.Toe"), ("R.ASIS", "L.ASIS"), ("L.Elbow", "L.Wrist")):
         before, after = (np.linalg.norm(t[first].values - t[second].values, axis=1) for t in (take, labelling.take))
         assert np.isfinite(after).sum() > np.isfinite(before).sum()

@@ -62,7 +62,7 @@ def link(pairs: Distances, subjects: Ints) -> Linked:
     A body that is smaller than the scene is grouped again by itself, until nothing more comes apart.
     """
     local = local_sizes(pairs)
-    size = min(size_of(pairs.sample), np.quantile(local, _SPARSEST_QUANTILE, method="higher"))
+    size = min(size_of(pairs.sample), float(np.quantile(local, _SPARSEST_QUANTILE, method="higher")))
     count = len(subjects)
     first_of_subject = (subjects[:, None] == subjects).argmax(1)
     groups = np.where(subjects == NO_SUBJECT, np.arange(count), first_of_subject)

@@ -1,28 +1,30 @@
 """Finds suspects: samples that are present but look wrong.
 
-Thresholds scale with the take's size and noise. Each detector also takes a `strictness`, a factor on its thresholds
-that is 2 at the lowest sensitivity, 1 at the usual one and 0.5 at the highest.
+Thresholds scale with the size of each body part, and with the noise. Each detector also takes a `strictness`, a factor
+on its thresholds that is 2 at the lowest sensitivity, 1 at the usual one and 0.5 at the highest.
 """
 
 from dataclasses import replace
 
+from unocclude.body.misfit import Neighbours
 from unocclude.cleaning.suspects.confirmation import confirm, without_overlaps
 from unocclude.cleaning.suspects.disputes import with_disputes
 from unocclude.cleaning.suspects.gap_edges import find_distorted_edges
 from unocclude.cleaning.suspects.holds import find_holds
-from unocclude.cleaning.suspects.jumps import Jumps, find_excursions, find_jumps, find_wraps, is_brief
+from unocclude.cleaning.suspects.jumps import find_excursions, find_wraps, track_jumps
 from unocclude.cleaning.suspects.lines import find_lines
-from unocclude.cleaning.suspects.marker_distances import MarkerDistances
-from unocclude.cleaning.suspects.set_swaps import find_set_swaps
 from unocclude.cleaning.suspects.shifts import find_shifts, is_return_to_body
 from unocclude.cleaning.suspects.suspect import Suspect, UnconfirmedSuspect, largest_first
-from unocclude.cleaning.suspects.swaps import find_swaps, without_shared_samples
+from unocclude.cleaning.suspects.swaps import find_swaps
 from unocclude.data.edits import mark, swap_edit
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.gaps import Gap
 from unocclude.data.reading import MILLIMETRES
 from unocclude.data.take import Kind, Status, Take
 from unocclude.data.vectors import distance
+from unocclude.labelling.misplaced import Pieces, judge_pieces
+from unocclude.labelling.relabelling import relabel
+from unocclude.numerics.jumps import Jumps
 from unocclude.runtime.progress import Progress
 
 __all__ = ["USUAL_SENSITIVITY", "Suspect", "find_suspects", "largest_first"]
@@ -34,8 +36,7 @@ _MIN_MARKERS = 4  # with fewer, the distances between markers are not checked. S
 def find_suspects(take: Take, progress: Progress, sensitivity: float = USUAL_SENSITIVITY) -> list[Suspect]:
     """The take's suspects, in order of time. Raising `sensitivity` from 0 to 1 lowers the thresholds fourfold.
 
-    Swaps are found first, those of whole sets before single pairs. The other detectors see the take with
-    those swaps undone.
+    Swaps are found first. The other detectors see the take with those undone.
 
     >>> import numpy as np
     >>> from unocclude.data.take import Track
@@ -48,42 +49,36 @@ def find_suspects(take: Take, progress: Progress, sensitivity: float = USUAL_SEN
     if not 0 <= sensitivity <= 1:
         raise UnoccludeError(f"the sensitivity must lie between 0 and 1, not {sensitivity}")
     strictness = 2 ** (1 - 2 * sensitivity)
-    jumps_by_track = [find_jumps(take, track, strictness) for track in progress.part(0, 0.2).each(take.tracks)]
-    suspects: list[Suspect] = []
+    jumps = [track_jumps(take, track, strictness) for track in progress.part(0, 0.2).each(take.tracks)]
+    pieces = _marker_pieces(take, jumps, strictness, progress.part(0.2, 0.3))
+    suspects = find_swaps(take, relabel(take, pieces, jumps, progress.part(0.3, 0.5)), strictness)
+    unswapped = take
+    if suspects:
+        unswapped = swap_edit(take, [exchange for swap in suspects for exchange in swap.exchanges]).apply(take)
+        for name in {name for swap in suspects for name in swap.tracks}:
+            jumps[take.index(name)] = track_jumps(unswapped, unswapped[name], strictness)
+        pieces = _marker_pieces(unswapped, jumps, strictness, progress.part(0.5, 0.6))
+
     unconfirmed: list[UnconfirmedSuspect] = []
     long_faults: list[UnconfirmedSuspect] = []
-
-    unswapped = take
-    distances = None
-    if len(take.of_kind(Kind.MARKER)) >= _MIN_MARKERS:
-        distances = MarkerDistances(take, progress.part(0.2, 0.25))
-        set_swaps = find_set_swaps(distances, jumps_by_track, strictness, progress.part(0.25, 0.4))
-        distances, jumps_by_track = _unswap(distances, jumps_by_track, set_swaps, strictness, progress.part(0.4, 0.45))
-        swaps = find_swaps(distances, jumps_by_track, strictness, progress.part(0.45, 0.55))
-        swaps = without_shared_samples(swaps, set_swaps)
-        distances, jumps_by_track = _unswap(distances, jumps_by_track, swaps, strictness, progress.part(0.55, 0.6))
-        suspects += set_swaps + swaps
-        unswapped = distances.take
-        for marker, index in enumerate(progress.part(0.6, 0.7).each(distances.track_indices.tolist())):
-            long_faults += find_lines(distances, marker, strictness)
-            shifts = find_shifts(distances, marker, jumps_by_track[index], strictness)
-            long_faults += (shift for shift in shifts if not is_brief(shift.suspect.gap, take.rate))
-            unconfirmed += find_distorted_edges(distances, unswapped, marker, strictness)
-
-    for track, jumps in zip(progress.part(0.7, 0.8).each(unswapped.tracks), jumps_by_track, strict=True):
+    for index, track in enumerate(progress.part(0.6, 0.8).each(unswapped.tracks)):
         suspects += find_holds(take, track, strictness)
         suspects += find_wraps(track)
-        for excursion in find_excursions(take, track, jumps):
-            if not (distances and track.kind is Kind.MARKER and is_return_to_body(distances, excursion.suspect.gap)):
-                unconfirmed.append(excursion)
+        excursions = list(find_excursions(take, track, jumps[index]))
+        if own := pieces.get(index):
+            long_faults += find_lines(own.neighbours, strictness)
+            long_faults += find_shifts(own, strictness)
+            unconfirmed += find_distorted_edges(own.neighbours, strictness)
+            excursions = [each for each in excursions if not is_return_to_body(own.neighbours, each.suspect.gap)]
+        unconfirmed += excursions
 
     # Shifts and lines are settled first: a spike inside one is a suspect only if that one is not.
     confirmed = confirm(unswapped, without_overlaps(long_faults, suspects), strictness, progress.part(0.8, 0.9))
     suspects += confirmed
     trusted = mark(unswapped, [suspect.gap for suspect in confirmed])
     suspects += confirm(trusted, without_overlaps(unconfirmed, suspects), strictness, progress.part(0.9, 0.98))
-    if distances:
-        suspects = with_disputes(distances, suspects, progress.part(0.98, 1))
+    if pieces:
+        suspects = with_disputes(unswapped, suspects, progress.part(0.98, 1))
     if take.has_calibration_frame:
         suspects.append(_calibration_suspect(take))
 
@@ -91,19 +86,14 @@ def find_suspects(take: Take, progress: Progress, sensitivity: float = USUAL_SEN
     return sorted(suspects, key=lambda suspect: (suspect.gap.start, suspect.gap.track))
 
 
-def _unswap(
-    distances: MarkerDistances, jumps_by_track: list[Jumps], swaps: list[Suspect], strictness: float, progress: Progress
-) -> tuple[MarkerDistances, list[Jumps]]:
-    """The distances and jumps of the take with these swaps undone."""
-    if not swaps:
-        return distances, jumps_by_track
-    take = distances.take
-    unswapped = swap_edit(take, [exchange for swap in swaps for exchange in swap.exchanges]).apply(take)
-    new_jumps = [
-        jumps if new is old else find_jumps(take, new, strictness)
-        for new, old, jumps in zip(unswapped.tracks, take.tracks, jumps_by_track, strict=True)
-    ]
-    return MarkerDistances(unswapped, progress), new_jumps
+def _marker_pieces(take: Take, jumps: list[Jumps], strictness: float, progress: Progress) -> dict[int, Pieces]:
+    """Each marker's pieces, by its index in the take. With too few markers, distances tell nothing."""
+    markers = take.of_kind(Kind.MARKER)
+    if len(markers) < _MIN_MARKERS:
+        return {}
+    return {
+        index: judge_pieces(Neighbours.of(take, index), jumps[index], strictness) for index in progress.each(markers)
+    }
 
 
 def _calibration_suspect(take: Take) -> Suspect:

@@ -3,6 +3,7 @@
 The detectors measure distances between the vectors of `to_vectors`. For a rotation those are unit quaternions.
 """
 
+from unocclude.body.groups import bodies
 from unocclude.data.take import Kind, Take, Track
 from unocclude.data.vectors import DEGREES_PER_QUATERNION_DISTANCE
 
@@ -12,7 +13,7 @@ WRAP_DEGREES = 300
 # The smallest faults that are reported. Set by hand.
 _MIN_ROTATION_FAULT = 0.045  # quaternion distance: about 5 degrees
 _MIN_SERIES_FAULT = 0.1  # share of the series' standard deviation
-_MIN_POSITION_FAULT = 0.005  # share of the performer's size: about 8 mm on a person
+_MIN_POSITION_FAULT = 0.005  # share of the body part's size: about 8 mm on a person's trunk
 
 
 def min_fault_size(take: Take, track: Track) -> float:
@@ -21,7 +22,7 @@ def min_fault_size(take: Take, track: Track) -> float:
         return _MIN_ROTATION_FAULT
     if track.kind is Kind.SERIES:
         return _MIN_SERIES_FAULT * track.spread
-    return _MIN_POSITION_FAULT * take.size
+    return _MIN_POSITION_FAULT * bodies(take).part_size(take.index(track.name))
 
 
 def to_user_unit(track: Track, distance: float) -> float:

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from unocclude.body.misfit import Neighbours
 from unocclude.cleaning.suspects.fault_sizes import format_distance, min_fault_size
-from unocclude.cleaning.suspects.marker_distances import MarkerDistances
 from unocclude.cleaning.suspects.suspect import Suspect, UnconfirmedSuspect
 from unocclude.data.gaps import Gap
-from unocclude.data.take import Take, Track
+from unocclude.data.take import Track
 from unocclude.numerics.arrays import Ints, length, mean_present
 
 # All set by hand.
@@ -22,34 +22,33 @@ _NOISE_FACTOR = 4  # the sample next to the gap must be off by this many of the 
 _CONTINUING_SEVERITY = 0.4  # the distortion goes on while samples are off by this share of that threshold
 
 
-def find_distorted_edges(
-    distances: MarkerDistances, take: Take, marker: int, strictness: float
-) -> Iterator[UnconfirmedSuspect]:
-    """The distorted samples beside this marker's gaps. Samples are read from `take`, in which swaps are undone."""
-    track = take.tracks[distances.track_indices[marker]]
-    neighbours = distances.rigid_neighbour_tracks(marker)
-    if not neighbours or not track.gaps or track.is_absent:
+def find_distorted_edges(neighbours: Neighbours, strictness: float) -> Iterator[UnconfirmedSuspect]:
+    """The distorted samples beside the gaps of the marker that has these neighbours."""
+    take = neighbours.take
+    track = take.tracks[neighbours.marker]
+    rigid = neighbours.rigid_tracks
+    if not rigid or not track.gaps or track.is_absent:
         return
     edge_length = max(_MIN_EDGE_FRAMES, round(_EDGE_SECONDS * take.rate))
     frames = _frames_beside_gaps(track, (1 + _BASELINE_FACTOR) * edge_length)
 
     # (edges, frames away from the gap, neighbours)
-    offsets = take.block(neighbours, frames.ravel()) - track.values[frames.ravel(), None]
-    neighbour_distances = length(offsets).reshape(*frames.shape, len(neighbours))
+    offsets = take.block(rigid, frames.ravel()) - track.values[frames.ravel(), None]
+    neighbour_distances = length(offsets).reshape(*frames.shape, len(rigid))
     baseline = neighbour_distances[:, edge_length:]
     baseline_mean = mean_present(baseline, axis=1)[:, None]
     baseline_deviation = np.sqrt(mean_present((baseline - baseline_mean) ** 2, axis=1))[:, None]
-    stretches = abs(neighbour_distances[:, :edge_length] - baseline_mean)
+    errors = abs(neighbour_distances[:, :edge_length] - baseline_mean)
     thresholds = np.maximum(strictness * min_fault_size(take, track), _NOISE_FACTOR * strictness * baseline_deviation)
 
-    severities = np.nan_to_num(stretches / thresholds).max(axis=2)  # (edges, frames away from the gap)
+    severities = np.nan_to_num(errors / thresholds).max(axis=2)  # (edges, frames away from the gap)
     for edge in np.flatnonzero(severities[:, 0] > 1):
         is_distorted = np.logical_and.accumulate(severities[edge] > _CONTINUING_SEVERITY)
         distorted_frames = frames[edge, :edge_length][is_distorted]
         span = Gap(track.name, int(distorted_frames.min()), int(distorted_frames.max()) + 1)
-        largest_stretch = float(np.nanmax(stretches[edge, 0]))
-        reason = f"strays by {format_distance(take, track, largest_stretch)} at the edge of a gap"
-        yield UnconfirmedSuspect(Suspect("edge", span, reason, size=largest_stretch), float(severities[edge, 0]))
+        largest_error = float(np.nanmax(errors[edge, 0]))
+        reason = f"strays by {format_distance(take, track, largest_error)} at the edge of a gap"
+        yield UnconfirmedSuspect(Suspect("edge", span, reason, size=largest_error), float(severities[edge, 0]))
 
 
 def _frames_beside_gaps(track: Track, count: int) -> Ints:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.body.groups import bodies
 from unocclude.cleaning.suspects.fault_sizes import min_fault_size
 from unocclude.cleaning.suspects.suspect import Suspect
 from unocclude.data.gaps import Gap
@@ -121,7 +122,7 @@ def _joint_holds(take: Take, track: Track, strictness: float) -> Iterator[Suspec
     moving_steps = steps[steps > 0]
     if len(moving_steps) < _MIN_MOVING_STEPS:
         return
-    scale = 1.0 if track.kind is Kind.ROTATION else take.size
+    scale = 1.0 if track.kind is Kind.ROTATION else bodies(take).size_of(take.index(track.name))
     min_jump = max(_ROUNDING_FACTOR * float(moving_steps.min()), _MIN_JUMP * strictness * scale)
     context = max(_MIN_JOINT_CONTEXT_STEPS, round(_JOINT_CONTEXT_SECONDS * take.rate))
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from unocclude.cleaning.suspects.marker_distances import MarkerDistances
+from unocclude.body.misfit import Neighbours
 from unocclude.cleaning.suspects.suspect import Suspect, UnconfirmedSuspect
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Track
@@ -20,16 +20,16 @@ _MIN_STRAIGHT_SECONDS = 0.04  # for so long
 _MIN_STRAIGHT_FRAMES = 3  # the same at low rates
 _MIN_LINE_SECONDS = 0.15  # a shorter line is as good as any other fill
 _TOLERANCE_FACTOR = 2  # a line goes on, also beyond gaps, while samples are within this many of the largest bends
-_MIN_STRETCH = 0.006  # share of the performer's size, about 10 mm, by which some distance must be off,
-_MIN_MISFIT = 3.0  # and in deviations
+_MIN_ERROR = 0.006  # share of the body part's size, about 10 mm, by which some distance must be off,
+_MIN_MISFIT = 3.0  # and in tolerances
 _CERTAIN_CONTRAST = 30  # no prediction is needed if the steadiest neighbours bend this many times as much
 _SEVERITY_IN_DOUBT = 2.0  # otherwise: low enough to be put to Auto
 
 
-def find_lines(distances: MarkerDistances, marker: int, strictness: float) -> Iterator[UnconfirmedSuspect]:
+def find_lines(neighbours: Neighbours, strictness: float) -> Iterator[UnconfirmedSuspect]:
     """The spans on which this marker moves along a line at a steady speed, and so leaves its place on the body."""
-    take = distances.take
-    track = distances.track(marker)
+    take = neighbours.take
+    track = take.tracks[neighbours.marker]
     lag = max(1, round(_BEND_SECONDS * take.rate))
     bends = _bends(track.values, lag)
     if track.is_absent or np.isnan(bends).all():
@@ -49,16 +49,15 @@ def find_lines(distances: MarkerDistances, marker: int, strictness: float) -> It
         if stop - start < _MIN_LINE_SECONDS * take.rate:
             continue
         span = _without_measured_ends(track, start, stop)
-        stretches, deviations = distances.stretches(marker, np.arange(span.start, span.stop))
-        limits = strictness * np.maximum(_MIN_STRETCH * take.size, _MIN_MISFIT * deviations)
-        if not (stretches > limits).any():
+        errors = neighbours.errors(np.arange(span.start, span.stop))
+        limits = strictness * np.maximum(_MIN_ERROR * neighbours.size, _MIN_MISFIT * neighbours.tolerances)
+        if not (errors > limits).any():
             continue
         neighbour_bends = [
-            float(mean_present(_bends(take.tracks[index].values[start:stop], lag)))
-            for index in distances.rigid_neighbour_tracks(marker)
+            float(mean_present(_bends(take.tracks[index].values[start:stop], lag))) for index in neighbours.rigid_tracks
         ]
         is_certain = np.fmin.reduce([np.nan, *neighbour_bends]) > _CERTAIN_CONTRAST * bends[first:last].mean()
-        size = float(np.nanmax(stretches[stretches > limits]))
+        size = float(np.nanmax(errors[errors > limits]))
         suspect = Suspect("line", span, "runs dead straight, like an old fill", size=size)
         yield UnconfirmedSuspect(suspect, np.inf if is_certain else _SEVERITY_IN_DOUBT)
 

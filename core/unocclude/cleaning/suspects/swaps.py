@@ -1,172 +1,139 @@
-"""Detects pairs of markers that have each other's labels.
-
-Labels can change places where two markers jump to each other's positions, or where one of them is hidden. Such frames
-divide the take into spans for each pair. A span is a swap if the pair fits its neighbours better with labels exchanged.
-Markers are numbered as in `MarkerDistances`.
-"""
+"""Turns the pieces that belong under another label into swaps: of two markers, two limbs or two performers."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from unocclude.cleaning.suspects.jumps import Jumps
-from unocclude.cleaning.suspects.marker_distances import MarkerDistances
+from unocclude.body.distances import marker_distances
+from unocclude.body.misfit import Neighbours
+from unocclude.body.names import NamePair, mirror_pairs, subject
 from unocclude.cleaning.suspects.suspect import Suspect
+from unocclude.data.edits import swap_edit
+from unocclude.data.edits.labels import Move
 from unocclude.data.gaps import Gap
-from unocclude.data.take import Take, Track
-from unocclude.numerics.arrays import Floats, length, mean_present, runs, spaced_indices
-from unocclude.runtime.progress import Progress
+from unocclude.data.take import Take
+from unocclude.labelling.misplaced import CLEAR_MISFIT
+from unocclude.numerics.arrays import Floats, Mask, length, mean_present, runs, spaced_indices
 
-# All set by hand.
-_MAX_LANDING_MISS = 0.4  # two markers trade places if they miss each other's by under this share of their jumps
-_SCREENING_FRAMES = 6  # on which a marker is checked between two of its gaps
-_JUDGING_FRAMES = 16  # on which a pair's labels are compared with the exchanged ones
-_WRONG_LABEL_MISFIT = 3  # deviations; beyond this misfit, a label is in doubt
-_MAX_MISFIT_RATIO = 0.3  # if no jump shows the swap, exchanging the labels must cut the misfit to this share
-_FLICKER_SECONDS = 0.12
-_FLICKER_MISS = 0.015  # share of the performer's size, about 25 mm
+# All set by hand, on faults planted in CMU and Vicon takes and on raw takes.
+_JUDGING_FRAMES = 16
+_LEAST_MISFIT = 2.0  # in tolerances. Swapping back must cut a misfit of over this
+_MISFIT_SHARE = 0.6  # to this share,
+_JUMP_SHARE = 0.5  # or the markers' steps at the swap's ends to this one
 
-_MarkerPair = tuple[int, int]  # the lower number first
+_SWAPPED = "have each other's labels"
 
 
-class _Swap(NamedTuple):
-    """Sorts the clearest swap first."""
+@dataclass
+class _Exchange:
+    """Pairs of tracks that are to change places from `start` to `stop`."""
 
-    misfit_ratio: float  # with the labels exchanged, over that with the labels as they are
-    pair: _MarkerPair
+    pairs: list[NamePair]
     start: int
     stop: int
+    earliest: int  # the span could be widened up to these frames, and would move no sample that is in its place
+    latest: int
 
 
-class _MarkerJump(NamedTuple):
-    marker: int
-    offset: Floats  # (dimensions,): from where the marker was expected to where it lands
+def find_swaps(take: Take, moves: Sequence[Move], strictness: float) -> list[Suspect]:
+    """The swaps that give these pieces to their markers. Of two that share samples, the larger is kept."""
+    is_staying = {track.name: track.captured.copy() for track in take.tracks}
+    moved_by_pair: defaultdict[NamePair, list[Gap]] = defaultdict(list)
+    for piece, marker in moves:
+        if marker != piece.track:
+            is_staying[piece.track][piece.frames] = False
+            if marker:
+                first, second = sorted((piece.track, marker), key=take.index)
+                moved_by_pair[first, second].append(piece)
 
-
-def find_swaps(
-    distances: MarkerDistances, jumps_by_track: Sequence[Jumps], strictness: float, progress: Progress
-) -> list[Suspect]:
-    """The swaps in the take that `distances` were learnt from. Of those that share samples, the clearest is kept."""
-    jump_frames: defaultdict[_MarkerPair, set[int]] = defaultdict(set)
-    for frame, pairs in traded_places(distances, jumps_by_track).items():
-        for pair in pairs:
-            jump_frames[pair].add(frame)
-    boundaries = defaultdict(set, {pair: set(frames) for pair, frames in jump_frames.items()})
-    for marker in progress.part(0, 0.8).each(range(distances.marker_count)):
-        for start, stop in _misfitting_spans(distances, marker):
-            for other in distances.nearest(marker):
-                boundaries[min(marker, other), max(marker, other)].update((start, stop))
-
-    # Among labelled markers, it does not matter which unlabelled track holds which stray point.
-    is_labelled = [distances.track(marker).is_labelled for marker in range(distances.marker_count)]
-    pairs = [pair for pair in boundaries if is_labelled[pair[0]] or is_labelled[pair[1]] or not any(is_labelled)]
+    exchanges = [each for pair, moved in moved_by_pair.items() for each in _exchanges(pair, moved, is_staying)]
+    spans: list[Gap] = []
     swaps = []
-    for pair in progress.part(0.8, 1).each(pairs):
-        for start, stop in pairwise(sorted({0, distances.take.frames, *boundaries[pair]})):
-            as_labelled, exchanged = _pair_misfits(distances, pair, start, stop)
-            if start in jump_frames[pair] or stop in jump_frames[pair]:
-                is_swap = exchanged < as_labelled
-            else:
-                fits_badly = as_labelled > _WRONG_LABEL_MISFIT * strictness
-                is_swap = fits_badly and exchanged < _MAX_MISFIT_RATIO / strictness * as_labelled
-            if is_swap:
-                swaps.append(_Swap(exchanged / as_labelled, pair, start, stop))
-    return without_shared_samples(swap_suspect(distances, [swap.pair], swap.start, swap.stop) for swap in sorted(swaps))
+    for exchange in sorted(
+        _merged(exchanges), key=lambda exchange: len(exchange.pairs) * (exchange.start - exchange.stop)
+    ):
+        swap = _suspect(take, exchange)
+        shares_samples = any(span.overlaps(other) for span in swap.spans for other in spans)
+        if not shares_samples and _mends(take, swap, strictness):
+            swaps.append(swap)
+            spans += swap.spans
+    return swaps
 
 
-def traded_places(distances: MarkerDistances, jumps_by_track: Sequence[Jumps]) -> dict[int, list[_MarkerPair]]:
-    """By frame, the pairs of markers of which each jumps to where the other was expected. None is in two pairs."""
-    jumps_by_frame: defaultdict[int, list[_MarkerJump]] = defaultdict(list)
-    for marker, track_index in enumerate(distances.track_indices.tolist()):
-        jumps = jumps_by_track[track_index]
-        for frame, offset in zip(jumps.frames.tolist(), jumps.offsets, strict=True):
-            jumps_by_frame[frame].append(_MarkerJump(marker, offset))
+def _mends(take: Take, swap: Suspect, strictness: float) -> bool:
+    """Whether the markers fit their new labels, and either fit them clearly better or no longer jump.
 
-    pairs_by_frame: defaultdict[int, list[_MarkerPair]] = defaultdict(list)
-    for frame, marker_jumps in jumps_by_frame.items():
-        markers = [jump.marker for jump in marker_jumps]
-        offsets = np.array([jump.offset for jump in marker_jumps])
-        positions = np.array([distances.track(marker).values[frame] for marker in markers])
-        expected_positions = positions - offsets
-        misses = length(positions[:, None] - expected_positions)  # [i, j]: of marker i from where j was expected
-        sizes = length(offsets)
-        pair_misses = misses + misses.T
-        is_best = pair_misses.argmin(axis=1)[:, None] == np.arange(len(markers))
-        traded = is_best & is_best.T & (pair_misses < _MAX_LANDING_MISS * (sizes[:, None] + sizes))
-        for first, second in np.argwhere(np.triu(traded, 1)):
-            pairs_by_frame[frame].append((markers[first], markers[second]))
-    return pairs_by_frame
-
-
-def _misfitting_spans(distances: MarkerDistances, marker: int) -> Iterator[tuple[int, int]]:
-    """(start, stop) of the spans between a marker's gaps on which it does not fit its own label."""
-    track = distances.track(marker)
-    if not track.gaps or track.is_absent:
-        return
-    for start, stop in _unbroken_paths(track, distances.take):
-        seen_frames = start + np.flatnonzero(track.seen[start:stop])
-        frames = seen_frames[spaced_indices(len(seen_frames), _SCREENING_FRAMES)]
-        if distances.misfit(marker, frames, label=marker) > _WRONG_LABEL_MISFIT:
-            yield start, stop
-
-
-def _unbroken_paths(track: Track, take: Take) -> list[tuple[int, int]]:
-    """(start, stop) of the runs of samples, joined across flickers after which the point goes on where it was heading.
-
-    Such a path is one marker's, so a piece of it is not judged alone, on frames where few others are seen.
+    An unlabelled fragment that merely fits a marker's gap mends nothing: it is for labelling to give away.
     """
-    paths: list[tuple[int, int]] = []
-    for start, stop in runs(track.seen):
-        if paths and start - paths[-1][1] <= _FLICKER_SECONDS * take.rate:
-            last = paths[-1][1] - 1
-            steps = np.diff(track.values[[[max(0, last - 1), last], [start, min(start + 1, take.frames - 1)]]], axis=1)
-            expected = track.values[last] + (start - last) * np.nan_to_num(mean_present(steps[:, 0]))
-            if length(track.values[start] - expected) < _FLICKER_MISS * take.size:
-                start = paths.pop()[0]
-        paths.append((start, stop))
-    return paths
+    unswapped = swap_edit(take, swap.exchanges).apply(take)
+    names = [name for name in swap.tracks if take[name].is_labelled] or swap.tracks
+    neighbours = [Neighbours.of(take, take.index(name)) for name in names]
+    is_seen = np.any([take[name].captured[swap.gap.frames] for name in swap.tracks], axis=0)
+    frames = swap.gap.start + np.flatnonzero(is_seen)[spaced_indices(is_seen.sum(), _JUDGING_FRAMES)]
+    ends = np.clip([swap.gap.start - 1, swap.gap.start, swap.gap.stop - 1, swap.gap.stop], 0, take.frames - 1)
+
+    def misfit(state: Take) -> float:
+        misfits = [each.misfits(replace(each, take=state).errors(frames)) for each in neighbours]
+        return float(np.exp(mean_present(np.log(np.ravel(misfits)))))
+
+    def steps(state: Take) -> Floats:
+        points = state.block([each.marker for each in neighbours], ends)
+        return length(points[1::2] - points[::2])
+
+    before, after = misfit(take), misfit(unswapped)
+    is_joined = ~np.isnan(steps(take) + steps(unswapped))
+    jumps_less = steps(unswapped)[is_joined].sum() < _JUMP_SHARE * steps(take)[is_joined].sum()
+    fits_better = before > strictness * _LEAST_MISFIT and after < _MISFIT_SHARE * before
+    return bool(not after > CLEAR_MISFIT and (jumps_less or fits_better))
 
 
-def _pair_misfits(distances: MarkerDistances, pair: _MarkerPair, start: int, stop: int) -> tuple[float, float]:
-    """The pair's mean misfit on these frames: with the labels as they are, and with the labels exchanged."""
-    first, second = pair
-    frames = start + spaced_indices(stop - start, _JUDGING_FRAMES)
-
-    def misfit(marker: int, label: int) -> float:
-        return distances.misfit(marker, frames, label=label, ignoring=pair)
-
-    as_labelled = mean_present(np.array([misfit(first, label=first), misfit(second, label=second)]))
-    exchanged = mean_present(np.array([misfit(second, label=first), misfit(first, label=second)]))
-    return float(as_labelled), float(exchanged)
+def _exchanges(pair: NamePair, moved: list[Gap], is_staying: dict[str, Mask]) -> Iterator[_Exchange]:
+    """One for all the moved pieces that lie between two samples that stay."""
+    for earliest, latest in runs(~(is_staying[pair[0]] | is_staying[pair[1]])):
+        if within := [piece for piece in moved if earliest <= piece.start < latest]:
+            start, stop = min(piece.start for piece in within), max(piece.stop for piece in within)
+            yield _Exchange([pair], start, stop, earliest, latest)
 
 
-def swap_suspect(
-    distances: MarkerDistances, pairs: Sequence[Sequence[int]], start: int, stop: int, words: str = ""
-) -> Suspect:
-    """Its size is the largest distance within a pair. `words` say what happened, if there are several pairs."""
-    tracks = [(distances.track(first), distances.track(second)) for first, second in pairs]
-    apart = np.concatenate([length(first.values[start:stop] - second.values[start:stop]) for first, second in tracks])
+def _merged(exchanges: list[_Exchange]) -> list[_Exchange]:
+    """Exchanges at the same time become one, if one span serves them all and no track is in two of them."""
+    merged: list[_Exchange] = []
+    for new in sorted(exchanges, key=lambda exchange: exchange.start - exchange.stop):
+        for old in merged:
+            start, stop = min(old.start, new.start), max(old.stop, new.stop)
+            earliest, latest = max(old.earliest, new.earliest), min(old.latest, new.latest)
+            is_simultaneous = old.start < new.stop and new.start < old.stop
+            shares_a_track = any(name in pair for pair in old.pairs for name in new.pairs[0])
+            if is_simultaneous and earliest <= start and stop <= latest and not shares_a_track:
+                old.pairs += new.pairs
+                old.start, old.stop, old.earliest, old.latest = start, stop, earliest, latest
+                break
+        else:
+            merged.append(new)
+    return merged
+
+
+def _suspect(take: Take, exchange: _Exchange) -> Suspect:
+    """Its size is the largest distance within a pair."""
+    frames = slice(exchange.start, exchange.stop)
+    pairs = sorted(exchange.pairs, key=lambda pair: take.index(pair[0]))
+    apart = np.concatenate([length(take[one].values[frames] - take[other].values[frames]) for one, other in pairs])
     if np.isnan(apart).all():  # never seen together here
-        apart = np.nan_to_num(distances.usual(*np.transpose(pairs))[0], posinf=0)
-    (name, partner), *more_pairs = [(first.name, second.name) for first, second in tracks]
-    if not tracks[0][0].seen[start:stop].any():  # the suspect is listed under a track that has samples
+        distances = marker_distances(take)
+        firsts, seconds = distances.rows(np.array([[take.index(name) for name in pair] for pair in pairs])).T
+        apart = np.nan_to_num(distances.median[firsts, seconds], posinf=0)
+    (name, partner), *more_pairs = pairs
+    if not take[name].seen[frames].any():  # the suspect is listed under a track that has samples
         name, partner = partner, name
-    reason = f"{2 * len(pairs)} markers {words}" if more_pairs else f"{name} and {partner} have each other's labels"
-    return Suspect("swap", Gap(name, start, stop), reason, partner, tuple(more_pairs), float(np.nanmax(apart)))
+    reason = f"{2 * len(pairs)} markers {_what_happened(pairs)}" if more_pairs else f"{name} and {partner} {_SWAPPED}"
+    span = Gap(name, exchange.start, exchange.stop)
+    return Suspect("swap", span, reason, partner, tuple(more_pairs), float(np.nanmax(apart)))
 
 
-def without_shared_samples(swaps: Iterable[Suspect], claimed: Iterable[Suspect] = ()) -> list[Suspect]:
-    """The swaps, less those that share samples with an earlier one or with one of `claimed`."""
-    spans_by_track: defaultdict[str, list[Gap]] = defaultdict(list)
-    for span in (span for swap in claimed for span in swap.spans):
-        spans_by_track[span.track].append(span)
-    kept = []
-    for swap in swaps:
-        if not any(span.overlaps(other) for span in swap.spans for other in spans_by_track[span.track]):
-            kept.append(swap)
-            for span in swap.spans:
-                spans_by_track[span.track].append(span)
-    return kept
+def _what_happened(pairs: list[NamePair]) -> str:
+    subjects = {frozenset(map(subject, pair)) for pair in pairs}
+    if len(subjects) == 1 and len(both := sorted(subjects.pop() - {""})) == 2:
+        return f"are exchanged between {both[0]} and {both[1]}"
+    return "have changed sides" if all(mirror_pairs(pair) for pair in pairs) else _SWAPPED
