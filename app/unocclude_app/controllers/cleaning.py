@@ -6,15 +6,15 @@ from typing import Any
 from PySide6.QtWidgets import QDoubleSpinBox
 
 from unocclude.cleaning.denoising import NOTHING_TO_DENOISE, denoise_edit
-from unocclude.cleaning.fragments import FragmentOwner, likely_owners, nearest_fragment
 from unocclude.cleaning.move_sizes import with_move_sizes
 from unocclude.cleaning.smoothing import smooth_edit
 from unocclude.data.edits import Edit, swap_edit
 from unocclude.data.errors import counted
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
-from unocclude.data.wording import amount, frame_range
+from unocclude.data.wording import frame_range
 from unocclude.filling.methods import st2c
+from unocclude.labelling.owners import FragmentOwner, likely_owners, nearest_fragment
 from unocclude.runtime.progress import Progress
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.dialogs import questions
@@ -63,9 +63,9 @@ class Cleaning(Controller):
         name = self.document.selection.track
         frame = self.document.timeline.playhead
 
-        def match(progress: Progress) -> tuple[Gap, list[FragmentOwner]]:
+        def match(_: Progress) -> tuple[Gap, list[FragmentOwner]]:
             piece = nearest_fragment(take, name, frame)
-            return piece, likely_owners(take, piece, progress)
+            return piece, likely_owners(take, piece)
 
         def arrive(result: tuple[Gap, list[FragmentOwner]]) -> None:
             if self.document.take is take:
@@ -138,9 +138,7 @@ class Cleaning(Controller):
         if not owners:
             questions.tell(self.window, f"No marker is missing on frames {frames}.", problem=False)
             return
-        choice = choice_box(
-            f"{each.track}  ({amount(each.distance, take.units)} from where it is expected)" for each in owners
-        )
+        choice = choice_box(f"{each.track}  ({each.sureness:.0%} likely)" for each in owners)
 
         def propose() -> None:
             owner = owners[choice.currentIndex()]

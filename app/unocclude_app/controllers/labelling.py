@@ -7,7 +7,7 @@ from unocclude.data.errors import counted
 from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
 from unocclude.labelling import label_take
-from unocclude.labelling.prospects import fragments_to_label
+from unocclude.labelling.pending import fragments_to_label
 from unocclude.labelling.repeats import joining_moves
 from unocclude.labelling.results import Labelling, doubts, summary
 from unocclude.runtime.progress import Progress

@@ -80,7 +80,7 @@ class Distances:
         >>> Distances.of(np.array([[[0.0, 0], [3, 4]], [[1, 0], [4, 4]]])).mean.tolist()
         [[0.0, 5.0], [5.0, 0.0]]
         """
-        count, *tables = _tables(sample)
+        count, *tables = _remembered_tables(sample) if markers else _tables(sample)
         return cls(markers or list(range(sample.shape[1])), sample, count.astype(int), *tables)
 
     def rows(self, tracks: list[int] | Ints) -> Ints:
@@ -170,7 +170,6 @@ def _sample_frames(take: Take, markers: list[int]) -> Ints:
     return frames
 
 
-@cached_by_content(most=4)  # committing a fill leaves the sample as it was
 def _tables(sample: Floats) -> Floats:
     """(fields, markers, markers): a table for each field of `Summary`."""
     count = sample.shape[1]
@@ -182,3 +181,6 @@ def _tables(sample: Floats) -> Floats:
         distances = np.sqrt(((coordinates[:, rows] - coordinates[:, columns]) ** 2).sum(0))
         tables[:, rows, columns] = tables[:, columns, rows] = Summary.of(distances.T)
     return frozen(tables)
+
+
+_remembered_tables = cached_by_content(most=4)(_tables)  # for takes: committing a fill leaves their sample as it was

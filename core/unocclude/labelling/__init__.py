@@ -14,16 +14,13 @@ from unocclude.labelling.marker_set import MarkerSet
 from unocclude.labelling.matching import Leads
 from unocclude.labelling.overlaps import without_overlaps
 from unocclude.labelling.repeats import joining_moves
-from unocclude.labelling.results import Label, Labelling
+from unocclude.labelling.results import MARGIN_PER_LOG_ODDS, Label, Labelling
 from unocclude.labelling.search import grow, revise
 from unocclude.labelling.seeding import Seeder
 from unocclude.labelling.whole_markers import rename_whole_markers
 from unocclude.runtime.progress import Progress
 
 _ROUNDS = 3  # at most, of labelling by elimination and checking whole markers
-# A margin overstates the odds, since a marker's distances are not independent. Set by hand so that the share of wrong
-# labels is no more than the sureness says; `python -m benchmarks.labelling_sureness` prints both.
-_MARGIN_PER_LOG_ODDS = 1.7
 
 
 def label_take(take: Take, progress: Progress) -> tuple[Labelling, Edit]:
@@ -46,7 +43,7 @@ def label_take(take: Take, progress: Progress) -> tuple[Labelling, Edit]:
     progress.check()
     if len(assignment.fragments):
         assignment, leads = _solve(assignment, progress)
-        sureness = 1 / (1 + np.exp(-leads.margins.clip(-50, 50) / _MARGIN_PER_LOG_ODDS))
+        sureness = 1 / (1 + np.exp(-leads.margins.clip(-50, 50) / MARGIN_PER_LOG_ODDS))
         under_fills = []
         for fragment, (span, marker) in enumerate(zip(assignment.fragments.spans, assignment.labels, strict=True)):
             name = markers.names[marker]

@@ -15,7 +15,7 @@ from unocclude.numerics.arrays import runs
 
 
 def fragment_at(take: Take, name: str, frame: int) -> Gap:
-    """The stretch around this frame on which the track shows one point: up to its next gap, fill or jump."""
+    """The piece around this frame on which the track shows one point: up to its next gap, fill or jump."""
     for fragment in fragments_of(take[name], take.rate, PERSON_MM / take.size):
         if fragment.start <= frame < fragment.stop:
             return fragment

@@ -9,24 +9,20 @@ import numpy as np
 
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Track
-from unocclude.numerics.arrays import Floats, Ints, Mask, length
+from unocclude.numerics.arrays import Floats, Ints, Mask
+from unocclude.numerics.jumps import find_jumps
 
-# A step is a jump to another point if it differs by this much from the steps before and after it. Set by hand, and
-# low: a needless cut is joined again by the labelling, while a missed one mislabels half of a fragment.
+# The smallest jump to another point. Set by hand, and low: a needless cut is joined again by the labelling, while a
+# missed one mislabels half of a fragment.
 _JUMP_MM = 10
 _JUMP_ACCELERATION = 60_000  # mm/s², added for low rates
-_LONE_STEP_SPEED = 8000  # mm/s: with no other step to compare it to, a faster one is a jump
 
 
 def fragments_of(track: Track, rate: float, to_mm: float) -> list[Gap]:
     """The track's runs of captured samples, cut at jumps. `to_mm` scales its lengths to a person's millimetres."""
-    captured = track.captured
-    steps = np.diff(np.where(captured[:, None], track.values, np.nan), axis=0) * to_mm
-    changes = np.pad(length(np.diff(steps, axis=0)), 1, constant_values=np.nan)[: len(steps) + 1]
-    least_change = np.fmin(changes[:-1], changes[1:])
-    is_jump = least_change > _JUMP_MM + _JUMP_ACCELERATION / rate**2
-    is_jump |= np.isnan(least_change) & (length(steps) > _JUMP_MM + _LONE_STEP_SPEED / rate)
-    return [Gap(track.name, start, stop) for start, stop in pieces_of(captured, np.flatnonzero(is_jump) + 1).tolist()]
+    path = np.where(track.captured[:, None], track.values, np.nan)
+    jumps = find_jumps(path, (_JUMP_MM + _JUMP_ACCELERATION / rate**2) / to_mm, noise_factor=0)
+    return [Gap(track.name, start, stop) for start, stop in pieces_of(track.captured, jumps.frames).tolist()]
 
 
 def pieces_of(captured: Mask, cuts: Ints) -> Ints:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from unocclude.body.groups import bodies, performers
+from unocclude.body.groups import bodies, performers, size_of
 from unocclude.body.names import subject
 from unocclude.data.edits import mark
 from unocclude.data.errors import counted
@@ -15,16 +15,15 @@ from unocclude.data.reading import MILLIMETRES
 from unocclude.data.take import Kind, Take, Track
 from unocclude.filling.references.names import markers_by_subject
 from unocclude.labelling.poses import MOST_POSES, liveliness, telling_frames
-from unocclude.labelling.shape import Shape, Statistics, pair_statistics
-from unocclude.numerics.arrays import Floats, Ints, present, spaced_indices
-from unocclude.numerics.posture import body_size, upright
+from unocclude.labelling.shape import Shape, Statistics
+from unocclude.numerics.arrays import Floats, Ints, present
+from unocclude.numerics.posture import upright
 
 # All set by hand.
 PERSON_MM = 1700
+LEAST_SLACK_MM = 1.0  # of markers that have stayed on since the reference
 _LEAST_SHARED_NAMES = 0.5  # the share of the smaller set of names that a reference must have in common with the take
 _LEAST_POINTS_FOR_SIZE = 8
-_WHOLE_SHARE = 0.8  # of the most markers that any pose has
-_POSES_FOR_SIZE = 40
 _Y_TO_Z = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])
 
 
@@ -67,9 +66,9 @@ class MarkerSet:
 
     @cached_property
     def reference_pairs(self) -> Statistics:
-        return pair_statistics(self.reference_poses)
+        return Statistics.of_pairs(self.reference_poses)
 
-    def reference_shape(self, slack: float) -> Shape:
+    def reference_shape(self, slack: float = LEAST_SLACK_MM) -> Shape:
         """The shape that the references alone teach. `slack` is as in `Shape.learn`."""
         return Shape.learn(self.reference_poses[:0], self.reference_poses, self.reference_pairs, slack)
 
@@ -190,9 +189,6 @@ def _joined(groups: list[list[str]], columns: dict[str, int]) -> list[Ints]:
 
 def _size(take: Take, poses: Floats, bodies: list[Ints]) -> float:
     """Of the largest body, in the take's units; or of the whole take, while too little is labelled."""
-    if not bodies:
+    if not bodies or present(poses[:, bodies[0]]).sum(1).max(initial=0) < _LEAST_POINTS_FOR_SIZE:
         return take.size
-    poses = poses[:, bodies[0]]
-    counts = present(poses).sum(1)
-    full = poses[counts >= max(_LEAST_POINTS_FOR_SIZE, _WHOLE_SHARE * counts.max(initial=0))]
-    return body_size(full[spaced_indices(len(full), _POSES_FOR_SIZE)]) if len(full) else take.size
+    return size_of(poses[:, bodies[0]])

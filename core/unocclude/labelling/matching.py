@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unocclude.labelling.scoring import RANK_WEIGHTS
-from unocclude.labelling.shape import Shape, evidence, heights, pair_statistics
+from unocclude.labelling.shape import Shape, Statistics, evidence, heights
 from unocclude.numerics.arrays import Floats, Ints, mean_present
 
 NO_POINT = -1
@@ -46,7 +46,7 @@ class Matcher:
         self._cloud = np.pad(few_poses, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)  # the last is `NO_POINT`
         self._rows = np.full(len(shape.partners), -1)  # of each marker in the body
         self._rows[body] = np.arange(len(body))
-        pairs = pair_statistics(cloud)
+        pairs = Statistics.of_pairs(cloud)
         mean = pairs.mean.astype(np.float32)
         variance = pairs.variance.astype(np.float32)
         wobble = np.where(pairs.sightings >= _LEAST_SIGHTINGS, np.sqrt(variance), np.nan)

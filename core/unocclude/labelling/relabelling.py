@@ -28,7 +28,6 @@ from unocclude.runtime.progress import Progress
 _WITHIN_SHARE = 0.5  # a piece lies within an episode if this share of its frames do
 _SAFE_LEAD = 3.0  # in score, of a doubtful piece's own marker over all others, for it to make no episode
 _LANDING_MISS = 0.4  # two markers trade places if they miss each other's by under this share of their jumps
-_OWN_SLACK_MM = 1.0  # the take is its own reference, so its markers are where that has them
 
 # By track: each frame on which it trades places, and the track on which the path began that it holds from then on.
 _Paths = defaultdict[int, list[tuple[int, int]]]
@@ -47,7 +46,7 @@ def relabel(take: Take, pieces: Mapping[int, Pieces], jumps: Sequence[Jumps], pr
         return []
     misplaced = [span for index in markers for span in pieces[index].spans(pieces[index].is_misplaced)]
     marker_set = MarkerSet.of_own(take, markers, misplaced)
-    shape = marker_set.reference_shape(_OWN_SLACK_MM)
+    shape = marker_set.reference_shape()
     column_of = {index: column for column, index in enumerate(markers)}
 
     def assignment_of(spans: list[Gap]) -> Assignment:

@@ -10,6 +10,9 @@ from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
 
 DOUBTFUL_UNDER = 0.95  # sureness. Set by hand: docs/figures.md has how often labels above and below it are wrong
+# A margin overstates the odds, since a marker's distances are not independent. Set by hand so that the share of wrong
+# labels is no more than the sureness says; `python -m benchmarks.labelling_sureness` prints both.
+MARGIN_PER_LOG_ODDS = 1.7
 
 
 class Label(NamedTuple):

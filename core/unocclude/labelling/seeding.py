@@ -15,7 +15,7 @@ from unocclude.runtime.progress import Progress
 LEAST_BODY_MARKERS = 4  # fewer match too many things
 _LOST_SHARE = 0.3  # a body is lost on frames where less of it is labelled,
 _LEAST_POINTS_SHARE = 0.5  # and is looked for there if the unlabelled points could make up this much of it
-_SEARCH_SECONDS = 10  # of a stretch on which it is lost, that are searched at once
+_SEARCH_SECONDS = 10  # of the frames on which it is lost, that are searched at once
 _FRAMES_COMPARED = 12  # of those, with the known poses
 _FRAMES_MATCHED = 3  # the most alike of those are matched in full
 _KNOWN_POSES = 24  # the most varied
@@ -71,9 +71,9 @@ class Seeder:
         All lost bodies compete, so that of two performers in one marker set each goes to the better fit.
         """
         assignment = self._assignment
-        while stretches := self._lost_stretches():
+        while lost := self._lost_frames():
             seeds = {}
-            for number, frames in stretches.items():
+            for number, frames in lost.items():
                 seed = _best_seed(assignment, shape, assignment.markers.bodies[number], frames, progress)
                 if seed and seed.quality >= _LEAST_MEAN_SCORE:
                     seeds[number] = seed
@@ -90,19 +90,19 @@ class Seeder:
                 return True
         return False
 
-    def _lost_stretches(self) -> dict[int, Ints]:
+    def _lost_frames(self) -> dict[int, Ints]:
         """By body: the frames to search next."""
         assignment = self._assignment
         spare_points = _unlabelled_counts(assignment)
         is_labelled = present(assignment.points)
-        stretches = {}
+        lost = {}
         for number, body in enumerate(assignment.markers.bodies):
             is_lost: Mask = is_labelled[:, body].mean(1) < _LOST_SHARE
             has_points = spare_points >= max(LEAST_BODY_MARKERS, _LEAST_POINTS_SHARE * len(body))
             frames = np.flatnonzero(is_lost & has_points & ~self._searched[number])
             if len(frames) and len(body) >= LEAST_BODY_MARKERS:
-                stretches[number] = frames[frames < frames[0] + _SEARCH_SECONDS * assignment.rate]
-        return stretches
+                lost[number] = frames[frames < frames[0] + _SEARCH_SECONDS * assignment.rate]
+        return lost
 
 
 def _unlabelled_counts(assignment: Assignment) -> Ints:

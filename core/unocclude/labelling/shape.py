@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.body.distances import Distances, looseness
 from unocclude.numerics.arrays import Floats, Ints, length, mean_present
+from unocclude.numerics.robust import Summary
 
 # All set by hand, on the public takes of docs/figures.md.
 PARTNERS = 20  # a marker is judged by at most this many others, the steadiest first
-_NEARNESS = 0.02  # the share of their distance that is added to a pair's deviation, to rank near partners higher
-_OUTLIER_DEVIATIONS = 3.5  # distances beyond this are left out: they may come from a wrong label
 _NOISE_MM = 2.0
 _NOISE_SHARE = 0.008  # of the distance, for the motion of skin
 _UNSEEN_MOTION = 1.25  # a pair varies by this much more than it was seen to
@@ -37,7 +37,7 @@ _CHANCE_OF_WRONG_PARTNER = 0.002
 
 
 class Statistics(NamedTuple):
-    """Of a measurement, such as each pair's distance. Mean and variance are NaN where it was never made."""
+    """What labelling needs of a `Summary`. Mean and variance are NaN where nothing was measured."""
 
     sightings: Floats
     mean: Floats
@@ -45,23 +45,20 @@ class Statistics(NamedTuple):
 
     @classmethod
     def of(cls, values: Floats) -> "Statistics":
-        """Along the first axis, without NaN and outliers."""
-        squares = (values - mean_present(values)) ** 2
-        values = np.where(squares <= _OUTLIER_DEVIATIONS**2 * mean_present(squares) + 1, values, np.nan)
-        mean = mean_present(values)
-        return cls((~np.isnan(values)).sum(0).astype(float), mean, mean_present((values - mean) ** 2))
+        """Of measurements along the first axis."""
+        summary = Summary.of(values)
+        return cls._known(summary.sightings, summary.mean, summary.deviation)
 
+    @classmethod
+    def of_pairs(cls, points: Floats) -> "Statistics":
+        """(points, points), of the distances in (frames, points, 3). No point is paired with itself."""
+        pairs = Distances.of(points)
+        return cls._known(np.where(np.eye(len(pairs.count)), 0, pairs.count), pairs.mean, pairs.deviation)
 
-def pair_statistics(points: Floats) -> Statistics:
-    """(points, points), of the distances in (frames, points, 3). No point is paired with itself."""
-    count = points.shape[1]
-    pairs = np.full((3, count, count), np.nan)
-    pairs[0] = 0
-    for row in range(count - 1):
-        statistics = Statistics.of(length(points[:, row + 1 :] - points[:, row, None]))
-        pairs[:, row, row + 1 :] = statistics
-        pairs[:, row + 1 :, row] = statistics
-    return Statistics(*pairs)
+    @classmethod
+    def _known(cls, sightings: Ints, mean: Floats, deviation: Floats) -> "Statistics":
+        variance = np.where(sightings > 1, deviation**2, 0)
+        return cls(sightings.astype(float), *np.where(sightings > 0, [mean, variance], np.nan))
 
 
 def heights(points: Floats, corners: Floats) -> Floats:
@@ -109,11 +106,10 @@ class Shape:
 
         `slack` is how far, in mm, two neighbouring markers may be from their distance in the references.
         """
-        own_pairs = pair_statistics(own)
+        own_pairs = Statistics.of_pairs(own)
         mean, deviation = _blended(own_pairs, reference_pairs, slack)
         wobble = np.sqrt(np.fmax(own_pairs.variance, reference_pairs.variance))
-        looseness = np.nan_to_num(deviation + _NEARNESS * mean, nan=np.inf)
-        partners = np.argsort(looseness, axis=1, kind="stable")[:, :PARTNERS]
+        partners = np.argsort(looseness(mean, deviation), axis=1, kind="stable")[:, :PARTNERS]  # NaN comes last
 
         triples = np.array(list(combinations(range(min(_PLANE_PARTNERS, partners.shape[1])), 3)), int).reshape(-1, 3)
         planes = partners[:, triples]

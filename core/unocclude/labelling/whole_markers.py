@@ -7,14 +7,14 @@ tell, and they tell most once each marker has been followed through the whole ta
 import numpy as np
 
 from unocclude.labelling.assignment import UNLABELLED, Assignment
+from unocclude.labelling.marker_set import LEAST_SLACK_MM
 from unocclude.labelling.matching import NO_POINT, Leads, Matcher
 from unocclude.labelling.seeding import LEAST_BODY_MARKERS
-from unocclude.labelling.shape import pair_statistics
+from unocclude.labelling.shape import Statistics
 from unocclude.numerics.arrays import Floats, Mask, present
 
 # Set by hand.
 _STEADIEST = 3  # partners of each marker, from whose distances the slack is measured
-_LEAST_SLACK_MM = 1.0
 _MISPLACED_SHARE = 0.4  # of the median score: a marker under it is not where the references have it,
 _MISPLACED_MARGIN = 3.0  # and is doubtful even if no other name fits better
 _UNFITTING_MARGIN = 0.0  # of a marker that fits the references no better than a stray point
@@ -57,9 +57,9 @@ def _measure_slack(assignment: Assignment, poses: Floats) -> None:
     """It is about 1 mm if the markers have stayed on since the references, and 10 for another performer."""
     shape = assignment.markers.reference_shape(assignment.slack)
     rows = np.arange(len(shape.partners))[:, None]
-    errors = (pair_statistics(poses).mean[rows, shape.partners] - shape.distances)[:, :_STEADIEST]
+    errors = (Statistics.of_pairs(poses).mean[rows, shape.partners] - shape.distances)[:, :_STEADIEST]
     if not np.isnan(errors).all():
-        assignment.slack = max(_LEAST_SLACK_MM, float(np.nanmedian(abs(errors))))
+        assignment.slack = max(LEAST_SLACK_MM, float(np.nanmedian(abs(errors))))
 
 
 def _rename(assignment: Assignment, new_markers: dict[int, int]) -> None:

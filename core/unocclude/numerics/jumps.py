@@ -11,7 +11,6 @@ from unocclude.numerics.robust import quantiles
 _CANDIDATE_SHARE = 0.5  # a step is examined if it differs from an adjacent one by this share of the smallest jump
 _VELOCITY_RADIUS = 3  # the expected step is the median of this many steps on either side
 _NOISE_RADIUS = 24  # the noise is the median acceleration over this many steps on either side
-_NOISE_FACTOR = 4.0  # a jump exceeds this many times the noise
 _SPIKE_SECONDS = 0.05
 _SPIKE_FRAMES = 3  # the same at low rates
 
@@ -25,14 +24,13 @@ class Jumps:
     thresholds: Floats  # (jumps,): the length that each offset had to exceed
 
 
-def find_jumps(path: Floats, smallest: float, strictness: float = 1) -> Jumps:
-    """The steps of `path` (frames, dimensions) that are off the local median step by more than its noise explains.
-
-    They must also be off by `smallest`. `strictness` is a factor on both thresholds.
+def find_jumps(path: Floats, smallest: float, noise_factor: float) -> Jumps:
+    """The steps of `path` (frames, dimensions) that are off the local median step by more than `smallest`,
+    and by more than `noise_factor` times the local noise.
 
     >>> path = np.c_[np.arange(20.0)]
     >>> path[8:] += 5
-    >>> jumps = find_jumps(path, smallest=1)
+    >>> jumps = find_jumps(path, smallest=1, noise_factor=4)
     >>> jumps.frames.tolist(), jumps.offsets.tolist()
     ([8], [[5.0]])
     """
@@ -40,11 +38,11 @@ def find_jumps(path: Floats, smallest: float, strictness: float = 1) -> Jumps:
     # Step i lies between accelerations i and i + 1.
     accelerations = length(np.diff(steps, axis=0, prepend=np.nan, append=np.nan))
     sharpest = np.fmax(accelerations[:-1], accelerations[1:])
-    candidates = np.flatnonzero(sharpest > _CANDIDATE_SHARE * strictness * smallest)
+    candidates = np.flatnonzero(sharpest > _CANDIDATE_SHARE * smallest)
 
     offsets = steps[candidates] - _local_medians(steps, candidates, _VELOCITY_RADIUS, _VELOCITY_RADIUS)
     noise = _local_medians(accelerations, candidates, _NOISE_RADIUS, _NOISE_RADIUS + 1)
-    thresholds = strictness * np.maximum(smallest, _NOISE_FACTOR * noise)
+    thresholds = np.fmax(smallest, noise_factor * noise)
     is_jump = length(offsets) > thresholds
     return Jumps(1 + candidates[is_jump], offsets[is_jump], thresholds[is_jump])
 

@@ -19,7 +19,7 @@ from unocclude.filling.references.verdicts import reference_notes
 from unocclude.filling.runner import MethodFailure, run_method
 from unocclude.filling.scope import FRAGMENT, GHOST, Scope
 from unocclude.labelling import label_take
-from unocclude.labelling.prospects import fragments_to_label
+from unocclude.labelling.pending import fragments_to_label
 from unocclude.labelling.results import Labelling, as_json
 from unocclude.labelling.results import summary as labelling_summary
 from unocclude.runtime.progress import Progress

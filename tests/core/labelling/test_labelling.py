@@ -17,7 +17,7 @@ from tests.support import marker_take, shared, tumbling_body, walker, walker_at
 from unocclude import Gap, UnoccludeError
 from unocclude.data.edits.labels import Move, moved
 from unocclude.labelling.by_hand import naming_edit, next_missing_name, runner_up_edit, split_edit, unlabel_edit
-from unocclude.labelling.prospects import fragments_to_label
+from unocclude.labelling.pending import fragments_to_label
 from unocclude.labelling.results import Doubt, doubts
 
 

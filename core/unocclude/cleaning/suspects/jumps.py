@@ -13,7 +13,8 @@ from unocclude.data.vectors import to_vectors, turns_freely
 from unocclude.numerics.arrays import length
 from unocclude.numerics.jumps import Jumps, find_jumps, longest_spike
 
-# What counts as an excursion or a wrap. Set by hand.
+# What counts as a jump, an excursion or a wrap. Set by hand.
+_NOISE_FACTOR = 4.0  # a jump exceeds this many times the track's noise
 _RETURN_SHARE = 0.5  # a track is back once less than this share of the first jump is left
 _MAX_FLIP_SECONDS = 5.0  # the longest flip
 _MIN_FLIP = 2 * np.sin(np.radians(70) / 4)  # the distance between the quaternions of rotations 70 degrees apart
@@ -25,7 +26,8 @@ _SINE_OF_HALF_TURN = 0.5**0.5  # sin(180° / 4): half the distance between quate
 def track_jumps(take: Take, track: Track, strictness: float) -> Jumps:
     """The track's jumps, in the units of its vectors. Leaving a calibration pose is none."""
     first_frame = int(take.has_calibration_frame)
-    jumps = find_jumps(to_vectors(track)[first_frame:], min_fault_size(take, track), strictness)
+    smallest = strictness * min_fault_size(take, track)
+    jumps = find_jumps(to_vectors(track)[first_frame:], smallest, strictness * _NOISE_FACTOR)
     return replace(jumps, frames=jumps.frames + first_frame)
 
 
