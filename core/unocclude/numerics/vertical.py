@@ -51,7 +51,7 @@ _Curve = tuple[Sequence[float], Sequence[float]]
 
 @dataclass(frozen=True)
 class Moments:
-    """A few short stretches of a take. `points` is (moments, frames, points, 3) with NaN; `step` is in seconds."""
+    """A few short windows of a take. `points` is (moments, frames, points, 3) with NaN; `step` is in seconds."""
 
     points: Floats
     step: float

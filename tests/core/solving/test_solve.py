@@ -148,6 +148,12 @@ def test_legs_alone_give_legs(markers, true_paths):
     assert worst_joint_error(solved, true_paths, LEFT_LEG) < MAX_JOINT_ERROR_CM
 
 
+def test_feet_that_move_apart_from_the_pelvis_join_it_by_their_names(markers):
+    kept = [track for track in markers.tracks if track.name[1:] in ("FWT", "BWT", "HEE", "TOE", "MT5")]
+    (body,) = solve(replace(markers, tracks=tuple(kept)), {}, Progress()).bodies
+    assert set(body.parts.values()) == {"Hips", "LeftFoot", "RightFoot"}
+
+
 def test_two_performers_give_two_files(tmp_path):
     ann_points = walker().window(0, 200).points()
     bo_points = walker().window(500, 700).points() + np.array([3000, 0, 0])
