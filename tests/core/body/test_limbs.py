@@ -204,6 +204,27 @@ def test_a_plain_chain_is_only_a_trunk(count, offset):
     assert (body.trunk.joints, body.head, body.legs, body.arms) == (tuple(range(count)), None, (), ())
 
 
+def test_chains_of_many_hundred_joints_are_no_trouble():
+    ropes = [f"*{link} {f'*{link - 1}' if link else 'Top'} 1 {link % 3} 0" for link in range(1100)]
+    (body,) = limbs(built(["Top - 0 0 0", *ropes]))
+    assert [len(limb.joints) for limb in body.legs] == [1100, 1100]
+
+
+def test_rigifys_deforming_bones_among_its_others():
+    lines = ["root - 0 0 0", "DEF-spine root 0 95 0", "DEF-spine.001 DEF-spine 0 30 0"]
+    lines += [
+        "DEF-spine.002 DEF-spine.001 0 22 0",
+        "DEF-spine.003 DEF-spine.002 0 10 1",
+        "DEF-pelvis.* DEF-spine 0 0 0",
+    ]
+    for kind in ("DEF", "ORG"):
+        lines += [f"{kind}-thigh.* DEF-spine 9 -5 0", f"{kind}-thigh.*.001 {kind}-thigh.* 0 -21 1"]
+        lines += [f"{kind}-shin.* {kind}-thigh.*.001 0 -21 1", f"{kind}-shin.*.001 {kind}-shin.* 0 -21 -1"]
+        lines += [f"{kind}-foot.* {kind}-shin.*.001 0 -21 -1", f"{kind}-toe.* {kind}-foot.* 0 -6 14"]
+    take = built([*lines, "foot_ik.* root 9 8 0"])
+    assert main_joints(take, *limbs(take)) == (both("DEF-thigh.* DEF-shin.* DEF-foot.* DEF-toe.*"), set())
+
+
 def test_markers_have_no_limbs():
     assert limbs(walker()) == ()
 

@@ -35,7 +35,7 @@ class JointChain:
 
 @dataclass(frozen=True)
 class Leg(JointChain):
-    """Its last joint and `tip` give the end of the toes."""
+    """The end of its toes is at `tip` from its last joint."""
 
     hip: int
     knee: int
@@ -126,7 +126,7 @@ def _body(tree: JointTree, root: int) -> Limbs:
     def chain(joints: list[int], side: Side = "") -> JointChain:
         return JointChain(tuple(joints), side, tree.chain_length(joints), tree.tips[joints[-1]])
 
-    rump = [joint for joint in spine if bases and joint in tree.from_root(bases[0])]
+    rump = set(spine).intersection(tree.from_root(bases[0]) if bases else [])
     return Limbs(
         trunk=chain(spine[:neck]),
         head=chain(spine[neck:]) if spine[neck:] else None,
@@ -170,7 +170,7 @@ def _head_joint(tree: JointTree, root: int, bases: list[int], taken: set[int]) -
 
 def _from_hips(tree: JointTree, path: list[int], branches: Sequence[Branch]) -> list[int]:
     """A path from the root, without the joints before the hips, which only place the body in the scene."""
-    leading = [joint for joint in path if all(joint in tree.from_root(branch.base) for branch in branches)]
+    leading = sorted(set(path).intersection(*(tree.from_root(branch.base) for branch in branches)))
     longest_bone = _ROOT_BONE * max((branch.length for branch in branches), default=float("inf"))
     after_long_bones = [joint for joint in reversed(leading) if tree.bones[joint] > longest_bone]
     hips = [*tree.named(leading, "pelvis"), *after_long_bones, path[0]][0]
@@ -184,14 +184,14 @@ def _neck_start(tree: JointTree, spine: list[int], bases: list[int]) -> int:
     return spine.index(bases[-1]) + 1 if bases and bases[-1] in spine[1:] else max(1, len(spine) - 1)
 
 
-def _tails(tree: JointTree, root: int, rump: list[int], taken: set[int]) -> Iterator[list[int]]:
+def _tails(tree: JointTree, root: int, rump: set[int], taken: set[int]) -> Iterator[list[int]]:
     """The chains that are named so, and the unnamed ones that hang from the `rump`: the trunk up to the hind limbs."""
     for joint in tree.branch(root):
-        if joint in taken:
+        is_named = bool(tree.named([joint], "tail"))
+        if joint in taken or not (is_named or tree.parents[joint] in rump):
             continue
         chain = tree.chain(joint)
         is_unnamed = not any(tree.names[each].term.name or tree.names[each].side for each in chain)
-        hangs_from_rump = tree.parents[joint] in rump and len(chain) >= _LEAST_TAIL_JOINTS
-        if tree.named([joint], "tail") or (is_unnamed and hangs_from_rump):
+        if is_named or (is_unnamed and len(chain) >= _LEAST_TAIL_JOINTS):
             taken = taken.union(tree.branch(joint))
             yield chain

@@ -12,7 +12,7 @@ import numpy as np
 from unocclude.body.limbs.tree import JointTree
 from unocclude.numerics.arrays import length
 
-# All are set by hand, on some forty public rigs of people and animals.
+# All are set by hand, on public rigs of people and animals.
 _TWIN_BONES = 4  # that are compared: further out, one hand may hold a prop
 _TWIN_DIFFERENCE = 0.15  # of their length. A video tracker's left and right bones differ a little
 _TWIN_COUNT_RATIO = 1.6  # of their numbers of joints: a spine is no twin of a tail
@@ -23,6 +23,7 @@ _STRAIGHT = 0.9995  # chord over arc, through a twist joint: a bend of under 4 d
 _TWIST_RATIO = 1.6  # twist joints part a bone about evenly, unlike the joints of an arm that is held straight
 _IMBALANCE_PENALTY = 0.5  # on the difference between a limb's two bones
 _EXTREMITY_PENALTY = 0.1  # on the length beyond the wrist or ankle. Without it, a clavicle may pass for an upper arm
+_MOST_JOINTS = 16  # from the trunk to a wrist or an ankle
 _FINGERS = 5
 _SHORTEST_FINGER = 0.4  # of the longest
 
@@ -47,7 +48,7 @@ def find_branches(tree: JointTree, root: int) -> tuple[list[Branch], list[int]]:
 
     The limbs are sorted from the hips forwards, and then by length, so that both sides have the same order.
     """
-    found = list(_search(tree, root, base=None))
+    found = list(_search(tree, root))
     branches = [each for each in found if isinstance(each, Branch)]
     if {"arm", "leg"} <= {branch.region for branch in branches}:  # then the names are understood, and omit no limb
         branches = [branch for branch in branches if branch.region]
@@ -59,10 +60,8 @@ def find_branches(tree: JointTree, root: int) -> tuple[list[Branch], list[int]]:
 
 def fingers(tree: JointTree, wrist: int) -> list[list[int]]:
     """The chains that a hand ends in: the thumb, and then always the finger that is nearest to the last."""
-    hand = tree.branch(wrist)
-    starts = [
-        joint for joint in hand[1:] if tree.parents[joint] == wrist or len(tree.children[tree.parents[joint]]) > 1
-    ]
+    forks = [joint for joint in tree.branch(wrist) if joint == wrist or len(tree.children[joint]) > 1]
+    starts = [child for fork in forks for child in tree.children[fork]]
     chains = [chain for start in starts if len(chain := tree.chain(start)) == tree.counts[start]]
     chains = [chain for chain in chains if tree.named(chain, "thumb", "finger") or _is_digit(tree, chain)]
     if len(chains) < 2:
@@ -72,8 +71,8 @@ def fingers(tree: JointTree, wrist: int) -> list[list[int]]:
     apart = np.median(length(middles[:, :, None] - middles[:, None]), axis=0)
     from_wrist = np.median(length(middles - tree.positions[:, wrist, None]), axis=0)
     # A thumb stands apart from the fingers, and nearer to the wrist.
-    thumbness = np.sort(apart)[:, 1] - from_wrist / 2
-    order = [max(range(len(chains)), key=lambda index: (bool(tree.named(chains[index], "thumb")), thumbness[index]))]
+    thumb_scores = np.sort(apart)[:, 1] - from_wrist / 2
+    order = [max(range(len(chains)), key=lambda index: (bool(tree.named(chains[index], "thumb")), thumb_scores[index]))]
     while len(order) < len(chains):
         order.append(next(int(index) for index in np.argsort(apart[order[-1]]) if index not in order))
     return [chains[index] for index in order]
@@ -84,25 +83,27 @@ def _is_digit(tree: JointTree, chain: list[int]) -> bool:
     return tree.chain_length(chain) > 0 and tree.named(chain, "hand", "wrist") != chain
 
 
-def _search(tree: JointTree, joint: int, base: int | None) -> Iterator[Branch | int]:
-    """The limbs and lone wrists from this joint on. `base` is where the way here left the trunk, if it has."""
-    name = tree.names[joint]
-    if base is None and (name.side or name.term.is_limb or _has_twin(tree, joint)):
-        base = joint if tree.parents[joint] < 0 else tree.parents[joint]
-    if base is not None and (branch := _as_limb(tree, joint, base)):
-        yield branch
-    elif _is_hand(tree, joint):
-        yield joint
-    elif name.term.name not in ("head", "tail"):
-        for child in tree.children[joint]:
-            yield from _search(tree, child, base)
+def _search(tree: JointTree, root: int) -> Iterator[Branch | int]:
+    """The limbs and the lone wrists under this root."""
+    waiting: list[tuple[int, int | None]] = [(root, None)]  # each with where the way to it left the trunk, if it has
+    for joint, base in waiting:
+        name = tree.names[joint]
+        if base is None and (name.side or name.term.is_limb or _has_twin(tree, joint)):
+            base = root if joint == root else tree.parents[joint]
+        if base is not None and (branch := _as_limb(tree, joint, base)):
+            yield branch
+        elif len(tree.children[joint]) > 1 and _is_hand(tree, joint):
+            yield joint
+        elif name.term.name not in ("head", "tail"):
+            waiting += [(child, base) for child in tree.children[joint]]
 
 
 def _has_twin(tree: JointTree, joint: int) -> bool:
-    if tree.parents[joint] < 0:
+    siblings = tree.children[tree.parents[joint]] if tree.parents[joint] >= 0 else []
+    if len(siblings) < 2 or not tree.children[joint]:
         return False
     own = tree.bones[tree.chain(joint)[:_TWIN_BONES]]
-    for sibling in tree.children[tree.parents[joint]]:
+    for sibling in siblings:
         other = tree.bones[tree.chain(sibling)[:_TWIN_BONES]]
         fewer, more = sorted((tree.counts[joint], tree.counts[sibling]))
         is_comparable = sibling != joint and len(own) == len(other) and more <= _TWIN_COUNT_RATIO * fewer
@@ -116,11 +117,10 @@ def _is_hand(tree: JointTree, joint: int) -> bool:
     chains = list(map(tree.chain, tree.children[joint]))
     if sum(bool(tree.named(chain[:2], "thumb", "finger")) for chain in chains) > 1:
         return True
+    if any(tree.names[chain[0]].term.name not in ("", "hand") for chain in chains):
+        return False
     spans = [tree.span(chain[0]) for chain in chains if len(chain) == tree.counts[chain[0]]]
-    is_named_otherwise = any(tree.names[chain[0]].term.name not in ("", "hand") for chain in chains)
-    return (
-        len(spans) == len(chains) == _FINGERS and min(spans) > _SHORTEST_FINGER * max(spans) and not is_named_otherwise
-    )
+    return len(spans) == len(chains) == _FINGERS and min(spans) > _SHORTEST_FINGER * max(spans)
 
 
 def _as_limb(tree: JointTree, first: int, base: int) -> Branch | None:
@@ -128,9 +128,10 @@ def _as_limb(tree: JointTree, first: int, base: int) -> Branch | None:
     chain = tree.chain(first)
     terms = [tree.names[joint].term for joint in chain if tree.names[joint].term.name]
     regions = [term.region for term in terms if term.is_limb]
-    if (terms and not regions) or _forks_into_limbs(tree, chain) or not (main := _main_joints(tree, chain)):
+    if (terms and not regions) or _forks_into_limbs(tree, chain):
         return None
-    return Branch(chain, base, *main, regions[-1] if regions else "")
+    main = _main_joints(tree, chain[:_MOST_JOINTS])
+    return main and Branch(chain, base, *main, regions[-1] if regions else "")
 
 
 def _forks_into_limbs(tree: JointTree, chain: list[int]) -> bool:
