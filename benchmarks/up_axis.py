@@ -16,7 +16,7 @@ from benchmarks.common import marker_take
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.reading import UP_AXES
 from unocclude.io.files import INPUT_SUFFIXES
-from unocclude.io.formats.up_axis import guess_up, point_names
+from unocclude.io.formats.up_axis import guess_up
 from unocclude.numerics.arrays import spaced_indices
 from unocclude.numerics.posture import up_axis, upright
 
@@ -42,7 +42,7 @@ def trials(take, truth):
     starts = np.linspace(0, max(0, len(points) - piece_frames), PIECES + 2)[1:-1].astype(int)
     for axis in UP_AXES:
         turned = points @ (upright(axis).T @ upright(truth)).T
-        for naming, names in (("names", point_names(take)), ("no names", None)):
+        for naming, names in (("names", take.point_names), ("no names", None)):
             whole = replace(marker_take(turned, take.rate, names), units=take.units)
             group = "Y or Z" if axis in "YZ" else "other four"
             yield (naming, "whole", group), axis, whole

@@ -132,7 +132,8 @@ def _evidence(moments: Moments, heights: Floats, metres: float | None) -> Floats
         return falling
     size = body_size(poses[spaced_indices(len(poses), _MOMENTS_FOR_SIZE)])
     levels = _signed(poses) / size  # (moments, points, 6)
-    bottoms = quantiles(levels, _STRAY_SHARE, axis=1)  # (moments, 6)
+    stray_count = round(_STRAY_SHARE * (point_count - 1))  # whole points: of a few, the very lowest is on the floor
+    bottoms = quantiles(levels, stray_count / (point_count - 1), axis=1)  # (moments, 6)
     extents = np.median(-bottoms - np.roll(bottoms, 3, axis=1), axis=0)
     if not extents.any():
         return falling
