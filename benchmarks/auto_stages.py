@@ -22,7 +22,7 @@ from unocclude.data.take import Kind
 from unocclude.data.vectors import to_vectors
 from unocclude.filling.methods import METHODS, auto
 from unocclude.filling.methods.auto import edges, joints, markers
-from unocclude.filling.methods.auto.tuning import Tuning
+from unocclude.filling.methods.auto.tuning import GapLength, Tuning
 from unocclude.numerics import bridging, rotations
 from unocclude.numerics.arrays import length, spaced_indices
 from unocclude.runtime.parallel import using_cores
@@ -74,7 +74,7 @@ SHARED_STAGES = {
     "Merging velocity and acceleration": tuned(memory_seconds=(0, 0), joint_memory_seconds=0),
 }
 MARKER_STAGES = {
-    "Interpolating very short gaps": tuned(short_gap_frames=0),
+    "Interpolating short gaps": tuned(very_short_gap=GapLength(0, 0), short_gap=GapLength(0, 0)),
     "Cuts where donors change": tuned(most_cuts=0),
     "Donors from all over the body": tuned(loose_cost=np.inf),
     "Donors' motion as features": tuned(motion_weights=(0, 0, 0, 0)),
@@ -87,7 +87,7 @@ MARKER_STAGES = {
     **SHARED_STAGES,
     "Smoothing uncertain fills": tuned(smoothing_error=np.inf),
     "Restoring distances": patch.object(markers, "rigid_corrections", unmoved),
-    "Second round": tuned(repeat_errors=()),
+    "Second round": patch.object(markers._RegressionRounds, "_is_unsettled", lambda *_: False),
 }
 JOINT_STAGES = {
     "Regression on other joints": patch.object(joints, "regress_joint", lambda *_, is_repeat: []),
@@ -130,10 +130,9 @@ def scattered(take, rng):
 
 
 def brief(take, rng):
-    """Gaps of about a tenth of a second. One of them is a black-out."""
+    """Gaps of about a twelfth of a second."""
     hidden = np.zeros((take.frames, len(take.tracks)), bool)
-    hidden[take.frames // 2 :][: round(take.rate / 10)] = True
-    for gap in occlusions(take, take.rate / 10, rng, 0.02):
+    for gap in occlusions(take, take.rate / 12, rng, 0.015):
         hidden[gap.frames, take.index(gap.track)] = True
     return hidden
 

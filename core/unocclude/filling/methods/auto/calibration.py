@@ -23,13 +23,13 @@ NOVELTY_OFFSET = 0.05
 LAWS: dict[str, dict[str, float]] = {
     # One regression of a marker on its donors. The scale is the body's size.
     "marker regression": {
-        "factor": 5.93,
-        "deviation": 0.91,  # the regression's standard deviation
-        "donor error": 0.38,  # of donors that are estimates themselves
-        "novelty": 0.34,  # the distance to the nearest training pose
-        "best donor cost": 0.23,
-        "fifth donor cost": 0.08,
-        "time to sample": 0.27,  # to the marker's nearest one
+        "factor": 4.79,
+        "deviation": 0.94,  # the regression's standard deviation
+        "donor error": 0.35,  # of donors that are estimates themselves
+        "novelty": 0.3,  # the distance to the nearest training pose
+        "best donor cost": 0.19,
+        "fifth donor cost": 0.07,
+        "time to sample": 0.21,  # to the marker's nearest one
     },
     # A marker's estimate from the edges of its gap. The scale is that estimate's cross-validated error.
     "edges": {
@@ -50,11 +50,11 @@ LAWS: dict[str, dict[str, float]] = {
     },
     # A marker's merged estimate. The scale is the body's size.
     "merged marker": {
-        "factor": 0.692,
-        "error": 0.97,  # the weighted mean of the estimates' expected errors
-        "disagreement": 0.55,  # among the estimates
-        "estimate count": -0.07,
-        "correction": 1.11,  # how far the marker was moved to keep its distances to the others
+        "factor": 0.71,
+        "error": 0.96,  # the weighted mean of the estimates' expected errors
+        "disagreement": 0.46,  # among the estimates
+        "estimate count": -0.15,
+        "correction": 1.3,  # how far the marker was moved to keep its distances to the others
     },
     # A joint's or a series' merged estimate. The scale is the weighted mean of the estimates' expected errors.
     "merged joint": {

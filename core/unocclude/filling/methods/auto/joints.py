@@ -11,7 +11,7 @@ from unocclude.filling.methods.auto.draft import Draft, Section
 from unocclude.filling.methods.auto.edges import estimate_from_edges
 from unocclude.filling.methods.auto.estimates import Estimate, MergedEstimate, merge_estimates
 from unocclude.filling.methods.auto.joint_regression import regress_joint
-from unocclude.filling.methods.auto.short_gaps import fill_short_gaps
+from unocclude.filling.methods.auto.short_gaps import fill_very_short_gaps
 from unocclude.runtime.parallel import in_parallel
 from unocclude.runtime.progress import Progress
 
@@ -22,7 +22,7 @@ _LEAST_ERROR_OFFSET = 1e-3
 
 def fill_joints(draft: Draft, sections: Sequence[Section], progress: Progress) -> None:
     """Estimate these sections of joints or series, and write them into the draft."""
-    sections = fill_short_gaps(draft, sections, progress.part(0, 0.05))
+    sections = fill_very_short_gaps(draft, sections, progress.part(0, 0.05))
     tracks = {section.track for section in sections}
     neighbours = {track: informative_tracks(draft.take, track) for track in tracks}
 

@@ -1,6 +1,6 @@
-"""Filling one body's markers: very short gaps first, then rounds of regression, then the frames out of view.
+"""Filling one body's markers: very short gaps first, then two rounds of regression, then the frames out of view.
 
-The first round has only measured donors; a later one also uses the estimates so far. Each round ends by moving the
+The first round has only measured donors; the second also uses the first's estimates. Each round ends by moving the
 estimates until the distances between markers lie in their measured ranges.
 """
 
@@ -21,7 +21,7 @@ from unocclude.filling.methods.auto.marker_regression import regress_markers
 from unocclude.filling.methods.auto.marker_set import MarkerSet, body_spacing
 from unocclude.filling.methods.auto.out_of_view import estimate_out_of_view
 from unocclude.filling.methods.auto.selection import SelectedSections
-from unocclude.filling.methods.auto.short_gaps import fill_short_gaps
+from unocclude.filling.methods.auto.short_gaps import estimate_short_gaps, fill_very_short_gaps
 from unocclude.filling.rigid_distances import MovableSection, Partners, rigid_corrections
 from unocclude.numerics.arrays import Floats, length
 from unocclude.numerics.merging import smooth_within_errors
@@ -38,7 +38,7 @@ def fill_markers(draft: Draft, body_tracks: list[int], sections: SelectedSection
     """Estimate these sections of one body's markers, and write them into the draft."""
     markers = MarkerSet(draft, body_spacing(draft, body_tracks))
     partners = Partners(markers.pairs, markers.body_size)
-    remaining = fill_short_gaps(draft, sections.in_view, progress.part(0, 0.05))
+    remaining = fill_very_short_gaps(draft, sections.in_view, progress.part(0, 0.05))
     if remaining:
         _RegressionRounds(markers, partners, remaining).run(progress.part(0.05, 0.97))
     for absence, absence_progress in progress.part(0.97, 1).split(sections.absences):
@@ -69,18 +69,19 @@ class _RegressionRounds:
 
     def run(self, progress: Progress) -> None:
         self._add_regressions(self._sections, progress.part(0, 0.4))
-        loose = [section for section in self._sections if not self._has_steady_donors(section)]
-        for section in progress.part(0.4, 0.5).each(loose):
-            self._estimates[section] += self._fallback_estimates(section)
+        self._add_edge_estimates(progress.part(0.4, 0.5))
         moves = self._merge_into_draft(self._sections, progress.part(0.5, 0.55))
 
-        for relative_limit, round_progress in progress.part(0.55, 0.98).split(self._draft.tuning.repeat_errors):
-            limit = relative_limit * self._markers.body_size
-            uncertain = [section for section in self._sections if self._merged[section].errors.max() > limit]
-            if changed := self._add_regressions(uncertain, round_progress.part(0, 0.8)):
-                moves = self._merge_into_draft(changed, round_progress.part(0.8, 1))
+        changed = self._add_regressions(list(filter(self._is_unsettled, self._sections)), progress.part(0.55, 0.9))
+        if changed:
+            moves = self._merge_into_draft(changed, progress.part(0.9, 0.98))
         for section, move in zip(progress.part(0.98, 1).each(self._sections), moves, strict=True):
             self._write_final_errors(section, move)
+
+    def _is_unsettled(self, section: Section) -> bool:
+        """Whether a second round is worth its time: the first had no donors, or left the section uncertain."""
+        limit = self._draft.tuning.settled_error * self._markers.body_size
+        return not self._summaries[section] or bool(self._merged[section].errors.max() > limit)
 
     def _add_regressions(self, sections: Sequence[Section], progress: Progress) -> list[Section]:
         """Run every regression that does not repeat an earlier one, and return the sections that got any."""
@@ -102,6 +103,16 @@ class _RegressionRounds:
             if len(plan.pool.frames) < tuning.enough_pool_frames:
                 estimates[number] = _checked_against_distances(self._markers, whole, estimates[number])
         return estimates
+
+    def _add_edge_estimates(self, progress: Progress) -> None:
+        """Add estimates from a gap's edges where the gap is short, or its donors are loose or lacking."""
+        draft = self._draft
+        short = dict(estimate_short_gaps(draft, self._sections, draft.tuning.short_gap, progress.part(0, 0.2)))
+        for section in progress.part(0.2, 1).each(self._sections):
+            if section in short:
+                self._estimates[section].append(short[section])
+            elif not self._has_steady_donors(section):
+                self._estimates[section] += self._fallback_estimates(section)
 
     def _has_steady_donors(self, section: Section) -> bool:
         """Whether every frame has a regression with two steady donors."""

@@ -1,45 +1,60 @@
-"""Very short gaps, by Wiener interpolation from the frames around them. A track's gaps share one model of it."""
+"""Short gaps, by Wiener interpolation from the frames around them.
+
+A track's gaps of similar length are estimated together, and share one model of its fine motion.
+"""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from math import ceil
 
 import numpy as np
 
-from unocclude.filling.methods.auto.draft import Draft, Provenance, Section
+from unocclude.filling.methods.auto.draft import Draft, Section
+from unocclude.filling.methods.auto.estimates import Estimate
+from unocclude.filling.methods.auto.tuning import GapLength
 from unocclude.numerics.arrays import Floats, Ints, present, spaced_indices
 from unocclude.numerics.wiener import interpolate_windows
 from unocclude.runtime.parallel import batches
 from unocclude.runtime.progress import Progress
 
+_LENGTH_STEP = 6  # frames; gap lengths are rounded up to a multiple of this, so that gaps share a window length
 _BATCH_SIZE = 500  # gaps that are solved at once, which bounds the memory
-_PROVENANCE = Provenance(donors=(), note="from the frames around it")
 
 
-def fill_short_gaps(draft: Draft, sections: Sequence[Section], progress: Progress) -> list[Section]:
+def _is_within(draft: Draft, section: Section, limit: GapLength) -> bool:
+    """Whether the section's gap is no longer than this, and has a sample on both sides."""
+    gap = section.gap
+    has_both_edges = gap.start > 0 and gap.stop < draft.take.frames
+    return has_both_edges and gap.length <= min(limit.frames, limit.seconds * draft.rate - 1)
+
+
+def fill_very_short_gaps(draft: Draft, sections: Sequence[Section], progress: Progress) -> list[Section]:
     """Write the sections of very short gaps into the draft, and return the other sections."""
-    tuning = draft.tuning
-    longest = min(tuning.short_gap_frames, tuning.short_gap_seconds * draft.rate - 1)
-    short_by_track = defaultdict(list)
-    others = []
-    for section in sections:
-        gap = section.gap
-        if gap.length <= longest and gap.start > 0 and gap.stop < draft.take.frames:
-            short_by_track[section.track].append(section)
-        else:
-            others.append(section)
+    very_short = dict(estimate_short_gaps(draft, sections, draft.tuning.very_short_gap, progress))
+    for section, estimate in very_short.items():
+        draft.write(section, estimate.values, estimate.errors, [estimate.provenance])
+    return [section for section in sections if section not in very_short]
 
-    half_width = tuning.short_context_frames + tuning.short_gap_frames // 2
-    for track, short in progress.each(list(short_by_track.items())):
+
+def estimate_short_gaps(
+    draft: Draft, sections: Sequence[Section], limit: GapLength, progress: Progress
+) -> Iterator[tuple[Section, Estimate]]:
+    """Each section whose gap is within the limit, with its estimate."""
+    groups = defaultdict(list)
+    for section in sections:
+        if _is_within(draft, section, limit):
+            rounded_length = _LENGTH_STEP * ceil(section.gap.length / _LENGTH_STEP)
+            groups[section.track, draft.tuning.short_context_frames + rounded_length // 2].append(section)
+    for (track, half_width), group in progress.each(list(groups.items())):
         seen = draft.seen_frames(track)
-        examples = _windows(draft, track, seen[spaced_indices(len(seen), tuning.short_examples)], half_width)
+        examples = _windows(draft, track, seen[spaced_indices(len(seen), draft.tuning.short_examples)], half_width)
         examples = examples[present(examples).all(1)]
-        for batch in batches(short, _BATCH_SIZE):
+        for batch in batches(group, _BATCH_SIZE):
             middles = np.array([(section.gap.start + section.gap.stop) // 2 for section in batch])
             paths, errors = interpolate_windows(_windows(draft, track, middles, half_width), examples)
             for section, window_start, path, error in zip(batch, middles - half_width, paths, errors, strict=True):
                 rows = slice(section.start - window_start, section.stop - window_start)
-                draft.write(section, path[rows], error[rows], [_PROVENANCE])
-    return others
+                yield section, Estimate(section.start, path[rows], error[rows], note="from the frames around it")
 
 
 def _windows(draft: Draft, track: int, middles: Ints, half_width: int) -> Floats:

@@ -4,11 +4,17 @@ They were tuned by hand, for the least error in the least time, on samples hidde
 gaps of raw ones. `python -m benchmarks.auto_stages` measures a change. Refit `calibration.LAWS` after a large one.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class Tuning:
+class GapLength(NamedTuple):
+    """A gap is within this length if it is within both."""
+
+    frames: int  # that are missing
+    seconds: float  # from the sample before the gap to the one after it
+
+
+class Tuning(NamedTuple):
     """Times are in seconds. Lengths, errors and costs are shares of the body's size: 0.001 is 1.7 mm on a person.
 
     A donor's *cost* is how far the marker is expected to stray from where that donor puts it: the looseness of the
@@ -24,9 +30,9 @@ class Tuning:
     most_known_share: float = 0.5  # so is one that has more of its samples there, such as earlier fills
     most_stray_share: float = 0.5  # of a marker's samples. If as many seem off the body, none is set aside
 
-    # Very short gaps, for which donors know no better than interpolation: see `short_gaps`.
-    short_gap_frames: int = 6
-    short_gap_seconds: float = 0.06  # from the sample before the gap to the one after it
+    # Interpolating short gaps: see `short_gaps`.
+    very_short_gap: GapLength = GapLength(frames=6, seconds=0.06)  # it alone fills these; donors know no better
+    short_gap: GapLength = GapLength(frames=24, seconds=0.13)  # for these, it is merged with the regressions
     short_context_frames: int = 7  # on each side of the gap
     short_examples: int = 600  # complete windows that a track's fine motion is learnt from
 
@@ -96,8 +102,7 @@ class Tuning:
     neighbour_error_allowance: float = 2  # less this many times their expected errors
     smoothing_error: float = 0.01  # a fill whose peak error is larger is smoothed
     usual_acceleration: float = 30  # per second squared; what that smoothing expects of a marker
-    # For each round after the first: a fill with a larger peak error is estimated again, with filled donors too.
-    repeat_errors: tuple[float, ...] = (0.0015,)
+    settled_error: float = 0.0015  # a regression whose peak error is no larger gets no second round
 
 
 TUNING = Tuning()
