@@ -20,6 +20,7 @@ from benchmarks.common import USUAL_GAP_SECONDS, complete_markers, joint_occlusi
 from unocclude import Gap, Take
 from unocclude.data.take import Kind
 from unocclude.data.vectors import to_vectors
+from unocclude.filling import rigid_distances
 from unocclude.filling.methods import METHODS, auto
 from unocclude.filling.methods.auto import edges, joints, markers
 from unocclude.filling.methods.auto.tuning import GapLength, Tuning
@@ -44,8 +45,9 @@ RAW_TAKES = (
 SKELETONS = ("02_05.bvh", "05_03.bvh", "09_12.bvh")
 
 # What the eye sees as a stretched bone. Shares of the take's size, set by hand.
-RIGID_RANGE = 0.01  # a distance whose range is narrower is rigid
+RIGID_RANGE = 0.015  # a distance whose range is narrower is rigid
 VISIBLE_STRETCH = 0.01  # beyond that range
+LEAST_SIGHTINGS = 20  # of a pair, in the 100 frames that are judged
 
 
 def tuned(**changes):
@@ -86,6 +88,7 @@ MARKER_STAGES = {
     "Checking estimates against distances": tuned(checked_neighbours=0),
     **SHARED_STAGES,
     "Smoothing uncertain fills": tuned(smoothing_error=np.inf),
+    "Freeing samples that break a distance": patch.object(rigid_distances, "_ERROR_PER_EXCESS", 0),
     "Restoring distances": patch.object(markers, "rigid_corrections", unmoved),
     "Second round": patch.object(markers._RegressionRounds, "_is_unsettled", lambda *_: False),
 }
@@ -220,7 +223,7 @@ def stretched_share(truth, take, filled):
     tracks = take.of_kind(Kind.MARKER)
     true, ours = (np.array([pdist(pose) for pose in each.block(tracks, frames)]) for each in (truth, filled))
     shortest, longest = np.fmin.reduce(true), np.fmax.reduce(true)
-    is_rigid = (longest - shortest < RIGID_RANGE * truth.size) & (np.isfinite(true).mean(0) > 0.5)
+    is_rigid = (longest - shortest < RIGID_RANGE * truth.size) & (np.isfinite(true).sum(0) >= LEAST_SIGHTINGS)
     is_broken = is_rigid & (np.maximum(shortest - ours, ours - longest) > VISIBLE_STRETCH * truth.size)
     breaks = np.array([squareform(pairs).any(1) for pairs in is_broken])
     is_filled = np.isnan(take.block(tracks, frames)[..., 0]) & ~np.isnan(filled.block(tracks, frames)[..., 0])

@@ -32,6 +32,12 @@ _LEAST_GIVE = 0.001
 _GIVE_PER_RANGE = 1.8  # times the width of the range
 _GIVE_IF_UNSEEN = 0.05  # times the distance, for a pair that was hardly ever seen together
 
+# A sample that breaks a rigid distance is further off than its expected error says.
+_RIGID_GIVE = 0.012  # a pair with less give is rigid
+_BREAKING_EXCESS = 0.006  # its distance is broken if it is out of range by more
+_ERROR_PER_EXCESS = 2  # the sample's error is then raised to this many times the excess beyond that (set by hand)
+_SMALL_ERROR = 0.006  # unless it is this large already, which is leeway enough
+
 _MOST_LEEWAY = 0.12  # a larger expected error does not let a sample move more freely
 _NOTICEABLE_MOVE = 0.3  # of the give: a section with no larger move to make is left as it is
 
@@ -97,18 +103,24 @@ def rigid_corrections(
     knot_points = flat_points.take(knots.samples[tethers.first], axis=0)
     distances = length(knot_points - flat_points.take(tethers.second, axis=0))
     excess = np.maximum(tethers.shortest - distances, distances - tethers.longest)  # negative within the range
+    implied_errors = _errors_implied_by_breaks(doubt, knots.samples, tethers, excess, partners.size)
 
     # One tether alone would move its knot by excess * error² / (error² + give²).
-    errors = doubt.take(knots.samples)[tethers.first]
+    errors = np.maximum(doubt.take(knots.samples), implied_errors)[tethers.first]
     noticeable = excess * errors**2 > _NOTICEABLE_MOVE * tethers.give * (errors**2 + tethers.give**2)
     strained = np.unique(knots.sections[tethers.first[noticeable]]).tolist()
     moves: list[Floats] = [np.zeros((len(section.errors), points.shape[2])) for section in free]
     if not strained:
         return moves
 
-    leeways = {
-        index: _leeway(free[index], doubt, partners.size, rate) for index in progress.part(0, 0.1).each(strained)
-    }
+    leeways = {}
+    first_knots = np.searchsorted(knots.sections, np.arange(len(free) + 1))
+    for index in progress.part(0, 0.1).each(strained):
+        section = free[index]
+        implied_on_knots = implied_errors[first_knots[index] : first_knots[index + 1]]
+        implied_on_frames = np.interp(np.arange(len(section.errors)), knots.offsets[index], implied_on_knots)
+        leeways[index] = _leeway(section, implied_on_frames, doubt[section.marker], partners.size, rate)
+
     knot_moves = _solve(flat_points, knots, tethers, leeways, rate, progress.part(0.1, 1))
     for index, leeway in leeways.items():
         frames_in_knots = (np.arange(len(leeway)) - knots.offsets[index][0]) / knots.step
@@ -154,13 +166,27 @@ def _tethers(errors: Floats, samples: Ints, partners: Partners) -> Tethers:
     )
 
 
-def _leeway(section: MovableSection, doubt: Floats, size: float, rate: float) -> Floats:
+def _errors_implied_by_breaks(errors: Floats, samples: Ints, tethers: Tethers, excess: Floats, size: float) -> Floats:
+    """For each of `samples`, how far off it must be to break a rigid distance as it does; mostly zero.
+
+    `excess` is how far each tether's distance is out of its range. A distance to a measured sample does not count,
+    since it may as well be that one which is mislabelled.
+    """
+    is_evidence = (tethers.give < _RIGID_GIVE * size) & (errors.take(tethers.second) > 0)
+    implied = np.zeros(len(samples))
+    breakage = excess[is_evidence] - _BREAKING_EXCESS * size
+    np.maximum.at(implied, tethers.first[is_evidence], _ERROR_PER_EXCESS * breakage)
+    implied *= errors.take(samples) < _SMALL_ERROR * size
+    return implied
+
+
+def _leeway(section: MovableSection, implied_errors: Floats, marker_errors: Floats, size: float, rate: float) -> Floats:
     """How freely each frame of the section moves, as a standard deviation (frames,) in the take's units.
 
     It is the frame's error, smoothed, and faded out towards each end beyond which the marker has a position.
+    `marker_errors` are the marker's expected errors on all of the body's frames.
     """
-    marker_errors = doubt[section.marker]
-    leeway = np.minimum(section.errors, _MOST_LEEWAY * size)
+    leeway = np.minimum(np.maximum(section.errors, implied_errors), _MOST_LEEWAY * size)
     if leeway.max() > _SMOOTHED_LEEWAY * size:
         leeway = np.exp(gaussian_smooth(np.log(leeway + 1e-9 * size), _LEEWAY_SECONDS * rate))
 
