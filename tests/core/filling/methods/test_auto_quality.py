@@ -18,10 +18,10 @@ from unocclude.filling.methods.auto.calibration import LAWS
 
 # The mean error in millimetres or degrees, and the gaps' geometric mean of true over expected error.
 MEASURED = {
-    "Scattered": (2.32, 0.90),
-    "Covered": (0.98, 0.78),
-    "Walls": (9.35, 0.85),
-    "Black-outs": (1.41, 1.15),
+    "Scattered": (2.33, 0.85),
+    "Covered": (0.91, 0.73),
+    "Walls": (9.47, 0.93),
+    "Black-outs": (1.38, 0.94),
     "Joints": (0.70, 1.17),
 }
 ALLOWANCE = 1.12  # a fifth worse is well beyond it
