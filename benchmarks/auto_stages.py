@@ -30,9 +30,10 @@ from unocclude.runtime.parallel import using_cores
 from unocclude_app.cli.blas import use_one_blas_thread
 
 SEEDS = (0, 1, 2)  # each draws its own excerpt of a take, and its own gaps
-# The lengths of the excerpts. In a shorter marker take, no moment is like another, and the donors' motion is no use.
-MARKER_SECONDS = 12
-SECONDS = 5
+SECONDS = 5  # of an excerpt
+# These scenes get longer ones, since they depend on finding like moments elsewhere in the take.
+LONG_SCENES = ("Walls", "Lost limb")
+LONG_SECONDS = 12
 COMPLETE_TAKES = ("cmu_01_01.c3d", "cmu_85_02.c3d", "cmu_135_02.c3d")
 RAW_TAKES = (
     "aml_kneeltorun.c3d",
@@ -169,9 +170,9 @@ MASKS = {
 
 
 def marker_scenes():
-    for excerpt, rng in excerpts("complete", zip(COMPLETE_TAKES, SEEDS, strict=True), MARKER_SECONDS):
-        take = complete_markers(excerpt, MARKER_SECONDS)
+    for excerpt, rng in excerpts("complete", zip(COMPLETE_TAKES, SEEDS, strict=True), LONG_SECONDS):
         for column, mask in MASKS.items():
+            take = complete_markers(excerpt, LONG_SECONDS if column in LONG_SCENES else SECONDS)
             yield Scene(column, take, masks.as_gaps(take, mask(take, rng)))
 
 

@@ -75,7 +75,7 @@ def measure_fill_all(window):
     fill_seconds = time.perf_counter() - start_time
     intervals = playback_intervals_ms(window, seconds=2)
     take = window.document.take
-    yield Measurement("Fill all, over the speed of playing", take.frames / take.rate / fill_seconds, "x", at_least=12)
+    yield Measurement("Fill all, over the speed of playing", take.frames / take.rate / fill_seconds, "x", at_least=15)
     yield Measurement("Playback with every gap previewed", 1000 / intervals.mean(), "fps", at_least=60)
 
     window.controllers.filling.commit_action.trigger()
