@@ -19,7 +19,7 @@ from unocclude.runtime.progress import Progress
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
-_MOST_THREADS = 4  # set by hand: a third of Auto's work holds the interpreter, so more would only wait for it
+_MOST_THREADS = 4  # set by hand: over a quarter of Auto's work holds the interpreter, and more would wait for it
 
 _core_limit: ContextVar[int] = ContextVar("cores", default=_MOST_THREADS)
 _delegated_seconds: ContextVar[float] = ContextVar("processor time of finished threads", default=0.0)

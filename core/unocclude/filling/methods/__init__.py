@@ -109,6 +109,6 @@ def reference_takes(references: Take | Iterable[Take]) -> tuple[Take, ...]:
 
 
 def warm_up() -> None:
-    """Import the scipy modules that the methods import on first use, so that no fill's time includes that."""
-    for module in ("scipy.linalg", "scipy.spatial.transform", "scipy.interpolate", "scipy.fft"):
-        import_module(module)
+    """Load the parts of scipy that the methods use, which it does on first use, so that no fill's time includes it."""
+    for part in ("fft", "interpolate", "ndimage", "sparse.csgraph", "spatial.transform"):
+        import_module(f"scipy.{part}")

@@ -51,7 +51,6 @@ def merge_estimates(draft: Draft, estimates: Mapping[Section, Sequence[Estimate]
     """
     if not estimates:
         return {}
-    tuning = draft.tuning
     lengths = [section.length for section in estimates]
     offsets = np.cumsum([0, *lengths[:-1]])
     starts = []
@@ -60,17 +59,7 @@ def merge_estimates(draft: Draft, estimates: Mapping[Section, Sequence[Estimate]
     samples = PartialPaths.of(starts, [path for group in estimates.values() for path in _comparable_paths(group)])
     errors = np.concatenate([estimate.errors for group in estimates.values() for estimate in group])
 
-    largest_errors, least_errors = np.full((2, sum(lengths)), [[0], [np.inf]])
-    np.maximum.at(largest_errors, samples.frames, errors)
-    np.minimum.at(least_errors, samples.frames, errors)
-    floors = _ERROR_FLOOR * np.maximum.reduceat(largest_errors, offsets).repeat(lengths)[samples.frames] + 1e-100
-    weights = (floors / (errors + floors)) ** tuning.weight_exponent
-    if draft.take.tracks[next(iter(estimates)).track].kind is Kind.MARKER:
-        peak_errors = np.maximum.reduceat(least_errors, offsets) / draft.take.size
-        memory_seconds = np.interp(peak_errors, tuning.memory_errors, tuning.memory_seconds)
-    else:
-        memory_seconds = np.full(len(lengths), tuning.joint_memory_seconds)
-    path = merge_paths(samples, weights, lengths, (memory_seconds * draft.rate).tolist())
+    path, weights = _weighted_path(draft, list(estimates), samples, errors)
 
     def sum_by_frame(amounts: Floats) -> Floats:
         return np.bincount(samples.frames, amounts).astype(float)
@@ -92,6 +81,26 @@ def merge_estimates(draft: Draft, estimates: Mapping[Section, Sequence[Estimate]
             path[rows], mean_errors[rows], disagreement[rows], effective_count[rows], provenances
         )
     return merged
+
+
+def _weighted_path(
+    draft: Draft, sections: list[Section], samples: PartialPaths, errors: Floats
+) -> tuple[Floats, Floats]:
+    """The sections' merged paths end to end, and the weight that each sample had in them, by its expected error."""
+    tuning = draft.tuning
+    lengths = [section.length for section in sections]
+    offsets = np.cumsum([0, *lengths[:-1]])
+    largest_errors, least_errors = np.full((2, sum(lengths)), [[0], [np.inf]])
+    np.maximum.at(largest_errors, samples.frames, errors)
+    np.minimum.at(least_errors, samples.frames, errors)
+    floors = _ERROR_FLOOR * np.maximum.reduceat(largest_errors, offsets).repeat(lengths)[samples.frames] + 1e-100
+    weights = (floors / (errors + floors)) ** tuning.weight_exponent
+    if draft.take.tracks[sections[0].track].kind is Kind.MARKER:
+        peak_errors = np.maximum.reduceat(least_errors, offsets) / draft.take.size
+        memory_seconds = np.interp(peak_errors, tuning.memory_errors, tuning.memory_seconds)
+    else:
+        memory_seconds = np.full(len(lengths), tuning.joint_memory_seconds)
+    return merge_paths(samples, weights, lengths, (memory_seconds * draft.rate).tolist()), weights
 
 
 def _comparable_paths(estimates: Sequence[Estimate]) -> list[Floats]:

@@ -28,9 +28,7 @@ from unocclude.numerics.merging import smooth_within_errors
 from unocclude.runtime.parallel import batches, in_parallel
 from unocclude.runtime.progress import Progress
 
-_REGRESSION_BATCH = (
-    24  # regressions at once: fewer make numpy's calls too short for threads, and more outgrow the cache
-)
+_REGRESSION_BATCH = 24  # at once: fewer make numpy's calls too short for threads, and more outgrow the cache
 _MERGING_BATCH = 200  # sections at once
 
 
