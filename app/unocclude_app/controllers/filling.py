@@ -227,7 +227,7 @@ class Filling(Controller):
     def _within_limit(self) -> Iterator[Fill]:
         """All previewed fills within the limit, selected or not."""
         fills = () if self.fill_previews.testing else self.document.uncommitted.fills.values()
-        return (fill for fill in fills if self.limit.allows(self.document.take, fill))
+        return (fill for fill in fills if fill.errors is not None and self.limit.allows(self.document.take, fill))
 
     def _commit_if_waiting(self) -> None:
         if self._commit_when_ready:

@@ -69,6 +69,7 @@ class TrackEntries:
         entries += [Entry(fill.gap, index, State.FILLED, fill) for fill in track.fills]
         entries += [Entry(span, index, State.EDITED) for span in track.edited]
         self.entries = {entry.gap: entry for entry in entries}
+        self.open_gaps = {gap for gap, entry in self.entries.items() if entry.is_open}
         self.counts = Counter(entry.state for entry in self.entries.values() if entry.is_listed)
         self.spans: Ints = np.array([(gap.start, gap.stop) for gap in self.entries], int).reshape(-1, 2)
 
@@ -129,8 +130,9 @@ class Entries(dict[Gap, Entry]):
         """Of those gaps that have one, each once."""
         return tuple(self[gap] for gap in dict.fromkeys(gaps) if gap in self)
 
-    def is_open(self, gap: Gap) -> bool:
-        return gap in self and self[gap].is_open
+    @cached_property
+    def open_gaps(self) -> frozenset[Gap]:
+        return frozenset().union(*(row.open_gaps for row in self.rows))
 
     def listed_as(self, gap: Gap) -> Gap:
         """The gap under which this one's entry is listed."""

@@ -295,7 +295,9 @@ class FillPreviews(QObject):
     def _publish(self) -> None:
         """The chosen method's fills of the selected gaps lie over Fill all's."""
         chosen = self.chosen.preview.outcomes
-        kept = {gap: outcome for gap, outcome in self.usual.preview.outcomes.items() if gap in self._kept_gaps}
+        kept = dict(self.usual.preview.outcomes)
+        for gap in set(kept) - self._kept_gaps:
+            del kept[gap]
         gaps = [] if self.testing else self.selected_gaps
         selected = {gap: chosen[gap] for gap in gaps if gap in chosen and chosen[gap] is not kept.get(gap)}
         self._document.propose(METHODS, [Part(METHODS, outcomes=selected, is_kept=False), Part(METHODS, outcomes=kept)])
@@ -361,14 +363,14 @@ class FillPreviews(QObject):
         for _, start, stop in edited:
             is_edited[max(0, start - margin) : stop + margin] = True
         any_is_edited = bool(edited)
-        is_open = document.entries.is_open
+        open_gaps = document.entries.open_gaps
 
         def still_holds(outcome: Fill | Unfilled) -> bool:
             gap = outcome.gap
             is_near_edit = any_is_edited and is_edited[gap.frames].any()
-            return isinstance(outcome, Fill | Failed) and is_open(gap) and not is_near_edit
+            return isinstance(outcome, (Fill, Failed)) and gap in open_gaps and not is_near_edit
 
-        self._kept_gaps = set(filter(is_open, self._kept_gaps))
+        self._kept_gaps &= open_gaps
         for candidate in self.candidates:
             candidate.keep(still_holds)
         if self._kept_gaps and any_is_edited:

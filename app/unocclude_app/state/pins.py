@@ -32,7 +32,7 @@ def pin(document: Document, gap: Gap, frame: int, values: Mapping[int, float], d
 
 def discard_pins(document: Document, gaps: Collection[Gap]) -> None:
     pinned = _pinned(document)
-    if dropped := [gap for gap in pinned if gap in gaps and document.entries.is_open(gap)]:
+    if dropped := [gap for gap in pinned if gap in gaps and gap in document.entries.open_gaps]:
         rest = {gap: fill for gap, fill in pinned.items() if gap not in dropped}
         document.shape("Discard pins", Part(PINS, outcomes=rest), dropped)
         document.tell("The pins are discarded. Undo brings them back.")

@@ -170,7 +170,8 @@ class Uncommitted:
         outcomes: dict[Gap, Fill | Unfilled] = {}
         for part in reversed(self._fill_parts):
             outcomes.update(part.outcomes)
-        outcomes = {gap: outcome for gap, outcome in outcomes.items() if self.entries.is_open(gap)}
+        for closed in set(outcomes) - self.entries.open_gaps:
+            del outcomes[closed]
         if self._edited.outcomes:
             reason = "another preview changes its frames. Commit or discard that first"
             outcomes |= {gap: Unfilled(gap, reason) for gap in outcomes if self._edited.within(gap)}

@@ -11,6 +11,7 @@ import numpy as np
 from PySide6.QtGui import QColor, QImage
 
 from unocclude.data.fills import Fill
+from unocclude.data.gaps import Gap
 from unocclude.numerics.arrays import Ints, Mask
 from unocclude_app.shell import theme
 from unocclude_app.state.document import Document
@@ -29,7 +30,7 @@ class _TrackBars(NamedTuple):
     """One track's bars, and what they were made from."""
 
     row: TrackEntries
-    previewed: list[Fill]
+    previewed: list[Fill | Gap]  # the fill of an open gap sets its shade; of other samples only the span shows
     table: Ints  # (entries, _TABLE_COLUMNS)
 
 
@@ -103,9 +104,10 @@ class StatusLayer:
         previews = self._document.previews
         previewed = previews[0].by_track.get(row.track.name, []) if previews else []
         cached = self._bars_of_track.get(track)
-        if cached and cached.row is row and cached.previewed == previewed:
+        shown = [fill if fill.gap in row.open_gaps else fill.gap for fill in previewed]
+        if cached and cached.row is row and cached.previewed == shown:
             return cached
-        return _TrackBars(row, previewed, self._table(track, row, previewed))
+        return _TrackBars(row, shown, self._table(track, row, previewed))
 
     def _table(self, track: int, row: TrackEntries, previewed: list[Fill]) -> Ints:
         measured = (fill.gap for fill in previewed if fill.gap not in row.entries)  # an edit may change any samples
