@@ -370,6 +370,9 @@ class FillPreviews(QObject):
             is_near_edit = any_is_edited and is_edited[gap.frames].any()
             return isinstance(outcome, (Fill, Failed)) and gap in open_gaps and not is_near_edit
 
+        if edited:  # which may have widened or split some
+            for gap in self._kept_gaps - open_gaps:
+                self._kept_gaps.update(document.entries.overlapping(gap, document.take.index(gap.track)))
         self._kept_gaps &= open_gaps
         for candidate in self.candidates:
             candidate.keep(still_holds)

@@ -15,7 +15,9 @@ def badness(document: Document, entry: Entry) -> tuple[bool, float]:
     """Sorts the worst last. Suspects, by size, are worse than any fill, since fills are made from their samples."""
     if entry.suspect:
         return True, entry.suspect.size
-    doubt = document.doubt_of(document.uncommitted.expected_fill(entry.gap) if entry.is_open else entry.fill)
+    doubt = document.doubt_of(document.fill_of(entry))
+    if doubt is None and entry.is_open:
+        doubt = document.doubt_of(document.uncommitted.expected_fill(entry.gap))
     return False, -1 if doubt is None else doubt
 
 

@@ -173,9 +173,21 @@ class Uncommitted:
         for closed in set(outcomes) - self.entries.open_gaps:
             del outcomes[closed]
         if self._edited.outcomes:
-            reason = "another preview changes its frames. Commit or discard that first"
-            outcomes |= {gap: Unfilled(gap, reason) for gap in outcomes if self._edited.within(gap)}
+            reason = "another preview changes this gap or its edge. Commit or discard that first"
+            outcomes |= {gap: Unfilled(gap, reason) for gap in outcomes if self._is_changed(gap)}
         return outcomes
+
+    def _is_changed(self, gap: Gap) -> bool:
+        """Whether an edit writes into the gap, or a remedy that was asked for changes a sample that its fill joins."""
+        return bool(self._edited.within(gap)) or not self._mended_ends.isdisjoint(_ends(gap))
+
+    @cached_property
+    def _mended_ends(self) -> set[tuple[str, int]]:
+        return {end for part in self.edits if part.is_kept for span in part.entries for end in _ends(span)}
+
+
+def _ends(span: Gap) -> list[tuple[str, int]]:
+    return [(span.track, span.start), (span.track, span.stop)]
 
 
 def names_of(parts: Sequence[Part]) -> list[str]:

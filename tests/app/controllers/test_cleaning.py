@@ -203,8 +203,18 @@ def test_fix_alls_previews_stay_while_gaps_and_suspects_are_clicked(launch, tmp_
     assert document.entries.counts[State.SUSPECT] == 1 + len(others)
     editor.press("Ctrl+S")
     editor.type_path(tmp_path / "a.unocclude")
-    assert "“Fix all: 3 changes” and 4 previewed fills" in editor.answer("Commit them first")
-    assert [entry.gap for entry in document.entries.values() if entry.needs_work] == [first]
+    assert "“Fix all: 3 changes” and 2 previewed fills" in editor.answer("Commit them first")
+    assert [entry.gap for entry in document.entries.suspected] == [first]
+
+
+def test_a_fill_that_would_join_a_mended_sample_is_made_again(launch, tmp_path):
+    editor = opened(launch, damaged_markers(), tmp_path / "a.trc")
+    editor.press("Ctrl+Return", "Shift+X", "Ctrl+A", "Return")
+    assert Gap("LFHD", 397, 420) in editor.take.gaps()  # its edge was trimmed
+    assert set(editor.preview) == set(editor.take.gaps())
+    editor.press("Ctrl+A", "Return")
+    assert np.nanmax(abs(editor.take.points() - walker().points()[:600])) < 10
+    assert not editor.document.entries.need_work
 
 
 def test_a_smoothing_stays_while_a_gap_is_filled(editor):
