@@ -15,7 +15,16 @@ import pytest
 import shiboken6
 from PySide6.QtCore import QObject, QPoint, QTimer
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QApplication, QComboBox, QFileDialog, QGraphicsItem, QLineEdit, QMenu, QMessageBox
+from PySide6.QtWidgets import (
+    QApplication,
+    QComboBox,
+    QFileDialog,
+    QGraphicsItem,
+    QLineEdit,
+    QMenu,
+    QMessageBox,
+    QWidget,
+)
 
 import unocclude
 from tests.app.conftest import GAPS
@@ -138,6 +147,8 @@ def answer_dialogs(editor, rng):
                     for box in dialog.findChildren(QComboBox):
                         box.setCurrentIndex(rng.randrange(box.count()))
                 dialog.accept()
+                if dialog.isVisible():  # it has refused what was typed
+                    dialog.reject()
     return was_asked
 
 
@@ -153,9 +164,9 @@ def garbage():
 
 
 def left_to_python(objects):
-    """The Qt objects among them that Python would delete, since Qt does not own them."""
+    """The Qt objects among them that Python would delete, since Qt does not own them. PySide sees to widgets."""
     gc.collect()
-    of_qt = (each for each in objects if isinstance(each, QObject | QGraphicsItem))
+    of_qt = (each for each in objects if isinstance(each, QObject | QGraphicsItem) and not isinstance(each, QWidget))
     return [each for each in of_qt if shiboken6.isValid(each) and shiboken6.ownedByPython(each)]
 
 

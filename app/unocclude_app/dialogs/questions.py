@@ -34,6 +34,10 @@ class Dialog(QDialog):
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
 
+    def accept(self) -> None:
+        if self.accept_button.isEnabled():
+            super().accept()
+
 
 def tell(parent: QWidget, text: str, *, problem: bool = True) -> None:
     box = _message_box(parent, QMessageBox.Icon.Warning if problem else QMessageBox.Icon.NoIcon, text)

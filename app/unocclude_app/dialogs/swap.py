@@ -66,16 +66,11 @@ def ask_swap(
     rule.currentTextChanged.connect(follow_rule)
     title = f"Swap frames {frame_range(take, region[0])}"
     dialog = form_dialog(parent, title, {"Swap with": rule, " ": scroll}, lambda: then(exchanges()), check=check)
-    _pick_partners(dialog, parent, picker, partners, [track.name for track in take.tracks], check)
+    _pick_partners(dialog, parent, picker, partners, [track.name for track in take.tracks])
 
 
 def _pick_partners(
-    dialog: QDialog,
-    window: QWidget,
-    picker: Picker,
-    partners: dict[str, QComboBox],
-    allowed: Sequence[str],
-    check: Callable[[], object],
+    dialog: QDialog, window: QWidget, picker: Picker, partners: dict[str, QComboBox], allowed: Sequence[str]
 ) -> None:
     waiting = deque(partners)  # the first is the track whose partner the next click gives
 
@@ -90,13 +85,10 @@ def _pick_partners(
             show()
 
     def finish(_: object) -> None:
-        try:
-            check()
-        except UnoccludeError:  # the form says why
+        dialog.accept()
+        if dialog.isVisible():  # the form says why
             picker.start(request)
             show()
-        else:
-            dialog.accept()
 
     request = PickRequest("", allowed, finish, dialog.reject, clicked=give)
     show_beside_view(dialog, window, picker, request)

@@ -47,6 +47,7 @@ class Compression(AnalysisPanel):
         self.plot.setLogMode(True, True)
         self.plot.addLegend(offset=(4, 2), labelTextColor=theme.DIM, verticalSpacing=-6)
         self._ring = pg.ScatterPlotItem(size=15, pen=theme.PLAYHEAD, brush=None)
+        self.plot.getViewBox().addItem(self._ring)  # where clearing the plot leaves it
         self.choice = named(QComboBox(), "Setting")
         self.choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.choice.currentIndexChanged.connect(self._ring_choice)
@@ -56,6 +57,7 @@ class Compression(AnalysisPanel):
     def clear(self) -> None:
         self.trade_offs = []
         self.plot.clear()
+        self._ring.clear()
         self.plot.getAxis("left").setLabel("error", color=theme.DIM)
         self.plot.getAxis("left").setTicks([])
         self.choice.clear()
@@ -73,7 +75,6 @@ class Compression(AnalysisPanel):
         self.plot.getAxis("bottom").setTicks([_log_ticks([trade_off.ratio for trade_off in measured])])
         for scheme, colour in zip(SCHEMES, theme.CANDIDATES, strict=False):
             self._plot_scheme(scheme, colour)
-        self.plot.addItem(self._ring)
         for trade_off in measured:
             loss = f"about {amount(trade_off.error, unit)} off, {amount(trade_off.worst, unit)} at worst"
             self.choice.addItem(f"{trade_off.ratio:.0f} to 1, {loss} ({trade_off.setting.scheme})")

@@ -13,6 +13,7 @@ def plot(bottom: str = "", left: str = "") -> pg.PlotWidget:
     """An axis without a title is hidden."""
     widget = pg.PlotWidget(background=theme.BASE, enableMenu=False)
     widget.setMouseEnabled(False, False)
+    widget.getPlotItem().stateGroup.setParent(widget)  # pyqtgraph gives it none; see `Jobs`
     widget.hideButtons()
     widget.setMinimumHeight(70)
     for side, title in (("bottom", bottom), ("left", left)):
