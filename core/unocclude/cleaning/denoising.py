@@ -4,7 +4,7 @@ from collections.abc import Sequence, Set
 
 import numpy as np
 
-from unocclude.body.groups import performers
+from unocclude.body.groups import bodies, performers
 from unocclude.data.edits import Edit, overwrite_edit
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Status, Take, Track
@@ -70,7 +70,7 @@ def _is_noisy(take: Take, span: Gap) -> bool:
     elif track.kind is Kind.SERIES:
         least_noise = _LEAST_NOISE_OF_SIZE * float(np.ptp(track.values[track.seen])) if track.seen.any() else 0
     else:
-        least_noise = _LEAST_NOISE_OF_SIZE * take.size
+        least_noise = _LEAST_NOISE_OF_SIZE * bodies(take).size_of(take.index(span.track))
     frames = slice(max(0, span.start - _MIN_WINDOW_FRAMES), span.stop + _MIN_WINDOW_FRAMES)
     measured = _without_fills(track, frames, to_vectors(track, frames))
     pieces = np.array_split(measured, max(1, len(measured) // _WINDOW_FRAMES))

@@ -27,7 +27,7 @@ NOT_SAME_POINT = "unlabelled, and not the same point on both sides; filled only 
 VIRTUAL = "a virtual marker, which follows once the markers that it rides on are filled"
 NO_WORK = frozenset({VIRTUAL, NEVER_SEEN, OUT_OF_VIEW, FRAGMENT, GHOST, REPEATED, NOT_SAME_POINT})
 
-# The most that a marker travels in a second, in sizes of the take. Set by hand: 25 m/s on a person, a kicking foot.
+# The most that a marker travels in a second, in sizes of its body. Set by hand: 25 m/s on a person, a kicking foot.
 _TOP_SPEED = 15
 
 # Two tracks with one label are pieces of one marker if they are seen together on less than this share of the shorter
@@ -146,7 +146,7 @@ class GapTriage:
 
         before, after = edges.T
         distance = length(track.values[after] - track.values[before])
-        too_far = distance > _TOP_SPEED * take.size * (after - before) / take.rate
+        too_far = distance > _TOP_SPEED * self._bodies.size_of(index) * (after - before) / take.rate
         return set(compress(track.gaps, has_edge_off_body | too_far | continues_elsewhere))
 
 

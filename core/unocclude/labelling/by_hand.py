@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from unocclude.body.groups import bodies
 from unocclude.data.edits import Edit
 from unocclude.data.edits.labels import Move, move_edit, unlabelling_moves
 from unocclude.data.errors import UnoccludeError, counted
@@ -16,7 +17,7 @@ from unocclude.numerics.arrays import runs
 
 def fragment_at(take: Take, name: str, frame: int) -> Gap:
     """The piece around this frame on which the track shows one point: up to its next gap, fill or jump."""
-    for fragment in fragments_of(take[name], take.rate, PERSON_MM / take.size):
+    for fragment in fragments_of(take[name], take.rate, PERSON_MM / bodies(take).size_of(take.index(name))):
         if fragment.start <= frame < fragment.stop:
             return fragment
     raise UnoccludeError(f"{name} has no captured sample on frame {take.first_frame + frame}.")
