@@ -12,10 +12,14 @@ import numpy as np
 import pytest
 
 import unocclude
+from tests.core.io.formats.c3d_samples import POINTS, sample
 from unocclude.data.marks import Dismissal
+from unocclude.data.reading import Reading
+from unocclude.data.skeleton import Joint, JointTrack
 from unocclude.io import formats
 from unocclude.io.files import read_project
 from unocclude.io.projects import pack, unpack
+from unocclude.io.projects.version1 import read_source
 from unocclude.runtime.progress import Progress
 from unocclude.solving.mapping import read_corrections
 
@@ -83,6 +87,52 @@ def test_a_source_that_reads_the_same_is_patched(tmp_path):
     take = unocclude.load(FIXTURES / "release-1" / "nexus.unocclude")
     assert not unocclude.save(take, tmp_path / "out.csv")
     assert (tmp_path / "out.csv").read_bytes() == take.source.data.replace(b"2,0,,,", b"2,0,2.5,3.5,4.5")
+
+
+def read_as_version_1(data, format_name, tracks, frames):
+    manifest = {"name": "take", "source": {"format": format_name}, "tracks": tracks, "frames": frames}
+    return read_source(manifest, data, Reading(), Progress())
+
+
+@pytest.mark.parametrize("processor", [84, 85, 86])
+@pytest.mark.parametrize("floating", [False, True])
+@pytest.mark.parametrize("header_analog", [4, 400])
+def test_version_1_finds_the_points_of_a_c3d_file(processor, floating, header_analog):
+    take = read_as_version_1(sample(processor, floating, header_analog=header_analog), "c3d", ["A", "B"], 5)
+    expected = POINTS[:, :2].copy()
+    expected[2, 0] = np.nan
+    np.testing.assert_array_equal(take.points(), expected)
+    assert (take.rate, take.units, take.first_frame, take.start_time) == (50, "mm", 1, 0)
+
+
+def test_version_1_counted_the_padding_after_a_full_count_as_frames():
+    data = bytearray(sample(84, False))
+    data[6:10] = np.array([65531, 65535], "<u2").tobytes()
+    take = read_as_version_1(bytes(data + bytes(512)), "c3d", ["A", "B"], 32)
+    assert take["B"].gaps == (unocclude.Gap("B", 5, 32),)
+    assert take.first_frame == 65531
+
+
+def test_version_1_finds_the_joints_of_a_bvh_file_and_no_sentinels():
+    data = b"""; a remark
+        hierarchy root Left Hip {
+        OFFSET 0 0 0 CHANNELS 5 Zrotation Xscale Yposition Xrotation Zrotation
+        JOINT Left Hip
+        { OFFSET 0 -100,5 0 CHANNELS 0 End Site
+        { OFFSET 0 -20 0 } } }
+        MOTION
+        Frame Time 0.008333
+        Frames: 2
+        1 1 90 2 3
+        4 1 -9999
+        5 6"""
+    take = read_as_version_1(data, "bvh", ["Left Hip position", "Left Hip"], 2)
+    assert take.joints == (
+        Joint("Left Hip", -1, (0, 0, 0), JointTrack(1, "ZXZ"), JointTrack(0, "Y")),
+        Joint("Left Hip (2)", 0, (0, -100.5, 0), tips=((0, -20, 0),)),
+    )
+    assert [track.values.tolist() for track in take.tracks] == [[[90], [-9999]], [[1, 2, 3], [4, 5, 6]]]
+    assert (take.rate, take.units, take.up) == (120, "cm", "Y")
 
 
 def test_marks_of_version_1_are_kept():

@@ -34,9 +34,8 @@ def marker_tracks(labels: Sequence[str], points: Floats, warnings: list[str], pr
         values: Floats = np.array(points[:, index], dtype=np.float64)
         values[reduce(np.logical_and, (values == 0).T)] = np.nan
         paths.append(sentinels.blanked(values))
-    has_sentinels = bool(sentinels.warnings)
     for name in progress.part(0.6, 1).each(unique_names(labels)):
-        values = sentinels.with_others_blanked(paths.pop(0)) if has_sentinels else paths.pop(0)
+        values = sentinels.with_others_blanked(paths.pop(0))
         partial_samples += partly_missing(values)
         tracks.append(Track.measured(name, Kind.MARKER, "XYZ"[: values.shape[1]], values))
     warn_of_partial(partial_samples, warnings)

@@ -6,7 +6,7 @@ import pytest
 import unocclude
 from tests.support import marker_take, read, repaired, tumbling_body, walker, written
 from unocclude import Gap, Track
-from unocclude.numerics.sentinels import sentinel_samples
+from unocclude.io.formats.sentinels import sentinel_samples
 from unocclude.runtime.progress import Progress
 from unocclude.workflows.export import prepare_export
 

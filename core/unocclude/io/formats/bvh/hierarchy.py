@@ -1,18 +1,26 @@
-"""The HIERARCHY section of a BVH file."""
+"""All of a BVH file that stands before its frames: the joints, their channels, and the timing."""
 
 import math
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from unocclude.data.errors import FormatError
-from unocclude.data.skeleton import Vector
-from unocclude.io.formats.text_tables.cells import loose_number
+from unocclude.data.reading import is_rate
+from unocclude.data.skeleton import POSITION_SUFFIX, Joint, JointTrack, Skeleton, Vector
+from unocclude.data.take import Kind, Take, Track, unique_names
+from unocclude.io.formats.text_tables.cells import filled_rows, loose_number
 from unocclude.io.limits import MOST_DEPTH, MOST_HEADER_LINES, MOST_TRACKS
+from unocclude.numerics.arrays import Floats
 
+_START = re.compile(r"\s*HIERARCHY\b", re.I)
 _WORD = re.compile(r"[{}]|[^\s{}]+")
 _CHANNEL = re.compile(r"([xyz])(position|rotation|scale)", re.I)
+_FRAMES_LINE = re.compile(r"frames\s*:?\s*(\S+)", re.I)
+_FRAME_TIME_LINE = re.compile(r"frame\s*time\s*:?\s*(\S+)", re.I)
+_ROUNDED_RATE = 1e-4  # a rate this near a whole number is that number: files write 1/120 as 0.008333
+_HUMAN_HEIGHTS = {"m": (0.8, 2.6), "cm": (80, 260), "mm": (800, 2600)}  # from a small child to a raised arm
 _MOST_CHANNELS = 9
 _LARGEST_OFFSET = 1e12
 
@@ -41,12 +49,25 @@ class DeclaredJoint:
     tips: list[Vector] = field(default_factory=list)
 
 
-@dataclass
 class Hierarchy:
-    nodes: list[DeclaredJoint] = field(default_factory=list)
-    channels: list[Word] = field(default_factory=list)  # such as "Xrotation": one for each number of a frame
-    offsets: list[list[Word]] = field(default_factory=list)  # the three numbers of every OFFSET
-    motion_row: int = 0  # the line that says MOTION
+    """Raises a `FormatError` that names the line.
+
+    Version 1 projects are read through this too, so a file that it accepts must keep its joints, rate and units.
+    """
+
+    def __init__(self, lines: list[str]) -> None:
+        self.nodes: list[DeclaredJoint] = []
+        self.channels: list[Word] = []  # such as "Xrotation": one for each number of a frame
+        self.offsets: list[list[Word]] = []  # the three numbers of every OFFSET
+        self._lines = lines
+        self._row = next((row for row, line in enumerate(lines[:MOST_HEADER_LINES]) if _START.match(line)), -1)
+        if self._row < 0:
+            raise FormatError("it is not a BVH file: it has no HIERARCHY")
+        self._column = 0  # where the last word ended
+        self._words = self._scan()
+        self._joints()
+        self.frame_count, self.frame_time = self._timing()
+        self.first_row = self._row + 1  # of the frames
 
     @property
     def width(self) -> int:
@@ -61,25 +82,27 @@ class Hierarchy:
         """The columns of each track: for each joint its position, if it has one, and then its rotation."""
         return [node.columns[kind] for node in self.nodes for kind in sorted(node.axes)]
 
+    def take(self, samples: Callable[[Kind, list[int]], Floats]) -> Take:
+        """The skeleton, in units that its height suggests. `samples` gives a track's values from its columns."""
+        names = unique_names([node.label.text for node in self.nodes])
+        position_names = unique_names(names + [name + POSITION_SUFFIX for name in names])[len(names) :]
+        tracks: list[Track] = []
+        joints = []
+        for node, name, position_name in zip(self.nodes, names, position_names, strict=True):
+            drivers = {}
+            for kind, track_name in ((Kind.POSITION, position_name), (Kind.ROTATION, name)):
+                if axes := node.axes.get(kind):
+                    drivers[kind.value] = JointTrack(len(tracks), axes)
+                    tracks.append(Track.measured(track_name, kind, axes, samples(kind, node.columns[kind])))
+            joints.append(Joint(name, node.parent, node.offset, tips=tuple(node.tips), **drivers))
+        rate = 1 / loose_number(self.frame_time.text)
+        rate = float(round(rate)) if abs(rate - round(rate)) < _ROUNDED_RATE * rate else rate
+        take = Take(tuple(tracks), rate, skeleton=Skeleton(tuple(joints)), assumed=("units", "up"))
+        units = next((unit for unit, (least, most) in _HUMAN_HEIGHTS.items() if least < take.size < most), "")
+        return replace(take, units=units)
 
-def parse_hierarchy(lines: Sequence[str]) -> Hierarchy:
-    """Raises a `FormatError` that names the line."""
-    for row, line in enumerate(lines[:MOST_HEADER_LINES]):
-        if re.match(r"(?i)\s*HIERARCHY\b", line):
-            return _Parser(lines, row).parse()
-    raise FormatError("it is not a BVH file: it has no HIERARCHY")
-
-
-class _Parser:
-    def __init__(self, lines: Sequence[str], first_row: int) -> None:
-        self._lines = lines
-        self._row = first_row
-        self._column = 0  # where the last word ended
-        self._words = self._scan()
-        self._hierarchy = Hierarchy()
-
-    def parse(self) -> Hierarchy:
-        nodes = self._hierarchy.nodes
+    def _joints(self) -> None:
+        nodes = self.nodes
         open_nodes: list[int] = []
         self._next()  # HIERARCHY itself
         while (word := self._next().text).upper() != "MOTION":
@@ -103,8 +126,20 @@ class _Parser:
                 raise self._error(f"{word[:30]!r} is no BVH keyword")
         if open_nodes:
             raise self._error(f"joint {nodes[open_nodes[-1]].label.text[:30]!r} has no closing brace")
-        self._hierarchy.motion_row = self._row
-        return self._hierarchy
+
+    def _timing(self) -> tuple[Word | None, Word]:
+        """The numbers after "Frames:" and "Frame Time:"."""
+        found = {}
+        for row in filled_rows(self._lines, self._row, min(len(self._lines), self._row + 20))[:3]:
+            for pattern in (_FRAMES_LINE, _FRAME_TIME_LINE):
+                if match := pattern.search(self._lines[row]):
+                    found[pattern] = Word(match[1], row, match.start(1))
+                    self._row = row
+        frame_time = found.get(_FRAME_TIME_LINE)
+        if frame_time is None or not is_rate(loose_number(frame_time.text)):  # the limits hold for the inverse too
+            self._row += 0 if frame_time else 1
+            raise self._error("expected 'Frame Time:' and a time above zero")
+        return found.get(_FRAMES_LINE), frame_time
 
     def _scan(self) -> Iterator[Word]:
         for row in range(self._row, len(self._lines)):
@@ -139,7 +174,7 @@ class _Parser:
 
     def _offset(self) -> Vector:
         (x, y, z), words = zip(*(self._number() for _ in "XYZ"), strict=True)
-        self._hierarchy.offsets.append(list(words))
+        self.offsets.append(list(words))
         return x, y, z
 
     def _end_site(self) -> list[Vector]:
@@ -168,8 +203,8 @@ class _Parser:
                 if len(axes) == 3 or repeats:
                     raise self._error(f"joint {node.label.text[:30]!r} has {word.text} once too often")
                 node.axes[kind] = axes + axis
-                node.columns.setdefault(kind, []).append(self._hierarchy.width)
-            self._hierarchy.channels.append(word)
+                node.columns.setdefault(kind, []).append(self.width)
+            self.channels.append(word)
 
     def _error(self, cause: str) -> FormatError:
         return FormatError(f"line {self._row + 1}: {cause}")

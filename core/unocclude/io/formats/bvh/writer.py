@@ -1,14 +1,12 @@
 """Patching a BVH file, and writing a new one."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from unocclude.data.edits.space import turned_axis
 from unocclude.data.errors import FormatError, counted
-from unocclude.data.skeleton import Joint, Skeleton, Vector
-from unocclude.data.take import Kind, Take
-from unocclude.io.formats.bvh.hierarchy import Word
+from unocclude.data.skeleton import Joint, Vector
+from unocclude.data.take import Kind, Take, Track
+from unocclude.io.formats.bvh.hierarchy import Hierarchy, Word
 from unocclude.io.formats.bvh.reader import BvhLayout
 from unocclude.io.formats.changes import Changes
 from unocclude.io.formats.format import Encoded
@@ -21,54 +19,55 @@ _DECIMALS = 5  # of a new file
 
 
 def patch(changes: Changes, progress: Progress) -> Encoded:
-    layout = BvhLayout.of(changes.source.data, progress.part(0, 0.3))
+    layout = BvhLayout(changes.source.data, progress.part(0, 0.3))
     editor = TableEditor(layout.table, changes, missing="nan")
-    track_columns = layout.hierarchy.track_columns
+    hierarchy = layout.hierarchy
+    track_columns = hierarchy.track_columns
     for origin, track in changes.kept.items():
         frames = changes.frames_to_write(track)
         editor.set_numbers(frames, track_columns[origin], track.values[frames])
-    new_words = {**_new_names(layout, changes), **_new_timing(layout, changes)}
+    new_words = {**_new_names(hierarchy, changes), **_new_timing(hierarchy, changes)}
     if not changes.keeps_space:
-        new_words |= _new_offsets(layout, changes, max(_DECIMALS, editor.decimals))
-        new_words |= _new_channels(layout, changes)
+        new_words |= _new_offsets(hierarchy, changes, max(_DECIMALS, editor.decimals))
+        new_words |= _new_channels(hierarchy, changes)
     for word in sorted(new_words, key=lambda word: -word.start):  # from the right, so that the others stay in place
         line = editor.lines[word.row]
         editor.lines[word.row] = line[: word.start] + new_words[word] + line[word.stop :]
     return Encoded(layout.text.encode(editor.finish(progress.part(0.3, 1))))
 
 
-def _new_names(layout: BvhLayout, changes: Changes) -> dict[Word, str]:
+def _new_names(hierarchy: Hierarchy, changes: Changes) -> dict[Word, str]:
     names = {}
-    for node, old, new in zip(layout.hierarchy.nodes, changes.source.take.joints, changes.take.joints, strict=True):
+    for node, old, new in zip(hierarchy.nodes, changes.source.take.joints, changes.take.joints, strict=True):
         if new.name != old.name:
             space = "" if node.label.text else " "
             names[node.label] = space + _without_braces(new.name)
     return names
 
 
-def _new_timing(layout: BvhLayout, changes: Changes) -> dict[Word, str]:
+def _new_timing(hierarchy: Hierarchy, changes: Changes) -> dict[Word, str]:
     words = {}
-    if layout.frame_count and not changes.keeps_frames:
-        words[layout.frame_count] = str(changes.take.frames)
+    if hierarchy.frame_count and not changes.keeps_frames:
+        words[hierarchy.frame_count] = str(changes.take.frames)
     if changes.derivation.is_resampled:
-        words[layout.frame_time] = f"{1 / changes.take.rate:.9f}"
+        words[hierarchy.frame_time] = f"{1 / changes.take.rate:.9f}"
     return words
 
 
-def _new_offsets(layout: BvhLayout, changes: Changes, decimals: int) -> dict[Word, str]:
+def _new_offsets(hierarchy: Hierarchy, changes: Changes, decimals: int) -> dict[Word, str]:
     matrix = changes.derivation.scale * changes.derivation.turn_matrix
     numbers: dict[Word, str] = {}
-    for words in layout.hierarchy.offsets:
+    for words in hierarchy.offsets:
         offset = matrix @ [loose_number(word.text) for word in words]
         numbers |= {word: f"{value:z.{decimals}f}" for word, value in zip(words, offset.tolist(), strict=True)}
     return numbers
 
 
-def _new_channels(layout: BvhLayout, changes: Changes) -> dict[Word, str]:
+def _new_channels(hierarchy: Hierarchy, changes: Changes) -> dict[Word, str]:
     """Each column's channel with the axis that it has after the turn."""
-    channels = layout.hierarchy.channels
+    channels = hierarchy.channels
     axes = [turned_axis(channel.text[0].upper(), changes.derivation.turn_matrix)[0] for channel in channels]
-    for origin, columns in enumerate(layout.hierarchy.track_columns):
+    for origin, columns in enumerate(hierarchy.track_columns):
         for column, axis in zip(columns, changes.kept[origin].axes, strict=True):
             axes[column] = axis
     return {channel: axis + channel.text[1:] for channel, axis in zip(channels, axes, strict=True)}
@@ -78,40 +77,29 @@ def write(take: Take, progress: Progress) -> Encoded:
     if take.skeleton is None:
         raise FormatError("BVH holds a skeleton, and this take has none; save it as C3D or TRC")
     lines = ["HIERARCHY\n"]
-    tracks = []
-    for joint, depth in _nesting(take.skeleton):
-        block = _opening_lines(joint, is_root=depth == 0) if joint else ["}"]
-        lines += ("\t" * depth + line + "\n" for line in block)
-        if joint:
-            tracks += [take.tracks[driver.track] for driver in (joint.position, joint.rotation) if driver]
+    tracks: list[Track] = []
+
+    def add_children(parent: int, indent: str) -> None:
+        for index, joint in enumerate(take.joints):
+            if joint.parent == parent:
+                lines.extend(f"{indent}{line}\n" for line in _opening_lines(joint))
+                tracks.extend(take.tracks[driver.track] for driver in (joint.position, joint.rotation) if driver)
+                add_children(index, indent + "\t")
+                lines.append(indent + "}\n")
+
+    add_children(-1, "")
     lines.append(f"MOTION\nFrames: {take.frames}\nFrame Time: {1 / take.rate:.9f}\n")
     values = np.hstack([track.values for track in tracks]).round(_DECIMALS) + 0.0  # which turns -0 into 0
     lines += spelled_rows(values, [f"%.{_DECIMALS}f"] * values.shape[1], " ", "nan", progress)
     return Encoded("".join(lines).encode())
 
 
-def _nesting(skeleton: Skeleton) -> Iterator[tuple[Joint | None, int]]:
-    """In the file's order, with its depth: each joint where its block opens, and None where it closes."""
-
-    def children(parent: int, depth: int) -> list[tuple[int | None, int]]:
-        return [(index, depth) for index, joint in reversed(list(enumerate(skeleton.joints))) if joint.parent == parent]
-
-    waiting = children(-1, 0)
-    while waiting:
-        index, depth = waiting.pop()
-        if index is None:
-            yield None, depth
-        else:
-            yield skeleton.joints[index], depth
-            waiting += [(None, depth), *children(index, depth + 1)]
-
-
-def _opening_lines(joint: Joint, *, is_root: bool) -> list[str]:
+def _opening_lines(joint: Joint) -> list[str]:
     channels = []
     for kind, driver in ((Kind.POSITION, joint.position), (Kind.ROTATION, joint.rotation)):
         channels += [axis + kind for axis in driver.axes] if driver else []
     lines = [
-        f"{'ROOT' if is_root else 'JOINT'} {_without_braces(joint.name)}",
+        f"{'ROOT' if joint.parent < 0 else 'JOINT'} {_without_braces(joint.name)}",
         "{",
         f"\t{_offset(joint.offset)}",
         "\t" + " ".join(["CHANNELS", str(len(channels)), *channels]),

@@ -3,7 +3,7 @@
 import math
 
 from unocclude.io.formats.c3d.layout import C3dLayout
-from unocclude.io.formats.c3d.parameters import TEXT, Parameters
+from unocclude.io.formats.c3d.parameters import TEXT
 from unocclude.io.formats.changes import Changes
 
 _ONE_FOR_EACH_EVENT = ("TIMES", "LABELS", "CONTEXTS", "DESCRIPTIONS", "SUBJECTS", "ICON_IDS", "GENERIC_FLAGS")
@@ -21,8 +21,7 @@ def cut_events(layout: C3dLayout, changes: Changes) -> list[str]:
     parameters = layout.parameters
     stored = parameters.numbers("EVENT:TIMES")
     times = [60 * minutes + seconds for minutes, seconds in zip(stored[::2], stored[1::2], strict=False)]
-    used = parameters.number("EVENT:USED")
-    times = times if used is None else times[: int(used)]
+    times = times[: parameters.count("EVENT:USED")] if parameters.numbers("EVENT:USED") else times
     kept = [event for event, time in enumerate(times) if earliest <= time <= latest]
     contexts = dict(enumerate(parameters.texts("EVENT:CONTEXTS")))
     labels = dict(enumerate(parameters.texts("EVENT:LABELS")))
@@ -32,21 +31,13 @@ def cut_events(layout: C3dLayout, changes: Changes) -> list[str]:
             cut.append(f"{name or 'one'} at {time:.2f} s")
     if len(kept) < len(times):
         parameters.set_integers("EVENT:USED", len(kept))
-        for key in parameters.keys("EVENT"):
-            _keep_events(parameters, key, kept, len(times))
+        for record in parameters.group("EVENT").values():
+            is_list = len(record.shape) > (1 if record.type == TEXT else 0)
+            if record.word == "TIMES" and len(record.shape) == 1:  # some writers lay minutes and seconds in one row
+                record.keep_items([2 * event + half for event in kept for half in (0, 1)])
+            elif is_list and (record.word in _ONE_FOR_EACH_EVENT or record.shape[-1] == len(times)):
+                record.keep_items(kept)
     return cut
-
-
-def _keep_events(parameters: Parameters, key: str, kept: list[int], count: int) -> None:
-    """Keep only these events in a parameter of the EVENT group, if it has an item for each of all `count`."""
-    record = parameters.get(key)
-    assert record is not None
-    if key == "EVENT:TIMES" and len(record.shape) == 1:  # some writers lay minutes and seconds in one row
-        parameters.keep_items(key, [2 * event + half for event in kept for half in (0, 1)])
-        return
-    is_list = len(record.shape) > (1 if record.type == TEXT else 0)
-    if is_list and (key.partition(":")[2] in _ONE_FOR_EACH_EVENT or record.shape[-1] == count):
-        parameters.keep_items(key, kept)
 
 
 def _kept_times(layout: C3dLayout, changes: Changes) -> tuple[float, float]:

@@ -34,7 +34,7 @@ def _scale_moments(parameters: Parameters, scale: float) -> list[str]:
     The calibration matrix makes them so, and the analog data stay as they were recorded.
     """
     stated_types = parameters.array(f"{_GROUP}:TYPE")
-    types = stated_types.ravel()[: int(parameters.number(f"{_GROUP}:USED") or 0)].copy()
+    types = stated_types.ravel()[: parameters.count(f"{_GROUP}:USED")].copy()
     with_moments = np.isin(types, (_WITH_MOMENTS, _WITH_CALIBRATION, _WITH_WIDE_CALIBRATION))
     if with_moments.any():
         matrices = _calibration_matrices(parameters, len(types))

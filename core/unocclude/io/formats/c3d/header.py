@@ -34,7 +34,7 @@ class Header:
         return self._processor.unsigned(bytes(self.data), field)
 
     def real(self, field: int) -> float:
-        return self._processor.float_at(bytes(self.data), field)
+        return float(self._processor.floats(np.frombuffer(self.data, self._processor.word(floating=True), 1, field))[0])
 
     def set_integer(self, field: int, value: int) -> None:
         self.data[field : field + 2] = np.array(value, f"{self._processor.order}u2").tobytes()

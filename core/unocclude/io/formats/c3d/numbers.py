@@ -38,9 +38,6 @@ class Processor(IntEnum):
             bits = _halves_exchanged(bits)
             return np.where(bits & _EXPONENT, bits.view(np.float32).astype(np.float64) / 4, 0.0)
 
-    def float_at(self, data: bytes, offset: int) -> float:
-        return float(self.floats(np.frombuffer(data, self.word(floating=True), 1, offset))[0])
-
     def bits(self, values: ArrayLike) -> NDArray[Any]:
         """The words that store these values as floats."""
         values = np.asarray(values, np.float64) + 0.0  # which turns -0 into 0: on a DEC, -0 is an error

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import struct
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
@@ -21,7 +21,7 @@ _MOST_ITEMS = 255  # along one dimension
 _MOST_DIMENSIONS = 7
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class ParameterRecord:
     """A group, whose `group` number is negative, or a parameter of the group with that number."""
 
@@ -38,6 +38,13 @@ class ParameterRecord:
     def word(self) -> str:
         return self.name.decode("latin-1").strip("\0 ").upper()
 
+    def keep_items(self, items: Sequence[int]) -> None:
+        """Keep only these along the last dimension, as far as it has them."""
+        size = len(self.raw) // max(1, self.shape[-1])
+        kept = [self.raw[size * item : size * (item + 1)] for item in items if item < self.shape[-1]]
+        self.shape = (*self.shape[:-1], len(kept))
+        self.raw = b"".join(kept)
+
 
 class Parameters:
     """A file's parameters, by "GROUP:NAME". One that is absent or of an unexpected type reads as empty."""
@@ -48,17 +55,17 @@ class Parameters:
         """`damage` is the byte from which the section could not be read."""
         self.processor = processor
         self.damage = damage
-        self._records: list[ParameterRecord | None] = list(records)  # None where one was removed
+        self._records = list(records)
         self._groups: dict[str, int] = {}
-        self._places: dict[str, int] = {}
+        self._by_key: dict[str, ParameterRecord] = {}
         group_names: dict[int, str] = {}
         for record in records:
             if record.group < 0:
                 group_names.setdefault(-record.group, record.word)
                 self._groups.setdefault(record.word, -record.group)
-        for place, record in enumerate(records):
+        for record in records:
             if record.group in group_names:
-                self._places.setdefault(f"{group_names[record.group]}:{record.word}", place)
+                self._by_key.setdefault(f"{group_names[record.group]}:{record.word}", record)
 
     @classmethod
     def parse(cls, data: bytes, start: int, stop: int, processor: Processor) -> Parameters:
@@ -69,25 +76,24 @@ class Parameters:
             letters, group = struct.unpack_from("bb", data, position)
             link = position + 2 + abs(letters)  # where the distance to the next record is stored
             distance = processor.unsigned(data, link)
-            record: ParameterRecord | None = ParameterRecord(group, data[position + 2 : link], is_locked=letters < 0)
-            if record and group > 0:
-                record = _with_values(record, data, link + 2, stop)
-            if record is None:
+            record = ParameterRecord(group, data[position + 2 : link], is_locked=letters < 0)
+            description = _read_values(record, data, link + 2, stop) if group > 0 else link + 2
+            if description is None:
                 return cls(processor, records, damage=position)
-            description = record.offset + len(record.raw) if group > 0 else link + 2
             end = min(link + distance, stop) if distance else stop
-            text = data[description + 1 : end][: data[description]] if description < end else b""
-            records.append(replace(record, description=text))
+            record.description = data[description + 1 : end][: data[description]] if description < end else b""
+            records.append(record)
             if not distance:
                 break
             position = link + distance
         return cls(processor, records)
 
     def get(self, key: str) -> ParameterRecord | None:
-        return self._records[self._places[key]] if key in self._places else None
+        return self._by_key.get(key)
 
-    def keys(self, group: str) -> list[str]:
-        return [key for key in self._places if key.startswith(f"{group}:")]
+    def group(self, name: str) -> dict[str, ParameterRecord]:
+        """Its parameters, by key."""
+        return {key: record for key, record in self._by_key.items() if key.startswith(f"{name}:")}
 
     def numbers(self, key: str, *, signed: bool = False) -> list[float]:
         """Integers are read as unsigned unless asked otherwise, since most are counts."""
@@ -99,8 +105,17 @@ class Parameters:
         numbers = (self.processor.floats(words) if record.type == FLOAT else words).tolist()
         return numbers if all(map(math.isfinite, numbers)) else []
 
-    def number(self, key: str) -> float | None:
-        return next(iter(self.numbers(key)), None)
+    def number(self, key: str) -> float:
+        """Zero if it is absent."""
+        return next(iter(self.numbers(key)), 0)
+
+    def count(self, key: str) -> int:
+        return int(self.number(key))
+
+    def long(self, key: str) -> int | None:
+        """A 32-bit count stored as two 16-bit words."""
+        words = self.numbers(key)
+        return int(words[0] + 65536 * words[1]) if len(words) == 2 else None
 
     def array(self, key: str) -> Floats:
         """Signed numbers, with the file's dimensions reversed: CORNERS is (plates, corners, 3). Empty if absent."""
@@ -114,9 +129,7 @@ class Parameters:
 
     def raw_texts(self, key: str) -> list[bytes]:
         texts: list[bytes] = []
-        for part in self._parts(key):
-            record = self.get(part)
-            assert record is not None
+        for _, record in self._parts(key):
             width = max(1, record.shape[0] if record.shape else 1)
             texts += (record.raw[start : start + width] for start in range(0, len(record.raw), width))
         return texts
@@ -134,8 +147,8 @@ class Parameters:
 
     def set_texts(self, key: str, texts: Sequence[bytes]) -> None:
         """A list of over 255 continues in KEY2, KEY3 and so on."""
-        for part in list(self._parts(key))[1:]:
-            self._records[self._places.pop(part)] = None
+        for part, _ in list(self._parts(key))[1:]:
+            self._records.remove(self._by_key.pop(part))
         texts = [text.partition(b"\0")[0].rstrip() for text in texts]
         for number, start in enumerate(range(0, len(texts) or 1, _MOST_ITEMS), 1):
             items = texts[start : start + _MOST_ITEMS]
@@ -145,46 +158,37 @@ class Parameters:
 
     def remove_group(self, group: str) -> None:
         number = self._groups.pop(group, None)
-        self._records = [record if record and abs(record.group) != number else None for record in self._records]
-        for key in self.keys(group):
-            del self._places[key]
-
-    def keep_items(self, key: str, items: Sequence[int]) -> None:
-        """Keep only these along the parameter's last dimension, as far as it has them."""
-        record = self.get(key)
-        if record and record.shape:
-            size = len(record.raw) // max(1, record.shape[-1])
-            kept = [record.raw[size * item : size * (item + 1)] for item in items if item < record.shape[-1]]
-            self._set(key, record.type, (*record.shape[:-1], len(kept)), b"".join(kept))
+        self._records = [record for record in self._records if abs(record.group) != number]
+        for key in self.group(group):
+            del self._by_key[key]
 
     def encode(self) -> bytes:
         """The whole section, in whole blocks."""
-        body = b"".join(self._encoded(record) for record in self._records if record) + b"\0\0"
+        body = b"".join(map(self._encoded, self._records)) + b"\0\0"
         blocks = math.ceil((len(body) + 4) / BLOCK)
         if blocks > _MOST_ITEMS:
             raise FormatError("C3D has no room for this many labels")
         return (bytes([1, MAGIC, blocks, self.processor]) + body).ljust(blocks * BLOCK, b"\0")
 
-    def _parts(self, key: str) -> Iterator[str]:
+    def _parts(self, key: str) -> Iterator[tuple[str, ParameterRecord]]:
         for number in count(1):
             part = key if number == 1 else f"{key}{number}"
             record = self.get(part)
             if record is None or record.type != TEXT:
                 return
-            yield part
+            yield part, record
 
     def _set(self, key: str, value_type: int, shape: tuple[int, ...], raw: bytes) -> None:
         group, name = key.split(":", 1)
         if group not in self._groups:
-            taken = {abs(record.group) for record in self._records if record}
+            taken = {abs(record.group) for record in self._records}
             self._groups[group] = next(number for number in count(1) if number not in taken)
             self._records.append(ParameterRecord(-self._groups[group], group.encode()))
-        if key not in self._places:
-            self._places[key] = len(self._records)
-            self._records.append(ParameterRecord(self._groups[group], name.encode()))
-        record = self.get(key)
-        assert record is not None
-        self._records[self._places[key]] = replace(record, type=value_type, shape=shape, raw=raw)
+        if key not in self._by_key:
+            self._by_key[key] = ParameterRecord(self._groups[group], name.encode())
+            self._records.append(self._by_key[key])
+        record = self._by_key[key]
+        record.type, record.shape, record.raw = value_type, shape, raw
 
     def _encoded(self, record: ParameterRecord) -> bytes:
         body = bytes([len(record.description)]) + record.description
@@ -195,17 +199,18 @@ class Parameters:
         return struct.pack("bb", letters, record.group) + record.name + distance + body
 
 
-def _with_values(record: ParameterRecord, data: bytes, position: int, stop: int) -> ParameterRecord | None:
-    """The record with the type, shape and values that lie at `position`; None if they are damaged."""
+def _read_values(record: ParameterRecord, data: bytes, position: int, stop: int) -> int | None:
+    """Give the record the type, shape and values that lie at `position`. Returns their end; None if damaged."""
     if position + 2 > stop:
         return None
-    value_type, dimensions = struct.unpack_from("bB", data, position)
-    offset = position + 2 + dimensions
-    shape = tuple(data[position + 2 : offset])
-    end = offset + abs(value_type) * math.prod(shape)
-    if value_type not in (TEXT, BYTE, INTEGER, FLOAT) or dimensions > _MOST_DIMENSIONS or end > stop:
-        return None
-    return replace(record, type=value_type, shape=shape, raw=data[offset:end], offset=offset)
+    record.type, dimensions = struct.unpack_from("bB", data, position)
+    record.offset = position + 2 + dimensions
+    record.shape = tuple(data[position + 2 : record.offset])
+    end = record.offset + abs(record.type) * math.prod(record.shape)
+    record.raw = data[record.offset : end]
+    return (
+        end if record.type in (TEXT, BYTE, INTEGER, FLOAT) and dimensions <= _MOST_DIMENSIONS and end <= stop else None
+    )
 
 
 def decoded(raw: bytes) -> str:

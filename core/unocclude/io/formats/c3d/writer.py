@@ -1,4 +1,4 @@
-"""Writing a new C3D file, and the parts of that which a rebuilt one needs too."""
+"""Writing a new C3D file, and the parts of that which a patched one needs too."""
 
 from collections.abc import Sequence
 from typing import Any
