@@ -13,7 +13,7 @@ from unocclude.data.take import Take
 from unocclude.data.wording import frame_range
 from unocclude.io.files import ALL_SUFFIXES, format_of, is_project
 from unocclude.io.formats import SKELETON_FORMATS, exportable
-from unocclude.io.formats.format import Format, JointGaps
+from unocclude.io.formats.format import Format
 from unocclude.io.names import clipped, safe_file_name
 from unocclude.runtime.progress import Progress
 from unocclude.solving import Solution
@@ -152,7 +152,7 @@ class Exporting(Controller):
         gaps = counted(len(take.joint_gaps()), "gap")
         text = f"The skeleton still has {gaps}, and {file_format.short_title} has no word for missing.\n\n"
         answers = {"Hold last pose": hold}
-        if file_format.joint_gaps is JointGaps.NAN:
+        if not file_format.is_scene:
             text += (
                 "Holding the last pose gives a file that every program reads. NaN keeps the gaps for Unocclude, "
                 "but most other programs refuse it."

@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 
-from unocclude.data.error_units import error_unit
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
-from unocclude.data.wording import amount
+from unocclude.data.wording import amount, error_unit
 from unocclude.evaluation.limits import Limit
 from unocclude.numerics.arrays import runs
 from unocclude_app.shell.widgets import swatch, tip

@@ -5,8 +5,8 @@ from functools import partial
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QBoxLayout, QComboBox, QDoubleSpinBox, QLayout, QScrollArea, QToolButton, QWidget
 
-from unocclude.data.error_units import error_unit
 from unocclude.data.take import Kind
+from unocclude.data.wording import error_unit
 from unocclude.evaluation.limits import Limit
 from unocclude_app.panels.method_table import MethodTable
 from unocclude_app.panels.options_form import OptionsForm

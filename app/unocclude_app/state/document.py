@@ -141,7 +141,7 @@ class Document(QObject):
         first = min(self.entries.values(), key=lambda entry: (not entry.needs_work, entry.gap.start), default=None)
         self.selection = Selection(track=first.gap.track if first else self.take.tracks[0].name)
         self.timeline.playhead = max(
-            self.overview.first_motion_frame, self.overview.entrance, self.timeline.frame_range[0]
+            self.overview.first_motion_frame, self.overview.extent.entrance, self.timeline.frame_range[0]
         )
         self.history.clear()
         for edit in opened.project.edits:

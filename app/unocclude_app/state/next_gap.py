@@ -55,7 +55,7 @@ def _start_frame(document: Document) -> int:
     playhead = document.timeline.playhead
     opening_frames = (
         document.overview.first_motion_frame,
-        document.overview.entrance,
+        document.overview.extent.entrance,
         document.timeline.frame_range[0],
     )
     return 0 if playhead in opening_frames else playhead

@@ -10,7 +10,8 @@ from unocclude.analysis.segments import Segment, find_segments
 from unocclude.data.edits import hold_edit
 from unocclude.data.errors import FileError
 from unocclude.data.take import Take
-from unocclude.io.files import INPUT_SUFFIXES, read_file, write_file
+from unocclude.io.atomic import write_atomically
+from unocclude.io.files import INPUT_SUFFIXES, encode_file, read_file
 from unocclude.io.formats import usual_format
 from unocclude.io.names import safe_file_name
 from unocclude.runtime.progress import Progress
@@ -38,9 +39,9 @@ def add_example(take: Take, start: int, stop: int, folder: Path, label: str, pro
     numbered_paths = (label_folder / safe_file_name(take.name, f"_{number}{suffix}") for number in count(1))
     unused_path = next(path for path in numbered_paths if not os.path.lexists(path))
     clip = take.window(start, stop)
-    if not file_format.has_word_for_missing:
+    if file_format.holds_skeleton:
         clip = hold_edit(clip).apply(clip)
-    write_file(clip, unused_path, progress)
+    write_atomically(unused_path, encode_file(clip, unused_path, progress).data)
     return unused_path
 
 

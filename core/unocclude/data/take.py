@@ -166,19 +166,10 @@ class Source:
     project: Project | None = field(default=None, repr=False)  # the whole of one that was loaded as a take
 
     @classmethod
-    def of(
-        cls,
-        format_name: str,
-        data: bytes,
-        take: Take,
-        path: Path | None,
-        reading: Reading,
-        *,
-        is_from_project: bool = False,
-    ) -> Source:
+    def of(cls, format_name: str, data: bytes, take: Take, path: Path | None, reading: Reading) -> Source:
         """The source of a take that was just read from these bytes. Each of its tracks is told its `origin`."""
         tracks = tuple(replace(track, origin=index) for index, track in enumerate(take.tracks))
-        return cls(format_name, data, replace(take, tracks=tracks), path, reading, is_from_project)
+        return cls(format_name, data, replace(take, tracks=tracks), path, reading)
 
     @property
     def opened(self) -> Take:

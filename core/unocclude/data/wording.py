@@ -1,11 +1,26 @@
 """Numbers and stretches as people read them: with the file's own frame numbers, and both ends included."""
 
 import math
+from typing import NamedTuple
 
-from unocclude.data.error_units import error_unit
 from unocclude.data.errors import counted
 from unocclude.data.gaps import Gap
+from unocclude.data.reading import MILLIMETRES
 from unocclude.data.take import Kind, Take
+
+
+class ErrorUnit(NamedTuple):
+    name: str
+    factor: float  # from the track's own unit to this one
+
+
+def error_unit(unit: str) -> ErrorUnit:
+    """The unit in which to show errors of values in this unit. Those in metres would be all zeros.
+
+    >>> error_unit("m"), error_unit("°")
+    (ErrorUnit(name='mm', factor=1000.0), ErrorUnit(name='°', factor=1.0))
+    """
+    return ErrorUnit("mm", MILLIMETRES["m"]) if unit == "m" else ErrorUnit(unit, 1.0)
 
 
 def frame_range(take: Take, gap: Gap) -> str:

@@ -10,12 +10,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from unocclude.data.edits import commit, mark
-from unocclude.data.error_units import error_unit
 from unocclude.data.fills import Fill, FillResult
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
 from unocclude.data.vectors import true_error
-from unocclude.data.wording import amount
+from unocclude.data.wording import amount, error_unit
 from unocclude.evaluation.quality import bone_stretch, seam_roughness
 from unocclude.evaluation.trials import Trial, plan_trials, trial_errors
 from unocclude.filling.informative_tracks import informative_tracks

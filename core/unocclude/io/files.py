@@ -146,14 +146,6 @@ def encode_file(take: Take, path: Path, progress: Progress, *, strict: bool = Fa
         raise FileError(path, error) from error
 
 
-def write_file(take: Take, path: Path, progress: Progress) -> list[str]:
-    """Write the take, but never over its source. Returns what the user should know about the file."""
-    protect(take_inputs(take, path), [path])
-    encoded = encode_file(take, path, progress.part(0, 0.9))
-    write_atomically(path, encoded.data, progress.part(0.9, 1))
-    return [*encoded.losses, *encoded.notes]
-
-
 def write_project(project: Project, path: Path, progress: Progress) -> None:
     protect([*take_inputs(project.take, path), *reference_inputs(project.marks.references)], [path])
     data = projects.pack(project, progress.part(0, 0.9), folder=path.parent)

@@ -1,5 +1,6 @@
 """Making file names that every system takes, from text that may be anything."""
 
+import codecs
 import hashlib
 import re
 import sys
@@ -37,10 +38,7 @@ def clipped(text: str, most_bytes: int) -> str:
     >>> clipped("Zoë", 3)
     'Zo'
     """
-    text = text[:most_bytes]
-    while len(_encoded(text)) > most_bytes:
-        text = text[:-1]
-    return text
+    return codecs.getincrementaldecoder("utf-8")("surrogatepass").decode(_encoded(text)[:most_bytes])
 
 
 def letters_and_digits(text: str) -> str:

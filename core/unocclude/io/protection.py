@@ -57,7 +57,7 @@ def protect(inputs: Iterable[InputFile], outputs: Iterable[Path]) -> None:
 
 def source_inputs(path: Path, output: Path, *, overwrite_source: bool = False) -> list[InputFile]:
     """A file that `output` is made of, and if it is a project, its source and its references."""
-    source, references = _named_by(path)
+    source, references = projects.named_files(path)
     own = [InputFile(each, Role.SOURCE, output, overwrite_source) for each in (path, source) if each]
     return own + reference_inputs(references)
 
@@ -71,11 +71,7 @@ def take_inputs(take: Take, output: Path, *, overwrite_source: bool = False) -> 
 
 def reference_inputs(paths: Iterable[Path]) -> list[InputFile]:
     """These references, and the source of each that is a project."""
-    return [InputFile(each, Role.REFERENCE) for path in paths for each in (path, _named_by(path)[0]) if each]
-
-
-def _named_by(path: Path) -> tuple[Path | None, tuple[Path, ...]]:
-    return projects.named_files(path) if path.suffix.lower() == projects.SUFFIX else (None, ())
+    return [InputFile(each, Role.REFERENCE) for path in paths for each in (path, projects.named_files(path)[0]) if each]
 
 
 def _refusal(output: Path, input_file: InputFile) -> FileError:

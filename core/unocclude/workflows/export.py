@@ -132,7 +132,7 @@ def prepare_skeletons(skeletons: Mapping[str, Take], path: Path, progress: Progr
     """
     doubts = tuple(warning for skeleton in skeletons.values() for warning in skeleton.warnings)
     file_format = format_of(path)
-    if file_format and file_format.performers_share_a_file:
+    if file_format and file_format.is_scene:
         take, naming_notes = ensemble(skeletons)
         encoded = encode_file(take, path, progress)
         return Export({path: encoded.data}, encoded.losses, (*naming_notes, *encoded.notes), doubts=doubts)
@@ -166,6 +166,4 @@ def require_markers_fit(path: Path) -> None:
 def needs_every_sample(take: Take, path: Path) -> bool:
     """Whether saving here would put gaps into a format that has no word for them."""
     file_format = format_of(path)
-    if file_format is None or file_format.has_word_for_missing:
-        return False
-    return bool(take.joint_gaps())
+    return bool(file_format and file_format.holds_skeleton and take.joint_gaps())

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from unocclude.body.names import sides_of
 from unocclude.body.names.words import Side
 from unocclude.cleaning.trimming import frames_in_view
 from unocclude.data.take import Take
-from unocclude.numerics.arrays import Floats, Ints, fill_linear, mean_present, present, spaced_indices
+from unocclude.numerics.arrays import Floats, fill_linear, mean_present, present, spaced_indices
 from unocclude.numerics.smoothing import gaussian_smooth
 from unocclude.runtime.progress import Progress
 from unocclude.workflows.anatomy import body_sticks
@@ -40,23 +39,17 @@ class Overview:
 
     size: float  # `Take.size`
     first_motion_frame: int  # the first frame of the motion: 1 after a calibration pose
-    entrance: int  # about the first frame on which most points are seen
     in_view: tuple[int, int]  # from the first frame on which a performer is in view, up to the frame after the last
     groups: Groups
     bodies: Bodies
     sticks: list[tuple[int, int]]  # pairs of markers to draw a line between
     sides: dict[str, Side]  # by name, of the tracks that are on one
-    sampled_frames: Ints
-    centre_path: Floats  # (sampled frames, 3): the centre of the points, smoothed
-    radius: float  # of the points about that centre
-    point_cloud: Floats  # (samples, 3): positions that the points visit
+    extent: Extent
 
     @classmethod
     def of(cls, take: Take, progress: Progress) -> Overview:
-        sample_count = round(_SAMPLES_PER_SECOND * take.frames / take.rate)
-        sampled_frames = spaced_indices(take.frames, min(_MAX_SAMPLED_FRAMES, max(2, sample_count)))
         progress.check()
-        extent = _measure_extent(take, sampled_frames)
+        extent = Extent(take)
         progress.check()
         groups = performer_groups(take)
         progress.check()
@@ -65,28 +58,50 @@ class Overview:
         return cls(
             size=take.size,
             first_motion_frame=1 if take.has_calibration_frame else 0,
-            entrance=extent.entrance,
             in_view=frames_in_view(take, bodies(take)),
             groups=groups,
             bodies=bodies(take),
             sticks=sticks,
             sides=joint_sides(take) | sides_of([track.name for track in take.tracks if track.is_labelled]),
-            sampled_frames=sampled_frames,
-            centre_path=extent.centre_path,
-            radius=extent.radius,
-            point_cloud=extent.point_cloud,
+            extent=extent,
         )
+
+
+class Extent:
+    """Where the points go, as measured on some of the frames."""
+
+    def __init__(self, take: Take) -> None:
+        sample_count = round(_SAMPLES_PER_SECOND * take.frames / take.rate)
+        frames = self._frames = spaced_indices(take.frames, min(_MAX_SAMPLED_FRAMES, max(2, sample_count)))
+        points = as_3d(take.points(frames))
+        is_empty = not present(points).any()
+        if is_empty:
+            points = np.zeros((len(frames), 1, 3))
+        seen = present(points)
+        seen_counts = seen.sum(1)
+        is_well_seen = seen_counts >= _MIN_SEEN_SHARE * np.median(seen_counts[seen_counts > 0])
+        centroids = np.where(is_well_seen[:, None], mean_present(points, axis=1), np.nan)
+        self.entrance = int(frames[is_well_seen.argmax()])  # about the first frame on which most points are seen
+
+        # The box about the centroid that holds nearly all points. The path follows the middle of that box.
+        offsets = (points - centroids[:, None])[seen & is_well_seen[:, None]]
+        box_min, box_max = np.quantile(offsets, [_OUTLIER_SHARE, 1 - _OUTLIER_SHARE], axis=0)
+        smoothing_samples = _PATH_SMOOTHING_SECONDS * take.rate * len(frames) / take.frames
+        self._centre_path = gaussian_smooth(fill_linear(centroids), smoothing_samples) + (box_min + box_max) / 2
+        self.radius = take.size / 2 if is_empty else max(float((box_max - box_min).max()) / 2, _MIN_RADIUS * take.size)
+        self._point_cloud = points[seen][spaced_indices(seen.sum(), _MAX_CLOUD_POINTS)]
+        self._size = take.size
 
     def middle(self, frame: float) -> Floats:
         """The smoothed centre (3,) of the points on this frame."""
-        return np.array([np.interp(frame, self.sampled_frames, coordinate) for coordinate in self.centre_path.T])
+        return np.array([np.interp(frame, self._frames, coordinate) for coordinate in self._centre_path.T])
 
     def floor(self, upward: Floats) -> float:
         """The floor's height along the unit vector `upward`: zero if the take stands there, or else just under it."""
-        lowest = float(np.quantile(self.point_cloud @ upward, _OUTLIER_SHARE))
-        if -_MAX_DEPTH_BELOW_ZERO * self.size < lowest < _MAX_HEIGHT_ABOVE_ZERO * self.size:
+        lowest = float(np.quantile(self._point_cloud @ upward, _OUTLIER_SHARE))
+        if -_MAX_DEPTH_BELOW_ZERO * self._size < lowest < _MAX_HEIGHT_ABOVE_ZERO * self._size:
             return 0.0
-        return lowest - _FLOOR_CLEARANCE * self.size
+        return lowest - _FLOOR_CLEARANCE * self._size
 
 
 def as_3d(points: Floats) -> Floats:
@@ -99,36 +114,3 @@ def as_3d(points: Floats) -> Floats:
         return points
     zero_or_nan = 0 * points[..., :1]
     return np.concatenate([points, zero_or_nan], axis=-1)
-
-
-class _Extent(NamedTuple):
-    """The fields of `Overview` that are measured on the sampled points."""
-
-    entrance: int
-    centre_path: Floats
-    radius: float
-    point_cloud: Floats
-
-
-def _measure_extent(take: Take, frames: Ints) -> _Extent:
-    points = as_3d(take.points(frames))
-    seen = present(points)
-    if not seen.any():
-        return _Extent(0, centre_path=np.zeros((len(frames), 3)), radius=take.size / 2, point_cloud=np.zeros((1, 3)))
-
-    seen_counts = seen.sum(1)
-    is_well_seen = seen_counts >= _MIN_SEEN_SHARE * np.median(seen_counts[seen_counts > 0])
-    centroids = np.where(is_well_seen[:, None], mean_present(points, axis=1), np.nan)
-
-    # The box about the centroid that holds nearly all points. The path follows the middle of that box.
-    offsets = (points - centroids[:, None])[seen & is_well_seen[:, None]]
-    box_min, box_max = np.quantile(offsets, [_OUTLIER_SHARE, 1 - _OUTLIER_SHARE], axis=0)
-    smoothing_samples = _PATH_SMOOTHING_SECONDS * take.rate * len(frames) / take.frames
-
-    seen_points = points[seen]
-    return _Extent(
-        entrance=int(frames[is_well_seen.argmax()]),
-        centre_path=gaussian_smooth(fill_linear(centroids), smoothing_samples) + (box_min + box_max) / 2,
-        radius=max(float((box_max - box_min).max()) / 2, _MIN_RADIUS * take.size),
-        point_cloud=seen_points[spaced_indices(len(seen_points), _MAX_CLOUD_POINTS)],
-    )

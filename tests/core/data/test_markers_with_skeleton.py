@@ -8,6 +8,7 @@ import pytest
 import unocclude
 from tests.support import errors, same_samples, walker, walker_with_both
 from unocclude import Gap, UnoccludeError
+from unocclude.body.groups.naming import performer_groups
 from unocclude.data.reading import Reading
 from unocclude.data.take import Kind, Source, Track
 from unocclude.filling.references.verdicts import reference_verdicts
@@ -97,3 +98,7 @@ def test_a_reference_teaches_whichever_of_the_two_it_has():
     verdicts = reference_verdicts(replace(gappy(), references=references))
     taught = [(bool(verdict.placements), bool(verdict.skeleton)) for verdict in verdicts]
     assert taught == [(True, True), (True, False), (False, True)]
+
+
+def test_the_skeleton_beside_markers_is_no_second_performer():
+    assert sorted(performer_groups(gappy()).names) == ["Performer", "Skeleton"]

@@ -44,9 +44,9 @@ class Stage:
 
         self.rotation = upright(take.up)  # (3, 3), from the take's axes to the stage's
         _, up, _ = self.rotation
-        self._floor_height = overview.floor(up)
+        self._floor_height = overview.extent.floor(up)
         self.unit = overview.size  # the length in the take that is 1 on the stage
-        self.body_radius = overview.radius / overview.size
+        self.body_radius = overview.extent.radius / overview.size
         self.is_2d = any(track.kind is Kind.MARKER and len(track.axes) == 2 for track in take.tracks)
 
         # The track indices of each marker and joint. The one that a click selects comes first.
@@ -100,7 +100,7 @@ class Stage:
 
     def centre(self, frame: int) -> Floats:
         """(3,): the middle of the body, smoothed over time."""
-        return self.from_take(self._document.overview.middle(frame))
+        return self.from_take(self._document.overview.extent.middle(frame))
 
     def points(self, frame: int, preview: Preview | None = None) -> Floats:
         """(points, 3) on one frame."""

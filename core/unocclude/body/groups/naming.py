@@ -52,4 +52,6 @@ def _group_name(take: Take, group: list[int]) -> str:
         return subjects.pop()
     if take.tracks[group[0]].kind is Kind.SERIES:
         return "Series"
+    if group[0] in take.joint_tracks and take.has_3d_markers:
+        return "Skeleton"
     return "Performer" if len(group) >= LEAST_PERFORMER_TRACKS else "Prop"

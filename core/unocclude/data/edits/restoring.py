@@ -23,21 +23,15 @@ def restore_edit(take: Take, spans: Iterable[Gap]) -> Edit:
 
 def recorded_spans(take: Take, spans: Iterable[Gap]) -> Iterator[Gap]:
     """Those of the spans on which `restore_edit` has any sample to bring back."""
-    is_as_read = take.has_source_structure
-    source_gaps: dict[int, set[Gap]] = {}  # which answer at once for the thousands of gaps that a raw take came with
     for span in spans:
         track = take[span.track]
         if track.mount:
             if np.all([take[name].seen[span.frames] for name in track.mount.carriers], axis=0).any():
                 yield span
         elif take.source and track.origin is not None:
-            recorded = take.source.take.tracks[track.origin]
-            if track.origin not in source_gaps:
-                source_gaps[track.origin] = set(recorded.gaps if is_as_read else ())
-            if span not in source_gaps[track.origin]:
-                start, stop = take.derivation.source_span(span.start, span.stop)
-                if recorded.seen[start:stop].any():
-                    yield span
+            start, stop = take.derivation.source_span(span.start, span.stop)
+            if take.source.take.tracks[track.origin].seen[start:stop].any():
+                yield span
 
 
 def _original(take: Take, track: Track) -> Track:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -47,8 +46,7 @@ class ReferenceMotion:
         frames = 0
         for verdict in verdicts:
             start = frames + pause
-            seconds = _MOST_SECONDS / len(verdicts)
-            for track, path in chain(_marker_paths(take, verdict, seconds), _joint_paths(take, verdict, seconds)):
+            for track, path in _paths(take, verdict, _MOST_SECONDS / len(verdicts)):
                 progress.check()
                 parts.append((track, start, path))
                 frames = start + len(path)
@@ -82,10 +80,10 @@ class ReferenceMotion:
         return sample
 
 
-def _marker_paths(take: Take, verdict: Verdict, seconds: float) -> Iterator[tuple[int, Floats]]:
-    """Each of the take's markers that the reference offers, with this much of its path (frames, axes).
+def _paths(take: Take, verdict: Verdict, seconds: float) -> Iterator[tuple[int, Floats]]:
+    """Each of the take's tracks that the reference offers, with this much of its path, as `to_vectors` gives it.
 
-    The reference's fills are left out, and so are its samples that lie off the body.
+    The reference's fills are left out, and so are its markers' samples that lie off the body.
     """
     reference = verdict.reference
     cached = _cache.setdefault(reference, {})
@@ -93,7 +91,7 @@ def _marker_paths(take: Take, verdict: Verdict, seconds: float) -> Iterator[tupl
     for placement in verdict.placements:
         for track in (*placement.agreeing, *placement.unseen):
             counterpart = placement.tracks[track]
-            key = (counterpart, take.rate, seconds)
+            key: tuple[object, ...] = (counterpart, take.rate, seconds)
             if key not in cached:
                 marker = reference.tracks[counterpart]
                 is_stray = off_body(reference, marker_distances(reference), counterpart, frames)
@@ -101,15 +99,8 @@ def _marker_paths(take: Take, verdict: Verdict, seconds: float) -> Iterator[tupl
                 cached[key] = _at_rate(marker.values[frames], is_sound, reference, take.rate)
             yield track, cached[key] @ placement.matrix
 
-
-def _joint_paths(take: Take, verdict: Verdict, seconds: float) -> Iterator[tuple[int, Floats]]:
-    """The same for a skeleton's tracks, as vectors like those of `to_vectors`."""
-    match = verdict.skeleton
-    if match is None:
+    if (match := verdict.skeleton) is None:
         return
-    reference = verdict.reference
-    cached = _cache.setdefault(reference, {})
-    frames, is_cut = _excerpt_frames(reference, seconds)
     for track, counterpart in match.tracks.items():
         own = take.tracks[track]
         key = (counterpart, take.rate, seconds, own.axes, match.scale, match.up)

@@ -35,18 +35,14 @@ class Verdict:
     @property
     def note(self) -> str:
         """A sentence for the user if it is not used whole; otherwise empty."""
-        title = reference_title(self.reference)
+        source = self.reference.source
+        title = source.path.name if source and source.path else self.reference.name
         if self.problem:
             return f"The reference {title} is not used for filling: {self.problem}."
         if self.moved:
             names = listed(self.moved, _NAMES_IN_NOTE)
             return f"The reference {title} is used without the markers that sit elsewhere in it: {names}."
         return ""
-
-
-def reference_title(reference: Take) -> str:
-    """Its file's name, or else the take's."""
-    return reference.source.path.name if reference.source and reference.source.path else reference.name
 
 
 def reference_verdicts(take: Take) -> tuple[Verdict, ...]:

@@ -50,21 +50,16 @@ def encode(file_format: Format, take: Take, progress: Progress, *, strict: bool 
 
     With `strict`, it is written anew if other programs would refuse the source's own layout.
     """
-    take, left_out = _part_that_fits(file_format, take)
-    source = take.source
-    if source and source.format == file_format.name:
+    take, losses = _part_that_fits(file_format, take)
+    encoded = None
+    if take.source and take.source.format == file_format.name:
         try:
-            encoded = _patched(file_format, Changes(take, source), progress)
-            encoded = replace(encoded, objection=file_format.objection(encoded.data))
-            if strict and encoded.objection:
-                encoded = _written_anew(file_format, take, progress.part(1, 1))
+            encoded = _patched(file_format, Changes(take, take.source), progress)
         except CannotPatch as reason:
-            encoded = _written_anew(file_format, take, progress)
-            loss = f"It is written in Unocclude's own layout, since {reason}."
-            encoded = replace(encoded, losses=(loss, *encoded.losses))
-    else:
-        encoded = _written_anew(file_format, take, progress)
-    return replace(encoded, notes=(*encoded.notes, *file_format.caveats(take)), losses=(*left_out, *encoded.losses))
+            losses.append(f"It is written in Unocclude's own layout, since {reason}.")
+    if encoded is None or (strict and encoded.objection):
+        encoded = _written_anew(file_format, take, progress.part(1, 1) if encoded else progress)
+    return replace(encoded, notes=(*encoded.notes, *file_format.caveats(take)), losses=(*losses, *encoded.losses))
 
 
 def usual_format(take: Take) -> Format:
@@ -102,7 +97,8 @@ def _patched(file_format: Format, changes: Changes, progress: Progress) -> Encod
         raise CannotPatch("this release reads the source file otherwise than the one that began the project")
     else:
         encoded = file_format.patch(changes, progress.part(0.4 if source.is_from_project else 0, 1))
-    return replace(encoded, notes=(*encoded.notes, *_unwritten_settings(changes)))
+    notes = (*encoded.notes, *_unwritten_settings(changes))
+    return replace(encoded, notes=notes, objection=file_format.objection(encoded.data))
 
 
 def _still_reads_the_same(file_format: Format, source: Source, progress: Progress) -> bool:

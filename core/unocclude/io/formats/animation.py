@@ -8,7 +8,7 @@ import numpy as np
 
 from unocclude.body.names import subject
 from unocclude.data.edits.space import convert_edit
-from unocclude.data.errors import FormatError, counted
+from unocclude.data.errors import counted
 from unocclude.data.reading import MILLIMETRES
 from unocclude.data.skeleton import Joint
 from unocclude.data.take import Take, Track, unique_names
@@ -36,48 +36,23 @@ class Node:
     rotation: Track | None = None  # its `held` values are the keys
 
 
-@dataclass(frozen=True)
-class Animation:
-    nodes: list[Node]
-    notes: tuple[str, ...]
-    losses: tuple[str, ...]
-
-    def rest_positions(self) -> Floats:
-        """(nodes, 3), in the world."""
-        positions = np.array([node.offset for node in self.nodes])
-        for index, node in enumerate(self.nodes):
-            if node.parent >= 0:
-                positions[index] += positions[node.parent]
-        return positions
-
-
-def upright_in(take: Take, units: str, format_name: str) -> tuple[Take, list[str]]:
-    """The take in these units with Y up, and notes on that. Unknown units count as centimetres."""
+def as_scene(take: Take, units: str, format_name: str) -> tuple[Take, list[str], list[str]]:
+    """The take in these units with Y up, notes on that, and the scene's losses. Unknown units count as centimetres."""
     notes = []
+    losses = []
     if take.units not in MILLIMETRES:
         notes.append("The take's unit of length is unknown, and is taken for cm; --units or Take settings states it.")
         take = replace(take, units="cm")
     if (take.units, take.up) != (units, "Y"):
         notes.append(f"{format_name} is always written in {units} with Y up, and the take is converted to that.")
-    return convert_edit(take, units=units, up="Y").apply(take), notes
-
-
-def as_animation(take: Take, units: str, format_name: str) -> Animation:
-    """A skeleton take's nodes, with distinct names. The last pose is held through gaps. `format_name` is for messages.
-
-    Roots whose names have the same prefix, such as "Ann:", are one performer.
-    """
-    if take.skeleton is None:
-        raise FormatError(f"{format_name} holds a skeleton, and this take has none; save it as C3D or TRC")
-    losses = []
-    if count := len(take.gaps()):
+    if count := len(take.joint_gaps()):
         gaps = counted(count, "gap")
         losses.append(f"{format_name} has no word for a missing joint, so the last pose is held through {gaps}.")
-    take, notes = upright_in(take, units, format_name)
-    return Animation(_with_distinct_names(_nodes(take)), tuple(notes), tuple(losses))
+    return convert_edit(take, units=units, up="Y").apply(take), notes, losses
 
 
-def _nodes(take: Take) -> list[Node]:
+def skeleton_nodes(take: Take) -> list[Node]:
+    """They have distinct names. Roots whose names have the same prefix, such as "Ann:", are one performer."""
     prefixes = list(dict.fromkeys(subject(joint.name) for joint in take.joints if joint.parent < 0))
     nodes = [Node(prefix or take.name, NodeKind.PERFORMER, -1, np.zeros(3)) for prefix in prefixes]
     first_joint = len(nodes)
@@ -93,7 +68,7 @@ def _nodes(take: Take) -> list[Node]:
         nodes.append(Node(joint.name, NodeKind.JOINT, parent, offset, translations, rotation))
     for index, joint in enumerate(take.joints, first_joint):
         nodes += (Node(joint.name + _END_SUFFIX, NodeKind.END_SITE, index, np.array(tip, float)) for tip in joint.tips)
-    return nodes
+    return _with_distinct_names(nodes)
 
 
 def _depths(joints: Sequence[Joint]) -> list[float]:

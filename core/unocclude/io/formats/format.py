@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from enum import Enum, auto
 
 from unocclude.data.reading import Reading
 from unocclude.data.take import Source, Take
@@ -24,14 +23,6 @@ class CannotPatch(Exception):
     """The source's layout cannot express a change, so a new file must be written. The text says why."""
 
 
-class JointGaps(Enum):
-    """What becomes of a skeleton's open gaps."""
-
-    MISSING = auto()  # the format has a word for missing
-    NAN = auto()  # it has none, but can hold NaN, which few programs read
-    HELD = auto()  # it has none, and its writer holds the last pose
-
-
 @dataclass(frozen=True)
 class Format:
     """`patch` makes a take's changes in the bytes that it was read from; `write` makes a new file.
@@ -49,9 +40,8 @@ class Format:
     caveats: Callable[[Take], Sequence[str]] = lambda take: ()  # notes on any file of it, patched or new
     objection: Callable[[bytes], str] = lambda data: ""  # why a strict program would refuse a patched file: a clause
     holds_markers: bool = True  # and so a skeleton's joints as points, where it holds no skeleton
-    holds_skeleton: bool = False
-    joint_gaps: JointGaps = JointGaps.MISSING
-    performers_share_a_file: bool = False  # whether programs expect several skeletons in one
+    holds_skeleton: bool = False  # no such format has a word for a missing joint
+    is_scene: bool = False  # of an animation program: performers share it, and a joint holds its pose through gaps
 
     @property
     def short_title(self) -> str:
@@ -61,7 +51,3 @@ class Format:
     @property
     def exports(self) -> bool:
         return self.holds_markers or self.holds_skeleton
-
-    @property
-    def has_word_for_missing(self) -> bool:
-        return self.joint_gaps is JointGaps.MISSING

@@ -9,8 +9,8 @@ import numpy as np
 from unocclude import __version__
 from unocclude.data.errors import FormatError
 from unocclude.data.take import Take
-from unocclude.io.formats.animation import Animation, Node, NodeKind, as_animation
-from unocclude.io.formats.format import Encoded, Format, JointGaps
+from unocclude.io.formats.animation import Node, NodeKind, as_scene, skeleton_nodes
+from unocclude.io.formats.format import Encoded, Format
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats
 from unocclude.runtime.progress import Progress
@@ -47,10 +47,12 @@ class _Buffer:
 
 
 def write(take: Take, progress: Progress) -> Encoded:
-    animation = as_animation(take, "m", "glTF")
-    nodes = animation.nodes
+    if take.skeleton is None:
+        raise FormatError("glTF holds a skeleton, and this take has none; save it as C3D or TRC")
+    take, notes, losses = as_scene(take, "m", "glTF")
+    nodes = skeleton_nodes(take)
     buffer = _Buffer()
-    skins = _skins(animation, buffer)
+    skins = _skins(nodes, buffer)
     clip = _clip(take, nodes, buffer, progress)
     document = {
         "asset": {"version": "2.0", "generator": f"Unocclude {__version__}"},
@@ -63,7 +65,7 @@ def write(take: Take, progress: Progress) -> Encoded:
         "bufferViews": buffer.views,
         "buffers": [{"byteLength": len(buffer.data)}],
     }
-    return Encoded(_container(document, buffer.data), animation.notes, animation.losses)
+    return Encoded(_container(document, buffer.data), tuple(notes), tuple(losses))
 
 
 def _tree(nodes: list[Node]) -> list[_Json]:
@@ -74,21 +76,22 @@ def _tree(nodes: list[Node]) -> list[_Json]:
     return entries
 
 
-def _skins(animation: Animation, buffer: _Buffer) -> list[_Json]:
+def _skins(nodes: list[Node], buffer: _Buffer) -> list[_Json]:
     """Programs make an armature only of nodes that a skin lists."""
-    performer_of: list[int] = []
+    performer_of = list(range(len(nodes)))
+    rest_positions = np.array([node.offset for node in nodes])
     joints_by_performer: dict[int, list[int]] = {}
-    for index, node in enumerate(animation.nodes):
-        performer_of.append(index if node.kind is NodeKind.PERFORMER else performer_of[node.parent])
+    for index, node in enumerate(nodes):
         if node.kind is NodeKind.JOINT:
+            performer_of[index] = performer_of[node.parent]
+            rest_positions[index] += rest_positions[node.parent]
             joints_by_performer.setdefault(performer_of[index], []).append(index)
-    rest_positions = animation.rest_positions()
     skins = []
     for performer, joints in joints_by_performer.items():
         inverse_binds = np.tile(np.eye(4), (len(joints), 1, 1))
         inverse_binds[:, 3, :3] = -rest_positions[joints]  # matrices are stored column by column
         accessor = buffer.add(inverse_binds.reshape(-1, 16))
-        skins.append({"name": animation.nodes[performer].name, "joints": joints, "inverseBindMatrices": accessor})
+        skins.append({"name": nodes[performer].name, "joints": joints, "inverseBindMatrices": accessor})
     return skins
 
 
@@ -139,6 +142,5 @@ FORMAT = Format(
     write=write,
     holds_markers=False,
     holds_skeleton=True,
-    joint_gaps=JointGaps.HELD,
-    performers_share_a_file=True,
+    is_scene=True,
 )

@@ -2,27 +2,25 @@
 
 import io
 import json
+import os
 import re
 import uuid
 import zipfile
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from unocclude.data.edits.edit import Edit, Restructuring
-from unocclude.data.edits.frames import extended
+from unocclude.data.edits.frames import extend_edit
 from unocclude.data.errors import FormatError
 from unocclude.data.marks import Dismissal, Marks, SourceSegment, StickEdit
 from unocclude.data.project import Project
 from unocclude.data.reading import Reading
 from unocclude.data.take import Source, Take
 from unocclude.io.archive import opened_archive
-from unocclude.io.projects.arrays import ArrayReader, ArrayWriter
-from unocclude.io.projects.references import read_reference_paths, reference_entries
-from unocclude.io.projects.samples import Entry, patch_entries, read_patches
+from unocclude.io.projects.samples import ArrayWriter, Entry, read_patches, samples_entry
 from unocclude.io.projects.takes import read_take, take_entry
 from unocclude.runtime.progress import Progress
 
@@ -38,15 +36,8 @@ _BYTES_AT_ONCE = 2**21
 LargeMembers = dict[str, Callable[[], bytes]]  # by name. One name always has the same content
 ReadMember = Callable[[str], bytes]
 
-
-class _StoredTake(NamedTuple):
-    entry: Entry
-    member: str
-    arrays: ArrayWriter
-
-
 # An autosave follows every edit, and describing a long take costs a second. So each is described once.
-_stored_takes: WeakKeyDictionary[Source | Restructuring, _StoredTake] = WeakKeyDictionary()
+_stored_takes: WeakKeyDictionary[Source | Restructuring, tuple[Entry, ArrayWriter]] = WeakKeyDictionary()
 
 
 def pack(project: Project, progress: Progress, *, folder: Path | None = None) -> bytes:
@@ -75,24 +66,21 @@ def unpack(
             progress.check()
             return member
 
-        numbers = ArrayReader(archive.read(_NUMBERS))
+        numbers = archive.read(_NUMBERS)
         take = _source(manifest, read_member, progress.part(0, 0.7)).opened
         edits = []
         for entry in progress.part(0.7, 1).each(manifest["edits"]):
             edits.append(_edit(entry, take, numbers, read_member))
             take = edits[-1].apply(take)
-        references = read_reference_paths(manifest.get("references", ()), folder)
-        return Project(take, tuple(edits), _marks(manifest["marks"], references))
+        return Project(take, tuple(edits), _marks(manifest["marks"], _references(manifest, folder)))
 
 
 def named_files(path: Path) -> tuple[Path | None, tuple[Path, ...]]:
-    """A project file's source and references, without reading its samples. One that cannot be read names none."""
+    """A project file's source and references, without reading its samples. Any other file names none."""
     with suppress(OSError, FormatError):
-        if path.is_file():
+        if path.suffix.lower() == SUFFIX and path.is_file():
             with path.open("rb") as file, opened_archive(file, _MANIFEST, _KIND, VERSION) as (manifest, _):
-                source = manifest["source"]["path"]
-                references = read_reference_paths(manifest.get("references", ()), path.parent)
-                return Path(source) if source else None, references
+                return _source_path(manifest), _references(manifest, path.parent)
     return None, ()
 
 
@@ -105,18 +93,22 @@ def _members(project: Project, folder: Path | None, progress: Progress) -> tuple
     def described(owner: Source | Restructuring, take: Take, before: Take | None) -> Entry:
         if owner not in _stored_takes:
             arrays = ArrayWriter()
-            _stored_takes[owner] = _StoredTake(take_entry(take, before, arrays), f"samples-{uuid.uuid4().hex}", arrays)
-        stored = _stored_takes[owner]
-        if stored.arrays.size:
-            large[stored.member] = stored.arrays.encode
-        return {**stored.entry, "member": stored.member if stored.arrays.size else None}
+            entry = take_entry(take, before, arrays)
+            _stored_takes[owner] = {**entry, "member": f"samples-{uuid.uuid4().hex}" if arrays.size else None}, arrays
+        entry, arrays = _stored_takes[owner]
+        if arrays.size:
+            large[entry["member"]] = arrays.encode
+        return entry
 
     edits: list[Entry] = []
     for edit in progress.each(project.edits):
         if change := edit.restructuring:
             edits.append({"label": edit.label, "take": described(change, change.after, change.before)})
         else:
-            edits.append({"label": edit.label, "patches": patch_entries(edit, numbers)})
+            patches = [
+                {**each.span._asdict(), **samples_entry(each.after, each.span, numbers)} for each in edit.patches
+            ]
+            edits.append({"label": edit.label, "patches": patches})
     path = source.path and str(source.path)
     manifest = {
         "format": _KIND,
@@ -125,7 +117,9 @@ def _members(project: Project, folder: Path | None, progress: Progress) -> tuple
         "take": described(source, source.take, None),
         "edits": edits,
         "marks": {name: value for name, value in asdict(project.marks).items() if name != "references"},
-        "references": reference_entries(project.marks.references, folder),
+        "references": [
+            {"path": str(each), "relative": folder and _relative(each, folder)} for each in project.marks.references
+        ],
     }
     return {_MANIFEST: json.dumps(manifest, allow_nan=False).encode(), _NUMBERS: numbers.encode()}, large
 
@@ -149,28 +143,28 @@ def _source(manifest: Entry, read_member: ReadMember, progress: Progress) -> Sou
 
         take = read_source(manifest, data, reading, progress)
     else:
-        take = read_take(manifest["take"], None, _samples(manifest["take"], read_member))
-    path = Path(entry["path"]) if entry["path"] else None
-    return Source.of(str(entry["format"]), data, take, path, reading, is_from_project=True)
+        take = _take(manifest["take"], None, read_member)
+    return replace(Source.of(str(entry["format"]), data, take, _source_path(manifest), reading), is_from_project=True)
 
 
-def _edit(entry: Entry, take: Take, numbers: ArrayReader, read_member: ReadMember) -> Edit:
+def _source_path(manifest: Entry) -> Path | None:
+    return Path(manifest["source"]["path"]) if manifest["source"]["path"] else None
+
+
+def _edit(entry: Entry, take: Take, numbers: bytes, read_member: ReadMember) -> Edit:
     label = str(entry["label"])
     if "take" in entry:
-        return Edit.of_structure(label, take, read_take(entry["take"], take, _samples(entry["take"], read_member)))
+        return Edit.of_structure(label, take, _take(entry["take"], take, read_member))
     if "growth" in entry:  # version 1's only edit of structure
-        if not 0 < entry["growth"] <= max(10_000, take.frames):
-            raise ValueError("an edit adds too many frames")
-        return Edit.of_structure(label, take, extended(take, entry["growth"]))
+        return replace(extend_edit(take, entry["growth"]), label=label)
     return read_patches(entry, take, numbers)
 
 
-def _samples(take: Entry, read_member: ReadMember) -> ArrayReader:
-    if take["member"] is None:
-        return ArrayReader(b"")
-    if not _SAMPLES_MEMBER.fullmatch(take["member"]):  # in an autosave, it is a file's name
-        raise ValueError(f"{take['member']!r} is no member's name")
-    return ArrayReader(read_member(take["member"]))
+def _take(entry: Entry, before: Take | None, read_member: ReadMember) -> Take:
+    member = entry["member"]
+    if member is not None and not _SAMPLES_MEMBER.fullmatch(member):  # in an autosave, it is a file's name
+        raise ValueError(f"{member!r} is no member's name")
+    return read_take(entry, before, read_member(member) if member else b"")
 
 
 def _marks(entry: Entry, references: tuple[Path, ...]) -> Marks:
@@ -179,3 +173,22 @@ def _marks(entry: Entry, references: tuple[Path, ...]) -> Marks:
     dismissed = tuple(Dismissal(*dismissal) for dismissal in entry.get("dismissed", ()))
     sticks = tuple(StickEdit(*stick) for stick in entry.get("sticks", ()))
     return Marks(in_point, out_point, segments, dismissed, references, sticks)
+
+
+def _references(manifest: Entry, folder: Path | None) -> tuple[Path, ...]:
+    """A reference that was moved or copied along with the project is preferred to the one that it was saved with."""
+    paths = []
+    for entry in manifest.get("references", ()):
+        path = Path(entry["path"])
+        if folder and entry["relative"]:
+            with suppress(OSError):
+                path = (folder / entry["relative"]).resolve(strict=True)
+        paths.append(path)
+    return tuple(dict.fromkeys(paths))
+
+
+def _relative(path: Path, folder: Path) -> str | None:
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # it is on another drive
+        return None

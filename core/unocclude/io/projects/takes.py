@@ -8,13 +8,11 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from unocclude.data.derivation import Derivation
-from unocclude.data.edits.edit import Samples
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Mount, Take, Track
 from unocclude.io.archive import take_fields, take_with_fields
 from unocclude.io.limits import require_size
-from unocclude.io.projects.arrays import ArrayReader, ArrayWriter
-from unocclude.io.projects.samples import Entry, history_entry, read_history, read_values, values_entry
+from unocclude.io.projects.samples import ArrayWriter, Entry, read_array, read_samples, samples_entry
 from unocclude.numerics.arrays import Floats, frozen
 
 
@@ -26,9 +24,7 @@ def take_entry(take: Take, before: Take | None, arrays: ArrayWriter) -> Entry:
         if track.mount:
             entry["mount"] = track.mount._asdict()
         shared = before and _shared_values(track, take, before)
-        values = {"from": shared} if shared else {"values": values_entry(track.values, arrays)}
-        samples = Samples(track.values, track.status, track.fills)
-        tracks.append({**entry, **values, **history_entry(samples, Gap(track.name, 0, take.frames), arrays)})
+        tracks.append({**entry, **samples_entry(track, Gap(track.name, 0, take.frames), arrays, shared)})
     return {
         **take_fields(take),
         **{name: getattr(take, name) for name in ("name", "warnings", "assumed", "frames")},
@@ -37,13 +33,13 @@ def take_entry(take: Take, before: Take | None, arrays: ArrayWriter) -> Entry:
     }
 
 
-def read_take(entry: Entry, before: Take | None, arrays: ArrayReader) -> Take:
+def read_take(entry: Entry, before: Take | None, numbers: bytes) -> Take:
     """The take that an entry describes, with the source of the take `before` the edit."""
     frames = int(entry["frames"])
     require_size(max(0, frames), len(entry["tracks"]), sum(len(track["axes"]) for track in entry["tracks"]))
     derivation = {**entry["derivation"], "turn": tuple(map(tuple, entry["derivation"]["turn"]))}
     take = replace(
-        take_with_fields((_read_track(track, frames, before, arrays) for track in entry["tracks"]), entry),
+        take_with_fields((_read_track(track, frames, before, numbers) for track in entry["tracks"]), entry),
         name=str(entry["name"]),
         source=before.source if before else None,
         warnings=tuple(map(str, entry["warnings"])),
@@ -78,15 +74,15 @@ def _values_from(track: Track, first_frame: int, frames: int) -> Floats:
     return np.pad(values, ((0, frames - len(values)), (0, 0)), constant_values=np.nan)
 
 
-def _read_track(entry: Entry, frames: int, before: Take | None, arrays: ArrayReader) -> Track:
+def _read_track(entry: Entry, frames: int, before: Take | None, numbers: bytes) -> Track:
     name = str(entry["name"])
     axes = str(entry["axes"])
     if before and "from" in entry:
         index, first_frame = entry["from"]
         values = _values_from(before.tracks[index], first_frame, frames).reshape(frames, len(axes))
     else:
-        values = read_values(entry["values"], frames, len(axes), arrays)
-    samples = read_history(entry, Gap(name, 0, frames), values, arrays)
+        values = read_array(numbers, entry["values"], frames, len(axes))
+    samples = read_samples(entry, Gap(name, 0, frames), values, numbers)
     mount = None
     if "mount" in entry:
         first, second, third = entry["mount"]["carriers"]

@@ -2,18 +2,8 @@
 
 from unocclude.io.formats.bvh.reader import extras, read
 from unocclude.io.formats.bvh.writer import caveats, patch, write
-from unocclude.io.formats.format import Format, JointGaps
+from unocclude.io.formats.format import Format
 
 FORMAT = Format(
-    "bvh",
-    "BVH skeleton",
-    (".bvh",),
-    read,
-    patch,
-    write,
-    extras,
-    caveats,
-    holds_markers=False,
-    holds_skeleton=True,
-    joint_gaps=JointGaps.NAN,
+    "bvh", "BVH skeleton", (".bvh",), read, patch, write, extras, caveats, holds_markers=False, holds_skeleton=True
 )

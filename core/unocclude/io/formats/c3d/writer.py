@@ -14,6 +14,7 @@ from unocclude.io.formats.c3d.numbers import Processor
 from unocclude.io.formats.c3d.parameters import Parameters
 from unocclude.io.formats.format import Encoded
 from unocclude.io.formats.markers import as_points, off_origin
+from unocclude.io.names import clipped
 from unocclude.numerics.arrays import Floats, present
 from unocclude.runtime.progress import Progress
 
@@ -64,7 +65,7 @@ def point_words(points: Floats, scale: float, processor: Processor) -> NDArray[A
 
 
 def label_bytes(name: str) -> bytes:
-    return name.encode()[:_LABEL_BYTES].decode(errors="ignore").encode()
+    return clipped(name, _LABEL_BYTES).encode()
 
 
 def notes_on_labels(names: Sequence[str]) -> list[str]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from unocclude.data.take import Track
-from unocclude.io.formats.animation import Animation, Node, NodeKind
+from unocclude.io.formats.animation import Node, NodeKind
 from unocclude.io.formats.fbx.records import Record, array, long
 from unocclude.io.formats.fbx.scene import ROTATION, TRANSLATION, WORLD, FbxScene, choice, real
 from unocclude.numerics import rotations
@@ -18,14 +18,14 @@ _JOINT_SIZE = 100.0  # as it is drawn; the SDK's default
 _ASIDE = np.array([0.001, 0, 0])
 
 
-def add_skeletons(scene: FbxScene, animation: Animation, progress: Progress) -> None:
+def add_skeletons(scene: FbxScene, nodes: list[Node], progress: Progress) -> None:
     """Several performers each hang from a null. A single one needs none, and game engines prefer it so."""
-    is_alone = sum(node.kind is NodeKind.PERFORMER for node in animation.nodes) == 1
+    is_alone = sum(node.kind is NodeKind.PERFORMER for node in nodes) == 1
     models: list[int] = []  # for each node
     rest_positions: dict[int, Floats] = {WORLD: np.zeros(3)}  # by model
-    for node in progress.each(animation.nodes):
+    for node in progress.each(nodes):
         parent = models[node.parent] if node.parent >= 0 else WORLD
-        offset = _rest_offset(node, animation.nodes[node.parent])
+        offset = _rest_offset(node, nodes[node.parent])
         if node.kind is NodeKind.JOINT:
             model = _add_joint(scene, node, parent, offset)
         elif node.kind is NodeKind.PERFORMER and is_alone:
