@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+from PySide6.QtGui import QMatrix4x4
 
 from unocclude.numerics.arrays import Floats
+from unocclude.numerics.rotations import euler_matrices
 
 # All of these are set by hand, for the look and feel of the view.
 MAX_HEIGHT_PER_WIDTH = 1.3  # a narrower view shows the scene smaller, so that the performer still fits
@@ -29,6 +31,7 @@ _FOCAL_LENGTH = 1 / math.tan(math.radians(_FIELD_OF_VIEW / 2))  # in half height
 class Projection(NamedTuple):
     pixels: Floats  # (..., 2) from the view's top left; NaN for points behind the near plane
     depths: Floats  # (...) along the line of sight
+    scales: Floats  # (...) how many pixels a length of 1 covers there
 
 
 @dataclass
@@ -43,14 +46,7 @@ class Camera:
     @property
     def axes(self) -> Floats:
         """(3, 3). The rows are unit vectors: right, up, and toward the viewer."""
-        azimuth = math.radians(self.azimuth)
-        elevation = math.radians(self.elevation)
-        horizontal = math.cos(elevation)
-        vertical = math.sin(elevation)
-        right = [math.cos(azimuth), 0, -math.sin(azimuth)]
-        up = [-math.sin(azimuth) * vertical, horizontal, -math.cos(azimuth) * vertical]
-        backward = [math.sin(azimuth) * horizontal, vertical, math.cos(azimuth) * horizontal]
-        return np.array([right, up, backward])
+        return euler_matrices(np.array([self.azimuth, -self.elevation], float), "YX").T
 
     @property
     def radius(self) -> float:
@@ -80,7 +76,7 @@ class Camera:
         self.elevation = min(_MAX_ELEVATION, max(-_MAX_ELEVATION, elevation))
         self.target = pivot + pivot_to_target @ self.axes
         if self._orbit_restores_perspective:
-            self.set_orthographic(False)
+            self.switch_projection()
 
     def look_from(self, direction: Floats) -> None:
         """Look from this direction (3,) at the target. As in Blender, that is orthographic until the next orbit."""
@@ -90,20 +86,13 @@ class Camera:
         self._orbit_restores_perspective |= not self.is_orthographic
         self.is_orthographic = True
 
-    def set_orthographic(self, is_orthographic: bool) -> None:
-        self.is_orthographic = is_orthographic
+    def look_from_behind(self) -> None:
+        self.azimuth += 180
+        self.elevation *= -1
+
+    def switch_projection(self) -> None:
+        self.is_orthographic = not self.is_orthographic
         self._orbit_restores_perspective = False
-
-    def turn_like(self, other: "Camera") -> None:
-        self.azimuth = other.azimuth
-        self.elevation = other.elevation
-        self.is_orthographic = other.is_orthographic
-        self._orbit_restores_perspective = other._orbit_restores_perspective
-
-    def shift(self, point: Floats, right: float, down: float, width: float, height: float) -> Floats:
-        """(3,), parallel to the screen, that moves this point (3,) by so many pixels."""
-        shift: Floats = np.array([right, -down, 0]) @ self.axes / self.pixels_per_unit(point, width, height)
-        return shift
 
     def zoom(self, notches: float, pivot: Floats) -> None:
         """The pivot (3,) keeps its place in the view."""
@@ -111,50 +100,30 @@ class Camera:
         self.target = pivot + (self.target - pivot) * distance / self.distance
         self.distance = distance
 
-    def matrix(self, width: float, height: float) -> Floats:
-        """(4, 4), from stage space to OpenGL's clip space."""
-        axes = self.axes
+    def matrix(self, width: float, height: float) -> QMatrix4x4:
+        """From stage space to OpenGL's clip space."""
         view = np.eye(4)
-        view[:3, :3] = axes
-        view[:3, 3] = -axes @ self.target - [0, 0, self.distance]
-
-        near = self.near
+        view[:3, :3] = self.axes
+        view[:3, 3] = -self.axes @ self.target - [0, 0, self.distance]
         far = _MIN_FAR + _FAR_PER_DISTANCE * self.distance
-        focal_length = _focal_length_in_pixels(width, height)
+        depth = self.distance if self.is_orthographic else self.near  # of the plane that the view's edges are given on
+        right, top = (depth * pixels / 2 / _focal_length_in_pixels(width, height) for pixels in (width, height))
+        lens = QMatrix4x4()
         if self.is_orthographic:
-            scale = 2 * focal_length / self.distance
-            orthographic: Floats = np.diag([scale / width, scale / height, -1 / far, 1]) @ view
-            return orthographic
-        perspective = np.array(
-            [
-                [2 * focal_length / width, 0, 0, 0],
-                [0, 2 * focal_length / height, 0, 0],
-                [0, 0, (far + near) / (near - far), 2 * far * near / (near - far)],
-                [0, 0, -1, 0],
-            ]
-        )
-        matrix: Floats = perspective @ view
-        return matrix
+            lens.ortho(-right, right, -top, top, -far, far)
+        else:
+            lens.frustum(-right, right, -top, top, self.near, far)
+        return lens * QMatrix4x4(view.ravel().tolist())
 
     def project(self, points: Floats, width: float, height: float) -> Projection:
         """Where points (..., 3) appear in the view."""
         in_camera_axes = (points - self.target) @ self.axes.T
         depths = self.distance - in_camera_axes[..., 2]
-        if self.is_orthographic:
-            apparent_depths = np.full_like(depths, self.distance)
-        else:
-            apparent_depths = np.where(depths > self.near, depths, np.nan)
-        scale = _focal_length_in_pixels(width, height) / apparent_depths
-        from_centre = in_camera_axes[..., :2] * scale[..., None] * [1, -1]  # y runs down the screen
-        return Projection(from_centre + [width / 2, height / 2], depths)
-
-    def pixels_per_unit(self, points: Floats, width: float, height: float) -> Floats:
-        """(...): how large a length of 1 appears at these points (..., 3)."""
-        depths = self.project(points, width, height).depths
-        if self.is_orthographic:
-            depths = np.full_like(depths, self.distance)
-        scales: Floats = _focal_length_in_pixels(width, height) / np.maximum(depths, self.near)
-        return scales
+        apparent_depths = np.full_like(depths, self.distance) if self.is_orthographic else depths
+        scales = _focal_length_in_pixels(width, height) / np.maximum(apparent_depths, self.near)
+        in_front = np.where(apparent_depths > self.near, scales, np.nan)
+        from_centre = in_camera_axes[..., :2] * in_front[..., None] * [1, -1]  # y runs down the screen
+        return Projection(from_centre + [width / 2, height / 2], depths, scales)
 
 
 def _focal_length_in_pixels(width: float, height: float) -> float:

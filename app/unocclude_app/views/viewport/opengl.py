@@ -8,7 +8,7 @@ Qt owns the context, the shaders and the buffers. PyOpenGL draws, and raises if 
 import numpy as np
 from OpenGL import GL
 from PySide6.QtCore import QRect, QSize
-from PySide6.QtGui import QMatrix4x4, QOffscreenSurface, QOpenGLContext, QPainter, QSurfaceFormat
+from PySide6.QtGui import QOffscreenSurface, QOpenGLContext, QPainter, QSurfaceFormat
 from PySide6.QtOpenGL import (
     QOpenGLBuffer,
     QOpenGLFramebufferObject,
@@ -59,12 +59,8 @@ _SOFTWARE_RENDERERS = (b"llvmpipe", b"softpipe", b"GDI Generic")  # on these, mu
 _DOT_DEPTH_BIAS = 0.01  # dots move this fraction of the way to the camera, to cover the lines that end in them
 
 
-class NoOpenGL(Exception):
-    """OpenGL cannot be used here."""
-
-
 class OpenGLRenderer:
-    """Owns an off-screen context. Raises `NoOpenGL` if there can be none, or when it is lost."""
+    """Owns an off-screen context. Raises `RuntimeError` if there can be none, or when it is lost."""
 
     def __init__(self) -> None:
         desktop = QSurfaceFormat.defaultFormat()
@@ -75,7 +71,7 @@ class OpenGLRenderer:
         self._surface.setFormat(desktop)
         self._surface.create()
         if not (self._context.create() and self._context.makeCurrent(self._surface)) or self._context.isOpenGLES():
-            raise NoOpenGL("no desktop OpenGL context")
+            raise RuntimeError("no desktop OpenGL context")
 
         self._program = QOpenGLShaderProgram()
         self._program.addShaderFromSourceCode(QOpenGLShader.ShaderTypeBit.Vertex, _VERTEX_SHADER)
@@ -83,7 +79,7 @@ class OpenGLRenderer:
         self._program.bindAttributeLocation("position", 0)  # some drivers draw nothing unless attribute 0 is in use
         self._vertex_buffer = QOpenGLBuffer()
         if not (self._program.link() and self._vertex_buffer.create()):
-            raise NoOpenGL(self._program.log())
+            raise RuntimeError(self._program.log())
         self._is_software = any(name in (GL.glGetString(GL.GL_RENDERER) or b"") for name in _SOFTWARE_RENDERERS)
         self._frame_buffer: QOpenGLFramebufferObject | None = None
 
@@ -102,15 +98,14 @@ class OpenGLRenderer:
 
         self._program.bind()
         self._vertex_buffer.bind()
-        matrix = QMatrix4x4(camera.matrix(area.width(), area.height()).ravel().tolist())
-        self._program.setUniformValue(self._program.uniformLocation("camera"), matrix)
-
-        GL.glDisable(GL.GL_DEPTH_TEST)
-        self._draw_layer(scene.ground, pixel_ratio, camera)
-        GL.glEnable(GL.GL_DEPTH_TEST)
-        self._draw_layer(scene.solid, pixel_ratio, camera)
-        GL.glDisable(GL.GL_DEPTH_TEST)
-        self._draw_layer(scene.overlay, pixel_ratio, camera)
+        self._program.setUniformValue(
+            self._program.uniformLocation("camera"), camera.matrix(area.width(), area.height())
+        )
+        for layer in (scene.ground, scene.solid, scene.overlay):
+            (GL.glEnable if layer is scene.solid else GL.glDisable)(GL.GL_DEPTH_TEST)
+            for shapes in layer:
+                if len(shapes.corners):
+                    self._draw_shapes(shapes, pixel_ratio, camera)
         painter.drawImage(area, frame_buffer.toImage())
 
     def release(self) -> None:
@@ -123,20 +118,15 @@ class OpenGLRenderer:
 
     def _bind_frame_buffer(self, size: QSize) -> QOpenGLFramebufferObject:
         if not self._context.makeCurrent(self._surface):
-            raise NoOpenGL("the context was lost")
+            raise RuntimeError("the context was lost")
         if self._frame_buffer is None or self._frame_buffer.size() != size:
             buffer_format = QOpenGLFramebufferObjectFormat()
             buffer_format.setAttachment(QOpenGLFramebufferObject.Attachment.Depth)
             buffer_format.setSamples(0 if self._is_software else _ANTIALIASING_SAMPLES)
             self._frame_buffer = QOpenGLFramebufferObject(size, buffer_format)
         if not self._frame_buffer.bind():
-            raise NoOpenGL("no frame buffer")
+            raise RuntimeError("no frame buffer")
         return self._frame_buffer
-
-    def _draw_layer(self, layer: list[Shapes], pixel_ratio: float, camera: Camera) -> None:
-        for shapes in layer:
-            if len(shapes.corners):
-                self._draw_shapes(shapes, pixel_ratio, camera)
 
     def _draw_shapes(self, shapes: Shapes, pixel_ratio: float, camera: Camera) -> None:
         shape_count, corner_count, _ = shapes.corners.shape

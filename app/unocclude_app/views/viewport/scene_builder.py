@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 
 import numpy as np
+from PySide6.QtCore import QRect
 
 from unocclude.data.take import Status
 from unocclude.numerics.arrays import Floats, Mask, present
+from unocclude.numerics.rotations import euler_matrices
 from unocclude_app.shell import theme
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State
 from unocclude_app.state.previews import Preview
-from unocclude_app.views.viewport.body_axes import add_body_axes
 from unocclude_app.views.viewport.camera import Camera
-from unocclude_app.views.viewport.halos import error_halos, halo_rings
+from unocclude_app.views.viewport.halos import error_halos
 from unocclude_app.views.viewport.meshes import bone_shapes, floor_grid, wall_grid
 from unocclude_app.views.viewport.scene import Scene, Shapes, dots, rgba, shapes
 from unocclude_app.views.viewport.stage import Stage
@@ -28,6 +29,7 @@ _JOINT_DIAMETER = 4
 _STICK_WIDTH = 1.6
 _STICK_SHADOW_WIDTH = 3
 _BONE_SHADOW_WIDTH = 4
+_AXIS_WIDTH = 2.0
 
 _STICK_OPACITY = 0.62
 _SOLVED_STICK_OPACITY_FACTOR = 0.3  # sticks fade while a skeleton is drawn inside them
@@ -38,6 +40,7 @@ _HIGHLIGHT_OPACITY = 0.5
 _COMPARED_BODY_OPACITY = 0.55  # of a body that is only the setting for fills that are compared
 _SHADOW_OPACITY = 0.3
 _JOINT_BRIGHTNESS = 0.8  # relative to the joint's bone
+_AXIS_LENGTH = 0.08  # of a rigid body's, as a share of the take's size
 
 
 class SceneBuilder:
@@ -76,8 +79,8 @@ class SceneBuilder:
         """Then colours stand for methods, and the body is grey."""
         return len(self._document.previews) > 1
 
-    def build(self, camera: Camera, previews: Sequence[Preview], width: int, height: int) -> Scene:
-        """The scene at the playhead, for a view of this size in pixels. The first preview is drawn on top."""
+    def build(self, camera: Camera, previews: Sequence[Preview], area: QRect) -> Scene:
+        """The scene at the playhead, for this area of the view. The first preview is drawn on top."""
         stage = self._stage
         grid = wall_grid(camera.target) if stage.is_2d else floor_grid(camera.target)
         scene = Scene(ground=[grid])
@@ -91,8 +94,7 @@ class SceneBuilder:
         if stage.tracks_of_marker:
             self._add_markers(scene, frame, camera, previews)
         preview = previews[0] if previews else None
-        if halos := list(error_halos(take, stage, frame, preview)):
-            scene.ground.append(halo_rings(halos, camera, width, height))
+        scene.ground += error_halos(take, stage, frame, preview, camera, area)
         add_trail(scene, self._document, stage, previews)
         if highlighted := self.highlighted_points():
             colour = rgba(theme.ACCENT if self._document.picker.is_active else theme.PLAYHEAD, _HIGHLIGHT_OPACITY)
@@ -123,8 +125,7 @@ class SceneBuilder:
                 scene.solid.append(bone_shapes(heads, tails, stage.rotation @ rotations, colours, camera.axes))
         scene.solid.append(shapes(points[stage.sticks], stick_colours, _STICK_WIDTH))
         scene.solid.append(dots(points, self._point_colours(frame)[stage.markers], _MARKER_DIAMETER))
-
-        add_body_axes(scene, self._document.take, stage, frame, previews)
+        self._add_body_axes(scene, frame, previews)
 
         for preview in reversed(previews):
             previewed = stage.points(frame, preview)[stage.markers]
@@ -134,6 +135,22 @@ class SceneBuilder:
             marker_colour = rgba(preview.colour, _PREVIEW_MARKER_OPACITY)
             scene.solid.append(shapes(previewed[changed_sticks], stick_colour, _STICK_WIDTH))
             scene.overlay.append(dots(previewed[changed], marker_colour, _PREVIEW_MARKER_DIAMETER))
+
+    def _add_body_axes(self, scene: Scene, frame: int, previews: Sequence[Preview]) -> None:
+        """Each rigid body's axes: red, green and blue where the take has them, or else in each preview's colour."""
+        stage = self._stage
+        for point, (_, *rotations) in enumerate(stage.tracks_of_marker):
+            for track in (self._document.take.tracks[index] for index in rotations):
+                for preview in [None] if track.seen[frame] else reversed(previews):
+                    angles = preview.values(track, frame, frame + 1)[0] if preview else track.values[frame]
+                    origin = stage.points(frame, preview)[point]
+                    if np.isnan(origin[0]):  # its position is missing too
+                        origin = stage.whereabouts(stage.names[point], frame)
+                    tips = origin + _AXIS_LENGTH * (stage.rotation @ euler_matrices(angles, track.axes)).T
+                    colours = [preview.colour] * 3 if preview else theme.CHANNEL_COLOURS.values()
+                    if not np.isnan(tips).any():
+                        lines = np.stack([np.broadcast_to(origin, (3, 3)), tips], axis=1)
+                        scene.overlay.append(shapes(lines, np.array([rgba(colour) for colour in colours]), _AXIS_WIDTH))
 
     def _add_skeleton(self, scene: Scene, frame: int, camera: Camera, previews: Sequence[Preview]) -> None:
         stage = self._stage

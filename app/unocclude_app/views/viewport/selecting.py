@@ -1,7 +1,5 @@
 """What is under the pointer in the 3D view, and what a click, a box or a drag of a previewed marker does to it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,12 +7,14 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRect, QRectF
 
 from unocclude.data.gaps import Gap
-from unocclude.numerics.arrays import Floats, length
+from unocclude.numerics.arrays import Floats, Ints, length
 from unocclude_app.state.document import Document
 from unocclude_app.state.pins import pin, pinnable_fill_at
 from unocclude_app.state.previews import Preview
 from unocclude_app.views.viewport.camera import Camera
-from unocclude_app.views.viewport.stage import PickTargets, Stage
+from unocclude_app.views.viewport.stage import Stage
+
+_PICK_FRACTIONS = np.linspace(0.1, 0.9, 7)[:, None, None]  # where along a bone it can be clicked
 
 # Pixels
 _PICK_DISTANCE = 12
@@ -58,12 +58,12 @@ class Selector:
 
     def hit(self, position: QPointF) -> Hit | None:
         """The nearest marker or bone within reach."""
-        targets = self._targets()
-        distances = self._distances(targets.positions, position)
+        positions, points = self._targets()
+        distances = self._distances(positions, position)
         if distances.min(initial=np.inf) > _PICK_DISTANCE:
             return None
         nearest = distances.argmin()
-        return Hit(self._track_of(targets.points[nearest]), targets.positions[nearest])
+        return Hit(self._track_of(points[nearest]), positions[nearest])
 
     def grip(self, position: QPointF) -> Grip | None:
         """Only the selected marker can be held, so that orbiting a body full of previews pins nothing by accident."""
@@ -82,11 +82,23 @@ class Selector:
         fill = pinnable_fill_at(document, frame)
         return Grip(fill.gap, frame, marker) if fill else None
 
+    def shift(self, point: Floats, step: QPointF) -> Floats:
+        """(3,), parallel to the screen, that moves this point (3,) by so many pixels."""
+        scale = self.camera.project(point, self.pane.area.width(), self.pane.area.height()).scales
+        shift: Floats = np.array([step.x(), -step.y(), 0]) @ self.camera.axes / scale
+        return shift
+
+    def zoom(self, position: QPointF, notches: float) -> None:
+        """What is under the pointer stays there."""
+        target = self.camera.target
+        hit = self.hit(position)
+        self.camera.zoom(
+            notches, hit.position if hit else target + self.shift(target, position - QRectF(self.pane.area).center())
+        )
+
     def pin(self, grip: Grip, drag: QPointF) -> None:
         """Move the marker by so many pixels, parallel to the screen."""
-        area = self.pane.area
-        shift = self.camera.shift(grip.position, drag.x(), drag.y(), area.width(), area.height())
-        values = self.stage.to_take(grip.position + shift)
+        values = self.stage.to_take(grip.position + self.shift(grip.position, drag))
         channels = len(self.document.take[grip.gap.track].axes)
         pin(self.document, grip.gap, grip.frame, dict(enumerate(values[:channels].tolist())), drag=grip)
 
@@ -106,10 +118,10 @@ class Selector:
             self._select([*selected, hit.track])
 
     def box(self, box: QRectF, *, adds: bool) -> None:
-        targets = self._targets()
-        x, y = self.pane.pixels(self.camera, targets.positions).T
+        positions, points = self._targets()
+        x, y = self.pane.pixels(self.camera, positions).T
         inside = (box.left() <= x) & (x <= box.right()) & (box.top() <= y) & (y <= box.bottom())
-        tracks = [self._track_of(point) for point in np.unique(targets.points[inside])]
+        tracks = [self._track_of(point) for point in np.unique(points[inside])]
         if self.document.picker.is_active:
             self.document.picker.box(tracks)
         else:
@@ -127,16 +139,23 @@ class Selector:
             gaps = [gap for gap in self.document.entries if gap.start <= frame < gap.stop and gap.track in tracks]
             self.document.select(gaps, track=tracks[0], more_tracks=tracks[1:])
 
-    def _targets(self) -> PickTargets:
-        """What can be clicked, both as it is in the take and as the pane's first preview has it."""
-        if not self.stage.tracks_of_point:
-            return PickTargets(np.empty((0, 3)), np.empty(0, int))
-        frame = self.document.timeline.playhead
-        states = [self.stage.pick_targets(frame, preview) for preview in (None, *self.pane.previews[:1])]
-        positions = np.concatenate([state.positions for state in states])
-        points = np.concatenate([state.points for state in states])
-        can_be_picked = (self.stage.is_shown & self.stage.has_track)[points]
-        return PickTargets(positions[can_be_picked], points[can_be_picked])
+    def _targets(self) -> tuple[Floats, Ints]:
+        """The positions (targets, 3) that can be clicked, and the point that each selects: a bone that at its head.
+
+        They are both as they are in the take, and as the pane's first preview has them.
+        """
+        stage = self.stage
+        if not stage.tracks_of_point:
+            return np.empty((0, 3)), np.empty(0, int)
+        heads, tails = stage.bones.T
+        positions = []
+        for preview in (None, *self.pane.previews[:1]):
+            posed = stage.points(self.document.timeline.playhead, preview)
+            on_bones = posed[heads] * (1 - _PICK_FRACTIONS) + posed[tails] * _PICK_FRACTIONS
+            positions.append(np.concatenate([posed[stage.markers], *on_bones]))
+        points = np.tile(np.r_[stage.markers, np.tile(heads, len(_PICK_FRACTIONS))], len(positions))
+        can_be_picked = (stage.is_shown & (np.array(stage.names) != ""))[points]
+        return np.concatenate(positions)[can_be_picked], points[can_be_picked]
 
     def _distances(self, points: Floats, position: QPointF) -> Floats:
         offsets = self.pane.pixels(self.camera, points) - [position.x(), position.y()]

@@ -1,7 +1,5 @@
 """The take's markers or joints in stage space: Y is up, the floor is at 0, and the performer is about 1 tall."""
 
-from bisect import bisect_right
-from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +13,6 @@ from unocclude_app.state.document import Document
 from unocclude_app.state.previews import Preview
 from unocclude_app.state.selection import Selection
 
-_PICK_FRACTIONS = np.linspace(0.1, 0.9, 7)  # where along a bone it can be clicked
 _BLOCK_FRAMES = 16  # are posed at once, which costs little more than one
 _MAX_BLOCKS = 48  # are kept
 
@@ -23,11 +20,6 @@ _MAX_BLOCKS = 48  # are kept
 class StagePose(NamedTuple):
     points: Floats  # (frames, points, 3)
     rotations: Floats  # (frames, joints, 3, 3), with each joint's axes as columns
-
-
-class PickTargets(NamedTuple):
-    positions: Floats  # (targets, 3)
-    points: Ints  # (targets,): the point that a click on each one selects
 
 
 class Stage:
@@ -69,7 +61,6 @@ class Stage:
 
         # Of each marker or joint. A joint without channels has no track and no name.
         self.names = [take.tracks[tracks[0]].name if tracks else "" for tracks in self.tracks_of_point]
-        self.has_track: Mask = np.array([bool(name) for name in self.names], bool)
         self.is_labelled: Mask = np.array([bool(name) and take[name].is_labelled for name in self.names], bool)
         self.is_shown: Mask = np.array([name not in document.track_view.hidden for name in self.names], bool)
 
@@ -157,7 +148,7 @@ class Stage:
         position: Floats = points[self.point_moved_by(track, point)]
         if not self.is_marker(name) or track.seen[frame] or not np.isnan(position[0]):
             return position
-        gap = track.gaps[bisect_right(track.gaps, frame, key=attrgetter("stop"))]
+        (gap,) = track.gaps_within(frame, frame + 1)
         edges = [edge for edge in (gap.start - 1, gap.stop) if 0 <= edge < document.take.frames]
         edge = min(edges, key=lambda edge: abs(edge - frame), default=frame)
         return self.from_take(track.values[edge]) + self.centre(frame) - self.centre(edge)
@@ -197,12 +188,3 @@ class Stage:
         heads, tails = self.bones.T
         tails = tails[heads == point]
         return int(tails[-1]) if len(tails) else point
-
-    def pick_targets(self, frame: int, preview: Preview | None) -> PickTargets:
-        """What can be clicked: the markers, and positions along each bone, which stand for the joint at its head."""
-        points = self.points(frame, preview)
-        heads, tails = self.bones.T
-        fractions = _PICK_FRACTIONS[:, None, None]
-        on_bones = points[heads] * (1 - fractions) + points[tails] * fractions
-        positions = np.concatenate([points[self.markers], on_bones.reshape(-1, 3)])
-        return PickTargets(positions, np.r_[self.markers, np.tile(heads, len(fractions))])

@@ -1,10 +1,11 @@
-"""The 3D view's widget. It follows the document, paints the panes, and hands the mouse to `Gestures`."""
+"""The 3D view's widget. It follows the document, paints the panes, and hands the mouse to a `Gesture`."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QMargins, QPointF, QRect, Qt
+from PySide6.QtCore import QPointF, QRect, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QShowEvent, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
@@ -13,25 +14,21 @@ from unocclude_app.shell import theme
 from unocclude_app.shell.action_registry import ActionRegistry, Condition
 from unocclude_app.state.document import Document
 from unocclude_app.state.previews import Preview
+from unocclude_app.views.mouse import wheel_notches
 from unocclude_app.views.viewport.camera import MAX_HEIGHT_PER_WIDTH, Camera
-from unocclude_app.views.viewport.captions import Caption, missing_caption, track_caption
+from unocclude_app.views.viewport.captions import Caption, missing_caption, track_caption, write_names
 from unocclude_app.views.viewport.compared_paths import ComparedPaths
 from unocclude_app.views.viewport.framing import Framing
-from unocclude_app.views.viewport.gestures import Gestures
+from unocclude_app.views.viewport.gestures import Gesture
 from unocclude_app.views.viewport.gizmo import paint_gizmo
 from unocclude_app.views.viewport.keypad import KeypadShortcuts
-from unocclude_app.views.viewport.names import write_names
 from unocclude_app.views.viewport.renderers import FallbackRenderer
-from unocclude_app.views.viewport.scene import BACKGROUND
 from unocclude_app.views.viewport.scene_builder import SIDE_COLOURS, SceneBuilder
 from unocclude_app.views.viewport.selecting import Pane, Selector
 from unocclude_app.views.viewport.stage import Stage
 from unocclude_app.views.viewport.stick_editing import stick_actions
 
-# Sizes in pixels.
-_MIN_SIZE = (200, 120)
-_CAPTION_BACKING_OPACITY = 0.75
-_CAPTION_MARGINS = QMargins(8, 5, 8, 5)
+_MIN_SIZE = (200, 120)  # pixels
 
 # Each view's key on the keypad, as in Blender, and the direction on the stage that it is seen from.
 _AXIS_VIEWS = {"&Front": (1, (0, 0, 1)), "&Side": (3, (1, 0, 0)), "&Top": (7, (0, 1, 0))}
@@ -53,7 +50,7 @@ class Viewport(QWidget):
         self._split_framing = Framing(document)
         self.framing = self._single_framing  # the one in use
         self._keypad = KeypadShortcuts(self)
-        self._gestures = Gestures(self, document)
+        self._gesture: Gesture | None = None  # while a button is down
         self._camera_space: object = None
 
         self.setMinimumSize(*_MIN_SIZE)
@@ -89,10 +86,14 @@ class Viewport(QWidget):
         for title, (key, direction) in _AXIS_VIEWS.items():
             look = partial(self._look_from, np.array(direction, float))
             self.addAction(add(f"{title} view", look, keys=f"Num+{key} Alt+{key}", when=is_3d))
-        self.addAction(add("O&pposite view", self._look_from_behind, keys="Num+9 Alt+9", when=is_3d))
-        self.addAction(add("&Orthographic or perspective", self._switch_projection, keys="Num+5 Alt+5", when=is_3d))
+        self.addAction(add("O&pposite view", lambda: self.camera.look_from_behind(), keys="Num+9 Alt+9", when=is_3d))
+        self.addAction(
+            add("&Orthographic or perspective", lambda: self.camera.switch_projection(), keys="Num+5 Alt+5", when=is_3d)
+        )
         self.addAction(registry.toggle("Marker &names", self._ask_for_names, on=False, keys="N"))
         self.addActions(stick_actions(registry, self._document, lambda: self.stage))
+        for action in self.actions():
+            action.triggered.connect(lambda: self.update())
 
     def set_following(self, following: bool) -> None:
         """Whether the camera moves with the performer."""
@@ -145,7 +146,7 @@ class Viewport(QWidget):
     def _is_split(self) -> bool:
         return self._split and len(self._document.previews) > 1
 
-    def selector_at(self, position: QPointF) -> Selector | None:
+    def _selector_at(self, position: QPointF) -> Selector | None:
         pane = next((pane for pane in self.panes() if pane.area.contains(position.toPoint())), None)
         return Selector(self._document, self.stage, self.camera, pane) if pane and self.stage else None
 
@@ -172,6 +173,7 @@ class Viewport(QWidget):
     def _drop_stage(self) -> None:
         """Previews may change before the new one is built, and the old one has other tracks."""
         self.stage = None
+        self._gesture = None
 
     def _rebuild_stage(self) -> None:
         document = self._document
@@ -204,7 +206,7 @@ class Viewport(QWidget):
         """A fill arrives after its gap was gone to, and only then is it known where the marker is."""
         framing = self._split_framing if self._is_split else self._single_framing
         if framing is not self.framing:
-            framing.camera.turn_like(self.camera)
+            framing.camera = replace(self.camera, target=framing.camera.target, distance=framing.camera.distance)
             self.framing = framing
             self._go_to_selection()
         elif self.stage and framing.is_aimed and (self._is_split or framing.is_close(self.stage)):
@@ -223,9 +225,11 @@ class Viewport(QWidget):
         self.update()
 
     def _show_selection(self, close_up: bool) -> None:
+        if close_up and self._is_split:
+            self.framing.is_zoomed = False
         self._go_to_selection()
-        if close_up:
-            self._zoom_to_selection()
+        if close_up and self.stage and not self._is_split:
+            self.framing.zoom_to_selection(self.stage)
 
     def _go_to_selection(self) -> None:
         if self.stage and self._is_split:
@@ -234,32 +238,13 @@ class Viewport(QWidget):
             self.framing.go_to_selection(self.stage, to_read_names=self.shows_names)
         self.update()
 
-    def _zoom_to_selection(self) -> None:
-        if self._is_split:
-            self.framing.is_zoomed = False
-            self._go_to_selection()
-        elif self.stage:
-            self.framing.zoom_to_selection(self.stage)
-        self.update()
-
     def _show_body(self) -> None:
         if self.stage:
             self.framing.show_body(self.stage)
             self.framing.is_aimed = False
-        self.update()
 
     def _look_from(self, direction: Floats) -> None:
         self.camera.look_from(direction)
-        self.update()
-
-    def _look_from_behind(self) -> None:
-        self.camera.azimuth += 180
-        self.camera.elevation *= -1
-        self.update()
-
-    def _switch_projection(self) -> None:
-        self.camera.set_orthographic(not self.camera.is_orthographic)
-        self.update()
 
     # Painting
 
@@ -272,7 +257,7 @@ class Viewport(QWidget):
             if paths:
                 painter.fillRect(self.rect(), QColor(theme.PANEL))  # shows between the panes
             for pane in self.panes():
-                scene = self._scene_builder.build(self.camera, pane.previews, pane.area.width(), pane.area.height())
+                scene = self._scene_builder.build(self.camera, pane.previews, pane.area)
                 if paths:
                     scene.ground.clear()  # this close, the grid and the shadows would pass for paths
                     scene.overlay += paths.shapes_of(pane.previews[0])
@@ -282,32 +267,32 @@ class Viewport(QWidget):
                     self._label_split_pane(painter, pane, paths)
                 else:
                     self._label_single_pane(painter, pane.area, stage)
-            if self._gestures.box is not None:
+            if self._gesture and self._gesture.box is not None:
                 painter.setPen(QPen(QColor(theme.PLAYHEAD), 1, Qt.PenStyle.DashLine))
-                painter.drawRect(self._gestures.box)
+                painter.drawRect(self._gesture.box)
 
     def _label_split_pane(self, painter: QPainter, pane: Pane, paths: ComparedPaths) -> None:
         """Write the method's name and how far off its path is, and put a border around the chosen method's pane."""
         area, (preview,) = pane
         painter.setPen(QColor(theme.LINE))
         painter.drawRect(area)
-        _write(painter, area, Caption(preview.title, preview.colour), Qt.AlignmentFlag.AlignTop)
+        Caption(preview.title, preview.colour).write(painter, area, Qt.AlignmentFlag.AlignTop)
         caption = paths.caption_of(preview)
         if preview is self._chosen_preview:
             painter.setPen(QColor(preview.colour))
             painter.drawRect(area.adjusted(0, 0, -1, -1))
             if self._document.picker.is_active:
                 caption = track_caption(self._document, preview)
-        _write(painter, area, caption, Qt.AlignmentFlag.AlignBottom)
+        caption.write(painter, area, Qt.AlignmentFlag.AlignBottom)
 
     def _label_single_pane(self, painter: QPainter, area: QRect, stage: Stage) -> None:
-        _write(painter, area, track_caption(self._document, self._chosen_preview), Qt.AlignmentFlag.AlignTop)
-        _write(painter, area, missing_caption(self._document), Qt.AlignmentFlag.AlignBottom)
+        track_caption(self._document, self._chosen_preview).write(painter, area, Qt.AlignmentFlag.AlignTop)
+        missing_caption(self._document).write(painter, area, Qt.AlignmentFlag.AlignBottom)
         if self._document.overview.sides and len(self._document.previews) < 2:
             corner = Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignRight
             beside = area.adjusted(0, 0, -painter.fontMetrics().horizontalAdvance("  Right"), 0)
-            _write(painter, beside, Caption("Left", SIDE_COLOURS["left"]), corner)
-            _write(painter, area, Caption("Right", SIDE_COLOURS["right"]), corner)
+            Caption("Left", SIDE_COLOURS["left"]).write(painter, beside, corner)
+            Caption("Right", SIDE_COLOURS["right"]).write(painter, area, corner)
         if self.has_gizmo:
             paint_gizmo(painter, area, self.camera, stage.rotation)
 
@@ -326,34 +311,27 @@ class Viewport(QWidget):
     # The mouse
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._gestures.press(event, self.selector_at(event.position()))
+        selector = self._selector_at(event.position())
+        self._gesture = Gesture(self, selector, event) if selector else None
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if event.buttons():
-            self._gestures.drag(event)
+        if self._gesture and event.buttons():
+            self._gesture.move(event)
             self.update()
-        elif (selector := self.selector_at(event.position())) and selector.grip(event.position()):
+        elif (selector := self._selector_at(event.position())) and selector.grip(event.position()):
             self.setCursor(Qt.CursorShape.SizeAllCursor)
         elif self.cursor().shape() == Qt.CursorShape.SizeAllCursor:
             self._show_cursor()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        self._gestures.release(event)
-        self.update()
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        if selector := self.selector_at(event.position()):
-            self._gestures.wheel(event, selector)
+        gesture, self._gesture = self._gesture, None
+        if gesture:
+            gesture.release(event)
             self.update()
 
-
-def _write(painter: QPainter, pane: QRect, caption: Caption, alignment: Qt.AlignmentFlag) -> None:
-    area = pane.marginsRemoved(_CAPTION_MARGINS)
-    metrics = painter.fontMetrics()
-    is_brief = caption.brief and metrics.horizontalAdvance(caption.text) > area.width()
-    text = metrics.elidedText(caption.brief if is_brief else caption.text, Qt.TextElideMode.ElideRight, area.width())
-    if text:  # a close-up may lie behind it
-        backing = painter.boundingRect(area, alignment, text).adjusted(-2, 0, 2, 0)
-        painter.fillRect(backing, theme.tinted(BACKGROUND, _CAPTION_BACKING_OPACITY))
-    painter.setPen(QColor(caption.colour))
-    painter.drawText(area, alignment, text)
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if selector := self._selector_at(event.position()):
+            selector.zoom(event.position(), wheel_notches(event))
+            self.framing.is_zoomed = True
+            self.framing.is_aimed = False
+            self.update()
