@@ -101,3 +101,13 @@ def test_files_with_conflicting_counts_read_as_smooth_motion(name):
 def test_a_real_take_reads_as_in_ezc3d():
     path = shared("gappy/ktk_walkingOptiTrack.c3d")
     assert np.allclose(unocclude.load(path).points(), by_ezc3d(path), atol=1e-3, equal_nan=True)
+
+
+def test_integers_that_lie_before_the_parameters_do_not_grow_over_them(tmp_path):
+    data = sample(84, False)
+    header = bytearray(data[:512])
+    header[0], header[16] = 3, 2  # the blocks of the parameters and of the frames
+    (tmp_path / "in.c3d").write_bytes(header + data[1024:] + data[512:1024])
+    take = unocclude.convert(unocclude.load(tmp_path / "in.c3d"), units="m")
+    assert "own layout" in unocclude.save(take, tmp_path / "out.c3d")[0]
+    np.testing.assert_allclose(unocclude.load(tmp_path / "out.c3d").points(), take.points(), rtol=1e-6)

@@ -19,7 +19,7 @@ from unocclude.io.formats.c3d.layout import C3dLayout
 from unocclude.io.formats.c3d.parameters import FLOAT, decoded
 from unocclude.io.formats.c3d.subjects import new_prefixes, rename_subjects, with_new_prefix
 from unocclude.io.formats.changes import Changes
-from unocclude.io.formats.format import Encoded
+from unocclude.io.formats.format import CannotPatch, Encoded
 from unocclude.numerics.arrays import Floats, present
 from unocclude.numerics.resampling import resampled
 from unocclude.runtime.progress import Progress
@@ -106,6 +106,8 @@ class _Patcher:
         """Go on from the same file with every word of its frames stored as a float."""
         layout = self._layout
         processor = self._parameters.processor
+        if BLOCK * (self._data[0] - 1) >= layout.start:
+            raise CannotPatch("it must now hold floats, and its parameters lie where they would go")
         values = layout.words(self._data).astype(np.float64)
         for axis in range(3):
             values[:, axis : 4 * layout.points : 4] *= layout.scale
