@@ -231,3 +231,10 @@ def test_with_one_marker_in_view_the_body_goes_along_whole():
     after = repaired(take, "auto")
     assert worst_stretch(after, truth) < 20
     assert errors(after, truth, Gap("LFWT", 380, 500)).max() < 250
+
+
+def test_the_body_goes_along_where_one_seen_marker_takes_over_from_another():
+    truth = walker().window(0, 500)
+    gaps = [Gap(track.name, 150, 500) for track in truth.tracks if track.name not in ("C7", "STRN")]
+    take = unocclude.mark(truth, [*gaps, Gap("C7", 330, 500), Gap("STRN", 150, 300)])
+    assert errors(repaired(take, "auto"), truth, Gap("LFWT", 150, 500)).max() < 250
