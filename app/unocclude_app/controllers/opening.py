@@ -12,10 +12,9 @@ from unocclude.data.errors import FileError
 from unocclude.data.project import Project
 from unocclude.data.reading import Reading
 from unocclude.io.files import is_project
-from unocclude.io.formats.csv.preview import TablePreview
 from unocclude.runtime.progress import Progress
 from unocclude.workflows.inputs import Demo, Input, file_name, open_project
-from unocclude.workflows.tables import preview_file
+from unocclude.workflows.tables import TablePreview, preview_file
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.controllers.exporting import Exporting
 from unocclude_app.controllers.saving import Saving

@@ -4,8 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from unocclude.data.reading import Reading
-from unocclude.io.formats.csv.preview import TablePreview, preview_table
-from unocclude.workflows.tables import has_doubtful_columns, is_from_table
+from unocclude.workflows.tables import TablePreview, has_doubtful_columns, is_from_table, preview_table
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.controllers.opening import Opening
 from unocclude_app.controllers.take_settings import TakeSettings

@@ -16,8 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from unocclude.data.reading import Reading
-from unocclude.io.formats.csv.preview import TablePreview, roles_text
-from unocclude.workflows.tables import outcome
+from unocclude.workflows.tables import TablePreview, outcome, roles_text
 from unocclude_app.dialogs.questions import Dialog
 from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import choice_box, column, label, make_compact, named, push_button, row

@@ -9,8 +9,8 @@ from unocclude import Gap, UnoccludeError
 from unocclude.data.edits.frames import extended
 from unocclude.data.reading import Reading
 from unocclude.io.formats import FORMATS, encode
-from unocclude.io.formats.csv.preview import preview_table, roles_text
 from unocclude.runtime.progress import Progress
+from unocclude.workflows.tables import preview_table, roles_text
 
 NAMES = ["hip", "knee", "toe"]
 FRAMES = 24

@@ -10,9 +10,9 @@ from unocclude.data.take import Kind, Source, Take
 from unocclude.io.formats.bvh.hierarchy import Hierarchy
 from unocclude.io.formats.markers import partly_missing, warn_of_partial
 from unocclude.io.formats.sentinels import FULL_TURN, Sentinels
-from unocclude.io.formats.text_tables.cells import BLANKS, filled_rows, loose_number
-from unocclude.io.formats.text_tables.encoding import Text, is_ended
-from unocclude.io.formats.text_tables.table import Table, warn_of_count
+from unocclude.io.formats.text_tables.cells import BLANKS, filled_rows, line_end, loose_number
+from unocclude.io.formats.text_tables.encoding import Text
+from unocclude.io.formats.text_tables.table import Table
 from unocclude.io.formats.up_axis import guess_up
 from unocclude.io.limits import require_size
 from unocclude.runtime.progress import Progress
@@ -20,26 +20,24 @@ from unocclude.runtime.progress import Progress
 
 class BvhLayout:
     def __init__(self, data: bytes, progress: Progress) -> None:
-        self.text = Text.decode(data)
-        self.warnings = self.text.warnings
-        lines = self.text.lines
-        hierarchy = self.hierarchy = Hierarchy(lines)
+        text = Text.decode(data)
+        hierarchy = self.hierarchy = Hierarchy(text.lines)
         declared = loose_number(hierarchy.frame_count.text) if hierarchy.frame_count else math.nan
-        table = Table(lines, filled_rows(lines, hierarchy.first_row), BLANKS)
+        table = Table(text, filled_rows(text.lines, hierarchy.first_row), BLANKS, warnings=text.warnings)
         table = _one_row_a_frame(table, hierarchy.width, declared, progress)
         if table.rows:
-            ends_early = len(table.rows) < declared and not is_ended(table.lines[table.rows[-1]])
+            ends_early = len(table.rows) < declared and not line_end(table.line(-1))
             if ends_early or len(table.cells(-1)) < hierarchy.width:
-                table = table.without_last_row(self.warnings)
+                table = table.without_last_row()
         require_size(len(table.rows), len(hierarchy.track_columns), hierarchy.width)
-        warn_of_count(table, declared, self.warnings)
+        table.warn_of_count(declared)
         self.table = table
 
 
 def read(data: bytes, reading: Reading, progress: Progress) -> Take:
     layout = BvhLayout(data, progress.part(0, 0.2))
     hierarchy = layout.hierarchy
-    warnings = layout.warnings
+    warnings = layout.table.warnings
     values = layout.table.numbers(range(hierarchy.width), progress.part(0.2, 1))
     sentinels = Sentinels()
     take = hierarchy.take(
@@ -60,7 +58,7 @@ def extras(source: Source) -> list[str]:
 
 def _one_row_a_frame(table: Table, width: int, declared: float, progress: Progress) -> Table:
     """Where frames wrap over lines and their total is as declared, the lines are regrouped."""
-    lines = table.lines
+    lines = table.text.lines
     rows = table.rows
     counts: list[int] = []
     for start in progress.each(range(0, len(rows), 500)):
@@ -73,4 +71,4 @@ def _one_row_a_frame(table: Table, width: int, declared: float, progress: Progre
         raise FormatError(f"line {rows[odd] + 1} has {counts[odd]} values, but the hierarchy has {width} channels")
     frames = re.findall(rf"\s*(?:\S+(?:\s+|\Z)){{{width}}}", "".join(lines[rows[0] : rows[-1] + 1]))
     regrouped = lines[: rows[0]] + frames + lines[rows[-1] + 1 :]
-    return Table(regrouped, list(range(rows[0], rows[0] + len(frames))), BLANKS)
+    return replace(table, text=replace(table.text, lines=regrouped), rows=list(range(rows[0], rows[0] + len(frames))))

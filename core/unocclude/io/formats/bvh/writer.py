@@ -12,7 +12,8 @@ from unocclude.io.formats.changes import Changes
 from unocclude.io.formats.format import Encoded
 from unocclude.io.formats.text_tables.cells import loose_number
 from unocclude.io.formats.text_tables.editing import TableEditor
-from unocclude.io.formats.text_tables.spelling import spelled_rows
+from unocclude.io.formats.text_tables.layout import Layout, TrackColumns
+from unocclude.io.formats.text_tables.table import spelled_rows
 from unocclude.runtime.progress import Progress
 
 _DECIMALS = 5  # of a new file
@@ -20,12 +21,11 @@ _DECIMALS = 5  # of a new file
 
 def patch(changes: Changes, progress: Progress) -> Encoded:
     layout = BvhLayout(changes.source.data, progress.part(0, 0.3))
-    editor = TableEditor(layout.table, changes, missing="nan")
     hierarchy = layout.hierarchy
-    track_columns = hierarchy.track_columns
+    tracks = [TrackColumns("", tuple(columns)) for columns in hierarchy.track_columns]
+    editor = TableEditor(Layout(layout.table, tracks, missing="nan"), changes, Progress())
     for origin, track in changes.kept.items():
-        frames = changes.frames_to_write(track)
-        editor.set_numbers(frames, track_columns[origin], track.values[frames])
+        editor.set_track(tracks[origin], track)
     new_words = {**_new_names(hierarchy, changes), **_new_timing(hierarchy, changes)}
     if not changes.keeps_space:
         new_words |= _new_offsets(hierarchy, changes, max(_DECIMALS, editor.decimals))
@@ -33,7 +33,7 @@ def patch(changes: Changes, progress: Progress) -> Encoded:
     for word in sorted(new_words, key=lambda word: -word.start):  # from the right, so that the others stay in place
         line = editor.lines[word.row]
         editor.lines[word.row] = line[: word.start] + new_words[word] + line[word.stop :]
-    return Encoded(layout.text.encode(editor.finish(progress.part(0.3, 1))))
+    return editor.finish(progress.part(0.3, 1))
 
 
 def _new_names(hierarchy: Hierarchy, changes: Changes) -> dict[Word, str]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from unocclude.data.take import Kind, Track
-from unocclude.io.formats.csv.layout import QUATERNION
+from unocclude.io.formats.text_tables.layout import QUATERNION
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, hold_last, length, present
 

@@ -9,7 +9,7 @@ from unocclude.io.formats.format import Encoded
 from unocclude.io.formats.markers import as_points, off_origin
 from unocclude.io.formats.text_tables.cells import quoted
 from unocclude.io.formats.text_tables.clock import time_decimals
-from unocclude.io.formats.text_tables.spelling import spelled_rows
+from unocclude.io.formats.text_tables.table import spelled_rows
 from unocclude.numerics.arrays import Floats
 from unocclude.runtime.progress import Progress
 

@@ -2,14 +2,14 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 BLANKS = " "  # as a separator: any run of white space
 _WORD_FOR_MISSING = re.compile(
     r"[-+]?(?:[qs]?nan(?:\(\w*\))?|1[.,]#(?:[qs]nan|ind|inf|j|r|io?)\d*)|#?n/?a|null|none|#num!|#div/0!|-|", re.I
 )
 _CELL = r'\s*"(?:[^"]|"")*"\s*(?=SEP|$)|[^SEP]*'  # quoted, or up to the next separator
-BLANKS_CELL = r'"(?:[^"]|"")*"(?!\S)|\S+'
+_BLANKS_CELL = r'"(?:[^"]|"")*"(?!\S)|\S+'
 _NOT_CONTENT = ' \t\r\n,;|"\xa0'
 
 
@@ -17,7 +17,7 @@ def raw_cells(line: str, separator: str) -> list[str]:
     """A line's cells with their padding and quotes, without the line end."""
     line = line.rstrip("\r\n")
     if separator == BLANKS:
-        return re.findall(BLANKS_CELL, line) if '"' in line else line.split()
+        return re.findall(_BLANKS_CELL, line) if '"' in line else line.split()
     if '"' not in line:
         return line.split(separator)
     padding = r"[^\S\t]" if separator == "\t" else r"\s"
@@ -50,6 +50,33 @@ def cell_at(row: Sequence[str], column: int) -> str:
     return row[column] if column < len(row) else ""
 
 
+def with_cells(line: str, new_cells: Sequence[tuple[int, str]], separator: str, padding: str) -> str:
+    """The line with these texts in these columns. `padding` fills the cells between a short line's end and them."""
+    body = line.rstrip("\r\n")
+    if separator == BLANKS:
+        cell = _BLANKS_CELL if '"' in body else r"\S+"
+        pieces = re.split(f"({cell})", body)  # cells are the odd pieces, and the space between them the even ones
+        for column, text in sorted(new_cells):
+            while 2 * column + 1 >= len(pieces):
+                pieces[-1:] = [pieces[-1] or " ", "nan", ""]
+            pieces[2 * column + 1] = text or "nan"
+        return "".join(pieces) + line_end(line)
+    pieces = raw_cells(body, separator)
+    pieces += [padding] * (max(new_cells)[0] + 1 - len(pieces))
+    for column, text in new_cells:
+        pieces[column] = text
+    return separator.join(pieces) + line_end(line)
+
+
+def without_cells(line: str, columns: Collection[int], separator: str) -> str:
+    kept = [cell for column, cell in enumerate(raw_cells(line, separator)) if column not in columns]
+    return separator.join(kept) + line_end(line)
+
+
+def line_end(line: str) -> str:
+    return line[len(line.rstrip("\r\n")) :]
+
+
 def quoted(text: str, separator: str) -> str:
     """The text as a cell: in quotes if it holds one, or the separator."""
     return '"' + text.replace('"', '""') + '"' if separator in text or '"' in text else text
@@ -78,12 +105,27 @@ def number(cell: str, decimal: str = ".") -> float:
         raise
 
 
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number, or one of the words for a missing one."""
+    try:
+        number(cell.replace(",", "."))
+    except ValueError:
+        return False
+    return True
+
+
+def means_number(cell: str) -> bool:
+    """Whether the cell is meant as a number, as "1,234.5", "(3)" and "12 mm" are. Such cells are no text."""
+    if is_number(cell):
+        return True
+    begins_like_one = re.match(r"[(\-+−]?[.,]?\d", cell)
+    is_date_or_time = re.search(r"\d[:/\-]\d", cell)
+    return bool(begins_like_one and not is_date_or_time)
+
+
 def loose_number(cell: str) -> float:
     """A header's number, with either decimal sign; NaN if it is none."""
-    try:
-        value = number(cell.replace(",", "."))
-    except ValueError:
-        return math.nan
+    value = number(cell.replace(",", ".")) if is_number(cell) else math.nan
     return value if math.isfinite(value) else math.nan
 
 

@@ -88,7 +88,3 @@ def _split(content: str) -> list[str]:
     if any(odd in content for odd in ("\v", "\f", "\x1c", "\x1d", "\x1e", "\x85", "\u2028", "\u2029")):
         return _LINE.findall(content)
     return content.splitlines(keepends=True)
-
-
-def is_ended(line: str) -> bool:
-    return line.endswith(("\n", "\r"))

@@ -35,6 +35,11 @@ class Notation(NamedTuple):
         """Raises ValueError for text that is neither a number nor a word for a missing one."""
         return number(self.ungrouped(cell), self.decimal)
 
+    @property
+    def warnings(self) -> list[str]:
+        guess = f"{self.doubtful_cell} is assumed to mean {self.ungrouped(self.doubtful_cell)}"
+        return [f"Among whole numbers, {guess}. If not, state the decimal sign."] if self.doubtful_cell else []
+
 
 def notation_of(rows: Sequence[Sequence[str]], separator: str, stated: str | None = None) -> Notation:
     """The notation that these rows' cells show. `stated` is the user's word for the decimal sign.

@@ -1,6 +1,5 @@
 """Times that a table writes as text, such as `2024-03-01 10:00:00.033` or pandas' `0 days 00:00:00.033333`."""
 
-import math
 import re
 from collections.abc import Sequence
 from datetime import date
@@ -17,7 +16,7 @@ _DAY = 86_400
 
 
 def is_stamp(cell: str) -> bool:
-    return not math.isnan(_seconds(cell))
+    return bool(_STAMP.fullmatch(cell))
 
 
 def stamp_seconds(cells: Sequence[str]) -> Floats:
@@ -27,7 +26,12 @@ def stamp_seconds(cells: Sequence[str]) -> Floats:
     [86399.5, nan, 86401.0]
     """
     first_day = next((_day(match) for match in map(_STAMP.fullmatch, cells) if match), 0)
-    return np.array([_seconds(cell, first_day) for cell in cells])
+    seconds = np.full(len(cells), np.nan)
+    for row, match in enumerate(map(_STAMP.fullmatch, cells)):
+        if match:
+            hours = 24 * (_day(match) - first_day) + int(match["hours"])
+            seconds[row] = 60 * (60 * hours + int(match["minutes"])) + float(match["seconds"])
+    return seconds
 
 
 def spelled_stamps(seconds: Floats, like: Sequence[str]) -> list[str]:
@@ -46,9 +50,8 @@ def spelled_stamps(seconds: Floats, like: Sequence[str]) -> list[str]:
         day = _day(first) + int(days)
         prefix = f"{day} days " if first["days"] else ""
         prefix = f"{date.fromordinal(day)}{first['joint']}" if first["date"] else prefix
-        clock = (
-            f"{int(minutes) // 60:02}:{int(minutes) % 60:02}:{second:0{3 + decimals if decimals else 2}.{decimals}f}"
-        )
+        hour, minute = divmod(int(minutes), 60)
+        clock = f"{hour:02}:{minute:02}:{second:0{3 + decimals if decimals else 2}.{decimals}f}"
         texts.append(prefix + clock + (first["zone"] or ""))
     return texts
 
@@ -58,10 +61,3 @@ def _day(match: re.Match[str]) -> int:
         return date.fromisoformat(match["date"]).toordinal() if match["date"] else int(match["days"] or 0)
     except ValueError:
         return 1
-
-
-def _seconds(cell: str, first_day: int = 0) -> float:
-    if not (match := _STAMP.fullmatch(cell)):
-        return math.nan
-    whole_minutes = 60 * (24 * (_day(match) - first_day) + int(match["hours"])) + int(match["minutes"])
-    return 60 * whole_minutes + float(match["seconds"])

@@ -1,10 +1,10 @@
 """The steps of a column of times: how long a frame lasts, and how many frames each step spans."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.data.reading import is_rate
 from unocclude.numerics.arrays import Floats, Ints, runs
 
 # Rates that cameras are set to, in Hz. They decide only where times are rounded so coarsely that several rates fit.
@@ -26,20 +26,6 @@ _MOST_BLOCKS = 16  # whose rates are compared
 _RATE_CHANGE = 0.05
 
 
-class RateChange(NamedTuple):
-    row: int  # near which it changes
-    step_before: float
-    step_after: float
-
-
-class TimeSteps(NamedTuple):
-    spans: Ints  # (rows - 1,): how many frames lie from each row to the next
-    step: float  # how long a frame lasts, in the column's unit
-    tolerance: float  # of `step`, as a share of it
-    uneven_row: int | None = None  # the first whose time is not where whole frames put it
-    change: RateChange | None = None
-
-
 def rough_step(times: Floats) -> float:
     """The median of the steps forward in times (rows,) with NaN; NaN if there is none."""
     rows = np.flatnonzero(~np.isnan(times))
@@ -47,32 +33,92 @@ def rough_step(times: Floats) -> float:
     return float(np.quantile(steps[steps > 0], 0.5, method="lower")) if (steps > 0).any() else math.nan
 
 
-def time_steps(times: Floats, counted: Ints, seconds_per_tick: float, stated_rate: float = math.nan) -> TimeSteps:
-    """A frame's duration and each step's frames, from times (rows,) with NaN that go forward at least once.
+class TimeSteps:
+    """The rate and each step's frames, from times (rows,) with NaN that go forward at least once.
 
     `counted` (rows - 1,) are the spans that frame numbers give, or ones. The times can only lengthen them.
+    `lines` (rows,) are the rows' line numbers, for the warning.
 
-    >>> steps = time_steps(np.array([0, 1, 3, 4, 6]) / 120, np.ones(4, int), 1.0)
-    >>> steps.spans.tolist(), round(1 / steps.step)
-    ([1, 2, 1, 2], 120)
+    >>> steps = TimeSteps(np.array([0, 1, 3, 4, 6]) / 120, np.ones(4, int), np.arange(5), 1.0, math.nan)
+    >>> steps.spans.tolist(), steps.rate
+    ([1, 2, 1, 2], 120.0)
     """
-    rows = np.flatnonzero(~np.isnan(times))
-    durations = np.diff(times[rows])
-    least_spans = np.diff(np.r_[0, np.cumsum(counted)][rows])
-    resolution = _resolution(times[rows])
-    step = _usual_step(durations / least_spans)
 
-    found = None
-    if resolution > _COARSE_ROUNDING * step:
-        rates = [rate for rate in (stated_rate, *_USUAL_RATES) if rate > 0]
-        found = _on_rounded_times(durations, least_spans, resolution, [1 / (rate * seconds_per_tick) for rate in rates])
-    found = found or _on_measured_times(durations, least_spans, resolution, step)
+    def __init__(self, times: Floats, counted: Ints, lines: Ints, seconds_per_tick: float, stated_rate: float) -> None:
+        rows = np.flatnonzero(~np.isnan(times))
+        self._lines = lines[rows]
+        self._seconds_per_tick = seconds_per_tick
+        self._durations = np.diff(times[rows])
+        self._least_spans = np.diff(np.r_[0, np.cumsum(counted)][rows])
+        self._resolution = _resolution(times[rows])
+        self.warning = ""
+        step = _usual_step(self._durations / self._least_spans)
+        is_coarse = self._resolution > _COARSE_ROUNDING * step
+        found = self._on_rounded_times(stated_rate) if is_coarse else None
+        spans, self.rate = found or self._on_measured_times(step)
+        self.spans = counted.copy()  # (rows - 1,): how many frames lie from each row to the next
+        self.spans[rows[1:] - 1] += spans - self._least_spans
 
-    spans = counted.copy()
-    spans[rows[1:] - 1] += found.spans - least_spans
-    uneven_row = None if found.uneven_row is None else int(rows[found.uneven_row])
-    change = found.change and found.change._replace(row=int(rows[found.change.row]))
-    return TimeSteps(spans, found.step, found.tolerance, uneven_row, change)
+    def _on_rounded_times(self, stated_rate: float) -> tuple[Ints, float | None] | None:
+        """The stated or usual rate that gives all times within their rounding with the fewest skips, and its spans.
+
+        At two decimals, 60 Hz has steps of 0.01 and 0.02 s. That is not 100 Hz with frames skipped.
+        """
+        durations, least_spans = self._durations, self._least_spans
+        fits = {}  # by their cost; the first on a tie
+        for step in (1 / (rate * self._seconds_per_tick) for rate in (stated_rate, *_USUAL_RATES) if rate > 0):
+            is_skip = _beyond_early_frame(durations - least_spans * step, durations) > 0.999 * self._resolution
+            spans = np.where(is_skip, np.maximum(_spans(durations, step), least_spans), least_spans)
+            misfit = np.ptp(np.r_[0, np.cumsum(durations - spans * step)]) / self._resolution
+            cost = is_skip.sum() + (_SKIPS_WORTH_AN_EXACT_FIT if misfit > 0.001 else 0)
+            if misfit < 1.001 and not is_skip.all() and cost not in fits:
+                fits[cost] = spans, self._rate(step)
+        return fits[min(fits)] if fits else None
+
+    def _on_measured_times(self, step: float) -> tuple[Ints, float | None]:
+        """The spans and the rate of times that jitter, drift, or run at any rate. A frame lasts roughly `step`."""
+        durations, least_spans, resolution = self._durations, self._least_spans, self._resolution
+        change = self._rate_change(durations / least_spans)
+        nearby = max(resolution, _RATE_CHANGE * step) if change else max(resolution, 0.5 * step)
+        is_usual = abs(durations - least_spans * step) <= 1.001 * nearby
+        if is_usual.any():
+            step = float(durations[is_usual].sum() / least_spans[is_usual].sum()) or step
+
+        spans = least_spans + _skipped_frames(durations, least_spans, resolution, step)
+        offsets = durations - spans * step
+        is_uneven = abs(offsets) > _UNEVEN * step + resolution
+        is_regular = is_usual if change else abs(offsets) < 2 * step + resolution
+        duration = float(durations[is_regular].sum())
+        if change or is_uneven.any() or duration <= 0:
+            line = self._lines[is_uneven.argmax() + 1]
+            uneven = f"Its times are not evenly spaced, first at line {line}; the frames are taken as evenly spaced."
+            self.warning = change or uneven
+        if duration <= 0:
+            return spans, self._rate(step)
+        jitter = min(float(abs(offsets[is_regular]).max()), step)
+        return spans, self._rate(duration / spans[is_regular].sum(), tolerance=2 * jitter / duration)
+
+    def _rate(self, step: float, tolerance: float = 0.0) -> float | None:
+        """The rate in Hz, with as few digits as this share of `tolerance` allows. None if it is absurd."""
+        rate = 1 / (step * self._seconds_per_tick)
+        if not is_rate(rate):
+            return None
+        roundings = (float(f"{rate:.{digits}g}") for digits in range(2, 9))
+        return next((rounded for rounded in roundings if abs(rounded / rate - 1) <= 1e-8 + tolerance), rate)
+
+    def _rate_change(self, steps: Floats) -> str:
+        """A warning of the first place where the usual step of one block of rows differs from that of the first."""
+        blocks = np.array_split(steps, np.clip(len(steps) // _LEAST_ROWS_AT_ONE_RATE, 1, _MOST_BLOCKS))
+        steady = [(index, np.median(each)) for index, each in enumerate(blocks) if _is_steady(each, self._resolution)]
+        for index, step in steady[1:]:
+            first_step = steady[0][1]
+            if abs(step - first_step) > _RATE_CHANGE * first_step + 1.001 * self._resolution:
+                start = sum(map(len, blocks[: index - 1]))
+                is_changed = abs(steps[start:] - step) < abs(steps[start:] - first_step)
+                before, after = (1 / (float(each) * self._seconds_per_tick) for each in (first_step, step))
+                change = f"from {before:.4g} to {after:.4g} Hz at line {self._lines[start + is_changed.argmax()]}"
+                return f"Its rate changes {change}; the whole take plays at one rate."
+        return ""
 
 
 def _resolution(times: Floats) -> float:
@@ -101,44 +147,6 @@ def _usual_step(steps: Floats) -> float:
 def _spans(durations: Floats, step: float) -> Ints:
     spans: Ints = np.rint(np.clip(durations / step, 0, _LARGEST_SPAN)).astype(np.int64)
     return spans
-
-
-def _on_rounded_times(durations: Floats, least_spans: Ints, resolution: float, steps: list[float]) -> TimeSteps | None:
-    """Of these steps, the one that gives all times within their rounding with the fewest skips; the first on a tie.
-
-    At two decimals, 60 Hz has steps of 0.01 and 0.02 s. That is not 100 Hz with frames skipped.
-    """
-    best = None
-    least_cost = math.inf
-    for step in steps:
-        is_skip = _beyond_early_frame(durations - least_spans * step, durations) > 0.999 * resolution
-        spans = np.where(is_skip, np.maximum(_spans(durations, step), least_spans), least_spans)
-        misfit = np.ptp(np.r_[0, np.cumsum(durations - spans * step)]) / resolution
-        cost = is_skip.sum() + (_SKIPS_WORTH_AN_EXACT_FIT if misfit > 0.001 else 0)
-        if misfit < 1.001 and not is_skip.all() and cost < least_cost:
-            best = TimeSteps(spans, step, 0.0)
-            least_cost = cost
-    return best
-
-
-def _on_measured_times(durations: Floats, least_spans: Ints, resolution: float, step: float) -> TimeSteps:
-    """The steps of times that jitter, drift, or run at any rate. `step` is roughly a frame's duration."""
-    change = _rate_change(durations / least_spans, resolution)
-    nearby = max(resolution, _RATE_CHANGE * step) if change else max(resolution, 0.5 * step)
-    is_usual = abs(durations - least_spans * step) <= 1.001 * nearby
-    if is_usual.any():
-        step = float(durations[is_usual].sum() / least_spans[is_usual].sum()) or step
-
-    spans = least_spans + _skipped_frames(durations, least_spans, resolution, step)
-    offsets = durations - spans * step
-    is_uneven = abs(offsets) > _UNEVEN * step + resolution
-    is_regular = is_usual if change else abs(offsets) < 2 * step + resolution
-    if durations[is_regular].sum() <= 0:
-        return TimeSteps(spans, step, 0.0, int(is_uneven.argmax()) + 1, change)
-    duration = float(durations[is_regular].sum())
-    jitter = min(float(abs(offsets[is_regular]).max()), step)
-    uneven_row = int(is_uneven.argmax()) + 1 if is_uneven.any() else None
-    return TimeSteps(spans, duration / spans[is_regular].sum(), 2 * jitter / duration, uneven_row, change)
 
 
 def _skipped_frames(durations: Floats, least_spans: Ints, resolution: float, step: float) -> Ints:
@@ -175,22 +183,6 @@ def _skips_within_jitter(excess: Floats) -> Ints:
         if shifts[start:stop].max() > _LEAST_SHIFT:
             skips[start + int((shifts + excess / 2)[start:stop].argmax())] = 1
     return skips
-
-
-def _rate_change(steps: Floats, resolution: float) -> RateChange | None:
-    """The first place where the usual step of one block of rows differs from that of the first block."""
-    count = min(len(steps) // _LEAST_ROWS_AT_ONE_RATE, _MOST_BLOCKS)
-    if count < 2:
-        return None
-    blocks = np.array_split(steps, count)
-    steady = [(index, np.median(each)) for index, each in enumerate(blocks) if _is_steady(each, resolution)]
-    for index, step in steady[1:]:
-        first_step = steady[0][1]
-        if abs(step - first_step) > _RATE_CHANGE * first_step + 1.001 * resolution:
-            start = sum(map(len, blocks[: index - 1]))
-            is_changed = abs(steps[start:] - step) < abs(steps[start:] - first_step)
-            return RateChange(start + int(is_changed.argmax()), float(first_step), float(step))
-    return None
 
 
 def _is_steady(steps: Floats, resolution: float) -> bool:

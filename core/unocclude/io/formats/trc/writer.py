@@ -12,50 +12,37 @@ from unocclude.io.formats.markers import as_points, off_origin
 from unocclude.io.formats.text_tables.cells import quoted
 from unocclude.io.formats.text_tables.clock import time_decimals
 from unocclude.io.formats.text_tables.editing import TableEditor
-from unocclude.io.formats.text_tables.spelling import spelled_rows
-from unocclude.io.formats.trc.layout import FRAME_COLUMN, TIME_COLUMN, TrcLayout, columns_of
+from unocclude.io.formats.text_tables.layout import TrackColumns
+from unocclude.io.formats.text_tables.table import spelled_rows
+from unocclude.io.formats.trc.layout import columns_of, trc_layout
 from unocclude.io.formats.trc.opensim import HEADER_KEYS, closed
 from unocclude.runtime.progress import Progress
 
 
 def patch(changes: Changes, progress: Progress) -> Encoded:
-    layout = TrcLayout.of(changes.source.data, changes.source.reading, progress.part(0, 0.1))
-    editor = TableEditor(layout.table, changes, missing="", grid=layout.grid)
-    editor.measured_columns = set(range(columns_of(len(layout.labels)).start))
-    markers = {**changes.kept, **dict(enumerate(changes.added, len(layout.labels)))}
-    for marker, track in markers.items():
-        frames = changes.frames_to_write(track)
-        editor.set_samples(frames, columns_of(marker), off_origin(track.values[frames], 10.0**-editor.decimals))
-    editor.drop_columns(column for marker in changes.deleted for column in columns_of(marker))
-    _patch_header(editor, layout, changes)
-    close_row = partial(closed, cell_count=columns_of(len(changes.take.tracks)).start)
-    lines = editor.finish(progress.part(0.1, 1), closed=close_row if layout.table.separator == "\t" else None)
-    return Encoded(layout.text.encode(lines), tuple(editor.notes))
-
-
-def _patch_header(editor: TableEditor, layout: TrcLayout, changes: Changes) -> None:
     take = changes.take
-    header = layout.header
-    values = {}
-    if editor.row_count is not None and "numframes" in header.keys:
-        values["numframes"] = str(editor.row_count)
-    if changes.derivation.is_resampled:
-        values["datarate"] = f"{take.rate:.9g}"
-    if not changes.keeps_space and take.units:
-        values["units"] = take.units
+    layout = trc_layout(changes.source.data, changes.source.reading, progress)
+    editor = TableEditor(layout, changes, progress.part(0, 0.1))
+    for marker, track in (changes.kept | dict(enumerate(changes.added, len(layout.tracks)))).items():
+        editor.set_track(TrackColumns(track.name, columns_of(marker)), track)
     if not changes.keeps_tracks:
-        if "nummarkers" in header.keys:
-            values["nummarkers"] = str(len(take.tracks))
-        labels = [changes.renamed.get(origin) or layout.labels[origin] or t.name for origin, t in changes.kept.items()]
+        old = layout.tracks
+        labels = [changes.renamed.get(origin) or old[origin].label or new.name for origin, new in changes.kept.items()]
         labels += [track.name for track in changes.added]
-        titles = [editor.cell(layout.names_row, column) for column in (FRAME_COLUMN, TIME_COLUMN)]
+        titles = [editor.cell(layout.names_row, column) for column in (0, 1)]
         editor.set_row(layout.names_row, [*titles, *_name_cells(labels)])
         if layout.axes_row is not None:
             editor.set_row(layout.axes_row, _axis_cells(len(labels)))
-    for key, value in values.items():
-        if key not in header.keys:
-            raise CannotPatch(f"the source's header has no place for its {key}")
-        editor.set_cell(header.values_row, header.keys.index(key), value)
+        if count := layout.stated.get("nummarkers"):
+            editor.set_cell(count.row, count.column, str(len(labels)))
+    if changes.derivation.is_resampled and not layout.rate_cell:
+        raise CannotPatch("the source's header has no place for its datarate")
+    if not changes.keeps_space and take.units:
+        if not (units := layout.stated.get("units")):
+            raise CannotPatch("the source's header has no place for its units")
+        editor.set_cell(units.row, units.column, take.units)
+    close_row = partial(closed, cell_count=columns_of(len(take.tracks))[0])
+    return editor.finish(progress.part(0.1, 1), close_row if layout.table.separator == "\t" else None)
 
 
 def write(take: Take, progress: Progress) -> Encoded:
@@ -63,20 +50,11 @@ def write(take: Take, progress: Progress) -> Encoded:
     count = len(markers.names)
     decimals = 8 if markers.units == "m" else 5
     rate = f"{take.rate:.9g}"
-    header = {
-        "DataRate": rate,
-        "CameraRate": rate,
-        "NumFrames": str(take.frames),
-        "NumMarkers": str(count),
-        "Units": markers.units,
-        "OrigDataRate": rate,
-        "OrigDataStartFrame": str(take.first_frame),
-        "OrigNumFrames": str(take.frames),
-    }
+    values = [rate, rate, take.frames, count, markers.units, rate, take.first_frame, take.frames]
     head = [
         ["PathFileType", "4", "(X/Y/Z)", "".join(filter(str.isprintable, take.name)) + ".trc"],
         list(HEADER_KEYS),
-        [header[key] for key in HEADER_KEYS],
+        list(map(str, values)),
         ["Frame#", "Time", *_name_cells([quoted(name, "\t") for name in markers.names])],
         _axis_cells(count),
         [],

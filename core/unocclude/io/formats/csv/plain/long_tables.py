@@ -7,10 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from unocclude.data.errors import FormatError
-from unocclude.io.formats.csv.layout import IN_ITS_ROWS, NameCell, TrackColumns
 from unocclude.io.formats.csv.plain.roles import names_performer, words
 from unocclude.io.formats.csv.plain.titles import Title
-from unocclude.io.formats.text_tables.grid import RowGroups
+from unocclude.io.formats.text_tables.layout import IN_ITS_ROWS, NameCell, RowGroups, TrackColumns
 from unocclude.io.formats.text_tables.table import Table
 from unocclude.io.limits import require_size
 from unocclude.numerics.arrays import Floats, Ints
@@ -25,18 +24,12 @@ _GENERIC_POINT = ("", "point", "point 1", "coord", "coords", "pos", "position", 
 
 
 def find_groups(
-    table: Table,
-    order: Floats,
-    named: list[int],
-    candidates: list[int],
-    progress: Progress,
-    *,
-    may_go_by_order: bool,
+    table: Table, order: Floats, named: list[int], candidates: list[int], progress: Progress, *, by_order: bool
 ) -> RowGroups | None:
     """The rows of each point or animal. None for a table with one row for a frame.
 
     `order` (rows,) is each row's frame number or time. The columns that are `named` tell the rows of
-    one frame apart; where they do not, the `candidates` are tried, and then perhaps the rows' order in the frame.
+    one frame apart; where they do not, the `candidates` are tried, and then `by_order` their order in the frame.
     """
     known = order[~np.isnan(order)]
     repeats = len(known) - len(np.unique(known))
@@ -59,7 +52,7 @@ def find_groups(
             telling.append(column)
             unexplained = with_it
     is_named = any(codes[column].any() for column in telling)
-    if not is_named and not (may_go_by_order and np.count_nonzero(np.diff(order) == 0) >= repeats):
+    if not is_named and not (by_order and np.count_nonzero(np.diff(order) == 0) >= repeats):
         return None
     if np.isnan(order).any():
         line = table.rows[int(np.isnan(order).argmax())] + 1

@@ -39,7 +39,6 @@ _NO_POSITION = re.compile(
     r"(.* )?(rot|rotations?|euler|angles?|vel|velocity|acc|accel|acceleration|force|moment|gyro?|mag)"
 )
 _UNIT_OF_NO_POSITION = re.compile(r"deg.*|rad.*|°.*|N|N[.·]?m+|V|W|g|.*/s.*")
-_NUMBERING = re.compile(r"(|V|X|Var|col|column)[ _]?\d+", re.I)
 _MOSTLY_EMPTY = 0.6  # set by hand: the share of a column
 _UNIT_QUATERNION = 0.02  # set by hand: how far from 1 the length may be of a quaternion with few decimals
 
@@ -55,11 +54,6 @@ def words(title: str) -> str:
 
 def is_index(title: Title) -> bool:
     return bool(_INDEX.fullmatch(words(title.text))) or (title.text == "X" and not title.axis)  # R's name for none
-
-
-def only_number_the_columns(titles: Sequence[Title]) -> bool:
-    """Whether the titles are like 0, 1, 2 from pandas or V1, V2, V3 from R, perhaps after an index."""
-    return all(_NUMBERING.fullmatch(title.text) for title in titles[bool(titles) and is_index(titles[0]) :])
 
 
 def names_performer(title: Title) -> bool:

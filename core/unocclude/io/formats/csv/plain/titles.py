@@ -1,13 +1,13 @@
 """The titles of a plain table's columns, from one row of the header or from several above one another."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from unocclude.data.errors import FormatError, counted
-from unocclude.io.formats.csv.delimited import Cell, DelimitedText, HeaderLine, is_number, means_number
-from unocclude.io.formats.csv.layout import NameCell
-from unocclude.io.formats.text_tables.cells import BLANKS, raw_cells
+from unocclude.io.formats.text_tables.cells import BLANKS, is_number, means_number, raw_cells
+from unocclude.io.formats.text_tables.delimited import Cell, HeaderLine
+from unocclude.io.formats.text_tables.layout import NameCell
 from unocclude.io.formats.text_tables.table import Table
 
 _NAME_AND_UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
@@ -49,15 +49,6 @@ class Title:
         return self.text + (self.suffix or (f" [{self.unit}]" if self.unit else ""))
 
 
-@dataclass
-class Titles:
-    of_columns: list[Title]
-    rows: list[int] = field(default_factory=list)  # of the header, with a cell above each column
-    shifts: dict[int, int] = field(default_factory=dict)  # by row: how far right of its column a cell stands
-    doubt: str = ""  # a sentence for the user, if the titles may belong to other columns
-    are_from_r: bool = False  # which writes no title above its column of row names
-
-
 def first_data_place(head: list[HeaderLine]) -> int:
     """The place in `head` of the first line with numbers, and no more words than those below.
 
@@ -96,44 +87,108 @@ def _numbers_the_columns(head: list[HeaderLine], place: int) -> bool:
     )
 
 
-def read_titles(text: DelimitedText, header: Sequence[HeaderLine], table: Table, width: int) -> Titles | None:
-    """The titles of a table's `width` columns, from the lines above it. None if those hold no titles."""
-    header = list(header)
-    units = header.pop() if _ends_with_units(header, width) else None
-    index_names = header.pop() if _ends_with_index_names(text, header, width) else None
-    if not header:
-        return None
-    titles = _stacked(header) or _in_one_row(text, header[-1], table, width)
-    if titles is None:
-        return None
-    titles.of_columns += [Title()] * (width - len(titles.of_columns))
-    if index_names:
-        titles.rows.append(index_names.row)
-        for column, name in enumerate(index_names.cells[: len(titles.of_columns)]):
-            if name:
-                titles.of_columns[column] = _title(name, index_names.row, column)
-    if units:
-        titles.rows.append(units.row)
-        for column, cell in enumerate(units.cells[: len(titles.of_columns)]):
-            if unit := cell.strip("-()[]"):
-                title = titles.of_columns[column]
-                whole = title.text + title.suffix
-                titles.of_columns[column] = replace(
-                    title, text=whole, unit=unit, suffix="", unit_cell=Cell(units.row, column)
-                )
-    return titles
+class Titles:
+    """The titles of a table's `width` columns, from the lines above it. They are empty unless they `are_found`."""
 
+    def __init__(self, header: list[HeaderLine], table: Table, width: int) -> None:
+        self._table = table
+        self._width = width
+        self.rows: list[int] = []  # of the header, with a cell above each column
+        self.shifts: dict[int, int] = {}  # by row: how far right of its column a cell stands
+        self.doubt = ""  # a sentence for the user, if the titles may belong to other columns
+        self.are_from_r = False  # which writes no title above its column of row names
+        header = list(header)
+        units = header.pop() if self._ends_with_units(header) else None
+        index_names = header.pop() if self._ends_with_index_names(header) else None
+        titles = (self._stacked(header) or self._in_one_row(header[-1])) if header else []
+        self.are_found = bool(titles)
+        self.of_columns = titles + [Title()] * (width - len(titles))
+        if not titles:  # the first row may end in empty cells
+            self.of_columns += [Title()] * (len(raw_cells(table.line(0), table.separator)) - 1 - width)
+            return
+        if index_names:
+            self.rows.append(index_names.row)
+            for column, name in enumerate(index_names.cells[: len(self.of_columns)]):
+                if name:
+                    self.of_columns[column] = _title(name, index_names.row, column)
+        if units:
+            self.rows.append(units.row)
+            for column, title in enumerate(self.of_columns):
+                if unit := units.at(column).strip("-()[]"):
+                    whole = replace(title, text=title.text + title.suffix, suffix="")
+                    self.of_columns[column] = replace(whole, unit=unit, unit_cell=units.cell(column))
 
-def _ends_with_units(header: list[HeaderLine], width: int) -> bool:
-    return len(header) > 1 and 2 * len(header[-2].cells) > width and all(map(_UNIT_CELL.fullmatch, header[-1].cells))
+    def _ends_with_units(self, header: list[HeaderLine]) -> bool:
+        is_under_titles = len(header) > 1 and 2 * len(header[-2].cells) > self._width
+        return is_under_titles and all(map(_UNIT_CELL.fullmatch, header[-1].cells))
 
+    def _ends_with_index_names(self, header: list[HeaderLine]) -> bool:
+        """Under several rows of titles, pandas names the index in a row of its own, which is otherwise empty."""
+        if len(header) < 3 or 2 * len(header[-2].cells) <= self._width:
+            return False
+        with_empty_cells = raw_cells(self._table.text.lines[header[-1].row], self._table.separator)
+        return 2 * sum(map(bool, header[-1].cells)) < self._width <= len(with_empty_cells)
 
-def _ends_with_index_names(text: DelimitedText, header: list[HeaderLine], width: int) -> bool:
-    """Under several rows of titles, pandas names the index in a row of its own, which is otherwise empty."""
-    if len(header) < 3 or 2 * len(header[-2].cells) <= width:
-        return False
-    last = header[-1]
-    return 2 * sum(map(bool, last.cells)) < width <= len(raw_cells(text.text.lines[last.row], text.separator))
+    def _in_one_row(self, line: HeaderLine) -> list[Title]:
+        table = self._table
+        width = self._width
+        cells = list(line.cells)
+        shift = 0
+        before = ""
+        if sign := _COMMENT_SIGN.match(cells[0]):  # as numpy writes a header
+            if sign[0] != cells[0]:
+                before = sign[0]
+                cells[0] = cells[0][sign.end() :]
+            elif len(cells) > width or (table.separator == BLANKS and len(cells) != width):
+                del cells[0]
+                shift = 1
+            if len(cells) < width and len(words := re.split(r"[\s,;]+", " ".join(cells).strip())) == width:
+                unplaced = [replace(_title(word, 0, 0), text_cells=(), unit_cell=None) for word in words]
+                return _with_points(unplaced)  # their separator is not the table's, so none can be changed
+
+        if len(cells) < (width / 2 if table.separator == "," else (width + 1) / 2):
+            return []
+        is_quoted = table.line(0).lstrip().startswith('"')
+        lacks_one = f"Line {line.row + 1} has one name too few"
+        if len(cells) == width - 1 and self._has_row_names(cells[0], is_quoted):  # as R writes a table
+            cells.insert(0, "")
+            shift -= 1
+            self.are_from_r = shift < 0
+            self.doubt = "" if is_quoted else f"{lacks_one}; the first column is assumed to number the rows."
+        elif len(cells) == width - 1 and width > 3:
+            self.doubt = f"{lacks_one}; the last column is assumed to have none."
+        elif len(cells) < width:
+            raise FormatError(f"line {line.row + 1} has {counted(len(cells), 'name')} for {width} columns")
+        self.rows = [line.row]
+        self.shifts = {line.row: shift}
+        titles = [_title(cell, line.row, column, "" if column else before) for column, cell in enumerate(cells)]
+        return _with_points(titles)
+
+    def _has_row_names(self, first_title: str, is_quoted: bool) -> bool:
+        """Whether the first column names each row, and the first title is not its own."""
+        first, second = map(self._table.sampled_column, (0, 1))
+        is_title_of_first = first_title.lower().startswith(("frame", "index")) and not all(map(str.isdigit, second))
+        return len(set(first)) == len(first) and (is_quoted or (all(map(str.isdigit, first)) and not is_title_of_first))
+
+    def _stacked(self, header: list[HeaderLine]) -> list[Title]:
+        """From a row of axes, and rows of names above or below it."""
+        header = header[-_MOST_STACKED_ROWS:]
+        axes = next(filter(_is_row_of_axes, reversed(header)), None)
+        if axes is None:
+            return []
+        x_columns = [column for column, cell in enumerate(axes.cells) if _axis(cell) == "x"]
+        lines = list(takewhile(lambda line: line is axes or _names_points(line, x_columns), reversed(header)))[::-1]
+        names = [line for line in lines if line is not axes]
+        if axes not in lines or not names:
+            return []
+        varying = [line for line in names if len({line.cells[column] for column in x_columns}) > 1] or names[-1:]
+        titles: list[Title] = []
+        for column in range(max(len(line.cells) for line in lines)):
+            titles.append(_stacked_title(column, axes, varying, titles[-1] if titles else Title()))
+        if not titles[0].axis and titles[0].point:  # the names of the rows themselves, such as "marker" and "axis"
+            titles[0] = _title(axes.at(0), axes.row, 0) if axes.lower[0].startswith(("frame", "time")) else Title()
+        self.rows = [line.row for line in lines]
+        return titles
 
 
 def _title(cell: str, row: int, column: int, before: str = "") -> Title:
@@ -143,51 +198,6 @@ def _title(cell: str, row: int, column: int, before: str = "") -> Title:
     if not match or match[2].isdigit():
         return Title(cell, text_cells=cells)
     return Title(match[1], match[2], cell[match.end(1) :], text_cells=cells, unit_cell=Cell(row, column))
-
-
-# One row of titles.
-
-
-def _in_one_row(text: DelimitedText, line: HeaderLine, table: Table, width: int) -> Titles | None:
-    cells = list(line.cells)
-    shift = 0
-    before = ""
-    if sign := _COMMENT_SIGN.match(cells[0]):  # as numpy writes a header
-        if sign[0] != cells[0]:
-            before = sign[0]
-            cells[0] = cells[0][sign.end() :]
-        elif len(cells) > width or (text.separator == BLANKS and len(cells) != width):
-            del cells[0]
-            shift = 1
-        if len(cells) < width and len(words := re.split(r"[\s,;]+", " ".join(cells).strip())) == width:
-            unplaced = [replace(_title(word, 0, 0), text_cells=(), unit_cell=None) for word in words]
-            return Titles(_with_points(unplaced))  # their separator is not the table's, so none can be changed
-
-    if len(cells) < (width / 2 if text.separator == "," else (width + 1) / 2):
-        return None
-    doubt = ""
-    if len(cells) == width - 1 and _has_row_names(table, cells):  # as R writes a table
-        cells.insert(0, "")
-        shift -= 1
-        if not table.lines[table.rows[0]].lstrip().startswith('"'):
-            doubt = f"Line {line.row + 1} has one name too few; the first column is assumed to number the rows."
-    elif len(cells) == width - 1 and width > 3:
-        doubt = f"Line {line.row + 1} has one name too few; the last column is assumed to have none."
-    elif len(cells) < width:
-        raise FormatError(f"line {line.row + 1} has {counted(len(cells), 'name')} for {width} columns")
-    titles = [_title(cell, line.row, column, before if column == 0 else "") for column, cell in enumerate(cells)]
-    return Titles(_with_points(titles), [line.row], {line.row: shift}, doubt, are_from_r=shift < 0)
-
-
-def _has_row_names(table: Table, titles: list[str]) -> bool:
-    """Whether the first column names each row, and the first title is not its own."""
-    first, second = map(table.sampled_column, (0, 1))
-    if len(set(first)) < len(first):
-        return False
-    if table.lines[table.rows[0]].lstrip().startswith('"'):
-        return True
-    is_title_of_first = titles[0].lower().startswith(("frame", "index")) and not all(map(str.isdigit, second))
-    return all(map(str.isdigit, first)) and not is_title_of_first
 
 
 def _with_points(titles: list[Title]) -> list[Title]:
@@ -215,34 +225,6 @@ def _as_point(title: Title, match: re.Match[str]) -> Title:
     return replace(title, point=match["name"], axis=match["axis"].lower(), point_cells=cells)
 
 
-# A row of axes, and rows of names above or below it.
-
-
-def _stacked(header: list[HeaderLine]) -> Titles | None:
-    nearest = range(len(header) - 1, max(-1, len(header) - 1 - _MOST_STACKED_ROWS), -1)
-    place = next((place for place in nearest if _is_row_of_axes(header[place])), None)
-    if place is None:
-        return None
-    axes = header[place]
-    x_columns = [column for column, cell in enumerate(axes.cells) if _axis(cell) == "x"]
-    if not all(_names_points(line, x_columns) for line in header[place + 1 :]):
-        return None
-    first = place
-    while first > nearest[-1] and _names_points(header[first - 1], x_columns):
-        first -= 1
-    lines = [line for line in header[first:] if line is not axes]
-    if not lines:
-        return None
-
-    varying = [line for line in lines if len({line.cells[column] for column in x_columns}) > 1] or lines[-1:]
-    titles: list[Title] = []
-    for column in range(max(len(line.cells) for line in header[first:])):
-        titles.append(_stacked_title(column, axes, varying, titles[-1] if titles else Title()))
-    if not titles[0].axis and titles[0].point:  # the names of the rows themselves, such as "marker" and "axis"
-        titles[0] = _title(axes.at(0), axes.row, 0) if _is_clock_word(axes) else Title()
-    return Titles(titles, [line.row for line in header[first:]])
-
-
 def _axis(cell: str) -> str:
     match = _AXIS_CELL.fullmatch(_title(cell, 0, 0).text)
     return match[1].lower() if match else ""
@@ -260,10 +242,6 @@ def _names_points(line: HeaderLine, x_columns: list[int]) -> bool:
         return False
     is_alone = first > 0 and not line.cells[first - 1]
     return len(x_columns) > 1 or is_alone or line.at(first + 1) == line.cells[first]
-
-
-def _is_clock_word(axes: HeaderLine) -> bool:
-    return axes.lower[0].startswith(("frame", "time"))
 
 
 def _stacked_title(column: int, axes: HeaderLine, names: list[HeaderLine], left: Title) -> Title:

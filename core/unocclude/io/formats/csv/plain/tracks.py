@@ -6,33 +6,29 @@ import numpy as np
 
 from unocclude.data.errors import FormatError, counted, in_words, listed
 from unocclude.data.reading import Reading
-from unocclude.io.formats.csv.layout import QUATERNION, CsvLayout, HeaderPlaces, NameCell, TrackColumns
 from unocclude.io.formats.csv.plain.columns import Columns
 from unocclude.io.formats.csv.plain.long_tables import numbered, occurrences, tracks_of_groups
-from unocclude.io.formats.csv.plain.roles import (
-    axis_groups,
-    words,
-)
+from unocclude.io.formats.csv.plain.roles import axis_groups, words
 from unocclude.io.formats.csv.plain.titles import Title
 from unocclude.io.formats.markers import unit_symbol
 from unocclude.io.formats.text_tables.cells import BLANKS
+from unocclude.io.formats.text_tables.layout import QUATERNION, Layout, NameCell, TrackColumns
 
 
-def plain_layout(columns: Columns, reading: Reading) -> CsvLayout:
-    titles = columns.titles.of_columns
+def plain_layout(columns: Columns, reading: Reading) -> Layout:
+    titles = columns.titles
     tracks = _tracks(columns)
-    header = HeaderPlaces(column_rows=columns.titles.rows, shifts=columns.titles.shifts)
-    layout = CsvLayout(
+    layout = Layout(
         columns.table,
         tracks_of_groups(tracks, columns.groups, titles) if columns.groups and tracks else tracks,
         width=len(titles),
         clock=columns.clock,
         index_column=columns.index,
         groups=columns.groups,
-        scores=columns.with_role("score"),
+        never_repeated=columns.with_role("score"),
         missing=_word_for_missing(columns),
-        header=header,
-        warnings=list(columns.warnings),
+        column_rows=columns.header.rows,
+        shifts=columns.header.shifts,
     )
     _find_units(layout, [titles[column] for track in tracks if track.is_point for column in track.values])
     if layout.clock.are_absent and not layout.groups:
@@ -47,7 +43,7 @@ def plain_layout(columns: Columns, reading: Reading) -> CsvLayout:
 
 def _tracks(columns: Columns) -> list[TrackColumns]:
     """The tracks that one row holds, in the order of their columns."""
-    titles = columns.titles.of_columns
+    titles = columns.titles
     tracks = []
     for count, column in enumerate(columns.with_role("series"), 1):
         tracks.append(TrackColumns(titles[column].whole or f"Series {count}", (column,), titles[column].text_cells))
@@ -79,9 +75,9 @@ def _tracks(columns: Columns) -> list[TrackColumns]:
 def _columns_beside_points(columns: Columns, has_one_point: bool) -> dict[str, list[int]]:
     """Columns such as `hip_score`, by the words of their point's name. A lone point's are under ""."""
     beside: dict[str, list[int]] = {}
-    points = {words(columns.title(column).point) for column in columns.with_role("x")}
+    points = {words(columns.titles[column].point) for column in columns.with_role("x")}
     for column in columns.with_role("score", "other"):
-        point = words(columns.title(column).text).rpartition(" ")[0]
+        point = words(columns.titles[column].text).rpartition(" ")[0]
         if (point and point in points) or (has_one_point and not point and columns.roles[column] == "score"):
             beside.setdefault("" if has_one_point else point, []).append(column)
     return beside
@@ -93,24 +89,24 @@ def _name_cells_beside(title: Title, point: str) -> tuple[NameCell, ...]:
     return tuple(cell._replace(after=title.text[len(point) :] + title.suffix) for cell in title.text_cells)
 
 
-def _find_units(layout: CsvLayout, of_points: list[Title]) -> None:
-    layout.header.units = [title.unit_cell for title in of_points if title.unit_cell]
+def _find_units(layout: Layout, of_points: list[Title]) -> None:
+    layout.unit_cells = [title.unit_cell for title in of_points if title.unit_cell]
     units = list(dict.fromkeys(unit_symbol(title.unit) or title.unit for title in of_points if title.unit))
     layout.units = units[0] if units else ""
     if len(units) > 1:
-        layout.warnings.append(f"Its points are in {in_words(units)}; {units[0]} assumed for all.")
+        layout.warn(f"Its points are in {in_words(units)}; {units[0]} assumed for all.")
 
 
 def _word_for_missing(columns: Columns) -> str:
     """An empty cell will not do between blanks, nor where a row of empty cells would pass for no row."""
-    if columns.titles.are_from_r:
+    if columns.header.are_from_r:
         return "NA"
     return "nan" if columns.table.separator == BLANKS or columns.clock.are_absent else ""
 
 
-def _warn(layout: CsvLayout, columns: Columns, reading: Reading) -> None:
+def _warn(layout: Layout, columns: Columns, reading: Reading) -> None:
     """Warn of each guess that the user has not settled, and of the columns that are not shown."""
-    doubts = [columns.titles.doubt] if columns.titles.doubt else []
+    doubts = [columns.header.doubt] if columns.header.doubt else []
     if not columns.is_titled:
         layout.assumed.append("columns")
         if not reading.columns:
@@ -124,22 +120,22 @@ def _warn(layout: CsvLayout, columns: Columns, reading: Reading) -> None:
             doubts.append("It has no frame numbers, and some points have fewer rows; those are assumed to end early.")
     if doubts and reading.roles is None:
         layout.assumed.append("roles")
-        layout.warnings += doubts
+        layout.table.warnings.extend(doubts)
 
-    of_no_track = layout.other_columns.intersection(columns.with_role("other")) - columns.stated
+    of_no_track = layout.other_columns.intersection(columns.with_role("other")) - set(columns.stated)
     if unshown := sorted(filter(layout.table.holds_anything, of_no_track)):
-        names = [columns.title(column).text or f"column {column + 1}" for column in unshown]
-        layout.warnings.append(f"Kept, but neither shown nor filled: {listed(names, 4)}.")
+        names = [columns.titles[column].text or f"column {column + 1}" for column in unshown]
+        layout.warn(f"Kept, but neither shown nor filled: {listed(names, 4)}.")
 
 
-def _in_words(layout: CsvLayout) -> str:
+def _in_words(layout: Layout) -> str:
     parts = [name for name, column in zip(("frame numbers", "times"), layout.clock, strict=False) if column is not None]
     parts += ["names"] if layout.groups and layout.groups.columns else []
     kinds = {1: "scalar series", 2: "2D points", 3: "3D points", 4: "rotations"}
     return in_words([*parts, *dict.fromkeys(kinds[len(track.values)] for track in layout.tracks)] or ["nothing"])
 
 
-def _settle_empty_rows(layout: CsvLayout, reading: Reading) -> None:
+def _settle_empty_rows(layout: Layout, reading: Reading) -> None:
     """With no frame numbers, an empty row may be layout or a frame on which everything is missing."""
     table = layout.table
     empty_rows = sorted(set(range(table.rows[0], table.rows[-1])).difference(table.rows))
@@ -149,7 +145,7 @@ def _settle_empty_rows(layout: CsvLayout, reading: Reading) -> None:
     if reading.empty_rows == "missing":
         layout.table = replace(table, rows=sorted(table.rows + empty_rows))
     elif not reading.empty_rows:
-        layout.warnings.append(
+        layout.warn(
             f"{counted(len(empty_rows), 'empty row')} from line {empty_rows[0] + 1} skipped. "
             "With no frame or time column, they could also be frames on which everything is missing."
         )

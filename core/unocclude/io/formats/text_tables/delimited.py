@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from unocclude.io.formats.text_tables.cells import BLANKS, cell_at, cells, filled_rows, number
+from unocclude.io.formats.text_tables.cells import BLANKS, cell_at, cells, filled_rows, is_number, means_number
 from unocclude.io.formats.text_tables.encoding import Text
 from unocclude.io.formats.text_tables.table import Table
 from unocclude.io.limits import MOST_HEADER_LINES
@@ -22,6 +21,7 @@ _LEAST_NUMBERS = 0.3  # set by hand: the share of a table's cells that are numbe
 class Cell(NamedTuple):
     row: int
     column: int
+    text: str = ""
 
 
 class HeaderLine(NamedTuple):
@@ -35,6 +35,16 @@ class HeaderLine(NamedTuple):
     def at(self, column: int) -> str:
         """The cell in this column; empty beyond the line's end."""
         return cell_at(self.cells, column)
+
+    def cell(self, column: int) -> Cell:
+        return Cell(self.row, column, self.at(column))
+
+    @property
+    def axis_columns(self) -> list[tuple[int, ...]]:
+        """The columns of every X, Y and perhaps Z that stand side by side."""
+        letters = [*self.lower, "", ""]
+        starts = [column for column in range(len(self.cells)) if letters[column : column + 2] == ["x", "y"]]
+        return [tuple(range(start, start + (3 if letters[start + 2] == "z" else 2))) for start in starts]
 
 
 @dataclass(frozen=True)
@@ -72,13 +82,9 @@ class DelimitedText:
         place = self.find(*words)
         return None if place is None else self.head[place]
 
-    def cell(self, place: Cell | None) -> str:
-        return self.line(place.row).at(place.column) if place else ""
-
     def table(self, start: int, stop: int | None = None) -> Table:
         """The table that the lines from `start` up to `stop` make."""
-        lines = self.text.lines
-        return Table(lines, filled_rows(lines, start, stop), self.separator, stated_decimal=self.stated_decimal)
+        return Table(self.text, filled_rows(self.text.lines, start, stop), self.separator, self.stated_decimal)
 
 
 def _fit(separator: str, lines: list[str]) -> tuple[bool, bool, float]:
@@ -89,21 +95,3 @@ def _fit(separator: str, lines: list[str]) -> tuple[bool, bool, float]:
     has_many_numbers = sum(map(means_number, texts)) > _LEAST_NUMBERS * len(texts)
     share_of_numbers = sum(map(is_number, texts)) / max(1, len(texts))
     return splits, splits and has_many_numbers, 1.0 if separator in _UNAMBIGUOUS_SEPARATORS else share_of_numbers
-
-
-def is_number(cell: str) -> bool:
-    """Whether the cell is a number, or one of the words for a missing one."""
-    try:
-        number(cell.replace(",", "."))
-    except ValueError:
-        return False
-    return True
-
-
-def means_number(cell: str) -> bool:
-    """Whether the cell is meant as a number, as "1,234.5", "(3)" and "12 mm" are. Such cells are no text."""
-    if is_number(cell):
-        return True
-    begins_like_one = re.match(r"[(\-+−]?[.,]?\d", cell)
-    is_date_or_time = re.search(r"\d[:/\-]\d", cell)
-    return bool(begins_like_one and not is_date_or_time)
