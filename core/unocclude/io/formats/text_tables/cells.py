@@ -1,10 +1,14 @@
-"""The cells of one line of a table, and the numbers in them."""
+"""The cells of one line of a table, and the numbers in them.
+
+Version 1 projects are read with these too, so what they return must not change.
+"""
 
 import math
 import re
 from collections.abc import Collection, Sequence
 
 BLANKS = " "  # as a separator: any run of white space
+ALL_BLANKS = ""  # likewise, even between quotes
 _WORD_FOR_MISSING = re.compile(
     r"[-+]?(?:[qs]?nan(?:\(\w*\))?|1[.,]#(?:[qs]nan|ind|inf|j|r|io?)\d*)|#?n/?a|null|none|#num!|#div/0!|-|", re.I
 )
@@ -16,8 +20,8 @@ _NOT_CONTENT = ' \t\r\n,;|"\xa0'
 def raw_cells(line: str, separator: str) -> list[str]:
     """A line's cells with their padding and quotes, without the line end."""
     line = line.rstrip("\r\n")
-    if separator == BLANKS:
-        return re.findall(_BLANKS_CELL, line) if '"' in line else line.split()
+    if separator in (BLANKS, ALL_BLANKS):
+        return re.findall(_BLANKS_CELL, line) if separator == BLANKS and '"' in line else line.split()
     if '"' not in line:
         return line.split(separator)
     padding = r"[^\S\t]" if separator == "\t" else r"\s"

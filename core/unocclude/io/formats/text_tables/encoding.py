@@ -32,8 +32,8 @@ class Text:
     spellings: dict[str, bytes] = field(default_factory=dict)  # of characters that the encoding has two codes for
 
     @classmethod
-    def decode(cls, data: bytes) -> Text:
-        """Decode by the byte-order mark; without one as UTF-16 or UTF-8, or failing those Windows-1252 or Shift-JIS."""
+    def decode(cls, data: bytes, code_page: str | None = None) -> Text:
+        """Decode by the byte-order mark; without one as UTF-16 or UTF-8, or else in this or the likelier code page."""
         head, encoding = _encoding(data)
         body = memoryview(data)[len(head) :]
         try:
@@ -43,7 +43,7 @@ class Text:
         except UnicodeDecodeError as error:
             if encoding != "utf-8":
                 raise FormatError(f"byte {len(head) + error.start:,} is not valid {encoding.upper()}") from None
-            encoding = legacy_code_page(bytes(body))
+            encoding = code_page or legacy_code_page(bytes(body))
             content = str(body, encoding, "surrogateescape")
             half_character = b""
         unpadded = content.rstrip(_PADDING)

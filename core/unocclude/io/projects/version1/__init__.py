@@ -2,7 +2,8 @@
 
 Such a project holds only its source's bytes and patches on them, so it depends on how they are read. These readers
 are therefore frozen, mistakes included. Do not mend them. They share with `io.formats` only where a C3D file's points
-lie and what a BVH file declares, which tests pin. What the numbers mean is judged there anew, and here never.
+lie, what a BVH file declares, and how text splits into cells, all of which tests pin. What the numbers mean is judged
+there anew, and here never.
 
 They do less than the release's. The source was accepted once, so they refuse nothing, and the manifest has the
 tracks' names and the number of frames.
@@ -19,11 +20,11 @@ from unocclude.data.take import Take
 from unocclude.io.formats import compressed
 from unocclude.io.formats.bvh.hierarchy import Hierarchy
 from unocclude.io.formats.c3d.layout import C3dLayout
+from unocclude.io.formats.text_tables.cells import ALL_BLANKS
 from unocclude.io.projects.samples import Entry
 from unocclude.io.projects.version1 import text
 from unocclude.io.projects.version1.markers import marker, marker_take
 from unocclude.io.projects.version1.tables import read_table
-from unocclude.io.projects.version1.trc import read_trc
 from unocclude.numerics.arrays import spaced_indices
 from unocclude.runtime.progress import Progress
 
@@ -36,10 +37,8 @@ def read_source(manifest: Entry, data: bytes, reading: Reading, progress: Progre
             take = _read_bvh(data, frames, progress)
         case "c3d":
             take = _read_c3d(data, frames, progress)
-        case "trc":
-            take = read_trc(data, len(names), frames, reading, progress)
-        case "csv" | "tsv" | "txt":
-            take = read_table(data, len(names), frames, reading, progress)
+        case "trc" | "csv" | "tsv" | "txt" as table_format:
+            take = read_table(data, len(names), frames, reading, progress, is_trc=table_format == "trc")
         case "unoz":
             take = compressed.read(data, reading, progress)
         case other:
@@ -59,12 +58,12 @@ def _read_c3d(data: bytes, frames: int, progress: Progress) -> Take:
 
 
 def _read_bvh(data: bytes, frames: int, progress: Progress) -> Take:
-    lines = text.lines_of(data)
+    lines = text.decoded(data).lines
     hierarchy = Hierarchy(lines)
     width = hierarchy.width
     words = "".join(text.filled(lines[hierarchy.first_row :])).split()  # frames may wrap over lines
     rows = [" ".join(words[first : first + width]) for first in range(0, len(words), width)]
-    values = text.numbers(text.whole_rows(rows, frames), text.BLANKS, range(width), progress)
+    values = text.numbers(text.whole_rows(rows, frames), ALL_BLANKS, range(width), progress)
     take = hierarchy.take(lambda kind, columns: values[:, columns])
     assert take.skeleton is not None
     extent = np.median(np.ptp(take.points(spaced_indices(take.frames, 60)), axis=1), axis=0)

@@ -4,9 +4,9 @@ import re
 from collections import defaultdict
 
 from unocclude.data.reading import Reading
-from unocclude.io.projects.version1 import text
-from unocclude.io.projects.version1.exporters import Cells, Columns, Sheet, lower, means_number, side_by_side
-from unocclude.io.projects.version1.text import cell_at
+from unocclude.io.formats.text_tables.cells import cell_at, filled_rows, is_number, means_number, raw_cells
+from unocclude.io.formats.text_tables.delimited import DelimitedText, HeaderLine
+from unocclude.io.projects.version1.exporters import Columns, Sheet
 from unocclude.numerics.arrays import spaced_indices
 
 _NAME_AND_UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
@@ -20,11 +20,12 @@ _FRAME_TITLE = re.compile(r"#?\s*(frames?|index|sample)\s*(#|no\.?|_?num(ber)?)?
 _TIME_TITLE = re.compile(r"t|time(stamps?)?(_m?s)?|seconds", re.I)
 
 
-def plain(file: Cells, tracks: int, reading: Reading) -> Sheet:
+def plain(file: DelimitedText, tracks: int, reading: Reading) -> Sheet:
     """The manifest's number of `tracks` tells how columns without titles were grouped."""
-    first = _first_data_line(file.head)
-    rows = file.rows_from(first)
-    sample = [file.split(rows[row]) for row in spaced_indices(len(rows), 60)]
+    head = [line.cells for line in file.head]
+    first = _first_data_line(head)
+    rows = filled_rows(file.text.lines, file.head[first].row)
+    sample = [file.line(rows[row]).cells for row in spaced_indices(len(rows), 60)]
     width = max(map(len, sample))
     text_columns = set()
     for column in range(width):
@@ -32,23 +33,21 @@ def plain(file: Cells, tracks: int, reading: Reading) -> Sheet:
         if 2 * sum(not means_number(cell) for cell in texts) > len(texts):
             text_columns.add(column)
 
-    above = file.head[:first]
+    above = head[:first]
     if len(above) > 1 and len(above[-2]) >= width and all(map(_UNIT_CELL.fullmatch, above[-1])):
         units = [cell_at(above[-1], column).strip("-()[]") for column in range(len(above[-2]))]
         above[-2:] = [[f"{name} [{unit}]" if unit else name for name, unit in zip(above[-2], units, strict=True)]]
     if above and len(above[-1]) >= (width + (file.separator != ",")) / 2:
-        sheet = _titled(rows, above, text_columns)
+        sheet = _titled(Sheet(file, rows, []), above, text_columns)
     else:
-        width = max(width, len(text.raw_cells(rows[0], file.separator)) - 1)
+        width = max(width, len(raw_cells(file.text.lines[rows[0]], file.separator)) - 1)
         columns = [column for column in range(width) if column not in text_columns]
         size = len(columns) // tracks
-        sheet = Sheet(rows, [tuple(columns[start : start + size]) for start in range(0, len(columns), size)])
+        sheet = Sheet(file, rows, [tuple(columns[start : start + size]) for start in range(0, len(columns), size)])
         sheet.assumed.append("columns")
 
     if sheet.frame_column is None and sheet.time_column is None:
-        with_empty_rows = file.lines[file.head_rows[first] :]
-        while not text.is_filled(with_empty_rows[-1]):
-            with_empty_rows.pop()
+        with_empty_rows = list(range(rows[0], rows[-1] + 1))
         if len(with_empty_rows) > len(rows):
             sheet.assumed.append("empty_rows")
         if reading.empty_rows == "missing":
@@ -57,7 +56,7 @@ def plain(file: Cells, tracks: int, reading: Reading) -> Sheet:
 
 
 def _first_data_line(head: list[list[str]]) -> int:
-    numbers = [sum(text.is_number(cell) for cell in row if cell not in ("", "-")) for row in head]
+    numbers = [sum(is_number(cell) for cell in row if cell not in ("", "-")) for row in head]
     words = [sum(not means_number(cell) for cell in row) for row in head]
     with_numbers = [place for place, count in enumerate(numbers) if count]
     usual = min(words[place] for place in with_numbers[len(with_numbers) // 2 :])
@@ -69,10 +68,10 @@ def _first_data_line(head: list[list[str]]) -> int:
     return 1 if first == 0 and fractions_follow and head[0] in (numbering, ["", *numbering[:-1]]) else first
 
 
-def _titled(rows: list[str], above: list[list[str]], text_columns: set[int]) -> Sheet:
-    sheet = Sheet(rows, [])
+def _titled(sheet: Sheet, above: list[list[str]], text_columns: set[int]) -> Sheet:
     titles = above[-1]
-    stacked = side_by_side(titles) if len(above) > 1 and lower(titles).count("x") > 1 else []
+    line = HeaderLine(0, titles)
+    stacked = line.axis_columns if len(above) > 1 and line.lower.count("x") > 1 else []
     names: dict[int, str] = {}
     for column in sorted(set(range(len(titles))).difference(text_columns, *stacked)):
         match = _NAME_AND_UNIT.fullmatch(titles[column])
