@@ -50,21 +50,15 @@ def preview_table(data: bytes, reading: Reading, progress: Progress) -> TablePre
     take = None
     problem = ""
     try:
-        columns.settled(progress.part(0, 0.2))
+        columns.settle(progress.part(0, 0.2))
         take = with_settings(read(data, reading, progress.part(0.2, 1)), reading)
     except FormatError as error:
         problem = str(error)
     table = columns.table
-    return TablePreview(
-        data=data,
-        reading=reading,
-        titles=[title.whole for title in columns.titles],
-        roles=columns.roles,
-        rows=[table.cells(index) for index in range(min(len(table.rows), _SHOWN_ROWS))],
-        decimal=next(word for word, sign in DECIMAL_SIGNS.items() if sign == table.notation.decimal),
-        take=take,
-        problem=problem,
-    )
+    titles = [title.whole for title in columns.titles]
+    rows = [table.cells(index) for index in range(min(len(table.rows), _SHOWN_ROWS))]
+    decimal = next(word for word, sign in DECIMAL_SIGNS.items() if sign == table.notation.decimal)
+    return TablePreview(data, reading, titles, columns.roles, rows, decimal, take, problem)
 
 
 def roles_text(roles: Sequence[str]) -> str:

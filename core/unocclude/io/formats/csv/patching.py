@@ -124,12 +124,13 @@ class _CsvEditor(TableEditor):
     def _write_rotation(self, columns: TrackColumns, track: Track, frames: Ints) -> None:
         table = self.layout.table
         changes = self.changes
-        recorded = self.clock.spread(table.numbers(columns.values, Progress()), columns.group)[changes.source_frames]
+        group = columns.groups[0]
+        recorded = self.clock.spread(table.numbers(columns.values, Progress()), group)[changes.source_frames]
         recorded[:, :3] = recorded[:, :3] @ changes.derivation.turn_matrix.T
         recorded = np.pad(recorded, ((0, changes.added_frames), (0, 0)), constant_values=np.nan)
         values = in_form(track, columns.rotation, recorded)[frames]
-        decimals = max(table.decimals_in(*columns.values), _LEAST_ROTATION_DECIMALS)
-        self.set_samples(Numbers(frames, columns.values, values, decimals, columns.group))
+        decimals = max(table.notation.decimals_in(*columns.values), _LEAST_ROTATION_DECIMALS)
+        self.set_samples(Numbers(frames, columns.values, values, decimals, group))
 
     def convert_unshown(self, progress: Progress) -> None:
         """Bones and solved markers are scaled and turned with the tracks."""

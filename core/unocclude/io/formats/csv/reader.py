@@ -34,7 +34,7 @@ def csv_layout(data: bytes, reading: Reading, progress: Progress) -> Layout:
         if reading.roles:
             layout.warn("Its exporter's header says what each column is, so the stated roles are not used.")
     else:
-        layout = plain_layout(Columns(text, reading).settled(progress.part(0, 0.7)), reading)
+        layout = plain_layout(Columns(text, reading), reading, progress.part(0, 0.7))
     table = layout.table
     progress.check()
     require_size(len(table.rows), len(layout.tracks), 1)
@@ -118,9 +118,10 @@ def _tracks(layout: Layout, clock: Clock, reading: Reading, progress: Progress) 
     points = {}
     sentinels = Sentinels()
     for name, columns in zip(names, layout.tracks, strict=True):
-        samples = np.stack([clock.spread(values[column], group) for group, column in columns.cells], axis=1)
+        channels = zip(columns.values, columns.groups, strict=False)
+        samples = np.stack([clock.spread(values[column], group) for column, group in channels], axis=1)
         if columns.score in used_scores:
-            samples[clock.spread(values[columns.score], columns.group) < least_score] = np.nan
+            samples[clock.spread(values[columns.score], columns.groups[0]) < least_score] = np.nan
         if columns.rotation:
             tracks[name] = rotation_track(name, columns.rotation, sentinels.blanked(samples, above=FULL_TURN))
         elif columns.is_point:

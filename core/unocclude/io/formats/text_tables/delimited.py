@@ -72,10 +72,8 @@ class DelimitedText:
 
     def find(self, *words: str) -> int | None:
         """The place in `head` of the first line that begins with these cells, in any letter case."""
-        for place, line in enumerate(self.head):
-            if [cell.lower() for cell in line.cells[: len(words)]] == list(words):
-                return place
-        return None
+        beginnings = [tuple(cell.lower() for cell in line.cells[: len(words)]) for line in self.head]
+        return beginnings.index(words) if words in beginnings else None
 
     def line_with(self, *words: str) -> HeaderLine | None:
         """The line at the place that `find` gives."""

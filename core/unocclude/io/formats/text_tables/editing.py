@@ -31,7 +31,7 @@ class TableEditor:
         self.changes = changes
         self.clock = Clock(layout, progress)
         self.lines = list(layout.table.text.lines)
-        self.decimals = layout.table.digits + max(0, math.ceil(-math.log10(changes.derivation.scale) - 1e-9))
+        self.decimals = layout.table.notation.digits + max(0, math.ceil(-math.log10(changes.derivation.scale) - 1e-9))
         self._separator = layout.table.separator
         self._numbers: list[Numbers] = []
         groups = len(self.clock.rows) + (len(changes.added) if layout.groups else 0)  # each added point is a group
@@ -61,10 +61,10 @@ class TableEditor:
         if track.kind is Kind.MARKER:
             values = off_origin(values, 10.0**-self.decimals)
         if len(set(columns.groups)) > 1:
-            for channel, (group, column) in enumerate(columns.cells):
+            for channel, (group, column) in enumerate(zip(columns.groups, columns.values, strict=True)):
                 self.set_samples(Numbers(frames, [column], values[:, channel, None], self.decimals, group))
         else:
-            self.set_samples(Numbers(frames, columns.values, values, self.decimals, columns.group))
+            self.set_samples(Numbers(frames, columns.values, values, self.decimals, columns.groups[0]))
 
     def set_samples(self, samples: Numbers) -> None:
         """Give frames of a group new values. A frame that the source skips gets a row for its sample."""
@@ -131,7 +131,7 @@ class TableEditor:
         layout = self.layout
         if layout.clock.has_stamps and numbers.columns[0] == layout.clock.time:
             return spelled_stamps(values, layout.table.sampled_column(numbers.columns[0]))
-        return layout.table.spelled(values, numbers.decimals, layout.missing)
+        return layout.table.notation.spelled(values, numbers.decimals, layout.missing)
 
     def _with_rows(self, rows: list[str], plan: RowPlan) -> list[str]:
         """The file's lines. While it keeps its frames, whatever stands between its rows stays there."""

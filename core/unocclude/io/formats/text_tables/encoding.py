@@ -10,13 +10,7 @@ from unocclude.data.errors import FormatError
 from unocclude.io.formats.format import CannotPatch
 from unocclude.io.formats.text_tables.code_pages import SHIFT_JIS, WESTERN, legacy_code_page, second_spellings
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32-le"),
-    (codecs.BOM_UTF32_BE, "utf-32-be"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16-le"),
-    (codecs.BOM_UTF16_BE, "utf-16-be"),
-)
+_MARKED = ("utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be")  # the mark of UTF-16 begins that of UTF-32
 _LINE = re.compile(r"[^\r\n]*(?:\r+\n|\r|\n)|[^\r\n]+")
 _SNIFFED_BYTES = 400
 _GUESSED_CODE_PAGES = {WESTERN: "Windows-1252", SHIFT_JIS: "Shift-JIS"}
@@ -72,8 +66,8 @@ class Text:
 
 def _encoding(data: bytes) -> tuple[bytes, str]:
     """The byte-order mark, if any, and the codec. UTF-16 without a mark shows as a zero in every second byte."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
+    for encoding in _MARKED:
+        if data.startswith(mark := "\ufeff".encode(encoding)):
             return mark, encoding
     start = data[:_SNIFFED_BYTES]
     even_zeros = start[0::2].count(0)

@@ -39,21 +39,11 @@ class TrackColumns:
     others: tuple[int, ...] = ()  # columns that tell of this track, and pass through
     score: int | None = None  # one of the `others`: a low one may make the sample missing
     rotation: str = ""  # of a rotation: `QUATERNION` for columns of X, Y, Z and W, or the order of its Euler angles
-    groups: tuple[int, ...] = ()  # of each of its `values`, in a table with several rows for a frame
+    groups: tuple[int, ...] = (0, 0, 0, 0)  # of its `values`. They differ only where each coordinate has a row
 
     @property
     def is_point(self) -> bool:
         return len(self.values) > 1 and not self.rotation
-
-    @property
-    def group(self) -> int:
-        """The group of its first channel. Only a table with a row for each coordinate has the others elsewhere."""
-        return self.groups[0] if self.groups else 0
-
-    @property
-    def cells(self) -> list[tuple[int, int]]:
-        """The group and the column of each of its channels."""
-        return list(zip(self.groups or (0,) * len(self.values), self.values, strict=True))
 
     @property
     def all(self) -> list[int]:
@@ -98,6 +88,8 @@ class RowGroups:
 
 @dataclass
 class Layout:
+    """A reader fills in what its kind of table has."""
+
     table: Table
     tracks: list[TrackColumns] = field(default_factory=list)
     width: int = 0  # cells that a row may have
@@ -110,7 +102,7 @@ class Layout:
     up: str = ""
     is_from_video: bool = False  # which suggests a rate, where none is stated
     has_likelihoods: bool = False  # DeepLabCut's scores: they have a threshold by default, and a fill gets 1
-    has_residuals: bool = False  # whether those are the tracks' other columns. An added marker gets 0
+    has_residuals: bool = False  # as its tracks' other columns. An added marker gets 0
     assumed: list[str] = field(default_factory=list)
 
     # What it holds beside its tracks. That passes through, and follows the tracks where it can.

@@ -42,10 +42,12 @@ class RowPlan:
             is_written[:] = True
         elif layout.clock.are_absent:  # only counting a group's rows tells their frames
             is_written = np.logical_or.accumulate(is_written[:, ::-1], axis=1)[:, ::-1]
-        if layout.groups:
-            self._keep_shape(is_written, layout.groups)
+        is_by_group = False  # with all rows of one point before those of the next, and not frame after frame
+        if groups := layout.groups:
+            self._keep_shape(is_written, groups)
+            is_by_group = bool(np.count_nonzero(np.diff(groups.of_rows)) < np.count_nonzero(np.diff(groups.moments)))
 
-        cells = np.argwhere(is_written) if _is_sorted_by_group(layout.groups) else np.argwhere(is_written.T)[:, ::-1]
+        cells = np.argwhere(is_written) if is_by_group else np.argwhere(is_written.T)[:, ::-1]
         # While the take keeps its frames, the source's rows keep their lines, and a new row follows the one before it.
         planned = sources[cells[:, 0], cells[:, 1]]
         last_old = np.maximum.accumulate(np.where(planned == ABSENT, -1, np.arange(len(planned))))
@@ -147,14 +149,9 @@ class RowPlan:
             what = "frame numbers" if is_count else "times"
             self.notes.append(f"Its {what} left no room for the inserted rows, so the later ones are moved on.")
 
-        own_decimals = 0 if is_count else self._layout.table.decimals_in(column)
+        own_decimals = 0 if is_count else self._layout.table.notation.decimals_in(column)
         for rows, decimals in ((is_inserted | is_moved, own_decimals), (is_added, fine_decimals)):
             yield Numbers(np.flatnonzero(rows), [column], values[self.frames[rows], None], decimals)
-
-
-def _is_sorted_by_group(groups: RowGroups | None) -> bool:
-    """Whether the file has all rows of one point before those of the next, and not frame after frame."""
-    return bool(groups and np.count_nonzero(np.diff(groups.of_rows)) < np.count_nonzero(np.diff(groups.moments)))
 
 
 def _with_skipped(values: Floats, is_inserted: Mask, *, is_count: bool) -> tuple[Floats, Mask]:

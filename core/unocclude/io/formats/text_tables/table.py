@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
@@ -13,19 +12,14 @@ import numpy as np
 from unocclude.data.errors import FormatError
 from unocclude.io.formats.text_tables.cells import BLANKS, cell_at, cells, line_end, raw_cells, unquoted
 from unocclude.io.formats.text_tables.encoding import Text
-from unocclude.io.formats.text_tables.notation import Notation, notation_of
+from unocclude.io.formats.text_tables.notation import Notation, decimals_of
 from unocclude.numerics.arrays import Floats, spaced_indices
 from unocclude.runtime.progress import Progress
 
 _CELLS_AT_ONCE = 60_000  # a few hundredths of a second of work between reports of progress
-_FRACTION = re.compile(r"[.,](\d+)")
 _SAMPLED_ROWS = 40  # to tell how the file writes numbers
-_SAMPLED_COLUMNS = 400
-_USUAL_DECIMALS = 3  # for a file of whole numbers
-_MOST_DECIMALS = 17  # all that a float has
 _FEW_COLUMNS = 8  # to read only these first ones, it pays to cut the rest off a long line
 _LONG_LINE = 200  # characters
-_SMALL = 1e-4  # under this, a file that uses exponents gets one
 _ROWS_BEFORE_A_CUT = 50  # that a last row is judged by
 
 
@@ -58,45 +52,8 @@ class Table:
         return any(cell.strip("0") for cell in self.sampled_column(column))
 
     @cached_property
-    def _sampled_cells(self) -> list[str]:
-        return [self.notation.ungrouped(cell) for row in self.sampled_rows for cell in row[:_SAMPLED_COLUMNS]]
-
-    @cached_property
     def notation(self) -> Notation:
-        rows = [row[:_SAMPLED_COLUMNS] for row in self.sampled_rows]
-        return notation_of(rows, self.separator, self.stated_decimal)
-
-    @cached_property
-    def digits(self) -> int:
-        """The file's precision: the decimals of 95% of its numbers fit in this many."""
-        lengths = [count for cell in self._sampled_cells if (count := _decimals(cell))]
-        if not lengths:
-            return 0 if self.notation.doubtful_cell else _USUAL_DECIMALS  # decimals would add to that doubt
-        return min(int(np.quantile(lengths, 0.95, method="higher")), _MOST_DECIMALS)
-
-    def decimals_in(self, *columns: int) -> int:
-        """The most that a number of these columns has."""
-        texts = [self.notation.ungrouped(cell) for column in columns for cell in self.sampled_column(column)]
-        return min(max(map(_decimals, texts)), _MOST_DECIMALS)
-
-    @cached_property
-    def _uses_exponents(self) -> bool:
-        """Whether it writes small numbers as 1.5e-7, so that they keep their digits."""
-        return any(re.search(r"\de-\d", cell, re.I) for cell in self._sampled_cells)
-
-    def spelled(self, values: Floats, decimals: int, missing: str) -> list[str]:
-        """Values (n,) as cells in the table's own notation."""
-        decimal = self.notation.decimal
-        text = "\n".join([f"{{:z.{decimals}f}}"] * len(values)).format(*values.tolist())
-        texts = text.replace(".", decimal).split("\n")
-        if self._uses_exponents:
-            for index in np.flatnonzero((abs(values) < _SMALL) & (values != 0)):
-                texts[index] = f"{values[index]:.{decimals}e}".replace(".", decimal)
-        if decimal == self.separator and decimals:
-            texts = [f'"{text}"' for text in texts]
-        for index in np.flatnonzero(np.isnan(values)):
-            texts[index] = missing
-        return texts
+        return Notation(self.sampled_rows, self.separator, self.stated_decimal)
 
     def numbers(self, columns: Sequence[int], progress: Progress) -> Floats:
         """(rows, columns). Empty cells, and those past the end of a short row, are NaN."""
@@ -138,10 +95,10 @@ class Table:
             return declared > 1
         if len({len(row) for row in others}) == 1 and len(last) < len(others[0]):
             return len(self.cells(-1)) < max(len(self.cells(-back)) for back in range(2, len(others) + 2))
-        decimals = [_decimals(row[-1]) for row in others if row[-1].strip()]
+        decimals = [decimals_of(row[-1]) for row in others if row[-1].strip()]
         always_as_many = len(decimals) >= 5 and len(set(decimals)) == 1
         if always_as_many and last[-1].strip() and len(last) == len(others[-1]):
-            return _decimals(last[-1]) < decimals[0]
+            return decimals_of(last[-1]) < decimals[0]
         return len(self.rows) < declared
 
     def _parsed_by_numpy(self, rows: list[int], columns: Sequence[int]) -> Floats:
@@ -169,7 +126,6 @@ class Table:
 
     def _parsed_cell_by_cell(self, rows: list[int], columns: Sequence[int]) -> Floats:
         """Parse any rows, slowly. Columns beyond a row's end cost no time."""
-        notation = self.notation
         from_the_left = sorted(enumerate(columns), key=lambda pair: pair[1])
         values = np.full((len(rows), len(columns)), np.nan)
         for row, row_values in zip(rows, values, strict=True):
@@ -179,16 +135,10 @@ class Table:
                     break
                 if texts[column]:
                     try:
-                        row_values[place] = notation.number(texts[column])
-                    except ValueError:
-                        raise FormatError(self._no_number(row, column, texts[column])) from None
+                        row_values[place] = self.notation.number(texts[column])
+                    except ValueError as error:
+                        raise FormatError(f"line {row + 1}, column {column + 1}: {error}") from None
         return values
-
-    def _no_number(self, row: int, column: int, cell: str) -> str:
-        message = f"line {row + 1}, column {column + 1}: {cell.strip()[:30]!r} is not a number"
-        may_be_grouped = any(Notation(thousands=sign).ungrouped(cell) != cell for sign in ".,")
-        advice = "; if it has a thousands sign, state the decimal one with --decimal"
-        return message + advice if may_be_grouped else message
 
 
 def batches(rows: int, width: int, progress: Progress) -> Iterator[slice]:
@@ -202,8 +152,3 @@ def spelled_rows(values: Floats, formats: Sequence[str], separator: str, missing
     pattern = separator.join(formats) + "\n"
     rows = (row for batch in batches(len(values), len(formats), progress) for row in values[batch].tolist())
     return [(pattern % tuple(row)).replace("nan", missing) for row in rows]
-
-
-def _decimals(cell: str) -> int:
-    match = _FRACTION.search(cell)
-    return len(match[1]) if match else 0

@@ -8,15 +8,11 @@ import numpy as np
 
 from unocclude.numerics.arrays import Floats
 
-_STAMP = re.compile(
+STAMP = re.compile(
     r"(?:(?P<date>\d{4}-\d\d-\d\d)(?P<joint>[ T])|(?P<days>\d{1,5}) days? )?"
     r"(?P<hours>\d\d?):(?P<minutes>\d\d):(?P<seconds>\d\d(?:\.\d+)?)(?P<zone>Z| ?[-+]\d\d:?\d\d)?"
 )
 _DAY = 86_400
-
-
-def is_stamp(cell: str) -> bool:
-    return bool(_STAMP.fullmatch(cell))
 
 
 def stamp_seconds(cells: Sequence[str]) -> Floats:
@@ -25,9 +21,9 @@ def stamp_seconds(cells: Sequence[str]) -> Floats:
     >>> stamp_seconds(["2024-02-29 23:59:59.5", "", "2024-03-01 00:00:01"]).tolist()
     [86399.5, nan, 86401.0]
     """
-    first_day = next((_day(match) for match in map(_STAMP.fullmatch, cells) if match), 0)
+    first_day = next((_day(match) for match in map(STAMP.fullmatch, cells) if match), 0)
     seconds = np.full(len(cells), np.nan)
-    for row, match in enumerate(map(_STAMP.fullmatch, cells)):
+    for row, match in enumerate(map(STAMP.fullmatch, cells)):
         if match:
             hours = 24 * (_day(match) - first_day) + int(match["hours"])
             seconds[row] = 60 * (60 * hours + int(match["minutes"])) + float(match["seconds"])
@@ -40,7 +36,7 @@ def spelled_stamps(seconds: Floats, like: Sequence[str]) -> list[str]:
     >>> spelled_stamps(np.array([86400.25]), ["2024-02-29T23:59:59Z", "2024-02-29T23:59:59.125Z"])
     ['2024-03-01T00:00:00.250Z']
     """
-    matches = [match for cell in like if (match := _STAMP.fullmatch(cell))]
+    matches = [match for cell in like if (match := STAMP.fullmatch(cell))]
     first = matches[0]
     decimals = max(len(match["seconds"].partition(".")[2]) for match in matches)
     texts = []

@@ -14,8 +14,8 @@ from unocclude.io.formats.text_tables.clock import time_decimals
 from unocclude.io.formats.text_tables.editing import TableEditor
 from unocclude.io.formats.text_tables.layout import TrackColumns
 from unocclude.io.formats.text_tables.table import spelled_rows
-from unocclude.io.formats.trc.layout import columns_of, trc_layout
 from unocclude.io.formats.trc.opensim import HEADER_KEYS, closed
+from unocclude.io.formats.trc.reader import columns_of, trc_layout
 from unocclude.runtime.progress import Progress
 
 
@@ -50,7 +50,7 @@ def write(take: Take, progress: Progress) -> Encoded:
     count = len(markers.names)
     decimals = 8 if markers.units == "m" else 5
     rate = f"{take.rate:.9g}"
-    values = [rate, rate, take.frames, count, markers.units, rate, take.first_frame, take.frames]
+    values = [rate, rate, take.frames, count, markers.units, rate, take.first_frame, take.frames]  # of HEADER_KEYS
     head = [
         ["PathFileType", "4", "(X/Y/Z)", "".join(filter(str.isprintable, take.name)) + ".trc"],
         list(HEADER_KEYS),

@@ -5,7 +5,6 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
-from typing import Self
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from unocclude.io.formats.csv.plain.untitled import LEAST_CLOCK_ROWS, is_count, 
 from unocclude.io.formats.text_tables.cells import cell_at, means_number
 from unocclude.io.formats.text_tables.delimited import DelimitedText
 from unocclude.io.formats.text_tables.layout import ClockColumns, RowGroups
-from unocclude.io.formats.text_tables.time_stamps import is_stamp
+from unocclude.io.formats.text_tables.time_stamps import STAMP
 from unocclude.io.limits import require_proportion, require_size
 from unocclude.numerics.arrays import Floats, spaced_indices
 from unocclude.runtime.progress import Progress
@@ -73,7 +72,7 @@ class Columns:
             return ClockColumns(frame, time, 1.0, has_stamps=True)
         return ClockColumns(frame, time, seconds_per_tick(self.titles[time]))
 
-    def settled(self, progress: Progress) -> Self:
+    def settle(self, progress: Progress) -> None:
         """Ask what only all rows together can tell: which columns name a row's point, and which tell the time."""
         free = [column for column in self.with_role("other", "series") if column not in self.stated]
         sub_frames = [column for column in free if words(self.titles[column].text) in ("sub frame", "subframe")]
@@ -92,7 +91,6 @@ class Columns:
         row_numbers = (column for column in indices if found.get(column, "other") == "other")
         self.index = next(filter(self._has_whole_numbers, row_numbers), None)
         self._overrule(found)
-        return self
 
     def _overrule(self, better: dict[int, str]) -> None:
         """Put these roles in place. A new column of frames or times ousts the old one."""
@@ -143,7 +141,7 @@ class Columns:
     def _has_stamps(self, column: int) -> bool:
         """Whether it holds times as text, which are not all the same."""
         cells = set(self.table.sampled_column(column)) - {""}
-        return len(cells) > 1 and all(map(is_stamp, cells))
+        return len(cells) > 1 and all(map(STAMP.fullmatch, cells))
 
     def _changes_on_most_rows(self, column: int) -> bool:
         changes = [cell_at(row, column) != cell_at(next_row, column) for row, next_row in pairwise(self._first_cells)]

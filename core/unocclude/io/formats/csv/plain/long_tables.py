@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from unocclude.data.errors import FormatError
-from unocclude.io.formats.csv.plain.roles import names_performer, words
+from unocclude.io.formats.csv.plain.roles import PERFORMER, words
 from unocclude.io.formats.csv.plain.titles import Title
 from unocclude.io.formats.text_tables.layout import IN_ITS_ROWS, NameCell, RowGroups, TrackColumns
 from unocclude.io.formats.text_tables.table import Table
@@ -39,27 +39,32 @@ def find_groups(
     candidates = candidates[:_MOST_CANDIDATES] if repeats else []
     columns = [*named, *candidates]
     cells = dict(zip(columns, zip(*table.texts(columns, progress), strict=True), strict=True)) if columns else {}
-    codes = {column: numbered(texts) for column, texts in cells.items()}
-    telling = [column for column in named if codes[column].max() < max(1, len(order) / 2) or repeats]
-    if not repeats and not any(codes[column].any() for column in telling):
+    distinct = {column: len(set(texts)) for column, texts in cells.items()}
+    telling = [column for column in named if distinct[column] - 1 < len(order) / 2 or repeats]
+    if not repeats and all(distinct[column] == 1 for column in telling):
         return None
 
     moments = np.unique(order, return_inverse=True)[1]
-    unexplained = _repeats(moments, [codes[column] for column in telling])
-    for column in sorted(candidates, key=lambda column: codes[column].max()):
-        with_it = _repeats(moments, [codes[each] for each in (*telling, column)])
-        if with_it < _STILL_REPEATING * unexplained and codes[column].max() < len(order) / 2:
+
+    def repeats_with(*columns: int) -> int:
+        """How many rows have the frame and these cells of an earlier one."""
+        return len(order) - len(set(zip(moments.tolist(), *(cells[column] for column in columns), strict=True)))
+
+    unexplained = repeats_with(*telling)
+    for column in sorted(candidates, key=distinct.__getitem__):
+        left = repeats_with(*telling, column)
+        if left < _STILL_REPEATING * unexplained and distinct[column] - 1 < len(order) / 2:
             telling.append(column)
-            unexplained = with_it
-    is_named = any(codes[column].any() for column in telling)
-    if not is_named and not (by_order and np.count_nonzero(np.diff(order) == 0) >= repeats):
+            unexplained = left
+    varying = [column for column in telling if distinct[column] > 1]
+    if not varying and not (by_order and np.count_nonzero(np.diff(order) == 0) >= repeats):
         return None
     if np.isnan(order).any():
         line = table.rows[int(np.isnan(order).argmax())] + 1
         raise FormatError(f"line {line} has no frame or time, and the table has several rows for each frame")
 
     # A performer's name is no part of the tracks' if the table has only one.
-    telling = sorted(column for column in telling if codes[column].any()) or sorted(telling)
+    telling = sorted(varying or telling)
     names = list(zip(*(cells[column] for column in telling), strict=True)) or [()] * len(order)
     groups = _groups(names, tuple(telling), moments)
     return groups if telling or len(groups.names) > 1 else None
@@ -97,19 +102,12 @@ def occurrences(codes: Ints) -> Ints:
     return counts
 
 
-def _repeats(moments: Ints, codes: list[Ints]) -> int:
-    """How many rows have the frame and the names of an earlier one."""
-    keys = moments.astype(np.int64)
-    for each in codes:
-        keys = np.unique(keys * (each.max() + 1) + each, return_inverse=True)[1]
-    return len(keys) - len(np.unique(keys))
-
-
 def tracks_of_groups(of_a_row: list[TrackColumns], groups: RowGroups, titles: Sequence[Title]) -> list[TrackColumns]:
     """Every group has the tracks of a row. They are named `Performer:Point`, as far as the table tells."""
     require_size(1, len(of_a_row) * len(groups.names), 1)
-    if (axis_place := _place_of_axes(of_a_row, groups)) is not None:
-        return _from_rows_of_axes(of_a_row[0], groups, titles, axis_place)
+    for place, names in enumerate(zip(*groups.names, strict=True)):
+        if len(of_a_row[0].values) == 1 and {"x", "y"} <= set(map(str.lower, names)):
+            return _from_rows_of_axes(of_a_row[0], groups, titles, axis_place=place)
     points = [track for track in of_a_row if track.is_point] or of_a_row
     has_only_one = len(points) == 1 and (len(points[0].values) == 1 or words(points[0].label) in _GENERIC_POINT)
     tracks = []
@@ -129,7 +127,7 @@ def tracks_of_groups(of_a_row: list[TrackColumns], groups: RowGroups, titles: Se
 
 def _label(cells: dict[int, str], titles: Sequence[Title]) -> tuple[str, tuple[NameCell, ...]]:
     """A group's name from its cells by column, and the cells that a new name goes into."""
-    of_performer = {column: cell for column, cell in cells.items() if names_performer(titles[column])}
+    of_performer = {column: cell for column, cell in cells.items() if PERFORMER.fullmatch(words(titles[column].text))}
     of_point = {column: cell for column, cell in cells.items() if column not in of_performer}
     if not of_point:
         of_point, of_performer = of_performer, {}
@@ -144,20 +142,10 @@ def _label(cells: dict[int, str], titles: Sequence[Title]) -> tuple[str, tuple[N
     return (f"{performer}:" if performer else "") + prefix + last, tuple(places)
 
 
-def _place_of_axes(of_a_row: list[TrackColumns], groups: RowGroups) -> int | None:
-    """In a table with a row for each coordinate: which of the groups' names is the axis."""
-    if len(of_a_row[0].values) > 1:
-        return None
-    for place in range(len(groups.columns)):
-        if {"x", "y"} <= {name[place].lower() for name in groups.names}:
-            return place
-    return None
-
-
 def _from_rows_of_axes(
     value: TrackColumns, groups: RowGroups, titles: Sequence[Title], axis_place: int
 ) -> list[TrackColumns]:
-    """Rows of anything but an axis, such as a likelihood, pass through."""
+    """For a table with a row for each coordinate. Rows of anything else, such as a likelihood, pass through."""
     by_point: dict[tuple[tuple[int, str], ...], dict[str, int]] = defaultdict(dict)
     for group, name in enumerate(groups.names):
         cells = list(zip(groups.columns, name, strict=True))

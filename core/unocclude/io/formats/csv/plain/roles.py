@@ -28,7 +28,7 @@ _TIME = re.compile(
     rf"(t|(frame |elapsed |relative |unix )?time( ?stamps?)?|elapsed)( ?(in )?({_ANY_TICK}))?|(?!s$)({_ANY_TICK})"
 )
 _INDEX = re.compile(r"|index|idx|level 0|row")
-_PERFORMER = re.compile(
+PERFORMER = re.compile(
     r"(track|individual|subject|person|animal|performer|actor|instance|particle|camera|cam|port)s?( ?(id|idx|name))?"
 )
 _POINT = re.compile(r"(marker|key ?point|point|landmark|joint|node|body ?part|model)s?( ?(id|idx|index|name|label))?")
@@ -56,10 +56,6 @@ def is_index(title: Title) -> bool:
     return bool(_INDEX.fullmatch(words(title.text))) or (title.text == "X" and not title.axis)  # R's name for none
 
 
-def names_performer(title: Title) -> bool:
-    return bool(_PERFORMER.fullmatch(words(title.text)))
-
-
 def seconds_per_tick(title: Title) -> float | None:
     """The unit of a column of times, in seconds, if its title says."""
     unit = title.unit.strip().lower() or re.sub("^(time ?stamps?|time)", "", words(title.text)).rpartition(" ")[2]
@@ -76,7 +72,7 @@ def guessed_roles(titles: Sequence[Title], sample: Floats, text_columns: set[int
         has_numbers = not np.isnan(sample[:, column]).all()
         if column in axes:
             role = axes[column]
-        elif _PERFORMER.fullmatch(text) or _POINT.fullmatch(text):
+        elif PERFORMER.fullmatch(text) or _POINT.fullmatch(text):
             role = "name" if _are_whole(sample[:, column]) else "series"
         elif column in text_columns or not (text or title.text) or (column < 2 and is_index(title)):
             role = "other"

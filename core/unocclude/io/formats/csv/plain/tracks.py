@@ -1,4 +1,4 @@
-"""From a plain table's settled columns to its tracks, and what the user should hear about them."""
+"""From a plain table's columns to its tracks, and what the user should hear about them."""
 
 from dataclasses import replace
 
@@ -13,9 +13,11 @@ from unocclude.io.formats.csv.plain.titles import Title
 from unocclude.io.formats.markers import unit_symbol
 from unocclude.io.formats.text_tables.cells import BLANKS
 from unocclude.io.formats.text_tables.layout import QUATERNION, Layout, NameCell, TrackColumns
+from unocclude.runtime.progress import Progress
 
 
-def plain_layout(columns: Columns, reading: Reading) -> Layout:
+def plain_layout(columns: Columns, reading: Reading, progress: Progress) -> Layout:
+    columns.settle(progress)
     titles = columns.titles
     tracks = _tracks(columns)
     layout = Layout(
