@@ -37,3 +37,9 @@ def test_a_shift_jis_file_is_repaired_in_its_own_bytes(format_name):
     assert written(format_name, repaired(opened)) == in_shift_jis(
         written(format_name, repaired(read(format_name, in_utf8)))
     )
+
+
+def test_shift_jis_after_a_stray_mark_of_utf_8_is_read_and_kept():
+    data = b"\xef\xbb\xbf" + "frame,左足首\n".encode("cp932")
+    text = Text.decode(data)
+    assert (text.lines, text.encode(text.lines)) == (["frame,左足首\n"], data)

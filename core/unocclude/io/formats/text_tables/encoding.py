@@ -45,7 +45,7 @@ class Text:
             line = unpadded.count("\n", 0, unpadded.index("\0")) + 1
             raise FormatError(f"it is not a text file: line {line} is binary")
         tail = content[len(unpadded) :].encode(encoding) + half_character
-        spellings = second_spellings(data) if encoding == SHIFT_JIS else {}
+        spellings = second_spellings(bytes(body)) if encoding == SHIFT_JIS else {}
         return cls(_split(unpadded), encoding, head, tail, spellings)
 
     def encode(self, lines: list[str]) -> bytes:
