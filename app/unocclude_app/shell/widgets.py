@@ -29,6 +29,9 @@ from PySide6.QtWidgets import (
 
 from unocclude_app.shell import theme
 
+LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
 _WRAP_FROM_LETTERS = 70
 _PLATFORM_KEYS = {"darwin": {"Ctrl": "Cmd", "Meta": "Control", "Alt": "Option", "Enter": "Return"}}
 _Widget = TypeVar("_Widget", bound=QWidget)

@@ -5,21 +5,21 @@ Frame f covers f to f + 1 on the horizontal axis, so its sample is drawn at f + 
 
 import math
 from collections.abc import Sequence
-from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QPainter, QPainterPath, QPen, QPolygonF
-from PySide6.QtWidgets import QGraphicsPathItem, QGraphicsScene
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPainterPath, QPen, QPolygonF, QTransform
 
 from unocclude.numerics.arrays import Floats, Mask, runs, spaced_indices
 from unocclude_app.shell import theme
-from unocclude_app.views.time_axis import round_step
+from unocclude_app.shell.widgets import RIGHT, scaled_font
+from unocclude_app.views.time_axis import LEFT_MARGIN, TimeAxis, round_step
 
 # Sizes in pixels.
-_AXIS_WIDTH = 60
+_TICK_LENGTH = 3
+_TICK_LABEL_GAP = 8
 _PIN_RADIUS = 5
 _DOT_SIZE = 2.5  # and the line's width
 _MIN_DOT_SPACING = 5  # closer samples get no dots
@@ -29,10 +29,10 @@ _LEGEND_PADDING = 4
 _MIN_TICK_SPACING = 24
 _CROWDED_TICK_SPACING = 15  # closer ticks are left out, but for the outer two
 
+_SMALL_FONT_SCALE = 0.8
 _MIN_TICK_INTERVALS = 3.2  # a low plot divides its range by this, whatever the spacing, so that it still has ticks
 _RANGE_MARGIN = 0.12  # above and below the lines, as a fraction of their range
 _DASH_PATTERN = (3, 2)  # dash and space, in line widths
-_BAND_COUNT = 2  # one for the committed fills and one for the preview
 _BAND_OPACITY = 0.28
 _LEGEND_OPACITY = 0.75
 _MAX_SMOOTH_POINTS = 1500  # longer lines are drawn thin and aliased, because wide, smooth pens are many times slower
@@ -84,65 +84,51 @@ class Content(NamedTuple):
 
 
 class ChannelPlot:
-    """A view box and its value axis. They are items in a graphics scene that all plots share."""
+    """Content whose lines and bands begin at frame `start`, laid out in an `area` of the view."""
 
-    def __init__(self, scene: QGraphicsScene, font: QFont) -> None:
-        self.range_locked = False  # while a pin is dragged, the value range must not move under the mouse
-        self.densities: list[pg.ImageItem] = []
-        self.content = Content("", theme.TEXT, (), 1.0)
-        self._start = 0
-        self._font = font
-        self._curves: list[pg.PlotCurveItem] = []
-
-        self.box = pg.ViewBox(enableMouse=False, enableMenu=False, defaultPadding=0)
-        self.box.disableAutoRange()
-
-        self._axis = pg.AxisItem("left", linkView=self.box, pen=theme.LINE, textPen=theme.DIM, maxTickLength=3)
-        self._axis.setStyle(tickFont=font, hideOverlappingLabels=False)  # or a low plot would lose its outer ones
-        self._axis.setWidth(_AXIS_WIDTH)
-
-        self._bands = [QGraphicsPathItem() for _ in range(_BAND_COUNT)]
-        for band in self._bands:
-            band.setPen(Qt.PenStyle.NoPen)
-            self.box.addItem(band)
-
-        scene.addItem(self.box)
-        scene.addItem(self._axis)
-
-    def set_visible(self, visible: bool) -> None:
-        self.box.setVisible(visible)
-        self._axis.setVisible(visible)
-
-    def set_geometry(self, area: QRectF) -> None:
-        """Put the plot in this area, and its axis to the left of it."""
-        self.box.setGeometry(area)
-        self._axis.setGeometry(QRectF(area.left() - _AXIS_WIDTH, area.top(), _AXIS_WIDTH, area.height()))
-
-    def draw(self, content: Content, start: int, view: tuple[float, float]) -> None:
-        """Show content whose lines and bands begin at frame `start`. `view` is the visible range of frames."""
+    def __init__(self, view: TimeAxis, area: QRectF, content: Content, start: int) -> None:
+        self.area = area
         self.content = content
+        self._view = view
         self._start = start
-        low, high = self._draw_lines(content.lines, start)
-        self._draw_bands(content.bands, start)
-        if not self.range_locked:
-            self._set_range(view, low, high)
-        self._draw_hypotheses(content.hypotheses)
+        self._font = scaled_font(view, _SMALL_FONT_SCALE)
+        self.value_range = _value_range(content)
 
-    def paint_over(self, painter: QPainter) -> None:
-        """Paint what is sized in pixels over the scene's items: the title, the legend, the dots and the pins."""
+    def transform(self) -> QTransform:
+        """From a time and a value to the view's pixels."""
+        low, high = self.value_range
+        scale = self.area.height() / ((1 + 2 * _RANGE_MARGIN) * (high - low))
+        zero = self.area.center().y() + scale * (low + high) / 2
+        return QTransform(self._view.pixels_per_frame, 0, 0, -scale, self._view.x_of(0), zero)
+
+    def value_at(self, y: float) -> float:
+        transform = self.transform()
+        return (y - transform.dy()) / transform.m22()
+
+    def paint(self, painter: QPainter) -> None:
         painter.save()
         self._paint_title(painter)
-        painter.setClipRect(self.box.geometry())
+        self._paint_axis(painter)
+        painter.setClipRect(self.area)
+        for hypotheses in self.content.hypotheses:
+            self._paint_density(painter, hypotheses)
+        for band in self.content.bands:
+            outline = _band_outline(band, self._start, self._view.frames_width)
+            painter.fillPath(self.transform().map(outline), theme.tinted(band.colour, _BAND_OPACITY))
+        for line in self.content.lines:
+            self._paint_line(painter, line)
         self._paint_legend(painter)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        self._paint_dots(painter)
+        for line in self.content.lines:
+            if line.dotted:
+                self._paint_dots(painter, line)
         self._paint_pins(painter)
         painter.restore()
 
     def _paint_title(self, painter: QPainter) -> None:
         """A channel's letter is bold. Longer titles are small, and have their unit below them."""
         content = self.content
-        area = QRectF(_LABEL_LEFT, self.box.geometry().top(), _LABEL_WIDTH, self.box.height())
+        area = QRectF(_LABEL_LEFT, self.area.top(), _LABEL_WIDTH, self.area.height())
         font = QFont(self._font if len(content.title) > 1 else painter.font())
         font.setBold(len(content.title) == 1)
         painter.setFont(font)
@@ -156,7 +142,7 @@ class ChannelPlot:
     def _paint_legend(self, painter: QPainter) -> None:
         painter.setFont(self._font)
         metrics = painter.fontMetrics()
-        corner = self.box.geometry().topLeft()
+        corner = self.area.topLeft()
         for text, colour in self.content.legend:
             area = QRectF(corner.x(), corner.y(), metrics.horizontalAdvance(text), metrics.height())
             area.setWidth(area.width() + 2 * _LEGEND_PADDING)
@@ -165,104 +151,73 @@ class ChannelPlot:
             painter.drawText(area, Qt.AlignmentFlag.AlignCenter, text)
             corner = area.topRight()
 
-    def _paint_dots(self, painter: QPainter) -> None:
+    def _paint_axis(self, painter: QPainter) -> None:
+        painter.setFont(self._font)
+        painter.setPen(QColor(theme.LINE))
+        painter.drawLine(QLineF(self.area.topLeft(), self.area.bottomLeft()))
+        write = _abbreviated if self.content.from_zero else "{:.7g}".format
+        height = painter.fontMetrics().height()
+        for value in _ticks(*self.value_range, self.area.height()):
+            y = self.transform().map(QPointF(0, value)).y()
+            painter.setPen(QColor(theme.LINE))
+            painter.drawLine(QLineF(LEFT_MARGIN - _TICK_LENGTH, y, LEFT_MARGIN, y))
+            painter.setPen(QColor(theme.DIM))
+            painter.drawText(QRectF(0, y - height / 2, LEFT_MARGIN - _TICK_LABEL_GAP, height), RIGHT, write(value))
+
+    def _paint_line(self, painter: QPainter, line: Line) -> None:
+        times, values = _downsampled(line.values, self._start, self._view.frames_width)
+        if point_count := int(np.isfinite(values).sum()):
+            smooth = point_count < _MAX_SMOOTH_POINTS
+            dash = list(_DASH_PATTERN) if line.dashed else None
+            pen = pg.mkPen(line.colour, width=line.width if smooth else 1, dash=dash)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)
+            painter.strokePath(self.transform().map(pg.arrayToQPath(times, values, connect="finite")), pen)
+
+    def _paint_dots(self, painter: QPainter, line: Line) -> None:
         """On every sample when zoomed in. Otherwise on those that stand alone between gaps, which no line shows."""
-        (first, last), _ = self.box.viewRange()
-        is_zoomed_in = self.box.width() / (last - first) >= _MIN_DOT_SPACING
-        to_scene = self.box.childGroup.sceneTransform()
-        for line in self.content.lines:
-            if line.dotted:
-                is_present = np.isfinite(line.values)
-                rows = np.flatnonzero(is_present if is_zoomed_in else _alone(is_present))
-                if len(rows) > self.box.width():
-                    rows = rows[spaced_indices(len(rows), int(self.box.width()))]
-                samples = QPolygonF([QPointF(self._start + row + 0.5, line.values[row]) for row in rows])
-                pen = QPen(QColor(line.colour), _DOT_SIZE + line.width)
-                pen.setCapStyle(Qt.PenCapStyle.RoundCap)
-                painter.setPen(pen)
-                painter.drawPoints(to_scene.map(samples))
+        is_present = np.isfinite(line.values)
+        rows = np.flatnonzero(is_present if self._view.pixels_per_frame >= _MIN_DOT_SPACING else _alone(is_present))
+        if len(rows) > self._view.frames_width:
+            rows = rows[spaced_indices(len(rows), self._view.frames_width)]
+        samples = QPolygonF([QPointF(self._start + row + 0.5, line.values[row]) for row in rows])
+        painter.setPen(QPen(QColor(line.colour), _DOT_SIZE + line.width, c=Qt.PenCapStyle.RoundCap))
+        painter.drawPoints(self.transform().map(samples))
 
     def _paint_pins(self, painter: QPainter) -> None:
         corners = [QPointF(x, y) * _PIN_RADIUS for x, y in ((1, 0), (0, 1), (-1, 0), (0, -1))]
         painter.setPen(QColor(theme.BASE))
         painter.setBrush(QColor(theme.PLAYHEAD))
         for time, value in self.content.pins:
-            painter.drawPolygon(QPolygonF(corners).translated(self.box.mapViewToScene(QPointF(time, value))))
+            painter.drawPolygon(QPolygonF(corners).translated(self.transform().map(QPointF(time, value))))
 
-    def _draw_hypotheses(self, hypotheses: Sequence[Hypotheses]) -> None:
-        """Show each gap's hypotheses as a density behind the lines, over the range that is set."""
-        while self.densities:
-            self.box.removeItem(self.densities.pop())
-        _, (low, high) = self.box.viewRange()
-        for curves, start, colour in hypotheses:
-            frames = curves.shape[1]
-            pixels = _density_pixels(curves, low, high, colour)
-            image = pg.ImageItem(pixels, axisOrder="col-major", rect=QRectF(start, low, frames, high - low))
-            image.setZValue(-1)
-            self.box.addItem(image)
-            self.densities.append(image)
+    def _paint_density(self, painter: QPainter, hypotheses: Hypotheses) -> None:
+        """On every frame, each alternative adds a Gaussian whose deviation is one row of the image."""
+        curves, start, colour = hypotheses
+        top, bottom = self.value_at(self.area.top()), self.value_at(self.area.bottom())
+        columns = spaced_indices(curves.shape[1], _MAX_DENSITY_COLUMNS)
+        rows = (curves[:, columns] - top) / (bottom - top) * _DENSITY_ROWS
+        offsets = rows[:, None] - 0.5 - np.arange(_DENSITY_ROWS)[:, None]
+        density = np.exp(-0.5 * offsets**2).mean(axis=0)
+        pixels = theme.tinted_pixels(colour, _MAX_DENSITY_OPACITY * np.sqrt(density))
+        image = QImage(pixels.data, len(columns), _DENSITY_ROWS, QImage.Format.Format_RGBA8888)
+        painter.drawImage(self.transform().mapRect(QRectF(start, bottom, curves.shape[1], top - bottom)), image)
 
-    def _draw_lines(self, lines: Sequence[Line], start: int) -> tuple[float, float]:
-        """Returns the lowest and highest value drawn, or zeros if there is none."""
-        while len(self._curves) < len(lines):
-            self._curves.append(pg.PlotCurveItem())
-            self.box.addItem(self._curves[-1])
-        for unused in self._curves[len(lines) :]:
-            unused.clear()
 
-        low, high = math.inf, -math.inf
-        for curve, line in zip(self._curves, lines, strict=False):
-            times, values = _downsampled(line.values, start, int(self.box.width()))
-            point_count = int(np.isfinite(values).sum())
-            if not point_count:
-                curve.clear()
-                continue
-            low = min(low, float(np.nanmin(values)))
-            high = max(high, float(np.nanmax(values)))
-            smooth = point_count < _MAX_SMOOTH_POINTS
-            dash = list(_DASH_PATTERN) if line.dashed else None
-            pen = pg.mkPen(line.colour, width=line.width if smooth else 1, dash=dash)
-            curve.setData(times, values, pen=pen, connect="finite", antialias=smooth)
-        return (low, high) if low <= high else (0.0, 0.0)
-
-    def _draw_bands(self, bands: Sequence[Band], start: int) -> None:
-        for item, band in zip_longest(self._bands, bands):
-            if band is None:
-                item.setPath(QPainterPath())
-            else:
-                item.setPath(_band_outline(band, start, int(self.box.width())))
-                item.setBrush(theme.tinted(band.colour, _BAND_OPACITY))
-
-    def _set_range(self, view: tuple[float, float], low: float, high: float) -> None:
-        least_range = self.content.least_range or 1.0
-        if self.content.from_zero:
-            low, high = 0.0, max(high, least_range)
-        elif high - low < least_range:
-            middle = (low + high) / 2
-            low, high = middle - least_range / 2, middle + least_range / 2
-        margin = _RANGE_MARGIN * (high - low)
-        self.box.setRange(xRange=view, yRange=(low - margin, high + margin), padding=0)
-        ticks = _ticks(low, high, self.box.height())
-        write = _abbreviated if self.content.from_zero else "{:.7g}".format
-        self._axis.setTicks([[(value, write(value)) for value in ticks]])
+def _value_range(content: Content) -> tuple[float, float]:
+    """From the lowest to the highest value of the lines, and at least the content's least range."""
+    low = np.nan_to_num(np.fmin.reduce([np.fmin.reduce(line.values) for line in content.lines], initial=np.nan))
+    high = np.nan_to_num(np.fmax.reduce([np.fmax.reduce(line.values) for line in content.lines], initial=np.nan))
+    least_range = content.least_range or 1.0
+    if content.from_zero:
+        return 0.0, max(high, least_range)
+    lacking = max(0, least_range - (high - low))
+    return low - lacking / 2, high + lacking / 2
 
 
 def _alone(flags: Mask) -> Mask:
     """The true flags that have no true one on either side."""
     padded = np.pad(flags, 1)
     return flags & ~padded[:-2] & ~padded[2:]
-
-
-def _density_pixels(curves: Floats, low: float, high: float, colour: str) -> np.ndarray:
-    """RGBA pixels (columns, rows, 4) over the values `low` to `high`, for curves (alternatives, frames).
-
-    Every curve adds a Gaussian whose deviation is one row.
-    """
-    columns = spaced_indices(curves.shape[1], _MAX_DENSITY_COLUMNS)
-    rows = (curves[:, columns] - low) / (high - low) * _DENSITY_ROWS
-    offsets = rows[..., None] - 0.5 - np.arange(_DENSITY_ROWS)
-    density = np.exp(-0.5 * offsets**2).mean(axis=0)
-    return theme.tinted_pixels(colour, _MAX_DENSITY_OPACITY * np.sqrt(density))
 
 
 def _band_outline(band: Band, start: int, width: int) -> QPainterPath:

@@ -1,28 +1,22 @@
 """The curves view: one plot for each channel of the selected track, and further plots below them."""
 
-from collections.abc import Callable, Sequence
 from functools import partial
 
-import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QLineF, QRectF, Signal
+from PySide6.QtGui import QColor, QPainter
 
 from unocclude.analysis import kinematics
 from unocclude.data.take import Kind
 from unocclude_app.shell import theme
 from unocclude_app.shell.action_registry import ActionRegistry, Condition
-from unocclude_app.shell.widgets import ElidedLabel, column, scaled_font
+from unocclude_app.shell.widgets import ElidedLabel
 from unocclude_app.state.document import Document
 from unocclude_app.state.pins import pinnable_fills
-from unocclude_app.views.backdrop import Backdrop
 from unocclude_app.views.channel_plot import ChannelPlot, Content
 from unocclude_app.views.curve_contents import Contents, Further, further_plots, overlaid_tracks
 from unocclude_app.views.pinning import Pinning
-from unocclude_app.views.time_axis import LEFT_MARGIN, MIN_BAR_WIDTH, TimeAxis
-
-_MAX_CHANNELS = 3
-_TICK_FONT_SCALE = 0.8
+from unocclude_app.views.time_axis import LEFT_MARGIN, MIN_BAR_WIDTH
+from unocclude_app.views.track_axis import TrackAxis
 
 # Sizes in pixels.
 _MIN_HEIGHT = 70
@@ -35,25 +29,20 @@ _FILLED_OPACITY_FACTOR = 0.6
 _REGION_OPACITY = 0.1
 
 
-class Curves(QWidget):
+class Curves(TrackAxis):
     """Plots the selected tracks. `caption` names the current one, and is for the dock's title bar."""
 
     needs_less_room = Signal()  # Qt grows a dock for its view, but would leave it so
 
     def __init__(self, document: Document) -> None:
-        super().__init__(contextMenuPolicy=Qt.ContextMenuPolicy.CustomContextMenu)
-        self._document = document
+        super().__init__(document)
         self._asked: set[Further] = set()
         self._aligned = False
         self._neighbours: dict[tuple[str, ...], list[kinematics.Neighbour]] = {}  # by the selected tracks
         self.caption = ElidedLabel()
-        self.canvas = _Canvas(document, self._rebuild)
-        self.setLayout(column(self.canvas))
+        self.plots: list[ChannelPlot] = []  # as last drawn, from the top down
+        self._pinning = Pinning(self, self.plots)
         self.setMinimumHeight(_MIN_HEIGHT)
-        new_plot = partial(ChannelPlot, self.canvas.scene(), self.canvas.tick_font)
-        self.plots = [new_plot() for _ in range(_MAX_CHANNELS)]
-        self.further_plots = {further: new_plot() for further in Further}
-        self._pinning = Pinning(self.canvas, document, self.canvas.axis, self.plots)
 
         document.restructured.connect(self._neighbours.clear)
         document.take_changed.connect(self._neighbours.clear)
@@ -62,11 +51,8 @@ class Curves(QWidget):
             document.entries_changed,
             document.selection_changed,
             document.previews_changed,
-            self._pinning.released,
         ):
             signal.connect(self._follow_document)
-        document.timeline.view_changed.connect(self.canvas.invalidate)
-        document.timeline.playhead_moved.connect(self.canvas.move_playhead)
 
     def declare_actions(self, registry: ActionRegistry) -> None:
         """Add this view's own to it. They appear in the View menu and in its right-click menu."""
@@ -81,14 +67,14 @@ class Curves(QWidget):
             self._align,
             on=False,
             help="Shift the other selected tracks onto this one, to compare their shapes",
-            when=Condition(lambda: self._document.selection.more_tracks, "Select several tracks first."),
+            when=Condition(lambda: self.document.selection.more_tracks, "Select several tracks first."),
         )
         type_pin = registry.add(
             "Type a &pin…",
             self._pinning.type_at_playhead,
             keys="Shift+P",
             help="Type the values that the previewed fill must have at the playhead",
-            when=Condition(lambda: pinnable_fills(self._document), "Preview a fill of the selected track first."),
+            when=Condition(lambda: pinnable_fills(self.document), "Preview a fill of the selected track first."),
         )
         self.addActions([align, type_pin])
 
@@ -98,10 +84,10 @@ class Curves(QWidget):
 
     def _align(self, aligned: bool) -> None:
         self._aligned = aligned
-        self.canvas.invalidate()
+        self.redraw()
 
     def _follow_document(self) -> None:
-        document = self._document
+        document = self.document
         if not document.is_open:
             return
         track = document.take[document.selection.track]
@@ -113,22 +99,30 @@ class Curves(QWidget):
         self.setMinimumHeight(max(_MIN_HEIGHT, needed))
         if self.minimumHeight() < needed_before:
             self.needs_less_room.emit()
-        self.canvas.invalidate()
+        self.redraw()
 
-    def _rebuild(self) -> list[ChannelPlot]:
-        """Returns the plots that are shown, from the top down."""
-        document = self._document
-        contents = Contents(document)
-        shown = dict(zip(self.plots, contents.channels(aligned=self._aligned), strict=False))
-        for further in further_plots(document, self._asked):
-            shown[self.further_plots[further]] = self._further_content(contents, further)
-        for plot in (*self.plots, *self.further_plots.values()):
-            plot.set_visible(plot in shown)
-        height = self.canvas.height() / len(shown)
-        for place, (plot, content) in enumerate(shown.items()):
-            plot.set_geometry(QRectF(LEFT_MARGIN, place * height + 1, self.canvas.axis.width, height - 2))
-            plot.draw(content, contents.span.start, document.timeline.view)
-        return list(shown)
+    def tracks_between(self, top: float, bottom: float) -> list[str]:
+        return [self.document.selection.track]
+
+    @property
+    def kept_tracks(self) -> tuple[str, ...]:
+        return self.document.selection.tracks
+
+    def draw(self, painter: QPainter) -> None:
+        contents = Contents(self.document)
+        shown = contents.channels(aligned=self._aligned)
+        shown += [self._further_content(contents, further) for further in further_plots(self.document, self._asked)]
+        height = self.height() / len(shown)
+        self._shade_entries(painter)
+        self.plots.clear()
+        for place, content in enumerate(shown):
+            area = QRectF(LEFT_MARGIN, place * height + 1, self.frames_width, height - 2)
+            plot = ChannelPlot(self, area, content, contents.span.start)
+            plot.value_range = self._pinning.held_ranges.get(place, plot.value_range)
+            painter.setPen(QColor(theme.RAISED))
+            painter.drawLine(QLineF(0, place * height, self.width(), place * height))
+            plot.paint(painter)
+            self.plots.append(plot)
 
     def _further_content(self, contents: Contents, further: Further) -> Content:
         match further:
@@ -142,56 +136,14 @@ class Curves(QWidget):
                 return contents.candidates()
 
     def _find_neighbours(self) -> list[kinematics.Neighbour]:
-        take = self._document.take
-        names = self._document.selection.tracks
+        take = self.document.take
+        names = self.document.selection.tracks
         if names not in self._neighbours:
-            self._neighbours[names] = kinematics.neighbours(take, take[names[0]], overlaid_tracks(self._document))
+            self._neighbours[names] = kinematics.neighbours(take, take[names[0]], overlaid_tracks(self.document))
         return self._neighbours[names]
 
-
-class _Canvas(pg.GraphicsView):  # type: ignore[misc]
-    """Holds the plots, which are rebuilt whenever their backdrop is drawn."""
-
-    def __init__(self, document: Document, rebuild: Callable[[], Sequence[ChannelPlot]]) -> None:
-        super().__init__(background=None)
-        self._document = document
-        self._rebuild = rebuild
-        self.tick_font = scaled_font(self, _TICK_FONT_SCALE)
-        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
-        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)  # which leaves it to the parent
-        self.setCacheMode(self.CacheModeFlag.CacheNone)
-        self.axis = TimeAxis(
-            self.viewport(), document, lambda top, bottom: [document.selection.track], keeps_tracks=True
-        )
-        self._backdrop = Backdrop(self.viewport(), self.axis, document.timeline, self._draw)
-
-    def invalidate(self) -> None:
-        self._backdrop.invalidate()
-
-    def move_playhead(self) -> None:
-        self._backdrop.move_playhead()
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        if self._document.is_open:
-            with QPainter(self.viewport()) as painter:
-                self._backdrop.paint(painter)
-                self._shade_region(painter)
-
-    def _draw(self, painter: QPainter) -> None:
-        plots = self._rebuild()
-        area = QRectF(self.rect())
-        self.scene().prepareForPaint()
-        self._shade_entries(painter)
-        painter.setPen(QColor(theme.RAISED))
-        for plot in plots:
-            top = plot.box.geometry().top() - 1
-            painter.drawLine(QLineF(0, top, self.width(), top))
-        self.scene().render(painter, area, area)
-        for plot in plots:
-            plot.paint_over(painter)
-
     def _shade_entries(self, painter: QPainter) -> None:
-        document = self._document
+        document = self.document
         row = document.entries.rows[document.take.index(document.selection.track)]
         for entry in row.within(*document.timeline.view):
             opacity = _SELECTED_GAP_OPACITY if entry.gap in document.selection.chosen else _GAP_OPACITY
@@ -199,18 +151,18 @@ class _Canvas(pg.GraphicsView):  # type: ignore[misc]
                 opacity *= _FILLED_OPACITY_FACTOR
             self._shade(painter, entry.gap.start, entry.gap.stop, theme.tinted(theme.STATES[entry.state], opacity))
 
-    def _shade_region(self, painter: QPainter) -> None:
-        """The frames that are being dragged over, or else those of the selected region."""
-        selection = self._document.selection
-        if self.axis.drag:
-            ranges = [self.axis.frames_of(self.axis.drag)]
+    def draw_over(self, painter: QPainter) -> None:
+        """Shade the frames that are being dragged over, or else those of the selected region."""
+        selection = self.document.selection
+        if self.drag is not None:
+            ranges = [self.frames_of(self.drag)]
         else:
             ranges = [(span.start, span.stop) for span in selection.region if span.track == selection.track]
         for start, stop in ranges:
             self._shade(painter, start, stop, theme.tinted(theme.TEXT, _REGION_OPACITY))
 
     def _shade(self, painter: QPainter, start: int, stop: int, colour: QColor) -> None:
-        left = max(LEFT_MARGIN, self.axis.x_of(start))
-        right = min(LEFT_MARGIN + self.axis.width, self.axis.x_of(stop))
+        left = max(LEFT_MARGIN, self.x_of(start))
+        right = min(LEFT_MARGIN + self.frames_width, self.x_of(stop))
         if right > left:
             painter.fillRect(QRectF(left, 0, max(MIN_BAR_WIDTH, right - left), self.height()), colour)

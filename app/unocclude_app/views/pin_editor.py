@@ -1,6 +1,5 @@
 """The fields in which the values of a pin are typed. They lie over the curves, beside the frame that they are for."""
 
-import math
 from functools import partial
 
 from PySide6.QtCore import QPoint, Qt
@@ -10,9 +9,9 @@ from unocclude.data.fills import Fill
 from unocclude.data.take import LARGEST, Kind
 from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import label, row
-from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State
 from unocclude_app.state.pins import pin
+from unocclude_app.views.time_axis import TimeAxis
 
 _FIELD_LETTERS = 11
 _CLEARANCE = 14  # pixels between the pinned frame and the fields
@@ -21,10 +20,10 @@ _CLEARANCE = 14  # pixels between the pinned frame and the fields
 class PinEditor(QFrame):
     """Enter pins the channel that has the cursor and any other that was typed in. Esc, or a click beside, pins none."""
 
-    def __init__(self, view: QWidget, document: Document, fill: Fill, frame: int) -> None:
+    def __init__(self, view: TimeAxis, fill: Fill, frame: int, channel: int) -> None:
+        """It opens at once, beside the playhead, with the cursor in this channel's field."""
         super().__init__(view, Qt.WindowType.Popup)
-        self._view = view
-        self._document = document
+        self._document = document = view.document
         self._gap = fill.gap
         self._frame = frame
         self._values = fill.values[frame - fill.gap.start]
@@ -50,18 +49,18 @@ class PinEditor(QFrame):
         self.setLayout(row(*items, label(take.unit_of(track.name), "dim"), margins=(8, 4)))
         for signal in (document.restructuring, document.take_changed, document.selection_changed):
             signal.connect(self.close)
+        self._show_beside_playhead(view)
+        self.fields[channel].setFocus(Qt.FocusReason.TabFocusReason)  # which selects its text
 
-    def open_beside(self, x: float, channel: int) -> None:
-        """Right of this x coordinate of the view if there is room, with the cursor in this channel's field."""
+    def _show_beside_playhead(self, view: TimeAxis) -> None:
+        """Right of it if there is room."""
         self.adjustSize()
-        left = round(x) + _CLEARANCE
-        if left + self.width() > self._view.width():
-            left = round(x) - _CLEARANCE - self.width()
-        left = max(0, min(left, self._view.width() - self.width()))
-        self.move(self._view.mapToGlobal(QPoint(left, (self._view.height() - self.height()) // 2)))
+        left = round(view.playhead_x) + _CLEARANCE
+        if left + self.width() > view.width():
+            left -= 2 * _CLEARANCE + self.width()
+        left = max(0, min(left, view.width() - self.width()))
+        self.move(view.mapToGlobal(QPoint(left, (view.height() - self.height()) // 2)))
         self.show()
-        self.fields[channel].setFocus()
-        self.fields[channel].selectAll()
 
     def _pin(self, current: int) -> None:
         pins = {current: float(self._values[current])}
@@ -86,4 +85,4 @@ def _number(text: str) -> float | None:
         value = float(text.replace(",", "."))
     except ValueError:
         return None
-    return value if math.isfinite(value) and abs(value) < LARGEST else None
+    return value if abs(value) < LARGEST else None

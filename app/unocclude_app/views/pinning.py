@@ -3,18 +3,15 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QPointF, Qt
 from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QGraphicsView
 
 from unocclude.data.fills import Fill
-from unocclude.data.gaps import Gap
-from unocclude_app.state.document import Document
 from unocclude_app.state.pins import pin, pinnable_fill_at
 from unocclude_app.views.channel_plot import ChannelPlot
 from unocclude_app.views.mouse import CLICK_TOLERANCE
 from unocclude_app.views.pin_editor import PinEditor
-from unocclude_app.views.time_axis import TimeScale
+from unocclude_app.views.time_axis import LEFT_MARGIN, TimeAxis
 
 _GRAB_DISTANCE = 6  # pixels
 
@@ -22,7 +19,7 @@ _GRAB_DISTANCE = 6  # pixels
 class _CurvePoint(NamedTuple):
     """One channel of one frame of a previewed fill."""
 
-    gap: Gap
+    fill: Fill
     frame: int
     channel: int
 
@@ -30,19 +27,18 @@ class _CurvePoint(NamedTuple):
 class Pinning(QObject):
     """Sees the mouse before the time axis does, and takes drags and double clicks on the preview."""
 
-    released = Signal()  # the value range, which was held during a drag
-
-    def __init__(self, view: QGraphicsView, document: Document, axis: TimeScale, plots: Sequence[ChannelPlot]) -> None:
+    def __init__(self, view: TimeAxis, plots: Sequence[ChannelPlot]) -> None:
+        """The view keeps `plots` up to date."""
         super().__init__(view)
         self._view = view
-        self._widget = view.viewport()
-        self._document = document
-        self._axis = axis
+        self._document = view.document
         self._plots = plots
+        self.held_ranges: dict[int, tuple[float, float]] = {}  # by channel: the values must not move under a drag
         self._dragged: _CurvePoint | None = None
         self._grab_position = QPointF()
         self._has_pinned = False  # during this drag
-        self._widget.installEventFilter(self)
+        view.setMouseTracking(True)
+        view.installEventFilter(self)
 
     def type_at_playhead(self) -> None:
         timeline = self._document.timeline
@@ -54,7 +50,7 @@ class Pinning(QObject):
             self._document.tell("Pins are typed in the curves; the View menu brings them back")
         else:
             timeline.keep_playhead_visible()
-            self._open_editor(fill, timeline.playhead, channel=0)
+            PinEditor(self._view, fill, timeline.playhead, channel=0)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if not isinstance(event, QMouseEvent):
@@ -62,69 +58,45 @@ class Pinning(QObject):
         if self._dragged:
             self._drag_or_release(event, self._dragged)
             return True
-        if event.type() == QEvent.Type.MouseButtonDblClick and event.button() == Qt.MouseButton.LeftButton:
-            return self._type_at(event.position())
-        self._hover_or_grab(event)
-        return self._dragged is not None
-
-    def _type_at(self, position: QPointF) -> bool:
-        """Returns whether a channel of a previewed fill is there."""
-        frame = int(self._axis.frame_at(position.x()))
-        fill = pinnable_fill_at(self._document, frame)
-        if fill is None:
-            return False
-        for channel, plot in enumerate(self._plots[: fill.values.shape[1]]):
-            if plot.box.geometry().contains(position):
-                pinned_frame = self._pinned_frame_near(fill, channel, position.x())
-                self._open_editor(fill, frame if pinned_frame is None else pinned_frame, channel)
-                return True
-        return False
-
-    def _open_editor(self, fill: Fill, frame: int, channel: int) -> None:
-        self._document.timeline.seek(frame)
-        PinEditor(self._view, self._document, fill, frame).open_beside(self._axis.playhead_x, channel)
-
-    def _hover_or_grab(self, event: QMouseEvent) -> None:
-        point = self._curve_point_at(event.position())
+        point = self._point_at(event.position())
+        is_on_curve = point is not None and self._is_on_curve(point, event.position().y())
         if not event.buttons():
-            self._widget.setCursor(Qt.CursorShape.SizeVerCursor if point else Qt.CursorShape.ArrowCursor)
-        left_press = event.type() == QEvent.Type.MouseButtonPress and event.button() == Qt.MouseButton.LeftButton
-        if point and left_press:
+            self._view.setCursor(Qt.CursorShape.SizeVerCursor if is_on_curve else Qt.CursorShape.ArrowCursor)
+        if point is None or event.position().x() < LEFT_MARGIN or event.button() != Qt.MouseButton.LeftButton:
+            return False
+        if event.type() == QEvent.Type.MouseButtonDblClick:
+            self._document.timeline.seek(point.frame)
+            PinEditor(self._view, *point)
+            return True
+        if event.type() == QEvent.Type.MouseButtonPress and is_on_curve:
             self._dragged = point
             self._grab_position = event.position()
             self._has_pinned = False
-            self._plots[point.channel].range_locked = True
+            self.held_ranges = {point.channel: self._plots[point.channel].value_range}
+        return self._dragged is not None
 
     def _drag_or_release(self, event: QMouseEvent, point: _CurvePoint) -> None:
-        plot = self._plots[point.channel]
         if event.type() == QEvent.Type.MouseButtonRelease:
             self._dragged = None
-            plot.range_locked = False
+            self.held_ranges = {}
             self._document.timeline.seek(point.frame)
-            self.released.emit()
+            self._view.redraw()
         elif self._has_pinned or (event.position() - self._grab_position).manhattanLength() > CLICK_TOLERANCE:
             self._has_pinned = True
-            value = plot.box.mapSceneToView(event.position()).y()
-            pin(self._document, point.gap, point.frame, {point.channel: value}, drag=point)
+            value = self._plots[point.channel].value_at(event.position().y())
+            pin(self._document, point.fill.gap, point.frame, {point.channel: value}, drag=point)
 
-    def _curve_point_at(self, position: QPointF) -> _CurvePoint | None:
-        """The point of a previewed curve that is within reach of the mouse. An existing pin is preferred."""
-        frame_under_mouse = int(self._axis.frame_at(position.x()))
-        fill = pinnable_fill_at(self._document, frame_under_mouse)
-        if fill is None:
+    def _point_at(self, position: QPointF) -> _CurvePoint | None:
+        """On the frame and in the plot that the mouse is over. A pinned frame within reach is preferred."""
+        frame = int(self._view.frame_at(position.x()))
+        fill = pinnable_fill_at(self._document, frame)
+        channel = int(position.y() / self._view.height() * len(self._plots))
+        if fill is None or channel not in range(min(len(self._plots), fill.values.shape[1])):
             return None
-        channel_count = fill.values.shape[1]
-        for channel, plot in enumerate(self._plots[:channel_count]):
-            pinned_frame = self._pinned_frame_near(fill, channel, position.x())
-            frame = frame_under_mouse if pinned_frame is None else pinned_frame
-            value = fill.values[frame - fill.gap.start, channel]
-            curve_y = plot.box.mapViewToScene(QPointF(frame, value)).y()
-            if abs(curve_y - position.y()) < _GRAB_DISTANCE:
-                return _CurvePoint(fill.gap, frame, channel)
-        return None
+        pinned = (each for each, its_channel in fill.pins if its_channel == channel)
+        near = (each for each in pinned if abs(self._view.x_of(each + 0.5) - position.x()) < _GRAB_DISTANCE)
+        return _CurvePoint(fill, next(near, frame), channel)
 
-    def _pinned_frame_near(self, fill: Fill, channel: int, x: float) -> int | None:
-        for frame, pinned_channel in fill.pins:
-            if pinned_channel == channel and abs(self._axis.x_of(frame + 0.5) - x) < _GRAB_DISTANCE:
-                return frame
-        return None
+    def _is_on_curve(self, point: _CurvePoint, y: float) -> bool:
+        value = point.fill.values[point.frame - point.fill.gap.start, point.channel]
+        return abs(self._plots[point.channel].transform().map(QPointF(0, value)).y() - y) < _GRAB_DISTANCE

@@ -1,78 +1,63 @@
 """The strip above the heatmap: the take's actions as labelled blocks, and under them what Find similar found."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QToolTip, QWidget
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPen
 
 from unocclude import Gap, Segment
 from unocclude.data.wording import frame_range
 from unocclude_app.shell import theme
-from unocclude_app.shell.widgets import tip
+from unocclude_app.shell.widgets import RIGHT
 from unocclude_app.state.document import Document
-from unocclude_app.views.mouse import ask_for_menu
-from unocclude_app.views.time_axis import LABEL_ALIGNMENT, LABEL_RIGHT, LEFT_MARGIN, TimeScale
+from unocclude_app.views.time_axis import LEFT_MARGIN, TimeAxis
 
 # Sizes in pixels.
 _EXTRA_HEIGHT = 6  # beyond that of a line of text
 _BLOCK_INSET = 2  # above and below a block
 _CORNER_RADIUS = 3
 _TEXT_PADDING = 4
+_TITLE_RIGHT = LEFT_MARGIN - 10
 
 _BLOCK_OPACITY = 0.45
 
-_ACTIONS = "Actions"
 _SIMILAR = "Similar"
 
 
-class _Lane(NamedTuple):
-    title: str
-    segments: Sequence[Segment]
-
-
-class SegmentStrip(QWidget):
+class SegmentStrip(TimeAxis):
     """Hidden while there are no segments or highlights. A click selects a segment; a left click also plays it."""
 
     rename_asked = Signal()  # by a double click, or by F2, which elsewhere renames the track
 
     def __init__(self, document: Document) -> None:
-        super().__init__(accessibleName="Actions", contextMenuPolicy=Qt.ContextMenuPolicy.PreventContextMenu)
-        self._document = document
-        self.axis = TimeScale(self, document)
+        super().__init__(document)
+        self._lanes: dict[str, Sequence[Segment]] = {}  # by title, from the top
         self._lane_height = self.fontMetrics().height() + _EXTRA_HEIGHT
-        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setAccessibleName("Actions")
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.hide()
-
         document.restructured.connect(self._refresh)
         document.marks_changed.connect(self._refresh)
-        document.selection_changed.connect(self.update)
-        document.timeline.view_changed.connect(self.update)
-
-    @property
-    def _lanes(self) -> list[_Lane]:
-        """Those that have blocks, from the top."""
-        lanes = (_Lane(_ACTIONS, self._document.segments), _Lane(_SIMILAR, self._document.highlights))
-        return [lane for lane in lanes if lane.segments]
 
     def _refresh(self) -> None:
+        lanes = {"Actions": self.document.segments, _SIMILAR: self.document.highlights}
+        self._lanes = {title: segments for title, segments in lanes.items() if segments}
         self.setFixedHeight(len(self._lanes) * self._lane_height)
         self.setVisible(bool(self._lanes))
-        self.update()
+        self.redraw()
 
     def _segment_at(self, point: QPointF) -> Segment | None:
         """Where two overlap, the later one, which is drawn on top."""
-        lanes = self._lanes
+        lanes = list(self._lanes.values())
         lane_number = int(point.y() // self._lane_height)
         if point.x() < LEFT_MARGIN or not 0 <= lane_number < len(lanes):
             return None
-        frame = self.axis.frame_at(point.x())
-        return next((each for each in reversed(lanes[lane_number].segments) if each.start <= frame < each.stop), None)
+        frame = self.frame_at(point.x())
+        return next((each for each in reversed(lanes[lane_number]) if each.start <= frame < each.stop), None)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         segment = self._segment_at(event.position())
-        document = self._document
+        document = self.document
         is_right_click = event.button() == Qt.MouseButton.RightButton
         if segment is None or (is_right_click and segment == document.selected_segment):
             return
@@ -81,49 +66,42 @@ class SegmentStrip(QWidget):
         document.timeline.seek(segment.start)
         document.timeline.play(event.button() == Qt.MouseButton.LeftButton)
 
-    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        if event.button() == Qt.MouseButton.RightButton:
-            ask_for_menu(self, event.globalPosition().toPoint())
-
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if event.button() != Qt.MouseButton.LeftButton:
             return
-        self._document.timeline.play(False)
+        self.document.timeline.play(False)
         self.rename_asked.emit()
 
     def event(self, event: QEvent) -> bool:
-        if isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_F2 and self._document.selected_segment:
+        if isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_F2 and self.document.selected_segment:
             if event.type() == QEvent.Type.KeyPress:
                 self.rename_asked.emit()
             event.accept()
             return True
-        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
-            segment = self._segment_at(QPointF(event.pos()))
-            if segment:
-                QToolTip.showText(event.globalPos(), tip(self._describe(segment)))
-                return True
         return super().event(event)
 
-    def _describe(self, segment: Segment) -> str:
-        frames = frame_range(self._document.take, Gap("", segment.start, segment.stop))
+    def tooltip_at(self, point: QPointF) -> str:
+        segment = self._segment_at(point)
+        if segment is None:
+            return ""
+        frames = frame_range(self.document.take, Gap("", segment.start, segment.stop))
         text = f"{segment.label}, {frames}"
         if segment.similarity:
             text += f"\nSimilarity {segment.similarity:.2f}, where 1 is the same motion"
         return text
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(theme.BASE))
-            for lane in self._lanes:
-                self._paint_lane(painter, lane)
-                painter.translate(0, self._lane_height)
+    def draw(self, painter: QPainter) -> None:
+        for title, segments in self._lanes.items():
+            self._paint_lane(painter, title, segments)
+            painter.translate(0, self._lane_height)
+        painter.resetTransform()
 
-    def _paint_lane(self, painter: QPainter, lane: _Lane) -> None:
+    def _paint_lane(self, painter: QPainter, title: str, segments: Sequence[Segment]) -> None:
         painter.setPen(QColor(theme.DIM))
-        painter.drawText(QRectF(0, 0, LABEL_RIGHT, self._lane_height), LABEL_ALIGNMENT, lane.title)
-        labels = list(dict.fromkeys(segment.label for segment in lane.segments))
-        for segment in lane.segments:
-            if lane.title == _SIMILAR:
+        painter.drawText(QRectF(0, 0, _TITLE_RIGHT, self._lane_height), RIGHT, title)
+        labels = list(dict.fromkeys(segment.label for segment in segments))
+        for segment in segments:
+            if title == _SIMILAR:
                 short_figure = f"{segment.similarity:.2f}".removeprefix("0").replace("1.00", "1")
                 self._paint_block(painter, segment, short_figure, QColor(theme.CHOSEN))
             else:
@@ -131,12 +109,12 @@ class SegmentStrip(QWidget):
                 self._paint_block(painter, segment, segment.label, colour)
 
     def _paint_block(self, painter: QPainter, segment: Segment, text: str, colour: QColor) -> None:
-        top_left = QPointF(self.axis.x_of(segment.start) + 1, _BLOCK_INSET)
-        bottom_right = QPointF(self.axis.x_of(segment.stop) - 1, self._lane_height - _BLOCK_INSET)
-        visible = QRectF(LEFT_MARGIN, 0, self.axis.width, self._lane_height)
+        top_left = QPointF(self.x_of(segment.start) + 1, _BLOCK_INSET)
+        bottom_right = QPointF(self.x_of(segment.stop) - 1, self._lane_height - _BLOCK_INSET)
+        visible = QRectF(LEFT_MARGIN, 0, self.frames_width, self._lane_height)
         area = QRectF(top_left, bottom_right) & visible
 
-        region = self._document.selection.region
+        region = self.document.selection.region
         is_selected = bool(region) and (region[0].start, region[0].stop) == (segment.start, segment.stop)
         painter.setPen(QPen(QColor(theme.PLAYHEAD if is_selected else theme.BASE)))
         painter.setBrush(colour)

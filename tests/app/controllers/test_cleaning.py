@@ -161,7 +161,7 @@ def test_dragging_the_previewed_curve_pins_the_fill(editor, source):
     old, box = editor.preview[GAPS[0]].values, editor.space.curves.plots[1].box
     grip = box.mapViewToScene(QPointF(80.5, old[20, 1])).toPoint()
     wanted = box.mapSceneToView(QPointF(grip + QPoint(0, 14))).y()
-    editor.drag(editor.space.curves.canvas.viewport(), grip, grip + QPoint(0, 14))
+    editor.drag(editor.space.curves, grip, grip + QPoint(0, 14))
     editor.press("Return")
     moved = editor.take["LKNE"].values[GAPS[0].frames] - old
     assert moved[20, 1] == pytest.approx(wanted - old[20, 1], rel=0.05)

@@ -37,7 +37,7 @@ def test_ticked_methods_are_ranked_drawn_in_their_colours_and_a_row_is_committed
     editor.press("Z")
     tick(editor, "linear", "spline")
     assert ranking(editor)[-1] == "Linear"
-    assert all(coloured(editor.space.curves.canvas, each.colour, 60).any() for each in editor.document.previews)
+    assert all(coloured(editor.space.curves, each.colour, 60).any() for each in editor.document.previews)
     editor.press("S")
     panes = editor.space.viewport.panes()
     assert [previews[0].title for _, previews in panes] == ["Auto", "Linear", "Spline"]
@@ -117,7 +117,7 @@ def test_one_failing_method_does_not_hold_up_the_others(editor, logged_bugs):
 def test_primitives_show_their_hypotheses_as_a_density(editor):
     editor.press("Z", key_of("primitives"))
     editor.space.curves.grab()
-    assert [len(plot.densities) for plot in editor.space.curves.plots] == [1, 1, 1]
+    assert [len(plot.content.hypotheses) for plot in editor.space.curves.plots] == [1, 1, 1]
     editor.press("Return", "Esc")
     assert editor.take["LKNE"].fills[0].hypotheses is None
 

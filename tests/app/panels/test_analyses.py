@@ -41,7 +41,7 @@ def ask_for(editor, title):
 
 
 def click_action(editor, frame):
-    editor.click(editor.space.strip, QPoint(round(editor.space.strip.axis.x_of(frame)), 8))
+    editor.click(editor.space.strip, QPoint(round(editor.space.strip.x_of(frame)), 8))
 
 
 def test_performers_group_the_rows_and_colour_the_markers(launch, tmp_path):
@@ -118,7 +118,7 @@ def test_examples_are_added_and_used_and_similar_stretches_found(demo, tmp_path)
     demo.press("Ctrl+F")
     assert strip.height() == 2 * height_of_actions  # what is similar covers no action
     similar = demo.document.highlights[0]
-    x = round(strip.axis.x_of(similar.start + 2))
+    x = round(strip.x_of(similar.start + 2))
     QTest.mouseClick(strip, Qt.MouseButton.LeftButton, pos=QPoint(x, strip.height() - 5))
     assert demo.document.selection.region[0][1:] == (similar.start, similar.stop)
     demo.document.timeline.play(False)

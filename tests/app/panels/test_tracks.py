@@ -40,7 +40,7 @@ def rows(editor):
 
 def right_click(editor, widget, point, choice=""):
     """Returns the texts of the menu, after clicking the choice or closing it."""
-    QTest.mouseClick(widget, RIGHT, PLAIN, point)
+    QTest.mouseClick(editor.window.windowHandle(), RIGHT, PLAIN, widget.mapTo(editor.window, point))
     menu = QApplication.activePopupWidget()
     actions = {action.iconText().removesuffix("…"): action for action in menu.actions()}
     if choice:
@@ -138,9 +138,9 @@ def test_the_heatmap_and_the_strip_have_menus_and_rows_that_can_be_hit(editor):
 
     point = editor.spot(GAPS[1])
     editor.wheel(heatmap, point, 3)
-    frame = heatmap.axis.frame_at(point.x())
+    frame = heatmap.frame_at(point.x())
     editor.drag(heatmap, point, point + QPoint(60, 0), RIGHT)
-    assert round(heatmap.axis.frame_at(point.x() + 60) - frame, 6) == 0
+    assert round(heatmap.frame_at(point.x() + 60) - frame, 6) == 0
     assert QApplication.activePopupWidget() is None
 
     for name, modifiers in (("C7", PLAIN), ("T10", CTRL)):
@@ -151,6 +151,6 @@ def test_the_heatmap_and_the_strip_have_menus_and_rows_that_can_be_hit(editor):
     editor.press("A")
     document.label_segments("Find actions", [Segment(0, 100, "Walk"), Segment(100, 300, "Run")])
     editor.settle()
-    assert "Export clip" in right_click(editor, strip, QPoint(round(strip.axis.x_of(200)), 8))
+    assert "Export clip" in right_click(editor, strip, QPoint(round(strip.x_of(200)), 8))
     assert document.selected_segment.label == "Run"
     assert not document.timeline.playing

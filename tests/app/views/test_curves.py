@@ -17,13 +17,14 @@ from unocclude_app.views.curve_contents import OTHER_COLOURS, Further
 from unocclude_app.views.pin_editor import PinEditor
 
 RIGHT = Qt.MouseButton.RightButton
+TITLES = {each.name.title(): each for each in Further} | dict.fromkeys(("Error", "Difference"), Further.CANDIDATES)
 
 
 def shown(editor):
     """The contents of the further plots that are on screen."""
     curves = editor.space.curves
     curves.grab()
-    return {further: plot.content for further, plot in curves.further_plots.items() if plot.box.isVisible()}
+    return {TITLES[plot.content.title]: plot.content for plot in curves.plots if plot.content.title in TITLES}
 
 
 def peak(content, colour):
@@ -32,7 +33,7 @@ def peak(content, colour):
 
 def spot(editor, channel, frame, value):
     editor.space.curves.grab()
-    return editor.space.curves.plots[channel].box.mapViewToScene(QPointF(frame + 0.5, value)).toPoint()
+    return editor.space.curves.plots[channel].transform().map(QPointF(frame + 0.5, value)).toPoint()
 
 
 def type_in(text):
@@ -41,16 +42,15 @@ def type_in(text):
 
 def test_channels_further_plots_overlays_and_the_right_click(editor):
     curves, document = editor.space.curves, editor.document
-    surface = curves.canvas.viewport()
     for plot, colour in zip(curves.plots, CHANNEL_COLOURS.values(), strict=True):
-        rows, _ = np.nonzero(coloured(curves.canvas, colour)[:, 140:])
-        assert plot.box.geometry().top() < np.median(rows) < plot.box.geometry().bottom()
+        rows, _ = np.nonzero(coloured(curves, colour)[:, 140:])
+        assert plot.area.top() < np.median(rows) < plot.area.bottom()
 
     heights = (curves.height(), editor.space.heatmap.height())
     editor.press("Shift+V", "Shift+A", "Shift+D")
     plots = shown(editor)
     assert list(plots) == [Further.SPEED, Further.ACCELERATION, Further.NEIGHBOURS]
-    assert curves.plots[0].box.height() >= 30
+    assert curves.plots[0].area.height() >= 30
     steps = np.linalg.norm(np.diff(editor.take["LKNE"].values, axis=0), axis=1)
     assert peak(plots[Further.SPEED], theme.TEXT) == pytest.approx(np.nanmax(steps) * editor.take.rate)
     assert [text[0] for text, _ in plots[Further.NEIGHBOURS].legend] == ["L"] * 3
@@ -60,14 +60,14 @@ def test_channels_further_plots_overlays_and_the_right_click(editor):
     assert (curves.height(), editor.space.heatmap.height()) == heights
 
     document.select(track="LKNE", more_tracks=["RKNE"])
-    editor.click(surface, QPoint(round(curves.canvas.axis.x_of(20)), 30))
+    editor.click(curves, QPoint(round(curves.x_of(20)), 30))
     assert document.selection.tracks == ("LKNE", "RKNE")
-    assert coloured(curves.canvas, OTHER_COLOURS[0]).any(0).sum() > 300
+    assert coloured(curves, OTHER_COLOURS[0]).any(0).sum() > 300
 
-    in_gap = QPoint(round(curves.canvas.axis.x_of(250)), 30)
-    editor.drag(surface, in_gap, in_gap + QPoint(40, 0), RIGHT)
+    in_gap = QPoint(round(curves.x_of(250)), 30)
+    editor.drag(curves, in_gap, in_gap + QPoint(40, 0), RIGHT)
     assert QApplication.activePopupWidget() is None
-    QTest.mouseClick(surface, RIGHT, PLAIN, in_gap)
+    QTest.mouseClick(curves, RIGHT, PLAIN, in_gap)
     assert document.selection.gaps == (GAPS[3],)
     menu = QApplication.activePopupWidget()
     align = next(action for action in menu.actions() if action.iconText() == "Align overlaid tracks")
@@ -79,15 +79,14 @@ def test_channels_further_plots_overlays_and_the_right_click(editor):
 
 def test_pins_are_typed_and_each_gesture_is_one_step(editor):
     curves, gap = editor.space.curves, GAPS[0]
-    surface = curves.canvas.viewport()
     told = []
     editor.document.told.connect(told.append)
     editor.press("Z")
     grip = spot(editor, 1, 80, editor.preview[gap].values[20, 1])
-    editor.drag(surface, grip, grip + QPoint(1, 1))
+    editor.drag(curves, grip, grip + QPoint(1, 1))
     assert not editor.preview[gap].pins
 
-    QTest.mouseDClick(surface, LEFT, PLAIN, grip)
+    QTest.mouseDClick(curves, LEFT, PLAIN, grip)
     type_in("zz")
     editor.press("Return")
     assert "“zz” is not a number" in told[-1]
@@ -105,7 +104,7 @@ def test_pins_are_typed_and_each_gesture_is_one_step(editor):
     assert len(editor.preview[gap].pins) == 2
     assert not any(each.isVisible() for each in curves.findChildren(PinEditor))
     grip = spot(editor, 0, 70, editor.preview[gap].values[10, 0])
-    editor.drag(surface, grip, grip + QPoint(0, 12))
+    editor.drag(curves, grip, grip + QPoint(0, 12))
     assert editor.document.history.count() == 2
     editor.press("Return")
     assert editor.take["LKNE"].values[80, 1] == pytest.approx(512.5)
@@ -144,10 +143,10 @@ def test_rounding_is_flat_and_samples_have_dots_and_a_spike_stands_out(launch, t
     assert abs(spot(editor, 0, 0, 500.0).y() - spot(editor, 0, 0, 500.1).y()) <= 1
 
     def thickest():
-        return coloured(curves.canvas, CHANNEL_COLOURS["X"])[:, 140:].sum(0).max()
+        return coloured(curves, CHANNEL_COLOURS["X"])[:, 140:].sum(0).max()
 
     assert thickest() <= 2
-    editor.wheel(curves.canvas.viewport(), QPoint(500, 30), 10)
+    editor.wheel(curves, QPoint(500, 30), 10)
     assert thickest() >= 3
 
     editor.qtbot.waitUntil(lambda: any(entry.gap.track == "M5" for entry in document.entries.suspected))
@@ -176,4 +175,4 @@ def test_every_plot_works_for_rotations_2d_points_and_series(launch, tmp_path):
         plots = shown(editor)
         assert list(plots) == list(Further)
         assert all(np.isfinite([line.values for line in plot.lines]).any() for plot in plots.values())
-        assert sum(plot.box.isVisible() for plot in editor.space.curves.plots) == channels
+        assert len(editor.space.curves.plots) == channels + len(Further)

@@ -38,7 +38,7 @@ def test_one_frame_gaps_stay_visible_in_a_long_take(launch, tmp_path):
 
 
 def test_every_view_shows_the_preview_and_then_the_fill(editor):
-    views = (editor.space.heatmap, editor.space.curves.canvas, editor.space.viewport)
+    views = (editor.space.heatmap, editor.space.curves, editor.space.viewport)
     assert not any(coloured(view, theme.PREVIEW, 30).any() for view in views)
     editor.press("Z")
     assert all(coloured(view, theme.PREVIEW).sum() > 10 for view in views)
@@ -50,14 +50,14 @@ def test_every_view_shows_the_preview_and_then_the_fill(editor):
 
 
 def test_zoom_pan_and_scrub_are_shared(editor):
-    heatmap, curves, timeline = editor.space.heatmap, editor.space.curves.canvas, editor.document.timeline
+    heatmap, curves, timeline = editor.space.heatmap, editor.space.curves, editor.document.timeline
     point = editor.spot(GAPS[1])
-    frame = heatmap.axis.frame_at(point.x())
+    frame = heatmap.frame_at(point.x())
     editor.wheel(heatmap, point, 5)
     assert timeline.view[1] - timeline.view[0] < 120
-    assert heatmap.axis.frame_at(point.x()) == pytest.approx(frame) == curves.axis.frame_at(point.x())
-    editor.drag(curves.viewport(), QPoint(point.x(), 30), QPoint(point.x() + 90, 30), Qt.MouseButton.RightButton)
-    assert heatmap.axis.frame_at(point.x() + 90) == pytest.approx(frame)
+    assert heatmap.frame_at(point.x()) == pytest.approx(frame) == curves.frame_at(point.x())
+    editor.drag(curves, QPoint(point.x(), 30), QPoint(point.x() + 90, 30), Qt.MouseButton.RightButton)
+    assert heatmap.frame_at(point.x() + 90) == pytest.approx(frame)
     editor.click(heatmap, QPoint(point.x() + 90, 5))
     assert timeline.playhead == int(frame)
     assert editor.window.transport.frame.value() == int(frame) + 1

@@ -6,18 +6,16 @@ from itertools import pairwise
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
-from PySide6.QtWidgets import QWidget
 
 from unocclude.data.gaps import Gap
 from unocclude.workflows.outline import Section
 from unocclude.workflows.track_names import fitted_names
 from unocclude_app.shell import theme
-from unocclude_app.state.document import Document
-from unocclude_app.views.backdrop import Backdrop
+from unocclude_app.shell.widgets import RIGHT
 from unocclude_app.views.heatmap.layout import RULER_HEIGHT, HeatmapLayout
 from unocclude_app.views.heatmap.slip_layer import SlipLayer
 from unocclude_app.views.heatmap.status_layer import StatusLayer
-from unocclude_app.views.time_axis import LABEL_ALIGNMENT, LEFT_MARGIN, round_step
+from unocclude_app.views.time_axis import LEFT_MARGIN, round_step
 
 # Sizes in pixels.
 _MIN_TICK_SPACING = 70
@@ -46,49 +44,32 @@ _MAX_OUTLINES = 500
 
 
 class HeatmapPainter:
-    """All but the playhead and the dragged rectangle is kept in its `backdrop`."""
-
-    def __init__(self, widget: QWidget, document: Document, layout: HeatmapLayout) -> None:
-        self._widget = widget
-        self._document = document
+    def __init__(self, layout: HeatmapLayout) -> None:
+        self._document = layout.document
         self._layout = layout
-        self._axis = layout.axis
-        self._status_layer = StatusLayer(document)
-        self._bars_stale = True
+        self._status_layer = StatusLayer(layout)
+        self.are_bars_stale = True  # the entries, their colours or the order of the rows have changed
         self._names: list[str] = []
         self._fitted_names: list[str] = []
         self._section_of_track: dict[int, Section] = {}
-        self.backdrop = Backdrop(widget, layout.axis, document.timeline, self._draw)
         self.slip_layer: SlipLayer | None = None  # if set, it is drawn in place of the status layer
 
-    def invalidate_bars(self) -> None:
-        """The entries, their colours or the order of the rows have changed."""
-        self._bars_stale = True
-
-    def paint(self) -> None:
-        """Call it from the widget's paint event."""
-        with QPainter(self._widget) as painter:
-            self.backdrop.paint(painter)
-            self._paint_drag(painter)
-            self._paint_playhead(painter)
-
-    def _draw(self, painter: QPainter) -> None:
-        if self._bars_stale:
-            self._bars_stale = False
-            self._status_layer.update(self._layout.track_of_row)
+    def draw(self, painter: QPainter) -> None:
+        if self.are_bars_stale:
+            self.are_bars_stale = False
+            self._status_layer.update()
             self._read_tracks()
-        widget = self._widget
-        pixel_ratio = widget.devicePixelRatioF()
+        layout = self._layout
         self._paint_ruler(painter)
-        self._paint_summary(painter, pixel_ratio)
-        painter.setClipRect(0, RULER_HEIGHT, widget.width(), widget.height())
+        self._paint_summary(painter)
+        painter.setClipRect(0, RULER_HEIGHT, layout.width(), layout.height())
         self._paint_names(painter)
         self._paint_groups(painter)
-        painter.setClipRect(LEFT_MARGIN, RULER_HEIGHT, self._axis.width, widget.height())
-        self._paint_bars(painter, pixel_ratio)
+        painter.setClipRect(LEFT_MARGIN, RULER_HEIGHT, self._layout.frames_width, layout.height())
+        self._paint_bars(painter)
         self._paint_rules(painter)
         self._paint_selection(painter)
-        painter.setClipRect(0, RULER_HEIGHT, LEFT_MARGIN + self._axis.width, widget.height())
+        painter.setClipRect(0, RULER_HEIGHT, LEFT_MARGIN + self._layout.frames_width, layout.height())
         self._paint_section_rules(painter)
 
     def _read_tracks(self) -> None:
@@ -96,7 +77,7 @@ class HeatmapPainter:
         self._section_of_track = {track: section for section in sections for track in section.tracks}
         names = [track.name for track in self._document.take.tracks]
         if names != self._names:
-            metrics = self._widget.fontMetrics()
+            metrics = self._layout.fontMetrics()
             self._names = names
             self._fitted_names = fitted_names(names, lambda text: metrics.horizontalAdvance(text) <= _NAME_WIDTH)
 
@@ -105,38 +86,37 @@ class HeatmapPainter:
 
     def _paint_ruler(self, painter: QPainter) -> None:
         """The ticks carry the file's frame numbers, which need not start at 0."""
-        painter.fillRect(0, 0, self._widget.width(), RULER_HEIGHT, QColor(theme.PANEL))
+        painter.fillRect(0, 0, self._layout.width(), RULER_HEIGHT, QColor(theme.PANEL))
         painter.setPen(QColor(theme.DIM))
         first, last = self._document.timeline.view
         offset = self._document.take.first_frame
-        step = math.ceil(round_step(_MIN_TICK_SPACING / self._axis.pixels_per_frame))
+        step = math.ceil(round_step(_MIN_TICK_SPACING / self._layout.pixels_per_frame))
         first_number = math.ceil((first + offset) / step) * step
         tick_top = _TICK_BOTTOM - _TICK_LENGTH
         for number in range(first_number, math.ceil(last + offset), step):
-            x = self._axis.x_of(number - offset + 0.5)
+            x = self._layout.x_of(number - offset + 0.5)
             painter.drawLine(QLineF(x, tick_top, x, _TICK_BOTTOM))
             label_area = QRectF(x - _TICK_LABEL_WIDTH / 2, 0, _TICK_LABEL_WIDTH, tick_top)
             painter.drawText(label_area, Qt.AlignmentFlag.AlignCenter, str(number))
 
-    def _paint_summary(self, painter: QPainter, pixel_ratio: float) -> None:
+    def _paint_summary(self, painter: QPainter) -> None:
         """Only while some rows are scrolled out of sight."""
         if self._layout.scroll_bar.maximum() and not self.slip_layer:
-            width = self._axis.width
-            image = self._status_layer.summary(self._document.timeline.view, round(width * pixel_ratio), pixel_ratio)
-            painter.drawImage(QRectF(LEFT_MARGIN, _TICK_BOTTOM, width, _SUMMARY_HEIGHT), image)
+            area = QRectF(LEFT_MARGIN, _TICK_BOTTOM, self._layout.frames_width, _SUMMARY_HEIGHT)
+            painter.drawImage(area, self._status_layer.summary())
 
     def _paint_names(self, painter: QPainter) -> None:
         """Those of selected tracks are coloured, and those of rows with no bar in view are dim."""
         layout = self._layout
         selected = self._document.selection.tracks
-        rows_with_bars = self._status_layer.rows_with_bars(*self._document.timeline.view)
+        rows_with_bars = self._status_layer.rows_with_bars()
         for row in layout.visible_rows:
             if layout.name_of(row) in selected:
                 painter.setPen(QColor(theme.ACCENT))
             else:
                 painter.setPen(QColor(theme.TEXT if row in rows_with_bars else theme.DIM))
             box = QRectF(0, layout.y_of(row + 0.5) - _NAME_BOX_HEIGHT / 2, _NAME_RIGHT, _NAME_BOX_HEIGHT)
-            painter.drawText(box, LABEL_ALIGNMENT, self._fitted_names[layout.track_of_row[row]])
+            painter.drawText(box, RIGHT, self._fitted_names[layout.track_of_row[row]])
 
     def _paint_groups(self, painter: QPainter) -> None:
         """A coloured bar beside each performer's rows, if there is more than one performer."""
@@ -149,20 +129,15 @@ class HeatmapPainter:
                 bar = QRectF(_GROUP_BAR_LEFT, layout.y_of(row), _GROUP_BAR_WIDTH, layout.row_height)
                 painter.fillRect(bar, QColor(theme.group_colour(group)))
 
-    def _paint_bars(self, painter: QPainter, pixel_ratio: float) -> None:
+    def _paint_bars(self, painter: QPainter) -> None:
         layout = self._layout
         rows = layout.visible_rows
         if not rows:
             painter.setPen(QColor(theme.DIM))
-            painter.drawText(self._widget.rect(), Qt.AlignmentFlag.AlignCenter, "All tracks are hidden or filtered out")
+            painter.drawText(self._layout.rect(), Qt.AlignmentFlag.AlignCenter, "All tracks are hidden or filtered out")
             return
-        view = self._document.timeline.view
-        width = round(self._axis.width * pixel_ratio)
-        if self.slip_layer:
-            image = self.slip_layer.image(layout.track_of_row[rows.start : rows.stop], view, width)
-        else:
-            image = self._status_layer.image(rows, view, width, pixel_ratio)
-        area = QRectF(LEFT_MARGIN, layout.y_of(rows.start), self._axis.width, len(rows) * layout.row_height)
+        image = (self.slip_layer or self._status_layer).image(rows)
+        area = QRectF(LEFT_MARGIN, layout.y_of(rows.start), self._layout.frames_width, len(rows) * layout.row_height)
         painter.drawImage(area, image)
 
     def _paint_rules(self, painter: QPainter) -> None:
@@ -170,7 +145,7 @@ class HeatmapPainter:
         layout = self._layout
         painter.setPen(QPen(theme.tinted(theme.BASE, _RULE_OPACITY), 0))
         tops = [layout.y_of(row) for row in layout.visible_rows]
-        painter.drawLines([QLineF(0, top, self._widget.width(), top) for top in tops])
+        painter.drawLines([QLineF(0, top, self._layout.width(), top) for top in tops])
 
     def _paint_section_rules(self, painter: QPainter) -> None:
         """A line across names and bars where a body part or a performer begins."""
@@ -178,14 +153,14 @@ class HeatmapPainter:
         for above, row in pairwise(self._layout.visible_rows):
             if self._section_of(row) is not self._section_of(above):
                 top = self._layout.y_of(row)
-                painter.drawLine(QLineF(0, top, self._widget.width(), top))
+                painter.drawLine(QLineF(0, top, self._layout.width(), top))
 
     def _paint_selection(self, painter: QPainter) -> None:
         """A tint on the selected tracks, a dashed box around the region, and an outline around each selected gap."""
         selection = self._document.selection
         rectangle = self._layout.rectangle
         margin = _OFF_SCREEN_MARGIN
-        bounds = QRectF(self._widget.rect()).adjusted(-margin, -margin, margin, margin)
+        bounds = QRectF(self._layout.rect()).adjusted(-margin, -margin, margin, margin)
 
         shown = {self._layout.name_of(row) for row in self._layout.visible_rows}
         for track in shown.intersection(selection.tracks):
@@ -206,15 +181,13 @@ class HeatmapPainter:
             outlines = [rectangle(gap).adjusted(-1, -1, 0, 0) for gap in gaps_in_view if gap.track in shown]
             painter.drawRects([outline & bounds for outline in outlines])
 
-    def _paint_drag(self, painter: QPainter) -> None:
-        if drag := self._axis.drag:
+    def draw_over(self, painter: QPainter) -> None:
+        """The dragged rectangle, and the playhead's triangle in the ruler."""
+        if self._layout.drag is not None:
             painter.setPen(QColor(theme.TEXT))
             painter.setBrush(theme.tinted(theme.TEXT, _DRAG_OPACITY))
-            painter.drawRect(QRectF(drag.origin, drag.current).normalized())
-
-    def _paint_playhead(self, painter: QPainter) -> None:
-        """A triangle in the ruler, on top of the backdrop's line."""
-        x = round(self._axis.playhead_x, 0)
+            painter.drawRect(self._layout.drag)
+        x = round(self._layout.playhead_x, 0)
         top = RULER_HEIGHT - _PLAYHEAD_HEIGHT
         triangle = [
             QPointF(x - _PLAYHEAD_HALF_WIDTH, top),

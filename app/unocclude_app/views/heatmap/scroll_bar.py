@@ -1,5 +1,7 @@
 """The heatmap's scroll bar, which also shows where the rows with work to do are."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QScrollBar
@@ -12,13 +14,12 @@ _MARK_HEIGHT = 2
 
 
 class MarkedScrollBar(QScrollBar):
-    _marks: tuple[float, ...] = ()
+    _marks: Sequence[float] = ()
 
-    def set_marks(self, marks: tuple[float, ...]) -> None:
+    def set_marks(self, marks: Sequence[float]) -> None:
         """From 0 at the top to 1 at the bottom."""
-        if marks != self._marks:
-            self._marks = marks
-            self.update()
+        self._marks = marks
+        self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)

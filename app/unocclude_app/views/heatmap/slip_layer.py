@@ -1,6 +1,5 @@
 """The heatmap's layer of slip: the distance between each marker and its place on the solved skeleton."""
 
-from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -10,8 +9,8 @@ from unocclude.data.take import Track
 from unocclude.numerics.arrays import Floats
 from unocclude.solving.body import millimetres_per_unit
 from unocclude_app.shell import theme
-from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State
+from unocclude_app.views.heatmap.layout import HeatmapLayout
 
 _MAX_SLIP = max(theme.SLIPS)  # millimetres; larger slips share its colour
 _MISSING_INDEX = -1  # in the palette
@@ -20,10 +19,11 @@ _MISSING_INDEX = -1  # in the palette
 class SlipLayer:
     """Colours the tracks by their slip, which is kept until the track or the solution changes."""
 
-    def __init__(self, document: Document) -> None:
-        self._document = document
+    def __init__(self, layout: HeatmapLayout) -> None:
+        self._layout = layout
+        self._document = layout.document
         self._palette = _palette()
-        self._solution = document.solution
+        self._solution = layout.document.solution
         self._cache: WeakKeyDictionary[Track, Floats | None] = WeakKeyDictionary()
 
     def describe(self, track: str, frame: int) -> str:
@@ -33,10 +33,12 @@ class SlipLayer:
             return "On no bone"
         return f"{slips[frame]:.0f} mm from its spot on the bone" if np.isfinite(slips[frame]) else ""
 
-    def image(self, tracks: Sequence[int], view: tuple[float, float], width: int) -> QImage:
-        """One line of `width` pixels for each track, over the frames in `view`. A pixel shows its worst frame."""
+    def image(self, rows: range) -> QImage:
+        """One line for each row, over the frames in view. A pixel shows its worst frame."""
         take = self._document.take
-        edges = np.clip(np.linspace(*view, width + 1).astype(int), 0, take.frames - 1)
+        tracks = self._layout.track_of_row[rows.start : rows.stop]
+        width = self._layout.image_width
+        edges = np.clip(np.linspace(*self._document.timeline.view, width + 1).astype(int), 0, take.frames - 1)
         first_frames = edges[:-1]  # of each pixel
         last_frame = edges[-1]
         pixels = np.full((len(tracks), width), QColor(theme.BASE).rgb(), np.uint32)
