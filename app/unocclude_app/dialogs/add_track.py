@@ -24,15 +24,11 @@ _OFFSET_TITLES = ("From the first towards the second", "Across that, towards the
 def ask_empty_track(parent: QWidget, take: Take, then: Callable[[Build], object]) -> None:
     name = text_field(_unused_name(take, "Marker"))
     hint = "It has no samples until you give it a fragment or swap some in."
-    edit_form(
-        parent,
-        "Add empty track",
-        {"Name": name},
-        take,
-        lambda: partial(add_empty_edit, name=name.text()),
-        then,
-        lambda _: hint,
-    )
+
+    def builder() -> Build:
+        return partial(add_empty_edit, name=name.text())
+
+    edit_form(parent, "Add empty track", {"Name": name}, take, builder, then, lambda _: hint)
 
 
 def ask_names(parent: QWidget, take: Take, then: Callable[[list[str]], object]) -> None:

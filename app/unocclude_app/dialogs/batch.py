@@ -49,14 +49,13 @@ class BatchDialog(QDialog):
     """Not modal: the editor stays usable, and a run goes on when the dialog is closed."""
 
     visit_asked = Signal(object, object)  # a take's summary, and the recipe that it was repaired by
-    _finished = Signal(int, object)  # from the worker: the number of its run, and one take's summary
+    _finished = Signal(object, object)  # from the worker: the tasks of its run, and one take's summary
 
     def __init__(self, parent: QWidget, document: Document, jobs: Jobs) -> None:
         super().__init__(parent)
         self.setWindowTitle("Batch")
         self._document = document
         self._jobs = jobs
-        self._runs = 0
         self._tasks: list[Task] = []
         self._summaries: list[Summary] = []  # in the order of the results' rows
 
@@ -89,9 +88,7 @@ class BatchDialog(QDialog):
         self.fix = QCheckBox("Fix suspects first")
         self.labels = QCheckBox("Label fragments")
         self.trim = QCheckBox("Trim ends that are out of view")
-        self.cores = named(QSpinBox(), "Cores")
-        self.cores.setRange(1, min(core_count(), MOST_PROCESSES))
-        self.cores.setValue(min(_USUAL_CORES, core_count()))
+        self.cores = named(QSpinBox(minimum=1, maximum=min(core_count(), MOST_PROCESSES), value=_USUAL_CORES), "Cores")
         self.skip = QCheckBox("Skip takes that are done")
         self.skip.setChecked(True)
 
@@ -176,21 +173,19 @@ class BatchDialog(QDialog):
         self._tasks = tasks
         self._summaries = []
         self.results.clear()
-        self._runs += 1
-        run = self._runs
         cores = self.cores.value()
         report_path = self._report_path
 
         def work(progress: Progress) -> None:
             open_references(tasks[0].recipe.references, progress.part(0, 0))  # or every take would fail
-            tell = partial(self._finished.emit, run)
+            tell = partial(self._finished.emit, tasks)
             summaries = run_batch(tasks, cores, progress, tell, folder=report_path.parent)
             write_report(summaries, report_path)
 
         self._jobs.start(_LANE, "Repairing a folder", work, lambda _: None, is_writing=True)
 
-    def _list(self, run: int, summary: Summary) -> None:
-        if run != self._runs:
+    def _list(self, tasks: list[Task], summary: Summary) -> None:
+        if tasks is not self._tasks:
             return
         self._summaries = sorted([*self._summaries, summary], key=lambda each: each.rank)
         worst = ""
@@ -226,13 +221,10 @@ class BatchDialog(QDialog):
         self.visit.setEnabled(bool(self._chosen))
         self.report.setEnabled(is_finished and not job)
         if self._tasks:
-            ending = "Finished" if is_finished else "Stopped"
-            self._show_status("Working" if job else ending)
-
-    def _show_status(self, state: str) -> None:
-        failed = sum(bool(summary.error) for summary in self._summaries)
-        text = f"{state}: {len(self._summaries) - failed:,} of {counted(len(self._tasks), 'take')} repaired"
-        self._status.setText(f"{text}, {failed:,} failed" if failed else text)
+            state = "Working" if job else "Finished" if is_finished else "Stopped"
+            failed = sum(bool(summary.error) for summary in self._summaries)
+            text = f"{state}: {len(self._summaries) - failed:,} of {counted(len(self._tasks), 'take')} repaired"
+            self._status.setText(f"{text}, {failed:,} failed" if failed else text)
 
     def _visit(self) -> None:
         if summary := self._chosen:

@@ -1,6 +1,7 @@
 """Small forms, and the fields that forms share."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QSlider, QSpinBox, QWidget
@@ -46,8 +47,9 @@ def edit_form(
 def ask_span(parent: QWidget, title: str, take: Take, guess: Gap, then: Callable[[Gap], object]) -> None:
     """A track and a range of its frames, by the file's own numbers."""
     track = choice_box((each.name for each in take.tracks), guess.track)
-    first = _frame_field(take, guess.start)
-    last = _frame_field(take, guess.stop - 1)
+    frame_field = partial(QSpinBox, minimum=take.first_frame, maximum=take.first_frame + take.frames - 1)
+    first = frame_field(value=take.first_frame + guess.start)
+    last = frame_field(value=take.first_frame + guess.stop - 1)
 
     def done() -> None:
         earlier, later = sorted(field.value() - take.first_frame for field in (first, last))
@@ -65,10 +67,3 @@ def ask_sensitivity(parent: QWidget, sensitivity: float, then: Callable[[float],
     slider.setMinimumWidth(_SLIDER_WIDTH)
     field = panel(row(label("Only glaring", "dim"), slider, label("Subtle too", "dim")))
     form_dialog(parent, "Check for suspects", {"Sensitivity": field}, lambda: then(slider.value() / _SLIDER_STEPS))
-
-
-def _frame_field(take: Take, frame: int) -> QSpinBox:
-    field = QSpinBox()
-    field.setRange(take.first_frame, take.first_frame + take.frames - 1)
-    field.setValue(take.first_frame + frame)
-    return field

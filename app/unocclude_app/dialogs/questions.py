@@ -33,6 +33,12 @@ class Dialog(QDialog):
         self.accept_button.setDefault(True)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
+        self.verdict = label()  # for the caller to lay out, if it will `say` anything
+
+    def say(self, verdict: str, colour: str, *, may_accept: bool) -> None:
+        self.verdict.setText(verdict)
+        self.verdict.setStyleSheet(f"color: {colour}")
+        self.accept_button.setEnabled(may_accept)
 
     def accept(self) -> None:
         if self.accept_button.isEnabled():
@@ -50,15 +56,11 @@ def ask(
 ) -> None:
     """A button for each answer, the first the default, and one to decline."""
     box = _message_box(parent, QMessageBox.Icon.Question, text)
-    buttons = {box.addButton(title, QMessageBox.ButtonRole.AcceptRole): then for title, then in answers.items()}
+    buttons = [box.addButton(title, QMessageBox.ButtonRole.AcceptRole) for title in answers]
     box.setEscapeButton(box.addButton(cancel, QMessageBox.ButtonRole.RejectRole))
-    box.setDefaultButton(next(iter(buttons)))
-
-    def answer() -> None:
-        clicked = (then for button, then in buttons.items() if button is box.clickedButton())
-        next(clicked, declined)()
-
-    box.finished.connect(answer)
+    box.setDefaultButton(buttons[0])
+    then: dict[object, Then] = dict(zip(buttons, answers.values(), strict=True))
+    box.finished.connect(lambda: then.get(box.clickedButton(), declined)())
     box.open()
 
 
@@ -85,28 +87,20 @@ def form_dialog(
         else:
             form.addRow(field)
     if check:
-        form.addRow(_verdict(dialog, check))
+        form.addRow(dialog.verdict)
+        _keep_checking(dialog, check)
     form.addRow(dialog.buttons)
     dialog.accepted.connect(then)
     dialog.open()
     return dialog
 
 
-def _verdict(dialog: Dialog, check: Callable[[], str]) -> QWidget:
-    """A label that follows the dialog's fields."""
-    verdict = label()
-    verdict.setObjectName("verdict")
-    accept_button = dialog.accept_button
-
+def _keep_checking(dialog: Dialog, check: Callable[[], str]) -> None:
     def update() -> None:
         try:
-            text = check()
-            accept_button.setEnabled(True)
+            dialog.say(check(), theme.DIM, may_accept=True)
         except UnoccludeError as error:
-            text = f"{str(error)[:1].upper()}{str(error)[1:]}."
-            accept_button.setEnabled(False)
-        verdict.setText(text)
-        verdict.setStyleSheet(f"color: {theme.DIM if accept_button.isEnabled() else theme.WARNING}")
+            dialog.say(f"{str(error)[:1].upper()}{str(error)[1:]}.", theme.WARNING, may_accept=False)
 
     for line in dialog.findChildren(QLineEdit):
         line.textChanged.connect(update)
@@ -115,7 +109,6 @@ def _verdict(dialog: Dialog, check: Callable[[], str]) -> QWidget:
     for number in dialog.findChildren(QDoubleSpinBox):
         number.valueChanged.connect(update)
     update()
-    return verdict
 
 
 def _message_box(parent: QWidget, icon: QMessageBox.Icon, text: str) -> QMessageBox:

@@ -5,19 +5,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QColor
-from PySide6.QtWidgets import (
-    QDialog,
-    QHeaderView,
-    QLineEdit,
-    QTableWidget,
-    QTableWidgetItem,
-    QWidget,
-)
+from PySide6.QtWidgets import QDialog, QHeaderView, QLineEdit, QTableWidget, QWidget
 
 from unocclude_app.dialogs.files import choose_takes
 from unocclude_app.shell import theme
-from unocclude_app.shell.widgets import column, label, make_compact, named, push_button, row, tip
+from unocclude_app.shell.widgets import cell, column, label, make_compact, named, push_button, row, tip
 
 _PURPOSE = (
     "Other takes of this performer, with the markers in the same places. "
@@ -50,7 +42,6 @@ class ReferencesDialog(QDialog):
         self.table = named(QTableWidget(0, len(_COLUMNS)), "Reference takes")
         make_compact(self.table)
         self.table.setWordWrap(True)
-        self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.table.setHorizontalHeaderLabels(_COLUMNS)
         header = self.table.horizontalHeader()
@@ -77,12 +68,9 @@ class ReferencesDialog(QDialog):
         self._paths = paths
         self.table.setRowCount(len(rows))
         for number, reference in enumerate(rows):
-            name, length, fit = map(QTableWidgetItem, (reference.path.name, reference.length, reference.fit))
-            name.setToolTip(tip(str(reference.path)))
-            if reference.is_problem:
-                fit.setForeground(QColor(theme.WARNING))
-            for place, item in enumerate((name, length, fit)):
-                self.table.setItem(number, place, item)
+            self.table.setItem(number, 0, cell(reference.path.name, help=str(reference.path)))
+            self.table.setItem(number, 1, cell(reference.length))
+            self.table.setItem(number, 2, cell(reference.fit, colour=theme.WARNING if reference.is_problem else ""))
 
 
 class ReferenceField(QWidget):

@@ -7,19 +7,24 @@ from itertools import cycle
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import (
-    QAbstractItemView,
-    QLineEdit,
-    QTableWidget,
-    QTableWidgetItem,
-    QWidget,
-)
+from PySide6.QtWidgets import QLineEdit, QTableWidget, QWidget
 
 from unocclude.data.reading import Reading
 from unocclude.workflows.tables import TablePreview, outcome, roles_text
 from unocclude_app.dialogs.questions import Dialog
 from unocclude_app.shell import theme
-from unocclude_app.shell.widgets import choice_box, column, label, make_compact, named, push_button, row
+from unocclude_app.shell.widgets import (
+    RIGHT,
+    bold_font,
+    cell,
+    choice_box,
+    column,
+    label,
+    make_compact,
+    named,
+    push_button,
+    row,
+)
 
 # By role, or run of roles: its name, and what it means.
 _ROLES = {
@@ -65,9 +70,9 @@ class TableColumnsDialog(Dialog):
             role: push_button(name, partial(self._give, role), help=meaning) for role, (name, meaning) in _ROLES.items()
         }
         self.decimal = choice_box(_DECIMALS, preview.decimal, "Decimal sign")
-        self.decimal.activated.connect(lambda: self._change(decimal=self.decimal.currentData()))
+        self.decimal.activated.connect(lambda: self._change(replace(self._reading, decimal=self.decimal.currentData())))
         self.flags = named(QLineEdit(readOnly=True), "The same on the command line")
-        self.verdict = label(wrap=True)
+        self.verdict.setWordWrap(True)
         self.accepted.connect(lambda: self._reading == preview.reading or then(self._reading))
         self.table.itemSelectionChanged.connect(self._enable_roles)
 
@@ -88,9 +93,9 @@ class TableColumnsDialog(Dialog):
         self._roles = list(preview.roles)
         self._show_roles()
         if preview.take:
-            self._say(outcome(preview.take), theme.TEXT, may_accept=True)
+            self.say(outcome(preview.take), theme.TEXT, may_accept=True)
         else:
-            self._say(f"It cannot be opened like this: {preview.problem}.", theme.WARNING, may_accept=False)
+            self.say(f"It cannot be opened like this: {preview.problem}.", theme.WARNING, may_accept=False)
 
     def _selected_columns(self) -> list[int]:
         return sorted({index.column() for index in self.table.selectionModel().selectedIndexes()})
@@ -106,33 +111,24 @@ class TableColumnsDialog(Dialog):
             self._roles = ["other" if each == role else each for each in self._roles]
         for selected, its_role in zip(self._selected_columns(), cycle(_in_turn(role))):
             self._roles[selected] = its_role
-        self._change(roles=roles_text(self._roles))
+        self._change(replace(self._reading, roles=roles_text(self._roles)))
 
-    def _change(self, *, roles: str | None = None, decimal: str | None = None) -> None:
-        reading = self._reading
-        self._reading = replace(reading, roles=roles or reading.roles, decimal=decimal or reading.decimal)
+    def _change(self, reading: Reading) -> None:
+        self._reading = reading
         self._show_roles()
-        self._say("Reading…", theme.DIM, may_accept=False)
+        self.say("Reading…", theme.DIM, may_accept=False)
         self.changed.emit(self._reading)
 
     def _show_roles(self) -> None:
         for place, role in enumerate(self._roles):
-            item = QTableWidgetItem(_ROLES[role][0] if role in _ROLES else role.upper())
-            item.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
-            item.setForeground(QColor(_COLOURS[role]))
+            title = _ROLES[role][0] if role in _ROLES else role.upper()
+            item = cell(title, Qt.AlignmentFlag.AlignCenter, _COLOURS[role])
             item.setBackground(QColor(theme.RAISED))
-            font = item.font()
-            font.setBold(True)
-            item.setFont(font)
+            item.setFont(bold_font(self))
             self.table.setItem(0, place, item)
         decimal = f" --decimal {self._reading.decimal}" if self._reading.decimal else ""
         self.flags.setText(f"--roles {roles_text(self._roles)}{decimal}")
         self.flags.setCursorPosition(0)
-
-    def _say(self, text: str, colour: str, *, may_accept: bool) -> None:
-        self.verdict.setText(text)
-        self.verdict.setStyleSheet(f"color: {colour}")
-        self.accept_button.setEnabled(may_accept)
 
 
 def _in_turn(role: str) -> list[str]:
@@ -144,17 +140,13 @@ def _table_of(preview: TablePreview) -> QTableWidget:
     """Its first row is left for the roles."""
     table = QTableWidget(1 + len(preview.rows), len(preview.roles))
     make_compact(table)
-    table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectColumns)
-    table.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
-    table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+    table.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectColumns)
     table.setHorizontalHeaderLabels([f"{number}  {title}".strip() for number, title in enumerate(preview.titles, 1)])
     metrics = table.fontMetrics()
     for place, title in enumerate(preview.titles):
         cells = [cells[place] if place < len(cells) else "" for cells in preview.rows]
-        for line, cell in enumerate(cells, 1):
-            item = QTableWidgetItem(cell)
-            item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-            table.setItem(line, place, item)
+        for line, text in enumerate(cells, 1):
+            table.setItem(line, place, cell(text, RIGHT))
         widest = min(metrics.horizontalAdvance(max(cells, key=len)), _WIDEST_COLUMN)
         needed = (metrics.horizontalAdvance(text) for text in (f"{place + 1}  {title}", "Series  "))
         table.setColumnWidth(place, max(widest, *needed) + 20)

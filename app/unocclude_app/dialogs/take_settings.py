@@ -1,7 +1,7 @@
 """Dialogs about a take's rate, units and up axis: correcting what was assumed, resampling, and converting."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QWidget
 
@@ -11,32 +11,25 @@ from unocclude.data.take import Kind, Take
 from unocclude_app.dialogs.questions import form_dialog
 from unocclude_app.shell.widgets import choice_box, label, named
 
+_Fields = dict[str, QComboBox | QDoubleSpinBox]
+
 _EMPTY_ROWS = {"skip": "Layout, to be skipped", "missing": "Frames on which all is missing"}
 _USUAL_RATES = ("24", "25", "30", "50", "60", "100", "120", "240")
-
-
-class _Field(NamedTuple):
-    title: str
-    box: QComboBox | QDoubleSpinBox
-
-    @property
-    def value(self) -> Any:
-        return self.box.currentData() if isinstance(self.box, QComboBox) else self.box.value()
 
 
 def ask_settings(parent: QWidget, take: Take, then: Callable[[Reading], object]) -> None:
     """`then` gets a reading that states just what the user has changed, if anything."""
     fields = _settings_fields(take)
-    shown = {name: field.value for name, field in fields.items()}
+    shown = _values(fields)
 
     def done() -> None:
-        if changed := {name: field.value for name, field in fields.items() if field.value != shown[name]}:
+        if changed := {name: value for name, value in _values(fields).items() if value != shown[name]}:
             then(Reading(**changed))
 
     rows: dict[str, QWidget] = {"": label("These say what the file's numbers mean. No number is converted.", "dim")}
     for name, field in fields.items():
         is_assumed = name in take.assumed and name in SETTINGS
-        rows[f"{field.title} (assumed)" if is_assumed else field.title] = named(field.box, field.title)
+        rows[field.accessibleName() + (" (assumed)" if is_assumed else "")] = field
     form_dialog(parent, "Take settings", rows, done)
 
 
@@ -80,28 +73,24 @@ def ask_conversion(parent: QWidget, take: Take, then: Callable[[str, str], objec
     form_dialog(parent, "Convert", fields, lambda: then(units.currentText(), up.currentText()), accept="Convert")
 
 
-def _settings_fields(take: Take) -> dict[str, _Field]:
+def _settings_fields(take: Take) -> _Fields:
     """By their names in `Reading`: those that apply to this take."""
     reading = take.source.reading if take.source else Reading()
-    fields = {"rate": _Field("Frame rate", _number(take.rate, least=1e-5, most=1e5, decimals=5, step=1, suffix=" Hz"))}
+    rate = QDoubleSpinBox(decimals=5, minimum=1e-5, maximum=1e5, value=take.rate, suffix=" Hz")
+    fields: _Fields = {"rate": named(rate, "Frame rate")}
     if any(track.kind is not Kind.SERIES for track in take.tracks):
         units = {unit: unit for unit in UNITS}
-        fields["units"] = _Field(
-            "Lengths are in", choice_box(units if take.units else {"": "Unknown"} | units, take.units)
-        )
-        fields["up"] = _Field("Up axis", choice_box(UP_AXES, take.up))
+        fields["units"] = choice_box(units if take.units else {"": "Unknown"} | units, take.units, "Lengths are in")
+        fields["up"] = choice_box(UP_AXES, take.up, "Up axis")
     if "likelihood" in take.assumed or "scores" in take.assumed:
         usual = USUAL_LIKELIHOOD if "likelihood" in take.assumed else 0
         likelihood = usual if reading.likelihood is None else reading.likelihood
-        box = _number(likelihood, least=0, most=1, decimals=3, step=0.05)
-        fields["likelihood"] = _Field("Missing under a likelihood of", box)
+        box = QDoubleSpinBox(decimals=3, maximum=1, singleStep=0.05, value=likelihood)
+        fields["likelihood"] = named(box, "Missing under a likelihood of")
     if "empty_rows" in take.assumed:
-        fields["empty_rows"] = _Field("Empty rows are", choice_box(_EMPTY_ROWS, reading.empty_rows or "skip"))
+        fields["empty_rows"] = choice_box(_EMPTY_ROWS, reading.empty_rows or "skip", "Empty rows are")
     return fields
 
 
-def _number(value: float, *, least: float, most: float, decimals: int, step: float, suffix: str = "") -> QDoubleSpinBox:
-    box = QDoubleSpinBox(decimals=decimals, suffix=suffix, singleStep=step)
-    box.setRange(least, most)
-    box.setValue(value)
-    return box
+def _values(fields: _Fields) -> dict[str, Any]:
+    return {name: box.currentData() if isinstance(box, QComboBox) else box.value() for name, box in fields.items()}

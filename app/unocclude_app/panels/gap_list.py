@@ -8,7 +8,7 @@ from unocclude.data.errors import counted
 from unocclude.workflows.track_names import fitted_names
 from unocclude_app.panels.gap_table import COLUMNS, FILTERS, SUSPECTED, GapTable
 from unocclude_app.shell.controllers import Controllers
-from unocclude_app.shell.widgets import ActionButton, choice_box, column, label, make_compact, named, row
+from unocclude_app.shell.widgets import ActionButton, choice_box, column, label, make_compact, named, panel, row
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State
 from unocclude_app.state.framing import frame_selection
@@ -22,33 +22,22 @@ _SWATCH_AND_PADDING = 26
 
 class GapList(QWidget):
     def __init__(self, document: Document, controllers: Controllers) -> None:
-        super().__init__()
+        super().__init__(contextMenuPolicy=Qt.ContextMenuPolicy.CustomContextMenu)
         self._document = document
         self._syncing = False  # while the table's selection and the document's are being made the same
-        marking = controllers.marking
         suspects = self._suspects = controllers.suspects
         self.model = GapTable(document, self)
         self.table = named(QTableView(), "Gaps")
         self.search = named(QLineEdit(placeholderText="Filter by track", clearButtonEnabled=True), "Filter")
         self.kind = choice_box(list(FILTERS), name="Show")
         self.counts = label(role="dim", wrap=True)
-        self.min_size = named(QDoubleSpinBox(decimals=0, maximum=_MAX_MIN_SIZE, singleStep=5), "Smallest suspect")
-        self.min_size.setToolTip("Smaller suspects are hidden, and Z and Fix all pass them by")
-        self._min_size_row = QWidget(visible=False)
-        self._min_size_row.setLayout(row(label("Hide under", "dim"), self.min_size))
-        self.mark_suspects = ActionButton(marking.mark_suspects_action, optional=True, text="Suspects to gaps")
+        self.min_size = QDoubleSpinBox(decimals=0, maximum=_MAX_MIN_SIZE, singleStep=5)
+        named(self.min_size, "Smallest suspect", "Smaller suspects are hidden, and Z and Fix all pass them by")
+        self._min_size_row = panel(row(label("Hide under", "dim"), self.min_size))
+        to_gaps = controllers.marking.mark_suspects_action
+        self.mark_suspects = ActionButton(to_gaps, optional=True, text="Suspects to gaps")
         self.fix_all = ActionButton(suspects.fix_all_action, optional=True)
         self._set_up_table()
-        self.table.addActions(
-            [
-                controllers.navigation.frame_action,
-                marking.mark_action,
-                suspects.dismiss_action,
-                marking.revert_action,
-                marking.restore_action,
-                controllers.tracks.rename_action,
-            ]
-        )
         suspects_row = row(self._min_size_row, self.fix_all, self.mark_suspects)
         footer = column(suspects_row, self.counts, margins=(6, 3), spacing=3)
         self.filters = row(self.search, self.kind)  # for the dock's title bar
@@ -86,9 +75,7 @@ class GapList(QWidget):
         header = table.horizontalHeader()
         make_compact(table)
         table.setModel(self.model)
-        table.setSelectionMode(QTableView.SelectionMode.ExtendedSelection)
         table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
-        table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         header.setSelectionModel(QItemSelectionModel(self.model, header))  # or painting it visits every selected row
         table.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         table.viewport().installEventFilter(self)

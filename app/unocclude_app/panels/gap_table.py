@@ -13,7 +13,7 @@ from unocclude.data.take import Take
 from unocclude.data.wording import amount, error_unit
 from unocclude.evaluation.limits import Limit
 from unocclude.numerics.arrays import runs
-from unocclude_app.shell.widgets import swatch, tip
+from unocclude_app.shell.widgets import LEFT, RIGHT, swatch, tip
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import Entry, State
 from unocclude_app.state.next_gap import badness
@@ -24,8 +24,8 @@ _Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
 
 COLUMNS = ("Track", "Start", "Frames", "Error", "Peak", "Status")
+_ALIGNMENTS = (LEFT, RIGHT, RIGHT, RIGHT, RIGHT, LEFT)
 _ERROR_COLUMNS = ("Error", "Peak")
-_TEXT_COLUMNS = ("Track", "Status")
 _HEADER_TOOLTIPS = {
     "Error": "The expected mean distance from the truth, in {unit}",
     "Peak": "The expected error of its worst frame. For a suspect, its size in mm or degrees",
@@ -108,7 +108,7 @@ class GapTable(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
         if role == _Role.TextAlignmentRole:
-            return _alignment(COLUMNS[section])
+            return _ALIGNMENTS[section]
         if role == _Role.ToolTipRole:
             length = error_unit(self._document.take.units).name if self._document.is_open else ""
             unit = f"{length or 'the units of the take'} or degrees"
@@ -130,7 +130,7 @@ class GapTable(QAbstractTableModel):
         if role == _Role.DecorationRole and column == "Track":
             return self._swatch(colour_of(self._document, entry))
         if role == _Role.TextAlignmentRole:
-            return _alignment(column)
+            return _ALIGNMENTS[index.column()]
         if role == _Role.ToolTipRole:
             return tip(describe(self._document, entry))
         return None
@@ -172,10 +172,7 @@ class GapTable(QAbstractTableModel):
             unit = entry.suspect.unit
             return amount(entry.suspect.size, unit if unit == "°" or self.kind == SUSPECTED else "")
         fill = self._document.fill_of(entry)
-        if fill is None:
-            return ""
-        error = fill.peak_error if peak else fill.expected_error
-        if error is None:
+        if fill is None or (error := fill.peak_error if peak else fill.expected_error) is None:
             return ""
         unit, factor = error_unit(self._document.take.unit_of(entry.gap.track))
         sign = "°" if unit == "°" else ""
@@ -196,8 +193,3 @@ def _others(entry: Entry) -> str:
     """Such as " +2", for a suspect that concerns further tracks."""
     count = len(entry.suspect.tracks) - 1 if entry.suspect else 0
     return f" +{count}" if count else ""
-
-
-def _alignment(column: str) -> Qt.AlignmentFlag:
-    side = Qt.AlignmentFlag.AlignLeft if column in _TEXT_COLUMNS else Qt.AlignmentFlag.AlignRight
-    return side | Qt.AlignmentFlag.AlignVCenter

@@ -84,17 +84,13 @@ class MethodPanel(QWidget):
 
     def _table_and_options(self) -> QScrollArea:
         """Side by side, or the options below while the table has scores. They scroll together."""
-        self.reset = QToolButton()
+        self.reset = named(QToolButton(), "Reset", "Give this method its default options")
         self.reset.setText("Reset")
-        self.reset.setToolTip("Give this method its default options")
-        self.reset.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.reset.clicked.connect(self._reset_options)
         self._options_title = ElidedLabel()
-        heading = row(self._options_title, self.reset)
-        heading.setStretchFactor(self._options_title, 1)
-
-        self._page_layout = row(column(self.methods, None), spacing=8)
-        self._page_layout.addLayout(column(heading, self._options, self._summary, None, spacing=4), 1)
+        heading = row(self._options_title, self.reset, grow=self._options_title)
+        options = column(heading, self._options, self._summary, None, spacing=4)
+        self._page_layout = row(column(self.methods, None), options, spacing=8, grow=options)
         scroller = scroll_area(self._page_layout)
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         return scroller
@@ -114,9 +110,7 @@ class MethodPanel(QWidget):
         self.usual.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.usual.setMinimumContentsLength(len("Rigid body"))
         self.usual.activated.connect(lambda index: self._previews.make_usual(self._previews.candidates[index]))
-        layout = row(self.fill_all, self.max_gap, label("with", "dim"), self.usual)
-        layout.setStretchFactor(self.fill_all, 1)
-        return layout
+        return row(self.fill_all, self.max_gap, label("with", "dim"), self.usual, grow=self.fill_all)
 
     def _commit_under_row(self) -> QLayout:
         self.commit_under = ActionButton(self._filling.commit_under_action)

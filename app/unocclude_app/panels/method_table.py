@@ -1,18 +1,19 @@
 """The table of fill methods, in which the user chooses one and ticks those to compare. A comparison ranks them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QColor, QMouseEvent
+from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from unocclude.evaluation.comparison import MethodScore, table_cells
 from unocclude_app.shell import theme
-from unocclude_app.shell.widgets import make_compact, tip
+from unocclude_app.shell.widgets import LEFT, RIGHT, cell, make_compact
 from unocclude_app.state.candidates import Candidate
 from unocclude_app.state.fill_previews import FillPreviews
 
 _TRIAL_ERROR = "Error in\ntrials"
+_TRUE_ERROR = ("True\nerror", "Mean distance from the truth")
 # Each column's title and tooltip.
 _COLUMNS = {
     "Method": "Click to choose; tick to compare",
@@ -25,7 +26,6 @@ _COLUMNS = {
     "Time": "Processor time of the fill",
 }
 _NAME_COLUMN = 0
-_RANK_COLUMN = 1
 _ERROR_COLUMN = 2
 _SCORE_COLUMNS = range(1, len(_COLUMNS))
 _CELL_FIGURES = ("00", "0.000 mm", "0.0000", "000×", "0.00 s")  # the columns' usual room; longer figures widen them
@@ -49,11 +49,9 @@ class MethodTable(QTableWidget):
         self._previews = previews
         self.rows: list[Candidate] = []
         self._lists_all = False
-        self._shown_state: object = None  # outside a comparison, all that the cells were made from
         self.setAccessibleName("Methods")
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         make_compact(self)
-        self.setEditTriggers(self.EditTrigger.NoEditTriggers)
         self.setSelectionMode(self.SelectionMode.SingleSelection)
         self.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # a variant's options end its title
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -72,7 +70,7 @@ class MethodTable(QTableWidget):
         header.setHighlightSections(False)
         header.setSectionResizeMode(_NAME_COLUMN, QHeaderView.ResizeMode.Stretch)
         for column, (title, tooltip) in enumerate(_COLUMNS.items()):
-            self.setHorizontalHeaderItem(column, _cell(title, column, tooltip))
+            self.setHorizontalHeaderItem(column, cell(title, LEFT if column == _NAME_COLUMN else RIGHT, help=tooltip))
         header.setFixedHeight(2 * self.fontMetrics().lineSpacing() + _HEADER_PADDING)  # with or without the scores
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -95,65 +93,45 @@ class MethodTable(QTableWidget):
             self._previews.choose(self.rows[row])
 
     def _refresh(self) -> None:
+        """No row goes while the pointer is on the table."""
         previews = self._previews
-        scores = {candidate: previews.score_of(candidate) for candidate in previews.candidates}
+        wanted = previews.active + (self.rows if self.underMouse() else [])
+        self.rows = [each for each in previews.candidates if self._lists_all or not each.is_further or each in wanted]
         compared = previews.active if previews.comparing else []
-        ranks = _ranks({candidate: scores[candidate] for candidate in compared})
-        self.rows = self._listed(is_pointed_at=self.underMouse())
-
-        row_states = [(candidate, candidate.choice, candidate.ticked) for candidate in self.rows]
-        state = row_states, previews.chosen
-        if not compared and state == self._shown_state:
-            return
-        self._shown_state = None if compared else state
-
         with QSignalBlocker(self):
             self.setRowCount(len(self.rows))
             for row, candidate in enumerate(self.rows):
-                is_compared = candidate in compared
-                self.setItem(row, _NAME_COLUMN, _name_cell(candidate, is_compared))
-                self._show_score(row, scores[candidate], pending=is_compared and bool(previews.working))
-                self.setItem(row, _RANK_COLUMN, _rank_cell(ranks.get(candidate)))
+                self.setItem(row, _NAME_COLUMN, _name_cell(candidate, candidate in compared))
             self.setCurrentCell(self.rows.index(previews.chosen), _NAME_COLUMN)
-        self._title_error_column()
-        self._fit_columns(with_scores=bool(compared))
-        self._fit_height()
+        if compared:
+            self._show_scores(compared)
+        self._fit_size(with_scores=bool(compared))
 
-    def _listed(self, *, is_pointed_at: bool) -> list[Candidate]:
-        """No row goes while the pointer is on the table."""
-        wanted = self._previews.active + (self.rows if is_pointed_at else [])
-        return [each for each in self._previews.candidates if self._lists_all or not each.is_further or each in wanted]
-
-    def _show_score(self, row: int, score: MethodScore | None, *, pending: bool) -> None:
-        if score:
-            gap_count = self._previews.compared
-            texts = table_cells(score, gap_count)
-            tooltip = f"Fills {score.filled} of {gap_count}"
-        else:
-            texts = ["…" if pending else "", "", "", ""]
-            tooltip = ""
-        for column, text in enumerate(texts, _ERROR_COLUMN):
-            self.setItem(row, column, _cell(text, column, tooltip))
-
-    def _title_error_column(self) -> None:
+    def _show_scores(self, compared: Sequence[Candidate]) -> None:
         """On measured frames that are hidden for a test, the error is the true one. In real gaps it is a trial's."""
-        if self._previews.testing:
-            heading = _cell("True\nerror", _ERROR_COLUMN, "Mean distance from the truth")
-        else:
-            heading = _cell(_TRIAL_ERROR, _ERROR_COLUMN, _COLUMNS[_TRIAL_ERROR])
-        self.setHorizontalHeaderItem(_ERROR_COLUMN, heading)
+        previews = self._previews
+        title, tooltip = _TRUE_ERROR if previews.testing else (_TRIAL_ERROR, _COLUMNS[_TRIAL_ERROR])
+        self.setHorizontalHeaderItem(_ERROR_COLUMN, cell(title, RIGHT, help=tooltip))
+        ranks = _ranks({candidate: previews.score_of(candidate) for candidate in compared})
+        for row, candidate in enumerate(self.rows):
+            if score := previews.score_of(candidate):
+                texts = table_cells(score, previews.compared)
+            else:
+                texts = ["…" if candidate in compared and previews.working else "", "", "", ""]
+            tooltip = f"Fills {score.filled} of {previews.compared}" if score else ""
+            cells = [_rank_cell(ranks.get(candidate)), *(cell(text, RIGHT, help=tooltip) for text in texts)]
+            for column, item in zip(_SCORE_COLUMNS, cells, strict=True):
+                self.setItem(row, column, item)
 
-    def _fit_columns(self, *, with_scores: bool) -> None:
+    def _fit_size(self, *, with_scores: bool) -> None:
         """Without scores it is narrow, which leaves room for the options beside it."""
         self.setMaximumWidth(_ANY_WIDTH if with_scores else _NAME_LETTERS * self.fontMetrics().horizontalAdvance("n"))
         self.setMinimumWidth(0 if with_scores else self.maximumWidth())
         for column, title, figure in zip(_SCORE_COLUMNS, list(_COLUMNS)[1:], _CELL_FIGURES, strict=True):
             cells = (self.item(row, column) for row in range(len(self.rows)))
-            texts = [*title.splitlines(), figure, *(cell.text() for cell in cells if cell)]
+            texts = [*title.splitlines(), figure, *(item.text() for item in cells if item)]
             self.setColumnHidden(column, not with_scores)
             self.setColumnWidth(column, max(map(self.fontMetrics().horizontalAdvance, texts)) + _CELL_PADDING)
-
-    def _fit_height(self) -> None:
         rows_height = len(self.rows) * self.verticalHeader().defaultSectionSize()
         self.setFixedHeight(self.horizontalHeader().maximumHeight() + rows_height + _BORDER_HEIGHT)
 
@@ -167,25 +145,16 @@ def _ranks(scores: Mapping[Candidate, MethodScore | None]) -> dict[Candidate, in
 
 
 def _rank_cell(rank: int | None) -> QTableWidgetItem:
-    cell = _cell({None: "", 1: "best"}.get(rank, str(rank)), _RANK_COLUMN, _COLUMNS["Rank"])
-    cell.setForeground(QColor(theme.PLAYHEAD if rank == 1 else theme.DIM))
-    return cell
+    text = {None: "", 1: "best"}.get(rank, str(rank))
+    return cell(text, RIGHT, theme.PLAYHEAD if rank == 1 else theme.DIM, _COLUMNS["Rank"])
 
 
 def _name_cell(candidate: Candidate, is_compared: bool) -> QTableWidgetItem:
     """The method's check box, key and title. While it is compared, it has the colour of its preview."""
     choice = candidate.choice
     key = str(candidate.number) if candidate.number <= _LAST_NUMBER_KEY else "  "
-    cell = _cell(f"{key}  {choice.title}", _NAME_COLUMN, f"{choice.title}\n{choice.method.summary}")
-    cell.setCheckState(Qt.CheckState.Checked if candidate.ticked else Qt.CheckState.Unchecked)
-    cell.setForeground(QColor(candidate.colour if is_compared else theme.TEXT))
-    return cell
-
-
-def _cell(text: str, column: int, tooltip: str) -> QTableWidgetItem:
-    cell = QTableWidgetItem(text)
-    cell.setFlags(Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable)
-    side = Qt.AlignmentFlag.AlignLeft if column == _NAME_COLUMN else Qt.AlignmentFlag.AlignRight
-    cell.setTextAlignment(side | Qt.AlignmentFlag.AlignVCenter)
-    cell.setToolTip(tip(tooltip))
-    return cell
+    colour = candidate.colour if is_compared else theme.TEXT
+    item = cell(f"{key}  {choice.title}", LEFT, colour, f"{choice.title}\n{choice.method.summary}")
+    item.setFlags(Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable)
+    item.setCheckState(Qt.CheckState.Checked if candidate.ticked else Qt.CheckState.Unchecked)
+    return item

@@ -1,11 +1,11 @@
 """The form for a method's options. Its fields are made from the options' declarations."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
-    QDialog,
     QDoubleSpinBox,
     QFormLayout,
     QListWidget,
@@ -44,8 +44,7 @@ class OptionsForm(QWidget):
         form.setContentsMargins(0, 0, 0, 0)
         form.setVerticalSpacing(3)
         for name, option in self._options.items():
-            field = named(self._make_field(name, option), option.label)
-            field.setToolTip(tip(option.help))
+            field = named(self._make_field(name, option), option.label, option.help)
             field.setFocusPolicy(Qt.FocusPolicy.StrongFocus)  # and not by the wheel
             field.installEventFilter(self)
             caption = label(option.label)
@@ -68,30 +67,26 @@ class OptionsForm(QWidget):
     def _make_field(self, name: str, option: Option) -> QWidget:
         """The kind of widget follows from the type of the value."""
         value = self._values.get(name, option.default)
+        pass_on = partial(self._set_value, name)
         if isinstance(value, bool):
             check_box = QCheckBox()
             check_box.setChecked(value)
-            check_box.toggled.connect(lambda checked: self._set_value(name, checked))
+            check_box.toggled.connect(pass_on)
             return check_box
         if isinstance(value, str):
             combo_box = choice_box(option.choices, value)
-            combo_box.currentTextChanged.connect(lambda text: self._set_value(name, text))
+            combo_box.currentTextChanged.connect(pass_on)
             return combo_box
         if isinstance(value, tuple):
             picker = TrackPicker(option, value, self._track_names)
-            picker.picked.connect(lambda tracks: self._set_value(name, tracks))
+            picker.picked.connect(pass_on)
             return picker
-        return self._make_spin_box(name, option, value)
-
-    def _make_spin_box(self, name: str, option: Option, value: object) -> QDoubleSpinBox:
         number_type = type(option.default)  # int or float
-        spin_box = QDoubleSpinBox()
-        spin_box.setDecimals(0 if number_type is int else _DECIMALS)
+        spin_box = QDoubleSpinBox(decimals=0 if number_type is int else _DECIMALS, suffix=f" {option.unit}".rstrip())
         spin_box.setRange(option.least, option.most)
         spin_box.setSingleStep(_FRACTION_STEP if option.most <= 1 else 1)
-        spin_box.setSuffix(f" {option.unit}" if option.unit else "")
         spin_box.setValue(number_type(value))
-        spin_box.valueChanged.connect(lambda number: self._set_value(name, number_type(number)))
+        spin_box.valueChanged.connect(lambda number: pass_on(number_type(number)))
         return spin_box
 
 
@@ -107,11 +102,14 @@ class TrackPicker(QPushButton):
         self._track_names = track_names
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.clicked.connect(self._ask)
-        self._set_chosen(chosen)
-
-    def _set_chosen(self, chosen: tuple[str, ...]) -> None:
         self._chosen = chosen
+        self._choose(chosen)
+
+    def _choose(self, chosen: tuple[str, ...]) -> None:
         self.setText(menu_text(", ".join(chosen)) or "Automatic…")
+        if chosen != self._chosen:
+            self._chosen = chosen
+            self.picked.emit(chosen)
 
     def _ask(self) -> None:
         """A second click accepts, as Enter does."""
@@ -128,10 +126,7 @@ class TrackPicker(QPushButton):
         def end(chosen: tuple[str, ...]) -> None:
             if isValid(self):  # the form goes when another method is chosen
                 self.destroyed.disconnect(picker.cancel)
-                is_changed = chosen != self._chosen
-                self._set_chosen(chosen)
-                if is_changed:
-                    self.picked.emit(chosen)
+                self._choose(chosen)
 
         most = 1 if self._option.most == 1 else None
         prompt = f"Click the {self._option.label.lower()}, or none for automatic"
@@ -140,7 +135,7 @@ class TrackPicker(QPushButton):
         self.destroyed.connect(picker.cancel)
         self.setText("Click in the 3D view, then Enter")
 
-    def _open_dialog(self) -> QDialog:
+    def _open_dialog(self) -> None:
         track_list = named(QListWidget(), self._option.label)
         items = [QListWidgetItem(name, track_list) for name in self._track_names()]
         for item in items:
@@ -153,13 +148,12 @@ class TrackPicker(QPushButton):
                         item.setCheckState(Qt.CheckState.Unchecked)
 
         def accept() -> None:
-            self._set_chosen(tuple(item.text() for item in items if _is_ticked(item)))
-            self.picked.emit(self._chosen)
+            self._choose(tuple(item.text() for item in items if _is_ticked(item)))
 
         if self._option.most == 1:
             track_list.itemChanged.connect(untick_others)
         fields = {"": label(self._option.help, "dim", wrap=True), "Tracks": track_list}
-        return questions.form_dialog(self.window(), self._option.label, fields, accept)
+        questions.form_dialog(self.window(), self._option.label, fields, accept)
 
 
 def _is_ticked(item: QListWidgetItem) -> bool:

@@ -32,7 +32,7 @@ def build_menus(window: QMainWindow, controllers: Controllers, workspace: Worksp
     tools.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
     _add_groups(tools, _tools(controllers, workspace))
     workspace.addToolBar(tools)
-    for view in (workspace.viewport, workspace.curves, workspace.heatmap, workspace.strip, workspace.tracks):
+    for view in workspace.views_with_menu:
         view.customContextMenuRequested.connect(partial(_show_context_menu, controllers, view))
 
 

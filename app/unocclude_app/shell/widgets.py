@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
     QScrollArea,
     QSizePolicy,
     QTableView,
+    QTableWidgetItem,
     QToolButton,
     QTreeWidget,
     QWidget,
@@ -47,9 +48,10 @@ def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
     return result
 
 
-def named(widget: _Widget, name: str) -> _Widget:
+def named(widget: _Widget, name: str, help: str = "") -> _Widget:
     """A control with a name for screen readers. Unless it is typed in, a click leaves the keys with the views."""
     widget.setAccessibleName(name)
+    widget.setToolTip(tip(help))
     if isinstance(widget, QAbstractButton | QComboBox):
         widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     if isinstance(widget, QAbstractSpinBox):
@@ -113,6 +115,12 @@ def scaled_font(widget: QWidget, factor: float) -> QFont:
     return font
 
 
+def bold_font(widget: QWidget) -> QFont:
+    font = widget.font()
+    font.setBold(True)
+    return font
+
+
 def scroll_area(content: QLayout) -> QScrollArea:
     area = QScrollArea(widgetResizable=True)
     area.setWidget(panel(content))
@@ -127,7 +135,8 @@ def panel(content: QLayout) -> QWidget:
 
 
 def make_compact(table: QTableView) -> None:
-    """Thin rows that are selected whole, with no grid. Tab leaves the table."""
+    """Thin rows that are selected whole, with no grid. Tab leaves the table, and no cell is typed in."""
+    table.setEditTriggers(QTableView.EditTrigger.NoEditTriggers)
     table.setShowGrid(False)
     table.setWordWrap(False)
     table.setTabKeyNavigation(False)
@@ -137,8 +146,17 @@ def make_compact(table: QTableView) -> None:
     table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 4)
 
 
-def row(*items: _Item, margins: tuple[int, int] = (0, 0), spacing: int = 6) -> QBoxLayout:
-    """Items side by side; None is stretching space."""
+def cell(text: str, alignment: Qt.AlignmentFlag = LEFT, colour: str = "", help: str = "") -> QTableWidgetItem:
+    item = QTableWidgetItem(text)
+    item.setTextAlignment(alignment)
+    item.setToolTip(tip(help))
+    if colour:
+        item.setForeground(QColor(colour))
+    return item
+
+
+def row(*items: _Item, margins: tuple[int, int] = (0, 0), spacing: int = 6, grow: _Item = None) -> QBoxLayout:
+    """Items side by side. None is stretching space, and so is the item that is to `grow`."""
     layout = QBoxLayout(QBoxLayout.Direction.LeftToRight)
     layout.setContentsMargins(*margins, *margins)
     layout.setSpacing(spacing)
@@ -146,9 +164,9 @@ def row(*items: _Item, margins: tuple[int, int] = (0, 0), spacing: int = 6) -> Q
         if item is None:
             layout.addStretch()
         elif isinstance(item, QLayout):
-            layout.addLayout(item)
+            layout.addLayout(item, int(item is grow))
         else:
-            layout.addWidget(item)
+            layout.addWidget(item, int(item is grow))
     return layout
 
 

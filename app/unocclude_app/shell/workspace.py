@@ -66,6 +66,7 @@ class Workspace(QMainWindow):
         self.primitives = Primitives(context)
         self.compression = Compression(context)
 
+        self.views_with_menu = (self.viewport, self.curves, self.heatmap, self.strip, self.tracks, self.gap_list)
         self._centre = column(self.banner, self.trim_offer, self.label_offer, self.viewport, spacing=0)
         self.setCentralWidget(panel(self._centre))
         self.docks = {dock.windowTitle(): dock for dock in self._make_docks()}

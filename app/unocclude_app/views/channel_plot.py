@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPainterPath, QPen, QPolygonF, QTransform
+from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPen, QPolygonF, QTransform
 
 from unocclude.numerics.arrays import Floats, Mask, runs, spaced_indices
 from unocclude_app.shell import theme
-from unocclude_app.shell.widgets import RIGHT, scaled_font
+from unocclude_app.shell.widgets import RIGHT, bold_font, scaled_font
 from unocclude_app.views.time_axis import LEFT_MARGIN, TimeAxis, round_step
 
 # Sizes in pixels.
@@ -129,9 +129,7 @@ class ChannelPlot:
         """A channel's letter is bold. Longer titles are small, and have their unit below them."""
         content = self.content
         area = QRectF(_LABEL_LEFT, self.area.top(), _LABEL_WIDTH, self.area.height())
-        font = QFont(self._font if len(content.title) > 1 else painter.font())
-        font.setBold(len(content.title) == 1)
-        painter.setFont(font)
+        painter.setFont(bold_font(self._view) if len(content.title) == 1 else self._font)
         title = painter.fontMetrics().elidedText(content.title, Qt.TextElideMode.ElideMiddle, _LABEL_WIDTH)
         shift = painter.fontMetrics().height() / 2 if content.unit else 0
         painter.setPen(QColor(content.colour))

@@ -28,7 +28,6 @@ class PinEditor(QFrame):
         self._frame = frame
         self._values = fill.values[frame - fill.gap.start]
         self.setObjectName("pin-editor")
-        self.setStyleSheet(f"#pin-editor {{ background: {theme.RAISED}; border: 1px solid {theme.LINE}; }}")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
 
         take = document.take

@@ -23,7 +23,7 @@ class TrackAxis(TimeAxis):
 
     drag: QRectF | None = None  # the left drag that is under way
     _is_panning = False
-    _pressed_at = QPointF()
+    _pressed_at: QPointF | None = None
 
     def tracks_between(self, top: float, bottom: float) -> list[str]:
         """The names of the tracks that are drawn from one y coordinate to another."""
@@ -82,6 +82,8 @@ class TrackAxis(TimeAxis):
         self.mouseMoveEvent(event)  # so that a click on the ruler moves the playhead
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._pressed_at is None:
+            return
         moved = event.position() - self._pressed_at
         is_far = moved.manhattanLength() > CLICK_TOLERANCE
         if event.buttons() & Qt.MouseButton.LeftButton:
@@ -90,16 +92,17 @@ class TrackAxis(TimeAxis):
             elif self.drag is not None or is_far:
                 self.drag = QRectF(self._pressed_at, event.position()).normalized()
                 self.update()
-        elif event.buttons() and (self._is_panning or is_far):
+        elif self._is_panning or is_far:
             self._is_panning = True
             self.document.timeline.pan(-moved.x() / self.pixels_per_frame)
             self.scroll_by(-moved.y())
             self._pressed_at = event.position()  # the next step of the pan is measured from here
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        point = self._pressed_at
-        drag = self.drag
-        self.drag = None
+        point, drag = self._pressed_at, self.drag
+        if point is None:
+            return
+        self._pressed_at = self.drag = None
         self.update()
         if event.button() == Qt.MouseButton.RightButton and not self._is_panning:
             self._select_for_menu(point)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QComboBox, QLabel, QLineEdit
+from PySide6.QtWidgets import QAbstractButton, QComboBox, QLineEdit
 
 import unocclude
 from tests.app.conftest import GAPS
@@ -106,7 +106,7 @@ def test_f2_renames_the_selected_track_with_its_fills_and_refuses_a_name_in_use(
     editor.press("F2")
     type_text(editor, "RKNE")
     assert not button(editor, "Rename").isEnabled()
-    assert "2 tracks would be named" in editor.dialog().findChild(QLabel, "verdict").text()
+    assert "2 tracks would be named" in editor.dialog().verdict.text()
     type_text(editor, "x")
     editor.answer("Rename")
     assert editor.document.selection.track == "RKNEx"

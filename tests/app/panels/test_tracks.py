@@ -53,16 +53,16 @@ def right_click(editor, widget, point, choice=""):
 
 def test_the_panel_selects_hides_solos_and_filters(editor):
     panel, view, heatmap = open_panel(editor), editor.document.track_view, editor.space.heatmap
-    knee = panel.item_of("LKNE")
+    knee = panel.tree.item_of["LKNE"]
     leg = knee.parent()
     leg_names = [leg.child(index).text(Column.NAME) for index in range(leg.childCount())]
     assert leg.text(Column.NAME) == "Left leg"
     assert (knee.text(Column.COVERAGE), knee.text(Column.GAPS)) == ("80%", "2")
 
-    click(editor, panel.item_of("C7"))
-    click(editor, panel.item_of("RELB"), modifiers=CTRL)
+    click(editor, panel.tree.item_of["C7"])
+    click(editor, panel.tree.item_of["RELB"], modifiers=CTRL)
     assert editor.document.selection.tracks == ("C7", "RELB")
-    click(editor, panel.item_of("LFHD"), Column.SHOW)
+    click(editor, panel.tree.item_of["LFHD"], Column.SHOW)
     assert editor.document.selection.tracks == ("C7", "RELB")
     editor.press("H")
     assert view.hidden == {"LFHD", "C7", "RELB"}
@@ -80,7 +80,7 @@ def test_the_panel_selects_hides_solos_and_filters(editor):
 
     click(editor, leg)
     assert list(editor.document.selection.tracks) == leg_names
-    right_click(editor, panel.tree.viewport(), cell(panel.tree, panel.item_of("C7")), "Solo selected tracks")
+    right_click(editor, panel.tree.viewport(), cell(panel.tree, panel.tree.item_of["C7"]), "Solo selected tracks")
     assert rows(editor) == ["C7"]
     editor.click(panel.show_all)
 
@@ -88,7 +88,7 @@ def test_the_panel_selects_hides_solos_and_filters(editor):
     assert rows(editor) == ["LFHD", "RELB", "LKNE"]
     QTest.keyClicks(panel.search, "left leg, elb")
     assert rows(editor) == ["RELB", "LKNE"]
-    assert panel.item_of("LFHD").isHidden()
+    assert panel.tree.item_of["LFHD"].isHidden()
     assert not view.hidden
     QTest.keyClicks(panel.search, " nothing")
     QTest.keyClick(panel.search, Qt.Key.Key_Home)

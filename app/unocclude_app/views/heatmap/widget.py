@@ -4,7 +4,6 @@ from PySide6.QtCore import QPointF
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QToolButton
 
-from unocclude_app.shell import theme
 from unocclude_app.shell.action_registry import ActionRegistry, Condition
 from unocclude_app.shell.widgets import named, tip
 from unocclude_app.state.document import Document
@@ -27,8 +26,8 @@ class Heatmap(HeatmapLayout):
         self._painter = HeatmapPainter(self)
 
         self.hidden_notice = named(QToolButton(self), "Show all tracks")
+        self.hidden_notice.setObjectName("hidden-notice")
         self.hidden_notice.setFont(self.font())
-        self.hidden_notice.setStyleSheet(f"background: {theme.WARNING}; color: {theme.BASE}; padding: 0")
         self.hidden_notice.setGeometry(2, 2, LEFT_MARGIN - 4, RULER_HEIGHT - 4)
         self.hidden_notice.hide()
 
