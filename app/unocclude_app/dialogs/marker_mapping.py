@@ -24,7 +24,6 @@ _PART_COLUMN = 1
 _SOURCE_COLUMN = 2
 _PART_COLUMN_CHARACTERS = 16
 _SIZE = (340, 640)  # pixels
-_MIN_FIGURE_SIZE = (300, 300)
 _AUTOMATIC = ""  # in place of a part: the marker has no correction
 _PART_TITLES = {_AUTOMATIC: "Automatic", UNUSED: "Leave out"} | {part: part for part in BODY_PARTS}
 
@@ -46,7 +45,6 @@ class MappingDialog(Dialog):
         self._solved_sites = _solved_sites(document, corrections)
 
         self.figure = BodyDiagram()
-        self.figure.setMinimumSize(*_MIN_FIGURE_SIZE)
         self.markers = flat_list("Markers", "Marker", "Part", "Known from")
         self.markers.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
         self._items = {name: QTreeWidgetItem(self.markers, [name]) for name in self._marker_names}
@@ -110,16 +108,11 @@ class MappingDialog(Dialog):
                 del named_sites[name]
         sites = self._solved_sites | named_sites
         for name, item in self._items.items():
-            if name not in sites or not sites[name].part:
-                item.setText(_PART_COLUMN, "Found on solving")
-                item.setText(_SOURCE_COLUMN, "")
-                continue
-            part = sites[name].part
-            item.setText(_PART_COLUMN, "Left out" if part == UNUSED else part)
-            if bare_name(name) in self.corrections:
-                item.setText(_SOURCE_COLUMN, "You")
-            else:
-                item.setText(_SOURCE_COLUMN, "Its name" if name in named_sites else "Its motion")
+            part = sites[name].part if name in sites else ""
+            found_by = "Its name" if name in named_sites else "Its motion"
+            source = "You" if bare_name(name) in self.corrections else found_by
+            item.setText(_PART_COLUMN, {"": "Found on solving", UNUSED: "Left out"}.get(part, part))
+            item.setText(_SOURCE_COLUMN, source if part else "")
 
         selected = self._selected_markers
         correction = self.corrections.get(bare_name(selected[0]), _AUTOMATIC) if selected else _AUTOMATIC
@@ -131,9 +124,5 @@ class MappingDialog(Dialog):
 def _solved_sites(document: Document, corrections: Mapping[str, str]) -> dict[str, Site]:
     """The parts that the document's solution gave to markers that have no correction."""
     bodies = document.solution.bodies if document.solution else ()
-    sites = {}
-    for body in bodies:
-        for name, part in body.parts.items():
-            if bare_name(name) not in corrections:
-                sites[name] = Site(part)
-    return sites
+    parts = (each for body in bodies for each in body.parts.items())
+    return {name: Site(part) for name, part in parts if bare_name(name) not in corrections}

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor, QShowEvent
-from PySide6.QtWidgets import QHeaderView, QListWidget, QListWidgetItem, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QHeaderView, QListWidget, QTreeWidgetItem, QWidget
 
 from unocclude.data.wording import frame_range
 from unocclude.labelling.results import Doubt
@@ -47,7 +47,7 @@ class LabelsPanel(QWidget):
             )
         )
 
-        self.doubts.itemClicked.connect(self._visit)
+        self.doubts.clicked.connect(lambda index: self._review.visit(self._listed_doubts[index.row()]))
         self.names.itemClicked.connect(lambda item: by_hand.ask_for_point(item.text()))
         self._review.changed.connect(self._refresh)
         controllers.labeller.answered.connect(self._show_answer)
@@ -65,9 +65,6 @@ class LabelsPanel(QWidget):
         self.summary.setText(text)
         self.needed.emit()
         self._refresh()
-
-    def _visit(self, item: QTreeWidgetItem) -> None:
-        self._review.visit(self._listed_doubts[self.doubts.indexOfTopLevelItem(item)])
 
     def _refresh(self) -> None:
         document = self._document
@@ -108,19 +105,15 @@ class LabelsPanel(QWidget):
                 self.doubts.addTopLevelItem(QTreeWidgetItem(cells))
         self.doubts.setVisible(bool(self._listed_doubts))
         current = self._review.current
-        item = self.doubts.topLevelItem(self._listed_doubts.index(current)) if current else None
-        if item:
-            self.doubts.setCurrentItem(item)
-        else:
-            self.doubts.clearSelection()
+        number = self._listed_doubts.index(current) if current else -1
+        self.doubts.setCurrentIndex(self.doubts.model().index(number, 0))
 
     def _list_names(self) -> None:
         names = self._by_hand.names
         if names != self._listed_names:
             self._listed_names = names
             self.names.clear()
-            for name in names:
-                self.names.addItem(QListWidgetItem(name))
+            self.names.addItems(names)
         wanted = self._by_hand.wanted_name
         self.names.setCurrentRow(names.index(wanted) if wanted in names else -1)
         self._colour_names()

@@ -3,13 +3,13 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLayout, QPushButton, QWidget
+from PySide6.QtWidgets import QLayout, QWidget
 
 from unocclude.io.formats import INPUT_FORMATS
 from unocclude_app.controllers.batch import Batch
 from unocclude_app.controllers.opening import Opening
 from unocclude_app.shell import theme
-from unocclude_app.shell.widgets import ActionButton, column, label, menu_text, row, tip
+from unocclude_app.shell.widgets import ActionButton, column, label, menu_text, push_button, row
 from unocclude_app.state.recent import recent_files
 
 _LOGO_SIZE = 88
@@ -42,8 +42,7 @@ class StartScreen(QWidget):
 def _recent_links(opening: Opening) -> QLayout:
     links = column(margins=(0, 16), spacing=0)
     for path in recent_files()[:_MOST_RECENT]:
-        link = QPushButton(menu_text(path.name), flat=True)
-        link.setToolTip(tip(str(path)))
-        link.clicked.connect(partial(lambda path, *_: opening.open(path), path))
+        link = push_button(menu_text(path.name), partial(opening.open, path), help=str(path))
+        link.setFlat(True)
         links.addWidget(link)
     return links

@@ -82,7 +82,7 @@ class ActionRegistry(QObject):
         text: str,
         run: Callable[[bool], object],
         *,
-        on: bool,
+        on: bool = False,
         keys: str = "",
         help: str = "",
         icon: str = "",

@@ -76,14 +76,8 @@ class Workspace(QMainWindow):
         self.curves.needs_less_room.connect(self._sizes.apply_soon)
         self.method_panel.more_height_wanted.connect(self._sizes.heighten_method)
 
-        self.strip.addActions(
-            [
-                self.segments.rename_action,
-                controllers.exporting.export_clip_action,
-                self.recognition.add_example_action,
-                self.recognition.similar_action,
-            ]
-        )
+        self.strip.addActions([self.segments.rename_action, controllers.exporting.export_clip_action])
+        self.strip.addActions([self.recognition.add_example_action, self.recognition.similar_action])
         self.tracks.addActions(self.heatmap.actions())
         self.strip.rename_asked.connect(self.segments.rename_action.trigger)
         self._review = controllers.labeller.review
@@ -122,14 +116,12 @@ class Workspace(QMainWindow):
         self.split_action = registry.toggle(
             "&Split view",
             self.viewport.set_split,
-            on=False,
             keys="S",
             help="A 3D view for each compared method, instead of ghosts",
         )
         self.tall_rows_action = registry.toggle(
             "&Tall rows",
             self.heatmap.set_tall_rows,
-            on=False,
             keys="T",
             help="Make the heatmap's rows taller",
             icon="rows",
@@ -137,7 +129,6 @@ class Workspace(QMainWindow):
         self.slips_action = registry.toggle(
             "Sli&p in heatmap",
             self.heatmap.show_slips,
-            on=False,
             keys="D",
             help="Show each marker's distance from its spot on the bone",
             when=is_solved,
@@ -155,7 +146,7 @@ class Workspace(QMainWindow):
             Dock("Tracks", self.tracks),
             Dock("Labels", self.labels),
             Dock("Curves", self.curves, self.curves.caption),
-            Dock("Heatmap", strip_and_heatmap, None, legend(self.slips_action), tool_button(self.tall_rows_action)),
+            Dock("Heatmap", strip_and_heatmap, legend(self.slips_action), tool_button(self.tall_rows_action)),
             Dock("History", history),
             *(Dock(analysis.title, analysis) for analysis in analyses),
         ]

@@ -27,7 +27,7 @@ _BONE_END = 0.82
 _CLICKABLE_FRACTIONS = (0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8)
 
 # Sizes in pixels.
-_MIN_SIZE = (440, 380)
+_MIN_SIZE = (300, 300)
 _LINK_WIDTH = 3
 _BONE_WIDTH = 10
 _HEAD_WIDTH = 26
@@ -120,7 +120,8 @@ class BodyDiagram(QWidget):
             colour = QColor(theme.PREVIEW if selected else theme.TEXT)
             radius = _SELECTED_MARKER_RADIUS if selected else _MARKER_RADIUS
             painter.setPen(colour)
-            painter.setBrush(QColor(theme.BASE) if _is_on_back(self._sites[name]) else colour)
+            _, _, forward = self._sites[name].place or (0, 0, 0)
+            painter.setBrush(QColor(theme.BASE) if forward < _BACK_Z else colour)
             painter.drawEllipse(pixels[name], radius, radius)
             if selected and len(self._selected) <= _MAX_NAMED_MARKERS:
                 painter.drawText(pixels[name] + _NAME_OFFSET, name)
@@ -143,13 +144,6 @@ class BodyDiagram(QWidget):
             self.marker_clicked.emit(marker)
         elif part_distance < _BONE_CLICK_DISTANCE:
             self.part_clicked.emit(part)
-
-
-def _is_on_back(site: Site) -> bool:
-    if not site.place:
-        return False
-    _, _, forward = site.place
-    return forward < _BACK_Z
 
 
 def _nearest(named_pixels: Iterable[tuple[str, QPointF]], point: QPointF) -> tuple[float, str]:

@@ -96,20 +96,25 @@ class Contents:
                 lines=lines,
                 least_range=self._least_range,
                 bands=[Band(band.low[:, channel], band.high[:, channel], band.colour) for band in bands],
-                hypotheses=[each._replace(curves=each.curves[:, :, channel]) for each in self._hypotheses],
+                hypotheses=self._hypotheses(channel),
                 pins=self._pins(channel),
                 legend=self._overlay_legend(aligned) if channel == 0 else (),
             )
             contents.append(content)
         return contents
 
-    def speed(self) -> Content:
-        return self._derivative("Speed", "/s", kinematics.speed, order=1)
+    def further(self, further: Further, find_neighbours: Callable[[], Sequence[kinematics.Neighbour]]) -> Content:
+        match further:
+            case Further.SPEED:
+                return self._derivative("Speed", "/s", kinematics.speed, order=1)
+            case Further.ACCELERATION:
+                return self._derivative("Acceleration", "/s²", kinematics.acceleration, order=2)
+            case Further.NEIGHBOURS:
+                return self._neighbours(find_neighbours())
+            case Further.CANDIDATES:
+                return self._candidates()
 
-    def acceleration(self) -> Content:
-        return self._derivative("Acceleration", "/s²", kinematics.acceleration, order=2)
-
-    def neighbours(self, neighbours: Sequence[kinematics.Neighbour]) -> Content:
+    def _neighbours(self, neighbours: Sequence[kinematics.Neighbour]) -> Content:
         """Each distance less its usual value, so that all share one scale and a rigid one is flat at zero."""
         own = self._as_committed(self._track)
         lines = []
@@ -124,15 +129,11 @@ class Contents:
         unit = f"{self._unit} off usual".strip()
         return Content("Neighbours", theme.TEXT, lines, self._least_range, unit=unit, legend=legend)
 
-    def candidates(self) -> Content:
+    def _candidates(self) -> Content:
         """Each candidate's distance from the truth where that is known, or else from the chosen one."""
         testing = self._document.uncommitted.is_test
         reference = self._values if testing else self._previewed[0]
-        lines = []
-        for rank in reversed(range(len(self._previews))):
-            distances = kinematics.distance(self._track, self._previewed[rank], self._track, reference)
-            shown = _masked(distances, _dilated(self._covered[rank]))
-            lines.append(Line(shown, self._previews[rank].colour, width=1 if rank else 2, dotted=not rank))
+        lines = self._preview_lines(lambda values: kinematics.distance(self._track, values, self._track, reference))
         source = "the truth" if testing else self._previews[0].title
         legend = [(f"Distance from {source}", theme.TEXT if testing else self._previews[0].colour)]
         title = "Error" if testing else "Difference"
@@ -147,7 +148,7 @@ class Contents:
         return Content(title, theme.TEXT, lines, least_range, unit=self._unit + per, from_zero=True)
 
     def _own_lines(self, measure: Callable[[Floats], Floats], colour: str) -> list[Line]:
-        """The track by status, and then its previews. The first preview, which Commit takes, is wider and on top.
+        """The track by status, and then its previews.
 
         `measure` makes values (frames,) to plot from samples (frames, channels).
         """
@@ -155,19 +156,25 @@ class Contents:
         status = self._track.status[self.span.frames]
         lines = [
             Line(_masked(values, status == Status.MEASURED), colour, dotted=True),
-            Line(_masked(values, _dilated(status == Status.EDITED)), theme.STATES[State.EDITED], dotted=True),
-            Line(_masked(values, _dilated(status == Status.FILLED)), theme.STATES[State.FILLED], width=2, dashed=True),
+            Line(_joined(values, status == Status.EDITED), theme.STATES[State.EDITED], dotted=True),
+            Line(_joined(values, status == Status.FILLED), theme.STATES[State.FILLED], width=2, dashed=True),
+            *self._preview_lines(measure),
         ]
-        for rank in reversed(range(len(self._previews))):
-            previewed = _masked(measure(self._previewed[rank]), _dilated(self._covered[rank]))
-            lines.append(Line(previewed, self._previews[rank].colour, width=1 if rank else 2, dotted=not rank))
         if self._document.uncommitted.is_test:  # in a channel's colour, the truth would pass for one of the candidates
             lines.append(Line(_masked(values, np.any(self._covered, axis=0)), theme.PLAYHEAD))
         if self._suspected.any():
             suspect_colour = theme.STATES[State.SUSPECT]
-            lines.append(Line(_masked(values, _dilated(self._suspected)), suspect_colour))
+            lines.append(Line(_joined(values, self._suspected), suspect_colour))
             lines.append(Line(_masked(values, self._suspected), suspect_colour, width=2, dotted=True))
         return lines
+
+    def _preview_lines(self, measure: Callable[[Floats], Floats]) -> list[Line]:
+        """The first preview, which Commit takes, is wider and on top."""
+        lines = []
+        for rank, preview in enumerate(self._previews):
+            values = _joined(measure(self._previewed[rank]), self._covered[rank])
+            lines.append(Line(values, preview.colour, width=1 if rank else 2, dotted=not rank))
+        return lines[::-1]
 
     def _as_committed(self, track: Track) -> Floats:
         """Any track's values in view, with the preview that Commit would take."""
@@ -200,11 +207,9 @@ class Contents:
             flags[span.frames] = True
         return flags[self.span.frames]
 
-    @cached_property
-    def _hypotheses(self) -> list[Hypotheses]:
-        """With curves (alternatives, frames, channels)."""
+    def _hypotheses(self, channel: int) -> list[Hypotheses]:
         return [
-            Hypotheses(fill.hypotheses, fill.gap.start, preview.colour)
+            Hypotheses(fill.hypotheses[:, :, channel], fill.gap.start, preview.colour)
             for preview in self._previews
             for fill in preview.within(self.span)
             if fill.hypotheses is not None
@@ -228,9 +233,7 @@ def _masked(values: Floats, keep: Mask) -> Floats:
     return np.where(keep, values, np.nan)
 
 
-def _dilated(mask: Mask) -> Mask:
-    """One frame more on either side, so that a fill's line reaches the samples that it joins."""
-    grown = mask.copy()
-    grown[1:] |= mask[:-1]
-    grown[:-1] |= mask[1:]
-    return grown
+def _joined(values: Floats, keep: Mask) -> Floats:
+    """Masked, but with one frame more on either side, so that a fill's line reaches the samples that it joins."""
+    padded = np.pad(keep, 1)
+    return _masked(values, padded[:-2] | keep | padded[2:])

@@ -12,7 +12,7 @@ from unocclude_app.shell.action_registry import ActionRegistry, Condition
 from unocclude_app.shell.widgets import ElidedLabel
 from unocclude_app.state.document import Document
 from unocclude_app.state.pins import pinnable_fills
-from unocclude_app.views.channel_plot import ChannelPlot, Content
+from unocclude_app.views.channel_plot import ChannelPlot
 from unocclude_app.views.curve_contents import Contents, Further, further_plots, overlaid_tracks
 from unocclude_app.views.pinning import Pinning
 from unocclude_app.views.time_axis import LEFT_MARGIN, MIN_BAR_WIDTH
@@ -61,11 +61,10 @@ class Curves(TrackAxis):
             (Further.ACCELERATION, "Plot &acceleration", "Shift+A", "Spikes and kinks stand out in it"),
             (Further.NEIGHBOURS, "Plot distance to &neighbours", "Shift+D", "A good fill keeps these lines flat"),
         ):
-            self.addAction(registry.toggle(text, partial(self._ask_for, further), on=False, keys=keys, help=help))
+            self.addAction(registry.toggle(text, partial(self._ask_for, further), keys=keys, help=help))
         align = registry.toggle(
             "A&lign overlaid tracks",
             self._align,
-            on=False,
             help="Shift the other selected tracks onto this one, to compare their shapes",
             when=Condition(lambda: self.document.selection.more_tracks, "Select several tracks first."),
         )
@@ -111,7 +110,7 @@ class Curves(TrackAxis):
     def draw(self, painter: QPainter) -> None:
         contents = Contents(self.document)
         shown = contents.channels(aligned=self._aligned)
-        shown += [self._further_content(contents, further) for further in further_plots(self.document, self._asked)]
+        shown += [contents.further(each, self._find_neighbours) for each in further_plots(self.document, self._asked)]
         height = self.height() / len(shown)
         self._shade_entries(painter)
         self.plots.clear()
@@ -123,17 +122,6 @@ class Curves(TrackAxis):
             painter.drawLine(QLineF(0, place * height, self.width(), place * height))
             plot.paint(painter)
             self.plots.append(plot)
-
-    def _further_content(self, contents: Contents, further: Further) -> Content:
-        match further:
-            case Further.SPEED:
-                return contents.speed()
-            case Further.ACCELERATION:
-                return contents.acceleration()
-            case Further.NEIGHBOURS:
-                return contents.neighbours(self._find_neighbours())
-            case Further.CANDIDATES:
-                return contents.candidates()
 
     def _find_neighbours(self) -> list[kinematics.Neighbour]:
         take = self.document.take

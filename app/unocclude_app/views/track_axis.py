@@ -37,17 +37,22 @@ class TrackAxis(TimeAxis):
         """Those that stay selected through clicks and drags."""
         return ()
 
+    def track_at(self, point: QPointF) -> str:
+        """Its name; an empty string on the ruler and below the last track."""
+        tracks = self.tracks_between(point.y(), point.y())
+        return tracks[0] if tracks and point.y() >= self.ruler_height else ""
+
     def entry_at(self, point: QPointF) -> Entry | None:
         """The entry under the point, or else the nearest that is only a few pixels off."""
         if point.x() < LEFT_MARGIN:
             return None
         frame = self.frame_at(point.x())
-        tracks_under = self.tracks_between(point.y(), point.y())
+        track_under = self.track_at(point)
         tracks_near = set(self.tracks_between(point.y() - _ROW_PICK_DISTANCE, point.y() + _ROW_PICK_DISTANCE))
 
         def pixels_off(entry: Entry) -> float:
             frames_off = max(entry.gap.start - frame, frame - entry.gap.stop, 0)
-            row_penalty = 0 if entry.gap.track in tracks_under else _ROW_PICK_DISTANCE
+            row_penalty = 0 if entry.gap.track == track_under else _ROW_PICK_DISTANCE
             return frames_off * self.pixels_per_frame + row_penalty
 
         candidates = (entry for gap, entry in self.document.entries.items() if gap.track in tracks_near)
@@ -120,15 +125,14 @@ class TrackAxis(TimeAxis):
     def _select_for_menu(self, point: QPointF) -> None:
         """As a left click does, unless what is there is selected. The playhead goes there, for actions that use it."""
         selection = self.document.selection
-        tracks = self.tracks_between(point.y(), point.y())
-        if not tracks or point.y() < self.ruler_height:
+        track = self.track_at(point)
+        if not track:
             return
         frame = self.frame_at(point.x())
         entry = self.entry_at(point)
-        is_selected = entry.gap in selection.chosen if entry else tracks[0] in selection.tracks
-        if not (
-            is_selected or any(span.track in tracks and span.start <= frame < span.stop for span in selection.region)
-        ):
+        is_selected = entry.gap in selection.chosen if entry else track in selection.tracks
+        is_in_region = any(span.track == track and span.start <= frame < span.stop for span in selection.region)
+        if not (is_selected or is_in_region):
             self._select_by_click(point, extend=False)
         elif point.x() >= LEFT_MARGIN:
             self.document.timeline.seek(frame)
@@ -158,12 +162,8 @@ class TrackAxis(TimeAxis):
         if point.x() >= LEFT_MARGIN and not extend:
             document.timeline.seek(self.frame_at(point.x()))
         entry = self.entry_at(point)
-        if entry is None:
-            tracks = self.tracks_between(point.y(), point.y())
-            document.select(gaps, track=tracks[0] if tracks else "", more_tracks=self.kept_tracks)
-            return
-        if entry.gap in gaps:
+        if entry and entry.gap in gaps:
             gaps.remove(entry.gap)
-        else:
+        elif entry:
             gaps.append(entry.gap)
-        document.select(gaps, track=entry.gap.track, more_tracks=self.kept_tracks)
+        document.select(gaps, track=entry.gap.track if entry else self.track_at(point), more_tracks=self.kept_tracks)

@@ -8,8 +8,8 @@ from tests.app.conftest import GAPS
 from tests.app.driver import CTRL, PLAIN
 from unocclude import Gap, Segment
 from unocclude_app.panels.track_tree import Column
+from unocclude_app.shell.widgets import ElidedLabel
 from unocclude_app.views.heatmap.layout import RULER_HEIGHT
-from unocclude_app.views.legend import Legend
 
 RIGHT = Qt.MouseButton.RightButton
 
@@ -127,8 +127,8 @@ def test_hiding_yields_to_z_follows_renames_and_ends_with_the_take(editor, sourc
 def test_the_heatmap_and_the_strip_have_menus_and_rows_that_can_be_hit(editor):
     document, heatmap, strip = editor.document, editor.space.heatmap, editor.space.strip
     assert heatmap.rectangle(GAPS[0]).height() >= heatmap.fontMetrics().ascent()
-    legend = next(each for each in editor.window.findChildren(Legend) if each.isVisible())
-    assert legend.width() >= legend.sizeHint().width()
+    captions = [each for each in editor.space.docks["Heatmap"].findChildren(ElidedLabel) if each.isVisible()]
+    assert [each.width() >= each.sizeHint().width() for each in captions] == [True] * 9
 
     assert "Hide selected tracks" in right_click(editor, heatmap, editor.spot(GAPS[1]))
     assert document.selection.gaps == (GAPS[1],)

@@ -1,6 +1,5 @@
 """The dock for choosing a compression by what it loses."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,15 +10,16 @@ from unocclude.analysis.compression import Compressed, TradeOff, trade_offs, wri
 from unocclude.data.wording import amount
 from unocclude.io.formats.compressed import FORMAT, SUFFIX
 from unocclude.io.names import safe_file_name
+from unocclude.numerics.arrays import Floats
 from unocclude.papers.dynammo.compression import SCHEMES
 from unocclude_app.controllers.controller import Context
 from unocclude_app.controllers.protecting import may_write
 from unocclude_app.dialogs.files import choose_file_to_write
-from unocclude_app.panels.analyses.analysis_panel import AnalysisPanel
+from unocclude_app.panels.analyses.analysis_panel import AnalysisPanel, Items
 from unocclude_app.panels.analyses.plots import plot
 from unocclude_app.shell import theme
 from unocclude_app.shell.action_registry import Condition
-from unocclude_app.shell.widgets import ActionButton, column, label, named, row
+from unocclude_app.shell.widgets import ActionButton, label, named, row
 
 _LEAST_ERROR = 1e-12  # so that none is 0 on a logarithmic axis
 _WARNING = (
@@ -42,7 +42,7 @@ class Compression(AnalysisPanel):
             "Save compressed…", self._save, when=Condition(lambda: self.trade_offs, "Measure the take first.")
         )
 
-    def build(self) -> None:
+    def build(self) -> Items:
         self.plot = plot("ratio", "error")
         self.plot.setLogMode(True, True)
         self.plot.addLegend(offset=(4, 2), labelTextColor=theme.DIM, verticalSpacing=-6)
@@ -52,7 +52,7 @@ class Compression(AnalysisPanel):
         self.choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.choice.currentIndexChanged.connect(self._ring_choice)
         buttons = row(ActionButton(self.measure_action, text="Measure"), ActionButton(self.save_action, primary=True))
-        self.setLayout(column(label(_WARNING, "dim", wrap=True), self.plot, self.choice, buttons, margins=(8, 6)))
+        return [label(_WARNING, "dim", wrap=True), self.plot, self.choice, buttons]
 
     def clear(self) -> None:
         self.trade_offs = []
@@ -61,7 +61,6 @@ class Compression(AnalysisPanel):
         self.plot.getAxis("left").setLabel("error", color=theme.DIM)
         self.plot.getAxis("left").setTicks([])
         self.choice.clear()
-        self.registry.refresh()
 
     def _measure(self) -> None:
         self.analyse("Measuring compressions", trade_offs, lambda result: self._show(*result))
@@ -69,10 +68,11 @@ class Compression(AnalysisPanel):
     def _show(self, measured: list[TradeOff], unit: str) -> None:
         self.clear()
         self.trade_offs = measured
-        errors = [trade_off.error + _LEAST_ERROR for trade_off in measured]
+        self._points = np.array([(each.ratio, each.error + _LEAST_ERROR) for each in measured])
+        ratios, errors = self._points.T
         self.plot.getAxis("left").setLabel(f"error {unit}", color=theme.DIM)
         self.plot.getAxis("left").setTicks([_log_ticks(errors)])
-        self.plot.getAxis("bottom").setTicks([_log_ticks([trade_off.ratio for trade_off in measured])])
+        self.plot.getAxis("bottom").setTicks([_log_ticks(ratios)])
         for scheme, colour in zip(SCHEMES, theme.CANDIDATES, strict=False):
             self._plot_scheme(scheme, colour)
         for trade_off in measured:
@@ -82,17 +82,13 @@ class Compression(AnalysisPanel):
 
     def _plot_scheme(self, scheme: str, colour: str) -> None:
         indices = [index for index, trade_off in enumerate(self.trade_offs) if trade_off.setting.scheme == scheme]
-        ratios = [self.trade_offs[index].ratio for index in indices]
-        errors = [self.trade_offs[index].error + _LEAST_ERROR for index in indices]
-        line = self.plot.plot(
-            ratios, errors, pen=colour, symbol="o", symbolSize=7, symbolBrush=colour, symbolPen=None, name=scheme
-        )
+        dots = {"symbol": "o", "symbolSize": 7, "symbolBrush": colour, "symbolPen": None}
+        line = self.plot.plot(self._points[indices], pen=colour, name=scheme, **dots)
         line.sigPointsClicked.connect(lambda _, spots, *rest: self.choice.setCurrentIndex(indices[spots[0].index()]))
 
     def _ring_choice(self, index: int) -> None:
         if index >= 0:
-            chosen = self.trade_offs[index]
-            self._ring.setData([np.log10(chosen.ratio)], [np.log10(chosen.error + _LEAST_ERROR)])
+            self._ring.setData(pos=np.log10(self._points[[index]]))
 
     def _save(self) -> None:
         take = self.document.take
@@ -117,7 +113,7 @@ class Compression(AnalysisPanel):
         choose_file_to_write(self.window(), "Save compressed", start, kinds, write)
 
 
-def _log_ticks(values: Sequence[float]) -> list[tuple[float, str]]:
+def _log_ticks(values: Floats) -> list[tuple[float, str]]:
     """Ticks at 1, 2 and 5 times the powers of ten around these values: each one's logarithm, and its text."""
     powers = range(int(np.floor(np.log10(min(values)))), int(np.log10(max(values))) + 2)
     return [(np.log10(factor) + power, f"{factor * 10.0**power:g}") for power in powers for factor in (1, 2, 5)]

@@ -6,15 +6,15 @@ from unocclude.analysis.groups import find_groups, subjects_note
 from unocclude.body.groups.naming import Groups
 from unocclude.data.errors import counted
 from unocclude_app.controllers.controller import Context
-from unocclude_app.panels.analyses.analysis_panel import AnalysisPanel, MethodItem, method_box
+from unocclude_app.panels.analyses.analysis_panel import AnalysisPanel, Items, method_box
 from unocclude_app.panels.analyses.plots import plot, show_affinity
 from unocclude_app.shell import theme
-from unocclude_app.shell.widgets import ActionButton, column, label, named, row, swatch
+from unocclude_app.shell.widgets import ActionButton, label, named, row, swatch
 
 _MOST_ROWS = 8  # of groups that show without scrolling
 _METHODS = {
-    "steadiness": MethodItem("Steady distances", "Markers that keep close to each other"),
-    "st2c": MethodItem("ST2C", "The paper's spatial affinity. Slower and less reliable, and it ignores names"),
+    "steadiness": ("Steady distances", "Markers that keep close to each other"),
+    "st2c": ("ST2C", "The paper's spatial affinity. Slower and less reliable, and it ignores names"),
 }
 
 
@@ -27,19 +27,18 @@ class Performers(AnalysisPanel):
             "Find &performers", self._find, "Group the markers by performer and prop"
         )
 
-    def build(self) -> None:
+    def build(self) -> Items:
         self.method = method_box(_METHODS)
-        self.count = named(QSpinBox(), "Number of performers and props")
+        help = "How many performers and props move in the take. Scenery does not count"
+        self.count = named(QSpinBox(), "Number of performers and props", help)
         self.count.setSpecialValueText("Auto")
-        self.count.setToolTip("How many performers and props move in the take. Scenery does not count")
         self.names = named(QListWidget(), "Groups")
         self._fit_names()
         self.note = label(role="warning", wrap=True)
-        self.note.hide()
         self._affinity = plot()
         top = row(self.method, label("Moving bodies"), self.count, ActionButton(self.find_action))
         caption = label("Affinity between the markers", "dim")
-        self.setLayout(column(top, self.names, self.note, caption, self._affinity, margins=(8, 6)))
+        return [top, self.names, self.note, caption, self._affinity]
 
     def clear(self) -> None:
         self.count.setValue(0)

@@ -8,11 +8,11 @@ from PySide6.QtWidgets import QComboBox
 from unocclude.analysis.primitives import HORIZON_COLUMNS, ChannelPrimitives, learn_primitives
 from unocclude.numerics.arrays import Floats
 from unocclude_app.controllers.controller import Context
-from unocclude_app.panels.analyses.analysis_panel import AnalysisPanel
+from unocclude_app.panels.analyses.analysis_panel import AnalysisPanel, Items
 from unocclude_app.panels.analyses.plots import picture, plot
 from unocclude_app.shell import theme
 from unocclude_app.shell.action_registry import Condition
-from unocclude_app.shell.widgets import ActionButton, column, label, named, row
+from unocclude_app.shell.widgets import ActionButton, label, named, row
 
 _SHAPE_SPACING = 1.1  # in widths of a shape
 _CURVE_HEIGHT = 3  # of the channel's own curve, in rows of activations
@@ -34,26 +34,22 @@ class Primitives(AnalysisPanel):
             "Predict from playhead", self._predict, when=Condition(lambda: self.gallery, "Learn primitives first.")
         )
 
-    def build(self) -> None:
+    def build(self) -> Items:
         self.channel = named(QComboBox(), "Channel")
         self._caption = label(role="dim", wrap=True)
         self.shapes = plot()
         self.shapes.setFixedHeight(70)
         self.activations = plot("frame")
         self.prediction = plot("frame")
-        self.setLayout(
-            column(
-                row(self.channel, ActionButton(self.learn_action)),
-                self._caption,
-                self.shapes,
-                self.activations,
-                ActionButton(self.predict_action),
-                self.prediction,
-                margins=(8, 6),
-            )
-        )
         self.document.selection_changed.connect(self._list_channels)
-        self.clear()
+        return [
+            row(self.channel, ActionButton(self.learn_action)),
+            self._caption,
+            self.shapes,
+            self.activations,
+            ActionButton(self.predict_action),
+            self.prediction,
+        ]
 
     def clear(self) -> None:
         self.gallery = None
@@ -61,7 +57,6 @@ class Primitives(AnalysisPanel):
             widget.clear()
         self._caption.setText("Select a track and a channel.")
         self._list_channels()
-        self.registry.refresh()
 
     def _list_channels(self) -> None:
         axes = list(self.document.take[self.document.selection.track].axes)

@@ -16,19 +16,17 @@ from unocclude.runtime.progress import Progress
 from unocclude_app.controllers.controller import Context
 from unocclude_app.dialogs import questions
 from unocclude_app.dialogs.files import choose_folder
-from unocclude_app.panels.analyses.analysis_panel import AnalysisPanel, MethodItem, method_box
-from unocclude_app.panels.analyses.segmenting import keep_segments
-from unocclude_app.shell.widgets import ActionButton, column, label, row
+from unocclude_app.panels.analyses.analysis_panel import AnalysisPanel, Items, method_box
+from unocclude_app.shell.widgets import ActionButton, label, row
 
 _FOLDER_KEY = "examples"
 _METHODS = {
-    "svd": MethodItem("Singular vectors", "Cuts and labels the take by its likeness to each example"),
-    "five-phase": MethodItem(
-        "Five phases", "As published by Li and others. Needs examples made in the same place, facing the same way"
+    "svd": ("Singular vectors", "Cuts and labels the take by its likeness to each example"),
+    "five-phase": (
+        "Five phases",
+        "As published by Li and others. Needs examples made in the same place, facing the same way",
     ),
-    "primitives": MethodItem(
-        "Motion primitives", "Labels each action by when its primitives occur. Needs many examples"
-    ),
+    "primitives": ("Motion primitives", "Labels each action by when its primitives occur. Needs many examples"),
 }
 _FIVE_PHASE_CAUTION = (
     "Five phases gives wrong labels wherever the performer stands elsewhere or faces another way than in the examples."
@@ -59,20 +57,17 @@ class Recognition(AnalysisPanel):
         )
         self._choose_folder_action = add("Choose folder…", lambda: self._ask_folder(lambda folder: None))
 
-    def build(self) -> None:
+    def build(self) -> Items:
         self.method = method_box(_METHODS)
         self._folder_caption = label(role="dim", wrap=True)
-        self.setLayout(
-            column(
-                self._folder_caption,
-                ActionButton(self._choose_folder_action),
-                row(self.method, ActionButton(self.label_action)),
-                row(ActionButton(self.add_example_action), ActionButton(self.similar_action)),
-                None,
-                margins=(8, 6),
-            )
-        )
         self._show_folder()
+        return [
+            self._folder_caption,
+            ActionButton(self._choose_folder_action),
+            row(self.method, ActionButton(self.label_action)),
+            row(ActionButton(self.add_example_action), ActionButton(self.similar_action)),
+            None,
+        ]
 
     def _show_folder(self) -> None:
         self.ensure_built()
@@ -102,7 +97,7 @@ class Recognition(AnalysisPanel):
             examples = read_library(folder, progress.part(0, 0.3))
             return label_from_examples(take, examples, method, progress.part(0.3, 1))
 
-        keep = partial(keep_segments, self.window(), self.document, "Label from examples", self.document.take)
+        keep = partial(self.keep_segments, "Label from examples", self.document.take)
         self.analyse("Recognising", work, keep)
         if method == "five-phase":
             self.document.note([_FIVE_PHASE_CAUTION])

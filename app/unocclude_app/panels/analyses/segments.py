@@ -11,12 +11,11 @@ from unocclude.data.take import Take
 from unocclude_app.controllers.controller import Context
 from unocclude_app.dialogs import questions
 from unocclude_app.dialogs.forms import text_field
-from unocclude_app.panels.analyses.analysis_panel import AnalysisPanel, MethodItem, method_box
+from unocclude_app.panels.analyses.analysis_panel import AnalysisPanel, Items, method_box
 from unocclude_app.panels.analyses.plots import plot, show_affinity
-from unocclude_app.panels.analyses.segmenting import keep_segments
 from unocclude_app.shell import theme
 from unocclude_app.shell.action_registry import Condition
-from unocclude_app.shell.widgets import ActionButton, column, label, row
+from unocclude_app.shell.widgets import ActionButton, label, row
 
 _TITLES = {"changes": "Changes of motion", "dynammo": "DynaMMo", "st2c": "ST2C"}
 
@@ -37,21 +36,17 @@ class Segments(AnalysisPanel):
             when=Condition(lambda: self.document.selected_segment, "Click an action in the strip first."),
         )
 
-    def build(self) -> None:
-        self.method = method_box({name: MethodItem(_TITLES[name], help) for name, help in SEGMENTERS.items()})
+    def build(self) -> Items:
+        self.method = method_box({name: (_TITLES[name], help) for name, help in SEGMENTERS.items()})
         self._affinity = plot()
         self.curve = plot("frame", "error")
-        self.curve.hide()
-        self.setLayout(
-            column(
-                row(self.method, ActionButton(self.find_action)),
-                row(ActionButton(self.rename_action), ActionButton(self._export_clip_action)),
-                label("Affinity between moments of the take", "dim"),
-                self._affinity,
-                self.curve,
-                margins=(8, 6),
-            )
-        )
+        return [
+            row(self.method, ActionButton(self.find_action)),
+            row(ActionButton(self.rename_action), ActionButton(self._export_clip_action)),
+            label("Affinity between moments of the take", "dim"),
+            self._affinity,
+            self.curve,
+        ]
 
     def clear(self) -> None:
         self._affinity.clear()
@@ -64,7 +59,7 @@ class Segments(AnalysisPanel):
 
     def _show(self, analysed: Take, segmentation: Segmentation) -> None:
         segments = segmentation.segments
-        keep_segments(self.window(), self.document, "Find actions", analysed, segments)
+        self.keep_segments("Find actions", analysed, segments)
         show_affinity(self._affinity, segmentation.affinity)
         self.curve.clear()
         self.curve.setVisible(segmentation.curve is not None)

@@ -4,11 +4,11 @@ import math
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import QScrollBar
 
 from unocclude.data.gaps import Gap
 from unocclude_app.shell.widgets import scaled_font
 from unocclude_app.state.document import Document
-from unocclude_app.views.heatmap.scroll_bar import MarkedScrollBar
 from unocclude_app.views.mouse import wheel_notches
 from unocclude_app.views.time_axis import LEFT_MARGIN, MIN_BAR_WIDTH, RIGHT_MARGIN
 from unocclude_app.views.track_axis import TrackAxis
@@ -34,7 +34,7 @@ class HeatmapLayout(TrackAxis):
         self.setFont(scaled_font(self, _FONT_SCALE))
         self._min_row_height = max(_MIN_ROW_HEIGHT, self.fontMetrics().ascent() + 1)
         self._requested_row_height = 0.0
-        self.scroll_bar = MarkedScrollBar(self)
+        self.scroll_bar = QScrollBar(self)
         self.scroll_bar.valueChanged.connect(self.redraw)
 
     @property

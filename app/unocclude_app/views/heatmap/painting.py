@@ -12,6 +12,7 @@ from unocclude.workflows.outline import Section
 from unocclude.workflows.track_names import fitted_names
 from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import RIGHT
+from unocclude_app.state.entries import State
 from unocclude_app.views.heatmap.layout import RULER_HEIGHT, HeatmapLayout
 from unocclude_app.views.heatmap.slip_layer import SlipLayer
 from unocclude_app.views.heatmap.status_layer import StatusLayer
@@ -28,6 +29,8 @@ _NAME_WIDTH = _NAME_RIGHT - 8
 _NAME_BOX_HEIGHT = 40  # more than any line of text, which is centred in it
 _GROUP_BAR_LEFT = 2
 _GROUP_BAR_WIDTH = 4
+_MARK_WIDTH = 4  # behind the scroll bar
+_MARK_HEIGHT = 2
 _PLAYHEAD_HALF_WIDTH = 4
 _PLAYHEAD_HEIGHT = 6
 _OFF_SCREEN_MARGIN = 4  # rectangles are cut this far outside the widget, where the cut edge does not show
@@ -61,16 +64,14 @@ class HeatmapPainter:
             self._read_tracks()
         layout = self._layout
         self._paint_ruler(painter)
-        self._paint_summary(painter)
-        painter.setClipRect(0, RULER_HEIGHT, layout.width(), layout.height())
-        self._paint_names(painter)
-        self._paint_groups(painter)
-        painter.setClipRect(LEFT_MARGIN, RULER_HEIGHT, self._layout.frames_width, layout.height())
+        if layout.scroll_bar.maximum():
+            self._paint_summaries(painter)
+        painter.setClipRect(0, RULER_HEIGHT, LEFT_MARGIN + layout.frames_width, layout.height())
         self._paint_bars(painter)
         self._paint_rules(painter)
+        self._paint_names(painter)
+        painter.setClipRect(LEFT_MARGIN, RULER_HEIGHT, layout.frames_width, layout.height())
         self._paint_selection(painter)
-        painter.setClipRect(0, RULER_HEIGHT, LEFT_MARGIN + self._layout.frames_width, layout.height())
-        self._paint_section_rules(painter)
 
     def _read_tracks(self) -> None:
         sections = self._document.track_view.sections
@@ -99,14 +100,24 @@ class HeatmapPainter:
             label_area = QRectF(x - _TICK_LABEL_WIDTH / 2, 0, _TICK_LABEL_WIDTH, tick_top)
             painter.drawText(label_area, Qt.AlignmentFlag.AlignCenter, str(number))
 
-    def _paint_summary(self, painter: QPainter) -> None:
-        """Only while some rows are scrolled out of sight."""
-        if self._layout.scroll_bar.maximum() and not self.slip_layer:
+    def _paint_summaries(self, painter: QPainter) -> None:
+        """For rows out of sight: all bars in one line, and a mark behind the scroll bar for each row with work."""
+        if not self.slip_layer:
             area = QRectF(LEFT_MARGIN, _TICK_BOTTOM, self._layout.frames_width, _SUMMARY_HEIGHT)
             painter.drawImage(area, self._status_layer.summary())
+        bar = self._layout.scroll_bar.geometry()
+        for row, track in enumerate(self._layout.track_of_row):
+            counts = self._document.entries.rows[track].counts
+            if counts[State.MISSING] or counts[State.SUSPECT]:
+                top = bar.top() + (row + 0.5) / len(self._layout.track_of_row) * (bar.height() - _MARK_HEIGHT)
+                mark = QRectF(bar.left() + (bar.width() - _MARK_WIDTH) / 2, top, _MARK_WIDTH, _MARK_HEIGHT)
+                painter.fillRect(mark, QColor(theme.STATES[State.MISSING]))
 
     def _paint_names(self, painter: QPainter) -> None:
-        """Those of selected tracks are coloured, and those of rows with no bar in view are dim."""
+        """Those of selected tracks are coloured, and those of rows with no bar in view are dim.
+
+        If there is more than one performer, each has a coloured bar beside its rows.
+        """
         layout = self._layout
         selected = self._document.selection.tracks
         rows_with_bars = self._status_layer.rows_with_bars()
@@ -117,15 +128,8 @@ class HeatmapPainter:
                 painter.setPen(QColor(theme.TEXT if row in rows_with_bars else theme.DIM))
             box = QRectF(0, layout.y_of(row + 0.5) - _NAME_BOX_HEIGHT / 2, _NAME_RIGHT, _NAME_BOX_HEIGHT)
             painter.drawText(box, RIGHT, self._fitted_names[layout.track_of_row[row]])
-
-    def _paint_groups(self, painter: QPainter) -> None:
-        """A coloured bar beside each performer's rows, if there is more than one performer."""
-        layout = self._layout
-        if len(self._document.overview.groups.members) < 2:
-            return
-        for row in layout.visible_rows:
             group = self._section_of(row).group
-            if group is not None:
+            if group is not None and len(self._document.overview.groups.members) > 1:
                 bar = QRectF(_GROUP_BAR_LEFT, layout.y_of(row), _GROUP_BAR_WIDTH, layout.row_height)
                 painter.fillRect(bar, QColor(theme.group_colour(group)))
 
@@ -141,19 +145,12 @@ class HeatmapPainter:
         painter.drawImage(area, image)
 
     def _paint_rules(self, painter: QPainter) -> None:
-        """The lines between the rows."""
-        layout = self._layout
-        painter.setPen(QPen(theme.tinted(theme.BASE, _RULE_OPACITY), 0))
-        tops = [layout.y_of(row) for row in layout.visible_rows]
-        painter.drawLines([QLineF(0, top, self._layout.width(), top) for top in tops])
-
-    def _paint_section_rules(self, painter: QPainter) -> None:
-        """A line across names and bars where a body part or a performer begins."""
-        painter.setPen(QPen(QColor(theme.FAINT), 0))
+        """The lines between the rows. They are light where a body part or a performer begins."""
         for above, row in pairwise(self._layout.visible_rows):
-            if self._section_of(row) is not self._section_of(above):
-                top = self._layout.y_of(row)
-                painter.drawLine(QLineF(0, top, self._layout.width(), top))
+            begins = self._section_of(row) is not self._section_of(above)
+            painter.setPen(QPen(QColor(theme.FAINT) if begins else theme.tinted(theme.BASE, _RULE_OPACITY), 0))
+            top = self._layout.y_of(row)
+            painter.drawLine(QLineF(0, top, self._layout.width(), top))
 
     def _paint_selection(self, painter: QPainter) -> None:
         """A tint on the selected tracks, a dashed box around the region, and an outline around each selected gap."""

@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QToolButton
 from unocclude_app.shell.action_registry import ActionRegistry, Condition
 from unocclude_app.shell.widgets import named, tip
 from unocclude_app.state.document import Document
-from unocclude_app.state.entries import State
 from unocclude_app.views.descriptions import describe
 from unocclude_app.views.heatmap.layout import RULER_HEIGHT, HeatmapLayout
 from unocclude_app.views.heatmap.painting import HeatmapPainter
@@ -83,15 +82,11 @@ class Heatmap(HeatmapLayout):
     def _rebuild_bars(self) -> None:
         self._painter.are_bars_stale = True
         self.fit_scroll_bar()
-        counts = [self.document.entries.rows[track].counts for track in self.track_of_row]
-        with_work = [row for row, count in enumerate(counts) if count[State.MISSING] or count[State.SUSPECT]]
-        self.scroll_bar.set_marks([(row + 0.5) / len(counts) for row in with_work])
 
     def tooltip_at(self, point: QPointF) -> str:
-        tracks = self.tracks_between(point.y(), point.y())
-        if not tracks or point.y() < RULER_HEIGHT:
+        track = self.track_at(point)
+        if not track:
             return ""
-        track = tracks[0]
         if point.x() < LEFT_MARGIN:
             index = self.document.take.index(track)
             section = next(each for each in self.document.track_view.sections if index in each.tracks)
