@@ -3,8 +3,6 @@
 All else of ours is imported inside `main`, which answers Ctrl+C from its first line on.
 """
 
-import atexit
-import gc
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
@@ -14,8 +12,6 @@ _INTERRUPTED = 130  # the exit code that a shell gives for SIGINT
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line of this process, or these arguments inside another program."""
-    if arguments is None:
-        atexit.register(gc.freeze)  # or Python searches all of scipy for garbage as it exits, which takes 0.15 s
     try:
         from unocclude_app.cli.interrupts import interrupts_at_safe_points
 

@@ -7,8 +7,9 @@ from types import ModuleType
 
 from unocclude import __version__
 from unocclude.data.errors import FileError, UnoccludeError
+from unocclude_app.cli.arguments import Arguments, Parser
 from unocclude_app.cli.blas import use_one_blas_thread
-from unocclude_app.cli.terminal import Parser, print_error
+from unocclude_app.cli.terminal import Answer, print_answer, print_error
 from unocclude_app.cli.wildcards import expand_wildcards
 
 _BROKEN_PIPE = 141  # the exit code that a shell gives for SIGPIPE
@@ -33,7 +34,7 @@ _COMMANDS = (
 def run_command(words: Sequence[str]) -> int:
     """Returns the exit code."""
     try:
-        return _parse_and_run(list(words))
+        return _parse_and_run(words)
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         return _BROKEN_PIPE
     except UnoccludeError as error:
@@ -45,20 +46,21 @@ def run_command(words: Sequence[str]) -> int:
     return 1
 
 
-def _parse_and_run(words: list[str]) -> int:
-    if not words or words[0] not in _COMMANDS:
-        return _run(_module("editor"), _main_parser(), words)
-    name = words.pop(0)
-    command = _module(name)
-    return _run(command, Parser(prog=f"unocclude {name}", description=command.__doc__), words)
-
-
-def _run(command: ModuleType, parser: Parser, words: list[str]) -> int:
+def _parse_and_run(words: Sequence[str]) -> int:
+    if words and words[0] in _COMMANDS:
+        name, *words = words
+        command = _module(name)
+        parser = Parser(prog=f"unocclude {name}", description=command.__doc__)
+    else:
+        command = _module("editor")
+        parser = _main_parser()
     command.declare(parser)
     use_one_blas_thread()
-    arguments = parser.parse_intermixed_args(words)
+    arguments = parser.parse_intermixed_args(words, Arguments(json=False))
     expand_wildcards(arguments)
-    return int(command.run(arguments))
+    answer: Answer = command.run(arguments)
+    print_answer(answer, as_json=arguments.json)
+    return answer.exit_code
 
 
 def _module(name: str) -> ModuleType:

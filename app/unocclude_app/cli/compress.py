@@ -1,24 +1,19 @@
 """Write a lossy, compressed take; or, without -o, list what each setting would lose."""
 
-import argparse
 from pathlib import Path
 
 from unocclude.analysis.compression import CompressionSetting, trade_offs, write_compressed
+from unocclude.data.take import Take
 from unocclude.data.wording import amount
 from unocclude.papers.dynammo.compression import SCHEMES
-from unocclude_app.cli.arguments import (
-    declare_input,
-    declare_json,
-    declare_overwrite,
-    input_take,
-    protect_inputs,
-)
-from unocclude_app.cli.terminal import print_json, print_table, print_written, progress_bar
+from unocclude.runtime.progress import Progress
+from unocclude_app.cli.arguments import Arguments, Parser
+from unocclude_app.cli.terminal import Answer, Table, as_notes
 
 
-def declare(parser: argparse.ArgumentParser) -> None:
+def declare(parser: Parser) -> None:
     defaults = CompressionSetting()
-    declare_input(parser)
+    parser.add_input()
     parser.add_argument("-o", "--output", metavar="OUT", type=Path, help="a .unoz file")
     parser.add_argument("--scheme", choices=SCHEMES, default=defaults.scheme, help="default: %(default)s")
     parser.add_argument(
@@ -27,43 +22,31 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--every", metavar="K", type=int, default=defaults.every, help="frames to a stored state; default: %(default)s"
     )
-    declare_overwrite(parser)
-    declare_json(parser)
+    parser.add_switches("--overwrite-source", "--json")
 
 
-def run(arguments: argparse.Namespace) -> int:
-    if arguments.output:
-        _compress(arguments)
-    else:
-        _list_trade_offs(arguments)
-    return 0
-
-
-def _compress(arguments: argparse.Namespace) -> None:
-    protect_inputs(arguments, [arguments.output])
-    with progress_bar("Compressing") as progress:
-        take = input_take(arguments, progress.part(0, 0.1))
-        setting = CompressionSetting(arguments.scheme, arguments.hidden, arguments.every)
-        result = write_compressed(take, setting, arguments.output, progress.part(0.1, 1))
+def run(arguments: Arguments) -> Answer:
+    with arguments.opened("Compressing") as (take, progress):
+        if not arguments.output:
+            return _list_trade_offs(take, progress)
+        result = write_compressed(take, arguments.settings(CompressionSetting), arguments.output, progress)
     figures = {"ratio": result.ratio, "error": result.error, "worst": result.worst, "unit": result.unit}
-    note = f"Lossy, at {result.ratio:.1f} to 1: {result.loss}."
-    print_written(arguments.output, [note], figures, as_json=arguments.json)
+    notes = [f"Lossy, at {result.ratio:.1f} to 1: {result.loss}."]
+    return Answer(
+        {"output": str(arguments.output), **figures, "warnings": notes}, [f"Wrote {arguments.output}", *as_notes(notes)]
+    )
 
 
-def _list_trade_offs(arguments: argparse.Namespace) -> None:
-    """Print the compression ratio and the error of each of a range of settings."""
-    with progress_bar("Compressing") as progress:
-        take = input_take(arguments, progress.part(0, 0.1))
-        results, unit = trade_offs(take, progress.part(0.1, 1))
-    if arguments.json:
-        settings = [
-            {**result.setting._asdict(), "ratio": result.ratio, "error": result.error, "worst": result.worst}
-            for result in results
-        ]
-        print_json({"unit": unit, "settings": settings})
-        return
+def _list_trade_offs(take: Take, progress: Progress) -> Answer:
+    """The compression ratio and the error of each of a range of settings."""
+    results, unit = trade_offs(take, progress)
+    settings = [
+        {**result.setting._asdict(), "ratio": result.ratio, "error": result.error, "worst": result.worst}
+        for result in results
+    ]
     rows = [
         [*map(str, result.setting), f"{result.ratio:.1f}", amount(result.error, unit), amount(result.worst, unit)]
         for result in results
     ]
-    print_table(("Scheme", "Hidden", "Every", "Ratio", "Error", "Worst"), rows, numeric=(1, 2, 3, 4, 5))
+    table = Table(("Scheme", "Hidden", "Every", "Ratio", "Error", "Worst"), rows, numeric=(1, 2, 3, 4, 5))
+    return Answer({"unit": unit, "settings": settings}, [table])

@@ -9,23 +9,12 @@ from unocclude.io.files import require_known
 from unocclude.solving.mapping import read_corrections
 from unocclude.workflows.convert import Conversion, NewMarker, prepare_conversion
 from unocclude.workflows.inputs import file_name
-from unocclude_app.cli.arguments import (
-    declare_input,
-    declare_json,
-    declare_markers,
-    declare_output_safety,
-    declare_strict,
-    frame_slice,
-    input_take,
-    named_input,
-    protect_inputs,
-)
-from unocclude_app.cli.terminal import progress_bar
-from unocclude_app.cli.writing import write_and_report
+from unocclude_app.cli.arguments import Arguments, Parser, frame_slice
+from unocclude_app.cli.terminal import Answer
 
 
-def declare(parser: argparse.ArgumentParser) -> None:
-    declare_input(parser)
+def declare(parser: Parser) -> None:
+    parser.add_input()
     parser.add_argument(
         "output", metavar="OUT", type=Path, help="the file to write; for BVH, FBX and GLB, markers are solved"
     )
@@ -61,41 +50,19 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--to-up", type=str.upper, choices=UP_AXES, metavar="AXIS", help="turn the take so that this is up")
     parser.add_argument("--mapping", metavar="M", type=Path, help="a JSON file of markers' body parts, for solving")
     parser.add_argument("--allow-unsound", action="store_true", help="write a solved skeleton that is judged unsound")
-    declare_markers(parser)
-    declare_strict(parser)
-    declare_output_safety(parser)
-    declare_json(parser)
+    parser.add_switches("--markers", "--strict", "--overwrite-source", "--dry-run", "--json")
 
 
-def run(arguments: argparse.Namespace) -> int:
-    output: Path = arguments.output
-    conversion = Conversion(
-        frames=arguments.frames,
-        trim=arguments.trim,
-        delete=arguments.delete,
-        delete_strays=arguments.delete_strays,
-        rename=arguments.rename,
-        add=arguments.add_marker,
-        rate=arguments.to_rate,
-        units=arguments.to_units,
-        up=arguments.to_up,
-        mapping=read_corrections(arguments.mapping) if arguments.mapping else {},
-        allow_unsound=arguments.allow_unsound,
-        strict=arguments.strict,
-        markers=arguments.markers,
-    )
-    require_known(output)
-    protect_inputs(arguments, [output])
-    with progress_bar(output.name) as progress:
-        take = input_take(arguments, progress.part(0, 0.2))
+def run(arguments: Arguments) -> Answer:
+    mapping = read_corrections(arguments.mapping) if arguments.mapping else {}
+    conversion = arguments.settings(Conversion, mapping=mapping)
+    require_known(arguments.output)
+    with arguments.opened(arguments.output.name) as (take, progress):
         try:
-            export = prepare_conversion(
-                take, conversion, output, progress.part(0.2, 1), overwrite_source=arguments.overwrite_source
-            )
+            export = prepare_conversion(take, conversion, arguments.output, progress)
         except FormatError as error:
-            raise FileError(file_name(named_input(arguments)), error) from error
-    write_and_report(export.with_notes(*take.warnings), arguments)
-    return 0
+            raise FileError(file_name(arguments.source), error) from error
+    return arguments.write(export.with_notes(*take.warnings))
 
 
 def _renaming(text: str) -> tuple[str, str]:

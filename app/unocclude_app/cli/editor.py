@@ -1,22 +1,22 @@
 """Open the editor."""
 
-import argparse
-
 from unocclude.data.errors import UnoccludeError
-from unocclude_app.cli.arguments import declare_input, named_input, reading
+from unocclude.data.reading import Reading
+from unocclude_app.cli.arguments import Arguments, Parser
 from unocclude_app.cli.display import display_problem
+from unocclude_app.cli.terminal import Answer
 
 
-def declare(parser: argparse.ArgumentParser) -> None:
-    declare_input(parser)
+def declare(parser: Parser) -> None:
+    parser.add_input()
 
 
-def run(arguments: argparse.Namespace) -> int:
-    first = named_input(arguments) if arguments.file or arguments.demo else None
+def run(arguments: Arguments) -> Answer:
+    first = arguments.source if arguments.file or arguments.demo else None
     if problem := display_problem():
         raise UnoccludeError(problem)
     try:
         from unocclude_app.shell.application import run_editor
     except ImportError as error:
         raise UnoccludeError(f"Qt cannot be loaded: {error}. Install that library, or reinstall PySide6") from error
-    return run_editor(first, reading(arguments))
+    return Answer(exit_code=run_editor(first, arguments.settings(Reading)))

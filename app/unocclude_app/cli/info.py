@@ -1,32 +1,22 @@
 """Describe a take and list its gaps."""
 
-import argparse
-
 from unocclude.data.errors import counted
 from unocclude.data.take import Take, Track
 from unocclude.data.wording import frame_range, summary
 from unocclude.runtime.progress import Progress
 from unocclude.workflows.inputs import file_name
-from unocclude_app.cli.arguments import declare_input, declare_json, input_take, named_input
-from unocclude_app.cli.terminal import print_json, print_line, print_table
+from unocclude_app.cli.arguments import Arguments, Parser
+from unocclude_app.cli.terminal import Answer, Lines, Table, as_notes
 
 
-def declare(parser: argparse.ArgumentParser) -> None:
-    declare_input(parser)
-    declare_json(parser)
+def declare(parser: Parser) -> None:
+    parser.add_input()
+    parser.add_switches("--json")
 
 
-def run(arguments: argparse.Namespace) -> int:
-    take = input_take(arguments, Progress())
-    if arguments.json:
-        print_json(_as_json(take))
-    else:
-        _print_description(take, file_name(named_input(arguments)))
-    return 0
-
-
-def _as_json(take: Take) -> dict[str, object]:
-    return {
+def run(arguments: Arguments) -> Answer:
+    take = arguments.read(Progress())
+    facts = {
         "frames": take.frames,
         "rate": take.rate,
         "units": take.units,
@@ -37,18 +27,18 @@ def _as_json(take: Take) -> dict[str, object]:
         "assumed": take.assumed,
         "warnings": take.warnings,
     }
+    return Answer(facts, _describe(take, file_name(arguments.source)))
 
 
-def _print_description(take: Take, name: str) -> None:
+def _describe(take: Take, name: str) -> Lines:
     gaps = take.gaps()
     missing_fraction = sum(gap.length for gap in gaps) / (take.frames * len(take.tracks))
-    print_line(f"{name}: {summary(take)}")
-    print_line(f"{counted(len(gaps), 'gap')}, {missing_fraction:.1%} of all samples")
+    yield f"{name}: {summary(take)}"
+    yield f"{counted(len(gaps), 'gap')}, {missing_fraction:.1%} of all samples"
     rows = [_table_row(take, track) for track in take.tracks if track.gaps]
     if rows:
-        print_table(("Track", "Gaps", "Frames missing", "Longest"), rows, numeric=(1, 2, 3))
-    for warning in take.warnings:
-        print_line(f"Note: {warning}")
+        yield Table(("Track", "Gaps", "Frames missing", "Longest"), rows, numeric=(1, 2, 3))
+    yield from as_notes(take.warnings)
 
 
 def _table_row(take: Take, track: Track) -> list[str]:

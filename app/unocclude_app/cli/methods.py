@@ -1,21 +1,19 @@
 """List the fill methods and their options."""
 
-import argparse
 from collections.abc import Iterator
 
 from unocclude.filling.methods import METHODS
 from unocclude.filling.options import Option, declared_options
-from unocclude_app.cli.terminal import print_line
+from unocclude_app.cli.arguments import Arguments, Parser
+from unocclude_app.cli.terminal import Answer
 
 
-def declare(parser: argparse.ArgumentParser) -> None:
+def declare(parser: Parser) -> None:
     """This command takes no arguments."""
 
 
-def run(arguments: argparse.Namespace) -> int:
-    for line in markdown_lines():
-        print_line(line)
-    return 0
+def run(arguments: Arguments) -> Answer:
+    return Answer(text=markdown_lines())
 
 
 def markdown_lines() -> Iterator[str]:

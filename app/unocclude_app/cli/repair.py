@@ -1,12 +1,12 @@
 """Fill the gaps and write the result."""
 
-import argparse
 import json
 import math
 from collections import Counter
 from pathlib import Path
 
 from unocclude.data.errors import FileError, UnoccludeError, counted
+from unocclude.data.reading import Reading
 from unocclude.filling.methods import DEFAULT_METHOD, METHODS
 from unocclude.filling.options import parse_options
 from unocclude.filling.scope import OUT_OF_VIEW, Scope
@@ -21,23 +21,13 @@ from unocclude.workflows.batch.summary import Summary
 from unocclude.workflows.export import require_markers_fit
 from unocclude.workflows.inputs import Input, file_name, open_references, open_take
 from unocclude.workflows.repair import Recipe
-from unocclude_app.cli.arguments import (
-    declare_input,
-    declare_json,
-    declare_markers,
-    declare_overwrite,
-    declare_references,
-    declare_strict,
-    option_values,
-    reading,
-)
+from unocclude_app.cli.arguments import Arguments, Parser, option_values
 from unocclude_app.cli.check import declare_sensitivity
-from unocclude_app.cli.terminal import print_error, print_json, print_line, progress_bar
-from unocclude_app.cli.writing import warn_of_loss
+from unocclude_app.cli.terminal import Answer, print_error, print_line, progress_bar, warn_of_loss
 
 
-def declare(parser: argparse.ArgumentParser) -> None:
-    declare_input(parser, several=True)
+def declare(parser: Parser) -> None:
+    parser.add_input(several=True)
     add = parser.add_argument
     add("-o", "--output", metavar="OUT", type=Path, required=True, help="the file to write; for several, a folder")
     add("--method", choices=METHODS, default=DEFAULT_METHOD, help="default: %(default)s")
@@ -53,7 +43,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--everywhere", action="store_true", help="also fill where the performer is out of view")
     add("--trim", action="store_true", help="first cut off the ends where nobody is in view")
     add("--label", action="store_true", help="first give unlabelled fragments to their markers")
-    declare_references(parser)
+    parser.add_references()
     add("--fix-suspects", action="store_true", help="first mend what `unocclude check` finds, unless disputed")
     declare_sensitivity(parser)
     add("--denoise", action="store_true", help="also take the jitter out of the measured samples, with ST2C")
@@ -62,25 +52,22 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--skip-done", action="store_true", help="keep what an earlier run made of the same takes with the same flags")
     formats = [file_format.name for file_format in EXPORT_FORMATS]
     add("--format", type=str.lower, choices=formats, help="of the takes in the folder OUT; default: each one's own")
-    declare_markers(parser)
-    declare_strict(parser)
-    declare_overwrite(parser)
-    declare_json(parser)
+    parser.add_switches("--markers", "--strict", "--overwrite-source", "--json")
 
 
-def run(arguments: argparse.Namespace) -> int:
+def run(arguments: Arguments) -> Answer:
     recipe = _recipe(arguments)
     if arguments.report and arguments.report.suffix.lower() in ALL_SUFFIXES:
         raise FileError(arguments.report, "a report is JSON or HTML, and must not take the place of a take")
     if arguments.jobs is not None and arguments.jobs < 1:
         raise UnoccludeError("--jobs must be 1 or more")
     inputs = _inputs(arguments)
-    folder = _output_folder(arguments, inputs)
+    is_shoot = len(inputs) > 1 or any(path.is_dir() for path in arguments.file)
+    folder = _output_folder(arguments, is_shoot)
     names = [file_name(each) for each in inputs]
     outputs = outputs_in(folder, names, FORMATS.get(arguments.format)) if folder else [arguments.output]
     if recipe.markers and (arguments.format or not folder):
         require_markers_fit(outputs[0])  # now, and not after the repairs
-    is_shoot = len(inputs) > 1 or any(path.is_dir() for path in arguments.file)
     if is_shoot:
         open_references(recipe.references, Progress())  # one that cannot be read would fail every take
     json_report, page = _report_paths(arguments, is_shoot)
@@ -92,7 +79,7 @@ def run(arguments: argparse.Namespace) -> int:
             source,
             output,
             recipe,
-            reading(arguments),
+            arguments.settings(Reading),
             recorded=is_shoot or arguments.skip_done,
             skip_done=arguments.skip_done,
             warn=warn_of_loss,
@@ -110,40 +97,29 @@ def run(arguments: argparse.Namespace) -> int:
     processes = (arguments.jobs or 1) if len(tasks) > 1 else 0
     with progress_bar(title) as progress, using_cores(arguments.jobs or core_count()):
         summaries = run_batch(tasks, processes, progress, tell, folder=folder)
-    _report(summaries, arguments, json_report, page)
-    return 1 if any(summary.error for summary in summaries) else 0
+    return _report(summaries, json_report, page, is_asked_for=page == arguments.report)
 
 
-def _recipe(arguments: argparse.Namespace) -> Recipe:
+def _recipe(arguments: Arguments) -> Recipe:
     method = METHODS[arguments.method]
-    return Recipe(
-        method=method.name,
+    return arguments.settings(
+        Recipe,
         options=parse_options(method.name, method.options, option_values(arguments.option)),
         max_error=arguments.max_error or (),
-        fix_suspects=arguments.fix_suspects,
-        sensitivity=arguments.sensitivity,
-        denoise=arguments.denoise,
-        overwrite_source=arguments.overwrite_source,
         scope=Scope(arguments.everywhere, arguments.max_gap),
-        trim=arguments.trim,
-        label=arguments.label,
-        strict=arguments.strict,
-        markers=arguments.markers,
         references=tuple(path.absolute() for path in arguments.reference),
     )
 
 
-def _report_paths(arguments: argparse.Namespace, is_shoot: bool) -> tuple[Path | None, Path | None]:
+def _report_paths(arguments: Arguments, is_shoot: bool) -> tuple[Path | None, Path | None]:
     """Where the JSON report goes, and where the page does."""
     if arguments.report and arguments.report.suffix.lower() in (".html", ".htm"):
         return None, arguments.report
     return arguments.report, arguments.output / DEFAULT_REPORT_NAME if is_shoot else None
 
 
-def _report(
-    summaries: list[Summary], arguments: argparse.Namespace, json_report: Path | None, page: Path | None
-) -> None:
-    """Write the reports that are due, and print the JSON if it was asked for."""
+def _report(summaries: list[Summary], json_report: Path | None, page: Path | None, *, is_asked_for: bool) -> Answer:
+    """Write the reports that are due. A page about nothing is due only if it is asked for."""
     reports = [summary.report for summary in summaries if summary.report]
     failures = [
         {"input": summary.source, "error": summary.error, "gaps": summary.lost_gaps}
@@ -151,19 +127,16 @@ def _report(
         if summary.error
     ]
     answer = {"takes": reports, "failed": failures}
-    if not reports and page != arguments.report:  # a page that nobody asked for, about nothing
-        page = None
     if json_report:
         write_atomically(json_report, json.dumps(answer, allow_nan=False).encode() + b"\n")
-    if page:
+    lines = []
+    if page and (reports or is_asked_for):
         write_report(summaries, page)
-    if arguments.json:
-        print_json(answer)
-    elif page:
-        print_line(f"Repaired {len(summaries) - len(failures):,} of {counted(len(summaries), 'take')}. Report: {page}")
+        lines = [f"Repaired {len(summaries) - len(failures):,} of {counted(len(summaries), 'take')}. Report: {page}"]
+    return Answer(answer, lines, exit_code=1 if failures else 0)
 
 
-def _inputs(arguments: argparse.Namespace) -> list[Input]:
+def _inputs(arguments: Arguments) -> list[Input]:
     inputs: list[Input] = [take for path in arguments.file for take in (takes_in(path) if path.is_dir() else [path])]
     inputs += [arguments.demo] if arguments.demo else []
     if not inputs:
@@ -171,14 +144,13 @@ def _inputs(arguments: argparse.Namespace) -> list[Input]:
     return inputs
 
 
-def _output_folder(arguments: argparse.Namespace, inputs: list[Input]) -> Path | None:
+def _output_folder(arguments: Arguments, is_shoot: bool) -> Path | None:
     """None if the output is one file."""
     output: Path = arguments.output
-    is_one_take = len(inputs) == 1 and not any(path.is_dir() for path in arguments.file)
     names_a_format = output.suffix.lower() in ALL_SUFFIXES
-    if output.is_dir() or (not names_a_format and (arguments.format or not is_one_take)):
+    if output.is_dir() or (not names_a_format and (arguments.format or is_shoot)):
         return output
-    if not is_one_take:
+    if is_shoot:
         raise FileError(output, "with several takes, the output is a folder")
     require_known(output)
     if arguments.format and format_of(output) is not FORMATS[arguments.format]:

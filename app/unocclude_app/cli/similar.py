@@ -1,15 +1,13 @@
 """Find the other moments of a take that move like some of its frames."""
 
-import argparse
-
 from unocclude.analysis.recognition import find_similar
-from unocclude_app.cli.arguments import declare_input, declare_json, frame_slice, input_take
-from unocclude_app.cli.segment import print_segments
-from unocclude_app.cli.terminal import progress_bar
+from unocclude_app.cli.arguments import Arguments, Parser, frame_slice
+from unocclude_app.cli.segment import segments_answer
+from unocclude_app.cli.terminal import Answer
 
 
-def declare(parser: argparse.ArgumentParser) -> None:
-    declare_input(parser)
+def declare(parser: Parser) -> None:
+    parser.add_input()
     parser.add_argument(
         "--frames",
         metavar="A:B",
@@ -17,13 +15,10 @@ def declare(parser: argparse.ArgumentParser) -> None:
         required=True,
         help="look for the motion of frames A up to but not including B, counted from 0",
     )
-    declare_json(parser)
+    parser.add_switches("--json")
 
 
-def run(arguments: argparse.Namespace) -> int:
-    with progress_bar("Searching") as progress:
-        take = input_take(arguments, progress.part(0, 0.2))
+def run(arguments: Arguments) -> Answer:
+    with arguments.opened("Searching") as (take, progress):
         stop = take.frames if arguments.frames.stop is None else arguments.frames.stop
-        segments = find_similar(take, arguments.frames.start or 0, stop, progress.part(0.2, 1))
-    print_segments(take, segments, as_json=arguments.json)
-    return 0
+        return segments_answer(take, find_similar(take, arguments.frames.start or 0, stop, progress))

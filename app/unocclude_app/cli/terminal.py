@@ -1,33 +1,37 @@
 """What the commands print. Names from files pass through as plain text, never as markup or control codes."""
 
-import argparse
 import json
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import NamedTuple
 
 from unocclude.runtime.progress import Progress
 from unocclude_app.cli.streams import encodable, is_terminal, write_error, write_output
 
-_USAGE_ERROR = 2  # the exit status that argparse uses
 _PIPED_TABLE_WIDTH = 200  # characters; wide, so that rows are not wrapped for a program that reads them
 
 
-class Parser(argparse.ArgumentParser):
-    """Reports a mistake in one line. It takes no abbreviated flags, which a new flag could make ambiguous."""
+class Table(NamedTuple):
+    headings: Sequence[str]
+    rows: Iterable[Sequence[str]]
+    numeric: Sequence[int] = ()  # the columns that are aligned to the right
 
-    def __init__(self, **settings: Any) -> None:
-        super().__init__(allow_abbrev=False, **settings)
 
-    def error(self, message: str) -> NoReturn:
-        print_error(f"{message} (see {self.prog} --help)")
-        self.exit(_USAGE_ERROR)
+Lines = Iterable[str | Table]
 
-    def _print_message(self, message: str, file: object = None) -> None:
-        """The help and the version pass through here. argparse itself would hide a failure to print them."""
-        write_output(message)
+
+class Answer(NamedTuple):
+    """What a command returns: the same result for a program, which asks for it with --json, and for a person."""
+
+    json: object = None
+    text: Lines = ()
+    exit_code: int = 0
+
+
+def as_notes(notes: Iterable[str]) -> list[str]:
+    return [f"Note: {note}" for note in notes if note]
 
 
 def printable(text: str) -> str:
@@ -39,7 +43,7 @@ def printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
-def print_line(text: str = "") -> None:
+def print_line(text: str) -> None:
     """Print one line on standard output."""
     write_output(f"{printable(text)}\n")
 
@@ -49,24 +53,31 @@ def print_error(text: str) -> None:
     write_error(f"unocclude: {printable(text)}\n")
 
 
-def print_json(answer: object) -> None:
-    """Print strict JSON on one line. NaN and infinity raise ValueError.
-
-    >>> print_json({"gaps": 2, "error": None})
-    {"gaps": 2, "error": null}
-    """
-    write_output(f"{json.dumps(answer, allow_nan=False)}\n")
+def warn_of_loss(output: Path, loss: str) -> None:
+    """On standard error, so that it is seen even when a program reads the JSON."""
+    print_error(f"warning: {output}: {loss}")
 
 
-def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], *, numeric: Sequence[int] = ()) -> None:
-    """Print a table. The columns whose indices are in `numeric` are aligned to the right."""
+def print_answer(answer: Answer, *, as_json: bool) -> None:
+    """JSON is strict, and on one line: NaN and infinity raise ValueError."""
+    if as_json:
+        write_output(f"{json.dumps(answer.json, allow_nan=False)}\n")
+        return
+    for line in answer.text:
+        if isinstance(line, Table):
+            _print_table(*line)
+        else:
+            print_line(line)
+
+
+def _print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], numeric: Sequence[int]) -> None:
     # Imported here, so that a command that prints no table starts sooner.
     from rich import box
     from rich.console import Console
-    from rich.table import Table
+    from rich.table import Table as RichTable
     from rich.text import Text
 
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False)
+    table = RichTable(box=box.SIMPLE_HEAD, show_edge=False)
     for column, heading in enumerate(headings):
         table.add_column(Text(heading), justify="right" if column in numeric else "left", overflow="fold")
     for row in rows:
@@ -99,18 +110,3 @@ def progress_bar(title: str) -> Iterator[Progress]:
 
         progress: Progress = Progress(report)
         yield progress
-
-
-def print_written(output: Path, notes: Sequence[str], figures: Mapping[str, object], *, as_json: bool) -> None:
-    """Report that a file was written. The `figures` appear only in JSON.
-
-    >>> print_written(Path("walk.c3d"), ["It is lossy."], {"ratio": 12}, as_json=False)
-    Wrote walk.c3d
-    Note: It is lossy.
-    """
-    if as_json:
-        print_json({"output": str(output), **figures, "warnings": notes})
-        return
-    print_line(f"Wrote {output}")
-    for note in notes:
-        print_line(f"Note: {note}")

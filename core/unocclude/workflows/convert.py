@@ -40,31 +40,30 @@ class Conversion:
     delete: Sequence[str] = ()
     delete_strays: bool = False  # ghosts, and markers that are never seen
     rename: Sequence[tuple[str, str]] = ()
-    add: Sequence[NewMarker] = ()
-    rate: float | None = None
-    units: str | None = None
-    up: str | None = None
+    add_marker: Sequence[NewMarker] = ()
+    to_rate: float | None = None
+    to_units: str | None = None
+    to_up: str | None = None
     mapping: Mapping[str, str] = field(default_factory=dict)  # of markers to body parts, for solving
     allow_unsound: bool = False  # write a solved skeleton even if no body is like it
     strict: bool = False  # write anew what other programs would refuse in the source's layout
     markers: bool = False  # write the markers, and no skeleton solved from them, where the format holds either
+    overwrite_source: bool = False
 
 
-def prepare_conversion(
-    take: Take, conversion: Conversion, path: Path, progress: Progress, *, overwrite_source: bool = False
-) -> Export:
+def prepare_conversion(take: Take, conversion: Conversion, path: Path, progress: Progress) -> Export:
     """Convert and encode the take, with a note on each step. Raises `FormatError` if markers cannot be solved."""
     take, notes = _with_new_structure(take, conversion, progress.part(0, 0.2))
 
     def in_new_space(take: Take) -> Take:
-        return convert_edit(take, units=conversion.units, up=conversion.up).apply(take)
+        return convert_edit(take, units=conversion.to_units, up=conversion.to_up).apply(take)
 
     if not needs_solving(take, path, markers=conversion.markers):
         export = prepare_export(
             in_new_space(take),
             path,
             progress.part(0.2, 1),
-            overwrite_source=overwrite_source,
+            overwrite_source=conversion.overwrite_source,
             strict=conversion.strict,
             markers=conversion.markers,
         )
@@ -137,10 +136,10 @@ def _with_new_structure(take: Take, conversion: Conversion, progress: Progress) 
         notes.append(f"Deleted {counted(len(deleted), 'track')}: {listed(deleted, 8)}.")
 
     take = rename_by_patterns_edit(take, dict(conversion.rename)).apply(take)
-    for marker in conversion.add:
+    for marker in conversion.add_marker:
         take = add_marker_edit(take, marker).apply(take)
-    if conversion.rate is not None:
-        take = resample_edit(take, conversion.rate, progress).apply(take)
+    if conversion.to_rate is not None:
+        take = resample_edit(take, conversion.to_rate, progress).apply(take)
     return take, notes
 
 

@@ -10,7 +10,7 @@ import unocclude
 from tests.app.cli.test_commands import run
 from tests.core.cleaning.test_trimming import late_and_early
 from tests.core.io.formats.c3d_samples import sample
-from unocclude_app.cli import writing
+from unocclude_app.cli import terminal
 
 
 def test_convert_makes_every_change_in_one_go(source, tmp_path):
@@ -62,7 +62,7 @@ def test_a_loss_is_said_before_anything_is_written(words, tmp_path, monkeypatch)
     monkeypatch.chdir(tmp_path)
     (tmp_path / "in.c3d").write_bytes(sample(84, True, frames=40))
     warnings = []
-    monkeypatch.setattr(writing, "print_error", lambda text: warnings.append((text, (tmp_path / "out.trc").exists())))
+    monkeypatch.setattr(terminal, "print_error", lambda text: warnings.append((text, (tmp_path / "out.trc").exists())))
     assert run(*words.split()) == 0
     assert warnings == [
         ("warning: out.trc: Not carried over from the source: 2 analog channels and 1 model output.", False)
