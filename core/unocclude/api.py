@@ -1,4 +1,4 @@
-"""The public forms of edits and analyses: plain arguments in, plain values out. docs/api.md lists them."""
+"""The public names, with the public forms of edits and analyses: plain arguments in, plain values out."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -13,15 +13,20 @@ from unocclude.analysis.recognition import find_similar
 from unocclude.analysis.segments import SEGMENTERS, Segment, find_segments
 from unocclude.cleaning.remedies import mend_edit, safe_to_fix
 from unocclude.cleaning.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
-from unocclude.data.edits import commit
+from unocclude.data.edits import commit, mark
 from unocclude.data.edits.frames import extend_edit, resample_edit, trim_edit
 from unocclude.data.edits.space import convert_edit
 from unocclude.data.errors import UnoccludeError
-from unocclude.data.take import Take
+from unocclude.data.fills import Fill, FillResult, Unfilled
+from unocclude.data.gaps import Gap
+from unocclude.data.take import Take, Track
+from unocclude.demo import demo_take
 from unocclude.filling.methods import fill, reference_takes
 from unocclude.filling.methods.dynammo import FORECASTING
+from unocclude.filling.runner import MethodFailure
+from unocclude.io.files import load
 from unocclude.labelling import label_take
-from unocclude.labelling.results import Labelling
+from unocclude.labelling.results import Label, Labelling
 from unocclude.numerics.arrays import Floats
 from unocclude.runtime.progress import Progress
 from unocclude.solving import solve
@@ -33,6 +38,45 @@ from unocclude.workflows.convert import (
     rename_by_patterns_edit,
     trim_to_view_edit,
 )
+from unocclude.workflows.export import save
+
+__all__ = [
+    "Fill",
+    "FillResult",
+    "Gap",
+    "Label",
+    "Labelling",
+    "MethodFailure",
+    "Segment",
+    "Suspect",
+    "Take",
+    "Track",
+    "Unfilled",
+    "UnoccludeError",
+    "add_marker",
+    "check",
+    "commit",
+    "compress",
+    "convert",
+    "delete",
+    "demo_take",
+    "fill",
+    "fix",
+    "forecast",
+    "group",
+    "label",
+    "load",
+    "mark",
+    "primitives",
+    "recognize",
+    "rename",
+    "resample",
+    "save",
+    "segment",
+    "similar",
+    "skeletons",
+    "trim",
+]
 
 
 def trim(take: Take, start: int | None = None, stop: int | None = None) -> Take:

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPen
 
-from unocclude import Gap, Segment
+from unocclude.analysis.segments import Segment
+from unocclude.data.gaps import Gap
 from unocclude.data.wording import frame_range
 from unocclude_app.shell import theme
 from unocclude_app.shell.widgets import RIGHT

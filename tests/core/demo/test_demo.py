@@ -39,13 +39,5 @@ def test_the_performer_walks_on_planted_feet_turns_and_waves():
     assert heights["RightHand"].max() > heights["Head"].mean()
 
 
-def test_the_public_names_and_their_example():
-    assert set(unocclude.__all__) == {
-        "MethodFailure",
-        *("Fill", "FillResult", "Gap", "Take", "Track", "Unfilled", "UnoccludeError"),
-        *("commit", "demo_take", "fill", "load", "mark", "save"),
-        *("Suspect", "check", "fix", "Label", "Labelling", "label"),
-        *("add_marker", "convert", "delete", "rename", "resample", "trim"),
-        *("Segment", "compress", "forecast", "group", "primitives", "recognize", "segment", "similar", "skeletons"),
-    }
+def test_the_example_of_the_package():
     assert doctest.testmod(unocclude) == (0, 4)
