@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from unocclude.data.errors import FileError, FormatError
+from unocclude.data.errors import FormatError, blamed_on
 from unocclude.data.reading import MILLIMETRES, UP_AXES
 from unocclude.io.files import require_known
 from unocclude.solving.mapping import read_corrections
@@ -58,10 +58,8 @@ def run(arguments: Arguments) -> Answer:
     conversion = arguments.settings(Conversion, mapping=mapping)
     require_known(arguments.output)
     with arguments.opened(arguments.output.name) as (take, progress):
-        try:
+        with blamed_on(file_name(arguments.source), FormatError):
             export = prepare_conversion(take, conversion, arguments.output, progress)
-        except FormatError as error:
-            raise FileError(file_name(arguments.source), error) from error
     return arguments.write(export.with_notes(*take.warnings))
 
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from unocclude.data.errors import FileError, UnoccludeError
+from unocclude.data.errors import UnoccludeError, blamed_on
 from unocclude.data.wording import frame_range
 from unocclude.io.files import require_known
 from unocclude.labelling import label_take
@@ -26,10 +26,8 @@ def run(arguments: Arguments) -> Answer:
     require_known(arguments.output)
     with arguments.opened("Labelling") as (take, progress):
         take = with_references(take, arguments.reference, progress.part(0, 0.1))
-        try:
+        with blamed_on(file_name(arguments.source), UnoccludeError):
             labelling, _ = label_take(take, progress.part(0.1, 0.9))
-        except UnoccludeError as error:
-            raise FileError(file_name(arguments.source), error) from error
         overwrite = arguments.overwrite_source
         export = prepare_export(labelling.take, arguments.output, progress.part(0.9, 1), overwrite_source=overwrite)
     export = export.with_notes(*take.warnings, *labelling.notes)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from unocclude.data.edits.frames import resample_edit
 from unocclude.data.edits.settings import settings_edit
 from unocclude.data.edits.space import convert_edit
-from unocclude.data.errors import FileError, FormatError, counted, in_words
+from unocclude.data.errors import FormatError, blamed_on, counted, in_words
 from unocclude.data.project import Project
 from unocclude.data.reading import SETTINGS, Reading
 from unocclude.data.take import Kind
@@ -77,13 +77,11 @@ class TakeSettings(Controller):
         title = document.title
 
         def read(progress: Progress) -> Project:
-            try:
+            with blamed_on(title, FormatError):
                 file_format = FORMATS[source.format]
                 return Project(
                     decode(file_format, source.data, progress, name=take.name, path=source.path, reading=reading)
                 )
-            except FormatError as error:
-                raise FileError(title, error) from error
 
         self._opening.load(
             title, read, why="Reading its file in another way begins again from that file, without them."

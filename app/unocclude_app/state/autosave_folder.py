@@ -10,7 +10,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QStandardPaths
 
-from unocclude.data.errors import FileError, FormatError
+from unocclude.data.errors import FileError, FormatError, blamed_on
 from unocclude.data.project import Project
 from unocclude.io.atomic import write_atomically
 from unocclude.io.files import read_bytes
@@ -58,10 +58,8 @@ class AutosaveFolder:
 
     def write(self, project: Project, title: str, progress: Progress) -> None:
         """The edits are replaced last, so that a crash on the way leaves the earlier autosave whole."""
-        try:
+        with blamed_on(self.path.parent, OSError):
             self.path.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise FileError(self.path.parent, error) from error
         if not self.claim():
             raise FileError(self.path, "it cannot be locked")
         edits, large_members = pack_apart(project, progress)
@@ -75,10 +73,8 @@ class AutosaveFolder:
                     samples.unlink()
 
     def read(self, progress: Progress) -> Project:
-        try:
+        with blamed_on(self.path, FormatError):
             return unpack(self._read(_EDITS), progress, large_member=self._read)
-        except FormatError as error:
-            raise FileError(self.path, error) from error
 
     def empty(self) -> None:
         """Nothing is left to recover. The large members stay for the next edit."""

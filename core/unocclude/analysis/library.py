@@ -8,7 +8,7 @@ from unocclude.analysis.primitives import classify
 from unocclude.analysis.recognition import Example, recognise, recognise_in_five_phases
 from unocclude.analysis.segments import Segment, find_segments
 from unocclude.data.edits import hold_edit
-from unocclude.data.errors import FileError
+from unocclude.data.errors import FileError, blamed_on
 from unocclude.data.take import Take
 from unocclude.io.atomic import write_atomically
 from unocclude.io.files import INPUT_SUFFIXES, encode_file, read_file
@@ -30,10 +30,8 @@ def read_library(folder: Path, progress: Progress) -> list[Example]:
 def add_example(take: Take, start: int, stop: int, folder: Path, label: str, progress: Progress) -> Path:
     """Writes frames `start` to `stop` into the library `folder` under this label. Returns the new file's path."""
     label_folder = folder / safe_file_name(label)
-    try:
+    with blamed_on(label_folder, OSError):
         label_folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise FileError(label_folder, error) from error
     file_format = usual_format(take)
     suffix = file_format.suffixes[0]
     numbered_paths = (label_folder / safe_file_name(take.name, f"_{number}{suffix}") for number in count(1))

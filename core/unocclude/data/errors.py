@@ -1,6 +1,7 @@
 """The errors we raise. Their text is written for the user."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from os import PathLike
 
 
@@ -18,6 +19,15 @@ class FileError(UnoccludeError):
     def __init__(self, path: str | PathLike[str], cause: str | Exception) -> None:
         text = cause.strerror if isinstance(cause, OSError) and cause.strerror else str(cause)
         super().__init__(f"{path}: {text}")
+
+
+@contextmanager
+def blamed_on(path: str | PathLike[str], kind: type[Exception]) -> Iterator[None]:
+    """An error of this kind is raised again as a `FileError` that names the file."""
+    try:
+        yield
+    except kind as error:
+        raise FileError(path, error) from error
 
 
 def counted(number: int, noun: str) -> str:

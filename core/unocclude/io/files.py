@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from unocclude.data.edits.settings import settings_edit
-from unocclude.data.errors import FileError, FormatError
+from unocclude.data.errors import FileError, FormatError, blamed_on
 from unocclude.data.project import Project
 from unocclude.data.reading import Reading
 from unocclude.data.take import Take
@@ -113,37 +113,31 @@ def read_project(path: Path, progress: Progress, reading: Reading | None = None)
     require_known(path, INPUT_SUFFIXES)
     file_format = format_of(path)
     reading = reading or Reading()
-    try:
+    with blamed_on(path, FormatError):
         if file_format:
             return Project(decode(file_format, data, progress, name=path.stem, path=path.absolute(), reading=reading))
         project = projects.unpack(data, progress, folder=path.parent)
-    except FormatError as error:
-        raise FileError(path, error) from error
     return project.with_edit(settings_edit(project.take, reading))
 
 
 def read_bytes(path: Path) -> bytes:
     """Raises a `FileError` for all that is no file of a sensible size."""
-    try:
+    with blamed_on(path, OSError):
         size = path.stat().st_size
         if not path.is_file():
             raise FileError(path, "it is a folder" if path.is_dir() else "it is not a regular file")
         if not 0 < size <= MOST_BYTES:
             raise FileError(path, f"it is over the limit of {MOST_BYTES // 2**30} GiB" if size else "it is empty")
         return path.read_bytes()
-    except OSError as error:
-        raise FileError(path, error) from error
 
 
 def encode_file(take: Take, path: Path, progress: Progress, *, strict: bool = False) -> Encoded:
     """The bytes that `path` would get, in the format that its extension names. Nothing is written."""
     file_format = format_of(path)
-    try:
+    with blamed_on(path, FormatError):
         if file_format is None:
             return Encoded(projects.pack(Project.of(take), progress, folder=path.parent))
         return encode(file_format, take, progress, strict=strict)
-    except FormatError as error:
-        raise FileError(path, error) from error
 
 
 def write_project(project: Project, path: Path, progress: Progress) -> None:

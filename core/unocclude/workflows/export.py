@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 
 from unocclude.data.edits import hold_edit
-from unocclude.data.errors import FileError, FormatError, counted
+from unocclude.data.errors import FileError, FormatError, blamed_on, counted
 from unocclude.data.take import Take
 from unocclude.io.atomic import write_atomically
 from unocclude.io.files import encode_file, format_of
@@ -96,10 +96,8 @@ def prepare_export(
     inputs = take_inputs(take, path, overwrite_source=overwrite_source)
     protect(inputs, [path])
     if needs_solving(take, path, markers=markers):
-        try:
+        with blamed_on(path, FormatError):
             skeletons, notes = solved_skeletons(take, {}, progress.part(0, 0.9))
-        except FormatError as error:
-            raise FileError(path, error) from error
         export = prepare_skeletons(skeletons, path, progress.part(0.9, 1))
         protect(inputs, export.files)
         return export.with_notes(*notes)

@@ -16,7 +16,7 @@ from pathlib import Path
 
 from unocclude import __version__
 from unocclude.data.edits.settings import with_settings
-from unocclude.data.errors import FileError, UnoccludeError
+from unocclude.data.errors import FileError, UnoccludeError, blamed_on
 from unocclude.data.reading import Reading
 from unocclude.data.take import Take
 from unocclude.io.atomic import write_atomically
@@ -92,13 +92,6 @@ def _source_inputs(task: Task) -> list[InputFile]:
     return source_inputs(task.source, task.output, overwrite_source=task.recipe.overwrite_source)
 
 
-def _make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise FileError(folder, error) from error
-
-
 def run_batch(
     tasks: Sequence[Task],
     jobs: int,
@@ -116,7 +109,8 @@ def run_batch(
     """
     protect_batch(tasks)
     if folder:
-        _make_folder(folder)
+        with blamed_on(folder, OSError):
+            folder.mkdir(parents=True, exist_ok=True)
     # Largest first, so that no long take is left to run by itself at the end.
     order = sorted(range(len(tasks)), key=lambda index: -_file_size(tasks[index]))
     queue = [tasks[index] for index in order]
