@@ -19,7 +19,7 @@ from unocclude.workflows.batch import Task, outputs_in, run_batch, takes_in
 from unocclude.workflows.batch.report import DEFAULT_REPORT_NAME, write_report
 from unocclude.workflows.batch.summary import Summary
 from unocclude.workflows.export import require_markers_fit
-from unocclude.workflows.inputs import Input, file_name, open_references, open_take
+from unocclude.workflows.inputs import Input, file_name, open_references
 from unocclude.workflows.repair import Recipe
 from unocclude_app.cli.arguments import Arguments, Parser, option_values
 from unocclude_app.cli.check import declare_sensitivity
@@ -72,10 +72,8 @@ def run(arguments: Arguments) -> Answer:
         open_references(recipe.references, Progress())  # one that cannot be read would fail every take
     json_report, page = _report_paths(arguments, is_shoot)
     reports = tuple(path for path in (json_report, page) if path)
-    tasks = []
-    for take_input, output in zip(inputs, outputs, strict=True):
-        source = take_input if isinstance(take_input, Path) else open_take(take_input, Progress())
-        task = Task(
+    tasks = [
+        Task(
             source,
             output,
             recipe,
@@ -85,7 +83,8 @@ def run(arguments: Arguments) -> Answer:
             warn=warn_of_loss,
             reports=reports,
         )
-        tasks.append(task)
+        for source, output in zip(inputs, outputs, strict=True)
+    ]
 
     def tell(summary: Summary) -> None:
         if summary.report and not arguments.json:

@@ -36,7 +36,7 @@ class Batch(Controller):
 
         def read(progress: Progress) -> Project:
             take = read_file(source, progress.part(0, 0.1))
-            return Project.of(apply_recipe(take, recipe, progress.part(0.1, 1)).take)
+            return Project.of(apply_recipe(take, recipe, progress.part(0.1, 1)).repaired)
 
         def show_worst() -> None:
             self.document.select([summary.worst] if summary.worst else [])

@@ -1,9 +1,9 @@
 """A whole take repaired in one go, and the report on it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from unocclude.cleaning.denoising import denoise_edit, denoising_note
 from unocclude.cleaning.remedies import apply_remedies, safe_to_fix
@@ -24,7 +24,6 @@ from unocclude.labelling.results import Labelling, as_json
 from unocclude.labelling.results import summary as labelling_summary
 from unocclude.runtime.progress import Progress
 from unocclude.workflows.convert import trim_to_view_edit, trimmed_note
-from unocclude.workflows.export import Export, prepare_export
 from unocclude.workflows.inputs import with_references
 
 
@@ -51,18 +50,18 @@ class Recipe:
 class Repair:
     take: Take  # as it was read, or labelled and trimmed. Gaps count their frames from its first
     repaired: Take  # with the gaps that stay open still open
-    output: Path
     result: FillResult
     fixed: list[Suspect]
     notes: list[str]
-    labelling: Labelling | None = None
-    failure: MethodFailure | None = None  # its gaps are still missing in the output
+    labelling: Labelling | None
+    failure: MethodFailure | None  # its gaps are still missing. The caller must show it as an error
 
-    def report(self) -> dict[str, object]:
+    def report(self, output: Path, remarks: Sequence[str]) -> dict[str, object]:
+        """`remarks` are those of the export to `output`."""
         source = self.take.source
         return {
             "input": str(source.path) if source and source.path else self.take.name,
-            "output": str(self.output),
+            "output": str(output),
             "first_frame": self.take.first_frame,
             "fills": [
                 {**fill.gap._asdict(), "method": fill.method, **_errors(fill), "note": fill.note}
@@ -73,7 +72,7 @@ class Repair:
             ],
             "fixed": [suspect.as_json() for suspect in self.fixed],
             **(as_json(self.labelling) if self.labelling else {}),
-            "warnings": [*self.take.warnings, *self.notes],
+            "warnings": [*self.take.warnings, *self.notes, *remarks],
         }
 
 
@@ -81,35 +80,19 @@ def _errors(outcome: Fill | Unfilled) -> dict[str, float | None]:
     return {"expected_error": outcome.expected_error, "peak_error": outcome.peak_error}
 
 
-class RecipeResult(NamedTuple):
-    start: Take  # what the result's gaps are gaps of: the given take, labelled and trimmed if the recipe says so
-    take: Take
-    result: FillResult
-    fixed: list[Suspect]
-    labelling: Labelling | None = None
-    denoising: str = ""  # what it did, in words
-    disputed: int = 0  # how many suspects were left, as not safe to fix
-    failure: MethodFailure | None = None  # the caller must show it as an error
-
-
-def apply_recipe(take: Take, recipe: Recipe, progress: Progress) -> RecipeResult:
+def apply_recipe(take: Take, recipe: Recipe, progress: Progress) -> Repair:
     """The recipe's steps in their order: label, trim, cut out suspects, fill, and denoise."""
-    take = with_references(take, recipe.references, progress.part(0, 0))
-    labelling = None
-    if recipe.label and take.has_3d_markers:  # before the trim, since it brings a performer into view for longer
-        labelling, _ = label_take(take, progress.part(0, 0.3))
-        take = labelling.take
-        progress = progress.part(0.3, 1)
-    if recipe.trim:
-        take = trim_to_view_edit(take).apply(take)
+    take, labelling, notes = _prepared(take, recipe, progress.part(0, 0.3))
+    progress = progress.part(0.3 if labelling else 0, 1)
     repaired = take
     fixed = []
-    disputed = 0
     if recipe.fix_suspects:
         suspects = find_suspects(take, progress.part(0, 0.1), recipe.sensitivity)
         fixed = safe_to_fix(suspects)
-        disputed = sum(suspect.is_disputed for suspect in suspects)
         repaired, _ = apply_remedies(take, fixed)
+        if disputed := sum(suspect.is_disputed for suspect in suspects):
+            how_many = counted(disputed, "suspect")
+            notes.append(f"Left {how_many} whose neighbours are off too; `unocclude check` lists them.")
     failure = None
     try:
         result = _fills(take, repaired, recipe, progress.part(0.1, 0.9))
@@ -122,45 +105,30 @@ def apply_recipe(take: Take, recipe: Recipe, progress: Progress) -> RecipeResult
     # A virtual marker's gaps have closed with those of its carriers.
     still_open = (left for left in result.unfilled if not repaired[left.gap.track].seen[left.gap.frames].all())
     result = FillResult(result.fills, tuple(still_open) if take.virtual_markers else result.unfilled)
-    denoising = ""
     if recipe.denoise:
         everything = [Gap(track.name, 0, take.frames) for track in take.tracks]
         options: dict[str, Any] = dict(recipe.options) if recipe.method == st2c.METHOD.name else {}
         denoised = denoise_edit(repaired, everything, st2c.Options(**options), progress.part(0.9, 1)).apply(repaired)
-        denoising = denoising_note(repaired, denoised)
+        notes.append(denoising_note(repaired, denoised))
         repaired = denoised
-    return RecipeResult(take, repaired, result, fixed, labelling, denoising, disputed, failure)
+    return Repair(take, repaired, result, fixed, notes, labelling, failure)
 
 
-def repair(take: Take, output: Path, recipe: Recipe, progress: Progress, review: Callable[[Export], object]) -> Repair:
-    """Fill every gap and save. Where the format has no word for missing, gaps that stay open hold the last pose.
-
-    `review` sees the files before they are written, and may raise.
-    """
-    applied = apply_recipe(take, recipe, progress.part(0, 0.9))
-    start, repaired, result, fixed, labelling, denoising, disputed, failure = applied
+def _prepared(take: Take, recipe: Recipe, progress: Progress) -> tuple[Take, Labelling | None, list[str]]:
+    """The take with its references, labelled and trimmed if the recipe says so; and notes on that."""
+    start = with_references(take, recipe.references, progress.part(0, 0))
+    labelling = None
+    if recipe.label and start.has_3d_markers:  # before the trim, since it brings a performer into view for longer
+        labelling, _ = label_take(start, progress)
+        start = labelling.take
+    if recipe.trim:
+        start = trim_to_view_edit(start).apply(start)
     notes = [trimmed_note(start)] if start.frames < take.frames else []
     if labelling:
         notes += [labelling_summary(labelling), *labelling.notes]
     elif count := fragments_to_label(start):
         notes.append(f"{counted(count, 'fragment')} might be labelled first, with --label; a real path beats a fill.")
-    notes += reference_notes(start, METHODS[recipe.method])
-    if disputed:
-        notes.append(f"Left {counted(disputed, 'suspect')} whose neighbours are off too; `unocclude check` lists them.")
-    if denoising:
-        notes.append(denoising)
-    export = prepare_export(
-        repaired,
-        output,
-        progress.part(0.9, 0.98),
-        overwrite_source=recipe.overwrite_source,
-        hold_gaps=True,
-        strict=recipe.strict,
-        markers=recipe.markers,
-    )
-    review(export)
-    export.write(progress.part(0.98, 1))
-    return Repair(start, repaired, output, result, fixed, notes + export.remarks, labelling, failure)
+    return start, labelling, [*notes, *reference_notes(start, METHODS[recipe.method])]
 
 
 def _fills(recorded: Take, without_suspects: Take, recipe: Recipe, progress: Progress) -> FillResult:

@@ -57,7 +57,8 @@ def test_mends_a_spike(name):
     if name == "*9":
         spiky[140:, 2] = np.nan  # a fragment, whose other gaps stay open
     take = marker_take(spiky, 200, names=["M0", "M1", name, "M3", "M4"])
-    _, after, _, fixed, *_ = apply_recipe(take, Recipe(fix_suspects=True), Progress())
+    repair = apply_recipe(take, Recipe(fix_suspects=True), Progress())
+    after, fixed = repair.repaired, repair.fixed
     assert [suspect.gap for suspect in fixed] == [Gap(name, 100, 101)]
     assert np.linalg.norm(after[name].values[100] - points[100, 2]) < 1
 

@@ -28,8 +28,9 @@ from unocclude.runtime.parallel import using_cores
 from unocclude.runtime.processes import in_processes
 from unocclude.runtime.progress import Cancelled, Progress
 from unocclude.workflows.batch.summary import Summary
-from unocclude.workflows.export import Export
-from unocclude.workflows.repair import Recipe, repair
+from unocclude.workflows.export import Export, prepare_export
+from unocclude.workflows.inputs import Input, open_take
+from unocclude.workflows.repair import Recipe, apply_recipe
 
 WarnOfLoss = Callable[[Path, str], object]  # is given the output, and something that it will lack
 
@@ -42,7 +43,7 @@ _RECORDS_FOLDER = ".unocclude-done"  # inside the output folder
 class Task:
     """One take to repair. Done-records apply only where the source is a file."""
 
-    source: Path | Take
+    source: Input
     output: Path
     recipe: Recipe
     reading: Reading = field(default_factory=Reading)
@@ -53,7 +54,7 @@ class Task:
 
     @property
     def name(self) -> str:
-        return str(self.source) if isinstance(self.source, Path) else self.source.name
+        return str(self.source) if isinstance(self.source, Path) else Path(self.source.value).stem
 
 
 def takes_in(folder: Path) -> list[Path]:
@@ -87,8 +88,8 @@ def protect_batch(tasks: Sequence[Task]) -> None:
 
 
 def _source_inputs(task: Task) -> list[InputFile]:
-    if isinstance(task.source, Take):
-        return take_inputs(task.source, task.output, overwrite_source=task.recipe.overwrite_source)
+    if not isinstance(task.source, Path):
+        return []
     return source_inputs(task.source, task.output, overwrite_source=task.recipe.overwrite_source)
 
 
@@ -115,10 +116,9 @@ def run_batch(
     order = sorted(range(len(tasks)), key=lambda index: -_file_size(tasks[index]))
     queue = [tasks[index] for index in order]
     summaries: dict[int, Summary] = {}
-    for queue_index, summary in _run_queue(queue, jobs, progress):
-        if summary is None:
-            task = queue[queue_index]
-            summary = _failure(task, f"{task.name}: its process died, perhaps for lack of memory")
+    for queue_index, outcome in _run_queue(queue, jobs, progress):
+        task = queue[queue_index]
+        summary = outcome or _failure(task, f"{task.name}: its process died, perhaps for lack of memory")
         summaries[order[queue_index]] = summary
         progress.tell(f"{len(summaries)} of {len(tasks)}")
         finished(summary)
@@ -149,9 +149,7 @@ def _run_task_on_cores(cores: int, task: Task, progress: Progress) -> Summary:
 def _run_task(task: Task, progress: Progress) -> Summary:
     """Any error but `Cancelled` is returned in the summary, and not raised."""
     try:
-        if isinstance(task.source, Take):
-            return _repair_take(task, with_settings(task.source, task.reading), progress)
-        return _repair_file(task, task.source, progress)
+        return _repair_unless_done(task, progress)
     except Cancelled:
         raise
     except UnoccludeError as error:
@@ -167,25 +165,38 @@ def _failure(task: Task, message: str) -> Summary:
     return Summary(task.name, str(task.output), error=message)
 
 
-def _repair_take(task: Task, take: Take, progress: Progress) -> Summary:
-    def review(export: Export) -> None:
-        if len(export.files) > 1:  # a file for each performer, whose names only solving has told
-            protect(_source_inputs(task), [*export.files, *task.reports])
-        if task.warn:
-            for loss in export.warnings:
-                task.warn(task.output, loss)
-
-    return Summary.of(task.name, repair(take, task.output, task.recipe, progress, review))
-
-
-def _repair_file(task: Task, source: Path, progress: Progress) -> Summary:
-    if task.skip_done and (earlier_summary := _read_record(task, source)):
+def _repair_unless_done(task: Task, progress: Progress) -> Summary:
+    if not isinstance(task.source, Path):
+        return _repair(task, progress)
+    if task.skip_done and (earlier_summary := _read_record(task, task.source)):
         return replace(earlier_summary, skipped=True)
-    take = read_file(source, progress.part(0, 0.05), task.reading)
-    summary = _repair_take(task, take, progress.part(0.05, 1))
+    summary = _repair(task, progress)
     if task.recorded and not summary.error:
-        _write_record(task, source, summary)
+        _write_record(task, task.source, summary)
     return summary
+
+
+def _repair(task: Task, progress: Progress) -> Summary:
+    """Where the format has no word for missing, gaps that stay open hold the last pose."""
+    recipe = task.recipe
+    take = open_take(task.source, progress.part(0, 0.05), task.reading)
+    repair = apply_recipe(take, recipe, progress.part(0.05, 0.9))
+    export = prepare_export(
+        repair.repaired,
+        task.output,
+        progress.part(0.9, 0.98),
+        overwrite_source=recipe.overwrite_source,
+        hold_gaps=True,
+        strict=recipe.strict,
+        markers=recipe.markers,
+    )
+    if len(export.files) > 1:  # a file for each performer, whose names only solving has told
+        protect(_source_inputs(task), [*export.files, *task.reports])
+    if task.warn:
+        for loss in export.warnings:
+            task.warn(task.output, loss)
+    export.write(progress.part(0.98, 1))
+    return Summary.of(task.name, task.output, repair, export.remarks)
 
 
 def _record_path(task: Task) -> Path:
@@ -206,7 +217,7 @@ def _write_record(task: Task, source: Path, summary: Summary) -> None:
     path = _record_path(task)
     with suppress(OSError, FileError):
         path.parent.mkdir(exist_ok=True)
-        record = {"fingerprint": _fingerprint(task, source), "summary": summary.as_json()}
+        record = {"fingerprint": _fingerprint(task, source), "summary": vars(summary)}
         write_atomically(path, json.dumps(record).encode())
 
 

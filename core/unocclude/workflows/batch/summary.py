@@ -44,7 +44,7 @@ class Summary:
     skipped: bool = False  # whether this is from the done-record of an earlier run
 
     @classmethod
-    def of(cls, source: str, repair: Repair) -> Summary:
+    def of(cls, source: str, output: Path, repair: Repair, remarks: list[str]) -> Summary:
         take = repair.take
         out_of_scope = [unfilled for unfilled in repair.result.unfilled if unfilled.reason in NO_WORK]
         left_open = [unfilled for unfilled in repair.result.unfilled if unfilled.reason not in NO_WORK]
@@ -54,10 +54,10 @@ class Summary:
         heatmap_after = heatmap_png(repair.repaired, out_of_scope, doubtful=[fill.gap for fill in doubtful_fills])
         return cls(
             source,
-            str(repair.output),
+            str(output),
             error=f"{source}: {repair.failure}" if repair.failure else "",
             lost_gaps=[gap._asdict() for gap in repair.failure.gaps] if repair.failure else [],
-            report=repair.report(),
+            report=repair.report(output, remarks),
             doubtful=_doubtful_gaps(take, left_open, doubtful_fills),
             left_open=len(left_open),
             doubt=max(doubts, default=0.0),
@@ -66,12 +66,9 @@ class Summary:
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Summary:
-        """The inverse of `as_json`. Raises `TypeError` if the fields are not a summary's."""
+        """The inverse of `vars`, after a trip through JSON. Raises `TypeError` if the fields are not a summary's."""
         summary = cls(**stored)
         return replace(summary, doubtful=[DoubtfulGap(*row) for row in summary.doubtful])
-
-    def as_json(self) -> dict[str, Any]:
-        return dict(vars(self))
 
     @property
     def name(self) -> str:
