@@ -13,7 +13,7 @@ from unocclude.data.reading import COLUMNS, DECIMALS, EMPTY_ROWS, ROLES, UNITS, 
 from unocclude.data.take import Take
 from unocclude.io.protection import InputFile, Role, protect, reference_inputs, source_inputs
 from unocclude.runtime.progress import Progress
-from unocclude.workflows.export import Export
+from unocclude.workflows.export import Export, ExportSettings, prepare_export
 from unocclude.workflows.inputs import Demo, Input, open_take
 from unocclude_app.cli.streams import write_output
 from unocclude_app.cli.terminal import Answer, Lines, as_notes, print_error, progress_bar, warn_of_loss
@@ -81,9 +81,9 @@ class Arguments(argparse.Namespace):
     """A parsed command line. The methods are for commands on one take."""
 
     def settings(self, kind: Callable[..., _Settings], **others: object) -> _Settings:
-        """A dataclass whose fields are the flags of the same names, but for the `others`."""
+        """A record whose fields are the `others`, or else the flags of the same names that this command has."""
         given = vars(self) | others
-        return kind(**{name: given[name] for name in signature(kind).parameters})
+        return kind(**{name: given[name] for name in signature(kind).parameters if name in given})
 
     @property
     def source(self) -> Input:
@@ -102,6 +102,9 @@ class Arguments(argparse.Namespace):
             self._protect([output])
         with progress_bar(title) as progress:
             yield self.read(progress.part(0, 0.1)), progress.part(0.1, 1)
+
+    def export(self, take: Take, progress: Progress) -> Export:
+        return prepare_export(take, self.output, progress, self.settings(ExportSettings))
 
     def write(self, export: Export, description: Lines = (), **figures: object) -> Answer:
         """Say what the output will lack, and write it. The answer's text gains `description`, its JSON `figures`."""

@@ -57,9 +57,9 @@ def run(arguments: Arguments) -> Answer:
     mapping = read_corrections(arguments.mapping) if arguments.mapping else {}
     conversion = arguments.settings(Conversion, mapping=mapping)
     require_known(arguments.output)
-    with arguments.opened(arguments.output.name) as (take, progress):
-        with blamed_on(file_name(arguments.source), FormatError):
-            export = prepare_conversion(take, conversion, arguments.output, progress)
+    name = file_name(arguments.source)
+    with arguments.opened(arguments.output.name) as (take, progress), blamed_on(name, FormatError):
+        export = prepare_conversion(take, conversion, arguments.output, progress)
     return arguments.write(export.with_notes(*take.warnings))
 
 

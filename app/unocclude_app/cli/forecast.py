@@ -5,7 +5,6 @@ from pathlib import Path
 from unocclude.api import forecast
 from unocclude.data.errors import counted
 from unocclude.io.files import require_known
-from unocclude.workflows.export import prepare_export
 from unocclude_app.cli.arguments import Arguments, Parser, option_values
 from unocclude_app.cli.terminal import Answer
 
@@ -22,7 +21,7 @@ def run(arguments: Arguments) -> Answer:
     require_known(arguments.output)
     with arguments.opened("Forecasting") as (take, progress):
         take = forecast(take, arguments.frames, options=option_values(arguments.option))
-        export = prepare_export(take, arguments.output, progress, overwrite_source=arguments.overwrite_source)
+        export = arguments.export(take, progress)
     if unknown := sum(not track.seen[-1] for track in take.tracks):
         export = export.with_notes(f"{counted(unknown, 'track')} not seen near the end could not be forecast.")
     return arguments.write(export, frames=take.frames)

@@ -7,7 +7,6 @@ from unocclude.data.wording import frame_range
 from unocclude.io.files import require_known
 from unocclude.labelling import label_take
 from unocclude.labelling.results import Labelling, as_json, doubts, summary
-from unocclude.workflows.export import prepare_export
 from unocclude.workflows.inputs import file_name, with_references
 from unocclude_app.cli.arguments import Arguments, Parser
 from unocclude_app.cli.terminal import Answer, Lines, Table
@@ -28,8 +27,7 @@ def run(arguments: Arguments) -> Answer:
         take = with_references(take, arguments.reference, progress.part(0, 0.1))
         with blamed_on(file_name(arguments.source), UnoccludeError):
             labelling, _ = label_take(take, progress.part(0.1, 0.9))
-        overwrite = arguments.overwrite_source
-        export = prepare_export(labelling.take, arguments.output, progress.part(0.9, 1), overwrite_source=overwrite)
+        export = arguments.export(labelling.take, progress.part(0.9, 1))
     export = export.with_notes(*take.warnings, *labelling.notes)
     return arguments.write(export, _describe(labelling), **as_json(labelling))
 

@@ -17,7 +17,14 @@ from unocclude.io.formats.format import Format
 from unocclude.io.names import clipped, safe_file_name
 from unocclude.runtime.progress import Progress
 from unocclude.solving import Solution
-from unocclude.workflows.export import Export, needs_every_sample, needs_solving, prepare_export, prepare_skeletons
+from unocclude.workflows.export import (
+    Export,
+    ExportSettings,
+    needs_every_sample,
+    needs_solving,
+    prepare_export,
+    prepare_skeletons,
+)
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.controllers.protecting import may_write
 from unocclude_app.controllers.saving import Saving
@@ -134,7 +141,8 @@ class Exporting(Controller):
         request = _Request(path, self._which_frames(frames), saved_work, then, open_gaps)
 
         def prepare(*, hold_gaps: bool) -> None:
-            work = partial(prepare_export, take, path, overwrite_source=True, hold_gaps=hold_gaps, markers=markers)
+            settings = ExportSettings(overwrite_source=True, markers=markers)
+            work = partial(prepare_export, take, path, settings=settings, hold_gaps=hold_gaps)
             self._prepare(request._replace(saved_work=None) if hold_gaps else request, work)
 
         if solves:
@@ -179,8 +187,9 @@ class Exporting(Controller):
                 f"{request.path.name} would keep its source's layout. {export.objection}.\n\n"
                 "A strict file has the same markers and frames, in the layout that every program reads."
             )
+            strict = ExportSettings(overwrite_source=True, strict=True)
             answers = {
-                "Write a strict file": lambda: self._prepare(request, partial(work, strict=True)),
+                "Write a strict file": lambda: self._prepare(request, partial(work, settings=strict)),
                 "Keep the layout": lambda: self._confirm(request, export),
             }
             questions.ask(self.window, text, answers)

@@ -22,7 +22,7 @@ from unocclude.data.edits.tracks import (
 from unocclude.data.errors import UnoccludeError, counted, listed
 from unocclude.data.take import Take
 from unocclude.runtime.progress import Progress
-from unocclude.workflows.export import Export, needs_solving, prepare_export, prepare_skeletons, solved_skeletons
+from unocclude.workflows.export import Export, ExportSettings, needs_solving, prepare_export, prepare_solved
 
 
 class NewMarker(NamedTuple):
@@ -32,7 +32,7 @@ class NewMarker(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Conversion:
+class Conversion(ExportSettings):
     """What to do to a take, in the order in which it is done. Names may be patterns, in which a star is any text."""
 
     frames: slice = field(default_factory=lambda: slice(None))
@@ -44,11 +44,6 @@ class Conversion:
     to_rate: float | None = None
     to_units: str | None = None
     to_up: str | None = None
-    mapping: Mapping[str, str] = field(default_factory=dict)  # of markers to body parts, for solving
-    allow_unsound: bool = False  # write a solved skeleton even if no body is like it
-    strict: bool = False  # write anew what other programs would refuse in the source's layout
-    markers: bool = False  # write the markers, and no skeleton solved from them, where the format holds either
-    overwrite_source: bool = False
 
 
 def prepare_conversion(take: Take, conversion: Conversion, path: Path, progress: Progress) -> Export:
@@ -58,21 +53,9 @@ def prepare_conversion(take: Take, conversion: Conversion, path: Path, progress:
     def in_new_space(take: Take) -> Take:
         return convert_edit(take, units=conversion.to_units, up=conversion.to_up).apply(take)
 
-    if not needs_solving(take, path, markers=conversion.markers):
-        export = prepare_export(
-            in_new_space(take),
-            path,
-            progress.part(0.2, 1),
-            overwrite_source=conversion.overwrite_source,
-            strict=conversion.strict,
-            markers=conversion.markers,
-        )
-        return export.with_notes(*notes)
-    skeletons, solver_notes = solved_skeletons(
-        take, conversion.mapping, progress.part(0.2, 0.9), allow_unsound=conversion.allow_unsound
-    )
-    skeletons = {performer: in_new_space(skeleton) for performer, skeleton in skeletons.items()}
-    return prepare_skeletons(skeletons, path, progress.part(0.9, 1)).with_notes(*notes, *solver_notes)
+    if needs_solving(take, path, markers=conversion.markers):
+        return prepare_solved(take, path, progress.part(0.2, 1), conversion, in_new_space).with_notes(*notes)
+    return prepare_export(in_new_space(take), path, progress.part(0.2, 1), conversion).with_notes(*notes)
 
 
 def trim_to_view_edit(take: Take) -> Edit:

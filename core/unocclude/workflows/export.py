@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 
@@ -18,6 +18,15 @@ from unocclude.runtime.progress import Progress
 from unocclude.workflows.ensemble import ensemble
 
 _PERFORMER_BYTES = 100  # of a name, in that of a file. Set by hand: it leaves over half for the take's
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExportSettings:
+    overwrite_source: bool = False
+    strict: bool = False  # write anew what other programs would refuse in the source's layout
+    markers: bool = False  # write the markers, and no skeleton solved from them, where the format holds either
+    mapping: Mapping[str, str] = field(default_factory=dict)  # of markers to body parts, for solving
+    allow_unsound: bool = False  # write a solved skeleton even if no body is like it
 
 
 @dataclass(frozen=True)
@@ -71,56 +80,45 @@ def save(
     >>> unocclude.save(unocclude.demo_take(), "demo.trc", dry_run=True)[0]
     "TRC holds the joints' positions, but not their rotations or hierarchy."
     """
-    export = prepare_export(
-        take, Path(path), Progress(), overwrite_source=overwrite_source, strict=strict, markers=markers
-    )
+    settings = ExportSettings(overwrite_source=overwrite_source, strict=strict, markers=markers)
+    export = prepare_export(take, Path(path), Progress(), settings)
     if not dry_run:
         export.write(Progress())
     return export.remarks
 
 
 def prepare_export(
-    take: Take,
-    path: Path,
-    progress: Progress,
-    *,
-    overwrite_source: bool = False,
-    hold_gaps: bool = False,
-    strict: bool = False,
-    markers: bool = False,
+    take: Take, path: Path, progress: Progress, settings: ExportSettings, *, hold_gaps: bool = False
 ) -> Export:
-    """Encode the take for `path`. With `hold_gaps`, a format with no word for missing gets each joint's last pose.
-
-    With `markers`, a format that holds either gets the markers, and not a skeleton solved from them.
-    """
-    inputs = take_inputs(take, path, overwrite_source=overwrite_source)
+    """Encode the take for `path`. With `hold_gaps`, a format with no word for missing gets each joint's last pose."""
+    inputs = take_inputs(take, path, overwrite_source=settings.overwrite_source)
     protect(inputs, [path])
-    if needs_solving(take, path, markers=markers):
+    if needs_solving(take, path, markers=settings.markers):
         with blamed_on(path, FormatError):
-            skeletons, notes = solved_skeletons(take, {}, progress.part(0, 0.9))
-        export = prepare_skeletons(skeletons, path, progress.part(0.9, 1))
+            export = prepare_solved(take, path, progress, settings, lambda skeleton: skeleton)
         protect(inputs, export.files)
-        return export.with_notes(*notes)
-    if markers and take.skeleton and take.has_3d_markers:
+        return export
+    if settings.markers and take.skeleton and take.has_3d_markers:
         take = take.without_skeleton()
     notes = []
     if hold_gaps and needs_every_sample(take, path):
         notes.append(f"The last pose is held through {counted(len(take.joint_gaps()), 'unfilled gap')}.")
         take = hold_edit(take).apply(take)
-    encoded = encode_file(take, path, progress, strict=strict)
+    encoded = encode_file(take, path, progress, strict=settings.strict)
     return Export({path: encoded.data}, encoded.losses, (*notes, *encoded.notes), encoded.objection)
 
 
-def solved_skeletons(
-    take: Take, mapping: Mapping[str, str], progress: Progress, *, allow_unsound: bool = False
-) -> tuple[dict[str, Take], list[str]]:
-    """A skeleton take for each performer, by name, and the solver's notes."""
+def prepare_solved(
+    take: Take, path: Path, progress: Progress, settings: ExportSettings, adjust: Callable[[Take], Take]
+) -> Export:
+    """Solve the markers, and encode each skeleton as `adjust` makes it. Raises `FormatError` if solving fails."""
     from unocclude.solving import solve  # late, so that an export that needs no solver starts sooner
 
-    solution = solve(take, mapping, progress)
-    if not allow_unsound:
+    solution = solve(take, settings.mapping, progress.part(0, 0.9))
+    if not settings.allow_unsound:
         solution.require_sound()
-    return {body.name: body.take for body in solution.bodies}, solution.notes
+    skeletons = {body.name: adjust(body.take) for body in solution.bodies}
+    return prepare_skeletons(skeletons, path, progress.part(0.9, 1)).with_notes(*solution.notes)
 
 
 def prepare_skeletons(skeletons: Mapping[str, Take], path: Path, progress: Progress) -> Export:

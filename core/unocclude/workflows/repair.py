@@ -24,11 +24,12 @@ from unocclude.labelling.results import Labelling, as_json
 from unocclude.labelling.results import summary as labelling_summary
 from unocclude.runtime.progress import Progress
 from unocclude.workflows.convert import trim_to_view_edit, trimmed_note
+from unocclude.workflows.export import ExportSettings
 from unocclude.workflows.inputs import with_references
 
 
 @dataclass(frozen=True)
-class Recipe:
+class Recipe(ExportSettings):
     """What to do to a take."""
 
     method: str = DEFAULT_METHOD
@@ -37,13 +38,10 @@ class Recipe:
     fix_suspects: bool = False
     sensitivity: float = USUAL_SENSITIVITY
     denoise: bool = False
-    overwrite_source: bool = False
     scope: Scope = field(default_factory=Scope)
     trim: bool = False  # off the ends where nobody is in view
     references: tuple[Path, ...] = ()  # other takes of the performer, to learn from
     label: bool = False
-    strict: bool = False  # write anew what other programs would refuse in the source's layout
-    markers: bool = False  # write the markers, and no skeleton solved from them, where the format holds either
 
 
 @dataclass(frozen=True)

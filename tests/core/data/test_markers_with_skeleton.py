@@ -13,7 +13,7 @@ from unocclude.data.reading import Reading
 from unocclude.data.take import Kind, Source, Track
 from unocclude.filling.references.verdicts import reference_verdicts
 from unocclude.runtime.progress import Progress
-from unocclude.workflows.export import prepare_export
+from unocclude.workflows.export import ExportSettings, prepare_export
 
 MARKER_GAP = Gap("LKNE", 100, 130)
 JOINT_GAP = Gap("LeftLeg", 110, 140)
@@ -64,7 +64,7 @@ def test_a_marker_format_gets_the_markers(tmp_path, suffix):
 
 
 def test_bvh_gets_the_skeleton_itself_with_only_its_own_gaps_held(tmp_path):
-    export = prepare_export(gappy(), tmp_path / "a.bvh", Progress(), hold_gaps=True)
+    export = prepare_export(gappy(), tmp_path / "a.bvh", Progress(), ExportSettings(), hold_gaps=True)
     export.write(Progress())
     assert export.remarks == [
         "BVH holds the skeleton, but not the markers.",

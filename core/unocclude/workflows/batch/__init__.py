@@ -15,20 +15,18 @@ from functools import partial
 from pathlib import Path
 
 from unocclude import __version__
-from unocclude.data.edits.settings import with_settings
 from unocclude.data.errors import FileError, UnoccludeError, blamed_on
 from unocclude.data.reading import Reading
-from unocclude.data.take import Take
 from unocclude.io.atomic import write_atomically
-from unocclude.io.files import INPUT_SUFFIXES, is_project, read_bytes, read_file, read_project
+from unocclude.io.files import INPUT_SUFFIXES, is_project, read_bytes, read_project
 from unocclude.io.formats.format import Format
 from unocclude.io.names import fitted
-from unocclude.io.protection import InputFile, protect, reference_inputs, source_inputs, take_inputs
+from unocclude.io.protection import InputFile, protect, reference_inputs, source_inputs
 from unocclude.runtime.parallel import using_cores
 from unocclude.runtime.processes import in_processes
 from unocclude.runtime.progress import Cancelled, Progress
 from unocclude.workflows.batch.summary import Summary
-from unocclude.workflows.export import Export, prepare_export
+from unocclude.workflows.export import prepare_export
 from unocclude.workflows.inputs import Input, open_take
 from unocclude.workflows.repair import Recipe, apply_recipe
 
@@ -113,16 +111,14 @@ def run_batch(
         with blamed_on(folder, OSError):
             folder.mkdir(parents=True, exist_ok=True)
     # Largest first, so that no long take is left to run by itself at the end.
-    order = sorted(range(len(tasks)), key=lambda index: -_file_size(tasks[index]))
-    queue = [tasks[index] for index in order]
-    summaries: dict[int, Summary] = {}
-    for queue_index, outcome in _run_queue(queue, jobs, progress):
-        task = queue[queue_index]
-        summary = outcome or _failure(task, f"{task.name}: its process died, perhaps for lack of memory")
-        summaries[order[queue_index]] = summary
+    queue = sorted(tasks, key=_file_size, reverse=True)
+    summaries: dict[Path, Summary] = {}  # by output, which no two tasks share
+    for index, summary in _run_queue(queue, jobs, progress):
+        task = queue[index]
+        summaries[task.output] = summary or _failure(task, f"{task.name}: its process died, perhaps for lack of memory")
         progress.tell(f"{len(summaries)} of {len(tasks)}")
-        finished(summary)
-    return [summaries[index] for index in range(len(tasks))]
+        finished(summaries[task.output])
+    return [summaries[task.output] for task in tasks]
 
 
 def _file_size(task: Task) -> int:
@@ -178,18 +174,9 @@ def _repair_unless_done(task: Task, progress: Progress) -> Summary:
 
 def _repair(task: Task, progress: Progress) -> Summary:
     """Where the format has no word for missing, gaps that stay open hold the last pose."""
-    recipe = task.recipe
     take = open_take(task.source, progress.part(0, 0.05), task.reading)
-    repair = apply_recipe(take, recipe, progress.part(0.05, 0.9))
-    export = prepare_export(
-        repair.repaired,
-        task.output,
-        progress.part(0.9, 0.98),
-        overwrite_source=recipe.overwrite_source,
-        hold_gaps=True,
-        strict=recipe.strict,
-        markers=recipe.markers,
-    )
+    repair = apply_recipe(take, task.recipe, progress.part(0.05, 0.9))
+    export = prepare_export(repair.repaired, task.output, progress.part(0.9, 0.98), task.recipe, hold_gaps=True)
     if len(export.files) > 1:  # a file for each performer, whose names only solving has told
         protect(_source_inputs(task), [*export.files, *task.reports])
     if task.warn:

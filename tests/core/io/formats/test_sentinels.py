@@ -8,7 +8,7 @@ from tests.support import marker_take, read, repaired, tumbling_body, walker, wr
 from unocclude import Gap, Track
 from unocclude.io.formats.sentinels import sentinel_samples
 from unocclude.runtime.progress import Progress
-from unocclude.workflows.export import prepare_export
+from unocclude.workflows.export import ExportSettings, prepare_export
 
 TIME = np.arange(200.0)[:, None]
 
@@ -75,6 +75,6 @@ def test_bvh_sentinels_are_gaps_that_a_held_export_replaces(tmp_path):
     assert take.gaps() == [Gap(take.tracks[0].name, 5, 8), Gap(take.tracks[3].name, 20, 39)]
     assert "9999999 is taken to mean missing" in take.warnings[0]
     assert written("bvh", unocclude.trim(take, 0, 10)).count(b"9999999") == 9
-    (held,) = prepare_export(take, tmp_path / "held.bvh", Progress(), hold_gaps=True).files.values()
+    (held,) = prepare_export(take, tmp_path / "held.bvh", Progress(), ExportSettings(), hold_gaps=True).files.values()
     assert b"9999999" not in held
     assert read("bvh", held).gaps() == []
