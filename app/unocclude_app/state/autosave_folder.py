@@ -46,10 +46,6 @@ class AutosaveFolder:
         except OSError:
             return datetime.min
 
-    @property
-    def holds_work(self) -> bool:
-        return (self.path / _EDITS).exists()
-
     def claim(self) -> bool:
         return self._lock.isLocked() or self._lock.tryLock(0)
 
@@ -94,7 +90,7 @@ def abandoned() -> AutosaveFolder | None:
     folders = [AutosaveFolder(title.parent) for title in (data_folder() / "autosave").glob(f"*/{_TITLE}")]
     for folder in sorted(folders, key=lambda folder: folder.time, reverse=True):
         if folder.claim():
-            if folder.holds_work:
+            if (folder.path / _EDITS).exists():
                 return folder
             folder.remove()
     return None

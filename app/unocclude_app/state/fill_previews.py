@@ -1,6 +1,7 @@
 """The fill methods' previews: which are wanted, the workers that make them, and the results so far."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
@@ -169,8 +170,6 @@ class FillPreviews(QObject):
         self._kept_gaps -= dropped
         self._stop()
         self._drop_by_hand(dropped)
-        for candidate in self.candidates:
-            candidate.keep(lambda outcome: outcome.gap in self._kept_gaps)
         self._start(Comparison(self._document.take, []))
         self._comparison = self._comparison if self._kept_gaps else None
 
@@ -187,11 +186,11 @@ class FillPreviews(QObject):
 
     def _preview_selection(self) -> None:
         self._end_test()
-        if self._chosen_for and self._chosen_for != frozenset(self.selected_gaps):
-            self._fall_back()
-        elif not self._chosen_for and self.selected_gaps:
-            self._chosen_for = frozenset(self.selected_gaps)
         gaps = self.selected_gaps
+        if not self._chosen_for:
+            self._chosen_for = frozenset(gaps)
+        elif self._chosen_for != frozenset(gaps):
+            self._fall_back()
         by_hand = self._by_hand
         all_are_by_hand = gaps and by_hand.keys() >= set(gaps)
         if all_are_by_hand and (author := author_of([by_hand[gap] for gap in gaps], self.candidates)):
@@ -262,35 +261,29 @@ class FillPreviews(QObject):
             running = len(needed) - len(idle)
             room = max(_JOBS_AT_ONCE - running, 1 if self.chosen in to_fill else 0)
             for candidate in (to_fill + to_score)[:room]:
-                if candidate in to_fill:
-                    self._fill(comparison, candidate)
-                else:
-                    self._score(comparison, candidate)
+                self._run(comparison, candidate)
         self._publish()
 
-    def _fill(self, comparison: Comparison, candidate: Candidate) -> None:
+    def _run(self, comparison: Comparison, candidate: Candidate) -> None:
+        """Start on the fills that it lacks, or else on their trials."""
         choice = candidate.choice
         gaps = self._unfilled(candidate)
+        self._running_gaps[candidate.lane] = set(gaps or comparison.gaps)
 
-        def arrive(result_and_seconds: tuple[FillResult, float]) -> None:
+        def filled(result_and_seconds: tuple[FillResult, float]) -> None:
             candidate.add(*result_and_seconds)
             self._advance()
 
-        self._running_gaps[candidate.lane] = set(gaps)
-        title = f"Filling with {choice.method.title}"
-        self._jobs.start(candidate.lane, title, lambda progress: comparison.fill(choice, gaps, progress), arrive)
-
-    def _score(self, comparison: Comparison, candidate: Candidate) -> None:
-        choice = candidate.choice
-        fills = candidate.unscored_of(comparison.gaps)
-
-        def arrive(scores: dict[Gap, Score]) -> None:
+        def scored(scores: dict[Gap, Score]) -> None:
             candidate.scores |= scores
             self._advance()
 
-        self._running_gaps[candidate.lane] = set(comparison.gaps)
-        title = f"Trying {choice.method.title}"
-        self._jobs.start(candidate.lane, title, lambda progress: comparison.score(choice, fills, progress), arrive)
+        if gaps:
+            fill = partial(comparison.fill, choice, gaps)
+            self._jobs.start(candidate.lane, f"Filling with {choice.method.title}", fill, filled)
+        else:
+            score = partial(comparison.score, choice, candidate.unscored_of(comparison.gaps))
+            self._jobs.start(candidate.lane, f"Trying {choice.method.title}", score, scored)
 
     def _publish(self) -> None:
         """The chosen method's fills of the selected gaps lie over Fill all's."""

@@ -6,7 +6,7 @@ A pinned fill outlives its commit, unseen, so that undoing the commit brings its
 from collections.abc import Collection, Mapping
 
 from unocclude.cleaning.pins import pin_fill
-from unocclude.data.fills import Fill, Unfilled
+from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
 from unocclude_app.state.document import Document
 from unocclude_app.state.uncommitted import PINS, Part
@@ -27,16 +27,13 @@ def pin(document: Document, gap: Gap, frame: int, values: Mapping[int, float], d
     if fill := document.uncommitted.fills.get(gap):
         for channel, value in values.items():
             fill = pin_fill(document.take, fill, frame, channel, value)
-        document.shape(f"Pin {gap.track}", Part(PINS, outcomes={**_pinned(document), gap: fill}), [gap], drag)
+        pinned = document.uncommitted.outcomes_of(PINS) | {gap: fill}
+        document.shape(f"Pin {gap.track}", Part(PINS, outcomes=pinned), [gap], drag)
 
 
 def discard_pins(document: Document, gaps: Collection[Gap]) -> None:
-    pinned = _pinned(document)
+    pinned = document.uncommitted.outcomes_of(PINS)
     if dropped := [gap for gap in pinned if gap in gaps and gap in document.entries.open_gaps]:
         rest = {gap: fill for gap, fill in pinned.items() if gap not in dropped}
         document.shape("Discard pins", Part(PINS, outcomes=rest), dropped)
         document.tell("The pins are discarded. Undo brings them back.")
-
-
-def _pinned(document: Document) -> Mapping[Gap, Fill | Unfilled]:
-    return document.uncommitted.outcomes_of(PINS)

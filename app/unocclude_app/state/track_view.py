@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from unocclude.data.errors import counted
-from unocclude.data.take import Track
 from unocclude.workflows.outline import Section, outline
 from unocclude_app.state.entries import State
 
@@ -41,10 +40,9 @@ class TrackView(QObject):
         self._asked_hidden: frozenset[str] = frozenset()
         self._asked_soloed: frozenset[str] = frozenset()
         self._visited: frozenset[str] = frozenset()
-        self._tracks_before: tuple[Track, ...] = ()
+        self._known: list[tuple[str, object]] = []  # each track's name and origin, as last seen
 
         document.opened.connect(self._reset)
-        document.restructuring.connect(self._remember_tracks)
         document.restructured.connect(self._follow_structure)
         document.entries_changed.connect(self._follow_entries)
         document.selection_changed.connect(self._follow_selection)
@@ -120,21 +118,17 @@ class TrackView(QObject):
 
     def _reset(self) -> None:
         self._forget()
-        self._tracks_before = ()
         self._follow_structure()
-
-    def _remember_tracks(self) -> None:
-        self._tracks_before = self._document.take.tracks if self._document.is_open else ()
 
     def _follow_structure(self) -> None:
         """A renamed track stays hidden or soloed. `changed` waits until every view has heard of the new tracks."""
-        tracks = self._document.take.tracks
-        if len(tracks) == len(self._tracks_before):
-            pairs = zip(self._tracks_before, tracks, strict=True)
-            renamed = {old.name: new.name for old, new in pairs if old.origin == new.origin}
+        tracks = [(track.name, track.origin) for track in self._document.take.tracks]
+        if len(tracks) == len(self._known):
+            pairs = zip(self._known, tracks, strict=True)
+            renamed = {old: new for (old, old_origin), (new, new_origin) in pairs if old_origin == new_origin}
             self._asked_hidden = frozenset(renamed.get(name, name) for name in self._asked_hidden)
             self._asked_soloed = frozenset(renamed.get(name, name) for name in self._asked_soloed)
-        self._tracks_before = ()
+        self._known = tracks
         self._visited = frozenset()
         self.sections = outline(self._document.take, self._document.overview.groups)
         was_hidden = self.hidden
