@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from unocclude.data.gaps import Gap
 from unocclude.data.project import Project
 from unocclude.io.files import read_file
 from unocclude.runtime.progress import Progress
@@ -39,7 +40,7 @@ class Batch(Controller):
             return Project.of(apply_recipe(take, recipe, progress.part(0.1, 1)).repaired)
 
         def show_worst() -> None:
-            self.document.select([summary.worst] if summary.worst else [])
+            self.document.select(Gap(worst.track, worst.start, worst.stop) for worst in summary.doubtful[:1])
             frame_selection(self.document)
 
         self._opening.load(source.name, read, show_worst)

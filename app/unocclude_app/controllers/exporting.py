@@ -43,7 +43,7 @@ class _Request(NamedTuple):
     path: Path
     which_frames: str  # in words
     saved_work: object  # the `Document.work` that the file will hold whole, or None
-    then: Then | None
+    then: Then
     open_gaps: int
 
 
@@ -75,7 +75,7 @@ class Exporting(Controller):
             when=self.registry.has_range,
         )
 
-    def choose_and_export(self, then: Then | None = None) -> None:
+    def choose_and_export(self, then: Then = lambda: None) -> None:
         frames = self.document.timeline.frame_range
         title = "Export" + self._which_frames(frames)
         self._choose(title, "_repaired", exportable(self.document.take), lambda path: self.export(path, then))
@@ -99,7 +99,7 @@ class Exporting(Controller):
         self._choose("Export clip", tag, exportable(document.take), export)
 
     def export(
-        self, path: Path, then: Then | None = None, frames: tuple[int, int] | None = None, *, as_skeleton: bool = False
+        self, path: Path, then: Then = lambda: None, frames: tuple[int, int] | None = None, *, as_skeleton: bool = False
     ) -> None:
         """To a path that the user has confirmed, even if it is the source's. `frames` replace the in and out points.
 
@@ -127,7 +127,7 @@ class Exporting(Controller):
         else:
             go_on(markers=False)
 
-    def _export(self, path: Path, then: Then | None, frames: tuple[int, int] | None, *, markers: bool) -> None:
+    def _export(self, path: Path, then: Then, frames: tuple[int, int] | None, *, markers: bool) -> None:
         document = self.document
         frames = frames or document.timeline.frame_range
         take = _trimmed(document.take, frames)
@@ -222,8 +222,7 @@ class Exporting(Controller):
         still_open = f", with {counted(request.open_gaps, 'gap')} still open," if request.open_gaps else ""
         document.tell(f"Exported{request.which_frames}{still_open} to {request.path}")
         document.note(list(export.notes))
-        if request.then:
-            request.then()
+        request.then()
 
     def _start(self, request: _Request, work: Callable[[Progress], Any], done: Callable[[Any], object]) -> None:
         self.jobs.start(f"write {request.path}", f"Exporting {request.path.name}", work, done, is_writing=True)

@@ -21,16 +21,12 @@ class Forecast(Controller):
     def ask(self) -> None:
         usual = max(1, round(_USUAL_SECONDS * self.document.take.rate))
         frames = QSpinBox(minimum=1, maximum=MOST_ADDED_FRAMES, value=usual, suffix=" frames")
-        questions.form_dialog(
-            self.window, "Forecast", {"Extend the take by": frames}, lambda: self._extend(frames.value())
-        )
 
-    def _extend(self, frames: int) -> None:
-        self.restructure(
-            "Extending",
-            lambda take, _: extend_edit(take, frames),
-            lambda: self._preview(frames),
-        )
+        def extend() -> None:
+            count = frames.value()
+            self.restructure("Extending", lambda take, _: extend_edit(take, count), lambda: self._preview(count))
+
+        questions.form_dialog(self.window, "Forecast", {"Extend the take by": frames}, extend)
 
     def _preview(self, frames: int) -> None:
         document = self.document

@@ -25,7 +25,9 @@ _FITS_LANE = "reference fits"
 class References(Controller):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.dialog: ReferencesDialog | None = None
+        self.dialog = ReferencesDialog(self.window)
+        self.dialog.add_asked.connect(self.choose)
+        self.dialog.remove_asked.connect(self.remove)
         self._takes: dict[Path, Take] = {}  # all that were read for this take, so that Undo need not read again
         self._problems: dict[Path, str] = {}  # of the project's references that could not be read
         self.references_action = self.registry.add(
@@ -35,23 +37,14 @@ class References(Controller):
         self.document.marks_changed.connect(self._follow_marks)
         self.document.take_changed.connect(self._refresh_dialog)
 
-    @property
-    def _is_listed(self) -> bool:
-        """Whether the dialog shows the references, and how each fits."""
-        return self.dialog is not None and self.dialog.isVisible()
-
     def show(self) -> None:
-        if self.dialog is None:
-            self.dialog = ReferencesDialog(self.window)
-            self.dialog.add_asked.connect(self.choose)
-            self.dialog.remove_asked.connect(self.remove)
         self.dialog.show()
         self.dialog.activateWindow()
         self._refresh_dialog()
 
     def choose(self, then: Then = lambda: None) -> None:
         """Ask for files, and `add` them."""
-        parent = self.dialog if self.dialog and self._is_listed else self.window
+        parent = self.dialog if self.dialog.isVisible() else self.window
         choose_references(parent, self.document.folder, lambda paths: self.add(paths, then))
 
     def add(self, paths: Sequence[Path], then: Then = lambda: None) -> None:
@@ -71,7 +64,7 @@ class References(Controller):
             added = dict(zip(reference_paths(with_added), with_added.references, strict=True))
             self._takes |= added
             self._set_paths(f"Add {counted(len(added), 'reference take')}", [*document.marks.references, *added])
-            if notes and not self._is_listed:
+            if notes and not self.dialog.isVisible():
                 document.note(notes)
             then()
 
@@ -122,14 +115,13 @@ class References(Controller):
         self.jobs.start(_REMEMBERED_LANE, "Reading reference takes", read, arrive, outlives_take=True)
 
     def _refresh_dialog(self) -> None:
-        dialog = self.dialog
-        if dialog is None or not self._is_listed:
+        if not self.dialog.isVisible():
             return
         take = self.document.take
 
         def show(fits: Sequence[Verdict]) -> None:
             fit_of = {fit.reference: fit for fit in fits}
-            dialog.show_rows([self._row(path, fit_of) for path in self.document.marks.references])
+            self.dialog.show_rows([self._row(path, fit_of) for path in self.document.marks.references])
 
         self.jobs.start(_FITS_LANE, "", lambda _: reference_verdicts(take), show, outlives_take=True)
 

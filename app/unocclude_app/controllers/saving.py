@@ -1,5 +1,6 @@
 """Saving the work as a project, and autosaving it."""
 
+from functools import partial
 from pathlib import Path
 
 from unocclude.io import projects
@@ -28,23 +29,22 @@ class Saving(Controller):
         self.save_action.setIconText("Save")
         self.save_as_action = self.registry.add("Save project &as…", self.choose_and_save, keys="Ctrl+Shift+S")
 
-    def save(self, then: Then | None = None) -> None:
+    def save(self, then: Then = lambda: None) -> None:
         if self.document.project_path:
             self.save_to(self.document.project_path, then)
         else:
             self.choose_and_save(then)
 
-    def choose_and_save(self, then: Then | None = None) -> None:
+    def choose_and_save(self, then: Then = lambda: None) -> None:
         document = self.document
         start = document.project_path or document.folder / safe_file_name(document.take.name, projects.SUFFIX)
         choose_file_to_write(self.window, "Save project", start, PROJECT_FILES, lambda path: self.save_to(path, then))
 
-    def save_to(self, path: Path, then: Then | None = None) -> None:
+    def save_to(self, path: Path, then: Then = lambda: None) -> None:
         self.settle_previews("A project does not keep", "Save without", lambda: self._write(path, then))
 
-    def _write(self, path: Path, then: Then | None) -> None:
+    def _write(self, path: Path, then: Then) -> None:
         document = self.document
-        project = document.project
         opening = document.opening
         work = document.work
 
@@ -55,13 +55,7 @@ class Saving(Controller):
                 document.mark_saved()
             remember_file(path)
             document.tell(f"Saved {path}")
-            if then:
-                then()
+            then()
 
-        self.jobs.start(
-            f"write {path}",
-            f"Saving {path.name}",
-            lambda progress: write_project(project, path, progress),
-            saved,
-            is_writing=True,
-        )
+        write = partial(write_project, document.project, path)
+        self.jobs.start(f"write {path}", f"Saving {path.name}", write, saved, is_writing=True)

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from unocclude.data.fills import Fill, Unfilled
-from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
 from unocclude.data.wording import amount, frame_range
 from unocclude.evaluation.limits import Limit
@@ -79,14 +78,6 @@ class Summary:
     def rank(self) -> tuple[bool, bool, bool, float, str]:
         """A key that sorts worst first: failures, takes with open gaps, and then by the most doubtful fill."""
         return not self.error, not self.left_open, not self.doubtful, -self.doubt, self.name
-
-    @property
-    def worst(self) -> Gap | None:
-        """The gap to look at first, if there is one."""
-        if not self.doubtful:
-            return None
-        first = self.doubtful[0]
-        return Gap(first.track, first.start, first.stop)
 
     @property
     def verdict(self) -> str:
