@@ -67,18 +67,16 @@ class Solving(Controller):
         title = document.title
         of_nameless = self._of_nameless
 
-        def work(progress: Progress) -> tuple[Solution, float] | FormatError:
-            try:
-                solution = solve(take, saved_mapping() | of_nameless, progress)
-            except FormatError as error:
-                return error
+        def work(progress: Progress) -> tuple[Solution, float]:
+            solution = solve(take, saved_mapping() | of_nameless, progress)
             return solution, solution.mean_slip * millimetres_per_unit(take)
 
-        def arrive(result: tuple[Solution, float] | FormatError) -> None:
+        def refused(error: UnoccludeError) -> None:
+            may_be_mapped = isinstance(error, FormatError) and document.has_structure_of(take)
+            self._ask(f"{title}: {error}", {_OPEN_MAPPING: self.edit_mapping} if may_be_mapped else {})
+
+        def arrive(result: tuple[Solution, float]) -> None:
             is_still_open = document.has_structure_of(take)
-            if isinstance(result, FormatError):
-                self._ask(f"{title}: {result}", {_OPEN_MAPPING: self.edit_mapping} if is_still_open else {})
-                return
             solution, slip = result
             if is_still_open:
                 document.show_solution(solution)
@@ -87,7 +85,7 @@ class Solving(Controller):
             self._review(solution, then, is_still_open=is_still_open)
 
         lane = f"solve for {id(then)}" if then else "solve"
-        self.jobs.start(lane, "Solving", work, arrive, is_writing=then is not None)
+        self.jobs.start(lane, "Solving", work, arrive, refused=refused, is_writing=then is not None)
 
     def when_solved(self, then: Callable[[Solution], object]) -> None:
         """Without solving again, if the skeleton that is shown is of the take as it is."""

@@ -2,12 +2,11 @@
 
 import logging
 from collections.abc import Callable
-from typing import Any
+from functools import partial
 
 from PySide6.QtCore import QObject, Qt
 
 from unocclude.data.errors import UnoccludeError
-from unocclude.data.project import Project
 from unocclude.runtime.progress import Progress
 from unocclude_app.state.autosave_folder import AutosaveFolder
 from unocclude_app.state.document import Document
@@ -61,32 +60,21 @@ class Autosave(QObject):
 
     def _write(self) -> None:
         if self._written_work:
-            folder = self._folder = self._folder or AutosaveFolder()
-            project = self._document.project
-            title = self._document.title
-            self._start(lambda progress: _attempt(folder, project, title, progress), self._written)
+            self._folder = self._folder or AutosaveFolder()
+            self._start(partial(self._folder.write, self._document.project, self._document.title), self._written)
         elif used := self._folder:
             self._start(lambda _: used.empty(), self._written)
 
-    def _start(self, work: Callable[[Progress], Any], done: Callable[[Any], object]) -> None:
-        self._jobs.start(_LANE, "", work, done, outlives_take=True)
+    def _start(self, work: Callable[[Progress], None], done: Callable[[None], object]) -> None:
+        self._jobs.start(_LANE, "", work, done, refused=self._written, outlives_take=True)
 
     def _removed(self, nothing: None) -> None:
         del self._retired[0]
         self._advance()
 
-    def _written(self, problem: str | None) -> None:
+    def _written(self, problem: UnoccludeError | None) -> None:
         if problem and not self._has_warned:
             _log.warning("Autosave failed: %s", problem)
             self._document.note([f"Autosave failed, so save your work yourself. {problem}"])
         self._has_warned = bool(problem)
         self._advance()
-
-
-def _attempt(folder: AutosaveFolder, project: Project, title: str, progress: Progress) -> str | None:
-    """Returns what went wrong, if anything did."""
-    try:
-        folder.write(project, title, progress)
-    except UnoccludeError as error:
-        return str(error)
-    return None

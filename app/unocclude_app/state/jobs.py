@@ -23,6 +23,7 @@ class Job:
     lane: str
     title: str  # such as "Opening walk.c3d"; empty for work that the user did not ask for
     done: Callable[[Any], object]
+    refused: Callable[[UnoccludeError], object] | None
     outlives_take: bool
     is_writing: bool
     fraction: float = 0.0
@@ -76,11 +77,13 @@ class Jobs(QObject):
         work: Callable[[Progress], _Result],
         done: Callable[[_Result], object],
         *,
+        refused: Callable[[UnoccludeError], object] | None = None,
         outlives_take: bool = False,
         is_writing: bool = False,
     ) -> None:
         """Run `work` in a thread, and then `done` with its result on the GUI thread.
 
+        An `UnoccludeError` is given to `refused`, if there is one, in place of the signal `failed`.
         Unless it `outlives_take`, it is dropped when the take gets other tracks or frames. One that `is_writing` leads
         to a file that the user has asked for: it outlives the take too, and the window does not close on it unasked.
         """
@@ -88,7 +91,7 @@ class Jobs(QObject):
             return
         if lane in self._wanted:
             self._wanted[lane].progress.cancel()
-        job = Job(lane, title, done, outlives_take or is_writing, is_writing)
+        job = Job(lane, title, done, refused, outlives_take or is_writing, is_writing)
         self._wanted[lane] = job
         self._threads[job] = threading.Thread(target=self._run, args=(job, work), name=f"unocclude {lane}")
         self._starter.start()
@@ -143,6 +146,8 @@ class Jobs(QObject):
         if problem is None:
             job.done(result)
             self.done.emit()
+        elif job.refused and isinstance(result, UnoccludeError):
+            job.refused(result)
         else:
             self.failed.emit(problem, job.lane, result)
         self.changed.emit()
