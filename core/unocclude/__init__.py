@@ -19,10 +19,11 @@ if TYPE_CHECKING:
 else:  # `api` is imported when it is first used, so that a command starts without the parts that it does not need
 
     def __dir__() -> list[str]:
-        return sorted({*globals(), *import_module("unocclude.api").__all__})
+        return sorted({*globals(), *__getattr__("__all__")})
 
     def __getattr__(name: str) -> object:
-        api = import_module("unocclude.api")
-        if name != "__all__" and name not in api.__all__:
-            raise AttributeError(f"module 'unocclude' has no attribute {name!r}")
-        return getattr(api, name)
+        if name == "__all__" or not name.startswith("_"):  # PySide6 asks for other such names during our own imports
+            api = import_module("unocclude.api")
+            if name == "__all__" or name in api.__all__:
+                return getattr(api, name)
+        raise AttributeError(f"module 'unocclude' has no attribute {name!r}")

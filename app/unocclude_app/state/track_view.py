@@ -40,7 +40,7 @@ class TrackView(QObject):
         self._asked_hidden: frozenset[str] = frozenset()
         self._asked_soloed: frozenset[str] = frozenset()
         self._visited: frozenset[str] = frozenset()
-        self._known: list[tuple[str, object]] = []  # each track's name and origin, as last seen
+        self._known: list[tuple[str, int | None]] = []  # each track's name and origin, as last seen
 
         document.opened.connect(self._reset)
         document.restructured.connect(self._follow_structure)
