@@ -50,6 +50,7 @@ ATTRIBUTES = {
     "Label": "track start stop marker sureness runner_up",
     "Segment": "start stop label similarity",
     "UnoccludeError": "args",
+    "MethodFailure": "result gaps",
 }
 READING = "--demo --demo-markers --rate --units --up --likelihood --columns --empty-rows --roles --decimal --json"
 FLAGS = {
@@ -100,6 +101,8 @@ def test_a_function_takes_what_it_took_and_needs_nothing_more(name):
 @pytest.mark.parametrize("name", ATTRIBUTES)
 def test_a_type_has_the_attributes_that_it_had(name):
     public_type = getattr(unocclude, name)
+    if public_type is unocclude.MethodFailure:  # whose attributes only an instance has
+        public_type = public_type("a bug", unocclude.FillResult(), ())
     assert set(ATTRIBUTES[name].split()) <= {*dir(public_type), *getattr(public_type, "__dataclass_fields__", ())}
 
 
