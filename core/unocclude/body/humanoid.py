@@ -3,9 +3,9 @@
 Lengths are in millimetres and angles in degrees. All are set by hand. Calibration adapts the lengths to each performer.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from unocclude.data.skeleton import Vector
 from unocclude.numerics.arrays import Floats
 
 AngleRange = tuple[float, float]
+_Entry = TypeVar("_Entry")
 
 _WIDE: AngleRange = (-170, 170)  # only keeps a joint short of half a turn
 _UNLIMITED: AngleRange = (-999, 999)
@@ -65,6 +66,11 @@ def without_side(name: str) -> str:
     return name.removeprefix("Left").removeprefix("Right")
 
 
+def with_right_side(by_part: dict[str, _Entry], mirror: Callable[[_Entry], _Entry]) -> dict[str, _Entry]:
+    """A table of the central and left parts, followed by the right ones."""
+    return by_part | {other_side(name): mirror(entry) for name, entry in by_part.items() if "Left" in name}
+
+
 def _right_side_part(left: Part) -> Part:
     """Mirroring in X keeps rotations about X, and reverses those about Y and Z."""
     x_limits, (y_min, y_max), (z_min, z_max) = left.angle_limits
@@ -76,10 +82,7 @@ def _right_side_part(left: Part) -> Part:
     )
 
 
-_RIGHT_PARTS = {
-    other_side(name): _right_side_part(part) for name, part in _CENTRE_AND_LEFT_PARTS.items() if "Left" in name
-}
-BODY_PARTS = _CENTRE_AND_LEFT_PARTS | _RIGHT_PARTS  # by name, parents first
+BODY_PARTS = with_right_side(_CENTRE_AND_LEFT_PARTS, _right_side_part)  # by name, parents first
 
 
 def ancestry(name: str) -> list[str]:
@@ -129,7 +132,4 @@ def bone_end(name: str) -> Vector:
     >>> bone_end("LeftUpLeg")
     (0, -430, 0)
     """
-    for part in BODY_PARTS.values():
-        if part.parent == name:
-            return part.offset
-    return BODY_PARTS[name].tip
+    return next((part.offset for part in BODY_PARTS.values() if part.parent == name), BODY_PARTS[name].tip)

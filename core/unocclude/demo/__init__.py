@@ -59,7 +59,7 @@ def demo_take(*, markers: bool = False) -> Take:
     2
     """
     take = complete_demo(markers=markers)
-    occluded = mark(take, _blackout_gaps(take) + _occlusion_gaps(take.rate, markers=markers))
+    occluded = mark(take, _gaps(take, markers=markers))
     # Written and read back, it has a source file's bytes like any take that was opened.
     file_format = FORMATS["c3d" if markers else "bvh"]
     file_bytes = file_format.write(occluded, Progress()).data
@@ -105,19 +105,15 @@ def _marker_take(skeleton_take: Take, rng: np.random.Generator) -> Take:
     return replace(skeleton_take, tracks=tuple(tracks), units="mm", first_frame=1, name="demo-markers", skeleton=None)
 
 
-def _blackout_gaps(take: Take) -> list[Gap]:
-    start, stop = (round(seconds * take.rate) for seconds in _BLACKOUT_SECONDS)
-    return [Gap(track.name, start, stop) for track in take.tracks]
-
-
-def _occlusion_gaps(rate: float, *, markers: bool) -> list[Gap]:
+def _gaps(take: Take, *, markers: bool) -> list[Gap]:
     rng = np.random.default_rng(1)
-    gaps = []
+    blackout = [round(seconds * take.rate) for seconds in _BLACKOUT_SECONDS]
+    gaps = [Gap(track.name, *blackout) for track in take.tracks]
     for occlusion in _OCCLUSIONS:
         track_names = occlusion.markers if markers else occlusion.joints
         for name in track_names.split():
             start_seconds = occlusion.start + occlusion.duration * rng.uniform(*_START_SHIFTS)
             duration = occlusion.duration * rng.uniform(*_DURATION_FACTORS)
-            start = round(start_seconds * rate)
-            gaps.append(Gap(name, start, start + max(1, round(duration * rate))))
+            start = round(start_seconds * take.rate)
+            gaps.append(Gap(name, start, start + max(1, round(duration * take.rate))))
     return gaps

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from unocclude.body.humanoid import mirrored, other_side, with_right_side
 from unocclude.data.skeleton import Vector
 
 THIGH_LENGTH = 43.0
@@ -16,6 +17,9 @@ class Placement(NamedTuple):
 
     parent: str  # the joint that carries it; empty for the root
     offset: Vector  # from that joint
+
+    def mirrored(self) -> "Placement":
+        return Placement(other_side(self.parent), mirrored(self.offset))
 
 
 # Each "Left" joint has a "Right" twin.
@@ -65,25 +69,8 @@ _CENTRE_AND_LEFT_MARKERS: dict[str, Placement] = {
 }
 
 
-def _right_name(name: str) -> str:
-    return name.replace("Left", "Right")
-
-
-def _right_offset(left: Vector) -> Vector:
-    x, y, z = left
-    return -x, y, z
-
-
-def _right_placement(left: Placement) -> Placement:
-    return Placement(_right_name(left.parent), _right_offset(left.offset))
-
-
-JOINTS = _CENTRE_AND_LEFT_JOINTS | {
-    _right_name(name): _right_placement(joint) for name, joint in _CENTRE_AND_LEFT_JOINTS.items() if "Left" in name
-}
-TIPS = _CENTRE_AND_LEFT_TIPS | {
-    _right_name(name): _right_offset(tip) for name, tip in _CENTRE_AND_LEFT_TIPS.items() if "Left" in name
-}
+JOINTS = with_right_side(_CENTRE_AND_LEFT_JOINTS, Placement.mirrored)
+TIPS = with_right_side(_CENTRE_AND_LEFT_TIPS, mirrored)
 MARKERS = _CENTRE_AND_LEFT_MARKERS | {
-    "R" + name[1:]: _right_placement(marker) for name, marker in _CENTRE_AND_LEFT_MARKERS.items() if name[0] == "L"
+    "R" + name[1:]: marker.mirrored() for name, marker in _CENTRE_AND_LEFT_MARKERS.items() if name[0] == "L"
 }

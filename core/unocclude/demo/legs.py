@@ -45,29 +45,26 @@ class Walk(NamedTuple):
     strides: Floats  # (frames,): gait cycles so far. The left heel strikes at each whole number.
 
 
-class _FootMotion(NamedTuple):
-    ankle_path: Floats  # (frames, 3)
-    foot_rotation: Floats  # in the world
-    toe_rotation: Floats  # relative to the foot
-
-
 def leg_rotations(side: str, walk: Walk, hips_path: Floats, pelvis_rotation: Floats) -> dict[str, Floats]:
     """The rotations of the "Left" or "Right" leg's joints relative to their parents, by joint name."""
-    foot = _foot_motion(side, walk)
+    ankle_path, foot_rotation, toe_rotation = _foot_motion(side, walk)
     hip_offset = np.array(JOINTS[side + "UpLeg"].offset, float)
-    hip_to_ankle = foot.ankle_path - hips_path - rotate(pelvis_rotation, hip_offset)
-    thigh_rotation, knee_rotation = _two_bone_ik(hip_to_ankle, pelvis_rotation, foot.foot_rotation)
+    hip_to_ankle = ankle_path - hips_path - rotate(pelvis_rotation, hip_offset)
+    thigh_rotation, knee_rotation = _two_bone_ik(hip_to_ankle, pelvis_rotation, foot_rotation)
     shin_rotation = rotations.multiply(thigh_rotation, knee_rotation)
     return {
         side + "UpLeg": rotations.multiply(rotations.inverse(pelvis_rotation), thigh_rotation),
         side + "Leg": knee_rotation,
-        side + "Foot": rotations.multiply(rotations.inverse(shin_rotation), foot.foot_rotation),
-        side + "ToeBase": foot.toe_rotation,
+        side + "Foot": rotations.multiply(rotations.inverse(shin_rotation), foot_rotation),
+        side + "ToeBase": toe_rotation,
     }
 
 
-def _foot_motion(side: str, walk: Walk) -> _FootMotion:
-    """A foot lands beside where the hips will pass, rolls from heel to ball, and swings to its next footprint."""
+def _foot_motion(side: str, walk: Walk) -> tuple[Floats, Floats, Floats]:
+    """A foot lands beside where the hips will pass, rolls from heel to ball, and swings to its next footprint.
+
+    Returns the ankle's path (frames, 3), the foot's rotation in the world, and the toes' relative to the foot.
+    """
     outwards = 1 if side == "Left" else -1
     strides = walk.strides if side == "Left" else walk.strides + 0.5
     stride_number, cycle = np.divmod(strides, 1)
@@ -95,11 +92,8 @@ def _foot_motion(side: str, walk: Walk) -> _FootMotion:
 
     # The toes stay flat as the heel rises, and straighten during the swing.
     toe_pitch = -np.maximum(pitch, 0) * (1 - travelled)
-    return _FootMotion(
-        ankle_path=gaussian_smooth(ankle_path, _ANKLE_SMOOTHING_SECONDS * RATE),
-        foot_rotation=foot_rotation,
-        toe_rotation=from_euler("X", gaussian_smooth(toe_pitch, _TOE_SMOOTHING_SECONDS * RATE)),
-    )
+    toe_rotation = from_euler("X", gaussian_smooth(toe_pitch, _TOE_SMOOTHING_SECONDS * RATE))
+    return gaussian_smooth(ankle_path, _ANKLE_SMOOTHING_SECONDS * RATE), foot_rotation, toe_rotation
 
 
 def _two_bone_ik(hip_to_ankle: Floats, pelvis_rotation: Floats, foot_rotation: Floats) -> tuple[Floats, Floats]:

@@ -151,7 +151,7 @@ def _main_joints(tree: JointTree, chain: list[int]) -> tuple[int, int, int, floa
     arcs = np.cumsum(tree.bones[chain])
     zero = _ZERO_LENGTH * (arcs[-1] - arcs[0])
     is_bone = np.r_[True, np.diff(arcs) > zero, False]  # the one before each joint
-    distances = tree.distances(chain)
+    distances = length(tree.positions[:, chain, None] - tree.positions[:, None, chain])  # (poses, joints, joints)
     usual, shortest = np.median(distances, axis=0), distances.min(0)
 
     choices = []

@@ -8,7 +8,7 @@ from unocclude.body.names import split_subjects
 from unocclude.body.names.words import meaning
 from unocclude.data.skeleton import Vector
 from unocclude.data.take import Take
-from unocclude.numerics.arrays import Floats, length, spaced_indices
+from unocclude.numerics.arrays import length, spaced_indices
 
 _POSES = 40  # set by hand: spread over the take
 
@@ -80,8 +80,3 @@ class JointTree:
     def named(self, joints: list[int], *terms: str) -> list[int]:
         """Those of the joints whose names have one of these anatomical terms, and are no helper's."""
         return [joint for joint in joints if self.names[joint].term.name in terms and not self.is_helper[joint]]
-
-    def distances(self, joints: list[int]) -> Floats:
-        """(poses, joints, joints): between every two of these, in a straight line."""
-        points = self.positions[:, joints]
-        return length(points[:, :, None] - points[:, None])

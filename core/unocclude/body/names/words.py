@@ -14,14 +14,8 @@ Words = tuple[str, ...]
 # A run of capitals, a word, a number, a Chinese or Japanese side, or a run of other letters.
 WORD = re.compile(r"([A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[左右]|[^\W\dA-Za-z_左右]+)")
 
-_OPPOSITES = {
-    "left": "right",
-    "right": "left",
-    "l": "r",
-    "r": "l",
-    "左": "右",
-    "右": "左",
-}  # these may be part of a word
+# These may be part of a word.
+_OPPOSITES = {"left": "right", "right": "left", "l": "r", "r": "l", "左": "右", "右": "左"}
 _SIDES: dict[str, Side] = dict.fromkeys(("left", "l", "lt", "左"), "left")
 _SIDES |= dict.fromkeys(("right", "r", "rt", "右"), "right")
 _ANY_SIDE = re.compile("|".join(_OPPOSITES))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.body.humanoid import bone_end, limb_of, mirrored, other_side
+from unocclude.body.humanoid import bone_end, limb_of, mirrored, with_right_side
 from unocclude.data.skeleton import Vector
 from unocclude.numerics.arrays import Floats, length
 
@@ -19,6 +19,9 @@ class _Capsule(NamedTuple):
     end: Vector
     start_radii: Vector
     end_radii: Vector
+
+    def mirrored(self) -> "_Capsule":
+        return self._replace(start=mirrored(self.start), end=mirrored(self.end))
 
 
 _CENTRE_AND_LEFT = {
@@ -34,11 +37,7 @@ _CENTRE_AND_LEFT = {
     "LeftLeg": _Capsule((0, -40, 0), (0, -415, 0), (62, 20, 64), (45, 15, 45)),
     "LeftFoot": _Capsule((0, -35, -25), (0, -50, 135), (42, 45, 45), (52, 25, 45)),
 }
-_CAPSULES = _CENTRE_AND_LEFT | {
-    other_side(name): capsule._replace(start=mirrored(capsule.start), end=mirrored(capsule.end))
-    for name, capsule in _CENTRE_AND_LEFT.items()
-    if "Left" in name
-}
+_CAPSULES = with_right_side(_CENTRE_AND_LEFT, _Capsule.mirrored)
 PARTS_WITH_SKIN = tuple(_CAPSULES)
 
 
