@@ -94,8 +94,7 @@ def _notes_on(body: SolvedBody, performer: MappedPerformer, take: Take) -> list[
     if unused := [marker for marker in (*performer.sites, *performer.unmapped_markers) if marker not in body.parts]:
         count = counted(len(unused), "marker")
         notes.append(f"{count} of {body.name} left out, moving with no bone: {listed(unused, 3)}.")
-    assert body.take.skeleton
-    joints = {joint.name for joint in body.take.skeleton.joints}
+    joints = {joint.name for joint in body.take.joints}
     if lacking := [part for part in _EXPECTED_PARTS if part not in joints and BODY_PARTS[part].parent in joints]:
         notes.append(f"The skeleton of {body.name} ends before {in_words(lacking)}, since no marker is there.")
     if absences := runs(performer.out_of_view(take)):

@@ -60,20 +60,18 @@ class SolvedBody:
 
     def bones(self, frame: int) -> BoneSegments:
         """The bones on this frame, in the source's units and axes."""
-        skeleton = self.take.skeleton
-        assert skeleton
-        (positions,), (rotations,) = skeleton.pose(lambda track: self.take.tracks[track].values[frame : frame + 1], 1)
+        joints = self.take.joints
+        (positions,), (rotations,) = self.take.pose(slice(frame, frame + 1))
 
         # A bone runs from a joint to one of its children, or to one of its tips.
-        bones = [(joint.parent, joint.offset) for joint in skeleton.joints[1:]]
-        for index, joint in enumerate(skeleton.joints):
-            bones += [(index, tip) for tip in joint.tips]
+        bones = [(joint.parent, joint.offset) for joint in joints[1:]]
+        bones += [(index, tip) for index, joint in enumerate(joints) for tip in joint.tips]
         head_joints = np.array([head_joint for head_joint, _ in bones])
         tail_offsets = np.array([tail_offset for _, tail_offset in bones])
 
         heads = positions[head_joints]
         tails = heads + (rotations[head_joints] @ tail_offsets[..., None])[..., 0]
-        parts = [skeleton.joints[joint].name for joint in head_joints]
+        parts = [joints[joint].name for joint in head_joints]
         rotation_to_source = self.to_source.T / length(self.to_source[0])
         return BoneSegments(
             heads @ self.to_source, tails @ self.to_source, rotation_to_source @ rotations[head_joints], parts

@@ -5,14 +5,13 @@ are in millimetres.
 """
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from unocclude.body.humanoid import BODY_PARTS, bone_end, without_side
 from unocclude.numerics.arrays import Floats, Ints, length, spaced_indices
 from unocclude.runtime.progress import Progress
-from unocclude.solving.rig import NormalEquations, Rig, add_rotation_damping, apply_step
+from unocclude.solving.rig import NormalEquations, Rig, apply_step
 from unocclude.solving.targets import MarkerTargets
 
 # All the numbers here are set by hand.
@@ -74,20 +73,18 @@ def calibrate(
     """
     bone_basis = _bone_basis(rig.joint_names)
     prior_precision = _prior_precision(template, bone_basis)
-    frame_weight = min(1.0, _INDEPENDENT_FRAMES / len(poses))
+    prior_precision *= max(1.0, len(poses) / _INDEPENDENT_FRAMES)  # the same as weighing each frame less
+    bone_deviation, *_ = np.linalg.lstsq(bone_basis, (rig.joint_offsets - template.joint_offsets).ravel())
+    deviation = np.r_[bone_deviation, (rig.marker_offsets - template.marker_offsets).ravel()]  # of the shape parameters
     for _ in progress.each(range(iterations)):
         equations = rig.normal_equations(poses, targets)
-        add_rotation_damping(equations.matrix)
-        reduced = _eliminate_poses(equations, _shape_jacobian(rig, bone_basis, equations))
-
-        deviation = _shape_deviation(rig, template, bone_basis)
-        matrix = frame_weight * reduced.matrix + prior_precision
-        right_side = frame_weight * reduced.right_side - prior_precision @ deviation
-        shape_step = np.linalg.solve(matrix, right_side)
-        shape_step /= max(1.0, abs(shape_step).max() / _MAX_SHAPE_STEP_MM)
-
-        rig = _apply_shape_step(rig, bone_basis, shape_step)
-        poses = apply_step(poses, reduced.pose_step - reduced.pose_correction @ shape_step)
+        shape_jacobian = _shape_jacobian(rig, bone_basis, equations)
+        shape_step, pose_step = _steps(equations, shape_jacobian, prior_precision, deviation)
+        deviation += shape_step
+        bone_step, marker_step = np.split(shape_step, [bone_basis.shape[1]])
+        joint_offsets = rig.joint_offsets + (bone_basis @ bone_step).reshape(-1, 3)
+        rig = replace(rig, joint_offsets=joint_offsets, marker_offsets=rig.marker_offsets + marker_step.reshape(-1, 3))
+        poses = apply_step(poses, pose_step)
     return rig
 
 
@@ -158,22 +155,6 @@ def _marker_deviations(template: Rig) -> Floats:
     return deviations
 
 
-def _shape_deviation(rig: Rig, template: Rig, bone_basis: Floats) -> Floats:
-    """The rig's shape parameters minus the template's."""
-    bone_deviation, *_ = np.linalg.lstsq(bone_basis, (rig.joint_offsets - template.joint_offsets).ravel())
-    marker_deviation = (rig.marker_offsets - template.marker_offsets).ravel()
-    return np.concatenate([bone_deviation, marker_deviation])
-
-
-def _apply_shape_step(rig: Rig, bone_basis: Floats, shape_step: Floats) -> Rig:
-    bone_step, marker_step = np.split(shape_step, [bone_basis.shape[1]])
-    return replace(
-        rig,
-        joint_offsets=rig.joint_offsets + (bone_basis @ bone_step).reshape(-1, 3),
-        marker_offsets=rig.marker_offsets + marker_step.reshape(-1, 3),
-    )
-
-
 def _shape_jacobian(rig: Rig, bone_basis: Floats, equations: NormalEquations) -> Floats:
     """How the markers move with the shape: (frames, 3 * markers, shape parameters), weighted like `equations`."""
     joint_rotations = equations.world.joint_rotations
@@ -197,30 +178,23 @@ def _shape_jacobian(rig: Rig, bone_basis: Floats, equations: NormalEquations) ->
     return weighted.reshape(frame_count, 3 * marker_count, -1)
 
 
-class _ReducedEquations(NamedTuple):
-    """Normal equations in the shape alone. The poses' step is then `pose_step - pose_correction @ shape_step`."""
+def _steps(
+    equations: NormalEquations, shape_jacobian: Floats, prior_precision: Floats, deviation: Floats
+) -> tuple[Floats, Floats]:
+    """One step of the shape, which is `deviation` from its prior's mean, and one of the poses (frames, parameters).
 
-    matrix: Floats  # (shape parameters, shape parameters)
-    right_side: Floats  # (shape parameters,)
-    pose_step: Floats  # (frames, pose parameters): the step if the shape were fixed
-    pose_correction: Floats  # (frames, pose parameters, shape parameters)
-
-
-def _eliminate_poses(equations: NormalEquations, shape_jacobian: Floats) -> _ReducedEquations:
-    """The Schur complement of the poses in the joint normal equations. It is cheap because frames are independent."""
+    The poses are eliminated first, by their Schur complement. That is cheap because frames are independent.
+    """
     cross_terms = equations.jacobian.mT @ shape_jacobian
     pose_inverse = np.linalg.inv(equations.matrix)
+    pose_step = (pose_inverse @ equations.right_side[..., None])[..., 0]  # if the shape were fixed
     pose_correction = pose_inverse @ cross_terms
-    pose_step = (pose_inverse @ equations.right_side[..., None])[..., 0]
 
     # Stacking the frames' rows makes each product a sum over frames.
-    parameter_count = shape_jacobian.shape[-1]
-    jacobian_rows = shape_jacobian.reshape(-1, parameter_count)
-    cross_rows = cross_terms.reshape(-1, parameter_count)
-    correction_rows = pose_correction.reshape(-1, parameter_count)
-    return _ReducedEquations(
-        matrix=jacobian_rows.T @ jacobian_rows - cross_rows.T @ correction_rows,
-        right_side=equations.residual.ravel() @ jacobian_rows - pose_step.ravel() @ cross_rows,
-        pose_step=pose_step,
-        pose_correction=pose_correction,
-    )
+    jacobian_rows = shape_jacobian.reshape(-1, len(deviation))
+    cross_rows = cross_terms.reshape(-1, len(deviation))
+    matrix = jacobian_rows.T @ jacobian_rows - cross_rows.T @ pose_correction.reshape(cross_rows.shape)
+    right_side = equations.residual.ravel() @ jacobian_rows - pose_step.ravel() @ cross_rows
+    shape_step = np.linalg.solve(matrix + prior_precision, right_side - prior_precision @ deviation)
+    shape_step /= max(1.0, abs(shape_step).max() / _MAX_SHAPE_STEP_MM)
+    return shape_step, pose_step - pose_correction @ shape_step

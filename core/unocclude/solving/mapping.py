@@ -28,16 +28,12 @@ def sites_of(names: Sequence[str], corrections: Mapping[str, str]) -> dict[str, 
     >>> {name: site.part for name, site in sites.items()}
     {'Ann:RKNE': 'RightUpLeg', 'cap': 'Head'}
     """
-    named_sites = worn_sites(names) | dict.fromkeys(model_outputs(names), Site(UNUSED))
-    sites = {}
+    sites = worn_sites(names) | dict.fromkeys(model_outputs(names), Site(UNUSED))
     for name in names:
-        site = named_sites.get(name)
         corrected_part = corrections.get(bare_name(name))
-        if corrected_part and (site is None or site.part != corrected_part):
-            site = Site(corrected_part)
-        if site is not None:
-            sites[name] = site
-    return sites
+        if corrected_part and (name not in sites or sites[name].part != corrected_part):
+            sites[name] = Site(corrected_part)
+    return {name: sites[name] for name in names if name in sites}
 
 
 def validated_corrections(parts: Mapping[str, str]) -> dict[str, str]:

@@ -45,7 +45,7 @@ class WorldPose(NamedTuple):
 
 
 class NormalEquations(NamedTuple):
-    """The cost linearised about some poses. A frame's Gauss-Newton step solves `matrix @ step = right_side`."""
+    """The cost linearised about some poses. A frame's damped Gauss-Newton step solves `matrix @ step = right_side`."""
 
     world: WorldPose
     sqrt_weights: Floats  # (frames, markers): the square roots of the robust weights, per millimetre
@@ -53,19 +53,6 @@ class NormalEquations(NamedTuple):
     residual: Floats  # (frames, 3 * markers): target minus marker, times `sqrt_weights`
     matrix: Floats  # (frames, parameters, parameters)
     right_side: Floats  # (frames, parameters)
-
-
-class _PosePrior(NamedTuple):
-    """Three arrays (parameters,), in radians."""
-
-    precision: Floats  # of the pull towards zero
-    lower_limits: Floats
-    upper_limits: Floats
-
-    def beyond_limits(self, parameters: Floats) -> Floats:
-        """How far each of (frames, parameters) is above its upper limit, or below its lower one if negative."""
-        excess: Floats = parameters - np.clip(parameters, self.lower_limits, self.upper_limits)
-        return excess
 
 
 @dataclass(frozen=True)
@@ -115,14 +102,11 @@ class Rig:
             is_landmark=np.concatenate([self.is_landmark, np.zeros(len(joints), bool)]),
         )
 
-    def rest_poses(self, frame_count: int) -> Floats:
-        """The T-pose at the origin, on this many frames."""
-        return np.zeros((frame_count, 1 + len(self.joint_names), 3))
-
     @cached_property
     def at_rest(self) -> WorldPose:
         """The T-pose at the origin. Its arrays have no axis for the frames."""
-        return WorldPose(*(frames[0] for frames in self.forward_kinematics(self.rest_poses(1))))
+        world = self.forward_kinematics(np.zeros((1, 1 + len(self.joint_names), 3)))
+        return WorldPose(*(frames[0] for frames in world))
 
     def local_rotations(self, poses: Floats) -> Floats:
         """Quaternions (frames, joints, 4), relative to the parents. A forearm bends, and then twists about itself."""
@@ -163,8 +147,9 @@ class Rig:
         marker_cost = (targets.weights * huber_loss).sum(1)
 
         parameters = poses.reshape(len(poses), -1)
-        prior_cost = parameters**2 @ self._prior.precision
-        limit_cost = ((self._prior.beyond_limits(parameters) / _LIMIT_SOFTNESS) ** 2).sum(1)
+        precision, lower, upper = self._prior
+        prior_cost = parameters**2 @ precision
+        limit_cost = (((parameters - parameters.clip(lower, upper)) / _LIMIT_SOFTNESS) ** 2).sum(1)
         total: Floats = marker_cost + prior_cost + limit_cost
         return total
 
@@ -179,13 +164,15 @@ class Rig:
         residual = (errors * sqrt_weights[..., None]).reshape(frame_count, -1)
 
         parameters = poses.reshape(frame_count, -1)
-        excess = self._prior.beyond_limits(parameters)
+        precision, lower, upper = self._prior
+        excess = parameters - parameters.clip(lower, upper)
         limit_precision = (excess != 0) / _LIMIT_SOFTNESS**2
 
         matrix = jacobian.mT @ jacobian
-        _diagonals(matrix)[:] += self._prior.precision + limit_precision + 1e-6
+        _diagonals(matrix)[:] += precision + limit_precision + 1e-6
+        _diagonals(matrix)[:, 3:] += _ROTATION_DAMPING
         marker_pull = (residual[:, None] @ jacobian)[:, 0]
-        right_side = marker_pull - self._prior.precision * parameters - limit_precision * excess
+        right_side = marker_pull - precision * parameters - limit_precision * excess
         return NormalEquations(world, sqrt_weights, jacobian, residual, matrix, right_side)
 
     def fit(self, poses: Floats, targets: MarkerTargets, iterations: int, *, anchored: bool = False) -> Floats:
@@ -198,24 +185,21 @@ class Rig:
         anchor_precision[:3] = _ANCHOR_POSITION_PRECISION
         for _ in range(iterations):
             equations = self.normal_equations(poses, targets)
-            right_side = equations.right_side
             if anchored:
                 _diagonals(equations.matrix)[:] += anchor_precision
-                right_side = right_side + anchor_precision * (anchor - poses).reshape(len(poses), -1)
-            add_rotation_damping(equations.matrix)
-            poses = apply_step(poses, np.linalg.solve(equations.matrix, right_side[..., None]))
+                equations.right_side[:] += anchor_precision * (anchor - poses).reshape(len(poses), -1)
+            poses = apply_step(poses, np.linalg.solve(equations.matrix, equations.right_side[..., None]))
         return poses
 
     @cached_property
-    def _prior(self) -> _PosePrior:
+    def _prior(self) -> Floats:
+        """(3, parameters), in radians: the precision of the pull towards zero, and the lower and upper limits."""
         # One part for each row of a pose. Whichever part the root is, it turns as freely as the hips.
         parts = [BODY_PARTS["Hips"], BODY_PARTS["Hips"], *(BODY_PARTS[name] for name in self.joint_names[1:])]
         precision = 1 / np.radians([part.angle_deviations for part in parts]).ravel() ** 2
-        limits = np.radians([part.angle_limits for part in parts]).reshape(-1, 2)
-        # The root's position is free.
-        precision[:3] = 0
-        limits[:3] = (-np.inf, np.inf)
-        return _PosePrior(precision, lower_limits=limits[:, 0], upper_limits=limits[:, 1])
+        prior = np.column_stack([precision, np.radians([part.angle_limits for part in parts]).reshape(-1, 2)])
+        prior[:3] = (0, -np.inf, np.inf)  # the root's position is free
+        return prior.T
 
     @cached_property
     def _twisting_joints(self) -> list[int]:
@@ -253,11 +237,6 @@ class Rig:
 def template_offsets(joint_names: list[str]) -> Floats:
     """The offsets (joints, 3) that these joints have in the humanoid."""
     return np.array([BODY_PARTS[name].offset for name in joint_names], float)
-
-
-def add_rotation_damping(matrices: Floats) -> None:
-    """Damp the rotations in normal matrices (frames, parameters, parameters), in place."""
-    _diagonals(matrices)[:, 3:] += _ROTATION_DAMPING
 
 
 def apply_step(poses: Floats, step: Floats) -> Floats:

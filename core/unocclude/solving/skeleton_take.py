@@ -22,23 +22,15 @@ def skeleton_take(rig: Rig, poses: Floats, body_scale: float, source: Take, prog
     tracks = [Track.measured(f"{rig.joint_names[0]} position", Kind.POSITION, "XYZ", root_path)]
     joints = []
     quaternions = rig.local_rotations(poses)
-    for index in progress.each(range(len(rig.joint_names))):
-        name = rig.joint_names[index]
+    for index, name in enumerate(progress.each(rig.joint_names)):
         euler_order = BODY_PARTS[name].euler_order
         angles = rotations.euler_path(quaternions[:, index], euler_order, np.zeros(3))
-        joints.append(_joint(rig, index, JointTrack(len(tracks), euler_order), body_scale))
+        offset = _centimetres(rig.joint_offsets[index]) if index else (0.0, 0.0, 0.0)
+        position = None if index else JointTrack(0, "XYZ")
+        tips = () if index in rig.parents else (_centimetres(body_scale * np.array(bone_end(name))),)
+        joints.append(Joint(name, rig.parents[index], offset, JointTrack(len(tracks), euler_order), position, tips))
         tracks.append(Track.measured(name, Kind.ROTATION, euler_order, angles))
     return Take(tuple(tracks), source.rate, "cm", name=source.name, skeleton=Skeleton(tuple(joints)))
-
-
-def _joint(rig: Rig, index: int, rotation_track: JointTrack, body_scale: float) -> Joint:
-    name = rig.joint_names[index]
-    is_root = index == 0
-    offset = (0.0, 0.0, 0.0) if is_root else _centimetres(rig.joint_offsets[index])
-    position_track = JointTrack(0, "XYZ") if is_root else None
-    has_children = index in rig.parents
-    tips = () if has_children else (_centimetres(body_scale * np.array(bone_end(name))),)
-    return Joint(name, rig.parents[index], offset, rotation_track, position_track, tips)
 
 
 def _centimetres(vector_mm: Floats) -> Vector:

@@ -6,7 +6,7 @@ Poses are arrays (frames, 1 + joints, 3), as rig.py describes. `rate` is in fram
 import numpy as np
 
 from unocclude.numerics import rotations
-from unocclude.numerics.arrays import Floats, Ints, fill_linear, length
+from unocclude.numerics.arrays import Floats, Ints, fill_linear, unit
 from unocclude.numerics.rigid import kabsch
 from unocclude.numerics.smoothing import gaussian_smooth
 from unocclude.runtime.progress import Progress
@@ -15,7 +15,6 @@ from unocclude.solving.targets import MarkerTargets
 
 # The numbers here are set by hand, unless a derivation is given.
 _FRAMES_PER_BATCH = 200  # fitted at once, which bounds memory and the wait for Cancel
-_FRAMES_TURNED_AT_ONCE = 5000  # the same for measuring how fast the joints turn
 _POSED_PER_BATCH = 2000  # frames that are only posed at once
 _KEY_FRAME_ITERATIONS = 4  # of Gauss-Newton, from a rough guess
 _ANCHORED_ITERATIONS = 2  # from smoothed poses, which are already close
@@ -73,10 +72,8 @@ def refit_from_neighbours(rig: Rig, poses: Floats, targets: MarkerTargets, progr
     tried = {direction: np.zeros(len(poses), bool) for direction in (1, -1)}
     for sweep, sweep_progress in progress.split(range(_SWEEPS)):
         direction = 1 if sweep % 2 == 0 else -1  # a frame's neighbour is `frame - direction`
-        quaternions = rig.local_rotations(poses)
-        jumps = _largest_joint_angles(quaternions, np.roll(quaternions, direction, axis=0))
-        jumps[0 if direction > 0 else -1] = 0  # this frame has no neighbour on that side
-        frames = np.flatnonzero((jumps > _MAX_KEY_JUMP_DEGREES) & ~tried[direction])
+        jumps = np.flatnonzero(_largest_turns(rig, poses, sweep_progress.part(0, 0)) > _MAX_KEY_JUMP_DEGREES)
+        frames = np.setdiff1d(jumps + (direction > 0), np.flatnonzero(tried[direction]))
         if not len(frames):
             continue
 
@@ -103,14 +100,11 @@ def fit_all_frames(
     Each round is anchored to the previous poses smoothed, so an angle that the markers leave free, such as a twist,
     cannot jump.
     """
-    key_channels = _to_channels(key_poses)
-    channels = np.full((len(targets.points), key_channels.shape[1]), np.nan)
-    channels[key_frames] = key_channels
-    channels = fill_linear(channels)
+    frames, poses = key_frames, key_poses
     for seconds, round_progress in progress.split(_SMOOTHING_SECONDS):
-        smooth_poses = _from_channels(gaussian_smooth(channels, seconds * rate))
+        smooth_poses = _smoothed(frames, poses, len(targets.points), seconds * rate)
         poses = fit_in_batches(rig, smooth_poses, targets, _ANCHORED_ITERATIONS, round_progress, anchored=True)
-        channels = _to_channels(poses)
+        frames = np.arange(len(poses))
     return poses
 
 
@@ -121,7 +115,10 @@ def damp_fast_rotations(rig: Rig, poses: Floats, targets: MarkerTargets, rate: f
     """
     poses = poses.copy()
     for marker_weight, round_progress in progress.split(_DAMPED_MARKER_WEIGHTS):
-        strengths = _damping_strengths(rig, poses, rate, round_progress.part(0, 0))
+        turns = _largest_turns(rig, poses, round_progress.part(0, 0))
+        is_too_fast = turns > max(_MAX_DEGREES_PER_FRAME, _MAX_DEGREES_PER_SECOND / rate)
+        spread = gaussian_smooth(np.append(is_too_fast, 0.0), _DAMPING_SECONDS * rate)
+        strengths = np.minimum(1, _DAMPING_WIDTH_SECONDS * rate * spread)  # 1 there, falling off to 0 around
         frames = np.flatnonzero(strengths > _MIN_DAMPING)
         if not len(frames):
             continue
@@ -164,49 +161,31 @@ def _starting_poses(rig: Rig, targets: MarkerTargets) -> Floats:
     weights = on_trunk + _LIMB_MARKER_WEIGHT / joints_from_root
     root_rotations, root_positions = kabsch(rig.at_rest.marker_positions, targets.points, weights)
 
-    poses = rig.rest_poses(len(targets.points))
+    poses = np.empty((len(targets.points), 1 + len(rig.joint_names), 3))
     poses[:, ROOT_POSITION] = root_positions
     poses[:, ROOT_ROTATION] = Rotation.from_matrix(root_rotations.mT).as_rotvec()
     poses[:, CHILD_ROTATIONS] = [_STARTING_ROTATIONS.get(name, (0, 0, 0)) for name in rig.joint_names[1:]]
     return poses
 
 
-def _largest_joint_angles(first: Floats, second: Floats) -> Floats:
-    """Degrees (frames,) between two sets of quaternions (frames, joints, 4), in the joint that differs most.
+def _largest_turns(rig: Rig, poses: Floats, progress: Progress) -> Floats:
+    """Degrees (frames - 1,) from each pose to the next, in the joint that turns most. The root does not count."""
+    turns: list[Floats] = [np.zeros(0)]
+    for start in progress.each(range(0, len(poses) - 1, _POSED_PER_BATCH)):
+        quaternions = rig.local_rotations(poses[start : start + _POSED_PER_BATCH + 1])[:, 1:]
+        turns.append(rotations.angle_between(quaternions[1:], quaternions[:-1]).max(1, initial=0))
+    return np.concatenate(turns)
 
-    The root does not count.
+
+def _smoothed(frames: Ints, poses: Floats, frame_count: int, width: float) -> Floats:
+    """The poses on these frames, interpolated to all frames, and smoothed by a Gaussian of this deviation.
+
+    The root turns as a quaternion, because its rotation vector jumps as the performer turns past 180 degrees.
     """
-    angles: Floats = rotations.angle_between(first, second)[:, 1:].max(1, initial=0)
-    return angles
-
-
-def _to_channels(poses: Floats) -> Floats:
-    """Poses as columns that can be interpolated and smoothed: the root's quaternion, and then the parameters.
-
-    The quaternion is needed because the root's rotation vector jumps as the performer turns past 180 degrees.
-    """
-    root_quaternions = rotations.continuous(rotations.exp(poses[:, ROOT_ROTATION]))
-    return np.hstack([root_quaternions, poses.reshape(len(poses), -1)])
-
-
-def _from_channels(channels: Floats) -> Floats:
-    """The inverse of `_to_channels`. The root's rotation comes from the quaternion."""
-    root_quaternions = channels[:, :4]
-    poses = channels[:, 4:].reshape(len(channels), -1, 3).copy()
-    poses[:, ROOT_ROTATION] = rotations.log(root_quaternions / length(root_quaternions)[:, None])
-    return poses
-
-
-def _damping_strengths(rig: Rig, poses: Floats, rate: float, progress: Progress) -> Floats:
-    """(frames,): about 1 where a joint turns too fast, and falling off to 0 on the frames around."""
-    angles: list[Floats] = [np.zeros(0)]
-    for start in progress.each(range(0, len(poses) - 1, _FRAMES_TURNED_AT_ONCE)):
-        quaternions = rig.local_rotations(poses[start : start + _FRAMES_TURNED_AT_ONCE + 1])
-        angles.append(_largest_joint_angles(quaternions[1:], quaternions[:-1]))
-    degrees_to_next_frame = np.concatenate(angles)
-    is_too_fast = degrees_to_next_frame > max(_MAX_DEGREES_PER_FRAME, _MAX_DEGREES_PER_SECOND / rate)
-    impulses = np.append(is_too_fast, False).astype(float)
-    strengths: Floats = np.minimum(
-        1, _DAMPING_WIDTH_SECONDS * rate * gaussian_smooth(impulses, _DAMPING_SECONDS * rate)
-    )
-    return strengths
+    channels = np.full((frame_count, 4 + poses[0].size), np.nan)
+    channels[frames, :4] = rotations.continuous(rotations.exp(poses[:, ROOT_ROTATION]))
+    channels[frames, 4:] = poses.reshape(len(poses), -1)
+    root_quaternions, parameters = np.hsplit(gaussian_smooth(fill_linear(channels), width), [4])
+    smooth_poses = parameters.reshape(frame_count, -1, 3)
+    smooth_poses[:, ROOT_ROTATION] = rotations.log(unit(root_quaternions))
+    return smooth_poses

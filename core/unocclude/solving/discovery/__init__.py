@@ -6,7 +6,6 @@ the names against such a fit. `tuning` has the costs, and the limits on them.
 """
 
 from collections.abc import Collection, Mapping
-from typing import NamedTuple
 
 import numpy as np
 
@@ -29,10 +28,7 @@ _LEAST_MARKERS = 12  # fewer fit too many bodies
 _LEAST_SEEN = 0.3  # of the frames on which the performer is in view
 _SMALLEST_BODY_MM = 500  # a face or a hand is not searched for limbs
 
-
-class Discovery(NamedTuple):
-    sites: dict[str, Site]  # by marker name
-    note: str = ""  # for the user, after the performer's name
+_SIDE_UNSURE = "Its front is hard to tell from its back, so check left and right in Marker mapping."
 
 
 def discover(
@@ -43,27 +39,25 @@ def discover(
     progress: Progress,
     *,
     fixed: Collection[str] = (),
-) -> Discovery:
+) -> tuple[dict[str, Site], str]:
     """The sites of one performer's markers, from the sites that their names give and from their motion.
 
     `named` is empty if the names make no body. Markers that are `fixed`, as by the user, keep their sites.
+    Also returns a note for the user, to follow the performer's name.
     """
     markers, targets = _well_seen(take, [*named, *unnamed], mm_per_unit, progress)
     if len(markers) < _LEAST_MARKERS or body_size(targets.points) < _SMALLEST_BODY_MM:
-        return Discovery(dict(named))
+        return dict(named), ""
     progress.check()
     sites = [named.get(marker) for marker in markers]
     fit, seems_mirrored = fit_of_names(sites, targets, progress.part(0, 0.15))
-    is_found = False
-    is_side_unsure = False
     if fit is None or seems_mirrored or needs_a_search(fit, sites):
         is_last_resort = fit is None or fit.cost_of_shape > VERDICTS.wild_names
         found, is_side_unsure = find_body(targets, progress.part(0.15, 1), is_last_resort=is_last_resort)
-        is_found = is_body(found) and (fit is None or found.cost < fit.cost - VERDICTS.clearly_better)
-        fit = found if is_found else fit
-    if fit is None:
-        return Discovery(dict(named))
-    return _merged(named, markers, fit, fixed, is_found=is_found, is_side_unsure=is_found and is_side_unsure)
+        if is_body(found) and (fit is None or found.cost < fit.cost - VERDICTS.clearly_better):
+            merged, note = _merged(named, markers, found, fixed, is_found=True)
+            return merged, f"{note} {_SIDE_UNSURE}".lstrip() if is_side_unsure else note
+    return _merged(named, markers, fit, fixed, is_found=False) if fit else (dict(named), "")
 
 
 def _well_seen(
@@ -85,36 +79,23 @@ def _well_seen(
 
 
 def _merged(
-    named: Mapping[str, Site],
-    markers: list[str],
-    fit: BodyFit,
-    fixed: Collection[str],
-    *,
-    is_found: bool,
-    is_side_unsure: bool,
-) -> Discovery:
+    named: Mapping[str, Site], markers: list[str], fit: BodyFit, fixed: Collection[str], *, is_found: bool
+) -> tuple[dict[str, Site], str]:
     """A name stands unless the fit contradicts it. Unnamed markers get sites only from a body that was found."""
-    by_motion = sites_in(fit)
     sites = dict(named)
     overruled = []
-    for column, marker in enumerate(markers):
-        site = by_motion[column]
-        if marker not in named:
-            sites |= {marker: site} if site and is_found else {}
-        elif marker not in fixed and contradicted(fit, column, named[marker], strictly=is_found):
+    for column, (marker, site) in enumerate(zip(markers, sites_in(fit), strict=True)):
+        if marker in named and marker not in fixed and contradicted(fit, column, named[marker], strictly=is_found):
             overruled.append(marker)
-            sites |= {marker: site} if site else {}
-            if site is None:
-                del sites[marker]
+        if site and (marker in overruled or (is_found and marker not in named)):
+            sites[marker] = site
+        elif marker in overruled:
+            del sites[marker]
     if is_found and len(overruled) > len(named) / 2:  # then the names of the markers that were not fitted are no better
         sites = {marker: site for marker, site in sites.items() if marker in markers or marker in fixed}
 
-    sentences = []
     new_parts = {marker: sites[marker].part if marker in sites else "no bone" for marker in overruled}
     if moves := [f"{marker} is on {part}" for marker, part in new_parts.items() if part != named[marker].part]:
-        sentences.append(f"by their motion, and against their names, {listed(moves, 4)}.")
-    elif is_found and len(sites) > len(named):
-        sentences.append(f"the body parts of {counted(len(sites) - len(named), 'marker')} were found from the motion.")
-    if is_side_unsure:
-        sentences.append("Its front is hard to tell from its back, so check left and right in Marker mapping.")
-    return Discovery(sites, " ".join(sentences))
+        return sites, f"by their motion, and against their names, {listed(moves, 4)}."
+    added = len(sites) - len(named)
+    return sites, f"the body parts of {counted(added, 'marker')} were found from the motion." if added > 0 else ""

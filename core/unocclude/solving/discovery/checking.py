@@ -9,9 +9,8 @@ from unocclude.body.humanoid import in_t_pose, limb_of
 from unocclude.body.names.sites import Site
 from unocclude.numerics.arrays import length
 from unocclude.runtime.progress import Progress
-from unocclude.solving.discovery.fitting import BodyFit, first_fit, improved
+from unocclude.solving.discovery.fitting import BodyFit, first_fit, improved, refined
 from unocclude.solving.discovery.guesses import Guess, true_size
-from unocclude.solving.discovery.search import refined
 from unocclude.solving.discovery.tuning import EFFORT, VERDICTS
 from unocclude.solving.targets import MarkerTargets
 

@@ -39,7 +39,6 @@ class BodyFit:
     is_on_skin: bool  # as markers are; or else the points are on the bones, as joint centres are
     places: Floats  # (markers, 3): the point of its part's skin, or bone, that is nearest to each
     costs: Floats  # (markers, joints): of each marker, were it on that joint's part
-    slips: Floats  # (markers, joints): its mean distance from a fixed point there
     cost: float  # of the whole fit, for each marker
 
     @property
@@ -67,9 +66,12 @@ def first_fit(
     return _judged(rig, guess.size, poses, targets, is_on_skin, keeps_parts=is_rough)
 
 
-def on_other_poses(fit: BodyFit, targets: MarkerTargets, progress: Progress) -> BodyFit:
-    poses = fit_from_scratch(fit.rig, _scaled(targets, fit.size), progress)
-    return _judged(fit.rig, fit.size, poses, targets, fit.is_on_skin)
+def refined(fit: BodyFit, targets: MarkerTargets, progress: Progress) -> BodyFit:
+    """Returns the fit after its last rounds, which are on more of the poses."""
+    more = targets.spread_over(EFFORT.more_poses)
+    poses = fit_from_scratch(fit.rig, _scaled(more, fit.size), progress.part(0, 0.2))
+    fit = _judged(fit.rig, fit.size, poses, more, fit.is_on_skin)
+    return improved(fit, more, EFFORT.later_rounds, progress.part(0.2, 1))
 
 
 def improved(fit: BodyFit, targets: MarkerTargets, rounds: int, progress: Progress) -> BodyFit:
@@ -112,7 +114,7 @@ def _judged(
     odd_size = abs(np.log(size / np.clip(size, *COSTS.usual_sizes)))
     # Scaling the markers down would make every error look smaller.
     cost = total / len(markers) + np.log(size) + COSTS.odd_size * odd_size
-    return BodyFit(rig, size, poses, is_on_skin, places[markers, joints], costs, slips, float(cost))
+    return BodyFit(rig, size, poses, is_on_skin, places[markers, joints], costs, float(cost))
 
 
 def _on_wrong_side(rig: Rig, offsets: Floats) -> Mask:

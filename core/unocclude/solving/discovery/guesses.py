@@ -16,7 +16,7 @@ import numpy as np
 
 from unocclude.body.distances import Distances
 from unocclude.body.humanoid import in_t_pose, limb_of, other_side, without_side
-from unocclude.numerics.arrays import Floats, Ints, length, mean_present, unit
+from unocclude.numerics.arrays import Floats, Ints, Mask, length, mean_present, unit
 from unocclude.runtime.progress import Progress
 from unocclude.solving.discovery.candidates import MarkedParts, candidates
 from unocclude.solving.targets import farthest_first
@@ -47,7 +47,9 @@ class Guess(NamedTuple):
 
     def mirrored(self, limbs: str = "") -> Guess:
         """With left and right exchanged, on the parts whose names end so or on all."""
-        is_mirrored = np.array([limb_of(part).endswith(limbs) for part in self.parts])
+        return self.mirrored_where(np.array([limb_of(part).endswith(limbs) for part in self.parts]))
+
+    def mirrored_where(self, is_mirrored: Mask) -> Guess:
         parts = np.where(is_mirrored, list(map(other_side, self.parts)), self.parts).tolist()
         return Guess(parts, np.where(is_mirrored[:, None], self.places * [-1, 1, 1], self.places), self.size)
 
@@ -204,10 +206,7 @@ def _with_sides_agreeing(guess: Guess, points: Floats) -> Guess:
     from_middle = points - mean_present(points[:, is_central], 1)[:, None]
     is_on_left = np.nansum(from_middle * leftward[:, None], (0, 2)) > 0
     in_pose = in_t_pose(guess.parts, guess.places)
-    is_wrong = is_central & ((in_pose[:, 0] > 0) != is_on_left)
-    mirror = guess.mirrored()
-    parts = np.where(is_wrong, mirror.parts, guess.parts).tolist()
-    return Guess(parts, np.where(is_wrong[:, None], mirror.places, guess.places), guess.size)
+    return guess.mirrored_where(is_central & ((in_pose[:, 0] > 0) != is_on_left))
 
 
 def _leftward(guess: Guess, points: Floats, limb: str) -> Floats:

@@ -10,7 +10,7 @@ from unocclude.body.humanoid import in_t_pose, limb_of, other_side
 from unocclude.body.names.sites import Site
 from unocclude.numerics.arrays import length
 from unocclude.runtime.progress import Progress
-from unocclude.solving.discovery.fitting import LIMB_ENDS, BodyFit, first_fit, improved, on_other_poses
+from unocclude.solving.discovery.fitting import LIMB_ENDS, BodyFit, first_fit, improved, refined
 from unocclude.solving.discovery.guesses import Guess, guesses
 from unocclude.solving.discovery.tuning import EFFORT, VERDICTS
 from unocclude.solving.targets import MarkerTargets
@@ -97,16 +97,9 @@ def _with_both_ends(sites: list[Site | None]) -> list[Site | None]:
     return sites
 
 
-def refined(fit: BodyFit, targets: MarkerTargets, progress: Progress) -> BodyFit:
-    """Returns the fit after its last rounds, which are on more of the poses."""
-    more = targets.spread_over(EFFORT.more_poses)
-    return improved(on_other_poses(fit, more, progress.part(0, 0.2)), more, EFFORT.later_rounds, progress.part(0.2, 1))
-
-
 def _best_first(fits: Sequence[BodyFit], targets: MarkerTargets, rounds: int, progress: Progress) -> list[BodyFit]:
-    return sorted(
-        (improved(fit, targets, rounds, part) for fit, part in progress.split(fits)), key=lambda fit: fit.cost
-    )
+    better_fits = [improved(fit, targets, rounds, part) for fit, part in progress.split(fits)]
+    return sorted(better_fits, key=lambda fit: fit.cost)
 
 
 def _is_mirror_image(first: BodyFit, second: BodyFit) -> bool:
@@ -130,7 +123,5 @@ def _variants(fit: BodyFit) -> Iterator[tuple[Guess, bool]]:
         places = np.where(is_head[:, None], guess.places * [0.5, 0, 0] + [0, _HEAD_HEIGHT, 0], guess.places)
         with_head = Guess(np.where(is_head, "Head", guess.parts).tolist(), places, _SIZE_WITH_HEAD * guess.size)
         yield from ((with_head, True), (with_head.mirrored(), True))
-    yield guess, True
-    yield guess.mirrored(), True
-    yield guess, False
-    yield guess.mirrored(), False
+    for is_on_skin in (True, False):
+        yield from ((guess, is_on_skin), (guess.mirrored(), is_on_skin))
