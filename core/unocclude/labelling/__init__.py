@@ -16,7 +16,7 @@ from unocclude.labelling.overlaps import without_overlaps
 from unocclude.labelling.repeats import joining_moves
 from unocclude.labelling.results import MARGIN_PER_LOG_ODDS, Label, Labelling
 from unocclude.labelling.search import grow, revise
-from unocclude.labelling.seeding import Seeder
+from unocclude.labelling.seeding import grow_from_seeds
 from unocclude.labelling.whole_markers import rename_whole_markers
 from unocclude.runtime.progress import Progress
 
@@ -39,7 +39,7 @@ def label_take(take: Take, progress: Progress) -> tuple[Labelling, Edit]:
     labels = [Label(*move.fragment, move.marker, 1.0) for move in joins]
     unlabelled = []
     notes = list(markers.notes)
-    assignment = Assignment.of(joined, markers, _unlabelled_fragments(joined, markers))
+    assignment = Assignment(joined, markers, _unlabelled_fragments(joined, markers))
     progress.check()
     if len(assignment.fragments):
         assignment, leads = _solve(assignment, progress)
@@ -83,12 +83,9 @@ def _unlabelled_fragments(take: Take, markers: MarkerSet) -> list[Gap]:
 def _solve(assignment: Assignment, progress: Progress) -> tuple[Assignment, Leads]:
     """The finished assignment, whose fragments may have been cut further, and the lead of each."""
     progress.check()
-    seeder = Seeder(assignment)
-    progress.check()
     shape = grow(assignment, progress)
     progress.report(0.2)
-    while seeder.plant(shape, progress):
-        shape = grow(assignment, progress)
+    grow_from_seeds(assignment, shape, progress)
     progress.report(0.5)
     revise(assignment, progress)
     for _ in range(_ROUNDS):

@@ -1,6 +1,7 @@
 """Which fragment has which marker's name, while that is being worked out."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -22,44 +23,38 @@ USUAL_SLACK_MM = 8.0
 class Assignment:
     """No two fragments that share a frame have the same marker, and none lies on a marker's named samples."""
 
-    def __init__(self, markers: MarkerSet, named: Floats, fragments: Fragments, rate: float, worth: Floats) -> None:
-        """`named` (frames, markers, 3) has the samples that came with a name. They stay as they are.
-
-        `worth` (frames,) is the take's `liveliness`.
-        """
+    def __init__(self, take: Take, markers: MarkerSet, spans: Sequence[Gap]) -> None:
+        """These spans of the take are its fragments. The markers' other captured samples are named, and stay so."""
+        self.take = take
+        self.rate = take.rate
         self.markers = markers
-        self.named = named
-        self.fragments = fragments
-        self.rate = rate
-        self.worth = worth
+        self.fragments = Fragments(spans, [take[span.track].values[span.frames] @ markers.to_space for span in spans])
         self.slack = USUAL_SLACK_MM
         self.known_shape: Shape | None = None  # given if there is nothing more to learn
-        self.presumed = np.full(len(fragments), UNLABELLED)  # each fragment's marker according to the file
-        self.points = named.astype(np.float32)  # with the labelled fragments
-        self.labelled_counts = present(named).sum(1)  # (frames,)
-        self.labels = np.full(len(fragments), UNLABELLED)  # each fragment's marker
-        named_before = np.cumsum(np.pad(present(named), ((1, 0), (0, 0))), axis=0, dtype=np.int32)
-        # Both are (fragments, markers): whether the marker has named samples then, and how many labelled fragments.
-        self.is_ruled_out = named_before[fragments.stops] > named_before[fragments.starts]
-        self.occupants = np.zeros(self.is_ruled_out.shape, np.int32)
+        self.presumed = np.full(len(spans), UNLABELLED)  # each fragment's marker according to the file
+        self.labels = np.full(len(spans), UNLABELLED)  # each fragment's marker
 
-    @classmethod
-    def of(cls, take: Take, markers: MarkerSet, spans: Sequence[Gap]) -> "Assignment":
-        """With these spans of the take as unlabelled fragments. The markers' other captured samples are named."""
-        paths = [take[span.track].values[span.frames] @ markers.to_space for span in spans]
-        named = np.full((take.frames, len(markers.names), 3), np.nan, np.float32)
+        # The named samples, and later the labelled fragments too.
+        self.points = np.full((take.frames, len(markers.names), 3), np.nan, np.float32)
         columns = {name: column for column, name in enumerate(markers.names)}
         for track in take.tracks:
             if track.name in columns:
-                named[track.captured, columns[track.name]] = track.values[track.captured] @ markers.to_space
+                self.points[track.captured, columns[track.name]] = track.values[track.captured] @ markers.to_space
+        self.unlabelled_counts = np.zeros(take.frames, int)  # of fragments
         for span in spans:
+            self.unlabelled_counts[span.frames] += 1
             if span.track in columns:
-                named[span.frames, columns[span.track]] = np.nan
-        return cls(markers, named, Fragments(spans, paths), take.rate, liveliness(take))
+                self.points[span.frames, columns[span.track]] = np.nan
+        self.labelled_counts = present(self.points).sum(1)  # (frames,)
+        named_before = np.cumsum(np.pad(present(self.points), ((1, 0), (0, 0))), axis=0, dtype=np.int32)
+        self.has_named_samples = named_before[-1] > 0  # (markers,)
+        # Both are (fragments, markers): whether the marker has named samples then, and how many labelled fragments.
+        self.is_ruled_out = named_before[self.fragments.stops] > named_before[self.fragments.starts]
+        self.occupants = np.zeros(self.is_ruled_out.shape, np.int32)
 
-    @property
-    def labelled(self) -> Ints:
-        return np.flatnonzero(self.labels != UNLABELLED)
+    @cached_property
+    def _worth(self) -> Floats:
+        return liveliness(self.take)
 
     def is_free(self, fragment: int, marker: int) -> bool:
         return not (self.is_ruled_out[fragment, marker] or self.occupants[fragment, marker])
@@ -74,6 +69,7 @@ class Assignment:
         self.labels[fragment] = marker
         self.points[frames, marker] = self.fragments.paths[fragment]
         self.labelled_counts[frames] += 1
+        self.unlabelled_counts[frames] -= 1
         self.occupants[self.contemporaries(fragment), marker] += 1
 
     def unlabel(self, fragment: int) -> None:
@@ -82,11 +78,12 @@ class Assignment:
         self.labels[fragment] = UNLABELLED
         self.points[frames, marker] = np.nan
         self.labelled_counts[frames] -= 1
+        self.unlabelled_counts[frames] += 1
         self.occupants[self.contemporaries(fragment), marker] -= 1
 
     def poses(self) -> Floats:
         """(poses, markers, 3): what is labelled now, on the frames that tell the most."""
-        return self.points[telling_frames(self.labelled_counts, self.worth, self.rate)]
+        return self.points[telling_frames(self.labelled_counts, self._worth, self.rate)]
 
     def learn_shape(self) -> Shape:
         """From the references, and from all that is labelled now."""

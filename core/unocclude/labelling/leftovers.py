@@ -23,21 +23,16 @@ def label_leftovers(assignment: Assignment, shape: Shape) -> bool:
     """The best fits first. Returns whether any fragment was labelled."""
     is_lasting = assignment.fragments.lengths >= _LEAST_SECONDS * assignment.rate
     leftovers = np.flatnonzero(is_lasting & (assignment.labels == UNLABELLED))
-    if not len(leftovers):
-        return False
-    table = np.array([_scores(assignment, shape, fragment) for fragment in leftovers.tolist()])
-    rows, markers = np.nonzero(table >= _LEAST_SCORE)
-    any_labelled = False
-    for pair in np.argsort(-table[rows, markers], kind="stable"):
-        fragment = leftovers[rows[pair]]
-        if assignment.labels[fragment] == UNLABELLED and assignment.is_free(fragment, markers[pair]):
-            assignment.label(fragment, markers[pair])
-            any_labelled = True
-    return any_labelled
+    table = {fragment: _scores(assignment, shape, fragment) for fragment in leftovers.tolist()}
+    fits = [(fragment, marker) for fragment in table for (marker,) in np.argwhere(table[fragment] >= _LEAST_SCORE)]
+    for fragment, marker in sorted(fits, key=lambda fit: -table[fit[0]][fit[1]]):
+        if assignment.labels[fragment] == UNLABELLED and assignment.is_free(fragment, marker):
+            assignment.label(fragment, marker)
+    return bool((assignment.labels[leftovers] != UNLABELLED).any())
 
 
 def _scores(assignment: Assignment, shape: Shape, fragment: int) -> Floats:
-    """(markers,)."""
+    """(markers,): how well the fragment rides where each marker should be."""
     span = assignment.fragments.spans[fragment]
     looks = spaced_indices(span.length, _LOOKS)
     path = assignment.fragments.paths[fragment][looks]

@@ -39,21 +39,16 @@ class MarkerSet:
     @classmethod
     def of(cls, take: Take) -> "MarkerSet":
         """Of a take of 3D markers, with its `references`."""
-        own_names = [track.name for track in _named_markers(take)]
+        own = {track.name: track.name for track in _named_markers(take)}
         columns = {name: column for column, name in enumerate(marker_names(take))}
         usable, notes = _usable_references(take)
 
         poses: list[Floats] = [np.empty((0, len(columns), 3))]
-        groups = []
         for reference, partners in usable:
             poses.append(_poses(reference, partners, columns, MOST_POSES // len(usable) + 1) * _scale(reference, take))
-            groups += _groups(reference, partners)
-        groups += _groups(take, {name: name for name in own_names})
-        members = _joined(groups, columns)
-        reference_poses = np.concatenate(poses)
-        own_poses = _poses(take, {name: name for name in own_names}, columns, MOST_POSES)
-        to_mm = PERSON_MM / _size(take, np.concatenate([reference_poses, own_poses]), members)
-        return cls(list(columns), members, to_mm, to_mm * _z_up(take), to_mm * reference_poses, notes)
+        members = _bodies([*usable, (take, own)], columns)
+        to_mm = PERSON_MM / _size(take, np.concatenate([*poses, _poses(take, own, columns, MOST_POSES)]), members)
+        return cls(list(columns), members, to_mm, to_mm * _z_up(take), to_mm * np.concatenate(poses), notes)
 
     @classmethod
     def of_own(cls, take: Take, markers: list[int], misplaced: list[Gap]) -> "MarkerSet":
@@ -168,20 +163,18 @@ def _scale(reference: Take, take: Take) -> float:
     return take.size / reference.size
 
 
-def _groups(take: Take, partners: dict[str, str]) -> list[list[str]]:
-    """The take's performers and props, as lists of the names that `partners` gives to their markers."""
-    group_of = {take.tracks[index].name: number for number, group in enumerate(performers(take)) for index in group}
+def _bodies(sources: list[tuple[Take, dict[str, str]]], columns: dict[str, int]) -> list[Ints]:
+    """The markers of each body, largest first, from the performers and props of takes with their `_reference_markers`.
+
+    A later group only adds its new markers to the body that it meets.
+    """
     groups = defaultdict(list)
-    for name, partner in partners.items():
-        groups[subject(name), group_of[partner]].append(name)
-    return list(groups.values())
-
-
-def _joined(groups: list[list[str]], columns: dict[str, int]) -> list[Ints]:
-    """The markers of each body, largest first. A later group only adds its new markers to the body that it meets."""
+    for source, (take, partners) in enumerate(sources):
+        group_of = {take.tracks[index].name: group[0] for group in performers(take) for index in group}
+        for name, partner in partners.items():
+            groups[source, subject(name), group_of[partner]].append(columns[name])
     body_of = np.full(len(columns), -1)
-    for number, group in enumerate(groups):
-        markers = np.array([columns[name] for name in group])
+    for number, markers in enumerate(map(np.array, groups.values())):
         known = body_of[markers][body_of[markers] >= 0]
         body_of[markers[body_of[markers] < 0]] = np.bincount(known).argmax() if len(known) else number
     return sorted((np.flatnonzero(body_of == number) for number in np.unique(body_of)), key=len, reverse=True)

@@ -64,8 +64,8 @@ class Matcher:
             fits += np.nan_to_num(steadiness)
             self._fits[row] = fits * weights[row, :, None]
 
-    def refine(self, guesses: Floats) -> list[Match]:
-        """The distinct matches that rough guesses harden into, the best first.
+    def refine(self, guesses: Floats) -> Match:
+        """The best of the matches that rough guesses harden into.
 
         `guesses` is (guesses, markers, points): the log-likelihood of each marker being each point.
         """
@@ -75,7 +75,7 @@ class Matcher:
         for _ in range(_HARD_STEPS):
             candidates = np.unique([_best_points(support) for support in self._support(shares)], axis=0)
             shares = (candidates[..., None] == np.arange(guesses.shape[2])).astype(np.float32)
-        return sorted(map(self.judged, candidates), key=lambda match: -match.scores.sum())
+        return max(map(self.judged, candidates), key=lambda match: match.scores.sum())
 
     def judged(self, points: Ints) -> Match:
         """With each marker's score, from its distances and its handedness."""

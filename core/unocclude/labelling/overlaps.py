@@ -4,7 +4,6 @@ import numpy as np
 
 from unocclude.data.gaps import Gap
 from unocclude.labelling.assignment import UNLABELLED, Assignment
-from unocclude.labelling.fragments import Fragments
 from unocclude.labelling.scoring import fit
 from unocclude.numerics.arrays import present, runs
 
@@ -14,17 +13,12 @@ _LEAST_FREE_SHARE = 0.3  # of the fragment's frames that lie in those gaps. Set 
 
 def without_overlaps(assignment: Assignment) -> Assignment:
     """The same labels, with each such fragment cut where its marker's samples begin and end."""
-    fragments = assignment.fragments
     shape = assignment.learn_shape()
     is_missing = ~present(assignment.points)
-    spans = []
-    paths = []
-    labels = []
-    for fragment, (span, path, label) in enumerate(
-        zip(fragments.spans, fragments.paths, assignment.labels, strict=True)
-    ):
+    labels: dict[Gap, int] = {}
+    for fragment, span in enumerate(assignment.fragments.spans):
         pieces = [(0, span.length)]
-        if label == UNLABELLED and span.length > 1:
+        if assignment.labels[fragment] == UNLABELLED:
             free_shares = is_missing[span.frames].mean(0)
             is_candidate = (free_shares >= _LEAST_FREE_SHARE) & (free_shares < 1)
             if is_candidate.any():
@@ -32,16 +26,11 @@ def without_overlaps(assignment: Assignment) -> Assignment:
                 if scores.max() >= _LEAST_SCORE:
                     is_free = is_missing[span.frames, scores.argmax()]
                     pieces = runs(is_free) + runs(~is_free)
-        for start, stop in pieces:
-            spans.append(Gap(span.track, span.start + start, span.start + stop))
-            paths.append(path[start:stop])
-            labels.append(label)
+        labels |= {Gap(span.track, *piece).shifted(span.start): assignment.labels[fragment] for piece in pieces}
 
-    result = Assignment(
-        assignment.markers, assignment.named, Fragments(spans, paths), assignment.rate, assignment.worth
-    )
+    result = Assignment(assignment.take, assignment.markers, list(labels))
     result.slack = assignment.slack
-    for fragment, label in enumerate(labels):
+    for fragment, label in enumerate(labels.values()):
         if label != UNLABELLED:
             result.label(fragment, label)
     return result

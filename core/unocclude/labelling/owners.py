@@ -43,12 +43,7 @@ def nearest_fragment(take: Take, name: str, frame: int) -> Gap:
     fragments = [Gap(name, start, stop) for start, stop in runs(take[name].seen)]
     if not fragments:
         raise UnoccludeError(f"{name} is never seen, so it has nothing to give.")
-
-    def frames_away(fragment: Gap) -> int:
-        last_frame = fragment.stop - 1
-        return max(fragment.start - frame, frame - last_frame, 0)
-
-    return min(fragments, key=frames_away)
+    return min(fragments, key=lambda fragment: max(fragment.start - frame, frame - (fragment.stop - 1), 0))
 
 
 def likely_owners(take: Take, piece: Gap) -> list[FragmentOwner]:
@@ -57,7 +52,7 @@ def likely_owners(take: Take, piece: Gap) -> list[FragmentOwner]:
     is_missing = np.array([take.tracks[index].seen[piece.frames].mean() < _MAX_SEEN_SHARE for index in markers])
     if not is_missing.any():
         return []
-    assignment = Assignment.of(take, MarkerSet.of_own(take, markers, []), [piece])
+    assignment = Assignment(take, MarkerSet.of_own(take, markers, []), [piece])
     (scores,) = fit(assignment, assignment.markers.reference_shape(), np.array([0]), is_missing[None])
     odds = np.exp((scores - GHOST_SCORE) / MARGIN_PER_LOG_ODDS, dtype=float)  # against being a stray point
     owners = []

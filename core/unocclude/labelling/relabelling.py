@@ -20,7 +20,7 @@ from unocclude.labelling.misplaced import Pieces
 from unocclude.labelling.scoring import fit
 from unocclude.labelling.search import grow, revise
 from unocclude.labelling.shape import Shape
-from unocclude.numerics.arrays import Floats, Mask, length
+from unocclude.numerics.arrays import Floats, Ints, Mask, length
 from unocclude.numerics.jumps import Jumps, longest_spike
 from unocclude.runtime.progress import Progress
 
@@ -28,9 +28,6 @@ from unocclude.runtime.progress import Progress
 _WITHIN_SHARE = 0.5  # a piece lies within an episode if this share of its frames do
 _SAFE_LEAD = 3.0  # in score, of a doubtful piece's own marker over all others, for it to make no episode
 _LANDING_MISS = 0.4  # two markers trade places if they miss each other's by under this share of their jumps
-
-# By track: each frame on which it trades places, and the track on which the path began that it holds from then on.
-_Paths = defaultdict[int, list[tuple[int, int]]]
 
 
 def relabel(take: Take, pieces: Mapping[int, Pieces], jumps: Sequence[Jumps], progress: Progress) -> list[Move]:
@@ -41,7 +38,7 @@ def relabel(take: Take, pieces: Mapping[int, Pieces], jumps: Sequence[Jumps], pr
     markers = _known_markers(take, list(pieces))
     paths = _followed_paths(take, markers, jumps)
     doubtful = [span for index in markers for span in pieces[index].spans(_is_worth_asking(pieces[index]))]
-    traded = [span for index in markers for span in pieces[index].spans(_has_traded(pieces[index], paths))]
+    traded = [span for index in markers for span in pieces[index].spans(_has_traded(pieces[index], paths[index]))]
     if not doubtful and not traded:
         return []
     misplaced = [span for index in markers for span in pieces[index].spans(pieces[index].is_misplaced)]
@@ -51,11 +48,10 @@ def relabel(take: Take, pieces: Mapping[int, Pieces], jumps: Sequence[Jumps], pr
 
     def assignment_of(spans: list[Gap]) -> Assignment:
         progress.check()
-        assignment = Assignment.of(take, marker_set, spans)
+        assignment = Assignment(take, marker_set, spans)
         assignment.known_shape = shape
-        for fragment, span in enumerate(spans):
-            track = take.index(span.track)
-            assignment.presumed[fragment] = column_of.get(_path_at(paths[track], span.start, track), UNLABELLED)
+        owners = (paths[take.index(span.track)][span.start] for span in spans)
+        assignment.presumed[:] = [column_of.get(owner, UNLABELLED) for owner in owners]
         return assignment
 
     is_in_episode = np.zeros(take.frames, bool)
@@ -67,8 +63,7 @@ def relabel(take: Take, pieces: Mapping[int, Pieces], jumps: Sequence[Jumps], pr
     for index in pieces if is_among_labels else markers:  # an unlabelled track may hold a labelled marker's point
         own = pieces[index]
         is_within = frames_before[own.stops] - frames_before[own.starts] >= _WITHIN_SHARE * (own.stops - own.starts)
-        is_elsewhere = [_path_at(paths[index], start, index) != index for start in own.starts]
-        spans += own.spans(is_within | np.array(is_elsewhere, bool))
+        spans += own.spans(is_within | (paths[index][own.starts] != index))
     if not spans:
         return []
     assignment = assignment_of(spans)
@@ -94,12 +89,6 @@ def _is_worth_asking(pieces: Pieces) -> Mask:
     return is_worth_asking
 
 
-def _has_traded(pieces: Pieces, paths: _Paths) -> Mask:
-    """(pieces,): those that begin where the marker takes over another's path."""
-    marker = pieces.neighbours.marker
-    return np.isin(pieces.starts, [since for since, path in paths[marker] if path != marker])
-
-
 def _has_rival(assignment: Assignment, shape: Shape) -> Mask:
     """(fragments,): whether another marker fits nearly as well as its own."""
     fragments = np.arange(len(assignment.fragments))
@@ -110,18 +99,19 @@ def _has_rival(assignment: Assignment, shape: Shape) -> Mask:
     return has_rival
 
 
-def _followed_paths(take: Take, markers: list[int], jumps: Sequence[Jumps]) -> _Paths:
-    """Follows each path from track to track, wherever two markers trade places."""
-    paths: _Paths = defaultdict(list)
+def _followed_paths(take: Take, markers: list[int], jumps: Sequence[Jumps]) -> list[Ints]:
+    """For each track, (frames,): the track on which the path began that it holds, as markers trade places."""
+    paths: list[Ints] = [np.broadcast_to(index, take.frames) for index in range(len(take.tracks))]
     for frame, first, second in _traded_places(take, markers, jumps):
-        of_first, of_second = (_path_at(paths[index], frame, index) for index in (first, second))
-        paths[first].append((frame, of_second))
-        paths[second].append((frame, of_first))
+        for index, path in ((first, paths[second][frame]), (second, paths[first][frame])):
+            paths[index] = np.r_[paths[index][:frame], np.full(take.frames - frame, path)]
     return paths
 
 
-def _path_at(changes: list[tuple[int, int]], frame: int, track: int) -> int:
-    return next((path for since, path in reversed(changes) if since <= frame), track)
+def _has_traded(pieces: Pieces, path: Ints) -> Mask:
+    """(pieces,): those that begin where the marker takes over another's path."""
+    is_elsewhere: Mask = path[pieces.starts] != pieces.neighbours.marker
+    return is_elsewhere & np.isin(pieces.starts, np.flatnonzero(np.diff(path)) + 1)
 
 
 def _traded_places(take: Take, markers: list[int], jumps: Sequence[Jumps]) -> Iterator[tuple[int, int, int]]:

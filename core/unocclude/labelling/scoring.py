@@ -7,7 +7,7 @@ import numpy as np
 
 from unocclude.labelling.assignment import UNLABELLED, Assignment
 from unocclude.labelling.shape import PARTNERS, Shape, evidence, heights
-from unocclude.numerics.arrays import Floats, Ints, Mask, length, present
+from unocclude.numerics.arrays import Floats, Ints, Mask, length, mean_present, present
 
 # All set by hand, on the public takes of docs/figures.md.
 _SECONDS_PER_LOOK = 0.1
@@ -52,8 +52,8 @@ def scores(assignment: Assignment, shape: Shape, fragments: Ints) -> Floats:
         batch = fragments[first : first + _FRAGMENTS_AT_ONCE]
         is_labelled = assignment.labels[batch, None] != UNLABELLED
         is_candidate = ~assignment.is_ruled_out[batch] & (is_labelled | (assignment.occupants[batch] == 0))
-        fits = fit(assignment, shape, batch, is_candidate)
-        result[first : first + len(batch)] = fits + _continuity(assignment, batch)
+        continuity = _continuity(assignment, batch, -1) + _continuity(assignment, batch, 1)
+        result[first : first + len(batch)] = fit(assignment, shape, batch, is_candidate) + continuity
     result += _PRESUMPTION * (assignment.presumed[fragments, None] == np.arange(result.shape[1]))
     return result
 
@@ -80,12 +80,10 @@ def fit(assignment: Assignment, shape: Shape, fragments: Ints, is_candidate: Mas
     errors = distances[look[:, None], exchanged(shape.partners[marker])] - shape.distances[marker]
     is_visible = ~np.isnan(errors)
     weights = RANK_WEIGHTS[is_visible.cumsum(1) - 1] * is_visible
-    squares = errors**2
-    deviations = shape.deviations[marker]
-    in_place = (weights * np.nan_to_num(evidence(squares, deviations, shape.distances[marker]))).sum(1)
-    displaced = (
-        weights * np.nan_to_num(evidence(squares, deviations + _DISPLACEMENT_MM, shape.distances[marker]))
-    ).sum(1)
+    in_place, displaced = (
+        (weights * np.nan_to_num(evidence(errors**2, shape.deviations[marker] + extra, shape.distances[marker]))).sum(1)
+        for extra in (0, _DISPLACEMENT_MM)
+    )
     seconds = assignment.fragments.lengths[fragments[rows[look]]] / assignment.rate
     total = np.maximum(in_place, displaced - _DISPLACEMENT_COST - _GHOST_COST * np.exp(-seconds / _GHOST_SECONDS))
     fits = np.flatnonzero(total > 0)
@@ -128,14 +126,9 @@ def _looks(assignment: Assignment, fragments: Ints) -> tuple[Ints, Ints, Ints]:
     return looks, rows, tried[np.arange(len(rows)), assignment.labelled_counts[tried].argmax(1)]
 
 
-def _continuity(assignment: Assignment, fragments: Ints) -> Floats:
-    """(fragments, markers): how well each fragment goes on from each marker's last sample, and on to its next."""
-    before = _continuity_at_end(assignment, fragments, assignment.fragments.starts[fragments], -1)
-    after = _continuity_at_end(assignment, fragments, assignment.fragments.stops[fragments] - 1, 1)
-    return before + after
-
-
-def _continuity_at_end(assignment: Assignment, fragments: Ints, ends: Ints, outward: int) -> Floats:
+def _continuity(assignment: Assignment, fragments: Ints, outward: int) -> Floats:
+    """(fragments, markers): how well each fragment joins the markers' last samples (`outward` -1) or next (1)."""
+    ends = assignment.fragments.starts[fragments] if outward < 0 else assignment.fragments.stops[fragments] - 1
     points = assignment.points
     steps = np.arange(1, 2 + round(CONTINUITY_SECONDS * assignment.rate))
     frames = ends[:, None] + outward * steps
@@ -149,9 +142,7 @@ def _continuity_at_end(assignment: Assignment, fragments: Ints, ends: Ints, outw
     own_step = (position - assignment.fragments.at(fragments, ends - outward))[rows]
     marker_position = points[frame, markers]
     marker_step = points[(frame + outward).clip(0, len(points) - 1), markers] - marker_position
-    step = np.where(
-        np.isnan(own_step), marker_step, np.where(np.isnan(marker_step), own_step, (own_step + marker_step) / 2)
-    )
+    step = mean_present(np.stack([own_step, marker_step]))
     miss = length(position[rows] + gap[:, None] * np.nan_to_num(step) - marker_position)
 
     seconds = gap / assignment.rate

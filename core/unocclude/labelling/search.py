@@ -89,12 +89,12 @@ def _margins(assignment: Assignment, shape: Shape) -> tuple[Floats, Ints]:
     """
     labels = assignment.labels
     fragments = assignment.fragments
-    labelled = assignment.labelled
+    labelled = np.flatnonzero(labels != UNLABELLED)
     table = np.zeros(assignment.occupants.shape, np.float32)
     table[labelled] = scores(assignment, shape, labelled)
     margins = np.zeros(len(labels))
     rivals = np.full(len(labels), UNLABELLED)
-    for fragment in labelled:
+    for fragment in labelled.tolist():
         own = labels[fragment]
         others = assignment.contemporaries(fragment)
         others = others[(labels[others] != UNLABELLED) & (others != fragment)]

@@ -11,7 +11,7 @@ from unocclude.labelling.marker_set import LEAST_SLACK_MM
 from unocclude.labelling.matching import NO_POINT, Leads, Matcher
 from unocclude.labelling.seeding import LEAST_BODY_MARKERS
 from unocclude.labelling.shape import Statistics
-from unocclude.numerics.arrays import Floats, Mask, present
+from unocclude.numerics.arrays import Mask
 
 # Set by hand.
 _STEADIEST = 3  # partners of each marker, from whose distances the slack is measured
@@ -26,19 +26,25 @@ def rename_whole_markers(assignment: Assignment) -> Leads:
     markers = assignment.markers
     margins = np.full(len(markers.names), np.inf)
     runners_up = np.full(len(markers.names), UNLABELLED)
-    has_no_name: Mask = (present(assignment.named).sum(0) == 0) & (markers.reference_pairs.sightings.sum(1) > 0)
+    has_no_name: Mask = ~assignment.has_named_samples & (markers.reference_pairs.sightings.sum(1) > 0)
     if not has_no_name.any():
         return Leads(margins, runners_up)
     poses = assignment.poses()
-    _measure_slack(assignment, poses)
-    shape = assignment.markers.reference_shape(assignment.slack)
+
+    # The slack is about 1 mm if the markers have stayed on since the references, and 10 for another performer.
+    shape = markers.reference_shape(assignment.slack)
+    errors = (np.take_along_axis(Statistics.of_pairs(poses).mean, shape.partners, 1) - shape.distances)[:, :_STEADIEST]
+    if not np.isnan(errors).all():
+        assignment.slack = max(LEAST_SLACK_MM, float(np.nanmedian(abs(errors))))
+
+    shape = markers.reference_shape(assignment.slack)
     for body in markers.bodies:
         if len(body) < LEAST_BODY_MARKERS or not has_no_name[body].any() or not len(poses):
             continue
         matcher = Matcher(shape, body, poses[:, body])
         rows = np.arange(len(body))
         as_it_is = matcher.judged(rows)
-        refined = matcher.refine(_KEEPING * (2 * np.eye(len(body), dtype=np.float32)[None] - 1))[0]
+        refined = matcher.refine(_KEEPING * (2 * np.eye(len(body), dtype=np.float32)[None] - 1))
         match, (leads, rivals) = matcher.polished(max(as_it_is, refined, key=lambda match: match.scores.sum()))
         changed = rows[(match.points != rows) & (match.points != NO_POINT)]
         if has_no_name[body[changed]].all() and has_no_name[body[match.points[changed]]].all():
@@ -51,15 +57,6 @@ def rename_whole_markers(assignment: Assignment) -> Leads:
         margins[body] = np.where(has_no_name[body], leads, np.inf)
         runners_up[body] = np.where((rivals == NO_POINT) | (match.points == NO_POINT), UNLABELLED, body[rivals])
     return Leads(margins, runners_up)
-
-
-def _measure_slack(assignment: Assignment, poses: Floats) -> None:
-    """It is about 1 mm if the markers have stayed on since the references, and 10 for another performer."""
-    shape = assignment.markers.reference_shape(assignment.slack)
-    rows = np.arange(len(shape.partners))[:, None]
-    errors = (Statistics.of_pairs(poses).mean[rows, shape.partners] - shape.distances)[:, :_STEADIEST]
-    if not np.isnan(errors).all():
-        assignment.slack = max(LEAST_SLACK_MM, float(np.nanmedian(abs(errors))))
 
 
 def _rename(assignment: Assignment, new_markers: dict[int, int]) -> None:
