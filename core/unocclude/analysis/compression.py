@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 from typing import NamedTuple
@@ -65,7 +65,8 @@ class Compressed:
         >>> Compressed(b"", ratio=12.0, error=1.234, worst=9.87, unit="mm").loss
         '1.23 mm root mean square, 9.87 mm at worst'
         """
-        return _describe_loss(self.error, self.worst, self.unit)
+        suffix = self.unit if self.unit in ("", "°") else f" {self.unit}"
+        return f"{self.error:.3g}{suffix} root mean square, {self.worst:.3g}{suffix} at worst"
 
 
 class _TakeInBlocks:
@@ -172,10 +173,8 @@ def compress(take: Take, setting: CompressionSetting, progress: Progress) -> Com
     # The file states its own loss, so it is packed twice: to measure that, and then with it.
     decoded = compressed.read(compressed.pack(take, coded_blocks, ""), Reading(), progress.part(0.85, 1))
     errors = _sample_errors(take, decoded, source.scored_kind)
-    error = float(np.sqrt((errors**2).mean()))
-    worst = float(errors.max())
-    data = compressed.pack(take, coded_blocks, _describe_loss(error, worst, source.error_unit))
-    return Compressed(data, ratio, error, worst, source.error_unit)
+    result = Compressed(b"", ratio, float(np.sqrt((errors**2).mean())), float(errors.max()), source.error_unit)
+    return replace(result, data=compressed.pack(take, coded_blocks, result.loss))
 
 
 def _sample_errors(original: Take, decoded: Take, kind: Kind) -> Floats:
@@ -185,11 +184,6 @@ def _sample_errors(original: Take, decoded: Take, kind: Kind) -> Floats:
         if track.kind is kind:
             errors.append(distance(track, track.values, decoded_track.values)[track.seen])
     return np.concatenate(errors)
-
-
-def _describe_loss(error: float, worst: float, unit: str) -> str:
-    suffix = unit if unit in ("", "°") else f" {unit}"
-    return f"{error:.3g}{suffix} root mean square, {worst:.3g}{suffix} at worst"
 
 
 def write_compressed(take: Take, setting: CompressionSetting, path: Path, progress: Progress) -> Compressed:

@@ -1,6 +1,8 @@
 """Groups a take's markers into performers, props and scenery, by steady distances or by ST2C's spatial affinity."""
 
 from collections import Counter
+from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -50,8 +52,8 @@ def find_groups(take: Take, method: str, progress: Progress, count: int | None =
         count = min(count or body_count, len(moving_markers))
         moving = _members(moving_markers, spectral_clusters(affinity, most=count, least=count))
         groups = named_groups(take, moving, scenery)
-        order = [moving_markers.index(index) for index in _in_group_order(groups) if index in moving_markers]
-        return Groups(groups.members, groups.names, affinity[np.ix_(order, order)])
+        order = [moving_markers.index(index) for index in chain(*groups.members) if index in moving_markers]
+        return replace(groups, affinity=affinity[np.ix_(order, order)])
 
     if count is not None:
         label_of = {index: label for label, group in enumerate(moving) for index in group}
@@ -59,12 +61,12 @@ def find_groups(take: Take, method: str, progress: Progress, count: int | None =
         costs = marker_distances(take).among(moving_markers).looseness
         moving = _members(moving_markers, with_cluster_count(labels, costs, count))
     groups = named_groups(take, moving + others, scenery)
-    shown_markers = [index for index in _in_group_order(groups) if index in markers][:_MAX_MARKERS]
+    shown_markers = [index for index in chain(*groups.members) if index in markers][:_MAX_MARKERS]
     if not shown_markers:
         return groups
     costs = marker_distances(take).among(shown_markers).looseness
     affinity = np.exp(-costs / (_AFFINITY_DECAY * bodies(take).sizes[shown_markers].max())) + np.eye(len(costs))
-    return Groups(groups.members, groups.names, affinity)
+    return replace(groups, affinity=affinity)
 
 
 def subjects_note(take: Take, groups: Groups) -> str:
@@ -88,8 +90,3 @@ def _st2c_affinity(take: Take, markers: list[int], progress: Progress) -> Floats
 
 def _members(markers: list[int], labels: Ints) -> list[list[int]]:
     return [np.array(markers)[labels == label].tolist() for label in np.unique(labels)]
-
-
-def _in_group_order(groups: Groups) -> list[int]:
-    """The track indices of the first group, then of the second, and so on."""
-    return [index for members in groups.members for index in members]

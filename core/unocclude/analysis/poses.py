@@ -9,6 +9,7 @@ import numpy as np
 from unocclude.body.groups import performers
 from unocclude.body.names import bare_name
 from unocclude.data.errors import UnoccludeError
+from unocclude.data.skeleton import Skeleton
 from unocclude.data.take import Kind, Take
 from unocclude.numerics.arrays import Floats, Ints, Mask, fill_linear, mean_present, present
 from unocclude.numerics.body_frame import BodyFrame
@@ -47,31 +48,22 @@ class Poses:
     @classmethod
     def from_take(cls, take: Take, rate: float, progress: Progress) -> Poses:
         """The poses on every nth frame, so that there are about `rate` a second. A calibration pose is left out."""
-        frames, pose_rate = _pose_frames(take, rate)
+        poses, tracks = _with_gaps(take, rate, progress)
         if take.skeleton:
-            return _skeleton_poses(take, frames, pose_rate, progress)
-        if take.of_kind(Kind.MARKER):
-            return _marker_poses(take, frames, pose_rate, progress)
-        return _series_poses(take, frames, pose_rate)
+            poses = _about_root(take, poses)
+        elif take.of_kind(Kind.MARKER):
+            poses = _about_performers(take, poses, tracks, progress)
+        else:
+            spreads = np.array([take.tracks[index].spread or 1.0 for index in tracks])
+            poses = replace(poses, points=_SERIES_DEVIATION * poses.points / spreads[:, None])
+        progress.check()
+        return replace(poses, points=fill_linear(poses.points))
 
     @classmethod
     def as_captured(cls, take: Take, rate: float, progress: Progress) -> Poses:
         """Like `from_take`, but in the world's coordinates and the take's units, and with no `body_velocity`."""
-        frames, pose_rate = _pose_frames(take, rate)
-        if take.skeleton:
-            names = [joint.name for joint in take.joints]
-            points, _ = _joints_and_root_rotation(take, frames, progress)
-            seen = _joints_seen(take, frames)
-        else:
-            tracks = _usable_tracks(take, Kind.MARKER if take.of_kind(Kind.MARKER) else Kind.SERIES, frames)
-            names = [take.tracks[index].name for index in tracks]
-            points = take.block(tracks, frames)
-            seen = present(points)
-        progress.check()
-        if points.shape[2] == 3:
-            points = points @ upright(take.up).T
-        progress.check()
-        return cls(frames, pose_rate, names, fill_linear(points), np.zeros((len(frames), 0)), seen)
+        poses, _ = _with_gaps(take, rate, progress)
+        return replace(poses, points=fill_linear(poses.points))
 
     @property
     def rows(self) -> Floats:
@@ -96,71 +88,54 @@ class Poses:
         return int(self.frames[index])
 
 
-def _pose_frames(take: Take, rate: float) -> tuple[Ints, float]:
-    """Every nth frame, so that there are about `rate` a second; and how many a second that makes."""
+def _with_gaps(take: Take, rate: float, progress: Progress) -> tuple[Poses, list[int]]:
+    """The poses as captured, with NaN in gaps; and their tracks. Joints hold their last pose, and give no tracks."""
     take_rate = take.rate if take.rate >= _MIN_MOTION_RATE else rate
     step = max(1, round(take_rate / rate))
     frames = np.arange(int(take.has_calibration_frame), take.frames, step)
     if len(frames) < _MIN_POSES:
         raise UnoccludeError(f"{take.name} is too short to analyse")
-    return frames, take_rate / step
 
-
-def _usable_tracks(take: Take, kind: Kind, frames: Ints) -> list[int]:
-    """The indices of the tracks of this kind that are seen on enough of these frames."""
-    min_seen = _MIN_SEEN_SHARE * len(frames)
-    tracks = [index for index in take.of_kind(kind) if take.tracks[index].seen[frames].sum() > min_seen]
-    if not tracks:
-        raise UnoccludeError(f"{take.name} has too few measured samples to analyse")
-    return tracks
-
-
-def _series_poses(take: Take, frames: Ints, rate: float) -> Poses:
-    tracks = _usable_tracks(take, Kind.SERIES, frames)
-    names = [take.tracks[index].name for index in tracks]
-    values = take.block(tracks, frames)
-    spreads = np.array([take.tracks[index].spread or 1.0 for index in tracks])
-    scaled = _SERIES_DEVIATION * values / spreads[:, None]
-    return Poses(frames, rate, names, fill_linear(scaled), np.zeros((len(frames), 0)), present(values))
-
-
-def _marker_poses(take: Take, frames: Ints, rate: float, progress: Progress) -> Poses:
-    """Each performer is put in a body frame of its own. The velocity is that of the one with the most markers."""
-    tracks = _usable_tracks(take, Kind.MARKER, frames)
-    names = [take.tracks[index].name for index in tracks]
-    points = take.block(tracks, frames)
+    tracks = []
+    if take.skeleton:
+        names = [joint.name for joint in take.joints]
+        blocks = np.split(frames, range(_BLOCK_POSES, len(frames), _BLOCK_POSES))
+        points = np.concatenate([take.pose(block, hold=True)[0] for block in progress.each(blocks)])
+        seen = np.ones(points.shape[:2], bool)
+        for column, joint in enumerate(take.joints):
+            for track in joint.tracks:
+                seen[:, column] &= take.tracks[track].seen[frames]
+    else:
+        tracks = take.of_kind(Kind.MARKER) or take.of_kind(Kind.SERIES)
+        tracks = [index for index in tracks if take.tracks[index].seen[frames].sum() > _MIN_SEEN_SHARE * len(frames)]
+        if not tracks:
+            raise UnoccludeError(f"{take.name} has too few measured samples to analyse")
+        names = [take.tracks[index].name for index in tracks]
+        points = take.block(tracks, frames)
+        seen = present(points)
     progress.check()
-    seen = present(points)
-    is_3d = points.shape[2] == 3
-    if is_3d:
+    if points.shape[2] == 3:
         points = points @ upright(take.up).T
-    points = points / take.size
     progress.check()
+    return Poses(frames, take_rate / step, names, points, np.zeros((len(frames), 0)), seen), tracks
 
-    velocities = []
-    for columns, performer_progress in progress.split(_columns_by_performer(take, tracks)):
-        body = BodyFrame.of(points[:, columns], UP_AXIS, rate, performer_progress)
+
+def _about_performers(take: Take, poses: Poses, tracks: list[int], progress: Progress) -> Poses:
+    """Each performer is put in a body frame of its own. The velocity is that of the one with the most markers."""
+    points = poses.points / take.size
+    columns_by_performer = [np.flatnonzero(np.isin(tracks, performer)) for performer in performers(take)]
+    for columns, performer_progress in progress.split(sorted(filter(len, columns_by_performer), key=len)):
+        body = BodyFrame.of(points[:, columns], UP_AXIS, poses.rate, performer_progress)
         progress.check()
         points[:, columns] = body.enter(points[:, columns])
-        velocities.append(_in_body_axes(body, np.gradient(body.origin, axis=0)) * rate)
+        velocity = _in_body_axes(body, np.gradient(body.origin, axis=0)) * poses.rate
         progress.check()
-        if is_3d:
-            points[:, columns] = _with_standard_heading(points[:, columns], [names[column] for column in columns])
+        if points.shape[2] == 3:
+            points[:, columns] = _with_standard_heading(points[:, columns], [poses.names[each] for each in columns])
             progress.check()
             height = body.origin[:, UP_AXIS]
             points[:, columns, UP_AXIS] += (height - np.median(height))[:, None]
-    progress.check()
-    return Poses(frames, rate, names, fill_linear(points), velocities[-1], seen)
-
-
-def _columns_by_performer(take: Take, tracks: list[int]) -> list[list[int]]:
-    """For each performer that has any of these tracks, their positions in `tracks`. The largest comes last."""
-    columns_by_performer = []
-    for performer_tracks in performers(take):
-        columns = [column for column, index in enumerate(tracks) if index in performer_tracks]
-        if columns:
-            columns_by_performer.append(columns)
-    return sorted(columns_by_performer, key=len)
+    return replace(poses, points=points, body_velocity=velocity)
 
 
 def _with_standard_heading(points: Floats, names: list[str]) -> Floats:
@@ -178,13 +153,12 @@ def _with_standard_heading(points: Floats, names: list[str]) -> Floats:
     return turned
 
 
-def _skeleton_poses(take: Take, frames: Ints, rate: float, progress: Progress) -> Poses:
+def _about_root(take: Take, poses: Poses) -> Poses:
     """The body's frame lies on the ground under the root, and has the root's heading."""
-    positions, root_rotation = _joints_and_root_rotation(take, frames, progress)
-    to_upright = upright(take.up)
-    points = positions @ to_upright.T / take.size
+    points = poses.points / take.size
     root_path = points[:, 0]
-    root_rotation = to_upright @ root_rotation @ to_upright.T
+    _, rotations = Skeleton(take.joints[:1]).pose(lambda track: take.tracks[track].held[poses.frames], len(points))
+    root_rotation = upright(take.up) @ rotations[:, 0] @ upright(take.up).T
 
     # The angle of the rotation about the vertical that is nearest to the root's.
     sine = root_rotation[:, 0, 2] - root_rotation[:, 2, 0]
@@ -192,33 +166,9 @@ def _skeleton_poses(take: Take, frames: Ints, rate: float, progress: Progress) -
     body = BodyFrame(root_path * ONTO_GROUND, -np.arctan2(sine, cosine), _GROUND_AXES)
 
     root_steps = np.gradient(root_path, axis=0)
-    root_steps[np.linalg.norm(root_steps, axis=1) * rate > _MAX_ROOT_SPEED] = np.nan
-    root_steps = gaussian_smooth(fill_linear(root_steps), _ROOT_SMOOTHING_SECONDS * rate)
-    velocity = _in_body_axes(body, root_steps) * rate
-
-    names = [joint.name for joint in take.joints]
-    progress.check()
-    return Poses(frames, rate, names, body.enter(points), velocity, _joints_seen(take, frames))
-
-
-def _joints_and_root_rotation(take: Take, frames: Ints, progress: Progress) -> tuple[Floats, Floats]:
-    """The joints' positions (frames, joints, 3) and the root's rotation (frames, 3, 3). Gaps hold the last pose."""
-    positions = []
-    root_rotations = []
-    for start in progress.each(range(0, len(frames), _BLOCK_POSES)):
-        block_positions, rotations = take.pose(frames[start : start + _BLOCK_POSES], hold=True)
-        positions.append(block_positions)
-        root_rotations.append(rotations[:, 0])
-    return np.concatenate(positions), np.concatenate(root_rotations)
-
-
-def _joints_seen(take: Take, frames: Ints) -> Mask:
-    """(frames, joints): whether all of a joint's own tracks are present."""
-    seen = np.ones((len(frames), len(take.joints)), bool)
-    for column, joint in enumerate(take.joints):
-        for track in joint.tracks:
-            seen[:, column] &= take.tracks[track].seen[frames]
-    return seen
+    root_steps[np.linalg.norm(root_steps, axis=1) * poses.rate > _MAX_ROOT_SPEED] = np.nan
+    root_steps = gaussian_smooth(fill_linear(root_steps), _ROOT_SMOOTHING_SECONDS * poses.rate)
+    return replace(poses, points=body.enter(points), body_velocity=_in_body_axes(body, root_steps) * poses.rate)
 
 
 def _in_body_axes(body: BodyFrame, vectors: Floats) -> Floats:

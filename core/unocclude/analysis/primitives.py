@@ -5,11 +5,12 @@ factorization". A curve is drawn as an image, with a row for each value and a co
 `papers.primitives.nmf` explains that image as a sum of shifted primitives.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from unocclude.analysis.poses import Poses
 from unocclude.analysis.recognition import Example, shared_poses
@@ -57,7 +58,7 @@ _VARIANCE_FLOOR = 16  # columns squared, added to each component's variance
 _PSEUDO_COUNT = 0.3  # added to each primitive's number of activations, so that no frequency is zero
 _UNIFORM_SHARE = 0.2  # of each density, so that one activation at an unusual time cannot rule a label out
 
-_ActivationTimes = list[Floats]  # for each primitive, the columns in which it is active
+_ActivationTimes = list[Ints]  # for each primitive, the columns in which it is active
 
 
 class ChannelPrediction(NamedTuple):
@@ -159,23 +160,16 @@ def classify(take: Take, clips: Sequence[Segment], examples: Sequence[Example], 
     example_curves = [poses.rows @ axes for poses in example_poses]
     clip_curves = [_rows_of_clip(take_poses, clip) @ axes for clip in clips]
     times = _activation_times(example_curves + clip_curves, len(examples), progress)
-    example_times = times[: len(examples)]
-    clip_times = times[len(examples) :]
 
     times_by_label: dict[str, list[_ActivationTimes]] = {}
-    for example, activation_times in zip(examples, example_times, strict=True):
+    for example, activation_times in zip(examples, times, strict=False):
         times_by_label.setdefault(example.label, []).append(activation_times)
-    labels = list(times_by_label)
-    label_times = times_by_label.values()
-    log_likelihoods = np.column_stack([_log_likelihoods(clip_times, of_label, progress) for of_label in label_times])
-    likelihoods = np.exp(log_likelihoods - log_likelihoods.max(axis=1, keepdims=True))  # (clips, labels)
-
-    labelled_clips = []
-    for clip, clip_likelihoods in zip(clips, likelihoods, strict=True):
-        best = int(clip_likelihoods.argmax())
-        probability = float(clip_likelihoods[best] / clip_likelihoods.sum())
-        labelled_clips.append(clip._replace(label=labels[best], similarity=probability))
-    return labelled_clips
+    log_likelihoods = [_log_likelihoods(times[len(examples) :], own, progress) for own in times_by_label.values()]
+    probabilities = scipy.special.softmax(log_likelihoods, axis=0).T  # (clips, labels)
+    return [
+        clip._replace(label=list(times_by_label)[own.argmax()], similarity=float(own.max()))
+        for clip, own in zip(clips, probabilities, strict=True)
+    ]
 
 
 def _principal_axes(example_poses: Sequence[Poses]) -> Floats:
@@ -207,7 +201,7 @@ def _activation_times(curves: Sequence[Floats], example_count: int, progress: Pr
         model = Factorisation(images, seen, learnt.primitives, _PENALTIES, rng)
         model.fit(_INFERENCE_ITERATIONS, channel_progress.part(0.6, 1), learn=False)
         for times, activations in zip(times_by_curve, _activations_over_time(model), strict=True):
-            times.extend(np.flatnonzero(activation > _ACTIVE_THRESHOLD).astype(float) for activation in activations)
+            times.extend(np.flatnonzero(activation > _ACTIVE_THRESHOLD) for activation in activations)
     return times_by_curve
 
 
@@ -220,27 +214,25 @@ def _clip_image(values: Floats) -> Floats:
 def _log_likelihoods(
     clips: Sequence[_ActivationTimes], examples: Sequence[_ActivationTimes], progress: Progress
 ) -> Floats:
-    """(clips,): how likely each clip's activation times are, under a model of the examples of one label."""
+    """(clips,): how likely each clip's activation times are, under a model of the examples of one label.
+
+    For each primitive that is a Gaussian mixture, or a uniform density if its times are too few.
+    """
+    from sklearn.mixture import GaussianMixture
+
     pooled_times = [np.concatenate(primitive_times) for primitive_times in zip(*examples, strict=True)]
     total_count = sum(len(times) for times in pooled_times) + _PSEUDO_COUNT * len(pooled_times)
+    last_time = max((times.max(initial=0) for clip in clips for times in clip), default=0)
+    columns = np.arange(last_time + 1, dtype=float)[:, None]  # of integers, scikit-learn would round the densities
     log_likelihoods = np.zeros(len(clips))
     for primitive, training_times in enumerate(pooled_times):
         progress.check()
         frequency = (len(training_times) + _PSEUDO_COUNT) / total_count  # the paper's w
-        mixture_density = _fit_density(training_times)
-        for index, clip in enumerate(clips):
-            if len(clip[primitive]):
-                density = (1 - _UNIFORM_SHARE) * mixture_density(clip[primitive]) + _UNIFORM_SHARE / _CLIP_COLUMNS
-                log_likelihoods[index] += np.log(frequency * density).sum()
+        components = min(_MAX_MIXTURE_COMPONENTS, len(np.unique(training_times)) // _TIMES_PER_COMPONENT)
+        density = np.full(len(columns), 1 / _CLIP_COLUMNS)
+        if components:
+            mixture = GaussianMixture(components, reg_covar=_VARIANCE_FLOOR, random_state=0)
+            log_density = mixture.fit(training_times[:, None]).score_samples(columns)
+            density = (1 - _UNIFORM_SHARE) * np.exp(log_density) + _UNIFORM_SHARE * density
+        log_likelihoods += [np.log(frequency * density[clip[primitive]]).sum() for clip in clips]
     return log_likelihoods
-
-
-def _fit_density(training_times: Floats) -> Callable[[Floats], Floats]:
-    """The density of a Gaussian mixture fitted to these times, or a uniform density if they are too few."""
-    from sklearn.mixture import GaussianMixture
-
-    component_count = min(_MAX_MIXTURE_COMPONENTS, len(np.unique(training_times)) // _TIMES_PER_COMPONENT)
-    if not component_count:
-        return lambda times: np.full(len(times), 1 / _CLIP_COLUMNS)
-    mixture = GaussianMixture(component_count, reg_covar=_VARIANCE_FLOOR, random_state=0).fit(training_times[:, None])
-    return lambda times: np.exp(mixture.score_samples(times[:, None]))

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unocclude.analysis.poses import ONTO_GROUND, UP_AXIS, Poses
-from unocclude.analysis.segments import Segment
+from unocclude.analysis.segments import Segment, best_apart
 from unocclude.body.names import bare_name
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.take import Take
@@ -67,14 +67,6 @@ class Comparison(NamedTuple):
     poses: Poses  # the take's
     rows: Floats  # (poses, attributes): the take's
     patterns: list[MotionMatrix]  # the examples'
-
-
-class _Lookalike(NamedTuple):
-    """A span of poses that is similar to the query. Compares by direction first."""
-
-    direction: float
-    similarity: float
-    start: int
 
 
 def shared_poses(
@@ -146,44 +138,32 @@ def _attributes(poses: Poses, progress: Progress) -> Floats:
     return attributes
 
 
-class _AttributeProjection:
-    """Projects attributes onto the principal axes of some motions, which makes each of the many SVDs small.
+def _projection(motions: Sequence[Floats], progress: Progress) -> Callable[[Floats], Floats]:
+    """Projects (poses, attributes) onto the principal axes of these motions, which makes each of the many SVDs small.
 
     It adds a constant attribute. Ψ ignores signs, and would otherwise confuse motions on opposite sides of the mean.
     """
-
-    def __init__(self, motions: Sequence[Floats], progress: Progress) -> None:
-        """Each motion is (poses, attributes). All count alike towards the mean, whatever their length."""
-        self._mean = np.mean([motion.mean(axis=0) for motion in motions], axis=0)
-        scatter = np.zeros((len(self._mean), len(self._mean)))
-        for motion in progress.each(motions):
-            centred = motion - self._mean
-            progress.check()
-            scatter += centred.T @ centred
+    mean = np.mean([motion.mean(axis=0) for motion in motions], axis=0)  # all count alike, whatever their length
+    scatter = np.zeros((len(mean), len(mean)))
+    for motion in progress.each(motions):
+        centred = motion - mean
         progress.check()
-        self._axes = np.linalg.eigh(scatter).eigenvectors[:, -_COMPONENT_COUNT:]
-        pose_count = sum(len(motion) for motion in motions)
-        self._constant = np.sqrt(scatter.trace() / pose_count)  # the root mean square distance from the mean
-
-    def apply(self, motion: Floats) -> Floats:
-        """(poses, components + 1) from (poses, attributes)."""
-        return np.column_stack([(motion - self._mean) @ self._axes, np.full(len(motion), self._constant)])
+        scatter += centred.T @ centred
+    progress.check()
+    axes = np.linalg.eigh(scatter).eigenvectors[:, -_COMPONENT_COUNT:]
+    constant = np.sqrt(scatter.trace() / sum(map(len, motions)))  # the root mean square distance from the mean
+    return lambda motion: np.column_stack([(motion - mean) @ axes, np.full(len(motion), constant)])
 
 
 def in_body_frame(take: Take, examples: Sequence[Example], progress: Progress) -> Comparison:
     """By our attributes. Each example gives a pattern at each of `_TEMPOS`."""
     take_poses, example_poses = shared_poses(take, examples, progress.part(0, 0.8))
-    motions = []
-    labels = []
-    for example, poses in zip(examples, example_poses, strict=True):
-        for tempo in _TEMPOS:
-            motions.append(_attributes(poses.at_tempo(tempo), progress))
-            labels.append(example.label)
-    projection = _AttributeProjection(motions, progress.part(0.8, 0.9))
-    patterns = []
-    for motion, label in zip(progress.part(0.9, 1).each(motions), labels, strict=True):
-        patterns.append(MotionMatrix(projection.apply(motion), label))
-    return Comparison(take_poses, projection.apply(_attributes(take_poses, progress)), patterns)
+    motions = [_attributes(poses.at_tempo(tempo), progress) for poses in example_poses for tempo in _TEMPOS]
+    labels = [example.label for example in examples for _ in _TEMPOS]
+    project = _projection(motions, progress.part(0.8, 0.9))
+    projected = map(project, progress.part(0.9, 1).each(motions))
+    patterns = [MotionMatrix(rows, label) for rows, label in zip(projected, labels, strict=True)]
+    return Comparison(take_poses, project(_attributes(take_poses, progress)), patterns)
 
 
 def in_world(take: Take, examples: Sequence[Example], progress: Progress) -> Comparison:
@@ -231,37 +211,22 @@ def find_similar(take: Take, start: int, stop: int, progress: Progress) -> list[
     if query_length < _MIN_QUERY_POSES:
         raise UnoccludeError("the motion to look for must cover at least a fifth of a second of the take")
     attributes = _attributes(poses, progress)
-    rows = _AttributeProjection([attributes], progress.part(0.4, 0.5)).apply(attributes)
-    lookalikes = _lookalikes(rows, query_start, query_length, progress.part(0.5, 1))
+    rows = _projection([attributes], progress.part(0.4, 0.5))(attributes)
+    query = MotionMatrix(rows[query_start:query_stop])
 
-    kept = []
-    reach = math.ceil(_MIN_SEPARATION * query_length)
-    is_near_better = np.zeros(len(rows), bool)
-    for lookalike in sorted(lookalikes, reverse=True):
-        if not is_near_better[lookalike.start]:
-            kept.append(lookalike)
-            is_near_better[max(0, lookalike.start - reach + 1) : lookalike.start + reach] = True
-
-    segments = []
-    for lookalike in sorted(kept, key=lambda lookalike: lookalike.start):
-        start_frame = poses.boundary_frame(lookalike.start, take)
-        stop_frame = poses.boundary_frame(lookalike.start + query_length, take)
-        segments.append(Segment(start_frame, stop_frame, "Similar", lookalike.similarity))
-    return segments
-
-
-def _lookalikes(rows: Floats, query_start: int, query_length: int, progress: Progress) -> list[_Lookalike]:
-    """The spans of rows, clear of the query, that follow its path in its direction. They may overlap each other."""
-    query = MotionMatrix(rows[query_start : query_start + query_length])
+    # By their starts, the spans that are clear of the query, and follow its path in its direction. They may overlap.
+    directions, similarities = {}, {}
     step = max(1, query_length // _STEPS_PER_QUERY)
-    lookalikes = []
-    for start in progress.each(range(0, len(rows) - query_length + 1, step)):
-        if abs(start - query_start) < query_length:
-            continue
-        candidate = MotionMatrix(rows[start : start + query_length])
-        similarity = query.similarity(candidate)
-        if similarity > _MIN_SIMILARITY:
-            direction = query.direction(candidate)
-            if direction > _MIN_DIRECTION:
-                lookalikes.append(_Lookalike(direction, similarity, start))
-    return lookalikes
+    for first in progress.part(0.5, 1).each(range(0, len(rows) - query_length + 1, step)):
+        if abs(first - query_start) >= query_length:
+            candidate = MotionMatrix(rows[first : first + query_length])
+            similarities[first] = query.similarity(candidate)
+            if similarities[first] > _MIN_SIMILARITY and (direction := query.direction(candidate)) > _MIN_DIRECTION:
+                directions[first] = direction
+
+    best_first = sorted(directions, key=lambda first: (directions[first], similarities[first], first), reverse=True)
+    segments = []
+    for first in best_apart(best_first, math.ceil(_MIN_SEPARATION * query_length)):
+        start, stop = poses.boundary_frame(first, take), poses.boundary_frame(first + query_length, take)
+        segments.append(Segment(start, stop, "Similar", similarities[first]))
+    return segments

@@ -5,6 +5,7 @@ Cuts are indices into the take's `Poses` until they are made into segments.
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 from string import ascii_uppercase
@@ -14,7 +15,7 @@ import numpy as np
 
 from unocclude.analysis.poses import Poses
 from unocclude.data.take import Take
-from unocclude.numerics.arrays import Floats, Ints, fill_linear, mean_present, spaced_indices
+from unocclude.numerics.arrays import Floats, Ints, fill_linear, mean_present, spaced_indices, unit
 from unocclude.numerics.clustering import change_points, kernel_embedding, spectral_clusters, subspace_affinity
 from unocclude.numerics.features import standardised
 from unocclude.numerics.smoothing import gaussian_smooth
@@ -97,38 +98,33 @@ def find_segments(take: Take, method: str, progress: Progress) -> Segmentation:
     """The take's actions, labelled "Action A", "Action B" and so on. `method` is one of `SEGMENTERS`."""
     poses = Poses.from_take(take, _POSE_RATE, progress.part(0, 0.2))
     progress = progress.part(0.2, 1)
+    if method == "st2c":
+        return _segment_by_st2c(take, poses, progress)
+    embedding = _embedding(poses, progress)
+    curve = None
     if method == "changes":
-        return _segment_by_changes(take, poses, progress)
-    if method == "dynammo":
-        return _segment_by_dynammo(take, poses, progress)
-    return _segment_by_st2c(take, poses, progress)
-
-
-def _segment_by_changes(take: Take, poses: Poses, progress: Progress) -> Segmentation:
-    """Cuts at the change points of the kernel embedding."""
-    embedding = _embedding(poses, progress)
-    cuts = change_points(
-        embedding,
-        _CUT_PENALTY_SECONDS * poses.rate,
-        _min_action_length(poses),
-        round(_MAX_ACTION_SECONDS * poses.rate),
-        progress,
-    )
+        penalty, longest = _CUT_PENALTY_SECONDS * poses.rate, round(_MAX_ACTION_SECONDS * poses.rate)
+        cuts = change_points(embedding, penalty, _min_action_length(poses), longest, progress)
+    else:  # at the peaks of the reconstruction error, as the DynaMMo paper's Algorithm 3 cuts at the highest
+        fine_poses = Poses.from_take(take, _DYNAMMO_POSE_RATE, progress.part(0, 0.1))
+        curve = ErrorCurve(fine_poses.frames, _reconstruction_errors(fine_poses, progress.part(0.1, 1)))
+        errors = gaussian_smooth(curve.errors, _ERROR_SMOOTHING_SECONDS * fine_poses.rate)
+        cuts = np.searchsorted(poses.frames, curve.frames[_peaks(errors, _min_action_length(fine_poses))]).tolist()
     spans = _spans_between(cuts, poses)
     segments = _labelled_segments(take, poses, spans, _classes_by_embedding(embedding, spans))
-    return Segmentation(segments, _affinity(embedding))
+    sampled = embedding[spaced_indices(len(embedding), _MAX_AFFINITY_POSES)]
+    return Segmentation(segments, sampled @ sampled.T, curve)
 
 
-def _segment_by_dynammo(take: Take, poses: Poses, progress: Progress) -> Segmentation:
-    """Cuts at the peaks of the reconstruction error, as the DynaMMo paper's Algorithm 3 does at the highest."""
-    fine_poses = Poses.from_take(take, _DYNAMMO_POSE_RATE, progress.part(0, 0.1))
-    errors = _reconstruction_errors(fine_poses, progress.part(0.1, 1))
-    peaks = _peaks(gaussian_smooth(errors, _ERROR_SMOOTHING_SECONDS * fine_poses.rate), _min_action_length(fine_poses))
-    cuts = np.searchsorted(poses.frames, fine_poses.frames[peaks]).tolist()
-    spans = _spans_between(cuts, poses)
-    embedding = _embedding(poses, progress)
-    segments = _labelled_segments(take, poses, spans, _classes_by_embedding(embedding, spans))
-    return Segmentation(segments, _affinity(embedding), ErrorCurve(fine_poses.frames, errors))
+def best_apart(best_first: Iterable[int], min_distance: int) -> list[int]:
+    """These indices in ascending order, less each that is nearer than `min_distance` to a better one that is kept."""
+    kept = []
+    too_near: set[int] = set()
+    for index in best_first:
+        if index not in too_near:
+            kept.append(index)
+            too_near.update(range(index - min_distance + 1, index + min_distance))
+    return sorted(kept)
 
 
 def _segment_by_st2c(take: Take, poses: Poses, progress: Progress) -> Segmentation:
@@ -170,12 +166,6 @@ def _embedding(poses: Poses, progress: Progress) -> Floats:
     return kernel_embedding(np.hstack([pose_features, _SPEED_WEIGHT * speed_features]), _KERNEL_WIDTH)
 
 
-def _affinity(embedding: Floats) -> Floats:
-    sampled = embedding[spaced_indices(len(embedding), _MAX_AFFINITY_POSES)]
-    affinity: Floats = sampled @ sampled.T
-    return affinity
-
-
 def _reconstruction_errors(poses: Poses, progress: Progress) -> Floats:
     """(poses,): the mean squared error of each pose's measured values under a linear dynamical system."""
     progress.check()
@@ -205,16 +195,9 @@ def _peaks(errors: Floats, min_distance: int) -> list[int]:
     """
     median = np.median(errors)
     threshold = median + _PEAK_DEVIATIONS * np.median(abs(errors - median))
-    peaks: list[int] = []
-    is_near_peak = np.zeros(len(errors), bool)
-    for index in np.argsort(-errors).tolist():
-        if peaks and errors[index] < threshold:
-            break
-        is_clear_of_ends = min_distance / 2 <= index < len(errors) - min_distance / 2
-        if is_clear_of_ends and not is_near_peak[index]:
-            peaks.append(index)
-            is_near_peak[max(0, index - min_distance + 1) : index + min_distance] = True
-    return sorted(peaks)
+    order = np.argsort(-errors)
+    order = order[(min_distance / 2 <= order) & (order < len(errors) - min_distance / 2)]
+    return best_apart(order[: max(1, (errors[order] >= threshold).sum())].tolist(), min_distance)
 
 
 def _spans_between(cuts: list[int], poses: Poses) -> list[slice]:
@@ -225,8 +208,7 @@ def _spans_between(cuts: list[int], poses: Poses) -> list[slice]:
 
 def _classes_by_embedding(embedding: Floats, spans: list[slice]) -> list[int]:
     """A number for each span: that of the earlier span most like it, if that is alike enough, or else a new one."""
-    means = [embedding[span].mean(axis=0) for span in spans]
-    directions = np.array([mean / (np.linalg.norm(mean) + 1e-12) for mean in means])
+    directions = unit(np.array([embedding[span].mean(axis=0) for span in spans]))
     cosines = directions @ directions.T
     classes = [0]
     for index in range(1, len(spans)):
