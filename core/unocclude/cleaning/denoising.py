@@ -1,6 +1,6 @@
 """Denoising: moves measured samples toward ST2C's reconstruction of them, as far as their own noise warrants."""
 
-from collections.abc import Sequence, Set
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -36,18 +36,8 @@ def denoise_edit(take: Take, spans: Sequence[Gap], options: Options, progress: P
         for span in spans
         if span.stop > first_frame and _is_noisy(take, span)
     }
-    if not span_by_track:
-        return overwrite_edit(take, "Denoise", [])
-    start = min(span.start for span in span_by_track.values())
-    stop = max(span.stop for span in span_by_track.values())
-    windows = _overlapping_windows(take, span_by_track.keys(), start, stop)
-    vectors_by_track = {index: to_vectors(take.tracks[index]) for index in span_by_track}
-    corrections = _corrections(take, vectors_by_track, windows, options, progress)
-
-    changes = []
-    for index, span in span_by_track.items():
-        denoised = vectors_by_track[index] + corrections[index]
-        changes.append((span, blend_in(take, span, denoised[span.frames])))
+    denoised = _denoised(take, span_by_track, options, progress)
+    changes = [(span, blend_in(take, span, denoised[index][span.frames])) for index, span in span_by_track.items()]
     return overwrite_edit(take, "Denoise", changes)
 
 
@@ -83,34 +73,26 @@ def _without_fills(track: Track, frames: slice, vectors: Floats) -> Floats:
     return np.where(is_measured[:, None], vectors, np.nan)
 
 
-def _overlapping_windows(take: Take, track_indices: Set[int], start: int, stop: int) -> list[ModelWindow]:
-    """For each performer that has one of these tracks, windows that cover frames `start` to `stop` twice."""
+def _overlapping_windows(take: Take, spans: dict[int, Gap]) -> Iterator[ModelWindow]:
+    """For each performer that has one of these tracks, windows that cover all the spans twice."""
     first_frame = int(take.has_calibration_frame)
     hop = _WINDOW_FRAMES // 2
-    windows = []
-    for performer_tracks in performers(take):
-        if track_indices.isdisjoint(performer_tracks):
-            continue
-        for window_start in range(start - hop, stop, hop):
-            window_stop = min(take.frames, window_start + _WINDOW_FRAMES)
-            windows.append(ModelWindow(performer_tracks, max(first_frame, window_start), window_stop, []))
-    return windows
+    for tracks in performers(take):
+        if not spans.keys().isdisjoint(tracks):
+            first, last = min(span.start for span in spans.values()), max(span.stop for span in spans.values())
+            for start in range(first - hop, last, hop):
+                yield ModelWindow(tracks, max(first_frame, start), min(take.frames, start + _WINDOW_FRAMES), [])
 
 
-def _corrections(
-    take: Take,
-    vectors_by_track: dict[int, Floats],
-    windows: Sequence[ModelWindow],
-    options: Options,
-    progress: Progress,
-) -> dict[int, Floats]:
-    """By track, (frames, dimensions): what to add to the vectors, as a Hann-weighted mean over windows.
+def _denoised(take: Take, spans: dict[int, Gap], options: Options, progress: Progress) -> dict[int, Floats]:
+    """By track, (frames, dimensions): the vectors less their noise, which is a Hann-weighted mean over windows.
 
     What the reconstruction leaves out is noise, and some true motion. Only the noise is taken away.
     """
+    vectors_by_track = {index: to_vectors(take.tracks[index]) for index in spans}
     weighted_sums = {index: np.zeros(vectors.shape) for index, vectors in vectors_by_track.items()}
     total_weights = {index: np.full((take.frames, 1), 1e-9) for index in vectors_by_track}
-    for window, window_progress in progress.split(windows):
+    for window, window_progress in progress.split(list(_overlapping_windows(take, spans))):
         frame_count = window.stop - window.start
         matrix = window.matrix(take, _WINDOW_FRAMES) if frame_count >= _MIN_WINDOW_FRAMES else None
         if matrix is None:
@@ -127,4 +109,4 @@ def _corrections(
             deviation = min(white_noise(measured), white_noise(left_out))  # the model may keep noise, or add its own
             weighted_sums[index][frames] -= weights * noise_in(left_out, deviation)
             total_weights[index][frames] += weights
-    return {index: weighted_sums[index] / total_weights[index] for index in vectors_by_track}
+    return {index: vectors_by_track[index] + weighted_sums[index] / total_weights[index] for index in spans}

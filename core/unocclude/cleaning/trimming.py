@@ -22,7 +22,8 @@ def frames_in_view(take: Take, bodies: Bodies) -> tuple[int, int]:
     Props and stray points count only in a take without a performer: a box on the floor is seen all the time.
     """
     seen = [body for body in bodies.members if any(take.tracks[index].seen.any() for index in body)]
-    real = [body for body in seen if not all(_is_stray(take, bodies, index) for index in body)]
+    strays = bodies.ghosts | {index for index, track in enumerate(take.tracks) if track.is_absent}
+    real = [body for body in seen if not strays.issuperset(body)]
     performers = [body for body in real if len(body) >= LEAST_PERFORMER_TRACKS]
     in_view = np.zeros(take.frames, bool)
     for body in performers or real or seen:
@@ -41,7 +42,3 @@ def stray_tracks(take: Take, bodies: Bodies) -> StrayTracks:
         elif index in bodies.ghosts:
             strays.ghosts.append(track.name)
     return strays
-
-
-def _is_stray(take: Take, bodies: Bodies, index: int) -> bool:
-    return take.tracks[index].is_absent or index in bodies.ghosts

@@ -10,13 +10,11 @@ from dataclasses import replace
 from unocclude.cleaning.suspects.fault_sizes import min_fault_size, to_user_unit
 from unocclude.cleaning.suspects.suspect import Suspect, UnconfirmedSuspect
 from unocclude.data.edits import mark
-from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
 from unocclude.data.vectors import distance
 from unocclude.filling.methods import METHODS
 from unocclude.filling.runner import run_method
-from unocclude.numerics.arrays import Floats
 from unocclude.runtime.progress import Progress
 
 # When a suspect is confirmed. Set by hand.
@@ -71,24 +69,12 @@ def confirm(
     known_faults = [suspect.gap for suspect in confirmed if suspect.kind in _LONG_KINDS]  # Auto must not learn these
     for prediction in run_method(METHODS["auto"], mark(take, spans + known_faults), spans, {}, progress).fills:
         suspect = suspect_by_span[prediction.gap]
-        errors = _errors(take, prediction)
-        if _disagrees(take, suspect, prediction, float(errors.mean()), strictness):
-            is_long = suspect.kind in _LONG_KINDS
+        track, frames = take[suspect.gap.track], suspect.gap.frames
+        errors = distance(track, track.values[frames], prediction.values)[track.seen[frames]]
+        is_long = suspect.kind in _LONG_KINDS
+        share = _MIN_LONG_DISAGREEMENT if is_long else _MIN_DISAGREEMENT
+        min_difference = to_user_unit(track, share * min_fault_size(take, track))
+        uncertainty = _EXPECTED_ERROR_FACTOR * (prediction.expected_error or 0)
+        if errors.mean() > strictness * max(min_difference, uncertainty):
             confirmed.append(replace(suspect, size=max(suspect.size, float(errors.max()))) if is_long else suspect)
     return confirmed
-
-
-def _errors(take: Take, prediction: Fill) -> Floats:
-    """The distances from the prediction to the samples that the take has there."""
-    track = take[prediction.gap.track]
-    seen = track.seen[prediction.gap.frames]
-    return distance(track, track.values[prediction.gap.frames][seen], prediction.values[seen])
-
-
-def _disagrees(take: Take, suspect: Suspect, prediction: Fill, error: float, strictness: float) -> bool:
-    """Whether the take's samples lie further from the prediction than its own uncertainty explains."""
-    track = take[prediction.gap.track]
-    share = _MIN_LONG_DISAGREEMENT if suspect.kind in _LONG_KINDS else _MIN_DISAGREEMENT
-    min_difference = to_user_unit(track, share * min_fault_size(take, track))
-    uncertainty = _EXPECTED_ERROR_FACTOR * (prediction.expected_error or 0)
-    return error > strictness * max(min_difference, uncertainty)

@@ -4,7 +4,6 @@ A step is the distance between consecutive samples: `steps[i]` leads from frame 
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from unocclude.cleaning.suspects.suspect import Suspect
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Status, Take, Track
 from unocclude.data.vectors import distance, to_vectors
-from unocclude.numerics.arrays import Floats, length, present, runs
+from unocclude.numerics.arrays import Floats, Mask, length, present, runs
 
 # All numbers in this file are set by hand.
 _MIN_HOLD_SECONDS = 0.02  # shorter repeats are a converter's doubled frames
@@ -34,17 +33,6 @@ _MIN_JUMP = 0.004  # quaternion distance (about half a degree), or share of the 
 _JUMP_FACTOR = 2.0  # a jump is over this many times the largest step beyond it
 _ABRUPT_STOP_SHARE = 0.4  # a stop is abrupt if its last step is over this share of the largest one before it,
 _ABRUPT_STOP_SPEED = 60  # and the joint moved by over this many of the smallest jumps a second
-
-
-class _Boundary(NamedTuple):
-    """The motion at one end of a still span."""
-
-    step: float  # across the boundary
-    largest_step_beyond: float  # among the next few, away from the span
-
-    def is_jump(self, min_jump: float) -> bool:
-        """Whether the joint moves beyond the boundary, but much faster across it."""
-        return self.largest_step_beyond > 0 and self.step > max(min_jump, _JUMP_FACTOR * self.largest_step_beyond)
 
 
 def find_holds(take: Take, track: Track, strictness: float) -> Iterator[Suspect]:
@@ -70,31 +58,29 @@ def _marker_holds(take: Take, track: Track, strictness: float) -> Iterator[Suspe
         moving_steps = nearby_steps[nearby_steps > 0]
         if len(moving_steps) < _MIN_MOVING_STEPS:
             continue
-        is_unlikely = _chance_of_zero_step(nearby_steps) ** (stop - start) < _MAX_CHANCE**strictness
+        # By Laplace's rule of succession.
+        chance_of_zero_step = ((nearby_steps == 0).sum() + 1) / ((~np.isnan(nearby_steps)).sum() + 2)
+        if chance_of_zero_step ** (stop - start) >= _MAX_CHANCE**strictness:
+            continue
         is_abrupt = (_steps_beside(steps, start, stop, 1) > _ROUNDING_FACTOR * moving_steps.min()).any()
         # One of the equal samples was measured: the first, unless the hold leads up to the marker's first sighting.
         is_leading = start == 0 and stop < len(steps) and steps[stop] < _ROUNDING_FACTOR * np.median(moving_steps)
         span = Gap(track.name, start, stop).shifted(0 if is_leading else 1)
-        if is_unlikely and (is_abrupt or _is_held_at_full_speed(take, track, span, nearby_steps)):
-            yield Suspect("frozen", span, "stands exactly still", size=_hold_size(take, track, span))
+        # At a take's end or a gap no jump catches up. The evidence is then a marker that moves right beside its hold.
+        is_cut_short = _has_open_end(track, span) and (nearby_steps != 0).all()
+        size = _hold_size(take, track, span)
+        if is_abrupt or (is_cut_short and size > min_fault_size(take, track)):
+            yield Suspect("frozen", span, "stands exactly still", size=size)
 
 
-def _is_held_at_full_speed(take: Take, track: Track, span: Gap, nearby_steps: Floats) -> bool:
-    """At a take's end or a gap no jump catches up. The evidence is then a marker that moves right beside its hold."""
-    has_open_end = len(_frames_beside(track, span)) < 2
-    return (
-        has_open_end and bool((nearby_steps != 0).all()) and _hold_size(take, track, span) > min_fault_size(take, track)
-    )
-
-
-def _frames_beside(track: Track, span: Gap) -> list[int]:
-    """The frame before the span and the one after it, as far as the track is seen on them."""
-    return [frame for frame in (span.start - 1, span.stop) if 0 <= frame < len(track.seen) and track.seen[frame]]
+def _has_open_end(track: Track, span: Gap) -> bool:
+    """Whether the span touches a gap or an end of the take."""
+    return not all(0 <= frame < len(track.seen) and track.seen[frame] for frame in (span.start - 1, span.stop))
 
 
 def _hold_size(take: Take, track: Track, span: Gap) -> float:
     """The jump at either end of the span. At a take's end or a gap, also how far the track moves in as long a time."""
-    reach = 1 if len(_frames_beside(track, span)) == 2 else span.length + 1
+    reach = span.length + 1 if _has_open_end(track, span) else 1
     nearby = track.values[max(int(take.has_calibration_frame), span.start - reach) : span.stop + reach]
     nearby = nearby[present(nearby)]
     return float(distance(track, nearby, np.broadcast_to(track.values[span.start], nearby.shape)).max(initial=0))
@@ -103,13 +89,6 @@ def _hold_size(take: Take, track: Track, span: Gap) -> float:
 def _steps_beside(steps: Floats, start: int, stop: int, count: int) -> Floats:
     """Up to `count` steps on either side of `steps[start:stop]`."""
     return np.concatenate([steps[max(0, start - count) : start], steps[stop : stop + count]])
-
-
-def _chance_of_zero_step(steps: Floats) -> float:
-    """Estimated from the steps that are not NaN, by Laplace's rule of succession."""
-    zero_count = (steps == 0).sum()
-    known_count = (~np.isnan(steps)).sum()
-    return float((zero_count + 1) / (known_count + 2))
 
 
 def _joint_holds(take: Take, track: Track, strictness: float) -> Iterator[Suspect]:
@@ -126,45 +105,28 @@ def _joint_holds(take: Take, track: Track, strictness: float) -> Iterator[Suspec
     min_jump = max(_ROUNDING_FACTOR * float(moving_steps.min()), _MIN_JUMP * strictness * scale)
     context = max(_MIN_JOINT_CONTEXT_STEPS, round(_JOINT_CONTEXT_SECONDS * take.rate))
 
+    def ends(start: int, stop: int) -> tuple[Floats, Floats, Mask]:
+        """Each (2,), at the ends of these frames: the step across, the largest one beyond, and whether it is a jump."""
+        outwards = np.array([[start - 1], [stop - 1]]) + np.outer([-1, 1], np.arange(context + 1))
+        sizes = np.where((outwards >= 0) & (outwards < len(steps)), steps.take(outwards, mode="clip"), np.nan)
+        across, beyond = sizes[:, 0], np.fmax.reduce(sizes[:, 1:], axis=1)
+        return across, beyond, (beyond > 0) & (across > np.maximum(min_jump, _JUMP_FACTOR * beyond))
+
     is_zero = (values == 0).all(axis=1)
     for start, stop in runs(is_zero):
         span = Gap(track.name, start, stop).shifted(first_frame)
-        if span.stop == 1:  # frame 0 alone may be a rest pose
-            continue
-        boundaries = [boundary for boundary in _boundaries(steps, start, stop, context) if boundary is not None]
-        if boundaries and all(boundary.is_jump(min_jump) for boundary in boundaries):
+        across, beyond, is_jump = ends(start, stop)
+        is_unknown = np.isnan(across + beyond)
+        if span.stop > 1 and is_jump.any() and (is_jump | is_unknown).all():  # frame 0 alone may be a rest pose
             yield Suspect("zeroed", span, "drops to zero while moving", size=_hold_size(take, track, span))
 
     for start, stop in runs((steps == 0) & ~is_zero[1:]):
         if not _is_long_enough(stop - start, take.rate):
             continue
-        before, after = _boundaries(steps, start, stop + 1, context)
-        if _is_lost_tracking(before, after, min_jump, take.rate):
+        # After lost tracking a joint jumps to catch up. A joint that was at rest or at its limit moves off gently.
+        (step_in, step_out), (before, after), (_, is_lost) = ends(start, stop + 1)
+        if np.isnan(step_out + after):  # held until a gap or the take's end: the only evidence is a stop at full speed
+            is_lost = step_in > _ABRUPT_STOP_SHARE * before and before * take.rate > _ABRUPT_STOP_SPEED * min_jump
+        if is_lost and before > 0 and not np.isnan(step_in):
             span = Gap(track.name, start + 1, stop + 1).shifted(first_frame)
             yield Suspect("frozen", span, "holds its value while moving", size=_hold_size(take, track, span))
-
-
-def _boundaries(steps: Floats, start: int, stop: int, context: int) -> tuple[_Boundary | None, _Boundary | None]:
-    """Before and after frames `start` to `stop`, judged on `context` steps beyond. None where samples are missing."""
-    steps_before = steps[max(0, start - context - 1) : start]
-    steps_after = steps[stop - 1 : stop + context]
-    return _boundary(steps_before[::-1]), _boundary(steps_after)
-
-
-def _boundary(outward_steps: Floats) -> _Boundary | None:
-    beyond = outward_steps[1:]
-    if np.isnan(beyond).all() or np.isnan(outward_steps[0]):
-        return None
-    return _Boundary(float(outward_steps[0]), float(np.nanmax(beyond)))
-
-
-def _is_lost_tracking(before: _Boundary | None, after: _Boundary | None, min_jump: float, rate: float) -> bool:
-    """After lost tracking a joint jumps to catch up. A joint that was at rest or at its limit moves off gently."""
-    if before is None or before.largest_step_beyond == 0:
-        return False
-    if after is not None:
-        return after.is_jump(min_jump)
-    # Held until a gap or the take's end: the only evidence is a stop at full speed.
-    stops_abruptly = before.step > _ABRUPT_STOP_SHARE * before.largest_step_beyond
-    was_fast = before.largest_step_beyond * rate > _ABRUPT_STOP_SPEED * min_jump
-    return stops_abruptly and was_fast

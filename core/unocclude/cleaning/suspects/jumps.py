@@ -40,56 +40,29 @@ def find_excursions(take: Take, track: Track, jumps: Jumps) -> Iterator[Unconfir
         if start <= last_return:
             continue
         is_flip = turns_freely(track) and size > _MIN_FLIP
-        find_return = _end_of_flip if is_flip else _end_of_spike
-        stop = find_return(jumps, departure, take.rate)
-        if stop is None or not track.seen[start:stop].all():
-            continue
-        last_return = stop
-        span = Gap(track.name, start, stop)
-        suspect = _flip_suspect(take, span, size) if is_flip else _spike_suspect(take, span, size)
-        yield UnconfirmedSuspect(suspect, size / float(jumps.thresholds[departure]))
+        longest = round(_MAX_FLIP_SECONDS * take.rate) if is_flip else longest_spike(take.rate)
+        in_time = slice(departure, np.searchsorted(jumps.frames, start + longest, side="right"))
+        # A flip ends with the next jump that is as large, and a spike once later jumps have mostly undone it.
+        if is_flip:
+            is_back = sizes[in_time] > _MIN_FLIP
+        else:
+            is_back = length(jumps.offsets[in_time].cumsum(axis=0)) < _RETURN_SHARE * size
+        returns = jumps.frames[in_time][1:][is_back[1:]]
+        if len(returns) and track.seen[start : returns[0]].all():
+            last_return = int(returns[0])
+            suspect = _suspect(take, Gap(track.name, start, last_return), size, is_flip=is_flip)
+            yield UnconfirmedSuspect(suspect, size / float(jumps.thresholds[departure]))
 
 
-def _later_jumps(jumps: Jumps, departure: int, frame_count: int) -> range:
-    """The indices of the jumps that follow the one at index `departure` within so many frames."""
-    last_frame = jumps.frames[departure] + frame_count
-    return range(departure + 1, int(np.searchsorted(jumps.frames, last_frame, side="right")))
-
-
-def _end_of_flip(jumps: Jumps, departure: int, rate: float) -> int | None:
-    """The frame of the next jump that is also large enough for a flip, if one comes in time."""
-    for index in _later_jumps(jumps, departure, round(_MAX_FLIP_SECONDS * rate)):
-        if length(jumps.offsets[index]) > _MIN_FLIP:
-            return int(jumps.frames[index])
-    return None
-
-
-def _end_of_spike(jumps: Jumps, departure: int, rate: float) -> int | None:
-    """The frame on which later jumps have mostly undone the one at index `departure`, if they do so in time."""
-    remaining_offset = jumps.offsets[departure]
-    tolerance = _RETURN_SHARE * length(remaining_offset)
-    for index in _later_jumps(jumps, departure, longest_spike(rate)):
-        remaining_offset = remaining_offset + jumps.offsets[index]
-        if length(remaining_offset) < tolerance:
-            return int(jumps.frames[index])
-    return None
-
-
-def _flip_suspect(take: Take, span: Gap, size: float) -> Suspect:
-    # Only for small rotations is the angle proportional to the chord between two quaternions. To the arc it always is.
-    arc = float(2 * np.arcsin(min(size / 2, _SINE_OF_HALF_TURN)))
+def _suspect(take: Take, span: Gap, size: float, *, is_flip: bool) -> Suspect:
     track = take[span.track]
-    return Suspect(
-        "flip", span, f"flips by {format_distance(take, track, arc)} and back", size=to_user_unit(track, arc)
-    )
-
-
-def _spike_suspect(take: Take, span: Gap, size: float) -> Suspect:
-    track = take[span.track]
-    kind = "pop" if track.kind in (Kind.ROTATION, Kind.POSITION) else "spike"
-    return Suspect(
-        kind, span, f"jumps by {format_distance(take, track, size)} and back", size=to_user_unit(track, size)
-    )
+    kind, verb = "pop" if track.kind in (Kind.ROTATION, Kind.POSITION) else "spike", "jumps"
+    if is_flip:
+        kind, verb = "flip", "flips"
+        # Only a small angle is proportional to the chord between two quaternions. To the arc, any is.
+        size = float(2 * np.arcsin(min(size / 2, _SINE_OF_HALF_TURN)))
+    reason = f"{verb} by {format_distance(take, track, size)} and back"
+    return Suspect(kind, span, reason, size=to_user_unit(track, size))
 
 
 def find_wraps(track: Track) -> Iterator[Suspect]:

@@ -51,9 +51,7 @@ def find_swaps(take: Take, moves: Sequence[Move], strictness: float) -> list[Sus
     exchanges = [each for pair, moved in moved_by_pair.items() for each in _exchanges(pair, moved, is_staying)]
     spans: list[Gap] = []
     swaps = []
-    for exchange in sorted(
-        _merged(exchanges), key=lambda exchange: len(exchange.pairs) * (exchange.start - exchange.stop)
-    ):
+    for exchange in sorted(_merged(exchanges), key=lambda each: len(each.pairs) * (each.start - each.stop)):
         swap = _suspect(take, exchange)
         shares_samples = any(span.overlaps(other) for span in swap.spans for other in spans)
         if not shares_samples and _mends(take, swap, strictness):
