@@ -1,6 +1,6 @@
 """The public names, with the public forms of edits and analyses: plain arguments in, plain values out."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -14,8 +14,7 @@ from unocclude.analysis.segments import SEGMENTERS, Segment, find_segments
 from unocclude.cleaning.remedies import mend_edit, safe_to_fix
 from unocclude.cleaning.suspects import USUAL_SENSITIVITY, Suspect, find_suspects
 from unocclude.data.edits import commit, mark
-from unocclude.data.edits.frames import extend_edit, resample_edit, trim_edit
-from unocclude.data.edits.space import convert_edit
+from unocclude.data.edits.frames import extend_edit, resample_edit
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.fills import Fill, FillResult, Unfilled
 from unocclude.data.gaps import Gap
@@ -31,13 +30,7 @@ from unocclude.numerics.arrays import Floats
 from unocclude.runtime.progress import Progress
 from unocclude.solving import solve
 from unocclude.solving.mapping import validated_corrections
-from unocclude.workflows.convert import (
-    NewMarker,
-    add_marker_edit,
-    delete_by_patterns_edit,
-    rename_by_patterns_edit,
-    trim_to_view_edit,
-)
+from unocclude.workflows.convert import add_marker, convert, delete, rename, trim
 from unocclude.workflows.export import save
 
 __all__ = [
@@ -79,21 +72,6 @@ __all__ = [
 ]
 
 
-def trim(take: Take, start: int | None = None, stop: int | None = None) -> Take:
-    """The take with only frames `start` up to `stop`, counted from 0. They keep their numbers and times.
-
-    With neither, the ends where nobody is in view are cut off.
-
-    >>> import unocclude
-    >>> take = unocclude.trim(unocclude.demo_take(markers=True), 100, 220)
-    >>> take.frames, take.first_frame
-    (120, 101)
-    """
-    if start is None and stop is None:
-        return trim_to_view_edit(take).apply(take)
-    return trim_edit(take, start or 0, take.frames if stop is None else stop).apply(take)
-
-
 def resample(take: Take, rate: float) -> Take:
     """The take at this many frames a second. Motion too fast for them is filtered out first, and gaps stay gaps.
 
@@ -103,53 +81,6 @@ def resample(take: Take, rate: float) -> Take:
     4.0
     """
     return resample_edit(take, rate, Progress()).apply(take)
-
-
-def convert(take: Take, *, units: str | None = None, up: str | None = None) -> Take:
-    """The take with every length in these units ("mm", "cm", "m" or "in"), and turned so that this axis is up.
-
-    >>> import unocclude
-    >>> take = unocclude.convert(unocclude.demo_take(markers=True), units="m", up="Z")
-    >>> round(float(take["LFHD"].values[0, 2]), 1)
-    1.7
-    """
-    return convert_edit(take, units=units, up=up).apply(take)
-
-
-def rename(take: Take, names: Mapping[str, str]) -> Take:
-    """The take with new names, by old name, for its tracks or a skeleton's joints. A star stands for any text.
-
-    >>> import unocclude
-    >>> take = unocclude.rename(unocclude.demo_take(markers=True), {"*": "Ann:*"})
-    >>> take["Ann:C7"].name
-    'Ann:C7'
-    """
-    return rename_by_patterns_edit(take, names).apply(take)
-
-
-def delete(take: Take, names: Iterable[str]) -> Take:
-    """The take without these tracks. A star stands for any text.
-
-    >>> import unocclude
-    >>> take = unocclude.demo_take(markers=True)
-    >>> len(take.tracks) - len(unocclude.delete(take, ["C7", "*HD"]).tracks)
-    5
-    """
-    return delete_by_patterns_edit(take, [names] if isinstance(names, str) else list(names)).apply(take)
-
-
-def add_marker(take: Take, name: str, *, on: Sequence[str] = (), offset: Sequence[float] = (0, 0, 0)) -> Take:
-    """The take with one more marker: never seen, or else virtual, riding `on` three others and following their edits.
-
-    `offset` is from their middle, in the take's units: along the line from the first to the second, across it towards
-    the third, and out of their plane.
-
-    >>> import unocclude
-    >>> take = unocclude.add_marker(unocclude.demo_take(markers=True), "Pelvis", on=["LFWT", "RFWT", "RBWT"])
-    >>> take.tracks[-1].name
-    'Pelvis'
-    """
-    return add_marker_edit(take, NewMarker(name, on, offset)).apply(take)
 
 
 def label(take: Take, *, references: Take | Iterable[Take] = ()) -> Labelling:

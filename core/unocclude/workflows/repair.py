@@ -23,7 +23,7 @@ from unocclude.labelling.pending import fragments_to_label
 from unocclude.labelling.results import Labelling, as_json
 from unocclude.labelling.results import summary as labelling_summary
 from unocclude.runtime.progress import Progress
-from unocclude.workflows.convert import trim_to_view_edit, trimmed_note
+from unocclude.workflows.convert import trim, trimmed_note
 from unocclude.workflows.export import ExportSettings
 from unocclude.workflows.inputs import with_references
 
@@ -120,7 +120,7 @@ def _prepared(take: Take, recipe: Recipe, progress: Progress) -> tuple[Take, Lab
         labelling, _ = label_take(start, progress)
         start = labelling.take
     if recipe.trim:
-        start = trim_to_view_edit(start).apply(start)
+        start = trim(start)
     notes = [trimmed_note(start)] if start.frames < take.frames else []
     if labelling:
         notes += [labelling_summary(labelling), *labelling.notes]
