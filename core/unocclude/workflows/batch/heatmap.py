@@ -55,15 +55,9 @@ def _encode_png(pixels: NDArray[np.uint8]) -> bytes:
     # The three zeros: standard compression, standard filtering, and no interlacing.
     header = struct.pack(">2I5B", width, height, _BIT_DEPTH, _INDEXED_COLOUR, 0, 0, 0)
     scanlines = np.pad(pixels, ((0, 0), (1, 0)))  # each starts with its filter type: 0, for none
-    chunks = [
-        _png_chunk(b"IHDR", header),
-        _png_chunk(b"PLTE", bytes.fromhex("".join(COLOURS.values()))),
-        _png_chunk(b"IDAT", zlib.compress(scanlines.tobytes())),
-        _png_chunk(b"IEND", b""),
-    ]
-    return _PNG_SIGNATURE + b"".join(chunks)
-
-
-def _png_chunk(chunk_type: bytes, data: bytes) -> bytes:
-    checksum = zlib.crc32(chunk_type + data)
-    return len(data).to_bytes(4) + chunk_type + data + checksum.to_bytes(4)
+    palette = bytes.fromhex("".join(COLOURS.values()))
+    chunks = {b"IHDR": header, b"PLTE": palette, b"IDAT": zlib.compress(scanlines.tobytes()), b"IEND": b""}
+    png = _PNG_SIGNATURE
+    for kind, data in chunks.items():
+        png += len(data).to_bytes(4) + kind + data + zlib.crc32(kind + data).to_bytes(4)
+    return png

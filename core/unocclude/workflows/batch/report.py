@@ -41,12 +41,13 @@ def _section(summary: Summary) -> str:
     verdict_class = "failed" if summary.error else ""
     figures = map(_figure, ("Before", "After"), summary.heatmaps)
     warnings = summary.report.get("warnings", ())
+    folded = summary.doubtful[_GAPS_SHOWN:]
     elements = [
         f"<h2>{escape(summary.name)}</h2>",
         f'<p class="{verdict_class}">{escape(summary.verdict)}</p>',
         f"<div>{''.join(figures)}</div>",
         _gap_table(summary.doubtful[:_GAPS_SHOWN]),
-        _folded_gap_table(summary.doubtful[_GAPS_SHOWN:]),
+        f"<details><summary>{len(folded):,} more</summary>{_gap_table(folded)}</details>" if folded else "",
         *(f'<p class="dim">{escape(warning)}</p>' for warning in warnings),
     ]
     return f"<section>{''.join(elements)}</section>"
@@ -60,9 +61,3 @@ def _figure(caption: str, png_base64: str) -> str:
 def _gap_table(gaps: Sequence[DoubtfulGap]) -> str:
     rows = [f"<tr><td>{escape(gap.track)}<td>{escape(gap.frame_range)}<td>{escape(gap.verdict)}" for gap in gaps]
     return f"<table>{''.join(rows)}</table>"
-
-
-def _folded_gap_table(gaps: Sequence[DoubtfulGap]) -> str:
-    if not gaps:
-        return ""
-    return f"<details><summary>{len(gaps):,} more</summary>{_gap_table(gaps)}</details>"
