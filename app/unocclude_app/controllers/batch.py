@@ -12,7 +12,7 @@ from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.controllers.opening import Opening
 from unocclude_app.dialogs.batch import BatchDialog
 from unocclude_app.shell.action_registry import ALWAYS
-from unocclude_app.state.framing import frame_selection
+from unocclude_app.state.visiting import frame_selection
 
 
 class Batch(Controller):

@@ -21,8 +21,8 @@ from unocclude_app.dialogs import questions
 from unocclude_app.dialogs.swap import ask_swap
 from unocclude_app.shell.widgets import choice_box
 from unocclude_app.state.edit_previews import NOTHING_TO_CHANGE
-from unocclude_app.state.framing import frame_selection
 from unocclude_app.state.uncommitted import Part
+from unocclude_app.state.visiting import frame_selection
 
 _USUAL_CUTOFF_HZ = 8  # within the 6 to 10 Hz that gait labs filter markers at
 _HIGHEST_CUTOFF_OF_RATE = 0.45  # just under the Nyquist frequency

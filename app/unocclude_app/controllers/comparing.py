@@ -14,8 +14,8 @@ from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.controllers.filling import Filling
 from unocclude_app.shell.action_registry import Condition
 from unocclude_app.state.candidates import Candidate
-from unocclude_app.state.framing import frame_selection
 from unocclude_app.state.uncommitted import METHODS, Part
+from unocclude_app.state.visiting import frame_selection
 
 
 class Comparing(Controller):

@@ -15,8 +15,8 @@ from unocclude_app.dialogs import questions
 from unocclude_app.shell.action_registry import Condition
 from unocclude_app.state.entries import State
 from unocclude_app.state.history import last_edit
-from unocclude_app.state.next_gap import visit_next
 from unocclude_app.state.uncommitted import Part, in_prose
+from unocclude_app.state.visiting import visit_next
 
 
 class Filling(Controller):

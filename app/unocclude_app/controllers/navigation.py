@@ -2,9 +2,8 @@
 
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.shell.action_registry import Condition
-from unocclude_app.state.framing import frame_selection
 from unocclude_app.state.label_review import LabelReview
-from unocclude_app.state.next_gap import NEXT, PREVIOUS, visit_next
+from unocclude_app.state.visiting import NEXT, PREVIOUS, frame_selection, visit_next
 
 
 class Navigation(Controller):

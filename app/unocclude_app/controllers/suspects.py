@@ -13,8 +13,8 @@ from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.dialogs.forms import ask_sensitivity
 from unocclude_app.shell.action_registry import Condition
 from unocclude_app.state.entries import OPEN, Entry, State
-from unocclude_app.state.next_gap import visit_next
 from unocclude_app.state.uncommitted import Part
+from unocclude_app.state.visiting import visit_next
 
 _FIX_ALL = "Fix all"
 _MENDING = "Mending"  # the selected suspects

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from unocclude.data.gaps import Gap
 from unocclude_app.controllers.controller import Context, Controller
 from unocclude_app.shell.action_registry import Condition
-from unocclude_app.state.framing import frame_selection
 from unocclude_app.state.history import spans_of_step
+from unocclude_app.state.visiting import frame_selection
 
 
 class Undoing(Controller):

@@ -11,7 +11,7 @@ from unocclude_app.shell.controllers import Controllers
 from unocclude_app.shell.widgets import ActionButton, choice_box, column, label, make_compact, named, panel, row
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import State
-from unocclude_app.state.framing import frame_selection
+from unocclude_app.state.visiting import frame_selection
 
 _MAX_MIN_SIZE = 9999
 _LEAST_NAME_LETTERS = 9

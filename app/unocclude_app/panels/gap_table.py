@@ -16,7 +16,7 @@ from unocclude.numerics.arrays import runs
 from unocclude_app.shell.widgets import LEFT, RIGHT, swatch, tip
 from unocclude_app.state.document import Document
 from unocclude_app.state.entries import Entry, State
-from unocclude_app.state.next_gap import badness
+from unocclude_app.state.visiting import badness
 from unocclude_app.views.descriptions import colour_of, describe
 
 _Index = QModelIndex | QPersistentModelIndex

@@ -300,7 +300,7 @@ class Document(QObject):
         self.selection_changed.emit()
 
     def show_selection(self, *, close_up: bool = False) -> None:
-        """Have the views scroll and turn to it. `framing.frame_selection` also sets the visible frames."""
+        """Have the views scroll and turn to it. `visiting.frame_selection` also sets the visible frames."""
         self.framed.emit(close_up)
 
     def set_worst_first(self, worst_first: bool) -> None:

@@ -8,8 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from unocclude.labelling.results import Doubt
 from unocclude.numerics.arrays import Floats
 from unocclude_app.state.document import Document
-from unocclude_app.state.framing import frame_selection
-from unocclude_app.state.next_gap import NEXT
+from unocclude_app.state.visiting import NEXT, frame_selection
 
 
 class LabelReview(QObject):

@@ -13,8 +13,8 @@ from tests.support import marker_take, walker
 from unocclude import Gap
 from unocclude.cleaning.denoising import NOTHING_TO_DENOISE
 from unocclude.filling.methods import METHODS
-from unocclude_app.state.next_gap import badness
 from unocclude_app.state.uncommitted import PICKED, Part
+from unocclude_app.state.visiting import badness
 
 
 def tick(editor, *names):

@@ -1,14 +1,19 @@
-"""Going from one gap or suspect that needs work to the next: by time, or worst first."""
+"""Visiting gaps and suspects: which comes next, which frames the views then show, and where the playhead goes."""
 
 import math
 from bisect import bisect_left, bisect_right
 
 from unocclude_app.state.document import Document
-from unocclude_app.state.entries import Entry
-from unocclude_app.state.framing import frame_selection
+from unocclude_app.state.entries import Entry, State
 
 NEXT = 1
 PREVIOUS = -1
+
+# All set by hand.
+_MARGIN_SECONDS = 0.6  # shown before and after the selection, or half its length if that is more
+_SPIKE_FRAMES = 5  # a suspect this brief would be hidden by the playhead's line
+_SPIKE_MARGIN_FRAMES = 15
+_PLAYHEAD_BEFORE_SPIKE = 2  # frames
 
 
 def badness(document: Document, entry: Entry) -> tuple[bool, float]:
@@ -59,3 +64,34 @@ def _start_frame(document: Document) -> int:
         document.timeline.frame_range[0],
     )
     return 0 if playhead in opening_frames else playhead
+
+
+def frame_selection(document: Document, *, close_up: bool = False) -> None:
+    """Bring the selection, or else the whole take, into sight in every view. A fill shows its worst frame."""
+    timeline = document.timeline
+    selected = document.selected_frames()
+    with_margin = document.selected_frames(_MARGIN_SECONDS)
+    entries = document.selected()
+    is_spike = len(entries) == 1 and entries[0].state is State.SUSPECT and entries[0].gap.length <= _SPIKE_FRAMES
+    if selected and is_spike:
+        start, stop = selected
+        timeline.show(start - _SPIKE_MARGIN_FRAMES, stop + _SPIKE_MARGIN_FRAMES)
+        timeline.seek(max(0, start - _PLAYHEAD_BEFORE_SPIKE))
+    elif selected and with_margin:
+        start, stop = selected
+        earliest, latest = with_margin
+        half = (stop - start) / 2
+        timeline.show(min(earliest, start - half), max(latest, stop + half))
+        worst = _worst_frame(document)
+        timeline.seek((start + stop) // 2 if worst is None else worst)
+    else:
+        timeline.show_all()
+    document.show_selection(close_up=close_up)
+
+
+def _worst_frame(document: Document) -> int | None:
+    """Of the one selected gap's fill, if that has expected errors."""
+    fill = document.fill_of(document.selected()[0]) if len(document.selection.gaps) == 1 else None
+    if fill is None or fill.errors is None:
+        return None
+    return fill.gap.start + int(fill.errors.argmax())
