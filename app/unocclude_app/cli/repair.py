@@ -13,7 +13,7 @@ from unocclude.filling.scope import OUT_OF_VIEW, Scope
 from unocclude.io.atomic import write_atomically
 from unocclude.io.files import ALL_SUFFIXES, format_of, require_known
 from unocclude.io.formats import EXPORT_FORMATS, FORMATS
-from unocclude.runtime.parallel import core_count, using_cores
+from unocclude.runtime.parallel import core_count
 from unocclude.runtime.progress import Progress
 from unocclude.workflows.batch import Task, outputs_in, run_batch, takes_in
 from unocclude.workflows.batch.report import DEFAULT_REPORT_NAME, write_report
@@ -93,9 +93,9 @@ def run(arguments: Arguments) -> Answer:
             print_error(summary.error)
 
     title = "Repairing" if is_shoot else file_name(inputs[0])
-    processes = (arguments.jobs or 1) if len(tasks) > 1 else 0
-    with progress_bar(title) as progress, using_cores(arguments.jobs or core_count()):
-        summaries = run_batch(tasks, processes, progress, tell, folder=folder)
+    jobs = arguments.jobs or (core_count() if len(tasks) == 1 else 1)
+    with progress_bar(title) as progress:
+        summaries = run_batch(tasks, jobs, progress, tell, folder=folder, here=len(tasks) == 1)
     return _report(summaries, json_report, page, is_asked_for=page == arguments.report)
 
 

@@ -8,10 +8,11 @@ import hashlib
 import json
 import logging
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
+from itertools import starmap
 from pathlib import Path
 
 from unocclude import __version__
@@ -98,11 +99,12 @@ def run_batch(
     finished: Callable[[Summary], object] = lambda _: None,
     *,
     folder: Path | None = None,
+    here: bool = False,
 ) -> list[Summary]:
     """Run the tasks, and return their summaries in the same order. `finished` is called with each as its task ends.
 
     `jobs` is the number of cores to use: that many takes are repaired at once, or with fewer takes, each on several.
-    If it is 0, the tasks run one after another in this process.
+    Each runs in a process of its own, unless `here`.
 
     `folder` is created, if `protect_batch` does not refuse the batch.
     """
@@ -112,8 +114,10 @@ def run_batch(
             folder.mkdir(parents=True, exist_ok=True)
     # Largest first, so that no long take is left to run by itself at the end.
     queue = sorted(tasks, key=_file_size, reverse=True)
+    run = partial(_run_task, max(1, jobs // len(tasks)))
+    outcomes = enumerate(starmap(run, progress.split(queue))) if here else in_processes(run, queue, jobs, progress)
     summaries: dict[Path, Summary] = {}  # by output, which no two tasks share
-    for index, summary in _run_queue(queue, jobs, progress):
+    for index, summary in outcomes:
         task = queue[index]
         summaries[task.output] = summary or _failure(task, f"{task.name}: its process died, perhaps for lack of memory")
         progress.tell(f"{len(summaries)} of {len(tasks)}")
@@ -129,23 +133,11 @@ def _file_size(task: Task) -> int:
     return 0
 
 
-def _run_queue(queue: list[Task], jobs: int, progress: Progress) -> Iterator[tuple[int, Summary | None]]:
-    """Each task's index and summary as it ends. The summary is None if the task's process died."""
-    if not jobs:
-        return enumerate(_run_task(task, task_progress) for task, task_progress in progress.split(queue))
-    cores_per_task = max(1, jobs // len(queue))
-    return in_processes(partial(_run_task_on_cores, cores_per_task), queue, jobs, progress)
-
-
-def _run_task_on_cores(cores: int, task: Task, progress: Progress) -> Summary:
-    with using_cores(cores):
-        return _run_task(task, progress)
-
-
-def _run_task(task: Task, progress: Progress) -> Summary:
+def _run_task(cores: int, task: Task, progress: Progress) -> Summary:
     """Any error but `Cancelled` is returned in the summary, and not raised."""
     try:
-        return _repair_unless_done(task, progress)
+        with using_cores(cores):
+            return _repair_unless_done(task, progress)
     except Cancelled:
         raise
     except UnoccludeError as error:
