@@ -1,13 +1,15 @@
 """Write a take in the format that OUT's extension names, with other frames, tracks, units or axes if you wish."""
 
 import argparse
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from unocclude.data.errors import FormatError, blamed_on
 from unocclude.data.reading import MILLIMETRES, UP_AXES
 from unocclude.io.files import require_known
 from unocclude.solving.mapping import read_corrections
-from unocclude.workflows.convert import Conversion, NewMarker, prepare_conversion
+from unocclude.workflows.convert import AddMarker, Conversion, add_marker, prepare_conversion
 from unocclude.workflows.inputs import file_name
 from unocclude_app.cli.arguments import Arguments, Parser, frame_slice
 from unocclude_app.cli.terminal import Answer
@@ -70,15 +72,13 @@ def _renaming(text: str) -> tuple[str, str]:
     return old, new
 
 
-def _new_marker(text: str) -> NewMarker:
+def _new_marker(text: str) -> AddMarker:
     name, equals, rest = text.partition("=")
     if not equals:
-        return NewMarker(name)
+        return partial(add_marker, name=name)
     words = [word.strip() for word in rest.split(",")]
-    problem = f"a virtual marker is written NAME=A,B,C or NAME=A,B,C,X,Y,Z, not {text!r}"
-    if len(words) not in (3, 6):
-        raise argparse.ArgumentTypeError(problem)
-    try:
-        return NewMarker(name, words[:3], [float(word) for word in words[3:]] or (0, 0, 0))
-    except ValueError:
-        raise argparse.ArgumentTypeError(problem) from None
+    with suppress(ValueError):  # from an offset that is no number
+        if len(words) in (3, 6):
+            offset = [float(word) for word in words[3:]] or [0, 0, 0]
+            return partial(add_marker, name=name, on=words[:3], offset=offset)
+    raise argparse.ArgumentTypeError(f"a virtual marker is written NAME=A,B,C or NAME=A,B,C,X,Y,Z, not {text!r}")

@@ -1,10 +1,9 @@
 """A take with other frames, tracks, units or axes: the public function for each change, and all of them in turn."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 from unocclude.body.groups import bodies
 from unocclude.cleaning.trimming import frames_in_view, stray_tracks
@@ -24,11 +23,7 @@ from unocclude.data.take import Take
 from unocclude.runtime.progress import Progress
 from unocclude.workflows.export import Export, ExportSettings, needs_solving, prepare_export, prepare_solved
 
-
-class NewMarker(NamedTuple):
-    name: str
-    carriers: Sequence[str] = ()  # none for an empty track
-    offset: Sequence[float] = (0, 0, 0)
+AddMarker = Callable[[Take], Take]  # `add_marker`, with all but the take given
 
 
 @dataclass(frozen=True)
@@ -40,7 +35,7 @@ class Conversion(ExportSettings):
     delete: Sequence[str] = ()
     delete_strays: bool = False  # ghosts, and markers that are never seen
     rename: Sequence[tuple[str, str]] = ()
-    add_marker: Sequence[NewMarker] = ()
+    add_marker: Sequence[AddMarker] = ()
     to_rate: float | None = None
     to_units: str | None = None
     to_up: str | None = None
@@ -158,8 +153,8 @@ def _with_new_structure(take: Take, conversion: Conversion, progress: Progress) 
         notes.append(f"Deleted {counted(len(deleted), 'track')}: {listed(deleted, 8)}.")
 
     take = rename(take, dict(conversion.rename))
-    for marker in conversion.add_marker:
-        take = add_marker(take, marker.name, on=marker.carriers, offset=marker.offset)
+    for add in conversion.add_marker:
+        take = add(take)
     if conversion.to_rate is not None:
         take = resample_edit(take, conversion.to_rate, progress).apply(take)
     return take, notes
