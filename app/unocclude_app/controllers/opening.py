@@ -1,7 +1,6 @@
 """Opening takes and projects, recovering autosaves, and asking first about work that would be lost."""
 
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -97,23 +96,22 @@ class Opening(Controller):
     def when_work_is_safe(self, then: Then, why: str = "") -> None:
         """Go on at once if nothing would be lost, or else once the user has kept or given up the changes."""
         document = self.document
-        if not document.has_unsaved_work:
-            self.settle_previews(f"Leaving {document.title} drops", "Discard them", partial(self._if_saved, then))
-            return
 
-        ask_again = partial(self._if_saved, then)
+        def ask_again() -> None:
+            """Previews that were committed on the way out are unsaved work in their turn."""
+            if document.has_unsaved_work:
+                self.when_work_is_safe(then)
+            else:
+                then()
+
+        if not document.has_unsaved_work:
+            self.settle_previews(f"Leaving {document.title} drops", "Discard them", ask_again)
+            return
         answers: dict[str, Then] = {"Save project": lambda: self._saving.save(ask_again)}
         if not document.project_path:
             answers["Export…"] = lambda: self._exporting.choose_and_export(ask_again)
         answers["Discard changes"] = then
         questions.ask(self.window, f"{document.title} has unsaved changes. {why}".strip(), answers)
-
-    def _if_saved(self, then: Then) -> None:
-        """Previews that were committed on the way out are unsaved work in their turn."""
-        if self.document.has_unsaved_work:
-            self.when_work_is_safe(then)
-        else:
-            then()
 
     def offer_recovery(self, otherwise: Then = lambda: None) -> None:
         """Of the work of an editor that died. `otherwise` is done if there is none, or it is not taken up."""

@@ -70,7 +70,8 @@ class AutosaveFolder:
 
     def read(self, progress: Progress) -> Project:
         with blamed_on(self.path, FormatError):
-            return unpack(self._read(_EDITS), progress, large_member=self._read)
+            edits = read_bytes(self.path / _EDITS)
+            return unpack(edits, progress, large_member=lambda name: read_bytes(self.path / name))
 
     def empty(self) -> None:
         """Nothing is left to recover. The large members stay for the next edit."""
@@ -80,9 +81,6 @@ class AutosaveFolder:
     def remove(self) -> None:
         self.release()
         shutil.rmtree(self.path, ignore_errors=True)
-
-    def _read(self, name: str) -> bytes:
-        return read_bytes(self.path / name)
 
 
 def abandoned() -> AutosaveFolder | None:
