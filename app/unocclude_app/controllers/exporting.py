@@ -5,7 +5,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from unocclude.data.edits.frames import trim_edit
 from unocclude.data.errors import counted
 from unocclude.data.gaps import Gap
 from unocclude.data.marks import Marks
@@ -16,7 +15,7 @@ from unocclude.io.formats import SKELETON_FORMATS, exportable
 from unocclude.io.formats.format import Format
 from unocclude.io.names import clipped, safe_file_name
 from unocclude.runtime.progress import Progress
-from unocclude.solving import Solution
+from unocclude.workflows.convert import trim
 from unocclude.workflows.export import (
     Export,
     ExportSettings,
@@ -130,7 +129,8 @@ class Exporting(Controller):
     def _export(self, path: Path, then: Then, frames: tuple[int, int] | None, *, markers: bool) -> None:
         document = self.document
         frames = frames or document.timeline.frame_range
-        take = _trimmed(document.take, frames)
+        trimmed = partial(trim, start=frames[0], stop=frames[1])
+        take = trimmed(document.take)
         solves = needs_solving(take, path, markers=markers)
         # Skeletons lack the markers' repairs, and a part of the take lacks those on its other frames.
         holds_all_samples = take is document.take and not solves
@@ -147,7 +147,7 @@ class Exporting(Controller):
 
         if solves:
             self._solving.when_solved(
-                lambda solution: self._prepare(request, partial(_skeletons, solution, frames, path))
+                lambda solution: self._prepare(request, partial(prepare_skeletons, solution, trimmed, path))
             )
         elif not needs_every_sample(take, path):
             prepare(hold_gaps=False)
@@ -237,12 +237,3 @@ def _opens_again(path: Path) -> bool:
     """Whether the editor can read such a file. If not, it is no save of the work, and no recent file."""
     file_format = format_of(path)
     return file_format is None or file_format.read is not None
-
-
-def _trimmed(take: Take, frames: tuple[int, int]) -> Take:
-    return trim_edit(take, *frames).apply(take)
-
-
-def _skeletons(solution: Solution, frames: tuple[int, int], path: Path, progress: Progress) -> Export:
-    skeletons = {body.name: _trimmed(body.take, frames) for body in solution.bodies}
-    return prepare_skeletons(skeletons, path, progress).with_notes(*solution.notes)

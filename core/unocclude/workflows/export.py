@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from unocclude.data.edits import hold_edit
 from unocclude.data.errors import FileError, FormatError, blamed_on, counted
@@ -17,6 +18,10 @@ from unocclude.io.protection import protect, take_inputs
 from unocclude.runtime.progress import Progress
 from unocclude.workflows.ensemble import ensemble
 
+if TYPE_CHECKING:
+    from unocclude.solving import Solution
+
+Adjust = Callable[[Take], Take]
 _PERFORMER_BYTES = 100  # of a name, in that of a file. Set by hand: it leaves over half for the take's
 
 
@@ -108,32 +113,30 @@ def prepare_export(
     return Export({path: encoded.data}, encoded.losses, (*notes, *encoded.notes), encoded.objection)
 
 
-def prepare_solved(
-    take: Take, path: Path, progress: Progress, settings: ExportSettings, adjust: Callable[[Take], Take]
-) -> Export:
-    """Solve the markers, and encode each skeleton as `adjust` makes it. Raises `FormatError` if solving fails."""
+def prepare_solved(take: Take, path: Path, progress: Progress, settings: ExportSettings, adjust: Adjust) -> Export:
+    """Solve the markers, and `prepare_skeletons`. Raises `FormatError` if solving fails."""
     from unocclude.solving import solve  # late, so that an export that needs no solver starts sooner
 
     solution = solve(take, settings.mapping, progress.part(0, 0.9))
     if not settings.allow_unsound:
         solution.require_sound()
-    skeletons = {body.name: adjust(body.take) for body in solution.bodies}
-    return prepare_skeletons(skeletons, path, progress.part(0.9, 1)).with_notes(*solution.notes)
+    return prepare_skeletons(solution, adjust, path, progress.part(0.9, 1))
 
 
-def prepare_skeletons(skeletons: Mapping[str, Take], path: Path, progress: Progress) -> Export:
-    """Encode performers' skeletons: in one file, if the format is for several performers.
+def prepare_skeletons(solution: Solution, adjust: Adjust, path: Path, progress: Progress) -> Export:
+    """Encode performers' skeletons as `adjust` makes them: in one file, if the format is for several performers.
 
     Otherwise `path` is for the first, and beside it is a file named after each of the others.
     """
+    skeletons = {body.name: adjust(body.take) for body in solution.bodies}
+    notes = list(solution.notes)
     doubts = tuple(warning for skeleton in skeletons.values() for warning in skeleton.warnings)
     file_format = format_of(path)
     if file_format and file_format.is_scene:
         take, naming_notes = ensemble(skeletons)
         encoded = encode_file(take, path, progress)
-        return Export({path: encoded.data}, encoded.losses, (*naming_notes, *encoded.notes), doubts=doubts)
+        return Export({path: encoded.data}, encoded.losses, (*notes, *naming_notes, *encoded.notes), doubts=doubts)
     files = {}
-    notes: list[str] = []
     for number, (performer, own_progress) in enumerate(progress.split(list(skeletons)), 1):
         tag = f"{number}-{clipped(letters_and_digits(performer), _PERFORMER_BYTES)}"
         own_path = path if number == 1 else path.with_name(safe_file_name(path.stem, f".{tag}{path.suffix}"))

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -114,7 +115,8 @@ def test_the_command_refuses_an_unsound_skeleton_unless_allowed(walk, tmp_path, 
 
 
 def test_a_doubt_is_told_in_a_format_whose_performers_share_a_file(walk):
-    [skeleton] = unocclude.skeletons(walk)
-    doubtful = {"Ann": replace(skeleton, warnings=("The skeleton of Ann is doubtful.",))}
+    solution = solve(walk, {}, Progress())
+    doubt = "The skeleton of Ann is doubtful."
+    doubted = partial(replace, warnings=(doubt,))
     for name in ("ann.bvh", "ann.fbx", "ann.glb"):
-        assert "The skeleton of Ann is doubtful." in prepare_skeletons(doubtful, Path(name), Progress()).remarks
+        assert doubt in prepare_skeletons(solution, doubted, Path(name), Progress()).remarks
