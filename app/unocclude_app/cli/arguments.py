@@ -11,6 +11,7 @@ from typing import Any, NoReturn, TypeVar
 from unocclude.data.errors import UnoccludeError
 from unocclude.data.reading import COLUMNS, DECIMALS, EMPTY_ROWS, ROLES, UNITS, UP_AXES, USUAL_LIKELIHOOD, Reading
 from unocclude.data.take import Take
+from unocclude.io.files import require_known
 from unocclude.io.protection import InputFile, Role, protect, reference_inputs, source_inputs
 from unocclude.runtime.progress import Progress
 from unocclude.workflows.export import Export, ExportSettings, prepare_export
@@ -96,8 +97,10 @@ class Arguments(argparse.Namespace):
         return open_take(self.source, progress, self.settings(Reading))
 
     @contextmanager
-    def opened(self, title: str) -> Iterator[tuple[Take, Progress]]:
-        """The take, and the rest of a progress bar. An output that would replace an input is refused first."""
+    def opened(self, title: str, *, to_export: bool = False) -> Iterator[tuple[Take, Progress]]:
+        """The take, and the rest of a progress bar. An output that cannot be written is refused first."""
+        if to_export:
+            require_known(self.output)
         if output := getattr(self, "output", None):
             self._protect([output])
         with progress_bar(title) as progress:

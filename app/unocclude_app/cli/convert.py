@@ -7,7 +7,6 @@ from pathlib import Path
 
 from unocclude.data.errors import FormatError, blamed_on
 from unocclude.data.reading import MILLIMETRES, UP_AXES
-from unocclude.io.files import require_known
 from unocclude.solving.mapping import read_corrections
 from unocclude.workflows.convert import AddMarker, Conversion, add_marker, prepare_conversion
 from unocclude.workflows.inputs import file_name
@@ -58,9 +57,8 @@ def declare(parser: Parser) -> None:
 def run(arguments: Arguments) -> Answer:
     mapping = read_corrections(arguments.mapping) if arguments.mapping else {}
     conversion = arguments.settings(Conversion, mapping=mapping)
-    require_known(arguments.output)
     name = file_name(arguments.source)
-    with arguments.opened(arguments.output.name) as (take, progress), blamed_on(name, FormatError):
+    with arguments.opened(arguments.output.name, to_export=True) as (take, progress), blamed_on(name, FormatError):
         export = prepare_conversion(take, conversion, arguments.output, progress)
     return arguments.write(export.with_notes(*take.warnings))
 

@@ -4,7 +4,6 @@ from pathlib import Path
 
 from unocclude.api import forecast
 from unocclude.data.errors import counted
-from unocclude.io.files import require_known
 from unocclude_app.cli.arguments import Arguments, Parser, option_values
 from unocclude_app.cli.terminal import Answer
 
@@ -18,8 +17,7 @@ def declare(parser: Parser) -> None:
 
 
 def run(arguments: Arguments) -> Answer:
-    require_known(arguments.output)
-    with arguments.opened("Forecasting") as (take, progress):
+    with arguments.opened("Forecasting", to_export=True) as (take, progress):
         take = forecast(take, arguments.frames, options=option_values(arguments.option))
         export = arguments.export(take, progress)
     if unknown := sum(not track.seen[-1] for track in take.tracks):

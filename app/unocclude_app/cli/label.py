@@ -4,7 +4,6 @@ from pathlib import Path
 
 from unocclude.data.errors import UnoccludeError, blamed_on
 from unocclude.data.wording import frame_range
-from unocclude.io.files import require_known
 from unocclude.labelling import label_take
 from unocclude.labelling.results import Labelling, as_json, doubts, summary
 from unocclude.workflows.inputs import file_name, with_references
@@ -22,8 +21,7 @@ def declare(parser: Parser) -> None:
 
 
 def run(arguments: Arguments) -> Answer:
-    require_known(arguments.output)
-    with arguments.opened("Labelling") as (take, progress):
+    with arguments.opened("Labelling", to_export=True) as (take, progress):
         take = with_references(take, arguments.reference, progress.part(0, 0.1))
         with blamed_on(file_name(arguments.source), UnoccludeError):
             labelling, _ = label_take(take, progress.part(0.1, 0.9))

@@ -60,9 +60,11 @@ class Candidate:
 
     def keep(self, wanted: Callable[[Fill | Unfilled], bool]) -> None:
         """Forget the other outcomes."""
-        before = self.preview
-        self.preview = before.where(wanted)
-        for gap in before.outcomes.keys() - self.preview.outcomes.keys():
+        before = self.preview.outcomes
+        kept = {gap: outcome for gap, outcome in before.items() if wanted(outcome)}
+        if len(kept) < len(before):
+            self.preview = replace(self.preview, outcomes=kept)
+        for gap in before.keys() - kept.keys():
             self.scores.pop(gap, None)
             self.seconds.pop(gap, None)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
@@ -39,10 +39,6 @@ class Preview:
     title: str
     colour: str
     outcomes: Mapping[Gap, Fill | Unfilled]
-
-    def where(self, keep: Callable[[Fill | Unfilled], bool]) -> Preview:
-        kept = {gap: outcome for gap, outcome in self.outcomes.items() if keep(outcome)}
-        return self if len(kept) == len(self.outcomes) else Preview(self.title, self.colour, kept)
 
     @cached_property
     def fills(self) -> dict[Gap, Fill]:
