@@ -160,7 +160,7 @@ def _update_weights(fit: _Factorisation, terms: Floats, used: Mask) -> Floats:
 
 
 def held_out(fit: Prediction, blocks: Ints) -> tuple[Floats, Floats]:
-    """Each known sample's error when its block is predicted from the other blocks, and its predicted deviation then.
+    """Each known sample's error when its block is predicted from the others, and that over its predicted deviation.
 
     `blocks` labels each sample with its block. It and both results are (problems, n). One inverse gives every block at
     once, as in leave-one-out cross-validation.
@@ -171,7 +171,7 @@ def held_out(fit: Prediction, blocks: Ints) -> tuple[Floats, Floats]:
     coefficients = fit.whitening.mT @ fit.whitened_targets
     errors = length(covariance @ coefficients)
     amplitude = np.sqrt((fit.whitened_targets**2).sum(2).mean(1, keepdims=True))
-    return errors, amplitude * np.sqrt(abs(_diagonals(covariance)))
+    return errors, errors / (amplitude * np.sqrt(abs(_diagonals(covariance))) + 1e-100)
 
 
 def matern(distance: Floats, length_scale: float = 1) -> Floats:

@@ -156,6 +156,13 @@ def test_joints_learn_from_the_same_skeleton_only():
     assert "itself" in fit(skeleton, whole).problem
 
 
+def test_a_joints_donors_suit_the_references_too():
+    skeleton = walker(markers=False)
+    whole = skeleton.window(300, 500)
+    gaps = [Gap("LeftArm", 20, 180)]
+    assert error(gaps, [skeleton.window(600, 1300)], whole) < error(gaps, [], whole)
+
+
 def test_a_marker_that_rides_on_nothing_stays_open():
     def with_ball(take, path):
         return replace(take, tracks=(*take.tracks, Track.measured("Ball", take.tracks[0].kind, "XYZ", path)))

@@ -59,13 +59,6 @@ class ReferenceMotion:
         mismatch = max((placement.mismatch for verdict in verdicts for placement in verdict.placements), default=0.0)
         return cls(frames, points, pause, mismatch)
 
-    def seen_frames(self, track: int, most: int) -> Ints:
-        """At most this many evenly spaced frames on which the track is seen."""
-        if track not in self.points:
-            return np.empty(0, np.intp)
-        seen = np.flatnonzero(present(self.points[track]))
-        return seen[spaced_indices(len(seen), most)]
-
     def sample(self, tracks: Sequence[int], most: int) -> Floats | None:
         """(frames, tracks, axes) on at most this many frames that show any of these tracks. None if none does."""
         known = {column: self.points[track] for column, track in enumerate(tracks) if track in self.points}

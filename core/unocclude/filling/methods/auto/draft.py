@@ -70,7 +70,7 @@ class Draft:
     """A take's tracks as vectors like those of `to_vectors`, into which estimates are written.
 
     Errors are distances between such vectors. Tracks are given by their index in the take. The frames of the
-    `references` are numbered on from the take's last. Only `at`, `stacked` and `training_pool` reach them.
+    `references` are numbered on from the take's last. Of the values, only `at` and `stacked` reach them.
 
     >>> from unocclude.data.take import Track
     >>> track = Track.measured("load", Kind.SERIES, "V", np.array([[1.0], [np.nan], [3.0]]))
@@ -229,11 +229,16 @@ class Draft:
         if len(beside):
             # The same as np.setdiff1d, but took 5 µs against its 26 for 360 frames. It runs for every regression.
             others = others[beside.take(beside.searchsorted(others), mode="clip") != others]
-        is_root = self.take.skeleton and section.track in self.take.skeleton.roots  # it faces elsewhere there
-        if self.references.frames and not is_root:
-            in_references = self.references.seen_frames(section.track, self.tuning.pool_frames)
-            others = np.concatenate([others, self.take.frames + in_references])
-        return TrainingPool(np.concatenate([beside, others]), len(beside))
+        in_references = self.reference_frames(section.track, self.tuning.pool_frames)
+        return TrainingPool(np.concatenate([beside, others, in_references]), len(beside))
+
+    def reference_frames(self, track: int, most: int) -> Ints:
+        """At most this many evenly spaced frames of the references on which the track can be learnt from."""
+        is_root = self.take.skeleton and track in self.take.skeleton.roots  # it faces elsewhere there
+        if is_root or track not in self.references.points:
+            return np.empty(0, np.intp)
+        seen = np.flatnonzero(present(self.references.points[track]))
+        return self.take.frames + seen[spaced_indices(len(seen), most)]
 
     def _captured_sample(self, section: Section, count: int) -> Ints:
         """At most `count` frames where the track was captured, in order. In a long take, half are near the section."""

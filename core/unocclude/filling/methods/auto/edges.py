@@ -84,9 +84,7 @@ def _surroundings(draft: Draft, section: Section) -> _Surroundings:
     margin = draft.frames_in(draft.tuning.search_seconds)
     frames = slice(max(0, section.gap.start - margin), min(draft.take.frames, section.gap.stop + margin))
     space = TangentSpace(draft, section)
-    seen = draft.take.tracks[section.track].seen[frames, None]
-    values = np.where(seen, space.to_tangent(draft.values(section.track)[frames]), np.nan)
-    return _Surroundings(frames, values, space)
+    return _Surroundings(frames, space.samples(np.arange(frames.start, frames.stop)), space)
 
 
 def _bridge(draft: Draft, section: Section, values: Floats, first_frame: int, neighbours: Sequence[int]) -> Estimate:

@@ -1,17 +1,17 @@
 """A joint or a series from the other tracks, by Gaussian-process regression."""
 
-from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
 from unocclude.data.take import Kind
 from unocclude.data.vectors import turns_freely
 from unocclude.filling.methods.auto.calibration import NOVELTY_OFFSET, Covariates
-from unocclude.filling.methods.auto.draft import Draft, Section
+from unocclude.filling.methods.auto.draft import Draft, Section, TrainingPool
 from unocclude.filling.methods.auto.estimates import Estimate
 from unocclude.filling.methods.auto.tangent_space import TangentSpace
 from unocclude.numerics import gp, rotations
-from unocclude.numerics.arrays import Floats, Ints, length, mean_present, present, spaced_indices
+from unocclude.numerics.arrays import Floats, Ints, Mask, length, mean_present, present, spaced_indices
 from unocclude.numerics.features import distances, standardised
 from unocclude.numerics.relevance import complementary_gains
 
@@ -22,7 +22,8 @@ _MOST_DONORS = 10
 _CHANGE_SECONDS = 0.05  # the time over which a candidate's changes are compared with the track's
 _MOST_CANDIDATES = 200  # tracks
 _SCORING_SECONDS = 2  # candidates are scored on this much motion on each side of the gap
-_SCORING_STEP_SECONDS = 1 / 60  # at this interval
+_SCORING_STEP_SECONDS = 1 / 60  # at this interval,
+_REFERENCE_SCORING_FRAMES = 240  # and on as many frames of the references
 _HALF_TRUST_ERROR = 0.5  # a candidate whose expected error is this share of its spread counts half
 
 # Choosing training frames.
@@ -47,8 +48,14 @@ _ACCELERATION_STEP_SECONDS = 0.04  # the step of its finite difference
 _ACCELERATION_OFFSET = 0.1  # added to an acceleration over its mean, before the logarithm
 
 
+class _Donors(NamedTuple):
+    tracks: tuple[int, ...]  # best first
+    values: Floats  # (frames, donors, channels), each scaled by how much it tells
+    relative_error: float  # their mean expected error on the section, as a share of their spread
+
+
 def regress_joint(draft: Draft, section: Section, neighbours: list[int], *, is_repeat: bool) -> list[Estimate]:
-    """One estimate, or none if there are no donors among the `neighbours`, which are tracks, nearest first.
+    """One estimate from the `neighbours`, which are tracks, nearest first; none without donors or training frames.
 
     A repeat gives none if all candidates are measured, since it would give the same estimate as before.
     """
@@ -58,143 +65,114 @@ def regress_joint(draft: Draft, section: Section, neighbours: list[int], *, is_r
         return []  # a pose says nothing of where the body is
     tracks = [track for track in neighbours if track not in roots][:_MOST_CANDIDATES]
     with_edges = slice(max(0, section.start - 1), section.stop + 1)
-    errors = np.array([draft.errors(track)[with_edges].mean() for track in tracks])
-    known = np.isfinite(errors)
-    if not known.any() or (is_repeat and not errors[known].any()):
+    mean_errors = {track: draft.errors(track)[with_edges].mean() for track in tracks}
+    candidates = {track: error for track, error in mean_errors.items() if error < np.inf}
+    if not candidates or (is_repeat and not any(candidates.values())):
         return []
-    estimate = _JointRegression(draft, section, neighbours, list(compress(tracks, known)), errors[known]).estimate()
-    return [estimate] if estimate else []
+
+    pool = draft.training_pool(section, _POOL_FRAMES)
+    frames = np.r_[section.frames, pool.frames]  # the rows of the arrays below
+    wanted = slice(section.length)
+    space = TangentSpace(draft, section)
+    targets = space.samples(frames)
+    donors = _choose_donors(draft, section, space, candidates, frames)
+    if donors is None:
+        return []
+    features = standardised(donors.values)
+    training = _training_rows(section, pool, features, present(targets), present(donors.values).all(1))
+    if training is None:
+        return []
+
+    time_lengths = [seconds * draft.rate for seconds in _TIME_LENGTHS_SECONDS]
+    prediction = gp.regress(  # as a batch of one
+        gp.RegressionInputs(features[None, training], frames[None, training]),
+        targets[None, training],
+        np.ones((1, len(training)), bool),
+        gp.RegressionInputs(features[None, wanted], frames[None, wanted]),
+        gp.Kernel(_FEATURE_LENGTH, time_lengths, _INITIAL_WEIGHTS, _FITTING_ROUNDS),
+    )
+    values = space.from_tangent(prediction.mean[0])
+    deviation = prediction.deviation[0] + 1e-12
+    similarity = _similarity_weights(features[training], features[wanted])
+    accelerations = _log_accelerations(draft, neighbours[:_ACCELERATION_NEIGHBOURS], frames)
+    # The donors' errors, as a share of their spread, carry over to that share of this track's.
+    donor_error = donors.relative_error * length(targets[training].std(0))
+    target_spacing = length(np.ptp(targets[training], axis=0)) / len(training)
+    covariates = {
+        **_held_out_covariates(draft, section, prediction, frames[training], similarity),
+        "novelty": prediction.novelty[0] + NOVELTY_OFFSET,
+        "acceleration": np.exp(accelerations[wanted].mean() - similarity @ accelerations[training]),
+        "donor error": np.hypot(1, donor_error / deviation.mean()),
+        "sparsity": np.hypot(1, target_spacing / deviation),
+    }
+    errors = draft.expected_error("joint regression", section, values, deviation, covariates)
+    return [Estimate(section.start, values, errors, donors.tracks)]
 
 
-class _JointRegression:
-    """One section's regression.
+def _choose_donors(
+    draft: Draft, section: Section, space: TangentSpace, candidates: dict[int, float], frames: Ints
+) -> _Donors | None:
+    """Those whose changes best explain the track's, on `frames`, which begin with the section's. None if none does.
 
-    The candidates for donors are the `tracks`, whose mean expected errors on the section are `track_errors`. Rows are
-    the section's frames, then the training pool, then the frames on which candidates are scored: those before the gap
-    and those after it.
+    `candidates` holds each track's mean expected error on the section.
     """
+    gap = section.gap
+    margin = draft.frames_in(_SCORING_SECONDS)
+    step = draft.frames_in(_SCORING_STEP_SECONDS)
+    lag = step * max(1, draft.frames_in(_CHANGE_SECONDS) // step)
+    before = np.arange(max(0, gap.start - margin), gap.start - lag, step)
+    after = np.arange(gap.stop, min(draft.take.frames, gap.stop + margin) - lag, step)
+    # The donors must suit the references too, or their frames would teach the wrong thing.
+    earlier = np.r_[before, after, draft.reference_frames(section.track, _REFERENCE_SCORING_FRAMES)]
+    later = earlier + lag
 
-    def __init__(
-        self, draft: Draft, section: Section, neighbours: list[int], tracks: list[int], track_errors: Floats
-    ) -> None:
-        self._draft = draft
-        self._section = section
-        self._tracks = tracks
-        self._space = TangentSpace(draft, section)
-        self._pool = draft.training_pool(section, _POOL_FRAMES)
-        self._frames = np.r_[section.frames, self._pool.frames]
-        self._log_accelerations = _log_accelerations(draft, neighbours[:_ACCELERATION_NEIGHBOURS], self._frames)
+    tracks = list(candidates)
+    all_values = _candidate_values(draft, tracks, np.r_[frames, earlier, later])
+    values, earlier_values, later_values = np.split(all_values, np.cumsum([len(frames), len(earlier)]))
+    spreads = np.sqrt(np.nan_to_num(mean_present((values - mean_present(values)) ** 2)).sum(1))
+    relative_errors = np.array(list(candidates.values())) / (spreads + 1e-12)
+    usable = (spreads > 1e-9) * present(values[: section.length]).all(0)
+    trust = usable / (1 + (relative_errors / _HALF_TRUST_ERROR) ** 2)
 
-        gap = section.gap
-        margin = draft.frames_in(_SCORING_SECONDS)
-        self._scoring_step = draft.frames_in(_SCORING_STEP_SECONDS)
-        before = np.arange(max(0, gap.start - margin), gap.start, self._scoring_step)
-        after = np.arange(gap.stop, min(draft.take.frames, gap.stop + margin), self._scoring_step)
-        self._scoring_rows = slice(len(self._frames), None)
-        self._rows_before_gap = len(before)
-        all_frames = np.concatenate([self._frames, before, after])
+    scores = complementary_gains(space.samples(later) - space.samples(earlier), later_values - earlier_values, trust)
+    best = [column for column in np.argsort(-scores)[:_MOST_DONORS] if scores[column] > 0]
+    if not best:
+        return None
+    gains = np.sqrt(scores[best]) / spreads[best]
+    relative_error = np.sqrt(np.average(relative_errors[best] ** 2, weights=scores[best]))
+    return _Donors(tuple(tracks[column] for column in best), values[:, best] * gains[:, None], relative_error)
 
-        self._targets = self._space.to_tangent(draft.at(section.track, all_frames))
-        is_missing = ~draft.take.tracks[section.track].seen.take(all_frames, mode="clip")
-        self._targets[is_missing & (all_frames < draft.take.frames)] = np.nan
-        self._candidates = _candidate_values(draft, tracks, all_frames)
-        variances = mean_present((self._candidates - mean_present(self._candidates)) ** 2)
-        self._spreads = np.sqrt(np.nan_to_num(variances).sum(1))
-        self._relative_errors = track_errors / (self._spreads + 1e-12)
-        usable = (self._spreads > 1e-9) * present(self._candidates[: section.length]).all(0)
-        self._trust = usable / (1 + (self._relative_errors / _HALF_TRUST_ERROR) ** 2)
 
-    def estimate(self) -> Estimate | None:
-        """None without donors, or with too few frames to learn from."""
-        scores = complementary_gains(self._changes(self._targets), self._changes(self._candidates), self._trust)
-        donors = [donor for donor in np.argsort(-scores)[:_MOST_DONORS] if scores[donor] > 0]
-        if not donors:
-            return None
-        gains = np.sqrt(scores[donors]) / self._spreads[donors]
-        donor_values = self._candidates[: len(self._frames), donors] * gains[:, None]
-        features = standardised(donor_values)
-        training = self._training_rows(features, donor_values)
-        if training is None:
-            return None
+def _training_rows(section: Section, pool: TrainingPool, features: Floats, seen: Mask, complete: Mask) -> Ints | None:
+    """The rows beside the gap, and those whose features are nearest the section's. None if there are too few.
 
-        prediction = self._predict(features, training)
-        values = self._space.from_tangent(prediction.mean[0])
-        deviation = prediction.deviation[0] + 1e-12
-        similarity = _similarity_weights(features[training], features[: self._section.length])
-        targets = self._targets[training]
-        # The donors' errors, as a share of their spread, carry over to that share of this track's.
-        donor_variance = np.average(self._relative_errors[donors] ** 2, weights=scores[donors])
-        donor_error = np.sqrt(donor_variance * targets.var(0).sum())
-        target_spacing = length(np.ptp(targets, axis=0)) / len(training)
-        covariates = {
-            **self._held_out_covariates(prediction, training, similarity),
-            "novelty": prediction.novelty[0] + NOVELTY_OFFSET,
-            "acceleration": self._acceleration_ratio(training, similarity),
-            "donor error": np.hypot(1, donor_error / deviation.mean()),
-            "sparsity": np.hypot(1, target_spacing / deviation),
-        }
-        errors = self._draft.expected_error("joint regression", self._section, values, deviation, covariates)
-        donor_tracks = tuple(self._tracks[donor] for donor in donors)
-        return Estimate(self._section.start, values, errors, donor_tracks)
+    The masks tell on which rows the track is seen, and on which all donors are known.
+    """
+    has_enough_complete = complete.sum() >= section.length + _ENOUGH_COMPLETE_FRAMES
+    rows = np.flatnonzero(seen & complete if has_enough_complete else seen)
+    if len(rows) < _LEAST_TRAINING_FRAMES:
+        return None
+    is_beside = rows[None] < section.length + pool.beside_count
+    probes = features[None, spaced_indices(section.length, _PROBES)]
+    count = min(_TRAINING_FRAMES, len(rows))
+    (nearest,) = gp.choose_training_samples(features[None, rows], seen[None, rows], is_beside, probes, count)
+    return np.sort(rows[nearest])
 
-    def _changes(self, values: Floats) -> Floats:
-        """Differences between the scoring rows, on each side of the gap but never across it."""
-        lag = max(1, self._draft.frames_in(_CHANGE_SECONDS) // self._scoring_step)
-        sides = np.split(values[self._scoring_rows], [self._rows_before_gap])
-        return np.concatenate([side[lag:] - side[:-lag] for side in sides])
 
-    def _training_rows(self, features: Floats, donor_values: Floats) -> Ints | None:
-        """The rows beside the gap, and those whose features are nearest the section's. None if there are too few."""
-        section = self._section
-        usable = present(self._targets[: len(self._frames)])
-        complete = present(donor_values).all(1)
-        if complete.sum() >= section.length + _ENOUGH_COMPLETE_FRAMES:
-            usable = usable & complete
-        rows = np.flatnonzero(usable)
-        if len(rows) < _LEAST_TRAINING_FRAMES:
-            return None
-        is_beside = rows < section.length + self._pool.beside_count
-        probes = features[None, spaced_indices(section.length, _PROBES)]
-        count = min(_TRAINING_FRAMES, len(rows))
-        nearest = gp.choose_training_samples(
-            features[None, rows], np.ones((1, len(rows)), bool), is_beside[None], probes, count
-        )[0]
-        return np.sort(rows[nearest])
-
-    def _predict(self, features: Floats, training: Ints) -> gp.Prediction:
-        """The prediction for the section's rows, as a batch of one."""
-        wanted = slice(self._section.length)
-        time_lengths = [seconds * self._draft.rate for seconds in _TIME_LENGTHS_SECONDS]
-        return gp.regress(
-            gp.RegressionInputs(features[None, training], self._frames[None, training]),
-            self._targets[None, training],
-            np.ones((1, len(training)), bool),
-            gp.RegressionInputs(features[None, wanted], self._frames[None, wanted]),
-            gp.Kernel(_FEATURE_LENGTH, time_lengths, _INITIAL_WEIGHTS, _FITTING_ROUNDS),
-        )
-
-    def _held_out_covariates(self, prediction: gp.Prediction, training: Ints, similarity: Floats) -> Covariates:
-        """How well the regression predicts training frames that it is not shown: in similar poses, and near the gap."""
-        section = self._section
-        frames = self._frames[training]
-        blocks = frames // max(section.length, _LEAST_BLOCK_FRAMES)
-        (block_errors,), (block_deviations,) = gp.held_out(prediction, blocks[None])
-        (frame_errors,), (frame_deviations,) = gp.held_out(prediction, frames[None])
-        block_z_scores = block_errors / (block_deviations + 1e-100)
-        frame_z_scores = frame_errors / (frame_deviations + 1e-100)
-        from_middle = abs(frames - (section.start + section.stop) / 2)
-        nearness = np.exp(-from_middle / (section.length + _NEARBY_SECONDS * self._draft.rate)) + 1e-9
-        return {
-            "held-out z-score": _HELD_OUT_OFFSET + similarity @ block_z_scores,
-            "held-out error": _HELD_OUT_OFFSET + similarity @ block_errors / (prediction.deviation.mean() + 1e-100),
-            "nearby z-score": _HELD_OUT_OFFSET + np.average(frame_z_scores, weights=nearness),
-        }
-
-    def _acceleration_ratio(self, training: Ints, similarity: Floats) -> float:
-        """The neighbours' acceleration on the section, over that on training frames with similar poses."""
-        on_section = self._log_accelerations[: self._section.length].mean()
-        in_training = similarity @ self._log_accelerations[training]
-        return float(np.exp(on_section - in_training))
+def _held_out_covariates(
+    draft: Draft, section: Section, prediction: gp.Prediction, frames: Ints, similarity: Floats
+) -> Covariates:
+    """How well the regression predicts training `frames` that it is not shown: in similar poses, and near the gap."""
+    blocks = frames // max(section.length, _LEAST_BLOCK_FRAMES)
+    (block_errors,), (block_z_scores,) = gp.held_out(prediction, blocks[None])
+    _, (frame_z_scores,) = gp.held_out(prediction, frames[None])
+    from_middle = abs(frames - (section.start + section.stop) / 2)
+    nearness = np.exp(-from_middle / (section.length + _NEARBY_SECONDS * draft.rate)) + 1e-9
+    return {
+        "held-out z-score": _HELD_OUT_OFFSET + similarity @ block_z_scores,
+        "held-out error": _HELD_OUT_OFFSET + similarity @ block_errors / (prediction.deviation.mean() + 1e-100),
+        "nearby z-score": _HELD_OUT_OFFSET + np.average(frame_z_scores, weights=nearness),
+    }
 
 
 def _candidate_values(draft: Draft, tracks: list[int], frames: Ints) -> Floats:

@@ -32,13 +32,14 @@ def is_seen_only_at_rest(markers: MarkerSet, track: int) -> bool:
         deviations = Distances.of(markers.points[neighbours[:, None], frames].swapaxes(0, 1)).deviation
         return float(np.nan_to_num(deviations, posinf=0).sum())
 
+    sightings = markers.draft.reference_frames(track, _TRIED_FRAMES)
     in_take = np.arange(markers.draft.take.frames)
-    return len(neighbours) > 1 and variation(_sightings(markers, track)) < _AT_REST * variation(in_take)
+    return len(neighbours) > 1 and variation(sightings) < _AT_REST * variation(in_take)
 
 
 def estimate_from_rest_pose(markers: MarkerSet, section: Section) -> list[Estimate]:
     """One estimate for each of the best sets of three carriers; none if fewer markers are known throughout."""
-    sightings = _sightings(markers, section.track)
+    sightings = markers.draft.reference_frames(section.track, _TRIED_FRAMES)
     nearest = _nearest(markers, section.track)
     neighbour_counts = present(markers.points[nearest[:_NEIGHBOURS, None], sightings]).sum(0)
     rest_pose = markers.points[:, sightings[neighbour_counts.argmax()]]
@@ -64,11 +65,6 @@ def estimate_from_rest_pose(markers: MarkerSet, section: Section) -> list[Estima
         Estimate(section.start, *carried(carriers, section.frames), tuple(markers.tracks[row] for row in carriers))
         for carriers in carrier_sets[:_CARRIER_SETS]
     ]
-
-
-def _sightings(markers: MarkerSet, track: int) -> Ints:
-    """Frames of the references on which the marker is seen, as columns of `markers.points`."""
-    return markers.draft.take.frames + markers.draft.references.seen_frames(track, _TRIED_FRAMES)
 
 
 def _nearest(markers: MarkerSet, track: int) -> Ints:
