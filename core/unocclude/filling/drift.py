@@ -15,7 +15,7 @@ from unocclude.filling.rigid_distances import MovableSection, Partners, rigid_co
 from unocclude.numerics.arrays import Floats, present
 from unocclude.runtime.progress import Progress
 
-# A fill is assumed to drift from the truth at walking speed, which is about the take's size in a second, for at most
+# A fill is assumed to drift from the truth at walking speed, which is about the body's size in a second, for at most
 # this long. Set by hand.
 _LONGEST_DRIFT_SECONDS = 0.5
 
@@ -41,6 +41,7 @@ def _corrected(take: Take, body: list[int], fills: list[Fill], progress: Progres
     start = max(0, min(fill.gap.start for fill in fills) - 1)
     stop = max(fill.gap.stop for fill in fills) + 1
 
+    size = bodies(take).size_of(body[0])
     points = np.stack([take.tracks[track].values[start:stop] for track in body])
     errors = np.where(present(points), 0.0, np.inf)
     sections = []
@@ -48,17 +49,17 @@ def _corrected(take: Take, body: list[int], fills: list[Fill], progress: Progres
         row = rows[fill.gap.track]
         frames = fill.gap.shifted(-start).frames
         points[row, frames] = fill.values
-        errors[row, frames] = _assumed_errors(take, fill.gap)
+        errors[row, frames] = size * _assumed_errors(take, fill.gap)
         sections.append(MovableSection(row, frames.start, errors[row, frames]))
 
-    partners = Partners(marker_distances(take).among(body), take.size)
+    partners = Partners(marker_distances(take).among(body), size)
     moves = rigid_corrections(points, errors, sections, partners, take.rate, progress)
     return [replace(fill, values=fill.values + move) for fill, move in zip(fills, moves, strict=True)]
 
 
 def _assumed_errors(take: Take, gap: Gap) -> Floats:
-    """How far off a fill may be on each frame of the gap, in the take's units, by its time from the nearer edge."""
+    """How far off a fill may be on each frame of the gap, in sizes of its body, by its time from the nearer edge."""
     frames = np.arange(gap.start, gap.stop)
     seconds_from_edge = np.min([abs(frames - edge) for edge in edge_frames(take, gap)], axis=0) / take.rate
-    errors: Floats = take.size * np.minimum(seconds_from_edge, _LONGEST_DRIFT_SECONDS)
+    errors: Floats = np.minimum(seconds_from_edge, _LONGEST_DRIFT_SECONDS)
     return errors

@@ -3,6 +3,7 @@
 import numpy as np
 import scipy
 
+from unocclude.body.groups import bodies
 from unocclude.data.take import Kind, Take
 from unocclude.data.vectors import to_vectors
 from unocclude.numerics.arrays import Floats, Ints, Mask, fill_linear, mean_present
@@ -103,7 +104,7 @@ def _track_scale(take: Take, track: int, signal: Floats, *, world: bool) -> floa
     """What a track's signal is divided by, so that positions and scalar series are comparable with rotations."""
     kind = take.tracks[track].kind
     if kind is Kind.POSITION:
-        return take.size
+        return bodies(take).size_of(track)
     if kind is Kind.SERIES and not world:
         return float(np.nanstd(signal)) or 1.0
     return 1.0

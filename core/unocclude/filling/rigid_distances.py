@@ -20,11 +20,11 @@ from unocclude.runtime.progress import Progress
 _KNOTS_PER_SECOND = 40
 _CORRECTION_SECONDS = 0.08  # the time over which it changes
 _FADE_SECONDS = 0.03  # the time over which it fades out towards a sample that is not moved
-_SMOOTHED_LEEWAY = 0.01  # of the take's size: a leeway that exceeds this anywhere is smoothed
+_SMOOTHED_LEEWAY = 0.01  # of the body's size: a leeway that exceeds this anywhere is smoothed
 _LEEWAY_SECONDS = 0.04  # by a Gaussian with this deviation
 
 # The rest were tuned on samples hidden in nine public takes. A hidden pose is often one in which a distance takes a
-# new value, so stiffer tethers or more partners made good fills worse. Lengths are shares of the take's size.
+# new value, so stiffer tethers or more partners made good fills worse. Lengths are shares of the body's size.
 _PARTNERS = 5  # how many partners a sample is tethered to
 
 # A tether's give, which is how far a distance may leave its range at little cost, is the sum of three terms.
@@ -51,7 +51,7 @@ class MovableSection(NamedTuple):
 
 
 class Partners:
-    """For each marker of a body, the markers that it is tethered to, from the body's spacing and the take's size.
+    """For each marker of a body, the markers that it is tethered to, from the body's spacing and the body's size.
 
     The attributes other than `size` are tables (markers, partners), with the steadiest partner first:
 

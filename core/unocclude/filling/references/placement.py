@@ -10,6 +10,7 @@ from itertools import product
 import numpy as np
 
 from unocclude.body.distances import Distances, marker_distances
+from unocclude.body.groups import bodies
 from unocclude.data.reading import MILLIMETRES
 from unocclude.data.take import Take
 from unocclude.numerics.arrays import Floats, Ints, Mask, length, mean_present, spaced_indices
@@ -78,12 +79,13 @@ def compare_placement(take: Take, reference: Take, tracks: Mapping[int, int]) ->
     differences[is_comparable] = abs(own.mean[is_comparable] - scale * other.mean[is_comparable])
     allowed = _ALLOWED_DEVIATIONS * np.maximum(own.deviation, scale * other.deviation)
     excess = np.maximum(differences - allowed, 0)
-    agrees = _without_moved(excess / take.size, looseness, is_compared)
+    size = bodies(take).size_of(markers[is_compared][0])
+    agrees = _without_moved(excess / size, looseness, is_compared)
     remaining = differences[_steady_pairs(looseness, agrees)]
 
     is_never_captured = np.array([not take.tracks[marker].captured.any() for marker in tracks])
     unseen_rows = np.flatnonzero(is_never_captured).tolist()
-    carriers = {row: _carrier(other, row, agrees, take.size / scale) for row in unseen_rows}
+    carriers = {row: _carrier(other, row, agrees, size / scale) for row in unseen_rows}
     return Placement(
         tracks,
         matrix=scale * _turn(take, reference, is_mirrored=_is_mirrored(own, other, looseness)),
@@ -108,7 +110,7 @@ def shares_frames(take: Take, reference: Take, placement: Placement) -> bool:
     in_view = np.flatnonzero(sum(take.tracks[marker].captured.astype(int) for marker in markers) >= LEAST_MARKERS)
     for probe in length(take.block(markers, in_view[spaced_indices(len(in_view), _PROBE_FRAMES)])):
         differences = abs(others - probe)
-        equal_count = (differences < _SAME_SAMPLE * take.size).sum(1)
+        equal_count = (differences < _SAME_SAMPLE * bodies(take).size_of(markers[0])).sum(1)
         mostly_equal = 2 * equal_count > np.isfinite(probe).sum()
         if (mostly_equal & (equal_count >= LEAST_MARKERS)).any():
             return True
@@ -126,7 +128,7 @@ def _steady_pairs(looseness: Floats, among: Mask) -> tuple[Ints, Ints]:
 def _without_moved(excess: Floats, looseness: Floats, is_compared: Mask) -> Mask:
     """The markers that agree. The worst is set aside first, since it spoils its partners' distances too.
 
-    `excess` (markers, markers) is how much more each distance differs than is allowed, as a share of the take's size.
+    `excess` (markers, markers) is how much more each distance differs than is allowed, as a share of the body's size.
     """
     rows, partners = _steady_pairs(looseness, is_compared)
     weights = looseness[rows, partners] ** -_WEIGHT_EXPONENT

@@ -4,13 +4,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from unocclude.filling.methods.auto.marker_set import MarkerSet
+from unocclude.filling.methods.auto.body_markers import BodyMarkers
 from unocclude.numerics.arrays import Floats, Ints, Mask, spaced_indices
 
 _UNKNOWN_ERROR = 1e6  # body sizes; stands in for an infinite error, so that running sums can be subtracted
 
 
-def ranges_by_donors(markers: MarkerSet, looseness: Floats, errors: Floats) -> list[tuple[int, int]]:
+def ranges_by_donors(markers: BodyMarkers, looseness: Floats, errors: Floats) -> list[tuple[int, int]]:
     """Overlapping ranges (start, stop) of the columns of `errors`, chosen so that each has the best donors it can.
 
     `looseness` (candidates,) and `errors` (candidates, frames) are those of a marker's candidates, steadiest first.
@@ -51,7 +51,7 @@ def _visibility_changes(measured: Mask, core_donors: int) -> Ints:
     return np.flatnonzero(changed.any(0)) + 1
 
 
-def _error_sums(markers: MarkerSet, errors: Floats, bounds: Ints) -> Floats:
+def _error_sums(markers: BodyMarkers, errors: Floats, bounds: Ints) -> Floats:
     """(starts, stops, candidates): the sum of each candidate's errors between every two of the `bounds`."""
     finite_errors = np.where(np.isinf(errors), _UNKNOWN_ERROR * markers.body_size, errors)
     running = np.zeros((len(bounds), len(errors)))

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.filling.methods.auto.body_markers import BodyMarkers
 from unocclude.filling.methods.auto.donor_changes import ranges_by_donors
 from unocclude.filling.methods.auto.draft import Section, TrainingPool
-from unocclude.filling.methods.auto.marker_set import MarkerSet
 from unocclude.numerics.arrays import Floats, Ints, Mask
 
 _SPARE_DONORS = 3  # that are ranked for a diverse set, since some may leave too few training frames
@@ -35,7 +35,7 @@ class PlanSummary(NamedTuple):
 
 
 class RegressionPlan(NamedTuple):
-    """One regression. Markers are rows of the `MarkerSet`."""
+    """One regression. Markers are rows of the `BodyMarkers`."""
 
     section: Section
     marker: int
@@ -50,7 +50,7 @@ class _RankedDonors(NamedTuple):
     costs: Floats
 
 
-def plan_regressions(markers: MarkerSet, section: Section, earlier: Sequence[PlanSummary]) -> list[RegressionPlan]:
+def plan_regressions(markers: BodyMarkers, section: Section, earlier: Sequence[PlanSummary]) -> list[RegressionPlan]:
     """Plans for those frames of a section that have donors, less the plans that repeat an earlier one.
 
     The section is one of `Draft.pieces`.
@@ -91,7 +91,7 @@ def _rank_by_cost(candidates: Ints, costs: Floats) -> _RankedDonors:
     return _RankedDonors(candidates[order], costs[order])
 
 
-def _rank_for_diversity(markers: MarkerSet, marker: int, frames: slice) -> _RankedDonors:
+def _rank_for_diversity(markers: BodyMarkers, marker: int, frames: slice) -> _RankedDonors:
     """Donors from all over the body, taken greedily: each is cheap, and moves unlike those before it."""
     tuning = markers.draft.tuning
     looseness = markers.pairs.looseness
@@ -112,7 +112,7 @@ def _rank_for_diversity(markers: MarkerSet, marker: int, frames: slice) -> _Rank
     return _RankedDonors(candidates[chosen], costs[chosen])
 
 
-def _plan(markers: MarkerSet, section: Section, ranked: _RankedDonors, pool: TrainingPool) -> RegressionPlan | None:
+def _plan(markers: BodyMarkers, section: Section, ranked: _RankedDonors, pool: TrainingPool) -> RegressionPlan | None:
     """A regression on the best of the ranked donors. None if they are too few, or the section is empty."""
     tuning = markers.draft.tuning
     ranks, usable = _trainable_donors(markers, ranked.markers, pool.frames)
@@ -130,7 +130,7 @@ def _plan(markers: MarkerSet, section: Section, ranked: _RankedDonors, pool: Tra
     return RegressionPlan(section, markers.row_of[section.track], donors, costs, usable_pool, summary)
 
 
-def _trainable_donors(markers: MarkerSet, ranked: Ints, frames: Ints) -> tuple[list[int], Mask]:
+def _trainable_donors(markers: BodyMarkers, ranked: Ints, frames: Ints) -> tuple[list[int], Mask]:
     """The ranks of the best donors that leave enough of `frames` to learn from, and a mask of the frames left."""
     tuning = markers.draft.tuning
     flat_indices = ranked[: tuning.donors, None] * markers.errors.shape[1] + frames

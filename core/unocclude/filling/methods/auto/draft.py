@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.body.groups import bodies
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
 from unocclude.data.vectors import DEGREES_PER_QUATERNION_DISTANCE, to_vectors
@@ -98,6 +99,10 @@ class Draft:
     def frames_in(self, seconds: float) -> int:
         """The number of frames in this time, and at least one."""
         return max(1, round(seconds * self.rate))
+
+    def size_of(self, track: int) -> float:
+        """The size of the body that the track is on, in the take's units."""
+        return bodies(self.take).size_of(track)
 
     def values(self, track: int) -> Floats:
         """(frames, channels), with NaN where there is neither a sample nor an estimate."""

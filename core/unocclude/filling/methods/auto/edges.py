@@ -116,7 +116,7 @@ def _bridge(draft: Draft, section: Section, values: Floats, first_frame: int, ne
     errors: Floats = np.interp(wanted_offsets, knot_offsets, knot_errors)
     if draft.take.tracks[section.track].kind is Kind.MARKER:
         covariates = {"duration": gap.length / draft.rate, "one-sided": 2 if len(edge_offsets) == 1 else 1}
-        errors = draft.expected_error("edges", section, path, errors + 1e-9 * draft.take.size, covariates)
+        errors = draft.expected_error("edges", section, path, errors + 1e-9 * draft.size_of(section.track), covariates)
     return Estimate(section.start, path, errors, note="from its edges and like moments of the take")
 
 

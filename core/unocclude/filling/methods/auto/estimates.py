@@ -96,7 +96,7 @@ def _weighted_path(
     floors = _ERROR_FLOOR * np.maximum.reduceat(largest_errors, offsets).repeat(lengths)[samples.frames] + 1e-100
     weights = (floors / (errors + floors)) ** tuning.weight_exponent
     if draft.take.tracks[sections[0].track].kind is Kind.MARKER:
-        peak_errors = np.maximum.reduceat(least_errors, offsets) / draft.take.size
+        peak_errors = np.maximum.reduceat(least_errors, offsets) / draft.size_of(sections[0].track)
         memory_seconds = np.interp(peak_errors, tuning.memory_errors, tuning.memory_seconds)
     else:
         memory_seconds = np.full(len(lengths), tuning.joint_memory_seconds)

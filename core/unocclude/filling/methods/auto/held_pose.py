@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from unocclude.filling.methods.auto.body_markers import BodyMarkers
 from unocclude.filling.methods.auto.draft import Section
 from unocclude.filling.methods.auto.estimates import Estimate
-from unocclude.filling.methods.auto.marker_set import MarkerSet
 from unocclude.numerics.arrays import Floats, Ints, fill_linear, length, mean_present, present
 
 # All set by hand.
@@ -26,7 +26,7 @@ _DEFAULT_SWING = 0.1  # of the body's size, where it cannot be measured
 _NOTE = "too little is seen; keeps its place on the body"
 
 
-def estimate_held_pose(markers: MarkerSet, section: Section, regressions: Sequence[Estimate]) -> Estimate | None:
+def estimate_held_pose(markers: BodyMarkers, section: Section, regressions: Sequence[Estimate]) -> Estimate | None:
     """The guides' mean travel, plus the marker's offset from it, interpolated between the frames where that is known.
 
     It is known at the gap's edges and where the `regressions` reach. None if no guide is seen during the section.
@@ -53,7 +53,7 @@ def estimate_held_pose(markers: MarkerSet, section: Section, regressions: Sequen
     return Estimate(section.start, path[section_rows], errors[section_rows], note=_NOTE)
 
 
-def with_drift(markers: MarkerSet, section: Section, estimate: Estimate) -> Estimate:
+def with_drift(markers: BodyMarkers, section: Section, estimate: Estimate) -> Estimate:
     """The estimate with the drift added to its errors.
 
     However regular its motion was, a body that is hardly seen may have turned or stopped since.
@@ -62,12 +62,12 @@ def with_drift(markers: MarkerSet, section: Section, estimate: Estimate) -> Esti
     return replace(estimate, errors=np.hypot(estimate.errors, drift))
 
 
-def _drift(markers: MarkerSet, seconds: Floats) -> Floats:
+def _drift(markers: BodyMarkers, seconds: Floats) -> Floats:
     tuning = markers.draft.tuning
     return tuning.hardly_seen_speed * markers.body_size * np.minimum(seconds, tuning.hardly_seen_seconds)
 
 
-def _swing(markers: MarkerSet, section: Section, guides: Ints) -> float:
+def _swing(markers: BodyMarkers, section: Section, guides: Ints) -> float:
     """How far the marker moves about the best-seen guide, on the livelier side of the gap."""
     marker = markers.row_of[section.track]
     frames_seen = present(markers.points[guides, section.span]).sum(1)
@@ -85,7 +85,7 @@ def _swing(markers: MarkerSet, section: Section, guides: Ints) -> float:
     return max(swings, default=_DEFAULT_SWING * markers.body_size)
 
 
-def _held_pose_errors(markers: MarkerSet, anchor_errors: Floats, swing: float) -> Floats:
+def _held_pose_errors(markers: BodyMarkers, anchor_errors: Floats, swing: float) -> Floats:
     """(frames,): the anchors' errors, plus swing and drift by the time to the nearest anchor.
 
     `anchor_errors` (frames,) is infinite where the marker's position is not known.

@@ -27,7 +27,7 @@ def root_path_from_contacts(draft: Draft, track: int, frames: slice) -> Floats |
     points = _points_about_root(draft, root, frames)
     up_sign = -1 if take.up[0] == "-" else 1
     heights = points[..., "XYZ".index(take.up[-1])] * up_sign
-    contact = np.exp((heights.min(1, keepdims=True) - heights) / (_CONTACT_HEIGHT * take.size))
+    contact = np.exp((heights.min(1, keepdims=True) - heights) / (_CONTACT_HEIGHT * draft.size_of(track)))
     step_contact = contact[1:] + contact[:-1]
     weights = step_contact / step_contact.sum(1, keepdims=True)
     root_steps = -np.einsum("tj,tjd->td", weights, np.diff(points, axis=0))

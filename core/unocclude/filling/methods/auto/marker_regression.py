@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from unocclude.filling.methods.auto.body_markers import BodyMarkers
 from unocclude.filling.methods.auto.calibration import NOVELTY_OFFSET
 from unocclude.filling.methods.auto.donors import RegressionPlan
 from unocclude.filling.methods.auto.estimates import Estimate
-from unocclude.filling.methods.auto.marker_set import MarkerSet
 from unocclude.numerics import gp
 from unocclude.numerics.arrays import Floats, Ints, Mask
 from unocclude.numerics.moving_frames import frame_mixing, in_frame, moving_frames
@@ -49,7 +49,7 @@ class _Standardisation(NamedTuple):
 class _DonorBatch:
     """The donors of a batch of regressions. `rows`, `costs` and `weights` are (regressions, donors)."""
 
-    def __init__(self, markers: MarkerSet, plans: Sequence[RegressionPlan]) -> None:
+    def __init__(self, markers: BodyMarkers, plans: Sequence[RegressionPlan]) -> None:
         tuning = markers.draft.tuning
         self._markers = markers
         self.rows, is_real = _padded([plan.donors for plan in plans], tuning.donors)
@@ -79,7 +79,7 @@ class _DonorBatch:
         return errors
 
 
-def regress_markers(markers: MarkerSet, plans: Sequence[RegressionPlan], training_count: int) -> list[Estimate]:
+def regress_markers(markers: BodyMarkers, plans: Sequence[RegressionPlan], training_count: int) -> list[Estimate]:
     """One estimate for each plan, from at most `training_count` frames of its pool."""
     tuning = markers.draft.tuning
     donors = _DonorBatch(markers, plans)
@@ -144,7 +144,9 @@ def _choose_training_frames(
     return training, standardisation
 
 
-def _motion_features(markers: MarkerSet, donors: _DonorBatch, pose: _DonorPose, frames: Ints, is_real: Mask) -> Floats:
+def _motion_features(
+    markers: BodyMarkers, donors: _DonorBatch, pose: _DonorPose, frames: Ints, is_real: Mask
+) -> Floats:
     """(regressions, features, frames): the best donors' acceleration, velocity and travel, in the moving frame.
 
     They matter because skin and cloth lag behind the bone, and a limb follows where the body goes.
@@ -176,7 +178,7 @@ def _motion_features(markers: MarkerSet, donors: _DonorBatch, pose: _DonorPose, 
     return features.reshape(batch_size, -1, frame_count)
 
 
-def _gravity_features(markers: MarkerSet, pose: _DonorPose, is_real: Mask) -> list[Floats]:
+def _gravity_features(markers: BodyMarkers, pose: _DonorPose, is_real: Mask) -> list[Floats]:
     """The moving frame's tilt and the best donor's height, each (regressions, features, frames): skin and cloth sag.
 
     There are none for 2D points that lack the up axis.
@@ -191,7 +193,7 @@ def _gravity_features(markers: MarkerSet, pose: _DonorPose, is_real: Mask) -> li
     return [tilt, height]
 
 
-def _reference_feature(markers: MarkerSet, frames: Ints, training: _Padded) -> Floats:
+def _reference_feature(markers: BodyMarkers, frames: Ints, training: _Padded) -> Floats:
     """(regressions, 1, frames): tells the references' frames from the take's, so that a shift between is learnt.
 
     It is zero for a regression that has no training frame in the take.
@@ -203,7 +205,7 @@ def _reference_feature(markers: MarkerSet, frames: Ints, training: _Padded) -> F
 
 
 def _expected_errors(
-    markers: MarkerSet,
+    markers: BodyMarkers,
     plans: Sequence[RegressionPlan],
     paths: Floats,
     prediction: gp.Prediction,
@@ -257,7 +259,7 @@ def _padded(rows: Sequence[NDArray[Any]], least_length: int = 0) -> _Padded:
     return _Padded(np.concatenate(rows)[indices], columns < lengths[:, None])
 
 
-def _gather(markers: MarkerSet, rows: Ints, frames: Ints) -> Floats:
+def _gather(markers: BodyMarkers, rows: Ints, frames: Ints) -> Floats:
     """Points (regressions, axes, rows, frames), for `rows` (regressions, rows) and `frames` (regressions, frames)."""
     _, frame_count, axis_count = markers.points.shape
     flat_indices = rows[:, :, None] * frame_count + frames[:, None]

@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unocclude.filling.methods.auto.body_markers import BodyMarkers, body_spacing
 from unocclude.filling.methods.auto.donors import PlanSummary, RegressionPlan, plan_regressions
 from unocclude.filling.methods.auto.draft import Draft, Section
 from unocclude.filling.methods.auto.edges import estimate_from_edges, estimate_offset_from_edges
 from unocclude.filling.methods.auto.estimates import Estimate, MergedEstimate, merge_estimates
 from unocclude.filling.methods.auto.held_pose import estimate_held_pose, with_drift
 from unocclude.filling.methods.auto.marker_regression import regress_markers
-from unocclude.filling.methods.auto.marker_set import MarkerSet, body_spacing
 from unocclude.filling.methods.auto.out_of_view import estimate_out_of_view
 from unocclude.filling.methods.auto.selection import SelectedSections
 from unocclude.filling.methods.auto.short_gaps import estimate_short_gaps, fill_very_short_gaps
@@ -34,7 +34,7 @@ _MERGING_BATCH = 200  # sections at once
 
 def fill_markers(draft: Draft, body_tracks: list[int], sections: SelectedSections, progress: Progress) -> None:
     """Estimate these sections of one body's markers, and write them into the draft."""
-    markers = MarkerSet(draft, body_spacing(draft, body_tracks))
+    markers = BodyMarkers(draft, body_spacing(draft, body_tracks))
     partners = Partners(markers.pairs, markers.body_size)
     remaining = fill_very_short_gaps(draft, sections.in_view, progress.part(0, 0.05))
     if remaining:
@@ -56,7 +56,7 @@ class _Job(NamedTuple):
 class _RegressionRounds:
     """The estimates of one body's sections, which grow in number from round to round."""
 
-    def __init__(self, markers: MarkerSet, partners: Partners, sections: list[Section]) -> None:
+    def __init__(self, markers: BodyMarkers, partners: Partners, sections: list[Section]) -> None:
         self._markers = markers
         self._draft = markers.draft
         self._partners = partners
@@ -168,7 +168,7 @@ def _is_covered(section: Section, regressions: Sequence[PlanSummary]) -> bool:
     return covered_until >= section.stop
 
 
-def _checked_against_distances(markers: MarkerSet, section: Section, estimate: Estimate) -> Estimate:
+def _checked_against_distances(markers: BodyMarkers, section: Section, estimate: Estimate) -> Estimate:
     """The estimate, with errors at least as large as its violations of the marker's distances to the others.
 
     A marker that was only ever seen at rest cannot tell from its past how far off it is.
@@ -187,7 +187,7 @@ def _checked_against_distances(markers: MarkerSet, section: Section, estimate: E
     return replace(estimate, errors=np.maximum(estimate.errors, worst_violation))
 
 
-def _smoothed_if_uncertain(markers: MarkerSet, merged: MergedEstimate) -> MergedEstimate:
+def _smoothed_if_uncertain(markers: BodyMarkers, merged: MergedEstimate) -> MergedEstimate:
     """Far from its donors, a marker magnifies their jitter. So an uncertain fill is smoothed within its errors."""
     tuning = markers.draft.tuning
     has_donors = any(provenance.donors for provenance in merged.provenances)
@@ -198,7 +198,7 @@ def _smoothed_if_uncertain(markers: MarkerSet, merged: MergedEstimate) -> Merged
 
 
 def _restore_distances(
-    markers: MarkerSet, partners: Partners, sections: list[Section], progress: Progress
+    markers: BodyMarkers, partners: Partners, sections: list[Section], progress: Progress
 ) -> list[Floats]:
     """Move these sections in the draft until their distances to their partners hold. Returns the moves."""
     movable = []

@@ -7,9 +7,9 @@ which it left to the one in which it returns.
 import numpy as np
 import scipy
 
+from unocclude.filling.methods.auto.body_markers import BodyMarkers
 from unocclude.filling.methods.auto.edges import estimate_plain_curve
 from unocclude.filling.methods.auto.estimates import Estimate
-from unocclude.filling.methods.auto.marker_set import MarkerSet
 from unocclude.filling.methods.auto.selection import Absence
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, present
@@ -21,7 +21,7 @@ _VELOCITY_SECONDS = 0.02  # over which a marker's velocity at the edge is measur
 _COAST_SECONDS = 0.04  # in which it falls by e: long enough to leave no kink, and too short to bend the body
 
 
-def estimate_out_of_view(markers: MarkerSet, absence: Absence) -> list[Estimate]:
+def estimate_out_of_view(markers: BodyMarkers, absence: Absence) -> list[Estimate]:
     """One estimate for each of the absence's sections. The draft must hold the poses just before and after it."""
     draft = markers.draft
     edges = [frame for frame in (absence.start - 1, absence.stop) if 0 <= frame < draft.take.frames]
@@ -48,7 +48,7 @@ def estimate_out_of_view(markers: MarkerSet, absence: Absence) -> list[Estimate]
 class _Glide:
     """The rigid motion, eased in and out, that carries a body from its pose before an absence to the one after it."""
 
-    def __init__(self, markers: MarkerSet, absence: Absence) -> None:
+    def __init__(self, markers: BodyMarkers, absence: Absence) -> None:
         before = markers.points[:, absence.start - 1]
         after = markers.points[:, absence.stop]
         in_both = present(before) & present(after)
@@ -69,7 +69,7 @@ class _Glide:
         return path
 
 
-def _coasting_path(markers: MarkerSet, marker: int, edge: int, absence: Absence) -> Floats:
+def _coasting_path(markers: BodyMarkers, marker: int, edge: int, absence: Absence) -> Floats:
     """(frames, axes) in order of time: a marker's path from one edge into the absence, as its speed dies away."""
     draft = markers.draft
     points = markers.points[marker]

@@ -31,7 +31,7 @@ def plain_curve(draft: Draft, section: Section, values: Floats, first_frame: int
     frames_to_edges = to_each_edge.prod(0) ** (1 / len(edges))  # the geometric mean
 
     is_position = draft.take.tracks[section.track].kind in (Kind.MARKER, Kind.POSITION)
-    scale = draft.take.size if is_position else 1.0
+    scale = draft.size_of(section.track) if is_position else 1.0
     brisk_motion = scale * np.minimum(frames_to_edges / draft.rate / _BRISK_SECONDS, 1)
     lags, usual_errors = _usual_errors(values, has_both_edges=has_both_edges)
     if not len(lags):  # the track is seen on single frames alone

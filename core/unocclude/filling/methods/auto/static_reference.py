@@ -9,9 +9,9 @@ from itertools import combinations
 import numpy as np
 
 from unocclude.body.distances import Distances
+from unocclude.filling.methods.auto.body_markers import BodyMarkers
 from unocclude.filling.methods.auto.draft import Section
 from unocclude.filling.methods.auto.estimates import Estimate
-from unocclude.filling.methods.auto.marker_set import MarkerSet
 from unocclude.numerics.arrays import Floats, Ints, length, present, spaced_indices
 from unocclude.numerics.rigid import kabsch
 
@@ -23,7 +23,7 @@ _CARRIER_SETS = 4  # that give an estimate
 _SLIP = 0.03  # of its distance from the carriers: how far a marker strays even from ones that keep their shape
 
 
-def is_seen_only_at_rest(markers: MarkerSet, track: int) -> bool:
+def is_seen_only_at_rest(markers: BodyMarkers, track: int) -> bool:
     """Whether the marker's neighbours move far less against each other where it is seen than they do in the take."""
     neighbours = _nearest(markers, track)[:_NEIGHBOURS]
 
@@ -37,7 +37,7 @@ def is_seen_only_at_rest(markers: MarkerSet, track: int) -> bool:
     return len(neighbours) > 1 and variation(sightings) < _AT_REST * variation(in_take)
 
 
-def estimate_from_rest_pose(markers: MarkerSet, section: Section) -> list[Estimate]:
+def estimate_from_rest_pose(markers: BodyMarkers, section: Section) -> list[Estimate]:
     """One estimate for each of the best sets of three carriers; none if fewer markers are known throughout."""
     sightings = markers.draft.reference_frames(section.track, _TRIED_FRAMES)
     nearest = _nearest(markers, section.track)
@@ -67,7 +67,7 @@ def estimate_from_rest_pose(markers: MarkerSet, section: Section) -> list[Estima
     ]
 
 
-def _nearest(markers: MarkerSet, track: int) -> Ints:
+def _nearest(markers: BodyMarkers, track: int) -> Ints:
     """The rows of the markers that the take captured and that were seen with this one, nearest first."""
     distances = markers.pairs.mean[markers.row_of[track]]
     is_captured = np.array([markers.draft.take.tracks[other].captured.any() for other in markers.tracks])

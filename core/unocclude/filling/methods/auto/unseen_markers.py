@@ -9,11 +9,11 @@ import numpy as np
 
 from unocclude.body.groups import bodies
 from unocclude.data.gaps import Gap
+from unocclude.filling.methods.auto.body_markers import BodyMarkers, body_spacing
 from unocclude.filling.methods.auto.donors import plan_regressions
 from unocclude.filling.methods.auto.draft import Draft, Section
 from unocclude.filling.methods.auto.estimates import Estimate, merge_estimates
 from unocclude.filling.methods.auto.marker_regression import regress_markers
-from unocclude.filling.methods.auto.marker_set import MarkerSet, body_spacing
 from unocclude.filling.methods.auto.static_reference import estimate_from_rest_pose, is_seen_only_at_rest
 from unocclude.filling.scope import GapTriage
 from unocclude.runtime.parallel import in_parallel
@@ -47,7 +47,7 @@ def gaps_of_donors(draft: Draft, body_tracks: list[int], gaps: Sequence[Gap]) ->
 
 def place_unseen_markers(draft: Draft, body_tracks: list[int], gaps: Sequence[Gap], progress: Progress) -> None:
     """Write these gaps into the draft. One that lacks donors on any frame is left without an estimate."""
-    markers = MarkerSet(draft, body_spacing(draft, _with_tracks_of(draft, body_tracks, gaps)))
+    markers = BodyMarkers(draft, body_spacing(draft, _with_tracks_of(draft, body_tracks, gaps)))
     sections = []
     for gap in gaps:
         sections += draft.sections_within(draft.take.index(gap.track), gap.start, gap.stop)

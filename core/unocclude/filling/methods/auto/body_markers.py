@@ -3,7 +3,6 @@
 import numpy as np
 
 from unocclude.body.distances import DISTANCE_PENALTY, Distances, marker_distances
-from unocclude.body.groups import bodies
 from unocclude.filling.methods.auto.draft import Draft
 from unocclude.numerics.arrays import Ints
 
@@ -14,7 +13,7 @@ _LOOSEST_DONOR = 0.2
 _REFERENCE_FRAMES = 400  # on which distances are measured in the references. Set by hand
 
 
-class MarkerSet:
+class BodyMarkers:
     """One body's markers in the draft. A marker is given by its row in these arrays, not by its track.
 
     `points` (markers, frames, 2 or 3) and `errors` (markers, frames) share their memory with the draft.
@@ -25,7 +24,7 @@ class MarkerSet:
     def __init__(self, draft: Draft, pairs: Distances) -> None:
         self.draft = draft
         self.pairs = pairs
-        self.body_size = bodies(draft.take).size_of(pairs.markers[0])
+        self.body_size = draft.size_of(pairs.markers[0])
         self.tracks = pairs.markers
         self.row_of = {track: row for row, track in enumerate(self.tracks)}
         self.points, self.errors = draft.stacked(self.tracks)
