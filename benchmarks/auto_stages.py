@@ -62,8 +62,8 @@ def without_like_moments(features, misses, starts, sizes):
     return 0 * misses[0], sizes[0] * size * profile
 
 
-def unmoved(points, doubt, free, *_):
-    return [np.zeros((len(each.errors), points.shape[2])) for each in free]
+def unmoved(points, errors, free, *_):
+    return [np.zeros(points[section].shape) for section in free]
 
 
 def first_round_only(*arguments, is_repeat, regress=joints.regress_joint):
@@ -90,7 +90,7 @@ MARKER_STAGES = {
     **SHARED_STAGES,
     "Smoothing uncertain fills": tuned(smoothing_error=np.inf),
     "Freeing samples that break a distance": patch.object(rigid_distances, "_ERROR_PER_EXCESS", 0),
-    "Restoring distances": patch.object(markers, "rigid_corrections", unmoved),
+    "Restoring distances": patch.object(markers, "restore_distances", unmoved),
     "Second round": patch.object(markers._RegressionRounds, "_is_unsettled", lambda *_: False),
 }
 JOINT_STAGES = {

@@ -100,9 +100,8 @@ def _motion_features(draft: Draft, tracks: Sequence[int], starts: Ints, span_len
     edge_frames = draft.frames_in(_EDGE_SPEED_SECONDS)
     probe_offsets = [-1 - edge_frames, -1, span_length // 2, span_length, span_length + edge_frames]
     frames_between_probes = [edge_frames, span_length / 2 + 1, span_length / 2 + 1, edge_frames]
-    probe_frames = np.add.outer(starts, probe_offsets).ravel()
-    # Each is (starts, probes, dimensions).
-    paths = [draft.gather([index], probe_frames).reshape(len(starts), len(probe_offsets), -1) for index in tracks]
+    probe_frames = np.add.outer(starts, probe_offsets)
+    paths = [draft.gather([index], probe_frames)[:, :, 0] for index in tracks]  # each (starts, probes, dimensions)
 
     speed_features = []
     pose_features = []

@@ -11,7 +11,7 @@ from unocclude.data.fills import Fill
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
 from unocclude.filling.method import edge_frames
-from unocclude.filling.rigid_distances import MovableSection, Partners, rigid_corrections
+from unocclude.filling.rigid_distances import restore_distances
 from unocclude.numerics.arrays import Floats, present
 from unocclude.runtime.progress import Progress
 
@@ -29,8 +29,7 @@ def with_rigid_distances(take: Take, fills: Sequence[Fill], progress: Progress) 
         names = {take.tracks[track].name for track in body}
         body_fills = [fill for fill in fills if fill.gap.track in names]
         if body_fills and take.tracks[body[0]].kind is Kind.MARKER:
-            for fill in _corrected(take, body, body_fills, body_progress):
-                fills_by_gap[fill.gap] = fill
+            fills_by_gap |= {fill.gap: fill for fill in _corrected(take, body, body_fills, body_progress)}
     return [fills_by_gap[fill.gap] for fill in fills]
 
 
@@ -44,17 +43,12 @@ def _corrected(take: Take, body: list[int], fills: list[Fill], progress: Progres
     size = bodies(take).size_of(body[0])
     points = np.stack([take.tracks[track].values[start:stop] for track in body])
     errors = np.where(present(points), 0.0, np.inf)
-    sections = []
-    for fill in fills:
-        row = rows[fill.gap.track]
-        frames = fill.gap.shifted(-start).frames
-        points[row, frames] = fill.values
-        errors[row, frames] = size * _assumed_errors(take, fill.gap)
-        sections.append(MovableSection(row, frames.start, errors[row, frames]))
-
-    partners = Partners(marker_distances(take).among(body), size)
-    moves = rigid_corrections(points, errors, sections, partners, take.rate, progress)
-    return [replace(fill, values=fill.values + move) for fill, move in zip(fills, moves, strict=True)]
+    sections = [(rows[fill.gap.track], fill.gap.shifted(-start).frames) for fill in fills]
+    for fill, section in zip(fills, sections, strict=True):
+        points[section] = fill.values
+        errors[section] = size * _assumed_errors(take, fill.gap)
+    restore_distances(points, errors, sections, marker_distances(take).among(body), size, take.rate, progress)
+    return [replace(fill, values=points[section].copy()) for fill, section in zip(fills, sections, strict=True)]
 
 
 def _assumed_errors(take: Take, gap: Gap) -> Floats:

@@ -41,42 +41,7 @@ _SMALL_ERROR = 0.006  # unless it is this large already, which is leeway enough
 _MOST_LEEWAY = 0.12  # a larger expected error does not let a sample move more freely
 _NOTICEABLE_MOVE = 0.3  # of the give: a section with no larger move to make is left as it is
 
-
-class MovableSection(NamedTuple):
-    """A section of one marker's frames that may be moved."""
-
-    marker: int  # its row in the body's arrays
-    start: int  # the first frame
-    errors: Floats  # (frames,): the expected error of each, in the take's units
-
-
-class Partners:
-    """For each marker of a body, the markers that it is tethered to, from the body's spacing and the body's size.
-
-    The attributes other than `size` are tables (markers, partners), with the steadiest partner first:
-
-        markers: The partner's row in the body.
-        known: Whether the pair can be used.
-        shortest, longest: The range of its distance, in the take's units.
-        give: How far the distance may leave that range at little cost.
-    """
-
-    def __init__(self, pairs: Distances, size: float) -> None:
-        self.size = size
-        is_copy = np.tril(pairs.copies(size), -1).any(1)  # of an earlier marker; it would displace a real partner
-        looseness = np.where(is_copy, np.inf, pairs.looseness)
-        self.markers: Ints = np.argsort(looseness, axis=1, kind="stable")[:, :_PARTNERS]
-
-        cells = (np.arange(len(looseness))[:, None], self.markers)
-        self.known = np.isfinite(looseness[cells])
-        self.shortest = np.where(self.known, pairs.shortest[cells], 0)
-        self.longest = np.where(self.known, pairs.longest[cells], 0)
-
-        mean = np.where(self.known, pairs.mean[cells], 0)
-        range_width = self.longest - self.shortest + pairs.unseen_deviation[cells]
-        # A distance that was seen in few of the take's poses may be different in the rest.
-        unseen_share = 1 - pairs.count[cells] / np.maximum(pairs.count.diagonal().max(), 1)
-        self.give = _LEAST_GIVE * size + _GIVE_PER_RANGE * range_width + _GIVE_IF_UNSEEN * mean * unseen_share**2
+Movable = tuple[int, slice]  # a section: a marker's row in the body's arrays, and frames on which it may be moved
 
 
 class _Knots(NamedTuple):
@@ -88,38 +53,43 @@ class _Knots(NamedTuple):
     sections: Ints  # (knots,): the section that each belongs to, ascending
 
 
-def rigid_corrections(
-    points: Floats, doubt: Floats, free: Sequence[MovableSection], partners: Partners, rate: float, progress: Progress
+def restore_distances(
+    points: Floats,
+    errors: Floats,
+    free: Sequence[Movable],
+    pairs: Distances,
+    size: float,
+    rate: float,
+    progress: Progress,
 ) -> list[Floats]:
-    """For each free section, what to add to its positions (frames, d) so that the body's rigid distances hold.
+    """Move the free sections of `points` in place, so that the body's rigid distances hold. Returns each one's move.
 
-    `points` (markers, frames, d) are the body's positions, NaN where a marker has none. `doubt` (markers, frames) are
-    their expected errors: zero where measured, and infinite where there is no position. Both are in the take's units.
+    `points` (markers, frames, d) are the body's positions, NaN where a marker has none. `errors` (markers, frames) are
+    the expected ones: zero where measured, and infinite where there is no position. Both are in the take's units.
     `free` is in order of marker and then time. A section that ends beside a position still meets it afterwards.
     """
     knots = _place_knots(free, points.shape[1], rate)
     flat_points = points.reshape(-1, points.shape[2])
-    tethers = _tethers(doubt, knots.samples, partners)
+    tethers = _tethers(errors, knots.samples, pairs, size)
     knot_points = flat_points.take(knots.samples[tethers.first], axis=0)
     distances = length(knot_points - flat_points.take(tethers.second, axis=0))
     excess = np.maximum(tethers.shortest - distances, distances - tethers.longest)  # negative within the range
-    implied_errors = _errors_implied_by_breaks(doubt, knots.samples, tethers, excess, partners.size)
+    implied_errors = _errors_implied_by_breaks(errors, knots.samples, tethers, excess, size)
 
     # One tether alone would move its knot by excess * error² / (error² + give²).
-    errors = np.maximum(doubt.take(knots.samples), implied_errors)[tethers.first]
-    noticeable = excess * errors**2 > _NOTICEABLE_MOVE * tethers.give * (errors**2 + tethers.give**2)
+    variances = np.maximum(errors.take(knots.samples), implied_errors)[tethers.first] ** 2
+    noticeable = excess * variances > _NOTICEABLE_MOVE * tethers.give * (variances + tethers.give**2)
     strained = np.unique(knots.sections[tethers.first[noticeable]]).tolist()
-    moves: list[Floats] = [np.zeros((len(section.errors), points.shape[2])) for section in free]
+    moves: list[Floats] = [np.zeros(points[section].shape) for section in free]
     if not strained:
         return moves
 
     leeways = {}
     first_knots = np.searchsorted(knots.sections, np.arange(len(free) + 1))
     for index in progress.part(0, 0.1).each(strained):
-        section = free[index]
         implied_on_knots = implied_errors[first_knots[index] : first_knots[index + 1]]
-        implied_on_frames = np.interp(np.arange(len(section.errors)), knots.offsets[index], implied_on_knots)
-        leeways[index] = _leeway(section, implied_on_frames, doubt[section.marker], partners.size, rate)
+        implied_on_frames = np.interp(np.arange(len(moves[index])), knots.offsets[index], implied_on_knots)
+        leeways[index] = _leeway(errors, free[index], implied_on_frames, size, rate)
 
     knot_moves = _solve(flat_points, knots, tethers, leeways, rate, progress.part(0.1, 1))
     for index, leeway in leeways.items():
@@ -129,41 +99,38 @@ def rigid_corrections(
                 coefficients, frames_in_knots[None], order=2, mode="nearest", prefilter=False
             )
             moves[index][:, axis] = leeway * spline
+        points[free[index]] += moves[index]
     return moves
 
 
-def _place_knots(free: Sequence[MovableSection], frames: int, rate: float) -> _Knots:
+def _place_knots(free: Sequence[Movable], frames: int, rate: float) -> _Knots:
     """The knots of these sections, in a body with this many frames. All markers have theirs on the same frames."""
     step = max(1, round(rate / _KNOTS_PER_SECOND))
-    offsets: list[Ints] = []
-    samples = []
-    for section in free:
-        section_offsets = np.arange(-section.start % step, len(section.errors), step)
-        offsets.append(section_offsets)
-        samples.append(section.marker * frames + section.start + section_offsets)
+    offsets: list[Ints] = [np.arange(-span.start % step, span.stop - span.start, step) for _, span in free]
+    samples = [marker * frames + span.start + knots for (marker, span), knots in zip(free, offsets, strict=True)]
     sections = np.repeat(np.arange(len(free)), [len(section_offsets) for section_offsets in offsets])
     return _Knots(step, offsets, np.concatenate(samples), sections)
 
 
-def _tethers(errors: Floats, samples: Ints, partners: Partners) -> Tethers:
+def _tethers(errors: Floats, samples: Ints, pairs: Distances, size: float) -> Tethers:
     """A tether from each of `samples` to each of its marker's partners that has a position on the same frame.
 
     `samples` index the flattened `errors` (markers, frames), and so does the result's `second`. Its `first` indexes
     `samples`.
     """
-    frame_count = errors.shape[1]
-    markers, frames = np.divmod(samples, frame_count)
-    partner_samples = partners.markers[markers] * frame_count + frames[:, None]  # (samples, partners)
-    has_position = np.isfinite(errors.take(partner_samples))
-    knot, rank = np.nonzero(partners.known[markers] & has_position)
-    cells = (markers[knot], rank)
-    return Tethers(
-        first=knot,
-        second=partner_samples[knot, rank],
-        shortest=partners.shortest[cells],
-        longest=partners.longest[cells],
-        give=partners.give[cells],
-    )
+    is_copy = np.tril(pairs.copies(size), -1).any(1)  # of an earlier marker; it would displace a real partner
+    looseness = np.where(is_copy, np.inf, pairs.looseness)
+    markers, frames = np.divmod(samples, errors.shape[1])
+    partners = np.argsort(looseness, axis=1, kind="stable")[markers, :_PARTNERS]  # (samples, partners)
+    knot, rank = np.nonzero(np.isfinite(looseness[markers[:, None], partners] + errors[partners, frames[:, None]]))
+    pair = (markers[knot], partners[knot, rank])
+
+    shortest, longest = pairs.shortest[pair], pairs.longest[pair]
+    range_width = longest - shortest + pairs.unseen_deviation[pair]
+    # A distance that was seen in few of the take's poses may be different in the rest.
+    unseen_share = 1 - pairs.count[pair] / np.maximum(pairs.count.diagonal().max(), 1)
+    give = _LEAST_GIVE * size + _GIVE_PER_RANGE * range_width + _GIVE_IF_UNSEEN * pairs.mean[pair] * unseen_share**2
+    return Tethers(knot, partners[knot, rank] * errors.shape[1] + frames[knot], shortest, longest, give)
 
 
 def _errors_implied_by_breaks(errors: Floats, samples: Ints, tethers: Tethers, excess: Floats, size: float) -> Floats:
@@ -180,22 +147,21 @@ def _errors_implied_by_breaks(errors: Floats, samples: Ints, tethers: Tethers, e
     return implied
 
 
-def _leeway(section: MovableSection, implied_errors: Floats, marker_errors: Floats, size: float, rate: float) -> Floats:
+def _leeway(errors: Floats, section: Movable, implied_errors: Floats, size: float, rate: float) -> Floats:
     """How freely each frame of the section moves, as a standard deviation (frames,) in the take's units.
 
     It is the frame's error, smoothed, and faded out towards each end beyond which the marker has a position.
-    `marker_errors` are the marker's expected errors on all of the body's frames.
     """
-    leeway = np.minimum(np.maximum(section.errors, implied_errors), _MOST_LEEWAY * size)
+    leeway = np.minimum(np.maximum(errors[section], implied_errors), _MOST_LEEWAY * size)
     if leeway.max() > _SMOOTHED_LEEWAY * size:
         leeway = np.exp(gaussian_smooth(np.log(leeway + 1e-9 * size), _LEEWAY_SECONDS * rate))
 
     frames_from_edge = np.arange(1, len(leeway) + 1)
     fade_in = 1 - np.exp(-((frames_from_edge / (_FADE_SECONDS * rate)) ** 2))
-    before, after = section.start - 1, section.start + len(leeway)
-    if before >= 0 and np.isfinite(marker_errors[before]):
+    marker, span = section
+    if span.start > 0 and np.isfinite(errors[marker, span.start - 1]):
         leeway = leeway * fade_in
-    if after < len(marker_errors) and np.isfinite(marker_errors[after]):
+    if span.stop < errors.shape[1] and np.isfinite(errors[marker, span.stop]):
         leeway = leeway * fade_in[::-1]
     return leeway
 

@@ -1,5 +1,7 @@
 """Clusters from an affinity matrix, or from the costs of links, and segments from a sequence."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from unocclude.numerics.arrays import Floats, Ints, spaced_indices
@@ -114,7 +116,7 @@ def kernel_embedding(features: Floats, width: float) -> Floats:
 
 
 def change_points(rows: Floats, penalty: float, shortest: int, longest: int, progress: Progress) -> list[int]:
-    """Where each segment of `rows` (n, d) after the first starts, by dynamic programming.
+    """Where each segment of `rows` (n, d) after the first starts.
 
     The cuts minimise the rows' squared distance from their segment's mean, plus `penalty` for each segment. A segment
     has from `shortest` to `longest` rows.
@@ -123,25 +125,36 @@ def change_points(rows: Floats, penalty: float, shortest: int, longest: int, pro
     >>> change_points(steps, penalty=1, shortest=2, longest=12, progress=Progress())
     [4, 8]
     """
-    count = len(rows)
     cumulative = np.vstack([0 * rows[0], rows.cumsum(0)])
-    # By `stop`: the best score of rows[:stop], and where its last segment starts. A segment scores |sum|² / length,
-    # which is what subtracting its mean takes off the sum of squares.
-    best_score = np.r_[0.0, np.full(count, -np.inf)]
-    last_start = np.zeros(count + 1, int)
-    for stop in progress.each(range(min(shortest, count), count + 1)):
-        starts = np.arange(max(0, stop - longest), max(0, stop - shortest) + 1)
-        segment_sums = cumulative[stop] - cumulative[starts]
-        scores = best_score[starts] + (segment_sums**2).sum(1) / (stop - starts) - penalty
-        best_score[stop] = scores.max()
-        last_start[stop] = starts[scores.argmax()]
 
-    cuts = []
-    cut = int(last_start[count])
-    while cut > 0:
-        cuts.append(cut)
-        cut = int(last_start[cut])
-    return cuts[::-1]
+    def prices_to(stop: int) -> Floats:
+        """Subtracting a segment's mean takes |sum|² / length off its sum of squares."""
+        progress.report(stop / len(rows))
+        starts = np.arange(max(0, stop - longest), stop)
+        prices = penalty - ((cumulative[stop] - cumulative[starts]) ** 2).sum(1) / (stop - starts)
+        return np.where(stop - starts >= min(shortest, len(rows)), prices, np.inf)
+
+    return cheapest_cuts(len(rows), prices_to)[1:-1]
+
+
+def cheapest_cuts(count: int, prices_to: Callable[[int], Floats]) -> list[int]:
+    """The rising bounds from 0 to `count` whose segments have the least total price, by dynamic programming.
+
+    `prices_to(stop)` gives the prices of the segments that end there, for the starts up to `stop` - 1.
+    Auto's cuts take 7 to 40 µs so. scipy's `dijkstra` took 85 µs or more, and this runs for most gaps.
+    """
+    totals = np.zeros(count + 1)
+    previous = [0]
+    for stop in range(1, count + 1):
+        prices = prices_to(stop)
+        by_start = totals[stop - len(prices) : stop] + prices
+        best = int(by_start.argmin())
+        previous.append(stop - len(prices) + best)
+        totals[stop] = by_start[best]
+    bounds = [count]
+    while bounds[-1] > 0:
+        bounds.append(previous[bounds[-1]])
+    return bounds[::-1]
 
 
 def spanning_tree(cost: Floats) -> list[tuple[int, int]]:

@@ -73,11 +73,11 @@ def run(
 
 def fill_body(draft: Draft, body_tracks: list[int], gaps: Sequence[Gap], progress: Progress) -> None:
     """Estimate these gaps of one body, and write their values and errors into the draft."""
-    sections = select_sections(draft, body_tracks, gaps)
+    sections, absences = select_sections(draft, body_tracks, gaps)
     if draft.take.tracks[body_tracks[0]].kind is Kind.MARKER:
-        fill_markers(draft, body_tracks, sections, progress)
+        fill_markers(draft, body_tracks, sections, absences, progress)
     else:
-        fill_joints(draft, sections.in_view, progress)
+        fill_joints(draft, sections, progress)
 
 
 def _as_outcome(draft: Draft, take: Take, gap: Gap) -> Outcome:
@@ -103,13 +103,10 @@ def _as_outcome(draft: Draft, take: Take, gap: Gap) -> Outcome:
 
 
 def _note(draft: Draft, gap: Gap) -> str:
-    """What the user is told about how a gap was filled: its donors, if the main estimate had any."""
-    provenances = draft.provenances(gap)
-    if not provenances[0].donors:
-        return provenances[0].note
-    donors = dict.fromkeys(donor for provenance in provenances for donor in provenance.donors)
-    names = [draft.take.tracks[donor].name for donor in donors]
-    return f"from {listed(names, _DONORS_IN_NOTE)}"
+    """What the user is told about how a gap was filled: its donors, unless the main estimate had none."""
+    estimates = draft.written(gap)
+    donors = dict.fromkeys(draft.take.tracks[donor].name for estimate in estimates for donor in estimate.donors)
+    return estimates[0].note or f"from {listed(list(donors), _DONORS_IN_NOTE)}"
 
 
 METHOD = Method(

@@ -21,14 +21,14 @@ class BodyMarkers:
     `candidates` holds for each marker the others that may be its donors, steadiest first.
     """
 
-    def __init__(self, draft: Draft, pairs: Distances) -> None:
+    def __init__(self, draft: Draft, tracks: list[int]) -> None:
         self.draft = draft
-        self.pairs = pairs
-        self.body_size = draft.size_of(pairs.markers[0])
-        self.tracks = pairs.markers
+        self.tracks = tracks
+        self.pairs = body_spacing(draft, tracks)
+        self.body_size = draft.size_of(tracks[0])
         self.row_of = {track: row for row, track in enumerate(self.tracks)}
         self.points, self.errors = draft.stacked(self.tracks)
-        self.candidates = _donor_candidates(pairs, self.body_size)
+        self.candidates = _donor_candidates(self.pairs, self.body_size)
 
 
 def body_spacing(draft: Draft, tracks: list[int]) -> Distances:

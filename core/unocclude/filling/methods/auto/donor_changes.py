@@ -6,6 +6,7 @@ import numpy as np
 
 from unocclude.filling.methods.auto.body_markers import BodyMarkers
 from unocclude.numerics.arrays import Floats, Ints, Mask, spaced_indices
+from unocclude.numerics.clustering import cheapest_cuts
 
 _UNKNOWN_ERROR = 1e6  # body sizes; stands in for an infinite error, so that running sums can be subtracted
 
@@ -31,7 +32,7 @@ def ranges_by_donors(markers: BodyMarkers, looseness: Floats, errors: Floats) ->
 
     overlap = markers.draft.frames_in(tuning.cut_overlap_seconds)
     ranges = []
-    for first, last in pairwise(_cheapest_path(prices)):
+    for first, last in pairwise(cheapest_cuts(len(bounds) - 1, lambda stop: prices[:stop, stop])):
         start, stop = int(bounds[first]), int(bounds[last])
         core_donors = np.argsort(costs[first, last], kind="stable")[: tuning.core_donors]
         core_known = ~np.logical_or.reduce(np.isinf(errors[core_donors]))
@@ -57,24 +58,6 @@ def _error_sums(markers: BodyMarkers, errors: Floats, bounds: Ints) -> Floats:
     running = np.zeros((len(bounds), len(errors)))
     running[1:] = np.add.reduceat(finite_errors, bounds[:-1], axis=1, dtype=float).cumsum(1).T
     return running - running[:, None]
-
-
-def _cheapest_path(prices: Floats) -> list[int]:
-    """The rising indices from the first to the last whose steps have the least total of `prices[from, to]`.
-
-    By dynamic programming, in 7 to 40 µs. scipy's `dijkstra` took 85 µs or more, and this runs for most gaps.
-    """
-    totals = np.zeros(len(prices))
-    previous = [0]
-    for stop in range(1, len(prices)):
-        by_start = totals[:stop] + prices[:stop, stop]
-        best_start = int(by_start.argmin())
-        previous.append(best_start)
-        totals[stop] = by_start[best_start]
-    path = [len(prices) - 1]
-    while path[-1] > 0:
-        path.append(previous[path[-1]])
-    return path[::-1]
 
 
 def _leading_true_count(flags: Mask) -> int:

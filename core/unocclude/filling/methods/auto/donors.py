@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,28 +9,10 @@ import numpy as np
 from unocclude.filling.methods.auto.body_markers import BodyMarkers
 from unocclude.filling.methods.auto.donor_changes import ranges_by_donors
 from unocclude.filling.methods.auto.draft import Section, TrainingPool
+from unocclude.filling.methods.auto.tuning import Tuning
 from unocclude.numerics.arrays import Floats, Ints, Mask
 
 _SPARE_DONORS = 3  # that are ranked for a diverse set, since some may leave too few training frames
-
-
-class PlanSummary(NamedTuple):
-    """What later rounds need to know about a regression."""
-
-    start: int
-    stop: int
-    core_donors: frozenset[int]
-    pair_cost: float  # the higher cost of its first two donors; infinite if it has only one
-    pool_size: int  # frames that it could learn from
-
-    def repeats(self, earlier: PlanSummary, share: float) -> bool:
-        """Whether the earlier one had the same core donors, and at least this share of its frames and its pool."""
-        shared_frames = min(earlier.stop, self.stop) - max(earlier.start, self.start)
-        return (
-            self.core_donors == earlier.core_donors
-            and shared_frames >= share * (self.stop - self.start)
-            and earlier.pool_size >= share * self.pool_size
-        )
 
 
 class RegressionPlan(NamedTuple):
@@ -42,19 +23,24 @@ class RegressionPlan(NamedTuple):
     donors: Ints  # best first
     costs: Floats  # how far the marker is expected to stray from where each donor puts it
     pool: TrainingPool  # frames on which the marker and all donors are known
-    summary: PlanSummary
+
+    @property
+    def pair_cost(self) -> float:
+        """The higher cost of its first two donors; infinite if it has only one."""
+        return max(self.costs[:2].tolist()) if len(self.costs) >= 2 else np.inf
+
+    def repeats(self, earlier: RegressionPlan, tuning: Tuning) -> bool:
+        """Whether the earlier one had the same core donors, and most of its frames and of its pool."""
+        shared = self.section.clipped(earlier.section.start, earlier.section.stop)
+        return (
+            shared.length >= tuning.repeat_share * self.section.length
+            and len(earlier.pool.frames) >= tuning.repeat_share * len(self.pool.frames)
+            and set(self.donors[: tuning.core_donors]) == set(earlier.donors[: tuning.core_donors])
+        )
 
 
-class _RankedDonors(NamedTuple):
-    markers: Ints  # best first
-    costs: Floats
-
-
-def plan_regressions(markers: BodyMarkers, section: Section, earlier: Sequence[PlanSummary]) -> list[RegressionPlan]:
-    """Plans for those frames of a section that have donors, less the plans that repeat an earlier one.
-
-    The section is one of `Draft.pieces`.
-    """
+def plan_regressions(markers: BodyMarkers, section: Section) -> list[RegressionPlan]:
+    """Plans for those frames of a section that have donors. The section is one of `Draft.pieces`."""
     tuning = markers.draft.tuning
     marker = markers.row_of[section.track]
     # Donors must be known just beside the section too, or the estimate could not be joined to the samples there.
@@ -73,26 +59,17 @@ def plan_regressions(markers: BodyMarkers, section: Section, earlier: Sequence[P
     for start, stop in ranges_by_donors(markers, looseness, errors):
         frames = slice(with_edges.start + start, with_edges.start + stop)
         piece = section.clipped(frames.start, frames.stop)
-        steadiest = _rank_by_cost(candidates, looseness + errors[:, start:stop].sum(1) / (stop - start))
-        plan = _plan(markers, piece, steadiest, pool)
-        if plan is None:
-            continue
+        costs = looseness + errors[:, start:stop].sum(1) / (stop - start)
+        ranked = np.argsort(costs, kind="stable")[: np.count_nonzero(costs < np.inf)]
+        plan = _plan(markers, piece, pool, candidates[ranked], costs[ranked])
         plans.append(plan)
-        if len(steadiest.markers) > tuning.donors and plan.summary.pair_cost > tuning.loose_cost * markers.body_size:
-            diverse_plan = _plan(markers, piece, _rank_for_diversity(markers, marker, frames), pool)
-            if diverse_plan is not None:
-                plans.append(diverse_plan)
-    return [plan for plan in plans if not any(plan.summary.repeats(other, tuning.repeat_share) for other in earlier)]
+        if plan and len(ranked) > tuning.donors and plan.pair_cost > tuning.loose_cost * markers.body_size:
+            plans.append(_plan(markers, piece, pool, *_rank_for_diversity(markers, marker, frames)))
+    return [plan for plan in plans if plan]
 
 
-def _rank_by_cost(candidates: Ints, costs: Floats) -> _RankedDonors:
-    """The candidates whose cost is finite, cheapest first."""
-    order = np.argsort(costs, kind="stable")[: np.count_nonzero(costs < np.inf)]
-    return _RankedDonors(candidates[order], costs[order])
-
-
-def _rank_for_diversity(markers: BodyMarkers, marker: int, frames: slice) -> _RankedDonors:
-    """Donors from all over the body, taken greedily: each is cheap, and moves unlike those before it."""
+def _rank_for_diversity(markers: BodyMarkers, marker: int, frames: slice) -> tuple[Ints, Floats]:
+    """Donors from all over the body, and their costs. Each is cheap, and moves unlike those taken before it."""
     tuning = markers.draft.tuning
     looseness = markers.pairs.looseness
     candidates = markers.candidates[marker]
@@ -109,25 +86,22 @@ def _rank_for_diversity(markers: BodyMarkers, marker: int, frames: slice) -> _Ra
         best = int(penalised.argmin())
         chosen.append(best)
         looseness_from_chosen = np.minimum(looseness_from_chosen, looseness[candidates[best], candidates])
-    return _RankedDonors(candidates[chosen], costs[chosen])
+    return candidates[chosen], costs[chosen]
 
 
-def _plan(markers: BodyMarkers, section: Section, ranked: _RankedDonors, pool: TrainingPool) -> RegressionPlan | None:
+def _plan(
+    markers: BodyMarkers, section: Section, pool: TrainingPool, ranked: Ints, costs: Floats
+) -> RegressionPlan | None:
     """A regression on the best of the ranked donors. None if they are too few, or the section is empty."""
     tuning = markers.draft.tuning
-    ranks, usable = _trainable_donors(markers, ranked.markers, pool.frames)
+    ranks, usable = _trainable_donors(markers, ranked, pool.frames)
     # Fewer donors than axes cannot show how the body turns.
     may_turn = section.gap.length > markers.draft.frames_in(tuning.little_rotation_seconds)
     fewest_donors = markers.points.shape[2] if may_turn else 1
     if len(ranks) < fewest_donors or section.length <= 0:
         return None
     usable_pool = TrainingPool(pool.frames[usable], int(usable[: pool.beside_count].sum()))
-    donors = ranked.markers[ranks]
-    costs = ranked.costs[ranks]
-    core_donors = frozenset(donors[: tuning.core_donors].tolist())
-    pair_cost = max(costs[:2].tolist()) if len(costs) >= 2 else np.inf
-    summary = PlanSummary(section.start, section.stop, core_donors, pair_cost, len(usable_pool.frames))
-    return RegressionPlan(section, markers.row_of[section.track], donors, costs, usable_pool, summary)
+    return RegressionPlan(section, markers.row_of[section.track], ranked[ranks], costs[ranks], usable_pool)
 
 
 def _trainable_donors(markers: BodyMarkers, ranked: Ints, frames: Ints) -> tuple[list[int], Mask]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 from math import ceil
 from typing import NamedTuple
@@ -17,7 +18,7 @@ from unocclude.data.vectors import DEGREES_PER_QUATERNION_DISTANCE, to_vectors
 from unocclude.filling.methods.auto.calibration import Covariates, evaluate_law
 from unocclude.filling.methods.auto.tuning import TUNING, Tuning
 from unocclude.filling.references.motion import ReferenceMotion
-from unocclude.numerics.arrays import Floats, Frames, Ints, present, spaced_indices
+from unocclude.numerics.arrays import Floats, Ints, present, spaced_indices
 
 # All set by hand.
 _BESIDE_SECONDS = np.array([1, 2, 3, 4, 6, 9, 13, 18, 25, 35]) / 120  # from a gap's edge to the frames beside it
@@ -52,12 +53,28 @@ class Section(NamedTuple):
         """Only its frames from `start` to `stop`."""
         return Section(self.track, max(start, self.start), min(stop, self.stop), self.gap)
 
+    def is_covered(self, spans: Iterable[slice]) -> bool:
+        """Whether each of its frames lies in one of these spans."""
+        covered_until = self.start
+        for span in sorted(spans):
+            if span.start <= covered_until:
+                covered_until = max(covered_until, span.stop)
+        return covered_until >= self.stop
 
-class Provenance(NamedTuple):
-    """What an estimate was made from."""
 
-    donors: tuple[int, ...]  # tracks, best first
-    note: str  # shown to the user if there are no donors
+@dataclass(frozen=True)
+class Estimate:
+    """One estimator's result, from frame `start` on."""
+
+    start: int
+    values: Floats  # (frames, channels), like those of the draft
+    errors: Floats  # (frames,), expected
+    donors: tuple[int, ...] = ()  # tracks, best first
+    note: str = ""  # how it was made, unless that was mainly from donors
+
+    def rows_from(self, first_frame: int) -> slice:
+        """Its rows in an array that begins on this frame."""
+        return slice(self.start - first_frame, self.start - first_frame + len(self.errors))
 
 
 class TrainingPool(NamedTuple):
@@ -94,7 +111,7 @@ class Draft:
         self._values: dict[int, Floats] = {}
         self._errors: dict[int, Floats] = {}
         self._seen_frames: dict[int, Ints] = {}
-        self._provenances: dict[Gap, dict[Section, Sequence[Provenance]]] = defaultdict(dict)
+        self._written: dict[Gap, dict[Section, Estimate]] = defaultdict(dict)
 
     def frames_in(self, seconds: float) -> int:
         """The number of frames in this time, and at least one."""
@@ -124,11 +141,9 @@ class Draft:
         """The user's units in a distance of 1 between vectors. A quaternion moves half as far as its angle."""
         return DEGREES_PER_QUATERNION_DISTANCE if self.take.tracks[track].kind is Kind.ROTATION else 1.0
 
-    def gather(self, tracks: Iterable[int], frames: Frames) -> Floats:
-        """Values (frames, tracks, channels). An index beyond an end of the take reads the frame at that end."""
-        if isinstance(frames, slice):
-            return np.stack([self.values(track)[frames] for track in tracks], axis=1)
-        return np.stack([self.values(track).take(frames, 0, mode="clip") for track in tracks], axis=1)
+    def gather(self, tracks: Iterable[int], frames: Ints) -> Floats:
+        """Values (*frames.shape, tracks, channels). An index beyond an end of the take reads the frame at that end."""
+        return np.stack([self.values(track).take(frames, 0, mode="clip") for track in tracks], axis=-2)
 
     def at(self, track: int, frames: Ints) -> Floats:
         """Values (frames, channels) in the take or its references. Just beyond an end of the take, that is read."""
@@ -155,25 +170,20 @@ class Draft:
             self._errors[track] = errors[row, own]
         return values, errors
 
-    def write(self, section: Section, values: Floats, errors: Floats, provenances: Sequence[Provenance]) -> None:
-        """Store a section's values (frames, channels) and errors (frames,), in place of any earlier ones."""
-        self._provenances[section.gap][section] = provenances
+    def write(self, section: Section, estimate: Estimate) -> None:
+        """Store an estimate of the whole section, in place of any earlier one."""
+        self._written[section.gap][section] = estimate
         if not self.values(section.track).flags.writeable:
             self._values[section.track] = self.values(section.track).copy()
-        self.values(section.track)[section.span] = values
-        self.errors(section.track)[section.span] = errors
+        self.values(section.track)[section.span] = estimate.values
+        self.errors(section.track)[section.span] = estimate.errors
 
-    def provenances(self, gap: Gap) -> list[Provenance]:
-        """What these frames were estimated from, the most important first."""
-        whole_gap = self.take[gap.track].gaps_within(gap.start, gap.stop)[0]
-        by_section = self._provenances[whole_gap]
-
-        def overlap(section: Section) -> int:
-            return section.clipped(gap.start, gap.stop).length
-
-        overlapping = [section for section in by_section if overlap(section) > 0]
-        overlapping.sort(key=overlap, reverse=True)
-        return [provenance for section in overlapping for provenance in by_section[section]]
+    def written(self, gap: Gap) -> list[Estimate]:
+        """The estimates that were stored on these frames; first the one that has most of them."""
+        by_section = self._written[self.take[gap.track].gaps_within(gap.start, gap.stop)[0]]
+        overlaps = {section: section.clipped(gap.start, gap.stop).length for section in by_section}
+        ranked = sorted(overlaps, key=overlaps.__getitem__, reverse=True)
+        return [by_section[section] for section in ranked if overlaps[section] > 0]
 
     def expected_errors(
         self, law: str, sections: Sequence[Section], values: Floats, scale: Floats | float, covariates: Covariates

@@ -31,11 +31,6 @@ class _Side(NamedTuple):
     times: Floats | Ints  # (samples,) in frames, rising
 
 
-class EdgeStates(NamedTuple):
-    features: Floats  # (windows, features)
-    alignments: Floats  # (windows, channels, channels): rotations that turn each window's body as in the gap's
-
-
 def liveliness(context: Floats, offsets: Ints, predicted: Floats, edge_values: Floats) -> Floats:
     """(windows, measures): each window's travel and bends, and its acceleration and jerk beside the gap.
 
@@ -64,10 +59,11 @@ def _derivative(side: _Side) -> _Side:
 
 def edge_states(
     draft: Draft, section: Section, neighbours: Sequence[int], starts: Ints, edge_offsets: Ints, context: Floats
-) -> EdgeStates:
+) -> tuple[Floats, Floats]:
     """The pose and velocity of the track and its neighbours at the edges of the windows that begin on `starts`.
 
-    If no neighbour is seen at the gap's edges, the track's `context` (windows, offsets, channels) stands in.
+    Returns features (windows, features), and rotations (windows, channels, channels) that turn each window's body as
+    in the gap's. If no neighbour is seen at the gap's edges, the track's `context` stands in.
     """
     take = draft.take
     window_count, _, channel_count = context.shape
@@ -76,10 +72,9 @@ def edge_states(
     tracks = _compared_tracks(draft, section, neighbours, starts[0] + probes)
     alignments: Floats = np.broadcast_to(np.eye(channel_count), (window_count, channel_count, channel_count))
     if not tracks:
-        return EdgeStates(standardised(context), alignments)
+        return standardised(context), alignments
 
-    values = draft.gather([section.track, *tracks], (starts[:, None] + probes).ravel())
-    values = values.reshape(window_count, len(probes), -1, values.shape[2])  # (windows, probes, tracks, channels)
+    values = draft.gather([section.track, *tracks], starts[:, None] + probes)  # (windows, probes, tracks, channels)
     if values.shape[3] == 4:
         values = rotations.aligned(values, values[0, 0])
     poses, outer_poses = np.split(values, 2, axis=1)
@@ -99,7 +94,7 @@ def edge_states(
         poses = poses * is_neighbour[:, None]
     states = np.concatenate([poses, velocities], axis=1)
     close_states = states[:, :, : _CLOSE_NEIGHBOURS + 1]
-    return EdgeStates(np.hstack([standardised(close_states), standardised(states)]) / np.sqrt(2), alignments)
+    return np.hstack([standardised(close_states), standardised(states)]) / np.sqrt(2), alignments
 
 
 def _compared_tracks(draft: Draft, section: Section, neighbours: Sequence[int], frames: Ints) -> list[int]:

@@ -12,9 +12,9 @@ import numpy as np
 
 from unocclude.data.take import Kind
 from unocclude.filling.method import edge_frames
-from unocclude.filling.methods.auto.draft import Draft, Section
+from unocclude.filling.methods.auto.draft import Draft, Estimate, Section
 from unocclude.filling.methods.auto.edge_features import edge_states, liveliness
-from unocclude.filling.methods.auto.estimates import Estimate, merge_estimates
+from unocclude.filling.methods.auto.estimates import merge_estimates
 from unocclude.filling.methods.auto.kinematics import root_path_from_contacts
 from unocclude.filling.methods.auto.plain_curve import plain_curve
 from unocclude.filling.methods.auto.tangent_space import TangentSpace
@@ -26,14 +26,6 @@ _TRIED_WINDOWS = 1200  # that are tested for missing samples
 _WINDOWS_PER_CONTEXT_FRAME = 4  # the context is narrowed until there are this many more for each of its frames,
 _LEAST_CONTEXT_FRAMES = 4  # or until it has no more frames than this
 _NARROWING = 3  # each time, either side keeps the context's number of frames divided by this
-
-
-class _Surroundings(NamedTuple):
-    """A track around one of its gaps."""
-
-    frames: slice
-    values: Floats  # (frames, channels) in the tangent space, with NaN where the track is not seen
-    space: TangentSpace
 
 
 class _Windows(NamedTuple):
@@ -50,15 +42,16 @@ def estimate_from_edges(draft: Draft, section: Section, neighbours: Sequence[int
 
     A root's position is also estimated as an offset from the path on which the feet do not slide, and both are merged.
     """
-    frames, values, space = _surroundings(draft, section)
-    estimate = _bridge(draft, section, values, frames.start, neighbours)
+    frames = surroundings(draft, section)
+    space = TangentSpace(draft, section)
+    values = space.samples(frames)
+    estimate = _bridge(draft, section, values, frames[0], neighbours)
     contact_path = root_path_from_contacts(draft, section.track, frames)
     if contact_path is not None:
-        slide = _bridge(draft, section, values - contact_path, frames.start, neighbours)
-        path = slide.values + contact_path[section.frames - frames.start]
+        slide = _bridge(draft, section, values - contact_path, frames[0], neighbours)
+        path = slide.values + contact_path[section.frames - frames[0]]
         from_contacts = replace(slide, values=path, note="from the planted feet")
-        merged = merge_estimates(draft, {section: [estimate, from_contacts]})[section]
-        estimate = Estimate(section.start, merged.values, merged.errors, note=merged.provenances[0].note)
+        estimate = merge_estimates(draft, {section: [estimate, from_contacts]})[section]
     return replace(estimate, values=space.from_tangent(estimate.values))
 
 
@@ -69,22 +62,16 @@ def estimate_offset_from_edges(draft: Draft, section: Section, neighbours: Seque
     donor = next((track for track in neighbours if tracks[track].seen[with_edges].all()), None)
     if donor is None:
         return None
-    frames, values, _ = _surroundings(draft, section)
-    offset = _bridge(draft, section, values - tracks[donor].values[frames], frames.start, neighbours)
-    return replace(offset, values=offset.values + tracks[donor].values[section.span], donors=(donor,))
+    frames = surroundings(draft, section)
+    offsets = tracks[section.track].values[frames] - tracks[donor].values[frames]
+    offset = _bridge(draft, section, offsets, frames[0], neighbours)
+    return Estimate(section.start, offset.values + tracks[donor].values[section.span], offset.errors, (donor,))
 
 
-def estimate_plain_curve(draft: Draft, section: Section) -> Estimate:
-    """A marker's `plain_curve`, with no attempt to learn from other windows."""
-    frames, values, _ = _surroundings(draft, section)
-    return plain_curve(draft, section, values, frames.start)
-
-
-def _surroundings(draft: Draft, section: Section) -> _Surroundings:
+def surroundings(draft: Draft, section: Section) -> Ints:
+    """The frames of the section's gap, and those around it that are learnt from."""
     margin = draft.frames_in(draft.tuning.search_seconds)
-    frames = slice(max(0, section.gap.start - margin), min(draft.take.frames, section.gap.stop + margin))
-    space = TangentSpace(draft, section)
-    return _Surroundings(frames, space.samples(np.arange(frames.start, frames.stop)), space)
+    return np.arange(max(0, section.gap.start - margin), min(draft.take.frames, section.gap.stop + margin))
 
 
 def _bridge(draft: Draft, section: Section, values: Floats, first_frame: int, neighbours: Sequence[int]) -> Estimate:
@@ -104,11 +91,11 @@ def _bridge(draft: Draft, section: Section, values: Floats, first_frame: int, ne
 
     is_symmetric = np.array_equal(context_offsets, gap.length - 1 - context_offsets[::-1])
     predicted = predict_inside(context, inside[1:], mirrored=is_symmetric)
-    states = edge_states(draft, section, neighbours, first_frame + starts, edge_offsets, context)
-    residuals = (inside - predicted)[1:] @ states.alignments[1:]
+    features, alignments = edge_states(draft, section, neighbours, first_frame + starts, edge_offsets, context)
+    residuals = (inside - predicted)[1:] @ alignments[1:]
     residual_sizes = expected_sizes(liveliness(context, context_offsets, predicted, edge_values), residuals)
     times = starts[1:] / (gap.length + 2)  # in lengths of the gap with its edges
-    correction, knot_errors = predict_residual(states.features, residuals, times, residual_sizes)
+    correction, knot_errors = predict_residual(features, residuals, times, residual_sizes)
     knot_values = lines[0, len(context_offsets) :] + (predicted[0] + correction)
 
     wanted_offsets = section.frames - gap.start
@@ -143,7 +130,9 @@ def _find_windows(draft: Draft, section: Section, seen: Mask, first_frame: int) 
         enough = tuning.least_windows + _WINDOWS_PER_CONTEXT_FRAME * len(context_offsets)
         if len(starts) >= enough or len(context_offsets) <= _LEAST_CONTEXT_FRAMES:
             break
-        context_offsets = _narrowed(context_offsets)
+        kept = len(context_offsets) // _NARROWING
+        first_after = int(context_offsets.searchsorted(0))
+        context_offsets = context_offsets[max(0, first_after - kept) : first_after + kept]
     if len(starts) < tuning.least_windows:
         return None
     starts = np.r_[gap_row, starts[spaced_indices(len(starts), tuning.most_windows)]]
@@ -156,11 +145,3 @@ def _complete_starts(seen: Mask, offsets: Ints) -> Ints:
     tried = possible[spaced_indices(len(possible), _TRIED_WINDOWS)]
     complete: Ints = tried[seen[tried[:, None] + offsets].all(1)]
     return complete
-
-
-def _narrowed(context_offsets: Ints) -> Ints:
-    """The offsets nearest the gap, on both sides of it."""
-    count = len(context_offsets) // _NARROWING
-    before = context_offsets[context_offsets < 0]
-    after = context_offsets[context_offsets > 0]
-    return np.concatenate([before[-count:], after[:count]])

@@ -1,4 +1,4 @@
-"""One estimator's result for a section, and the merging of several by their expected errors."""
+"""Merging the estimates of a section by their expected errors."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from unocclude.data.take import Kind
-from unocclude.filling.methods.auto.draft import Draft, Provenance, Section
+from unocclude.filling.methods.auto.draft import Draft, Estimate, Section
 from unocclude.numerics import rotations
 from unocclude.numerics.arrays import Floats, length
 from unocclude.numerics.merging import PartialPaths, merge_paths
@@ -14,34 +14,15 @@ from unocclude.numerics.merging import PartialPaths, merge_paths
 _ERROR_FLOOR = 1e-3  # of the largest error; added to every error, so that no weight is infinite
 
 
-@dataclass(frozen=True)
-class Estimate:
-    """One estimator's result, from frame `start` on."""
+@dataclass(frozen=True, kw_only=True)
+class MergedEstimate(Estimate):
+    """All of a section's estimates made into one, with all their donors and the note of the one that weighs most.
 
-    start: int
-    values: Floats  # (frames, channels), like those of the draft
-    errors: Floats  # (frames,), expected
-    donors: tuple[int, ...] = ()  # tracks, best first
-    note: str = ""  # how it was made, if it has no donors
+    Its errors are the weighted mean of theirs: they share their evidence, so together they are no surer.
+    """
 
-    @property
-    def provenance(self) -> Provenance:
-        return Provenance(self.donors, self.note)
-
-    def rows_from(self, first_frame: int) -> slice:
-        """Its rows in an array that begins on this frame."""
-        return slice(self.start - first_frame, self.start - first_frame + len(self.errors))
-
-
-@dataclass(frozen=True)
-class MergedEstimate:
-    """All of a section's estimates made into one. Every array has a row for each of its frames."""
-
-    values: Floats
-    errors: Floats  # the weighted mean of the estimates': they share their evidence, so together they are no surer
-    disagreement: Floats  # the estimates' mean distance from `values`
-    effective_count: Floats  # of the estimates, given their weights: 1 where one outweighs all others
-    provenances: list[Provenance]  # by falling weight
+    disagreement: Floats  # (frames,): the estimates' mean distance from `values`
+    effective_count: Floats  # (frames,): of the estimates, given their weights; 1 where one outweighs all others
 
 
 def merge_estimates(draft: Draft, estimates: Mapping[Section, Sequence[Estimate]]) -> dict[Section, MergedEstimate]:
@@ -59,7 +40,13 @@ def merge_estimates(draft: Draft, estimates: Mapping[Section, Sequence[Estimate]
     samples = PartialPaths.of(starts, [path for group in estimates.values() for path in _comparable_paths(group)])
     errors = np.concatenate([estimate.errors for group in estimates.values() for estimate in group])
 
-    path, weights = _weighted_path(draft, list(estimates), samples, errors)
+    largest_errors, least_errors = np.full((2, sum(lengths)), [[0], [np.inf]])
+    np.maximum.at(largest_errors, samples.frames, errors)
+    np.minimum.at(least_errors, samples.frames, errors)
+    floors = _ERROR_FLOOR * np.maximum.reduceat(largest_errors, offsets).repeat(lengths)[samples.frames] + 1e-100
+    weights = (floors / (errors + floors)) ** draft.tuning.weight_exponent
+    memories = _memory_seconds(draft, next(iter(estimates)).track, np.maximum.reduceat(least_errors, offsets))
+    path = merge_paths(samples, weights, lengths, (memories * draft.rate).tolist())
 
     def sum_by_frame(amounts: Floats) -> Floats:
         return np.bincount(samples.frames, amounts).astype(float)
@@ -75,32 +62,19 @@ def merge_estimates(draft: Draft, estimates: Mapping[Section, Sequence[Estimate]
     total_shares = iter(np.bincount(samples.sources, shares).tolist())
     for (section, group), offset in zip(estimates.items(), offsets.tolist(), strict=True):
         ranked = sorted(zip(group, total_shares, strict=False), key=lambda pair: -pair[1])
-        provenances = [estimate.provenance for estimate, _ in ranked]
+        donors = tuple(donor for estimate, _ in ranked for donor in estimate.donors)
         rows = slice(offset, offset + section.length)
-        merged[section] = MergedEstimate(
-            path[rows], mean_errors[rows], disagreement[rows], effective_count[rows], provenances
-        )
+        agreement = {"disagreement": disagreement[rows], "effective_count": effective_count[rows]}
+        note = ranked[0][0].note
+        merged[section] = MergedEstimate(section.start, path[rows], mean_errors[rows], donors, note, **agreement)
     return merged
 
 
-def _weighted_path(
-    draft: Draft, sections: list[Section], samples: PartialPaths, errors: Floats
-) -> tuple[Floats, Floats]:
-    """The sections' merged paths end to end, and the weight that each sample had in them, by its expected error."""
-    tuning = draft.tuning
-    lengths = [section.length for section in sections]
-    offsets = np.cumsum([0, *lengths[:-1]])
-    largest_errors, least_errors = np.full((2, sum(lengths)), [[0], [np.inf]])
-    np.maximum.at(largest_errors, samples.frames, errors)
-    np.minimum.at(least_errors, samples.frames, errors)
-    floors = _ERROR_FLOOR * np.maximum.reduceat(largest_errors, offsets).repeat(lengths)[samples.frames] + 1e-100
-    weights = (floors / (errors + floors)) ** tuning.weight_exponent
-    if draft.take.tracks[sections[0].track].kind is Kind.MARKER:
-        peak_errors = np.maximum.reduceat(least_errors, offsets) / draft.size_of(sections[0].track)
-        memory_seconds = np.interp(peak_errors, tuning.memory_errors, tuning.memory_seconds)
-    else:
-        memory_seconds = np.full(len(lengths), tuning.joint_memory_seconds)
-    return merge_paths(samples, weights, lengths, (memory_seconds * draft.rate).tolist()), weights
+def _memory_seconds(draft: Draft, track: int, peak_errors: Floats) -> Floats:
+    """(sections,): the time over which the estimates' errors change, given the peak of the surest one's."""
+    if draft.take.tracks[track].kind is not Kind.MARKER:
+        return np.full(len(peak_errors), draft.tuning.joint_memory_seconds)
+    return np.interp(peak_errors / draft.size_of(track), draft.tuning.memory_errors, draft.tuning.memory_seconds)
 
 
 def _comparable_paths(estimates: Sequence[Estimate]) -> list[Floats]:

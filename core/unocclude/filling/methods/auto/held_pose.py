@@ -9,8 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from unocclude.filling.methods.auto.body_markers import BodyMarkers
-from unocclude.filling.methods.auto.draft import Section
-from unocclude.filling.methods.auto.estimates import Estimate
+from unocclude.filling.methods.auto.draft import Estimate, Section
 from unocclude.numerics.arrays import Floats, Ints, fill_linear, length, mean_present, present
 
 # All set by hand.

@@ -7,8 +7,7 @@ import numpy as np
 from unocclude.data.take import Kind
 from unocclude.data.vectors import turns_freely
 from unocclude.filling.methods.auto.calibration import NOVELTY_OFFSET, Covariates
-from unocclude.filling.methods.auto.draft import Draft, Section, TrainingPool
-from unocclude.filling.methods.auto.estimates import Estimate
+from unocclude.filling.methods.auto.draft import Draft, Estimate, Section, TrainingPool
 from unocclude.filling.methods.auto.tangent_space import TangentSpace
 from unocclude.numerics import gp, rotations
 from unocclude.numerics.arrays import Floats, Ints, Mask, length, mean_present, present, spaced_indices

@@ -4,12 +4,12 @@ Scalar series are filled in the same way. No joint or series determines another 
 marker, so an estimate from the gap's edges is always among those merged.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from unocclude.filling.informative_tracks import informative_tracks
-from unocclude.filling.methods.auto.draft import Draft, Section
+from unocclude.filling.methods.auto.draft import Draft, Estimate, Section
 from unocclude.filling.methods.auto.edges import estimate_from_edges
-from unocclude.filling.methods.auto.estimates import Estimate, MergedEstimate, merge_estimates
+from unocclude.filling.methods.auto.estimates import MergedEstimate, merge_estimates
 from unocclude.filling.methods.auto.joint_regression import regress_joint
 from unocclude.filling.methods.auto.short_gaps import fill_very_short_gaps
 from unocclude.runtime.parallel import in_parallel
@@ -29,36 +29,21 @@ def fill_joints(draft: Draft, sections: Sequence[Section], progress: Progress) -
     def from_edges(section: Section) -> list[Estimate]:
         return [estimate_from_edges(draft, section, neighbours[section.track])]
 
+    def regress(job: tuple[Section, Section, bool]) -> tuple[Section, list[Estimate]]:
+        section, piece, is_repeat = job
+        return section, regress_joint(draft, piece, neighbours[piece.track], is_repeat=is_repeat)
+
     estimates = dict(zip(sections, in_parallel(from_edges, sections, progress.part(0.05, 0.2)), strict=True))
-    _regression_round(draft, estimates, neighbours, progress.part(0.2, 0.6), is_repeat=False)
-    merged = _regression_round(draft, estimates, neighbours, progress.part(0.6, 1), is_repeat=True)
+    for is_repeat, round_progress in progress.part(0.2, 1).split((False, True)):
+        jobs = [(section, piece, is_repeat) for section in sections for piece in draft.pieces(section)]
+        for section, regressions in in_parallel(regress, jobs, round_progress.part(0, 0.95)):
+            estimates[section] += regressions
+        merged = {}
+        for section in round_progress.part(0.95, 1).each(sections):
+            merged[section] = merge_estimates(draft, {section: estimates[section]})[section]
+            draft.write(section, merged[section])
     for section in sections:
         _write_final_errors(draft, section, merged[section], estimates[section])
-
-
-def _regression_round(
-    draft: Draft,
-    estimates: dict[Section, list[Estimate]],
-    neighbours: Mapping[int, list[int]],
-    progress: Progress,
-    *,
-    is_repeat: bool,
-) -> dict[Section, MergedEstimate]:
-    """Add regressions to each section's estimates, merge them, and write the result into the draft."""
-
-    def regress(job: tuple[Section, Section]) -> list[Estimate]:
-        _, piece = job
-        return regress_joint(draft, piece, neighbours[piece.track], is_repeat=is_repeat)
-
-    jobs = [(section, piece) for section in estimates for piece in draft.pieces(section)]
-    for (section, _), regressions in zip(jobs, in_parallel(regress, jobs, progress.part(0, 0.95)), strict=True):
-        estimates[section] += regressions
-    merged = {}
-    for section in progress.part(0.95, 1).each(list(estimates)):
-        result = merge_estimates(draft, {section: estimates[section]})[section]
-        draft.write(section, result.values, result.errors, result.provenances)
-        merged[section] = result
-    return merged
 
 
 def _write_final_errors(draft: Draft, section: Section, merged: MergedEstimate, estimates: list[Estimate]) -> None:

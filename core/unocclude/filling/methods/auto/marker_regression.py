@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from unocclude.filling.methods.auto.body_markers import BodyMarkers
 from unocclude.filling.methods.auto.calibration import NOVELTY_OFFSET
 from unocclude.filling.methods.auto.donors import RegressionPlan
-from unocclude.filling.methods.auto.estimates import Estimate
+from unocclude.filling.methods.auto.draft import Estimate
 from unocclude.numerics import gp
 from unocclude.numerics.arrays import Floats, Ints, Mask
 from unocclude.numerics.moving_frames import frame_mixing, in_frame, moving_frames
@@ -39,11 +39,6 @@ class _DonorPose(NamedTuple):
     origin: Floats  # (regressions, world axes, frames)
     axes: Floats  # (regressions, local axes, world axes, frames)
     features: Floats  # (regressions, features, frames): the points in the moving frame, scaled by their inverse costs
-
-
-class _Standardisation(NamedTuple):
-    centre: Floats
-    spread: Floats
 
 
 class _DonorBatch:
@@ -84,7 +79,7 @@ def regress_markers(markers: BodyMarkers, plans: Sequence[RegressionPlan], train
     tuning = markers.draft.tuning
     donors = _DonorBatch(markers, plans)
     wanted = _padded([plan.section.frames for plan in plans])
-    training, standardisation = _choose_training_frames(donors, plans, wanted, training_count, tuning.probes)
+    training, centre, spread = _choose_training_frames(donors, plans, wanted, training_count, tuning.probes)
     training_columns = slice(training_count)
     wanted_columns = slice(training_count, None)
     frames = np.hstack([training.entries, wanted.entries])
@@ -92,7 +87,7 @@ def regress_markers(markers: BodyMarkers, plans: Sequence[RegressionPlan], train
 
     pose = donors.pose(frames)
     feature_groups = [
-        (pose.features - standardisation.centre) / standardisation.spread,
+        (pose.features - centre) / spread,
         _motion_features(markers, donors, pose, frames, is_real),
         *_gravity_features(markers, pose, is_real),
     ]
@@ -124,16 +119,16 @@ def regress_markers(markers: BodyMarkers, plans: Sequence[RegressionPlan], train
 
 def _choose_training_frames(
     donors: _DonorBatch, plans: Sequence[RegressionPlan], wanted: _Padded, count: int, probe_count: int
-) -> tuple[_Padded, _Standardisation]:
+) -> tuple[_Padded, Floats, Floats]:
     """The frames beside each gap, and those where the donors' pose is most like that on the `wanted` frames.
 
-    Returns them in order of time, with the standardisation of the pose features under which they were compared.
+    Returns them in order of time, with the centre and spread of the pose features under which they were compared.
     """
     pool = _padded([plan.pool.frames for plan in plans], count)
     last_columns = wanted.is_real.sum(1)[:, None] - 1
     probes = np.take_along_axis(wanted.entries, last_columns * np.arange(probe_count) // (probe_count - 1), axis=1)
     features = donors.pose(np.hstack([probes, pool.entries])).features
-    standardisation = _standardise(features, np.hstack([np.ones(probes.shape, bool), pool.is_real]))
+    centre, spread = _standardise(features, np.hstack([np.ones(probes.shape, bool), pool.is_real]))
     probe_features = features[..., :probe_count].mT
     pool_features = features[..., probe_count:].mT
     is_beside = np.arange(pool.entries.shape[1]) < np.array([[plan.pool.beside_count] for plan in plans])
@@ -141,7 +136,7 @@ def _choose_training_frames(
     by_time = np.argsort(np.take_along_axis(pool.entries, columns, 1), axis=1, kind="stable")
     columns = np.take_along_axis(columns, by_time, 1)
     training = _Padded(np.take_along_axis(pool.entries, columns, 1), np.take_along_axis(pool.is_real, columns, 1))
-    return training, standardisation
+    return training, centre, spread
 
 
 def _motion_features(
@@ -235,10 +230,10 @@ def _expected_errors(
     return with_floors
 
 
-def _standardise(features: Floats, is_real: Mask, weight: Floats | float = 1) -> _Standardisation:
+def _standardise(features: Floats, is_real: Mask, weight: Floats | float = 1) -> tuple[Floats, Floats]:
     """Centre (..., features, frames) in place, and scale them to a root mean square norm of `weight`.
 
-    Only the frames where `is_real` (..., frames) count toward the mean and the norm.
+    Only the frames where `is_real` (..., frames) count toward the centre and the spread, which are returned.
     """
     shares = (is_real / is_real.sum(-1, keepdims=True))[..., None]
     centre = features @ shares
@@ -247,7 +242,7 @@ def _standardise(features: Floats, is_real: Mask, weight: Floats | float = 1) ->
     exceeds_rounding = spread > 1e-7 * abs(centre).max(-2, keepdims=True)
     spread = np.where(exceeds_rounding, spread, np.inf)
     features *= weight / spread
-    return _Standardisation(centre, spread)
+    return centre, spread
 
 
 def _padded(rows: Sequence[NDArray[Any]], least_length: int = 0) -> _Padded:

@@ -7,22 +7,22 @@ estimates until the distances between markers lie in their measured ranges.
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain
-from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.filling.methods.auto.body_markers import BodyMarkers, body_spacing
-from unocclude.filling.methods.auto.donors import PlanSummary, RegressionPlan, plan_regressions
-from unocclude.filling.methods.auto.draft import Draft, Section
+from unocclude.filling.methods.auto.body_markers import BodyMarkers
+from unocclude.filling.methods.auto.donors import RegressionPlan, plan_regressions
+from unocclude.filling.methods.auto.draft import Draft, Estimate, Section
 from unocclude.filling.methods.auto.edges import estimate_from_edges, estimate_offset_from_edges
-from unocclude.filling.methods.auto.estimates import Estimate, MergedEstimate, merge_estimates
+from unocclude.filling.methods.auto.estimates import MergedEstimate, merge_estimates
 from unocclude.filling.methods.auto.held_pose import estimate_held_pose, with_drift
 from unocclude.filling.methods.auto.marker_regression import regress_markers
 from unocclude.filling.methods.auto.out_of_view import estimate_out_of_view
-from unocclude.filling.methods.auto.selection import SelectedSections
+from unocclude.filling.methods.auto.selection import Absence
 from unocclude.filling.methods.auto.short_gaps import estimate_short_gaps, fill_very_short_gaps
-from unocclude.filling.rigid_distances import MovableSection, Partners, rigid_corrections
+from unocclude.filling.rigid_distances import restore_distances
 from unocclude.numerics.arrays import Floats, length
 from unocclude.numerics.merging import smooth_within_errors
 from unocclude.runtime.parallel import batches, in_parallel
@@ -32,37 +32,30 @@ _REGRESSION_BATCH = 24  # at once: fewer make numpy's calls too short for thread
 _MERGING_BATCH = 200  # sections at once
 
 
-def fill_markers(draft: Draft, body_tracks: list[int], sections: SelectedSections, progress: Progress) -> None:
-    """Estimate these sections of one body's markers, and write them into the draft."""
-    markers = BodyMarkers(draft, body_spacing(draft, body_tracks))
-    partners = Partners(markers.pairs, markers.body_size)
-    remaining = fill_very_short_gaps(draft, sections.in_view, progress.part(0, 0.05))
+def fill_markers(
+    draft: Draft, body_tracks: list[int], sections: list[Section], absences: list[Absence], progress: Progress
+) -> None:
+    """Estimate these sections and absences of one body's markers, and write them into the draft."""
+    markers = BodyMarkers(draft, body_tracks)
+    remaining = fill_very_short_gaps(draft, sections, progress.part(0, 0.05))
     if remaining:
-        _RegressionRounds(markers, partners, remaining).run(progress.part(0.05, 0.97))
-    for absence, absence_progress in progress.part(0.97, 1).split(sections.absences):
+        _RegressionRounds(markers, remaining).run(progress.part(0.05, 0.97))
+    for absence, absence_progress in progress.part(0.97, 1).split(absences):
         for section, estimate in zip(absence.sections, estimate_out_of_view(markers, absence), strict=True):
-            draft.write(section, estimate.values, estimate.errors, [estimate.provenance])
+            draft.write(section, estimate)
         if absence.sections:
-            _restore_distances(markers, partners, absence.sections, absence_progress)
-
-
-class _Job(NamedTuple):
-    """A regression to run, on some frames of the `whole` section."""
-
-    whole: Section
-    plan: RegressionPlan
+            _restore_distances(markers, absence.sections, absence_progress)
 
 
 class _RegressionRounds:
     """The estimates of one body's sections, which grow in number from round to round."""
 
-    def __init__(self, markers: BodyMarkers, partners: Partners, sections: list[Section]) -> None:
+    def __init__(self, markers: BodyMarkers, sections: list[Section]) -> None:
         self._markers = markers
         self._draft = markers.draft
-        self._partners = partners
         self._sections = sections
         self._estimates: dict[Section, list[Estimate]] = {section: [] for section in sections}
-        self._summaries: dict[Section, list[PlanSummary]] = defaultdict(list)
+        self._plans: dict[Section, list[RegressionPlan]] = defaultdict(list)
         self._merged: dict[Section, MergedEstimate] = {}
 
     def run(self, progress: Progress) -> None:
@@ -79,28 +72,27 @@ class _RegressionRounds:
     def _is_unsettled(self, section: Section) -> bool:
         """Whether a second round is worth its time: the first had no donors, or left the section uncertain."""
         limit = self._draft.tuning.settled_error * self._markers.body_size
-        return not self._summaries[section] or bool(self._merged[section].errors.max() > limit)
+        return not self._plans[section] or bool(self._merged[section].errors.max() > limit)
 
     def _add_regressions(self, sections: Sequence[Section], progress: Progress) -> list[Section]:
         """Run every regression that does not repeat an earlier one, and return the sections that got any."""
-        jobs = []
-        for whole in progress.part(0, 0.25).each(sections):
-            for piece in self._draft.pieces(whole):
-                jobs += [_Job(whole, plan) for plan in plan_regressions(self._markers, piece, self._summaries[whole])]
-        jobs.sort(key=lambda job: job.plan.section.length)  # so that a batch needs little padding
-        by_batch = in_parallel(self._regress, batches(jobs, _REGRESSION_BATCH), progress.part(0.25, 1))
-        for (whole, plan), estimate in zip(jobs, chain.from_iterable(by_batch), strict=True):
-            self._estimates[whole].append(estimate)
-            self._summaries[whole].append(plan.summary)
-        return list(dict.fromkeys(job.whole for job in jobs))
-
-    def _regress(self, jobs: Sequence[_Job]) -> list[Estimate]:
         tuning = self._draft.tuning
-        estimates = regress_markers(self._markers, [job.plan for job in jobs], tuning.training_frames)
-        for number, (whole, plan) in enumerate(jobs):
+        jobs = []  # each a section, and a plan for some of its frames
+        for section in progress.part(0, 0.25).each(sections):
+            for piece in self._draft.pieces(section):
+                for plan in plan_regressions(self._markers, piece):
+                    if not any(plan.repeats(earlier, tuning) for earlier in self._plans[section]):
+                        jobs.append((section, plan))
+        jobs.sort(key=lambda job: job[1].section.length)  # so that a batch needs little padding
+
+        regress = partial(regress_markers, self._markers, training_count=tuning.training_frames)
+        by_batch = in_parallel(regress, batches([plan for _, plan in jobs], _REGRESSION_BATCH), progress.part(0.25, 1))
+        for (section, plan), estimate in zip(jobs, chain.from_iterable(by_batch), strict=True):
             if len(plan.pool.frames) < tuning.enough_pool_frames:
-                estimates[number] = _checked_against_distances(self._markers, whole, estimates[number])
-        return estimates
+                estimate = _checked_against_distances(self._markers, section, estimate)
+            self._estimates[section].append(estimate)
+            self._plans[section].append(plan)
+        return list(dict.fromkeys(section for section, _ in jobs))
 
     def _add_edge_estimates(self, progress: Progress) -> None:
         """Add estimates from a gap's edges where the gap is short, or its donors are loose or lacking."""
@@ -115,14 +107,14 @@ class _RegressionRounds:
     def _has_steady_donors(self, section: Section) -> bool:
         """Whether every frame has a regression with two steady donors."""
         limit = self._draft.tuning.steady_pair_cost * self._markers.body_size
-        return _is_covered(section, [summary for summary in self._summaries[section] if summary.pair_cost < limit])
+        return section.is_covered(plan.section.span for plan in self._plans[section] if plan.pair_cost < limit)
 
     def _fallback_estimates(self, section: Section) -> list[Estimate]:
         """For a section without steady donors: one from its edges, and two more if some frames have no donors."""
         markers = self._markers
         neighbours = [markers.tracks[row] for row in markers.candidates[markers.row_of[section.track]]]
         estimates = [estimate_from_edges(self._draft, section, neighbours)]
-        if not _is_covered(section, self._summaries[section]):
+        if not section.is_covered(plan.section.span for plan in self._plans[section]):
             if from_offset := estimate_offset_from_edges(self._draft, section, neighbours):
                 estimates.append(from_offset)
             if held_pose := estimate_held_pose(markers, section, self._estimates[section]):
@@ -139,8 +131,8 @@ class _RegressionRounds:
             for section, merged in merge_estimates(self._draft, estimates).items():
                 self._merged[section] = _smoothed_if_uncertain(self._markers, merged)
         for section, merged in self._merged.items():
-            self._draft.write(section, merged.values, merged.errors, merged.provenances)
-        return _restore_distances(self._markers, self._partners, self._sections, progress.part(0.5, 1))
+            self._draft.write(section, merged)
+        return _restore_distances(self._markers, self._sections, progress.part(0.5, 1))
 
     def _write_final_errors(self, section: Section, move: Floats) -> None:
         """Replace the section's errors in the draft by ones that also count disagreement, and how far it was moved."""
@@ -157,15 +149,6 @@ class _RegressionRounds:
         expected = self._draft.expected_error("merged marker", section, values, size, covariates)
         # However wild its estimates were, a marker that is held to the body is off by less than the body's size.
         self._draft.errors(section.track)[section.span] = expected / np.hypot(1, expected / size)
-
-
-def _is_covered(section: Section, regressions: Sequence[PlanSummary]) -> bool:
-    """Whether every frame of the section lies in one of these regressions."""
-    covered_until = section.start
-    for regression in sorted(regressions, key=lambda regression: regression.start):
-        if regression.start <= covered_until:
-            covered_until = max(covered_until, regression.stop)
-    return covered_until >= section.stop
 
 
 def _checked_against_distances(markers: BodyMarkers, section: Section, estimate: Estimate) -> Estimate:
@@ -190,22 +173,15 @@ def _checked_against_distances(markers: BodyMarkers, section: Section, estimate:
 def _smoothed_if_uncertain(markers: BodyMarkers, merged: MergedEstimate) -> MergedEstimate:
     """Far from its donors, a marker magnifies their jitter. So an uncertain fill is smoothed within its errors."""
     tuning = markers.draft.tuning
-    has_donors = any(provenance.donors for provenance in merged.provenances)
-    if not has_donors or merged.errors.max() <= tuning.smoothing_error * markers.body_size:
+    if not merged.donors or merged.errors.max() <= tuning.smoothing_error * markers.body_size:
         return merged
     usual_second_difference = tuning.usual_acceleration * markers.body_size / markers.draft.rate**2
     return replace(merged, values=smooth_within_errors(merged.values, merged.errors / usual_second_difference))
 
 
-def _restore_distances(
-    markers: BodyMarkers, partners: Partners, sections: list[Section], progress: Progress
-) -> list[Floats]:
+def _restore_distances(markers: BodyMarkers, sections: list[Section], progress: Progress) -> list[Floats]:
     """Move these sections in the draft until their distances to their partners hold. Returns the moves."""
-    movable = []
-    for section in sections:
-        row = markers.row_of[section.track]
-        movable.append(MovableSection(row, section.start, markers.errors[row, section.span]))
-    moves = rigid_corrections(markers.points, markers.errors, movable, partners, markers.draft.rate, progress)
-    for section, move in zip(sections, moves, strict=True):
-        markers.points[markers.row_of[section.track], section.span] += move
-    return moves
+    movable = [(markers.row_of[section.track], section.span) for section in sections]
+    return restore_distances(
+        markers.points, markers.errors, movable, markers.pairs, markers.body_size, markers.draft.rate, progress
+    )

@@ -4,8 +4,7 @@ import numpy as np
 
 from unocclude.data.take import Kind
 from unocclude.filling.method import edge_frames
-from unocclude.filling.methods.auto.draft import Draft, Section
-from unocclude.filling.methods.auto.estimates import Estimate
+from unocclude.filling.methods.auto.draft import Draft, Estimate, Section
 from unocclude.numerics.arrays import Floats, Ints, length, mean_present
 from unocclude.numerics.smoothing import fill_cubic
 

@@ -31,11 +31,6 @@ class Absence(NamedTuple):
     sections: list[Section]
 
 
-class SelectedSections(NamedTuple):
-    in_view: list[Section]  # in order of track and time
-    absences: list[Absence]  # only a body of markers has any
-
-
 def without_strays(take: Take, body_tracks: list[int], gaps: Sequence[Gap], tuning: Tuning, progress: Progress) -> Take:
     """The take as Auto sees it: around these gaps, samples that are plainly off the body are missing too."""
     if take.tracks[body_tracks[0]].kind is not Kind.MARKER:
@@ -54,8 +49,8 @@ def without_strays(take: Take, body_tracks: list[int], gaps: Sequence[Gap], tuni
     return mark(take, strays) if strays else take
 
 
-def select_sections(draft: Draft, body_tracks: list[int], gaps: Sequence[Gap]) -> SelectedSections:
-    """The sections to estimate in order to fill these gaps of one body."""
+def select_sections(draft: Draft, body_tracks: list[int], gaps: Sequence[Gap]) -> tuple[list[Section], list[Absence]]:
+    """What to estimate for these gaps of one body: the sections in view, by track and time, and any absences."""
     take = draft.take
     gaps_by_track = defaultdict(list)
     for gap in gaps:
@@ -76,7 +71,7 @@ def select_sections(draft: Draft, body_tracks: list[int], gaps: Sequence[Gap]) -
     for track in sorted(needed):
         if take.tracks[track].seen.any():
             in_view += _sections_in_view(draft, track, needed[track], absent)
-    return SelectedSections(in_view, absences)
+    return in_view, absences
 
 
 def _frame_mask(take: Take, gaps: Sequence[Gap], margin: int = 0) -> Mask:
@@ -144,7 +139,4 @@ def _sections_in_view(draft: Draft, track: int, needed: Mask, absent: Mask) -> l
         for gap in draft.take.tracks[track].gaps_within(start, stop):
             if gap.length <= longest_unsplit:
                 selected[gap.frames] = True
-    sections = []
-    for start, stop in runs(selected & ~absent):
-        sections += draft.sections_within(track, start, stop)
-    return sections
+    return [section for run in runs(selected & ~absent) for section in draft.sections_within(track, *run)]

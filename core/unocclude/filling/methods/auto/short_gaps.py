@@ -9,8 +9,7 @@ from math import ceil
 
 import numpy as np
 
-from unocclude.filling.methods.auto.draft import Draft, Section
-from unocclude.filling.methods.auto.estimates import Estimate
+from unocclude.filling.methods.auto.draft import Draft, Estimate, Section
 from unocclude.filling.methods.auto.tuning import GapLength
 from unocclude.numerics.arrays import Floats, Ints, present, spaced_indices
 from unocclude.numerics.wiener import interpolate_windows
@@ -32,7 +31,7 @@ def fill_very_short_gaps(draft: Draft, sections: Sequence[Section], progress: Pr
     """Write the sections of very short gaps into the draft, and return the other sections."""
     very_short = dict(estimate_short_gaps(draft, sections, draft.tuning.very_short_gap, progress))
     for section, estimate in very_short.items():
-        draft.write(section, estimate.values, estimate.errors, [estimate.provenance])
+        draft.write(section, estimate)
     return [section for section in sections if section not in very_short]
 
 

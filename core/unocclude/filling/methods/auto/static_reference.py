@@ -10,8 +10,7 @@ import numpy as np
 
 from unocclude.body.distances import Distances
 from unocclude.filling.methods.auto.body_markers import BodyMarkers
-from unocclude.filling.methods.auto.draft import Section
-from unocclude.filling.methods.auto.estimates import Estimate
+from unocclude.filling.methods.auto.draft import Estimate, Section
 from unocclude.numerics.arrays import Floats, Ints, length, present, spaced_indices
 from unocclude.numerics.rigid import kabsch
 

@@ -4,6 +4,7 @@ It comes last, when the rest of its body is estimated. With no sample of its own
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,8 +12,8 @@ from unocclude.body.groups import bodies
 from unocclude.data.gaps import Gap
 from unocclude.filling.methods.auto.body_markers import BodyMarkers, body_spacing
 from unocclude.filling.methods.auto.donors import plan_regressions
-from unocclude.filling.methods.auto.draft import Draft, Section
-from unocclude.filling.methods.auto.estimates import Estimate, merge_estimates
+from unocclude.filling.methods.auto.draft import Draft, Estimate, Section
+from unocclude.filling.methods.auto.estimates import merge_estimates
 from unocclude.filling.methods.auto.marker_regression import regress_markers
 from unocclude.filling.methods.auto.static_reference import estimate_from_rest_pose, is_seen_only_at_rest
 from unocclude.filling.scope import GapTriage
@@ -47,13 +48,13 @@ def gaps_of_donors(draft: Draft, body_tracks: list[int], gaps: Sequence[Gap]) ->
 
 def place_unseen_markers(draft: Draft, body_tracks: list[int], gaps: Sequence[Gap], progress: Progress) -> None:
     """Write these gaps into the draft. One that lacks donors on any frame is left without an estimate."""
-    markers = BodyMarkers(draft, body_spacing(draft, _with_tracks_of(draft, body_tracks, gaps)))
+    markers = BodyMarkers(draft, _with_tracks_of(draft, body_tracks, gaps))
     sections = []
     for gap in gaps:
         sections += draft.sections_within(draft.take.index(gap.track), gap.start, gap.stop)
 
     def regress(piece: Section) -> list[Estimate]:
-        plans = plan_regressions(markers, piece, earlier=())
+        plans = plan_regressions(markers, piece)
         return regress_markers(markers, plans, draft.tuning.unseen_training_frames) if plans else []
 
     # Nothing is written until all are estimated: one unseen marker tells nothing about another.
@@ -64,21 +65,13 @@ def place_unseen_markers(draft: Draft, body_tracks: list[int], gaps: Sequence[Ga
         else:
             by_piece = in_parallel(regress, draft.pieces(section), section_progress)
             found = [estimate for piece_estimates in by_piece for estimate in piece_estimates]
-        if _cover(section, found):
+        if section.is_covered(estimate.rows_from(0) for estimate in found):
             estimates[section] = found
     for section, merged in merge_estimates(draft, estimates).items():
         from_estimates = np.hypot(_ERROR_FACTOR * merged.errors, merged.disagreement)
         errors = np.hypot(from_estimates, _ERROR_PER_MISMATCH * draft.references.mismatch)
-        draft.write(section, merged.values, errors, merged.provenances)
+        draft.write(section, replace(merged, errors=errors))
 
 
 def _with_tracks_of(draft: Draft, body_tracks: list[int], gaps: Sequence[Gap]) -> list[int]:
     return sorted({*body_tracks, *(draft.take.index(gap.track) for gap in gaps)})
-
-
-def _cover(section: Section, estimates: Sequence[Estimate]) -> bool:
-    """Whether every frame of the section lies in one of the estimates."""
-    is_covered = np.zeros(section.length, bool)
-    for estimate in estimates:
-        is_covered[estimate.rows_from(section.start)] = True
-    return bool(is_covered.all())
