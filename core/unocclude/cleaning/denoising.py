@@ -97,7 +97,7 @@ def _denoised(take: Take, spans: dict[int, Gap], options: Options, progress: Pro
         matrix = window.matrix(take, _WINDOW_FRAMES) if frame_count >= _MIN_WINDOW_FRAMES else None
         if matrix is None:
             continue
-        reconstruction = reconstruct(model(options), matrix, window_progress)
+        reconstruction = reconstruct(model, matrix, options, window_progress)
         frames = slice(window.start, window.stop)
         weights = np.hanning(frame_count + 2)[1:-1, None]  # without the zeros at its ends
         for index in vectors_by_track.keys() & matrix.columns.keys():

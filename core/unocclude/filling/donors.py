@@ -4,7 +4,7 @@ The `pattern` and `rigid` methods share it. A *candidate* is what one of them ca
 `pattern`, three or more for `rigid`.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -42,27 +42,20 @@ class DonorFill(NamedTuple):
     used: list[int]  # the candidates that were followed; first the one that covers most frames
 
 
-def possible_donors(take: Take, gap: Gap) -> list[int]:
-    """The indices of the tracks that the gap's track can follow: in its body, or anywhere if that is very small."""
-    track = take.index(gap.track)
-    body = bodies(take).of(track)
-    return _of_same_kind(take, track, body if len(body) >= _LEAST_BODY_TRACKS else range(len(take.tracks)))
+def possible_donors(take: Take, gap: Gap, names: tuple[str, ...]) -> tuple[list[int], int]:
+    """The tracks that the gap's track can follow, and how many at the front are among the user's `names`.
 
-
-def named_donors(take: Take, gap: Gap, names: tuple[str, ...]) -> list[int]:
-    """The indices of those of the user's donors that the gap's track can follow."""
-    return _of_same_kind(take, take.index(gap.track), map(take.index, names))
-
-
-def _of_same_kind(take: Take, track: int, others: Iterable[int]) -> list[int]:
-    """Those of `others`, except `track` itself, that have its kind and its number of channels."""
-    kind = take.tracks[track].kind
-    channels = len(take.tracks[track].axes)
-    return [
-        other
-        for other in others
-        if other != track and take.tracks[other].kind is kind and len(take.tracks[other].axes) == channels
-    ]
+    They have its kind and its number of channels. The others are in its body, or anywhere if that is very small.
+    """
+    own = take[gap.track]
+    named = [take.index(name) for name in names]
+    body = bodies(take).of(take.index(gap.track))
+    donors = []
+    for index in dict.fromkeys([*named, *(body if len(body) >= _LEAST_BODY_TRACKS else range(len(take.tracks)))]):
+        other = take.tracks[index]
+        if other is not own and other.kind is own.kind and len(other.axes) == len(own.axes):
+            donors.append(index)
+    return donors, len(set(donors) & set(named))
 
 
 def nearby_frames(take: Take, gap: Gap, seconds: float) -> Ints:

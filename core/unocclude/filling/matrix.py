@@ -67,12 +67,9 @@ class TrackMatrix:
         self.moves = self._scale > rounding_noise
         self.data = data / self._scale if self.moves else 0 * data
         if world and self.moves:
-            self._restore_means()
-
-    def _restore_means(self) -> None:
-        for track, columns in self.columns.items():
-            self.data[:, columns] += self._offsets[track] / (self._scale * self._track_scales[track])
-            self._offsets[track] = np.zeros((1, 1))
+            for track, columns in self.columns.items():  # the means are put back
+                self.data[:, columns] += self._offsets[track] / (self._scale * self._track_scales[track])
+                self._offsets[track] = np.zeros((1, 1))
 
     @property
     def observed_frames(self) -> Mask:

@@ -13,6 +13,7 @@ A method's options are one dataclass. The options form, the command line and the
 """
 
 import dataclasses
+import inspect
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -83,8 +84,9 @@ def option(default: _Value, label: str, help: str, **limits: Any) -> _Value:
 
 
 def declared_options(options: type) -> dict[str, Option]:
-    """The options of an options dataclass, by name, in the order of its fields."""
-    return {field.name: field.metadata["option"] for field in dataclasses.fields(options)}
+    """The options of an options dataclass, by name: its own in their order, and then those that it inherits."""
+    declarations = {field.name: field.metadata["option"] for field in dataclasses.fields(options)}
+    return {name: declarations[name] for base in options.__mro__ for name in inspect.get_annotations(base)}
 
 
 def parse_options(method: str, options: type, given: Mapping[str, object]) -> dict[str, object]:

@@ -59,16 +59,8 @@ def run_method(
     Raises MethodFailure, which holds the other fills, if the method has a bug.
     """
     if gaps is None:
-        return run_in_scope(method, take, Scope(), options, progress)
+        gaps, left_open = Scope().divide(take)
     return _MethodRun(method, options, take).result(gaps, left_open, progress)
-
-
-def run_in_scope(
-    method: Method, take: Take, scope: Scope, options: Mapping[str, object], progress: Progress
-) -> FillResult:
-    """`run_method` on the gaps in `scope`. The result accounts for every missing sample, by track and then by time."""
-    to_fill, left_open = scope.divide(take)
-    return run_method(method, take, to_fill, options, progress, left_open)
 
 
 def _full_gap(take: Take, gap: Gap) -> Gap:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
 from unocclude.data.vectors import from_vectors, to_vectors
 from unocclude.filling.matrix import TrackMatrix
-from unocclude.filling.method import Outcome
+from unocclude.filling.method import Outcome, Run
 from unocclude.filling.options import option
 from unocclude.numerics.arrays import Floats, spaced_indices
 from unocclude.numerics.seams import match_edges
@@ -36,8 +37,8 @@ _SMOOTHING_SECONDS = 0.012  # a Gaussian's deviation; a model passes the noise o
 _BLACKOUT_VELOCITY_FRAMES = 2  # the curve across a black-out keeps the velocity of this many frames at each edge
 _BLACKOUT_CURVE_SECONDS = 0.3  # across a longer one it is flattened, so as not to overshoot
 
-Model = Callable[[TrackMatrix, Progress], Floats]  # reconstructs the matrix's data (frames, series), without NaN
-Completer = Callable[[Floats, int, Progress], Floats]  # the same, from the data and the number of columns to a point
+_Options = TypeVar("_Options", bound="ModelOptions")
+Model = Callable[[TrackMatrix, _Options, Progress], Floats]  # reconstructs the data (frames, series), without NaN
 
 
 def context_option(seconds: float) -> float:
@@ -54,11 +55,7 @@ def coordinates_option() -> str:
 
 @dataclass(frozen=True)
 class ModelOptions:
-    """The options of every method that fills from a model.
-
-    A method's `Options` name this as their first base, and the method's particular options as their second. A
-    dataclass collects fields from its last base first, so these two come last in the options form.
-    """
+    """The options of every method that fills from a model. A method's own add to them."""
 
     context: float = context_option(3.0)
     raw: bool = option(False, "Raw output", "The model's own values, as in the paper. They may jump at a gap's edges.")
@@ -105,38 +102,26 @@ class ModelWindow:
         return from_vectors(track, gap, match_edges(smooth_path, measured, inside, take.rate))
 
 
-def fill_by_model(
-    take: Take,
-    gaps: Sequence[Gap],
-    model: Model,
-    options: ModelOptions,
-    progress: Progress,
-    most_frames: int,
-    *,
-    world: bool = False,
-) -> Iterator[Outcome]:
-    """An outcome for each gap, from `model` fitted to the window around it, which is thinned to `most_frames`."""
-    windows = windows_around(take, gaps, options.context, progress)
-    yield from fill_windows(take, windows, model, options, progress, most_frames, world=world)
+def window_by_window(model: Model[_Options], most_frames: int) -> Run[_Options]:
+    """The `run` of a method that fits `model` to the window around each gap, thinned to `most_frames`."""
+
+    def run(take: Take, gaps: Sequence[Gap], options: _Options, progress: Progress) -> Iterator[Outcome]:
+        windows = windows_around(take, gaps, options.context, progress)
+        return fill_windows(take, windows, model, options, progress, most_frames)
+
+    return run
 
 
 def fill_windows(
-    take: Take,
-    windows: list[ModelWindow],
-    model: Model,
-    options: ModelOptions,
-    progress: Progress,
-    most_frames: int,
-    *,
-    world: bool = False,
+    take: Take, windows: list[ModelWindow], model: Model[_Options], options: _Options, progress: Progress, frames: int
 ) -> Iterator[Outcome]:
-    """An outcome for each gap of these windows, from `model` fitted to each, which is thinned to `most_frames`."""
+    """An outcome for each gap of these windows, from `model` fitted to each, thinned to at most this many `frames`."""
     for window, window_progress in progress.split(windows):
-        matrix = window.matrix(take, most_frames, world=world)
+        matrix = window.matrix(take, frames, world=getattr(options, "coordinates", "") == "world")
         if matrix is None:
             yield from (Unfilled(gap, TOO_FEW_SAMPLES) for gap in window.gaps)
             continue
-        reconstruction = reconstruct(model, matrix, window_progress)
+        reconstruction = reconstruct(model, matrix, options, window_progress)
         for gap in window.gaps:
             track = take.index(gap.track)
             if track in matrix.columns:
@@ -146,24 +131,20 @@ def fill_windows(
                 yield Unfilled(gap, TOO_FEW_SAMPLES)
 
 
-def reconstruct(model: Model, matrix: TrackMatrix, progress: Progress) -> Floats:
+def reconstruct(model: Model[_Options], matrix: TrackMatrix, options: _Options, progress: Progress) -> Floats:
     """The model's reconstruction of `matrix.data` (frames, series). Where nothing moves, no model is fitted."""
-    return model(matrix, progress) if matrix.moves else np.zeros(matrix.data.shape)
+    return model(matrix, options, progress) if matrix.moves else np.zeros(matrix.data.shape)
 
 
-def ignoring_time(complete: Completer) -> Model:
-    """The model for a matrix completion that ignores the order of frames.
+def ignoring_time(matrix: TrackMatrix, complete: Callable[[Floats], Floats]) -> Floats:
+    """The matrix's data as reconstructed by a completion that ignores the order of frames.
 
     It can know nothing of a black-out, a frame on which no track is seen, so those are bridged by a curve.
     """
-
-    def model(matrix: TrackMatrix, progress: Progress) -> Floats:
-        observed = matrix.observed_frames
-        values = np.full(matrix.data.shape, np.nan)
-        values[observed] = complete(matrix.data[observed], matrix.width, progress)
-        return fill_cubic(values, _BLACKOUT_VELOCITY_FRAMES, round(_BLACKOUT_CURVE_SECONDS * matrix.rate))
-
-    return model
+    observed = matrix.observed_frames
+    values = np.full(matrix.data.shape, np.nan)
+    values[observed] = complete(matrix.data[observed])
+    return fill_cubic(values, _BLACKOUT_VELOCITY_FRAMES, round(_BLACKOUT_CURVE_SECONDS * matrix.rate))
 
 
 def windows_around(take: Take, gaps: Sequence[Gap], context: float, progress: Progress) -> list[ModelWindow]:

@@ -93,4 +93,4 @@ def test_soft_impute_recovers_a_matrix_of_low_rank():
 def test_the_learnt_model_continues_a_sinusoid_of_period_32():
     wave = np.sin(2 * np.pi * np.arange(320) / 32)[:, None]
     system, states = learn(System.guess(wave[:256], 6, Noise()), wave[:256], 20, Noise(), Progress())
-    assert abs(system.forecast(states, 64).mean @ system.projection.T - wave).max() < 0.02
+    assert abs(system.forecast(states.mean, 64) @ system.projection.T - wave).max() < 0.02

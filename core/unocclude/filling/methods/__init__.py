@@ -1,6 +1,6 @@
 """The registry of fill methods, and `fill`, which runs one by name.
 
-To add a method, write a module that defines `METHOD`, and list that module in `METHODS`.
+To add a method, write a module that defines `METHOD`, and list that module in `_MODULES`.
 """
 
 import math
@@ -9,20 +9,19 @@ from dataclasses import replace
 from importlib import import_module
 
 from unocclude.data.errors import UnoccludeError
-from unocclude.data.fills import FillResult
+from unocclude.data.fills import FillResult, Unfilled
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
 from unocclude.filling.method import Method
-from unocclude.filling.methods import auto, bfmc, dynammo, linear, lrmc, msvd, pattern, primitives, rigid, spline, st2c
+from unocclude.filling.methods import auto, dynammo, linear, pattern, primitives, rigid, spline, st2c
+from unocclude.filling.methods.baselines import BFMC, LRMC, MSVD
 from unocclude.filling.references.verdicts import reference_notes
-from unocclude.filling.runner import run_in_scope, run_method
+from unocclude.filling.runner import run_method
 from unocclude.filling.scope import Scope
 from unocclude.runtime.progress import Progress
 
-METHODS: dict[str, Method] = {
-    module.METHOD.name: module.METHOD
-    for module in (auto, linear, spline, pattern, rigid, dynammo, st2c, primitives, msvd, lrmc, bfmc)
-}
+_MODULES = (auto, linear, spline, pattern, rigid, dynammo, st2c, primitives)
+METHODS = {method.name: method for method in (*(module.METHOD for module in _MODULES), MSVD, LRMC, BFMC)}
 DEFAULT_METHOD = "auto"
 
 
@@ -90,13 +89,12 @@ def fill(
     chosen = method_named(method)
     if references is not None:
         take = replace(take, references=reference_takes(references))
+    left_open: list[Unfilled] = []
     if gaps is None:
-        scope = Scope(everywhere, math.inf if max_gap is None else max_gap)
-        result = run_in_scope(chosen, take, scope, options or {}, Progress())
-    elif max_gap is None:
-        result = run_method(chosen, take, gaps, options or {}, Progress())
-    else:
+        gaps, left_open = Scope(everywhere, math.inf if max_gap is None else max_gap).divide(take)
+    elif max_gap is not None:
         raise UnoccludeError("max_gap chooses among all gaps; give either it or the gaps")
+    result = run_method(chosen, take, gaps, options or {}, Progress(), left_open)
     return replace(result, notes=tuple(reference_notes(take, chosen)))
 
 

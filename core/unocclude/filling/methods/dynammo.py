@@ -14,7 +14,7 @@ from unocclude.filling.first_guess import first_guess, start_option
 from unocclude.filling.matrix import TrackMatrix
 from unocclude.filling.method import Method, Outcome
 from unocclude.filling.options import option
-from unocclude.filling.windows import ModelOptions, coordinates_option, fill_by_model
+from unocclude.filling.windows import ModelOptions, coordinates_option, window_by_window
 from unocclude.numerics.arrays import Floats
 from unocclude.papers.dynammo.lds import NOISES, Noise, System, learn, learn_by_imputing
 from unocclude.papers.lowrank import rank_for_energy
@@ -33,7 +33,9 @@ FORECASTING = {"hidden": 8, "iterations": 20, "least_noise": 0.3}
 
 
 @dataclass(frozen=True)
-class _DynammoOptions:
+class Options(ModelOptions):
+    """The options of DynaMMo."""
+
     hidden: int = option(
         36,
         "Hidden variables",
@@ -81,25 +83,12 @@ class _DynammoOptions:
     keep_bones: bool = option(False, "Keep bone lengths", "Filled markers keep their distance to rigid neighbours.")
 
 
-@dataclass(frozen=True)
-class Options(ModelOptions, _DynammoOptions):
-    """The options of DynaMMo, followed by those of every model."""
-
-
 def run(take: Take, gaps: Sequence[Gap], options: Options, progress: Progress) -> Iterator[Outcome]:
     """Fill each gap from a linear dynamical system that is learnt on the window around it."""
-
-    def model(matrix: TrackMatrix, progress: Progress) -> Floats:
-        return _reconstruct(matrix, options, progress)
-
-    world = options.coordinates == "world"
-    outcomes = list(fill_by_model(take, gaps, model, options, progress.part(0, 0.97), _MOST_FRAMES, world=world))
+    outcomes = list(window_by_window(_reconstruct, _MOST_FRAMES)(take, gaps, options, progress.part(0, 0.97)))
     yield from (outcome for outcome in outcomes if isinstance(outcome, Unfilled))
     fills = [outcome for outcome in outcomes if isinstance(outcome, Fill)]
-    if options.keep_bones:
-        yield from with_rigid_distances(take, fills, progress.part(0.97, 1))
-    else:
-        yield from fills
+    yield from with_rigid_distances(take, fills, progress.part(0.97, 1)) if options.keep_bones else fills
 
 
 def _reconstruct(matrix: TrackMatrix, options: Options, progress: Progress) -> Floats:
@@ -121,8 +110,7 @@ def _reconstruct(matrix: TrackMatrix, options: Options, progress: Progress) -> F
         system, states = learn_by_imputing(first_system, data, guess, options.iterations, noise, progress.part(0.3, 1))
     else:
         system, states = learn(first_system, data, options.iterations, noise, progress.part(0.3, 1))
-    states = system.damped().forecast(states, forecast_frames)
-    return states.mean @ system.projection.T  # (15)
+    return system.damped().forecast(states.mean, forecast_frames) @ system.projection.T  # (15)
 
 
 def _hidden_for_energy(data: Floats, share: float) -> int:

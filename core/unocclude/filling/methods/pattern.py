@@ -13,7 +13,6 @@ from unocclude.filling.donors import (
     LONGEST_LAPSE_SECONDS,
     NAMED_DONOR_DISCOUNT,
     follow_donors,
-    named_donors,
     nearby_frames,
     nearest_to_edges,
     possible_donors,
@@ -44,12 +43,12 @@ class Options:
 def fill_pattern(take: Take, gap: Gap, options: Options) -> Outcome:
     """Follow the user's donor where it is seen, and elsewhere the one that best predicts the track near the gap."""
     track = take[gap.track]
-    named = named_donors(take, gap, options.donor)
-    if options.donor and not named and options.donor != (gap.track,):
+    indices, named_count = possible_donors(take, gap, options.donor)
+    if options.donor and not named_count and options.donor != (gap.track,):
         return Unfilled(gap, f"donor {options.donor[0]} is another kind of track")
 
     nearby = nearby_frames(take, gap, _NEARBY_SECONDS)
-    donors = [take.tracks[index] for index in dict.fromkeys([*named, *possible_donors(take, gap)])]
+    donors = [take.tracks[index] for index in indices]
     donors = [donor for donor in donors if donor.seen[nearby].any() and donor.seen[gap.frames].any()]
     if not donors:
         return Unfilled(gap, _NO_DONOR)

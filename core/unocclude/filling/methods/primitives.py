@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from unocclude.data.fills import Fill, Unfilled
 from unocclude.data.gaps import Gap
@@ -18,7 +19,7 @@ from unocclude.filling.matrix import TrackMatrix
 from unocclude.filling.method import Method, Outcome
 from unocclude.filling.options import option
 from unocclude.filling.windows import TOO_FEW_SAMPLES, ModelOptions, ModelWindow, windows_around
-from unocclude.numerics.arrays import Floats, fill_linear, present, runs
+from unocclude.numerics.arrays import Floats, Mask, fill_linear, present, runs
 from unocclude.numerics.smoothing import gaussian_smooth
 from unocclude.papers.primitives.nmf import Factorisation, Penalties, first_primitives
 from unocclude.papers.primitives.trajectory_grid import ValueAxis, trace_paths
@@ -41,18 +42,15 @@ _MOST_GAPS_WITH_HYPOTHESES = 50  # when more gaps are filled at once, they come 
 
 
 @dataclass(frozen=True)
-class _PrimitiveOptions:
+class Options(ModelOptions):
+    """The options of the primitives fill."""
+
     count: int = option(5, "Primitives", "How many shapes are learnt for each track.", least=1, most=20)
     sparsity: float = option(0.5, "Sparsity λ", "Higher uses fewer activations.", most=10)
     competition: float = option(0.3, "Competition μ", "Higher keeps activations further apart.", most=100)
     iterations: int = option(
         20, "Iterations", "Rounds of learning; half as many after a warm start.", least=2, most=500
     )
-
-
-@dataclass(frozen=True)
-class Options(ModelOptions, _PrimitiveOptions):
-    """The options of the primitives fill, followed by those of every model."""
 
 
 class _Series(NamedTuple):
@@ -62,20 +60,13 @@ class _Series(NamedTuple):
     step: int  # frames to a column
 
 
-class _WarmStart(NamedTuple):
-    """A fitted factorisation, from which that of the next window starts."""
-
-    first_frame: int  # the take's frame for its first column
-    model: Factorisation
-
-
 class _Learner:
     """Fits window after window. A series' primitives and activations start from those of its previous window."""
 
     def __init__(self, options: Options, hypotheses: int) -> None:
         self._options = options
         self._hypotheses = hypotheses
-        self._warm_starts: dict[_Series, _WarmStart] = {}
+        self._warm_starts: dict[_Series, tuple[int, Factorisation]] = {}  # with the frame of its first column
 
     def curves(self, series: _Series, values: Floats, start: int, progress: Progress) -> Floats:
         """Curves (1 + hypotheses, frames, channels) through the gaps of `values` (frames, channels), likeliest first.
@@ -88,7 +79,8 @@ class _Learner:
         if present(columns).sum() < 2:  # the grid misses the few samples that there are
             columns = fill_linear(values)[column_frames]
         scales = [ValueAxis.of(channel, IMAGE_ROWS) for channel in columns.T]
-        model = self._fit(series, columns, scales, start + column_frames[0], rng, progress)
+        images = np.stack([scale.image(channel) for scale, channel in zip(scales, columns.T, strict=True)])
+        model = self._fit(series, images, ~np.isnan(columns.T), start + column_frames[0], rng, progress)
         column_curves = self._paths_through_gaps(columns, scales, model.reconstruction(), rng)
 
         curves = np.full((len(values), len(column_curves), values.shape[1]), np.nan)
@@ -96,33 +88,26 @@ class _Learner:
         return gaussian_smooth(fill_linear(curves), _SMOOTHING_COLUMNS * series.step).swapaxes(0, 1)
 
     def _fit(
-        self,
-        series: _Series,
-        columns: Floats,
-        scales: list[ValueAxis],
-        first_frame: int,
-        rng: np.random.Generator,
-        progress: Progress,
+        self, series: _Series, images: Floats, seen: Mask, first_frame: int, rng: Generator, progress: Progress
     ) -> Factorisation:
-        """The factorisation of the images of `columns` (columns, channels), of which the first is on `first_frame`."""
+        """The factorisation of `images` (channels, rows, columns), whose first column is on `first_frame`."""
         options = self._options
-        images = np.stack([scale.image(channel) for scale, channel in zip(scales, columns.T, strict=True)])
-        seen = ~np.isnan(columns.T)
         penalties = Penalties(options.sparsity, options.competition)
-        if previous := self._warm_starts.get(series):
-            model = Factorisation(images, seen, previous.model.primitives, penalties, rng)
-            model.continue_from(previous.model, (first_frame - previous.first_frame) // series.step)
+        if series in self._warm_starts:
+            previous_frame, previous = self._warm_starts[series]
+            model = Factorisation(images, seen, previous.primitives, penalties, rng)
+            model.continue_from(previous, (first_frame - previous_frame) // series.step)
             iterations = options.iterations // 2
         else:
             primitives = first_primitives(images, options.count, PRIMITIVE_HEIGHT, PRIMITIVE_WIDTH, rng)
             model = Factorisation(images, seen, primitives, penalties, rng)
             iterations = options.iterations
         model.fit(iterations, progress, learn=True)
-        self._warm_starts[series] = _WarmStart(first_frame, model)
+        self._warm_starts[series] = first_frame, model
         return model
 
     def _paths_through_gaps(
-        self, columns: Floats, scales: list[ValueAxis], densities: Floats, rng: np.random.Generator
+        self, columns: Floats, scales: list[ValueAxis], densities: Floats, rng: Generator
     ) -> Floats:
         """Copies (1 + hypotheses, columns, channels) of `columns`, each with its gaps filled by a different path.
 

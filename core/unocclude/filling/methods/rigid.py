@@ -15,7 +15,6 @@ from unocclude.filling.donors import (
     LONGEST_LAPSE_SECONDS,
     NAMED_DONOR_DISCOUNT,
     follow_donors,
-    named_donors,
     nearby_frames,
     nearest_to_edges,
     possible_donors,
@@ -59,9 +58,9 @@ class _DonorSets(NamedTuple):
 def fill_rigid(take: Take, gap: Gap, options: Options) -> Outcome:
     """Move the marker with the user's donors where three of them are seen, and elsewhere with the best visible trio."""
     track = take[gap.track]
-    named = named_donors(take, gap, options.donors)
-    donors = np.array(list(dict.fromkeys([*named, *possible_donors(take, gap)])), int)
-    if len(named if options.donors else donors) < 3:
+    indices, named_count = possible_donors(take, gap, options.donors)
+    donors = np.array(indices, int)
+    if (named_count if options.donors else len(donors)) < 3:
         return Unfilled(gap, "needs three donors")
 
     window, inside = window_around(take, gap, 0)
@@ -71,8 +70,8 @@ def fill_rigid(take: Take, gap: Gap, options: Options) -> Outcome:
     distances = distances_to(track.values[nearby], nearby_points)
     deviation = np.where(distances.sightings > 1, distances.deviation, 0)  # one sighting is enough to place a marker
     sets = _best_trios(window_points, looseness(distances.mean, deviation))
-    if named:
-        sets = _with_named_sets(sets, present(window_points[:, : len(named)]))
+    if named_count:
+        sets = _with_named_sets(sets, present(window_points[:, :named_count]))
     if not sets.members:
         return Unfilled(gap, _TOO_FEW_DONORS)
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Kind, Take
+from unocclude.filling.matrix import TrackMatrix
 from unocclude.filling.method import Method, Outcome
 from unocclude.filling.options import option
 from unocclude.filling.windows import (
-    Model,
     ModelOptions,
     ModelWindow,
     context_option,
@@ -22,7 +22,9 @@ from unocclude.runtime.progress import Progress
 
 
 @dataclass(frozen=True)
-class _St2cOptions:
+class Options(ModelOptions):
+    """The options of ST2C."""
+
     phi: float = option(
         1.0,
         "Affinity rank φ",
@@ -42,24 +44,18 @@ class _St2cOptions:
     together: bool = option(
         False, "Performers together", "Complete all performers and props as one matrix, as in the paper. Slower."
     )
+    context: float = context_option(1.0)  # shorter than that of other models, since it fits few frames
 
 
-@dataclass(frozen=True)
-class Options(ModelOptions, _St2cOptions):
-    """The options of ST2C, followed by those of every model. Its context is shorter, since it fits few frames."""
+def model(matrix: TrackMatrix, options: Options, progress: Progress) -> Floats:
+    """ST2C's reconstruction of every sample of the matrix."""
 
-    context: float = context_option(1.0)
-
-
-def model(options: Options) -> Model:
-    """ST2C with these options, as a model that reconstructs every sample of a matrix."""
-
-    def complete(data: Floats, width: int, progress: Progress) -> Floats:
-        points = data.reshape(len(data), -1, width)
+    def complete(data: Floats) -> Floats:
+        points = data.reshape(len(data), -1, matrix.width)
         completion = st2c(points, progress, phi=options.phi, gamma=options.gamma, lam=options.lam)
         return completion.points.reshape(data.shape)
 
-    return ignoring_time(complete)
+    return ignoring_time(matrix, complete)
 
 
 def run(take: Take, gaps: Sequence[Gap], options: Options, progress: Progress) -> Iterator[Outcome]:
@@ -67,7 +63,7 @@ def run(take: Take, gaps: Sequence[Gap], options: Options, progress: Progress) -
     windows = windows_around(take, gaps, options.context, progress)
     if options.together:
         windows = [_with_all_performers(take, window) for window in windows]
-    return fill_windows(take, windows, model(options), options, progress, options.frames)
+    return fill_windows(take, windows, model, options, progress, options.frames)
 
 
 def _with_all_performers(take: Take, window: ModelWindow) -> ModelWindow:

@@ -10,7 +10,7 @@ is the exact EM for the same model, so the likelihood of the measured values can
 
 >>> wave = np.sin(np.arange(70) / 4)[:, None]
 >>> system, states = learn(System.guess(wave[:60], 4, Noise()), wave[:60], 5, Noise(), Progress())
->>> continued = system.forecast(states, 10).mean @ system.projection.T
+>>> continued = system.forecast(states.mean, 10) @ system.projection.T
 >>> np.allclose(continued, wave, atol=0.1)
 True
 """
@@ -90,17 +90,12 @@ class System:
         limited = eigenvalues / np.maximum(abs(eigenvalues), 1)
         return replace(self, transition=((modes * limited) @ np.linalg.pinv(modes)).real)
 
-    def forecast(self, states: Chain, steps: int) -> Chain:
-        """The states' means and covariances, extended by `steps` frames on which nothing is measured (section 5.1)."""
-        means = [states.mean[-1]]
-        covariances = [states.covariance[-1]]
+    def forecast(self, states: Floats, steps: int) -> Floats:
+        """The `states` (frames, hidden), extended by `steps` frames on which nothing is measured (section 5.1)."""
+        extended = list(states)
         for _ in range(steps):
-            means.append(self.transition @ means[-1])
-            covariances.append(self.transition @ covariances[-1] @ self.transition.T + self.transition_noise)
-        return states._replace(
-            mean=np.concatenate([states.mean[:-1], means]),
-            covariance=np.concatenate([states.covariance[:-1], covariances]),
-        )
+            extended.append(self.transition @ extended[-1])
+        return np.array(extended)
 
 
 def learn(system: System, data: Floats, iterations: int, noise: Noise, progress: Progress) -> tuple[System, Chain]:
