@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from unocclude.numerics.arrays import Floats, Ints, spaced_indices
+from unocclude.numerics.arrays import Floats, Ints, spaced_indices, unit
 from unocclude.numerics.features import distances
 from unocclude.runtime.progress import Progress
 
@@ -28,7 +28,7 @@ def spectral_clusters(affinity: Floats, most: int, least: int = 1) -> Ints:
     largest_first = eigenvalues[::-1][: most + 1]
     eigengaps = -np.diff(largest_first)[least - 1 :]
     count = least + int(eigengaps.argmax()) if len(eigengaps) else min(least, len(affinity))
-    embedding = _unit_rows(eigenvectors[:, -count:])
+    embedding = unit(eigenvectors[:, -count:])
     labels: Ints = KMeans(count, n_init=_KMEANS_RESTARTS, random_state=0).fit_predict(embedding)
     return labels
 
@@ -84,14 +84,9 @@ def subspace_affinity(coefficients: Floats) -> Floats:
     [[1.0, 1.0, 0.0], [1.0, 1.0, 0.0], [0.0, 0.0, 1.0]]
     """
     left_vectors, singular_values, _ = np.linalg.svd(coefficients)
-    coordinates = _unit_rows(left_vectors * np.sqrt(singular_values))
+    coordinates = unit(left_vectors * np.sqrt(singular_values))
     affinity: Floats = (coordinates @ coordinates.T) ** _AFFINITY_POWER
     return affinity
-
-
-def _unit_rows(matrix: Floats) -> Floats:
-    rows: Floats = matrix / (np.linalg.norm(matrix, axis=1, keepdims=True) + 1e-12)
-    return rows
 
 
 def kernel_embedding(features: Floats, width: float) -> Floats:

@@ -5,7 +5,7 @@ A tether is one such bound on one distance. A point's move is measured in its de
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import scipy
@@ -19,6 +19,8 @@ _CONVERGED_STEP = 0.05  # deviations: a round that moves no point further is the
 _LINE_SEARCH_TRIES = 5  # each with half the step of the one before
 _CONJUGATE_GRADIENT_STEPS = 30  # in each round
 _CONJUGATE_GRADIENT_TOLERANCE = 0.01  # of the first residual
+
+_Sparse: TypeAlias = "scipy.sparse.csr_array[np.float64]"
 
 
 class Tethers(NamedTuple):
@@ -50,12 +52,23 @@ def solve_moves(points: Floats, deviations: Floats, tethers: Tethers, links: Flo
     >>> solve_moves(points, np.array([0.0, 2.0]), at_most_ten, np.zeros(1), Progress()).round(2).tolist()
     [[0.0], [-2.0]]
     """
-    objective = _Objective(points, deviations, tethers, links)
-    current = objective.evaluate(np.zeros(points.shape))
+    # The tridiagonal P that makes moves · P moves the cost of the moves and of their differences.
+    diagonal = 1 + np.r_[links, 0] + np.r_[0, links]
+    penalty = scipy.sparse.diags_array([-links, diagonal, -links], offsets=[-1, 0, 1], format="csr")
+
+    def evaluate(moves: Floats) -> _Evaluation:
+        moved = points + deviations[:, None] * moves
+        offsets = moved.take(tethers.first, 0) - moved.take(tethers.second, 0)
+        distances = np.maximum(length(offsets), 1e-100)
+        violations = (distances - np.clip(distances, tethers.shortest, tethers.longest)) / tethers.give
+        cost = float(violations @ violations + np.vdot(moves, penalty @ moves))
+        return _Evaluation(moves, offsets / distances[:, None], violations, cost)
+
+    current = evaluate(np.zeros(points.shape))
     for _ in progress.each(range(_GAUSS_NEWTON_ROUNDS)):
-        step = objective.gauss_newton_step(current, progress)
+        step = _gauss_newton_step(current, deviations, tethers, penalty, progress)
         for _ in range(_LINE_SEARCH_TRIES):
-            candidate = objective.evaluate(current.moves + step)
+            candidate = evaluate(current.moves + step)
             if candidate.cost <= current.cost:
                 break
             step /= 2
@@ -76,56 +89,34 @@ class _Evaluation(NamedTuple):
     cost: float
 
 
-class _Objective:
-    """The cost that `solve_moves` minimises."""
+def _gauss_newton_step(
+    current: _Evaluation, deviations: Floats, tethers: Tethers, penalty: _Sparse, progress: Progress
+) -> Floats:
+    """The change of the moves that minimises the cost, if the violations are taken as linear in it."""
+    shape, size = current.moves.shape, current.moves.size
+    violated = np.flatnonzero(current.violations)
+    # The Jacobian (violated, n d) has the slopes of these tethers' violations along the flattened moves.
+    ends = np.column_stack([tethers.first[violated], tethers.second[violated]])
+    gains = deviations[ends] * [1, -1] / tethers.give[violated, None]
+    slopes = gains[..., None] * current.directions[violated, None]
+    columns = shape[1] * ends[..., None] + np.arange(shape[1])
+    row_starts = 2 * shape[1] * np.arange(len(violated) + 1)
+    jacobian = scipy.sparse.csr_array((slopes.ravel(), columns.ravel(), row_starts), (len(violated), size))
+    transposed = jacobian.T
 
-    def __init__(self, points: Floats, deviations: Floats, tethers: Tethers, links: Floats) -> None:
-        self._points = points
-        self._deviations = deviations
-        self._tethers = tethers
-        # The tridiagonal P that makes moves · P moves the cost of the moves and of their differences.
-        diagonal = 1 + np.r_[links, 0] + np.r_[0, links]
-        self._penalty = scipy.sparse.diags_array([-links, diagonal, -links], offsets=[-1, 0, 1], format="csr")
+    def apply_hessian(step: Floats) -> Floats:
+        progress.check()
+        product: Floats = (penalty @ step.reshape(shape)).ravel() + transposed @ (jacobian @ step)
+        return product
 
-    def evaluate(self, moves: Floats) -> _Evaluation:
-        tethers = self._tethers
-        moved = self._points + self._deviations[:, None] * moves
-        offsets = moved.take(tethers.first, 0) - moved.take(tethers.second, 0)
-        distances = np.maximum(length(offsets), 1e-100)
-        violations = (distances - np.clip(distances, tethers.shortest, tethers.longest)) / tethers.give
-        cost = float(violations @ violations + np.vdot(moves, self._penalty @ moves))
-        return _Evaluation(moves, offsets / distances[:, None], violations, cost)
-
-    def gauss_newton_step(self, current: _Evaluation, progress: Progress) -> Floats:
-        """The change of the moves that minimises the cost, if the violations are taken as linear in it."""
-        shape, size = self._points.shape, self._points.size
-        violated = np.flatnonzero(current.violations)
-        jacobian = self._jacobian(current, violated)
-        transposed = jacobian.T
-
-        def apply_hessian(step: Floats) -> Floats:
-            progress.check()
-            product: Floats = (self._penalty @ step.reshape(shape)).ravel() + transposed @ (jacobian @ step)
-            return product
-
-        downhill = -(self._penalty @ current.moves).ravel() - transposed @ current.violations[violated]
-        # One stiffness for all of a point's axes, so that the result does not depend on how the take is turned.
-        stiffness = self._penalty.diagonal() + jacobian.power(2).sum(0).reshape(shape).mean(1)
-        step, _ = scipy.sparse.linalg.cg(
-            scipy.sparse.linalg.LinearOperator((size, size), apply_hessian, dtype=float),
-            downhill,
-            rtol=_CONJUGATE_GRADIENT_TOLERANCE,
-            maxiter=_CONJUGATE_GRADIENT_STEPS,
-            M=scipy.sparse.diags_array(1 / stiffness.repeat(shape[1])),
-        )
-        return step.reshape(shape)
-
-    def _jacobian(self, current: _Evaluation, violated: Ints) -> scipy.sparse.csr_array[np.float64]:
-        """(violated, n d): the slopes of these tethers' violations along the flattened moves."""
-        dimensions = self._points.shape[1]
-        ends = np.column_stack([self._tethers.first[violated], self._tethers.second[violated]])
-        gains = self._deviations[ends] * [1, -1] / self._tethers.give[violated, None]
-        slopes = gains[..., None] * current.directions[violated, None]
-        columns = dimensions * ends[..., None] + np.arange(dimensions)
-        row_starts = 2 * dimensions * np.arange(len(violated) + 1)
-        return scipy.sparse.csr_array((slopes.ravel(), columns.ravel(), row_starts), (len(violated), self._points.size))
+    downhill = -(penalty @ current.moves).ravel() - transposed @ current.violations[violated]
+    # One stiffness for all of a point's axes, so that the result does not depend on how the take is turned.
+    stiffness = penalty.diagonal() + jacobian.power(2).sum(0).reshape(shape).mean(1)
+    step, _ = scipy.sparse.linalg.cg(
+        scipy.sparse.linalg.LinearOperator((size, size), apply_hessian, dtype=float),
+        downhill,
+        rtol=_CONJUGATE_GRADIENT_TOLERANCE,
+        maxiter=_CONJUGATE_GRADIENT_STEPS,
+        M=scipy.sparse.diags_array(1 / stiffness.repeat(shape[1])),
+    )
+    return step.reshape(shape)

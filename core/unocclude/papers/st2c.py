@@ -27,7 +27,6 @@ _FIRST_BETA = 0.01  # the paper gives none; from this one it takes about as many
 _BETA_GROWTH = 1.1  # the paper's line 18
 _LARGEST_BETA = 1e12  # the paper's line 25
 _MOST_ITERATIONS = 400  # set by hand: about twice what the paper's ε needs
-_LARGEST_DIRECT_INVERSE = 64  # rows. Set by hand: on large matrices LAPACK is slower than products of halves
 _USUAL_ITERATIONS = 120  # only for reporting progress
 
 
@@ -134,37 +133,11 @@ def _solve_affinity(motion: Floats, target: Floats, prior: Floats) -> tuple[Floa
 
 
 def _solve_ridge(gram: Floats, ridge: float, right: Floats) -> Floats:
-    """(gram + ridge I)⁻¹ right. It overwrites `gram` and `right`.
-
-    Multiplying twice by the inverse of the Cholesky factor is faster than two triangular solves.
-    """
-    multiply = scipy.linalg.blas.dtrmm  # by a triangular matrix
+    """(gram + ridge I)⁻¹ right. It overwrites `gram` and `right`."""
     gram[np.diag_indices_from(gram)] += ridge
-    factor, _ = scipy.linalg.lapack.dpotrf(gram.T, lower=True, overwrite_a=True, clean=False)
-    inverse_factor = _invert_lower(factor)
-    if right.flags.f_contiguous:  # either way, BLAS gets the columns in the order that it needs without a copy
-        half = multiply(1.0, inverse_factor, right, lower=True, overwrite_b=True)
-        solution: Floats = multiply(1.0, inverse_factor, half, lower=True, trans_a=True, overwrite_b=True)
-    else:
-        half = multiply(1.0, inverse_factor, right.T, side=1, lower=True, trans_a=True, overwrite_b=True)
-        solution = multiply(1.0, inverse_factor, half, side=1, lower=True, overwrite_b=True).T
+    factor = scipy.linalg.cho_factor(gram.T, lower=True, overwrite_a=True, check_finite=False)
+    solution: Floats = scipy.linalg.cho_solve(factor, right, overwrite_b=True, check_finite=False)
     return solution
-
-
-def _invert_lower(factor: Floats) -> Floats:
-    """The inverse of a lower triangular matrix, by halves. It overwrites `factor`, and ignores its upper part."""
-    if len(factor) <= _LARGEST_DIRECT_INVERSE:
-        inverse: Floats = scipy.linalg.lapack.dtrtri(factor, lower=True)[0]
-        return inverse
-    multiply = scipy.linalg.blas.dtrmm
-    half = len(factor) // 2
-    top = _invert_lower(factor[:half, :half])
-    bottom = _invert_lower(factor[half:, half:])
-    corner = multiply(-1.0, bottom, multiply(1.0, top, factor[half:, :half], side=1, lower=True), lower=True)
-    factor[:half, :half] = top
-    factor[half:, half:] = bottom
-    factor[half:, :half] = corner
-    return factor
 
 
 def _shrink_columns(matrix: Floats, threshold: float) -> Floats:

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from unocclude.numerics.arrays import Floats, Ints
+from unocclude.numerics.arrays import Floats, Ints, fill_linear
 from unocclude.papers.dynammo.lds import Noise, System, learn
 from unocclude.runtime.progress import Progress
 
@@ -40,23 +40,15 @@ class Code:
 
     def decode(self) -> Floats:
         """The series (frames, series), by the paper's Algorithm 2."""
-        states = self._interpolate_states() if self.transition is None else self._propagate_states(self.transition)
-        return states @ self.projection.T
-
-    def _interpolate_states(self) -> Floats:
-        frames = np.arange(self.frames)
-        return np.stack([np.interp(frames, self.ticks, column) for column in self.states.T], axis=1)
-
-    def _propagate_states(self, transition: Floats) -> Floats:
-        """The state on every frame, (frames, hidden). All runs between ticks advance together."""
-        all_states = np.empty((self.frames, self.states.shape[1]))
+        states: Floats = np.full((self.frames, self.states.shape[1]), np.nan)
+        states[self.ticks] = self.states
+        if self.transition is None:
+            return fill_linear(states) @ self.projection.T
         run_lengths = np.diff(self.ticks, append=self.frames)
-        states = self.states
-        for lag in range(run_lengths.max()):
-            running = run_lengths > lag
-            all_states[self.ticks[running] + lag] = states[running]
-            states = np.where(running[:, None], states @ transition.T, 0)
-        return all_states
+        for lag in range(1, run_lengths.max()):  # all runs between ticks advance together
+            frames = self.ticks[run_lengths > lag] + lag
+            states[frames] = states[frames - 1] @ self.transition.T
+        return states @ self.projection.T
 
     def size(self, scheme: str) -> int:
         """How many numbers this takes to store under one of `SCHEMES`, as the paper counts them."""

@@ -20,23 +20,6 @@ class Chain(NamedTuple):
     log_determinant: float  # of the precision
 
 
-class _OddStates(NamedTuple):
-    """Given its two neighbours, an odd state is `gains` [left, right] + `offset` + N(0, `covariance`)."""
-
-    gains: Floats  # (odd states, H, 2 H)
-    offset: Floats  # (odd states, H)
-    covariance: Floats  # (odd states, H, H)
-    log_determinant: float  # of those covariances' inverses, summed
-
-
-class _ChainEquations(NamedTuple):
-    """The arrays that `solve_chain` takes."""
-
-    diagonal: Floats
-    below: Floats
-    target: Floats
-
-
 def solve_chain(diagonal: Floats, below: Floats, target: Floats, progress: Progress) -> Chain:
     """The moments of the Gaussian with precision J, where J mean = `target` (T, H).
 
@@ -54,75 +37,57 @@ def solve_chain(diagonal: Floats, below: Floats, target: Floats, progress: Progr
         covariance = np.linalg.inv(diagonal)
         return Chain(target @ covariance[0], covariance, below, float(np.linalg.slogdet(diagonal[0]).logabsdet))
 
-    needs_padding = count % 2 == 0
-    if needs_padding:  # an unconnected state at the end gives every odd state two neighbours
-        diagonal = np.concatenate([diagonal, np.eye(size)[None]])
-        below = _append_zeros(below)
-        target = _append_zeros(target)
     progress.check()
-    odd, reduced = _eliminate_odd_states(diagonal, below, target)
-    even = _solve_without_padding(reduced, progress) if needs_padding else solve_chain(*reduced, progress)
-    progress.check()
-    chain = _substitute_back(odd, even)
-    return Chain(chain.mean[:count], chain.covariance[:count], chain.lagged[: count - 1], chain.log_determinant)
-
-
-def _eliminate_odd_states(diagonal: Floats, below: Floats, target: Floats) -> tuple[_OddStates, _ChainEquations]:
-    """For a chain of odd length: how its odd states depend on the even ones, and the equations of those alone."""
-    size = target.shape[1]
     left, right = slice(size), slice(size, 2 * size)
-    covariance = np.linalg.inv(diagonal[1::2])
-    log_determinant = float(np.linalg.slogdet(diagonal[1::2]).logabsdet.sum())
+    odd_count = count // 2
+    inner_count = (count - 1) // 2  # of the odd states that have a right neighbour; the last may lack one
+    odd_covariance = np.linalg.inv(diagonal[1::2])  # given both neighbours
     # An odd state's row of the system, without its diagonal block: left neighbour, right neighbour, target.
-    odd_rows = np.concatenate([below[0::2], below[1::2].mT, target[1::2, :, None]], axis=2)
-    solved = covariance @ odd_rows
+    odd_rows = np.concatenate([below[0::2], _padded(below[1::2], odd_count).mT, target[1::2, :, None]], axis=2)
+    solved = odd_covariance @ odd_rows
     schur_update = np.ascontiguousarray(odd_rows[..., :-1].mT) @ solved
 
     even_diagonal = diagonal[::2].copy()
-    even_diagonal[:-1] -= schur_update[:, left, left]
-    even_diagonal[1:] -= schur_update[:, right, right]
+    even_diagonal[:odd_count] -= schur_update[:, left, left]
+    even_diagonal[1:] -= schur_update[:inner_count, right, right]
     even_target = target[::2].copy()
-    even_target[:-1] -= schur_update[:, left, -1]
-    even_target[1:] -= schur_update[:, right, -1]
+    even_target[:odd_count] -= schur_update[:, left, -1]
+    even_target[1:] -= schur_update[:inner_count, right, -1]
+    even = solve_chain(even_diagonal, -schur_update[:inner_count, right, left], even_target, progress)
 
-    odd = _OddStates(-solved[..., :-1], solved[..., -1], covariance, log_determinant)
-    return odd, _ChainEquations(even_diagonal, -schur_update[:, right, left], even_target)
+    progress.check()
+    log_determinant = even.log_determinant + float(np.linalg.slogdet(diagonal[1::2]).logabsdet.sum())
+    moments = _substitute_back(even, -solved[..., :-1], solved[..., -1], odd_covariance)
+    return Chain(*moments, log_determinant)
 
 
-def _solve_without_padding(equations: _ChainEquations, progress: Progress) -> Chain:
-    """Solve a chain whose last state is padding. That one is left out, so that the recursion always shrinks."""
-    chain = solve_chain(equations.diagonal[:-1], equations.below[:-1], equations.target[:-1], progress)
-    return chain._replace(
-        mean=_append_zeros(chain.mean),
-        covariance=_append_zeros(chain.covariance),
-        lagged=_append_zeros(chain.lagged),
+def _substitute_back(even: Chain, gains: Floats, offsets: Floats, noise: Floats) -> tuple[Floats, Floats, Floats]:
+    """The mean, covariance and lagged covariance of all states, from those of the even ones.
+
+    An odd state is `gains` (odd states, H, 2 H) times its left and right neighbours, plus `offsets` and N(0, `noise`).
+    """
+    odd_count, size = offsets.shape
+    left, right = slice(size), slice(size, 2 * size)
+    neighbour_mean = np.hstack([even.mean[:odd_count], _padded(even.mean[1:], odd_count)])
+    between = _padded(even.lagged, odd_count)
+    neighbour_covariance = np.block(
+        [[even.covariance[:odd_count], between.mT], [between, _padded(even.covariance[1:], odd_count)]]
+    )
+    cross_covariance = gains @ neighbour_covariance  # of an odd state with its neighbours
+    return (
+        _interleaved(even.mean, offsets + (gains @ neighbour_mean[..., None])[..., 0]),
+        _interleaved(even.covariance, noise + cross_covariance @ np.ascontiguousarray(gains.mT)),
+        _interleaved(cross_covariance[..., left], cross_covariance[: len(even.lagged), :, right].mT),
     )
 
 
-def _substitute_back(odd: _OddStates, even: Chain) -> Chain:
-    """The moments of all states, from those of the even ones."""
-    odd_count, size = odd.offset.shape
-    count = 2 * odd_count + 1
-    left, right = slice(size), slice(size, 2 * size)
-    neighbour_mean = np.hstack([even.mean[:-1], even.mean[1:]])
-    neighbour_covariance = np.empty((odd_count, 2 * size, 2 * size))
-    neighbour_covariance[:, left, left] = even.covariance[:-1]
-    neighbour_covariance[:, right, right] = even.covariance[1:]
-    neighbour_covariance[:, right, left] = even.lagged
-    neighbour_covariance[:, left, right] = even.lagged.mT
-    cross_covariance = odd.gains @ neighbour_covariance  # of an odd state with its neighbours
-
-    mean = np.empty((count, size))
-    mean[::2] = even.mean
-    mean[1::2] = odd.offset + (odd.gains @ neighbour_mean[..., None])[..., 0]
-    covariance = np.empty((count, size, size))
-    covariance[::2] = even.covariance
-    covariance[1::2] = odd.covariance + cross_covariance @ np.ascontiguousarray(odd.gains.mT)
-    lagged = np.empty((count - 1, size, size))
-    lagged[0::2] = cross_covariance[..., left]
-    lagged[1::2] = cross_covariance[..., right].mT
-    return Chain(mean, covariance, lagged, even.log_determinant + odd.log_determinant)
+def _padded(blocks: Floats, count: int) -> Floats:
+    """`count` blocks, with zeros for a right neighbour that the last odd state lacks."""
+    return blocks if len(blocks) == count else np.concatenate([blocks, np.zeros((1, *blocks.shape[1:]))])
 
 
-def _append_zeros(blocks: Floats) -> Floats:
-    return np.concatenate([blocks, np.zeros((1, *blocks.shape[1:]))])
+def _interleaved(even: Floats, odd: Floats) -> Floats:
+    blocks = np.empty((len(even) + len(odd), *even.shape[1:]))
+    blocks[::2] = even
+    blocks[1::2] = odd
+    return blocks

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -74,9 +75,17 @@ def trace_paths(density: Floats, before: float, after: float, count: int, rng: n
         cell_likelihood[:, 0] *= _step_likelihood(all_rows - before)
     if not np.isnan(after):
         cell_likelihood[:, -1] *= _step_likelihood(all_rows - after)
-    likeliest = _likeliest_path(cell_likelihood, transition)
-    sampled = _random_paths(cell_likelihood, transition, count, rng)
-    return _ridge_centres(density, np.vstack([likeliest, sampled]))
+    best_onward = _onward_likelihoods(cell_likelihood, lambda onward: (transition * onward).max(1))
+    all_onward = _onward_likelihoods(cell_likelihood, lambda onward: transition @ onward)
+
+    paths = np.empty((1 + count, density.shape[1]), int)
+    arrival = np.ones((1 + count, len(density)))  # the likelihood of stepping to each row from each path so far
+    for column, rows in enumerate(paths.T):
+        rows[0] = (arrival[0] * best_onward[column]).argmax()  # the Viterbi algorithm
+        cumulative = np.cumsum(arrival[1:] * all_onward[column], axis=1)
+        rows[1:] = (cumulative < rng.random((count, 1)) * cumulative[:, -1:]).sum(1)
+        arrival[:] = transition[rows]
+    return _ridge_centres(density, paths)
 
 
 def _step_likelihood(row_steps: Floats | Ints) -> Floats:
@@ -84,40 +93,16 @@ def _step_likelihood(row_steps: Floats | Ints) -> Floats:
     return likelihood
 
 
-def _likeliest_path(cell_likelihood: Floats, transition: Floats) -> Ints:
-    """Rows (columns,), by the Viterbi algorithm. `cell_likelihood` is (rows, columns), `transition` (rows, rows)."""
-    rows, columns = cell_likelihood.shape
-    onward = np.empty((columns, rows))  # the relative likelihood of the best way from each cell to the last column
-    onward[-1] = cell_likelihood[:, -1]
-    for column in reversed(range(columns - 1)):
-        onward[column] = cell_likelihood[:, column] * (transition * onward[column + 1]).max(1)
+def _onward_likelihoods(cell_likelihood: Floats, step_back: Callable[[Floats], Floats]) -> Floats:
+    """(columns, rows): the relative likelihood of going on from each cell to the last column.
+
+    `step_back` takes a column's (rows,) to the column before it: by the best step, or summed over all steps.
+    """
+    onward = cell_likelihood.T.astype(float)
+    for column in reversed(range(len(onward) - 1)):
+        onward[column] *= step_back(onward[column + 1])
         onward[column] /= onward[column].max()
-
-    path = np.empty(columns, int)
-    arrival = np.ones(rows)  # the likelihood of stepping to each row from the path so far
-    for column in range(columns):
-        path[column] = (arrival * onward[column]).argmax()
-        arrival = transition[path[column]]
-    return path
-
-
-def _random_paths(cell_likelihood: Floats, transition: Floats, count: int, rng: np.random.Generator) -> Ints:
-    """Rows (count, columns) of paths drawn by their likelihood: filtered backward, and then sampled forward."""
-    rows, columns = cell_likelihood.shape
-    onward = np.empty((columns, rows))  # the relative likelihood of all the ways from each cell to the last column
-    onward[-1] = cell_likelihood[:, -1]
-    for column in reversed(range(columns - 1)):
-        onward[column] = cell_likelihood[:, column] * (transition @ onward[column + 1])
-        onward[column] /= onward[column].max()
-
-    sampled = np.empty((count, columns), int)
-    arrival: Floats = np.ones((count, rows))
-    for column in range(columns):
-        cumulative = np.cumsum(arrival * onward[column], axis=1)
-        draws = rng.random((count, 1)) * cumulative[:, -1:]
-        sampled[:, column] = (cumulative < draws).sum(1)
-        arrival = transition[sampled[:, column]]
-    return sampled
+    return onward
 
 
 def _ridge_centres(density: Floats, path_rows: Ints) -> Floats:

@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.numerics.arrays import Floats
+from unocclude.numerics.arrays import Floats, unit
 from unocclude.runtime.progress import Progress
 
 # The paper's.
@@ -49,11 +49,6 @@ class _FirstComponent(NamedTuple):
     axis: Floats  # (attributes,)
 
 
-def _unit(vector: Floats) -> Floats:
-    unit: Floats = vector / (np.linalg.norm(vector) + 1e-300)
-    return unit
-
-
 @dataclass(frozen=True, eq=False)
 class MotionMatrix:
     """One motion's rows (frames, attributes), and the measures by which it is compared with another's."""
@@ -71,7 +66,7 @@ class MotionMatrix:
             values, left_vectors = np.linalg.eigh(self.rows @ self.rows.T)
             values = np.pad(values, (attribute_count - frame_count, 0))
             first_vector = left_vectors[:, -1] @ self.rows
-        return _GramSvd(_unit(first_vector), _unit(values[::-1]))
+        return _GramSvd(unit(first_vector), unit(values[::-1]))
 
     @cached_property
     def _first_component(self) -> _FirstComponent:
@@ -79,7 +74,7 @@ class MotionMatrix:
         left, _, right = np.linalg.svd(self.rows - self.rows.mean(0), full_matrices=False)
         times = np.linspace(0, len(left) - 1, _TIME_COURSE_SAMPLES)
         time_course = np.interp(times, np.arange(len(left)), left[:, 0])
-        return _FirstComponent(_unit(time_course), right[0])
+        return _FirstComponent(unit(time_course), right[0])
 
     @property
     def delta(self) -> float:
@@ -154,7 +149,8 @@ class FivePhaseRecogniser:
             best = max(matches, key=lambda match: match.similarity)
             stop = start + len(best.motion.rows)
             if best.similarity:
-                motions.append(RecognisedMotion(start, stop, self._verified_label(best, progress), best.similarity))
+                label = self._verified_label(best, progress.part(start / len(rows), stop / len(rows)))
+                motions.append(RecognisedMotion(start, stop, label, best.similarity))
             start = stop
         return motions
 
@@ -175,8 +171,4 @@ class FivePhaseRecogniser:
         same_path = [pattern for pattern in self._patterns if best.similarity(pattern) >= _SAME_PATH]
         if all(pattern.label == best.label for pattern in same_path):
             return best.label
-        directions = []
-        for pattern in same_path:
-            progress.check()
-            directions.append(match.motion.direction(pattern))
-        return same_path[int(np.argmax(directions))].label
+        return max(progress.each(same_path), key=match.motion.direction).label

@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.numerics.arrays import Floats, Ints
+from unocclude.numerics.arrays import Floats, Ints, unit
 from unocclude.numerics.features import distances
 from unocclude.papers.recognition.similarity import MotionMatrix, RecognisedMotion, psi
 from unocclude.runtime.progress import Progress
@@ -114,11 +114,10 @@ def _windows(rows: Floats, starts: Ints, width: int) -> _Windows:
     """The windows of `width` rows, at least two, that begin at `starts`."""
     stacked = rows[starts[:, None] + np.arange(width)]  # (windows, width, attributes)
     values, vectors = np.linalg.eigh(stacked.mT @ stacked)
-    unit_values = values / (np.linalg.norm(values, axis=1, keepdims=True) + 1e-300)
     half = width // 2
     change = stacked[:, -half:].mean(axis=1) - stacked[:, :half].mean(axis=1)
     row_norm = np.sqrt((stacked**2).sum(axis=2).mean(axis=1, keepdims=True))
-    return _Windows(vectors[..., -1], unit_values, change / (row_norm + 1e-300))
+    return _Windows(vectors[..., -1], unit(values), change / (row_norm + 1e-300))
 
 
 def _nearest(windows: _Windows, known: _Windows) -> tuple[Floats, Floats]:
