@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -130,21 +130,11 @@ class MethodScore:
         filled_gaps = [gap for gap in gaps if gap in scores]
         averaged_gaps = [gap for gap in filled_gaps if take.unit_of(gap.track) == unit]
 
-        def weighted_mean(figure: Callable[[Score], float | None]) -> float | None:
-            values = []
-            weights = []
-            for gap in averaged_gaps:
-                value = figure(scores[gap])
-                if value is not None:
-                    values.append(value)
-                    weights.append(gap.length)
-            return float(np.average(values, weights=weights)) if values else None
+        def weighted_mean(figure: str) -> float | None:
+            values = {gap: value for gap in averaged_gaps if (value := getattr(scores[gap], figure)) is not None}
+            return float(np.average(list(values.values()), weights=[gap.length for gap in values])) if values else None
 
-        mean_score = Score(
-            error=weighted_mean(lambda score: score.error),
-            stretch=weighted_mean(lambda score: score.stretch),
-            roughness=weighted_mean(lambda score: score.roughness),
-        )
+        mean_score = Score(weighted_mean("error"), weighted_mean("stretch"), weighted_mean("roughness"))
         return cls(mean_score, unit, len(filled_gaps), seconds)
 
     @property
@@ -168,14 +158,9 @@ def best_fill_per_gap(
     """
     best_fills = []
     for gap in gaps:
-        fills = []
-        errors = []
-        for method_fills, method_scores in entrants:
-            if gap in method_fills:
-                fills.append(method_fills[gap])
-                errors.append(_error_or_infinity(method_scores.get(gap, Score())))
-        if fills:
-            best_fills.append(fills[errors.index(min(errors))])
+        scored = [(fills[gap], scores.get(gap, Score())) for fills, scores in entrants if gap in fills]
+        if scored:
+            best_fills.append(min(scored, key=lambda entry: _error_or_infinity(entry[1]))[0])
     return best_fills
 
 

@@ -1,11 +1,10 @@
 """Where to put a trial: on measured frames whose motion is most like that around the real gap."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from unocclude.data.take import Kind, Status, Take
+from unocclude.data.take import Kind, Status
 from unocclude.data.vectors import turns_freely
 from unocclude.filling.methods.auto.draft import Draft
 from unocclude.numerics import rotations
@@ -25,19 +24,15 @@ _POSE_WEIGHT = 0.7  # of the pose features, where the speeds have 1
 _MISSING_PENALTY = 3  # added to a place's feature distance, times the share of compared tracks missing there
 
 
-class TrialPlacement(NamedTuple):
-    starts: Ints  # the frames on which a trial could start, the best first; empty if it fits nowhere
-    length: int  # in frames: the gap's, if that fits anywhere
-
-
-_NOWHERE = TrialPlacement(np.zeros(0, int), 0)
+_NOWHERE = (np.zeros(0, int), 0)
 
 
 def place_trial(
     draft: Draft, gap_tracks: Sequence[int], related_tracks: Sequence[int], start: int, stop: int
-) -> TrialPlacement:
+) -> tuple[Ints, int]:
     """Where a trial could stand in for the gaps that `gap_tracks` have from `start` to `stop`.
 
+    Returns the frames on which it could start, the best first, and its length: the gap's, if that fits anywhere.
     Tracks are indices into `draft.take`. `related_tracks` begins with a gap's track and its closest neighbours.
     """
     take = draft.take
@@ -62,18 +57,18 @@ def place_trial(
     compared_tracks = related_tracks[:_COMPARED_TRACKS]
     features = _motion_features(draft, compared_tracks, np.r_[start, starts], trial_length)
     unlikeness = distances(features[:1], features[1:])[0]
-    missing_share = _missing_share(take, compared_tracks, starts + trial_length // 2)
-    return TrialPlacement(starts[np.argsort(unlikeness + _MISSING_PENALTY * missing_share)], trial_length)
+    missing_share = np.mean([~take.tracks[index].seen[starts + trial_length // 2] for index in compared_tracks], axis=0)
+    return starts[np.argsort(unlikeness + _MISSING_PENALTY * missing_share)], trial_length
 
 
-def _place_at_end(measured_run: tuple[int, int], gap_length: int, *, leading: bool) -> TrialPlacement:
+def _place_at_end(measured_run: tuple[int, int], gap_length: int, *, leading: bool) -> tuple[Ints, int]:
     """A gap at the take's start (`leading`) or end has one edge. So has a trial that adjoins it, in this run."""
     run_start, run_stop = measured_run
     trial_length = min(gap_length, int((run_stop - run_start) * _MAX_HIDDEN_SHARE_AT_END))
     if not trial_length:
         return _NOWHERE
     start = run_start if leading else run_stop - trial_length
-    return TrialPlacement(np.array([start]), trial_length)
+    return np.array([start]), trial_length
 
 
 def _fitting_starts(measured_runs: Sequence[tuple[int, int]], trial_length: int) -> Ints:
@@ -84,12 +79,6 @@ def _fitting_starts(measured_runs: Sequence[tuple[int, int]], trial_length: int)
     starts = np.concatenate(starts_by_run)
     thinned: Ints = starts[spaced_indices(len(starts), _MAX_CANDIDATES)]
     return thinned
-
-
-def _missing_share(take: Take, tracks: Sequence[int], frames: Ints) -> Floats:
-    """(frames,): the share of these tracks that is missing on each."""
-    share: Floats = np.mean([~take.tracks[index].seen[frames] for index in tracks], axis=0)
-    return share
 
 
 def _motion_features(draft: Draft, tracks: Sequence[int], starts: Ints, span_length: int) -> Floats:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import TypeVar
 
 _Item = TypeVar("_Item")
@@ -13,13 +13,6 @@ _Item = TypeVar("_Item")
 
 class Cancelled(Exception):
     """The user stopped the work."""
-
-
-@dataclass
-class _StatusText:
-    """A mutable string, so that a `Progress` and all its parts share one."""
-
-    text: str = ""
 
 
 class Progress:
@@ -37,7 +30,7 @@ class Progress:
     def __init__(self, listener: Callable[[float], None] | None = None) -> None:
         self._listener = listener
         self._cancel_event = threading.Event()
-        self._status = _StatusText()
+        self._status = SimpleNamespace(text="")  # shared with all parts, as the event is
         # The fractions of the whole work at which this part starts, and that it covers.
         self._start = 0.0
         self._span = 1.0
@@ -68,7 +61,7 @@ class Progress:
     @property
     def words(self) -> str:
         """The latest status text from any part of the work."""
-        return self._status.text
+        return str(self._status.text)
 
     def part(self, start: float, stop: float) -> Progress:
         """The progress of a step that runs between these fractions of this one."""

@@ -56,7 +56,7 @@ class Section(NamedTuple):
     def is_covered(self, spans: Iterable[slice]) -> bool:
         """Whether each of its frames lies in one of these spans."""
         covered_until = self.start
-        for span in sorted(spans):
+        for span in sorted(spans, key=lambda span: span.start):
             if span.start <= covered_until:
                 covered_until = max(covered_until, span.stop)
         return covered_until >= self.stop

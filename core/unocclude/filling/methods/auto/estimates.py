@@ -74,7 +74,8 @@ def _memory_seconds(draft: Draft, track: int, peak_errors: Floats) -> Floats:
     """(sections,): the time over which the estimates' errors change, given the peak of the surest one's."""
     if draft.take.tracks[track].kind is not Kind.MARKER:
         return np.full(len(peak_errors), draft.tuning.joint_memory_seconds)
-    return np.interp(peak_errors / draft.size_of(track), draft.tuning.memory_errors, draft.tuning.memory_seconds)
+    relative_errors: Floats = peak_errors / draft.size_of(track)
+    return np.interp(relative_errors, draft.tuning.memory_errors, draft.tuning.memory_seconds)
 
 
 def _comparable_paths(estimates: Sequence[Estimate]) -> list[Floats]:

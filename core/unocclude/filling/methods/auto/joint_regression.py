@@ -78,7 +78,7 @@ def regress_joint(draft: Draft, section: Section, neighbours: list[int], *, is_r
     if donors is None:
         return []
     features = standardised(donors.values)
-    training = _training_rows(section, pool, features, present(targets), present(donors.values).all(1))
+    training = _training_rows(section, pool, features, present(targets), present(donors.values))
     if training is None:
         return []
 
@@ -142,11 +142,12 @@ def _choose_donors(
     return _Donors(tuple(tracks[column] for column in best), values[:, best] * gains[:, None], relative_error)
 
 
-def _training_rows(section: Section, pool: TrainingPool, features: Floats, seen: Mask, complete: Mask) -> Ints | None:
+def _training_rows(section: Section, pool: TrainingPool, features: Floats, seen: Mask, known: Mask) -> Ints | None:
     """The rows beside the gap, and those whose features are nearest the section's. None if there are too few.
 
-    The masks tell on which rows the track is seen, and on which all donors are known.
+    The masks tell where the track is `seen` (rows,), and where its donors are `known` (rows, donors).
     """
+    complete = known.all(1)
     has_enough_complete = complete.sum() >= section.length + _ENOUGH_COMPLETE_FRAMES
     rows = np.flatnonzero(seen & complete if has_enough_complete else seen)
     if len(rows) < _LEAST_TRAINING_FRAMES:

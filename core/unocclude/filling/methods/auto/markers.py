@@ -43,8 +43,7 @@ def fill_markers(
     for absence, absence_progress in progress.part(0.97, 1).split(absences):
         for section, estimate in zip(absence.sections, estimate_out_of_view(markers, absence), strict=True):
             draft.write(section, estimate)
-        if absence.sections:
-            _restore_distances(markers, absence.sections, absence_progress)
+        _restore_distances(markers, absence.sections, absence_progress)
 
 
 class _RegressionRounds:
