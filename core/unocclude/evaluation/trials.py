@@ -7,7 +7,7 @@ fill is compared with the hidden samples.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -82,11 +82,8 @@ def trial_errors(take: Take, rounds: Sequence[Sequence[Trial]], filler: Filler, 
     """
     errors_by_gap = defaultdict(list)
     for trials, round_progress in progress.split(rounds):
-        real_gaps: dict[Gap, Gap] = {}
-        hidden_spans: list[Gap] = []
-        for trial in trials:
-            real_gaps |= trial.real_gaps
-            hidden_spans += trial.hidden
+        real_gaps = {span: gap for trial in trials for span, gap in trial.real_gaps.items()}
+        hidden_spans = [span for trial in trials for span in trial.hidden]
         for fill in filler(mark(take, hidden_spans), list(real_gaps), round_progress).fills:
             errors_by_gap[real_gaps[fill.gap]].append(true_error(take, fill))
     return {gap: float(np.mean(errors)) for gap, errors in errors_by_gap.items()}
@@ -149,7 +146,8 @@ def _trials_for(draft: Draft, gaps: Sequence[Gap], repeats: int) -> Iterator[Tri
         return
 
     neighbours = [index for index in related_tracks if index not in gap_tracks]
-    neighbour_gaps = _gaps_on_frames(take, neighbours, start, start + trial_length)
+    sections = [part for index in neighbours for part in draft.sections_within(index, start, start + trial_length)]
+    neighbour_gaps = [Gap(section.gap.track, section.start, section.stop) for section in sections]
     needed_tracks = {take.tracks[index].name for index in related_tracks}
     for _ in range(repeats):
         trial_start = int(free_starts[0])
@@ -171,12 +169,3 @@ def _related_tracks(take: Take, gap_tracks: Sequence[int], frame: int) -> list[i
     if missing_count > _BLACKOUT_SHARE * len(take.tracks):
         related += range(len(take.tracks))
     return list(dict.fromkeys(related))
-
-
-def _gaps_on_frames(take: Take, tracks: Iterable[int], start: int, stop: int) -> list[Gap]:
-    """The gaps of these tracks, cut to frames `start` to `stop`."""
-    return [
-        Gap(gap.track, max(gap.start, start), min(gap.stop, stop))
-        for index in tracks
-        for gap in take.tracks[index].gaps_within(start, stop)
-    ]

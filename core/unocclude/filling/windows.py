@@ -17,9 +17,10 @@ from unocclude.data.vectors import from_vectors, to_vectors
 from unocclude.filling.matrix import TrackMatrix
 from unocclude.filling.method import Outcome, Run
 from unocclude.filling.options import option
-from unocclude.numerics.arrays import Floats, spaced_indices
+from unocclude.numerics.arrays import Floats, fill_linear, spaced_indices
 from unocclude.numerics.seams import match_edges
 from unocclude.numerics.smoothing import fill_cubic, gaussian_smooth
+from unocclude.papers.lowrank import soft_impute
 from unocclude.runtime.progress import Progress
 
 TOO_FEW_SAMPLES = "too few measured samples near the gap to learn from"
@@ -51,6 +52,17 @@ def coordinates_option() -> str:
     """Declare the `coordinates` option, which chooses the `world` of `TrackMatrix`."""
     help = "Body removes travel, heading and the mean pose. World models the values as they are, as in the paper."
     return option("body", "Coordinates", help, choices=("body", "world"))
+
+
+def start_option() -> str:
+    """Declare the `start` option, which chooses the `first_guess` of MSVD and DynaMMo."""
+    help = "The first guess. From the paper's straight lines, the model mostly learns those lines."
+    return option("low-rank", "Start", help, choices=("low-rank", "linear"))
+
+
+def first_guess(data: Floats, start: str, progress: Progress) -> Floats:
+    """`data` (frames, series) with its NaN replaced in the way that the `start` option names."""
+    return fill_linear(data) if start == "linear" else soft_impute(data, progress)
 
 
 @dataclass(frozen=True)

@@ -50,10 +50,8 @@ def match_edges(model: Floats, measured: Floats, gap: slice, rate: float) -> Flo
         ramp = ramp * (1 - gap_fractions(frames)[:, None]) ** 2  # so that it does not disturb the other edge
         result += before.value + drift * steps + (before.slope - drift) * ramp
         result += (after.slope + drift) * ramp[::-1]
-    elif before:
-        result += before.value + before.slope * ramp
-    elif after:
-        result += after.value + after.slope * ramp[::-1]
+    elif edge := before or after:
+        result += edge.value + edge.slope * (ramp if before else ramp[::-1])
     return result
 
 

@@ -94,16 +94,14 @@ def in_processes(
     try:
         while waiting or busy:
             while waiting and len(busy) < count:
-                if idle:
-                    worker = idle.pop()
-                else:
-                    worker = _Worker(work)
-                    workers.append(worker)
-                index = waiting.popleft()
-                busy[worker] = index
-                worker.send(items[index])
+                if not idle:
+                    workers.append(_Worker(work))
+                worker = idle.pop() if idle else workers[-1]
+                busy[worker] = waiting.popleft()
+                worker.send(items[busy[worker]])
 
-            for worker in _wait_for_messages(list(busy)):
+            ready = wait([worker.connection for worker in busy], _REPORT_SECONDS)  # with a message, or dead
+            for worker in [worker for worker in busy if worker.connection in ready]:
                 index = busy[worker]
                 message = worker.receive()
                 fractions_done[index] = message.fraction_done
@@ -118,12 +116,6 @@ def in_processes(
             worker.connection.close()  # which tells it to stop
         for worker in workers:
             worker.join_or_kill()
-
-
-def _wait_for_messages(workers: list[_Worker]) -> list[_Worker]:
-    """The workers that have sent a message or died. Waits for one, but no longer than `_REPORT_SECONDS`."""
-    ready = wait([worker.connection for worker in workers], _REPORT_SECONDS)
-    return [worker for worker in workers if worker.connection in ready]
 
 
 def _serve(work: Callable[[Any, Progress], object], connection: Connection) -> None:

@@ -2,11 +2,17 @@
 
 from dataclasses import dataclass
 
-from unocclude.filling.first_guess import first_guess, start_option
 from unocclude.filling.matrix import TrackMatrix
 from unocclude.filling.method import Method
 from unocclude.filling.options import option
-from unocclude.filling.windows import ModelOptions, coordinates_option, ignoring_time, window_by_window
+from unocclude.filling.windows import (
+    ModelOptions,
+    coordinates_option,
+    first_guess,
+    ignoring_time,
+    start_option,
+    window_by_window,
+)
 from unocclude.numerics.arrays import Floats
 from unocclude.papers.lowrank import bilinear_completion, missing_value_svd, singular_value_thresholding
 from unocclude.runtime.progress import Progress

@@ -10,11 +10,10 @@ from unocclude.data.fills import Fill, Unfilled
 from unocclude.data.gaps import Gap
 from unocclude.data.take import Take
 from unocclude.filling.drift import with_rigid_distances
-from unocclude.filling.first_guess import first_guess, start_option
 from unocclude.filling.matrix import TrackMatrix
 from unocclude.filling.method import Method, Outcome
 from unocclude.filling.options import option
-from unocclude.filling.windows import ModelOptions, coordinates_option, window_by_window
+from unocclude.filling.windows import ModelOptions, coordinates_option, first_guess, start_option, window_by_window
 from unocclude.numerics.arrays import Floats
 from unocclude.papers.dynammo.lds import NOISES, Noise, System, learn, learn_by_imputing
 from unocclude.papers.lowrank import rank_for_energy

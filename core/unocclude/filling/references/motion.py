@@ -12,7 +12,6 @@ from unocclude.body.distances import marker_distances
 from unocclude.body.misfit import off_body
 from unocclude.data.take import Take
 from unocclude.data.vectors import to_vectors, turns_freely
-from unocclude.filling.references.skeletons import has_same_vectors
 from unocclude.filling.references.verdicts import Verdict, reference_verdicts
 from unocclude.numerics.arrays import Floats, Ints, Mask, length, present, spaced_indices
 from unocclude.numerics.resampling import resampled
@@ -99,8 +98,8 @@ def _paths(take: Take, verdict: Verdict, seconds: float) -> Iterator[tuple[int, 
         key = (counterpart, take.rate, seconds, own.axes, match.scale, match.up)
         if key not in cached:
             other = match.converted(reference, track)
-            if not has_same_vectors(own, other):
-                continue
+            if own.axes != other.axes and not (turns_freely(own) and turns_freely(other)):
+                continue  # only quaternions do not depend on the order of the channels
             path = _at_rate(to_vectors(other, frames), other.captured[frames] & ~is_cut, reference, take.rate)
             cached[key] = path / length(path)[:, None] if turns_freely(own) else path
         yield track, cached[key]

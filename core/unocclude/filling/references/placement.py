@@ -24,7 +24,6 @@ _WEIGHT_EXPONENT = 2  # each weighs by its looseness to minus this power, since 
 _ALLOWED_DEVIATIONS = 1.5  # a distance may differ by this many of the larger of its two standard deviations
 _MOVED = 0.0025  # a marker has moved if its distances differ by this much more, on average: 4 mm on a person
 _MOST_EXCESS = 3 * _MOVED  # no distance counts for more, so that one bent joint does not outvote rigid partners
-_MOST_SIZE_DIFFERENCE = 0.02  # of the steady distances' median ratio; beyond it the performer is another
 
 # A marker that the take never saw can be placed if three others keep their distance to it. Set by hand.
 _CARRIER_DEVIATION = 0.04
@@ -47,16 +46,12 @@ class Placement:
     """How one subject's markers in a reference compare with the take's. Markers are given as the take's tracks."""
 
     tracks: Mapping[int, int]  # the reference's track for each
-    matrix: Floats  # (3, 3): the reference's points, times this, are in the take's units and axes
+    matrix: Floats  # (3, 3): the reference's points, times this, are in the take's units, axes and handedness
     size_ratio: float  # of the reference's performer to the take's
     agreeing: tuple[int, ...]
     moved: tuple[int, ...]
     unseen: Mapping[int, int]  # those that only the reference saw, each with its steadiest agreeing partner
     mismatch: float  # the median difference of the agreeing markers' steady distances, in the take's units
-
-    @property
-    def is_same_size(self) -> bool:
-        return abs(self.size_ratio - 1) <= _MOST_SIZE_DIFFERENCE
 
 
 def compare_placement(take: Take, reference: Take, tracks: Mapping[int, int]) -> Placement | None:
@@ -86,9 +81,10 @@ def compare_placement(take: Take, reference: Take, tracks: Mapping[int, int]) ->
     is_never_captured = np.array([not take.tracks[marker].captured.any() for marker in tracks])
     unseen_rows = np.flatnonzero(is_never_captured).tolist()
     carriers = {row: _carrier(other, row, agrees, size / scale) for row in unseen_rows}
+    mirror = np.diag([-1.0 if _is_mirrored(own, other, looseness) else 1.0, 1, 1])
     return Placement(
         tracks,
-        matrix=scale * _turn(take, reference, is_mirrored=_is_mirrored(own, other, looseness)),
+        matrix=scale * upright(reference.up).T @ mirror @ upright(take.up),
         size_ratio=scale / ratio,
         agreeing=tuple(markers[agrees].tolist()),
         moved=tuple(markers[is_compared & ~agrees].tolist()),
@@ -147,13 +143,6 @@ def _unit_scale(take: Take, reference: Take, ratio: float) -> float:
     nearest = float(_UNIT_RATIOS[abs(np.log(_UNIT_RATIOS / ratio)).argmin()])
     is_in_any_units = not take.units or not reference.units
     return ratio if is_in_any_units and abs(nearest / ratio - 1) > _UNIT_TOLERANCE else nearest
-
-
-def _turn(take: Take, reference: Take, *, is_mirrored: bool) -> Floats:
-    """(3, 3) that gives the reference's points the take's up axis and handedness."""
-    mirror = np.diag([-1.0 if is_mirrored else 1.0, 1, 1])
-    turn: Floats = upright(reference.up).T @ mirror @ upright(take.up)
-    return turn
 
 
 def _is_mirrored(own: Distances, other: Distances, looseness: Floats) -> bool:

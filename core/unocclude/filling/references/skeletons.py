@@ -74,11 +74,6 @@ def shares_poses(take: Take, reference: Take, match: SkeletonMatch) -> bool:
     return False
 
 
-def has_same_vectors(own: Track, other: Track) -> bool:
-    """Whether `to_vectors` gives comparable values for both. Quaternions do not depend on the order of the angles."""
-    return own.axes == other.axes or (turns_freely(own) and turns_freely(other))
-
-
 def _paired_tracks(pairs: list[tuple[Joint, Joint]]) -> dict[int, int]:
     tracks = {}
     for joint, other in pairs:

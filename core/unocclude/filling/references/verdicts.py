@@ -14,6 +14,7 @@ from unocclude.filling.references.skeletons import SkeletonMatch, match_skeleton
 
 # With a larger share of a performer's markers moved, the others have probably moved a little too. Set by hand.
 _MOST_MOVED_SHARE = 0.25
+_MOST_SIZE_DIFFERENCE = 0.02  # set by hand: beyond it, the performer is another
 _NAMES_IN_NOTE = 4
 
 _ITSELF = "it is this take itself, or holds its frames"
@@ -141,7 +142,7 @@ def _problem_of_placement(placement: Placement) -> str:
     compared = moved + len(placement.agreeing)
     if moved > _MOST_MOVED_SHARE * compared or len(placement.agreeing) < LEAST_MARKERS:
         return f"{moved} of {compared} markers sit elsewhere, as on another performer or another day"
-    if not placement.is_same_size:
+    if abs(placement.size_ratio - 1) > _MOST_SIZE_DIFFERENCE:
         change = "larger" if placement.size_ratio > 1 else "smaller"
         return f"its performer is {abs(placement.size_ratio - 1):.0%} {change}"
     return ""

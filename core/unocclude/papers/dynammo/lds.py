@@ -142,10 +142,8 @@ def smooth(system: System, data: Floats, progress: Progress) -> tuple[Chain, flo
     """The E step: the posterior of the hidden states given `data` (frames, series) with NaN, and log P(data)."""
     frames = len(data)
     hidden = len(system.start)
-    if system.noise.ndim == 1:
-        precision, information, constant = _evidence_with_diagonal_noise(system, data)
-    else:
-        precision, information, constant = _evidence_with_full_noise(system, data)
+    evidence = _evidence_with_diagonal_noise if system.noise.ndim == 1 else _evidence_with_full_noise
+    precision, information, constant = evidence(system, data)
 
     # The prior on the first state and the dynamics add to what the measurements say.
     start_precision = np.linalg.inv(system.start_noise)

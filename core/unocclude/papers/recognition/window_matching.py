@@ -21,6 +21,7 @@ import numpy as np
 from unocclude.numerics.arrays import Floats, Ints, unit
 from unocclude.numerics.features import distances
 from unocclude.papers.recognition.similarity import MotionMatrix, RecognisedMotion, psi
+from unocclude.runtime.parallel import batches
 from unocclude.runtime.progress import Progress
 
 # All set by hand; docs/papers.md says on which takes.
@@ -57,7 +58,7 @@ def match_windows(
     starts = np.clip(firsts + (_STREAM_STEP - width) // 2, 0, len(rows) - width)
     costs = np.empty((len(firsts), len(labels)))
     similarities = np.empty_like(costs)
-    for block in progress.part(0.2, 0.9).each(_blocks(len(firsts))):
+    for block in progress.part(0.2, 0.9).each(batches(range(len(firsts)), _BLOCK_WINDOWS)):
         windows = _windows(rows, starts[block], width)
         for column, known in enumerate(label_windows):
             progress.check()
@@ -94,10 +95,6 @@ def cheapest_path(costs: Floats, change_cost: float, progress: Progress) -> Ints
     return path
 
 
-def _blocks(count: int) -> list[slice]:
-    return [slice(start, start + _BLOCK_WINDOWS) for start in range(0, count, _BLOCK_WINDOWS)]
-
-
 def _pattern_windows(patterns: Sequence[MotionMatrix], width: int, progress: Progress) -> _Windows:
     """The windows along all these patterns. One that is shorter than `width` is a single window."""
     parts = []
@@ -105,7 +102,7 @@ def _pattern_windows(patterns: Sequence[MotionMatrix], width: int, progress: Pro
         pattern_width = min(width, len(pattern.rows))
         last_start = len(pattern.rows) - pattern_width
         starts = np.array([*range(0, last_start, _PATTERN_STEP), last_start])
-        for block in pattern_progress.each(_blocks(len(starts))):
+        for block in pattern_progress.each(batches(range(len(starts)), _BLOCK_WINDOWS)):
             parts.append(_windows(pattern.rows, starts[block], pattern_width))
     return _Windows(*(np.vstack(field) for field in zip(*parts, strict=True)))
 

@@ -57,7 +57,11 @@ def select_sections(draft: Draft, body_tracks: list[int], gaps: Sequence[Gap]) -
         gaps_by_track[take.index(gap.track)].append(gap)
     requested = {track: _frame_mask(take, track_gaps) for track, track_gaps in gaps_by_track.items()}
     absent = _absent_frames(draft, body_tracks)
-    absences = _absences(draft, absent, requested)
+    absences = []
+    for start, stop in runs(absent):
+        tracks = [track for track in sorted(requested) if requested[track][start:stop].any()]
+        if sections := [section for track in tracks for section in draft.sections_within(track, start, stop)]:
+            absences.append(Absence(start, stop, sections))
 
     needed = _frames_around_gaps(draft, body_tracks, gaps_by_track, absent)
     _drop_frames_left_open(take, needed, requested)
@@ -93,17 +97,6 @@ def _absent_frames(draft: Draft, body_tracks: list[int]) -> Mask:
         is_long = stop - start > draft.frames_in(draft.tuning.predictable_seconds)
         absent[start:stop] = is_long and known_share <= draft.tuning.most_known_share
     return absent
-
-
-def _absences(draft: Draft, absent: Mask, requested: Mapping[int, Mask]) -> list[Absence]:
-    """The runs of absent frames on which some track was asked for."""
-    absences = []
-    for start, stop in runs(absent):
-        tracks = [track for track in sorted(requested) if requested[track][start:stop].any()]
-        if tracks:
-            sections = [section for track in tracks for section in draft.sections_within(track, start, stop)]
-            absences.append(Absence(start, stop, sections))
-    return absences
 
 
 def _frames_around_gaps(
