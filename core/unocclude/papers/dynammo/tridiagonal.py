@@ -53,7 +53,9 @@ def solve_chain(diagonal: Floats, below: Floats, target: Floats, progress: Progr
     even_target = target[::2].copy()
     even_target[:odd_count] -= schur_update[:, left, -1]
     even_target[1:] -= schur_update[:inner_count, right, -1]
-    even = solve_chain(even_diagonal, -schur_update[:inner_count, right, left], even_target, progress)
+    even_below = -schur_update[:inner_count, right, left]
+    del odd_rows, schur_update  # they are large, and would be held through the recursion
+    even = solve_chain(even_diagonal, even_below, even_target, progress)
 
     progress.check()
     log_determinant = even.log_determinant + float(np.linalg.slogdet(diagonal[1::2]).logabsdet.sum())
@@ -69,10 +71,11 @@ def _substitute_back(even: Chain, gains: Floats, offsets: Floats, noise: Floats)
     odd_count, size = offsets.shape
     left, right = slice(size), slice(size, 2 * size)
     neighbour_mean = np.hstack([even.mean[:odd_count], _padded(even.mean[1:], odd_count)])
-    between = _padded(even.lagged, odd_count)
-    neighbour_covariance = np.block(
-        [[even.covariance[:odd_count], between.mT], [between, _padded(even.covariance[1:], odd_count)]]
-    )
+    neighbour_covariance = np.empty((odd_count, 2 * size, 2 * size))
+    neighbour_covariance[:, left, left] = even.covariance[:odd_count]
+    neighbour_covariance[:, right, right] = _padded(even.covariance[1:], odd_count)
+    neighbour_covariance[:, right, left] = _padded(even.lagged, odd_count)
+    neighbour_covariance[:, left, right] = neighbour_covariance[:, right, left].mT
     cross_covariance = gains @ neighbour_covariance  # of an odd state with its neighbours
     return (
         _interleaved(even.mean, offsets + (gains @ neighbour_mean[..., None])[..., 0]),
