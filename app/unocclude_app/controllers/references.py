@@ -25,9 +25,7 @@ _FITS_LANE = "reference fits"
 class References(Controller):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.dialog = ReferencesDialog(self.window)
-        self.dialog.add_asked.connect(self.choose)
-        self.dialog.remove_asked.connect(self.remove)
+        self.dialog = ReferencesDialog(self.window, self.choose, self.remove)
         self._takes: dict[Path, Take] = {}  # all that were read for this take, so that Undo need not read again
         self._problems: dict[Path, str] = {}  # of the project's references that could not be read
         self.references_action = self.registry.add(

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QHeaderView, QPushButton, QTreeWidgetItem, QWidget
 
 from unocclude.cleaning.trimming import StrayTracks
@@ -38,7 +38,7 @@ class DeleteDialog(Dialog):
             self._tick_button("Never seen", strays.never_seen, "Tracks without a single sample"),
             self._tick_button("Ghosts", strays.ghosts, "Unlabelled points that move with no body"),
             self._tick_button("Fragments", strays.fragments, "Unlabelled pieces. Some may be a marker's real path"),
-            self._tick_button("None", [], ""),
+            push_button("None", lambda: self._tick_kind([])),
             None,
         )
         self.setLayout(column(shortcuts, self.tracks, self.buttons, margins=(10, 10)))
@@ -53,8 +53,8 @@ class DeleteDialog(Dialog):
         return [name for name, item in self._items.items() if item.checkState(0) == Qt.CheckState.Checked]
 
     def _tick_button(self, title: str, names: list[str], help: str) -> QPushButton:
-        button = push_button(f"{title} ({len(names):,})" if help else title, lambda: self._tick_kind(names), help=help)
-        button.setEnabled(bool(names) or not help)
+        button = push_button(f"{title} ({len(names):,})", lambda: self._tick_kind(names), help=help)
+        button.setEnabled(bool(names))
         return button
 
     def _tick_kind(self, names: list[str]) -> None:
@@ -64,10 +64,9 @@ class DeleteDialog(Dialog):
 
     def _tick_only(self, names: Collection[str]) -> None:
         wanted = set(names)
-        self.tracks.blockSignals(True)
-        for name, item in self._items.items():
-            item.setCheckState(0, Qt.CheckState.Checked if name in wanted else Qt.CheckState.Unchecked)
-        self.tracks.blockSignals(False)
+        with QSignalBlocker(self.tracks):
+            for name, item in self._items.items():
+                item.setCheckState(0, Qt.CheckState.Checked if name in wanted else Qt.CheckState.Unchecked)
         if names:
             first = self._items[next(iter(names))]
             self.tracks.setCurrentItem(first)

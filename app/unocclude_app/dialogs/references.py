@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QHeaderView, QLineEdit, QTableWidget, QWidget
 
 from unocclude_app.dialogs.files import choose_takes
@@ -32,10 +32,7 @@ def choose_references(parent: QWidget, folder: Path, then: Callable[[list[Path]]
 class ReferencesDialog(QDialog):
     """Not modal, so that a preview can be watched while references come and go."""
 
-    add_asked = Signal()
-    remove_asked = Signal(list)  # paths
-
-    def __init__(self, parent: QWidget) -> None:
+    def __init__(self, parent: QWidget, add: Callable[[], object], remove: Callable[[list[Path]], object]) -> None:
         super().__init__(parent)
         self.setWindowTitle("Reference takes")
         self._paths: list[Path] = []
@@ -49,8 +46,8 @@ class ReferencesDialog(QDialog):
         header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         header.setStretchLastSection(True)
 
-        self.add = push_button("Add…", self.add_asked.emit, primary=True)
-        self.remove = push_button("Remove", lambda: self.remove_asked.emit(self._selected))
+        self.add = push_button("Add…", add, primary=True)
+        self.remove = push_button("Remove", lambda: remove(self._selected))
         self.remove.setEnabled(False)
         self.table.itemSelectionChanged.connect(lambda: self.remove.setEnabled(bool(self._selected)))
         buttons = row(self.add, self.remove, None, push_button("Close", self.reject))

@@ -1,6 +1,7 @@
 """The sheet of keys and gestures. The keys are read from the menus, so that it cannot go out of date."""
 
 from collections.abc import Iterable, Mapping
+from itertools import chain
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction
@@ -67,10 +68,9 @@ def _sections(window: QMainWindow) -> dict[str, dict[str, str]]:
     """Under each heading, the meaning of each key or gesture. Keys that are in no menu come under "Other"."""
     menus = {menu.title().replace("&", ""): menu for menu in window.findChildren(QMenu)}
     sections = {}
-    for headings in _COLUMNS:
-        for heading in headings:
-            actions = menus[heading].actions() if heading in menus else []
-            sections[heading] = _NOT_IN_MENUS.get(heading, {}) | _meanings(actions)
+    for heading in chain(*_COLUMNS):
+        actions = menus[heading].actions() if heading in menus else []
+        sections[heading] = _NOT_IN_MENUS.get(heading, {}) | _meanings(actions)
     listed = _METHOD_KEYS.union(*sections.values())
     sections["Other"] = {key: meaning for key, meaning in _meanings(window.actions()).items() if key not in listed}
     return sections

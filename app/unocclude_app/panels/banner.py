@@ -58,9 +58,8 @@ class TrimOffer(Banner):
     """Shows while the take begins or ends out of view. Once dismissed, it stays away until another take is opened."""
 
     def __init__(self, document: Document, trimming: Trimming) -> None:
-        button = ActionButton(trimming.trim_to_view_action)
-        super().__init__(button)
-        self.button = button
+        self.button = ActionButton(trimming.trim_to_view_action)
+        super().__init__(self.button)
         self._document = document
         self._trimming = trimming
         self._dismissed_for: Opened | None = None

@@ -1,6 +1,6 @@
 """The list of gaps, suspects and fills."""
 
-from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QObject, Qt
+from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QDoubleSpinBox, QLineEdit, QTableView, QWidget
 
@@ -65,11 +65,6 @@ class GapList(QWidget):
                 return True
         return super().event(event)
 
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Resize and self._document.is_open:
-            self._fit_names()
-        return False
-
     def _set_up_table(self) -> None:
         table = self.table
         header = table.horizontalHeader()
@@ -78,7 +73,7 @@ class GapList(QWidget):
         table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         header.setSelectionModel(QItemSelectionModel(self.model, header))  # or painting it visits every selected row
         table.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
-        table.viewport().installEventFilter(self)
+        header.geometriesChanged.connect(self._fit_names)
         header.setSortIndicator(COLUMNS.index("Start"), Qt.SortOrder.AscendingOrder)
         table.setSortingEnabled(True)
 
@@ -101,9 +96,9 @@ class GapList(QWidget):
         """The names get the width that is left, and are shortened to it. If that is very little, the list scrolls."""
         table = self.table
         width_of = table.fontMetrics().horizontalAdvance
-        names = [track.name for track in self._document.take.tracks]
+        names = [row.track.name for row in self._document.entries.rows]
         other_columns = sum(map(table.columnWidth, range(1, len(COLUMNS))))
-        least = min(_LEAST_NAME_LETTERS * width_of("n"), max(map(width_of, names)))
+        least = min(_LEAST_NAME_LETTERS * width_of("n"), max(map(width_of, names), default=0))
         room = max(table.viewport().width() - other_columns - _SWATCH_AND_PADDING, least)
         self.model.short_names = dict(zip(names, fitted_names(names, lambda name: width_of(name) <= room), strict=True))
         table.setColumnWidth(0, room + _SWATCH_AND_PADDING)

@@ -45,7 +45,7 @@ class MethodPanel(QWidget):
         self._form_of: Candidate | None = None  # whose options the form has; None if those may have changed
         self.form = OptionsForm(previews.chosen.choice.method.options, {}, self._possible_donors)
 
-        self.methods = MethodTable(previews)
+        self.methods = MethodTable(previews, comparing.more_action)
         self.compare = tool_button(comparing.compare_action)
         self.more = tool_button(comparing.more_action)
         self.add_variant = tool_button(comparing.add_variant_action)
@@ -59,23 +59,21 @@ class MethodPanel(QWidget):
         self.revert = ActionButton(controllers.marking.revert_action, optional=True)
         self.test = ActionButton(comparing.test_action, optional=True)
         self.best = ActionButton(comparing.commit_best_action)
-        self.preview = ActionButton(filling.preview_action)
         self.commit = ActionButton(filling.commit_action, primary=True)
-        self.discard = ActionButton(filling.discard_action)
         self.setLayout(
             column(
                 self._table_and_options(),
                 row(self.compare, self.more, split, None, self.add_variant, self._remove_variant, spacing=0),
                 self.outcome,
                 row(self.dismiss, self.revert, self.test),
-                row(self.preview, self.commit, self.discard),
+                row(ActionButton(filling.preview_action), self.commit, ActionButton(filling.discard_action)),
                 self._fill_all_row(),
                 self._commit_under_row(),
                 margins=(8, 4),
                 spacing=4,
             )
         )
-        comparing.more_action.toggled.connect(self._list_all)
+        comparing.more_action.toggled.connect(self._ask_for_height)
         document.restructuring.connect(self._outdate_form)
         previews.changed.connect(self._refresh)
         document.entries_changed.connect(self._refresh)
@@ -121,8 +119,7 @@ class MethodPanel(QWidget):
             box.valueChanged.connect(self._pass_limit)
         return row(self.commit_under, self.length, self.degrees, self.best)
 
-    def _list_all(self, is_wanted: bool) -> None:
-        self.methods.list_all(is_wanted)
+    def _ask_for_height(self, is_wanted: bool) -> None:
         further_rows = sum(candidate.is_further for candidate in self._previews.candidates) if is_wanted else 0
         self.more_height_wanted.emit(further_rows * self.methods.verticalHeader().defaultSectionSize())
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QMouseEvent
+from PySide6.QtGui import QAction, QMouseEvent
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from unocclude.evaluation.comparison import MethodScore, table_cells
@@ -44,11 +44,13 @@ _ANY_WIDTH = 16_777_215  # Qt's word for no limit
 class MethodTable(QTableWidget):
     """A row for each candidate, always in the same order, so that none moves away under the pointer."""
 
-    def __init__(self, previews: FillPreviews) -> None:
+    def __init__(self, previews: FillPreviews, more_action: QAction) -> None:
+        """The papers' further methods have a row while `more_action` is checked, or they are in use."""
         super().__init__(0, len(_COLUMNS))
         self._previews = previews
         self.rows: list[Candidate] = []
-        self._lists_all = False
+        self._more_action = more_action
+        self._shown_state: object = None  # outside a comparison, all that the cells were made from
         self.setAccessibleName("Methods")
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         make_compact(self)
@@ -58,11 +60,7 @@ class MethodTable(QTableWidget):
         self._set_up_header()
         self.currentCellChanged.connect(self._choose)
         previews.changed.connect(self._refresh)
-
-    def list_all(self, is_wanted: bool) -> None:
-        """Otherwise the papers' further methods have a row only while they are chosen or ticked."""
-        self._lists_all = is_wanted
-        self._refresh()
+        more_action.toggled.connect(self._refresh)
 
     def _set_up_header(self) -> None:
         header = self.horizontalHeader()
@@ -95,9 +93,16 @@ class MethodTable(QTableWidget):
     def _refresh(self) -> None:
         """No row goes while the pointer is on the table."""
         previews = self._previews
-        wanted = previews.active + (self.rows if self.underMouse() else [])
-        self.rows = [each for each in previews.candidates if self._lists_all or not each.is_further or each in wanted]
+        wanted = previews.candidates if self._more_action.isChecked() else previews.active
+        wanted = [*wanted, *self.rows] if self.underMouse() else wanted
+        self.rows = [each for each in previews.candidates if not each.is_further or each in wanted]
         compared = previews.active if previews.comparing else []
+
+        state = [(candidate, candidate.choice, candidate.ticked) for candidate in self.rows], previews.chosen
+        if not compared and state == self._shown_state:
+            return
+        self._shown_state = None if compared else state
+
         with QSignalBlocker(self):
             self.setRowCount(len(self.rows))
             for row, candidate in enumerate(self.rows):

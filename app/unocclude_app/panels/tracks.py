@@ -1,6 +1,6 @@
 """The Tracks dock: every track by performer and body part, with its coverage, to select, hide, solo and filter."""
 
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QPaintEvent
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QPushButton, QWidget
 
@@ -30,8 +30,8 @@ class TracksPanel(QWidget):
         footer = row(self.summary, self.show_all, margins=(6, 2), grow=self.summary)
         self.setLayout(column(row(self.search, self.with_gaps, margins=(6, 3)), self.tree, footer, spacing=0))
 
-        self.search.textChanged.connect(self._pass_filter)
-        self.with_gaps.toggled.connect(self._pass_filter)
+        self.search.textEdited.connect(self._pass_filter)
+        self.with_gaps.clicked.connect(self._pass_filter)
         self.show_all.clicked.connect(view.show_all)
         for signal in (document.restructured, document.entries_changed, view.changed):
             signal.connect(self._refresh)
@@ -47,10 +47,9 @@ class TracksPanel(QWidget):
             return
         view = self._view
         self.tree.refresh()
-        with QSignalBlocker(self.search), QSignalBlocker(self.with_gaps):
-            if self.search.text() != view.query:
-                self.search.setText(view.query)
-            self.with_gaps.setChecked(view.only_with_gaps)
+        if self.search.text() != view.query:
+            self.search.setText(view.query)
+        self.with_gaps.setChecked(view.only_with_gaps)
         self.summary.setText(view.notice or counted(len(self._document.take.tracks), "track"))
         self.summary.setStyleSheet(f"color: {theme.WARNING}" if view.notice else "")
         self.show_all.setEnabled(view.is_limited)

@@ -21,7 +21,7 @@ from unocclude_app.panels.tracks import TracksPanel
 from unocclude_app.shell.action_registry import ActionRegistry, Condition
 from unocclude_app.shell.controllers import Controllers
 from unocclude_app.shell.dock_sizes import DockSizes
-from unocclude_app.shell.widgets import Dock, column, panel, tool_button
+from unocclude_app.shell.widgets import Dock, column, named, panel, tool_button
 from unocclude_app.views.curves import Curves
 from unocclude_app.views.heatmap import Heatmap
 from unocclude_app.views.legend import legend
@@ -41,12 +41,10 @@ class Workspace(QMainWindow):
         self._is_arranged = False
         self._newest_edit: Edit | None = None
 
-        self.viewport = Viewport(document)
-        self.heatmap = Heatmap(document)
+        self.viewport = named(Viewport(document), "3D view")
+        self.heatmap = named(Heatmap(document), "Heatmap")
         self.curves = Curves(document)
         self.strip = SegmentStrip(document)
-        self.viewport.setAccessibleName("3D view")
-        self.heatmap.setAccessibleName("Heatmap")
         self._declare_view_actions(context.registry, controllers.solving.is_solved)
         for view in (self.viewport, self.curves, self.heatmap):
             view.declare_actions(context.registry)

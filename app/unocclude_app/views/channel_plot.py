@@ -256,7 +256,5 @@ def _ticks(low: float, high: float, height: float) -> list[float]:
 
 def _abbreviated(value: float) -> str:
     """Accelerations in millimetres run to millions, which would reach into the plot's title."""
-    for factor, suffix in ((1e6, "M"), (1e3, "k")):
-        if value >= factor:
-            return f"{value / factor:.4g}{suffix}"
-    return f"{value:.4g}"
+    scale, prefix = pg.siScale(max(value, 1))
+    return f"{value * scale:.4g}{prefix}"

@@ -1,9 +1,7 @@
 """The curves view: one plot for each channel of the selected track, and further plots below them."""
 
-from functools import partial
-
 from PySide6.QtCore import QLineF, QRectF, Signal
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QAction, QColor, QPainter
 
 from unocclude.analysis import kinematics
 from unocclude.data.take import Kind
@@ -36,8 +34,7 @@ class Curves(TrackAxis):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self._asked: set[Further] = set()
-        self._aligned = False
+        self._plot_actions: dict[Further, QAction] = {}
         self._neighbours: dict[tuple[str, ...], list[kinematics.Neighbour]] = {}  # by the selected tracks
         self.caption = ElidedLabel()
         self.plots: list[ChannelPlot] = []  # as last drawn, from the top down
@@ -61,10 +58,10 @@ class Curves(TrackAxis):
             (Further.ACCELERATION, "Plot &acceleration", "Shift+A", "Spikes and kinks stand out in it"),
             (Further.NEIGHBOURS, "Plot distance to &neighbours", "Shift+D", "A good fill keeps these lines flat"),
         ):
-            self.addAction(registry.toggle(text, partial(self._ask_for, further), keys=keys, help=help))
-        align = registry.toggle(
+            self._plot_actions[further] = registry.toggle(text, lambda _: self._follow_document(), keys=keys, help=help)
+        self._align_action = registry.toggle(
             "A&lign overlaid tracks",
-            self._align,
+            lambda _: self.redraw(),
             help="Shift the other selected tracks onto this one, to compare their shapes",
             when=Condition(lambda: self.document.selection.more_tracks, "Select several tracks first."),
         )
@@ -75,15 +72,10 @@ class Curves(TrackAxis):
             help="Type the values that the previewed fill must have at the playhead",
             when=Condition(lambda: pinnable_fills(self.document), "Preview a fill of the selected track first."),
         )
-        self.addActions([align, type_pin])
+        self.addActions([*self._plot_actions.values(), self._align_action, type_pin])
 
-    def _ask_for(self, further: Further, shown: bool) -> None:
-        self._asked = self._asked | {further} if shown else self._asked - {further}
-        self._follow_document()
-
-    def _align(self, aligned: bool) -> None:
-        self._aligned = aligned
-        self.redraw()
+    def _further_plots(self) -> list[Further]:
+        return further_plots(self.document, [plot for plot, action in self._plot_actions.items() if action.isChecked()])
 
     def _follow_document(self) -> None:
         document = self.document
@@ -92,7 +84,7 @@ class Curves(TrackAxis):
         track = document.take[document.selection.track]
         unit = "rotation in degrees" if track.kind is Kind.ROTATION else document.take.unit_of(track.name)
         self.caption.setText(f"{track.name}, {unit}" if unit else track.name)
-        further_count = len(further_plots(document, self._asked))
+        further_count = len(self._further_plots())
         needed = (len(track.axes) + further_count) * _MIN_PLOT_HEIGHT if further_count else 0
         needed_before = self.minimumHeight()
         self.setMinimumHeight(max(_MIN_HEIGHT, needed))
@@ -109,8 +101,8 @@ class Curves(TrackAxis):
 
     def draw(self, painter: QPainter) -> None:
         contents = Contents(self.document)
-        shown = contents.channels(aligned=self._aligned)
-        shown += [contents.further(each, self._find_neighbours) for each in further_plots(self.document, self._asked)]
+        shown = contents.channels(aligned=self._align_action.isChecked())
+        shown += [contents.further(each, self._find_neighbours) for each in self._further_plots()]
         height = self.height() / len(shown)
         self._shade_entries(painter)
         self.plots.clear()

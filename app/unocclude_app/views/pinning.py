@@ -35,8 +35,7 @@ class Pinning(QObject):
         self._plots = plots
         self.held_ranges: dict[int, tuple[float, float]] = {}  # by channel: the values must not move under a drag
         self._dragged: _CurvePoint | None = None
-        self._grab_position = QPointF()
-        self._has_pinned = False  # during this drag
+        self._grab_position: QPointF | None = None  # until the mouse has moved enough for a drag
         view.setMouseTracking(True)
         view.installEventFilter(self)
 
@@ -71,7 +70,6 @@ class Pinning(QObject):
         if event.type() == QEvent.Type.MouseButtonPress and is_on_curve:
             self._dragged = point
             self._grab_position = event.position()
-            self._has_pinned = False
             self.held_ranges = {point.channel: self._plots[point.channel].value_range}
         return self._dragged is not None
 
@@ -81,8 +79,10 @@ class Pinning(QObject):
             self.held_ranges = {}
             self._document.timeline.seek(point.frame)
             self._view.redraw()
-        elif self._has_pinned or (event.position() - self._grab_position).manhattanLength() > CLICK_TOLERANCE:
-            self._has_pinned = True
+        elif (
+            self._grab_position is None or (event.position() - self._grab_position).manhattanLength() > CLICK_TOLERANCE
+        ):
+            self._grab_position = None
             value = self._plots[point.channel].value_at(event.position().y())
             pin(self._document, point.fill.gap, point.frame, {point.channel: value}, drag=point)
 

@@ -68,10 +68,9 @@ class SegmentStrip(TimeAxis):
         document.timeline.play(event.button() == Qt.MouseButton.LeftButton)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if event.button() != Qt.MouseButton.LeftButton:
-            return
-        self.document.timeline.play(False)
-        self.rename_asked.emit()
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.document.timeline.play(False)
+            self.rename_asked.emit()
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_F2 and self.document.selected_segment:

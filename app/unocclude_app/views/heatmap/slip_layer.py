@@ -17,13 +17,12 @@ _MISSING_INDEX = -1  # in the palette
 
 
 class SlipLayer:
-    """Colours the tracks by their slip, which is kept until the track or the solution changes."""
+    """Colours the tracks by their slip, which is kept until the track changes. A new solution needs a new layer."""
 
     def __init__(self, layout: HeatmapLayout) -> None:
         self._layout = layout
         self._document = layout.document
         self._palette = _palette()
-        self._solution = layout.document.solution
         self._cache: WeakKeyDictionary[Track, Floats | None] = WeakKeyDictionary()
 
     def describe(self, track: str, frame: int) -> str:
@@ -55,11 +54,8 @@ class SlipLayer:
 
     def _slips_of(self, track: Track) -> Floats | None:
         """(frames,) in millimetres, NaN where the marker is missing. None for a track that is on no bone."""
-        if self._solution is not self._document.solution:
-            self._solution = self._document.solution
-            self._cache.clear()
         if track not in self._cache:
-            slips = self._solution.slips(track) if self._solution else None
+            slips = self._document.solution.slips(track) if self._document.solution else None
             self._cache[track] = None if slips is None else slips * millimetres_per_unit(self._document.take)
         return self._cache[track]
 
