@@ -41,7 +41,7 @@ _MIN_FRAMES_PER_PIXEL_TO_DOWNSAMPLE = 3  # downsampling keeps two points a pixel
 # The image that shows the density of a fill's hypotheses.
 _DENSITY_ROWS = 64
 _MAX_DENSITY_COLUMNS = 400
-_MAX_DENSITY_OPACITY = 0.78
+_MAX_DENSITY_OPACITY = 0.95
 
 
 class Line(NamedTuple):

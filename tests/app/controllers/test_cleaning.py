@@ -158,9 +158,9 @@ def test_a_fragment_goes_to_the_marker_whose_gap_it_fits(launch, tmp_path):
 def test_dragging_the_previewed_curve_pins_the_fill(editor, source):
     editor.press("Z")
     editor.space.curves.grab()
-    old, box = editor.preview[GAPS[0]].values, editor.space.curves.plots[1].box
-    grip = box.mapViewToScene(QPointF(80.5, old[20, 1])).toPoint()
-    wanted = box.mapSceneToView(QPointF(grip + QPoint(0, 14))).y()
+    old, to_pixels = editor.preview[GAPS[0]].values, editor.space.curves.plots[1].transform()
+    grip = to_pixels.map(QPointF(80.5, old[20, 1])).toPoint()
+    wanted = to_pixels.inverted()[0].map(QPointF(grip + QPoint(0, 14))).y()
     editor.drag(editor.space.curves, grip, grip + QPoint(0, 14))
     editor.press("Return")
     moved = editor.take["LKNE"].values[GAPS[0].frames] - old
