@@ -146,9 +146,10 @@ def test_joints_learn_from_the_same_skeleton_only():
     skeleton = walker(markers=False)
     whole = skeleton.window(300, 500)
     reference = skeleton.window(600, 1300)
-    gaps = [Gap("LeftLeg", 20, 180)]
+    gaps = [Gap(name, 20, 180) for name in ("LeftLeg", "RightLeg", "LeftArm", "LeftUpLeg", "RightFoot")]
     converted = convert_edit(reference, units="m", up="Z").apply(reference)
-    assert error(gaps, [converted], whole) < 0.7 * error(gaps, [], whole)
+    helped, alone = (sum(error([gap], references, whole) for gap in gaps) for references in ([converted], []))
+    assert helped < 0.7 * alone  # summed, since the error of one gap with so little to learn from is luck
 
     joints = list(reference.skeleton.joints)
     joints[2] = replace(joints[2], offset=tuple(2 * np.array(joints[2].offset)))
