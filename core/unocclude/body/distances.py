@@ -7,13 +7,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from unocclude.data.take import Kind, Take
 from unocclude.numerics.arrays import Floats, Ints, Mask, frozen, length, spaced_indices
-from unocclude.numerics.caching import cached_by_content
+from unocclude.numerics.caching import cached_by_content, once_for_each
 from unocclude.numerics.robust import Summary
 
 # The statistics come from evenly spaced frames. These limits are set by hand.
@@ -35,8 +34,6 @@ DISTANCE_PENALTY = 0.02  # of two equally steady partners, the nearer is better
 _FEW_FRAMES_PENALTY = 0.2  # divided by the number of frames on which both are seen
 
 _SAME_POINT = 0.001  # of the body's size: markers that are never further apart are one point. Set by hand
-
-_cache: WeakKeyDictionary[Take, Distances] = WeakKeyDictionary()
 
 
 def looseness(distance: Floats, deviation: Floats) -> Floats:
@@ -148,14 +145,13 @@ class Distances:
         return table
 
 
+@once_for_each
 def marker_distances(take: Take) -> Distances:
-    """Those of all of a take's markers, of which it must have at least one. They are computed once for a take."""
-    if take not in _cache:
-        markers = take.of_kind(Kind.MARKER)
-        frames = _sample_frames(take, markers)
-        captured = np.stack([take.tracks[marker].captured[frames] for marker in markers], axis=1)
-        _cache[take] = Distances.of(np.where(captured[..., None], take.block(markers, frames), np.nan), markers)
-    return _cache[take]
+    """Those of all of a take's markers, of which it must have at least one."""
+    markers = take.of_kind(Kind.MARKER)
+    frames = _sample_frames(take, markers)
+    captured = np.stack([take.tracks[marker].captured[frames] for marker in markers], axis=1)
+    return Distances.of(np.where(captured[..., None], take.block(markers, frames), np.nan), markers)
 
 
 def _sample_frames(take: Take, markers: list[int]) -> Ints:

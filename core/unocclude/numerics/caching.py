@@ -1,4 +1,4 @@
-"""Remembering what was computed from an array, for when an equal one comes again.
+"""Remembering what was computed from an object or an array, for when it comes again.
 
 Each edit makes a new take, but most of what is measured on a take comes from samples that the edit did not touch.
 """
@@ -6,11 +6,13 @@ Each edit makes a new take, but most of what is measured on a take comes from sa
 from collections.abc import Callable
 from functools import lru_cache, wraps
 from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from unocclude.numerics.arrays import Floats
 
+_Key = TypeVar("_Key")
 _Result = TypeVar("_Result")
 
 
@@ -41,3 +43,16 @@ def cached_by_content(most: int) -> Callable[[Callable[[Floats], _Result]], Call
         return of_array
 
     return decorate
+
+
+def once_for_each(function: Callable[[_Key], _Result]) -> Callable[[_Key], _Result]:
+    """Decorates a function of one immutable object, such as a take. Its result is kept for as long as that lives."""
+    results: WeakKeyDictionary[_Key, _Result] = WeakKeyDictionary()
+
+    @wraps(function)
+    def remembered(key: _Key) -> _Result:
+        if key not in results:
+            results[key] = function(key)
+        return results[key]
+
+    return remembered

@@ -6,7 +6,6 @@ names as separate subjects. Ghosts and fragments belong to no body.
 
 from collections import defaultdict
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -22,6 +21,7 @@ from unocclude.body.groups.linking import (
 from unocclude.body.names import subject
 from unocclude.data.take import ROTATION_SUFFIX, Kind, Take
 from unocclude.numerics.arrays import Floats, Ints, Mask, runs
+from unocclude.numerics.caching import once_for_each
 
 __all__ = [
     "LEAST_BODY_MARKERS",
@@ -39,8 +39,6 @@ _LONGEST_BLACKOUT_SECONDS = 1.0  # a body that is unseen for longer has left the
 _ON_BODY_DEVIATION = 0.02  # of the scene's size: a marker is on a body if its distances to three others vary less
 _RIGID_SPREAD = 0.02  # of a small body's size: if its distances vary less, it is a rigid prop
 _SMALLEST_PART = 0.2  # of its body's size
-
-_cache: WeakKeyDictionary[Take, "Bodies"] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -73,11 +71,33 @@ class Bodies:
         return float(self.part_sizes[track])
 
 
+@once_for_each
 def bodies(take: Take) -> Bodies:
-    """The take's bodies. They are computed once for a take."""
-    if take not in _cache:
-        _cache[take] = _find_bodies(take)
-    return _cache[take]
+    markers = take.of_kind(Kind.MARKER)
+    others = [group for group in (*_joint_groups(take), take.of_kind(Kind.SERIES)) if group]
+    pairs = marker_distances(take) if markers else None
+    ghosts = _ghosts(take, pairs) if pairs else frozenset()
+    linked = [marker for marker in markers if marker not in ghosts and not take.tracks[marker].is_fragment]
+    others += [[marker] for marker in set(markers) - set(linked)]
+    sizes = np.full(len(take.tracks), take.size)
+    if not pairs or not linked:
+        return Bodies(sorted(others), sorted(others), ghosts, pairs, sizes, sizes)
+
+    groups = link(pairs.among(linked), _subject_numbers(take, linked))
+    members = _members(linked, groups.bodies)
+    largest = max(members, key=len)
+    if len(largest) >= LEAST_BODY_MARKERS:
+        sizes[markers] = size_of(pairs.among(largest).sample)
+    part_sizes = sizes.copy()
+    for body in members:
+        within = pairs.among(body)
+        if len(body) >= LEAST_BODY_MARKERS:
+            own_size = size_of(within.sample)
+            if len(body) >= LEAST_PERFORMER_TRACKS or np.median(within.spread) > _RIGID_SPREAD * own_size:
+                sizes[body] = own_size
+        part_sizes[body] = local_sizes(within).clip(_SMALLEST_PART * sizes[body], sizes[body])
+    performers = _members(linked, groups.performers)
+    return Bodies(sorted(members + others), sorted(performers + others), ghosts, pairs, sizes, part_sizes)
 
 
 def performers(take: Take) -> list[list[int]]:
@@ -114,34 +134,6 @@ def out_of_view(take: Take, body: list[int]) -> Mask:
         at_end_of_take = start == 0 or stop == take.frames
         is_out_of_view[start:stop] = at_end_of_take or stop - start > _LONGEST_BLACKOUT_SECONDS * take.rate
     return is_out_of_view
-
-
-def _find_bodies(take: Take) -> Bodies:
-    markers = take.of_kind(Kind.MARKER)
-    others = [group for group in (*_joint_groups(take), take.of_kind(Kind.SERIES)) if group]
-    pairs = marker_distances(take) if markers else None
-    ghosts = _ghosts(take, pairs) if pairs else frozenset()
-    linked = [marker for marker in markers if marker not in ghosts and not take.tracks[marker].is_fragment]
-    others += [[marker] for marker in set(markers) - set(linked)]
-    sizes = np.full(len(take.tracks), take.size)
-    if not pairs or not linked:
-        return Bodies(sorted(others), sorted(others), ghosts, pairs, sizes, sizes)
-
-    groups = link(pairs.among(linked), _subject_numbers(take, linked))
-    members = _members(linked, groups.bodies)
-    largest = max(members, key=len)
-    if len(largest) >= LEAST_BODY_MARKERS:
-        sizes[markers] = size_of(pairs.among(largest).sample)
-    part_sizes = sizes.copy()
-    for body in members:
-        within = pairs.among(body)
-        if len(body) >= LEAST_BODY_MARKERS:
-            own_size = size_of(within.sample)
-            if len(body) >= LEAST_PERFORMER_TRACKS or np.median(within.spread) > _RIGID_SPREAD * own_size:
-                sizes[body] = own_size
-        part_sizes[body] = local_sizes(within).clip(_SMALLEST_PART * sizes[body], sizes[body])
-    performers = _members(linked, groups.performers)
-    return Bodies(sorted(members + others), sorted(performers + others), ghosts, pairs, sizes, part_sizes)
 
 
 def _members(markers: list[int], numbers: Ints) -> list[list[int]]:

@@ -6,7 +6,6 @@ and `stance` tells legs from arms and left from right. Joints are indices into `
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
 
 from unocclude.body.limbs.branches import Branch, find_branches, fingers
 from unocclude.body.limbs.stance import legs_among, sides
@@ -15,12 +14,11 @@ from unocclude.body.names import NamePair, mirror_pairs
 from unocclude.body.names.words import Side
 from unocclude.data.skeleton import Vector
 from unocclude.data.take import Take
+from unocclude.numerics.caching import once_for_each
 
 # Both are set by hand.
 _ROOT_BONE = 0.5  # of the longest limb: a longer bone before the hips runs from a root on the floor
 _LEAST_TAIL_JOINTS = 3  # unless it is named
-
-_cache: WeakKeyDictionary[Take, tuple["Limbs", ...]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -76,16 +74,15 @@ class Limbs:
         return pairs
 
 
+@once_for_each
 def limbs(take: Take) -> tuple[Limbs, ...]:
-    """One for each root of the take's skeleton that is not a mere control. They are computed once for a take."""
+    """One for each root of the take's skeleton that is not a mere control."""
     if not take.skeleton:
         return ()
-    if take not in _cache:
-        tree = JointTree(take)
-        roots = [joint for joint, parent in enumerate(tree.parents) if parent < 0]
-        roots = [root for root in roots if tree.children[root] or not tree.is_helper[root]]
-        _cache[take] = tuple(_body(tree, root) for root in roots)
-    return _cache[take]
+    tree = JointTree(take)
+    roots = [joint for joint, parent in enumerate(tree.parents) if parent < 0]
+    roots = [root for root in roots if tree.children[root] or not tree.is_helper[root]]
+    return tuple(_body(tree, root) for root in roots)
 
 
 def joint_sides(take: Take) -> dict[str, Side]:

@@ -1,7 +1,6 @@
 """The verdict on each of a take's references: which of its markers Auto may learn from, or why none."""
 
 from dataclasses import dataclass, replace
-from weakref import WeakKeyDictionary
 
 from unocclude.body.groups import LEAST_PERFORMER_TRACKS
 from unocclude.data.errors import counted, listed
@@ -11,6 +10,7 @@ from unocclude.filling.method import Method
 from unocclude.filling.references.names import NamePairs, name_pairs
 from unocclude.filling.references.placement import LEAST_MARKERS, Placement, compare_placement, shares_frames
 from unocclude.filling.references.skeletons import SkeletonMatch, match_skeleton, shares_poses
+from unocclude.numerics.caching import once_for_each
 
 # With a larger share of a performer's markers moved, the others have probably moved a little too. Set by hand.
 _MOST_MOVED_SHARE = 0.25
@@ -18,8 +18,6 @@ _MOST_SIZE_DIFFERENCE = 0.02  # set by hand: beyond it, the performer is another
 _NAMES_IN_NOTE = 4
 
 _ITSELF = "it is this take itself, or holds its frames"
-
-_cache: WeakKeyDictionary[Take, tuple["Verdict", ...]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -46,13 +44,12 @@ class Verdict:
         return ""
 
 
+@once_for_each
 def reference_verdicts(take: Take) -> tuple[Verdict, ...]:
-    """A verdict on each of `take.references`. They are computed once for a take."""
+    """A verdict on each of `take.references`."""
     if not take.references:
         return ()
-    if take not in _cache:
-        _cache[take] = tuple(_verdict(take, reference) for reference in take.references)
-    return _cache[take]
+    return tuple(_verdict(take, reference) for reference in take.references)
 
 
 def reference_notes(take: Take, method: Method) -> list[str]:
