@@ -51,7 +51,8 @@ def choose_file_to_write(
 
     def follow_filter(name: str) -> None:
         nonlocal chosen
-        chosen = name if name in filters else chosen
+        # Qt's own dialog reports only the title, and the desktop's the whole filter.
+        chosen = next((each for each in filters if name in (each, each.rpartition(" (")[0])), chosen)
 
     def confirm(typed: list[Path]) -> None:
         path = _with_suffix(typed[0], offered.suffix.lower(), filters[chosen], known)

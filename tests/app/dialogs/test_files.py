@@ -3,7 +3,8 @@
 from fnmatch import fnmatchcase
 
 import pytest
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QComboBox, QFileDialog
 
 import unocclude
 from tests.app.panels.test_analyses import ask_for
@@ -78,3 +79,11 @@ def test_open_lists_names_in_capitals(launch):
     patterns = editor.dialog().nameFilters()[0].partition("(")[2].rstrip(")").split()
     names = ["TAKE.C3D", "take.c3d", "Walk.BVH", "notes.pdf"]
     assert [name for name in names if any(fnmatchcase(name, each) for each in patterns)] == names[:3]
+
+
+def test_qts_own_dialog_gives_a_bare_name_the_format_that_is_chosen_in_its_list(editor, tmp_path):
+    editor.press("Ctrl+E")
+    kinds = editor.dialog().findChild(QComboBox, "fileTypeCombo")
+    QTest.keyClicks(kinds, "CS")
+    accept_as_gnome(editor, tmp_path / "bare")
+    assert [path.name for path in tmp_path.glob("bare*")] == ["bare.csv"]
