@@ -66,7 +66,7 @@ class Controller(QObject):
         """Go on; but first ask about previews that the user has made and not committed, if there are any.
 
         `consequence` begins the question, as in "Trimming would drop". `regardless` names the button that goes on.
-        The fill that comes by itself with a selected gap counts only `with_selected`.
+        What comes by itself with a selected gap or suspect counts only `with_selected`.
         """
         document = self.document
 

@@ -86,9 +86,11 @@ class Uncommitted:
         return self.kept_with(())
 
     def kept_with(self, gaps: Iterable[Gap]) -> list[Part]:
-        """And with the fills of these gaps."""
-        kept_gaps = set(gaps).union(*(part.outcomes for part in self._fill_parts if part.is_kept))
-        return [part for part in self.edits if part.is_kept and not part.restructures] + self.fills_of(kept_gaps)
+        """And with the fills of these gaps, and the remedies of these suspects."""
+        chosen = set(gaps)
+        kept_gaps = chosen.union(*(part.outcomes for part in self._fill_parts if part.is_kept))
+        edits = [part for part in self.edits if (part.is_kept or chosen & part.entries) and not part.restructures]
+        return edits + self.fills_of(kept_gaps)
 
     @cached_property
     def newest(self) -> list[Part]:

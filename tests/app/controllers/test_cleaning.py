@@ -31,6 +31,7 @@ def suspected(editor):
 def assert_undoes_to(editor, path):
     while editor.document.history.canUndo():
         editor.press("Ctrl+Z")
+    editor.document.select()
     editor.export(path.with_stem("undone"))
     if editor.dialogs():
         editor.answer("Write NaN")
@@ -227,3 +228,11 @@ def test_a_smoothing_stays_while_a_gap_is_filled(editor):
     assert not editor.take["LANK"].edited
     editor.press("Ctrl+Shift+A", "Return")
     assert editor.take["LANK"].edited == (Gap("LANK", 120, 200),)
+
+
+def test_export_asks_about_the_remedy_that_is_previewed_for_a_selected_suspect(launch, tmp_path):
+    editor = opened(launch, damaged_markers(), tmp_path / "a.c3d")
+    editor.press("Z")
+    editor.export(tmp_path / "b.c3d")
+    editor.answer("Commit them first")
+    assert abs(unocclude.load(tmp_path / "b.c3d")["LKNE"].values[100] - walker()["LKNE"].values[100]).max() < 3

@@ -166,6 +166,7 @@ def test_the_path_works_on_real_takes(name, launch, tmp_path):
     (gap,) = editor.preview
     values = editor.preview[gap].values
     editor.press("Return")
+    editor.document.select()  # Enter went on to the next gap or suspect, and export would ask about its preview
     editor.export(output)
     assert np.allclose(unocclude.load(output)[gap.track].values[gap.frames], values, atol=0.08)
 
