@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import scipy
 
 from unocclude.data.edits import Edit, overwrite_edit
@@ -38,6 +39,8 @@ def smooth_edit(take: Take, spans: Sequence[Gap], cutoff: float, progress: Progr
             padding = min(stop - start - 1, settling_frames)
             vectors[start:stop] = scipy.signal.sosfiltfilt(sections, vectors[start:stop], axis=0, padlen=padding)
         span_in_window = span.shifted(-window.start)
-        changes.append((span, blend_in(take, span, vectors[span_in_window.frames])))
+        smoothed = blend_in(take, span, vectors[span_in_window.frames])
+        if not np.allclose(smoothed, take[span.track].values[span.frames], rtol=1e-9, equal_nan=True):
+            changes.append((span, smoothed))  # a constant channel stays as measured
     progress.check()
     return overwrite_edit(take, "Smooth", changes)

@@ -79,6 +79,6 @@ def find_wraps(track: Track) -> Iterator[Suspect]:
         if length(after - before) < _MAX_WRAP_MOTION:
             frames.append(frame + 1)
     if frames:
-        how_often = f" {len(frames):,} times from here on" if len(frames) > 1 else ""
-        reason = f"an angle leaps by 360°{how_often}, which is no motion"
+        how_often = f", {len(frames):,} times from here on" if len(frames) > 1 else ""
+        reason = f"an angle leaps by 360° while the joint hardly turns{how_often}"
         yield Suspect("wrap", Gap(track.name, frames[0], frames[0] + 1), reason)
