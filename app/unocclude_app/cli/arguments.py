@@ -23,7 +23,7 @@ _Settings = TypeVar("_Settings")
 _USAGE_ERROR = 2  # the exit status that argparse uses
 _SWITCHES = {
     "--json": "print JSON, and nothing else, on standard output",
-    "--strict": "write a TRC anew if OpenSim would refuse its layout",
+    "--strict": "write a TRC or BVH anew if other programs would refuse it",
     "--markers": "write markers to FBX as they are, and solve nothing",
     "--overwrite-source": "allow the output to replace its own input",
     "--dry-run": "say what the output would lack, and write nothing",

@@ -185,7 +185,7 @@ class Exporting(Controller):
                 return
             text = (
                 f"{request.path.name} would keep its source's layout. {export.objection}.\n\n"
-                "A strict file has the same markers and frames, in the layout that every program reads."
+                "A strict file has the same motion, in the layout that every program reads."
             )
             strict = ExportSettings(overwrite_source=True, strict=True)
             answers = {

@@ -47,7 +47,7 @@ class Export:
     @property
     def warnings(self) -> list[str]:
         """What the user should hear before the files are written."""
-        offer = f"{self.objection}. That comes from the source; --strict writes a file that it reads."
+        offer = f"{self.objection}. That comes from the source; --strict mends it."
         return [*self.doubts, *self.losses, *([offer] if self.objection else [])]
 
     @property
@@ -79,7 +79,7 @@ def save(
     Markers are solved first if the format holds a skeleton, as BVH, FBX and glTF do; with `markers` they are not.
     Of a take with both, BVH and glTF get the skeleton, the marker formats the markers, and FBX both.
     With `dry_run`, the notes are the same and nothing is written.
-    With `strict`, a TRC file whose own layout OpenSim would refuse is written anew.
+    With `strict`, a TRC or BVH file that other programs would refuse is written anew.
 
     >>> import unocclude
     >>> unocclude.save(unocclude.demo_take(), "demo.trc", dry_run=True)[0]

@@ -57,8 +57,9 @@ def encode(file_format: Format, take: Take, progress: Progress, *, strict: bool 
             encoded = _patched(file_format, Changes(take, take.source), progress)
         except CannotPatch as reason:
             losses.append(f"It is written in Unocclude's own layout, since {reason}.")
-    if encoded is None or (strict and encoded.objection):
-        encoded = _written_anew(file_format, take, progress.part(1, 1) if encoded else progress)
+    encoded = encoded or _written_anew(file_format, take, progress)
+    if strict and encoded.objection:
+        encoded = _written_anew(file_format, file_format.made_strict(take), progress.part(1, 1))
     return replace(encoded, notes=(*encoded.notes, *file_format.caveats(take)), losses=(*losses, *encoded.losses))
 
 

@@ -16,7 +16,7 @@ class Encoded:
     data: bytes
     notes: tuple[str, ...] = ()
     losses: tuple[str, ...] = ()  # what the take or its source has, and these bytes lack
-    objection: str = ""  # why a strict program would refuse these bytes, which a new file of the format would avoid
+    objection: str = ""  # why a strict program would refuse these bytes, which a strict file would avoid
 
 
 class CannotPatch(Exception):
@@ -39,6 +39,7 @@ class Format:
     extras: Callable[[Source], Sequence[str]] = lambda source: ()  # what the file holds beside its take: "7 events"
     caveats: Callable[[Take], Sequence[str]] = lambda take: ()  # notes on any file of it, patched or new
     objection: Callable[[bytes], str] = lambda data: ""  # why a strict program would refuse a patched file: a clause
+    made_strict: Callable[[Take], Take] = lambda take: take  # without what such a program would refuse in a new file
     holds_markers: bool = True  # and so a skeleton's joints as points, where it holds no skeleton
     holds_skeleton: bool = False  # no such format has a word for a missing joint
     is_scene: bool = False  # of an animation program: performers share it, and a joint holds its pose through gaps

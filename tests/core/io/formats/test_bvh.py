@@ -72,3 +72,18 @@ def test_pybvh_reads_our_repair_and_agrees_on_the_pose(name, tmp_path):
     theirs = pybvh.read_bvh_file(tmp_path / "out.bvh")
     order = [theirs.joint_names.index(joint.name) for joint in take.skeleton.joints]
     assert np.allclose(theirs.joint_positions()[:, order], take.points(), atol=0.01)
+
+
+def test_a_wrong_frame_count_and_spaces_in_names_get_a_note_and_a_strict_file_mends_them(tmp_path):
+    source, output = tmp_path / "a.bvh", tmp_path / "b.bvh"
+    unocclude.save(walker(markers=False).window(0, 5), source)
+    good = source.read_text()
+    assert not unocclude.save(unocclude.load(source), output)
+    faults = {"has 4 frames, but has 5": ("Frames: 5", "Frames: 4"), "'Left Leg' has a space": ("LeftLeg", "Left Leg")}
+    for words, fault in faults.items():
+        source.write_text(good.replace(*fault))
+        take = unocclude.load(source)
+        assert words in " ".join(unocclude.save(take, output))
+        assert output.read_bytes() == source.read_bytes()
+        assert words not in " ".join(unocclude.save(take, output, strict=True))
+        assert output.read_text().replace("Left_Leg", "LeftLeg") == good

@@ -8,6 +8,7 @@ from unocclude.data.skeleton import Joint, Vector
 from unocclude.data.take import Kind, Take, Track
 from unocclude.io.formats.bvh.hierarchy import Hierarchy, Word
 from unocclude.io.formats.bvh.reader import BvhLayout
+from unocclude.io.formats.bvh.strictness import about_names
 from unocclude.io.formats.changes import Changes
 from unocclude.io.formats.format import Encoded
 from unocclude.io.formats.text_tables.cells import loose_number
@@ -91,7 +92,7 @@ def write(take: Take, progress: Progress) -> Encoded:
     lines.append(f"MOTION\nFrames: {take.frames}\nFrame Time: {1 / take.rate:.9f}\n")
     values = np.hstack([track.values for track in tracks]).round(_DECIMALS) + 0.0  # which turns -0 into 0
     lines += spelled_rows(values, [f"%.{_DECIMALS}f"] * values.shape[1], " ", "nan", progress)
-    return Encoded("".join(lines).encode())
+    return Encoded("".join(lines).encode(), objection=about_names(joint.name for joint in take.joints))
 
 
 def _opening_lines(joint: Joint) -> list[str]:
