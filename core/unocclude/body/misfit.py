@@ -53,6 +53,7 @@ class Neighbours:
 
     @classmethod
     def of(cls, take: Take, marker: int) -> "Neighbours":
+        """Finds the neighbours of the marker with this index in the take."""
         pairs = marker_distances(take)
         row = pairs.markers.index(marker)
         is_known = (pairs.count[row] >= _LEAST_SHARED_FRAMES) & np.isfinite(pairs.usual_looseness[row])

@@ -5,6 +5,7 @@ from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from unocclude.labelling.scoring import RANK_WEIGHTS
 from unocclude.labelling.shape import Shape, Statistics, evidence, heights
@@ -175,9 +176,8 @@ def _balanced(log_shares: Floats) -> Floats:
 
 
 def _best_points(support: Floats) -> Ints:
-    from scipy.optimize import linear_sum_assignment
-
-    rows, columns = linear_sum_assignment(support.clip(min=0), maximize=True)
+    """(markers,): the point that each marker gets in the best one-to-one match, or `NO_POINT`."""
+    rows, columns = scipy.optimize.linear_sum_assignment(support.clip(min=0), maximize=True)
     points = np.full(len(support), NO_POINT)
     points[rows] = np.where(support[rows, columns] > 0, columns, NO_POINT)
     return points

@@ -52,6 +52,7 @@ class Pieces:
     is_doubtful: Mask  # those, and the pieces that fit too poorly to be taken on trust
 
     def spans(self, chosen: Mask) -> list[Gap]:
+        """Returns the frames of the `chosen` pieces, as spans of the marker's track."""
         name = self.neighbours.take.tracks[self.neighbours.marker].name
         return [Gap(name, *ends) for ends in np.c_[self.starts, self.stops][chosen].tolist()]
 

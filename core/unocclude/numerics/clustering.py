@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+import scipy
 
 from unocclude.numerics.arrays import Floats, Ints, spaced_indices, unit
 from unocclude.numerics.features import distances
@@ -158,10 +159,9 @@ def spanning_tree(cost: Floats) -> list[tuple[int, int]]:
     >>> spanning_tree(np.array([[0, 5, 1], [5, 0, 2], [1, 2, 0.0]]))
     [(0, 2), (2, 1)]
     """
-    from scipy.sparse import csgraph, csr_array
-
+    csgraph = scipy.sparse.csgraph
     least = np.finfo(float).tiny  # to scipy, a cost of zero is no edge
-    forest = csgraph.minimum_spanning_tree(csr_array(np.where(np.isfinite(cost), cost + least, 0)))
+    forest = csgraph.minimum_spanning_tree(scipy.sparse.csr_array(np.where(np.isfinite(cost), cost + least, 0)))
     _, tree_of = csgraph.connected_components(forest, directed=False)
     edges = []
     for root in np.unique(tree_of, return_index=True)[1].tolist():

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import scipy
 
 from unocclude.numerics.arrays import Floats, fill_linear, present
 
@@ -37,13 +38,10 @@ def noise_in(signal: Floats, deviation: float) -> Floats:
 
     Of each frequency it takes the share of the power that such noise accounts for. NaN are bridged by lines first.
     """
-    from scipy.fft import dct, idct
-    from scipy.ndimage import uniform_filter1d
-
     if not deviation:
         return np.zeros(signal.shape)
-    spectrum = dct(fill_linear(signal), axis=0, norm="ortho")
-    power = uniform_filter1d((spectrum**2).mean(1), _POOLED_FREQUENCIES)
+    spectrum = scipy.fft.dct(fill_linear(signal), axis=0, norm="ortho")
+    power = scipy.ndimage.uniform_filter1d((spectrum**2).mean(1), _POOLED_FREQUENCIES)
     share = deviation**2 / np.maximum(power, deviation**2)
-    noise: Floats = idct(share[:, None] * spectrum, axis=0, norm="ortho")
+    noise: Floats = scipy.fft.idct(share[:, None] * spectrum, axis=0, norm="ortho")
     return noise
